@@ -1,0 +1,80 @@
+"""What is the VE in my table, and how much does the method matter?"""
+
+import streamlit as st
+
+from pages.parts import components, frame, options, show, state
+from pages.parts.data_panel import data_panel
+from pages.parts.table_editor import strata_merger, table_editor
+from vecore.estimates import all_methods, estimates
+from vecore.plots.forest import forest
+from vecore.sentences import headline
+from vecore.validation.choices import BetaChoices
+from vecore.validation.estimate import ValidationResult
+from vecore.validation.summaries import bounds_summary, cell_summary
+
+frame.start("Estimate")
+st.title("What is the vaccine efficacy?", anchor=False)
+analysis = data_panel()
+data = analysis.data
+stratified = len(data.strata) > 1
+
+found = None
+with st.container(), frame.explained():
+    found = state.remember("estimates", analysis, lambda: estimates(analysis))
+    show.answer(headline(analysis, found))
+    show.cautions(found.notes)
+    picture, numbers = st.columns(2, gap="medium")
+    with picture:
+        tables = {name: result.table for name, result in found.results.items()}
+        components.figure(forest(tables, analysis.level, found.numbers()), "forest")
+    with numbers:
+        show.table(found.shown(), "VE by stratum", total=analysis.overall is not None)
+        show.notes(found.notes)
+        if data.has_tests and not analysis.testing_is_random:
+            st.button(
+                "Assume random testing",
+                on_click=lambda: state.change(beta=BetaChoices()),
+                help="Set every β back to 1.",
+            )
+
+with st.container(horizontal=True):
+    if stratified:
+        options.overall_method()
+    if data.has_tests:
+        options.interval()
+    options.level()
+
+if (editing := st.expander("See or edit the counts", key="edit", on_change="rerun")).open:
+    with editing:
+        table_editor()
+        if stratified:
+            strata_merger()
+
+if (
+    found
+    and (methods := st.expander("All methods side by side", key="all", on_change="rerun")).open
+):
+    with methods, frame.explained():
+        comparison = state.remember("methods", analysis, lambda: all_methods(analysis))
+        show.table(comparison, "Overall VE by each method")
+        show.download("Download", "methods", lambda: comparison, "This table, as CSV.")
+
+if found and isinstance(found.main, ValidationResult):
+    corrected = found.main
+    with st.expander("What the counts say about selective testing"):
+        show.aside(
+            "β is how many times likelier a true case was to be tested than another illness. "
+            "α is the same choice on another scale: the log odds ratio of going untested."
+        )
+        show.table(cell_summary(corrected), "β and α in each cell", labels=2)
+        show.download("Download", "cells", lambda: corrected.cells, "These numbers, as CSV.")
+        show.aside(
+            "With no assumption at all, the untested could all be true cases, or none of them. "
+            "These limits leave out sampling error."
+        )
+        show.table(bounds_summary(corrected), "Bounds with no assumption")
+
+if data.has_tests:
+    with st.expander("An imperfect test, and zero counts"):
+        options.test_accuracy()
+        options.correction()

@@ -1,0 +1,1 @@
+"""The dashboard's pages. Streamlit makes an address of each script here."""

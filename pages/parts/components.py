@@ -1,0 +1,44 @@
+"""Our own browser components, and the copy of Plotly that they draw with."""
+
+from functools import cache
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+from streamlit.components import v1, v2
+
+from vecore.plots.figure import Figure, Json
+
+_WEB = Path(__file__).parent / "web"
+
+
+@cache
+def web_files(*names: str) -> str:
+    return "\n".join((_WEB / name).read_text(encoding="utf-8") for name in names)
+
+
+def mount(scripts: tuple[str, ...], key: str, data: Json, **callbacks: Any) -> None:
+    """Show a component. Its `scripts` are joined into one module, so there is nothing to build."""
+    name = f"vecore_{Path(scripts[-1]).stem}"
+    component = v2.component(name, js=web_files(*scripts), isolate_styles=False)
+    component(key=key, data=data | {"plotly": _plotly_address()}, **callbacks)
+
+
+def figure(shown: Figure, key: str) -> None:
+    """A figure that follows the theme, with its SVG, PNG and CSV downloads."""
+    mount(("dom.js", "plot.js", "figure.js"), key, {"figure": shown.to_json()})
+
+
+def _plotly_address() -> str:
+    """Plotly's script as a file on our own server, which spares every rerun its 5 MB."""
+    served = v1.declare_component("plotly", path=str(files("plotly") / "package_data"))
+    base = str(st.get_option("server.baseUrlPath")).strip("/")
+    path = f"component/{served.name}/plotly.min.js?v={_plotly_version()}"
+    return f"/{base}/{path}" if base else f"/{path}"
+
+
+@cache
+def _plotly_version() -> str:
+    return version("plotly")

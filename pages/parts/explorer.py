@@ -1,0 +1,115 @@
+"""The β explorer: its presets and ranges, and the link to its script in the browser."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts import components, frame, show, state
+from vecore.analysis import Analysis
+from vecore.errors import InputError
+from vecore.live import LiveView
+from vecore.tables.samples import SAMPLES, expert_answers
+from vecore.validation.arguments import BETA_LIMITS
+from vecore.validation.choices import expert_choices
+
+_SCRIPTS = ("dom.js", "plot.js", "numbers.js", "sliders.js", "markers.js", "explorer.js")
+_DRAWN_AT_FIRST = 4
+_MOST_DRAWN = 12
+
+
+def presets(analysis: Analysis) -> None:
+    st.button(
+        "Testing was random",
+        on_click=_random_testing,
+        help="Set every β to 1: true cases were no likelier to be tested than other illnesses.",
+    )
+    if (name := analysis.data.sample) and SAMPLES[name].has_expert:
+        st.button(
+            "Expert's best guess",
+            on_click=lambda: state.change(beta=expert_choices(expert_answers(name))),
+            help="The published best guesses, with each slider spanning the expert's 90% range.",
+        )
+
+
+def _random_testing() -> None:
+    analysis = state.current()
+    state.change(beta=analysis.beta.with_values(dict.fromkeys(analysis.cells, 1.0)))
+
+
+def tie_switch(analysis: Analysis) -> None:
+    def apply(tied: bool) -> None:
+        beta = state.current().beta
+        state.change(beta=beta.tie(analysis.cells) if tied else replace(beta, tied=False))
+
+    st.toggle(
+        "Tie strata",
+        help="One β for each group. It starts at the geometric mean of the group's β values.",
+        **state.control("tied", analysis.beta.tied, apply),
+    )
+
+
+def range_editor(analysis: Analysis) -> None:
+    tied = analysis.beta.tied
+    cells = analysis.cells[:2] if tied else analysis.cells
+    dials = [analysis.beta.dial(cell) for cell in cells]
+    ranges = pd.DataFrame(cells, columns=["Stratum", "Group"]).assign(
+        From=[dial.lower for dial in dials], To=[dial.upper for dial in dials]
+    )
+    with st.form("ranges", border=False):
+        show.aside(
+            "Ranges of β, for the sliders and the plots. Double-click a number to change it."
+        )
+        edited = st.data_editor(
+            ranges.drop(columns="Stratum") if tied else ranges,
+            key=f"ranges_{hash(tuple(ranges.itertuples()))}",
+            disabled=["Stratum", "Group"],
+            hide_index=True,
+            height=min(35 * len(cells) + 38, 250),
+        )
+        if st.form_submit_button("Use these ranges"):
+            ends = list(zip(edited["From"], edited["To"], strict=True))
+            ends *= len(analysis.cells) // len(cells)
+            with frame.explained():
+                chosen = dict(zip(analysis.cells, ends, strict=True))
+                state.change(beta=analysis.beta.with_ranges(chosen))
+                st.rerun()
+
+
+def live_view(analysis: Analysis) -> None:
+    view = state.remember("live view", analysis, lambda: LiveView(analysis))
+    strata = view.names[: len(analysis.data.strata)]
+    wanted = st.session_state.get("explorer view", {})
+    shown = wanted.get("shown") if wanted.get("shown") in view.names else view.names[-1]
+    drawn = strata[:_DRAWN_AT_FIRST]
+    if wanted.get("strata") == analysis.data.strata:
+        drawn = [name for name in strata if name in wanted["drawn"]][:_MOST_DRAWN]
+    data = state.remember("live data", (view, shown, drawn), lambda: view.to_json(shown, drawn))
+    components.mount(
+        _SCRIPTS,
+        "explorer",
+        data
+        | {
+            "received": st.session_state.get("explorer received"),
+            "limits": BETA_LIMITS,
+            "mostDrawn": _MOST_DRAWN,
+        },
+        on_commit_change=_receive,
+    )
+    show.problems(st.session_state.pop("explorer refused", ()))
+
+
+def _receive() -> None:
+    """Take in the β values and the choice of plots, as they stood when the user let go."""
+    if not (commit := st.session_state["explorer"].get("commit")):
+        return
+    st.session_state["explorer received"] = commit["id"]
+    st.session_state["explorer view"] = commit["view"]
+    analysis = state.current()
+    cells = set(analysis.cells)
+    moved = {(s, g): beta for s, g, beta in commit["betas"] if (s, g) in cells}
+    try:
+        if moved:
+            state.change(beta=analysis.beta.with_values(moved))
+    except InputError as error:
+        st.session_state["explorer refused"] = error.problems

@@ -1,0 +1,39 @@
+"""What stands around every page."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from pages.parts import show
+from pages.parts.components import web_files
+from vecore.errors import InputError
+from vecore.launch import forbid_address_lookups
+
+PAGES = {
+    "app.py": "Estimate",
+    "pages/sensitivity.py": "Sensitivity",
+}
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
+    '<path d="M8 0l8 8-8 8-8-8z" fill="#1F83C3"/></svg>'
+)
+
+
+def start(title: str) -> None:
+    forbid_address_lookups()  # For `streamlit run`, which does not pass through our launcher.
+    st.set_page_config(f"{title} · vecore", _ICON, layout="wide", initial_sidebar_state=260)
+    st.html(f"<style>{web_files('page.css', 'explorer.css')}</style>")
+    with st.sidebar, st.container(gap="xsmall"):
+        st.html('<p class="brand">vecore</p>')
+        for script, name in PAGES.items():
+            st.page_link(script, label=name)
+
+
+@contextmanager
+def explained() -> Iterator[None]:
+    """Show bad input as its message, and go on with the rest of the page."""
+    try:
+        yield
+    except InputError as error:
+        show.problems(error.problems)

@@ -1,0 +1,48 @@
+"""The session's `Analysis`, and widgets that edit it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar, cast
+
+import streamlit as st
+
+from vecore.analysis import Analysis
+
+T = TypeVar("T")
+
+
+def current() -> Analysis:
+    if "analysis" not in st.session_state:
+        store(Analysis.start())
+    return cast(Analysis, st.session_state["analysis"])
+
+
+def store(analysis: Analysis) -> None:
+    st.session_state["analysis"] = analysis
+
+
+def change(**fields: Any) -> None:
+    store(replace(current(), **fields))
+
+
+def control(key: str, value: object, apply: Callable[[Any], None]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value`, and hands the user's change to `apply`.
+
+    The widget keeps no state of its own, so it is right after a page switch or a new table.
+    """
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: apply(st.session_state[key])}
+
+
+def option(name: str) -> dict[str, Any]:
+    """Arguments for a widget that edits one field of the analysis."""
+    return control(name, getattr(current(), name), lambda value: change(**{name: value}))
+
+
+def remember(name: str, inputs: object, compute: Callable[[], T]) -> T:
+    """The last result under `name`, while its inputs are equal. It is this session's alone."""
+    kept = st.session_state.setdefault("remembered", {})
+    if name not in kept or kept[name][0] != inputs:
+        with st.spinner("Working…"):
+            kept[name] = inputs, compute()
+    return cast(T, kept[name][1])

@@ -1,0 +1,5 @@
+// The component that shows one figure.
+
+export default function ({ parentElement, data }) {
+  instanceIn(parentElement, Plot).show(data.figure, data.plotly);
+}

@@ -1,0 +1,116 @@
+// One Plotly figure, which follows the page's theme and width, with its downloads.
+
+function loadPlotly(address) {
+  // Our own reference: Streamlit's charts would put another version on `window`.
+  window.vecorePlotly ??= new Promise((resolve, reject) => {
+    const onerror = () => {
+      window.vecorePlotly = undefined;
+      reject(new Error("The plot could not be loaded. Is vecore still running?"));
+    };
+    document.head.append(make("script", { src: address, onload: () => resolve(window.Plotly), onerror }));
+  });
+  return window.vecorePlotly;
+}
+
+/** Draws one figure at a time, between frames, and never while the user is dragging. */
+const drawing = (window.vecoreDrawing ??= {
+  waiting: new Set(),
+  paused: false,
+  busy: false,
+  add(plot) {
+    this.waiting.add(plot);
+    this.next();
+  },
+  next() {
+    if (this.busy || this.paused || !this.waiting.size) return;
+    this.busy = true;
+    setTimeout(async () => {
+      const top = (plot) => Math.abs(plot.element.getBoundingClientRect().top);
+      const [nearest] = [...this.waiting].sort((a, b) => top(a) - top(b));
+      try {
+        if (nearest && !this.paused && this.waiting.delete(nearest)) await nearest.draw();
+      } finally {
+        this.busy = false;
+        this.next();
+      }
+    }, 16);
+  },
+});
+
+function save(name, address) {
+  make("a", { href: address, download: name }).click();
+}
+
+class Plot {
+  constructor({ fixed = false } = {}) {
+    this.config = { displayModeBar: false, staticPlot: fixed, showTips: false };
+    this.canvas = make("div", { class: "canvas", role: "img" });
+    this.stage = make("div", { class: "stage" }, this.canvas);
+    const buttons = ["SVG", "PNG", "CSV"].map((format) => {
+      const title = `Download ${format === "CSV" ? "the numbers" : "the figure"} as ${format}`;
+      const onclick = () => this.download(format.toLowerCase());
+      return make("button", { type: "button", title, "aria-label": title, onclick }, format);
+    });
+    // A change of theme starts a transition here, which is the only sign of it that we get.
+    const probe = make("span", { class: "theme-probe", ontransitionend: () => drawing.add(this) });
+    this.element = make("figure", { class: "plot" }, this.stage, make("div", { class: "downloads" }, probe, ...buttons));
+    this.observer = new ResizeObserver(() => (this.element.isConnected ? drawing.add(this) : this.close()));
+    this.observer.observe(this.stage);
+  }
+
+  show(figure, plotlyAddress) {
+    this.figure = figure;
+    this.address = plotlyAddress;
+    this.source = JSON.stringify({ data: figure.data, layout: figure.layout });
+    this.stage.style.setProperty("--height", `${figure.layout.height}px`);
+    this.canvas.setAttribute("aria-label", figure.description);
+    loadPlotly(plotlyAddress).catch(() => {}); // Start early; `draw` reports a failure.
+    drawing.add(this);
+  }
+
+  /** A copy of the figure, since Plotly writes into what it is given. */
+  styled(font, width, height) {
+    const figure = JSON.parse(this.source);
+    Object.assign(figure.layout, { width, height, font: { ...figure.layout.font, ...font } });
+    return figure;
+  }
+
+  async draw() {
+    try {
+      this.plotly = await loadPlotly(this.address);
+    } catch (error) {
+      return setText(this.canvas, error.message);
+    }
+    const { clientWidth: width, clientHeight: height } = this.stage;
+    const { color, fontFamily: family } = getComputedStyle(this.element);
+    const wanted = [width, height, color, this.source].join();
+    if (!width || wanted === this.drawn) return;
+    this.drawn = wanted;
+    await this.plotly.react(this.canvas, { ...this.styled({ color, family }, width, height), config: this.config });
+  }
+
+  /** Adds to a downloaded figure what the page draws over it. */
+  annotate(figure) {}
+
+  async download(format) {
+    const name = `${this.figure.name}.${format}`;
+    if (format === "csv") {
+      const address = URL.createObjectURL(new Blob([this.figure.csv], { type: "text/csv" }));
+      save(name, address);
+      return setTimeout(() => URL.revokeObjectURL(address), 60000);
+    }
+    const plotly = await loadPlotly(this.address);
+    const font = { color: "#1A1D21", family: "Arial, Helvetica, sans-serif" };
+    const figure = this.styled(font, Math.max(this.stage.clientWidth, 560), this.stage.clientHeight);
+    figure.layout.paper_bgcolor = "#FFFFFF";
+    this.annotate(figure);
+    const { width, height } = figure.layout;
+    save(name, await plotly.toImage(figure, { format, width, height, scale: format === "png" ? 3 : 1 }));
+  }
+
+  close() {
+    this.observer.disconnect();
+    drawing.waiting.delete(this);
+    this.plotly?.purge(this.canvas);
+  }
+}

@@ -1,0 +1,59 @@
+import os
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.harness import HOW_TO_GET_CHROMIUM, find_chromium, serving, settle
+
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if (path := find_chromium()) is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(HOW_TO_GET_CHROMIUM)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="session")
+def address(browser, tmp_path_factory):
+    with serving(cwd=tmp_path_factory.mktemp("elsewhere")) as (address, _):
+        yield address
+
+
+@pytest.fixture
+def visit(browser, address):
+    """Opens pages, and fails the test on a script error or a request to any other host."""
+    contexts, faults = [], []
+
+    def local_only(request):
+        if not request.url.startswith((address, "blob:", "data:")):
+            faults.append(f"request to {request.url}")
+
+    def open_page(path="", **options):
+        contexts.append(
+            browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+        )
+        page = contexts[-1].new_page()
+        page.set_default_timeout(20_000)
+        page.on("request", local_only)
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        # Streamlit first tries a deep link as its base address, and gets a 404.
+        page.on(
+            "console",
+            lambda line: (
+                line.type == "error"
+                and "_stcore" not in line.location["url"]
+                and faults.append(line.text)
+            ),
+        )
+        page.goto(f"{address}/{path}")
+        page.wait_for_selector(".js-plotly-plot")
+        settle(page)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults

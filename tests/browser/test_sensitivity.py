@@ -1,0 +1,163 @@
+"""The live explorer, held against Python's own numbers."""
+
+import pytest
+from playwright.sync_api import expect
+
+import vecore
+from tests.browser.harness import centre, choose, go_to, settle, upload
+from tests.builders import counts, numbers
+from vecore.wording import percent
+
+
+def betas(page, table):
+    values = [float(box.input_value()) for box in page.locator(".typed-beta").all()]
+    cells = list(zip(table["stratum"], table["group"], strict=True))
+    return dict(zip(cells, values * (len(cells) // len(values)), strict=True))
+
+
+def shown(page):
+    rows = page.locator("table.live-ve tbody tr").all()
+    return [row.locator("td").all_inner_texts()[1:] for row in rows]
+
+
+def in_python(page, table, **options):
+    result = vecore.validation_ve(table, beta=betas(page, table), **options)
+    return [[percent(value) for value in row] for row in numbers(result)]
+
+
+def grab(page, locator, right, down=0):
+    x, y = centre(locator)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + right, y + down, steps=4)
+
+
+def test_everything_follows_while_the_mouse_is_held(visit, texas):
+    page = visit("sensitivity")
+    for part in (".controls", "table.live-ve", ".pictures"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    markers = page.locator(".diamond, .dot")
+    before = [marker.bounding_box() for marker in markers.all()]
+
+    grab(page, page.locator("input.live-beta").nth(2), 0)
+    x, y = centre(page.locator("input.live-beta").nth(2))
+    seen = set()
+    for offset in (-60, -25, 20, 55):
+        page.mouse.move(x + offset, y)
+        assert shown(page) == in_python(page, texas)
+        assert "overall VE is {} (95% CI {} to {})".format(*shown(page)[-1]) in page.inner_text(
+            ".answer"
+        )
+        seen.add(shown(page)[1][0])
+    assert len(seen) == 4
+    moved = [
+        marker.bounding_box() != box for marker, box in zip(markers.all(), before, strict=True)
+    ]
+    # The overall pair, then a stratum's two diamonds and two dots at a time.
+    assert moved == [True] * 2 + [False] * 4 + [True, True, True, False] + [False] * 4
+
+    chosen, overall = betas(page, texas), shown(page)[-1][0]
+    page.mouse.up()
+    go_to(page, "Estimate")
+    expect(page.locator(".answer")).to_contain_text(overall)
+    go_to(page, "Sensitivity")
+    assert betas(page, texas) == chosen
+
+
+@pytest.mark.parametrize(
+    ("name", "overall"),
+    [("Crude", "crude"), ("Mean of ratios", "mean_ratio"), ("Pooled", "pooled")],
+)
+def test_each_overall_method_is_live(visit, texas, name, overall):
+    page = visit()
+    choose(page, "Overall method", name)
+    go_to(page, "Sensitivity")
+    page.get_by_text("Tie strata", exact=True).click()
+    expect(page.locator("input.live-beta")).to_have_count(2)
+    settle(page)
+    grab(page, page.locator(".diamond").first, -50, -70)
+    assert len(set(betas(page, texas).values()) - {1}) == 2
+    assert shown(page) == in_python(page, texas, overall=overall)
+
+
+def test_the_diamond_lands_on_its_beta_after_a_resize(visit, texas):
+    page = visit("sensitivity")
+    page.get_by_label("Contours for").select_option("5-9")
+    page.set_viewport_size({"width": 1700, "height": 900})
+    settle(page)
+    # Plotly's own tick marks say where β = 2 and β = 0.5 are.
+    plot = page.locator(".pictures .plot").first
+    x = centre(plot.locator("path.xtick").nth(3))[0]
+    y = centre(plot.locator("path.ytick").nth(1))[1]
+    start = centre(plot.locator(".diamond"))
+    grab(page, plot.locator(".diamond"), x - start[0], y - start[1])
+    assert list(betas(page, texas).values()) == pytest.approx([1, 1, 2, 0.5, 1, 1], rel=0.03)
+    assert centre(plot.locator(".diamond")) == pytest.approx((x, y), abs=3)
+
+
+def test_keyboard_and_typed_values(visit, texas):
+    page = visit("sensitivity")
+    page.locator("input.live-beta").first.focus()
+    for key in ("ArrowRight", "ArrowRight", "Tab", "Control+a"):
+        page.keyboard.press(key)
+    assert betas(page, texas)["1.5-4", "vaccinated"] > 1
+    page.keyboard.type("12,345678\n")
+    settle(page)
+    assert betas(page, texas)["1.5-4", "vaccinated"] == 12.345678
+    assert shown(page) == in_python(page, texas)
+
+    page.keyboard.press("Control+a")
+    page.keyboard.type("0\n")
+    expect(page.locator(".explorer .problem")).to_contain_text("must be a number above 0")
+    assert betas(page, texas)["1.5-4", "vaccinated"] == 12.345678
+
+    page.locator(".diamond").first.press("Shift+ArrowUp")
+    settle(page)
+    assert betas(page, texas)["10-18", "unvaccinated"] > 1.1
+    assert shown(page) == in_python(page, texas)
+
+
+@pytest.mark.parametrize("handle", ["input.live-beta", ".diamond"])
+def test_touch(visit, texas, handle):
+    page = visit("sensitivity", has_touch=True)
+    touch = page.context.new_cdp_session(page)
+    x, y = centre(page.locator(handle).first)
+    for kind, offset in (("touchStart", 0), ("touchMove", 25), ("touchMove", 50)):
+        touch.send(
+            "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x + offset, "y": y}]}
+        )
+    expect(page.locator(".answer")).to_contain_text("At this β")
+    assert shown(page) == in_python(page, texas)
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    settle(page)
+    assert betas(page, texas)["1.5-4", "vaccinated"] > 1.5
+
+
+def test_presets_and_the_tipping_point(visit):
+    page = visit("sensitivity")
+    page.get_by_role("button", name="Expert's best guess").first.click()
+    expect(page.locator(".answer")).to_contain_text("74.1% (95% CI 38.1% to 89.1%)")
+    expect(page.locator(".tipping").first).to_contain_text("The lower bound stays above 0% unless")
+    page.get_by_role("button", name="Testing was random").first.click()
+    expect(page.locator(".answer")).to_contain_text("79.8%")
+
+
+def test_an_uploaded_table_with_zeros_and_markup(visit):
+    label = "<img src=x onerror=alert(1)> ![](http://127.0.0.1:9/x) **b**"
+    table = counts(
+        ((1000, 60, 30, 12), (1000, 150, 15, 10)),
+        ((500, 0, 0, 0), (400, 30, 10, 4)),
+        ((500, 40, 0, 0), (400, 30, 10, 4)),
+    ).replace("s0", label)
+    page = visit("sensitivity")
+    upload(page, table.to_csv(index=False))
+    expect(page.locator("table.live-ve td").first).to_have_text(label)
+    grab(page, page.locator("input.live-beta").first, 80)
+    expect(page.locator(".controls .caution")).to_contain_text("nearest feasible β")
+    expected = in_python(page, table)
+    expected[2] = ["no estimate", "", ""]
+    assert shown(page) == expected
+    page.mouse.up()
+    go_to(page, "Estimate")
+    expect(page.locator("table.results td").first).to_have_text(label)
+    assert page.locator('[data-testid="stMain"] img').count() == 0

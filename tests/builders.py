@@ -1,0 +1,67 @@
+"""Small tables for tests."""
+
+import numpy as np
+import pandas as pd
+from hypothesis import strategies as st
+
+COLUMNS = ["stratum", "group", "people", "cases", "tested", "positive"]
+
+
+def counts(*strata, columns=COLUMNS):
+    """Each stratum is (vaccinated counts, unvaccinated counts); they are named s0, s1, …"""
+    rows = [
+        (f"s{number}", group, *cell)
+        for number, pair in enumerate(strata)
+        for group, cell in zip(("vaccinated", "unvaccinated"), pair, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=columns[: len(rows[0])])
+
+
+def row(result, name="Overall"):
+    return tuple(result.table.set_index("stratum").loc[name, ["ve", "lower", "upper"]])
+
+
+def numbers(result):
+    return result.table[["ve", "lower", "upper"]].to_numpy(float)
+
+
+def said(result, words):
+    return any(words in note for note in result.notes)
+
+
+def texas_best_guess():
+    """Table 8.5 of Halloran, Longini and Struchiner (2010)."""
+    guesses = {"1.5-4": (1.2, 2.0), "5-9": (1.7, 3.0), "10-18": (1.7, 3.0)}
+    return {
+        (stratum, group): beta
+        for stratum, pair in guesses.items()
+        for group, beta in zip(("vaccinated", "unvaccinated"), pair, strict=True)
+    }
+
+
+def wald(ratio, log_variance, z=1.959963984540054):
+    spread = np.exp(z * np.sqrt(log_variance))
+    return 1 - ratio, 1 - ratio * spread, 1 - ratio / spread
+
+
+@st.composite
+def any_cell(draw):
+    """Small enough that every pattern of zeros turns up."""
+    people = draw(st.integers(1, 60))
+    cases = draw(st.integers(0, min(people, 12)))
+    tested = draw(st.integers(0, cases))
+    return people, cases, tested, draw(st.integers(0, tested))
+
+
+@st.composite
+def inner_cell(draw):
+    """A cell on no boundary."""
+    positive, negative, untested, well = (
+        draw(st.integers(1, most)) for most in (40, 40, 400, 4000)
+    )
+    tested = positive + negative
+    return tested + untested + well, tested + untested, tested, positive
+
+
+def tables(cell):
+    return st.lists(st.tuples(cell, cell), min_size=1, max_size=4).map(lambda pairs: counts(*pairs))

@@ -1,0 +1,53 @@
+import html
+import re
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from vecore.paths import APP_FOLDER
+
+
+class App:
+    """The dashboard without a browser. Any exception in a page fails the test."""
+
+    def __init__(self):
+        self.test = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=60)
+
+    def run(self, page=None, **state):
+        for key, value in state.items():
+            self.test.session_state[key] = value
+        if page:
+            self.test.switch_page(page)
+        self.test.run()
+        assert not self.test.exception
+        return self
+
+    def _widget(self, kind, label):
+        return next(each for each in getattr(self.test, kind) if each.label == label)
+
+    def set(self, kind, label, value):
+        self._widget(kind, label).set_value(value)
+        return self.run()
+
+    def click(self, label):
+        self._widget("button", label).click()
+        return self.run()
+
+    def upload(self, content, name="mine.csv"):
+        content = content.encode() if isinstance(content, str) else content
+        self.test.sidebar.file_uploader[0].set_value((name, content, "text/csv"))
+        return self.run()
+
+    @property
+    def analysis(self):
+        return self.test.session_state["analysis"]
+
+    @property
+    def text(self):
+        bodies = " ".join(each.proto.body for each in self.test.get("html"))
+        return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", bodies)).split())
+
+
+@pytest.fixture
+def app():
+    return App().run()

@@ -1,0 +1,5 @@
+import sys
+
+from vecore.cli import main
+
+sys.exit(main())

@@ -1,0 +1,114 @@
+"""`Analysis`: the tables in use and every choice made. Pages edit it, and show what it gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import pandas as pd
+
+from vecore.case_control import CASE_CONTROL_METHODS
+from vecore.cohort import COHORT_METHODS
+from vecore.tables.groups import plain_reference
+from vecore.tables.samples import SAMPLES, sample
+from vecore.tables.schema import WHOLE_TABLE
+from vecore.validation.choices import BetaChoices, Cell
+from vecore.validation.model import VALIDATION_METHODS
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """A checked table, and where it came from."""
+
+    name: str
+    kind: str
+    table: pd.DataFrame
+    sample: str | None = None
+    assumed: tuple[str, ...] = ()  # What reading the file took for granted.
+
+    @classmethod
+    def of_sample(cls, name: str) -> Self:
+        return cls(SAMPLES[name].title, SAMPLES[name].kind, sample(name), sample=name)
+
+    @cached_property
+    def groups(self) -> list[str]:
+        return list(self.table["group"].unique())
+
+    @cached_property
+    def strata(self) -> list[str]:
+        return list(self.table["stratum"].unique()) if "stratum" in self.table else [WHOLE_TABLE]
+
+    @property
+    def has_tests(self) -> bool:
+        return "tested" in self.table
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The ways to combine this table's strata; the first is the default."""
+        if self.kind == "case_control":
+            return CASE_CONTROL_METHODS
+        return VALIDATION_METHODS if self.has_tests else COHORT_METHODS
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    data: Dataset
+    group: str | None
+    reference: str | None  # None until the user says, where the labels do not.
+    overall: str | None
+    interval: str = "delta"
+    level: float = 0.95
+    correction: bool = True
+    sensitivity: Mapping[str, float] = field(default_factory=dict)  # By group; 1 if not given.
+    specificity: Mapping[str, float] = field(default_factory=dict)
+    beta: BetaChoices = field(default_factory=BetaChoices)
+    threshold: float = 0.0
+
+    @classmethod
+    def start(cls, data: Dataset | None = None) -> Self:
+        data = data or Dataset.of_sample("texas_2000")
+        return cls(data, None, None, data.methods[0]).comparing(None, plain_reference(data.groups))
+
+    @property
+    def groups(self) -> tuple[str, str]:
+        assert self.group is not None
+        assert self.reference is not None
+        return self.group, self.reference
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [(stratum, group) for stratum in self.data.strata for group in self.groups]
+
+    @property
+    def betas(self) -> dict[Cell, float]:
+        return self.beta.values(self.cells)
+
+    @property
+    def testing_is_random(self) -> bool:
+        return set(self.betas.values()) == {1.0}
+
+    def comparing(self, group: str | None, reference: str | None) -> Self:
+        if reference is None:
+            return replace(self, group=None, reference=None)
+        others = [other for other in self.data.groups if other != reference]
+        chosen = replace(self, group=group if group in others else others[0], reference=reference)
+        # Tying must never overwrite β values that were set for another pair of groups.
+        still_tied = self.beta.tied and self.beta.tie(chosen.cells) == self.beta
+        return replace(chosen, beta=replace(self.beta, tied=still_tied))
+
+    def with_data(self, data: Dataset, *, same_study: bool = False) -> Self:
+        """The same choices on another table, as far as they can apply to it.
+
+        β and the test's accuracy belong to one study. They stay if this is an edit of that study,
+        or a table with exactly the same strata and groups.
+        """
+        old = self.data
+        same_cells = (set(data.strata), set(data.groups)) == (set(old.strata), set(old.groups))
+        overall = self.overall
+        if data.methods != old.methods or (overall is None and not (same_study or same_cells)):
+            overall = data.methods[0]
+        new = replace(self, data=data, overall=overall)
+        if not (same_study or same_cells):
+            new = replace(new, beta=BetaChoices(), sensitivity={}, specificity={})
+        kept = self.reference in data.groups and (same_study or set(data.groups) == set(old.groups))
+        return new.comparing(self.group, self.reference if kept else plain_reference(data.groups))

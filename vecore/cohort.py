@@ -1,0 +1,88 @@
+"""VE from a cohort's cases as they were counted: risks or rates."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from vecore import ratios
+from vecore.arrays import divide
+from vecore.counts import Counts, compare
+from vecore.errors import check_choice, check_level
+from vecore.notes import mean_ratio_notes, table_notes, zero_case_notes
+from vecore.ratios import Estimate
+from vecore.result import Result, cautions_first, result_table
+
+COHORT_METHODS = ("standardized", "mantel_haenszel", "crude", "mean_ratio")
+
+
+def cohort_ve(
+    table: pd.DataFrame,
+    *,
+    overall: str | None = "standardized",
+    group: str | None = None,
+    reference: str | None = None,
+    level: float = 0.95,
+) -> Result:
+    """VE against `cases` in a counts table, taking no account of tests.
+
+    Risks (`people`) get the Katz interval, and rates (`person_time`) the exact conditional one.
+    `overall` is "standardized", "mantel_haenszel", "crude", "mean_ratio", or None for no last row.
+    """
+    check_choice("overall", overall, (*COHORT_METHODS, None))
+    level = check_level(level)
+    counts = compare(table, "counts", group, reference, with_overall=overall is not None)
+    rows = _by_stratum(counts, level)
+    total = None if overall is None else _overall(counts, rows, overall, level)
+    notes = cautions_first(_notes(counts, rows, overall))
+    return Result(result_table(counts, rows, total), notes, *counts.groups, level)
+
+
+def _by_stratum(counts: Counts, level: float) -> Estimate:
+    risk = ratios.attack_rate(counts.cases, counts.size, counts.poisson)
+    estimate = ratios.efficacy(risk, level, counts.poisson)
+    if not counts.rates:
+        return estimate
+    whole = np.asarray((counts.cases % 1 == 0).all(axis=-1))
+    return ratios.choose(whole, ratios.exact_rates(counts.cases, counts.size, level), estimate)
+
+
+def _overall(counts: Counts, rows: Estimate, method: str, level: float) -> Estimate:
+    if method == "crude" or counts.comparable.sum() <= 1:
+        return _by_stratum(counts.collapsed(), level)
+    covered = ~np.isnan(rows.ve) if method == "mean_ratio" else counts.comparable
+    weights = ratios.overall_weights(counts.size, covered, method)
+    risk = ratios.attack_rate(counts.cases, counts.size, counts.poisson)
+    estimate = ratios.overall_efficacy(risk, weights, method, level, counts.poisson)
+    if method == "mantel_haenszel" and -np.inf < estimate.ve < 1:
+        variance = _greenland_robins(counts.take(covered))
+        if variance > 0:
+            return ratios.wald(1 - estimate.ve, np.asarray(variance), level)
+    return estimate
+
+
+def _greenland_robins(counts: Counts) -> float:
+    """Variance of the log Mantel-Haenszel ratio, valid in sparse strata too (1985)."""
+    (x1, x0), (n1, n0) = counts.cases.T, counts.size.T
+    total = n1 + n0
+    top = n1 * n0 * (x1 + x0) - (0 if counts.poisson else x1 * x0 * total)
+    return float(divide((top / total**2).sum(), (x1 * n0 / total).sum() * (x0 * n1 / total).sum()))
+
+
+def _notes(counts: Counts, rows: Estimate, overall: str | None) -> Iterator[str]:
+    yield from table_notes(counts)
+    yield from zero_case_notes(counts, rows.ve)
+    if (none := counts.comparable & (counts.cases == 0).all(axis=-1)).any():
+        yield f"No estimate for {counts.name_strata(none)}: neither group has a case."
+    if (
+        not counts.poisson
+        and (every := counts.comparable & (counts.cases == counts.size).all(-1)).any()
+    ):
+        yield f"Everyone fell ill in {counts.name_strata(every)}, which gets a score interval."
+    if counts.rates and (fractional := ((counts.cases % 1 != 0).any(axis=-1))).any():
+        yield (
+            f"Cases are fractional in {counts.name_strata(fractional)}, so the interval there is "
+            "Wald's and not the exact one."
+        )
+    if overall == "mean_ratio":
+        yield from mean_ratio_notes(counts, rows.ve)

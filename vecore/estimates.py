@@ -1,0 +1,129 @@
+"""The estimates that an analysis gives, chosen by what its table's columns allow."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from vecore import wording
+from vecore.analysis import Analysis
+from vecore.case_control import case_control_ve
+from vecore.cohort import cohort_ve
+from vecore.result import Caution, Result, cautions_first
+from vecore.validation.estimate import INTERVALS, ValidationResult, validation_ve
+
+METHOD_NAMES = {
+    "standardized": "Standardized",
+    "mantel_haenszel": "Mantel-Haenszel",
+    "crude": "Crude",
+    "mean_ratio": "Mean of ratios",
+    "pooled": "Pooled",
+    None: "None (subgroups overlap)",
+}
+INTERVAL_NAMES = {"delta": "Delta method", "jeffreys": "Jeffreys"}
+NON_SPECIFIC, CORRECTED, PLAIN = "Non-specific", "Corrected", "VE"
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """Results by name, the main one last."""
+
+    results: dict[str, Result]
+    notes: list[str]
+
+    @property
+    def main(self) -> Result:
+        return list(self.results.values())[-1]
+
+    def numbers(self) -> pd.DataFrame:
+        """Every result in one long table, for download."""
+        about = {"group": self.main.group, "reference": self.main.reference}
+        tables = [
+            result.table.assign(estimate=name, level=result.level, **about)
+            for name, result in self.results.items()
+        ]
+        return pd.concat(tables, ignore_index=True)
+
+    def shown(self) -> pd.DataFrame:
+        """The results side by side, as text."""
+        columns = {"Stratum": self.main.table["stratum"].tolist()}
+        for name, result in self.results.items():
+            columns[heading(name, result.level)] = as_text(result)
+        return pd.DataFrame(columns)
+
+
+def heading(name: str, level: float) -> str:
+    return f"{name if name == PLAIN else name + ' VE'} ({wording.round_percent(level)} CI)"
+
+
+def as_text(result: Result) -> list[str]:
+    return [wording.estimate(*row) for row in result.table[["ve", "lower", "upper"]].to_numpy()]
+
+
+def estimates(analysis: Analysis) -> Estimates:
+    if not analysis.data.has_tests:
+        result = uncorrected(analysis)
+        return Estimates({PLAIN: result}, result.notes)
+    analysis, notes = poolable(analysis, one_beta_per_group(analysis))
+    raw, main = uncorrected(analysis), corrected(analysis)
+    return Estimates({NON_SPECIFIC: raw, CORRECTED: main}, cautions_first(notes + main.notes))
+
+
+def uncorrected(analysis: Analysis) -> Result:
+    estimator = case_control_ve if analysis.data.kind == "case_control" else cohort_ve
+    return estimator(
+        analysis.data.table,
+        # With nothing to correct, pooling the strata is what the crude method does.
+        overall="crude" if analysis.overall == "pooled" else analysis.overall,
+        group=analysis.group,
+        reference=analysis.reference,
+        level=analysis.level,
+    )
+
+
+def corrected(analysis: Analysis) -> ValidationResult:
+    return validation_ve(
+        analysis.data.table,
+        beta=analysis.betas,
+        overall=analysis.overall,
+        interval=analysis.interval,
+        correction=analysis.correction,
+        sensitivity={group: analysis.sensitivity.get(group, 1.0) for group in analysis.groups},
+        specificity={group: analysis.specificity.get(group, 1.0) for group in analysis.groups},
+        group=analysis.group,
+        reference=analysis.reference,
+        level=analysis.level,
+    )
+
+
+def one_beta_per_group(analysis: Analysis) -> bool:
+    return len({(group, beta) for (_, group), beta in analysis.betas.items()}) == 2
+
+
+def poolable(analysis: Analysis, can_pool: bool) -> tuple[Analysis, list[str]]:
+    """The analysis, standardized with a caution if it asks for pooling and cannot have it."""
+    if analysis.overall != "pooled" or can_pool:
+        return analysis, []
+    return replace(analysis, overall="standardized"), [
+        Caution(
+            "Overall is standardized here, not pooled: pooling takes one β for each group. "
+            'To pool, switch on "Tie strata" on the Sensitivity page.'
+        )
+    ]
+
+
+def all_methods(analysis: Analysis) -> pd.DataFrame:
+    """Overall VE by every method and interval that the table allows, as text."""
+    rows = []
+    for method in analysis.data.methods:
+        choice = replace(analysis, overall=method)
+        row = {"Overall method": METHOD_NAMES[method]}
+        name = NON_SPECIFIC if analysis.data.has_tests else PLAIN
+        row[heading(name, analysis.level)] = as_text(uncorrected(choice))[-1]
+        for interval in INTERVALS if analysis.data.has_tests else ():
+            row[f"{CORRECTED}, {INTERVAL_NAMES[interval]}"] = (
+                as_text(corrected(replace(choice, interval=interval)))[-1]
+                if method != "pooled" or one_beta_per_group(analysis)
+                else "needs one β for each group"
+            )
+        rows.append(row)
+    return pd.DataFrame(rows)

@@ -1,0 +1,171 @@
+"""All that the browser needs to follow β while a slider is held.
+
+Each cell's risk and variance are worked out here at every slider step. The page's script only
+looks them up and combines them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import astuple, replace
+
+import numpy as np
+
+from vecore import wording
+from vecore.analysis import Analysis
+from vecore.arrays import Array
+from vecore.estimates import corrected, poolable
+from vecore.plots.figure import DIVERGING, GROUP_COLOURS, Json, listed
+from vecore.plots.sensitivity import contours, risk_plot
+from vecore.ratios import critical_value
+from vecore.result import Caution, cautions_first
+from vecore.sentences import tipping_sentence
+from vecore.tables.schema import OVERALL
+from vecore.validation import surfaces
+from vecore.validation.cells import Cells
+from vecore.validation.ladder import ladder
+from vecore.validation.summaries import alpha_text
+
+MOST_STRATA = 200
+_DIGITS = 12
+
+
+class LiveView:
+    """An analysis as the sensitivity page shows it: always with the delta interval."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        can_pool = analysis.beta.tied or len(analysis.data.strata) == 1
+        self.analysis, self.notes = poolable(replace(analysis, interval="delta"), can_pool)
+        self.result = corrected(self.analysis)
+        self.model = self.result._model
+        self.counts = self.model.counts
+        dials = np.array([astuple(analysis.beta.dial(cell)) for cell in analysis.cells])
+        self.beta, *ends = dials.T.reshape(3, -1, 2)
+        self.ends = np.array(ends)
+        self.tipping = self.result.tipping_points(analysis.threshold)
+        if analysis.interval != "delta":
+            self.notes.append(
+                "This page uses the delta interval. The Jeffreys interval that you chose is on "
+                "the Estimate page."
+            )
+
+    def to_json(self, shown: str, drawn: Sequence[str]) -> Json:
+        """`shown` is the row whose contours stand beside the sliders; `drawn` go below."""
+        ladders = [
+            ladder(*dial)
+            for dial in zip(*(each.ravel() for each in (*self.ends, self.beta)), strict=True)
+        ]
+        steps = np.array([each for each, _ in ladders]).T.reshape(-1, *self.beta.shape)
+        alpha = self.model.cells.alpha(steps)
+        feasible = surfaces.feasible_range(self.model.cells)
+        lookups = _lookups(self.model.cells, steps)
+        cells = [
+            lookups[row][side]
+            | {
+                "steps": steps[:, row, side].tolist(),
+                "at": ladders[2 * row + side][1],
+                "alpha": [alpha_text(value) for value in alpha[:, row, side].tolist()],
+                "feasible": listed(feasible[:, row, side], _DIGITS),
+            }
+            for row, side in np.ndindex(self.beta.shape)
+        ]
+        return {
+            "strata": list(self.counts.strata),
+            "groups": list(self.counts.groups),
+            "colours": list(GROUP_COLOURS),
+            "scale": list(DIVERGING),
+            "tied": self.analysis.beta.tied,
+            "level": wording.round_percent(self.analysis.level),
+            "threshold": wording.round_percent(self.analysis.threshold),
+            "z": critical_value(self.analysis.level),
+            "riskScale": 1 if self.counts.rates else 100,
+            "cells": cells,
+            "overall": {
+                "weights": self.model.weights.tolist(),
+                "meanOfRatios": self.model.method == "mean_ratio",
+                "pooled": _lookups(self.model.parts, steps[:, :1])[0] if self.model.pools else None,
+            },
+            "rows": self._rows(),
+            "notes": [
+                {"text": note, "caution": isinstance(note, Caution)} for note in self._notes()
+            ],
+            "shown": shown,
+            "drawn": list(drawn),
+            "views": [self._view(name) for name in dict.fromkeys([shown, *drawn])],
+        }
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.result.table["stratum"])
+
+    def _row_of(self, name: str) -> int | None:
+        """The stratum behind a row of the result; None for an Overall of several."""
+        if len(self.counts.strata) == 1:
+            return 0
+        is_overall = name == OVERALL and self.model.method is not None
+        return None if is_overall else self.counts.strata.index(name)
+
+    def _rough(self, row: int | None) -> bool:
+        if row is None:
+            parts = self.model.parts.beyond_delta[self.model.weighted]
+            return len(parts) == 1 and bool(parts[0])
+        return bool(self.model.cells.beyond_delta[row])
+
+    def _rows(self) -> list[Json]:
+        """The rows of the table, with Python's numbers for those that have no Wald interval."""
+        values = self.result.table[["ve", "lower", "upper"]].to_numpy()
+        return [
+            {
+                "name": name,
+                "stratum": self._row_of(name),
+                "rough": self._rough(self._row_of(name)),
+                "resting": ["" if np.isnan(each) else wording.percent(each) for each in row[1:]],
+            }
+            for name, row in zip(self.names, values, strict=True)
+        ]
+
+    def _notes(self) -> list[str]:
+        notes = self.notes + self.result.notes
+        cells = self.model.cells
+        if (rough := cells.beyond_delta & (cells.share > 0).all(axis=-1)).any():
+            notes.append(
+                Caution(
+                    f"On this page {self.counts.name_strata(rough)} has only a rough delta "
+                    "interval, marked ⚠. Report the Jeffreys one, from the Estimate page."
+                )
+            )
+        return cautions_first(notes)
+
+    def _view(self, name: str) -> Json:
+        row, level, threshold = self._row_of(name), self.analysis.level, self.analysis.threshold
+        groups = self.counts.groups
+        if row is None:
+            surface = surfaces.overall_surface(self.model, self.beta, self.ends)
+        else:
+            surface = surfaces.stratum_surface(self.model, row, self.ends[:, row])
+        typical = row is None and not self.analysis.beta.tied
+        figures = [
+            contours(surface, quantity, name, groups, level, threshold, typical)
+            for quantity in ("ve", "lower")
+        ]
+        if row is not None:
+            curves = surfaces.risk_curves(self.model, row, self.ends[:, row])
+            figures.append(risk_plot(curves, name, groups, level, self.counts.rates))
+        tipping = [
+            tipping_sentence(self.tipping, name, each, threshold) for each in ("lower", "ve")
+        ]
+        if typical:
+            tipping.append("Here β is a group's geometric mean; its strata move together.")
+        return {
+            "name": name,
+            "stratum": row,
+            "figures": [figure.to_json() for figure in figures],
+            "tipping": tipping,
+        }
+
+
+def _lookups(cells: Cells, steps: Array) -> list[list[Json]]:
+    risk = cells.risk(steps)
+    values, variances = (listed(np.moveaxis(each, 0, -1), _DIGITS) for each in risk[:2])
+    return [
+        [{"risk": value, "variance": variance} for value, variance in zip(*pair, strict=True)]
+        for pair in zip(values, variances, strict=True)
+    ]

@@ -1,0 +1,66 @@
+"""Results in plain words."""
+
+import math
+
+import pandas as pd
+
+from vecore.analysis import Analysis
+from vecore.estimates import NON_SPECIFIC, Estimates
+from vecore.result import Result
+from vecore.tables.schema import OVERALL
+from vecore.wording import interval, listing, number, percent, round_percent
+
+
+def with_interval(result: Result) -> str:
+    ve, lower, upper = result.table.iloc[-1][["ve", "lower", "upper"]]
+    return f"{percent(ve)} ({round_percent(result.level)} CI {interval(lower, upper)})"
+
+
+def headline(analysis: Analysis, estimates: Estimates) -> str:
+    main = estimates.main
+    compared = f"{main.group} against {main.reference}"
+    has_overall = main.table["stratum"].iloc[-1] == OVERALL and analysis.overall is not None
+    ve = main.table["ve"]
+    if ve.isna().all() or (has_overall and math.isnan(ve.iloc[-1])):
+        return f"There is no overall estimate for {compared}. The notes say why."
+    if not has_overall and len(ve) > 1:
+        return (
+            f"VE for {compared} runs from {percent(ve.min())} to {percent(ve.max())} across "
+            f"{len(ve):,} subgroups, which are not combined."
+        )
+    if not analysis.data.has_tests:
+        return f"VE is {with_interval(main)} for {compared}."
+    condition = (
+        "if testing was random"
+        if analysis.testing_is_random
+        else "at the β set on the Sensitivity page"
+    )
+    raw = percent(estimates.results[NON_SPECIFIC].table["ve"].iloc[-1])
+    return (
+        f"VE against confirmed disease is {with_interval(main)} for {compared}, {condition}; "
+        f"counting every illness gives {raw}."
+    )
+
+
+def tipping_sentence(points: pd.DataFrame, stratum: str, quantity: str, threshold: float) -> str:
+    """One stratum's tipping points, from the table of `ValidationResult.tipping_points`."""
+    rows = points[(points["stratum"] == stratum) & (points["quantity"] == quantity)]
+    subject, limit = "VE" if quantity == "ve" else "The lower bound", round_percent(threshold)
+    value = rows["value"].iloc[0]
+    if math.isnan(value):
+        return f"{subject} has no tipping point here; see the notes."
+    changes = listing(
+        (
+            f"β ({row['group']}) {words} {number(row[column])}"
+            for _, row in rows.iterrows()
+            for column, words in (("falls_to", "falls below"), ("rises_to", "rises above"))
+            if not math.isnan(row[column])
+        ),
+        "or",
+    )
+    side = "above" if value > threshold else "at or below"
+    if not changes:
+        return f"{subject} stays {side} {limit} however far one group's β moves."
+    if value > threshold:
+        return f"{subject} stays above {limit} unless {changes}."
+    return f"{subject} is not above {limit}, and gets there only if {changes}."

@@ -1,0 +1,52 @@
+"""The kinds of table, and their columns."""
+
+from dataclasses import dataclass
+
+OVERALL = "Overall"
+WHOLE_TABLE = "All"  # The name of the only stratum, in a table that has none.
+
+LABEL_COLUMNS = ("stratum", "group", "period")
+
+
+@dataclass(frozen=True)
+class Schema:
+    columns: tuple[str, ...]
+    # Each entry is met by any one of its columns.
+    required: tuple[tuple[str, ...], ...]
+    # Columns that come together or not at all.
+    pairs: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def numbers(self) -> tuple[str, ...]:
+        return tuple(column for column in self.columns if column not in LABEL_COLUMNS)
+
+
+SCHEMAS = {
+    "counts": Schema(
+        columns=(
+            *LABEL_COLUMNS,
+            *("people", "person_time", "cases", "tested", "positive"),
+            *("external_tested", "external_positive"),
+        ),
+        required=(("group",), ("people", "person_time"), ("cases",)),
+        pairs=(("tested", "positive"), ("external_tested", "external_positive")),
+    ),
+    "case_control": Schema(
+        columns=("stratum", "group", "cases", "controls"),
+        required=(("group",), ("cases",), ("controls",)),
+    ),
+}
+
+MEANINGS = {
+    "stratum": "an age band, a site or another subgroup",
+    "group": "vaccinated, unvaccinated or another vaccination status",
+    "period": "the week or month",
+    "people": "the number of people in the group",
+    "person_time": "the time at risk in the group",
+    "cases": "the number who fell ill",
+    "controls": "the number of controls, or of negative tests",
+    "tested": "the number of cases that were tested",
+    "positive": "the number of tests that were positive",
+    "external_tested": "the number of tests from outside the study",
+    "external_positive": "the number of outside tests that were positive",
+}

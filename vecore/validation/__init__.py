@@ -1,0 +1,1 @@
+"""VE corrected by a tested sample of the cases, and its sensitivity to selective testing."""

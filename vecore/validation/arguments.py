@@ -1,0 +1,92 @@
+"""β and the test's accuracy, from what a caller gives to arrays."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecore.arrays import Array
+from vecore.counts import Counts
+from vecore.errors import InputError, check_number
+from vecore.tables.checks import as_label
+from vecore.tables.schema import OVERALL, WHOLE_TABLE
+from vecore.validation.cells import Accuracy
+from vecore.wording import listing, quoted
+
+# A number for every cell, or a mapping from (stratum, group) or from a group alone.
+PerCell = float | Mapping[Any, float]
+
+BETA_LIMITS = (1e-6, 1e6)
+
+
+def check_beta(name: str, value: object) -> float:
+    beta = check_number(name, value)
+    if beta <= 0:
+        raise InputError(f"{name} must be above 0, not {beta:g}. Random testing is β = 1.")
+    if not BETA_LIMITS[0] <= beta <= BETA_LIMITS[1]:
+        raise InputError(f"{name} must lie between 0.000001 and 1,000,000, not {beta:g}.")
+    return beta
+
+
+def per_cell(
+    name: str,
+    given: PerCell,
+    counts: Counts,
+    table: pd.DataFrame,
+    check: Callable[[str, object], float],
+) -> Array:
+    """A value for each cell, with NaN where a mapping gives none."""
+    values = np.full(counts.size.shape, np.nan)
+    if not isinstance(given, Mapping):
+        values[:] = check(name, given)
+        return values
+
+    groups = [as_label(group) for group in table["group"].unique()]
+    rows = {stratum: row for row, stratum in enumerate(counts.strata)}
+    if not counts.stratified:
+        rows |= dict.fromkeys(("", WHOLE_TABLE, OVERALL), 0)
+    # Whole groups come first, so that a single cell can overrule its group.
+    for key, value in sorted(given.items(), key=lambda item: isinstance(item[0], tuple)):
+        is_cell = isinstance(key, tuple) and len(key) == 2
+        stratum, group = map(as_label, key if is_cell else (None, key))
+        if group not in groups or (is_cell and stratum not in rows):
+            raise InputError(
+                f"{name} is given for {key!r}, which is not in the table. Use (stratum, group) or "
+                f"a group; the strata are {listing(map(quoted, counts.strata))}, and the groups "
+                f"{listing(map(quoted, groups))}."
+            )
+        checked = check(f"{name} for {key!r}", value)
+        if group in counts.groups:
+            values[rows[stratum] if is_cell else slice(None), counts.groups.index(group)] = checked
+    return values
+
+
+def accuracy_of(sensitivity: PerCell, specificity: PerCell, groups: tuple[str, str]) -> Accuracy:
+    accuracy = Accuracy(
+        _per_group("sensitivity", sensitivity, groups),
+        _per_group("specificity", specificity, groups),
+    )
+    for group, total in zip(groups, accuracy.sensitivity + accuracy.specificity, strict=True):
+        if total <= 1 + 1e-9:
+            raise InputError(
+                f"Sensitivity and specificity add up to {total:.0%} in the {group} group, so the "
+                "test is no better than chance. Their sum must be above 100%."
+            )
+    return accuracy
+
+
+def _per_group(name: str, given: PerCell, groups: tuple[str, str]) -> Array:
+    by_group = (
+        {as_label(group): value for group, value in given.items()}
+        if isinstance(given, Mapping)
+        else dict.fromkeys(groups, given)
+    )
+    for group in groups:
+        if group not in by_group:
+            raise InputError(f"{name} has no value for the group {quoted(group)}. Add one.")
+        if not 0 < check_number(name, by_group[group]) <= 1:
+            raise InputError(
+                f"{name} must be above 0 and at most 1, not {by_group[group]:g}. For 90%, give 0.9."
+            )
+    return np.array([by_group[group] for group in groups], dtype=float)

@@ -1,0 +1,118 @@
+"""What a user must be told about a corrected estimate."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from vecore.arrays import Array, Mask
+from vecore.counts import Counts
+from vecore.notes import mean_ratio_notes, table_notes, zero_case_notes
+from vecore.result import Caution
+from vecore.validation.cells import ADDED, Cells
+from vecore.validation.model import Model
+from vecore.wording import count, listing, number, round_percent
+
+# Additions above this share of a group's positives move Overall enough to matter.
+_MATERIAL_SHARE = 0.1
+
+
+def validation_notes(model: Model, beta: Array, ve: Array, interval: str) -> Iterator[str]:
+    counts = model.counts
+    yield from table_notes(counts)
+    yield from _missing_notes(model)
+    if not model.accuracy.perfect:
+        yield (
+            "The test is taken to have "
+            + listing(
+                f"{round_percent(sensitivity)} sensitivity with {round_percent(specificity)} "
+                f"specificity in the {group} group"
+                for sensitivity, specificity, group in zip(
+                    *model.accuracy, counts.groups, strict=True
+                )
+            )
+            + "."
+        )
+    yield from zero_case_notes(counts, ve)
+    yield from _cell_notes(model.cells, beta, interval)
+    if model.pools:
+        yield from _cell_notes(model.parts, model.beta_of_parts(beta), interval)
+    elif model.method is not None:
+        added_to = model.cells.corrected if interval == "delta" else model.weighted
+        what = "The 0.5 correction" if interval == "delta" else "The Jeffreys interval"
+        yield from sparse_notes(counts, added_to, ADDED, what)
+    if model.method == "mean_ratio":
+        yield from mean_ratio_notes(counts, ve)
+
+
+def sparse_notes(counts: Counts, added_to: Mask, amount: float, what: str) -> Iterator[str]:
+    """Warn where what is added in each cell comes to a material share of a group's positives."""
+    added, positives = amount * added_to.sum(), counts.positive.sum(axis=0)
+    side = int(np.argmin(positives))
+    if added_to.sum() > 1 and added > _MATERIAL_SHARE * positives[side]:
+        yield Caution(
+            f"The strata are sparse. {what} adds {count(added)} positives in all to the "
+            f"{count(positives[side])} observed in the {counts.groups[side]} group. That pulls "
+            "Overall toward 0, and its interval may miss the truth. Merge strata, or use the "
+            "pooled method."
+        )
+
+
+def _missing_notes(model: Model) -> Iterator[str]:
+    cells, counts = model.cells, model.counts
+    several = len(counts.strata) > 1 and model.method is not None
+    if (untested := cells.untested & counts.comparable[:, None]).any():
+        remedy = "At least one case in each group must be tested."
+        if model.pools:
+            remedy = "Those cases still count in the pooled Overall."
+        elif several:
+            remedy = "Overall covers the other strata only. Merge strata, or use the pooled method."
+        yield Caution(
+            f"No estimate for {counts.name_strata(counts.comparable & ~cells.covered)}: there are "
+            f"cases but no tests in {counts.name_cells(untested)}. {remedy}"
+        )
+    if (none := cells.covered & ~cells.has_ratio).any():
+        found = "a positive test" if cells.accuracy.perfect else "positives beyond the false ones"
+        counted = several and model.method != "mean_ratio"
+        yield (
+            f"No estimate for {counts.name_strata(none)}: neither group has {found}."
+            + (" Its zero risks still count in Overall." if counted else "")
+        )
+
+
+def _cell_notes(cells: Cells, beta: Array, interval: str) -> Iterator[str]:
+    counts, estimated = cells.counts, cells.has_ratio[:, None]
+    zero = estimated & (counts.positive == 0) & (counts.cases > 0)
+    if cells.corrected.any():
+        yield (
+            f"No positive test in {counts.name_cells(zero & cells.corrected[:, None])}, so 0.5 was "
+            "added to the tested and the positive in both groups there."
+        )
+    if (uncorrected := zero & ~cells.corrected[:, None]).any():
+        yield (
+            f"No positive test in {counts.name_cells(uncorrected)}. Uncorrected, that risk is 0, "
+            "and the stratum gets a one-sided small-sample interval."
+        )
+    if interval == "delta" and (every := estimated & cells.all_positive).any():
+        yield (
+            f"Every test was positive in {counts.name_cells(every)}. The delta method would see no "
+            "sampling error there, so the stratum gets the Jeffreys interval."
+        )
+    if (contradicted := cells.covered[:, None] & cells.contradicted).any():
+        yield Caution(
+            f"The share of positive tests in {counts.name_cells(contradicted)} contradicts the "
+            "stated accuracy: it should lie between 1 - specificity and the sensitivity. The share "
+            "of true cases is taken at its limit, with a one-sided Jeffreys bound. Check the "
+            "sensitivity and specificity."
+        )
+    if (infeasible := cells.covered[:, None] & cells.infeasible(beta)).any():
+        used = cells.nearest_feasible(beta)
+        changes = listing(
+            f"{number(used[row, side])} for {number(beta[row, side])} in "
+            f"{counts.name_cell(row, side)}"
+            for row, side in np.argwhere(infeasible)
+        )
+        yield Caution(
+            f"β is outside what the counts allow. The nearest feasible β was used: {changes}."
+        )
+    if (settled := cells.fully_tested & (counts.cases > 0) & (beta != 1)).any():
+        yield f"Every case was tested in {counts.name_cells(settled)}, so β has no effect there."

@@ -1,0 +1,69 @@
+"""How numbers and lists are written, wherever they are shown."""
+
+import math
+from collections.abc import Iterable
+
+NO_ESTIMATE = "no estimate"
+NO_INTERVAL = "no interval"
+
+
+def percent(fraction: float) -> str:
+    """One decimal of a percent, with halves rounded away from zero as the browser does."""
+    if math.isnan(fraction):
+        return NO_ESTIMATE
+    if fraction < -1e4:
+        return "-∞" if math.isinf(fraction) else "below -1,000,000%"
+    tenths = math.floor(abs(fraction) * 1000 + 0.5 + 1e-7)
+    return f"{'-' if fraction < 0 and tenths else ''}{tenths / 10:.1f}%"
+
+
+def round_percent(fraction: float) -> str:
+    """A percentage that the user chose, such as a level or a threshold."""
+    return f"{fraction * 100:.6g}%"
+
+
+def interval(lower: float, upper: float) -> str:
+    if math.isnan(lower) or math.isnan(upper):
+        return NO_INTERVAL
+    return f"{percent(lower)} to {percent(upper)}"
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A few significant digits, without an exponent for everyday sizes."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    return f"{float(f'{value:.{digits}g}') + 0.0:.12g}"
+
+
+def count(value: float) -> str:
+    return f"{value:,.12g}"
+
+
+def plural(amount: int, one: str, many: str | None = None) -> str:
+    return f"{amount:,} {one if amount == 1 else many or one + 's'}"
+
+
+def quoted(text: object, longest: int = 60) -> str:
+    """A user's text inside a message, kept to one short line."""
+    line = " ".join(str(text).split())
+    return f'"{line if len(line) <= longest else line[: longest - 1] + "…"}"'
+
+
+def listing(items: Iterable[str], joiner: str = "and", most: int = 5) -> str:
+    """Items joined as in a sentence, cut short when there are many."""
+    names = list(items)
+    if len(names) > most + 1:
+        names = [*names[:most], f"{len(names) - most:,} more"]
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} {joiner} {names[-1]}"
+
+
+def estimate(ve: float, lower: float, upper: float) -> str:
+    return NO_ESTIMATE if math.isnan(ve) else f"{percent(ve)} ({interval(lower, upper)})"
+
+
+def shortened(text: str, longest: int) -> str:
+    """Text cut in the middle, since labels often differ only at their ends."""
+    half = (longest - 1) // 2
+    return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
