@@ -22,7 +22,11 @@ with header:
     explorer.presets(analysis)
     if len(analysis.data.strata) > 1:
         explorer.tie_switch(analysis)
-    with st.popover("Options", help="The ranges of β, the threshold, the method and the level."):
+    # Filled only when open, which spares the first load the script of the editable grid.
+    more = st.popover("Ranges and options", key="more", on_change="rerun")
+
+if more.open:
+    with more:
         options.percentage(
             "Threshold for the lower bound (%)",
             "threshold",

@@ -65,7 +65,7 @@ def range_editor(analysis: Analysis) -> None:
             key=f"ranges_{hash(tuple(ranges.itertuples()))}",
             disabled=["Stratum", "Group"],
             hide_index=True,
-            height=min(35 * len(cells) + 38, 250),
+            height="auto" if len(cells) < 8 else 280,
         )
         if st.form_submit_button("Use these ranges"):
             ends = list(zip(edited["From"], edited["To"], strict=True))

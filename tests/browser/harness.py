@@ -83,3 +83,17 @@ def go_to(page, name):
 def centre(locator):
     box = locator.bounding_box()
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def edit_top_right_cell(page, value):
+    """In the one editable grid on the page, which is a canvas."""
+    grid = page.locator('[data-testid="stDataFrame"] .dvn-scroller')
+    position = {"x": grid.bounding_box()["width"] - 40, "y": 50}
+    for _ in range(4):  # Clicks focus the grid, then select the cell, then open it.
+        grid.click(position=position, delay=100)
+        page.wait_for_timeout(500)
+        if page.locator(".gdg-input").count():
+            break
+    page.locator(".gdg-input").fill(value)
+    page.keyboard.press("Enter")
+    settle(page)

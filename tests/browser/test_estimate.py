@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import vecore
-from tests.browser.harness import settle, upload
+from tests.browser.harness import edit_top_right_cell, settle, upload
 
 
 def download(page, button):
@@ -31,14 +31,7 @@ def test_editing_a_count_in_place(visit):
     settle(page)
 
     def set_first_positive(value):
-        grid = page.locator('[data-testid="stDataFrame"] .dvn-scroller')
-        grid.click(position={"x": grid.bounding_box()["width"] - 40, "y": 50})
-        page.wait_for_timeout(300)
-        if not page.locator(".gdg-input").count():
-            page.keyboard.press("Enter")
-        page.locator(".gdg-input").fill(value)
-        page.keyboard.press("Enter")
-        settle(page)
+        edit_top_right_cell(page, value)
         page.get_by_role("button", name="Use these counts").first.click()
         settle(page)
 

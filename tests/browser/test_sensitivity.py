@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import vecore
-from tests.browser.harness import centre, choose, go_to, settle, upload
+from tests.browser.harness import centre, choose, edit_top_right_cell, go_to, settle, upload
 from tests.builders import counts, numbers
 from vecore.wording import percent
 
@@ -133,13 +133,20 @@ def test_touch(visit, texas, handle):
     assert betas(page, texas)["1.5-4", "vaccinated"] > 1.5
 
 
-def test_presets_and_the_tipping_point(visit):
+def test_presets_ranges_and_the_tipping_point(visit):
     page = visit("sensitivity")
     page.get_by_role("button", name="Expert's best guess").first.click()
     expect(page.locator(".answer")).to_contain_text("74.1% (95% CI 38.1% to 89.1%)")
     expect(page.locator(".tipping").first).to_contain_text("The lower bound stays above 0% unless")
     page.get_by_role("button", name="Testing was random").first.click()
     expect(page.locator(".answer")).to_contain_text("79.8%")
+
+    page.get_by_role("button", name="Ranges and options").click()
+    edit_top_right_cell(page, "40")
+    page.get_by_role("button", name="Use these ranges").click()
+    expect(page.locator("input.live-beta").first).to_have_attribute(
+        "title", "From 0.58 to 40, on a log scale"
+    )
 
 
 def test_an_uploaded_table_with_zeros_and_markup(visit):

@@ -83,13 +83,17 @@ def log_axis(title: str, lower: float, upper: float) -> Json:
             break
     else:
         ticks = np.geomspace(lower, upper, 3)
-    ticks = ticks[:: 1 + len(ticks) // 8]
+    spaced: list[float] = []
+    for tick in sorted(ticks.tolist(), key=lambda tick: len(number(tick))):  # Roundest first.
+        if all(abs(np.log(tick / other)) > 0.12 * np.log(upper / lower) for other in spaced):
+            spaced.append(tick)
+    spaced.sort()
     return axis(
         title,
         type="log",
         range=np.log10([lower, upper]).tolist(),
-        tickvals=ticks.tolist(),
-        ticktext=[number(tick) for tick in ticks],
+        tickvals=spaced,
+        ticktext=[number(tick) for tick in spaced],
         ticks="outside",
         ticklen=3,
         tickcolor=GREY,

@@ -64,7 +64,6 @@ class Plot {
     this.source = JSON.stringify({ data: figure.data, layout: figure.layout });
     this.stage.style.setProperty("--height", `${figure.layout.height}px`);
     this.canvas.setAttribute("aria-label", figure.description);
-    loadPlotly(plotlyAddress).catch(() => {}); // Start early; `draw` reports a failure.
     drawing.add(this);
   }
 

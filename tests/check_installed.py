@@ -1,0 +1,35 @@
+"""Try an installed `vecore` command from an empty folder: python -m tests.check_installed PATH"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.harness import find_chromium, serving
+
+# The page's address, and what its answer holds.
+ANSWERS = {"": "79.8%", "sensitivity": "79.8%"}
+
+
+def check(command, folder):
+    Path(folder, "mine.csv").write_text("group,people,cases\nvaccine,100,5\nplacebo,100,20\n")
+    printed = subprocess.check_output([command, "estimate", "mine.csv"], cwd=folder, text=True)
+    assert "75.0%" in printed, printed
+
+    server = serving([command, "--no-browser", "--port"], cwd=folder)
+    with server as (address, _), sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=find_chromium()).new_page()
+        for path, answer in ANSWERS.items():
+            page.goto(f"{address}/{path}")
+            expect(page.locator(".answer").first).to_contain_text(answer, timeout=90_000)
+            expect(page.locator(".js-plotly-plot").first).to_be_visible(timeout=60_000)
+            # Streamlit's own navigation is off only if our settings were found.
+            expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as empty:
+        check(sys.argv[1], empty)
+    print("The installed wheel works.")
