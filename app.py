@@ -4,11 +4,11 @@ import streamlit as st
 
 from pages.parts import components, frame, options, show, state
 from pages.parts.data_panel import data_panel
+from pages.parts.explorer import random_testing
 from pages.parts.table_editor import strata_merger, table_editor
 from vecore.estimates import all_methods, estimates
 from vecore.plots.forest import forest
 from vecore.sentences import headline
-from vecore.validation.choices import BetaChoices
 from vecore.validation.estimate import ValidationResult
 from vecore.validation.summaries import bounds_summary, cell_summary
 
@@ -16,7 +16,6 @@ frame.start("Estimate")
 st.title("What is the vaccine efficacy?", anchor=False)
 analysis = data_panel()
 data = analysis.data
-stratified = len(data.strata) > 1
 
 found = None
 with st.container(), frame.explained():
@@ -26,32 +25,35 @@ with st.container(), frame.explained():
     picture, numbers = st.columns(2, gap="medium")
     with picture:
         tables = {name: result.table for name, result in found.results.items()}
-        components.figure(forest(tables, analysis.level, found.numbers()), "forest")
+        components.figure(forest(tables, analysis.level, found.numbers(), found.caption), "forest")
     with numbers:
-        show.table(found.shown(), "VE by stratum", total=analysis.overall is not None)
+        show.table(found.shown(), "VE by stratum", total=found.has_overall)
         show.notes(found.notes)
         if data.has_tests and not analysis.testing_is_random:
             st.button(
                 "Assume random testing",
-                on_click=lambda: state.change(beta=BetaChoices()),
+                on_click=random_testing,
                 help="Set every β back to 1.",
             )
 
 with st.container(horizontal=True):
-    if stratified:
-        options.overall_method()
+    options.overall_method()
     if data.has_tests:
         options.interval()
     options.level()
 
+if data.sample is None:
+    show.understood(data.table, data.assumed)
+
 if (editing := st.expander("See or edit the counts", key="edit", on_change="rerun")).open:
     with editing:
         table_editor()
-        if stratified:
+        if len(data.strata) > 1:
             strata_merger()
 
 if (
     found
+    and data.methods
     and (methods := st.expander("All methods side by side", key="all", on_change="rerun")).open
 ):
     with methods, frame.explained():

@@ -26,7 +26,7 @@ with header:
     more = st.popover("Ranges and options", key="more", on_change="rerun")
 
 if more.open:
-    with more:
+    with more, st.container(width=430):
         options.percentage(
             "Threshold for the lower bound (%)",
             "threshold",

@@ -37,7 +37,7 @@ def test_every_group_is_compared_unless_one_is_named(estimate):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("", "table"), ("group,people,cases\nA,9,1\nB,9,2\n", "--reference")],
+    [("", "empty"), ("group,people,cases\nA,9,1\nB,9,2\n", "--reference")],
 )
 def test_bad_input_is_a_message_on_standard_error(estimate, text, words):
     code, out, err = estimate(text)
@@ -81,3 +81,13 @@ def test_a_foreign_page_is_refused_without_asking_for_our_address(monkeypatch):
         monkeypatch.setattr(net_util, lookup, lambda: pytest.fail("looked up an address"))
     launch.forbid_address_lookups()
     assert not is_url_from_allowed_origins("https://elsewhere.example")
+
+
+def test_reading_flags_and_what_was_assumed(estimate):
+    text = "what,arm,a,b\nflu,A,<=3,100\nflu,none,8,100\ncold,A,1,100\n"
+    flags = "--column cases=a --column people=b --where what=flu --fill <=3=2"
+    code, out, err = estimate(text, *flags.split())
+    assert code == 0
+    assert "VE is 75.0%" in out
+    assert '2 stands for "<=3"' in err
+    assert "The table as understood" in err

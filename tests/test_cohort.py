@@ -81,3 +81,23 @@ def test_every_estimate_lies_in_its_interval(table, overall, size):
         else:
             assert lower - 1e-9 <= ve <= upper + 1e-9
             assert lower < upper
+
+
+def test_a_group_that_all_fell_ill_gets_a_score_interval():
+    limits = confint_proportions_2indep(
+        100, 1000, 3, 3, compare="ratio", method="score", correction=False
+    )
+    result = vecore.cohort_ve(counts(((1000, 100), (3, 3))))
+    # At the other end the comparison risk stays at 1, which leaves Wilson's limit for one risk.
+    wilson = stats.binomtest(100, 1000).proportion_ci(method="wilson").low
+    assert row(result)[1:] == pytest.approx((1 - limits[1], 1 - wilson), abs=1e-6)
+
+
+def test_confounding_and_disagreement_are_told():
+    confounded = vecore.cohort_ve(counts(((9000, 9), (1000, 2)), ((1000, 50), (9000, 900))))
+    assert said(confounded, "Crude VE is 93.5%, but 50.0% adjusted")
+    assert not said(confounded, "differs")
+    # Log ratios of log(1/2) and 0, with variances .028 and .018: Q = 10.44.
+    differing = vecore.cohort_ve(counts(((1000, 50), (1000, 100)), ((1000, 100), (1000, 100))))
+    assert said(differing, f"p = {stats.chi2.sf(np.log(2) ** 2 / 0.046, 1):.3f}")
+    assert not said(differing, "Crude")

@@ -11,7 +11,7 @@ from vecore.case_control import CASE_CONTROL_METHODS
 from vecore.cohort import COHORT_METHODS
 from vecore.tables.groups import plain_reference
 from vecore.tables.samples import SAMPLES, sample
-from vecore.tables.schema import WHOLE_TABLE
+from vecore.tables.schema import OVERALL, WHOLE_TABLE
 from vecore.validation.choices import BetaChoices, Cell
 from vecore.validation.model import VALIDATION_METHODS
 
@@ -45,9 +45,15 @@ class Dataset:
     @property
     def methods(self) -> tuple[str, ...]:
         """The ways to combine this table's strata; the first is the default."""
+        if OVERALL in self.strata and len(self.strata) > 1:
+            return ()  # The table brings its own total, because its subgroups overlap.
         if self.kind == "case_control":
             return CASE_CONTROL_METHODS
         return VALIDATION_METHODS if self.has_tests else COHORT_METHODS
+
+    @property
+    def default_method(self) -> str | None:
+        return next(iter(self.methods), None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +73,9 @@ class Analysis:
     @classmethod
     def start(cls, data: Dataset | None = None) -> Self:
         data = data or Dataset.of_sample("texas_2000")
-        return cls(data, None, None, data.methods[0]).comparing(None, plain_reference(data.groups))
+        return cls(data, None, None, data.default_method).comparing(
+            None, plain_reference(data.groups)
+        )
 
     @property
     def groups(self) -> tuple[str, str]:
@@ -106,7 +114,7 @@ class Analysis:
         same_cells = (set(data.strata), set(data.groups)) == (set(old.strata), set(old.groups))
         overall = self.overall
         if data.methods != old.methods or (overall is None and not (same_study or same_cells)):
-            overall = data.methods[0]
+            overall = data.default_method
         new = replace(self, data=data, overall=overall)
         if not (same_study or same_cells):
             new = replace(new, beta=BetaChoices(), sensitivity={}, specificity={})

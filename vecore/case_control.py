@@ -9,7 +9,7 @@ from vecore import ratios
 from vecore.arrays import Array, divide
 from vecore.counts import Counts, compare
 from vecore.errors import check_choice, check_level
-from vecore.notes import table_notes
+from vecore.notes import strata_notes, table_notes
 from vecore.ratios import Estimate
 from vecore.result import Result, cautions_first, result_table
 
@@ -32,12 +32,15 @@ def case_control_ve(
     level = check_level(level)
     counts = compare(table, "case_control", group, reference, with_overall=overall is not None)
     rows = _mantel_haenszel(counts.cases[:, None], counts.size[:, None], level)
-    total = None
+    total, notes = None, list(_notes(counts, rows))
     if overall is not None:
-        parts = counts.collapsed() if overall == "crude" else counts
-        total = _mantel_haenszel(parts.cases[None], parts.size[None], level)
-    notes = cautions_first(_notes(counts, rows))
-    return Result(result_table(counts, rows, total), notes, *counts.groups, level)
+        crude, adjusted = (
+            _mantel_haenszel(parts.cases[None], parts.size[None], level)
+            for parts in (counts.collapsed(), counts)
+        )
+        total = crude if overall == "crude" else adjusted
+        notes += strata_notes(counts, crude.ve.item(), adjusted.ve.item(), odds=True)
+    return Result(result_table(counts, rows, total), cautions_first(notes), *counts.groups, level)
 
 
 def _mantel_haenszel(cases: Array, size: Array, level: float) -> Estimate:
@@ -91,6 +94,5 @@ def _notes(counts: Counts, rows: Estimate) -> Iterator[str]:
     if (extreme := (rows.ve == 1) | np.isinf(rows.ve)).any():
         yield (
             f"A count of 0 in {counts.name_strata(extreme)} puts VE at 100% or minus infinity. "
-            "Nothing is added to the counts; the stratum gets a one-sided score interval, and "
-            "counts in Overall as it stands."
+            "Nothing is added to the counts, and the interval there is a one-sided score one."
         )

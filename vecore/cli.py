@@ -2,18 +2,20 @@
 
 import argparse
 import io
+import re
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from vecore.analysis import Analysis, Dataset
-from vecore.errors import InputError
-from vecore.estimates import estimates
+from vecore.errors import InputError, check_choice
+from vecore.estimates import METHOD_NAMES, estimates
 from vecore.launch import LOOPBACK, is_loopback, serve
+from vecore.reading.read import read_file
 from vecore.sentences import headline
 from vecore.tables.groups import choose_groups, choose_reference
-from vecore.tables.read import read_table
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -50,7 +52,74 @@ def _parser() -> argparse.ArgumentParser:
         "--group", metavar="G", help="the vaccinated group; default: each in turn"
     )
     estimate.add_argument("--reference", metavar="R", help="the comparison group")
+    estimate.add_argument(
+        "--overall", choices=[each or "none" for each in METHOD_NAMES], help="how to combine strata"
+    )
+    reading = estimate.add_argument_group("reading the file")
+    reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    for flag, form, about in (
+        ("--column", "OURS=THEIRS", "cases=Fälle, or in a wide table cases:vaccinated=ai"),
+        ("--where", "COLUMN=VALUE", "keep only these rows"),
+        ("--fill", "TEXT=COUNT", "the count for a suppressed cell, such as '<3=1'"),
+    ):
+        reading.add_argument(
+            flag,
+            metavar=form,
+            type=_pair,
+            action="append",
+            default=[],
+            help=f"{about}; may be repeated",
+        )
+    reading.add_argument("--sum-repeated", action="store_true", help="add up repeated rows")
+    reading.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
+    reading.add_argument("--encoding", metavar="NAME", help="such as cp1250")
     return parser
+
+
+def _pair(text: str) -> tuple[str, str]:
+    # The first "=" that is not part of "<=" or ">=", which labels and suppressed counts hold.
+    if len(parts := re.split(r"(?<![<>])=", text, maxsplit=1)) != 2:
+        raise argparse.ArgumentTypeError(f"{text!r} needs an = sign")
+    return parts[0], parts[1]
+
+
+def _read(options: argparse.Namespace) -> Dataset:
+    columns: dict[str, Any] = {}
+    where: dict[str, list[str]] = {}
+    for ours, theirs in options.column:
+        role, _, group = ours.partition(":")
+        if role == "stratum":
+            columns.setdefault(role, []).append(theirs)
+        elif group and isinstance(columns.setdefault(role, {}), dict):
+            columns[role][group] = theirs
+        else:
+            columns[role] = theirs
+    for heading, value in options.where:
+        where.setdefault(heading, []).append(value)
+    for text, value in options.fill:
+        if not re.fullmatch(r"\d+(\.\d+)?", value):
+            raise InputError(f"--fill needs a count for {text!r}, not {value!r}.")
+    kind, reading = read_file(
+        options.file,
+        None,
+        columns=columns,
+        where=where,
+        sheet=options.sheet,
+        encoding=options.encoding,
+        fill={text: float(value) for text, value in options.fill},
+        sum_repeated=options.sum_repeated,
+        decimal=options.decimal,
+    )
+    if reading.assumed:
+        understood = reading.table.to_string(index=False, max_rows=40)
+        lines = [
+            *(f"Assumed: {note}" for note in reading.assumed),
+            "The table as understood:",
+            understood,
+            "",
+        ]
+        print(_printable("\n".join(lines)), file=sys.stderr)
+    return Dataset(options.file.name, kind, reading.table)
 
 
 def _port(text: str) -> int:
@@ -60,7 +129,7 @@ def _port(text: str) -> int:
 
 
 def _estimate(options: argparse.Namespace) -> str:
-    data = Dataset(options.file.name, "counts", read_table(options.file, "counts"))
+    data = _read(options)
     if options.group is None:
         reference = choose_reference(data.groups, options.reference)
         groups = [group for group in data.groups if group != reference]
@@ -68,6 +137,9 @@ def _estimate(options: argparse.Namespace) -> str:
         group, reference = choose_groups(data.groups, options.group, options.reference)
         groups = [group]
     start = Analysis.start(data)
+    if options.overall:
+        start = replace(start, overall=None if options.overall == "none" else options.overall)
+        check_choice("For this table, --overall", start.overall, (*data.methods, None))
     return "\n\n".join(_text(replace(start, group=each, reference=reference)) for each in groups)
 
 

@@ -9,7 +9,7 @@ from vecore import ratios
 from vecore.arrays import divide
 from vecore.counts import Counts, compare
 from vecore.errors import check_choice, check_level
-from vecore.notes import mean_ratio_notes, table_notes, zero_case_notes
+from vecore.notes import leaning_notes, mean_ratio_notes, strata_notes, table_notes, zero_case_notes
 from vecore.ratios import Estimate
 from vecore.result import Result, cautions_first, result_table
 
@@ -34,8 +34,12 @@ def cohort_ve(
     counts = compare(table, "counts", group, reference, with_overall=overall is not None)
     rows = _by_stratum(counts, level)
     total = None if overall is None else _overall(counts, rows, overall, level)
-    notes = cautions_first(_notes(counts, rows, overall))
-    return Result(result_table(counts, rows, total), notes, *counts.groups, level)
+    notes = list(_notes(counts, rows, overall))
+    if overall is not None and len(counts.strata) > 1:
+        methods = "crude", "standardized" if overall == "crude" else overall
+        crude, adjusted = (_overall(counts, rows, each, level).ve.item() for each in methods)
+        notes += strata_notes(counts, crude, adjusted, odds=False)
+    return Result(result_table(counts, rows, total), cautions_first(notes), *counts.groups, level)
 
 
 def _by_stratum(counts: Counts, level: float) -> Estimate:
@@ -48,9 +52,11 @@ def _by_stratum(counts: Counts, level: float) -> Estimate:
 
 
 def _overall(counts: Counts, rows: Estimate, method: str, level: float) -> Estimate:
-    if method == "crude" or counts.comparable.sum() <= 1:
+    if method == "crude":
         return _by_stratum(counts.collapsed(), level)
     covered = ~np.isnan(rows.ve) if method == "mean_ratio" else counts.comparable
+    if covered.sum() <= 1:
+        return _by_stratum(counts.take(covered).collapsed(), level)
     weights = ratios.overall_weights(counts.size, covered, method)
     risk = ratios.attack_rate(counts.cases, counts.size, counts.poisson)
     estimate = ratios.overall_efficacy(risk, weights, method, level, counts.poisson)
@@ -71,18 +77,21 @@ def _greenland_robins(counts: Counts) -> float:
 
 def _notes(counts: Counts, rows: Estimate, overall: str | None) -> Iterator[str]:
     yield from table_notes(counts)
-    yield from zero_case_notes(counts, rows.ve)
+    yield from zero_case_notes(counts, rows.ve, counts.comparable)
     if (none := counts.comparable & (counts.cases == 0).all(axis=-1)).any():
         yield f"No estimate for {counts.name_strata(none)}: neither group has a case."
-    if (
-        not counts.poisson
-        and (every := counts.comparable & (counts.cases == counts.size).all(-1)).any()
-    ):
-        yield f"Everyone fell ill in {counts.name_strata(every)}, which gets a score interval."
-    if counts.rates and (fractional := ((counts.cases % 1 != 0).any(axis=-1))).any():
+    every = (counts.cases == counts.size) & counts.comparable[:, None]
+    if not counts.poisson and every.any():
+        yield f"Everyone fell ill in {counts.name_cells(every)}, so the interval is a score one."
+    fractional = (counts.cases % 1 != 0).any(axis=-1) & (counts.cases > 0).all(axis=-1)
+    if counts.rates and fractional.any():
         yield (
             f"Cases are fractional in {counts.name_strata(fractional)}, so the interval there is "
             "Wald's and not the exact one."
         )
     if overall == "mean_ratio":
         yield from mean_ratio_notes(counts, rows.ve)
+    if overall in ("standardized", "mean_ratio") and counts.comparable.sum() > 1:
+        weights = ratios.overall_weights(counts.size, counts.comparable, overall)
+        risk, half_case = divide(counts.cases, counts.size), divide(0.5, counts.size)
+        yield from leaning_notes(counts, risk, half_case, weights)

@@ -9,6 +9,7 @@ from vecore.analysis import Analysis
 from vecore.case_control import case_control_ve
 from vecore.cohort import cohort_ve
 from vecore.result import Caution, Result, cautions_first
+from vecore.tables.schema import OVERALL
 from vecore.validation.estimate import INTERVALS, ValidationResult, validation_ve
 
 METHOD_NAMES = {
@@ -29,14 +30,24 @@ class Estimates:
 
     results: dict[str, Result]
     notes: list[str]
+    settings: dict[str, str]  # The choices behind them, for downloads.
+
+    @property
+    def caption(self) -> tuple[str, ...]:
+        choices = (f"{name}: {value}" for name, value in self.settings.items())
+        return f"{self.main.group} against {self.main.reference}", *choices
 
     @property
     def main(self) -> Result:
         return list(self.results.values())[-1]
 
+    @property
+    def has_overall(self) -> bool:
+        return bool(self.main.table["stratum"].iloc[-1] == OVERALL)
+
     def numbers(self) -> pd.DataFrame:
         """Every result in one long table, for download."""
-        about = {"group": self.main.group, "reference": self.main.reference}
+        about = {"group": self.main.group, "reference": self.main.reference} | self.settings
         tables = [
             result.table.assign(estimate=name, level=result.level, **about)
             for name, result in self.results.items()
@@ -62,10 +73,31 @@ def as_text(result: Result) -> list[str]:
 def estimates(analysis: Analysis) -> Estimates:
     if not analysis.data.has_tests:
         result = uncorrected(analysis)
-        return Estimates({PLAIN: result}, result.notes)
+        return Estimates({PLAIN: result}, result.notes, _settings(analysis))
     analysis, notes = poolable(analysis, one_beta_per_group(analysis))
     raw, main = uncorrected(analysis), corrected(analysis)
-    return Estimates({NON_SPECIFIC: raw, CORRECTED: main}, cautions_first(notes + main.notes))
+    notes += main.notes
+    if (
+        analysis.overall not in (None, "pooled")
+        and main._model.cells.untested.any()
+        and len(main.table) > 2
+    ):
+        notes.append("The non-specific Overall still covers the strata that have no tests.")
+    results = {NON_SPECIFIC: raw, CORRECTED: main}
+    return Estimates(results, cautions_first(notes), _settings(analysis))
+
+
+def _settings(analysis: Analysis) -> dict[str, str]:
+    settings = {"overall": METHOD_NAMES[analysis.overall]} if len(analysis.data.strata) > 1 else {}
+    if analysis.data.has_tests:
+        settings["corrected interval"] = INTERVAL_NAMES[analysis.interval]
+        for group in analysis.groups:
+            betas = [
+                wording.number(beta, 6) for cell, beta in analysis.betas.items() if cell[1] == group
+            ]
+            each = betas if len(set(betas)) > 1 else betas[:1]
+            settings[f"β {group}"] = wording.listing(each, most=30)
+    return settings
 
 
 def uncorrected(analysis: Analysis) -> Result:

@@ -21,7 +21,7 @@ from vecore.sentences import tipping_sentence
 from vecore.tables.schema import OVERALL
 from vecore.validation import surfaces
 from vecore.validation.cells import Cells
-from vecore.validation.ladder import ladder
+from vecore.validation.ladder import STEPS, ladder
 from vecore.validation.summaries import alpha_text
 
 MOST_STRATA = 200
@@ -54,6 +54,9 @@ class LiveView:
             for dial in zip(*(each.ravel() for each in (*self.ends, self.beta)), strict=True)
         ]
         steps = np.array([each for each, _ in ladders]).T.reshape(-1, *self.beta.shape)
+        if (self.ends != self.ends[:, :1]).any() or (self.beta != self.beta[0]).any():
+            # Further steps, for the overall diamond: a group's β values scaled together.
+            steps = np.concatenate([steps, surfaces.scaled_together(self.beta, self.ends)])
         alpha = self.model.cells.alpha(steps)
         feasible = surfaces.feasible_range(self.model.cells)
         lookups = _lookups(self.model.cells, steps)
@@ -78,6 +81,8 @@ class LiveView:
             "z": critical_value(self.analysis.level),
             "riskScale": 1 if self.counts.rates else 100,
             "cells": cells,
+            "lastStep": STEPS,
+            "shortStrata": [wording.shortened(name, 44) for name in self.counts.strata],
             "overall": {
                 "weights": self.model.weights.tolist(),
                 "meanOfRatios": self.model.method == "mean_ratio",
@@ -115,6 +120,7 @@ class LiveView:
         return [
             {
                 "name": name,
+                "short": wording.shortened(name, 19),
                 "stratum": self._row_of(name),
                 "rough": self._rough(self._row_of(name)),
                 "resting": ["" if np.isnan(each) else wording.percent(each) for each in row[1:]],
@@ -150,7 +156,8 @@ class LiveView:
             curves = surfaces.risk_curves(self.model, row, self.ends[:, row])
             figures.append(risk_plot(curves, name, groups, level, self.counts.rates))
         tipping = [
-            tipping_sentence(self.tipping, name, each, threshold) for each in ("lower", "ve")
+            tipping_sentence(self.tipping, name, each, threshold, self._rough(row))
+            for each in ("lower", "ve")
         ]
         if typical:
             tipping.append("Here β is a group's geometric mean; its strata move together.")

@@ -3,10 +3,15 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import chdtrc
 
-from vecore.arrays import Array
+from vecore.arrays import Array, Mask
 from vecore.counts import Counts
+from vecore.ratios import weighted_sum
 from vecore.result import Caution
+from vecore.wording import p_value, percent
+
+_MATERIAL_RISE = 0.25
 
 
 def table_notes(counts: Counts) -> Iterator[str]:
@@ -25,13 +30,13 @@ def table_notes(counts: Counts) -> Iterator[str]:
         yield "Cases and time at risk were added up over the periods."
 
 
-def zero_case_notes(counts: Counts, ve: Array) -> Iterator[str]:
-    empty = (counts.cases == 0) & ~np.isnan(ve)[:, None]
+def zero_case_notes(counts: Counts, ve: Array, plain: Mask) -> Iterator[str]:
+    """`plain` are the strata that have no other reason for a special interval."""
+    empty = (counts.cases == 0) & (plain & ~np.isnan(ve))[:, None]
     if empty.any():
-        kind = "an exact" if counts.poisson else "a score"
         yield (
-            f"No cases in {counts.name_cells(empty)}. Nothing is added to the counts; "
-            f"the stratum gets {kind} interval, and counts in Overall as it stands."
+            f"No cases in {counts.name_cells(empty)}. Nothing is added to the counts, and the "
+            f"interval there is {'an exact' if counts.poisson else 'a score'} one."
         )
     if np.isneginf(ve).any():
         yield Caution(
@@ -40,10 +45,59 @@ def zero_case_notes(counts: Counts, ve: Array) -> Iterator[str]:
         )
 
 
+def leaning_notes(counts: Counts, risk: Array, half_case: Array, weights: Array) -> Iterator[str]:
+    """Warn where Overall takes a zero at face value that half a case would have changed."""
+    zero = (risk == 0) & (weights > 0)
+    total = weighted_sum(risk, weights)
+    hidden = weighted_sum(np.where(zero, half_case, 0), weights)
+    if (leaning := zero & (total > 0) & (hidden > _MATERIAL_RISE * total)).any():
+        yield Caution(
+            f"Overall leans on the zero in {counts.name_cells(leaning)}, which rests on few people "
+            "or tests. One more true case there would move it a lot, so trust neither it nor its "
+            "interval far. Merge strata, or compare the other methods."
+        )
+
+
+def strata_notes(counts: Counts, crude: float, adjusted: float, *, odds: bool) -> Iterator[str]:
+    """Say when the strata confound the crude VE, and when they disagree with each other."""
+    finite = 0 < 1 - crude < np.inf and 0 < 1 - adjusted < np.inf
+    if (
+        finite
+        and abs(np.log((1 - crude) / (1 - adjusted))) > np.log(1.1)
+        and abs(crude - adjusted) > 0.02
+    ):
+        yield Caution(
+            f"Crude VE is {percent(crude)}, but {percent(adjusted)} adjusted for the strata. The "
+            "groups have different mixes of strata, so the crude figure misleads."
+        )
+    chance = _homogeneity(counts, odds)
+    if chance < 0.05:
+        yield Caution(
+            f"VE differs between the strata by more than chance (Cochran's Q, {p_value(chance)}). "
+            "Report them separately as well as overall."
+        )
+
+
+def _homogeneity(counts: Counts, odds: bool) -> float:
+    """The p-value of Cochran's Q. For this test alone, a stratum with a zero gets 0.5 added."""
+    informative = counts.comparable & (counts.cases > 0).any(axis=-1)
+    if not counts.poisson:
+        informative &= (counts.cases < counts.size).any(axis=-1)
+    if informative.sum() < 2:
+        return 1.0
+    cases, size = counts.cases[informative], counts.size[informative]
+    added = 0.5 * ((cases == 0) | (odds & (cases == size))).any(axis=-1, keepdims=True)
+    cases, size = cases + added, size + (0 if counts.poisson else 2 * added)
+    base = size - cases if odds else size
+    variances = 1 / cases + (0 if counts.poisson else 1 / base if odds else -1 / base)
+    logs, weights = np.log(cases / base) @ [1, -1], 1 / variances.sum(axis=-1)
+    return float(chdtrc(len(logs) - 1, weights @ (logs - np.average(logs, weights=weights)) ** 2))
+
+
 def mean_ratio_notes(counts: Counts, ve: Array) -> Iterator[str]:
     if len(ve) == 1:
         return
-    if np.isneginf(ve).any():
+    if np.isneginf(ve).any() and (~np.isnan(ve)).sum() > 1:
         yield Caution(
             "No overall estimate: a mean of ratios does not exist when a comparison group has no "
             "disease. Choose the standardized method."

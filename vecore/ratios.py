@@ -51,7 +51,7 @@ def efficacy(risk: Risk, level: float, poisson: bool) -> Estimate:
     log_variance = divide(variance, value**2).sum(axis=-1)
     estimate = Estimate(*map(np.array, wald(ratio, log_variance, level)))
 
-    stuck = ((value == 0).any(axis=-1) | (log_variance == 0)) & ~np.isnan(ratio)
+    stuck = ((value == 0) | (variance == 0)).any(axis=-1) & ~np.isnan(ratio)
     if stuck.any():
         value, variance, size = value[stuck], variance[stuck], size[stuck]
         # The plain cohort that would estimate each risk just as precisely.

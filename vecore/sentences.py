@@ -7,7 +7,6 @@ import pandas as pd
 from vecore.analysis import Analysis
 from vecore.estimates import NON_SPECIFIC, Estimates
 from vecore.result import Result
-from vecore.tables.schema import OVERALL
 from vecore.wording import interval, listing, number, percent, round_percent
 
 
@@ -19,7 +18,7 @@ def with_interval(result: Result) -> str:
 def headline(analysis: Analysis, estimates: Estimates) -> str:
     main = estimates.main
     compared = f"{main.group} against {main.reference}"
-    has_overall = main.table["stratum"].iloc[-1] == OVERALL and analysis.overall is not None
+    has_overall = estimates.has_overall
     ve = main.table["ve"]
     if ve.isna().all() or (has_overall and math.isnan(ve.iloc[-1])):
         return f"There is no overall estimate for {compared}. The notes say why."
@@ -35,20 +34,24 @@ def headline(analysis: Analysis, estimates: Estimates) -> str:
         if analysis.testing_is_random
         else "at the β set on the Sensitivity page"
     )
+    sentence = f"VE against confirmed disease is {with_interval(main)} for {compared}, {condition}"
+    if ve.isna().any():  # The two overall figures may then cover different strata.
+        return f"{sentence}."
     raw = percent(estimates.results[NON_SPECIFIC].table["ve"].iloc[-1])
-    return (
-        f"VE against confirmed disease is {with_interval(main)} for {compared}, {condition}; "
-        f"counting every illness gives {raw}."
-    )
+    return f"{sentence}; counting every illness gives {raw}."
 
 
-def tipping_sentence(points: pd.DataFrame, stratum: str, quantity: str, threshold: float) -> str:
-    """One stratum's tipping points, from the table of `ValidationResult.tipping_points`."""
+def tipping_sentence(
+    points: pd.DataFrame, stratum: str, quantity: str, threshold: float, rough: bool
+) -> str:
+    """One row's tipping points. A `rough` row is reported with another interval than the delta."""
     rows = points[(points["stratum"] == stratum) & (points["quantity"] == quantity)]
     subject, limit = "VE" if quantity == "ve" else "The lower bound", round_percent(threshold)
     value = rows["value"].iloc[0]
     if math.isnan(value):
-        return f"{subject} has no tipping point here; see the notes."
+        return f"{subject} has no tipping point here, for lack of positive tests."
+    if rough and quantity == "lower":
+        subject = "The rough delta bound, which is not the one to report,"
     changes = listing(
         (
             f"β ({row['group']}) {words} {number(row[column])}"

@@ -1,7 +1,7 @@
 """How numbers and lists are written, wherever they are shown."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 NO_ESTIMATE = "no estimate"
 NO_INTERVAL = "no interval"
@@ -67,3 +67,11 @@ def shortened(text: str, longest: int) -> str:
     """Text cut in the middle, since labels often differ only at their ends."""
     half = (longest - 1) // 2
     return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
+
+
+def rows_named(numbers: Sequence[int]) -> str:
+    return f"{'row' if len(numbers) == 1 else 'rows'} {listing(map(str, numbers))}"
+
+
+def p_value(chance: float) -> str:
+    return "p < 0.001" if chance < 0.001 else f"p = {chance:.3f}"

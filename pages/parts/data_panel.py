@@ -1,35 +1,26 @@
-"""Choosing the table: a sample or a file, and the groups to compare."""
+"""Choosing the table: a sample, a file or pasted cells; and the groups to compare."""
 
 import streamlit as st
 
-from pages.parts import show, state
-from vecore.analysis import Analysis, Dataset
-from vecore.errors import InputError
-from vecore.tables.read import read_table
+from pages.parts import shelf, show, state
+from pages.parts.mapping import drafts
+from pages.parts.mapping.step import mapping_step
+from vecore.analysis import Analysis
 from vecore.tables.samples import SAMPLES, sample
-
-_OWN = "own table"
 
 
 def data_panel() -> Analysis:
     """Draw the panel. The page goes on only once it is known which groups to compare."""
     with st.sidebar:
         _table_picker()
-        st.file_uploader(
-            "Upload your own",
-            key="upload",
-            on_change=_read_upload,
-            help="A CSV file with a row for each stratum and group. It stays on this machine.",
-        )
-        show.download(
-            "Download a template",
-            "template",
-            lambda: sample("texas_2000"),
-            "The Texas table as CSV. Replace its rows with yours.",
-        )
+        _own_table()
         _group_pickers()
-    show.problems(st.session_state.get("refused", ()))
-    show.info(*st.session_state.pop("swapped", ()))
+    with st.container():
+        show.problems(st.session_state.get("refused", ()))
+        show.info(*st.session_state.pop("swapped", ()))
+    if drafts.is_open():
+        mapping_step()
+    show.cautions(state.current().data.assumed)
     if state.current().reference is None:
         _ask_for_reference()
     return state.current()
@@ -45,62 +36,67 @@ def require_tests(analysis: Analysis) -> None:
     )
     st.button(
         "Use the Texas sample",
-        on_click=lambda: use(Dataset.of_sample("texas_2000")),
+        on_click=lambda: shelf.take("texas_2000"),
         help="Your own table stays in the Table list.",
     )
     st.stop()
 
 
-def use(data: Dataset, *, same_study: bool = False) -> None:
-    before = state.current()
-    after = before.with_data(data, same_study=same_study)
-    state.store(after)
-    st.session_state.pop("refused", None)
-    if data.sample is None:
-        st.session_state["own_table"] = data
-    had_settings = before.beta.dials or before.sensitivity or before.specificity
-    if had_settings and not (after.beta.dials or after.sensitivity or after.specificity):
-        st.session_state["swapped"] = [
-            "This table has other strata or groups, so β is back at 1 and the test is taken "
-            "as perfect."
-        ]
-
-
 def _table_picker() -> None:
-    own = st.session_state.get("own_table")
-    titles = {name: about.title for name, about in SAMPLES.items()}
-    if own is not None:
-        titles[_OWN] = own.name
-    name = state.current().data.sample
+    data, titles = state.current().data, shelf.titles()
     st.selectbox(
         "Table",
         titles,
         format_func=titles.__getitem__,
-        help="A published sample, or your own table once you have uploaded one.",
-        **state.control(
-            "table",
-            name or _OWN,
-            lambda name: use(
-                st.session_state["own_table"] if name == _OWN else Dataset.of_sample(name)
-            ),
-        ),
+        help="A published sample, or one of your own tables. Each keeps its settings.",
+        **state.control("table", shelf.key_of(data), _take),
     )
-    if name is not None:
-        show.aside(SAMPLES[name].about)
+    if data.sample is not None:
+        show.aside(SAMPLES[data.sample].about)
+    elif drafts.can_reopen(data):
+        st.button(
+            "Change how it is read",
+            on_click=drafts.set_open,
+            args=(True,),
+            help="Choose other columns, rows or groups.",
+        )
+
+
+def _take(key: str) -> None:
+    drafts.set_open(False)
+    shelf.take(key)
+
+
+def _own_table() -> None:
+    st.file_uploader(
+        "Upload your own",
+        key="upload",
+        on_change=_read_upload,
+        help="CSV or other text, xlsx, xls or ods, in almost any layout. It goes no further than "
+        "the computer that runs vecore.",
+    )
+    with st.container(horizontal=True, gap="xsmall"):
+        with st.popover("Paste"), st.form("paste", border=False, width=420):
+            st.text_area(
+                "Cells copied from a spreadsheet, with their headings", key="pasted", height=200
+            )
+            st.form_submit_button("Read these cells", on_click=_read_pasted)
+        show.download(
+            "Template",
+            "template",
+            lambda: sample("texas_2000"),
+            "Download the Texas table as CSV, and replace its rows with yours.",
+        )
 
 
 def _read_upload() -> None:
     st.session_state.pop("refused", None)
-    if (upload := st.session_state["upload"]) is None:
-        return
-    try:
-        use(Dataset(upload.name, "counts", read_table(upload.getvalue(), "counts")))
-    except InputError as error:
-        st.session_state["refused"] = [
-            f"{upload.name} was not loaded. The results below are still for "
-            f"{state.current().data.name}.",
-            *error.problems,
-        ]
+    if (upload := st.session_state["upload"]) is not None:
+        drafts.load(upload.name, upload.getvalue())
+
+
+def _read_pasted() -> None:
+    drafts.load("Pasted cells", st.session_state["pasted"].encode(errors="replace"))
 
 
 def _group_pickers() -> None:
@@ -141,4 +137,5 @@ def _ask_for_reference() -> None:
         "The labels do not make it plain."
     )
     _reference_picker()
+    show.understood(state.current().data.table, state.current().data.assumed)
     st.stop()

@@ -21,7 +21,7 @@ _MOST_DRAWN = 12
 def presets(analysis: Analysis) -> None:
     st.button(
         "Testing was random",
-        on_click=_random_testing,
+        on_click=random_testing,
         help="Set every β to 1: true cases were no likelier to be tested than other illnesses.",
     )
     if (name := analysis.data.sample) and SAMPLES[name].has_expert:
@@ -32,15 +32,21 @@ def presets(analysis: Analysis) -> None:
         )
 
 
-def _random_testing() -> None:
+def random_testing() -> None:
     analysis = state.current()
-    state.change(beta=analysis.beta.with_values(dict.fromkeys(analysis.cells, 1.0)))
+    state.change(beta=analysis.beta.random_testing(analysis.cells))
 
 
 def tie_switch(analysis: Analysis) -> None:
     def apply(tied: bool) -> None:
         beta = state.current().beta
-        state.change(beta=beta.tie(analysis.cells) if tied else replace(beta, tied=False))
+        if tied:
+            st.session_state["before tying"] = beta
+            state.change(beta=beta.tie(analysis.cells))
+        else:  # If nothing has moved since, untying undoes the tying.
+            before = st.session_state.get("before tying", beta)
+            untouched = before.tie(analysis.cells) == beta
+            state.change(beta=replace(before if untouched else beta, tied=False))
 
     st.toggle(
         "Tie strata",
@@ -60,6 +66,7 @@ def range_editor(analysis: Analysis) -> None:
         show.aside(
             "Ranges of β, for the sliders and the plots. Double-click a number to change it."
         )
+        messages = st.container()
         edited = st.data_editor(
             ranges.drop(columns="Stratum") if tied else ranges,
             key=f"ranges_{hash(tuple(ranges.itertuples()))}",
@@ -70,10 +77,14 @@ def range_editor(analysis: Analysis) -> None:
         if st.form_submit_button("Use these ranges"):
             ends = list(zip(edited["From"], edited["To"], strict=True))
             ends *= len(analysis.cells) // len(cells)
-            with frame.explained():
+            with messages, frame.explained():
                 chosen = dict(zip(analysis.cells, ends, strict=True))
                 state.change(beta=analysis.beta.with_ranges(chosen))
+                st.session_state["beta moved"] = state.current().betas != analysis.betas
                 st.rerun()
+        if st.session_state.pop("beta moved", False):
+            with messages:
+                show.info("A β lay outside its new range, and has moved to the nearer end.")
 
 
 def live_view(analysis: Analysis) -> None:

@@ -18,6 +18,8 @@ _METHOD_HELP = {
 
 def overall_method() -> None:
     methods = state.current().data.methods
+    if not methods or len(state.current().data.strata) < 2:
+        return
     # A selectbox takes None for "nothing chosen", so the method None goes by another name.
     st.selectbox(
         "Overall method",

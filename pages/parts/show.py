@@ -1,6 +1,6 @@
 """Showing text and tables. All text goes through here, since Streamlit's own renders Markdown."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
 import pandas as pd
@@ -8,6 +8,8 @@ import streamlit as st
 
 from vecore.result import Caution
 from vecore.tables.export import to_csv
+from vecore.tables.schema import LABEL_COLUMNS
+from vecore.wording import count, shortened
 
 _MOST_ROWS = 500
 
@@ -15,6 +17,11 @@ _MOST_ROWS = 500
 def _paragraphs(style: str, lines: Iterable[str], role: str = "note") -> None:
     if body := "".join(f"<p>{escape(line)}</p>" for line in lines):
         st.html(f'<div class="{style}" role="{role}">{body}</div>')
+
+
+def literal(text: str) -> str:
+    """A user's text for a widget's label. Only a code span is safe from Markdown."""
+    return f"`{shortened(' '.join(text.replace('`', ' ').split()), 50) or ' '}`"
 
 
 def answer(sentence: str) -> None:
@@ -44,25 +51,54 @@ def notes(all_notes: Iterable[str], title: str = "Notes") -> None:
         st.html(f'<div class="notes"><b>{escape(title)}</b><ul>{"".join(items)}</ul></div>')
 
 
-def table(frame: pd.DataFrame, label: str, *, total: bool = False, labels: int = 1) -> None:
-    """A table whose first `labels` columns name its rows. `total` stresses the last row."""
+def table(
+    frame: pd.DataFrame, label: str, *, total: bool = False, labels: int = 1, unrolled: int = 41
+) -> None:
+    """A table whose first `labels` columns name its rows. `total` stresses the last row.
+
+    With more than `unrolled` rows, it scrolls.
+    """
     shown = frame if len(frame) <= _MOST_ROWS else frame.iloc[[*range(_MOST_ROWS - 1), -1]]
 
     def row(values: Iterable[object], tag: str) -> str:
         cells = (
-            f'<{tag} class="{"label" if place < labels else "value"}">{escape(str(value))}</{tag}>'
+            f'<{tag} class="{"label" if place < labels else "value"}">{_text(value)}</{tag}>'
             for place, value in enumerate(values)
         )
         return f"<tr>{''.join(cells)}</tr>"
 
     body = "".join(row(values, "td") for values in shown.itertuples(index=False))
     st.html(
-        f'<div class="scrolls" tabindex="0" role="region" aria-label="{escape(label)}">'
+        f'<div class="scrolls{" long" if len(shown) > unrolled else ""}" '
+        f'tabindex="0" role="region" aria-label="{escape(label)}">'
         f'<table class="results{" with-total" if total else ""}">'
         f"<thead>{row(frame.columns, 'th')}</thead><tbody>{body}</tbody></table></div>"
     )
     if len(shown) < len(frame):
-        aside(f"{len(shown)} of {len(frame):,} rows are shown. The download has them all.")
+        aside(f"{len(shown)} of {len(frame):,} rows are shown. Downloads have them all.")
+
+
+def _text(value: object) -> str:
+    return escape(count(value) if isinstance(value, int | float) else str(value))
+
+
+def preview(cells: pd.DataFrame) -> None:
+    """A file's cells as they are, with the spreadsheet's row numbers."""
+    text = cells.map(lambda cell: shortened(cell, 60))
+    text.insert(0, "", cells.index.astype(str), allow_duplicates=True)
+    with st.container(key="preview"):
+        table(text, "The file", labels=len(text.columns), unrolled=0)
+
+
+def understood(counts: pd.DataFrame, assumed: Sequence[str]) -> None:
+    """A user's table as it was read, beside all that reading it took for granted."""
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        st.html('<div class="notes"><b>The table as understood</b></div>')
+        labels = sum(name in LABEL_COLUMNS for name in counts.columns)
+        table(counts, "The table as understood", labels=labels, unrolled=12)
+    with right:
+        notes(assumed or ["Nothing: the file needed no interpreting."], "Assumed in reading it")
 
 
 def download(label: str, name: str, make: Callable[[], pd.DataFrame], about: str) -> None:

@@ -18,7 +18,7 @@ def test_the_template_can_be_filled_in_and_uploaded(visit):
     page = visit()
     for part in (".answer", ".plot", "table.results"):
         expect(page.locator(part).first).to_be_in_viewport(ratio=1)
-    template = download(page, page.get_by_role("button", name="Download a template"))
+    template = download(page, page.get_by_role("button", name="Template"))
     mine = template.replace(b"316,17,2", b"316,17,9")
     upload(page, mine)
     expected = vecore.validation_ve(pd.read_csv(io.BytesIO(mine))).table["ve"].iloc[-1]
@@ -30,15 +30,10 @@ def test_editing_a_count_in_place(visit):
     page.get_by_text("See or edit the counts").click()
     settle(page)
 
-    def set_first_positive(value):
-        edit_top_right_cell(page, value)
-        page.get_by_role("button", name="Use these counts").first.click()
-        settle(page)
-
-    set_first_positive("99")
+    edit_top_right_cell(page, "99")
     expect(page.locator(".problem")).to_contain_text("99 positive but only 16 tested")
     expect(page.locator(".answer")).to_contain_text("79.8%")
-    set_first_positive("4")
+    edit_top_right_cell(page, "4")
     # 1 - (389/537 × 4/16) / (1665/1844 × 24/86)
     expect(page.locator("table.results").first).to_contain_text("28.1%")
 

@@ -50,6 +50,7 @@ def test_everything_follows_while_the_mouse_is_held(visit, texas):
         )
         seen.add(shown(page)[1][0])
     assert len(seen) == 4
+    expect(page.locator(".outdated")).to_have_count(2)
     moved = [
         marker.bounding_box() != box for marker, box in zip(markers.all(), before, strict=True)
     ]
@@ -93,6 +94,20 @@ def test_the_diamond_lands_on_its_beta_after_a_resize(visit, texas):
     grab(page, plot.locator(".diamond"), x - start[0], y - start[1])
     assert list(betas(page, texas).values()) == pytest.approx([1, 1, 2, 0.5, 1, 1], rel=0.03)
     assert centre(plot.locator(".diamond")) == pytest.approx((x, y), abs=3)
+
+
+def test_the_overall_diamond_keeps_the_ratios_between_strata(visit, texas):
+    page = visit("sensitivity")
+    page.get_by_role("button", name="Expert's best guess").first.click()
+    settle(page)
+    grab(page, page.locator(".diamond").first, -120, -150)
+    now = list(betas(page, texas).values())
+    assert now[3] > 4.5
+    assert (now[2] / now[0], now[3] / now[1]) == pytest.approx((1.7 / 1.2, 3 / 2), rel=0.01)
+    assert shown(page) == in_python(page, texas)
+    page.mouse.up()
+    settle(page)
+    assert list(betas(page, texas).values()) == now
 
 
 def test_keyboard_and_typed_values(visit, texas):
@@ -145,7 +160,7 @@ def test_presets_ranges_and_the_tipping_point(visit):
     edit_top_right_cell(page, "40")
     page.get_by_role("button", name="Use these ranges").click()
     expect(page.locator("input.live-beta").first).to_have_attribute(
-        "title", "From 0.58 to 40, on a log scale"
+        "title", "From 0.2 to 40, on a log scale"
     )
 
 
@@ -158,7 +173,7 @@ def test_an_uploaded_table_with_zeros_and_markup(visit):
     ).replace("s0", label)
     page = visit("sensitivity")
     upload(page, table.to_csv(index=False))
-    expect(page.locator("table.live-ve td").first).to_have_text(label)
+    expect(page.locator("table.live-ve td").first).to_have_attribute("title", label)
     grab(page, page.locator("input.live-beta").first, 80)
     expect(page.locator(".controls .caution")).to_contain_text("nearest feasible β")
     expected = in_python(page, table)

@@ -78,3 +78,16 @@ def test_sensitivity_offers_its_sample_to_a_table_without_tests(app):
     app.upload("group,people,cases\nplacebo,100,20\nA,100,5\n").run(SENSITIVITY)
     assert 'needs the columns "tested" and "positive"' in app.text
     assert app.click("Use the Texas sample").analysis.data.sample == "texas_2000"
+
+
+def test_each_table_keeps_its_settings(app):
+    app.run(SENSITIVITY).click("Expert's best guess").run("app.py")
+    app.upload(OWN.to_csv(index=False)).upload(OWN[:2].to_csv(index=False), "second.csv")
+    assert len(app.set("selectbox", "Table", "own: mine.csv").analysis.data.table) == 4
+    assert "74.1%" in app.set("selectbox", "Table", "texas_2000").text
+
+
+def test_untying_at_once_undoes_the_tying(app):
+    before = app.run(SENSITIVITY).click("Expert's best guess").analysis.betas
+    app.set("toggle", "Tie strata", True).set("toggle", "Tie strata", False)
+    assert app.analysis.betas == before

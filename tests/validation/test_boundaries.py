@@ -122,3 +122,21 @@ def test_a_zero_comparison_group_is_explained():
     assert np.isnan(numbers(result)[-1]).all()
     assert said(result, "minus infinity")
     assert said(result, "a mean of ratios does not exist")
+
+
+def test_a_heavy_zero_from_few_tests_is_warned_of():
+    heavy = counts(((10_000, 1000, 2, 0), (10_000, 1000, 2, 0)), ORDINARY)
+    assert "leans on the zero in s0" in vecore.validation_ve(heavy).notes[0]
+    light = counts(((100, 10, 8, 0), (100, 10, 8, 0)), ORDINARY)
+    assert not said(vecore.validation_ve(light), "leans")
+
+
+def test_the_half_deciding_the_sign_is_warned_of():
+    result = vecore.validation_ve(counts(((1000, 100, 1, 0), (1000, 100, 40, 4))))
+    assert "alone decides the sign" in result.notes[0]
+
+
+def test_bounds_cover_strata_without_tests():
+    table = counts(((1000, 500, 0, 0), ORDINARY[1]), ORDINARY)
+    bounds = vecore.validation_ve(table).bounds.iloc[-1]
+    assert (bounds["lower"], bounds["upper"]) == pytest.approx((1 - 550 / 20, 1 - 2 / 290))

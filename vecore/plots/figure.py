@@ -32,6 +32,7 @@ class Figure:
     data: list[Json]
     layout: Json
     numbers: pd.DataFrame
+    caption: tuple[str, ...] = ()  # Lines that let a downloaded figure stand alone.
 
     def to_json(self) -> Json:
         return {
@@ -39,6 +40,7 @@ class Figure:
             "description": self.description,
             "data": self.data,
             "layout": self.layout,
+            "caption": "<br>".join(plain(line, 110) for line in self.caption),
             "csv": to_csv(self.numbers),
         }
 

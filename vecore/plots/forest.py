@@ -13,7 +13,12 @@ MOST_ROWS = 40
 _STYLES = ((BLUE, "square"), (GREY, "circle"), (GREEN, "diamond"), (PINK, "x"))
 
 
-def forest(tables: Mapping[str, pd.DataFrame], level: float, numbers: pd.DataFrame) -> Figure:
+def forest(
+    tables: Mapping[str, pd.DataFrame],
+    level: float,
+    numbers: pd.DataFrame,
+    caption: tuple[str, ...] = (),
+) -> Figure:
     """Result tables with the same rows, one series each. The last is the main one."""
     total = len(next(iter(tables.values())))
     rows = list(range(total)) if total <= MOST_ROWS else [*range(MOST_ROWS - 1), total - 1]
@@ -49,7 +54,7 @@ def forest(tables: Mapping[str, pd.DataFrame], level: float, numbers: pd.DataFra
         ),
         shapes=[zero | {"line": {"color": GREY, "width": 1.5}}],
     )
-    return Figure("forest-plot", f"Forest plot of {title}", traces, settings, numbers)
+    return Figure("forest-plot", f"Forest plot of {title}", traces, settings, numbers, caption)
 
 
 def _series(

@@ -1,6 +1,7 @@
 """The checks that every table passes before it is analysed."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from vecore.wording import count, listing, quoted
 MOST_STRATA = 10_000
 LARGEST_COUNT = 1e15
 SMALLEST_COUNT = 1e-12
-MOST_LISTED = 50  # Problems of one sort that are spelt out.
+MOST_LISTED = 30  # Problems of one sort that are spelt out.
 
 # A part, its whole, and the words for the part being the larger.
 _PARTS = (
@@ -49,17 +50,24 @@ def check_table(table: pd.DataFrame, kind: str, rows: Index | None = None) -> pd
     )
     places = Places(clean, np.arange(len(clean)) + 2 if rows is None else rows)
     problems = [*_cell_problems(given, clean, places), *row_problems(clean, places)]
-    if problems := problems + list(layout_problems(clean, places)):
+    if problems := [*problems, *repeat_problems(places), *layout_problems(places)]:
         raise InputError(*problems)
-    return whole_where_possible(clean)
+    return finished(clean)
 
 
 class Places:
     """Names the rows of a table as the user sees them."""
 
     def __init__(self, table: pd.DataFrame, rows: Index) -> None:
-        self.labels = table[[name for name in LABEL_COLUMNS if name in table]]
+        names = [name for name in LABEL_COLUMNS if name in table]
+        self.labels = table[names].reset_index(drop=True)
         self.rows = rows
+
+    @cached_property
+    def labelled(self) -> pd.DataFrame:
+        """The labels of the rows that have them all."""
+        complete = (self.labels != "").all(axis=1)
+        return self.labels if complete.all() else self.labels[complete]
 
     def name(self, position: int) -> str:
         labels = [quoted(label)[1:-1] for label in self.labels.iloc[position] if label]
@@ -84,8 +92,8 @@ def column_problems(columns: list[str], kind: str) -> list[str]:
     for names in schema.required:
         if not set(names) & set(columns):
             problems.append(
-                f"The table has no column {listing(map(quoted, names), 'or')} "
-                f"({MEANINGS[names[0]]}). Add it, or rename the column that holds it."
+                f"No column was found for {listing(map(quoted, names), 'or')} "
+                f"({MEANINGS[names[0]]}). Say which column holds it, or give it that heading."
             )
     for pair in schema.pairs:
         for present, absent in (pair, pair[::-1]):
@@ -97,32 +105,39 @@ def column_problems(columns: list[str], kind: str) -> list[str]:
     return problems
 
 
-def row_problems(table: pd.DataFrame, places: Places) -> Iterator[str]:
-    """Counts that are impossible, alone or beside the others in their row."""
+def row_problems(table: pd.DataFrame, places: Places, final: bool = True) -> Iterator[str]:
+    """Counts that are impossible, alone or beside the others in their row.
+
+    Rows that are not `final` will be added to others, so their time at risk may round to 0.
+    """
     for name in table.columns:
         yield from _column_problems(table[name], places)
     for part, whole, words in _PARTS:
         if part in table and whole in table:
             yield from _part_problems(table[part], table[whole], words, places)
     size = size_column(table)
-    if size is not None and "cases" in table:
+    if size is not None and final:
         yield from places.report(
             (table[size] == 0) & (table["cases"] > 0),
             lambda at: f"there are cases, but {quoted(size)} is 0. Correct one of the two.",
         )
 
 
-def layout_problems(table: pd.DataFrame, places: Places) -> Iterator[str]:
-    """Rows that are repeated, and rows that are missing."""
-    labels = places.labels[(places.labels != "").all(axis=1)]
+def repeat_problems(places: Places) -> Iterator[str]:
+    labels = places.labelled
     if (repeated := labels.duplicated()).any():
         first = labels.assign(row=places.rows[labels.index]).groupby(list(labels.columns))["row"]
         first_row = first.transform("first")
         yield from places.report(
-            repeated.reindex(table.index, fill_value=False),
+            repeated.reindex(places.labels.index, fill_value=False),
             lambda at: f"repeats row {first_row[at]}. Remove one, or add the two together.",
         )
-    if len(labels) < len(table):
+
+
+def layout_problems(places: Places) -> Iterator[str]:
+    """Rows that are missing."""
+    labels = places.labelled
+    if len(labels) < len(places.labels):
         return  # What is missing cannot be told until every row has its labels.
 
     groups = list(labels["group"].unique())
@@ -152,9 +167,13 @@ def size_column(table: pd.DataFrame) -> str | None:
     return next((name for name in ("person_time", "people") if name in table), None)
 
 
-def whole_where_possible(table: pd.DataFrame) -> pd.DataFrame:
-    counts = [name for name in table.columns if name not in LABEL_COLUMNS]
-    return table.astype({name: "int64" for name in counts if (table[name] % 1 == 0).all()})
+def finished(table: pd.DataFrame) -> pd.DataFrame:
+    """With plain types: text for labels, and whole numbers where the counts are whole."""
+    types: dict[str, Any] = {name: str for name in LABEL_COLUMNS if name in table}
+    for name in table.columns.difference(list(types)):
+        if (table[name] == np.floor(table[name])).all():
+            types[name] = "int64"
+    return table.astype(types).reset_index(drop=True)
 
 
 def as_label(value: object) -> str:

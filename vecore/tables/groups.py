@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from vecore.errors import InputError
 from vecore.wording import listing, quoted
 
-_VACCINATED = (
+VACCINATED = (
     r"(vaccinated|vaccinees?|vaccines?|vaccination|vacc?|vaxx?|vaxx?ed|immuni[sz]ed"
     r"|geimpfte?|vaccinat[ioae]|vaccinees|vacunad[oa]s?|vacinad[oa]s?|gevaccineerde?)"
 )
-_UNVACCINATED = rf"(un|not|non|no|never|nicht|nao|on|niet|sin) ?{_VACCINATED}"
+_UNVACCINATED = rf"(un|not|non|no|never|nicht|nao|on|niet|sin) ?{VACCINATED}"
 _OTHER_REFERENCES = (
     r"placebo|controls?|comparator|comparison|reference|unexposed|none|no|n|false|nein|non"
     r"|0|0 0|0 doses?|dose 0|no doses?|zero doses?"

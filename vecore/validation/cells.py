@@ -162,6 +162,12 @@ class Cells:
         size = np.where(certain, self.counts.size, np.nan)
         return Risk(self.attack.value * true_share, variance, size)
 
+    def half_case_risk(self, beta: Array) -> Array:
+        """The risk that half a positive test, or half a case where there is none, would give."""
+        counts = self.counts
+        share = true_case_share(ADDED / (counts.tested + 2 * ADDED), self.nearest_feasible(beta))
+        return np.where(counts.cases > 0, self.attack.value * share, divide(ADDED, counts.size))
+
     def alpha(self, beta: Array) -> Array:
         """Log odds ratio of being untested, true case against other illness.
 

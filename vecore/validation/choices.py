@@ -43,6 +43,15 @@ class BetaChoices:
         }
         return replace(self, dials={**self.dials, **turned})
 
+    def random_testing(self, cells: Iterable[Cell]) -> Self:
+        """Every β at 1, with at least the usual room on either side."""
+        usual = Dial()
+        opened = {
+            cell: self.dial(cell).turned_to(usual.lower).turned_to(usual.upper).turned_to(1.0)
+            for cell in cells
+        }
+        return replace(self, dials={**self.dials, **opened})
+
     def with_ranges(self, ranges: Mapping[Cell, tuple[object, object]]) -> Self:
         """New ranges. A β that falls outside its range moves to the nearer end."""
         dials = dict(self.dials)

@@ -10,13 +10,14 @@ from vecore.arrays import Array
 from vecore.counts import compare
 from vecore.errors import InputError, check_choice, check_level, check_number
 from vecore.ratios import Estimate
-from vecore.result import Result, cautions_first, result_table
+from vecore.result import Caution, Result, cautions_first, result_table
 from vecore.validation import jeffreys
 from vecore.validation.arguments import PerCell, accuracy_of, check_beta, per_cell
 from vecore.validation.cells import true_case_share
 from vecore.validation.model import VALIDATION_METHODS, Model
 from vecore.validation.notes import validation_notes
 from vecore.validation.tipping import tipping_points
+from vecore.wording import listing
 
 INTERVALS = ("delta", "jeffreys")
 
@@ -49,7 +50,7 @@ class ValidationResult(Result):
     def bounds(self) -> pd.DataFrame:
         """The `lower` and `upper` VE that the counts allow with no assumption about testing.
 
-        These are not confidence limits: they leave sampling error out.
+        These are not confidence limits: they leave out sampling error, and the 0.5.
         """
         by_stratum, overall = self._model.bounds()
         if self._model.method is not None:
@@ -115,10 +116,17 @@ def validation_ve(
 
     rows = _by_stratum(model, betas, interval)
     total = None if overall is None else _overall(model, betas, rows, interval)
-    notes = cautions_first([*notes, *validation_notes(model, betas, rows.ve, interval)])
-    return ValidationResult(
-        result_table(counts, rows, total), notes, *counts.groups, level, model, betas
-    )
+    found = result_table(counts, rows, total)
+    notes += validation_notes(model, betas, rows.ve, interval)
+    outside = (found["ve"] < found["lower"] - 1e-9) | (found["ve"] > found["upper"] + 1e-9)
+    if outside.any():
+        notes.append(
+            Caution(
+                "The estimate lies outside its Jeffreys interval in "
+                f"{listing(found['stratum'][outside])}. The cells have too few positives for it."
+            )
+        )
+    return ValidationResult(found, cautions_first(notes), *counts.groups, level, model, betas)
 
 
 def _by_stratum(model: Model, beta: Array, interval: str) -> Estimate:

@@ -64,7 +64,13 @@ class Model:
         """The lowest and highest VE that any β allows: a row a stratum, and Overall."""
         extremes = _extremes(self.cells)
         by_stratum = 1 - divide(extremes[..., 0], extremes[..., 1])
-        overall = 1 - ratios.overall_ratio(_extremes(self.parts), self.weights, str(self.method))
+        weights, method = self.weights, str(self.method)
+        if method != "mean_ratio":  # Bounds need no tests, so they cover untested strata too.
+            counts = self.parts.counts
+            weights = ratios.overall_weights(counts.size, counts.comparable, method)
+        overall = 1 - ratios.overall_ratio(_extremes(self.parts), weights, method)
+        # Where one extreme is 0/0, the other is the only VE that the counts allow.
+        by_stratum, overall = (np.where(np.isnan(x), x[::-1], x) for x in (by_stratum, overall))
         return by_stratum.T, overall
 
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from vecore.arrays import Array, Mask
 from vecore.counts import Counts
-from vecore.notes import mean_ratio_notes, table_notes, zero_case_notes
+from vecore.notes import leaning_notes, mean_ratio_notes, table_notes, zero_case_notes
 from vecore.result import Caution
 from vecore.validation.cells import ADDED, Cells
 from vecore.validation.model import Model
 from vecore.wording import count, listing, number, round_percent
 
-# Additions above this share of a group's positives move Overall enough to matter.
+# Additions above this share of a group's positives, or above their standard error, matter.
 _MATERIAL_SHARE = 0.1
 
 
@@ -32,7 +32,8 @@ def validation_notes(model: Model, beta: Array, ve: Array, interval: str) -> Ite
             )
             + "."
         )
-    yield from zero_case_notes(counts, ve)
+    yield from zero_case_notes(counts, ve, ~model.cells.beyond_delta & (interval == "delta"))
+    yield from _reversal_notes(model.cells, ve)
     yield from _cell_notes(model.cells, beta, interval)
     if model.pools:
         yield from _cell_notes(model.parts, model.beta_of_parts(beta), interval)
@@ -40,6 +41,9 @@ def validation_notes(model: Model, beta: Array, ve: Array, interval: str) -> Ite
         added_to = model.cells.corrected if interval == "delta" else model.weighted
         what = "The 0.5 correction" if interval == "delta" else "The Jeffreys interval"
         yield from sparse_notes(counts, added_to, ADDED, what)
+        if model.weighted.sum() > 1:
+            risk, half_case = model.cells.risk(beta).value, model.cells.half_case_risk(beta)
+            yield from leaning_notes(counts, risk, half_case, model.weights)
     if model.method == "mean_ratio":
         yield from mean_ratio_notes(counts, ve)
 
@@ -48,7 +52,9 @@ def sparse_notes(counts: Counts, added_to: Mask, amount: float, what: str) -> It
     """Warn where what is added in each cell comes to a material share of a group's positives."""
     added, positives = amount * added_to.sum(), counts.positive.sum(axis=0)
     side = int(np.argmin(positives))
-    if added_to.sum() > 1 and added > _MATERIAL_SHARE * positives[side]:
+    if added_to.sum() > 1 and added > min(
+        _MATERIAL_SHARE * positives[side], positives[side] ** 0.5
+    ):
         yield Caution(
             f"The strata are sparse. {what} adds {count(added)} positives in all to the "
             f"{count(positives[side])} observed in the {counts.groups[side]} group. That pulls "
@@ -57,14 +63,24 @@ def sparse_notes(counts: Counts, added_to: Mask, amount: float, what: str) -> It
         )
 
 
+def _reversal_notes(cells: Cells, ve: Array) -> Iterator[str]:
+    vaccinated_has_none = cells.counts.positive[:, 0] == 0
+    if (turned := cells.corrected & (vaccinated_has_none == (ve < 0))).any():
+        yield Caution(
+            f"In {cells.counts.name_strata(turned)}, the added 0.5 alone decides the sign of VE: "
+            "the group with no positive test comes out with the higher risk. It has too few tests "
+            "to estimate VE."
+        )
+
+
 def _missing_notes(model: Model) -> Iterator[str]:
     cells, counts = model.cells, model.counts
     several = len(counts.strata) > 1 and model.method is not None
     if (untested := cells.untested & counts.comparable[:, None]).any():
         remedy = "At least one case in each group must be tested."
-        if model.pools:
+        if model.pools and model.parts.covered[0]:
             remedy = "Those cases still count in the pooled Overall."
-        elif several:
+        elif several and not model.pools and cells.covered.any():
             remedy = "Overall covers the other strata only. Merge strata, or use the pooled method."
         yield Caution(
             f"No estimate for {counts.name_strata(counts.comparable & ~cells.covered)}: there are "
@@ -95,14 +111,14 @@ def _cell_notes(cells: Cells, beta: Array, interval: str) -> Iterator[str]:
     if interval == "delta" and (every := estimated & cells.all_positive).any():
         yield (
             f"Every test was positive in {counts.name_cells(every)}. The delta method would see no "
-            "sampling error there, so the stratum gets the Jeffreys interval."
+            "sampling error there, so the stratum gets the Jeffreys interval, from the raw counts."
         )
     if (contradicted := cells.covered[:, None] & cells.contradicted).any():
         yield Caution(
             f"The share of positive tests in {counts.name_cells(contradicted)} contradicts the "
             "stated accuracy: it should lie between 1 - specificity and the sensitivity. The share "
-            "of true cases is taken at its limit, with a one-sided Jeffreys bound. Check the "
-            "sensitivity and specificity."
+            "of true cases is taken at its limit, and can err to one side only; the interval is "
+            "Jeffreys'. Check the sensitivity and specificity."
         )
     if (infeasible := cells.covered[:, None] & cells.infeasible(beta)).any():
         used = cells.nearest_feasible(beta)

@@ -49,6 +49,7 @@ class Explorer {
     this.awaited = null;
     this.dirty = false;
     this.unanswered.clear();
+    this.complain("");
     this.at = data.cells.map((cell) => cell.at);
     this.view = { shown: data.shown, drawn: data.drawn, strata: data.strata };
     if (shape !== this.shape) this.build();
@@ -100,7 +101,10 @@ class Explorer {
     this.table.tHead.replaceChildren(
       make("tr", {}, ...headings.map((text, place) => make("th", { class: place ? "value" : "label" }, text))),
     );
-    data.rows.forEach(({ name, rough }, place) => setText(this.rows[place].cells[0], rough ? `${name} ⚠` : name));
+    data.rows.forEach(({ name, short, rough }, place) => {
+      setText(this.rows[place].cells[0], rough ? `⚠ ${short}` : short);
+      this.rows[place].cells[0].title = name;
+    });
     const entry = (kind, text, style = false) => make("span", {}, make("i", { class: kind, style }), text);
     this.key.replaceChildren(
       entry("key-diamond", "your β (drag it)"),

@@ -1,5 +1,9 @@
 // Plots with markers that follow β. Plotly draws the picture once; only the markers move.
 
+function fractionOf({ range: [start, end], type }, value) {
+  return clamp(((type === "log" ? Math.log10(value) : value) - start) / (end - start), 0, 1);
+}
+
 class MarkedPlot extends Plot {
   constructor(explorer) {
     super({ fixed: true });
@@ -22,20 +26,16 @@ class MarkedPlot extends Plot {
   }
 
   place(marker, x, y) {
-    const fraction = ({ range: [start, end], type }, value) =>
-      100 * clamp(((type === "log" ? Math.log10(value) : value) - start) / (end - start), 0, 1);
     marker.hidden = Number.isNaN(y);
-    marker.style.left = `${fraction(this.figure.layout.xaxis, x)}%`;
-    marker.style.bottom = `${fraction(this.figure.layout.yaxis, y)}%`;
+    marker.style.left = `${100 * fractionOf(this.figure.layout.xaxis, x)}%`;
+    marker.style.bottom = `${100 * fractionOf(this.figure.layout.yaxis, y)}%`;
   }
 
   /** Puts the markers, and a line that explains them, into a downloaded figure. */
   stamp(figure, x, y, marker, caption) {
     figure.data.push({ type: "scatter", mode: "markers", x, y, marker, showlegend: false, cliponaxis: false });
-    const { layout } = figure;
-    Object.assign(layout, { width: 520, height: 470, margin: { ...layout.margin, b: layout.margin.b + 30 } });
-    const below = { xref: "paper", yref: "paper", x: 0, y: 0, yanchor: "top", yshift: -50, showarrow: false };
-    layout.annotations = [...(layout.annotations ?? []), { ...below, text: caption, font: { size: 11 } }];
+    Object.assign(figure.layout, { width: 520, height: 440 });
+    addCaption(figure, caption);
   }
 }
 
@@ -64,36 +64,48 @@ class ContourPlot extends MarkedPlot {
     if (event.button !== 0 || (event.pointerType === "touch" && event.target !== this.diamond)) return;
     this.area.setPointerCapture(event.pointerId);
     this.explorer.hold();
-    this.start = { at: [...this.explorer.at], beta: [this.beta(0), this.beta(1)] };
     if (event.target !== this.diamond) this.drag(event);
   }
 
+  /** The steps that run along one axis: the sliders' own, or those that scale a group together. */
+  stepsAlong() {
+    const { cells, lastStep } = this.explorer.data;
+    const scales = this.stratum === null && cells[0].steps.length > lastStep + 1;
+    return scales ? { first: lastStep + 1, count: cells[0].steps.length - lastStep - 2 } : { first: 0, count: lastStep };
+  }
+
+  movesTo(side, fraction) {
+    const { first, count } = this.stepsAlong();
+    return this.cells(side).map((cell) => [cell, first + Math.round(count * clamp(fraction, 0, 1))]);
+  }
+
   drag(event) {
-    const { data } = this.explorer;
     const box = this.area.getBoundingClientRect();
-    const fractions = [(event.clientX - box.left) / box.width, (box.bottom - event.clientY) / box.height];
-    const moves = [this.figure.layout.xaxis, this.figure.layout.yaxis].flatMap(({ range: [start, end] }, side) => {
-      const factor = 10 ** (start + clamp(fractions[side], 0, 1) * (end - start)) / this.start.beta[side];
-      return this.cells(side).map((index) => {
-        const cell = data.cells[index];
-        return [index, Math.round(along(cell, factor * cell.steps[this.start.at[index]]) * (cell.steps.length - 1))];
-      });
-    });
-    this.explorer.move(moves);
+    const across = this.movesTo(0, (event.clientX - box.left) / box.width);
+    this.explorer.move([...across, ...this.movesTo(1, (box.bottom - event.clientY) / box.height)]);
   }
 
   nudge(event) {
     const [side, sign] = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowDown: [1, -1], ArrowUp: [1, 1] }[event.key] ?? [];
     if (!sign) return;
     event.preventDefault();
-    const { data, at } = this.explorer;
-    const steps = sign * (event.shiftKey ? 10 : 1);
-    this.explorer.move(this.cells(side).map((cell) => [cell, clamp(at[cell] + steps, 0, data.cells[cell].steps.length - 1)]));
+    const now = fractionOf(this.figure.layout[side ? "yaxis" : "xaxis"], this.beta(side));
+    this.explorer.move(this.movesTo(side, now + (sign * (event.shiftKey ? 10 : 2)) / this.stepsAlong().count));
     this.explorer.commitSoon();
+  }
+
+  /** Overall contours hold only while a group's β values keep their ratios to each other. */
+  isOutdated() {
+    const { data, at } = this.explorer;
+    return [0, 1].some((side) => {
+      const factors = this.cells(side).map((cell) => data.cells[cell].steps[at[cell]] / data.cells[cell].steps[data.cells[cell].at]);
+      return Math.max(...factors) > 1.02 * Math.min(...factors);
+    });
   }
 
   update() {
     this.place(this.diamond, this.beta(0), this.beta(1));
+    this.element.classList.toggle("outdated", this.isOutdated());
   }
 
   annotate(figure) {

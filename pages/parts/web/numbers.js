@@ -17,6 +17,7 @@ function ratioOf([own, other]) {
   return {
     ratio: own.risk / other.risk,
     variance: (own.variance * other.risk ** 2 + other.variance * own.risk ** 2) / other.risk ** 4,
+    certain: own.variance === 0 || other.variance === 0,
   };
 }
 
@@ -47,13 +48,13 @@ function overallRatio(data, at) {
 
 /** A row of the table as text: VE, lower and upper. */
 function rowText(data, at, row) {
-  const { ratio, variance } = row.stratum === null ? overallRatio(data, at) : ratioOf(pairIn(data, at, row.stratum));
+  const { ratio, variance, certain } = row.stratum === null ? overallRatio(data, at) : ratioOf(pairIn(data, at, row.stratum));
   if (Number.isNaN(ratio)) return [percent(NaN), "", ""];
-  if (ratio > 0 && ratio < Infinity && variance > 0) {
+  if (ratio > 0 && ratio < Infinity && variance > 0 && !certain) {
     const spread = Math.exp((data.z * Math.sqrt(variance)) / ratio);
     return [1 - ratio, 1 - ratio * spread, 1 - ratio / spread].map(percent);
   }
-  // A zero risk has no Wald interval. Python sends another kind when the slider is let go.
+  // A risk of 0 or 1 has no Wald interval. Python sends another kind when the slider is let go.
   const resting = cellsOf(data, row.stratum).every((cell) => at[cell] === data.cells[cell].at);
   return [percent(1 - ratio), ...(resting ? row.resting : ["…", "…"])];
 }
@@ -73,9 +74,8 @@ function clamp(value, least, most) {
 }
 
 /** How far along a cell's slider `beta` lies, from 0 to 1. */
-function along(cell, beta) {
-  const { steps } = cell;
-  return clamp(Math.log(beta / steps[0]) / Math.log(steps.at(-1) / steps[0]), 0, 1);
+function along({ lastStep }, { steps }, beta) {
+  return clamp(Math.log(beta / steps[0]) / Math.log(steps[lastStep] / steps[0]), 0, 1);
 }
 
 function isInfeasible(cell, step) {

@@ -41,6 +41,14 @@ function save(name, address) {
   make("a", { href: address, download: name }).click();
 }
 
+function addCaption({ layout }, text) {
+  const room = 14 + 16 * text.split("<br>").length;
+  const below = { xref: "paper", yref: "paper", x: 1, y: 0, xanchor: "right", yanchor: "top", yshift: -50 };
+  layout.annotations = [...(layout.annotations ?? []), { ...below, text, align: "right", showarrow: false, font: { size: 11 } }];
+  layout.margin.b += room;
+  layout.height += room;
+}
+
 class Plot {
   constructor({ fixed = false } = {}) {
     this.config = { displayModeBar: false, staticPlot: fixed, showTips: false };
@@ -88,8 +96,10 @@ class Plot {
     await this.plotly.react(this.canvas, { ...this.styled({ color, family }, width, height), config: this.config });
   }
 
-  /** Adds to a downloaded figure what the page draws over it. */
-  annotate(figure) {}
+  /** Adds to a downloaded figure what the page shows around it. */
+  annotate(figure) {
+    if (this.figure.caption) addCaption(figure, this.figure.caption);
+  }
 
   async download(format) {
     const name = `${this.figure.name}.${format}`;
@@ -100,7 +110,7 @@ class Plot {
     }
     const plotly = await loadPlotly(this.address);
     const font = { color: "#1A1D21", family: "Arial, Helvetica, sans-serif" };
-    const figure = this.styled(font, Math.max(this.stage.clientWidth, 560), this.stage.clientHeight);
+    const figure = this.styled(font, Math.max(this.stage.clientWidth, 720), this.stage.clientHeight);
     figure.layout.paper_bgcolor = "#FFFFFF";
     this.annotate(figure);
     const { width, height } = figure.layout;

@@ -9,7 +9,7 @@ class Slider {
       type: "range",
       class: "live-beta",
       min: 0,
-      max: explorer.data.cells[cells[0]].steps.length - 1,
+      max: explorer.data.lastStep,
       step: 1,
       "aria-label": name,
       onpointerdown: () => explorer.hold(),
@@ -50,19 +50,21 @@ class Slider {
 
   /** Shades the ends of the track where β is infeasible. */
   shade() {
-    const cells = this.cells.map((cell) => this.explorer.data.cells[cell]);
+    const { data } = this.explorer;
+    const cells = this.cells.map((cell) => data.cells[cell]);
     const least = Math.max(...cells.map((cell) => cell.feasible[0]));
     const most = Math.min(...cells.map((cell) => cell.feasible[1] ?? Infinity));
-    this.range.style.setProperty("--from", `${100 * along(cells[0], least)}%`);
-    this.range.style.setProperty("--to", `${100 * along(cells[0], most)}%`);
-    this.range.title = `From ${cells[0].steps[0]} to ${cells[0].steps.at(-1)}, on a log scale`;
+    this.range.style.setProperty("--from", `${100 * along(data, cells[0], least)}%`);
+    this.range.style.setProperty("--to", `${100 * along(data, cells[0], most)}%`);
+    this.range.title = `From ${cells[0].steps[0]} to ${cells[0].steps[data.lastStep]}, on a log scale`;
   }
 
   update() {
     const { data, at } = this.explorer;
     const step = at[this.cells[0]];
     const beta = String(data.cells[this.cells[0]].steps[step]);
-    if (this.range.valueAsNumber !== step) this.range.value = step;
+    const position = step > data.lastStep ? Math.round(data.lastStep * along(data, data.cells[this.cells[0]], beta)) : step;
+    if (this.range.valueAsNumber !== position) this.range.value = position;
     this.range.setAttribute("aria-valuetext", beta);
     if (!this.typing && this.typed.value !== beta) this.typed.value = beta;
 
@@ -81,7 +83,7 @@ function buildSliders(explorer, container) {
   container.replaceChildren();
   return blocks.flatMap(([name, stratum]) => {
     const pair = data.groups.map((group, side) => new Slider(explorer, cellsOf(data, stratum, side), name, group));
-    const heading = data.strata.length > 1 ? [make("div", { class: "stratum", title: name }, name)] : [];
+    const heading = data.strata.length > 1 ? [make("div", { class: "stratum", title: name }, data.shortStrata[stratum] ?? name)] : [];
     container.append(make("div", { class: "pair" }, ...heading, ...pair.map((slider) => slider.element)));
     return pair;
   });

@@ -1,0 +1,93 @@
+"""The file that is being read, and widgets that edit its recipe."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, cast
+
+import streamlit as st
+
+from pages.parts import shelf, state
+from vecore.analysis import Dataset
+from vecore.errors import InputError
+from vecore.reading.build import Reading
+from vecore.reading.draft import Draft
+from vecore.reading.source import Source
+
+
+def current() -> Draft:
+    return cast(Draft, st.session_state["draft"])
+
+
+def store(draft: Draft) -> None:
+    st.session_state["draft"] = draft
+
+
+def is_open() -> bool:
+    return bool(st.session_state.get("mapping open"))
+
+
+def set_open(is_open: bool) -> None:
+    st.session_state["mapping open"] = is_open
+    st.session_state.pop("refused", None)
+
+
+def can_reopen(data: Dataset) -> bool:
+    return "draft" in st.session_state and current().name == data.name and not is_open()
+
+
+def load(name: str, content: bytes) -> None:
+    """Parse a file, once. It is used straight away if nothing about it is in doubt."""
+    set_open(False)
+    if _parse(name, content, None):
+        st.session_state["mapping choices"] = {"content": content}
+        if current().doubts or not isinstance(current().outcome, Reading):
+            set_open(True)
+        else:
+            accept()
+
+
+def decode_as(encoding: str | None) -> None:
+    _parse(current().name, choices()["content"], encoding)
+    choices()["encoding"] = encoding
+
+
+def _parse(name: str, content: bytes, encoding: str | None) -> bool:
+    st.session_state.pop("refused", None)
+    try:
+        with st.spinner("Reading the file…"):
+            store(Draft.of(name, Source.of(content, encoding)))
+            current().outcome  # noqa: B018  (Worked out here, under the spinner.)
+    except InputError as error:
+        kept = (
+            f"{name} was not loaded. The results below are still for {state.current().data.name}."
+        )
+        st.session_state["refused"] = [kept, *error.problems]
+        return False
+    return True
+
+
+def choices() -> dict[str, Any]:
+    """What the user has said about this file that is not part of its recipe."""
+    return cast(dict[str, Any], st.session_state["mapping choices"])
+
+
+def accept() -> None:
+    draft = current()
+    if isinstance(reading := draft.outcome, Reading):
+        shelf.use(Dataset(draft.name, draft.recipe.kind, reading.table, assumed=reading.assumed))
+        if (reference := choices().get("reference")) in state.current().data.groups:
+            state.store(state.current().comparing(None, reference))
+        if draft.doubts:
+            store(replace(draft, doubts=()))
+        set_open(False)
+
+
+def control(key: str, value: object, changes: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
+    """Arguments for a widget whose new value `changes` turns into fields of the recipe."""
+    return state.control(
+        f"mapping {key}", value, lambda new: store(current().changed(**changes(new)))
+    )
+
+
+def field(name: str) -> dict[str, Any]:
+    return control(name, getattr(current().recipe, name), lambda value: {name: value})

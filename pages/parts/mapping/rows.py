@@ -1,0 +1,205 @@
+"""Which rows and groups to use, and what to do about cells that hold no count."""
+
+from typing import Any
+
+import streamlit as st
+
+from pages.parts import show, state
+from pages.parts.mapping import drafts
+from vecore.reading.decoding import CODE_PAGES
+from vecore.reading.draft import Draft
+from vecore.reading.recipe import PERSONS, WIDE, ReadingError
+from vecore.reading.tally import LEAVE_OUT
+
+_MOST_CELLS_ASKED = 8
+_MOST_GROUPS_RENAMED = 15
+_DECIMALS = {"": "Judge from the file", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+_ANSWERS = {
+    "result": {"yes": "Positive", "no": "Negative", "untested": "Not tested"},
+    "ill": {"yes": "Ill, or a case", "no": "Not ill, or a control"},
+    "tested": {"yes": "Tested", "no": "Not tested"},
+}
+
+
+def row_choices(draft: Draft, trouble: ReadingError) -> None:
+    recipe = draft.recipe
+    filters = list(dict.fromkeys([*recipe.where, *trouble.stacked_by]))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.multiselect(
+            "Filter rows by",
+            draft.sheet.headings,
+            placeholder="No filter",
+            help="For a file that stacks several outcomes, weeks or products.",
+            **drafts.control(
+                "filters",
+                filters,
+                lambda new: {"where": {each: recipe.where.get(each, ()) for each in new}},
+            ),
+        )
+        if recipe.layout != PERSONS:
+            st.checkbox(
+                "Add up repeated rows",
+                help="Sum the rows that have the same stratum and group.",
+                **drafts.field("sum_repeated"),
+            )
+    with st.container(horizontal=True):
+        for heading in filters:
+
+            def kept(values: list[str], heading: str = heading) -> dict[str, Any]:
+                return {
+                    "where": {**dict.fromkeys(filters, ()), **recipe.where, heading: tuple(values)}
+                }
+
+            st.multiselect(
+                f"Keep {show.literal(heading)}",
+                draft.values_of(heading),
+                placeholder="All",
+                **drafts.control(f"keep {heading}", list(recipe.where.get(heading, ())), kept),
+            )
+    with st.container(horizontal=True):
+        if recipe.layout != WIDE and (len(draft.groups) > 2 or recipe.groups):
+            _group_choice(draft)
+        if len(draft.strata) > 1:
+            st.multiselect(
+                "Strata to leave out",
+                list(dict.fromkeys([*draft.strata, *recipe.omitted_strata])),
+                placeholder="None",
+                help="Such as one with a suppressed count, or an unknown age.",
+                **drafts.control(
+                    "omitted",
+                    list(recipe.omitted_strata),
+                    lambda new: {"omitted_strata": tuple(new)},
+                ),
+            )
+
+
+def _group_choice(draft: Draft) -> None:
+    names = draft.recipe.groups
+
+    def chosen(kept: list[str]) -> dict[str, Any]:
+        renamed = {group: name for group, name in names.items() if name}
+        return {
+            "groups": renamed
+            | {group: None for group in draft.groups if kept and group not in kept}
+        }
+
+    kept = [group for group in draft.groups if names.get(group, group)]
+    st.multiselect(
+        "Groups to use",
+        draft.groups,
+        placeholder="All",
+        help="Pick two or more, to leave out the others, such as the partly vaccinated.",
+        **drafts.control("groups", kept if len(kept) < len(draft.groups) else [], chosen),
+    )
+
+
+def gap_choices(draft: Draft, trouble: ReadingError) -> None:
+    """A value for each cell without a count; for each kind of such cell, if there are many."""
+    recipe = draft.recipe
+    keys: list[str | tuple[int, str]] = [(gap.row, gap.heading) for gap in trouble.gaps]
+    if len(keys) > _MOST_CELLS_ASKED:
+        keys = [*dict.fromkeys(gap.text for gap in trouble.gaps)]
+        del keys[_MOST_CELLS_ASKED:]
+    strata = tuple(dict.fromkeys(gap.stratum for gap in trouble.gaps if gap.stratum))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for key in sorted({*recipe.fill, *keys}, key=str):
+
+            def given(value: float | None, key: str | tuple[int, str] = key) -> dict[str, Any]:
+                others = {other: each for other, each in recipe.fill.items() if other != key}
+                return {"fill": others | ({} if value is None else {key: value})}
+
+            if isinstance(key, str):
+                label = f"Count for every {show.literal(key) if key else 'empty cell'}"
+            else:
+                label = f"Count for row {key[0]}, {show.literal(key[1])}"
+            st.number_input(
+                label,
+                min_value=0.0,
+                value=None,
+                step=1.0,
+                format="%g",
+                width=260,
+                help="Your assumption. Try the least and the most that it could be.",
+                **drafts.control(f"fill {key}", recipe.fill.get(key), given),
+            )
+        if 0 < len(strata) < len(draft.strata) - len(recipe.omitted_strata):
+            omitted = (*recipe.omitted_strata, *strata)
+            st.button(
+                "Or leave that stratum out" if len(strata) == 1 else "Or leave those strata out",
+                on_click=lambda: drafts.store(draft.changed(omitted_strata=omitted)),
+            )
+
+
+def answer_choices(draft: Draft, trouble: ReadingError) -> None:
+    meanings = draft.recipe.meanings
+    with st.container(horizontal=True):
+        for key in sorted({*meanings, *trouble.unknown_answers}):
+            role, answer = key
+            if role not in draft.recipe.columns:
+                continue
+            names = _ANSWERS[role] | {LEAVE_OUT: "Leave these people out"}
+
+            def given(meaning: str, key: tuple[str, str] = key) -> dict[str, Any]:
+                return {"meanings": {**meanings, key: meaning}}
+
+            st.selectbox(
+                f"In {show.literal(draft.recipe.columns[role])}, "
+                f"{show.literal(answer) if answer else 'an empty cell'} means",
+                names,
+                index=None,
+                format_func=names.__getitem__,
+                width=260,
+                **drafts.control(f"meaning {key}", meanings.get(key), given),
+            )
+
+
+def merge_choices(draft: Draft) -> None:
+    names = draft.recipe.groups
+    show.aside("Give two groups the same name to merge them.")
+    with st.container(horizontal=True):
+        for group in [each for each in draft.groups if names.get(each, each)][
+            :_MOST_GROUPS_RENAMED
+        ]:
+
+            def renamed(text: str, group: str = group) -> dict[str, Any]:
+                others = {other: name for other, name in names.items() if other != group}
+                name = " ".join(text.split())
+                return {"groups": others | ({group: name} if name not in ("", group) else {})}
+
+            st.text_input(
+                f"Count {show.literal(group)} as",
+                width=300,
+                **drafts.control(f"rename {group}", names.get(group, group), renamed),
+            )
+
+
+def format_choices(draft: Draft) -> None:
+    with st.container(horizontal=True):
+        st.selectbox(
+            "Decimal mark",
+            _DECIMALS,
+            format_func=_DECIMALS.__getitem__,
+            help="Decides whether 1,234 is a thousand.",
+            **drafts.control(
+                "decimal", draft.recipe.decimal or "", lambda new: {"decimal": new or None}
+            ),
+        )
+        if draft.sheet.delimiter is not None:
+            names = {
+                "": "Judge from the file",
+                "utf-8": "UTF-8",
+                **CODE_PAGES,
+                "cp850": "DOS",
+                "mac_roman": "Old Mac",
+            }
+            st.selectbox(
+                "Encoding",
+                names,
+                format_func=names.__getitem__,
+                help="Change it if labels look garbled. The columns are then proposed afresh.",
+                **state.control(
+                    "mapping encoding",
+                    drafts.choices().get("encoding") or "",
+                    lambda new: drafts.decode_as(new or None),
+                ),
+            )

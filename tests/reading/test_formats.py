@@ -1,0 +1,287 @@
+"""One made-up table, saved in many ways."""
+
+import datetime
+import io
+import zipfile
+
+import pandas as pd
+import pytest
+import xlwt
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from openpyxl import Workbook
+
+import vecore
+from vecore.reading import grid, workbook
+from vecore.tables.export import to_csv
+
+ROWS = [
+    ["stratum", "group", "people", "cases", "tested", "positive"],
+    ["Île <50", "vaccinated", 1250, 61, 12, 2],
+    ["Île <50", "None", 2400000, 1500, 15, 10],
+    ["NA", "vaccinated", 800, 40.5, 20, 3],
+    ["NA", "None", 950, 90, 30, 18],
+]
+EXPECTED = pd.DataFrame(ROWS[1:], columns=ROWS[0])
+
+
+def text(separator=",", ending="\n", number=str, rows=ROWS):
+    def cell(value):
+        shown = value if isinstance(value, str) else number(value)
+        return f'"{shown}"' if separator[0] in shown else shown
+
+    return "".join(separator.join(map(cell, row)) + ending for row in rows)
+
+
+def marked(thousands, decimal="."):
+    return lambda value: f"{value:,}".translate({ord(","): thousands, ord("."): decimal})
+
+
+def book(sheets, engine="openpyxl"):
+    saved = io.BytesIO()
+    if engine == "xlwt":
+        old = xlwt.Workbook()
+        for name, rows in sheets.items():
+            sheet = old.add_sheet(name)
+            for number, row in enumerate(rows):
+                for place, value in enumerate(row):
+                    sheet.write(number, place, value)
+        old.save(saved)
+    else:
+        with pd.ExcelWriter(saved, engine=engine) as writer:
+            for name, rows in sheets.items():
+                pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+    return saved.getvalue()
+
+
+FORMS = {
+    **{
+        name: text().encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+    },
+    **{repr(each): text(each) for each in (";", "\t", "|", " ", "    ", ", ")},
+    **{repr(each): text(ending=each) for each in ("\r\n", "\r", ",,\n", "\n\n")},
+    "sep line": "sep=;\n" + text(";"),
+    "no last line ending": text().rstrip(),
+    "decimal commas": text(";", number=marked("", ",")),
+    "thousands commas": text(number=marked(",")),
+    "thousands points": text(";", number=marked(".", ",")),
+    "thousands spaces": text("\t", number=marked("\u202f", ",")),
+    "thousands apostrophes": text(";", number=marked("'")),
+    "shares beside counts": text(number=lambda value: f"{value} (12.5%)"),
+    "headings in any case": text(rows=[[f" {each.upper()} " for each in ROWS[0]], *ROWS[1:]]),
+    "synonyms": text(
+        rows=[["Age group", "Arm", "N", "No. of cases", "Swabbed", "PCR positive"], *ROWS[1:]]
+    ),
+    "labels in any case": text().replace("NA,vaccinated", "NA, VACCINATED "),
+    "columns reversed": text(rows=[row[::-1] for row in ROWS]),
+    "titles and notes": f"Table 2, influenza\nSeason:,2024\n\n{text()}\nSource: clinics, 2024, draft\n* seen twice\n",
+    "units": text(rows=[ROWS[0], ["(years)", "", "n", "n", "n", "n"], *ROWS[1:]]),
+    "headings again": text(rows=[*ROWS[:3], ROWS[0], *ROWS[3:]]),
+    "merged cells": text().replace("Île <50,None", ",None").replace("NA,None", ",None"),
+    "totals": text() + "Total,vaccinated,2050,101.5,32,5\nTotal,None,2400950,1590,45,28\n",
+    "subtotals": text(rows=[*ROWS[:3], ["Île <50", "All", 2401250, 1561, 27, 12], *ROWS[3:]]),
+    "saved as one column": "".join(f'"{line}"\n' for line in text().splitlines()),
+    "open file": io.StringIO(text()),
+    "data frame": EXPECTED,
+    **{
+        engine: book(
+            {"Notes": [["About", "this file"], ["Made", "up"]], "Data": [["Title"], [], *ROWS]},
+            engine,
+        )
+        for engine in ("openpyxl", "xlwt", "odf")
+    },
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_the_same_table(read, form):
+    pd.testing.assert_frame_equal(read(FORMS[form])[0], EXPECTED)
+
+
+def test_a_clean_file_needs_no_assumption(read, tmp_path):
+    (tmp_path / "clean.csv").write_text(text(), encoding="utf-8")
+    assert read(tmp_path / "clean.csv")[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("form", "words"),
+    [
+        ("cp1252", "Western European"),
+        ("synonyms", '"Swabbed" as tested'),
+        ("titles and notes", "rows 1 and 2, above the headings"),
+        ("merged cells", "rows 3 and 5, and was taken from above"),
+        ("totals", "rows 6 and 7: totals"),
+        ("thousands commas", '"1,250" in row 2 is 1250'),
+        ("odf", 'Read the sheet "Data", and not "Notes"'),
+    ],
+)
+def test_what_was_assumed_is_a_warning(read, form, words):
+    assert words in read(FORMS[form])[1]
+
+
+def test_other_code_pages(read):
+    russian = text().replace("Île <50", "Дети младшего возраста").encode("cp1251")
+    assert read(russian)[0]["stratum"][0] == "Дети младшего возраста"
+    polish = text().replace("Île <50", "Łódź").encode("cp1250")
+    assert read(polish, encoding="cp1250")[0]["stratum"][0] == "Łódź"
+
+
+def test_our_own_download_reads_back(read):
+    table = EXPECTED.replace("NA", "=50+")
+    pd.testing.assert_frame_equal(read(to_csv(table))[0], table)
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("group;people;cases\nA;1.234;5\nnone;987;9\n", 1234),
+        ('group,people,cases\nA,"1,234",5\nnone,5000,9\n', 1234),
+        ("group,person_time,cases\nA,1.234,5\nnone,2.222,9\n", 1.234),
+        ("group;person_time;cases\nA;1,234;5\nnone;0,980;9\n", 1.234),
+        ("group;person_time;cases;share\nA;1.234;5;3,5%\nnone;987;9;4,0%\n", 1234),
+    ],
+)
+def test_the_rest_of_the_file_decides_what_a_mark_means(read, content, expected):
+    assert read(content)[0].iloc[0, 1] == expected
+
+
+def test_a_number_that_stays_ambiguous_is_asked_about(read, refusal):
+    content = "group;person_time;cases\nA;1,234;5\nnone;987;9\n"
+    assert 'Row 2: "1,234" in "person_time" is ambiguous' in refusal(content)
+    assert read(content, decimal=",")[0]["person_time"][0] == 1.234
+    assert read(content, decimal=".")[0]["person_time"][0] == 1234
+    assert "mixes two styles" in refusal("group;people;cases\nA;1,5;1\nnone;2.5;1\n")
+
+
+def test_a_workbooks_own_numbers_are_never_ambiguous(read):
+    rows = [["group", "people", "cases"], ["A", 1.234, 1], ["none", 987, 9]]
+    assert read(book({"Data": rows}))[0]["people"][0] == 1.234
+
+
+def test_cells_that_have_slipped_are_refused(refusal):
+    assert "Row 2: it has more cells" in refusal("group,people,cases\nA,1,234,5\nnone,987,9\n")
+    assert "Row 4: a quotation mark" in refusal(text().replace("NA,vacc", '"NA,vacc'))
+    assert "Row 3: it has fewer cells" in refusal("group people cases x\nA 90 5 1\nnone 9 1\n")
+
+
+@pytest.mark.parametrize("band", ["5-Sep", "Oct-18", datetime.date(2026, 5, 9)])
+def test_age_bands_turned_into_dates(read, band):
+    rows = [[band if cell == "NA" else cell for cell in row] for row in ROWS]
+    assert "look like dates" in read(book({"Data": rows}))[1]
+
+
+def test_choosing_a_sheet(read, refusal):
+    content = book({"2023": ROWS, "2024": ROWS[:3]})
+    assert 'Several sheets hold a table: "2023" and "2024"' in refusal(content)
+    assert len(read(content, sheet="2024")[0]) == 2
+    assert 'no sheet "2025"' in refusal(content, sheet="2025")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"", "empty"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "does not hold a table"),
+        (b'{"cases": 5, "people": 10}', "does not hold a table"),
+        (b"PK\x03\x04 broken", "cannot be opened as a workbook"),
+        (b"group,people,cases\n", "no rows"),
+        (b"A,100,5\nB,100,9\n", "No row of headings"),
+        ("missing.csv", "Check the path"),
+    ],
+)
+def test_what_is_not_a_table(refusal, content, words):
+    assert words in refusal(content)
+
+
+def test_limits(refusal, monkeypatch, tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as huge:
+        huge.truncate(grid.MOST_BYTES + 1)
+    assert "the limit is 200 MB" in refusal(tmp_path / "huge.csv")
+    assert "rows, and the limit is 5,000,000" in refusal(b"a,b\n" * 5_000_001)
+    many = "".join(f"{n},A,9,1\n{n},none,9,2\n" for n in range(10_001))
+    assert "10,001 strata" in refusal("stratum,group,people,cases\n" + many)
+
+    far, saved = Workbook(), io.BytesIO()
+    far.active["A1"] = far.active["XFD1048576"] = 1
+    far.save(saved)
+    assert "16,384 columns" in refusal(saved.getvalue())
+
+    monkeypatch.setattr(workbook, "MOST_UNPACKED_BYTES", 2**20)
+    with zipfile.ZipFile(saved := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sharedStrings.xml", b" " * 2**21)
+    assert "Unpacked, the workbook is 2 MB" in refusal(saved.getvalue())
+
+
+PIECES = [
+    *(
+        "group",
+        "people",
+        "cases",
+        "controls",
+        "ill",
+        "result",
+        "age",
+        "n",
+        "Total",
+        "vaccinated cases",
+    ),
+    *(
+        "unvaccinated",
+        "A",
+        "yes",
+        "",
+        " ",
+        '"',
+        "5",
+        "0",
+        "1,234",
+        "1.5",
+        "-3",
+        "<3",
+        "9%",
+        "1e999",
+        "é",
+    ),
+]
+cells = st.lists(st.lists(st.sampled_from(PIECES), min_size=2, max_size=5), max_size=5)
+
+
+@st.composite
+def damaged(draw):
+    content = bytearray(
+        FORMS[draw(st.sampled_from(["utf-8-sig", "utf-16", "openpyxl", "xlwt", "odf"]))]
+    )
+    for _ in range(draw(st.integers(1, 4))):
+        content[draw(st.integers(0, len(content) - 1))] = draw(st.integers(0, 255))
+    return bytes(content)
+
+
+@st.composite
+def mistyped(draw):
+    rows = [list(row) for row in ROWS]
+    for _ in range(draw(st.integers(1, 6))):
+        rows[draw(st.integers(0, 4))][draw(st.integers(0, 5))] = draw(st.sampled_from(PIECES))
+    return text(rows=rows).encode()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@settings(max_examples=400)
+@given(
+    st.binary()
+    | damaged()
+    | mistyped()
+    | st.builds(lambda rows, by: text(by, rows=rows).encode(), cells, st.sampled_from(",; \t")),
+    st.sampled_from(["counts", "case_control"]),
+)
+def test_any_bytes_give_a_table_or_an_input_error(content, kind):
+    try:
+        table = vecore.read_table(content, kind)
+    except vecore.InputError as error:
+        message = str(error)
+    else:
+        message = table.to_string()
+        assert table.notna().all().all()
+        assert table["group"].nunique() > 1
+        assert (table["cases"] >= 0).all()
+    assert message.strip()

@@ -1,0 +1,72 @@
+"""A file's cells as text, and the limits on how many there may be."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from vecore.arrays import Index, Mask
+from vecore.errors import InputError
+
+if TYPE_CHECKING:
+    Text = pd.Series[Any]
+else:
+    Text = pd.Series
+
+TEXT = pd.StringDtype("pyarrow")
+
+MOST_BYTES = 200 * 2**20
+MOST_UNPACKED_BYTES = 600 * 2**20
+MOST_ROWS = 5_000_000
+MOST_COLUMNS = 1_000
+MOST_CELLS = 60_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    cells: pd.DataFrame  # Indexed by the row numbers that a spreadsheet shows.
+    delimiter: str | None = None  # None for a workbook.
+    fields: Index | None = None  # How many cells each line of a text file held.
+    notes: tuple[str, ...] = ()
+
+
+def check_bytes(size: int, most: int = MOST_BYTES, what: str = "The file is") -> None:
+    if size > most:
+        raise InputError(
+            f"{what} {size / 2**20:,.0f} MB, and the limit is {most // 2**20} MB. "
+            "Save only the rows and columns that you need, as CSV."
+        )
+
+
+def check_extent(rows: int, columns: int) -> None:
+    for amount, most, unit in (
+        (rows, MOST_ROWS, "rows"),
+        (columns, MOST_COLUMNS, "columns"),
+        (rows * columns, MOST_CELLS, "cells"),
+    ):
+        if amount > most:
+            raise InputError(
+                f"The file spans {amount:,} {unit}, and the limit is {most:,}. "
+                "Save only the rows and columns that you need."
+            )
+
+
+def map_text(column: Text, change: Callable[[str], str]) -> Text:
+    """`change` applied to each distinct value once, which keeps long files quick."""
+    codes, values = pd.factorize(column)
+    changed = pd.array([change(value) for value in values], dtype=TEXT)
+    return pd.Series(changed.take(codes), index=column.index)
+
+
+def which(column: Text, test: Callable[[str], object]) -> Mask:
+    """`test` applied to each distinct value once."""
+    codes, values = pd.factorize(column)
+    return np.array([bool(test(value)) for value in values], dtype=bool)[codes]
+
+
+def column_letter(position: int) -> str:
+    """A column's name in a spreadsheet: A, B, …, AA."""
+    ahead, last = divmod(position, 26)
+    return (column_letter(ahead - 1) if ahead else "") + chr(ord("A") + last)

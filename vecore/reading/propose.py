@@ -1,0 +1,184 @@
+"""Recognising what a file's columns hold."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from vecore.reading import words
+from vecore.reading.grid import which
+from vecore.reading.numbers import looks_numeric
+from vecore.reading.recipe import LONG, PERSONS, WIDE, Recipe, count_roles
+from vecore.reading.sheet import Sheet
+from vecore.tables.groups import fold
+from vecore.wording import listing, quoted
+
+_SIZES = {"people", "person_time", "non_cases", "controls"}
+_MOST_STRATA_OF_PERSONS = 30
+# The columns of two-group tables in the R package metafor.
+_METAFOR = {
+    "vaccinated": {"cases": "ai", "people": "n1i", "non_cases": "bi"},
+    "unvaccinated": {"cases": "ci", "people": "n2i", "non_cases": "di"},
+}
+
+Candidates = dict[str, list[str]]  # Role → the headings that could fill it.
+
+
+@dataclass(frozen=True)
+class Proposal:
+    recipe: Recipe
+    # Guesses that the user must confirm, by the role that they concern.
+    doubts: Mapping[str, str] = field(default_factory=dict)
+
+
+def propose(sheet: Sheet, kind: str | None = None, taken: frozenset[str] = frozenset()) -> Proposal:
+    """The likeliest meaning of each column, save those that are `taken` already."""
+    headings = [heading for heading in sheet.headings if heading not in taken]
+    labels: Candidates = defaultdict(list)
+    for heading in headings:
+        if role := words.label_role(_bare(heading)):
+            labels[role].append(heading)
+    rest = [each for each in headings if each not in labels["stratum"]]
+    doubts: dict[str, str] = {}
+
+    by_group = _counts_by_group(sheet, rest, doubts)
+    long = by_group.pop("", {})
+    if len(by_group) > 1 and not _has_own_names(long):
+        wide = {group: _settle(found, kind, doubts) for group, found in by_group.items()}
+        recipe = Recipe(_kind_of(next(iter(wide.values())), kind), WIDE, wide=wide)
+        labels.pop("group", None)
+    elif not _SIZES & (set(long) - _weights(long)) and (answers := _answers(sheet, rest)):
+        doubts.clear()
+        recipe = _persons(sheet, answers, kind, doubts)
+        few = [
+            each
+            for each in labels["stratum"]
+            if sheet.body[each].nunique() <= _MOST_STRATA_OF_PERSONS
+        ]
+        labels["stratum"] = few
+    else:
+        doubts.clear()
+        columns = _settle(long, kind, doubts)
+        recipe = Recipe(_kind_of(columns, kind), LONG, columns=columns)
+
+    chosen = {
+        role: _pick(role, labels[role], doubts) for role in ("group", "period") if labels[role]
+    }
+    exact = [each for each in labels["stratum"] if fold(each) == "stratum"]
+    varied = [each for each in labels["stratum"] if sheet.body[each].nunique() > 1]
+    stratum = tuple(exact or varied or labels["stratum"][:1])
+    return Proposal(replace(recipe, stratum=stratum, columns={**recipe.columns, **chosen}), doubts)
+
+
+def _bare(heading: str) -> str:
+    """Without the letter that tells two equal headings apart, and with camelCase split."""
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", re.sub(r" \[[A-Z]+\]$", "", heading))
+
+
+def _has_own_names(long: Candidates) -> bool:
+    return "cases" in long and bool(_SIZES & set(long))
+
+
+def _weights(long: Candidates) -> set[str]:
+    """A column "n" beside people's answers says how many gave them."""
+    return {"people"} if [fold(each) for each in long.get("people", [])] == ["n"] else set()
+
+
+def _counts_by_group(
+    sheet: Sheet, headings: list[str], doubts: dict[str, str]
+) -> dict[str, Candidates]:
+    """The count columns of each group that headings name; "" for headings that name none."""
+    by_fold = {fold(heading): heading for heading in headings}
+    if {"ai", "ci"} <= set(by_fold):
+        return {
+            group: {role: [by_fold[name]] for role, name in block.items() if name in by_fold}
+            for group, block in _METAFOR.items()
+        }
+
+    found: dict[str, Candidates] = defaultdict(lambda: defaultdict(list))
+    names, unmeasured = {"": ""}, {}
+    for heading in headings:
+        if measure := words.measure_in(_bare(heading)):
+            key, name = words.group_in(measure[1]) if measure[1] else ("", "")
+            found[key][measure[0]].append(heading)
+            names.setdefault(key, name)
+        elif words.is_group_name(heading) and any(map(looks_numeric, sheet.body[heading][:20])):
+            unmeasured[words.group_in(fold(heading))[0]] = heading
+
+    for key, heading in unmeasured.items():
+        if "cases" in found.get(key, {}) and not _SIZES & set(found[key]):
+            found[key]["people"].append(heading)
+            doubts["people"] = "The headings do not say which columns count all people in a group."
+    return {
+        names[key]: dict(roles)
+        for key, roles in found.items()
+        if not key or (len(roles) > 1 and {"cases", "positive"} & set(roles))
+    }
+
+
+def _settle(found: Candidates, kind: str | None, doubts: dict[str, str]) -> dict[str, str]:
+    """One heading for each role that the kind of table has."""
+    found = dict(found)
+    if not {"cases", "people", "person_time"} & set(found) and {"positive", "negative"} <= set(
+        found
+    ):
+        found = {"cases": found["positive"], "controls": found["negative"]}  # Test-negative.
+    elif (
+        "cases" in found
+        and not _SIZES & set(found)
+        and "negative" in found
+        and "positive" not in found
+    ):
+        found["controls"] = found.pop("negative")
+    if kind == "case_control" and "non_cases" in found:
+        found.setdefault("controls", found["non_cases"])
+    for complement, whole in (("non_cases", "people"), ("negative", "tested")):
+        if whole in found:
+            found.pop(complement, None)
+    roles = count_roles(_kind_of(found, kind))
+    return {role: _pick(role, found[role], doubts) for role in roles if role in found}
+
+
+def _kind_of(roles: Mapping[str, object], kind: str | None) -> str:
+    return kind or ("case_control" if _SIZES & set(roles) == {"controls"} else "counts")
+
+
+def _pick(role: str, headings: list[str], doubts: dict[str, str]) -> str:
+    counts = [heading for heading in headings if not words.says_not_a_count(heading)]
+    best = [each for each in counts if fold(_bare(each)) == fold(role)] or counts or headings
+    if len(best) > 1:
+        doubts[role] = f"{listing(map(quoted, best))} could each be {quoted(role)}."
+    elif not counts:
+        doubts[role] = (
+            f"The heading {quoted(best[0])} suggests rates or percentages, and {quoted(role)} "
+            "must be counts."
+        )
+    return best[0]
+
+
+def _answers(sheet: Sheet, headings: list[str]) -> Candidates:
+    """The columns of a file with one row a person, if this is one."""
+    found: Candidates = defaultdict(list)
+    for heading in headings:
+        for role, pattern in words.ANSWERS.items():
+            if words.matches(pattern, _bare(heading)):
+                values = sheet.body[heading][:1000]
+                if role == "count" or which(values, partial(words.meaning_of, role)).mean() > 0.6:
+                    found[role].append(heading)
+                break
+    return found if {"ill", "result"} & set(found) else {}
+
+
+def _persons(sheet: Sheet, answers: Candidates, kind: str | None, doubts: dict[str, str]) -> Recipe:
+    columns = {role: _pick(role, found, doubts) for role, found in answers.items()}
+    if kind is None and "ill" not in columns:
+        kind = "case_control"
+        doubts["result"] = (
+            "The file has test results but does not say who was ill, so it looks like a "
+            "test-negative study, in which those who tested negative are the controls."
+        )
+    elif kind is None:
+        has_controls = any(fold(each) == "control" for each in sheet.body[columns["ill"]].unique())
+        kind = "case_control" if has_controls else "counts"
+    return Recipe(kind, PERSONS, columns=columns)

@@ -1,0 +1,178 @@
+"""Which of a sheet's rows are data, and what each is called."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from vecore.arrays import Mask
+from vecore.errors import InputError
+from vecore.reading import words
+from vecore.reading.grid import TEXT, Text, map_text, which
+from vecore.reading.numbers import looks_numeric, looks_suppressed
+from vecore.reading.recipe import PERSONS, WIDE, Recipe
+from vecore.reading.sheet import UNCLOSED_QUOTE, Sheet
+from vecore.result import Caution
+from vecore.tables.export import without_guard
+from vecore.tables.groups import is_reference
+from vecore.wording import listing, quoted, rows_named
+
+_FOOTNOTE = re.compile(
+    r"((data )?sources?|notes?|footnotes?|abbreviations?|quelle)\b|[#*†‡©]", re.IGNORECASE
+)
+
+
+def data_rows(sheet: Sheet, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
+    """The rows to use, with tidy labels, and with labels that stand for a block filled down."""
+    body = sheet.body.copy(deep=False)
+    for heading in dict.fromkeys([*recipe.labels, *recipe.where]):
+        body[heading] = map_text(body[heading], tidy)
+    other = np.zeros(len(body), dtype=bool)
+    for found, reason in _other_rows(sheet, recipe):
+        if (found := found & ~other).any():
+            notes.append(f"Left out {rows_named(body.index[found].tolist())}: {reason}.")
+            other |= found
+    if recipe.layout != PERSONS:
+        _fill_down(body, recipe, other, notes)
+    body = _filtered(body[~other] if other.any() else body, recipe)
+    for heading in recipe.labels:
+        body[heading] = _one_spelling(body[heading], notes)
+    notes.extend(_date_notes(body, recipe))
+    heading = recipe.columns.get("group", "")
+    if is_reference(heading):
+        # Under "placebo", "no" means vaccinated, and must not pass for the comparison group.
+        body[heading] = map_text(body[heading], lambda label: label and f"{heading} = {label}")
+    return body
+
+
+def tidy(label: str) -> str:
+    label = " ".join(label.split())
+    if len(label) > 1 and label[0] == label[-1] and label[0] in "\"'":
+        label = label[1:-1]
+    return without_guard(label)
+
+
+def groups_in(body: pd.DataFrame, recipe: Recipe) -> list[str]:
+    if recipe.layout == WIDE:
+        return list(recipe.wide)
+    return [group for group in body[recipe.columns["group"]].unique() if group]
+
+
+def stratum_names(body: pd.DataFrame, recipe: Recipe) -> Text:
+    """The stratum's columns joined; empty if any of them is."""
+    parts = [body[heading] for heading in recipe.stratum]
+    names = parts[0]
+    for part in parts[1:]:
+        names = (names + ", " + part).where((names != "") & (part != ""), "")
+    return names.astype(TEXT)
+
+
+def _other_rows(sheet: Sheet, recipe: Recipe) -> Iterator[tuple[Mask, str]]:
+    """Rows among the data that are something else."""
+    body, values = sheet.body, sheet.body[list(dict.fromkeys(recipe.values))]
+    repeated = np.all([(values[each] == each).to_numpy(bool) for each in values], axis=0)
+    yield repeated, "the headings again"
+
+    filled = (body != "").to_numpy(bool)
+    lone = filled.sum(axis=1) == 1
+    if recipe.layout == PERSONS:
+        lone[lone] = which(body.iloc[lone, 0], lambda text: len(text.split()) > 3)
+    else:
+        lone[lone] = [not looks_numeric(text) for text in values[lone].sum(axis=1)]
+    # An unclosed quotation mark also leaves a row with one cell, which holds the rows after it.
+    lone &= ~body.index.isin(
+        [row for row, why in sheet.broken_rows.items() if why == UNCLOSED_QUOTE]
+    )
+    yield lone | _footnotes(body, values), "text without counts"
+
+    shares = np.array([values[each].str.endswith("%").to_numpy(bool) for each in values])
+    only_shares = shares.any(axis=0) & (shares | (values == "").to_numpy(bool).T).all(axis=0)
+    if not (only_shares | lone).all():
+        yield only_shares, "percentages between the counts"
+
+
+def _footnotes(body: pd.DataFrame, values: pd.DataFrame) -> Mask:
+    """Prose at the foot of the table, which its commas may have spread over several cells."""
+    found = np.zeros(len(body), dtype=bool)
+    for place in range(len(body) - 1, max(len(body) - 50, 0), -1):
+        cells = values.iloc[place].tolist()
+        counts = sum(looks_numeric(cell) or looks_suppressed(cell) for cell in cells)
+        text = [cell for cell in body.iloc[place] if cell]
+        is_note = _FOOTNOTE.match(text[0]) or (not counts and len(text[0].split()) > 4)
+        if counts > len(cells) / 2 or not (is_note or len(text) == 1):
+            break
+        found[place] = bool(is_note)
+    return found
+
+
+def _fill_down(body: pd.DataFrame, recipe: Recipe, other: Mask, notes: list[str]) -> None:
+    """A label written once stands for the rows below, provided that those have another label."""
+    last = max(map(list(body).index, recipe.labels), default=0)
+    outer = [heading for heading in recipe.where if list(body).index(heading) < last]
+    named = (body[recipe.labels] != "").any(axis=1).to_numpy(bool) & ~other
+    for heading in dict.fromkeys([*outer, *recipe.labels]):
+        empty = (body[heading] == "").to_numpy(bool)
+        if (empty & named).any():
+            above = body[heading].mask(empty).ffill().fillna("")
+            if (taken := empty & named & (above != "").to_numpy(bool)).any():
+                body[heading] = body[heading].mask(taken, above)
+                rows = rows_named(body.index[taken].tolist())
+                notes.append(f"{quoted(heading)} is empty in {rows}, and was taken from above.")
+
+
+def _filtered(body: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
+    keep = np.ones(len(body), dtype=bool)
+    for heading, wanted in recipe.where.items():
+        present = {value.casefold() for value in body[heading].unique()}
+        for value in wanted:
+            if tidy(value).casefold() not in present:
+                raise InputError(
+                    f"No row has {quoted(value)} in the column {quoted(heading)}. Choose from "
+                    f"{listing(map(quoted, body[heading].unique()), 'or', most=12)}."
+                )
+        if wanted:
+            keep &= (
+                body[heading]
+                .str.casefold()
+                .isin([tidy(each).casefold() for each in wanted])
+                .to_numpy(bool)
+            )
+    if not keep.any():
+        raise InputError(
+            "No row of counts is left. Check the columns chosen, and loosen any filter."
+        )
+    return body if keep.all() else body[keep].copy()
+
+
+def _one_spelling(labels: Text, notes: list[str]) -> Text:
+    """Labels that differ only in case or spacing become the first of them."""
+    first: dict[str, str] = {}
+    changed = {
+        label: spelling
+        for label in labels.unique()
+        if (spelling := first.setdefault("".join(label.casefold().split()), label)) != label
+    }
+    if not changed:
+        return labels
+    pairs = listing(f"{quoted(label)} as {quoted(same)}" for label, same in changed.items())
+    notes.append(f"Labels that differ only in case or spacing were taken as one: {pairs}.")
+    return map_text(labels, lambda label: changed.get(label, label))
+
+
+def _date_notes(body: pd.DataFrame, recipe: Recipe) -> Iterator[str]:
+    for heading in recipe.stratum:
+        labels = list(body[heading].unique())
+        is_age = words.is_age(heading)
+        serial = is_age or any(re.fullmatch(r"[\d.]+ ?[-–] ?\d+", label) for label in labels)
+        dates = [
+            label
+            for label in labels
+            if words.is_date(label) or (serial and re.fullmatch(r"[34]\d{4}", label))
+        ]
+        if dates and (is_age or heading.casefold() == "stratum" or len(dates) < len(labels)):
+            yield Caution(
+                f"The column {quoted(heading)} holds what look like dates: "
+                f"{listing(map(quoted, dates))}. Spreadsheets turn age bands such as 5-9 into "
+                "dates. If that has happened, format the column as text and type them again."
+            )

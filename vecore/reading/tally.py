@@ -1,0 +1,97 @@
+"""One row a person, as counts."""
+
+import numpy as np
+import pandas as pd
+
+from vecore.arrays import Array, Mask
+from vecore.reading import words
+from vecore.reading.grid import map_text
+from vecore.reading.recipe import Recipe
+from vecore.result import Caution
+from vecore.wording import plural, quoted, rows_named
+
+LEAVE_OUT = "omit"
+_REMEDIES = {
+    "ill": "yes or no",
+    "tested": "yes or no",
+    "result": "positive or negative, or leave it empty for no test",
+}
+
+
+class Answers:
+    """What each person's answers mean."""
+
+    def __init__(self, body: pd.DataFrame, recipe: Recipe) -> None:
+        self.body, self.recipe = body, recipe
+        self.meanings = {role: self._read(role) for role in _REMEDIES if role in recipe.columns}
+
+    def _read(self, role: str) -> "pd.Series[str]":
+        def meaning(answer: str) -> str:
+            return self.recipe.meanings.get((role, answer)) or words.meaning_of(role, answer) or ""
+
+        return map_text(self.body[self.recipe.columns[role]], meaning)
+
+    def are(self, role: str, *meanings: str) -> Mask:
+        if role not in self.meanings:
+            return np.zeros(len(self.body), dtype=bool)
+        return self.meanings[role].isin(meanings).to_numpy(bool)
+
+    def unknown(self) -> dict[tuple[str, str], str]:
+        """Each (role, answer) whose meaning is not plain, with its message."""
+        found = {}
+        for role in self.meanings:
+            heading = self.recipe.columns[role]
+            answers = self.body[heading][self.are(role, "")]
+            for answer in answers.unique()[:20]:
+                rows = rows_named(answers.index[answers == answer].tolist()).capitalize()
+                holds = f"holds {quoted(answer)}" if answer else "is empty"
+                found[role, answer] = (
+                    f"{rows}: {quoted(heading)} {holds}. Write {_REMEDIES[role]}; or say what it "
+                    "means, or leave those people out."
+                )
+        return found
+
+    def counts(self, people: Array, notes: list[str]) -> tuple[dict[str, Array], Mask]:
+        """Each row's contribution to our columns, and which rows count at all."""
+        kept = ~np.any([self.are(role, LEAVE_OUT) for role in self.meanings], axis=0)
+        self._note(~kept, "Left out {}, as you chose.", notes)
+        tested = self.are("result", "yes", "no")
+        positive = self.are("result", "yes")
+        if "tested" in self.meanings:
+            self._note(positive & self.are("tested", "no"), _POSITIVE_UNTESTED, notes, Caution)
+            self._note(~tested & self.are("tested", "yes"), _NO_RESULT, notes)
+            tested = tested & self.are("tested", "yes")
+        counted = plural(int(people[kept].sum()), "person", "people")
+        notes.append(f"The file was read as a list of individuals, and tallied: {counted}.")
+        self._check_ids(notes)
+
+        ill = self.are("ill", "yes")
+        if self.recipe.kind == "counts":
+            flags = {"people": kept, "cases": ill}
+            if "result" in self.meanings:
+                self._note(tested & ~ill & kept, _NOT_ILL, notes, Caution)
+                flags |= {"tested": tested & ill, "positive": tested & positive & ill}
+        elif "ill" in self.meanings:
+            flags = {"cases": ill, "controls": ~ill}
+        else:
+            self._note(~tested & kept, "Left out {}: no test result.", notes)
+            flags = {"cases": tested & positive, "controls": tested & ~positive}
+        return {name: people * flag for name, flag in flags.items()}, kept
+
+    def _note(self, rows: Mask, text: str, notes: list[str], kind: type[str] = str) -> None:
+        if rows.any():
+            notes.append(kind(text.format(rows_named(self.body.index[rows].tolist()))))
+
+    def _check_ids(self, notes: list[str]) -> None:
+        for heading in self.body:
+            if words.matches(words.PERSON_ID, str(heading)):
+                ids = self.body[heading]
+                self._note(
+                    (ids.duplicated() & (ids != "")).to_numpy(bool), _SAME_ID, notes, Caution
+                )
+
+
+_POSITIVE_UNTESTED = "A positive result without a test, in {}, was not counted."
+_NO_RESULT = "A test without a result, in {}, counts as no test."
+_NOT_ILL = "Tests of people who were not ill, in {}, were not counted."
+_SAME_ID = "An earlier row has the same id as {}. Each row was counted as another person."

@@ -1,0 +1,80 @@
+"""Total rows: leaving them out, and what they reveal about the other rows."""
+
+import numpy as np
+import pandas as pd
+
+from vecore.arrays import Mask
+from vecore.reading.grid import which
+from vecore.reading.words import is_total
+from vecore.result import Caution
+from vecore.tables.schema import LABEL_COLUMNS, OVERALL
+from vecore.wording import count, quoted, rows_named
+
+_OVERLAP = 1.1  # Strata that come to this many times their total cannot be a slip of the pen.
+
+
+def total_rows(body: pd.DataFrame, headings: list[str]) -> Mask:
+    """Rows with a label such as "Total" or "All ages", in a column that also has other labels."""
+    found = np.zeros(len(body), dtype=bool)
+    for heading in headings:
+        totals = which(body[heading], is_total)
+        if (body[heading][~totals] != "").any():
+            found |= totals
+    return found
+
+
+def with_totals_weighed(
+    table: pd.DataFrame, totals: pd.DataFrame, notes: list[str]
+) -> pd.DataFrame:
+    """The table; with its totals as the stratum "Overall" if they show that the strata overlap.
+
+    Both are indexed by the file's row numbers.
+    """
+    if "stratum" in table and totals.empty:
+        _warn_of_unnamed_total(table, notes)
+    if totals.empty:
+        return table
+    rows = rows_named(sorted(set(totals.index)))
+    stated = totals[totals["group"].isin(table["group"].unique())].dropna()
+    one_a_group = not stated.empty and stated["group"].is_unique and "stratum" in table
+    if one_a_group:
+        given = _counts(stated).set_axis(stated["group"])
+        added = _counts(table).groupby(table["group"].to_numpy()).sum().loc[given.index]
+        size = given.columns[0]
+        if len(given) == table["group"].nunique() and (added[size] > _OVERLAP * given[size]).all():
+            notes.append(
+                Caution(
+                    f"The subgroups add up to more than the total in {rows}, so they overlap and "
+                    f'cannot be combined. The total is kept, as the stratum "{OVERALL}". If they '
+                    "do not overlap, correct or remove it."
+                )
+            )
+            return pd.concat([table, stated.assign(stratum=OVERALL)])
+        for row, column in np.argwhere(~np.isclose(added, given, rtol=0.005, atol=0))[:1]:
+            notes.append(
+                Caution(
+                    f"For {given.index[row]}, the total in {rows} gives "
+                    f"{count(given.to_numpy()[row, column])} {given.columns[column]}, but the rows "
+                    f"used add up to {count(added.to_numpy()[row, column])}. Check that none is "
+                    "missing or mistyped."
+                )
+            )
+    notes.append(f"Left out {rows}: totals.")
+    return table
+
+
+def _counts(table: pd.DataFrame) -> pd.DataFrame:
+    return table.drop(columns=[name for name in LABEL_COLUMNS if name in table])
+
+
+def _warn_of_unnamed_total(table: pd.DataFrame, notes: list[str]) -> None:
+    counts = _counts(table)
+    for stratum in table["stratum"].iloc[[0, -1]]:
+        own = counts[(table["stratum"] == stratum).to_numpy(bool)].sum()
+        if own.any() and np.allclose(2 * own, counts.sum()) and table["stratum"].nunique() > 2:
+            notes.append(
+                Caution(
+                    f"The stratum {quoted(stratum)} equals the sum of all the others. If it is a "
+                    "total, leave it out, or people are counted twice."
+                )
+            )
