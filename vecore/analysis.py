@@ -113,7 +113,7 @@ class Analysis:
         old = self.data
         same_cells = (set(data.strata), set(data.groups)) == (set(old.strata), set(old.groups))
         overall = self.overall
-        if data.methods != old.methods or (overall is None and not (same_study or same_cells)):
+        if data.methods != old.methods or not (same_study or same_cells):
             overall = data.default_method
         new = replace(self, data=data, overall=overall)
         if not (same_study or same_cells):

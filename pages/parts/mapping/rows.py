@@ -36,6 +36,18 @@ def row_choices(draft: Draft, trouble: ReadingError) -> None:
                 lambda new: {"where": {each: recipe.where.get(each, ()) for each in new}},
             ),
         )
+        if len(draft.strata) > 1:
+            st.multiselect(
+                "Strata to leave out",
+                list(dict.fromkeys([*draft.strata, *recipe.omitted_strata])),
+                placeholder="None",
+                help="Such as one with a suppressed count, or an unknown age.",
+                **drafts.control(
+                    "omitted",
+                    list(recipe.omitted_strata),
+                    lambda new: {"omitted_strata": tuple(new)},
+                ),
+            )
         if recipe.layout != PERSONS:
             st.checkbox(
                 "Add up repeated rows",
@@ -56,21 +68,8 @@ def row_choices(draft: Draft, trouble: ReadingError) -> None:
                 placeholder="All",
                 **drafts.control(f"keep {heading}", list(recipe.where.get(heading, ())), kept),
             )
-    with st.container(horizontal=True):
-        if recipe.layout != WIDE and (len(draft.groups) > 2 or recipe.groups):
-            _group_choice(draft)
-        if len(draft.strata) > 1:
-            st.multiselect(
-                "Strata to leave out",
-                list(dict.fromkeys([*draft.strata, *recipe.omitted_strata])),
-                placeholder="None",
-                help="Such as one with a suppressed count, or an unknown age.",
-                **drafts.control(
-                    "omitted",
-                    list(recipe.omitted_strata),
-                    lambda new: {"omitted_strata": tuple(new)},
-                ),
-            )
+    if recipe.layout != WIDE and (len(draft.groups) > 2 or recipe.groups):
+        _group_choice(draft)
 
 
 def _group_choice(draft: Draft) -> None:

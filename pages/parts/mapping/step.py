@@ -18,10 +18,21 @@ def mapping_step() -> None:
         outcome = draft.outcome
     trouble = outcome if isinstance(outcome, ReadingError) else ReadingError()
     with st.container(border=True, key="mapping"):
-        st.subheader("Check how your file is read", anchor=False)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader("Check how your file is read", anchor=False)
+            st.button("Cancel", on_click=drafts.set_open, args=(False,))
+            st.button(
+                "Use this table",
+                type="primary",
+                disabled=outcome is trouble,
+                on_click=drafts.accept,
+                help="Settle the problems in red first." if outcome is trouble else None,
+            )
         # One container, so that the controls below keep their place as messages come and go.
         with st.container():
             show.info(*draft.doubts)
+            if isinstance(outcome, Reading):
+                show.cautions(outcome.assumed)
             # Until the rows are told apart, their other problems may never matter.
             show.problems(trouble.problems[:1] if trouble.stacked_by else trouble.problems)
             if not trouble.stacked_by:
@@ -36,9 +47,8 @@ def mapping_step() -> None:
             rows.format_choices(draft)
         with st.container():
             if isinstance(outcome, Reading):
-                show.cautions(outcome.assumed)
+                _reference_choice(outcome)
                 show.understood(outcome.table, outcome.assumed)
-        _buttons(outcome)
     show.info(
         f"{draft.name} is not in use yet. The results below are for {state.current().data.name}."
     )
@@ -61,26 +71,19 @@ def _preview(draft: Draft) -> None:
     show.preview(body.iloc[:_PREVIEW_ROWS, :60])
 
 
-def _buttons(outcome: Reading | ReadingError) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        if isinstance(outcome, Reading):
-            groups = list(outcome.table["group"].unique())
-            chosen = drafts.choices().get("reference")
-            st.selectbox(
-                "Compare with",
-                groups,
-                index=None,
-                placeholder="Choose the unvaccinated group",
-                help="The comparison group. VE is one minus the ratio to this group.",
-                width=300,
-                **state.control(
-                    "mapping reference",
-                    chosen if chosen in groups else plain_reference(groups),
-                    lambda group: drafts.choices().update(reference=group),
-                ),
-            )
-        ready = isinstance(outcome, Reading)
-        st.button("Use this table", type="primary", disabled=not ready, on_click=drafts.accept)
-        st.button("Cancel", on_click=drafts.set_open, args=(False,))
-        if not ready:
-            show.aside("Settle the problems in red above first.")
+def _reference_choice(reading: Reading) -> None:
+    groups = list(reading.table["group"].unique())
+    chosen = drafts.choices().get("reference")
+    st.selectbox(
+        "Compare with",
+        groups,
+        index=None,
+        placeholder="Choose the unvaccinated group",
+        help="The comparison group. VE is one minus the ratio to this group.",
+        width=340,
+        **state.control(
+            "mapping reference",
+            chosen if chosen in groups else plain_reference(groups),
+            lambda group: drafts.choices().update(reference=group),
+        ),
+    )
