@@ -13,6 +13,9 @@ from openpyxl import Workbook
 
 import vecore
 from vecore.reading import grid, workbook
+from vecore.reading.draft import Draft
+from vecore.reading.quick import read_quickly
+from vecore.reading.source import Source
 from vecore.tables.export import to_csv
 
 ROWS = [
@@ -213,6 +216,10 @@ def test_limits(refusal, monkeypatch, tmp_path):
     assert "Unpacked, the workbook is 2 MB" in refusal(saved.getvalue())
 
 
+PERSONS = [
+    ["stratum", "group", "ill", "result"],
+    *[["a", "A", "yes", "positive"], ["a", "none", "no", ""]] * 2,
+]
 PIECES = [
     *(
         "group",
@@ -241,6 +248,10 @@ PIECES = [
         "<3",
         "9%",
         "1e999",
+        "1.234",
+        "5-Sep",
+        "na",
+        "All",
         "é",
     ),
 ]
@@ -259,9 +270,12 @@ def damaged(draw):
 
 @st.composite
 def mistyped(draw):
-    rows = [list(row) for row in ROWS]
-    for _ in range(draw(st.integers(1, 6))):
-        rows[draw(st.integers(0, 4))][draw(st.integers(0, 5))] = draw(st.sampled_from(PIECES))
+    rows = [list(row) for row in draw(st.sampled_from([ROWS, PERSONS]))]
+    for _ in range(draw(st.integers(0, 4))):
+        old = draw(st.sampled_from([cell for row in rows for cell in row]))
+        new, everywhere = draw(st.sampled_from(PIECES)), draw(st.booleans())
+        for row in rows if everywhere else [draw(st.sampled_from(rows))]:
+            row[:] = [new if cell == old else cell for cell in row]
     return text(rows=rows).encode()
 
 
@@ -285,3 +299,14 @@ def test_any_bytes_give_a_table_or_an_input_error(content, kind):
         assert table["group"].nunique() > 1
         assert (table["cases"] >= 0).all()
     assert message.strip()
+
+
+@settings(max_examples=200)
+@given(mistyped())
+def test_the_short_cut_agrees_with_the_full_reader(content):
+    quick = read_quickly(content, None)
+    assert quick or content not in (text().encode(), text(rows=PERSONS).encode())
+    if quick:
+        full = Draft.of("file", Source.of(content)).outcome
+        pd.testing.assert_frame_equal(quick[1].table, full.table)
+        assert quick[1].assumed == full.assumed

@@ -169,3 +169,11 @@ def test_no_under_placebo_is_not_taken_for_the_comparison_group(read):
     table, _ = read("placebo,people,cases\nno,100,5\nyes,100,20\n", columns={"group": "placebo"})
     with pytest.raises(vecore.InputError, match="not plain which"):
         vecore.cohort_ve(table)
+
+
+def test_a_misspelt_group_is_pointed_out(read):
+    content = "stratum,group,people,cases\n" + "".join(
+        ",".join(map(str, row)) + "\n" for row in PLAIN
+    )
+    assert rows(read(content.replace("old,vaccinated", "old,ｖaccinated."))[0]) == PLAIN
+    assert "spell them alike" in read(content.replace("old,vaccinated", "old,vacinated"))[1]

@@ -58,7 +58,7 @@ class Numbers:
 
     @cached_property
     def has_trailers(self) -> bool:
-        return bool(self.cells[~self.plain].str.contains(r"[0-9]\s*[(*†‡§]").any())
+        return bool(self.cells[~self.plain].str.fullmatch("[^<>]*[0-9] ?[(*†‡§].*").any())
 
     @cached_property
     def fits(self) -> dict[str, Mask]:

@@ -54,7 +54,7 @@ def propose(sheet: Sheet, kind: str | None = None, taken: frozenset[str] = froze
         few = [
             each
             for each in labels["stratum"]
-            if sheet.body[each].nunique() <= _MOST_STRATA_OF_PERSONS
+            if fold(each) == "stratum" or sheet.body[each].nunique() <= _MOST_STRATA_OF_PERSONS
         ]
         labels["stratum"] = few
     else:

@@ -1,6 +1,7 @@
 """Which of a sheet's rows are data, and what each is called."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
@@ -151,13 +152,29 @@ def _one_spelling(labels: Text, notes: list[str]) -> Text:
     changed = {
         label: spelling
         for label in labels.unique()
-        if (spelling := first.setdefault("".join(label.casefold().split()), label)) != label
+        if (spelling := first.setdefault(bare_label(label), label)) != label
     }
     if not changed:
         return labels
     pairs = listing(f"{quoted(label)} as {quoted(same)}" for label, same in changed.items())
     notes.append(f"Labels that differ only in case or spacing were taken as one: {pairs}.")
     return map_text(labels, lambda label: changed.get(label, label))
+
+
+def bare_label(label: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
+
+
+def absent_group_notes(table: pd.DataFrame) -> Iterator[str]:
+    """Among three groups or more, a misspelt label passes for a group that some strata lack."""
+    if "stratum" not in table or table["group"].nunique() < 3:
+        return
+    strata = table.groupby("group", sort=False, observed=True)["stratum"].nunique()
+    if len(partial := strata[strata < table["stratum"].nunique()]):
+        yield Caution(
+            f"Some strata have no row for {listing(map(quoted, partial.index), 'or')}, and are left "
+            "out of that group's VE. If two labels mean one group, spell them alike or merge them."
+        )
 
 
 def _date_notes(body: pd.DataFrame, recipe: Recipe) -> Iterator[str]:

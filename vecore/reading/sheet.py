@@ -102,7 +102,7 @@ def _is_data(row: Row) -> bool:
     answers = sum(len(cell) > 1 and meaning_of("result", cell) in ("yes", "no") for cell in cells)
     # "x" can hide a count, but it can also be a heading.
     counts = sum(looks_numeric(c) or (looks_suppressed(c) and not c.isalpha()) for c in cells)
-    known = sum(map(is_known_heading, cells))
+    known = sum(is_known_heading(cell) for cell in cells if not cell.isdigit())
     return len(cells) > 1 and counts + answers > 0 and (known < 2 or counts >= known)
 
 

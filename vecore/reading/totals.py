@@ -68,10 +68,11 @@ def _counts(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _warn_of_unnamed_total(table: pd.DataFrame, notes: list[str]) -> None:
-    counts = _counts(table)
+    counts = [column.to_numpy() for _, column in _counts(table).items()]
     for stratum in table["stratum"].iloc[[0, -1]]:
-        own = counts[(table["stratum"] == stratum).to_numpy(bool)].sum()
-        if own.any() and np.allclose(2 * own, counts.sum()) and table["stratum"].nunique() > 2:
+        own = (table["stratum"] == stratum).to_numpy(bool)
+        is_half = all(np.isclose(2 * column[own].sum(), column.sum()) for column in counts)
+        if is_half and counts[0].any() and table["stratum"].nunique() > 2:
             notes.append(
                 Caution(
                     f"The stratum {quoted(stratum)} equals the sum of all the others. If it is a "

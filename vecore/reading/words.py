@@ -77,6 +77,8 @@ _TOTAL = (
     r"|gesamt|insgesamt|summe|totale|totaal|ensemble"
     r"|tous( ages)?|todos|tutti|итого|всего"
 )
+# A quick sieve, which every total passes: how the words above begin, or a letter beyond ASCII.
+TOTAL_HINT = r"tota|overall|sum|combined|pooled|both|all|gesamt|ensemble|tous|todos|tutti|[^ -~]"
 _NO = r"no|n|0|0 0|false|f|nein|non|negative|neg"
 _YES = r"yes|y|1|1 0|true|t|ja|oui|si|positive|pos"
 _MEANINGS = {
@@ -92,7 +94,7 @@ _MEANINGS = {
     },
 }
 _MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
-_DATE = (
+DATE = (
     rf"\d{{1,2}}[-./ ]+{_MONTH}([-./ ]+\d+)?|{_MONTH}[-./ ]+\d{{1,2}}"
     r"|\d{4}-\d\d-\d\d.*|\d{1,2}[/.]\d{1,2}[/.]\d{2,4}"
 )
@@ -132,6 +134,7 @@ def is_group_name(heading: str) -> bool:
     return re.search(rf"\b(un)?{VACCINATED}\b|\bplacebo\b", fold(heading[:200])) is not None
 
 
+@lru_cache(maxsize=4096)
 def is_known_heading(heading: str) -> bool:
     return bool(label_role(heading) or measure_in(heading))
 
@@ -145,11 +148,11 @@ def is_age(heading: str) -> bool:
 
 
 def is_total(label: str) -> bool:
-    return matches(_TOTAL, label)
+    return re.search(TOTAL_HINT, label, re.IGNORECASE) is not None and matches(_TOTAL, label)
 
 
 def is_date(label: str) -> bool:
-    return re.fullmatch(_DATE, label, re.IGNORECASE) is not None
+    return re.fullmatch(DATE, label, re.IGNORECASE) is not None
 
 
 def meaning_of(role: str, value: str) -> str | None:

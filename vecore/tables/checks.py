@@ -46,7 +46,8 @@ def check_table(table: pd.DataFrame, kind: str, rows: Index | None = None) -> pd
             name: _labels(given[name]) if name in LABEL_COLUMNS else _numbers(given[name])
             for name in SCHEMAS[kind].columns
             if name in given
-        }
+        },
+        copy=False,
     )
     places = Places(clean, np.arange(len(clean)) + 2 if rows is None else rows)
     problems = [*_cell_problems(given, clean, places), *row_problems(clean, places)]
@@ -64,10 +65,20 @@ class Places:
         self.rows = rows
 
     @cached_property
-    def labelled(self) -> pd.DataFrame:
-        """The labels of the rows that have them all."""
-        complete = (self.labels != "").all(axis=1)
-        return self.labels if complete.all() else self.labels[complete]
+    def codes(self) -> dict[str, Index]:
+        """Each label as a number, which is far quicker to compare; -1 where it is empty."""
+        codes = {}
+        for name, column in self.labels.items():
+            numbers, labels = pd.factorize(column)
+            codes[str(name)] = np.where(
+                numbers == pd.Index(labels).get_indexer([""])[0], -1, numbers
+            )
+        return codes
+
+    @cached_property
+    def labelled(self) -> Mask:
+        """The rows that have all their labels."""
+        return np.asarray(np.all([codes >= 0 for codes in self.codes.values()], axis=0))
 
     def name(self, position: int) -> str:
         labels = [quoted(label)[1:-1] for label in self.labels.iloc[position] if label]
@@ -124,42 +135,46 @@ def row_problems(table: pd.DataFrame, places: Places, final: bool = True) -> Ite
 
 
 def repeat_problems(places: Places) -> Iterator[str]:
-    labels = places.labelled
-    if (repeated := labels.duplicated()).any():
-        first = labels.assign(row=places.rows[labels.index]).groupby(list(labels.columns))["row"]
-        first_row = first.transform("first")
+    cell = np.zeros(len(places.rows), dtype=np.intp)
+    for codes in places.codes.values():
+        cell = cell * (codes.max() + 2) + codes + 1
+        if cell.max() > 4 * len(cell):
+            cell = pd.factorize(cell)[0]
+    if np.bincount(cell[places.labelled]).max(initial=0) > 1:
+        _, first, same = np.unique(cell, return_index=True, return_inverse=True)
         yield from places.report(
-            repeated.reindex(places.labels.index, fill_value=False),
-            lambda at: f"repeats row {first_row[at]}. Remove one, or add the two together.",
+            places.labelled & (first[same] != np.arange(len(cell))),
+            lambda at: (
+                f"repeats row {places.rows[first[same[at]]]}. Remove one, or add the two together."
+            ),
         )
 
 
 def layout_problems(places: Places) -> Iterator[str]:
-    """Rows that are missing."""
-    labels = places.labelled
-    if len(labels) < len(places.labels):
-        return  # What is missing cannot be told until every row has its labels.
-
-    groups = list(labels["group"].unique())
-    if len(groups) == 1:
+    """Rows that are missing. That cannot be told until every row has its labels."""
+    if not places.labelled.all():
+        return
+    labels, group = places.labels["group"], places.codes["group"]
+    if group.max() == 0:
         yield (
-            f'The column "group" holds only {quoted(groups[0])}. VE needs two groups: '
+            f'The column "group" holds only {quoted(labels[0])}. VE needs two groups: '
             "add rows for the other one."
         )
-    if "stratum" not in labels:
+    if (stratum := places.codes.get("stratum")) is None:
         return
-    if (strata := labels["stratum"].nunique()) > MOST_STRATA:
+    if (strata := stratum.max() + 1) > MOST_STRATA:
         yield f"The table has {strata:,} strata, and the limit is {MOST_STRATA:,}. Merge some."
-    elif len(groups) == 2:
-        alone = labels.groupby("stratum")["group"].transform("nunique") == 1
-        other = dict(zip(groups, groups[::-1], strict=True))
-        yield from places.report(
-            alone & ~labels["stratum"].duplicated(),
-            lambda at: (
-                f"this stratum has no row for the group {quoted(other[labels['group'][at]])}. "
-                "Add that row, or leave the stratum out."
-            ),
-        )
+    elif group.max() == 1:
+        present = np.bincount(2 * stratum + group, minlength=2 * strata).reshape(-1, 2) > 0
+        if not present.all():
+            yield from places.report(
+                ~present[stratum].all(axis=1) & ~pd.Index(stratum).duplicated(),
+                lambda at: (
+                    "this stratum has no row for the group "
+                    f"{quoted(labels[int(np.argmax(group != group[at]))])}. "
+                    "Add that row, or leave the stratum out."
+                ),
+            )
 
 
 def size_column(table: pd.DataFrame) -> str | None:
@@ -169,15 +184,24 @@ def size_column(table: pd.DataFrame) -> str | None:
 
 def finished(table: pd.DataFrame) -> pd.DataFrame:
     """With plain types: text for labels, and whole numbers where the counts are whole."""
-    types: dict[str, Any] = {name: str for name in LABEL_COLUMNS if name in table}
-    for name in table.columns.difference(list(types)):
-        if (table[name] == np.floor(table[name])).all():
-            types[name] = "int64"
-    return table.astype(types).reset_index(drop=True)
+    columns: dict[str, Any] = {}
+    for name in table.columns:
+        column = table[name]
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            columns[name] = column.cat.categories.array.take(column.cat.codes.to_numpy())
+        elif name in LABEL_COLUMNS:
+            columns[name] = column.astype(str).array
+        else:
+            values = column.to_numpy()
+            is_whole = values.dtype == np.int64 or (values == np.floor(values)).all()
+            columns[name] = values.astype(np.int64 if is_whole else np.float64)
+    return pd.DataFrame(columns, copy=False)
 
 
 def as_label(value: object) -> str:
     """A cell as a label: 1980.0 is "1980", and a missing value is empty."""
+    if isinstance(value, str):
+        return " ".join(value.split())
     if value is None or value is pd.NA or value is pd.NaT or value != value:
         return ""
     if isinstance(value, float) and value.is_integer():
@@ -185,14 +209,15 @@ def as_label(value: object) -> str:
     return " ".join(str(value).split())
 
 
-def _labels(column: "pd.Series[Any]") -> "pd.Series[str]":
+def _labels(column: "pd.Series[Any]") -> "pd.Series[Any]":
     codes, values = pd.factorize(column, use_na_sentinel=False)
-    return pd.Series(
-        np.array([as_label(value) for value in values], dtype=object)[codes], dtype=str
-    )
+    same, labels = pd.factorize(np.array([as_label(value) for value in values.tolist()], object))
+    return pd.Series(pd.Categorical.from_codes(same[codes], pd.Index(labels, dtype=str)))
 
 
-def _numbers(column: "pd.Series[Any]") -> "pd.Series[float]":
+def _numbers(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    if column.dtype in (np.int64, np.float64):
+        return column
     if not pd.api.types.is_numeric_dtype(column):
         column = column.astype(str)
     return pd.Series(pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan))
@@ -220,6 +245,8 @@ def _column_problems(column: "pd.Series[float]", places: Places) -> Iterator[str
     name = quoted(column.name)
     if column.name in LABEL_COLUMNS:
         yield from places.report(column == "", lambda at: f"{name} is empty. Fill it in.")
+        return
+    if column.min() >= 0 and column.max() <= LARGEST_COUNT and column.dtype == np.int64:
         return
     yield from places.report(
         column < 0, lambda at: f"{name} is {count(column[at])}. Give a count of 0 or more."
