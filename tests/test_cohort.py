@@ -101,3 +101,8 @@ def test_confounding_and_disagreement_are_told():
     differing = vecore.cohort_ve(counts(((1000, 50), (1000, 100)), ((1000, 100), (1000, 100))))
     assert said(differing, f"p = {stats.chi2.sf(np.log(2) ** 2 / 0.046, 1):.3f}")
     assert not said(differing, "Crude")
+
+
+def test_a_zero_in_a_small_group_is_no_disagreement():
+    table = counts(((10_000, 10), (10_000, 100)), ((30, 0), (20_000, 20)))
+    assert not said(vecore.cohort_ve(table, overall="mantel_haenszel"), "differs")

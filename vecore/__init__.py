@@ -3,6 +3,8 @@
 The names in `__all__` are the public API. Every other module and name is internal.
 """
 
+from vecore.bayesian.estimate import bayesian_ve
+from vecore.bayesian.prior import BetaPrior, fit_prior
 from vecore.case_control import case_control_ve
 from vecore.cohort import cohort_ve
 from vecore.errors import InputError
@@ -10,4 +12,14 @@ from vecore.reading.read import read_table
 from vecore.tables.samples import sample
 from vecore.validation.estimate import validation_ve
 
-__all__ = ["InputError", "case_control_ve", "cohort_ve", "read_table", "sample", "validation_ve"]
+__all__ = [
+    "BetaPrior",
+    "InputError",
+    "bayesian_ve",
+    "case_control_ve",
+    "cohort_ve",
+    "fit_prior",
+    "read_table",
+    "sample",
+    "validation_ve",
+]

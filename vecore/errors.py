@@ -35,3 +35,9 @@ def check_level(level: object) -> float:
     if not 0 < value < 1:
         raise InputError(f"level must lie between 0 and 1, not {value:g}. For 95%, give 0.95.")
     return value
+
+
+def check_threshold(threshold: object) -> float:
+    if (value := check_number("threshold", threshold)) >= 1:
+        raise InputError(f"threshold must be below 1, not {value:g}. For 50%, give 0.5.")
+    return value

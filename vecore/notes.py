@@ -70,7 +70,7 @@ def strata_notes(counts: Counts, crude: float, adjusted: float, *, odds: bool) -
             f"Crude VE is {percent(crude)}, but {percent(adjusted)} adjusted for the strata. The "
             "groups have different mixes of strata, so the crude figure misleads."
         )
-    chance = _homogeneity(counts, odds)
+    chance = _homogeneity(counts, 1 - adjusted, odds)
     if chance < 0.05:
         yield Caution(
             f"VE differs between the strata by more than chance (Cochran's Q, {p_value(chance)}). "
@@ -78,16 +78,21 @@ def strata_notes(counts: Counts, crude: float, adjusted: float, *, odds: bool) -
         )
 
 
-def _homogeneity(counts: Counts, odds: bool) -> float:
-    """The p-value of Cochran's Q. For this test alone, a stratum with a zero gets 0.5 added."""
+def _homogeneity(counts: Counts, ratio: float, odds: bool) -> float:
+    """The p-value of Cochran's Q, where the strata's common ratio is about `ratio`."""
     informative = counts.comparable & (counts.cases > 0).any(axis=-1)
     if not counts.poisson:
         informative &= (counts.cases < counts.size).any(axis=-1)
-    if informative.sum() < 2:
+    if informative.sum() < 2 or not 0 < ratio < np.inf:
         return 1.0
     cases, size = counts.cases[informative], counts.size[informative]
-    added = 0.5 * ((cases == 0) | (odds & (cases == size))).any(axis=-1, keepdims=True)
-    cases, size = cases + added, size + (0 if counts.poisson else 2 * added)
+    # For this test alone, a stratum with a zero gets one more case, shared out as the common
+    # ratio expects. Halves would set unequal groups far apart.
+    zero = ((cases == 0) | (odds & (cases == size))).any(axis=-1, keepdims=True)
+    shares = size / size.sum(axis=-1, keepdims=True)
+    expected = shares * [ratio, 1]
+    added = zero * expected / expected.sum(axis=-1, keepdims=True)
+    cases, size = cases + added, size + (0 if counts.poisson else added + zero * shares)
     base = size - cases if odds else size
     variances = 1 / cases + (0 if counts.poisson else 1 / base if odds else -1 / base)
     logs, weights = np.log(cases / base) @ [1, -1], 1 / variances.sum(axis=-1)

@@ -76,7 +76,10 @@ def _own_table() -> None:
         "the computer that runs vecore.",
     )
     with st.container(horizontal=True, gap="xsmall"):
-        with st.popover("Paste"), st.form("paste", border=False, width=420):
+        with (
+            st.popover("Paste", key="pasting", on_change="rerun"),
+            st.form("paste", border=False, width=420),
+        ):
             st.text_area(
                 "Cells copied from a spreadsheet, with their headings", key="pasted", height=200
             )
@@ -96,6 +99,7 @@ def _read_upload() -> None:
 
 
 def _read_pasted() -> None:
+    st.session_state["pasting"] = False
     drafts.load("Pasted cells", st.session_state["pasted"].encode(errors="replace"))
 
 

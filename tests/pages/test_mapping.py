@@ -78,3 +78,8 @@ def test_choosing_a_sheet_and_cancelling(app):
 def test_pasted_cells(app):
     app.test.text_area(key="pasted").set_value("group\tcases\tcontrols\nA\t5\t50\nnone\t20\t50")
     assert "VE is 75.0%" in app.click("Read these cells").text
+
+
+def test_a_group_column_before_any_count_column(app):
+    app.upload("Ort,Schutz,Zahl\nA,keine,500\nA,eine,200\n").set("selectbox", "Group", "Schutz")
+    assert 'No column was found for "cases"' in app.text

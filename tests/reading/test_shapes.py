@@ -177,3 +177,44 @@ def test_a_misspelt_group_is_pointed_out(read):
     )
     assert rows(read(content.replace("old,vaccinated", "old,ｖaccinated."))[0]) == PLAIN
     assert "spell them alike" in read(content.replace("old,vaccinated", "old,vacinated"))[1]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",Ill,No illness\nvaccinated,10,90\nunvaccinated,30,70\n",
+        "group,Infected,Not infected\nvaccinated,10,90\nunvaccinated,30,70\n",
+        "group,Total,Cases n (%)\nvaccinated,100,10 (10.0)\nunvaccinated,100,30 (30.0)\n",
+        "group,N,Confirmed cases\nvaccinated,100,10\nunvaccinated,100,30\n",
+        "group,ill,n\nvaccinated,yes,10\nvaccinated,no,90\nunvaccinated,yes,30\nunvaccinated,no,70\n",
+        "vaccinated cases,vaccinated N,unvaccinated cases,unvaccinated N,Total cases,Total N\n10,100,30,100,40,200\n",
+    ],
+)
+def test_two_by_two_tables(read, content):
+    assert rows(read(content)[0]) == [["vaccinated", 100, 10], ["unvaccinated", 100, 30]]
+
+
+def test_look_alikes_are_told_apart(read, refusal):
+    assert '"cases"' in refusal("group,Total,No illness\nA,100,90\nnone,100,70\n")
+    assert "suggests rates" in refusal("group,people,cases\n,n,%\nA,1200,10\nnone,300,30\n")
+    assert "below 1" in read("group,people,cases\nA,100,0.05\nnone,100,0.2\n")[1]
+    assert '"cases" is empty' in refusal("group,people,cases\nA,90,1\nnone,90,5\n*B,50,\n")
+    assert len(read("group,people,cases\nPlacebo,90,20\nMMR,90,5\nCombined,90,2\n")[0]) == 3
+    assert rows(read("vaccine,cases,n\n1,1,10\n0,1,12\n")[0]) == [["1", 10, 1], ["0", 12, 1]]
+
+
+def test_row_numbers_and_frequencies_in_a_list_of_people(read, refusal):
+    numbered = "Number,vaccinated,ill\n1,Y,no\n2,yes,no\n3,yes,yes\n4,N,yes\n5,No,no\n"
+    assert rows(read(numbered)[0]) == [["yes", 3, 1], ["no", 2, 1]]
+    assert "how many people" in refusal("vaccinated,ill,cnt\nyes,yes,9\nyes,no,90\nno,yes,30\n")
+
+
+def test_in_a_test_negative_list_the_result_makes_the_case(read):
+    content = "vaccinated,symptomatic,result\nyes,yes,neg\nyes,yes,neg\nyes,yes,pos\nno,yes,pos\n"
+    assert rows(read(content, "case_control")[0]) == [["yes", 1, 2], ["no", 1, 0]]
+
+
+def test_the_same_people_split_in_two_ways(read):
+    head = "subgroup,vaccine cases,vaccine N,placebo cases,placebo N\n"
+    content = head + "<65,5,600,30,600\n65+,5,400,20,400\nmen,6,500,24,500\nwomen,4,500,26,500\n"
+    assert 'up to "65+" add up to the same' in read(content)[1]

@@ -12,8 +12,9 @@ from vecore.reading.cells import CountColumns, read_counts, why_no_count
 from vecore.reading.grid import TEXT, Text, map_text
 from vecore.reading.numbers import looks_numeric, looks_suppressed
 from vecore.reading.recipe import COMPLEMENTS, PERSONS, WIDE, Gap, ReadingError, Recipe
-from vecore.reading.rows import absent_group_notes, data_rows, groups_in, stratum_names
+from vecore.reading.rows import data_rows, groups_in, stratum_names
 from vecore.reading.sheet import Sheet
+from vecore.reading.suspicions import suspicions
 from vecore.reading.tally import Answers
 from vecore.reading.totals import total_rows, with_totals_weighed
 from vecore.reading.words import TIME_HEADING, matches
@@ -83,7 +84,7 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
             *problems, gaps=gaps, stacked_by=stacked_by, unknown_answers=tuple(unknown)
         )
     table = with_totals_weighed(table, _combined(totals_given, recipe, []), notes)
-    notes += absent_group_notes(table)
+    notes += suspicions(table)
     if summed or recipe.groups or len(totals_given):
         table = checks.check_table(table, recipe.kind, table.index.to_numpy())
     return Reading(checks.finished(table), tuple(cautions_first(notes)))

@@ -67,7 +67,7 @@ class Draft:
     def _rows(self) -> pd.DataFrame:
         try:
             return data_rows(self.sheet, self.recipe, [])
-        except (InputError, ValueError):
+        except InputError:
             return self.sheet.body[:0]
 
     @cached_property

@@ -27,7 +27,7 @@ def _written_with(decimal: str) -> str:
 _WRITTEN = {mark: _written_with(mark) for mark in ".,"}
 _ANY_NUMBER = re.compile(rf"(?:{_WRITTEN['.']}|{_WRITTEN[',']}) ?%?")
 # A share in brackets, or a footnote's mark, after a count.
-_TRAILER = r"([0-9])\s*(?:\([0-9]+(?:[.,][0-9]+)? ?%\)|[*†‡§]+)$"
+_TRAILER = r"([0-9])\s*(?:\([0-9]+(?:[.,][0-9]+ ?%?| ?%)\)|[*†‡§]+)$"
 _SUPPRESSED = re.compile(r"[<≤>≥]=? ?\d+|\*+|\[?[xczs]\]?|[-–—.:]+|n/?a|supp\w*", re.IGNORECASE)
 
 

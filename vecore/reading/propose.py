@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from vecore.reading import words
-from vecore.reading.grid import which
+from vecore.reading.grid import Text, which
 from vecore.reading.numbers import looks_numeric
 from vecore.reading.recipe import LONG, PERSONS, WIDE, Recipe, count_roles
 from vecore.reading.sheet import Sheet
-from vecore.tables.groups import fold
+from vecore.tables.groups import fold, is_reference
 from vecore.wording import listing, quoted
 
 _SIZES = {"people", "person_time", "non_cases", "controls"}
@@ -44,19 +44,21 @@ def propose(sheet: Sheet, kind: str | None = None, taken: frozenset[str] = froze
 
     by_group = _counts_by_group(sheet, rest, doubts)
     long = by_group.pop("", {})
-    if len(by_group) > 1 and not _has_own_names(long):
+    if not labels["group"]:
+        labels["group"] = [each for each in rest if _names_groups(sheet.body[each][:200])]
+    if len(by_group) > 1 and not (labels["group"] and _has_own_names(long)):
         wide = {group: _settle(found, kind, doubts) for group, found in by_group.items()}
         recipe = Recipe(_kind_of(next(iter(wide.values())), kind), WIDE, wide=wide)
         labels.pop("group", None)
     elif not _SIZES & (set(long) - _weights(long)) and (answers := _answers(sheet, rest)):
         doubts.clear()
-        recipe = _persons(sheet, answers, kind, doubts)
         few = [
             each
             for each in labels["stratum"]
             if fold(each) == "stratum" or sheet.body[each].nunique() <= _MOST_STRATA_OF_PERSONS
         ]
         labels["stratum"] = few
+        recipe = _persons(sheet, answers, [*few, *labels["group"]], kind, doubts)
     else:
         doubts.clear()
         columns = _settle(long, kind, doubts)
@@ -76,13 +78,19 @@ def _bare(heading: str) -> str:
     return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", re.sub(r" \[[A-Z]+\]$", "", heading))
 
 
+def _names_groups(column: Text) -> bool:
+    return any(words.is_group_name(each) and is_reference(each) for each in column.unique())
+
+
 def _has_own_names(long: Candidates) -> bool:
     return "cases" in long and bool(_SIZES & set(long))
 
 
 def _weights(long: Candidates) -> set[str]:
     """A column "n" beside people's answers says how many gave them."""
-    return {"people"} if [fold(each) for each in long.get("people", [])] == ["n"] else set()
+    counts_cases = any(fold(each).endswith(("cases", "events")) for each in long.get("cases", []))
+    is_n = [fold(each) for each in long.get("people", [])] == ["n"]
+    return {"people"} if is_n and not counts_cases else set()
 
 
 def _counts_by_group(
@@ -120,17 +128,13 @@ def _counts_by_group(
 def _settle(found: Candidates, kind: str | None, doubts: dict[str, str]) -> dict[str, str]:
     """One heading for each role that the kind of table has."""
     found = dict(found)
-    if not {"cases", "people", "person_time"} & set(found) and {"positive", "negative"} <= set(
-        found
-    ):
-        found = {"cases": found["positive"], "controls": found["negative"]}  # Test-negative.
-    elif (
-        "cases" in found
-        and not _SIZES & set(found)
-        and "negative" in found
-        and "positive" not in found
-    ):
-        found["controls"] = found.pop("negative")
+    if "cases" not in found and "positive" in found and "tested" not in found:
+        found["cases"] = found.pop("positive")  # Confirmed cases are the only ones counted.
+    is_test_negative = kind == "case_control" or not _SIZES & set(found)
+    if is_test_negative and "negative" in found and not {"positive", "controls"} & set(found):
+        found["controls"] = found["negative"]
+    if "positive" not in found:
+        found.pop("negative", None)
     if kind == "case_control" and "non_cases" in found:
         found.setdefault("controls", found["non_cases"])
     for complement, whole in (("non_cases", "people"), ("negative", "tested")):
@@ -170,15 +174,49 @@ def _answers(sheet: Sheet, headings: list[str]) -> Candidates:
     return found if {"ill", "result"} & set(found) else {}
 
 
-def _persons(sheet: Sheet, answers: Candidates, kind: str | None, doubts: dict[str, str]) -> Recipe:
+def _persons(
+    sheet: Sheet, answers: Candidates, labels: list[str], kind: str | None, doubts: dict[str, str]
+) -> Recipe:
+    counts = answers.pop("count", [])
     columns = {role: _pick(role, found, doubts) for role, found in answers.items()}
-    if kind is None and "ill" not in columns:
+    if count := _weight_column(sheet, [*labels, *columns.values()], counts, doubts):
+        columns["count"] = count
+
+    ill = sheet.body[columns["ill"]].unique() if "ill" in columns else []
+    if any(fold(each) == "control" for each in ill) and kind != "counts":
+        kind = "case_control"
+        columns = {role: each for role, each in columns.items() if role in ("ill", "count")}
+    elif (
+        kind is None
+        and "result" in columns
+        and all(words.meaning_of("ill", x) == "yes" for x in ill)
+    ):
         kind = "case_control"
         doubts["result"] = (
-            "The file has test results but does not say who was ill, so it looks like a "
+            "The file lists test results and nobody who stayed well, so it looks like a "
             "test-negative study, in which those who tested negative are the controls."
         )
-    elif kind is None:
-        has_controls = any(fold(each) == "control" for each in sheet.body[columns["ill"]].unique())
-        kind = "case_control" if has_controls else "counts"
-    return Recipe(kind, PERSONS, columns=columns)
+    return Recipe(kind or "counts", PERSONS, columns=columns)
+
+
+def _weight_column(
+    sheet: Sheet, used: list[str], named: list[str], doubts: dict[str, str]
+) -> str | None:
+    """The column that says how many people a row stands for, if there is one."""
+    top = sheet.body[:1000]
+    plain = [each for each in named if fold(each) not in ("n", "number")]
+    # A table of frequencies has each set of answers once.
+    if plain or top.duplicated(used).any():
+        return next(iter(plain), None)
+    in_order = [str(number + 1) for number in range(len(top))]
+    numeric = [
+        each
+        for each in sheet.headings
+        if each not in used
+        and not (words.matches(words.PERSON_ID, each) or words.label_role(each))
+        and all(map(looks_numeric, top[each]))
+        and top[each].tolist() != in_order
+    ]
+    if numeric and numeric[0] not in named:
+        doubts["count"] = f"{quoted(numeric[0])} may say how many people each row stands for."
+    return next(iter(numeric), None)

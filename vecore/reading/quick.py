@@ -11,9 +11,9 @@ from vecore.reading import words
 from vecore.reading.build import Reading, build
 from vecore.reading.grid import MOST_BYTES, MOST_ROWS, TEXT
 from vecore.reading.recipe import PERSONS, Recipe
-from vecore.reading.rows import absent_group_notes, bare_label
+from vecore.reading.rows import bare_label
 from vecore.reading.sheet import Sheet
-from vecore.reading.totals import with_totals_weighed
+from vecore.reading.suspicions import suspicions
 from vecore.tables.checks import check_table
 from vecore.tables.schema import LABEL_COLUMNS, SCHEMAS
 
@@ -59,10 +59,7 @@ def _checked(frame: pd.DataFrame, kind: str, content: bytes) -> Reading | None:
         ):
             return None
     table = check_table(frame, kind)
-    notes: list[str] = []
-    with_totals_weighed(table, table[:0], notes)
-    notes += absent_group_notes(frame)
-    return None if notes else Reading(table, ())
+    return Reading(table, tuple(suspicions(frame[table.columns])))
 
 
 def _are_plain(labels: "pd.Series[str]") -> bool:

@@ -14,13 +14,14 @@ from vecore.reading.grid import TEXT, Text, map_text, which
 from vecore.reading.numbers import looks_numeric, looks_suppressed
 from vecore.reading.recipe import PERSONS, WIDE, Recipe
 from vecore.reading.sheet import UNCLOSED_QUOTE, Sheet
+from vecore.reading.totals import total_rows
 from vecore.result import Caution
 from vecore.tables.export import without_guard
 from vecore.tables.groups import is_reference
 from vecore.wording import listing, quoted, rows_named
 
 _FOOTNOTE = re.compile(
-    r"((data )?sources?|notes?|footnotes?|abbreviations?|quelle)\b|[#*†‡©]", re.IGNORECASE
+    r"((data )?sources?|notes?|footnotes?|abbreviations?|quelle)\b", re.IGNORECASE
 )
 
 
@@ -40,11 +41,22 @@ def data_rows(sheet: Sheet, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
     for heading in recipe.labels:
         body[heading] = _one_spelling(body[heading], notes)
     notes.extend(_date_notes(body, recipe))
-    heading = recipe.columns.get("group", "")
+    if group := recipe.columns.get("group"):
+        body[group] = _group_labels(body[group], group, notes)
+    return body
+
+
+def _group_labels(labels: Text, heading: str, notes: list[str]) -> Text:
+    answers = {label: words.meaning_of("ill", label) for label in labels.unique()[:20]}
+    if len(answers) > 2 and all(answers.values()):
+        labels = map_text(labels, lambda label: answers.get(label) or label)
+        notes.append(
+            f"In {quoted(heading)}, {listing(map(quoted, answers))} were read as yes or no."
+        )
     if is_reference(heading):
         # Under "placebo", "no" means vaccinated, and must not pass for the comparison group.
-        body[heading] = map_text(body[heading], lambda label: label and f"{heading} = {label}")
-    return body
+        return map_text(labels, lambda label: label and f"{heading} = {label}")
+    return labels
 
 
 def tidy(label: str) -> str:
@@ -71,6 +83,8 @@ def stratum_names(body: pd.DataFrame, recipe: Recipe) -> Text:
 
 def _other_rows(sheet: Sheet, recipe: Recipe) -> Iterator[tuple[Mask, str]]:
     """Rows among the data that are something else."""
+    if not recipe.values:
+        return
     body, values = sheet.body, sheet.body[list(dict.fromkeys(recipe.values))]
     repeated = np.all([(values[each] == each).to_numpy(bool) for each in values], axis=0)
     yield repeated, "the headings again"
@@ -100,7 +114,8 @@ def _footnotes(body: pd.DataFrame, values: pd.DataFrame) -> Mask:
         cells = values.iloc[place].tolist()
         counts = sum(looks_numeric(cell) or looks_suppressed(cell) for cell in cells)
         text = [cell for cell in body.iloc[place] if cell]
-        is_note = _FOOTNOTE.match(text[0]) or (not counts and len(text[0].split()) > 4)
+        is_prose = text[0][0] in "#*†‡©" or len(text[0].split()) > 4
+        is_note = _FOOTNOTE.match(text[0]) or (is_prose and not counts)
         if counts > len(cells) / 2 or not (is_note or len(text) == 1):
             break
         found[place] = bool(is_note)
@@ -115,6 +130,8 @@ def _fill_down(body: pd.DataFrame, recipe: Recipe, other: Mask, notes: list[str]
     for heading in dict.fromkeys([*outer, *recipe.labels]):
         empty = (body[heading] == "").to_numpy(bool)
         if (empty & named).any():
+            if heading in recipe.labels:  # A total's own label stands for its whole row.
+                empty = empty & ~total_rows(body, recipe.labels)
             above = body[heading].mask(empty).ffill().fillna("")
             if (taken := empty & named & (above != "").to_numpy(bool)).any():
                 body[heading] = body[heading].mask(taken, above)
@@ -163,18 +180,6 @@ def _one_spelling(labels: Text, notes: list[str]) -> Text:
 
 def bare_label(label: str) -> str:
     return "".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
-
-
-def absent_group_notes(table: pd.DataFrame) -> Iterator[str]:
-    """Among three groups or more, a misspelt label passes for a group that some strata lack."""
-    if "stratum" not in table or table["group"].nunique() < 3:
-        return
-    strata = table.groupby("group", sort=False, observed=True)["stratum"].nunique()
-    if len(partial := strata[strata < table["stratum"].nunique()]):
-        yield Caution(
-            f"Some strata have no row for {listing(map(quoted, partial.index), 'or')}, and are left "
-            "out of that group's VE. If two labels mean one group, spell them alike or merge them."
-        )
 
 
 def _date_notes(body: pd.DataFrame, recipe: Recipe) -> Iterator[str]:

@@ -12,7 +12,7 @@ from vecore.errors import InputError
 from vecore.reading.decoding import NOT_A_TABLE
 from vecore.reading.grid import Grid, column_letter
 from vecore.reading.numbers import looks_numeric, looks_suppressed
-from vecore.reading.words import is_known_heading, meaning_of
+from vecore.reading.words import is_known_heading, meaning_of, says_not_a_count
 from vecore.wording import listing, quoted, rows_named
 
 _TOP = 200  # Rows in which the headings are looked for.
@@ -63,8 +63,10 @@ def find_table(grid: Grid) -> Sheet:
     names = _joined([top[number] for number in header])
     body = cells.loc[header[-1] + 1 :]
     units = [number for number in body.index[:2] if _is_units(top.get(number, []))]
-    if units:
-        body = body.drop(units)
+    for number in units:  # A unit such as "%" stays with its heading, as a warning sign.
+        pairs = zip(names, top[number], strict=True)
+        names = [f"{name} {unit}" if says_not_a_count(unit) else name for name, unit in pairs]
+        body = body.drop(number)
     if body.empty:
         raise InputError("The table has headings but no rows. Add a row for each group.")
 

@@ -71,10 +71,13 @@ class Answers:
             if "result" in self.meanings:
                 self._note(tested & ~ill & kept, _NOT_ILL, notes, Caution)
                 flags |= {"tested": tested & ill, "positive": tested & positive & ill}
-        elif "ill" in self.meanings:
+        elif "result" not in self.meanings:
             flags = {"cases": ill, "controls": ~ill}
         else:
             self._note(~tested & kept, "Left out {}: no test result.", notes)
+            if "ill" in self.meanings:
+                self._note(tested & ~ill & kept, _NOT_ILL, notes, Caution)
+                tested = tested & ill
             flags = {"cases": tested & positive, "controls": tested & ~positive}
         return {name: people * flag for name, flag in flags.items()}, kept
 

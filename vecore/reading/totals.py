@@ -8,7 +8,7 @@ from vecore.reading.grid import which
 from vecore.reading.words import is_total
 from vecore.result import Caution
 from vecore.tables.schema import LABEL_COLUMNS, OVERALL
-from vecore.wording import count, quoted, rows_named
+from vecore.wording import count, rows_named
 
 _OVERLAP = 1.1  # Strata that come to this many times their total cannot be a slip of the pen.
 
@@ -30,16 +30,14 @@ def with_totals_weighed(
 
     Both are indexed by the file's row numbers.
     """
-    if "stratum" in table and totals.empty:
-        _warn_of_unnamed_total(table, notes)
     if totals.empty:
         return table
     rows = rows_named(sorted(set(totals.index)))
     stated = totals[totals["group"].isin(table["group"].unique())].dropna()
     one_a_group = not stated.empty and stated["group"].is_unique and "stratum" in table
     if one_a_group:
-        given = _counts(stated).set_axis(stated["group"])
-        added = _counts(table).groupby(table["group"].to_numpy()).sum().loc[given.index]
+        given = counts_of(stated).set_axis(stated["group"])
+        added = counts_of(table).groupby(table["group"].to_numpy()).sum().loc[given.index]
         size = given.columns[0]
         if len(given) == table["group"].nunique() and (added[size] > _OVERLAP * given[size]).all():
             notes.append(
@@ -63,19 +61,5 @@ def with_totals_weighed(
     return table
 
 
-def _counts(table: pd.DataFrame) -> pd.DataFrame:
+def counts_of(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns=[name for name in LABEL_COLUMNS if name in table])
-
-
-def _warn_of_unnamed_total(table: pd.DataFrame, notes: list[str]) -> None:
-    counts = [column.to_numpy() for _, column in _counts(table).items()]
-    for stratum in table["stratum"].iloc[[0, -1]]:
-        own = (table["stratum"] == stratum).to_numpy(bool)
-        is_half = all(np.isclose(2 * column[own].sum(), column.sum()) for column in counts)
-        if is_half and counts[0].any() and table["stratum"].nunique() > 2:
-            notes.append(
-                Caution(
-                    f"The stratum {quoted(stratum)} equals the sum of all the others. If it is a "
-                    "total, leave it out, or people are counted twice."
-                )
-            )

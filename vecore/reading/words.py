@@ -23,11 +23,16 @@ LABELS = {
     "period": r"period",
 }
 
+_CASES = (
+    r"((ili|maari|ari|suspected|clinical|severe) )?cases?|events?|ill|illness(es)?|sick"
+    r"|ili|maari|infections|infected|with outcome|deaths?|hospitali[sz](ed|ations)"
+    r"|falle|faelle|erkrankte?|cas|casi|casos"
+)
 # In the order tried, since "non cases" also holds "cases", and "control" can name a group.
 MEASURES = {
     "external_tested": r"external (tested|tests)",
     "external_positive": r"external positives?",
-    "non_cases": r"non ?cases?|not ill|healthy|well|without (outcome|disease)|non ?events",
+    "non_cases": rf"(no |non ?|not |without |un)({_CASES}|outcome|disease)|healthy|well",
     "positive": (
         r"((tests?|tested|cultures?|pcr|swabs?) )?(positives?|pos|positiv|positifs?|positiv[io]s?)"
         r"( (tests?|cultures?|swabs?|cases))?|(lab(oratory)? )?confirmed( cases)?"
@@ -44,11 +49,7 @@ MEASURES = {
         r"(person|child|patient) ?(time|years?|months?|weeks?|days?)( at risk)?|pyar|pyrs?|py"
         r"|(surveillance|follow up) time|time( at risk| \d* ?py)|personenjahre"
     ),
-    "cases": (
-        r"((ili|maari|ari|suspected|clinical|severe) )?cases?|events?|ill|illness(es)?|sick"
-        r"|ili|maari|infections|infected|with outcome|deaths?|hospitali[sz](ed|ations)"
-        r"|falle|faelle|erkrankte?|cas|casi|casos"
-    ),
+    "cases": _CASES,
     "people": (
         r"(people|persons|population) at risk|people|persons|population|pop|participants|subjects"
         r"|children|individuals|enrolled|at risk|denominator|(group |sample )?size|totals?|personen"
@@ -66,11 +67,15 @@ ANSWERS = {
 TIME_HEADING = r"(.* )?(year|month|week|day|date|season|period|wave)( .*)?"
 PERSON_ID = r"((person|patient|participant|subject|record) ?)?id"
 
+# As papers write: "Cases (n=40)", "Cases, n (%)".
+_BESIDE_COUNT = r"(?i)\(n ?= ?[\d,. ]+\)|\b(n|no\.) ?\(%\)"
 _FILLER = r"\b(number|num|nb|no of|count|of|in|among|the|n|totals?|group|arm|anzahl)\b"
-_NOT_A_COUNT = r"%|\b(per \d+ ?k?|percent(age)?|pct|rates?|proportion|fraction|share|incidence)\b"
+_NOT_A_COUNT = (
+    r"\b(per \d[\d ]*k?|percent(age)?|pct|rates?|proportion|fraction|share|incidence"
+    r"|thousands|millions)\b"
+)
 _TOTAL = (
-    r"(grand |sub ?)?totals?( .*)?|.* (sub ?)?total|overall|sum|combined|pooled"
-    r"|both( sexes| groups)?"
+    r"(grand |sub ?)?totals?( .*)?|.* (sub ?)?total|overall|sum|both (sexes|groups)"
     r"|all( ?(ages?|age groups|types|strata|groups|sites|regions|causes"
     r"|participants|children|persons|people|subjects|patients|studies))?"
     r"( adj\w*| combined)?"
@@ -78,7 +83,7 @@ _TOTAL = (
     r"|tous( ages)?|todos|tutti|итого|всего"
 )
 # A quick sieve, which every total passes: how the words above begin, or a letter beyond ASCII.
-TOTAL_HINT = r"tota|overall|sum|combined|pooled|both|all|gesamt|ensemble|tous|todos|tutti|[^ -~]"
+TOTAL_HINT = r"tota|overall|sum|both|all|gesamt|ensemble|tous|todos|tutti|[^ -~]"
 _NO = r"no|n|0|0 0|false|f|nein|non|negative|neg"
 _YES = r"yes|y|1|1 0|true|t|ja|oui|si|positive|pos"
 _MEANINGS = {
@@ -111,18 +116,21 @@ def label_role(heading: str) -> str | None:
 @lru_cache(maxsize=4096)
 def measure_in(heading: str) -> tuple[str, str] | None:
     """What a heading counts, and the rest of its words, which in a wide table name a group."""
-    folded = " ".join(re.sub(_NOT_A_COUNT, " ", fold(heading[:200])).split())
+    heading = re.sub(
+        r"\bno\.", "number ", re.sub(_BESIDE_COUNT, "", heading[:200]), flags=re.IGNORECASE
+    )
+    folded = " ".join(re.sub(_NOT_A_COUNT, " ", fold(heading)).split())
     for role, words in MEASURES.items():
         if found := re.search(rf"\b({words})\b", folded):
             rest = re.sub(_FILLER, " ", f"{folded[: found.start()]} {folded[found.end() :]}")
-            # "No. of cases" and "no. tested" are numbers of them.
+            # "No tested" is the number of them.
             return role, " ".join(re.sub(r"^ *no *$", "", rest).split())
     return None
 
 
 def group_in(words: str) -> tuple[str, str]:
     """A key that is equal for two spellings of one group, and a name for it."""
-    if found := re.match(rf"((fully|un|not|non) ?)?{VACCINATED}(?= \w$)", words):
+    if found := re.match(rf"(fully|un|not|non) ?{VACCINATED}(?= \w$)", words):
         words = found[0]  # A footnote's letter.
     if is_reference(words):
         return ("unvaccinated" if re.search(VACCINATED, words) else words), words
@@ -140,7 +148,10 @@ def is_known_heading(heading: str) -> bool:
 
 
 def says_not_a_count(heading: str) -> bool:
-    return "%" in heading or re.search(_NOT_A_COUNT, fold(heading)) is not None
+    return (
+        "%" in re.sub(_BESIDE_COUNT, "", heading)
+        or re.search(_NOT_A_COUNT, fold(heading)) is not None
+    )
 
 
 def is_age(heading: str) -> bool:

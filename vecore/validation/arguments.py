@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.arrays import Array
-from vecore.counts import Counts
+from vecore.counts import Counts, compare
 from vecore.errors import InputError, check_number
 from vecore.tables.checks import as_label
 from vecore.tables.schema import OVERALL, WHOLE_TABLE
@@ -27,6 +27,27 @@ def check_beta(name: str, value: object) -> float:
     if not BETA_LIMITS[0] <= beta <= BETA_LIMITS[1]:
         raise InputError(f"{name} must lie between 0.000001 and 1,000,000, not {beta:g}.")
     return beta
+
+
+def tested_counts(
+    table: pd.DataFrame, group: object, reference: object, with_overall: bool
+) -> Counts:
+    counts = compare(table, "counts", group, reference, with_overall=with_overall)
+    if "tested" not in table:
+        raise InputError(
+            'The table has no columns "tested" and "positive", so there is nothing to correct '
+            "with. Add them, or use cohort_ve."
+        )
+    return counts
+
+
+def fixed_betas(beta: PerCell, counts: Counts, table: pd.DataFrame) -> tuple[Array, list[str]]:
+    """β for each cell, and a note if some had none."""
+    betas = per_cell("β", beta, counts, table, check_beta)
+    if not (unset := np.isnan(betas)).any():
+        return betas, []
+    note = f"No β was given for {counts.name_cells(unset)}, so it is 1 there."
+    return np.where(unset, 1.0, betas), [note]
 
 
 def per_cell(

@@ -7,12 +7,11 @@ import pandas as pd
 
 from vecore import ratios
 from vecore.arrays import Array
-from vecore.counts import compare
-from vecore.errors import InputError, check_choice, check_level, check_number
+from vecore.errors import InputError, check_choice, check_level, check_threshold
 from vecore.ratios import Estimate
 from vecore.result import Caution, Result, cautions_first, result_table
 from vecore.validation import jeffreys
-from vecore.validation.arguments import PerCell, accuracy_of, check_beta, per_cell
+from vecore.validation.arguments import PerCell, accuracy_of, fixed_betas, tested_counts
 from vecore.validation.cells import true_case_share
 from vecore.validation.model import VALIDATION_METHODS, Model
 from vecore.validation.notes import validation_notes
@@ -65,9 +64,7 @@ class ValidationResult(Result):
         that no feasible β gets there. For Overall, a group's β values are scaled together, and
         the numbers are their geometric mean.
         """
-        if check_number("threshold", threshold) >= 1:
-            raise InputError(f"threshold must be below 1, not {threshold:g}. For 50%, give 0.5.")
-        return tipping_points(self._model, self._beta, threshold)
+        return tipping_points(self._model, self._beta, check_threshold(threshold))
 
 
 def validation_ve(
@@ -94,20 +91,11 @@ def validation_ve(
     check_choice("overall", overall, (*VALIDATION_METHODS, None))
     check_choice("interval", interval, INTERVALS)
     level = check_level(level)
-    counts = compare(table, "counts", group, reference, with_overall=overall is not None)
-    if "tested" not in table:
-        raise InputError(
-            'The table has no columns "tested" and "positive", so there is nothing to correct '
-            "with. Add them, or use cohort_ve."
-        )
+    counts = tested_counts(table, group, reference, overall is not None)
     accuracy = accuracy_of(sensitivity, specificity, counts.groups)
     model = Model(counts, accuracy, bool(correction) and interval == "delta", overall, level)
 
-    betas = per_cell("β", beta, counts, table, check_beta)
-    notes = []
-    if (unset := np.isnan(betas)).any():
-        betas[unset] = 1.0
-        notes.append(f"No β was given for {counts.name_cells(unset)}, so it is 1 there.")
+    betas, notes = fixed_betas(beta, counts, table)
     if model.pools and not np.allclose(betas, betas[0], rtol=1e-12, atol=0):
         raise InputError(
             "The pooled method collapses the strata, so it takes one β for each group. "

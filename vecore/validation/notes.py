@@ -40,7 +40,9 @@ def validation_notes(model: Model, beta: Array, ve: Array, interval: str) -> Ite
     elif model.method is not None:
         added_to = model.cells.corrected if interval == "delta" else model.weighted
         what = "The 0.5 correction" if interval == "delta" else "The Jeffreys interval"
-        yield from sparse_notes(counts, added_to, ADDED, what)
+        yield from sparse_notes(
+            counts, added_to, ADDED, what, "Merge strata, or use the pooled method."
+        )
         if model.weighted.sum() > 1:
             risk, half_case = model.cells.risk(beta).value, model.cells.half_case_risk(beta)
             yield from leaning_notes(counts, risk, half_case, model.weights)
@@ -48,7 +50,9 @@ def validation_notes(model: Model, beta: Array, ve: Array, interval: str) -> Ite
         yield from mean_ratio_notes(counts, ve)
 
 
-def sparse_notes(counts: Counts, added_to: Mask, amount: float, what: str) -> Iterator[str]:
+def sparse_notes(
+    counts: Counts, added_to: Mask, amount: float, what: str, remedy: str
+) -> Iterator[str]:
     """Warn where what is added in each cell comes to a material share of a group's positives."""
     added, positives = amount * added_to.sum(), counts.positive.sum(axis=0)
     side = int(np.argmin(positives))
@@ -58,8 +62,7 @@ def sparse_notes(counts: Counts, added_to: Mask, amount: float, what: str) -> It
         yield Caution(
             f"The strata are sparse. {what} adds {count(added)} positives in all to the "
             f"{count(positives[side])} observed in the {counts.groups[side]} group. That pulls "
-            "Overall toward 0, and its interval may miss the truth. Merge strata, or use the "
-            "pooled method."
+            f"Overall toward 0, and its interval may miss the truth. {remedy}"
         )
 
 

@@ -1,0 +1,1 @@
+"""The Bayesian sensitivity analysis of Scharfstein et al. (2006)."""

@@ -1,0 +1,186 @@
+"""`bayesian_ve`: the posterior of VE, with β fixed or under a prior."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from vecore.arrays import Array
+from vecore.bayesian import summaries
+from vecore.bayesian.diagnostics import effective_size
+from vecore.bayesian.gibbs import Chains, Progress
+from vecore.bayesian.notes import posterior_notes
+from vecore.bayesian.posterior import Posterior, Problem, sample_posterior
+from vecore.bayesian.prior import BetaPrior, CellPriors, cell_priors
+from vecore.errors import InputError, check_choice, check_level, check_threshold
+from vecore.result import Result, cautions_first
+from vecore.tables.schema import OVERALL
+from vecore.validation.arguments import PerCell, fixed_betas, tested_counts
+
+MODELS = ("published", "neutral")
+SAMPLERS = ("direct", "gibbs")
+DRAW_LIMITS = (100, 10_000_000)
+MOST_VALUES = 30_000_000  # Draws times strata.
+CHECK_DRAWS = 10_000  # For the other model, which only has to show whether the two differ.
+
+
+@dataclass(frozen=True, eq=False)
+class BayesianResult(Result):
+    """In `table`, `ve` is the posterior mean and the interval is equal-tailed."""
+
+    _posterior: Posterior = field(repr=False)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """For each row: mean, median, mode, both intervals, and how precise the sampling was."""
+        posterior = self._posterior
+        ve, has_mean = posterior.ve, posterior.problem.has_mean
+        shortest = np.array([summaries.shortest_interval(x, self.level) for x in posterior.ordered])
+        size = np.full(len(ve), float(ve.shape[1]))
+        sampling = {"ess": size}
+        if posterior.chains:
+            sampling = {"ess": posterior.convergence[1], "r_hat": posterior.convergence[0]}
+            by_chain = ve.reshape(len(ve), posterior.chains, -1)
+            size = np.array([effective_size(chains, ranked=False) for chains in by_chain])
+        # A median's error is the spread of the draws around it, over one binomial error each way.
+        near = zip(posterior.ordered, np.minimum(0.5 / np.sqrt(sampling["ess"]), 0.49), strict=True)
+        of_median = [
+            (x[int(len(x) * (0.5 + by))] - x[int(len(x) * (0.5 - by))]) / 2 for x, by in near
+        ]
+        lower, median, upper = posterior.quantiles((1 - self.level) / 2, 0.5, (1 + self.level) / 2)
+        return _rows(
+            posterior.problem,
+            mean=np.where(has_mean, ve.mean(axis=1), np.nan),
+            median=median,
+            mode=np.array([summaries.mode(each) for each in posterior.ordered]),
+            lower=lower,
+            upper=upper,
+            hdi_lower=shortest[:, 0],
+            hdi_upper=shortest[:, 1],
+            mc_error=np.where(has_mean, [x.std() for x in ve] / np.sqrt(size), of_median),
+            **sampling,
+        )
+
+    @property
+    def draws(self) -> pd.DataFrame:
+        """Draws of VE, with a column for each row of `table` that has an estimate."""
+        return pd.DataFrame(self._posterior.ve.T, columns=self._posterior.problem.names, copy=True)
+
+    @property
+    def beta_draws(self) -> pd.DataFrame:
+        """The matching draws of β, with a column for each (stratum, group)."""
+        cells = list(self._posterior.problem.counts.cell_keys())
+        columns = pd.MultiIndex.from_tuples(cells, names=["stratum", "group"])
+        return pd.DataFrame(
+            self._posterior.beta.reshape(len(cells), -1).T, columns=columns, copy=True
+        )
+
+    def probability_above(self, threshold: float = 0.0) -> "pd.Series[float]":
+        """P(VE > threshold), for each row of `table`, by its name."""
+        chances = (self._posterior.ve > check_threshold(threshold)).mean(axis=1)
+        return _rows(self._posterior.problem, probability=chances).set_index("stratum")[
+            "probability"
+        ]
+
+
+def bayesian_ve(
+    table: pd.DataFrame,
+    *,
+    beta: PerCell | BetaPrior = 1.0,
+    model: str = "published",
+    sampler: str = "direct",
+    draws: int = 100_000,
+    seed: int = 0,
+    chains: int = 16,
+    burn_in: int = 2000,
+    thin: int = 4,
+    progress: Progress | None = None,
+    overall: str | None = "standardized",
+    group: str | None = None,
+    reference: str | None = None,
+    level: float = 0.95,
+) -> BayesianResult:
+    """The posterior of VE against true disease, from a counts table with `tested` and `positive`.
+
+    `beta` is fixed, as in `validation_ve`, or a `BetaPrior`. `model` is "published" or "neutral";
+    each is checked against the other. `sampler` is "direct", for independent draws, or "gibbs", for
+    the published model only. Gibbs shares `draws` among its `chains`, keeps every `thin`-th sweep
+    after `burn_in`, and calls `progress` with the fraction done.
+    """
+    check_choice("model", model, MODELS)
+    check_choice("sampler", sampler, SAMPLERS)
+    check_choice("overall", overall, ("standardized", None))
+    level = check_level(level)
+    problem, notes = pose(table, beta, overall is not None, group, reference)
+    draws, seed = _whole("draws", draws, *DRAW_LIMITS), _whole("seed", seed, 0, 2**64 - 1)
+    if draws * (strata := len(problem.counts.strata)) > MOST_VALUES:
+        raise InputError(
+            f"{draws:,} draws of {strata:,} strata would fill the memory. "
+            f"Ask for at most {MOST_VALUES // strata:,}, or merge strata."
+        )
+    settings = None
+    if sampler == "gibbs":
+        if model != "published":
+            raise InputError('The Gibbs sampler is for the published model. Use sampler="direct".')
+        settings = Chains(
+            _whole("chains", chains, 2, min(draws // 4, 1000)),
+            _whole("burn_in", burn_in, 0, 1_000_000),
+            _whole("thin", thin, 1, 1000),
+        )
+    main = sample_posterior(problem, model, draws, seed, settings, progress)
+    other = sample_posterior(problem, MODELS[model == "published"], CHECK_DRAWS, seed)
+    return summarise(main, cautions_first([*posterior_notes(main, other), *notes]), level)
+
+
+def pose(
+    table: pd.DataFrame,
+    beta: PerCell | BetaPrior,
+    with_overall: bool,
+    group: object,
+    reference: object,
+) -> tuple[Problem, list[str]]:
+    counts = tested_counts(table, group, reference, with_overall)
+    notes: list[str] = []
+    if isinstance(beta, BetaPrior):
+        priors = cell_priors(beta, counts, table)
+    else:
+        betas, notes = fixed_betas(beta, counts, table)
+        priors = CellPriors(np.log(betas), np.zeros(betas.shape), 0.0)
+    problem = Problem(counts, priors, with_overall)
+    if not problem.covered.any():
+        raise InputError(
+            "No stratum has people in both groups and a test wherever there are cases, so there "
+            "is nothing to estimate from. Merge strata, or add the tests."
+        )
+    return problem, notes
+
+
+def summarise(posterior: Posterior, notes: list[str], level: float) -> BayesianResult:
+    lower, upper = posterior.quantiles((1 - level) / 2, (1 + level) / 2)
+    table = _rows(posterior.problem, ve=posterior.centre, lower=lower, upper=upper)
+    return BayesianResult(table, notes, *posterior.problem.counts.groups, level, posterior)
+
+
+def _rows(problem: Problem, **columns: Array) -> pd.DataFrame:
+    """Values for `problem.names`, with NaN for the strata that have no estimate."""
+    names = problem.names
+    if problem.counts.stratified:
+        names = [*problem.all_counts.strata, *[OVERALL] * problem.with_overall]
+    table = pd.DataFrame(columns, index=pd.Index(problem.names, name="stratum"))
+    return table.reindex(names).reset_index()
+
+
+def _whole(name: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
+        raise InputError(
+            f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}."
+        )
+    return int(value)
