@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import explorer, frame, options, show
+from pages.parts import explorer, frame, options
 from pages.parts.data_panel import data_panel, require_tests
 from vecore.live import MOST_STRATA
 
@@ -10,13 +10,7 @@ frame.start("Sensitivity")
 header = st.container(horizontal=True, vertical_alignment="center", gap="small")
 header.title("What if testing was selective?", anchor=False)
 analysis = data_panel()
-require_tests(analysis)
-if len(analysis.data.strata) > MOST_STRATA:
-    show.info(
-        f"This table has {len(analysis.data.strata):,} strata, and this page has room for the "
-        f"sliders of {MOST_STRATA}. Merge some strata on the Estimate page."
-    )
-    st.stop()
+require_tests(analysis, MOST_STRATA)
 
 with header:
     explorer.presets(analysis)
@@ -27,14 +21,7 @@ with header:
 
 if more.open:
     with more, st.container(width=430):
-        options.percentage(
-            "Threshold for the lower bound (%)",
-            "threshold",
-            -100.0,
-            99.0,
-            5.0,
-            "The VE that you want to be sure of. It sets the dashed line and the tipping points.",
-        )
+        options.threshold("It sets the dashed line and the tipping points.")
         with st.container(horizontal=True):
             options.overall_method()
             options.level()

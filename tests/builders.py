@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
+import vecore
+
 COLUMNS = ["stratum", "group", "people", "cases", "tested", "positive"]
 
 
@@ -65,3 +67,11 @@ def inner_cell(draw):
 
 def tables(cell):
     return st.lists(st.tuples(cell, cell), min_size=1, max_size=4).map(lambda pairs: counts(*pairs))
+
+
+def texas_prior(correlation=0.9):
+    """As printed in Halloran, Longini and Struchiner (2010), section 8.3.4."""
+    cells = list(texas_best_guess())
+    means = dict(zip(cells, (0.18, 0.69, 0.53, 1.10, 0.53, 1.10), strict=True))
+    sds = dict(zip(cells, (0.57, 0.43, 0.32, 0.25, 0.32, 0.25), strict=True))
+    return vecore.BetaPrior(means, sds, correlation)

@@ -7,10 +7,11 @@ from typing import Self
 
 import pandas as pd
 
+from vecore.bayesian.choices import BayesChoices, published_choices
 from vecore.case_control import CASE_CONTROL_METHODS
 from vecore.cohort import COHORT_METHODS
 from vecore.tables.groups import plain_reference
-from vecore.tables.samples import SAMPLES, sample
+from vecore.tables.samples import SAMPLES, expert_answers, sample
 from vecore.tables.schema import OVERALL, WHOLE_TABLE
 from vecore.validation.choices import BetaChoices, Cell
 from vecore.validation.model import VALIDATION_METHODS
@@ -52,6 +53,12 @@ class Dataset:
         return VALIDATION_METHODS if self.has_tests else COHORT_METHODS
 
     @property
+    def default_bayes(self) -> BayesChoices:
+        if self.sample and SAMPLES[self.sample].has_expert:
+            return published_choices(expert_answers(self.sample))
+        return BayesChoices()
+
+    @property
     def default_method(self) -> str | None:
         return next(iter(self.methods), None)
 
@@ -69,11 +76,12 @@ class Analysis:
     specificity: Mapping[str, float] = field(default_factory=dict)
     beta: BetaChoices = field(default_factory=BetaChoices)
     threshold: float = 0.0
+    bayes: BayesChoices = field(default_factory=BayesChoices)
 
     @classmethod
     def start(cls, data: Dataset | None = None) -> Self:
         data = data or Dataset.of_sample("texas_2000")
-        return cls(data, None, None, data.default_method).comparing(
+        return cls(data, None, None, data.default_method, bayes=data.default_bayes).comparing(
             None, plain_reference(data.groups)
         )
 
@@ -107,8 +115,8 @@ class Analysis:
     def with_data(self, data: Dataset, *, same_study: bool = False) -> Self:
         """The same choices on another table, as far as they can apply to it.
 
-        β and the test's accuracy belong to one study. They stay if this is an edit of that study,
-        or a table with exactly the same strata and groups.
+        β, its prior and the test's accuracy belong to one study. They stay if this is an edit of
+        that study, or a table with exactly the same strata and groups.
         """
         old = self.data
         same_cells = (set(data.strata), set(data.groups)) == (set(old.strata), set(old.groups))
@@ -117,6 +125,8 @@ class Analysis:
             overall = data.default_method
         new = replace(self, data=data, overall=overall)
         if not (same_study or same_cells):
-            new = replace(new, beta=BetaChoices(), sensitivity={}, specificity={})
+            new = replace(
+                new, beta=BetaChoices(), sensitivity={}, specificity={}, bayes=data.default_bayes
+            )
         kept = self.reference in data.groups and (same_study or set(data.groups) == set(old.groups))
         return new.comparing(self.group, self.reference if kept else plain_reference(data.groups))

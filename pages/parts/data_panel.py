@@ -26,9 +26,15 @@ def data_panel() -> Analysis:
     return state.current()
 
 
-def require_tests(analysis: Analysis) -> None:
-    """Stop the page, and offer a sample, unless the table has a validation set."""
+def require_tests(analysis: Analysis, most_strata: int) -> None:
+    """Stop the page, and say what to do, unless the table has a validation set that it can show."""
     if analysis.data.has_tests:
+        if (strata := len(analysis.data.strata)) > most_strata:
+            show.info(
+                f"This table has {strata:,} strata, and this page has room for {most_strata}. "
+                'Merge some under "See or edit the counts" on the Estimate page.'
+            )
+            st.stop()
         return
     show.info(
         f'This page needs the columns "tested" and "positive": how many of the cases were tested, '

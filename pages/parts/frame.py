@@ -13,6 +13,7 @@ from vecore.launch import forbid_address_lookups
 PAGES = {
     "app.py": "Estimate",
     "pages/sensitivity.py": "Sensitivity",
+    "pages/bayesian.py": "Bayesian",
 }
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'

@@ -45,7 +45,7 @@ def interval() -> None:
     )
 
 
-def percentage(label: str, field: str, least: float, most: float, step: float, about: str) -> None:
+def _percentage(label: str, field: str, least: float, most: float, step: float, about: str) -> None:
     """A field of the analysis that holds a fraction, typed as a percentage."""
     st.number_input(
         label,
@@ -63,7 +63,20 @@ def percentage(label: str, field: str, least: float, most: float, step: float, a
 
 
 def level() -> None:
-    percentage("Confidence level (%)", "level", 50.0, 99.9, 1.0, "For every interval. 95 is usual.")
+    _percentage(
+        "Confidence level (%)", "level", 50.0, 99.9, 1.0, "For every interval. 95 is usual."
+    )
+
+
+def threshold(use: str) -> None:
+    _percentage(
+        "Threshold for VE (%)",
+        "threshold",
+        -100.0,
+        99.0,
+        5.0,
+        f"The VE that you want to be sure of. {use}",
+    )
 
 
 def correction() -> None:

@@ -58,4 +58,7 @@ def _put_away() -> Analysis:
 
 
 def _has_settings(analysis: Analysis) -> bool:
-    return bool(analysis.beta.dials or analysis.sensitivity or analysis.specificity)
+    has_own_prior = analysis.bayes.beliefs not in ({}, analysis.data.default_bayes.beliefs)
+    return bool(
+        has_own_prior or analysis.beta.dials or analysis.sensitivity or analysis.specificity
+    )

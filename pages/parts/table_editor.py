@@ -1,6 +1,8 @@
-"""Editing the table in use."""
+"""Editing tables in place."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 from uuid import uuid4
 
 import numpy as np
@@ -17,36 +19,49 @@ from vecore.tables.schema import LABEL_COLUMNS, MEANINGS
 _EDITED = " (edited)"
 
 
-def table_editor() -> None:
-    data = state.current().data
+def live_editor(
+    name: str,
+    table: pd.DataFrame,
+    showing: object,
+    apply: Callable[[pd.DataFrame], object],
+    **settings: Any,
+) -> None:
+    """A grid whose every edit goes to `apply`, which stores it or raises an `InputError`.
+
+    `showing` is the state that `table` was made from, and `apply` returns the new one.
+    """
     # The grid keeps its edits relative to the table it began with, so that must stay the same.
-    key, base, produced = st.session_state.get("editing", ("", None, None))
-    if produced is not data or key not in st.session_state:
-        counts = [name for name in data.table.columns if name not in LABEL_COLUMNS]
-        key, base = f"editor_{uuid4()}", data.table.astype(dict.fromkeys(counts, float))
-        st.session_state["editing"] = key, base, data
-    show.aside("Double-click a cell to change it, or add rows at the bottom. The results follow.")
+    key, base, produced = st.session_state.get(f"editing {name}", ("", None, None))
+    if produced != showing or key not in st.session_state:
+        key, base, produced = f"editor_{uuid4()}", table, showing
     messages = st.container()
-    edited = st.data_editor(
-        base,
-        key=key,
-        num_rows="dynamic",
-        hide_index=True,
-        column_config={
-            name: st.column_config.Column(help=MEANINGS[name].capitalize()) for name in base.columns
-        },
-    ).dropna(how="all")
+    edited = st.data_editor(base, key=key, hide_index=True, **settings)
     try:
-        table = check_table(edited, data.kind, np.arange(len(edited)) + 1)
+        produced = apply(edited)
     except InputError as error:
         with messages:
-            show.problems(
-                ["The results still use the counts from before this edit.", *error.problems]
-            )
-    else:
-        if not table.equals(data.table):
-            st.session_state["editing"] = key, base, _replace(data, table)
-            st.rerun()
+            show.problems(["The results are still those from before this edit.", *error.problems])
+    st.session_state[f"editing {name}"] = key, base, produced
+    if produced != showing:
+        st.rerun()
+
+
+def table_editor() -> None:
+    data = state.current().data
+
+    def apply(edited: pd.DataFrame) -> Dataset:
+        filled = edited.dropna(how="all")
+        table = check_table(filled, data.kind, np.arange(len(filled)) + 1)
+        return data if table.equals(data.table) else _replace(data, table)
+
+    show.aside("Double-click a cell to change it, or add rows at the bottom. The results follow.")
+    counts = [name for name in data.table.columns if name not in LABEL_COLUMNS]
+    helps = {
+        name: st.column_config.Column(help=MEANINGS[name].capitalize())
+        for name in data.table.columns
+    }
+    editable = data.table.astype(dict.fromkeys(counts, float))
+    live_editor("counts", editable, data, apply, num_rows="dynamic", column_config=helps)
     show.download("Download this table", "table", lambda: data.table, "The counts in use, as CSV.")
 
 

@@ -97,3 +97,9 @@ def edit_top_right_cell(page, value):
     page.locator(".gdg-input").fill(value)
     page.keyboard.press("Enter")
     settle(page)
+
+
+def download(page, button):
+    with page.expect_download() as started:
+        button.first.click()
+    return started.value.path().read_bytes()

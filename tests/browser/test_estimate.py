@@ -5,13 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import vecore
-from tests.browser.harness import edit_top_right_cell, settle, upload
-
-
-def download(page, button):
-    with page.expect_download() as started:
-        button.first.click()
-    return started.value.path().read_bytes()
+from tests.browser.harness import download, edit_top_right_cell, settle, upload
 
 
 def test_the_template_can_be_filled_in_and_uploaded(visit):

@@ -158,8 +158,10 @@ def pose(
 
 
 def summarise(posterior: Posterior, notes: list[str], level: float) -> BayesianResult:
-    lower, upper = posterior.quantiles((1 - level) / 2, (1 + level) / 2)
-    table = _rows(posterior.problem, ve=posterior.centre, lower=lower, upper=upper)
+    estimates = posterior.estimates(level)
+    table = _rows(
+        posterior.problem, **{name: estimates[name].to_numpy() for name in estimates.columns}
+    )
     return BayesianResult(table, notes, *posterior.problem.counts.groups, level, posterior)
 
 

@@ -8,7 +8,6 @@ from vecore.bayesian.diagnostics import FEWEST_EFFECTIVE, WORST_R_HAT
 from vecore.bayesian.posterior import Posterior
 from vecore.notes import table_notes
 from vecore.result import Caution
-from vecore.validation.cells import feasible_beta
 from vecore.validation.notes import sparse_notes
 from vecore.wording import listing, number, percent
 
@@ -43,7 +42,7 @@ def posterior_notes(main: Posterior, other: Posterior) -> Iterator[str]:
             "The grids did not settle for this table and prior, so the posterior may be off. "
             "Widen the prior, and check the result with the Gibbs sampler."
         )
-    yield from _convergence_notes(main)
+    yield from convergence_notes(main)
     yield from _overruled_notes(neutral)
     yield from table_notes(problem.all_counts)
     if (untested := problem.all_counts.comparable & ~problem.covered).any():
@@ -61,7 +60,7 @@ def posterior_notes(main: Posterior, other: Posterior) -> Iterator[str]:
         )
 
 
-def _convergence_notes(posterior: Posterior) -> Iterator[str]:
+def convergence_notes(posterior: Posterior) -> Iterator[str]:
     if posterior.chains is None:
         return
     r_hat, effective = posterior.convergence
@@ -74,7 +73,7 @@ def _convergence_notes(posterior: Posterior) -> Iterator[str]:
 
 
 def _overruled_notes(neutral: Posterior) -> Iterator[str]:
-    """Only feasibility moves β in the neutral model, so any real move there is the counts' doing."""
+    """Only feasibility moves β in the neutral model, so a real move there is the counts' doing."""
     counts, (mean, sd, _) = neutral.problem.counts, neutral.problem.priors
     logs = np.log(neutral.beta[..., :20_000])
     shifted = np.abs(logs.mean(axis=-1, dtype=float) - mean) > 0.5 * sd + 1e-4
@@ -92,9 +91,7 @@ def _overruled_notes(neutral: Posterior) -> Iterator[str]:
             "The counts overrule the prior: too many cases were tested for testing to have been "
             f"as selective as it allows. The middle of β moves in {changes}."
         )
-    least, most = feasible_beta(counts.cases, counts.tested, counts.positive)
-    outside = (np.exp(mean) < least * (1 - 1e-9)) | (np.exp(mean) > most * (1 + 1e-9))
-    if (strained := (sd == 0) & outside & (counts.cases > 0)).any():
+    if (strained := neutral.problem.ruled_out).any():
         yield Caution(
             f"The fixed β is outside what the counts allow in {counts.name_cells(strained)}. The "
             "model keeps it and bends the share of true cases to fit, so VE may be far off. "

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from vecore.arrays import Array, Mask
@@ -14,6 +15,7 @@ from vecore.bayesian.prior import CellPriors
 from vecore.counts import Counts
 from vecore.ratios import overall_weights
 from vecore.tables.schema import OVERALL
+from vecore.validation.cells import feasible_beta
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,14 @@ class Problem:
         return [*strata, OVERALL] if self.counts.stratified else [OVERALL]
 
     @property
+    def ruled_out(self) -> Mask:
+        """Cells whose β is fixed outside what the counts allow."""
+        counts, beta = self.counts, np.exp(self.priors.log_mean)
+        least, most = feasible_beta(counts.cases, counts.tested, counts.positive)
+        outside = (beta < least * (1 - 1e-9)) | (beta > most * (1 + 1e-9))
+        return np.asarray((self.priors.log_sd == 0) & outside & (counts.cases > 0))
+
+    @property
     def has_mean(self) -> Mask:
         """For each of `names`. With no positive in the comparison group, E[1/p] diverges."""
         positives = self.counts.positive[:, 1]
@@ -74,7 +84,13 @@ class Posterior:
     @property
     def centre(self) -> Array:
         """The mean; or the median, where there is no mean."""
-        return np.where(self.problem.has_mean, self.ve.mean(axis=1), self.quantiles(0.5)[0])
+        means: Array = self.ve.mean(axis=1)
+        return np.where(self.problem.has_mean, means, self.quantiles(0.5)[0])
+
+    def estimates(self, level: float) -> pd.DataFrame:
+        """ve, lower and upper for each of `problem.names`, with equal tails."""
+        lower, upper = self.quantiles((1 - level) / 2, (1 + level) / 2)
+        return pd.DataFrame({"ve": self.centre, "lower": lower, "upper": upper})
 
     @cached_property
     def convergence(self) -> Array:

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from vecore import wording
-from vecore.plots.figure import BLUE, GREEN, GREY, PINK, Figure, Json, axis, layout, listed, plain
+from vecore.arrays import Array
+from vecore.plots.figure import BLUE, GREY, Figure, Json, axis, layout, listed, plain
 from vecore.tables.schema import OVERALL
 
 MOST_ROWS = 40
-_STYLES = ((BLUE, "square"), (GREY, "circle"), (GREEN, "diamond"), (PINK, "x"))
+_STYLES = ((BLUE, "square"), (GREY, "circle"))
 
 
 def forest(
@@ -19,42 +20,57 @@ def forest(
     numbers: pd.DataFrame,
     caption: tuple[str, ...] = (),
 ) -> Figure:
-    """Result tables with the same rows, one series each. The last is the main one."""
+    """One or two result tables with the same rows. The last is the main one."""
     total = len(next(iter(tables.values())))
-    rows = list(range(total)) if total <= MOST_ROWS else [*range(MOST_ROWS - 1), total - 1]
-    shown = {name: table.iloc[rows] for name, table in tables.items()}
+    shown = {name: table.iloc[rows_drawn(total)] for name, table in tables.items()}
     names = next(iter(shown.values()))["stratum"].tolist()
     values = 100 * np.concatenate([table[["ve", "lower"]].to_numpy() for table in shown.values()])
-    least = np.nanmin(np.append(values, 0))
-    left = max(-100.0, 10 * np.floor(least / 10)) - 5
+    title = f"VE with {wording.round_percent(level)} interval"
+    x_axis = ve_axis(title, values, total)
 
     traces = []
     for place, (name, table) in enumerate(shown.items()):
         offset = (place - (len(shown) - 1) / 2) * 0.6 / len(shown)
-        style = _STYLES[(len(shown) - 1 - place) % len(_STYLES)]
-        traces += _series(name, table, offset, left, *style)
-
-    title = f"VE with {wording.round_percent(level)} interval"
-    if total > MOST_ROWS:
-        title += f" ({MOST_ROWS} of {total:,} rows)"
-    ticks = [f"<b>{name}</b>" if name == OVERALL else plain(name) for name in names]
-    zero = {"type": "line", "x0": 0, "x1": 0, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+        style = _STYLES[len(shown) - 1 - place]
+        traces += _series(name, table, offset, x_axis["range"][0], *style)
     settings = layout(
-        max(190, 90 + len(rows) * (24 * len(shown) + (6 if len(rows) < 12 else 0))),
+        max(190, 90 + len(names) * (24 * len(shown) + (6 if len(names) < 12 else 0))),
         margin={"l": 20, "r": 16, "t": 30, "b": 46},
         showlegend=len(shown) > 1,
-        xaxis=axis(title, range=[left, 103], ticksuffix="%", tickangle=0, nticks=8),
-        yaxis=axis(
-            range=[len(rows) - 0.5, -0.5],
-            tickvals=list(range(len(rows))),
-            ticktext=ticks,
-            showgrid=False,
-            automargin=True,
-            ticklabelstandoff=6,
-        ),
-        shapes=[zero | {"line": {"color": GREY, "width": 1.5}}],
+        xaxis=x_axis,
+        yaxis=row_axis(names),
+        shapes=[zero_line()],
     )
     return Figure("forest-plot", f"Forest plot of {title}", traces, settings, numbers, caption)
+
+
+def rows_drawn(total: int) -> list[int]:
+    """All rows; or the first ones and the last, which is Overall."""
+    return list(range(total)) if total <= MOST_ROWS else [*range(MOST_ROWS - 1), total - 1]
+
+
+def ve_axis(title: str, percentages: Array, rows: int) -> Json:
+    """From 100% down to 0, or as far as the values need, but not far beyond -100%."""
+    if rows > MOST_ROWS:
+        title += f" ({MOST_ROWS} of {rows:,} rows)"
+    least = max(-100.0, 10 * float(np.floor(np.nanmin(np.append(percentages, 0)) / 10))) - 5
+    return axis(title, range=[least, 103], ticksuffix="%", tickangle=0, nticks=8)
+
+
+def row_axis(names: list[str]) -> Json:
+    return axis(
+        range=[len(names) - 0.5, -0.5],
+        tickvals=list(range(len(names))),
+        ticktext=[f"<b>{name}</b>" if name == OVERALL else plain(name) for name in names],
+        showgrid=False,
+        automargin=True,
+        ticklabelstandoff=6,
+    )
+
+
+def zero_line() -> Json:
+    place = {"type": "line", "x0": 0, "x1": 0, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+    return place | {"line": {"color": GREY, "width": 1.5}}
 
 
 def _series(

@@ -1,0 +1,91 @@
+"""Effective draws a second on the Texas model, beside JAGS; and the cost of more strata."""
+
+import shutil
+import subprocess
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import vecore
+from benchmarks.coverage import Scenario
+from benchmarks.timing import best_time, peak_memory
+from vecore.bayesian.diagnostics import effective_size
+from vecore.tables.samples import expert_answers
+
+JAGS_DRAWS = 200_000
+MODEL = """model {
+  f ~ dnorm(0, 1)
+  for (i in 1:6) {
+    e[i] ~ dnorm(0, 1)
+    beta[i] <- exp(mean[i] + sd[i] * (sqrt(0.9) * f + sqrt(0.1) * e[i]))
+    a[i] ~ dbeta(1, 1)
+    p[i] ~ dbeta(1, 1)
+    u[i] ~ dbeta(1, 1)
+    eta[i] <- u[i] * min(1, 1 / beta[i])
+    cases[i] ~ dbin(a[i], people[i])
+    tested[i] ~ dbin(eta[i] * (p[i] * beta[i] + 1 - p[i]), cases[i])
+    positive[i] ~ dbin(p[i] * beta[i] / (p[i] * beta[i] + 1 - p[i]), tested[i])
+    risk[i] <- a[i] * p[i] * size[i]
+  }
+  ve <- 1 - (risk[1] + risk[3] + risk[5]) / (risk[2] + risk[4] + risk[6])
+}"""
+SCRIPT = f"""model in model.bug
+data in data.R
+compile, nchains(1)
+initialize
+update 2000
+monitor ve
+update {JAGS_DRAWS}
+coda *
+"""
+
+
+def jags_rate() -> float:
+    table, prior = vecore.sample("texas_2000"), expert_answers("texas_2000")
+    data = {name: table[name] for name in ("people", "cases", "tested", "positive")}
+    data |= {"mean": prior["log_mean"], "sd": prior["log_sd"]}
+    data["size"] = table.groupby("stratum")["people"].transform("sum")
+    with tempfile.TemporaryDirectory() as folder:
+        vectors = (f"{name} <- c({', '.join(map(str, values))})\n" for name, values in data.items())
+        for name, text in (("model.bug", MODEL), ("data.R", "".join(vectors)), ("run", SCRIPT)):
+            Path(folder, name).write_text(text)
+        start = time.perf_counter()
+        subprocess.run(["jags", "run"], cwd=folder, check=True, capture_output=True)
+        seconds = time.perf_counter() - start
+        draws = np.loadtxt(Path(folder, "CODAchain1.txt"))[:, 1]
+    rate = effective_size(draws[None]) / seconds
+    print(f"JAGS: VE {draws.mean():.3f}, {rate:,.0f} effective draws a second")
+    return rate
+
+
+def main() -> None:
+    if not shutil.which("jags"):
+        raise SystemExit("This benchmark needs JAGS (Debian and Ubuntu: apt-get install jags).")
+    baseline = jags_rate()
+    answers = expert_answers("texas_2000").set_index(["stratum", "group"])
+    prior = vecore.BetaPrior(answers["log_mean"].to_dict(), answers["log_sd"].to_dict(), 0.9)
+    for sampler, draws in (("direct", 100_000), ("direct", 1_000_000), ("gibbs", 100_000)):
+        run = partial(
+            vecore.bayesian_ve,
+            vecore.sample("texas_2000"),
+            beta=prior,
+            sampler=sampler,
+            draws=draws,
+        )
+        seconds, overall = best_time(run, 1 if sampler == "gibbs" else 5), run().draws["Overall"]
+        rate = effective_size(overall.to_numpy().reshape(16, -1)) / seconds
+        print(
+            f"{sampler}, {draws:,} draws: VE {overall.mean():.3f}, {seconds:.2f} s, {rate / baseline:.1f} times JAGS"
+        )
+
+    for strata in (5, 50):
+        table = Scenario(strata, 40, 0.7).simulate(np.random.default_rng(0))
+        run = partial(vecore.bayesian_ve, table, beta=vecore.BetaPrior(0.7, 0.4, 0.9))
+        print(f"{strata} strata: {best_time(run, 3):.2f} s, {peak_memory(run):.0f} MB at the peak")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,50 @@
+"""Given what experts believe about selective testing, what is the VE?"""
+
+import streamlit as st
+
+from pages.parts import components, frame, show, state
+from pages.parts.bayesian import checks, controls
+from pages.parts.data_panel import data_panel, require_tests
+from vecore.bayesian import words
+from vecore.bayesian.choices import PRIOR
+from vecore.bayesian.view import MOST_STRATA, BayesianView, sampled_from
+from vecore.plots.posterior import densities
+
+frame.start("Bayesian")
+st.title("Given what we believe about testing, what is the VE?", anchor=False)
+analysis = data_panel()
+require_tests(analysis, MOST_STRATA)
+choices = analysis.bayes
+
+view = None
+with st.container(), frame.explained():
+    view = state.remember("posterior", sampled_from(analysis), lambda: BayesianView(analysis))
+    result = view.result(analysis)
+    show.answer(words.headline(result, choices.source, analysis.threshold, choices.shortest))
+    show.cautions(result.notes)
+    picture, numbers = st.columns(2, gap="medium")
+    with picture:
+        limits = words.shown_table(result, choices.shortest)
+        components.figure(densities(view.main, limits, analysis.level, view.caption), "posterior")
+    with numbers:
+        table = words.main_table(result, analysis.threshold, choices.shortest)
+        show.table(table, "Posterior VE by stratum", total=view.problem.with_overall)
+        show.notes(result.notes)
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    controls.source()
+    if choices.source == PRIOR:
+        controls.correlation()
+    if (more := st.popover("Options", key="bayes options", on_change="rerun")).open:
+        with more, st.container(width=430):
+            controls.other_options()
+
+sections = {"The prior": controls.prior_editor} if choices.source == PRIOR else {}
+if view is not None:
+    sections |= checks.sections(view, result, analysis)
+if sections:
+    tabs = st.tabs(list(sections), key=f"bayes tabs {choices.source == PRIOR}", on_change="rerun")
+    for tab, draw in zip(tabs, sections.values(), strict=True):
+        if tab.open:
+            with tab, frame.explained():
+                draw()

@@ -1,0 +1,156 @@
+"""The tabs below the answer, each of which asks how far it can be trusted."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts import components, show, state
+from vecore.analysis import Analysis
+from vecore.bayesian import words
+from vecore.bayesian.choices import PRIOR
+from vecore.bayesian.estimate import BayesianResult, summarise
+from vecore.bayesian.notes import convergence_notes
+from vecore.bayesian.view import BayesianView
+from vecore.plots.forest import forest
+from vecore.plots.posterior import bands, prior_and_posterior, trace_plot
+
+_VARIED = {"Both groups": (0, 1), "The vaccinated group": (0,), "The comparison group": (1,)}
+_MOST_SIDE_BY_SIDE = 4
+
+
+def sections(
+    view: BayesianView, result: BayesianResult, analysis: Analysis
+) -> dict[str, Callable[[], None]]:
+    level = analysis.level
+    found: dict[str, Callable[[], None]] = {
+        "Compare analyses": partial(_comparison, view, level),
+        "Over a range of β": partial(_over_fixed_beta, view, level),
+    }
+    if analysis.bayes.source == PRIOR:
+        found["Prior against posterior"] = partial(_prior_and_posterior, view)
+        found["Correlation"] = partial(_correlation, view, level)
+    found["Details and draws"] = partial(_details, result)
+    found["Gibbs sampler"] = partial(_gibbs, view, level)
+    return found
+
+
+def _row(view: BayesianView) -> str:
+    names = view.problem.names
+    if len(view.problem.counts.strata) == 1:
+        return names[-1]
+    chosen = st.session_state.get("bayes row shown")
+    picked = st.selectbox(
+        "Stratum",
+        names,
+        width=260,
+        help="The row of the result to look at.",
+        **state.control(
+            "bayes row",
+            chosen if chosen in names else names[-1],
+            lambda name: st.session_state.update({"bayes row shown": name}),
+        ),
+    )
+    return str(picked)
+
+
+def _comparison(view: BayesianView, level: float) -> None:
+    name = _row(view)
+    with st.spinner("Running each analysis…"):
+        every = view.comparison(level)
+    chosen = every[every["stratum"] == name].assign(stratum=lambda rows: rows["analysis"])
+    components.figure(forest({"VE": chosen}, level, every, (*view.caption[:1], name)), "comparison")
+    names = view.problem.names if len(view.problem.names) <= _MOST_SIDE_BY_SIDE else [name]
+    columns = {each: words.estimates_as_text(every[every["stratum"] == each]) for each in names}
+    table = pd.DataFrame(columns)
+    table.insert(0, "Analysis", chosen["analysis"].tolist(), allow_duplicates=True)
+    show.table(table, "Each analysis side by side")
+    show.aside(
+        "Bayesian rows give the posterior mean and an equal-tailed interval. Frequentist rows "
+        "use the delta interval and the 0.5 correction. With few positive tests the Bayesian VE is "
+        "lower: its flat priors add a positive and a negative test to each cell."
+    )
+
+
+def _over_fixed_beta(view: BayesianView, level: float) -> None:
+    with st.container(horizontal=True):
+        name = _row(view)
+        varied = st.selectbox(
+            "Vary β in",
+            _VARIED,
+            width=260,
+            help="In all strata at once. A group that is not varied keeps its β, or its best guess.",
+        )
+    with st.spinner("Working through the range…"):
+        curves = view.over_fixed_beta(name, _VARIED[varied], level)
+    title = f"β in {varied.lower()}"
+    components.figure(bands(curves, "beta", title, level, (*view.caption[:1], name)), "range")
+    show.aside(
+        "Where the counts rule a β out, the frequentist curve takes the nearest feasible "
+        "one, and the Bayesian curve stops."
+    )
+
+
+def _prior_and_posterior(view: BayesianView) -> None:
+    strata = view.problem.counts.strata
+    show.aside(
+        "Counts can only rule out a β; they cannot estimate it. So each pair of curves should "
+        "nearly coincide. If the counts overrule the prior, a warning at the top says so."
+    )
+    chosen = list(strata)
+    if len(strata) > _MOST_SIDE_BY_SIDE:
+        chosen = st.multiselect("Strata to draw", strata, strata[:3], max_selections=12)
+    for start in range(0, len(chosen), 3):
+        for column, name in zip(st.columns(min(len(chosen), 3)), chosen[start:], strict=False):
+            with column:
+                row = strata.index(name)
+                components.figure(prior_and_posterior(view.main, row), f"beta {row}")
+
+
+def _correlation(view: BayesianView, level: float) -> None:
+    name = _row(view)
+    with st.spinner("Working through the correlations…"):
+        curve = view.over_correlation(name, level)
+    show.info(words.correlation_sentence(curve))
+    title = "Correlation between the β values"
+    figure = bands({"Bayesian": curve}, "correlation", title, level, (*view.caption[:1], name))
+    components.figure(figure, "correlation")
+
+
+def _details(result: BayesianResult) -> None:
+    show.table(words.detail_table(result), "The posterior in detail")
+    with st.container(horizontal=True):
+        show.download(
+            "Download the summary", "posterior-summary", lambda: result.summary, "As CSV."
+        )
+        show.download(
+            "Download the draws", "draws", lambda: result.draws, "A row a draw of VE, as CSV."
+        )
+
+
+def _gibbs(view: BayesianView, level: float) -> None:
+    show.aside(
+        "The published analysis ran a Markov chain. It takes seconds to minutes, and should agree "
+        "with the direct sampler that the rest of this page uses."
+    )
+    if st.button("Run the Gibbs sampler", help="16 chains of the published model."):
+        bar = st.progress(0.0, "Sampling…")
+        st.session_state["gibbs"] = view, view.gibbs(lambda done: bar.progress(done, "Sampling…"))
+        bar.empty()
+    of_view, posterior = st.session_state.get("gibbs", (None, None))
+    if of_view is not view:
+        st.session_state.pop("gibbs", None)
+        return
+    show.cautions(convergence_notes(posterior))
+    gibbs = summarise(posterior, [], level).table.dropna()
+    r_hat, effective = posterior.convergence
+    table = {
+        "Stratum": posterior.problem.names,
+        "Gibbs": words.estimates_as_text(gibbs),
+        "Direct, published model": words.estimates_as_text(view.published(level)),
+        "R-hat": [f"{each:.3f}" for each in r_hat],
+        "Effective draws": [round(each) for each in effective],
+    }
+    show.table(pd.DataFrame(table), "Gibbs against direct", total=view.problem.with_overall)
+    components.figure(trace_plot(posterior, posterior.problem.names.index(_row(view))), "trace")

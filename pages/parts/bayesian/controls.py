@@ -1,0 +1,111 @@
+"""Choosing β and the sampling."""
+
+from dataclasses import astuple, replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts import options, show, state
+from pages.parts.table_editor import live_editor
+from vecore.bayesian.choices import FIXED, PRIOR, RANDOM, BayesChoices
+from vecore.validation.choices import Dial
+
+_SOURCES = {RANDOM: "Random testing", FIXED: "As set on Sensitivity", PRIOR: "A prior"}
+_MODELS = {"auto": "Published, unless it drifts", "published": "Published", "neutral": "Neutral"}
+_DRAWS = (10_000, 100_000, 1_000_000)
+_BELIEF = ["Best guess", "From", "To"]
+
+
+def _option(name: str) -> dict[str, Any]:
+    def apply(value: object) -> None:
+        changes: dict[str, Any] = {name: value}
+        state.change(bayes=replace(state.current().bayes, **changes))
+
+    return state.control(f"bayes {name}", getattr(state.current().bayes, name), apply)
+
+
+def source() -> None:
+    st.segmented_control(
+        "β, the selection of whom to test",
+        _SOURCES,
+        format_func=_SOURCES.__getitem__,
+        required=True,
+        help="β is how many times likelier a true case was to be tested than another illness. "
+        "A prior carries your doubt about it into the interval.",
+        **_option("source"),
+    )
+
+
+def correlation() -> None:
+    st.slider(
+        "Correlation between the β values",
+        0.0,
+        1.0,
+        step=0.05,
+        help="If β is higher than you guess in one cell, is it higher in the others too? "
+        "0 says no, and 1 says always.",
+        **_option("correlation"),
+    )
+
+
+def other_options() -> None:
+    with st.container(horizontal=True):
+        options.level()
+        options.threshold("The table gives the chance that VE is above this.")
+    st.toggle(
+        "Highest-density intervals",
+        help="The shortest interval, in place of the one with equal tails.",
+        **_option("shortest"),
+    )
+    st.selectbox(
+        "Model",
+        _MODELS,
+        format_func=_MODELS.__getitem__,
+        help="With many strata, the published model drifts away from the prior. The neutral one "
+        "does not.",
+        **_option("model"),
+    )
+    with st.container(horizontal=True):
+        st.selectbox(
+            "Draws",
+            _DRAWS,
+            format_func="{:,}".format,
+            help="More draws give steadier digits.",
+            **_option("draws"),
+        )
+        st.number_input(
+            "Seed", 0, 2**31, help="The same seed gives the same result.", **_option("seed")
+        )
+
+
+def prior_editor() -> None:
+    analysis = state.current()
+    show.aside(
+        "Your best guess for β in each cell, and a range that you are 90% sure holds it. "
+        "Double-click a number to change it."
+    )
+    rows = [(*cell, *astuple(analysis.bayes.belief(cell))) for cell in analysis.cells]
+
+    def apply(edited: pd.DataFrame) -> object:
+        beliefs = (Dial(*row) for row in edited[_BELIEF].to_numpy(float).tolist())
+        changed = {
+            cell: belief
+            for cell, belief in zip(analysis.cells, beliefs, strict=True)
+            if belief != analysis.bayes.belief(cell)
+        }
+        choices = analysis.bayes.with_beliefs(changed)
+        state.change(bayes=choices)
+        return shown(choices)
+
+    def shown(choices: BayesChoices) -> object:
+        return [(cell, choices.belief(cell)) for cell in analysis.cells]
+
+    live_editor(
+        "prior",
+        pd.DataFrame(rows, columns=["Stratum", "Group", *_BELIEF]),
+        shown(analysis.bayes),
+        apply,
+        disabled=["Stratum", "Group"],
+        column_config={name: st.column_config.NumberColumn(format="%.2f") for name in _BELIEF},
+    )

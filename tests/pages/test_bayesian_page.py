@@ -1,0 +1,83 @@
+"""Figures for the Texas table are those in tests/bayesian/test_reference.py."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from tests.builders import counts
+from vecore.bayesian.choices import PRIOR, BayesChoices
+from vecore.validation.choices import Dial
+
+PAGE = "pages/bayesian.py"
+SOURCE = "β, the selection of whom to test"
+TABS = [
+    "Compare analyses",
+    "Over a range of β",
+    "Prior against posterior",
+    "Correlation",
+    "Details and draws",
+    "Gibbs sampler",
+]
+
+
+def answer(app):
+    return [
+        float(each)
+        for each in re.search(r"VE is (\S+)% \(.*? interval (\S+)% to (\S+)%", app.text).groups()
+    ]
+
+
+def open_tab(app, name):
+    return app.run(**{"bayes tabs True": name})
+
+
+def test_each_source_of_beta(app):
+    assert answer(app.run(PAGE)) == pytest.approx([63.0, 29.9, 85.0], abs=0.6)
+    assert answer(app.set("slider", "Correlation between the β values", 0.0))[1] == pytest.approx(
+        15.3, abs=0.8
+    )
+    assert answer(app.set("button_group", SOURCE, "random"))[0] == pytest.approx(73.0, abs=0.2)
+    app.run("pages/sensitivity.py").click("Expert's best guess").run(PAGE)
+    assert answer(app.set("button_group", SOURCE, "fixed"))[0] == pytest.approx(63.5, abs=0.2)
+
+
+def test_changing_the_display_does_not_resample(app):
+    def view():
+        return app.test.session_state["remembered"]["posterior"][1]
+
+    shown = app.run(PAGE).analysis
+    before = view()
+    app.run(
+        analysis=replace(shown, level=0.8, threshold=0.5, bayes=replace(shown.bayes, shortest=True))
+    )
+    assert view() is before
+    assert "80% highest-density interval" in app.text
+    assert "above 50%" in app.text
+
+
+def test_the_comparison_of_analyses(app):
+    text = open_tab(app.run(PAGE), TABS[0]).text
+    assert len(re.findall(r"(Bayesian|Frequentist), [a-z ]+ \d", text)) == 5
+    assert "79.8% (54.8% to 90.9%) Non-specific 19.8%" in text
+
+
+def test_the_page_leads_with_the_neutral_model_when_the_published_drifts(app):
+    app.upload(counts(*[((4000, 800, 40, 6), (4000, 1000, 50, 22))] * 30).to_csv(index=False))
+    beliefs = dict.fromkeys(app.analysis.cells, Dial(2, 2 / 1.9308, 2 * 1.9308))
+    app.run(PAGE, analysis=replace(app.analysis, bayes=BayesChoices(PRIOR, beliefs, draws=10_000)))
+    assert "(neutral model)" in app.text
+    assert answer(app)[0] == pytest.approx(73.9, abs=0.3)
+
+
+def test_every_tab_with_awkward_strata(app):
+    table = counts(
+        ((90, 9, 0, 0), (90, 9, 3, 1)),
+        ((90, 0, 0, 0), (90, 9, 9, 0)),
+        ((90, 30, 5, 5), (90, 40, 8, 4)),
+    )
+    app.upload(table.to_csv(index=False))
+    app.run(PAGE, analysis=replace(app.analysis, bayes=BayesChoices(PRIOR, draws=10_000)))
+    for name in TABS:
+        assert "nan" not in open_tab(app, name).text.lower()
+    assert "No estimate for s0" in app.text

@@ -1,0 +1,78 @@
+"""What the user has chosen for the Bayesian analysis."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import pandas as pd
+
+from vecore.bayesian.prior import BetaPrior, central_range, fit_prior
+from vecore.errors import InputError
+from vecore.validation.choices import Cell, Dial
+from vecore.wording import listing, number
+
+RANDOM, FIXED, PRIOR = "random", "fixed", "prior"
+PUBLISHED_CORRELATION = 0.9
+_VAGUE = Dial(1.0, 0.5, 2.0)
+_LOPSIDED = 1.05  # An end of a range that has to move by this factor is worth a word.
+
+
+@dataclass(frozen=True)
+class BayesChoices:
+    source: str = RANDOM  # Of β. FIXED is the values on the sensitivity page.
+    beliefs: Mapping[Cell, Dial] = field(default_factory=dict)  # A best guess and a 90% range.
+    correlation: float = PUBLISHED_CORRELATION
+    model: str = "auto"  # The published model, unless it drifts from the neutral one.
+    draws: int = 100_000
+    seed: int = 0
+    shortest: bool = False  # Show highest-density intervals.
+
+    def belief(self, cell: Cell) -> Dial:
+        return self.beliefs.get(cell, _VAGUE)
+
+    def with_beliefs(self, beliefs: Mapping[Cell, Dial]) -> Self:
+        problems = []
+        for cell, belief in beliefs.items():
+            try:
+                _fitted(belief)
+            except InputError as error:
+                problems.append(f"{', '.join(cell)}: {error}")
+        if problems:
+            raise InputError(*problems)
+        return replace(self, beliefs={**self.beliefs, **beliefs})
+
+    def prior(self, cells: Iterable[Cell]) -> BetaPrior:
+        fits = {cell: _fitted(self.belief(cell)) for cell in cells}
+        means, sds = ({cell: fit[part] for cell, fit in fits.items()} for part in (0, 1))
+        return BetaPrior(means, sds, self.correlation)
+
+    def misfits(self, cells: Iterable[Cell]) -> Iterator[str]:
+        used = {cell: central_range(*_fitted(self.belief(cell))) for cell in cells}
+        moved = [
+            f"{number(lower)} to {number(upper)} for {', '.join(cell)}"
+            for cell, (lower, upper) in used.items()
+            if abs(math.log(lower / self.belief(cell).lower)) > math.log(_LOPSIDED)
+        ]
+        if moved:
+            yield (
+                "A range is lopsided on the log scale, so one just as wide, centred on the best "
+                f"guess, was used: {listing(moved, most=3)}."
+            )
+
+
+def _fitted(belief: Dial) -> tuple[float, float]:
+    prior = fit_prior(belief.value, belief.lower, belief.upper)
+    assert isinstance(prior.log_mean, float)
+    assert isinstance(prior.log_sd, float)
+    return prior.log_mean, prior.log_sd
+
+
+def published_choices(answers: pd.DataFrame) -> BayesChoices:
+    """The prior as a paper prints it: by the mean and standard deviation of log β."""
+    columns = (answers[name] for name in ("stratum", "group", "log_mean", "log_sd"))
+    beliefs = {
+        (stratum, group): Dial(math.exp(mean), *central_range(mean, sd))
+        for stratum, group, mean, sd in zip(*columns, strict=True)
+    }
+    return BayesChoices(PRIOR, beliefs)

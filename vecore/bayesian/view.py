@@ -1,0 +1,202 @@
+"""An analysis as the Bayesian page shows it. Draws are made once, and then only summarised."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from vecore.analysis import Analysis
+from vecore.arrays import Array
+from vecore.bayesian.choices import FIXED, PRIOR, RANDOM
+from vecore.bayesian.estimate import CHECK_DRAWS, BayesianResult, bayesian_ve, pose, summarise
+from vecore.bayesian.gibbs import Progress
+from vecore.bayesian.notes import drifted_rows, posterior_notes
+from vecore.bayesian.posterior import Posterior, Problem, sample_posterior
+from vecore.bayesian.prior import BetaPrior
+from vecore.estimates import METHOD_NAMES, corrected, uncorrected
+from vecore.result import Caution, cautions_first
+from vecore.tables.schema import OVERALL
+from vecore.validation.choices import BetaChoices, Cell
+from vecore.wording import listing, number
+
+MOST_STRATA = 100
+CORRELATIONS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
+FIXED_BETAS = np.geomspace(0.25, 4, 9)
+_MOST_VALUES = 5_000_000  # Draws times strata, for one user of a shared server.
+_SIDE_VALUES = 500_000  # The same, for each of the many variations in the tabs.
+_KEPT_QUANTILES = np.linspace(0, 1, 4001)
+
+
+def sampled_from(analysis: Analysis) -> object:
+    """All that the draws depend on. Anything else only changes how they are shown."""
+    choices = replace(analysis.bayes, shortest=False)
+    return analysis.data, analysis.groups, analysis.overall is None, analysis.betas, choices
+
+
+class BayesianView:
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis, self.choices = analysis, analysis.bayes
+        self.draws = min(self.choices.draws, _MOST_VALUES // len(analysis.data.strata))
+        self.problem = self._problem(self.choices.source)
+        seed, wanted = self.choices.seed, self.choices.model
+        first, second = (
+            ("neutral", "published") if wanted == "neutral" else ("published", "neutral")
+        )
+        self.main = sample_posterior(self.problem, first, self.draws, seed)
+        other = sample_posterior(self.problem, second, CHECK_DRAWS, seed)
+        if wanted == "auto" and drifted_rows(self.main, other):
+            self.main, other = sample_posterior(self.problem, second, self.draws, seed), self.main
+        self.notes = list(posterior_notes(self.main, other))
+        if self.choices.source == PRIOR:
+            self.notes += self.choices.misfits(analysis.cells)
+        if self.draws < self.choices.draws:
+            self.notes.append(f"With this many strata, the page takes {self.draws:,} draws.")
+        self._sides: dict[object, tuple[Array, Array]] = {}
+
+    def result(self, shown: Analysis) -> BayesianResult:
+        """`shown` has the present level, and the choices that do not touch the draws."""
+        notes = list(self.notes)
+        if shown.overall not in ("standardized", None) and len(shown.data.strata) > 1:
+            notes.append(f'Overall is standardized here, not "{METHOD_NAMES[shown.overall]}".')
+        if any(value < 1 for value in (*shown.sensitivity.values(), *shown.specificity.values())):
+            notes.append(
+                Caution(
+                    "This page takes the test as perfect. The sensitivity and specificity set on "
+                    "the Estimate page are not part of the Bayesian model."
+                )
+            )
+        return summarise(self.main, cautions_first(notes), shown.level)
+
+    @property
+    def caption(self) -> tuple[str, ...]:
+        """What a downloaded figure needs to stand alone."""
+        source = {
+            RANDOM: "β = 1",
+            FIXED: f"β = {listing(map(number, self.fixed_betas.values()), most=12)}",
+            PRIOR: f"a prior for β, with correlation {self.choices.correlation:g}",
+        }[self.choices.source]
+        sampling = f"{self.main.model} model, {self.draws:,} draws, seed {self.choices.seed}"
+        return " against ".join(self.analysis.groups), source, sampling
+
+    @cached_property
+    def fixed_betas(self) -> dict[Cell, float]:
+        """The β values that stand for the chosen source, where one value a cell is needed."""
+        if self.choices.source == PRIOR:
+            return {cell: self.choices.belief(cell).value for cell in self.analysis.cells}
+        return self.analysis.betas
+
+    def comparison(self, level: float) -> pd.DataFrame:
+        """Every way to analyse the table, as in the book's Table 8.6: analysis, stratum, ve, …"""
+        fixed = "best guess" if self.choices.source == PRIOR else "chosen β"
+        sources = {"prior": PRIOR, fixed: FIXED, "random testing": RANDOM}
+        if self.choices.source != PRIOR and not self.choices.beliefs:
+            del sources["prior"]
+        if set(self.fixed_betas.values()) == {1.0}:
+            del sources[fixed]
+
+        tables = {}
+        for name, source in sources.items():
+            is_main = source == self.choices.source
+            rows = (
+                self.main.estimates(level)
+                if is_main
+                else self._side(source, self._problem(source), level)
+            )
+            tables[f"Bayesian, {name}"] = rows.assign(stratum=self.problem.names)[
+                ["stratum", *rows]
+            ]
+        for name, source in sources.items():
+            if source != PRIOR:
+                betas = self.fixed_betas if source == FIXED else {}
+                tables[f"Frequentist, {name}"] = corrected(self._frequentist(betas, level)).table
+        tables["Non-specific"] = uncorrected(self._frequentist({}, level)).table
+        return pd.concat(tables, names=["analysis"]).reset_index("analysis").reset_index(drop=True)
+
+    def over_fixed_beta(
+        self, name: str, sides: tuple[int, ...], level: float
+    ) -> dict[str, pd.DataFrame]:
+        """The row `name` as β is set to each of `FIXED_BETAS` in some groups, the other held."""
+        held = self._problem(RANDOM if self.choices.source == RANDOM else FIXED)
+        row = self.problem.names.index(name)
+        bayesian, frequentist = {}, {}
+        for beta in FIXED_BETAS:
+            logs = held.all_priors.log_mean.copy()
+            logs[:, sides] = np.log(beta)
+            problem = replace(held, all_priors=held.all_priors._replace(log_mean=logs))
+            ruled_out = problem.ruled_out if name == OVERALL else problem.ruled_out[row]
+            if not ruled_out.any():
+                bayesian[beta] = self._side((sides, beta), problem, level).iloc[row]
+            betas = dict(zip(self.analysis.cells, np.exp(logs).ravel().tolist(), strict=True))
+            table = corrected(self._frequentist(betas, level)).table
+            frequentist[beta] = table.set_index("stratum").loc[[name]].iloc[0]
+        return {
+            "Frequentist": _curve("beta", frequentist),
+            "Bayesian": _curve("beta", bayesian),
+        }
+
+    def over_correlation(self, name: str, level: float) -> pd.DataFrame:
+        row, values = self.problem.names.index(name), {}
+        for correlation in CORRELATIONS:
+            priors = self.problem.all_priors._replace(correlation=correlation)
+            values[correlation] = self._side(
+                correlation, replace(self.problem, all_priors=priors), level
+            ).iloc[row]
+        return _curve("correlation", values)
+
+    def gibbs(self, progress: Progress) -> Posterior:
+        return bayesian_ve(
+            self.analysis.data.table,
+            beta=self._beta(self.choices.source),
+            sampler="gibbs",
+            draws=min(self.draws, 100_000),
+            seed=self.choices.seed,
+            progress=progress,
+            overall="standardized" if self.problem.with_overall else None,
+            group=self.analysis.group,
+            reference=self.analysis.reference,
+        )._posterior
+
+    def published(self, level: float) -> pd.DataFrame:
+        """The direct sampler's answer under the model that Gibbs samples."""
+        if self.main.model == "published":
+            return self.main.estimates(level)
+        return self._side("published", self.problem, level, "published")
+
+    def _beta(self, source: str) -> BetaPrior | dict[Cell, float] | float:
+        if source == PRIOR:
+            return self.choices.prior(self.analysis.cells)
+        return self.fixed_betas if source == FIXED else 1.0
+
+    def _problem(self, source: str) -> Problem:
+        analysis = self.analysis
+        with_overall = analysis.overall is not None
+        return pose(analysis.data.table, self._beta(source), with_overall, *analysis.groups)[0]
+
+    def _side(
+        self, key: object, problem: Problem, level: float, model: str | None = None
+    ) -> pd.DataFrame:
+        """VE and its equal-tailed limits by row, for a variation on the main analysis."""
+        if key not in self._sides:
+            draws = min(self.draws, max(_SIDE_VALUES // len(problem.counts.strata), 20_000))
+            posterior = sample_posterior(
+                problem, model or self.main.model, draws, self.choices.seed
+            )
+            self._sides[key] = posterior.centre, posterior.quantiles(*_KEPT_QUANTILES)
+        centre, quantiles = self._sides[key]
+        tail = round((1 - level) / 2 * (len(_KEPT_QUANTILES) - 1))
+        return pd.DataFrame({"ve": centre, "lower": quantiles[tail], "upper": quantiles[-1 - tail]})
+
+    def _frequentist(self, betas: dict[Cell, float], level: float) -> Analysis:
+        """With the published analysis's settings, whatever the other pages use."""
+        return replace(
+            Analysis(self.analysis.data, *self.analysis.groups, overall=None),
+            overall="standardized" if self.problem.with_overall else None,
+            level=level,
+            beta=BetaChoices().with_values(betas),
+        )
+
+
+def _curve(name: str, rows: "dict[float, pd.Series[float]]") -> pd.DataFrame:
+    values = [(point, *row) for point, row in rows.items()]
+    return pd.DataFrame(values, columns=[name, "ve", "lower", "upper"], dtype=float)
