@@ -78,7 +78,8 @@ def main() -> None:
         seconds, overall = best_time(run, 1 if sampler == "gibbs" else 5), run().draws["Overall"]
         rate = effective_size(overall.to_numpy().reshape(16, -1)) / seconds
         print(
-            f"{sampler}, {draws:,} draws: VE {overall.mean():.3f}, {seconds:.2f} s, {rate / baseline:.1f} times JAGS"
+            f"{sampler}, {draws:,} draws: VE {overall.mean():.3f}, {seconds:.2f} s, "
+            f"{rate / baseline:.1f} times JAGS"
         )
 
     for strata in (5, 50):
