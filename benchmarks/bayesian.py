@@ -1,9 +1,10 @@
-"""Effective draws a second on the Texas model, beside JAGS; and the cost of more strata."""
+"""Effective draws a second on the Texas model, beside JAGS; and the cost of experts and strata."""
 
 import shutil
 import subprocess
 import tempfile
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +13,10 @@ import numpy as np
 import vecore
 from benchmarks.coverage import Scenario
 from benchmarks.timing import best_time, peak_memory
+from vecore.analysis import Analysis
+from vecore.bayesian.choices import POOL, BayesChoices
 from vecore.bayesian.diagnostics import effective_size
+from vecore.bayesian.view import BayesianView
 from vecore.tables.samples import expert_answers
 
 JAGS_DRAWS = 200_000
@@ -81,6 +85,16 @@ def main() -> None:
             f"{sampler}, {draws:,} draws: VE {overall.mean():.3f}, {seconds:.2f} s, "
             f"{rate / baseline:.1f} times JAGS"
         )
+
+    experts = [vecore.BetaPrior(0.1 * n, 0.25 + 0.02 * n, 0.9) for n in range(10)]
+    analysis = Analysis.start()
+    pooled = replace(analysis, bayes=BayesChoices(POOL, pool=vecore.pool_priors(experts)))
+    singles = [partial(vecore.bayesian_ve, analysis.data.table, beta=each) for each in experts]
+    single = np.mean([best_time(each, 3) for each in singles])
+    print(
+        f"ten experts and their pool: {best_time(partial(BayesianView, pooled), 3) / single:.1f} "
+        "posteriors"
+    )
 
     for strata in (5, 50):
         table = Scenario(strata, 40, 0.7).simulate(np.random.default_rng(0))

@@ -16,13 +16,18 @@ analysis = data_panel()
 require_tests(analysis, MOST_STRATA)
 choices = analysis.bayes
 
+sentence = st.container()
+# Under a long list of strata, the controls would be out of sight.
+first, second = st.container(), st.container()
+answer, choosing = (first, second) if len(analysis.data.strata) <= 6 else (second, first)
+
 view = None
-with st.container(), frame.explained():
+with sentence, frame.explained():
     view = state.remember("posterior", sampled_from(analysis), lambda: BayesianView(analysis))
     result = view.result(analysis)
     show.answer(words.headline(result, choices.source, analysis.threshold, choices.shortest))
     show.cautions(result.notes)
-    picture, numbers = st.columns(2, gap="medium")
+    picture, numbers = answer.columns(2, gap="medium")
     with picture:
         limits = words.shown_table(result, choices.shortest)
         components.figure(densities(view.main, limits, analysis.level, view.caption), "posterior")
@@ -31,20 +36,17 @@ with st.container(), frame.explained():
         show.table(table, "Posterior VE by stratum", total=view.problem.with_overall)
         show.notes(result.notes)
 
-with st.container(horizontal=True, vertical_alignment="bottom"):
+with choosing.container(horizontal=True, vertical_alignment="bottom"):
     controls.source()
     if choices.source == PRIOR:
         controls.correlation()
-    if (more := st.popover("Options", key="bayes options", on_change="rerun")).open:
-        with more, st.container(width=430):
-            controls.other_options()
 
 sections = {"The prior": controls.prior_editor} if choices.source == PRIOR else {}
 if view is not None:
     sections |= checks.sections(view, result, analysis)
-if sections:
-    tabs = st.tabs(list(sections), key=f"bayes tabs {choices.source == PRIOR}", on_change="rerun")
-    for tab, draw in zip(tabs, sections.values(), strict=True):
-        if tab.open:
-            with tab, frame.explained():
-                draw()
+sections["Options"] = controls.other_options
+tabs = st.tabs(list(sections), key=f"bayes tabs {choices.source}", on_change="rerun")
+for tab, draw in zip(tabs, sections.values(), strict=True):
+    if tab.open:
+        with tab, frame.explained():
+            draw()

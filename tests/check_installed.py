@@ -10,7 +10,12 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser.harness import find_chromium, serving
 
 # The page's address, and what its answer holds.
-ANSWERS = {"": "79.8%", "sensitivity": "79.8%", "bayesian": "Given the prior"}
+ANSWERS = {
+    "": "79.8%",
+    "sensitivity": "79.8%",
+    "bayesian": "Given the prior",
+    "elicitation": "β is 2",
+}
 
 
 def check(command, folder):

@@ -4,7 +4,7 @@ The names in `__all__` are the public API. Every other module and name is intern
 """
 
 from vecore.bayesian.estimate import bayesian_ve
-from vecore.bayesian.prior import BetaPrior, fit_prior
+from vecore.bayesian.prior import BetaPrior, fit_chips, fit_prior, pool_priors
 from vecore.case_control import case_control_ve
 from vecore.cohort import cohort_ve
 from vecore.errors import InputError
@@ -18,7 +18,9 @@ __all__ = [
     "bayesian_ve",
     "case_control_ve",
     "cohort_ve",
+    "fit_chips",
     "fit_prior",
+    "pool_priors",
     "read_table",
     "sample",
     "validation_ve",

@@ -7,9 +7,10 @@ from typing import Self
 
 import pandas as pd
 
-from vecore.bayesian.choices import BayesChoices, published_choices
+from vecore.bayesian.choices import PUBLISHED_CORRELATION, BayesChoices, published_choices
 from vecore.case_control import CASE_CONTROL_METHODS
 from vecore.cohort import COHORT_METHODS
+from vecore.elicitation.meeting import Meeting, published_meeting
 from vecore.tables.groups import plain_reference
 from vecore.tables.samples import SAMPLES, expert_answers, sample
 from vecore.tables.schema import OVERALL, WHOLE_TABLE
@@ -59,6 +60,12 @@ class Dataset:
         return BayesChoices()
 
     @property
+    def default_meeting(self) -> Meeting:
+        if self.sample and SAMPLES[self.sample].has_expert:
+            return published_meeting(expert_answers(self.sample), PUBLISHED_CORRELATION)
+        return Meeting()
+
+    @property
     def default_method(self) -> str | None:
         return next(iter(self.methods), None)
 
@@ -77,13 +84,20 @@ class Analysis:
     beta: BetaChoices = field(default_factory=BetaChoices)
     threshold: float = 0.0
     bayes: BayesChoices = field(default_factory=BayesChoices)
+    meeting: Meeting = field(default_factory=Meeting)
 
     @classmethod
     def start(cls, data: Dataset | None = None) -> Self:
         data = data or Dataset.of_sample("texas_2000")
-        return cls(data, None, None, data.default_method, bayes=data.default_bayes).comparing(
-            None, plain_reference(data.groups)
+        start = cls(
+            data,
+            None,
+            None,
+            data.default_method,
+            bayes=data.default_bayes,
+            meeting=data.default_meeting,
         )
+        return start.comparing(None, plain_reference(data.groups))
 
     @property
     def groups(self) -> tuple[str, str]:
@@ -128,5 +142,8 @@ class Analysis:
             new = replace(
                 new, beta=BetaChoices(), sensitivity={}, specificity={}, bayes=data.default_bayes
             )
+        # People's answers are never dropped; only a worked example makes way.
+        if not same_study and self.meeting in (old.default_meeting, Meeting()):
+            new = replace(new, meeting=data.default_meeting)
         kept = self.reference in data.groups and (same_study or set(data.groups) == set(old.groups))
         return new.comparing(self.group, self.reference if kept else plain_reference(data.groups))

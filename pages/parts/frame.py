@@ -14,6 +14,7 @@ PAGES = {
     "app.py": "Estimate",
     "pages/sensitivity.py": "Sensitivity",
     "pages/bayesian.py": "Bayesian",
+    "pages/elicitation.py": "Elicitation",
 }
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'

@@ -62,10 +62,8 @@ def _percentage(label: str, field: str, least: float, most: float, step: float, 
     )
 
 
-def level() -> None:
-    _percentage(
-        "Confidence level (%)", "level", 50.0, 99.9, 1.0, "For every interval. 95 is usual."
-    )
+def level(label: str = "Confidence level (%)") -> None:
+    _percentage(label, "level", 50.0, 99.9, 1.0, "For every interval. 95 is usual.")
 
 
 def threshold(use: str) -> None:

@@ -40,8 +40,12 @@ def problems(lines: Iterable[str]) -> None:
     _paragraphs("box problem", lines, "alert")
 
 
+def caution(*lines: str) -> None:
+    _paragraphs("box caution", lines)
+
+
 def cautions(notes: Iterable[str]) -> None:
-    _paragraphs("box caution", [note for note in notes if isinstance(note, Caution)])
+    caution(*(note for note in notes if isinstance(note, Caution)))
 
 
 def notes(all_notes: Iterable[str], title: str = "Notes") -> None:

@@ -30,7 +30,9 @@ def control(key: str, value: object, apply: Callable[[Any], None]) -> dict[str, 
 
     The widget keeps no state of its own, so it is right after a page switch or a new table.
     """
-    st.session_state[key] = value
+    # Setting an unchanged value would wipe what the user is typing meanwhile.
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
     return {"key": key, "on_change": lambda: apply(st.session_state[key])}
 
 

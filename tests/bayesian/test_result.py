@@ -146,3 +146,18 @@ def test_only_gibbs_needs_whole_numbers():
     assert 0 < row(vecore.bayesian_ve(table))[0] < 1
     with pytest.raises(vecore.InputError, match=r"s0 \(vaccinated\) has a fractional count"):
         vecore.bayesian_ve(table, sampler="gibbs")
+
+
+def test_a_published_posterior_with_two_modes_is_warned_of():
+    table = counts(*[((40_000, 8000, 400, 160), (40_000, 10_000, 500, 300))] * 15)
+    result = vecore.bayesian_ve(table, beta=vecore.BetaPrior(0, 0.42, 0.9), draws=10_000)
+    assert "two models differ" in result.notes[0]
+
+
+def test_cells_without_cases_say_nothing_about_beta():
+    table = counts(((807, 316, 17, 2), (2232, 1156, 118, 53)), *[((50, 0, 0, 0),) * 2] * 5)
+    result = vecore.bayesian_ve(
+        table, beta=vecore.BetaPrior(0.7, 0.42, 0.9), model="neutral", draws=20_000
+    )
+    assert np.log(result.beta_draws).mean().to_numpy() == pytest.approx(0.7, abs=0.02)
+    assert said(result, "Neither group has a positive test in s1")

@@ -18,6 +18,7 @@ TABS = [
     "Correlation",
     "Details and draws",
     "Gibbs sampler",
+    "Options",
 ]
 
 
@@ -29,7 +30,7 @@ def answer(app):
 
 
 def open_tab(app, name):
-    return app.run(**{"bayes tabs True": name})
+    return app.run(**{"bayes tabs prior": name})
 
 
 def test_each_source_of_beta(app):
@@ -81,3 +82,12 @@ def test_every_tab_with_awkward_strata(app):
     for name in TABS:
         assert "nan" not in open_tab(app, name).text.lower()
     assert "No estimate for s0" in app.text
+
+
+def test_a_tab_whose_analyses_drift_uses_the_neutral_model(app):
+    app.upload(counts(*[((4000, 800, 40, 6), (4000, 1000, 50, 22))] * 12).to_csv(index=False))
+    app.run(
+        PAGE, analysis=replace(app.analysis, bayes=BayesChoices(PRIOR, correlation=0, draws=10_000))
+    )
+    assert "(neutral model)" not in app.text
+    assert "this tab uses the neutral one" in open_tab(app, "Correlation").text

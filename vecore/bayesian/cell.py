@@ -29,7 +29,7 @@ class Cell:
         own = np.array([self._own_range])
         room = self._log_room(log_beta[:, None], own)[0].min(axis=1, keepdims=True)
         ends = np.where(room < self._log_sure, [-_WIDEST_LOGIT, _WIDEST_LOGIT], own)
-        densities = Densities.find(log_density, ends[:, 0], ends[:, 1])
+        densities = Densities.find(log_density, ends, room[:, 0] < self._log_sure)
         return np.column_stack([densities.log_integrals(), densities.quantiles()])
 
     @cached_property
@@ -57,7 +57,8 @@ class Cell:
         logs = a * logit + (a + b) * log_negative - special.betaln(a, b)
         if (tight := room < self._log_sure).any():
             logs[tight] += log_beta_cdf(room[tight], self.tested + 1, self.cases - self.tested + 1)
-        if self.published:
+        # Without this factor, a cell that has no cases would still pull β toward 1.
+        if self.published or not self.cases:
             logs += np.maximum(log_beta, 0) - log_selection
         return np.asarray(logs)
 

@@ -7,12 +7,19 @@ from typing import Self
 
 import pandas as pd
 
-from vecore.bayesian.prior import BetaPrior, central_range, fit_prior
+from vecore.bayesian.prior import (
+    BetaPrior,
+    PooledPrior,
+    central_range,
+    fit_prior,
+    joint_prior,
+    log_normal,
+)
 from vecore.errors import InputError
 from vecore.validation.choices import Cell, Dial
 from vecore.wording import listing, number
 
-RANDOM, FIXED, PRIOR = "random", "fixed", "prior"
+RANDOM, FIXED, PRIOR, POOL = "random", "fixed", "prior", "pool"
 PUBLISHED_CORRELATION = 0.9
 _VAGUE = Dial(1.0, 0.5, 2.0)
 _LOPSIDED = 1.05  # An end of a range that has to move by this factor is worth a word.
@@ -23,6 +30,7 @@ class BayesChoices:
     source: str = RANDOM  # Of β. FIXED is the values on the sensitivity page.
     beliefs: Mapping[Cell, Dial] = field(default_factory=dict)  # A best guess and a 90% range.
     correlation: float = PUBLISHED_CORRELATION
+    pool: PooledPrior | None = None  # From an elicitation meeting.
     model: str = "auto"  # The published model, unless it drifts from the neutral one.
     draws: int = 100_000
     seed: int = 0
@@ -43,12 +51,10 @@ class BayesChoices:
         return replace(self, beliefs={**self.beliefs, **beliefs})
 
     def prior(self, cells: Iterable[Cell]) -> BetaPrior:
-        fits = {cell: _fitted(self.belief(cell)) for cell in cells}
-        means, sds = ({cell: fit[part] for cell, fit in fits.items()} for part in (0, 1))
-        return BetaPrior(means, sds, self.correlation)
+        return joint_prior({cell: _fitted(self.belief(cell)) for cell in cells}, self.correlation)
 
     def misfits(self, cells: Iterable[Cell]) -> Iterator[str]:
-        used = {cell: central_range(*_fitted(self.belief(cell))) for cell in cells}
+        used = {cell: central_range(*log_normal(_fitted(self.belief(cell)))) for cell in cells}
         moved = [
             f"{number(lower)} to {number(upper)} for {', '.join(cell)}"
             for cell, (lower, upper) in used.items()
@@ -61,11 +67,8 @@ class BayesChoices:
             )
 
 
-def _fitted(belief: Dial) -> tuple[float, float]:
-    prior = fit_prior(belief.value, belief.lower, belief.upper)
-    assert isinstance(prior.log_mean, float)
-    assert isinstance(prior.log_sd, float)
-    return prior.log_mean, prior.log_sd
+def _fitted(belief: Dial) -> BetaPrior:
+    return fit_prior(belief.value, belief.lower, belief.upper)
 
 
 def published_choices(answers: pd.DataFrame) -> BayesChoices:

@@ -18,11 +18,12 @@ from vecore.counts import Counts
 from vecore.validation.cells import true_case_share
 
 _LOG_BETA_LIMIT = 100.0
-_LOG_BETA_NODES = np.array([0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 10, 30, _LOG_BETA_LIMIT])
+_LOG_BETA_NODES = np.concatenate([np.arange(0, 3, 0.2), [3, 4, 6, 10, 30, _LOG_BETA_LIMIT]])
 _FACTOR_NODES = np.concatenate([np.arange(0, 7, 0.5), 8 * 4.0 ** np.arange(8)])
 # Errors allowed in a log density. A cell's are smaller, since they add up over the cells.
 _CELL_TOLERANCE, _FACTOR_TOLERANCE = 0.004, 0.04
 _MOST_ROUNDS = 20
+_LOG_ROOT_TAU = np.log(2 * np.pi) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,13 +68,13 @@ class _Part:
 
         # Feasibility pulls log β toward 0, and the published model's factor pushes it outward.
         reach = 6.5 * self.spread + self.spread**2
-        lower, upper = np.minimum(centres - reach, 0), np.maximum(centres + reach, 0)
-        return Densities.find(log_density, lower, upper)
+        ends = np.column_stack([np.minimum(centres - reach, 0), np.maximum(centres + reach, 0)])
+        return Densities.find(log_density, ends, np.ones(len(ends), dtype=bool))
 
     def log_evidence(self, factor: Array) -> Array:
         if not self.spread:
             return self._log_likelihood(self._centres(factor))
-        return self._given(factor).log_integrals()
+        return np.asarray(self._given(factor).log_integrals() - np.log(self.spread) - _LOG_ROOT_TAU)
 
     def quantiles(self, factor: Array) -> Array:
         """Of log β given each f, on the axes (f, score)."""
@@ -125,6 +126,11 @@ class DirectSampler:
             settled &= part.refine(reached.min(), reached.max())
             settled &= len(part.likelihood.nodes) == before
         return settled
+
+    def log_evidence(self) -> float:
+        """The log of the marginal likelihood, up to a constant that is the same for every prior."""
+        alone = sum(part.log_evidence(np.zeros(1))[0] for part in self.parts if not part.loading)
+        return float(alone + (self.factor.log_integral() - _LOG_ROOT_TAU if self.factor else 0))
 
     def strata(self, draws: int, random: np.random.Generator) -> Iterator[tuple[Array, Array]]:
         """For each stratum, draws of its two risks and of its two β values."""

@@ -13,7 +13,7 @@ from vecore.bayesian.diagnostics import effective_size
 from vecore.bayesian.gibbs import Chains, Progress
 from vecore.bayesian.notes import posterior_notes
 from vecore.bayesian.posterior import Posterior, Problem, sample_posterior
-from vecore.bayesian.prior import BetaPrior, CellPriors, cell_priors
+from vecore.bayesian.prior import BetaPrior, CellPriors, PooledPrior, cell_priors
 from vecore.errors import InputError, check_choice, check_level, check_threshold
 from vecore.result import Result, cautions_first
 from vecore.tables.schema import OVERALL
@@ -88,7 +88,7 @@ class BayesianResult(Result):
 def bayesian_ve(
     table: pd.DataFrame,
     *,
-    beta: PerCell | BetaPrior = 1.0,
+    beta: PerCell | BetaPrior | PooledPrior = 1.0,
     model: str = "published",
     sampler: str = "direct",
     draws: int = 100_000,
@@ -104,7 +104,8 @@ def bayesian_ve(
 ) -> BayesianResult:
     """The posterior of VE against true disease, from a counts table with `tested` and `positive`.
 
-    `beta` is fixed, as in `validation_ve`, or a `BetaPrior`. `model` is "published" or "neutral";
+    `beta` is fixed, as in `validation_ve`, a `BetaPrior`, or a pool of those.
+    `model` is "published" or "neutral";
     each is checked against the other. `sampler` is "direct", for independent draws, or "gibbs", for
     the published model only. Gibbs shares `draws` among its `chains`, keeps every `thin`-th sweep
     after `burn_in`, and calls `progress` with the fraction done.
@@ -122,6 +123,8 @@ def bayesian_ve(
         )
     settings = None
     if sampler == "gibbs":
+        if problem.pool:
+            raise InputError('The Gibbs sampler cannot take a pool. Use sampler="direct".')
         if model != "published":
             raise InputError('The Gibbs sampler is for the published model. Use sampler="direct".')
         settings = Chains(
@@ -136,19 +139,29 @@ def bayesian_ve(
 
 def pose(
     table: pd.DataFrame,
-    beta: PerCell | BetaPrior,
+    beta: PerCell | BetaPrior | PooledPrior,
     with_overall: bool,
     group: object,
     reference: object,
 ) -> tuple[Problem, list[str]]:
     counts = tested_counts(table, group, reference, with_overall)
     notes: list[str] = []
-    if isinstance(beta, BetaPrior):
+    pool: list[tuple[float, Problem]] = []
+    if isinstance(beta, PooledPrior):
+        parts = [cell_priors(each, counts, table) for each in beta.priors]
+        pool = [
+            (w, Problem(counts, each, with_overall))
+            for w, each in zip(beta.weights, parts, strict=True)
+        ]
+        mean = np.average([each.log_mean for each in parts], 0, beta.weights)
+        squares = [each.log_sd**2 + (each.log_mean - mean) ** 2 for each in parts]
+        priors = CellPriors(mean, np.sqrt(np.average(squares, 0, beta.weights)), 0.0)
+    elif isinstance(beta, BetaPrior):
         priors = cell_priors(beta, counts, table)
     else:
         betas, notes = fixed_betas(beta, counts, table)
         priors = CellPriors(np.log(betas), np.zeros(betas.shape), 0.0)
-    problem = Problem(counts, priors, with_overall)
+    problem = Problem(counts, priors, with_overall, tuple(pool))
     if not problem.covered.any():
         raise InputError(
             "No stratum has people in both groups and a test wherever there are cases, so there "

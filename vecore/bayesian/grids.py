@@ -33,11 +33,12 @@ class Densities:
     logs: Array
 
     @classmethod
-    def find(cls, log_density: LogDensity, lower: Array, upper: Array) -> "Densities":
-        """Close in on each density's mass, which must lie between `lower` and `upper`."""
-        ends = np.column_stack([lower, upper])
-        rows = np.arange(len(ends))
+    def find(cls, log_density: LogDensity, ends: Array, loose: Mask) -> "Densities":
+        """Each density's mass lies between its `ends`. Close in on it where those are `loose`."""
+        ends, rows = ends.copy(), np.flatnonzero(loose)
         for _ in range(30):
+            if not len(rows):
+                break
             points = _between(ends[rows], _SEARCH_POINTS)
             logs = log_density(points, rows)
             held = logs >= logs.max(axis=1, keepdims=True) - NEGLIGIBLE
@@ -46,8 +47,7 @@ class Densities:
             closer = np.take_along_axis(points, np.column_stack([first, last]), axis=1)
             shrinking = np.diff(closer)[:, 0] < 0.9 * np.diff(ends[rows])[:, 0]
             ends[rows] = closer
-            if not len(rows := rows[shrinking]):
-                break
+            rows = rows[shrinking]
         points = _between(ends, _FINE_POINTS)
         return cls(points, log_density(points, np.arange(len(ends))))
 
@@ -119,14 +119,19 @@ class Curve:
         """Where points lie among the nodes, as fractional indices."""
         return np.asarray(np.interp(points, self.nodes, np.arange(len(self.nodes))))
 
+    def _masses(self) -> tuple[Array, Array]:
+        """For each gap, its mass relative to the peak's height, and how far its log falls."""
+        logs = self.logs - self.logs.max()
+        drop = np.maximum(np.abs(np.diff(logs)), 1e-9)
+        top = np.exp(np.maximum(logs[:-1], logs[1:]))
+        return np.diff(self.nodes) * top * -np.expm1(-drop) / drop, drop
+
+    def log_integral(self) -> float:
+        return float(self.logs.max() + np.log(self._masses()[0].sum()))
+
     def draw_positions(self, chances: Array) -> Array:
         """Quantiles of the density whose log is straight between nodes, as fractional indices."""
-        logs = self.logs - self.logs.max()
-        rise = np.diff(logs)
-        drop = np.maximum(np.abs(rise), 1e-9)
-        mass = (
-            np.diff(self.nodes) * np.exp(np.maximum(logs[:-1], logs[1:])) * -np.expm1(-drop) / drop
-        )
+        (mass, drop), rise = self._masses(), np.diff(self.logs)
         below = np.concatenate([[0], mass.cumsum() / mass.sum()])
         gap = np.minimum(np.searchsorted(below, chances, side="right") - 1, len(mass) - 1)
         within = np.clip((chances - below[gap]) / np.diff(below)[gap], 1e-12, 1 - 1e-12)

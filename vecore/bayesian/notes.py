@@ -6,23 +6,27 @@ import numpy as np
 
 from vecore.bayesian.diagnostics import FEWEST_EFFECTIVE, WORST_R_HAT
 from vecore.bayesian.posterior import Posterior
+from vecore.bayesian.prior import central_range
 from vecore.notes import table_notes
 from vecore.result import Caution
 from vecore.validation.notes import sparse_notes
-from vecore.wording import listing, number, percent
+from vecore.wording import estimate, listing, number, percent
 
-_QUARTILES = 0.25, 0.5, 0.75
+_COMPARED = 0.025, 0.25, 0.5, 0.75, 0.975
 
 
 def drifted_rows(published: Posterior, neutral: Posterior) -> list[int]:
-    """Rows in which the medians differ by over a point, and by a quarter of the middle half.
+    """Rows in which the two models differ materially. Overall speaks for all, if there is one.
 
-    Overall speaks for the table, if there is one.
+    The limits count too, since the published posterior can split into two modes around one median.
     """
-    ours, theirs = (each.quantiles(*_QUARTILES) for each in (published, neutral))
-    gap = np.abs(ours[1] - theirs[1])
-    rows = np.flatnonzero((gap > 0.01) & (gap > 0.25 * (theirs[2] - theirs[0])))
-    return [row for row in rows.tolist() if not neutral.problem.with_overall or row == len(gap) - 1]
+    ours, theirs = (each.quantiles(*_COMPARED) for each in (published, neutral))
+    logs = np.log(np.maximum(1 - np.array([ours, theirs]), 1e-300))
+    gaps = np.where(np.abs(ours - theirs) > 0.01, np.abs(logs[0] - logs[1]), 0)
+    middle_half, whole = logs[1, 1] - logs[1, 3], logs[1, 0] - logs[1, 4]
+    rows = np.flatnonzero((gaps[2] > middle_half / 4) | (gaps[[0, 4]] > whole / 10).any(axis=0))
+    last = len(whole) - 1
+    return [row for row in rows.tolist() if not neutral.problem.with_overall or row == last]
 
 
 def posterior_notes(main: Posterior, other: Posterior) -> Iterator[str]:
@@ -30,12 +34,11 @@ def posterior_notes(main: Posterior, other: Posterior) -> Iterator[str]:
     published, neutral = (main, other) if main.model == "published" else (other, main)
     problem, counts = main.problem, main.problem.counts
     for row in drifted_rows(published, neutral)[:1]:
+        ours, theirs = (estimate(*each.estimates(0.95).iloc[row]) for each in (published, neutral))
         yield Caution(
-            f"The two models differ: VE in the row {problem.names[row]} is "
-            f"{percent(published.centre[row])} under the published model, and "
-            f"{percent(neutral.centre[row])} under the neutral one. The published model's flat "
-            "priors add up over the cells and move the answer with no help from the data, so "
-            "trust the neutral model."
+            f"The two models differ. With 95% intervals, {problem.names[row]} is {ours} under the "
+            f"published model, and {theirs} under the neutral one. The published model's flat "
+            "priors move the answer with no help from the data, so trust the neutral model."
         )
     if not main.accurate:
         yield Caution(
@@ -44,6 +47,14 @@ def posterior_notes(main: Posterior, other: Posterior) -> Iterator[str]:
         )
     yield from convergence_notes(main)
     yield from _overruled_notes(neutral)
+    if problem.pool:
+        before = np.array([weight for weight, _ in problem.pool])
+        if np.abs(problem.pool_weights - before).max() > 0.05:
+            yield (
+                "The counts fit some priors in the pool better than others, so their weights move "
+                f"from {listing(map(percent, before), most=12)} to "
+                f"{listing(map(percent, problem.pool_weights), most=12)}."
+            )
     yield from table_notes(problem.all_counts)
     if (untested := problem.all_counts.comparable & ~problem.covered).any():
         yield Caution(
@@ -52,6 +63,11 @@ def posterior_notes(main: Posterior, other: Posterior) -> Iterator[str]:
         )
     if problem.with_overall:
         yield from sparse_notes(counts, counts.comparable, 1, "The flat prior", "Merge strata.")
+    if (none := (counts.positive == 0).all(axis=-1)).any():
+        yield Caution(
+            f"Neither group has a positive test in {counts.name_strata(none)}. VE there comes from "
+            "the flat priors and the groups' sizes, and says nothing about the vaccine."
+        )
     if not problem.has_mean.all():
         rows = listing(np.array(problem.names)[~problem.has_mean])
         yield Caution(
@@ -79,21 +95,19 @@ def _overruled_notes(neutral: Posterior) -> Iterator[str]:
     shifted = np.abs(logs.mean(axis=-1, dtype=float) - mean) > 0.5 * sd + 1e-4
     narrowed = logs.std(axis=-1, dtype=float) < 0.6 * sd - 1e-4
     if (moved := (sd > 0) & (shifted | narrowed)).any():
-        changes = listing(
-            (
-                f"{counts.name_cell(row, side)} from {number(np.exp(mean[row, side]))} to "
-                f"{number(float(np.exp(np.median(logs[row, side]))))}"
-                for row, side in np.argwhere(moved)
-            ),
-            most=3,
-        )
+        changes = []
+        for row, side in np.argwhere(moved):
+            before = map(number, central_range(mean[row, side], sd[row, side]))
+            after = map(number, np.exp(np.quantile(logs[row, side], [0.05, 0.95])).tolist())
+            place = counts.name_cell(row, side)
+            changes.append(f"from {'-'.join(before)} to {'-'.join(after)} in {place}")
         yield Caution(
-            "The counts overrule the prior: too many cases were tested for testing to have been "
-            f"as selective as it allows. The middle of β moves in {changes}."
+            "The counts overrule the prior: they rule out testing as selective as it allows. By "
+            f"feasibility alone, the 90% range of β goes {listing(changes, most=2)}."
         )
     if (strained := neutral.problem.ruled_out).any():
         yield Caution(
             f"The fixed β is outside what the counts allow in {counts.name_cells(strained)}. The "
-            "model keeps it and bends the share of true cases to fit, so VE may be far off. "
+            "model keeps it, and must then count nearly all or none of the untested as true cases. "
             "Choose a feasible β, or use a prior."
         )

@@ -23,8 +23,27 @@ class Problem:
     """The table and the prior."""
 
     all_counts: Counts
-    all_priors: CellPriors
+    all_priors: CellPriors  # For a pool, its mean and standard deviation.
     with_overall: bool
+    pool: tuple[tuple[float, "Problem"], ...] = ()  # Each part with its prior weight.
+
+    @cached_property
+    def published(self) -> DirectSampler:
+        return DirectSampler(self.counts, self.priors, published=True)
+
+    @cached_property
+    def neutral(self) -> DirectSampler:
+        return DirectSampler(self.counts, self.priors, published=False)
+
+    @cached_property
+    def pool_weights(self) -> Array:
+        """After the data. The neutral model judges, so that the published one's drift cannot."""
+        weights = np.array([weight for weight, _ in self.pool])
+        logs = np.array(
+            [part.neutral.log_evidence() if weight else -np.inf for weight, part in self.pool]
+        )
+        weights = weights * np.exp(logs - logs.max())
+        return np.asarray(weights / weights.sum())
 
     @cached_property
     def covered(self) -> Mask:
@@ -54,13 +73,29 @@ class Problem:
         counts, beta = self.counts, np.exp(self.priors.log_mean)
         least, most = feasible_beta(counts.cases, counts.tested, counts.positive)
         outside = (beta < least * (1 - 1e-9)) | (beta > most * (1 + 1e-9))
-        return np.asarray((self.priors.log_sd == 0) & outside & (counts.cases > 0))
+        return np.asarray((self.priors.log_sd == 0) & outside & (counts.tested < counts.cases))
 
     @property
     def has_mean(self) -> Mask:
-        """For each of `names`. With no positive in the comparison group, E[1/p] diverges."""
+        """For each of `names`. With no positive in the comparison group, E[1/p] diverges.
+
+        That of a sum over several strata does not.
+        """
         positives = self.counts.positive[:, 1]
-        return np.append(positives, positives.sum())[: len(self.names)] > 0
+        return np.append(positives, positives.sum() + len(positives) - 1)[: len(self.names)] > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """Enough of a posterior to give its intervals at any level, in little memory."""
+
+    centre: Array
+    quantiles: Array  # At even steps from 0 to 1, on the axes (step, row).
+
+    def estimates(self, level: float) -> pd.DataFrame:
+        tail = round((1 - level) / 2 * (len(self.quantiles) - 1))
+        lower, upper = self.quantiles[[tail, -1 - tail]]
+        return pd.DataFrame({"ve": self.centre, "lower": lower, "upper": upper})
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +106,7 @@ class Posterior:
     beta: NDArray[np.float32]  # On the axes (stratum, group, draw).
     chains: int | None  # None for independent draws.
     accurate: bool
+    parts: tuple[Sketch, ...] = ()  # For a pool, the posterior under each of its priors.
 
     @cached_property
     def ordered(self) -> Array:
@@ -89,8 +125,10 @@ class Posterior:
 
     def estimates(self, level: float) -> pd.DataFrame:
         """ve, lower and upper for each of `problem.names`, with equal tails."""
-        lower, upper = self.quantiles((1 - level) / 2, (1 + level) / 2)
-        return pd.DataFrame({"ve": self.centre, "lower": lower, "upper": upper})
+        return Sketch(self.centre, self.ordered.T).estimates(level)
+
+    def sketch(self) -> Sketch:
+        return Sketch(self.centre, self.quantiles(*np.linspace(0, 1, 4001)))
 
     @cached_property
     def convergence(self) -> Array:
@@ -108,10 +146,12 @@ def sample_posterior(
     progress: Progress | None = None,
 ) -> Posterior:
     """By the direct sampler, unless `chains` are given."""
+    if problem.pool:
+        return _sample_pool(problem, model, draws, seed)
     counts = problem.counts
     sampler: DirectSampler | GibbsSampler
     if chains is None:
-        sampler = DirectSampler(counts, problem.priors, published=model == "published")
+        sampler = problem.published if model == "published" else problem.neutral
     else:
         sampler = GibbsSampler(counts, problem.priors, chains, progress)
         draws -= draws % chains.count
@@ -129,3 +169,19 @@ def sample_posterior(
     accurate = isinstance(sampler, GibbsSampler) or sampler.accurate
     every = np.broadcast_to(beta, (*counts.size.shape, draws))
     return Posterior(problem, model, ve, every, chains.count if chains else None, accurate)
+
+
+def _sample_pool(problem: Problem, model: str, draws: int, seed: int) -> Posterior:
+    """A true mixture: each draw comes whole from one part's posterior."""
+    chosen = np.random.default_rng([seed, 1]).choice(
+        len(problem.pool), draws, p=problem.pool_weights
+    )
+    ve = np.empty((len(problem.names), draws))
+    beta = np.empty((*problem.counts.size.shape, draws), dtype=np.float32)
+    sketches, accurate = [], True
+    for place, (_, part) in enumerate(problem.pool):
+        posterior, taken = sample_posterior(part, model, draws, seed), chosen == place
+        ve[:, taken], beta[..., taken] = posterior.ve[:, taken], posterior.beta[..., taken]
+        sketches.append(posterior.sketch())
+        accurate &= posterior.accurate
+    return Posterior(problem, model, ve, beta, None, accurate, tuple(sketches))

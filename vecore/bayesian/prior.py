@@ -1,7 +1,7 @@
 """Priors for β."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -41,6 +41,65 @@ class BetaPrior:
                     check(f"{name} for {cell!r}", value)
             else:
                 check(name, given)
+
+
+@dataclass(frozen=True)
+class PooledPrior:
+    priors: tuple[BetaPrior, ...]
+    weights: tuple[float, ...]  # They add up to 1.
+
+
+def pool_priors(priors: Sequence[BetaPrior], weights: Sequence[float] | None = None) -> PooledPrior:
+    """A linear pool: the mixture of whole priors. It can be `bayesian_ve`'s `beta`."""
+    if (
+        not isinstance(priors, Sequence)
+        or not priors
+        or not all(isinstance(x, BetaPrior) for x in priors)
+    ):
+        raise InputError("priors must be a list of one BetaPrior or more.")
+    given = (
+        [1.0] * len(priors) if weights is None else [check_number("A weight", x) for x in weights]
+    )
+    if len(given) != len(priors):
+        raise InputError(f"There are {len(priors)} priors but {len(given)} weights. Give one each.")
+    if min(given) < 0 or not sum(given):
+        raise InputError("Weights cannot be negative or all zero. Give at least one above 0.")
+    return PooledPrior(tuple(priors), tuple(weight / sum(given) for weight in given))
+
+
+def fit_chips(edges: Sequence[float], chips: Sequence[float]) -> BetaPrior:
+    """The prior with the mean and spread, in logs, of a histogram of chips between `edges` of β."""
+    logs = np.log([check_beta("Each edge", edge) for edge in edges])
+    heights = np.array([check_number("Each number of chips", each) for each in chips])
+    if len(logs) != len(heights) + 1 or (np.diff(logs) <= 0).any() or (heights < 0).any():
+        raise InputError("Give rising edges, and 0 chips or more for each bin between two of them.")
+    if np.count_nonzero(heights) < 2:
+        raise InputError(
+            "The chips must lie in two bins or more: one bin does not show how unsure you are. "
+            "Spread them out, or answer with a best guess and a range."
+        )
+    middles = (logs[:-1] + logs[1:]) / 2
+    mean = np.average(middles, weights=heights)
+    variance = np.average((middles - mean) ** 2 + np.diff(logs) ** 2 / 12, weights=heights)
+    return BetaPrior(float(mean), math.sqrt(variance))
+
+
+def log_normal(prior: BetaPrior) -> tuple[float, float]:
+    """The log mean and sd of a prior that is the same in every cell, as a fit is."""
+    assert not isinstance(prior.log_mean, Mapping)
+    assert not isinstance(prior.log_sd, Mapping)
+    return prior.log_mean, prior.log_sd
+
+
+def joint_prior(fits: Mapping[tuple[str, str], BetaPrior], correlation: float) -> BetaPrior:
+    means, sds = ({cell: log_normal(fit)[part] for cell, fit in fits.items()} for part in (0, 1))
+    return BetaPrior(means, sds, correlation)
+
+
+def mixture_density(logs: Array, means: Array, sds: Array, weights: Array) -> Array:
+    """The density of log β at `logs`, under a mixture of normals."""
+    scores = (logs[:, None] - means) / sds
+    return np.asarray(np.exp(-(scores**2) / 2) / (sds * math.sqrt(2 * math.pi)) @ weights)
 
 
 class CellPriors(NamedTuple):

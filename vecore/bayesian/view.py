@@ -1,5 +1,6 @@
 """An analysis as the Bayesian page shows it. Draws are made once, and then only summarised."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -7,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from vecore.analysis import Analysis
-from vecore.arrays import Array
-from vecore.bayesian.choices import FIXED, PRIOR, RANDOM
+from vecore.bayesian.choices import FIXED, POOL, PRIOR, RANDOM
 from vecore.bayesian.estimate import CHECK_DRAWS, BayesianResult, bayesian_ve, pose, summarise
 from vecore.bayesian.gibbs import Progress
 from vecore.bayesian.notes import drifted_rows, posterior_notes
-from vecore.bayesian.posterior import Posterior, Problem, sample_posterior
-from vecore.bayesian.prior import BetaPrior
+from vecore.bayesian.posterior import Posterior, Problem, Sketch, sample_posterior
+from vecore.bayesian.prior import BetaPrior, PooledPrior
 from vecore.estimates import METHOD_NAMES, corrected, uncorrected
 from vecore.result import Caution, cautions_first
 from vecore.tables.schema import OVERALL
@@ -25,7 +25,6 @@ CORRELATIONS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
 FIXED_BETAS = np.geomspace(0.25, 4, 9)
 _MOST_VALUES = 5_000_000  # Draws times strata, for one user of a shared server.
 _SIDE_VALUES = 500_000  # The same, for each of the many variations in the tabs.
-_KEPT_QUANTILES = np.linspace(0, 1, 4001)
 
 
 def sampled_from(analysis: Analysis) -> object:
@@ -52,7 +51,7 @@ class BayesianView:
             self.notes += self.choices.misfits(analysis.cells)
         if self.draws < self.choices.draws:
             self.notes.append(f"With this many strata, the page takes {self.draws:,} draws.")
-        self._sides: dict[object, tuple[Array, Array]] = {}
+        self._kept: dict[object, tuple[str, list[Sketch]]] = {}
 
     def result(self, shown: Analysis) -> BayesianResult:
         """`shown` has the present level, and the choices that do not touch the draws."""
@@ -75,6 +74,7 @@ class BayesianView:
             RANDOM: "β = 1",
             FIXED: f"β = {listing(map(number, self.fixed_betas.values()), most=12)}",
             PRIOR: f"a prior for β, with correlation {self.choices.correlation:g}",
+            POOL: "a pool of experts' priors for β",
         }[self.choices.source]
         sampling = f"{self.main.model} model, {self.draws:,} draws, seed {self.choices.seed}"
         return " against ".join(self.analysis.groups), source, sampling
@@ -82,67 +82,73 @@ class BayesianView:
     @cached_property
     def fixed_betas(self) -> dict[Cell, float]:
         """The β values that stand for the chosen source, where one value a cell is needed."""
-        if self.choices.source == PRIOR:
+        if self.choices.source in (PRIOR, POOL):
             return {cell: self.choices.belief(cell).value for cell in self.analysis.cells}
         return self.analysis.betas
 
-    def comparison(self, level: float) -> pd.DataFrame:
-        """Every way to analyse the table, as in the book's Table 8.6: analysis, stratum, ve, …"""
-        fixed = "best guess" if self.choices.source == PRIOR else "chosen β"
-        sources = {"prior": PRIOR, fixed: FIXED, "random testing": RANDOM}
-        if self.choices.source != PRIOR and not self.choices.beliefs:
+    def comparison(self, level: float) -> tuple[str, pd.DataFrame]:
+        """The model, and every way to analyse the table, as in the book's Table 8.6."""
+        has_prior = self.choices.source in (PRIOR, POOL)
+        fixed = "best guess" if has_prior else "chosen β"
+        sources = {
+            "prior": self.choices.source if has_prior else PRIOR,
+            fixed: FIXED,
+            "random testing": RANDOM,
+        }
+        if not has_prior and not self.choices.beliefs:
             del sources["prior"]
         if set(self.fixed_betas.values()) == {1.0}:
             del sources[fixed]
 
-        tables = {}
+        model, rows = self._variations(
+            "comparison", lambda: [*map(self._problem, sources.values())], level
+        )
+        tables = {
+            f"Bayesian, {name}": each.assign(stratum=self.problem.names)[["stratum", *each]]
+            for name, each in zip(sources, rows, strict=True)
+        }
         for name, source in sources.items():
-            is_main = source == self.choices.source
-            rows = (
-                self.main.estimates(level)
-                if is_main
-                else self._side(source, self._problem(source), level)
-            )
-            tables[f"Bayesian, {name}"] = rows.assign(stratum=self.problem.names)[
-                ["stratum", *rows]
-            ]
-        for name, source in sources.items():
-            if source != PRIOR:
+            if source in (FIXED, RANDOM):
                 betas = self.fixed_betas if source == FIXED else {}
                 tables[f"Frequentist, {name}"] = corrected(self._frequentist(betas, level)).table
         tables["Non-specific"] = uncorrected(self._frequentist({}, level)).table
-        return pd.concat(tables, names=["analysis"]).reset_index("analysis").reset_index(drop=True)
+        every = pd.concat(tables, names=["analysis"]).reset_index("analysis")
+        return model, every.reset_index(drop=True)
 
     def over_fixed_beta(
         self, name: str, sides: tuple[int, ...], level: float
-    ) -> dict[str, pd.DataFrame]:
+    ) -> tuple[str, dict[str, pd.DataFrame]]:
         """The row `name` as β is set to each of `FIXED_BETAS` in some groups, the other held."""
         held = self._problem(RANDOM if self.choices.source == RANDOM else FIXED)
-        row = self.problem.names.index(name)
-        bayesian, frequentist = {}, {}
+        problems, frequentist = [], {}
         for beta in FIXED_BETAS:
             logs = held.all_priors.log_mean.copy()
             logs[:, sides] = np.log(beta)
-            problem = replace(held, all_priors=held.all_priors._replace(log_mean=logs))
-            ruled_out = problem.ruled_out if name == OVERALL else problem.ruled_out[row]
-            if not ruled_out.any():
-                bayesian[beta] = self._side((sides, beta), problem, level).iloc[row]
+            problems.append(replace(held, all_priors=held.all_priors._replace(log_mean=logs)))
             betas = dict(zip(self.analysis.cells, np.exp(logs).ravel().tolist(), strict=True))
             table = corrected(self._frequentist(betas, level)).table
             frequentist[beta] = table.set_index("stratum").loc[[name]].iloc[0]
-        return {
+        model, rows = self._variations(sides, lambda: problems, level)
+        row = self.problem.names.index(name)
+        bayesian = {
+            beta: each.iloc[row]
+            for beta, problem, each in zip(FIXED_BETAS, problems, rows, strict=True)
+            if not (problem.ruled_out if name == OVERALL else problem.ruled_out[row]).any()
+        }
+        return model, {
             "Frequentist": _curve("beta", frequentist),
             "Bayesian": _curve("beta", bayesian),
         }
 
-    def over_correlation(self, name: str, level: float) -> pd.DataFrame:
-        row, values = self.problem.names.index(name), {}
-        for correlation in CORRELATIONS:
-            priors = self.problem.all_priors._replace(correlation=correlation)
-            values[correlation] = self._side(
-                correlation, replace(self.problem, all_priors=priors), level
-            ).iloc[row]
-        return _curve("correlation", values)
+    def over_correlation(self, name: str, level: float) -> tuple[str, pd.DataFrame]:
+        def problems() -> list[Problem]:
+            priors = (self.problem.all_priors._replace(correlation=each) for each in CORRELATIONS)
+            return [replace(self.problem, all_priors=each) for each in priors]
+
+        model, rows = self._variations("correlation", problems, level)
+        row = self.problem.names.index(name)
+        values = {at: each.iloc[row] for at, each in zip(CORRELATIONS, rows, strict=True)}
+        return model, _curve("correlation", values)
 
     def gibbs(self, progress: Progress) -> Posterior:
         return bayesian_ve(
@@ -157,13 +163,14 @@ class BayesianView:
             reference=self.analysis.reference,
         )._posterior
 
-    def published(self, level: float) -> pd.DataFrame:
+    @cached_property
+    def published(self) -> Sketch:
         """The direct sampler's answer under the model that Gibbs samples."""
-        if self.main.model == "published":
-            return self.main.estimates(level)
-        return self._side("published", self.problem, level, "published")
+        return sample_posterior(self.problem, "published", self.draws, self.choices.seed).sketch()
 
-    def _beta(self, source: str) -> BetaPrior | dict[Cell, float] | float:
+    def _beta(self, source: str) -> BetaPrior | PooledPrior | dict[Cell, float] | float:
+        if source == POOL and self.choices.pool:
+            return self.choices.pool
         if source == PRIOR:
             return self.choices.prior(self.analysis.cells)
         return self.fixed_betas if source == FIXED else 1.0
@@ -173,19 +180,27 @@ class BayesianView:
         with_overall = analysis.overall is not None
         return pose(analysis.data.table, self._beta(source), with_overall, *analysis.groups)[0]
 
-    def _side(
-        self, key: object, problem: Problem, level: float, model: str | None = None
-    ) -> pd.DataFrame:
-        """VE and its equal-tailed limits by row, for a variation on the main analysis."""
-        if key not in self._sides:
-            draws = min(self.draws, max(_SIDE_VALUES // len(problem.counts.strata), 20_000))
-            posterior = sample_posterior(
-                problem, model or self.main.model, draws, self.choices.seed
-            )
-            self._sides[key] = posterior.centre, posterior.quantiles(*_KEPT_QUANTILES)
-        centre, quantiles = self._sides[key]
-        tail = round((1 - level) / 2 * (len(_KEPT_QUANTILES) - 1))
-        return pd.DataFrame({"ve": centre, "lower": quantiles[tail], "upper": quantiles[-1 - tail]})
+    def _variations(
+        self, key: object, problems: Callable[[], list[Problem]], level: float
+    ) -> tuple[str, list[pd.DataFrame]]:
+        """Estimates for variations on the analysis, all under one model: neutral if any drifts."""
+        if key not in self._kept:
+            self._kept[key] = self._sampled(problems(), self.main.model)
+        model, sketches = self._kept[key]
+        return model, [each.estimates(level) for each in sketches]
+
+    def _sampled(self, problems: list[Problem], model: str) -> tuple[str, list[Sketch]]:
+        draws = min(self.draws, max(_SIDE_VALUES // len(self.problem.counts.strata), 20_000))
+        sketches, seed = [], self.choices.seed
+        for problem in problems:
+            posterior = sample_posterior(problem, model, draws, seed)
+            is_checked = model == "published" and self.choices.model == "auto"
+            if is_checked and drifted_rows(
+                posterior, sample_posterior(problem, "neutral", CHECK_DRAWS, seed)
+            ):
+                return self._sampled(problems, "neutral")
+            sketches.append(posterior.sketch())
+        return model, sketches
 
     def _frequentist(self, betas: dict[Cell, float], level: float) -> Analysis:
         """With the published analysis's settings, whatever the other pages use."""

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from vecore.bayesian.choices import FIXED, PRIOR, RANDOM
+from vecore.bayesian.choices import FIXED, POOL, PRIOR, RANDOM
 from vecore.bayesian.estimate import BayesianResult
 from vecore.tables.schema import OVERALL
 from vecore.wording import NO_ESTIMATE, estimate, interval, number, percent, round_percent
@@ -13,6 +13,7 @@ _CONDITIONS = {
     RANDOM: "If testing was random",
     FIXED: "At the β set on the Sensitivity page",
     PRIOR: "Given the prior for β",
+    POOL: "Given the elicited prior",
 }
 
 

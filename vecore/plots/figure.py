@@ -127,3 +127,15 @@ def diverging(ve: float) -> str:
     stops = np.linspace(-1, 1, len(DIVERGING))
     channels = np.array([list(bytes.fromhex(colour[1:])) for colour in DIVERGING]).T
     return "#" + bytes(round(np.interp(ve, stops, channel)) for channel in channels).hex()
+
+
+def line(x: Array, y: Array, colour: str, width: float = 2, dash: str = "solid") -> Json:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": listed(x, 5),
+        "y": listed(y, 5),
+        "line": {"color": colour, "width": width, "dash": dash},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }

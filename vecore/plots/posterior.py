@@ -5,6 +5,7 @@ import pandas as pd
 
 from vecore.arrays import Array
 from vecore.bayesian.posterior import Posterior
+from vecore.bayesian.prior import mixture_density
 from vecore.bayesian.summaries import density
 from vecore.plots.figure import (
     BLUE,
@@ -17,7 +18,7 @@ from vecore.plots.figure import (
     Json,
     axis,
     layout,
-    listed,
+    line,
     log_axis,
     plain,
     translucent,
@@ -50,13 +51,13 @@ def densities(
         top = place - np.interp(ve, points, ridge)
         traces += [
             _area(100 * inside, np.interp(inside, points, ridge), place, translucent(BLUE, 0.35)),
-            _line(100 * points[::2], place - ridge[::2], BLUE, width=1.5),
-            _line(np.full(2, 100 * ve), np.array([place, top]), BLUE, width=2.5),
+            line(100 * points[::2], place - ridge[::2], BLUE, width=1.5),
+            line(np.full(2, 100 * ve), np.array([place, top]), BLUE, width=2.5),
         ]
         if 100 * lower < (edge := x_axis["range"][0] + 2):
             arrow = {"color": BLUE, "symbol": "triangle-left", "size": 12}
             traces.append(
-                _line(np.array([edge]), np.array([place - 0.1]), BLUE)
+                line(np.array([edge]), np.array([place - 0.1]), BLUE)
                 | {"mode": "markers", "marker": arrow}
             )
     settings = layout(
@@ -85,10 +86,10 @@ def bands(
         off_axis = np.where(lower < -105, -101.0, np.nan)
         arrow = {"color": colour, "symbol": "triangle-down", "size": 11}
         traces += [
-            _line(*outline, colour, width=0)
+            line(*outline, colour, width=0)
             | {"fill": "toself", "fillcolor": translucent(colour, 0.22)},
-            _line(points, ve, colour, dash=dash) | {"name": name, "showlegend": True},
-            _line(points, off_axis, colour) | {"mode": "markers", "marker": arrow},
+            line(points, ve, colour, dash=dash) | {"name": name, "showlegend": True},
+            line(points, off_axis, colour) | {"mode": "markers", "marker": arrow},
         ]
     numbers = pd.concat(curves, names=["analysis"]).reset_index("analysis")
     y_axis = ve_axis(f"VE with {round_percent(level)} band", 100 * numbers["lower"].to_numpy(), 1)
@@ -106,18 +107,20 @@ def bands(
 
 def prior_and_posterior(posterior: Posterior, row: int) -> Figure:
     """One stratum's two β values: what was believed, and what the counts leave of it."""
-    counts, (means, sds, _) = posterior.problem.counts, posterior.problem.priors
+    counts, pool = posterior.problem.counts, posterior.problem.pool or ((1.0, posterior.problem),)
+    pool = tuple((weight, part) for weight, part in pool if weight)
+    weights = np.array([weight for weight, _ in pool])
     traces, numbers = [], []
     for side, (group, colour) in enumerate(zip(counts.groups, GROUP_COLOURS, strict=True)):
-        mean, sd = means[row, side], sds[row, side]
-        scores = np.linspace(-3.3, 3.3, 80)
+        means, sds = np.array([part.priors[:2] for _, part in pool])[:, :, row, side].T
+        reach = np.linspace((means - 3.3 * sds).min(), (means + 3.3 * sds).max(), 160)
         curves = {
-            "prior": (mean + sd * scores, np.exp(-(scores**2) / 2) / (sd * np.sqrt(2 * np.pi))),
+            "prior": (reach, mixture_density(reach, means, sds, weights)),
             "posterior": density(np.sort(np.log(posterior.beta[row, side], dtype=float))),
         }
         for name, (logs, heights) in curves.items():
-            line = _line(np.exp(logs), heights, colour, dash="dot" if name == "prior" else "solid")
-            traces.append(line | {"name": f"{plain(group, 18)}, {name}", "showlegend": True})
+            curve = line(np.exp(logs), heights, colour, dash="dot" if name == "prior" else "solid")
+            traces.append(curve | {"name": f"{plain(group, 18)}, {name}", "showlegend": True})
             columns = {
                 "group": group,
                 "curve": name,
@@ -144,7 +147,7 @@ def trace_plot(posterior: Posterior, row: int) -> Figure:
     kept = np.arange(0, chains.shape[1], max(1, chains.shape[1] // 500), dtype=np.float64)
     shown = chains[:, kept.astype(int)]
     traces = [
-        _line(kept, 100 * chain, translucent(colour, 0.7), width=1)
+        line(kept, 100 * chain, translucent(colour, 0.7), width=1)
         | {"name": f"Chain {number}", "showlegend": True}
         for number, (chain, colour) in enumerate(
             zip(shown, (BLUE, ORANGE, GREEN, PINK), strict=False), 1
@@ -162,18 +165,6 @@ def trace_plot(posterior: Posterior, row: int) -> Figure:
     return Figure("trace-plot", "Trace plot of VE", traces, settings, numbers)
 
 
-def _line(x: Array, y: Array, colour: str, width: float = 2, dash: str = "solid") -> Json:
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "x": listed(x, 5),
-        "y": listed(y, 5),
-        "line": {"color": colour, "width": width, "dash": dash},
-        "hoverinfo": "skip",
-        "showlegend": False,
-    }
-
-
 def _area(x: Array, heights: Array, base: float, colour: str) -> Json:
     outline = np.concatenate([x[:1], x, x[-1:]]), base - np.pad(heights, 1)
-    return _line(*outline, colour, width=0) | {"fill": "toself", "fillcolor": colour}
+    return line(*outline, colour, width=0) | {"fill": "toself", "fillcolor": colour}

@@ -9,7 +9,7 @@ import streamlit as st
 from pages.parts import components, show, state
 from vecore.analysis import Analysis
 from vecore.bayesian import words
-from vecore.bayesian.choices import PRIOR
+from vecore.bayesian.choices import POOL, PRIOR
 from vecore.bayesian.estimate import BayesianResult, summarise
 from vecore.bayesian.notes import convergence_notes
 from vecore.bayesian.view import BayesianView
@@ -28,11 +28,13 @@ def sections(
         "Compare analyses": partial(_comparison, view, level),
         "Over a range of β": partial(_over_fixed_beta, view, level),
     }
-    if analysis.bayes.source == PRIOR:
+    if analysis.bayes.source in (PRIOR, POOL):
         found["Prior against posterior"] = partial(_prior_and_posterior, view)
+    if analysis.bayes.source == PRIOR:
         found["Correlation"] = partial(_correlation, view, level)
     found["Details and draws"] = partial(_details, result)
-    found["Gibbs sampler"] = partial(_gibbs, view, level)
+    if analysis.bayes.source != POOL:
+        found["Gibbs sampler"] = partial(_gibbs, view, level)
     return found
 
 
@@ -55,12 +57,24 @@ def _row(view: BayesianView) -> str:
     return str(picked)
 
 
+def _caption(view: BayesianView, name: str, model: str) -> tuple[str, ...]:
+    """For a downloaded figure. The page, too, must say if the model is not the one at the top."""
+    if model != view.main.model:
+        show.caution(
+            "The published model drifts in some of these analyses, so this tab uses the neutral "
+            "one."
+        )
+    return view.caption[0], name, f"{model} model"
+
+
 def _comparison(view: BayesianView, level: float) -> None:
     name = _row(view)
     with st.spinner("Running each analysis…"):
-        every = view.comparison(level)
+        model, every = view.comparison(level)
     chosen = every[every["stratum"] == name].assign(stratum=lambda rows: rows["analysis"])
-    components.figure(forest({"VE": chosen}, level, every, (*view.caption[:1], name)), "comparison")
+    components.figure(
+        forest({"VE": chosen}, level, every, _caption(view, name, model)), "comparison"
+    )
     names = view.problem.names if len(view.problem.names) <= _MOST_SIDE_BY_SIDE else [name]
     columns = {each: words.estimates_as_text(every[every["stratum"] == each]) for each in names}
     table = pd.DataFrame(columns)
@@ -80,12 +94,12 @@ def _over_fixed_beta(view: BayesianView, level: float) -> None:
             "Vary β in",
             _VARIED,
             width=260,
-            help="In all strata at once. A group that is not varied keeps its β, or its best guess.",
+            help="In all strata at once. A group that is not varied keeps its β or best guess.",
         )
     with st.spinner("Working through the range…"):
-        curves = view.over_fixed_beta(name, _VARIED[varied], level)
+        model, curves = view.over_fixed_beta(name, _VARIED[varied], level)
     title = f"β in {varied.lower()}"
-    components.figure(bands(curves, "beta", title, level, (*view.caption[:1], name)), "range")
+    components.figure(bands(curves, "beta", title, level, _caption(view, name, model)), "range")
     show.aside(
         "Where the counts rule a β out, the frequentist curve takes the nearest feasible "
         "one, and the Bayesian curve stops."
@@ -95,8 +109,9 @@ def _over_fixed_beta(view: BayesianView, level: float) -> None:
 def _prior_and_posterior(view: BayesianView) -> None:
     strata = view.problem.counts.strata
     show.aside(
-        "Counts can only rule out a β; they cannot estimate it. So each pair of curves should "
-        "nearly coincide. If the counts overrule the prior, a warning at the top says so."
+        "Counts can rule a β out, but cannot estimate it. If they overrule the prior, a warning at "
+        "the top says so. Any other gap comes from the published model's flat priors, most where "
+        "there are few tests; the neutral model, under Options, leaves it out."
     )
     chosen = list(strata)
     if len(strata) > _MOST_SIDE_BY_SIDE:
@@ -111,10 +126,10 @@ def _prior_and_posterior(view: BayesianView) -> None:
 def _correlation(view: BayesianView, level: float) -> None:
     name = _row(view)
     with st.spinner("Working through the correlations…"):
-        curve = view.over_correlation(name, level)
+        model, curve = view.over_correlation(name, level)
     show.info(words.correlation_sentence(curve))
     title = "Correlation between the β values"
-    figure = bands({"Bayesian": curve}, "correlation", title, level, (*view.caption[:1], name))
+    figure = bands({"Bayesian": curve}, "correlation", title, level, _caption(view, name, model))
     components.figure(figure, "correlation")
 
 
@@ -148,7 +163,7 @@ def _gibbs(view: BayesianView, level: float) -> None:
     table = {
         "Stratum": posterior.problem.names,
         "Gibbs": words.estimates_as_text(gibbs),
-        "Direct, published model": words.estimates_as_text(view.published(level)),
+        "Direct, published model": words.estimates_as_text(view.published.estimates(level)),
         "R-hat": [f"{each:.3f}" for each in r_hat],
         "Effective draws": [round(each) for each in effective],
     }

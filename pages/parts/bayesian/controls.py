@@ -8,10 +8,15 @@ import streamlit as st
 
 from pages.parts import options, show, state
 from pages.parts.table_editor import live_editor
-from vecore.bayesian.choices import FIXED, PRIOR, RANDOM, BayesChoices
+from vecore.bayesian.choices import FIXED, POOL, PRIOR, RANDOM, BayesChoices
 from vecore.validation.choices import Dial
 
-_SOURCES = {RANDOM: "Random testing", FIXED: "As set on Sensitivity", PRIOR: "A prior"}
+_SOURCES = {
+    RANDOM: "Random testing",
+    FIXED: "As set on Sensitivity",
+    PRIOR: "A prior",
+    POOL: "The experts' pool",
+}
 _MODELS = {"auto": "Published, unless it drifts", "published": "Published", "neutral": "Neutral"}
 _DRAWS = (10_000, 100_000, 1_000_000)
 _BELIEF = ["Best guess", "From", "To"]
@@ -28,7 +33,7 @@ def _option(name: str) -> dict[str, Any]:
 def source() -> None:
     st.segmented_control(
         "β, the selection of whom to test",
-        _SOURCES,
+        [each for each in _SOURCES if each != POOL or state.current().bayes.pool],
         format_func=_SOURCES.__getitem__,
         required=True,
         help="β is how many times likelier a true case was to be tested than another illness. "
@@ -51,7 +56,7 @@ def correlation() -> None:
 
 def other_options() -> None:
     with st.container(horizontal=True):
-        options.level()
+        options.level("Credible level (%)")
         options.threshold("The table gives the chance that VE is above this.")
     st.toggle(
         "Highest-density intervals",
@@ -85,21 +90,26 @@ def prior_editor() -> None:
         "Your best guess for β in each cell, and a range that you are 90% sure holds it. "
         "Double-click a number to change it."
     )
-    rows = [(*cell, *astuple(analysis.bayes.belief(cell))) for cell in analysis.cells]
+    by_group = len(analysis.data.strata) > 1 and st.toggle(
+        "One row for each group", help="An edit then sets that group's prior in every stratum."
+    )
+    cells = analysis.cells[:2] if by_group else analysis.cells
+    rows = [(*cell, *astuple(analysis.bayes.belief(cell))) for cell in cells]
 
     def apply(edited: pd.DataFrame) -> object:
         beliefs = (Dial(*row) for row in edited[_BELIEF].to_numpy(float).tolist())
         changed = {
-            cell: belief
-            for cell, belief in zip(analysis.cells, beliefs, strict=True)
+            (stratum, cell[1]): belief
+            for cell, belief in zip(cells, beliefs, strict=True)
             if belief != analysis.bayes.belief(cell)
+            for stratum in (analysis.data.strata if by_group else cell[:1])
         }
         choices = analysis.bayes.with_beliefs(changed)
         state.change(bayes=choices)
         return shown(choices)
 
     def shown(choices: BayesChoices) -> object:
-        return [(cell, choices.belief(cell)) for cell in analysis.cells]
+        return [(cell, choices.belief(cell)) for cell in cells]
 
     live_editor(
         "prior",

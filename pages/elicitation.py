@@ -1,0 +1,57 @@
+"""What do our experts believe?"""
+
+import streamlit as st
+
+from pages.parts import frame, show, state
+from pages.parts.data_panel import data_panel, require_tests
+from pages.parts.elicitation import asking, combining, meeting, setup
+from vecore.bayesian.view import MOST_STRATA
+from vecore.elicitation.reveal import questions_of
+from vecore.wording import listing
+
+STEPS = {
+    "1. Set up": setup.set_up,
+    "2. Ask": asking.ask,
+    "3. Feed back": asking.feed_back,
+    "4. Correlation": asking.correlation,
+    "5. Combine": combining.combine,
+    "6. Reveal": combining.reveal,
+}
+
+frame.start("Elicitation")
+header = st.container(horizontal=True, vertical_alignment="center")
+header.title("What do our experts believe?", anchor=False)
+analysis = data_panel()
+require_tests(analysis, MOST_STRATA)
+questions = questions_of(analysis)
+
+with header:
+    setup.meeting_buttons(analysis, questions)
+with st.container():
+    if analysis.meeting == analysis.data.default_meeting and analysis.data.default_bayes.beliefs:
+        show.info(
+            "This is the published elicitation, as a worked example. Step through it, or start "
+            "afresh."
+        )
+    if elsewhere := analysis.meeting.elsewhere(questions):
+        show.info(
+            f"There are answers for {listing(', '.join(cell) for cell in elsewhere)}, which this "
+            "table does not have. They are kept, and are in the record, but they are not used."
+        )
+
+names = list(STEPS)
+step = meeting.place("step", names)
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.segmented_control(
+        "Step",
+        names,
+        required=True,
+        label_visibility="collapsed",
+        **state.control("elicitation step", step, lambda name: meeting.go(step=name)),
+    )
+    if step != names[-1]:
+        following = names[names.index(step) + 1]
+        st.button("Next step", on_click=lambda: meeting.go(step=following))
+
+with st.container(key=f"step{names.index(step)}"), frame.explained():
+    STEPS[step](analysis, questions)

@@ -1,0 +1,226 @@
+"""Steps 2 to 4: the questions, and the feedback on each answer."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from pages.parts import components, show
+from pages.parts.elicitation import meeting
+from vecore.analysis import Analysis
+from vecore.elicitation import feedback
+from vecore.elicitation.answer import CHIP_EDGES, CHIPS, MOST_CHIPS, QUARTILES, RANGE, Answer
+from vecore.elicitation.files import to_file
+from vecore.elicitation.meeting import CONSENSUS, Expert, Question, correlation_of
+from vecore.plots.elicitation import fitted_answer, pairs
+from vecore.validation.arguments import tested_counts
+from vecore.wording import number
+
+_METHODS = {RANGE: "Best guess and range", QUARTILES: "Quartiles", CHIPS: "Chips"}
+_FIELDS = {
+    RANGE: (
+        ("Best guess", "As likely too high as too low."),
+        ("Lowest plausible", "The low end of your range."),
+        ("Highest plausible", "The high end of your range."),
+    ),
+    QUARTILES: (
+        ("Median", "As likely too high as too low."),
+        ("Lower quartile", "One chance in four that β is below this."),
+        ("Upper quartile", "One chance in four that β is above this."),
+    ),
+}
+
+
+class _Turn:
+    """One expert's answer to one question, and widgets that edit it."""
+
+    def __init__(self, expert: Expert, question: Question) -> None:
+        self.name, self.question, self.answer = expert.name, question, expert.answer(question)
+        self.key = f"{abs(hash((expert.name, question)))}"
+
+    def control(
+        self, field: str, value: object, changes: Callable[[Answer, Any], dict[str, Any]]
+    ) -> dict[str, Any]:
+        return meeting.control(
+            f"{field} {self.key}",
+            value,
+            lambda now, new: now.with_answer(
+                self.name,
+                self.question,
+                **changes(now.expert(self.name).answer(self.question), new),
+            ),
+        )
+
+    def field(self, name: str) -> dict[str, Any]:
+        return self.control(name, getattr(self.answer, name), lambda _, new: {name: new})
+
+    def change(self, **changes: Any) -> None:
+        meeting.edit(lambda now: now.with_answer(self.name, self.question, **changes))
+
+
+def ask(analysis: Analysis, questions: Sequence[Question]) -> None:
+    expert, question = meeting.pick_turn(analysis.meeting, questions)
+    turn = _Turn(expert, question)
+    show.answer(
+        f"Think of two patients ({question.title}) who come in ill. One has the disease, and one "
+        "has something else. How many times likelier is the first to be tested?"
+    )
+    show.aside("1 means equally likely, 2 twice as likely, and 0.5 half as likely.")
+    st.segmented_control(
+        "Answer with",
+        _METHODS,
+        format_func=_METHODS.__getitem__,
+        required=True,
+        help="Whichever comes most naturally. Switching loses nothing.",
+        **turn.field("method"),
+    )
+    if turn.answer.method == CHIPS:
+        _chips(turn)
+    else:
+        _three_numbers(turn)
+    with st.container():
+        _status(turn.answer)
+    st.text_area(
+        "Reasoning",
+        height=68,
+        help="In the expert's words. It goes into the record.",
+        **turn.field("reasoning"),
+    )
+    if expert.name != CONSENSUS:
+        st.download_button(
+            "Download this expert's answers",
+            to_file(expert, questions),
+            "answers.json",
+            "application/json",
+            on_click="ignore",
+            help="For an expert who works alone: finish step 4, then send this to the facilitator.",
+        )
+
+
+def _status(answer: Answer) -> None:
+    if answer.is_blank or (answer.method != CHIPS and None in answer.said):
+        show.aside(answer.problem() or "")
+    elif problem := answer.problem():
+        show.problems([problem])
+    else:
+        show.aside(f"Recorded: {answer.in_words()}.")
+
+
+def _three_numbers(turn: _Turn) -> None:
+    method = turn.answer.method
+    with st.container(horizontal=True):
+        for place, (label, about) in enumerate(_FIELDS[method]):
+
+            def typed(now: Answer, new: float | None, place: int = place) -> dict[str, Any]:
+                return {method: (*now.said[:place], new, *now.said[place + 1 :])}
+
+            arguments = turn.control(f"{method} {place}", turn.answer.said[place], typed)
+            st.number_input(label, value=None, step=0.1, format="%g", help=about, **arguments)
+        if method == RANGE:
+            st.number_input(
+                "How sure of that range (%)",
+                10.0,
+                99.9,
+                step=5.0,
+                format="%g",
+                help="The chance that β lies between the lowest and the highest.",
+                **turn.control(
+                    "sure",
+                    round(100 * turn.answer.probability, 6),
+                    lambda _, new: {"probability": new / 100},
+                ),
+            )
+
+
+def _chips(turn: _Turn) -> None:
+    key = f"chips {turn.key}"
+
+    def receive() -> None:
+        if placed := st.session_state[key].get("placed"):
+            st.session_state["chips received"] = placed["id"]
+            turn.change(chips=tuple(min(max(int(each), 0), MOST_CHIPS) for each in placed["chips"]))
+
+    show.aside(
+        "Click to stack about 20 chips in all: more where β is likelier. Click a top chip to "
+        "take it off."
+    )
+    data = {"edges": CHIP_EDGES, "chips": turn.answer.chips, "most": MOST_CHIPS}
+    data |= {"received": st.session_state.get("chips received")}
+    components.mount(("dom.js", "chips.js"), key, data, on_placed_change=receive)
+
+
+def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
+    turn = _Turn(*meeting.pick_turn(analysis.meeting, questions))
+    answer = turn.answer
+    if problem := answer.problem():
+        show.info(f"There is nothing to show for this question. {problem}")
+        st.button("Answer it", on_click=lambda: meeting.go(step="2. Ask"))
+        return
+    picture, words = st.columns(2, gap="large")
+    with picture:
+        components.figure(fitted_answer(answer), "fitted")
+    with words:
+        show.answer(f"You said {answer.in_words()}.")
+        if adjusted := answer.adjustment():
+            show.caution(
+                "No curve can meet this range: in ratios, it reaches further on one side of the "
+                f"best guess. Mirroring the longer side gives {number(adjusted[1])} to "
+                f"{number(adjusted[2])}."
+            )
+        elif answer.accepted:
+            best, lower, upper = map(number, answer.accepted)
+            show.info(
+                f"That was lopsided, and {best} ({lower} to {upper}) was accepted in its place."
+            )
+        counts = tested_counts(analysis.data.table, *analysis.groups, with_overall=False)
+        title = "With the adjusted range, do you agree?" if adjusted else "Do you agree?"
+        show.notes(feedback.statements(answer.settled(), turn.question, counts), title)
+        with st.container(horizontal=True):
+            if adjusted:
+                st.button(
+                    "Accept the adjusted range",
+                    type="primary",
+                    on_click=lambda: turn.change(accepted=adjusted),
+                )
+            st.button("Revise", on_click=lambda: meeting.go(step="2. Ask"))
+
+
+def correlation(analysis: Analysis, questions: Sequence[Question]) -> None:
+    first, second = questions[:2]
+    words, picture = st.columns(2, gap="large")
+    with words:
+        expert = meeting.pick_expert(analysis.meeting)
+        show.answer(
+            f"Suppose that β for {first.title} turns out higher than your best guess. What is the "
+            f"chance that β for {second.title} is higher than your guess too?"
+        )
+        show.aside(
+            "50% means that one says nothing about the other, and 100% that they always go "
+            "together."
+        )
+        st.number_input(
+            "Chance of the same side (%)",
+            50.0,
+            100.0,
+            value=None,
+            step=5.0,
+            format="%g",
+            width=260,
+            help="One answer stands for every pair of β values.",
+            **meeting.control(
+                f"same side {expert.name}",
+                expert.same_side and round(100 * expert.same_side, 1),
+                lambda now, new: now.with_same_side(expert.name, new and new / 100),
+            ),
+        )
+        if expert.same_side is not None:
+            show.aside(
+                f"That is a correlation of {correlation_of(expert.same_side):.2f}. Each dot is "
+                "one possible truth."
+            )
+    if expert.same_side is not None:
+        with picture:
+            points = feedback.scatter(
+                expert.same_side, [expert.answer(first), expert.answer(second)]
+            )
+            components.figure(pairs(*points, (first.title, second.title)), "pairs")

@@ -1,0 +1,125 @@
+"""Steps 5 and 6: combining the experts, and what their beliefs do to VE."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts import components, show, state
+from pages.parts.elicitation import meeting
+from vecore.analysis import Analysis
+from vecore.bayesian import choices
+from vecore.bayesian.view import BayesianView, sampled_from
+from vecore.bayesian.words import estimates_as_text, headline
+from vecore.elicitation.feedback import fitted
+from vecore.elicitation.meeting import CONSENSUS, POOL, Meeting, Question
+from vecore.elicitation.record import record_as_text
+from vecore.elicitation.reveal import adopted, by_expert, under_everyone
+from vecore.plots.elicitation import overlay
+from vecore.plots.forest import forest
+from vecore.wording import listing, round_percent
+
+
+def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
+    now = analysis.meeting
+    picture, ways = st.columns([3, 2], gap="large")
+    with picture:
+        question = meeting.pick_question(questions)
+        if fits := fitted(now, question):
+            components.figure(overlay(fits, now.weights()), "overlay")
+        else:
+            show.info("Nobody has answered this question yet.")
+    with ways:
+        st.selectbox(
+            "Use",
+            [POOL, CONSENSUS, *(each.name for each in now.experts)],
+            help="A pool keeps the experts' disagreement. A consensus is one new answer from the "
+            "whole group. Or use one expert alone.",
+            **meeting.control("combine", now.combine, Meeting.combining),
+        )
+        if now.combine == POOL:
+            _weights(now)
+        elif now.combine == CONSENSUS:
+            show.aside('The group now answers steps 2 to 4 together, as the expert "Consensus".')
+            st.button(
+                "Enter the consensus",
+                on_click=lambda: meeting.go(step="2. Ask", expert=CONSENSUS, question=None),
+            )
+    show.table(record_as_text(now, questions), "The record", labels=4, unrolled=12)
+    if now.late_changes:
+        show.aside(f"Changed after the reveal: {listing(now.late_changes, most=20)}.")
+
+
+def _weights(now: Meeting) -> None:
+    with st.container(horizontal=True):
+        for expert in now.experts:
+
+            def weighted(now: Meeting, weight: float, name: str = expert.name) -> Meeting:
+                return now.with_weight(name, weight)
+
+            st.number_input(
+                f"Weight of {show.literal(expert.name)}",
+                0.0,
+                1000.0,
+                step=1.0,
+                format="%g",
+                width=170,
+                **meeting.control(f"weight {expert.name}", expert.weight, weighted),
+            )
+    if not any(now.weights().values()):
+        show.problems(["The weights are all zero. Give at least one expert a weight."])
+
+
+def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
+    now = analysis.meeting
+    names, pooled = under_everyone(analysis)
+    if now.blind and not now.revealed:
+        show.answer("Every answer is in. VE stays hidden until you say that they are final.")
+        show.aside("You can still change an answer afterwards, and the record will say so.")
+        st.button("The answers are final: reveal VE", type="primary", on_click=_mark_revealed)
+        return
+    _mark_revealed()
+
+    view = state.remember("reveal", sampled_from(pooled), lambda: BayesianView(pooled))
+    result, every = view.result(pooled), by_expert(analysis, view, names)
+    row = view.problem.names[-1]
+    show.answer(headline(result, choices.POOL, analysis.threshold, shortest=False))
+    show.cautions(result.notes)
+    chosen = every[every["stratum"] == row].assign(stratum=lambda rows: rows["prior"])
+    picture, numbers = st.columns(2, gap="medium")
+    with picture:
+        components.figure(
+            forest({"VE": chosen}, analysis.level, every, (*view.caption[:1], row)), "reveal"
+        )
+    with numbers:
+        heading = f"VE ({round_percent(analysis.level)} credible interval)"
+        table = pd.DataFrame({"Prior": chosen["prior"], heading: estimates_as_text(chosen)})
+        show.table(table, "VE under each prior", total=len(chosen) > len(names))
+        left_out = [each.name for each in now.answering if each.name not in names]
+        show.notes(
+            [
+                *result.notes,
+                *(f"{name} is not shown: some answers are missing." for name in left_out),
+            ]
+        )
+
+    handed_on = adopted(state.current())
+    if (handed_on.bayes, handed_on.beta) == (analysis.bayes, analysis.beta):
+        show.info(
+            "This is now the prior on the Bayesian page, and the ranges and best guess on the "
+            "Sensitivity page."
+        )
+    else:
+        st.button(
+            "Use this prior on the other pages",
+            type="primary",
+            on_click=lambda: state.store(adopted(state.current())),
+            help="It replaces the prior on the Bayesian page, and the sliders on the Sensitivity "
+            "page.",
+        )
+
+
+def _mark_revealed() -> None:
+    if not state.current().meeting.revealed:
+        meeting.edit(lambda now: replace(now, revealed=True))

@@ -1,0 +1,81 @@
+"""Editing the meeting, and keeping the facilitator's place in it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from pages.parts import show, state
+from vecore.elicitation.meeting import Expert, Meeting, Question
+from vecore.errors import InputError
+
+T = TypeVar("T")
+
+
+def edit(change: Callable[[Meeting], Meeting], field: str = "") -> None:
+    """Apply a change. If it is refused, `complaints` shows why beside that `field`."""
+    try:
+        state.change(meeting=change(state.current().meeting))
+    except InputError as error:
+        st.session_state[f"refused {field}"] = error.problems
+
+
+def complaints(field: str) -> None:
+    show.problems(st.session_state.pop(f"refused {field}", ()))
+
+
+def control(key: str, value: object, change: Callable[[Meeting, Any], Meeting]) -> dict[str, Any]:
+    return state.control(
+        f"meeting {key}", value, lambda new: edit(lambda now: change(now, new), key)
+    )
+
+
+def place(name: str, choices: Sequence[T]) -> T:
+    """The step, expert or question that is open."""
+    kept = st.session_state.get("meeting place", {}).get(name)
+    return kept if kept in choices else choices[0]
+
+
+def go(**places: object) -> None:
+    st.session_state.setdefault("meeting place", {}).update(places)
+
+
+def pick_expert(meeting: Meeting) -> Expert:
+    names = [each.name for each in meeting.answering]
+    name = place("expert", names)
+    st.selectbox(
+        "Expert",
+        names,
+        width=260,
+        help="Whose answers these are. Add experts in step 1.",
+        **state.control("meeting expert", name, lambda new: go(expert=new)),
+    )
+    return meeting.expert(name)
+
+
+def pick_question(questions: Sequence[Question]) -> Question:
+    question = place("question", questions)
+    st.selectbox(
+        "β for",
+        range(len(questions)),
+        format_func=lambda at: f"{questions[at].title} ({at + 1} of {len(questions)})",
+        help="There is one question for each group in each stratum, or set of strata.",
+        **state.control(
+            "meeting question", questions.index(question), lambda at: go(question=questions[at])
+        ),
+    )
+    return question
+
+
+def pick_turn(meeting: Meeting, questions: Sequence[Question]) -> tuple[Expert, Question]:
+    """Each expert's questions in turn."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        expert, question = pick_expert(meeting), pick_question(questions)
+        turns = [
+            {"expert": each.name, "question": asked}
+            for each in meeting.answering
+            for asked in questions
+        ]
+        following = turns[turns.index({"expert": expert.name, "question": question}) + 1 :]
+        st.button("Next question", disabled=not following, on_click=lambda: go(**following[0]))
+    return expert, question

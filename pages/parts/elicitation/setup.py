@@ -1,0 +1,135 @@
+"""Step 1: who is asked, about what, and what β means."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.parts import components, show, state
+from pages.parts.elicitation import meeting
+from vecore.analysis import Analysis
+from vecore.elicitation.files import from_file
+from vecore.elicitation.meeting import MOST_EXPERTS, Meeting, Question
+from vecore.elicitation.record import record
+from vecore.errors import InputError
+from vecore.plots.elicitation import swabbed
+from vecore.wording import number
+
+_OTHERS_SWABBED = 10
+
+
+def meeting_buttons(analysis: Analysis, questions: Sequence[Question]) -> None:
+    if "meeting before" in st.session_state:
+        undo = "Undo " + st.session_state["meeting before"][0]
+        if st.session_state["meeting before"][2] == analysis.meeting:
+            st.button(
+                undo,
+                on_click=lambda: state.change(meeting=st.session_state.pop("meeting before")[1]),
+            )
+    st.button("Start afresh", on_click=_undoably, args=("the fresh start", Meeting()))
+    show.download(
+        "Download the record",
+        "elicitation",
+        lambda: record(analysis.meeting, questions),
+        "Every answer as given and as used, with the reasoning and the weights, as CSV.",
+    )
+
+
+def _undoably(what: str, new: Meeting) -> None:
+    if (old := state.current().meeting) != new:
+        st.session_state["meeting before"] = what, old, new
+    state.change(meeting=new)
+    meeting.go(step=None, expert=None, question=None)
+
+
+def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
+    picture, choices = st.columns(2, gap="large")
+    with picture:
+        sentence = st.container()
+        count = st.slider(
+            "Of 100 people with the disease, how many are swabbed?",
+            2,
+            50,
+            20,
+            help="Only an illustration, to explain β. It is not an answer.",
+        )
+        with sentence:
+            show.answer(
+                f"If {count} of 100 people with the disease are swabbed, against {_OTHERS_SWABBED} "
+                f"of 100 with another illness, then β is {number(count / _OTHERS_SWABBED)}."
+            )
+            components.figure(swabbed(count, _OTHERS_SWABBED), "swabbed")
+    with choices:
+        _experts(analysis.meeting)
+        _shared_strata(analysis)
+        st.toggle(
+            "Blind mode: hide VE until the answers are final",
+            help="So that the result cannot steer the answers. It covers this page only.",
+            **meeting.control(
+                "blind", analysis.meeting.blind, lambda now, on: replace(now, blind=on)
+            ),
+        )
+        with st.expander("Add experts who answered alone"):
+            st.file_uploader(
+                "Their files, downloaded in step 2",
+                accept_multiple_files=True,
+                max_upload_size=5,
+                key=f"answers {st.session_state.get('answer uploads', 0)}",
+                on_change=_merge_files,
+                args=(questions,),
+            )
+            meeting.complaints("files")
+
+
+def _experts(now: Meeting) -> None:
+    for place, expert in enumerate(now.experts):
+
+        def renamed(now: Meeting, new: str, old: str = expert.name) -> Meeting:
+            return now.renamed(old, new)
+
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.text_input(
+                f"Name of expert {place + 1}",
+                max_chars=80,
+                **meeting.control(f"name {place}", expert.name, renamed),
+            )
+            if len(now.experts) > 1:
+                removal = "the removal", now.without(expert.name)
+                st.button("Remove", key=f"remove expert {place}", on_click=_undoably, args=removal)
+        meeting.complaints(f"name {place}")
+    full = len(now.experts) >= MOST_EXPERTS
+    st.button("Add an expert", disabled=full, on_click=meeting.edit, args=(Meeting.joined_by,))
+
+
+def _shared_strata(analysis: Analysis) -> None:
+    strata = analysis.data.strata
+    sets = [[name for name in each if name in strata] for each in analysis.meeting.shared]
+    sets = [each for each in sets if each]
+    free = [name for name in strata if not any(name in each for each in sets)]
+    for place, chosen in enumerate([*sets, []] if len(free) > 1 else sets):
+
+        def shared(now: Meeting, new: list[str], place: int = place) -> Meeting:
+            return now.sharing([*sets[:place], new, *sets[place + 1 :]])
+
+        st.multiselect(
+            "Other strata that share one answer" if place else "Strata that share one answer",
+            [name for name in strata if name in chosen or name in free],
+            placeholder="None",
+            help="Fewer questions, where the experts see no difference. Each stratum still has a β "
+            "of its own.",
+            **meeting.control(f"shared {place}", chosen, shared),
+        )
+
+
+def _merge_files(questions: Sequence[Question]) -> None:
+    uploads = st.session_state.get("answer uploads", 0)
+    problems = []
+    for file in st.session_state[f"answers {uploads}"]:
+        try:
+            state.change(
+                meeting=state.current().meeting.joined_by(from_file(file.getvalue(), questions))
+            )
+        except InputError as error:
+            problems.append(f"{file.name} was not added. {error}")
+    st.session_state["refused files"] = problems
+    st.session_state["answer uploads"] = uploads + 1  # A new, empty uploader.

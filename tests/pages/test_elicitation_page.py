@@ -1,0 +1,51 @@
+import pytest
+
+from tests.elicitation.test_meeting import VERSION_1
+
+PAGE = "pages/elicitation.py"
+
+
+@pytest.fixture
+def meeting(app):
+    return app.run(PAGE)
+
+
+def step(app, name):
+    return app.set("button_group", "Step", name)
+
+
+def test_blind_mode_hides_ve_until_the_answers_are_final(meeting):
+    for name in ("2. Ask", "3. Feed back", "4. Correlation", "5. Combine", "6. Reveal"):
+        assert "VE is" not in step(meeting, name).text
+    assert "overall VE is 63." in meeting.click("The answers are final: reveal VE").text
+
+
+def test_a_wrong_answer_stays_beside_its_message(meeting):
+    step(meeting, "2. Ask").set("number_input", "Best guess", 9.0)
+    assert "lies outside its range" in meeting.text
+    assert "Step 2, The published expert, 1.5-4, vaccinated" in step(meeting, "6. Reveal").text
+    assert step(meeting, "2. Ask").test.number_input[0].value == 9
+
+
+def test_a_fresh_start_can_be_undone(meeting):
+    before = meeting.analysis.meeting
+    assert not meeting.click("Start afresh").analysis.meeting.experts[0].answers
+    assert meeting.click("Undo the fresh start").analysis.meeting == before
+
+
+def test_files_are_merged_and_a_bad_one_is_named(meeting):
+    files = [("a.json", VERSION_1, "application/json"), ("b.json", b"{}", "application/json")]
+    meeting.test.main.file_uploader[0].set_value(files)
+    assert "b.json was not added" in meeting.run().text
+    assert [each.name for each in meeting.analysis.meeting.experts] == [
+        "The published expert",
+        "Clinic A",
+    ]
+    assert "is taken" in meeting.set("text_input", "Name of expert 1", "clinic a").text
+
+    step(
+        meeting.set("toggle", "Blind mode: hide VE until the answers are final", False), "6. Reveal"
+    )
+    meeting.click("Use this prior on the other pages").run("pages/bayesian.py")
+    for tab in ("Compare analyses", "Over a range of β", "Prior against posterior"):
+        assert "Given the elicited prior" in meeting.run(**{"bayes tabs pool": tab}).text

@@ -1,0 +1,1 @@
+"""Asking experts about β, and combining what they say."""

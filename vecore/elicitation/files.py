@@ -1,0 +1,113 @@
+"""One expert's answers as a file, for those who work alone."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from vecore.elicitation.answer import (
+    CHIP_EDGES,
+    CHIPS,
+    MOST_CHIPS,
+    QUARTILES,
+    RANGE,
+    Answer,
+    Triple,
+)
+from vecore.elicitation.meeting import Expert, Question
+from vecore.errors import InputError, check_number
+from vecore.wording import listing, quoted
+
+FORMAT, VERSION = "vecore answers", 1
+_MOST_BYTES = 5 * 2**20
+
+
+def to_file(expert: Expert, questions: Sequence[Question]) -> str:
+    answers = [
+        {"stratum": stratum, "group": group, **asdict(expert.answer(question))}
+        for question in questions
+        for stratum, group in question.cells
+    ]
+    content = {"format": FORMAT, "version": VERSION, "name": expert.name}
+    content |= {"same_side": expert.same_side, "chip_edges": CHIP_EDGES, "answers": answers}
+    return json.dumps(content, ensure_ascii=False, indent=1)
+
+
+def from_file(content: bytes, questions: Sequence[Question]) -> Expert:
+    try:
+        expert = _expert(json.loads(content) if len(content) < _MOST_BYTES else None)
+    except InputError:
+        raise
+    except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
+        raise InputError(
+            "This is not a file of answers from vecore, or it is damaged. Download it again from "
+            "step 2 of the Elicitation page."
+        ) from None
+    asked = [cell for question in questions for cell in question.cells]
+    if set(asked) != set(expert.answers):
+        theirs, ours = (
+            listing(quoted(", ".join(cell)) for cell in x) for x in (expert.answers, asked)
+        )
+        raise InputError(
+            f"It answers for other strata or groups: {theirs}, where the table has {ours}. "
+            "The expert needs to load the same table."
+        )
+    for question in questions:
+        if len({replace(expert.answers[cell], reasoning="") for cell in question.cells}) > 1:
+            raise InputError(
+                f"It has different answers for {listing(question.strata)}, which share one in this "
+                "meeting. Stop sharing them in step 1, and upload it again."
+            )
+    return expert
+
+
+def _expert(content: Any) -> Expert:
+    _expect(content["format"] == FORMAT)
+    if content["version"] > VERSION:
+        raise InputError("It comes from a newer vecore. Update vecore to open it.")
+    _expect(tuple(content["chip_edges"]) == CHIP_EDGES)
+    same_side = content["same_side"]
+    _expect(same_side is None or 0.5 <= same_side <= 1)
+    answers = {
+        (_text(each["stratum"]), _text(each["group"])): _answer(each) for each in content["answers"]
+    }
+    return Expert(_text(content["name"]), answers, same_side and float(same_side))
+
+
+def _answer(given: Any) -> Answer:
+    chips = tuple(given["chips"])
+    _expect(given["method"] in (RANGE, QUARTILES, CHIPS) and 0.1 <= given["probability"] <= 0.999)
+    _expect(len(chips) == len(CHIP_EDGES) - 1)
+    _expect(all(type(each) is int and 0 <= each <= MOST_CHIPS for each in chips))
+    accepted = None
+    if given["accepted"] is not None:
+        best, lower, upper = (check_number("An accepted range", each) for each in given["accepted"])
+        accepted = best, lower, upper
+    return Answer(
+        given["method"],
+        _triple(given["range"]),
+        float(given["probability"]),
+        _triple(given["quartiles"]),
+        chips,
+        _text(given["reasoning"]),
+        accepted,
+        None if given["before_reveal"] is None else _text(given["before_reveal"]),
+    )
+
+
+def _triple(given: Any) -> Triple:
+    best, lower, upper = (
+        None if each is None else check_number("An answer", each) for each in given
+    )
+    return best, lower, upper
+
+
+def _text(given: object) -> str:
+    if not isinstance(given, str):
+        raise TypeError
+    return given.encode().decode()  # Half a surrogate pair is damage, and could not be shown.
+
+
+def _expect(holds: bool) -> None:
+    if not holds:
+        raise ValueError

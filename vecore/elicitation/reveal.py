@@ -1,0 +1,51 @@
+"""What the experts' beliefs do to VE, and handing them on to the other pages."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from vecore.analysis import Analysis
+from vecore.bayesian import choices
+from vecore.bayesian.view import BayesianView
+from vecore.elicitation.feedback import combined_dial
+from vecore.elicitation.meeting import POOL, Question, correlation_of
+from vecore.validation.choices import BetaChoices
+
+
+def questions_of(analysis: Analysis) -> list[Question]:
+    return analysis.meeting.questions(analysis.data.strata, analysis.groups)
+
+
+def under_everyone(analysis: Analysis) -> tuple[list[str], Analysis]:
+    """Those whose answers are complete, and the analysis under the pool of them all."""
+    names, pool = analysis.meeting.combined(questions_of(analysis))
+    return names, replace(analysis, bayes=replace(analysis.bayes, source=choices.POOL, pool=pool))
+
+
+def by_expert(analysis: Analysis, view: BayesianView, names: list[str]) -> pd.DataFrame:
+    """prior, stratum, ve, lower, upper: under each expert, and last under the combined prior."""
+    tables = [part.estimates(analysis.level) for part in view.main.parts]
+    labels = list(names)
+    if analysis.meeting.combine == POOL and len(names) > 1:
+        tables, labels = [*tables, view.main.estimates(analysis.level)], [*names, POOL]
+    rows = [
+        table.assign(prior=label, stratum=view.problem.names)
+        for label, table in zip(labels, tables, strict=True)
+    ]
+    return pd.concat(rows, ignore_index=True)[["prior", "stratum", "ve", "lower", "upper"]]
+
+
+def adopted(analysis: Analysis) -> Analysis:
+    """With the combined prior on the Bayesian page, and its middle and ranges on the sliders."""
+    meeting, questions = analysis.meeting, questions_of(analysis)
+    names, pool = meeting.combined(questions)
+    dials = {cell: combined_dial(meeting, each) for each in questions for cell in each.cells}
+    bayes = replace(analysis.bayes, source=choices.POOL, pool=pool, beliefs=dials)
+    if len(weighty := [name for name in names if meeting.weights()[name]]) == 1:
+        expert = meeting.expert(weighty[0])  # One prior needs no pool, and can be edited there.
+        exact = {cell: expert.answer(each).used() for each in questions for cell in each.cells}
+        correlation = correlation_of(expert.same_side or 0.5)
+        bayes = replace(
+            bayes, source=choices.PRIOR, pool=None, beliefs=exact, correlation=correlation
+        )
+    return replace(analysis, bayes=bayes, beta=BetaChoices(dials))
