@@ -15,6 +15,7 @@ ANSWERS = {
     "sensitivity": "79.8%",
     "bayesian": "Given the prior",
     "elicitation": "β is 2",
+    "screening": "95.1%",
 }
 
 

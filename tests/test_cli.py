@@ -91,3 +91,9 @@ def test_reading_flags_and_what_was_assumed(estimate):
     assert "VE is 75.0%" in out
     assert '2 stands for "<=3"' in err
     assert "The table as understood" in err
+
+
+def test_a_screening_table(estimate):
+    _, out, err = estimate("Cohort,Cases,Vaccinated,Coverage\n1980,50,20,80.0\n1981,50,20,80.0\n")
+    assert "VE is 83.3%" in out
+    assert "read as a percentage" in err

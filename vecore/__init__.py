@@ -9,6 +9,7 @@ from vecore.case_control import case_control_ve
 from vecore.cohort import cohort_ve
 from vecore.errors import InputError
 from vecore.reading.read import read_table
+from vecore.screening.estimate import screening_sample_size, screening_ve
 from vecore.tables.samples import sample
 from vecore.validation.estimate import validation_ve
 
@@ -23,5 +24,7 @@ __all__ = [
     "pool_priors",
     "read_table",
     "sample",
+    "screening_sample_size",
+    "screening_ve",
     "validation_ve",
 ]

@@ -11,6 +11,7 @@ from vecore.bayesian.choices import PUBLISHED_CORRELATION, BayesChoices, publish
 from vecore.case_control import CASE_CONTROL_METHODS
 from vecore.cohort import COHORT_METHODS
 from vecore.elicitation.meeting import Meeting, published_meeting
+from vecore.screening.choices import ScreeningChoices
 from vecore.tables.groups import plain_reference
 from vecore.tables.samples import SAMPLES, expert_answers, sample
 from vecore.tables.schema import OVERALL, WHOLE_TABLE
@@ -85,6 +86,9 @@ class Analysis:
     threshold: float = 0.0
     bayes: BayesChoices = field(default_factory=BayesChoices)
     meeting: Meeting = field(default_factory=Meeting)
+    # The screening method has a table of its own, which has no groups.
+    screening_data: Dataset = field(default_factory=lambda: Dataset.of_sample("leeds_measles"))
+    screening: ScreeningChoices = field(default_factory=ScreeningChoices)
 
     @classmethod
     def start(cls, data: Dataset | None = None) -> Self:
@@ -132,6 +136,10 @@ class Analysis:
         β, its prior and the test's accuracy belong to one study. They stay if this is an edit of
         that study, or a table with exactly the same strata and groups.
         """
+        if data.kind == "screening":
+            return replace(
+                self, screening_data=data, screening=ScreeningChoices(row=self.screening.row)
+            )
         old = self.data
         same_cells = (set(data.strata), set(data.groups)) == (set(old.strata), set(old.groups))
         overall = self.overall

@@ -9,11 +9,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from vecore.analysis import Analysis, Dataset
 from vecore.errors import InputError, check_choice
 from vecore.estimates import METHOD_NAMES, estimates
 from vecore.launch import LOOPBACK, is_loopback, serve
 from vecore.reading.read import read_file
+from vecore.screening import words
+from vecore.screening.estimate import screening_ve
 from vecore.sentences import headline
 from vecore.tables.groups import choose_groups, choose_reference
 
@@ -130,6 +134,11 @@ def _port(text: str) -> int:
 
 def _estimate(options: argparse.Namespace) -> str:
     data = _read(options)
+    if data.kind == "screening":
+        if options.group or options.reference or options.overall:
+            raise InputError("A screening table takes no --group, --reference or --overall.")
+        result = screening_ve(data.table)
+        return _report(words.headline(result), words.main_table(result), result.notes)
     if options.group is None:
         reference = choose_reference(data.groups, options.reference)
         groups = [group for group in data.groups if group != reference]
@@ -145,8 +154,12 @@ def _estimate(options: argparse.Namespace) -> str:
 
 def _text(analysis: Analysis) -> str:
     found = estimates(analysis)
-    lines = [headline(analysis, found), "", found.shown().to_string(index=False)]
-    return "\n".join(lines + [f"Note: {note}" for note in found.notes])
+    return _report(headline(analysis, found), found.shown(), found.notes)
+
+
+def _report(sentence: str, table: pd.DataFrame, notes: list[str]) -> str:
+    lines = [sentence, "", table.to_string(index=False)]
+    return "\n".join(lines + [f"Note: {note}" for note in notes])
 
 
 def _printable(text: str) -> str:

@@ -30,11 +30,14 @@ def check_number(name: str, value: object) -> float:
     return float(value)
 
 
-def check_level(level: object) -> float:
-    value = check_number("level", level)
-    if not 0 < value < 1:
-        raise InputError(f"level must lie between 0 and 1, not {value:g}. For 95%, give 0.95.")
+def check_share(name: str, share: object) -> float:
+    if not 0 < (value := check_number(name, share)) < 1:
+        raise InputError(f"{name} must lie between 0 and 1, not {value:g}. For 95%, give 0.95.")
     return value
+
+
+def check_level(level: object) -> float:
+    return check_share("level", level)
 
 
 def check_threshold(threshold: object) -> float:

@@ -9,6 +9,7 @@ from vecore.analysis import Analysis
 from vecore.case_control import case_control_ve
 from vecore.cohort import cohort_ve
 from vecore.result import Caution, Result, cautions_first
+from vecore.screening.estimate import ScreeningResult
 from vecore.tables.schema import OVERALL
 from vecore.validation.estimate import INTERVALS, ValidationResult, validation_ve
 
@@ -66,7 +67,7 @@ def heading(name: str, level: float) -> str:
     return f"{name if name == PLAIN else name + ' VE'} ({wording.round_percent(level)} CI)"
 
 
-def as_text(result: Result) -> list[str]:
+def as_text(result: Result | ScreeningResult) -> list[str]:
     return [wording.estimate(*row) for row in result.table[["ve", "lower", "upper"]].to_numpy()]
 
 

@@ -58,14 +58,18 @@ def leaning_notes(counts: Counts, risk: Array, half_case: Array, weights: Array)
         )
 
 
+def differ_much(crude: float, adjusted: float) -> bool:
+    """By over a tenth in the ratio, and by over two points of VE."""
+    if not (0 < 1 - crude < np.inf and 0 < 1 - adjusted < np.inf):
+        return False
+    return bool(
+        abs(np.log((1 - crude) / (1 - adjusted))) > np.log(1.1) and abs(crude - adjusted) > 0.02
+    )
+
+
 def strata_notes(counts: Counts, crude: float, adjusted: float, *, odds: bool) -> Iterator[str]:
     """Say when the strata confound the crude VE, and when they disagree with each other."""
-    finite = 0 < 1 - crude < np.inf and 0 < 1 - adjusted < np.inf
-    if (
-        finite
-        and abs(np.log((1 - crude) / (1 - adjusted))) > np.log(1.1)
-        and abs(crude - adjusted) > 0.02
-    ):
+    if differ_much(crude, adjusted):
         yield Caution(
             f"Crude VE is {percent(crude)}, but {percent(adjusted)} adjusted for the strata. The "
             "groups have different mixes of strata, so the crude figure misleads."

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import betaincinv, ndtri
 
 from vecore.arrays import Array, Mask, bisect, divide
@@ -69,13 +70,19 @@ def exact_rates(cases: Array, time: Array, level: float) -> Estimate:
     own, other = cases[..., 0], cases[..., 1]
     tail = (1 - level) / 2
     # Clopper-Pearson limits for each group's share of the cases.
-    least = np.where(own > 0, betaincinv(own, other + 1, tail), 0.0)
-    least_other = np.where(other > 0, betaincinv(other, own + 1, tail), 0.0)
+    least, least_other = _least_share(np.stack([own, other]), np.stack([other, own]), tail)
     scale = np.where(
         (own + other > 0) & (time > 0).all(-1), divide(time[..., 1], time[..., 0]), np.nan
     )
     odds = divide(own, other), divide(1 - least_other, least_other), divide(least, 1 - least)
     return Estimate(*(1 - scale * each for each in odds))
+
+
+def _least_share(own: Array, other: Array, tail: float) -> Array:
+    """Worked out once for each pair of counts, since it is slow and long tables repeat them."""
+    same, pairs = pd.factorize((own + 1j * other).ravel())
+    least = np.where(pairs.real > 0, betaincinv(pairs.real, pairs.imag + 1, tail), 0.0)
+    return np.asarray(least[same].reshape(own.shape))
 
 
 def score_risks(cases: Array, people: Array, level: float) -> Estimate:

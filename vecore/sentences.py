@@ -7,10 +7,11 @@ import pandas as pd
 from vecore.analysis import Analysis
 from vecore.estimates import NON_SPECIFIC, Estimates
 from vecore.result import Result
+from vecore.screening.estimate import ScreeningResult
 from vecore.wording import interval, listing, number, percent, round_percent
 
 
-def with_interval(result: Result) -> str:
+def with_interval(result: Result | ScreeningResult) -> str:
     ve, lower, upper = result.table.iloc[-1][["ve", "lower", "upper"]]
     return f"{percent(ve)} ({round_percent(result.level)} CI {interval(lower, upper)})"
 

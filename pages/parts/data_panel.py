@@ -5,25 +5,47 @@ import streamlit as st
 from pages.parts import shelf, show, state
 from pages.parts.mapping import drafts
 from pages.parts.mapping.step import mapping_step
-from vecore.analysis import Analysis
+from vecore.analysis import Analysis, Dataset
 from vecore.tables.samples import SAMPLES, sample
 
 
 def data_panel() -> Analysis:
     """Draw the panel. The page goes on only once it is known which groups to compare."""
+    _panel(screening=False)
     with st.sidebar:
-        _table_picker()
-        _own_table()
         _group_pickers()
-    with st.container():
-        show.problems(st.session_state.get("refused", ()))
-        show.info(*st.session_state.pop("swapped", ()))
-    if drafts.is_open():
-        mapping_step()
-    show.cautions(state.current().data.assumed)
     if state.current().reference is None:
         _ask_for_reference()
     return state.current()
+
+
+def screening_panel() -> Analysis:
+    _panel(screening=True)
+    return state.current()
+
+
+def _panel(screening: bool) -> None:
+    data = shelf.table_of(state.current(), screening)
+    with st.sidebar:
+        _table_picker(data, screening)
+        _own_table("leeds_measles" if screening else "texas_2000")
+    unchanged = f"The results below are still for {data.name}."
+    with st.container():
+        if refused := st.session_state.get("refused"):
+            show.problems([*refused, unchanged])
+        show.info(*st.session_state.pop("swapped", ()))
+        newest = st.session_state.get("newest table")
+        if newest is None or newest is data or (newest.kind == "screening") == screening:
+            st.session_state.pop("newest table", None)
+        else:
+            page = "Estimate" if screening else "Screening"
+            show.caution(
+                f"{newest.name} is a table for the {page} page, and is open there. {unchanged}"
+            )
+    if drafts.is_open():
+        mapping_step()
+        show.info(f"{drafts.current().name} is not in use yet. {unchanged}")
+    show.cautions(data.assumed)
 
 
 def require_tests(analysis: Analysis, most_strata: int) -> None:
@@ -48,14 +70,16 @@ def require_tests(analysis: Analysis, most_strata: int) -> None:
     st.stop()
 
 
-def _table_picker() -> None:
-    data, titles = state.current().data, shelf.titles()
+def _table_picker(data: Dataset, screening: bool) -> None:
+    titles = shelf.titles(screening)
     st.selectbox(
         "Table",
         titles,
         format_func=titles.__getitem__,
         help="A published sample, or one of your own tables. Each keeps its settings.",
-        **state.control("table", shelf.key_of(data), _take),
+        **state.control(
+            f"table {screening}", shelf.key_of(data), lambda key: _take(key, screening)
+        ),
     )
     if data.sample is not None:
         show.aside(SAMPLES[data.sample].about)
@@ -68,12 +92,13 @@ def _table_picker() -> None:
         )
 
 
-def _take(key: str) -> None:
+def _take(key: str, screening: bool) -> None:
     drafts.set_open(False)
-    shelf.take(key)
+    st.session_state.pop("newest table", None)
+    shelf.take(key, screening)
 
 
-def _own_table() -> None:
+def _own_table(template: str) -> None:
     st.file_uploader(
         "Upload your own",
         key="upload",
@@ -93,8 +118,8 @@ def _own_table() -> None:
         show.download(
             "Template",
             "template",
-            lambda: sample("texas_2000"),
-            "Download the Texas table as CSV, and replace its rows with yours.",
+            lambda: sample(template),
+            "Download a sample as CSV, and replace its rows with yours.",
         )
 
 

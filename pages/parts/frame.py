@@ -15,6 +15,7 @@ PAGES = {
     "pages/sensitivity.py": "Sensitivity",
     "pages/bayesian.py": "Bayesian",
     "pages/elicitation.py": "Elicitation",
+    "pages/screening.py": "Screening",
 }
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'

@@ -15,16 +15,24 @@ def key_of(data: Dataset) -> str:
     return data.sample or f"own: {data.name}"
 
 
-def titles() -> dict[str, str]:
-    """The samples, and then the user's own tables."""
-    kept = [analysis.data for analysis in (*_shelf().values(), state.current())]
+def table_of(analysis: Analysis, screening: bool) -> Dataset:
+    return analysis.screening_data if screening else analysis.data
+
+
+def titles(screening: bool) -> dict[str, str]:
+    """The samples and the user's own tables: those for the screening method, or the others."""
+    kept = [
+        table_of(analysis, screening) for analysis in (*_shelf(screening).values(), state.current())
+    ]
     own = {key_of(data): data.name for data in kept if data.sample is None}
-    return {name: about.title for name, about in SAMPLES.items()} | dict(sorted(own.items()))
+    samples = {name: x.title for name, x in SAMPLES.items() if (x.kind == "screening") == screening}
+    return samples | dict(sorted(own.items()))
 
 
 def use(data: Dataset, *, same_study: bool = False) -> None:
     """Go on with a new table."""
-    before = _put_away()
+    before = _put_away(data.kind == "screening")
+    st.session_state["newest table"] = data
     after = before.with_data(data, same_study=same_study)
     state.store(after)
     if _has_settings(before) and not _has_settings(after):
@@ -34,25 +42,27 @@ def use(data: Dataset, *, same_study: bool = False) -> None:
         ]
 
 
-def take(key: str) -> None:
+def take(key: str, screening: bool = False) -> None:
     """Go back to a table as it was left, or open a sample."""
-    if key not in _shelf():
+    if key not in _shelf(screening):
         return use(Dataset.of_sample(key))
-    kept = _shelf()[key]
-    before = _put_away()
-    state.store(replace(kept, level=before.level, threshold=before.threshold))
+    kept, before = _shelf(screening)[key], _put_away(screening)
+    base, other = (before, kept) if screening else (kept, before)
+    shared = replace(base, level=before.level, threshold=before.threshold)
+    state.store(replace(shared, screening_data=other.screening_data, screening=other.screening))
 
 
-def _shelf() -> dict[str, Analysis]:
-    shelf: dict[str, Analysis] = st.session_state.setdefault("shelf", {})
+def _shelf(screening: bool) -> dict[str, Analysis]:
+    shelf: dict[str, Analysis] = st.session_state.setdefault(f"shelf {screening}", {})
     return shelf
 
 
-def _put_away() -> Analysis:
-    analysis, shelf = state.current(), _shelf()
-    shelf.pop(key_of(analysis.data), None)
-    shelf[key_of(analysis.data)] = analysis
-    for oldest in [key for key in shelf if key not in SAMPLES][:-_MOST_OWN_TABLES]:
+def _put_away(screening: bool) -> Analysis:
+    analysis, shelf = state.current(), _shelf(screening)
+    key = key_of(table_of(analysis, screening))
+    shelf.pop(key, None)
+    shelf[key] = analysis
+    for oldest in [each for each in shelf if each not in SAMPLES][:-_MOST_OWN_TABLES]:
         del shelf[oldest]
     return analysis
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from vecore.arrays import Array
 from vecore.counts import Counts
-from vecore.errors import InputError, check_number
+from vecore.errors import InputError, check_number, check_share
 from vecore.ratios import critical_value
 from vecore.validation.arguments import BETA_LIMITS, PerCell, check_beta, per_cell
 from vecore.wording import number
@@ -131,8 +131,7 @@ def fit_prior(best: float, lower: float, upper: float, *, probability: float = 0
             ("The upper end", upper),
         )
     )
-    if not 0 < check_number("probability", probability) < 1:
-        raise InputError(f"probability must lie between 0 and 1, not {probability:g}.")
+    probability = check_share("probability", probability)
     if lower >= upper:
         raise InputError(
             f"The range from {number(lower)} to {number(upper)} is empty. Raise its upper end."

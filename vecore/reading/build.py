@@ -13,8 +13,9 @@ from vecore.reading.grid import TEXT, Text, map_text
 from vecore.reading.numbers import looks_numeric, looks_suppressed
 from vecore.reading.recipe import COMPLEMENTS, PERSONS, WIDE, Gap, ReadingError, Recipe
 from vecore.reading.rows import data_rows, groups_in, stratum_names
+from vecore.reading.screening import covariate_columns
 from vecore.reading.sheet import Sheet
-from vecore.reading.suspicions import suspicions
+from vecore.reading.suspicions import counted_twice, suspicions
 from vecore.reading.tally import Answers
 from vecore.reading.totals import total_rows, with_totals_weighed
 from vecore.reading.words import TIME_HEADING, matches
@@ -22,7 +23,8 @@ from vecore.result import Caution, cautions_first
 from vecore.tables import checks
 from vecore.tables.groups import find_group, fold
 from vecore.tables.schema import LABEL_COLUMNS, SCHEMAS
-from vecore.wording import listing, quoted
+from vecore.tables.screening import SHARES, check_screening, row_names
+from vecore.wording import listing, quoted, rows_named
 
 _MOST_GAPS = 1000
 
@@ -36,6 +38,8 @@ class Reading:
 def build(sheet: Sheet, recipe: Recipe) -> Reading:
     if problems := recipe_problems(recipe):
         raise ReadingError(*problems, sheet.list_headings())
+    if recipe.kind == "screening" and (recipe.sum_repeated or recipe.groups):
+        raise ReadingError("A screening table has no groups, and its rows cannot be added up.")
     notes = [*sheet.notes, *_column_notes(sheet, recipe)]
     body = data_rows(sheet, recipe, notes)
     if recipe.groups:
@@ -48,6 +52,9 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
     if len(broken) == len(body):
         raise ReadingError(*problems)
     body = body.drop(broken) if len(broken) else body
+
+    if recipe.kind == "screening":
+        return _screening(sheet, body, recipe, notes, problems)
 
     counts = read_counts(sheet, body, recipe, notes)
     problems += counts.problems
@@ -90,6 +97,33 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
     return Reading(checks.finished(table), tuple(cautions_first(notes)))
 
 
+def _screening(
+    sheet: Sheet, body: pd.DataFrame, recipe: Recipe, notes: list[str], problems: list[str]
+) -> Reading:
+    totals = total_rows(body, [each for each in sheet.headings if each not in recipe.values])
+    if totals.any():
+        notes.append(f"Left out {rows_named(body.index[totals].tolist())}: totals.")
+        body = body[~totals]
+    shares = [recipe.columns[role] for role in SHARES if role in recipe.columns]
+    signed = bool(shares) and all(body[each].str.endswith("%").all() for each in shares)
+    body = body.assign(**{each: body[each].str.rstrip("% \u00a0") for each in shares})
+    counts = read_counts(sheet, body, recipe, notes)
+    gaps, gap_problems = _gaps(body, np.ones(len(body), dtype=bool), recipe, counts)
+    if problems := [*problems, *counts.problems, *gap_problems]:
+        raise ReadingError(*problems, gaps=gaps)
+    values = {
+        role: counts.values[heading] / (100 if signed and role in SHARES else 1)
+        for role, heading in recipe.blocks[None].items()
+    }
+    table = _labels(body, recipe).assign(**covariate_columns(body, recipe), **values)
+    table, checked = check_screening(table, body.index.to_numpy())
+    notes += [
+        *checked,
+        *counted_twice(row_names(table), table[["cases", "vaccinated_cases"]].to_numpy(float)),
+    ]
+    return Reading(table, tuple(cautions_first(notes)))
+
+
 def recipe_problems(recipe: Recipe) -> list[str]:
     """Columns that are missing from a recipe, or used twice."""
     problems = []
@@ -128,7 +162,8 @@ def _column_notes(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
     ]:
         yield f"Read {listing(renamed, most=20)}."
     used = {*recipe.labels, *recipe.values, *recipe.where}
-    if unused := [quoted(each) for each in sheet.headings if each not in used]:
+    unused = [quoted(each) for each in sheet.headings if each not in used]
+    if unused and recipe.kind != "screening":  # There, they are covariates.
         yield f"Columns not used: {listing(unused, most=8)}."
     for heading, values in recipe.where.items():
         if values:
@@ -153,12 +188,13 @@ def _chosen_rows(body: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.Dat
 
 def _labels(body: pd.DataFrame, recipe: Recipe, group: str | None = None) -> pd.DataFrame:
     labels = {"stratum": stratum_names(body, recipe)} if recipe.stratum else {}
-    labels["group"] = (
-        body[recipe.columns["group"]] if group is None else pd.Series(group, body.index, TEXT)
-    )
+    if group is not None:
+        labels["group"] = pd.Series(group, body.index, TEXT)
+    elif "group" in recipe.columns:
+        labels["group"] = body[recipe.columns["group"]]
     if "period" in recipe.columns:
         labels["period"] = body[recipe.columns["period"]]
-    return pd.DataFrame(labels)
+    return pd.DataFrame(labels, index=body.index)
 
 
 def _long_table(body: pd.DataFrame, recipe: Recipe, counts: CountColumns) -> pd.DataFrame:

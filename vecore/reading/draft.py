@@ -42,6 +42,8 @@ class Draft:
     def changed(self, **choices: Any) -> Self:
         """With other choices. Those that depended on the old ones are dropped."""
         old, new = self.recipe, replace(self.recipe, **choices)
+        if new.kind == "screening":
+            new = replace(new, layout=LONG, sum_repeated=False)
         if (new.kind, new.layout) != (old.kind, old.layout):
             new = _reshaped(new, propose(self.sheet, new.kind).recipe)
         if new.stratum != old.stratum:

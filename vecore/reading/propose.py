@@ -10,8 +10,10 @@ from vecore.reading import words
 from vecore.reading.grid import Text, which
 from vecore.reading.numbers import looks_numeric
 from vecore.reading.recipe import LONG, PERSONS, WIDE, Recipe, count_roles
+from vecore.reading.screening import is_screening, screening_columns, screening_stratum
 from vecore.reading.sheet import Sheet
 from vecore.tables.groups import fold, is_reference
+from vecore.tables.screening import SHARES
 from vecore.wording import listing, quoted
 
 _SIZES = {"people", "person_time", "non_cases", "controls"}
@@ -35,6 +37,9 @@ class Proposal:
 def propose(sheet: Sheet, kind: str | None = None, taken: frozenset[str] = frozenset()) -> Proposal:
     """The likeliest meaning of each column, save those that are `taken` already."""
     headings = [heading for heading in sheet.headings if heading not in taken]
+    found = screening_columns(headings)
+    if kind == "screening" or (kind is None and is_screening(found)):
+        return _screening(headings, found)
     labels: Candidates = defaultdict(list)
     for heading in headings:
         if role := words.label_role(_bare(heading)):
@@ -71,6 +76,16 @@ def propose(sheet: Sheet, kind: str | None = None, taken: frozenset[str] = froze
     varied = [each for each in labels["stratum"] if sheet.body[each].nunique() > 1]
     stratum = tuple(exact or varied or labels["stratum"][:1])
     return Proposal(replace(recipe, stratum=stratum, columns={**recipe.columns, **chosen}), doubts)
+
+
+def _screening(headings: list[str], found: Candidates) -> Proposal:
+    doubts: dict[str, str] = {}
+    columns = {role: _pick(role, each, doubts) for role, each in found.items()}
+    doubts = {
+        role: doubt for role, doubt in doubts.items() if role not in SHARES or len(found[role]) > 1
+    }
+    stratum = screening_stratum([each for each in headings if each not in columns.values()])
+    return Proposal(Recipe("screening", LONG, stratum, columns), doubts)
 
 
 def _bare(heading: str) -> str:

@@ -32,7 +32,7 @@ def read_quickly(content: bytes, kind: str | None) -> tuple[str, Reading] | None
     of_persons = kind == "counts" and {"group", "ill"} <= set(headings) <= _PERSON_COLUMNS
     if not (of_persons or set(headings) <= set(SCHEMAS[kind].columns)) or b"\0" in content:
         return None
-    if {"people", "person_time"} <= set(headings):
+    if kind == "screening" or {"people", "person_time"} <= set(headings):
         return None
     labels = [name for name in headings if of_persons or name in LABEL_COLUMNS]
     try:

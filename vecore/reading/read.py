@@ -30,6 +30,7 @@ from vecore.tables.schema import LABEL_COLUMNS, SCHEMAS
 from vecore.wording import listing, quoted
 
 FileLike = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | pd.DataFrame
+_KIND_OF = {"controls": "case_control", "coverage": "screening", "vaccinated_cases": "screening"}
 _SIZES = {"people", "person_time", "non_cases"}
 
 
@@ -139,7 +140,7 @@ def _recipe(
     sheet: Sheet, kind: str | None, columns: Mapping[str, Any], where: Mapping[str, tuple[str, ...]]
 ) -> Recipe:
     """The columns that the caller names, and the others as they are recognised."""
-    kind = kind or ("case_control" if "controls" in columns else None)
+    kind = kind or next((_KIND_OF[role] for role in columns if role in _KIND_OF), None)
     roles = dict.fromkeys((*LABEL_COLUMNS, *count_roles(kind or "counts"), *PERSON_ROLES))
     stratum, long = None, {}
     wide: dict[str, dict[str, str]] = {}

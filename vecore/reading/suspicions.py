@@ -30,13 +30,15 @@ def suspicions(table: pd.DataFrame) -> Iterator[str]:
                 f"Some strata have no row for {listing(map(quoted, partial), 'or')}, and do not "
                 "count for that group. If two labels mean one group, spell them alike."
             )
-    if len(strata) > 2 and OVERALL not in strata:
+    if OVERALL not in strata:
         sums = [np.bincount(codes, column) for _, column in counts_of(table).iloc[:, :2].items()]
-        yield from _counted_twice(list(strata), np.column_stack(sums))
+        yield from counted_twice(list(strata), np.column_stack(sums))
 
 
-def _counted_twice(strata: list[str], sums: Array) -> Iterator[str]:
-    """`sums` has a row for each stratum, with its size and its cases."""
+def counted_twice(strata: list[str], sums: Array) -> Iterator[str]:
+    """`sums` has a row for each stratum, with two of its counts."""
+    if len(strata) < 3:
+        return
     whole = sums.sum(axis=0)
     for row in np.flatnonzero(_equal(2 * sums, whole))[:1]:
         yield Caution(

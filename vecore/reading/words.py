@@ -144,7 +144,7 @@ def is_group_name(heading: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def is_known_heading(heading: str) -> bool:
-    return bool(label_role(heading) or measure_in(heading))
+    return bool(matches("coverage", heading) or label_role(heading) or measure_in(heading))
 
 
 def says_not_a_count(heading: str) -> bool:

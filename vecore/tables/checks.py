@@ -30,6 +30,24 @@ def check_table(table: pd.DataFrame, kind: str, rows: Index | None = None) -> pd
 
     `rows` are the row numbers that the user sees; by default the header is row 1.
     """
+    check_columns(table, kind)
+    given = table.reset_index(drop=True)
+    clean = pd.DataFrame(
+        {
+            name: as_labels(given[name]) if name in LABEL_COLUMNS else as_numbers(given[name])
+            for name in SCHEMAS[kind].columns
+            if name in given
+        },
+        copy=False,
+    )
+    places = Places(clean, np.arange(len(clean)) + 2 if rows is None else rows)
+    problems = [*cell_problems(given, clean, places), *row_problems(clean, places)]
+    if problems := [*problems, *repeat_problems(places), *layout_problems(places)]:
+        raise InputError(*problems)
+    return finished(clean)
+
+
+def check_columns(table: pd.DataFrame, kind: str) -> None:
     if not isinstance(table, pd.DataFrame):
         raise InputError(
             f"The table must be a DataFrame, not {type(table).__name__}. Read a file with "
@@ -39,21 +57,6 @@ def check_table(table: pd.DataFrame, kind: str, rows: Index | None = None) -> pd
         raise InputError(*problems)
     if table.empty:
         raise InputError("The table has headings but no rows. Add a row for each group.")
-
-    given = table.reset_index(drop=True)
-    clean = pd.DataFrame(
-        {
-            name: _labels(given[name]) if name in LABEL_COLUMNS else _numbers(given[name])
-            for name in SCHEMAS[kind].columns
-            if name in given
-        },
-        copy=False,
-    )
-    places = Places(clean, np.arange(len(clean)) + 2 if rows is None else rows)
-    problems = [*_cell_problems(given, clean, places), *row_problems(clean, places)]
-    if problems := [*problems, *repeat_problems(places), *layout_problems(places)]:
-        raise InputError(*problems)
-    return finished(clean)
 
 
 class Places:
@@ -81,7 +84,7 @@ class Places:
         return np.asarray(np.all([codes >= 0 for codes in self.codes.values()], axis=0))
 
     def name(self, position: int) -> str:
-        labels = [quoted(label)[1:-1] for label in self.labels.iloc[position] if label]
+        labels = [quoted(label)[1:-1] for label in self.labels.iloc[position] if label != ""]
         return f"Row {self.rows[position]}" + (f" ({', '.join(labels)})" if labels else "")
 
     def report(self, wrong: "Mask | pd.Series[bool]", say: Callable[[int], str]) -> Iterator[str]:
@@ -122,7 +125,7 @@ def row_problems(table: pd.DataFrame, places: Places, final: bool = True) -> Ite
     Rows that are not `final` will be added to others, so their time at risk may round to 0.
     """
     for name in table.columns:
-        yield from _column_problems(table[name], places)
+        yield from value_problems(table[name], places)
     for part, whole, words in _PARTS:
         if part in table and whole in table:
             yield from _part_problems(table[part], table[whole], words, places)
@@ -209,13 +212,17 @@ def as_label(value: object) -> str:
     return " ".join(str(value).split())
 
 
-def _labels(column: "pd.Series[Any]") -> "pd.Series[Any]":
+def as_labels(column: "pd.Series[Any]") -> "pd.Series[Any]":
     codes, values = pd.factorize(column, use_na_sentinel=False)
-    same, labels = pd.factorize(np.array([as_label(value) for value in values.tolist()], object))
-    return pd.Series(pd.Categorical.from_codes(same[codes], pd.Index(labels, dtype=str)))
+    # Most labels need no tidying, and a long column of those is not worth a loop in Python.
+    is_text = isinstance(values.dtype, pd.StringDtype) and not values.hasnans
+    if not (is_text and values.str.fullmatch("[!-~]+( [!-~]+)*").all()):
+        same, tidy = pd.factorize(np.array([as_label(value) for value in values.tolist()], object))
+        codes, values = same[codes], pd.Index(tidy)
+    return pd.Series(pd.Categorical.from_codes(codes, values.astype(str)))
 
 
-def _numbers(column: "pd.Series[Any]") -> "pd.Series[Any]":
+def as_numbers(column: "pd.Series[Any]") -> "pd.Series[Any]":
     if column.dtype in (np.int64, np.float64):
         return column
     if not pd.api.types.is_numeric_dtype(column):
@@ -223,7 +230,7 @@ def _numbers(column: "pd.Series[Any]") -> "pd.Series[Any]":
     return pd.Series(pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan))
 
 
-def _cell_problems(given: pd.DataFrame, clean: pd.DataFrame, places: Places) -> Iterator[str]:
+def cell_problems(given: pd.DataFrame, clean: pd.DataFrame, places: Places) -> Iterator[str]:
     for name in clean.columns.difference(list(LABEL_COLUMNS), sort=False):
 
         def say(at: int, name: str = name) -> str:
@@ -241,7 +248,7 @@ def unreadable_count(column: str, text: str) -> str:
     )
 
 
-def _column_problems(column: "pd.Series[float]", places: Places) -> Iterator[str]:
+def value_problems(column: "pd.Series[float]", places: Places) -> Iterator[str]:
     name = quoted(column.name)
     if column.name in LABEL_COLUMNS:
         yield from places.report(column == "", lambda at: f"{name} is empty. Fill it in.")

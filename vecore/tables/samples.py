@@ -7,6 +7,7 @@ import pandas as pd
 from vecore.errors import check_choice
 from vecore.paths import SAMPLE_FOLDER
 from vecore.tables.checks import check_table
+from vecore.tables.screening import check_screening
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,24 @@ SAMPLES = {
         "counts",
         "An invented trial whose true VE is 90%. Halloran and Longini (2001).",
     ),
+    "leeds_measles": Sample(
+        "Leeds measles, 1987-88",
+        "screening",
+        "Notified cases, by year of birth. Farrington (1993).",
+    ),
+    "uk_pertussis": Sample(
+        "UK whooping cough, 1989",
+        "screening",
+        "Notified cases by age, in two seasons. Farrington (1993).",
+    ),
 }
 
 
 def sample(name: str) -> pd.DataFrame:
     """A table that ships with vecore, such as "texas_2000" or "hypothetical_trial"."""
     check_choice("The sample's name", name, SAMPLES)
-    return check_table(pd.read_csv(SAMPLE_FOLDER / f"{name}.csv"), SAMPLES[name].kind)
+    table, kind = pd.read_csv(SAMPLE_FOLDER / f"{name}.csv"), SAMPLES[name].kind
+    return check_screening(table)[0] if kind == "screening" else check_table(table, kind)
 
 
 def expert_answers(name: str) -> pd.DataFrame:

@@ -35,6 +35,18 @@ SCHEMAS = {
         columns=("stratum", "group", "cases", "controls"),
         required=(("group",), ("cases",), ("controls",)),
     ),
+    "screening": Schema(
+        columns=(
+            *("stratum", "cases", "vaccinated_cases", "coverage", "population"),
+            *("unvaccinated_cases", "vaccinated_people", "unvaccinated_people"),
+            *("partly_vaccinated_cases", "partial_coverage", "partly_vaccinated_people"),
+        ),
+        required=(
+            ("cases", "unvaccinated_cases"),
+            ("vaccinated_cases",),
+            ("coverage", "vaccinated_people"),
+        ),
+    ),
 }
 
 MEANINGS = {
@@ -45,6 +57,8 @@ MEANINGS = {
     "person_time": "the time at risk in the group",
     "cases": "the number who fell ill",
     "controls": "the number of controls, or of negative tests",
+    "vaccinated_cases": "the number of cases who were vaccinated",
+    "coverage": "the share of the population that was vaccinated",
     "tested": "the number of cases that were tested",
     "positive": "the number of tests that were positive",
     "external_tested": "the number of tests from outside the study",

@@ -13,8 +13,9 @@ from vecore.bayesian.choices import POOL, PRIOR
 from vecore.bayesian.estimate import BayesianResult, summarise
 from vecore.bayesian.notes import convergence_notes
 from vecore.bayesian.view import BayesianView
+from vecore.plots.bands import bands
 from vecore.plots.forest import forest
-from vecore.plots.posterior import bands, prior_and_posterior, trace_plot
+from vecore.plots.posterior import prior_and_posterior, trace_plot
 
 _VARIED = {"Both groups": (0, 1), "The vaccinated group": (0,), "The comparison group": (1,)}
 _MOST_SIDE_BY_SIDE = 4

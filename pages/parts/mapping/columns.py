@@ -10,7 +10,11 @@ from pages.parts.mapping import drafts
 from vecore.reading.draft import Draft
 from vecore.reading.recipe import LONG, PERSONS, WIDE
 
-_KINDS = {"counts": "Cohort or trial", "case_control": "Case-control or test-negative"}
+_KINDS = {
+    "counts": "Cohort or trial",
+    "case_control": "Case-control or test-negative",
+    "screening": "Cases and coverage",
+}
 _LAYOUTS = {
     LONG: "A row for each group",
     WIDE: "Groups side by side",
@@ -27,6 +31,18 @@ _ROLES = {
     "tested": ("Tested", "The cases that were tested. Leave it empty if there were no tests."),
     "negative": ("Negative", "The tests that were negative."),
     "positive": ("Positive", "The tests that were positive."),
+    "vaccinated_cases": ("Vaccinated cases", "The cases who were fully vaccinated."),
+    "coverage": (
+        "Coverage",
+        "The share of the population fully vaccinated, as a fraction or in %.",
+    ),
+    "population": ("Population", "Optional. It lets the rows be collapsed."),
+    "unvaccinated_cases": ("Unvaccinated cases", "In the place of all cases."),
+    "vaccinated_people": ("Vaccinated people", "With the population, in the place of coverage."),
+    "unvaccinated_people": ("Unvaccinated people", "In the place of the population."),
+    "partly_vaccinated_cases": ("Partly vaccinated cases", "They are taken out of the cases."),
+    "partial_coverage": ("Share partly vaccinated", "It is taken out of the population."),
+    "partly_vaccinated_people": ("Partly vaccinated people", "In the place of their share."),
     "ill": ("Ill or not", "Yes or no; in a case-control study, case or control."),
     "result": ("Test result", "Positive, negative, or empty for no test."),
     "count": ("How many", "Only if a row stands for several people."),
@@ -39,7 +55,8 @@ def column_choices(draft: Draft) -> None:
     recipe = draft.recipe
     with st.container(horizontal=True):
         _select("Study", _KINDS, "A case-control study has controls, not group sizes.", "kind")
-        _select("Layout", _LAYOUTS, "What one row of the file stands for.", "layout")
+        if recipe.kind != "screening":
+            _select("Layout", _LAYOUTS, "What one row of the file stands for.", "layout")
         if recipe.kind == "counts" and recipe.layout != PERSONS:
             st.selectbox(
                 "Beside the cases, the file counts",
@@ -55,12 +72,29 @@ def column_choices(draft: Draft) -> None:
             help="Age band, site or study. Several columns are combined.",
             **drafts.control("stratum", list(recipe.stratum), lambda new: {"stratum": tuple(new)}),
         )
+    if recipe.kind == "screening":
+        _screening_choices(draft)
+        return
     if recipe.layout == WIDE:
         _wide_choices(draft)
         return
     with st.container(horizontal=True):
         for role in ("group", *_roles(draft)):
             _column_picker(draft, role, "", recipe.columns, lambda block: {"columns": block})
+
+
+def _screening_choices(draft: Draft) -> None:
+    def pickers(*roles: str) -> None:
+        with st.container(horizontal=True):
+            for role in roles:
+                _column_picker(
+                    draft, role, "", draft.recipe.columns, lambda block: {"columns": block}
+                )
+
+    pickers("cases", "vaccinated_cases", "coverage", "population")
+    with st.expander("Coverage from counts of people, and the partly vaccinated"):
+        pickers("unvaccinated_cases", "vaccinated_people", "unvaccinated_people")
+        pickers("partly_vaccinated_cases", "partial_coverage", "partly_vaccinated_people")
 
 
 def _select(label: str, names: Mapping[str, str], about: str, field: str) -> None:
@@ -108,7 +142,15 @@ def _column_picker(
         return changes(others | ({role: heading} if heading else {}))
 
     label, about = _ROLES[role]
-    optional = role in ("tested", "negative", "positive", "count")
+    optional = role not in (
+        "group",
+        "cases",
+        "controls",
+        "ill",
+        "vaccinated_cases",
+        "coverage",
+        *_SIZES,
+    )
     st.selectbox(
         label,
         draft.sheet.headings,

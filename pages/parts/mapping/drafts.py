@@ -58,10 +58,7 @@ def _parse(name: str, content: bytes, encoding: str | None) -> bool:
             store(Draft.of(name, Source.of(content, encoding)))
             current().outcome  # noqa: B018  (Worked out here, under the spinner.)
     except InputError as error:
-        kept = (
-            f"{name} was not loaded. The results below are still for {state.current().data.name}."
-        )
-        st.session_state["refused"] = [kept, *error.problems]
+        st.session_state["refused"] = [f"{name} was not loaded.", *error.problems]
         return False
     return True
 
@@ -75,7 +72,8 @@ def accept() -> None:
     draft = current()
     if isinstance(reading := draft.outcome, Reading):
         shelf.use(Dataset(draft.name, draft.recipe.kind, reading.table, assumed=reading.assumed))
-        if (reference := choices().get("reference")) in state.current().data.groups:
+        reference = choices().get("reference")
+        if draft.recipe.kind != "screening" and reference in state.current().data.groups:
             state.store(state.current().comparing(None, reference))
         if draft.doubts:
             store(replace(draft, doubts=()))

@@ -48,7 +48,7 @@ def row_choices(draft: Draft, trouble: ReadingError) -> None:
                     lambda new: {"omitted_strata": tuple(new)},
                 ),
             )
-        if recipe.layout != PERSONS:
+        if recipe.layout != PERSONS and recipe.kind != "screening":
             st.checkbox(
                 "Add up repeated rows",
                 help="Sum the rows that have the same stratum and group.",

@@ -47,11 +47,9 @@ def mapping_step() -> None:
             rows.format_choices(draft)
         with st.container():
             if isinstance(outcome, Reading):
-                _reference_choice(outcome)
+                if draft.recipe.kind != "screening":
+                    _reference_choice(outcome)
                 show.understood(outcome.table, outcome.assumed)
-    show.info(
-        f"{draft.name} is not in use yet. The results below are for {state.current().data.name}."
-    )
 
 
 def _preview(draft: Draft) -> None:

@@ -1,0 +1,86 @@
+"""Reading a screening table: recognising its columns, and building it."""
+
+from collections import defaultdict
+from typing import Any
+
+import pandas as pd
+
+from vecore.reading.numbers import Numbers
+from vecore.reading.recipe import Recipe
+from vecore.reading.words import label_role, matches
+from vecore.tables.groups import VACCINATED, fold
+
+_OF = r"((number|no|n|total) (of )?)?"
+_FULLY = rf"(fully )?{VACCINATED}"
+_UN = rf"(un|not |non ){VACCINATED}"
+_PARTLY = rf"(partly|partially|partial) ?{VACCINATED}"
+_CASES = r"(cases|notifications|falle)"
+_PEOPLE = r"(people|persons|population|children)"
+_IN_PERCENT = r"( (in )?(percent|pct))?"
+_WORDS = {
+    "coverage": (
+        r"((vaccine|vaccination|population|full) )?"
+        rf"(coverage|cover|uptake|ppv|impfquote|couverture( vaccinale)?){_IN_PERCENT}"
+    ),
+    "partial_coverage": rf"(partial|partly vaccinated) (coverage|uptake){_IN_PERCENT}",
+    "cases": rf"{_OF}(all )?{_CASES}( (no|n|total))?",
+    "population": rf"{_OF}({_PEOPLE}( size)?|cohort size)",
+    **{
+        f"{name}_{what}": rf"{_OF}({status} {words}|{words} {status})"
+        for name, status in (
+            ("vaccinated", _FULLY),
+            ("unvaccinated", _UN),
+            ("partly_vaccinated", _PARTLY),
+        )
+        for what, words in (("cases", _CASES), ("people", _PEOPLE))
+    },
+}
+
+
+def screening_columns(headings: list[str]) -> dict[str, list[str]]:
+    found = defaultdict(list)
+    for heading in headings:
+        if role := next((role for role, words in _WORDS.items() if matches(words, heading)), None):
+            found[role].append(heading)
+    # Beside cases and a coverage, a column that only says "vaccinated" counts cases.
+    bare = [heading for heading in headings if matches(rf"{_OF}{_FULLY}( no| n)?", heading)]
+    if bare and {"cases", "coverage"} <= set(found):
+        found.setdefault("vaccinated_cases", bare)
+    return dict(found)
+
+
+def is_screening(found: dict[str, list[str]]) -> bool:
+    """A wide cohort table has such columns too, but gives the people of both groups."""
+    if "unvaccinated_people" in found or "vaccinated_cases" not in found:
+        return False
+    return "coverage" in found or {"vaccinated_people", "population", "cases"} <= set(found)
+
+
+def screening_stratum(others: list[str]) -> tuple[str, ...]:
+    """Several columns stay apart, as covariates."""
+    exact = [heading for heading in others if fold(heading) == "stratum"]
+    return tuple(exact or (others if len(others) == 1 and label_role(others[0]) else ()))
+
+
+def covariate_columns(body: pd.DataFrame, recipe: Recipe) -> dict[str, Any]:
+    """Every further column: as numbers if it plainly is that, or else as text."""
+    columns: dict[str, Any] = {}
+    for heading in body.columns:
+        if (
+            heading in recipe.values
+            or heading in (*_WORDS, "stratum")
+            or fold(heading) == "stratum"
+        ):
+            continue
+        numbers = Numbers(body[heading])
+        values = numbers.read(recipe.decimal or next(iter(numbers.evidence), "."))
+        is_plain = not len(numbers.ambiguous) or recipe.decimal or len(numbers.evidence) == 1
+        if is_plain and not pd.isna(values).any():
+            columns[heading] = (
+                values.astype(int)
+                if (values % 1 == 0).all() and abs(values).max() < 1e15
+                else values
+            )
+        else:
+            columns[heading] = body[heading].astype(str).array
+    return columns

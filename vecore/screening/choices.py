@@ -1,0 +1,45 @@
+"""What the user has chosen for the screening method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from vecore.screening.estimate import ScreeningResult, screening_ve
+from vecore.screening.regression import FACTOR
+
+AUTO, NONE, GIVEN, LARGER = "auto", "none", "given", "larger"
+
+
+@dataclass(frozen=True)
+class ScreeningChoices:
+    one_row: bool = False  # The calculator, and not the table.
+    row: tuple[int, int, float] = (100, 40, 0.9)  # Cases, vaccinated cases and coverage.
+    terms: Mapping[str, str] = field(default_factory=dict)
+    scaling: str = AUTO
+    given_scale: float = 1.5
+    interval: str = "wald"
+    overall_coverage: float | None = None
+    coverage_error: float = -0.05
+    survey_size: int | None = None
+
+    def result(
+        self, table: pd.DataFrame, level: float, *, surveyed: bool = False
+    ) -> ScreeningResult:
+        survey_size = self.survey_size if surveyed else None
+        if self.one_row:
+            row = pd.DataFrame([self.row], columns=["cases", "vaccinated_cases", "coverage"])
+            return screening_ve(row, survey_size=survey_size, level=level)
+        scales: dict[str, float | dict[str, str]] = {
+            GIVEN: self.given_scale,
+            LARGER: dict.fromkeys(self.terms, FACTOR),
+        }
+        return screening_ve(
+            table,
+            terms=self.terms,
+            scale=scales.get(self.scaling, self.scaling),
+            interval=self.interval,
+            overall_coverage=self.overall_coverage,
+            survey_size=survey_size,
+            level=level,
+        )

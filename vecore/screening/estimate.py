@@ -1,0 +1,263 @@
+"""`screening_ve` and `screening_sample_size`."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import chdtrc, ndtri
+
+from vecore.errors import InputError, check_choice, check_level, check_number, check_share
+from vecore.notes import differ_much
+from vecore.ratios import Estimate, critical_value
+from vecore.result import Caution, cautions_first
+from vecore.screening.common import Cases, widened
+from vecore.screening.regression import TREND, Regression, Terms, design, kinds_of
+from vecore.tables.schema import OVERALL
+from vecore.tables.screening import check_screening, covariates, row_names
+from vecore.wording import listing, number, p_value, percent
+
+BETWEEN_ROWS = "Differences between rows"
+
+
+@dataclass(frozen=True, eq=False)
+class ScreeningResult:
+    """`table` has each row's VE with its exact interval, then the stratified "Overall"."""
+
+    table: pd.DataFrame
+    notes: list[str]
+    level: float
+    scale: float  # The factor on the variances of the model with the terms.
+    collapsed: pd.DataFrame | None  # One row, if population sizes or an overall coverage are known.
+    _model: Regression = field(repr=False)
+    _rows: pd.DataFrame = field(repr=False)  # Of the table, those that have cases.
+    _overall_scale: float = field(repr=False)
+    _profile: bool = field(repr=False)
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        """term, ratio, lower, upper, p. A ratio multiplies 1 - VE: above 1 is less protection."""
+        if self._model.terms:
+            return self._model.coefficients(self.level, self.scale, self._profile)
+        cases = self._model.cases
+        ve, lower, upper = cases.overall(self.level, self.scale, self._profile)
+        statistic = (
+            cases.deviance(np.zeros(()))
+            if cases.is_extreme
+            else cases.log_ratio**2 * cases.information.sum()
+        )
+        row = (
+            "Intercept",
+            *map(float, (1 - ve, 1 - upper, 1 - lower, chdtrc(1, statistic / self.scale))),
+        )
+        return pd.DataFrame([row], columns=["term", "ratio", "lower", "upper", "p"])
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """term, chi2, df, p: the scaled rise in deviance without each term; then the rows."""
+        model, rows = self._model, []
+        for term in model.terms:
+            without = Regression(model.cases, [each for each in model.terms if each is not term])
+            rows.append(
+                (
+                    term.name,
+                    max(without.deviance - model.deviance, 0) / self.scale,
+                    len(term.labels),
+                )
+            )
+        if (alone := Regression(model.cases, [])).df:
+            rows.append((BETWEEN_ROWS, alone.deviance, alone.df))
+        table = pd.DataFrame(rows, columns=["term", "chi2", "df"])
+        return table.assign(p=chdtrc(table["df"].to_numpy(float), table["chi2"].to_numpy(float)))
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        """stratum, ve: what the model gives for each row."""
+        return self.table[["stratum"]][: len(self._rows)].assign(ve=self._model.fitted_ve())
+
+    @property
+    def deviance(self) -> float:
+        return self._model.deviance
+
+    @property
+    def df(self) -> int:
+        return self._model.df
+
+
+def screening_ve(
+    table: pd.DataFrame,
+    *,
+    terms: Terms = (),
+    scale: str | float | Sequence[str] | Mapping[str, str] | None = "auto",
+    interval: str = "wald",
+    overall: str | None = "stratified",
+    overall_coverage: float | None = None,
+    survey_size: float | None = None,
+    level: float = 0.95,
+) -> ScreeningResult:
+    """VE from the share of cases that were vaccinated, and the share of everyone who was.
+
+    `terms` are covariates: a list of columns, or a mapping to "factor" or "trend". `scale` allows
+    for overdispersion: "auto", "none", a number, or the terms of a larger model to take it from.
+    `interval` is "wald" or "profile". `overall_coverage`, or a "population" column, gives the
+    collapsed estimate. `survey_size` is the number of people behind each coverage figure.
+    """
+    check_choice("interval", interval, ("wald", "profile"))
+    check_choice("overall", overall, ("stratified", None))
+    level = check_level(level)
+    table, notes = check_screening(table)
+    names, has_cases = np.array(row_names(table), dtype=object), table["cases"].to_numpy() > 0
+    if not has_cases.any():
+        raise InputError('No row has a case, so there is nothing to estimate from. Check "cases".')
+    if not has_cases.all():
+        notes.append(f"Left out {listing(names[~has_cases])}: no cases.")
+    rows, names = table[has_cases], names[has_cases]
+    cases = Cases(
+        *(rows[name].to_numpy(float) for name in ("cases", "vaccinated_cases", "coverage"))
+    )
+
+    model = Regression(cases, design(rows, kinds_of(terms, rows)))
+    model_scale, overall_scale = _scales(scale, model, rows)
+    by_row = cases.exact(level)
+    total = cases.overall(level, overall_scale, interval == "profile")
+    if survey_size is not None:
+        if check_number("survey_size", survey_size) < 2:
+            raise InputError(f"survey_size must be 2 people or more, not {survey_size:g}.")
+        variances = cases.survey_variances(survey_size)
+        by_row, total = widened(by_row, variances[0], level), widened(total, variances[1], level)
+        notes.append(
+            f"The intervals for VE allow for each coverage figure coming from {survey_size:,g} "
+            "people. "
+            "Rows with equal coverage are taken to share one figure."
+        )
+    found = _table(names.tolist(), by_row)
+    if overall is not None:
+        last = _table([OVERALL], total)
+        found = (
+            last
+            if covariates(table) == [] and len(table) == 1
+            else pd.concat([found, last], ignore_index=True)
+        )
+
+    collapsed = _collapsed(table, overall_coverage, level)
+    notes += _notes(model, names, (model_scale, overall_scale), float(total.ve), collapsed)
+    return ScreeningResult(
+        found,
+        cautions_first(notes),
+        level,
+        model_scale,
+        collapsed,
+        model,
+        rows,
+        overall_scale,
+        interval == "profile",
+    )
+
+
+def screening_sample_size(
+    ve: float,
+    half_width: float,
+    coverage: float,
+    *,
+    power: float | None = None,
+    level: float = 0.95,
+) -> int:
+    """Cases for the lower limit to lie `half_width` below `ve`: on average, or with `power`."""
+    if check_number("ve", ve) >= 1:
+        raise InputError(f"ve must be below 1, not {ve:g}. For 80%, give 0.8.")
+    if check_number("half_width", half_width) < 1e-6:
+        raise InputError(
+            f"half_width must be above 0, not {half_width:g}. For 10 points, give 0.1."
+        )
+    coverage = check_share("coverage", coverage)
+    z = critical_value(check_level(level)) + (
+        0 if power is None else ndtri(check_share("power", power))
+    )
+    spread = (1 - coverage * (ve - half_width)) ** 2 * (1 - ve) / (coverage * (1 - coverage))
+    return max(round(max(z, 0) ** 2 * spread / half_width**2), 1)
+
+
+def _table(names: list[str], estimate: Estimate) -> pd.DataFrame:
+    columns = {name: np.atleast_1d(values) for name, values in estimate._asdict().items()}
+    return pd.DataFrame({"stratum": names, **columns})
+
+
+def _scales(scale: object, model: Regression, rows: pd.DataFrame) -> tuple[float, float]:
+    """For the model with the terms, and for Overall. Only a number can take either below 1."""
+    if scale is None or isinstance(scale, str):
+        check_choice("scale", scale, ("auto", "none", None))
+        if scale != "auto":
+            return 1.0, 1.0
+        return max(model.dispersion(), 1), max(model.cases.dispersion(), 1)
+    if isinstance(scale, Sequence | Mapping):
+        larger = Regression(model.cases, design(rows, kinds_of(scale, rows)))
+        if not larger.df:
+            raise InputError(
+                "The larger model fits every row exactly, so it gives no scale. Drop one of its "
+                "terms."
+            )
+        scale = max(larger.dispersion(), 1)
+    if (value := check_number("scale", scale)) <= 0:
+        raise InputError(f"scale must be above 0, not {value:g}. 1 means no overdispersion.")
+    return value, value
+
+
+def _collapsed(table: pd.DataFrame, coverage: float | None, level: float) -> pd.DataFrame | None:
+    if coverage is not None:
+        coverage = check_share("overall_coverage", coverage)
+    elif "population" in table and table["population"].any():
+        coverage = float(np.average(table["coverage"], weights=table["population"]))
+    else:
+        return None
+    sums = table["cases"].sum(), table["vaccinated_cases"].sum(), coverage
+    return _table(["Collapsed"], Cases(*np.array(sums, dtype=float)[:, None]).exact(level))
+
+
+def _notes(
+    model: Regression,
+    names: NDArray[np.object_],
+    scales: tuple[float, float],
+    ve: float,
+    collapsed: pd.DataFrame | None,
+) -> Iterator[str]:
+    cases = model.cases
+    if collapsed is not None and differ_much(collapsed["ve"][0], ve):
+        yield Caution(
+            f"Collapsing the rows gives {percent(collapsed['ve'][0])}, against {percent(ve)} "
+            "stratified. Coverage and risk both differ between the rows, so the collapsed figure "
+            "misleads."
+        )
+    for rows, words in ((cases.vaccinated == 0, "No"), (cases.vaccinated == cases.total, "Every")):
+        if rows.any():
+            where = f" in {listing(names[rows])}" if len(names) > 1 else ""
+            value = "100%" if words == "No" else "minus infinity"
+            yield f"{words} case was vaccinated{where}, so VE is {value}, with a one-sided limit."
+    if scales[1] != 1:
+        yield f"The variance of Overall is scaled by {number(scales[1])}, for overdispersion."
+    if model.terms and scales[0] != 1:
+        yield f"The variances of the terms are scaled by {number(scales[0])}."
+    if model.terms and not model.df:
+        yield "The terms fit every row exactly, so they give no estimate of overdispersion."
+    if model.is_separated:
+        yield Caution(
+            "In part of the table no case is vaccinated, or every case is, so some ratios are 0, "
+            "infinite or undetermined. They get one-sided profile intervals."
+        )
+    alone = Regression(cases, [])
+    if (
+        alone.df
+        and cases.total.mean() >= 10
+        and (p := float(chdtrc(alone.df, alone.deviance))) < 0.05
+    ):
+        yield f"The rows differ by more than chance ({p_value(p)}). Overall is their average."
+    if any(
+        term.kind == TREND and re.search(r"(?i)(?<![a-z])(age|alter|edad)", term.name)
+        for term in model.terms
+    ):
+        yield (
+            "VE is expected to fall with age even if protection does not wane, since people who "
+            "had the disease earlier are not taken out."
+        )

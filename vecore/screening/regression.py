@@ -1,0 +1,219 @@
+"""How VE varies with covariates: the binomial GLM with offset, fitted by statsmodels."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, ndtr
+
+from vecore.arrays import Array, bisect
+from vecore.errors import InputError, check_choice
+from vecore.ratios import critical_value
+from vecore.screening.common import Cases
+from vecore.tables.checks import as_labels, as_numbers
+from vecore.tables.screening import covariates
+from vecore.wording import listing, quoted
+
+FACTOR, TREND = "factor", "trend"
+Terms = str | Sequence[str] | Mapping[str, str]
+_MOST_COEFFICIENTS = 200
+_RUNAWAY = (
+    100.0  # A standard error this large, on standardised columns, means an infinite estimate.
+)
+
+
+class Term(NamedTuple):
+    name: str
+    kind: str
+    labels: list[str]
+    columns: Array
+
+
+def kinds_of(terms: Terms, table: pd.DataFrame) -> dict[str, str]:
+    """Numbers make a trend and text a factor, unless a mapping says otherwise."""
+    if not isinstance(terms, str | Sequence | Mapping):
+        raise InputError(f"terms must be a list of column names, not {terms!r}.")
+    kinds = {}
+    for name in [terms] if isinstance(terms, str) else terms:
+        if str(name) not in covariates(table):
+            known = (
+                listing(map(quoted, covariates(table)), "or", most=12)
+                or "a table with further columns"
+            )
+            raise InputError(f"The table has no covariate {quoted(name)}. Choose {known}.")
+        numeric = table[str(name)].dtype.kind in "iuf"
+        kind = terms[name] if isinstance(terms, Mapping) else TREND if numeric else FACTOR
+        check_choice(f"The kind of {quoted(name)}", kind, (FACTOR, TREND))
+        kinds[str(name)] = kind
+    return kinds
+
+
+def design(table: pd.DataFrame, kinds: Mapping[str, str]) -> list[Term]:
+    """Columns are built here, and never from a formula, since a file's headings are not code."""
+    terms = []
+    for name, kind in kinds.items():
+        codes, levels = pd.factorize(
+            as_labels(table[name]) if kind == FACTOR else as_numbers(table[name])
+        )
+        unusable = levels == "" if kind == FACTOR else np.isinf(levels)
+        lacking = np.append(unusable, True)[codes]  # The code of a missing value is -1.
+        if lacking.any():
+            raise InputError(
+                f"Row {table.index[lacking][0] + 2}: {quoted(name)} needs "
+                f"{'a value' if kind == FACTOR else 'a number, to be a trend'}. Fill it in, or "
+                "drop the term."
+            )
+        if len(levels) < 2:
+            raise InputError(
+                f"{quoted(name)} is the same in every row, so it has no effect to estimate. Drop "
+                "the term."
+            )
+        if kind == TREND:
+            terms.append(Term(name, kind, [name], np.asarray(levels, dtype=float)[codes, None]))
+        elif len(levels) > _MOST_COEFFICIENTS:
+            raise InputError(
+                f"{quoted(name)} has {len(levels):,} levels, and a factor can have "
+                f"{_MOST_COEFFICIENTS}. Merge some."
+            )
+        else:
+            labels = [f"{name}: {level} against {levels[0]}" for level in levels[1:]]
+            terms.append(Term(name, kind, labels, np.eye(len(levels))[codes, 1:]))
+    return terms
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    cases: Cases
+    terms: list[Term]
+
+    def __post_init__(self) -> None:
+        if not self.terms:
+            return
+        names = listing(quoted(term.name) for term in self.terms)
+        if self.df < 0:
+            raise InputError(
+                f"The terms {names} need {self._columns.shape[1]} numbers estimated, from only "
+                f"{len(self._columns)} rows. Drop a term, or use a trend for a factor."
+            )
+        if (
+            np.linalg.matrix_rank(self._columns.T @ self._columns, rtol=1e-12)
+            < self._columns.shape[1]
+        ):
+            raise InputError(
+                f"The terms {names} are collinear: one follows from the others. Drop one."
+            )
+        if self.cases.is_extreme:
+            raise InputError(
+                "No case is vaccinated, or every case is, so VE cannot vary with a term. Drop "
+                "the terms."
+            )
+
+    @cached_property
+    def _raw(self) -> Array:
+        return np.column_stack([np.ones(len(self.cases.total)), *(x.columns for x in self.terms)])
+
+    @cached_property
+    def _to_raw(self) -> Array:
+        """From coefficients of standardised columns, which fit better, to the raw ones."""
+        spread = np.append(1, self._raw[:, 1:].std(axis=0))
+        change = np.diag(1 / spread)
+        change[0, 1:] = -self._raw[:, 1:].mean(axis=0) / spread[1:]
+        return change
+
+    @cached_property
+    def _columns(self) -> Array:
+        return self._raw @ self._to_raw
+
+    @property
+    def df(self) -> int:
+        return int(self._raw.shape[0] - self._raw.shape[1])
+
+    @cached_property
+    def _fit(self) -> Any:
+        return _glm(self.cases, self._columns, self.cases.offset)
+
+    @property
+    def deviance(self) -> float:
+        if self.cases.is_extreme:
+            return 0.0
+        return max(
+            float(self._fit.deviance if self.terms else self.cases.deviance(self.cases.log_ratio)),
+            0,
+        )
+
+    def dispersion(self) -> float:
+        if not self.terms:
+            return self.cases.dispersion()
+        share, cases = self._fit.mu, self.cases
+        squares = (cases.vaccinated - cases.total * share) ** 2 / (
+            cases.total * share * (1 - share) + 1e-300
+        )
+        return float(squares.sum() / self.df) if self.df else 1.0
+
+    def fitted_ve(self) -> Array:
+        if not self.terms:
+            return np.full(len(self._raw), 1 - np.exp(self.cases.log_ratio))
+        share = self._fit.mu
+        ve = 1 - np.exp(np.minimum(self._columns @ self._fit.params, 700))
+        return np.asarray(np.where(share > 1 - 1e-7, -np.inf, np.where(share < 1e-7, 1.0, ve)))
+
+    @cached_property
+    def _errors(self) -> Array:
+        """Standard errors of the raw coefficients; infinite for those that have run away."""
+        errors = np.sqrt(np.diag(self._to_raw @ self._fit.normalized_cov_params @ self._to_raw.T))
+        return np.asarray(
+            np.where(errors / np.abs(self._to_raw).sum(axis=1) > _RUNAWAY, np.inf, errors)
+        )
+
+    @property
+    def is_separated(self) -> bool:
+        return bool(self.terms) and bool(np.isinf(self._errors).any())
+
+    def coefficients(self, level: float, scale: float, profile: bool) -> pd.DataFrame:
+        """Ratios of 1 - VE. An infinite estimate gets a one-sided profile interval, and its p."""
+        rows, z = [], critical_value(level)
+        labels = ["Intercept", *(label for term in self.terms for label in term.labels)]
+        for place, log in enumerate(self._to_raw @ self._fit.params):
+            error = self._errors[place] * scale**0.5
+            ends, p = np.array([log - z * error, log + z * error]), 2 * ndtr(-abs(log) / error)
+            if np.isinf(error):
+                # A first level with no vaccinated cases can leave a ratio free on both sides.
+                ends = np.array([self._limit(place, log, end, scale * z**2) for end in (-40, 40)])
+                p = chdtrc(1, max(self._profile(place, 0), 0) / scale)
+                log = np.nan if np.isinf(ends).all() else np.sign(log) * np.inf
+            elif profile:
+                ends = np.array(
+                    [self._limit(place, log, log + n * z * error, scale * z**2) for n in (-8, 8)]
+                )
+            with np.errstate(over="ignore"):
+                rows.append((labels[place], *np.exp([log, *ends]), p))
+        return pd.DataFrame(rows, columns=["term", "ratio", "lower", "upper", "p"])
+
+    def _profile(self, place: int, value: float) -> float:
+        """How much the deviance rises when one coefficient is held at `value`."""
+        offset = self.cases.offset + value * self._raw[:, place]
+        others = np.delete(self._raw, place, axis=1)
+        with np.errstate(over="ignore"):
+            return float(_glm(self.cases, others, offset).deviance) - self.deviance
+
+    def _limit(self, place: int, start: float, far: float, rise: float) -> float:
+        def within(at: Array) -> Any:
+            return np.asarray(self._profile(place, float(at)) < rise)
+
+        if within(np.asarray(far)):
+            return float(np.sign(far - start) * np.inf)
+        return float(bisect(within, np.asarray(start), np.asarray(far), steps=24))
+
+
+def _glm(cases: Cases, columns: Array, offset: Array) -> Any:
+    from statsmodels.genmod.families import Binomial  # Slow to import, so only when first used.
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    outcomes = np.column_stack([cases.vaccinated, cases.total - cases.vaccinated])
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # Of separation and perfect fits, which are dealt with.
+        return GLM(outcomes, columns, Binomial(), offset=offset).fit(tol=1e-8)

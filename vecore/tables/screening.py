@@ -1,0 +1,140 @@
+"""The checks on a `screening` table, and its several ways to give coverage."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecore.arrays import Index
+from vecore.errors import InputError
+from vecore.tables import checks
+from vecore.tables.schema import OVERALL, SCHEMAS, WHOLE_TABLE
+from vecore.wording import count, quoted
+
+SHARES = ("coverage", "partial_coverage")
+_KEPT = ("cases", "vaccinated_cases", "coverage", "population")
+
+
+def check_screening(
+    table: pd.DataFrame, rows: Index | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """A copy with coverage as a fraction and the partly vaccinated left out, and notes on that."""
+    checks.check_columns(table, "screening")
+    if not table.columns.is_unique:
+        raise InputError("Two columns have the same name. Rename one.")
+    given = table.reset_index(drop=True).rename(columns=str)
+    ours = [name for name in SCHEMAS["screening"].numbers if name in given]
+    clean = given.assign(**{name: checks.as_numbers(given[name]).astype(float) for name in ours})
+    if "stratum" in given:
+        clean["stratum"] = checks.as_labels(given["stratum"]).astype(str)
+    places = checks.Places(clean, np.arange(len(clean)) + 2 if rows is None else rows)
+    problems = [*checks.cell_problems(given[ours], clean[ours], places), *_column_problems(ours)]
+    for name in ours:
+        problems += checks.value_problems(clean[name], places)
+    if problems:
+        raise InputError(*problems)
+
+    notes: list[str] = []
+    values = {name: clean[name] for name in ours}
+    _as_fractions(values, places, notes)
+    _derive(values, notes)
+    if problems := list(_row_problems(values, places)):
+        raise InputError(*problems)
+    clean = clean.drop(columns=[name for name in ours if name not in _KEPT])
+    kept = checks.finished(pd.DataFrame({name: values[name] for name in _KEPT if name in values}))
+    return clean.assign(**{name: kept[name] for name in kept.columns}), notes
+
+
+def covariates(table: pd.DataFrame) -> list[str]:
+    return [name for name in table.columns if name not in SCHEMAS["screening"].numbers]
+
+
+def row_names(table: pd.DataFrame) -> list[str]:
+    """The stratum; or as many other columns as it takes to tell the rows apart."""
+    names = None
+    for column in sorted(covariates(table), key=lambda name: name != "stratum")[:3]:
+        labels = checks.as_labels(table[column]).astype(str)
+        names = labels if names is None else names + ", " + labels
+        if names.is_unique and not names.isin(["", OVERALL]).any():
+            return names.tolist()
+    return [WHOLE_TABLE] if len(table) == 1 else [f"Row {n + 2}" for n in range(len(table))]
+
+
+def _column_problems(columns: list[str]) -> Iterator[str]:
+    has = set(columns)
+    if "coverage" not in has and not {"population", "unvaccinated_people"} & has:
+        yield 'To go with "vaccinated_people", add "population" or "unvaccinated_people".'
+    if "partly_vaccinated_people" in has and "population" not in has:
+        yield 'To go with "partly_vaccinated_people", add "population".'
+    # A count of the unvaccinated leaves the partly vaccinated out by itself.
+    in_cases = "partly_vaccinated_cases" in has and "cases" in has
+    in_people = bool({"partial_coverage", "partly_vaccinated_people"} & has)
+    if (in_cases and not in_people and "unvaccinated_people" not in has) or (
+        in_people and not in_cases and "unvaccinated_cases" not in has
+    ):
+        yield (
+            "The partly vaccinated must leave both sides, or VE is biased. Give "
+            '"partly_vaccinated_cases" together with "partial_coverage" or '
+            '"partly_vaccinated_people".'
+        )
+
+
+def _as_fractions(
+    values: dict[str, "pd.Series[Any]"], places: checks.Places, notes: list[str]
+) -> None:
+    if "coverage" not in values:
+        return
+    above, below = values["coverage"] > 1, values["coverage"].between(0, 1, "neither")
+    if above.any() and below.any():
+        examples = (
+            f"{places.name(int(np.argmax(rows)))} has {values['coverage'][rows].iloc[0]:g}"
+            for rows in (above, below)
+        )
+        raise InputError(
+            f'"coverage" mixes percentages and fractions: {"; ".join(examples)}. Write them alike.'
+        )
+    if above.any():
+        notes.append("Coverage is above 1, so it was read as a percentage.")
+        values |= {name: values[name] / 100 for name in SHARES if name in values}
+
+
+def _derive(values: dict[str, "pd.Series[Any]"], notes: list[str]) -> None:
+    """Cases and coverage among the fully vaccinated and the unvaccinated."""
+    if "unvaccinated_cases" in values and "cases" not in values:
+        values["cases"] = values["vaccinated_cases"] + values["unvaccinated_cases"]
+    elif "partly_vaccinated_cases" in values:
+        values["cases"] = values["cases"] - values["partly_vaccinated_cases"]
+    if "unvaccinated_people" in values and "vaccinated_people" in values:
+        values["population"] = values["vaccinated_people"] + values["unvaccinated_people"]
+        values["coverage"] = values["vaccinated_people"] / values["population"]
+    else:
+        if "coverage" not in values:
+            values["coverage"] = values["vaccinated_people"] / values["population"]
+        partial = values.get("partial_coverage", 0.0)
+        if "partly_vaccinated_people" in values:
+            partial = values["partly_vaccinated_people"] / values["population"]
+        values["coverage"] = values["coverage"] / (1 - partial)
+        if "population" in values:
+            values["population"] = values["population"] * (1 - partial)
+    if any(name.startswith("part") for name in values):
+        notes.append("The partly vaccinated were left out of both the cases and the coverage.")
+
+
+def _row_problems(values: dict[str, "pd.Series[Any]"], places: checks.Places) -> Iterator[str]:
+    cases, vaccinated, coverage = (values[name] for name in _KEPT[:3])
+    yield from places.report(
+        vaccinated > cases,
+        lambda at: (
+            f"{count(vaccinated[at])} vaccinated cases but only {count(cases[at])} cases. "
+            "Are the two columns swapped? If not, correct one of the counts."
+        ),
+    )
+    yield from places.report(
+        ~coverage.between(0, 1, "neither"),
+        lambda at: (
+            f"{quoted('coverage')} "
+            f"{'is undefined' if np.isnan(coverage[at]) else f'comes to {coverage[at]:.1%}'}. "
+            "It must be above 0% and below 100%. Correct it, or leave the row out."
+        ),
+    )
