@@ -63,7 +63,10 @@ class Cases:
         return np.asarray(self.total * share * (1 - share))
 
     def deviance(self, log_ratio: Array) -> Array:
-        linear = self.offset + log_ratio[..., None]
+        return self.deviance_of(self.offset + log_ratio[..., None])
+
+    def deviance_of(self, linear: Array) -> Array:
+        """For these log odds that a case is vaccinated."""
         others = self.total - self.vaccinated
         best = xlogy(self.vaccinated, self.vaccinated / self.total) + xlogy(
             others, others / self.total

@@ -133,14 +133,12 @@ def screening_ve(
             "people. "
             "Rows with equal coverage are taken to share one figure."
         )
-    found = _table(names.tolist(), by_row)
-    if overall is not None:
-        last = _table([OVERALL], total)
-        found = (
-            last
-            if covariates(table) == [] and len(table) == 1
-            else pd.concat([found, last], ignore_index=True)
-        )
+    if overall is None:
+        found = _table(names.tolist(), by_row)
+    elif len(table) == 1 and not covariates(table):
+        found = _table([OVERALL], total)
+    else:
+        found = _table([*names, OVERALL], Estimate(*map(np.append, by_row, total)))
 
     collapsed = _collapsed(table, overall_coverage, level)
     notes += _notes(model, names, (model_scale, overall_scale), float(total.ve), collapsed)

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, ndtr
+from scipy.special import chdtrc, expit, ndtr
 
 from vecore.arrays import Array, bisect
 from vecore.errors import InputError, check_choice
 from vecore.ratios import critical_value
 from vecore.screening.common import Cases
-from vecore.tables.checks import as_labels, as_numbers
+from vecore.tables.checks import as_numbers, as_strings
 from vecore.tables.screening import covariates
 from vecore.wording import listing, quoted
 
@@ -57,7 +57,7 @@ def design(table: pd.DataFrame, kinds: Mapping[str, str]) -> list[Term]:
     terms = []
     for name, kind in kinds.items():
         codes, levels = pd.factorize(
-            as_labels(table[name]) if kind == FACTOR else as_numbers(table[name])
+            as_strings(table[name]) if kind == FACTOR else as_numbers(table[name])
         )
         unusable = levels == "" if kind == FACTOR else np.isinf(levels)
         lacking = np.append(unusable, True)[codes]  # The code of a missing value is -1.
@@ -134,7 +134,7 @@ class Regression:
 
     @cached_property
     def _fit(self) -> Any:
-        return _glm(self.cases, self._columns, self.cases.offset)
+        return _glm(self.cases, self._columns)
 
     @property
     def deviance(self) -> float:
@@ -195,10 +195,20 @@ class Regression:
 
     def _profile(self, place: int, value: float) -> float:
         """How much the deviance rises when one coefficient is held at `value`."""
-        offset = self.cases.offset + value * self._raw[:, place]
-        others = np.delete(self._raw, place, axis=1)
-        with np.errstate(over="ignore"):
-            return float(_glm(self.cases, others, offset).deviance) - self.deviance
+        from scipy.optimize import minimize
+
+        cases, others = self.cases, np.delete(self._raw, place, axis=1)
+        others = np.linalg.qr(others)[0] * len(others) ** 0.5
+        held = value * self._raw[:, place]
+        offset = cases.offset + held - others @ (others.T @ held) / len(others)
+
+        def deviance(at: Array) -> tuple[float, Array]:
+            linear = offset + others @ at
+            slope = 2 * others.T @ (cases.total * expit(linear) - cases.vaccinated)
+            return float(cases.deviance_of(linear)), slope
+
+        # The GLM's own iterations lose their way this far from the estimate.
+        return float(minimize(deviance, np.zeros(others.shape[1]), jac=True).fun) - self.deviance
 
     def _limit(self, place: int, start: float, far: float, rise: float) -> float:
         def within(at: Array) -> Any:
@@ -209,11 +219,11 @@ class Regression:
         return float(bisect(within, np.asarray(start), np.asarray(far), steps=24))
 
 
-def _glm(cases: Cases, columns: Array, offset: Array) -> Any:
+def _glm(cases: Cases, columns: Array) -> Any:
     from statsmodels.genmod.families import Binomial  # Slow to import, so only when first used.
     from statsmodels.genmod.generalized_linear_model import GLM
 
     outcomes = np.column_stack([cases.vaccinated, cases.total - cases.vaccinated])
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # Of separation and perfect fits, which are dealt with.
-        return GLM(outcomes, columns, Binomial(), offset=offset).fit(tol=1e-8)
+        return GLM(outcomes, columns, Binomial(), offset=cases.offset).fit(tol=1e-8)

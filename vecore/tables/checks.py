@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from vecore.arrays import Index, Mask
 from vecore.errors import InputError
@@ -63,9 +64,12 @@ class Places:
     """Names the rows of a table as the user sees them."""
 
     def __init__(self, table: pd.DataFrame, rows: Index) -> None:
-        names = [name for name in LABEL_COLUMNS if name in table]
-        self.labels = table[names].reset_index(drop=True)
-        self.rows = rows
+        self.table, self.rows = table, rows
+
+    @cached_property
+    def labels(self) -> pd.DataFrame:
+        names = [name for name in LABEL_COLUMNS if name in self.table]
+        return self.table[names].reset_index(drop=True)
 
     @cached_property
     def codes(self) -> dict[str, Index]:
@@ -195,10 +199,13 @@ def finished(table: pd.DataFrame) -> pd.DataFrame:
         elif name in LABEL_COLUMNS:
             columns[name] = column.astype(str).array
         else:
-            values = column.to_numpy()
-            is_whole = values.dtype == np.int64 or (values == np.floor(values)).all()
-            columns[name] = values.astype(np.int64 if is_whole else np.float64)
+            columns[name] = whole_if_possible(column.to_numpy())
     return pd.DataFrame(columns, copy=False)
+
+
+def whole_if_possible(values: NDArray[Any]) -> NDArray[Any]:
+    is_whole = values.dtype == np.int64 or (values == np.floor(values)).all()
+    return values.astype(np.int64 if is_whole else np.float64)
 
 
 def as_label(value: object) -> str:
@@ -212,14 +219,19 @@ def as_label(value: object) -> str:
     return " ".join(str(value).split())
 
 
-def as_labels(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    codes, values = pd.factorize(column, use_na_sentinel=False)
+def as_strings(column: "pd.Series[Any]") -> "pd.Series[str]":
     # Most labels need no tidying, and a long column of those is not worth a loop in Python.
-    is_text = isinstance(values.dtype, pd.StringDtype) and not values.hasnans
-    if not (is_text and values.str.fullmatch("[!-~]+( [!-~]+)*").all()):
-        same, tidy = pd.factorize(np.array([as_label(value) for value in values.tolist()], object))
-        codes, values = same[codes], pd.Index(tidy)
-    return pd.Series(pd.Categorical.from_codes(codes, values.astype(str)))
+    is_text = isinstance(column.dtype, pd.StringDtype) and not column.hasnans
+    if is_text and column.str.fullmatch("[!-~]+( [!-~]+)*").all():
+        return column
+    return as_labels(column).astype(str).set_axis(column.index)
+
+
+def as_labels(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """As `as_strings`, but as categories, which are quicker to compare."""
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    same, labels = pd.factorize(np.array([as_label(value) for value in values.tolist()], object))
+    return pd.Series(pd.Categorical.from_codes(same[codes], pd.Index(labels, dtype=str)))
 
 
 def as_numbers(column: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -227,16 +239,20 @@ def as_numbers(column: "pd.Series[Any]") -> "pd.Series[Any]":
         return column
     if not pd.api.types.is_numeric_dtype(column):
         column = column.astype(str)
-    return pd.Series(pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan))
+    return pd.Series(
+        pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan), name=column.name
+    )
 
 
-def cell_problems(given: pd.DataFrame, clean: pd.DataFrame, places: Places) -> Iterator[str]:
-    for name in clean.columns.difference(list(LABEL_COLUMNS), sort=False):
+def cell_problems(
+    given: pd.DataFrame, clean: "pd.DataFrame | dict[str, pd.Series[Any]]", places: Places
+) -> Iterator[str]:
+    for name in (str(name) for name in clean if name not in LABEL_COLUMNS):
 
         def say(at: int, name: str = name) -> str:
             return unreadable_count(name, as_label(given[name].iloc[at]))
 
-        yield from places.report(clean[name].isna(), say)
+        yield from places.report(np.isnan(clean[name].to_numpy()), say)
 
 
 def unreadable_count(column: str, text: str) -> str:
@@ -253,13 +269,12 @@ def value_problems(column: "pd.Series[float]", places: Places) -> Iterator[str]:
     if column.name in LABEL_COLUMNS:
         yield from places.report(column == "", lambda at: f"{name} is empty. Fill it in.")
         return
-    if column.min() >= 0 and column.max() <= LARGEST_COUNT and column.dtype == np.int64:
-        return
+    values = column.to_numpy()
     yield from places.report(
-        column < 0, lambda at: f"{name} is {count(column[at])}. Give a count of 0 or more."
+        values < 0, lambda at: f"{name} is {count(column[at])}. Give a count of 0 or more."
     )
     yield from places.report(
-        (column > LARGEST_COUNT) | ((column > 0) & (column < SMALLEST_COUNT)),
+        (values > LARGEST_COUNT) | ((values > 0) & (values < SMALLEST_COUNT)),
         lambda at: f"{name} is {column[at]:g}, which cannot be a count. Correct it.",
     )
 

@@ -23,27 +23,28 @@ def check_screening(
     checks.check_columns(table, "screening")
     if not table.columns.is_unique:
         raise InputError("Two columns have the same name. Rename one.")
-    given = table.reset_index(drop=True).rename(columns=str)
+    given = table.reset_index(drop=True).set_axis(list(map(str, table.columns)), axis=1)
     ours = [name for name in SCHEMAS["screening"].numbers if name in given]
-    clean = given.assign(**{name: checks.as_numbers(given[name]).astype(float) for name in ours})
+    values = {name: checks.as_numbers(given[name]) for name in ours}
     if "stratum" in given:
-        clean["stratum"] = checks.as_labels(given["stratum"]).astype(str)
-    places = checks.Places(clean, np.arange(len(clean)) + 2 if rows is None else rows)
-    problems = [*checks.cell_problems(given[ours], clean[ours], places), *_column_problems(ours)]
-    for name in ours:
-        problems += checks.value_problems(clean[name], places)
+        given["stratum"] = checks.as_strings(given["stratum"])
+    places = checks.Places(given, np.arange(len(given)) + 2 if rows is None else rows)
+    problems = [*checks.cell_problems(given, values, places), *_column_problems(ours)]
+    for column in values.values():
+        problems += checks.value_problems(column, places)
     if problems:
         raise InputError(*problems)
 
     notes: list[str] = []
-    values = {name: clean[name] for name in ours}
     _as_fractions(values, places, notes)
     _derive(values, notes)
     if problems := list(_row_problems(values, places)):
         raise InputError(*problems)
-    clean = clean.drop(columns=[name for name in ours if name not in _KEPT])
-    kept = checks.finished(pd.DataFrame({name: values[name] for name in _KEPT if name in values}))
-    return clean.assign(**{name: kept[name] for name in kept.columns}), notes
+    others = {name: given[name] for name in given.columns if name not in ours}
+    kept = {
+        name: checks.whole_if_possible(values[name].to_numpy()) for name in _KEPT if name in values
+    }
+    return pd.DataFrame({**others, **kept}, copy=False), notes
 
 
 def covariates(table: pd.DataFrame) -> list[str]:
@@ -54,7 +55,7 @@ def row_names(table: pd.DataFrame) -> list[str]:
     """The stratum; or as many other columns as it takes to tell the rows apart."""
     names = None
     for column in sorted(covariates(table), key=lambda name: name != "stratum")[:3]:
-        labels = checks.as_labels(table[column]).astype(str)
+        labels = checks.as_strings(table[column])
         names = labels if names is None else names + ", " + labels
         if names.is_unique and not names.isin(["", OVERALL]).any():
             return names.tolist()
