@@ -8,6 +8,7 @@ from pages.parts.data_panel import data_panel, require_tests
 from vecore.bayesian import words
 from vecore.bayesian.choices import PRIOR
 from vecore.bayesian.view import MOST_STRATA, BayesianView, sampled_from
+from vecore.elicitation.reveal import is_outdated
 from vecore.plots.posterior import densities
 
 frame.start("Bayesian")
@@ -26,6 +27,11 @@ with sentence, frame.explained():
     view = state.remember("posterior", sampled_from(analysis), lambda: BayesianView(analysis))
     result = view.result(analysis)
     show.answer(words.headline(result, choices.source, analysis.threshold, choices.shortest))
+    if is_outdated(analysis):
+        show.caution(
+            "The meeting has changed since this pool was taken from it. Take it again in step 6 "
+            "of Elicitation."
+        )
     show.cautions(result.notes)
     picture, numbers = answer.columns(2, gap="medium")
     with picture:

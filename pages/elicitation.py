@@ -35,7 +35,7 @@ with st.container():
         )
     if elsewhere := analysis.meeting.elsewhere(questions):
         show.info(
-            f"There are answers for {listing(', '.join(cell) for cell in elsewhere)}, which this "
+            f"There are answers for {listing(f'{s} ({g})' for s, g in elsewhere)}, which this "
             "table does not have. They are kept, and are in the record, but they are not used."
         )
 

@@ -11,7 +11,7 @@ from vecore.errors import InputError
 from vecore.live import LiveView
 from vecore.tables.samples import SAMPLES, expert_answers
 from vecore.validation.arguments import BETA_LIMITS
-from vecore.validation.choices import expert_choices
+from vecore.validation.choices import BetaChoices, expert_choices
 
 _SCRIPTS = ("dom.js", "plot.js", "numbers.js", "sliders.js", "markers.js", "explorer.js")
 _DRAWN_AT_FIRST = 4
@@ -24,7 +24,14 @@ def presets(analysis: Analysis) -> None:
         on_click=random_testing,
         help="Set every β to 1: true cases were no likelier to be tested than other illnesses.",
     )
-    if (name := analysis.data.sample) and SAMPLES[name].has_expert:
+    if (beliefs := analysis.bayes.beliefs) not in ({}, analysis.data.default_bayes.beliefs):
+        st.button(
+            "Your prior's best guess",
+            on_click=lambda: state.change(beta=BetaChoices(beliefs).rounded()),
+            help="From the Bayesian or the Elicitation page, with each slider spanning its 90% "
+            "range.",
+        )
+    elif (name := analysis.data.sample) and SAMPLES[name].has_expert:
         st.button(
             "Expert's best guess",
             on_click=lambda: state.change(beta=expert_choices(expert_answers(name))),

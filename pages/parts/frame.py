@@ -24,6 +24,7 @@ _ICON = (
 
 
 def start(title: str) -> None:
+    st.session_state["page"] = title
     forbid_address_lookups()  # For `streamlit run`, which does not pass through our launcher.
     st.set_page_config(f"{title} · vecore", _ICON, layout="wide", initial_sidebar_state=260)
     st.html(f"<style>{web_files('page.css', 'explorer.css')}</style>")

@@ -30,6 +30,8 @@ def control(key: str, value: object, apply: Callable[[Any], None]) -> dict[str, 
 
     The widget keeps no state of its own, so it is right after a page switch or a new table.
     """
+    # Another page's widget of this key would leave its value here, but not in the browser.
+    key = f"{st.session_state['page']}: {key}"
     # Setting an unchanged value would wipe what the user is typing meanwhile.
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value

@@ -61,6 +61,7 @@ def test_everything_follows_while_the_mouse_is_held(visit, texas):
     page.mouse.up()
     go_to(page, "Estimate")
     expect(page.locator(".answer")).to_contain_text(overall)
+    expect(page.get_by_role("combobox", name="Comparison group")).to_have_value("unvaccinated")
     go_to(page, "Sensitivity")
     assert betas(page, texas) == chosen
 

@@ -41,21 +41,33 @@ def test_revising_drops_the_accepted_range_and_switching_method_drops_nothing():
     answer = (
         meeting.with_answer(PUBLISHED, QUESTIONS[0], method="range").experts[0].answer(QUESTIONS[0])
     )
-    assert answer.said == (1.2, 1, 2.5)
+    assert (answer.said, answer.accepted) == ((1.2, 1, 2.5), (1.2, 0.58, 2.5))
     revised = TEXAS.meeting.with_answer(PUBLISHED, QUESTIONS[0], range=(2, 1, 4))
     assert revised.experts[0].answer(QUESTIONS[0]).used().upper == pytest.approx(4)
 
 
 def test_changes_after_the_reveal_are_marked():
-    meeting = replace(TEXAS.meeting, revealed=True).with_answer(
-        PUBLISHED, QUESTIONS[1], reasoning="x"
+    meeting = answered(TEXAS.meeting.joined_by(), "Expert 1", (2, 1, 4)).revealed()
+    for place, values in ((3, (3, 2, 6)), (3, (3, 2, 5)), (2, (9, 1, 3.5))):
+        meeting = meeting.with_answer("Expert 1", QUESTIONS[place], range=values)
+    meeting = meeting.with_answer("Expert 1", QUESTIONS[2], range=(2, 1, 4)).renamed(
+        "Expert 1", "B"
     )
-    for upper in (5, 6):
-        meeting = meeting.with_answer(PUBLISHED, QUESTIONS[3], range=(3, 2, upper))
-    rows = record(meeting.with_weight(PUBLISHED, 2), QUESTIONS)
-    assert rows["changed_after_reveal"].tolist() == [False, False, False, True]
-    assert rows["before_reveal"][3] == "3 (90% range 2 to 4.5)"
-    assert "weight, which was 1" in rows["other_changes_after_reveal"][0]
+    rows = record(meeting.without(PUBLISHED), QUESTIONS)
+    assert rows["changed_after_reveal"][:4].tolist() == [False, False, False, True]
+    assert rows["before_reveal"][3] == "2 (90% range 1 to 4)"
+    assert "50.0% for B" in rows["other_changes_after_reveal"][0]
+    assert rows["status"][4:].tolist() == ["removed after the reveal"] * 4
+
+
+def test_sharing_strata_that_got_different_answers_asks_again_and_loses_nothing():
+    shared = TEXAS.meeting.sharing([TEXAS.data.strata])
+    question = shared.questions(TEXAS.data.strata, TEXAS.groups)[0]
+    assert shared.experts[0].answer(question).is_blank
+    after = shared.with_answer(PUBLISHED, question, reasoning="x").experts[0]
+    assert [after.answer(each) for each in QUESTIONS] == [
+        *map(TEXAS.meeting.experts[0].answer, QUESTIONS)
+    ]
 
 
 def test_another_table_keeps_the_answers():

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from tests.elicitation.test_meeting import VERSION_1
@@ -37,11 +39,12 @@ def test_files_are_merged_and_a_bad_one_is_named(meeting):
     files = [("a.json", VERSION_1, "application/json"), ("b.json", b"{}", "application/json")]
     meeting.test.main.file_uploader[0].set_value(files)
     assert "b.json was not added" in meeting.run().text
-    assert [each.name for each in meeting.analysis.meeting.experts] == [
-        "The published expert",
-        "Clinic A",
-    ]
-    assert "is taken" in meeting.set("text_input", "Name of expert 1", "clinic a").text
+    assert [each.name for each in meeting.analysis.meeting.experts] == ["Clinic A"]
+    meeting.test.main.file_uploader[0].set_value(
+        [("b.json", VERSION_1.replace(b"Clinic A", b"B"), "application/json")]
+    )
+    meeting.run()
+    assert "is taken" in meeting.set("text_input", "Name of expert 2", "clinic a").text
 
     step(
         meeting.set("toggle", "Blind mode: hide VE until the answers are final", False), "6. Reveal"
@@ -49,3 +52,5 @@ def test_files_are_merged_and_a_bad_one_is_named(meeting):
     meeting.click("Use this prior on the other pages").run("pages/bayesian.py")
     for tab in ("Compare analyses", "Over a range of β", "Prior against posterior"):
         assert "Given the elicited prior" in meeting.run(**{"bayes tabs pool": tab}).text
+    changed = replace(meeting.analysis, meeting=meeting.analysis.meeting.with_weight("B", 5))
+    assert "meeting has changed" in meeting.run(analysis=changed).text

@@ -56,7 +56,7 @@ def test_unknown_headings_and_non_cases(app):
 def test_a_wide_table_by_hand(app):
     app.upload("a,b,c,d\n5,100,20,100\n").set("selectbox", "Layout", "wide")
     for key, heading in {"cases 0": "a", "people 0": "b", "cases 1": "c", "people 1": "d"}.items():
-        app.test.selectbox(key=f"mapping {key}").set_value(heading)
+        app.test.selectbox(key=f"Estimate: mapping {key}").set_value(heading)
         app.run()
     assert "VE is 75.0%" in app.click("Use this table").text
 

@@ -62,7 +62,9 @@ def posterior_notes(main: Posterior, other: Posterior) -> Iterator[str]:
             "no tests. Overall covers the other strata only. Merge strata to keep those cases."
         )
     if problem.with_overall:
-        yield from sparse_notes(counts, counts.comparable, 1, "The flat prior", "Merge strata.")
+        yield from sparse_notes(
+            counts, counts.comparable, 1, "The flat prior", "Merge strata in the table."
+        )
     if (none := (counts.positive == 0).all(axis=-1)).any():
         yield Caution(
             f"Neither group has a positive test in {counts.name_strata(none)}. VE there comes from "

@@ -141,7 +141,11 @@ def fit_prior(best: float, lower: float, upper: float, *, probability: float = 0
             f"The best guess {number(best)} lies outside its range, {number(lower)} to "
             f"{number(upper)}. Move the guess, or widen the range."
         )
-    return BetaPrior(math.log(best), math.log(upper / lower) / (2 * critical_value(probability)))
+    if (sd := math.log(upper / lower) / (2 * critical_value(probability))) > _WIDEST_SD:
+        raise InputError(
+            f"The range from {number(lower)} to {number(upper)} is too wide. Narrow it."
+        )
+    return BetaPrior(math.log(best), sd)
 
 
 def central_range(log_mean: float, log_sd: float, probability: float = 0.9) -> tuple[float, float]:

@@ -1,8 +1,9 @@
 """One expert's answer about one β."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Self
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from vecore.bayesian.prior import BetaPrior, central_range, fit_chips, fit_prior, log_normal
 from vecore.errors import InputError
@@ -27,8 +28,12 @@ class Answer:
     quartiles: Triple = (None, None, None)
     chips: tuple[int, ...] = (0,) * (len(CHIP_EDGES) - 1)
     reasoning: str = ""
-    accepted: tuple[float, float, float] | None = None  # In the place of a lopsided range.
-    before_reveal: str | None = None  # What it said then, if it has been changed since.
+    # For a way of answering whose range was lopsided, the three numbers accepted in its place.
+    adjusted: Mapping[str, tuple[float, float, float]] = field(default_factory=dict)
+
+    @property
+    def accepted(self) -> tuple[float, float, float] | None:
+        return self.adjusted.get(self.method)
 
     @property
     def said(self) -> Triple:
@@ -69,7 +74,21 @@ class Answer:
         return best, best / math.exp(longer), best * math.exp(longer)
 
     def settled(self) -> Self:
-        return replace(self, accepted=self.adjustment() or self.accepted)
+        adjustment = self.adjustment()
+        return (
+            replace(self, adjusted={**self.adjusted, self.method: adjustment})
+            if adjustment
+            else self
+        )
+
+    def changed(self, **changes: Any) -> Self:
+        """With other entries. An adjustment holds only for the numbers that it was made for."""
+        new = replace(self, **changes)
+        same = {
+            RANGE: (new.range, new.probability) == (self.range, self.probability),
+            QUARTILES: new.quartiles == self.quartiles,
+        }
+        return replace(new, adjusted={way: x for way, x in new.adjusted.items() if same[way]})
 
     def problem(self) -> str | None:
         try:
@@ -91,3 +110,10 @@ class Answer:
             return "chips " + ", ".join(f"{n} on {low:g}-{high:g}" for low, high, n in bins if n)
         best, lower, upper = ("?" if each is None else number(each) for each in self.said)
         return f"{best} ({round_percent(self.coverage)} range {lower} to {upper})"
+
+    def in_full(self) -> str:
+        """All that counts of the answer, by which a later change is told."""
+        parts = [self.in_words()]
+        if self.accepted:
+            parts.append("adjusted to {} ({} to {})".format(*map(number, self.accepted)))
+        return "; ".join([*parts, *([f"reasoning: {self.reasoning}"] if self.reasoning else [])])

@@ -16,6 +16,7 @@ from vecore.elicitation.answer import (
 )
 from vecore.elicitation.meeting import Expert, Question
 from vecore.errors import InputError, check_number
+from vecore.validation.choices import Cell
 from vecore.wording import listing, quoted
 
 FORMAT, VERSION = "vecore answers", 1
@@ -35,7 +36,7 @@ def to_file(expert: Expert, questions: Sequence[Question]) -> str:
 
 def from_file(content: bytes, questions: Sequence[Question]) -> Expert:
     try:
-        expert = _expert(json.loads(content) if len(content) < _MOST_BYTES else None)
+        expert, answers = _parsed(json.loads(content) if len(content) < _MOST_BYTES else None)
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
@@ -44,24 +45,22 @@ def from_file(content: bytes, questions: Sequence[Question]) -> Expert:
             "step 2 of the Elicitation page."
         ) from None
     asked = [cell for question in questions for cell in question.cells]
-    if set(asked) != set(expert.answers):
-        theirs, ours = (
-            listing(quoted(", ".join(cell)) for cell in x) for x in (expert.answers, asked)
-        )
+    if set(asked) != set(answers):
+        theirs, ours = (listing(quoted(", ".join(cell)) for cell in x) for x in (answers, asked))
         raise InputError(
             f"It answers for other strata or groups: {theirs}, where the table has {ours}. "
             "The expert needs to load the same table."
         )
     for question in questions:
-        if len({replace(expert.answers[cell], reasoning="") for cell in question.cells}) > 1:
+        if any(answers[cell] != answers[question.cells[0]] for cell in question.cells):
             raise InputError(
                 f"It has different answers for {listing(question.strata)}, which share one in this "
                 "meeting. Stop sharing them in step 1, and upload it again."
             )
-    return expert
+    return replace(expert, answers={each: answers[each.cells[0]] for each in questions})
 
 
-def _expert(content: Any) -> Expert:
+def _parsed(content: Any) -> tuple[Expert, dict[Cell, Answer]]:
     _expect(content["format"] == FORMAT)
     if content["version"] > VERSION:
         raise InputError("It comes from a newer vecore. Update vecore to open it.")
@@ -71,7 +70,7 @@ def _expert(content: Any) -> Expert:
     answers = {
         (_text(each["stratum"]), _text(each["group"])): _answer(each) for each in content["answers"]
     }
-    return Expert(_text(content["name"]), answers, same_side and float(same_side))
+    return Expert(_text(content["name"]), same_side=same_side and float(same_side)), answers
 
 
 def _answer(given: Any) -> Answer:
@@ -79,10 +78,11 @@ def _answer(given: Any) -> Answer:
     _expect(given["method"] in (RANGE, QUARTILES, CHIPS) and 0.1 <= given["probability"] <= 0.999)
     _expect(len(chips) == len(CHIP_EDGES) - 1)
     _expect(all(type(each) is int and 0 <= each <= MOST_CHIPS for each in chips))
-    accepted = None
-    if given["accepted"] is not None:
-        best, lower, upper = (check_number("An accepted range", each) for each in given["accepted"])
-        accepted = best, lower, upper
+    adjusted = {}
+    for way, values in dict(given["adjusted"]).items():
+        _expect(way in (RANGE, QUARTILES))
+        best, lower, upper = (check_number("An adjusted range", each) for each in values)
+        adjusted[way] = best, lower, upper
     return Answer(
         given["method"],
         _triple(given["range"]),
@@ -90,8 +90,7 @@ def _answer(given: Any) -> Answer:
         _triple(given["quartiles"]),
         chips,
         _text(given["reasoning"]),
-        accepted,
-        None if given["before_reveal"] is None else _text(given["before_reveal"]),
+        adjusted,
     )
 
 

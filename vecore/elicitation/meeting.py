@@ -8,11 +8,11 @@ from typing import Any, NamedTuple, Self
 import pandas as pd
 
 from vecore.bayesian.prior import BetaPrior, PooledPrior, joint_prior, pool_priors
-from vecore.elicitation.answer import Answer
+from vecore.elicitation.answer import RANGE, Answer
 from vecore.errors import InputError
 from vecore.tables.schema import WHOLE_TABLE
 from vecore.validation.choices import Cell
-from vecore.wording import listing, quoted, round_percent
+from vecore.wording import listing, quoted
 
 MOST_EXPERTS = 10
 POOL, CONSENSUS = "Weighted pool", "Consensus"  # No expert can have these names.
@@ -41,14 +41,24 @@ def correlation_of(same_side: float) -> float:
 @dataclass(frozen=True)
 class Expert:
     name: str
-    # By cell, so that regrouping the strata or changing the table drops nothing.
-    answers: Mapping[Cell, Answer] = field(default_factory=dict)
+    # Oldest first. Those to questions that are no longer asked stay, in case they are again.
+    answers: Mapping[Question, Answer] = field(default_factory=dict)
     same_side: float | None = None
     weight: float = 1.0
 
     def answer(self, question: Question) -> Answer:
-        given = [self.answers[cell] for cell in question.cells if cell in self.answers]
-        return next((each for each in given if not each.is_blank), next(iter(given), Answer()))
+        """After the strata are regrouped, earlier answers carry over if they agree."""
+        if question in self.answers:
+            return self.answers[question]
+        latest = {
+            cell: answer
+            for asked, answer in self.answers.items()
+            if not answer.is_blank
+            for cell in asked.cells
+        }
+        earlier = [latest[cell] for cell in question.cells if cell in latest]
+        agree = earlier and all(each == earlier[0] for each in earlier)
+        return earlier[0] if agree else Answer()
 
     def problems(self, questions: Sequence[Question]) -> Iterator[str]:
         for question in questions:
@@ -77,9 +87,10 @@ class Meeting:
     shared: tuple[tuple[str, ...], ...] = ()  # Sets of strata that share one answer.
     combine: str = POOL  # Or CONSENSUS, or one expert's name.
     blind: bool = True
-    revealed: bool = False
-    # Changes after the reveal, other than to a single answer.
-    late_changes: tuple[str, ...] = ()
+    at_reveal: "Meeting | None" = None  # As it stood when VE was first shown.
+
+    def revealed(self) -> Self:
+        return self if self.at_reveal else replace(self, at_reveal=self)
 
     def questions(self, strata: Sequence[str], groups: Sequence[str]) -> list[Question]:
         sets = {
@@ -122,44 +133,41 @@ class Meeting:
         answered = (
             cell
             for each in (*self.experts, self.consensus)
-            for cell, answer in each.answers.items()
+            for asked, answer in each.answers.items()
             if not answer.is_blank
+            for cell in asked.cells
         )
         return [cell for cell in dict.fromkeys(answered) if cell not in asked]
 
     def with_answer(self, name: str, question: Question, **changes: Any) -> Self:
         expert = self.expert(name)
-        old = expert.answer(question)
-        new = replace(old, **changes)
-        if (new.method, new.said, new.coverage) != (old.method, old.said, old.coverage):
-            new = replace(new, accepted=None)  # It was accepted for other numbers.
-        changed = replace(new, reasoning="") != replace(old, reasoning="")
-        if self.revealed and changed and old.before_reveal is None:
-            new = replace(new, before_reveal=old.in_words())
-        return self._with(name, answers={**expert.answers, **dict.fromkeys(question.cells, new)})
+        others = {asked: each for asked, each in expert.answers.items() if asked != question}
+        new = expert.answer(question).changed(**changes)
+        return self._with(name, answers={**others, question: new})
 
     def with_same_side(self, name: str, chance: float | None) -> Self:
-        old = self.expert(name).same_side
-        was = "not given" if old is None else round_percent(old)
-        return self._with(name, same_side=chance).noting(
-            f"{name}'s chance of the same side, which was {was}"
-        )
+        return self._with(name, same_side=chance)
 
     def with_weight(self, name: str, weight: float) -> Self:
-        was = self.expert(name).weight
-        return self._with(name, weight=weight).noting(f"{name}'s weight, which was {was:g}")
+        return self._with(name, weight=weight)
 
     def combining(self, way: str) -> Self:
-        return replace(self, combine=way).noting(f"the way of combining, which was {self.combine}")
+        return replace(self, combine=way)
 
     def sharing(self, sets: Sequence[Sequence[str]]) -> Self:
-        shared = tuple(tuple(each) for each in sets if each)
-        return replace(self, shared=shared).noting("which strata share an answer")
+        return replace(self, shared=tuple(tuple(each) for each in sets if each))
 
     def renamed(self, name: str, new: str) -> Self:
         new = self._checked_name(new, but=name)
-        combine = new if self.combine == name else self.combine
-        return replace(self._with(name, name=new), combine=combine)
+        return replace(
+            self._renamed(name, new),
+            at_reveal=self.at_reveal and self.at_reveal._renamed(name, new),
+        )
+
+    def _renamed(self, name: str, new: str) -> Self:
+        return replace(
+            self._with(name, name=new), combine=new if self.combine == name else self.combine
+        )
 
     def joined_by(self, expert: Expert | None = None) -> Self:
         """With one more expert, who takes the place of an unused one of the same name."""
@@ -176,18 +184,11 @@ class Meeting:
             raise InputError(f"A meeting has room for {MOST_EXPERTS} experts. Remove one first.")
         name = replace(self, experts=others)._checked_name(expert.name)
         joined = replace(self, experts=(*others, replace(expert, name=name)))
-        return joined._with_known_way().noting(f"the experts: {name} joined")
+        return joined._with_known_way()
 
     def without(self, name: str) -> Self:
         others = tuple(each for each in self.experts if each.name != name)
-        return replace(self, experts=others)._with_known_way().noting(f"the experts: {name} left")
-
-    def noting(self, change: str) -> Self:
-        """Keep the first mention of a change that is made after the reveal."""
-        subject = change.split(", which was")[0]
-        if not self.revealed or any(each.startswith(subject) for each in self.late_changes):
-            return self
-        return replace(self, late_changes=(*self.late_changes, change))
+        return replace(self, experts=others)._with_known_way()
 
     def _with_known_way(self) -> Self:
         ways = POOL, CONSENSUS, *(each.name for each in self.experts)
@@ -216,12 +217,11 @@ def published_meeting(table: pd.DataFrame, correlation: float) -> Meeting:
             (row[f"{kind}_best"], row[f"{kind}_lower"], row[f"{kind}_upper"])
             for kind in ("elicited", "used")
         )
-        answers[row["stratum"], row["group"]] = Answer(
-            range=said, accepted=used if used != said else None
-        )
-    alike: dict[tuple[Answer, ...], list[str]] = {}
+        question = Question((row["stratum"],), row["group"])
+        answers[question] = Answer(range=said, adjusted={RANGE: used} if used != said else {})
+    alike: dict[tuple[str, ...], list[str]] = {}
     for stratum in table["stratum"].unique():
-        own = tuple(answer for cell, answer in answers.items() if cell[0] == stratum)
+        own = tuple(x.in_full() for asked, x in answers.items() if stratum in asked.strata)
         alike.setdefault(own, []).append(stratum)
     expert = Expert("The published expert", answers, 0.5 + math.asin(correlation) / math.pi)
     return Meeting((expert,), shared=tuple(tuple(each) for each in alike.values() if len(each) > 1))

@@ -9,6 +9,7 @@ from vecore.bayesian import choices
 from vecore.bayesian.view import BayesianView
 from vecore.elicitation.feedback import combined_dial
 from vecore.elicitation.meeting import POOL, Question, correlation_of
+from vecore.errors import InputError
 from vecore.validation.choices import BetaChoices
 
 
@@ -49,3 +50,13 @@ def adopted(analysis: Analysis) -> Analysis:
             bayes, source=choices.PRIOR, pool=None, beliefs=exact, correlation=correlation
         )
     return replace(analysis, bayes=bayes, beta=BetaChoices(dials))
+
+
+def is_outdated(analysis: Analysis) -> bool:
+    """Whether the pool in use is no longer what the meeting gives."""
+    if analysis.bayes.source != choices.POOL:
+        return False
+    try:
+        return under_everyone(analysis)[1].bayes.pool != analysis.bayes.pool
+    except InputError:
+        return True

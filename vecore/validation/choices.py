@@ -1,7 +1,7 @@
 """The β that the user has set for each cell, and the range to explore around it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from statistics import geometric_mean
 from typing import Self
 
@@ -42,6 +42,14 @@ class BetaChoices:
             for cell, value in values.items()
         }
         return replace(self, dials={**self.dials, **turned})
+
+    def rounded(self) -> Self:
+        """To three digits, as the sliders show them."""
+        dials = {
+            cell: Dial(*(float(number(x)) for x in astuple(dial)))
+            for cell, dial in self.dials.items()
+        }
+        return replace(self, dials=dials)
 
     def random_testing(self, cells: Iterable[Cell]) -> Self:
         """Every β at 1, with at least the usual room on either side."""

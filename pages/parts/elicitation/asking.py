@@ -13,6 +13,7 @@ from vecore.elicitation.answer import CHIP_EDGES, CHIPS, MOST_CHIPS, QUARTILES, 
 from vecore.elicitation.files import to_file
 from vecore.elicitation.meeting import CONSENSUS, Expert, Question, correlation_of
 from vecore.plots.elicitation import fitted_answer, pairs
+from vecore.tables.groups import fold
 from vecore.validation.arguments import tested_counts
 from vecore.wording import number
 
@@ -90,7 +91,7 @@ def ask(analysis: Analysis, questions: Sequence[Question]) -> None:
         st.download_button(
             "Download this expert's answers",
             to_file(expert, questions),
-            "answers.json",
+            f"answers {fold(expert.name)}.json",
             "application/json",
             on_click="ignore",
             help="For an expert who works alone: finish step 4, then send this to the facilitator.",
@@ -180,7 +181,7 @@ def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
                 st.button(
                     "Accept the adjusted range",
                     type="primary",
-                    on_click=lambda: turn.change(accepted=adjusted),
+                    on_click=lambda: turn.change(adjusted=answer.settled().adjusted),
                 )
             st.button("Revise", on_click=lambda: meeting.go(step="2. Ask"))
 

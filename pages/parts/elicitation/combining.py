@@ -1,7 +1,6 @@
 """Steps 5 and 6: combining the experts, and what their beliefs do to VE."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
@@ -14,11 +13,11 @@ from vecore.bayesian.view import BayesianView, sampled_from
 from vecore.bayesian.words import estimates_as_text, headline
 from vecore.elicitation.feedback import fitted
 from vecore.elicitation.meeting import CONSENSUS, POOL, Meeting, Question
-from vecore.elicitation.record import record_as_text
+from vecore.elicitation.record import late_changes, record_as_text
 from vecore.elicitation.reveal import adopted, by_expert, under_everyone
 from vecore.plots.elicitation import overlay
 from vecore.plots.forest import forest
-from vecore.wording import listing, round_percent
+from vecore.wording import round_percent
 
 
 def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
@@ -47,8 +46,8 @@ def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
                 on_click=lambda: meeting.go(step="2. Ask", expert=CONSENSUS, question=None),
             )
     show.table(record_as_text(now, questions), "The record", labels=4, unrolled=12)
-    if now.late_changes:
-        show.aside(f"Changed after the reveal: {listing(now.late_changes, most=20)}.")
+    if changes := list(late_changes(now)):
+        show.aside(f"At the reveal, {'; '.join(changes)}.")
 
 
 def _weights(now: Meeting) -> None:
@@ -74,7 +73,7 @@ def _weights(now: Meeting) -> None:
 def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
     now = analysis.meeting
     names, pooled = under_everyone(analysis)
-    if now.blind and not now.revealed:
+    if now.blind and not now.at_reveal:
         show.answer("Every answer is in. VE stays hidden until you say that they are final.")
         show.aside("You can still change an answer afterwards, and the record will say so.")
         st.button("The answers are final: reveal VE", type="primary", on_click=_mark_revealed)
@@ -121,5 +120,5 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
 
 
 def _mark_revealed() -> None:
-    if not state.current().meeting.revealed:
-        meeting.edit(lambda now: replace(now, revealed=True))
+    if not state.current().meeting.at_reveal:
+        meeting.edit(Meeting.revealed)

@@ -65,6 +65,7 @@ def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
         st.toggle(
             "Blind mode: hide VE until the answers are final",
             help="So that the result cannot steer the answers. It covers this page only.",
+            disabled=analysis.meeting.at_reveal is not None,
             **meeting.control(
                 "blind", analysis.meeting.blind, lambda now, on: replace(now, blind=on)
             ),
@@ -95,7 +96,9 @@ def _experts(now: Meeting) -> None:
             )
             if len(now.experts) > 1:
                 removal = "the removal", now.without(expert.name)
-                st.button("Remove", key=f"remove expert {place}", on_click=_undoably, args=removal)
+                with st.popover("Remove", key=f"remove {place} of {len(now.experts)}"):
+                    label = "Remove this expert, with their answers"
+                    st.button(label, key=f"remove expert {place}", on_click=_undoably, args=removal)
         meeting.complaints(f"name {place}")
     full = len(now.experts) >= MOST_EXPERTS
     st.button("Add an expert", disabled=full, on_click=meeting.edit, args=(Meeting.joined_by,))
@@ -123,12 +126,13 @@ def _shared_strata(analysis: Analysis) -> None:
 
 def _merge_files(questions: Sequence[Question]) -> None:
     uploads = st.session_state.get("answer uploads", 0)
-    problems = []
+    problems, analysis = [], state.current()
     for file in st.session_state[f"answers {uploads}"]:
         try:
-            state.change(
-                meeting=state.current().meeting.joined_by(from_file(file.getvalue(), questions))
-            )
+            now = state.current().meeting
+            if now == analysis.data.default_meeting:  # The worked example makes way.
+                now = Meeting(shared=now.shared)
+            state.change(meeting=now.joined_by(from_file(file.getvalue(), questions)))
         except InputError as error:
             problems.append(f"{file.name} was not added. {error}")
     st.session_state["refused files"] = problems
