@@ -15,6 +15,7 @@ from pages.parts.screening import (
 from vecore.plots.forest import forest
 from vecore.plots.screening import share_curves
 from vecore.screening import words
+from vecore.tables.screening import covariates
 
 frame.start("Screening")
 header = st.container(horizontal=True, vertical_alignment="center")
@@ -76,4 +77,6 @@ with choosing:
                 draw(result)
     if tabs[3].open:
         with tabs[3]:
-            show.understood(data.table, data.assumed)
+            show.understood(
+                data.table.astype(dict.fromkeys(covariates(data.table), str)), data.assumed
+            )

@@ -106,6 +106,9 @@ def test_the_survey_interval_covers_where_the_plain_one_does_not():
         "cases,vaccinated cases,vaccinated people,population\n50,20,800,1000\n",
         "vaccinated cases,unvaccinated cases,coverage\n20,30,0.8\n",
         "cases,vaccinated cases,partly vaccinated cases,coverage,partial coverage\n57,20,7,72,10\n",
+        "Cases,Vaccinated,Unvaccinated,Unknown,Coverage\n65,20,30,15,80\n",
+        "cases,vaccinated_cases,unvaccinated_cases,coverage,partial_coverage\n57,20,30,0.72,0.1\n",
+        "age,cases,vaccinated_cases,coverage\n0,0,0,0\n1,50,20,0.8\n",
         "week,cases,vaccinated_cases,coverage\n1,50,20,0.8\nTotal,50,20,\n",
     ],
 )
@@ -123,6 +126,9 @@ def test_ways_to_give_coverage(content):
         (table([9], 12, 0.5), {}, "12 vaccinated cases but only 9"),
         (table(9, 1, [80, 0.7]), {}, "mixes percentages and fractions"),
         (table([9], 1, 0.5, partly_vaccinated_cases=2), {}, "both sides"),
+        (table([9], 1, 0.5, unvaccinated_cases=4, partly_vaccinated_cases=4), {}, "both sides"),
+        (table([9], 1, 0.5, vaccinated_people=80, population=100), {}, "counts of people give"),
+        (PERTUSSIS, {"overall_coverage": 0.3}, "within that of the rows"),
         (table([0], 0, 0.5), {}, "No row has a case"),
         (PERTUSSIS.assign(months=12 * PERTUSSIS["age"]), {"terms": ["age", "months"]}, "collinear"),
         (table(9, 3, 0.5, a=[1, 2], b=[5, 3]), {"terms": ["a", "b"]}, "from only 2 rows"),
@@ -134,3 +140,36 @@ def test_ways_to_give_coverage(content):
 def test_bad_input(rows, options, message):
     with pytest.raises(vecore.InputError, match=message):
         vecore.screening_ve(rows, **options)
+
+
+YEARS = {"g": list("aaabbb"), "year": [2018, 2019, 2020] * 2}
+
+
+@pytest.mark.parametrize(
+    ("rows", "place", "lower"),
+    [
+        (table([20, 30, 25, 40, 22, 31], [0, 0, 0, 15, 11, 18], 0.8, **YEARS), 1, 37.0),
+        (
+            table(
+                [2, 7, 7, 6, 3, 1], [0, 0, 2, 0, 0, 0], [0.55, 0.74, 0.89, 0.69, 0.5, 0.6], **YEARS
+            ),
+            2,
+            0.345,
+        ),
+        (table([20, 30, 25, 40], [0, 0, 0, 15], 0.8, days=[30, 90, 180, 360]), 1, 1.013),
+        (table([20, 30, 5], [0, 10, 5], 0.8, g=list("abc")), 2, 95.9),
+        (table([20, 30, 25], [0, 10, 8], 0.8, g=list("abc")), 1, 4.339),
+    ],
+)
+def test_one_sided_ratios_against_a_separate_profile_calculation(rows, place, lower):
+    found = vecore.screening_ve(rows, terms=list(rows.columns[3:]), scale="none").coefficients
+    assert found.loc[place, ["lower", "upper"]].tolist() == pytest.approx(
+        [lower, np.inf], rel=0.002
+    )
+
+
+def test_doubtful_tables_get_a_caution():
+    with pytest.warns(UserWarning, match="says percent"):
+        vecore.read_table("cases,vaccinated_cases,coverage %\n2000,2,0.5\n", "screening")
+    sparse = table([1, 50, 60, 40], [1, 20, 25, 15], [0.02, 0.9, 0.9, 0.9])
+    assert "One sparse row, Row 2" in vecore.screening_ve(sparse).notes[0]

@@ -112,6 +112,8 @@ def against_covariate(result: ScreeningResult, name: str) -> Figure:
             "ticktext": [plain(x, 16) for x in levels[:40]],
         }
     )
+    if numeric and rows[name].dtype.kind != "f" and len(levels) <= 12:
+        ticks = {"tickvals": sorted(rows[name].unique().tolist()), "tickformat": "d"}
     least = max(100 * numbers[["observed", "fitted"]].min().min(), -100)
     y_axis = axis("VE", range=[least - 5, 101], ticksuffix="%")
     settings = layout(

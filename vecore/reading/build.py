@@ -13,7 +13,7 @@ from vecore.reading.grid import TEXT, Text, map_text
 from vecore.reading.numbers import looks_numeric, looks_suppressed
 from vecore.reading.recipe import COMPLEMENTS, PERSONS, WIDE, Gap, ReadingError, Recipe
 from vecore.reading.rows import data_rows, groups_in, stratum_names
-from vecore.reading.screening import covariate_columns
+from vecore.reading.screening import covariate_columns, screening_cautions
 from vecore.reading.sheet import Sheet
 from vecore.reading.suspicions import counted_twice, suspicions
 from vecore.reading.tally import Answers
@@ -116,6 +116,7 @@ def _screening(
         for role, heading in recipe.blocks[None].items()
     }
     table = _labels(body, recipe).assign(**covariate_columns(body, recipe), **values)
+    notes += screening_cautions(body, recipe, None if signed else values.get("coverage"))
     table, checked = check_screening(table, body.index.to_numpy())
     notes += [
         *checked,

@@ -125,6 +125,8 @@ def _split(text: str, delimiter: str) -> tuple[pd.DataFrame, Index]:
     places = np.array(list(odd)) - 1
     fields[places] = [len(row) for row in rows]
     check_extent(len(numbers), int(fields.max()))
+    longest = int(fields[places].max())
+    rows = [row + [""] * (longest - len(row)) for row in rows]
     others = pd.DataFrame(rows, index=list(odd), dtype=TEXT)
     cells = pd.concat([cells.set_axis(np.delete(numbers, places)), others]).sort_index()
     return cells.astype(TEXT).fillna(""), fields

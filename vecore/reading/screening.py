@@ -1,19 +1,28 @@
 """Reading a screening table: recognising its columns, and building it."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
+from vecore.arrays import Array
 from vecore.reading.numbers import Numbers
 from vecore.reading.recipe import Recipe
-from vecore.reading.words import label_role, matches
+from vecore.reading.words import label_role, matches, says_not_a_count
+from vecore.result import Caution
 from vecore.tables.groups import VACCINATED, fold
+from vecore.wording import quoted
 
 _OF = r"((number|no|n|total) (of )?)?"
 _FULLY = rf"(fully )?{VACCINATED}"
 _UN = rf"(un|not |non ){VACCINATED}"
 _PARTLY = rf"(partly|partially|partial) ?{VACCINATED}"
+_STATUSES = (
+    ("vaccinated", _FULLY),
+    ("unvaccinated", _UN),
+    ("partly_vaccinated", _PARTLY),
+)
 _CASES = r"(cases|notifications|falle)"
 _PEOPLE = r"(people|persons|population|children)"
 _IN_PERCENT = r"( (in )?(percent|pct))?"
@@ -27,11 +36,7 @@ _WORDS = {
     "population": rf"{_OF}({_PEOPLE}( size)?|cohort size)",
     **{
         f"{name}_{what}": rf"{_OF}({status} {words}|{words} {status})"
-        for name, status in (
-            ("vaccinated", _FULLY),
-            ("unvaccinated", _UN),
-            ("partly_vaccinated", _PARTLY),
-        )
+        for name, status in _STATUSES
         for what, words in (("cases", _CASES), ("people", _PEOPLE))
     },
 }
@@ -43,9 +48,10 @@ def screening_columns(headings: list[str]) -> dict[str, list[str]]:
         if role := next((role for role, words in _WORDS.items() if matches(words, heading)), None):
             found[role].append(heading)
     # Beside cases and a coverage, a column that only says "vaccinated" counts cases.
-    bare = [heading for heading in headings if matches(rf"{_OF}{_FULLY}( no| n)?", heading)]
-    if bare and {"cases", "coverage"} <= set(found):
-        found.setdefault("vaccinated_cases", bare)
+    if {"cases", "coverage"} <= set(found):
+        for name, status in _STATUSES:
+            if bare := [each for each in headings if matches(rf"{_OF}{status}( no| n)?", each)]:
+                found.setdefault(f"{name}_cases", bare)
     return dict(found)
 
 
@@ -60,6 +66,22 @@ def screening_stratum(others: list[str]) -> tuple[str, ...]:
     """Several columns stay apart, as covariates."""
     exact = [heading for heading in others if fold(heading) == "stratum"]
     return tuple(exact or (others if len(others) == 1 and label_role(others[0]) else ()))
+
+
+def screening_cautions(body: pd.DataFrame, recipe: Recipe, coverage: Array | None) -> Iterator[str]:
+    """`coverage` is as the file gives it, unless its cells carry a percent sign."""
+    heading = recipe.columns.get("coverage", "")
+    if coverage is not None and says_not_a_count(heading) and coverage.max() <= 1:
+        yield Caution(
+            f"The heading {quoted(heading)} says percent, but no value is above 1, so they were "
+            "read as fractions: 0.8 as 80%. If you mean 0.8%, write the % sign in each cell."
+        )
+    unknown = [each for each in body.columns if matches(r".*\b(unknown|missing)\b.*", each)]
+    if unknown and "unvaccinated_cases" not in recipe.columns:
+        yield Caution(
+            f"If {quoted(unknown[0])} counts cases of unknown status, take them out of the cases, "
+            "or they count as unvaccinated."
+        )
 
 
 def covariate_columns(body: pd.DataFrame, recipe: Recipe) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from vecore.errors import InputError
 from vecore.screening.estimate import ScreeningResult, screening_ve
 from vecore.screening.regression import FACTOR
 
@@ -28,6 +29,11 @@ class ScreeningChoices:
     ) -> ScreeningResult:
         survey_size = self.survey_size if surveyed else None
         if self.one_row:
+            if self.row[1] > self.row[0]:
+                raise InputError(
+                    f"There are {self.row[1]:,} vaccinated cases but only {self.row[0]:,} cases. "
+                    "Correct one."
+                )
             row = pd.DataFrame([self.row], columns=["cases", "vaccinated_cases", "coverage"])
             return screening_ve(row, survey_size=survey_size, level=level)
         scales: dict[str, float | dict[str, str]] = {

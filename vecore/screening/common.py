@@ -78,8 +78,11 @@ class Cases:
         """Pearson's χ² over its degrees of freedom; 1 where that cannot be told."""
         if self.is_extreme or len(self.total) < 2:
             return 1.0
+        return float(self.pearson_squares().sum() / (len(self.total) - 1))
+
+    def pearson_squares(self) -> Array:
         residuals = self.vaccinated - self.total * self.share(self.log_ratio)
-        return float((residuals**2 / self.information).sum() / (len(self.total) - 1))
+        return np.asarray(residuals**2 / self.information)
 
     def overall(self, level: float, scale: float, profile: bool) -> Estimate:
         if len(self.total) == 1 and scale == 1:

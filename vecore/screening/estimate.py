@@ -166,9 +166,9 @@ def screening_sample_size(
     """Cases for the lower limit to lie `half_width` below `ve`: on average, or with `power`."""
     if check_number("ve", ve) >= 1:
         raise InputError(f"ve must be below 1, not {ve:g}. For 80%, give 0.8.")
-    if check_number("half_width", half_width) < 1e-6:
+    if not 1e-6 <= check_number("half_width", half_width) < 1:
         raise InputError(
-            f"half_width must be above 0, not {half_width:g}. For 10 points, give 0.1."
+            f"half_width must lie between 0 and 1, not {half_width:g}. For 10 points, give 0.1."
         )
     coverage = check_share("coverage", coverage)
     z = critical_value(check_level(level)) + (
@@ -206,8 +206,14 @@ def _scales(scale: object, model: Regression, rows: pd.DataFrame) -> tuple[float
 def _collapsed(table: pd.DataFrame, coverage: float | None, level: float) -> pd.DataFrame | None:
     if coverage is not None:
         coverage = check_share("overall_coverage", coverage)
+        least, most = table["coverage"].min(), table["coverage"].max()
+        if not least - 0.005 <= coverage <= most + 0.005:
+            raise InputError(
+                f"The overall coverage of {percent(coverage)} must lie within that of the rows, "
+                f"{percent(least)} to {percent(most)}. Correct it, or clear it."
+            )
     elif "population" in table and table["population"].any():
-        coverage = float(np.average(table["coverage"], weights=table["population"]))
+        coverage = float(np.average(table["coverage"].fillna(0), weights=table["population"]))
     else:
         return None
     sums = table["cases"].sum(), table["vaccinated_cases"].sum(), coverage
@@ -233,6 +239,14 @@ def _notes(
             where = f" in {listing(names[rows])}" if len(names) > 1 else ""
             value = "100%" if words == "No" else "minus infinity"
             yield f"{words} case was vaccinated{where}, so VE is {value}, with a one-sided limit."
+    if scales[1] > 2 and not cases.is_extreme:
+        squares = cases.pearson_squares()
+        worst = int(squares.argmax())
+        if squares[worst] > squares.sum() / 2 and cases.information[worst] < 1:
+            yield Caution(
+                f"One sparse row, {names[worst]}, makes most of the overdispersion, and so widens "
+                "Overall's interval. Check that row, or merge it with another."
+            )
     if scales[1] != 1:
         yield f"The variance of Overall is scaled by {number(scales[1])}, for overdispersion."
     if model.terms and scales[0] != 1:
@@ -252,7 +266,7 @@ def _notes(
     ):
         yield f"The rows differ by more than chance ({p_value(p)}). Overall is their average."
     if any(
-        term.kind == TREND and re.search(r"(?i)(?<![a-z])(age|alter|edad)", term.name)
+        term.kind == TREND and re.search(r"(?i)(?<![a-z])(age|alter|edad)(?![a-z])", term.name)
         for term in model.terms
     ):
         yield (

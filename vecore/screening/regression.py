@@ -21,6 +21,7 @@ from vecore.wording import listing, quoted
 FACTOR, TREND = "factor", "trend"
 Terms = str | Sequence[str] | Mapping[str, str]
 _MOST_COEFFICIENTS = 200
+_CERTAIN = 1e-7
 _RUNAWAY = (
     100.0  # A standard error this large, on standardised columns, means an infinite estimate.
 )
@@ -148,18 +149,25 @@ class Regression:
     def dispersion(self) -> float:
         if not self.terms:
             return self.cases.dispersion()
-        share, cases = self._fit.mu, self.cases
-        squares = (cases.vaccinated - cases.total * share) ** 2 / (
-            cases.total * share * (1 - share) + 1e-300
+        # Rows that are fitted at 0 or 1 say nothing about scatter, and would dilute it.
+        free = (self._fit.mu > _CERTAIN) & (self._fit.mu < 1 - _CERTAIN)
+        share, total = self._fit.mu[free], self.cases.total[free]
+        squares = (self.cases.vaccinated[free] - total * share) ** 2 / (total * share * (1 - share))
+        df = (
+            self.df
+            if free.all()
+            else free.sum() - np.linalg.matrix_rank(self._columns * free[:, None])
         )
-        return float(squares.sum() / self.df) if self.df else 1.0
+        return float(squares.sum() / df) if df > 0 else 1.0
 
     def fitted_ve(self) -> Array:
         if not self.terms:
             return np.full(len(self._raw), 1 - np.exp(self.cases.log_ratio))
         share = self._fit.mu
         ve = 1 - np.exp(np.minimum(self._columns @ self._fit.params, 700))
-        return np.asarray(np.where(share > 1 - 1e-7, -np.inf, np.where(share < 1e-7, 1.0, ve)))
+        return np.asarray(
+            np.where(share > 1 - _CERTAIN, -np.inf, np.where(share < _CERTAIN, 1.0, ve))
+        )
 
     @cached_property
     def _errors(self) -> Array:
@@ -182,9 +190,9 @@ class Regression:
             ends, p = np.array([log - z * error, log + z * error]), 2 * ndtr(-abs(log) / error)
             if np.isinf(error):
                 # A first level with no vaccinated cases can leave a ratio free on both sides.
-                ends = np.array([self._limit(place, log, end, scale * z**2) for end in (-40, 40)])
+                ends = self._open_interval(place, scale * z**2)
                 p = chdtrc(1, max(self._profile(place, 0), 0) / scale)
-                log = np.nan if np.isinf(ends).all() else np.sign(log) * np.inf
+                log = np.nan if np.isinf(ends).all() else ends[np.abs(ends).argmax()]
             elif profile:
                 ends = np.array(
                     [self._limit(place, log, log + n * z * error, scale * z**2) for n in (-8, 8)]
@@ -209,6 +217,14 @@ class Regression:
 
         # The GLM's own iterations lose their way this far from the estimate.
         return float(minimize(deviance, np.zeros(others.shape[1]), jac=True).fun) - self.deviance
+
+    def _open_interval(self, place: int, rise: float) -> Array:
+        """For a coefficient that has run away: infinite on each side where the fit holds."""
+        far = 60 * np.abs(self._to_raw[place]).sum() * np.array([-1, 1])
+        start = min(far, key=lambda end: self._profile(place, end))
+        return np.array(
+            [self._limit(place, start, end, rise) if end != start else end * np.inf for end in far]
+        )
 
     def _limit(self, place: int, start: float, far: float, rise: float) -> float:
         def within(at: Array) -> Any:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from vecore.arrays import Index
 from vecore.errors import InputError
+from vecore.result import Caution
 from vecore.tables import checks
 from vecore.tables.schema import OVERALL, SCHEMAS, WHOLE_TABLE
 from vecore.wording import count, quoted
@@ -37,6 +38,8 @@ def check_screening(
 
     notes: list[str] = []
     _as_fractions(values, places, notes)
+    if problems := list(_contradictions(values, places)):
+        raise InputError(*problems)
     _derive(values, notes)
     if problems := list(_row_problems(values, places)):
         raise InputError(*problems)
@@ -69,7 +72,7 @@ def _column_problems(columns: list[str]) -> Iterator[str]:
     if "partly_vaccinated_people" in has and "population" not in has:
         yield 'To go with "partly_vaccinated_people", add "population".'
     # A count of the unvaccinated leaves the partly vaccinated out by itself.
-    in_cases = "partly_vaccinated_cases" in has and "cases" in has
+    in_cases = "partly_vaccinated_cases" in has
     in_people = bool({"partial_coverage", "partly_vaccinated_people"} & has)
     if (in_cases and not in_people and "unvaccinated_people" not in has) or (
         in_people and not in_cases and "unvaccinated_cases" not in has
@@ -97,13 +100,42 @@ def _as_fractions(
         )
     if above.any():
         notes.append("Coverage is above 1, so it was read as a percentage.")
+        if "partial_coverage" in values and 0 < values["partial_coverage"].max() < 1:
+            notes.append(
+                Caution('"partial_coverage" is below 1, but was read as a percentage too.')
+            )
         values |= {name: values[name] / 100 for name in SHARES if name in values}
+
+
+def _contradictions(values: dict[str, "pd.Series[Any]"], places: checks.Places) -> Iterator[str]:
+    """Where a table says one thing in two ways."""
+    if {"cases", "unvaccinated_cases"} <= set(values):
+        yield from places.report(
+            values["vaccinated_cases"] + values["unvaccinated_cases"] > values["cases"] + 1e-9,
+            lambda _: (
+                'the vaccinated and unvaccinated cases come to more than "cases". Correct one.'
+            ),
+        )
+    if {"coverage", "vaccinated_people", "population"} <= set(values):
+        counted = values["vaccinated_people"] / values["population"]
+        yield from places.report(
+            (counted - values["coverage"]).abs() > 0.01,
+            lambda at: (
+                f"coverage is {values['coverage'][at]:.1%}, but the counts of people give "
+                f"{counted[at]:.1%}. Correct one, or leave one out."
+            ),
+        )
 
 
 def _derive(values: dict[str, "pd.Series[Any]"], notes: list[str]) -> None:
     """Cases and coverage among the fully vaccinated and the unvaccinated."""
-    if "unvaccinated_cases" in values and "cases" not in values:
-        values["cases"] = values["vaccinated_cases"] + values["unvaccinated_cases"]
+    if "unvaccinated_cases" in values:
+        known = values["vaccinated_cases"] + values["unvaccinated_cases"]
+        if others := (values.get("cases", known) - known).sum():
+            notes.append(
+                f"Left out {count(others)} cases that are neither vaccinated nor unvaccinated."
+            )
+        values["cases"] = known
     elif "partly_vaccinated_cases" in values:
         values["cases"] = values["cases"] - values["partly_vaccinated_cases"]
     if "unvaccinated_people" in values and "vaccinated_people" in values:
@@ -132,7 +164,7 @@ def _row_problems(values: dict[str, "pd.Series[Any]"], places: checks.Places) ->
         ),
     )
     yield from places.report(
-        ~coverage.between(0, 1, "neither"),
+        ~coverage.between(0, 1, "neither") & ((cases > 0) | (coverage > 1)),
         lambda at: (
             f"{quoted('coverage')} "
             f"{'is undefined' if np.isnan(coverage[at]) else f'comes to {coverage[at]:.1%}'}. "
