@@ -120,7 +120,7 @@ class LiveView:
         return [
             {
                 "name": name,
-                "short": wording.shortened(name, 19),
+                "short": wording.shortened(name, 15),
                 "stratum": self._row_of(name),
                 "rough": self._rough(self._row_of(name)),
                 "resting": ["" if np.isnan(each) else wording.percent(each) for each in row[1:]],

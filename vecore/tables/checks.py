@@ -257,10 +257,10 @@ def cell_problems(
 
 def unreadable_count(column: str, text: str) -> str:
     if not text:
-        return f"{quoted(column)} is empty. Type the count (0 for none), or leave the stratum out."
+        return f"{quoted(column)} is empty, which is not 0. Fill it in, or leave the stratum out."
     return (
         f"{quoted(column)} holds {quoted(text)}, which is not a number. "
-        "Give the count, or leave the stratum out."
+        "Give the number, or leave the stratum out."
     )
 
 
