@@ -53,7 +53,9 @@ def book(sheets, engine="openpyxl"):
     else:
         with pd.ExcelWriter(saved, engine=engine) as writer:
             for name, rows in sheets.items():
-                pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+                pd.DataFrame([dict(enumerate(row)) for row in rows]).to_excel(
+                    writer, sheet_name=name, header=False, index=False
+                )
     return saved.getvalue()
 
 
