@@ -54,13 +54,13 @@ class Dataset:
             return CASE_CONTROL_METHODS
         return VALIDATION_METHODS if self.has_tests else COHORT_METHODS
 
-    @property
+    @cached_property
     def default_bayes(self) -> BayesChoices:
         if self.sample and SAMPLES[self.sample].has_expert:
             return published_choices(expert_answers(self.sample))
         return BayesChoices()
 
-    @property
+    @cached_property
     def default_meeting(self) -> Meeting:
         if self.sample and SAMPLES[self.sample].has_expert:
             return published_meeting(expert_answers(self.sample), PUBLISHED_CORRELATION)
@@ -121,6 +121,15 @@ class Analysis:
     def testing_is_random(self) -> bool:
         return set(self.betas.values()) == {1.0}
 
+    @property
+    def has_own_prior(self) -> bool:
+        return self.bayes.beliefs not in ({}, self.data.default_bayes.beliefs)
+
+    @property
+    def has_own_meeting(self) -> bool:
+        """Neither empty, nor a sample's worked example."""
+        return self.meeting not in (self.data.default_meeting, Meeting())
+
     def comparing(self, group: str | None, reference: str | None) -> Self:
         if reference is None:
             return replace(self, group=None, reference=None)
@@ -151,7 +160,7 @@ class Analysis:
                 new, beta=BetaChoices(), sensitivity={}, specificity={}, bayes=data.default_bayes
             )
         # People's answers are never dropped; only a worked example makes way.
-        if not same_study and self.meeting in (old.default_meeting, Meeting()):
+        if not same_study and not self.has_own_meeting:
             new = replace(new, meeting=data.default_meeting)
         kept = self.reference in data.groups and (same_study or set(data.groups) == set(old.groups))
         return new.comparing(self.group, self.reference if kept else plain_reference(data.groups))

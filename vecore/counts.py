@@ -35,6 +35,16 @@ class Counts:
         """Strata that have someone in both groups."""
         return np.asarray((self.size > 0).all(axis=-1))
 
+    @property
+    def untested(self) -> Mask:
+        """Cells that have cases but no tests."""
+        return np.asarray((self.cases > 0) & (self.tested == 0))
+
+    @property
+    def correctable(self) -> Mask:
+        """Strata in which both groups' risks of true disease can be estimated."""
+        return np.asarray(self.comparable & ~self.untested.any(axis=-1))
+
     def take(self, rows: Index | Mask | list[int]) -> Self:
         positions = np.arange(len(self.strata))[rows]
         return replace(

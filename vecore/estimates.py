@@ -9,7 +9,6 @@ from vecore.analysis import Analysis
 from vecore.case_control import case_control_ve
 from vecore.cohort import cohort_ve
 from vecore.result import Caution, Result, cautions_first
-from vecore.screening.estimate import ScreeningResult
 from vecore.tables.schema import OVERALL
 from vecore.validation.estimate import INTERVALS, ValidationResult, validation_ve
 
@@ -59,7 +58,7 @@ class Estimates:
         """The results side by side, as text."""
         columns = {"Stratum": self.main.table["stratum"].tolist()}
         for name, result in self.results.items():
-            columns[heading(name, result.level)] = as_text(result)
+            columns[heading(name, result.level)] = estimates_as_text(result.table)
         return pd.DataFrame(columns)
 
 
@@ -67,8 +66,8 @@ def heading(name: str, level: float) -> str:
     return f"{name if name == PLAIN else name + ' VE'} ({wording.round_percent(level)} CI)"
 
 
-def as_text(result: Result | ScreeningResult) -> list[str]:
-    return [wording.estimate(*row) for row in result.table[["ve", "lower", "upper"]].to_numpy()]
+def estimates_as_text(rows: pd.DataFrame) -> list[str]:
+    return list(map(wording.estimate, rows["ve"], rows["lower"], rows["upper"]))
 
 
 def estimates(analysis: Analysis) -> Estimates:
@@ -80,7 +79,7 @@ def estimates(analysis: Analysis) -> Estimates:
     notes += main.notes
     if (
         analysis.overall not in (None, "pooled")
-        and main._model.cells.untested.any()
+        and main._model.counts.untested.any()
         and len(main.table) > 2
     ):
         notes.append("The non-specific Overall still covers the strata that have no tests.")
@@ -151,10 +150,10 @@ def all_methods(analysis: Analysis) -> pd.DataFrame:
         choice = replace(analysis, overall=method)
         row = {"Overall method": METHOD_NAMES[method]}
         name = NON_SPECIFIC if analysis.data.has_tests else PLAIN
-        row[heading(name, analysis.level)] = as_text(uncorrected(choice))[-1]
+        row[heading(name, analysis.level)] = estimates_as_text(uncorrected(choice).table)[-1]
         for interval in INTERVALS if analysis.data.has_tests else ():
             row[f"{CORRECTED}, {INTERVAL_NAMES[interval]}"] = (
-                as_text(corrected(replace(choice, interval=interval)))[-1]
+                estimates_as_text(corrected(replace(choice, interval=interval)).table)[-1]
                 if method != "pooled" or one_beta_per_group(analysis)
                 else "needs one β for each group"
             )

@@ -24,10 +24,10 @@ def presets(analysis: Analysis) -> None:
         on_click=random_testing,
         help="Set every β to 1: true cases were no likelier to be tested than other illnesses.",
     )
-    if (beliefs := analysis.bayes.beliefs) not in ({}, analysis.data.default_bayes.beliefs):
+    if analysis.has_own_prior:
         st.button(
             "Your prior's best guess",
-            on_click=lambda: state.change(beta=BetaChoices(beliefs).rounded()),
+            on_click=lambda: state.change(beta=BetaChoices(analysis.bayes.beliefs).rounded()),
             help="From the Bayesian or the Elicitation page, with each slider spanning its 90% "
             "range.",
         )

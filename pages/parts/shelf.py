@@ -6,7 +6,6 @@ import streamlit as st
 
 from pages.parts import state
 from vecore.analysis import Analysis, Dataset
-from vecore.elicitation.meeting import Meeting
 from vecore.tables.samples import SAMPLES
 
 _MOST_OWN_TABLES = 12
@@ -49,9 +48,12 @@ def take(key: str, screening: bool = False) -> None:
         return use(Dataset.of_sample(key))
     kept, before = _shelf(screening)[key], _put_away(screening)
     # One meeting goes along from table to table, so the present one is the newer copy.
-    is_own = before.meeting not in (before.data.default_meeting, Meeting())
     answered = {cell for x in before.meeting.experts for asked in x.answers for cell in asked.cells}
-    if is_own and any(stratum in kept.data.strata for stratum, _ in answered) and not screening:
+    if (
+        before.has_own_meeting
+        and any(stratum in kept.data.strata for stratum, _ in answered)
+        and not screening
+    ):
         kept = replace(kept, meeting=before.meeting)
     base, other = (before, kept) if screening else (kept, before)
     shared = replace(base, level=before.level, threshold=before.threshold)
@@ -74,7 +76,9 @@ def _put_away(screening: bool) -> Analysis:
 
 
 def _has_settings(analysis: Analysis) -> bool:
-    has_own_prior = analysis.bayes.beliefs not in ({}, analysis.data.default_bayes.beliefs)
     return bool(
-        has_own_prior or analysis.beta.dials or analysis.sensitivity or analysis.specificity
+        analysis.has_own_prior
+        or analysis.beta.dials
+        or analysis.sensitivity
+        or analysis.specificity
     )

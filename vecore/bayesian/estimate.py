@@ -104,11 +104,11 @@ def bayesian_ve(
 ) -> BayesianResult:
     """The posterior of VE against true disease, from a counts table with `tested` and `positive`.
 
-    `beta` is fixed, as in `validation_ve`, a `BetaPrior`, or a pool of those.
-    `model` is "published" or "neutral";
-    each is checked against the other. `sampler` is "direct", for independent draws, or "gibbs", for
-    the published model only. Gibbs shares `draws` among its `chains`, keeps every `thin`-th sweep
-    after `burn_in`, and calls `progress` with the fraction done.
+    `beta` is fixed, as in `validation_ve`, a `BetaPrior`, or a pool of those. `model` is
+    "published" or "neutral"; each is checked against the other. `sampler` is "direct", for
+    independent draws, or "gibbs", for the published model only. Gibbs shares `draws` among its
+    `chains`, keeps every `thin`-th sweep after `burn_in`, and calls `progress` with the fraction
+    done.
     """
     check_choice("model", model, MODELS)
     check_choice("sampler", sampler, SAMPLERS)

@@ -48,8 +48,7 @@ class Problem:
     @cached_property
     def covered(self) -> Mask:
         """Strata that have an estimate. The others take no part in the model."""
-        counts = self.all_counts
-        return np.asarray(counts.comparable & ~((counts.cases > 0) & (counts.tested == 0)).any(-1))
+        return self.all_counts.correctable
 
     @cached_property
     def counts(self) -> Counts:

@@ -205,7 +205,11 @@ class BayesianView:
     def _frequentist(self, betas: dict[Cell, float], level: float) -> Analysis:
         """With the published analysis's settings, whatever the other pages use."""
         return replace(
-            Analysis(self.analysis.data, *self.analysis.groups, overall=None),
+            self.analysis,
+            interval="delta",
+            correction=True,
+            sensitivity={},
+            specificity={},
             overall="standardized" if self.problem.with_overall else None,
             level=level,
             beta=BetaChoices().with_values(betas),

@@ -6,8 +6,9 @@ import pandas as pd
 
 from vecore.bayesian.choices import FIXED, POOL, PRIOR, RANDOM
 from vecore.bayesian.estimate import BayesianResult
+from vecore.estimates import estimates_as_text
 from vecore.tables.schema import OVERALL
-from vecore.wording import NO_ESTIMATE, estimate, interval, number, percent, round_percent
+from vecore.wording import NO_ESTIMATE, interval, number, percent, round_percent
 
 _CONDITIONS = {
     RANDOM: "If testing was random",
@@ -75,10 +76,6 @@ def detail_table(result: BayesianResult) -> pd.DataFrame:
             "Monte Carlo error": [f"{number(100 * each, 2)} points" for each in rows["mc_error"]],
         }
     )
-
-
-def estimates_as_text(rows: pd.DataFrame) -> list[str]:
-    return list(map(estimate, rows["ve"], rows["lower"], rows["upper"]))
 
 
 def correlation_sentence(curve: pd.DataFrame) -> str:

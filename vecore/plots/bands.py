@@ -9,6 +9,7 @@ from vecore.plots.figure import (
     ORANGE,
     Figure,
     axis,
+    dots,
     layout,
     line,
     log_axis,
@@ -34,19 +35,15 @@ def bands(
         ve, lower, upper = np.maximum(100 * curve[["ve", "lower", "upper"]].to_numpy().T, -1000)
         outline = np.concatenate([points, points[::-1]]), np.concatenate([lower, upper[::-1]])
         off_axis = np.where(lower < -105, -101.0, np.nan)
-        arrow = {"color": colour, "symbol": "triangle-down", "size": 11}
         traces += [
             line(*outline, colour, width=0)
             | {"fill": "toself", "fillcolor": translucent(colour, 0.22)},
             line(points, ve, colour, dash=dash) | {"name": name, "showlegend": True},
-            line(points, off_axis, colour) | {"mode": "markers", "marker": arrow},
+            dots(points, off_axis, colour, symbol="triangle-down", size=11),
         ]
     if marked is not None:
-        diamond = {"color": ORANGE, "symbol": "diamond", "size": 13}
-        traces.append(
-            line(np.array(marked[:1]), 100 * np.array(marked[1:]), ORANGE)
-            | {"mode": "markers", "marker": diamond}
-        )
+        at = np.array(marked[:1]), 100 * np.array(marked[1:])
+        traces.append(dots(*at, ORANGE, symbol="diamond", size=13))
     numbers = pd.concat(curves, names=["analysis"]).reset_index("analysis")
     y_axis = ve_axis(f"VE with {round_percent(level)} band", 100 * numbers["lower"].to_numpy(), 1)
     settings = layout(

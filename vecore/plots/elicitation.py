@@ -17,6 +17,7 @@ from vecore.plots.figure import (
     Figure,
     Json,
     axis,
+    dots,
     layout,
     line,
     log_axis,
@@ -38,7 +39,7 @@ def swabbed(with_disease: int, with_other: int) -> Figure:
     }
     for place, (name, (count, colour)) in enumerate(crowds.items()):
         symbols = np.where(np.arange(100) < count, "circle", "circle-open").tolist()
-        traces.append(_dots(column + 12.5 * place, -row, colour, size=14, symbol=symbols))
+        traces.append(dots(column + 12.5 * place, -row, colour, size=14, symbol=symbols))
         text = f"100 people {name}<br><b>{count} are swabbed</b>"
         titles.append({"text": text, "x": 4.5 + 12.5 * place, "y": 1.8, "showarrow": False})
     settings = layout(
@@ -115,7 +116,7 @@ def pairs(betas: Array, best: Array, titles: tuple[str, str]) -> Figure:
     """Possible pairs of β, marked by whether they lie on the same side of their best guesses."""
     same = (betas[:, 0] > best[0]) == (betas[:, 1] > best[1])
     traces = [
-        _dots(betas[chosen, 0], betas[chosen, 1], colour, size=7, symbol=symbol)
+        dots(betas[chosen, 0], betas[chosen, 1], colour, size=7, symbol=symbol)
         | _named(f"{name}: {chosen.sum()} of {len(same)}")
         for name, chosen, colour, symbol in (
             ("Same side", same, BLUE, "circle"),
@@ -163,7 +164,3 @@ def _over_beta(name: str, traces: list[Json], logs: Array, curves: Mapping[str, 
 
 def _named(name: str) -> Json:
     return {"name": name, "showlegend": True}
-
-
-def _dots(x: Array, y: Array, colour: str, **marker: object) -> Json:
-    return line(x, y, colour) | {"mode": "markers", "marker": {"color": colour, **marker}}

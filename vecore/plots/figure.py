@@ -139,3 +139,7 @@ def line(x: Array, y: Array, colour: str, width: float = 2, dash: str = "solid")
         "hoverinfo": "skip",
         "showlegend": False,
     }
+
+
+def dots(x: Array, y: Array, colour: str, **marker: object) -> Json:
+    return line(x, y, colour) | {"mode": "markers", "marker": {"color": colour, **marker}}

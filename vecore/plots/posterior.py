@@ -16,6 +16,7 @@ from vecore.plots.figure import (
     Figure,
     Json,
     axis,
+    dots,
     layout,
     line,
     log_axis,
@@ -54,11 +55,8 @@ def densities(
             line(np.full(2, 100 * ve), np.array([place, top]), BLUE, width=2.5),
         ]
         if 100 * lower < (edge := x_axis["range"][0] + 2):
-            arrow = {"color": BLUE, "symbol": "triangle-left", "size": 12}
-            traces.append(
-                line(np.array([edge]), np.array([place - 0.1]), BLUE)
-                | {"mode": "markers", "marker": arrow}
-            )
+            at = np.array([edge]), np.array([place - 0.1])
+            traces.append(dots(*at, BLUE, symbol="triangle-left", size=12))
     settings = layout(
         max(220, 60 + len(drawn) * (62 if len(drawn) < 6 else 34)),
         margin={"l": 20, "r": 16, "t": 8, "b": 46},

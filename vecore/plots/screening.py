@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from vecore.arrays import Array
 from vecore.plots.figure import (
     BLUE,
     GREEN,
@@ -12,8 +11,8 @@ from vecore.plots.figure import (
     ORANGE,
     PINK,
     Figure,
-    Json,
     axis,
+    dots,
     layout,
     line,
     plain,
@@ -47,7 +46,7 @@ def share_curves(result: ScreeningResult) -> Figure:
         )
     own = result._model.cases
     traces.append(
-        _points(100 * own.coverage, 100 * own.vaccinated / own.total, BLUE, "diamond", 14)
+        dots(100 * own.coverage, 100 * own.vaccinated / own.total, BLUE, symbol="diamond", size=14)
         | {"name": "Your row", "showlegend": True}
     )
     percents = {"range": [0, 100], "ticksuffix": "%"}
@@ -95,15 +94,15 @@ def against_covariate(result: ScreeningResult, name: str) -> Figure:
         model = (
             line(x, fitted, colour)
             if few and numeric
-            else _points(x, fitted, colour, "line-ew-open", 16)
+            else dots(x, fitted, colour, symbol="line-ew-open", size=16)
         )
         traces += [
-            _points(x, observed, colour, symbol, 8)
+            dots(x, observed, colour, symbol=symbol, size=8)
             | {"name": f"Observed{label}", "showlegend": True},
             model | {"name": f"Fitted{label}", "showlegend": True},
         ]
         if (off := observed <= -101).any():
-            traces.append(_points(x[off], observed[off], colour, "triangle-down", 14))
+            traces.append(dots(x[off], observed[off], colour, symbol="triangle-down", size=14))
     ticks = (
         {}
         if numeric
@@ -122,10 +121,3 @@ def against_covariate(result: ScreeningResult, name: str) -> Figure:
     return Figure(
         "observed-and-fitted", f"Observed and fitted VE against {name}", traces, settings, numbers
     )
-
-
-def _points(x: Array, y: Array, colour: str, symbol: str, size: int) -> Json:
-    return line(x, y, colour) | {
-        "mode": "markers",
-        "marker": {"color": colour, "symbol": symbol, "size": size},
-    }

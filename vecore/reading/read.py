@@ -102,7 +102,7 @@ def read_file(
         )
     found = source.sheets[names[0]]
     kept = {found.heading(name): _as_labels(values) for name, values in where.items()}
-    recipe = replace(_recipe(found, kind, columns, kept), where=kept, **choices)
+    recipe = replace(_recipe(found, kind, columns), where=kept, **choices)
     reading = build(found, recipe)
     return recipe.kind, replace(reading, assumed=(*source.sheet_notes(names[0]), *reading.assumed))
 
@@ -136,9 +136,7 @@ def _as_labels(values: Any) -> tuple[str, ...]:
     return labels
 
 
-def _recipe(
-    sheet: Sheet, kind: str | None, columns: Mapping[str, Any], where: Mapping[str, tuple[str, ...]]
-) -> Recipe:
+def _recipe(sheet: Sheet, kind: str | None, columns: Mapping[str, Any]) -> Recipe:
     """The columns that the caller names, and the others as they are recognised."""
     kind = kind or next((_KIND_OF[role] for role in columns if role in _KIND_OF), None)
     roles = dict.fromkeys((*LABEL_COLUMNS, *count_roles(kind or "counts"), *PERSON_ROLES))

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from vecore.errors import InputError
-from vecore.estimates import PLAIN, as_text, heading
+from vecore.estimates import PLAIN, estimates_as_text, heading
 from vecore.screening.estimate import BETWEEN_ROWS, ScreeningResult
 from vecore.screening.regression import FACTOR, TREND, Regression, design
 from vecore.sentences import with_interval
@@ -25,7 +25,10 @@ def headline(result: ScreeningResult) -> str:
 
 def main_table(result: ScreeningResult) -> pd.DataFrame:
     return pd.DataFrame(
-        {"Row": result.table["stratum"], heading(PLAIN, result.level): as_text(result)}
+        {
+            "Row": result.table["stratum"],
+            heading(PLAIN, result.level): estimates_as_text(result.table),
+        }
     )
 
 

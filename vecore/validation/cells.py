@@ -108,10 +108,6 @@ class Cells:
         return self.of(self.counts.take(rows), self.accuracy, bool(self.corrected.any()))
 
     @property
-    def untested(self) -> Mask:
-        return np.asarray((self.counts.cases > 0) & (self.counts.tested == 0))
-
-    @property
     def fully_tested(self) -> Mask:
         return np.asarray(self.counts.tested == self.counts.cases)
 
@@ -128,8 +124,7 @@ class Cells:
 
     @property
     def covered(self) -> Mask:
-        """Strata in which both risks can be estimated."""
-        return np.asarray(self.counts.comparable & ~self.untested.any(axis=-1))
+        return self.counts.correctable
 
     @property
     def has_ratio(self) -> Mask:

@@ -79,7 +79,7 @@ def _reversal_notes(cells: Cells, ve: Array) -> Iterator[str]:
 def _missing_notes(model: Model) -> Iterator[str]:
     cells, counts = model.cells, model.counts
     several = len(counts.strata) > 1 and model.method is not None
-    if (untested := cells.untested & counts.comparable[:, None]).any():
+    if (untested := counts.untested & counts.comparable[:, None]).any():
         remedy = "At least one case in each group must be tested."
         if model.pools and model.parts.covered[0]:
             remedy = "Those cases still count in the pooled Overall."

@@ -13,6 +13,7 @@ from vecore.bayesian.choices import POOL, PRIOR
 from vecore.bayesian.estimate import BayesianResult, summarise
 from vecore.bayesian.notes import convergence_notes
 from vecore.bayesian.view import BayesianView
+from vecore.estimates import estimates_as_text
 from vecore.plots.bands import bands
 from vecore.plots.forest import forest
 from vecore.plots.posterior import prior_and_posterior, trace_plot
@@ -77,7 +78,7 @@ def _comparison(view: BayesianView, level: float) -> None:
         forest({"VE": chosen}, level, every, _caption(view, name, model)), "comparison"
     )
     names = view.problem.names if len(view.problem.names) <= _MOST_SIDE_BY_SIDE else [name]
-    columns = {each: words.estimates_as_text(every[every["stratum"] == each]) for each in names}
+    columns = {each: estimates_as_text(every[every["stratum"] == each]) for each in names}
     table = pd.DataFrame(columns)
     table.insert(0, "Analysis", chosen["analysis"].tolist(), allow_duplicates=True)
     show.table(table, "Each analysis side by side")
@@ -163,8 +164,8 @@ def _gibbs(view: BayesianView, level: float) -> None:
     r_hat, effective = posterior.convergence
     table = {
         "Stratum": posterior.problem.names,
-        "Gibbs": words.estimates_as_text(gibbs),
-        "Direct, published model": words.estimates_as_text(view.published.estimates(level)),
+        "Gibbs": estimates_as_text(gibbs),
+        "Direct, published model": estimates_as_text(view.published.estimates(level)),
         "R-hat": [f"{each:.3f}" for each in r_hat],
         "Effective draws": [round(each) for each in effective],
     }

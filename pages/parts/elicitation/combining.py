@@ -10,11 +10,12 @@ from pages.parts.elicitation import meeting
 from vecore.analysis import Analysis
 from vecore.bayesian import choices
 from vecore.bayesian.view import BayesianView, sampled_from
-from vecore.bayesian.words import estimates_as_text, headline
+from vecore.bayesian.words import headline
 from vecore.elicitation.feedback import fitted
 from vecore.elicitation.meeting import CONSENSUS, POOL, Meeting, Question
 from vecore.elicitation.record import late_changes, record_as_text
 from vecore.elicitation.reveal import adopted, by_expert, under_everyone
+from vecore.estimates import estimates_as_text
 from vecore.plots.elicitation import overlay
 from vecore.plots.forest import forest
 from vecore.wording import round_percent
