@@ -97,3 +97,11 @@ def test_a_screening_table(estimate):
     _, out, err = estimate("Cohort,Cases,Vaccinated,Coverage\n1980,50,20,80.0\n1981,50,20,80.0\n")
     assert "VE is 83.3%" in out
     assert "read as a percentage" in err
+
+
+@pytest.mark.parametrize("separator", ",;")
+def test_a_list_in_which_everyone_is_ill_is_not_taken_for_a_cohort(estimate, separator):
+    text = "group,ill,result\nA,yes,positive\nA,yes,negative\nnone,yes,positive\n"
+    code, out, err = estimate(text.replace(",", separator))
+    assert (code, out) == (1, "")
+    assert "test-negative study" in err

@@ -84,5 +84,7 @@ def _tallied(frame: pd.DataFrame) -> Reading | None:
     columns = {name: name for name in counted.columns if name != "stratum"}
     recipe = Recipe("counts", PERSONS, ("stratum",) * ("stratum" in frame), columns)
     reading = build(Sheet(counted.astype(str).astype(TEXT), ",", (), {}), recipe)
+    if reading.table["cases"].equals(reading.table["people"]):
+        return None  # With nobody well it may be a test-negative study, which is asked about.
     # Any further note would name rows, whose numbers are lost.
     return reading if len(reading.assumed) == 1 else None
