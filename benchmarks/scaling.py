@@ -9,7 +9,8 @@ import pandas as pd
 import vecore
 from benchmarks.coverage import Scenario
 from benchmarks.timing import best_time
-from vecore.analysis import Analysis, Dataset
+from vecore.analysis import Analysis
+from vecore.dataset import Dataset
 from vecore.live import LiveView
 from vecore.validation.surfaces import GRID_POINTS, overall_surface
 

@@ -18,9 +18,7 @@ require_tests(analysis, MOST_STRATA)
 choices = analysis.bayes
 
 sentence = st.container()
-# Under a long list of strata, the controls would be out of sight.
-first, second = st.container(), st.container()
-answer, choosing = (first, second) if len(analysis.data.strata) <= 6 else (second, first)
+answer, choosing = frame.answer_and_choices(len(analysis.data.strata) <= 6)
 
 view = None
 with sentence, frame.explained():
@@ -51,8 +49,4 @@ sections = {"The prior": controls.prior_editor} if choices.source == PRIOR else 
 if view is not None:
     sections |= checks.sections(view, result, analysis)
 sections["Options"] = controls.other_options
-tabs = st.tabs(list(sections), key=f"bayes tabs {choices.source}", on_change="rerun")
-for tab, draw in zip(tabs, sections.values(), strict=True):
-    if tab.open:
-        with tab, frame.explained():
-            draw()
+frame.tabs(sections, f"bayes tabs {choices.source}")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.parts import components, frame, show, state
-from pages.parts.data_panel import screening_panel
+from pages.parts.data_panel import table_panel
 from pages.parts.screening import (
     calculator,
     choice,
@@ -15,12 +15,13 @@ from pages.parts.screening import (
 from vecore.plots.forest import forest
 from vecore.plots.screening import share_curves
 from vecore.screening import words
+from vecore.tables.samples import SCREENING
 from vecore.tables.screening import covariates
 
 frame.start("Screening")
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("What is the VE, from cases and coverage alone?", anchor=False)
-analysis = screening_panel()
+analysis = table_panel(SCREENING)
 data, choices = analysis.screening_data, analysis.screening
 header.segmented_control(
     "Work from",
@@ -33,9 +34,7 @@ header.segmented_control(
 
 result = None
 sentence = st.container()
-# A long table would push the choices out of sight, so then they come first.
-first, second = st.container(), st.container()
-answer, choosing = (first, second) if choices.one_row or len(data.table) <= 20 else (second, first)
+answer, choosing = frame.answer_and_choices(choices.one_row or len(data.table) <= 20)
 picture, numbers = answer.columns(2, gap="medium")
 with sentence, frame.explained():
     inputs = data, choices, analysis.level
@@ -60,23 +59,24 @@ if result:
         show.table(words.main_table(result), "VE by row", total=True)
         show.notes(result.notes)
 
+
+def _model() -> None:
+    model_choices()
+    if result:
+        model(result)
+
+
+def _table() -> None:
+    show.understood(data.table.astype(dict.fromkeys(covariates(data.table), str)), data.assumed)
+
+
 with choosing:
-    tabs = st.tabs(
-        ["Model", "Wrong coverage", "Collapsed", "The table"],
-        key="screening tabs",
-        on_change="rerun",
+    frame.tabs(
+        {
+            "Model": _model,
+            "Wrong coverage": lambda: wrong_coverage(result) if result else None,
+            "Collapsed": lambda: collapsing(result) if result else None,
+            "The table": _table,
+        },
+        "screening tabs",
     )
-    if tabs[0].open:
-        with tabs[0], frame.explained():
-            model_choices()
-            if result:
-                model(result)
-    for tab, draw in zip(tabs[1:3], (wrong_coverage, collapsing), strict=True):
-        if tab.open and result:
-            with tab, frame.explained():
-                draw(result)
-    if tabs[3].open:
-        with tabs[3]:
-            show.understood(
-                data.table.astype(dict.fromkeys(covariates(data.table), str)), data.assumed
-            )

@@ -16,6 +16,7 @@ ANSWERS = {
     "bayesian": "Given the prior",
     "elicitation": "β is 2",
     "screening": "95.1%",
+    "over_time": "56.3%",
 }
 
 

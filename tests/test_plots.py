@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import vecore
 from tests.builders import any_cell, row, tables, texas_best_guess
-from vecore.analysis import Analysis, Dataset
+from vecore.analysis import Analysis
+from vecore.dataset import Dataset
 from vecore.estimates import estimates
 from vecore.live import LiveView
 from vecore.plots.figure import diverging

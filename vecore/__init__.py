@@ -8,6 +8,8 @@ from vecore.bayesian.prior import BetaPrior, fit_chips, fit_prior, pool_priors
 from vecore.case_control import case_control_ve
 from vecore.cohort import cohort_ve
 from vecore.errors import InputError
+from vecore.line_list.weekly import weekly_table
+from vecore.over_time.estimate import over_time_ve
 from vecore.reading.read import read_table
 from vecore.screening.estimate import screening_sample_size, screening_ve
 from vecore.tables.samples import sample
@@ -21,10 +23,12 @@ __all__ = [
     "cohort_ve",
     "fit_chips",
     "fit_prior",
+    "over_time_ve",
     "pool_priors",
     "read_table",
     "sample",
     "screening_sample_size",
     "screening_ve",
     "validation_ve",
+    "weekly_table",
 ]

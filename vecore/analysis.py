@@ -2,73 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Self
 
-import pandas as pd
-
-from vecore.bayesian.choices import PUBLISHED_CORRELATION, BayesChoices, published_choices
-from vecore.case_control import CASE_CONTROL_METHODS
-from vecore.cohort import COHORT_METHODS
-from vecore.elicitation.meeting import Meeting, published_meeting
+from vecore.bayesian.choices import BayesChoices
+from vecore.dataset import Dataset
+from vecore.elicitation.meeting import Meeting
+from vecore.over_time.choices import SeasonChoices
 from vecore.screening.choices import ScreeningChoices
 from vecore.tables.groups import plain_reference
-from vecore.tables.samples import SAMPLES, expert_answers, sample
-from vecore.tables.schema import OVERALL, WHOLE_TABLE
+from vecore.tables.samples import (
+    MAIN,
+    SCREENING,
+    SEASON,
+)
 from vecore.validation.choices import BetaChoices, Cell
-from vecore.validation.model import VALIDATION_METHODS
-
-
-@dataclass(frozen=True, eq=False)
-class Dataset:
-    """A checked table, and where it came from."""
-
-    name: str
-    kind: str
-    table: pd.DataFrame
-    sample: str | None = None
-    assumed: tuple[str, ...] = ()  # What reading the file took for granted.
-
-    @classmethod
-    def of_sample(cls, name: str) -> Self:
-        return cls(SAMPLES[name].title, SAMPLES[name].kind, sample(name), sample=name)
-
-    @cached_property
-    def groups(self) -> list[str]:
-        return list(self.table["group"].unique())
-
-    @cached_property
-    def strata(self) -> list[str]:
-        return list(self.table["stratum"].unique()) if "stratum" in self.table else [WHOLE_TABLE]
-
-    @property
-    def has_tests(self) -> bool:
-        return "tested" in self.table
-
-    @property
-    def methods(self) -> tuple[str, ...]:
-        """The ways to combine this table's strata; the first is the default."""
-        if OVERALL in self.strata and len(self.strata) > 1:
-            return ()  # The table brings its own total, because its subgroups overlap.
-        if self.kind == "case_control":
-            return CASE_CONTROL_METHODS
-        return VALIDATION_METHODS if self.has_tests else COHORT_METHODS
-
-    @cached_property
-    def default_bayes(self) -> BayesChoices:
-        if self.sample and SAMPLES[self.sample].has_expert:
-            return published_choices(expert_answers(self.sample))
-        return BayesChoices()
-
-    @cached_property
-    def default_meeting(self) -> Meeting:
-        if self.sample and SAMPLES[self.sample].has_expert:
-            return published_meeting(expert_answers(self.sample), PUBLISHED_CORRELATION)
-        return Meeting()
-
-    @property
-    def default_method(self) -> str | None:
-        return next(iter(self.methods), None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,9 +33,13 @@ class Analysis:
     threshold: float = 0.0
     bayes: BayesChoices = field(default_factory=BayesChoices)
     meeting: Meeting = field(default_factory=Meeting)
-    # The screening method has a table of its own, which has no groups.
+    # The screening method and VE over a season each have a table of their own.
     screening_data: Dataset = field(default_factory=lambda: Dataset.of_sample("leeds_measles"))
     screening: ScreeningChoices = field(default_factory=ScreeningChoices)
+    season_data: Dataset = field(default_factory=lambda: Dataset.of_sample("texas_2003"))
+    season: SeasonChoices = field(
+        default_factory=lambda: Dataset.of_sample("texas_2003").default_season
+    )
 
     @classmethod
     def start(cls, data: Dataset | None = None) -> Self:
@@ -138,6 +89,28 @@ class Analysis:
         # Tying must never overwrite β values that were set for another pair of groups.
         still_tied = self.beta.tied and self.beta.tie(chosen.cells) == self.beta
         return replace(chosen, beta=replace(self.beta, tied=still_tied))
+
+    def table_in(self, slot: str) -> Dataset:
+        return {MAIN: self.data, SCREENING: self.screening_data, SEASON: self.season_data}[slot]
+
+    def with_slot_of(self, other: Self, slot: str) -> Self:
+        """With one of another analysis's tables, and the choices that go with it."""
+        screening, season = (other if slot == each else self for each in (SCREENING, SEASON))
+        return replace(
+            other if slot == MAIN else self,
+            level=self.level,
+            threshold=self.threshold,
+            screening_data=screening.screening_data,
+            screening=screening.screening,
+            season_data=season.season_data,
+            season=season.season,
+        )
+
+    def with_season(self, data: Dataset, *, same_study: bool = False) -> Self:
+        if same_study:
+            return replace(self, season_data=data)
+        fresh = replace(data.default_season, resamples=self.season.resamples, seed=self.season.seed)
+        return replace(self, season_data=data, season=fresh)
 
     def with_data(self, data: Dataset, *, same_study: bool = False) -> Self:
         """The same choices on another table, as far as they can apply to it.

@@ -11,10 +11,13 @@ from typing import Any
 
 import pandas as pd
 
-from vecore.analysis import Analysis, Dataset
+from vecore.analysis import Analysis
+from vecore.dataset import Dataset
 from vecore.errors import InputError, check_choice
 from vecore.estimates import METHOD_NAMES, estimates
 from vecore.launch import LOOPBACK, is_loopback, serve
+from vecore.over_time.choices import SeasonChoices
+from vecore.over_time.view import SeasonView
 from vecore.reading.read import read_file
 from vecore.screening import words
 from vecore.screening.estimate import screening_ve
@@ -139,6 +142,8 @@ def _estimate(options: argparse.Namespace) -> str:
             raise InputError("A screening table takes no --group, --reference or --overall.")
         result = screening_ve(data.table)
         return _report(words.headline(result), words.main_table(result), result.notes)
+    if data.is_season and not options.overall:
+        return _season(data, options.group, options.reference)
     if options.group is None:
         reference = choose_reference(data.groups, options.reference)
         groups = [group for group in data.groups if group != reference]
@@ -150,6 +155,15 @@ def _estimate(options: argparse.Namespace) -> str:
         start = replace(start, overall=None if options.overall == "none" else options.overall)
         check_choice("For this table, --overall", start.overall, (*data.methods, None))
     return "\n\n".join(_text(replace(start, group=each, reference=reference)) for each in groups)
+
+
+def _season(data: Dataset, group: str | None, reference: str | None) -> str:
+    if group is None:
+        reference = choose_reference(data.groups, reference)
+    else:
+        group, reference = choose_groups(data.groups, group, reference)
+    view = SeasonView(data, SeasonChoices(reference, group), Analysis.level)
+    return _report(view.headline, view.shown(), view.notes)
 
 
 def _text(analysis: Analysis) -> str:

@@ -78,36 +78,43 @@ class Counts:
         return ((stratum, group) for stratum in self.strata for group in self.groups)
 
 
+def strata_of(table: pd.DataFrame, with_overall: bool) -> tuple[tuple[str, ...], bool]:
+    """The strata in the table's order, and whether they are to be shown beside Overall."""
+    if "stratum" not in table:
+        return (WHOLE_TABLE,), False
+    strata = tuple(table["stratum"].unique())
+    is_total = with_overall and OVERALL in strata
+    if is_total and len(strata) > 1:
+        raise InputError(
+            f"A stratum is called {quoted(OVERALL)}, and a total would count people twice. "
+            "Remove its rows or, if the subgroups overlap, leave out the overall estimate "
+            "(overall=None)."
+        )
+    return strata, not is_total
+
+
 def compare(
     table: pd.DataFrame, kind: str, group: object, reference: object, *, with_overall: bool = True
 ) -> Counts:
     """Check a table, and take the two groups to compare out of it."""
     table = check_table(table, kind)
     groups = choose_groups(list(table["group"].unique()), group, reference)
-    stratified = "stratum" in table
-    if not stratified:
-        table["stratum"] = WHOLE_TABLE
-    strata = tuple(table["stratum"].unique())
-    if with_overall and OVERALL in strata:
-        if len(strata) > 1:
-            raise InputError(
-                f"A stratum is called {quoted(OVERALL)}, and a total would count people twice. "
-                "Remove its rows or, if the subgroups overlap, leave out the overall estimate "
-                "(overall=None)."
-            )
-        stratified = False
-
+    strata, stratified = strata_of(table, with_overall)
+    table["stratum"] = table.get("stratum", WHOLE_TABLE)
     rates = "person_time" in table
     periods = "period" in table and table["period"].nunique() > 1
     if periods and not rates:
         raise InputError(
             "The table counts people in several periods, and adding them would count people "
-            'twice. Keep one period, make the period part of the stratum, or give "person_time".'
+            'twice. Keep one period, make the period part of the stratum, or give "person_time". '
+            "If these are the people at risk in each period, use the Over time page."
         )
     size = size_column(table)
     table["size"] = table[size] if size else table["cases"] + table["controls"]
     table = table[table["group"].isin(groups)]
-    cell = pd.Index(strata).get_indexer(table["stratum"]) * 2 + (table["group"] == groups[1])
+    cell = pd.Index(strata).get_indexer(pd.Index(table["stratum"])) * 2 + (
+        table["group"] == groups[1]
+    )
 
     def summed(name: str) -> Array:
         values = table[name].to_numpy(float) if name in table else np.zeros(len(table))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from numbers import Real
+from numbers import Integral, Real
 
 from vecore.wording import listing
 
@@ -44,3 +44,21 @@ def check_threshold(threshold: object) -> float:
     if (value := check_number("threshold", threshold)) >= 1:
         raise InputError(f"threshold must be below 1, not {value:g}. For 50%, give 0.5.")
     return value
+
+
+def check_whole(name: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
+        raise InputError(
+            f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}."
+        )
+    return int(value)
+
+
+def check_seed(seed: object) -> int:
+    return check_whole("seed", seed, 0, 2**64 - 1)

@@ -8,12 +8,12 @@ from vecore.analysis import Analysis
 from vecore.estimates import NON_SPECIFIC, Estimates
 from vecore.result import Result
 from vecore.screening.estimate import ScreeningResult
-from vecore.wording import interval, listing, number, percent, round_percent
+from vecore.wording import listing, number, percent, round_percent, with_level
 
 
 def with_interval(result: Result | ScreeningResult) -> str:
     ve, lower, upper = result.table.iloc[-1][["ve", "lower", "upper"]]
-    return f"{percent(ve)} ({round_percent(result.level)} CI {interval(lower, upper)})"
+    return with_level(ve, lower, upper, result.level)
 
 
 def headline(analysis: Analysis, estimates: Estimates) -> str:

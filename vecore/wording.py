@@ -63,6 +63,10 @@ def estimate(ve: float, lower: float, upper: float) -> str:
     return NO_ESTIMATE if math.isnan(ve) else f"{percent(ve)} ({interval(lower, upper)})"
 
 
+def with_level(ve: float, lower: float, upper: float, level: float) -> str:
+    return f"{percent(ve)} ({round_percent(level)} CI {interval(lower, upper)})"
+
+
 def shortened(text: str, longest: int) -> str:
     """Text cut in the middle, since labels often differ only at their ends."""
     half = (longest - 1) // 2

@@ -2,16 +2,24 @@
 
 import streamlit as st
 
-from pages.parts import shelf, show, state
+from pages.parts import options, shelf, show, state
 from pages.parts.mapping import drafts
 from pages.parts.mapping.step import mapping_step
-from vecore.analysis import Analysis, Dataset
-from vecore.tables.samples import SAMPLES, sample
+from vecore.analysis import Analysis
+from vecore.dataset import Dataset
+from vecore.tables.samples import MAIN, SAMPLES, SCREENING, SEASON, sample
+
+# Each slot's page, and the sample that serves as its template.
+_HOMES = {
+    MAIN: ("Estimate", "texas_2000"),
+    SCREENING: ("Screening", "leeds_measles"),
+    SEASON: ("Over time", "texas_2003"),
+}
 
 
 def data_panel() -> Analysis:
     """Draw the panel. The page goes on only once it is known which groups to compare."""
-    _panel(screening=False)
+    table_panel(MAIN)
     with st.sidebar:
         _group_pickers()
     if state.current().reference is None:
@@ -19,33 +27,28 @@ def data_panel() -> Analysis:
     return state.current()
 
 
-def screening_panel() -> Analysis:
-    _panel(screening=True)
-    return state.current()
-
-
-def _panel(screening: bool) -> None:
-    data = shelf.table_of(state.current(), screening)
+def table_panel(slot: str) -> Analysis:
+    data = state.current().table_in(slot)
+    st.session_state["slot"] = slot
     with st.sidebar:
-        _table_picker(data, screening)
-        _own_table("leeds_measles" if screening else "texas_2000")
+        _table_picker(data, slot)
+        _own_table(_HOMES[slot][1])
     unchanged = f"The results below are still for {data.name}."
     with st.container():
         if refused := st.session_state.get("refused"):
             show.problems([*refused, unchanged])
         show.info(*st.session_state.pop("swapped", ()))
-        newest = st.session_state.get("newest table")
-        if newest is None or newest is data or (newest.kind == "screening") == screening:
+        name, home = st.session_state.get("newest table", ("", slot))
+        if home == slot:
             st.session_state.pop("newest table", None)
         else:
-            page = "Estimate" if screening else "Screening"
-            show.caution(
-                f"{newest.name} is a table for the {page} page, and is open there. {unchanged}"
-            )
+            page = _HOMES[home][0]
+            show.caution(f"{name} is a table for the {page} page, and is open there. {unchanged}")
     if drafts.is_open():
         mapping_step()
         show.info(f"{drafts.current().name} is not in use yet. {unchanged}")
     show.cautions(data.assumed)
+    return state.current()
 
 
 def require_tests(analysis: Analysis, most_strata: int) -> None:
@@ -70,16 +73,14 @@ def require_tests(analysis: Analysis, most_strata: int) -> None:
     st.stop()
 
 
-def _table_picker(data: Dataset, screening: bool) -> None:
-    titles = shelf.titles(screening)
+def _table_picker(data: Dataset, slot: str) -> None:
+    titles = shelf.titles(slot)
     st.selectbox(
         "Table",
         titles,
         format_func=titles.__getitem__,
         help="A published sample, or one of your own tables. Each keeps its settings.",
-        **state.control(
-            f"table {screening}", shelf.key_of(data), lambda key: _take(key, screening)
-        ),
+        **state.control(f"table {slot}", shelf.key_of(data), lambda key: _take(key, slot)),
     )
     if data.sample is not None:
         show.aside(SAMPLES[data.sample].about)
@@ -92,10 +93,10 @@ def _table_picker(data: Dataset, screening: bool) -> None:
         )
 
 
-def _take(key: str, screening: bool) -> None:
+def _take(key: str, slot: str) -> None:
     drafts.set_open(False)
     st.session_state.pop("newest table", None)
-    shelf.take(key, screening)
+    shelf.take(key, slot)
 
 
 def _own_table(template: str) -> None:
@@ -153,12 +154,10 @@ def _group_pickers() -> None:
 
 def _reference_picker() -> None:
     analysis = state.current()
-    st.selectbox(
-        "Comparison group",
+    options.reference(
         analysis.data.groups,
-        index=None if analysis.reference is None else 0,
-        help="The unvaccinated or placebo group. VE is one minus the ratio to this group.",
-        **state.control(
+        analysis.reference,
+        state.control(
             "reference",
             analysis.reference,
             lambda reference: state.store(state.current().comparing(analysis.group, reference)),

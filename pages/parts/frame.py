@@ -1,9 +1,10 @@
 """What stands around every page."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import show
 from pages.parts.components import web_files
@@ -16,6 +17,7 @@ PAGES = {
     "pages/bayesian.py": "Bayesian",
     "pages/elicitation.py": "Elicitation",
     "pages/screening.py": "Screening",
+    "pages/over_time.py": "Over time",
 }
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
@@ -32,6 +34,22 @@ def start(title: str) -> None:
         st.html('<p class="brand">vecore</p>')
         for script, name in PAGES.items():
             st.page_link(script, label=name)
+
+
+def answer_and_choices(answer_is_short: bool) -> tuple[DeltaGenerator, DeltaGenerator]:
+    """The choices come after the answer, unless a long answer would push them out of sight."""
+    first, second = st.container(), st.container()
+    return (first, second) if answer_is_short else (second, first)
+
+
+def tabs(sections: Mapping[str, Callable[[], object]], key: str) -> None:
+    """Tabs of which only the open one is worked out."""
+    for tab, draw in zip(
+        st.tabs(list(sections), key=key, on_change="rerun"), sections.values(), strict=True
+    ):
+        if tab.open:
+            with tab, explained():
+                draw()
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Controls for the choices that several pages share."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -14,6 +15,20 @@ _METHOD_HELP = {
     "mean_ratio": "averages the strata's VE by their size",
     "pooled": "adds the strata together before correcting",
 }
+
+
+def reference(groups: list[str], chosen: str | None, control: dict[str, Any]) -> None:
+    st.selectbox(
+        "Comparison group",
+        groups,
+        index=None if chosen is None else 0,
+        help="The unvaccinated or placebo group. VE is one minus the ratio to this group.",
+        **control,
+    )
+
+
+def seed(control: dict[str, Any]) -> None:
+    st.number_input("Seed", 0, 2**31, help="The same seed gives the same numbers.", **control)
 
 
 def overall_method() -> None:

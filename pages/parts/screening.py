@@ -1,7 +1,7 @@
 """Parts of the screening page."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,15 +28,13 @@ _SCALINGS = {
 _INTERVALS = {"wald": "Wald", "profile": "Profile likelihood"}
 
 
+choice = partial(state.choice, "screening")
+
+
 def _control(key: str, value: object, changes: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
-    def apply(new: object) -> None:
-        state.change(screening=replace(state.current().screening, **changes(new)))
-
-    return state.control(f"screening {key}", value, apply)
-
-
-def choice(name: str) -> dict[str, Any]:
-    return _control(name, getattr(state.current().screening, name), lambda new: {name: new})
+    return state.control(
+        f"screening {key}", value, lambda new: state.choose("screening", **changes(new))
+    )
 
 
 def calculator() -> None:

@@ -5,8 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.parts import state
-from vecore.analysis import Analysis, Dataset
-from vecore.tables.samples import SAMPLES
+from vecore.analysis import Analysis
+from vecore.dataset import Dataset
+from vecore.tables.samples import MAIN, SAMPLES, SCREENING, SEASON
 
 _MOST_OWN_TABLES = 12
 
@@ -15,25 +16,31 @@ def key_of(data: Dataset) -> str:
     return data.sample or f"own: {data.name}"
 
 
-def table_of(analysis: Analysis, screening: bool) -> Dataset:
-    return analysis.screening_data if screening else analysis.data
-
-
-def titles(screening: bool) -> dict[str, str]:
-    """The samples and the user's own tables: those for the screening method, or the others."""
-    kept = [
-        table_of(analysis, screening) for analysis in (*_shelf(screening).values(), state.current())
-    ]
-    own = {key_of(data): data.name for data in kept if data.sample is None}
-    samples = {name: x.title for name, x in SAMPLES.items() if (x.kind == "screening") == screening}
+def titles(slot: str) -> dict[str, str]:
+    """The samples and the user's own tables."""
+    own = {key: data.name for key, data in _own(slot).items()}
+    if slot == SEASON:  # A counts table need not be loaded twice.
+        own = {key: x.name for key, x in _own(MAIN).items() if x.kind == "counts"} | own
+    samples = {name: about.title for name, about in SAMPLES.items() if about.slot == slot}
     return samples | dict(sorted(own.items()))
 
 
-def use(data: Dataset, *, same_study: bool = False) -> None:
+def slot_for(data: Dataset, asked_on: str) -> str:
+    """Where a table goes that was loaded on a page of the slot `asked_on`."""
+    if data.kind == "screening":
+        return SCREENING
+    by_period = (
+        data.periods > 1 and "person_time" not in data.table
+    )  # No other page can add these up.
+    return SEASON if data.kind == "counts" and (asked_on == SEASON or by_period) else MAIN
+
+
+def use(data: Dataset, slot: str, *, same_study: bool = False) -> None:
     """Go on with a new table."""
-    before = _put_away(data.kind == "screening")
-    st.session_state["newest table"] = data
-    after = before.with_data(data, same_study=same_study)
+    before = _put_away(slot)
+    st.session_state["newest table"] = data.name, slot
+    change = before.with_season if slot == SEASON else before.with_data
+    after = change(data, same_study=same_study)
     state.store(after)
     if _has_settings(before) and not _has_settings(after):
         st.session_state["swapped"] = [
@@ -42,32 +49,31 @@ def use(data: Dataset, *, same_study: bool = False) -> None:
         ]
 
 
-def take(key: str, screening: bool = False) -> None:
+def take(key: str, slot: str = MAIN) -> None:
     """Go back to a table as it was left, or open a sample."""
-    if key not in _shelf(screening):
-        return use(Dataset.of_sample(key))
-    kept, before = _shelf(screening)[key], _put_away(screening)
+    if key not in _shelf(slot):
+        return use(Dataset.of_sample(key) if key in SAMPLES else _own(MAIN)[key], slot)
+    kept, before = _shelf(slot)[key], _put_away(slot)
     # One meeting goes along from table to table, so the present one is the newer copy.
     answered = {cell for x in before.meeting.experts for asked in x.answers for cell in asked.cells}
-    if (
-        before.has_own_meeting
-        and any(stratum in kept.data.strata for stratum, _ in answered)
-        and not screening
-    ):
+    if before.has_own_meeting and any(stratum in kept.data.strata for stratum, _ in answered):
         kept = replace(kept, meeting=before.meeting)
-    base, other = (before, kept) if screening else (kept, before)
-    shared = replace(base, level=before.level, threshold=before.threshold)
-    state.store(replace(shared, screening_data=other.screening_data, screening=other.screening))
+    state.store(before.with_slot_of(kept, slot))
 
 
-def _shelf(screening: bool) -> dict[str, Analysis]:
-    shelf: dict[str, Analysis] = st.session_state.setdefault(f"shelf {screening}", {})
+def _own(slot: str) -> dict[str, Dataset]:
+    kept = [analysis.table_in(slot) for analysis in (*_shelf(slot).values(), state.current())]
+    return {key_of(data): data for data in kept if data.sample is None}
+
+
+def _shelf(slot: str) -> dict[str, Analysis]:
+    shelf: dict[str, Analysis] = st.session_state.setdefault(f"shelf {slot}", {})
     return shelf
 
 
-def _put_away(screening: bool) -> Analysis:
-    analysis, shelf = state.current(), _shelf(screening)
-    key = key_of(table_of(analysis, screening))
+def _put_away(slot: str) -> Analysis:
+    analysis, shelf = state.current(), _shelf(slot)
+    key = key_of(analysis.table_in(slot))
     shelf.pop(key, None)
     shelf[key] = analysis
     for oldest in [each for each in shelf if each not in SAMPLES][:-_MOST_OWN_TABLES]:

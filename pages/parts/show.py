@@ -1,5 +1,6 @@
 """Showing text and tables. All text goes through here, since Streamlit's own renders Markdown."""
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
@@ -55,18 +56,44 @@ def notes(all_notes: Iterable[str], title: str = "Notes") -> None:
         st.html(f'<div class="notes"><b>{escape(title)}</b><ul>{"".join(items)}</ul></div>')
 
 
+def progress(doing: str) -> Callable[[float], None]:
+    """Takes the share of the work that is done. A bar appears only for long work."""
+    place, began, shown = st.empty(), time.monotonic(), 0.0
+
+    def advance(done: float) -> None:
+        nonlocal shown
+        if done >= 1:
+            place.empty()
+        elif time.monotonic() - began > 0.5 and done - shown > 0.02:
+            place.progress(shown := done, f"{doing}…")
+
+    return advance
+
+
 def table(
-    frame: pd.DataFrame, label: str, *, total: bool = False, labels: int = 1, unrolled: int = 41
+    frame: pd.DataFrame,
+    label: str,
+    *,
+    total: bool = False,
+    labels: int = 1,
+    unrolled: int = 41,
+    stacked: bool = False,
 ) -> None:
     """A table whose first `labels` columns name its rows. `total` stresses the last row.
 
-    With more than `unrolled` rows, it scrolls.
+    With more than `unrolled` rows, it scrolls. `stacked` puts intervals under their estimates.
     """
     shown = frame if len(frame) <= _MOST_ROWS else frame.iloc[[*range(_MOST_ROWS - 1), -1]]
 
+    def cell(value: object, is_label: bool) -> str:
+        first, bracket, rest = _text(value).partition(" (")
+        split = stacked and bracket and not is_label
+        return f"{first} <small>({rest}</small>" if split else _text(value)
+
     def row(values: Iterable[object], tag: str) -> str:
         cells = (
-            f'<{tag} class="{"label" if place < labels else "value"}">{_text(value)}</{tag}>'
+            f'<{tag} class="{"label" if place < labels else "value"}">'
+            f"{cell(value, place < labels)}</{tag}>"
             for place, value in enumerate(values)
         )
         return f"<tr>{''.join(cells)}</tr>"

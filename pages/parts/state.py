@@ -43,6 +43,19 @@ def option(name: str) -> dict[str, Any]:
     return control(name, getattr(current(), name), lambda value: change(**{name: value}))
 
 
+def choice(part: str, name: str) -> dict[str, Any]:
+    """Arguments for a widget that edits one field of one part of the analysis."""
+    return control(
+        f"{part} {name}",
+        getattr(getattr(current(), part), name),
+        lambda value: choose(part, **{name: value}),
+    )
+
+
+def choose(part: str, **fields: Any) -> None:
+    change(**{part: replace(getattr(current(), part), **fields)})
+
+
 def remember(name: str, inputs: object, compute: Callable[[], T]) -> T:
     """The last result under `name`, while its inputs are equal. It is this session's alone."""
     kept = st.session_state.setdefault("remembered", {})

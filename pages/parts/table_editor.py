@@ -10,10 +10,11 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import shelf, show, state
-from vecore.analysis import Dataset
+from vecore.dataset import Dataset
 from vecore.errors import InputError
 from vecore.tables.checks import check_table
 from vecore.tables.merge import merge_strata
+from vecore.tables.samples import MAIN
 from vecore.tables.schema import LABEL_COLUMNS, MEANINGS
 
 _EDITED = " (edited)"
@@ -83,5 +84,5 @@ def strata_merger() -> None:
 
 def _replace(data: Dataset, table: pd.DataFrame) -> Dataset:
     edited = replace(data, name=data.name.removesuffix(_EDITED) + _EDITED, table=table, sample=None)
-    shelf.use(edited, same_study=True)
+    shelf.use(edited, MAIN, same_study=True)
     return edited

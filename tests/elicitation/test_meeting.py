@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 import vecore
-from vecore.analysis import Analysis, Dataset
+from vecore.analysis import Analysis
+from vecore.dataset import Dataset
 from vecore.elicitation.answer import CHIPS
 from vecore.elicitation.feedback import combined_dial
 from vecore.elicitation.files import from_file, to_file

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,14 @@ from vecore.bayesian.gibbs import Chains, Progress
 from vecore.bayesian.notes import posterior_notes
 from vecore.bayesian.posterior import Posterior, Problem, sample_posterior
 from vecore.bayesian.prior import BetaPrior, CellPriors, PooledPrior, cell_priors
-from vecore.errors import InputError, check_choice, check_level, check_threshold
+from vecore.errors import (
+    InputError,
+    check_choice,
+    check_level,
+    check_seed,
+    check_threshold,
+    check_whole,
+)
 from vecore.result import Result, cautions_first
 from vecore.tables.schema import OVERALL
 from vecore.validation.arguments import PerCell, fixed_betas, tested_counts
@@ -115,7 +121,7 @@ def bayesian_ve(
     check_choice("overall", overall, ("standardized", None))
     level = check_level(level)
     problem, notes = pose(table, beta, overall is not None, group, reference)
-    draws, seed = _whole("draws", draws, *DRAW_LIMITS), _whole("seed", seed, 0, 2**64 - 1)
+    draws, seed = check_whole("draws", draws, *DRAW_LIMITS), check_seed(seed)
     if draws * (strata := len(problem.counts.strata)) > MOST_VALUES:
         raise InputError(
             f"{draws:,} draws of {strata:,} strata would fill the memory. "
@@ -128,9 +134,9 @@ def bayesian_ve(
         if model != "published":
             raise InputError('The Gibbs sampler is for the published model. Use sampler="direct".')
         settings = Chains(
-            _whole("chains", chains, 2, min(draws // 4, 1000)),
-            _whole("burn_in", burn_in, 0, 1_000_000),
-            _whole("thin", thin, 1, 1000),
+            check_whole("chains", chains, 2, min(draws // 4, 1000)),
+            check_whole("burn_in", burn_in, 0, 1_000_000),
+            check_whole("thin", thin, 1, 1000),
         )
     main = sample_posterior(problem, model, draws, seed, settings, progress)
     other = sample_posterior(problem, MODELS[model == "published"], CHECK_DRAWS, seed)
@@ -185,17 +191,3 @@ def _rows(problem: Problem, **columns: Array) -> pd.DataFrame:
         names = [*problem.all_counts.strata, *[OVERALL] * problem.with_overall]
     table = pd.DataFrame(columns, index=pd.Index(problem.names, name="stratum"))
     return table.reindex(names).reset_index()
-
-
-def _whole(name: str, value: object, least: int, most: int) -> int:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) <= most
-    ):
-        raise InputError(
-            f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}."
-        )
-    return int(value)

@@ -1,17 +1,18 @@
 """Forest plots."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from vecore import wording
 from vecore.arrays import Array
-from vecore.plots.figure import BLUE, GREY, Figure, Json, axis, layout, listed, plain
+from vecore.plots.figure import BLUE, GREEN, GREY, Figure, Json, axis, layout, listed, plain
 from vecore.tables.schema import OVERALL
 
 MOST_ROWS = 40
-_STYLES = ((BLUE, "square"), (GREY, "circle"))
+_ROW_HEIGHTS = (24, 48, 33)
+_STYLES = ((BLUE, "square"), (GREY, "circle"), (GREEN, "diamond"))
 
 
 def forest(
@@ -20,25 +21,27 @@ def forest(
     numbers: pd.DataFrame,
     caption: tuple[str, ...] = (),
 ) -> Figure:
-    """One or two result tables with the same rows. The last is the main one."""
+    """Up to three result tables with the same rows. Of two or three, the first is non-specific."""
     total = len(next(iter(tables.values())))
     shown = {name: table.iloc[rows_drawn(total)] for name, table in tables.items()}
     names = next(iter(shown.values()))["stratum"].tolist()
+    first = next(iter(shown.values()))
+    headings = np.flatnonzero(first["heading"].notna()).tolist() if "heading" in first else []
     values = 100 * np.concatenate([table[["ve", "lower"]].to_numpy() for table in shown.values()])
     title = f"VE with {wording.round_percent(level)} interval"
     x_axis = ve_axis(title, values, total)
 
     traces = []
     for place, (name, table) in enumerate(shown.items()):
-        offset = (place - (len(shown) - 1) / 2) * 0.6 / len(shown)
-        style = _STYLES[len(shown) - 1 - place]
+        offset = (place - (len(shown) - 1) / 2) * 0.3
+        style = _STYLES[(1, 0, 2)[place] if len(shown) > 1 else 0]
         traces += _series(name, table, offset, x_axis["range"][0], *style)
     settings = layout(
-        max(190, 90 + len(names) * (24 * len(shown) + (6 if len(names) < 12 else 0))),
+        max(190, 90 + len(names) * (_ROW_HEIGHTS[len(shown) - 1] + (6 if len(names) < 12 else 0))),
         margin={"l": 20, "r": 16, "t": 30, "b": 46},
         showlegend=len(shown) > 1,
         xaxis=x_axis,
-        yaxis=row_axis(names),
+        yaxis=row_axis(names, headings),
         shapes=[zero_line()],
     )
     return Figure("forest-plot", f"Forest plot of {title}", traces, settings, numbers, caption)
@@ -57,11 +60,14 @@ def ve_axis(title: str, percentages: Array, rows: int) -> Json:
     return axis(title, range=[least, 103], ticksuffix="%", tickangle=0, nticks=8)
 
 
-def row_axis(names: list[str]) -> Json:
+def row_axis(names: list[str], headings: Sequence[int] = ()) -> Json:
+    stressed = headings or [row for row, name in enumerate(names) if name == OVERALL]
     return axis(
         range=[len(names) - 0.5, -0.5],
         tickvals=list(range(len(names))),
-        ticktext=[f"<b>{name}</b>" if name == OVERALL else plain(name) for name in names],
+        ticktext=[
+            f"<b>{plain(x)}</b>" if row in stressed else plain(x) for row, x in enumerate(names)
+        ],
         showgrid=False,
         automargin=True,
         ticklabelstandoff=6,
@@ -101,6 +107,7 @@ def _series(
             "x": listed(np.where(np.fmin(lower, ve) < edge, edge, np.nan)),
             "y": listed(height),
             "marker": {"color": colour, "symbol": "triangle-left", "size": 12},
+            "cliponaxis": False,
             "hovertext": hover,
             "hoverinfo": "text",
         },

@@ -12,6 +12,7 @@ import pandas as pd
 from vecore.errors import InputError, check_choice, check_number
 from vecore.reading.build import Reading, build
 from vecore.reading.grid import check_bytes
+from vecore.reading.line_list import LineListDraft
 from vecore.reading.propose import propose
 from vecore.reading.quick import read_quickly
 from vecore.reading.recipe import (
@@ -26,7 +27,7 @@ from vecore.reading.recipe import (
 from vecore.reading.sheet import Sheet
 from vecore.reading.source import Source
 from vecore.tables.checks import as_label
-from vecore.tables.schema import LABEL_COLUMNS, SCHEMAS
+from vecore.tables.schema import LABEL_COLUMNS, LINE_LIST_SCHEMAS, SCHEMAS
 from vecore.wording import listing, quoted
 
 FileLike = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | pd.DataFrame
@@ -46,6 +47,7 @@ def read_table(
     fill: Mapping[str, float] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    day_first: bool | None = None,
 ) -> pd.DataFrame:
     """Read a table of the given `kind`. Each thing that had to be assumed is a `UserWarning`.
 
@@ -54,13 +56,20 @@ def read_table(
     `{"cases": {"vaccinated": "ai", "unvaccinated": "ci"}}`; a list joins columns into the stratum.
     `where` keeps rows by a value, or by any in a list. `groups` renames groups: equal names merge,
     and None leaves one out. `sum_repeated` adds up the rows of one stratum and group. `fill` gives
-    the count for a cell's text, as in `{"<3": 1}`. `decimal` is "." or ",".
+    the count for a cell's text, as in `{"<3": 1}`. `decimal` is "." or ",". `day_first` says
+    whether 03/04/2020 is in April, for a line list whose dates do not show it.
     """
-    check_choice("kind", kind, SCHEMAS)
+    check_choice("kind", kind, SCHEMAS | LINE_LIST_SCHEMAS)
     check_choice("decimal", decimal, (".", ",", None))
     for name, given in (("columns", columns), ("where", where), ("groups", groups), ("fill", fill)):
         if not isinstance(given, Mapping | None):
             raise InputError(f"{name} must be a dictionary, not {type(given).__name__}.")
+    if kind in LINE_LIST_SCHEMAS:
+        if groups or sum_repeated or fill or decimal:
+            raise InputError("A line list takes no groups, sum_repeated, fill or decimal.")
+        draft = LineListDraft.of("", kind, _content(source), sheet, encoding)
+        kept = {name: _as_labels(values) for name, values in (where or {}).items()}
+        return _warned(draft.naming(columns or {}, kept, day_first).read())
     _, reading = read_file(
         source,
         kind,
@@ -73,8 +82,12 @@ def read_table(
         fill={str(text): check_number(f"fill[{text!r}]", n) for text, n in (fill or {}).items()},
         decimal=decimal,
     )
+    return _warned(reading)
+
+
+def _warned(reading: Reading) -> pd.DataFrame:
     for note in reading.assumed:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(note, stacklevel=3)
     return reading.table
 
 

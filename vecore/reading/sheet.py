@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
@@ -23,6 +24,7 @@ _UNIT = re.compile(
 )
 
 Row = list[str]
+FindHeader = Callable[[dict[int, Row]], list[int]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,7 @@ class Sheet:
         return f"Its columns are {listing(map(quoted, self.headings), most=30)}."
 
 
-def find_table(grid: Grid) -> Sheet:
+def find_table(grid: Grid, find_header: FindHeader | None = None) -> Sheet:
     cells = pd.DataFrame({place: grid.cells[place].str.strip(_BLANKS) for place in grid.cells})
     filled = (cells != "").to_numpy(bool)
     if filled.any(axis=0).sum() < 2:
@@ -59,7 +61,7 @@ def find_table(grid: Grid) -> Sheet:
     cells = cells.iloc[np.flatnonzero(filled.any(axis=1)), places]
     top = dict(zip(cells.index[:_TOP].tolist(), cells.head(_TOP).to_numpy().tolist(), strict=True))
 
-    header = _header_rows(top)
+    header = (find_header or _header_rows)(top)
     names = _joined([top[number] for number in header])
     body = cells.loc[header[-1] + 1 :]
     units = [number for number in body.index[:2] if _is_units(top.get(number, []))]

@@ -13,7 +13,7 @@ from vecore.reading.delimited import read_delimited
 from vecore.reading.grid import TEXT, Grid, check_bytes
 from vecore.reading.numbers import looks_numeric
 from vecore.reading.propose import propose
-from vecore.reading.sheet import Sheet, find_table
+from vecore.reading.sheet import FindHeader, Sheet, find_table
 from vecore.reading.workbook import as_text, is_workbook, read_workbook
 from vecore.wording import listing, quoted
 
@@ -24,16 +24,21 @@ class Source:
     others: Mapping[str, InputError]  # Those that do not, and why.
 
     @classmethod
-    def of(cls, content: bytes | pd.DataFrame, encoding: str | None = None) -> Self:
+    def of(
+        cls,
+        content: bytes | pd.DataFrame,
+        encoding: str | None = None,
+        find_header: FindHeader | None = None,
+    ) -> Self:
         if isinstance(content, pd.DataFrame):
-            return cls({"": find_table(_grid_of(content))}, {})
+            return cls({"": find_table(_grid_of(content), find_header)}, {})
         check_bytes(len(content))
         if not is_workbook(content):
-            return cls({"": find_table(read_delimited(content, encoding))}, {})
+            return cls({"": find_table(read_delimited(content, encoding), find_header)}, {})
         sheets, others = {}, {}
         for name, grid in read_workbook(content).items():
             try:
-                sheets[name] = find_table(grid)
+                sheets[name] = find_table(grid, find_header)
             except InputError as error:
                 others[name] = error
         if not sheets:

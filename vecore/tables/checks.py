@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vecore.arrays import Index, Mask
 from vecore.errors import InputError
-from vecore.tables.schema import LABEL_COLUMNS, MEANINGS, SCHEMAS
+from vecore.tables.schema import LABEL_COLUMNS, LINE_LIST_SCHEMAS, MEANINGS, SCHEMAS
 from vecore.wording import count, listing, quoted
 
 MOST_STRATA = 10_000
@@ -101,7 +101,7 @@ class Places:
 
 
 def column_problems(columns: list[str], kind: str) -> list[str]:
-    schema = SCHEMAS[kind]
+    schema = (SCHEMAS | LINE_LIST_SCHEMAS)[kind]
     problems = [
         f"The column {quoted(name)} appears twice. Remove or rename one."
         for name in schema.columns

@@ -7,7 +7,12 @@ import pandas as pd
 from vecore.errors import check_choice
 from vecore.paths import SAMPLE_FOLDER
 from vecore.tables.checks import check_table
+from vecore.tables.schema import LINE_LIST_SCHEMAS
 from vecore.tables.screening import check_screening
+
+# An analysis holds three tables at once, each for its own pages.
+MAIN, SCREENING, SEASON = SLOTS = ("main", "screening", "season")
+SIMULATED = "simulated_season"
 
 
 @dataclass(frozen=True)
@@ -16,6 +21,9 @@ class Sample:
     kind: str
     about: str
     has_expert: bool = False
+    slot: str = MAIN
+    period_length: float | None = None
+    warnings: tuple[str, ...] = ()
 
 
 SAMPLES = {
@@ -35,19 +43,46 @@ SAMPLES = {
         "Leeds measles, 1987-88",
         "screening",
         "Notified cases, by year of birth. Farrington (1993).",
+        slot=SCREENING,
     ),
     "uk_pertussis": Sample(
         "UK whooping cough, 1989",
         "screening",
         "Notified cases by age, in two seasons. Farrington (1993).",
+        slot=SCREENING,
+    ),
+    "texas_2003": Sample(
+        "Texas influenza, 2003-04",
+        "counts",
+        "Children vaccinated during the season, with the nasal LAIV-T or the injected TIV. "
+        "Halloran et al. (2007).",
+        slot=SEASON,
+        period_length=7,
+        warnings=(
+            "TIV went to children who could not have LAIV-T, many with asthma. The authors warn "
+            "that they are not comparable with the unvaccinated, so their VE is not valid.",
+        ),
+    ),
+    SIMULATED: Sample(
+        "Simulated line list",
+        "counts",
+        "Simulated children and their visits. Both vaccines have a true VE of 70%, but the "
+        "injected one went mostly to children with asthma.",
+        slot=SEASON,
+        period_length=7,
     ),
 }
 
 
 def sample(name: str) -> pd.DataFrame:
     """A table that ships with vecore, such as "texas_2000" or "hypothetical_trial"."""
-    check_choice("The sample's name", name, SAMPLES)
-    table, kind = pd.read_csv(SAMPLE_FOLDER / f"{name}.csv"), SAMPLES[name].kind
+    parts = {f"simulated_{kind}": kind for kind in LINE_LIST_SCHEMAS}
+    check_choice("The sample's name", name, [*(x for x in SAMPLES if x != SIMULATED), *parts])
+    path = SAMPLE_FOLDER / f"{name}.csv"
+    if name in parts:
+        dates = "vaccinated_on" if parts[name] == "people" else "date"
+        return pd.read_csv(path, parse_dates=[dates])
+    table, kind = pd.read_csv(path), SAMPLES[name].kind
     return check_screening(table)[0] if kind == "screening" else check_table(table, kind)
 
 

@@ -49,6 +49,19 @@ SCHEMAS = {
     ),
 }
 
+# Tables with a row for each person, visit or test. They hold labels and dates, and no counts.
+LINE_LIST_SCHEMAS = {
+    "people": Schema(
+        columns=("id", "stratum", "group", "vaccine", "vaccinated_on"),
+        required=(("id",), ("group", "vaccinated_on")),
+    ),
+    "visits": Schema(columns=("id", "date", "result"), required=(("id",), ("date",))),
+    "external_tests": Schema(
+        columns=("date", "stratum", "group", "result"),
+        required=(("date",), ("group",), ("result",)),
+    ),
+}
+
 MEANINGS = {
     "stratum": "an age band, a site or another subgroup",
     "group": "vaccinated, unvaccinated or another vaccination status",
@@ -63,4 +76,9 @@ MEANINGS = {
     "positive": "the number of tests that were positive",
     "external_tested": "the number of tests from outside the study",
     "external_positive": "the number of outside tests that were positive",
+    "id": "the code that tells one person from another",
+    "vaccine": "the group that a person joins on vaccination",
+    "vaccinated_on": "the date of vaccination, or empty",
+    "date": "the date of the visit or the test",
+    "result": "positive, negative, or empty for untested",
 }

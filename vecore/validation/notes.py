@@ -123,7 +123,12 @@ def _cell_notes(cells: Cells, beta: Array, interval: str) -> Iterator[str]:
             "of true cases is taken at its limit, and can err to one side only; the interval is "
             "Jeffreys'. Check the sensitivity and specificity."
         )
-    if (infeasible := cells.covered[:, None] & cells.infeasible(beta)).any():
+    yield from feasibility_notes(cells, beta, cells.covered)
+
+
+def feasibility_notes(cells: Cells, beta: Array, covered: Mask) -> Iterator[str]:
+    counts = cells.counts
+    if (infeasible := covered[:, None] & cells.infeasible(beta)).any():
         used = cells.nearest_feasible(beta)
         changes = listing(
             f"{number(used[row, side])} for {number(beta[row, side])} in "

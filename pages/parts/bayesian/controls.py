@@ -1,7 +1,7 @@
 """Choosing β and the sampling."""
 
-from dataclasses import astuple, replace
-from typing import Any
+from dataclasses import astuple
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -22,12 +22,7 @@ _DRAWS = (10_000, 100_000, 1_000_000)
 _BELIEF = ["Best guess", "From", "To"]
 
 
-def _option(name: str) -> dict[str, Any]:
-    def apply(value: object) -> None:
-        changes: dict[str, Any] = {name: value}
-        state.change(bayes=replace(state.current().bayes, **changes))
-
-    return state.control(f"bayes {name}", getattr(state.current().bayes, name), apply)
+_option = partial(state.choice, "bayes")
 
 
 def source() -> None:
@@ -79,9 +74,7 @@ def other_options() -> None:
             help="More draws give steadier digits.",
             **_option("draws"),
         )
-        st.number_input(
-            "Seed", 0, 2**31, help="The same seed gives the same result.", **_option("seed")
-        )
+        options.seed(_option("seed"))
 
 
 def prior_editor() -> None:

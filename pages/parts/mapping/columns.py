@@ -9,6 +9,7 @@ from pages.parts import state
 from pages.parts.mapping import drafts
 from vecore.reading.draft import Draft
 from vecore.reading.recipe import LONG, PERSONS, WIDE
+from vecore.tables.samples import SEASON
 
 _KINDS = {
     "counts": "Cohort or trial",
@@ -23,6 +24,9 @@ _LAYOUTS = {
 _SIZES = {"people": "All people", "non_cases": "Non-cases", "person_time": "Time at risk"}
 _ROLES = {
     "group": ("Group", "Says who was vaccinated, and with what."),
+    "period": ("Period", "The week or month, for VE over a season."),
+    "external_tested": ("External tests", "Tests of similar people outside the study."),
+    "external_positive": ("External positives", "The external tests that were positive."),
     "cases": ("Cases", "The number who fell ill."),
     "controls": ("Controls", "The number of controls, or of negative tests."),
     "people": ("People", "Everyone in the group, cases included."),
@@ -72,6 +76,8 @@ def column_choices(draft: Draft) -> None:
             help="Age band, site or study. Several columns are combined.",
             **drafts.control("stratum", list(recipe.stratum), lambda new: {"stratum": tuple(new)}),
         )
+        if _is_season(draft) or "period" in recipe.columns:
+            _column_picker(draft, "period", "", recipe.columns, lambda block: {"columns": block})
     if recipe.kind == "screening":
         _screening_choices(draft)
         return
@@ -79,8 +85,14 @@ def column_choices(draft: Draft) -> None:
         _wide_choices(draft)
         return
     with st.container(horizontal=True):
-        for role in ("group", *_roles(draft)):
+        external = _is_season(draft) or "external_tested" in recipe.columns
+        for role in ("group", *_roles(draft), *("external_tested", "external_positive") * external):
             _column_picker(draft, role, "", recipe.columns, lambda block: {"columns": block})
+
+
+def _is_season(draft: Draft) -> bool:
+    is_counts = draft.recipe.kind == "counts" and draft.recipe.layout != PERSONS
+    return is_counts and st.session_state["slot"] == SEASON
 
 
 def _screening_choices(draft: Draft) -> None:

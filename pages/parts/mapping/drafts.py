@@ -7,11 +7,12 @@ from typing import Any, cast
 import streamlit as st
 
 from pages.parts import shelf, state
-from vecore.analysis import Dataset
+from vecore.dataset import Dataset
 from vecore.errors import InputError
 from vecore.reading.build import Reading
 from vecore.reading.draft import Draft
 from vecore.reading.source import Source
+from vecore.tables.samples import MAIN, SEASON
 
 
 def current() -> Draft:
@@ -55,7 +56,8 @@ def _parse(name: str, content: bytes, encoding: str | None) -> bool:
     st.session_state.pop("refused", None)
     try:
         with st.spinner("Reading the file…"):
-            store(Draft.of(name, Source.of(content, encoding)))
+            draft = Draft.of(name, Source.of(content, encoding))
+            store(draft.with_period() if st.session_state["slot"] == SEASON else draft)
             current().outcome  # noqa: B018  (Worked out here, under the spinner.)
     except InputError as error:
         st.session_state["refused"] = [f"{name} was not loaded.", *error.problems]
@@ -71,10 +73,13 @@ def choices() -> dict[str, Any]:
 def accept() -> None:
     draft = current()
     if isinstance(reading := draft.outcome, Reading):
-        shelf.use(Dataset(draft.name, draft.recipe.kind, reading.table, assumed=reading.assumed))
+        data = Dataset(draft.name, draft.recipe.kind, reading.table, assumed=reading.assumed)
+        shelf.use(data, slot := shelf.slot_for(data, st.session_state["slot"]))
         reference = choices().get("reference")
-        if draft.recipe.kind != "screening" and reference in state.current().data.groups:
+        if slot == MAIN and reference in data.groups:
             state.store(state.current().comparing(None, reference))
+        elif slot == SEASON and reference in data.groups:
+            state.change(season=replace(state.current().season, reference=reference))
         if draft.doubts:
             store(replace(draft, doubts=()))
         set_open(False)

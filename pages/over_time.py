@@ -1,0 +1,42 @@
+"""People were vaccinated during the season."""
+
+import streamlit as st
+
+from pages.parts import components, frame, show, state
+from pages.parts.data_panel import table_panel
+from pages.parts.over_time import choices, details
+from pages.parts.over_time.loading import line_list_step
+from vecore.over_time.view import SeasonView
+from vecore.plots.season import grouped_forest
+from vecore.tables.samples import SEASON
+
+frame.start("Over time")
+header = st.container(horizontal=True, vertical_alignment="center")
+header.title("What is the VE, when people were vaccinated during the season?", anchor=False)
+analysis = table_panel(SEASON)
+line_list_step(header)
+choices.groups()
+data = analysis.season_data
+
+sentence = st.container()
+answer, choosing = frame.answer_and_choices(len(data.strata) * (len(data.groups) - 1) <= 9)
+view = None
+with sentence, frame.explained():
+    inputs = data, analysis.season, analysis.level
+    view = state.remember(
+        "season", inputs, lambda: SeasonView(*inputs, show.progress("Resampling"))
+    )
+    show.answer(view.headline)
+    show.cautions(view.notes)
+    picture, numbers = answer.columns(2, gap="medium")
+    with picture:
+        forest = grouped_forest(view.tables, analysis.level, view.numbers(), view.caption)
+        components.figure(forest, "forest")
+    with numbers, st.container(key="compact"):
+        show.table(view.shown(), "VE by group and stratum", labels=2, stacked=True)
+    with answer:
+        show.notes(view.notes)
+
+with choosing:
+    choices.main_choices()
+frame.tabs(details.sections(view) | {"Options": choices.other_options}, "season tabs")

@@ -1,0 +1,191 @@
+"""Controls for VE over a season."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.parts import options, shelf, show, state
+from pages.parts.table_editor import live_editor
+from vecore.errors import InputError
+from vecore.over_time.estimate import RESAMPLE_LIMITS
+from vecore.over_time.view import SHARE_NAMES
+from vecore.tables.samples import SEASON
+from vecore.validation.arguments import check_beta
+
+choice = partial(state.choice, "season")
+choose = partial(state.choose, "season")
+
+
+def groups() -> None:
+    """The page goes on only once it is known which group the others are compared with."""
+    data, season = state.current().season_data, state.current().season
+    others = [group for group in data.groups if group != season.reference]
+    if season.reference is None:
+        show.info(f"Which group in {data.name} is the unvaccinated, or comparison, group?")
+    with st.container() if season.reference is None else st.sidebar:
+        if season.reference is not None and len(others) > 1:
+            st.selectbox(
+                "Vaccinated group",
+                others,
+                help="The group in the sentence. The table and the plot have them all.",
+                **state.control(
+                    "group",
+                    season.group if season.group in others else others[0],
+                    lambda group: choose(group=group),
+                ),
+            )
+        options.reference(data.groups, season.reference, choice("reference"))
+    if season.reference is None:
+        st.stop()
+
+
+def main_choices() -> None:
+    data = state.current().season_data
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if data.weekly:
+            _season_dates()
+        if data.periods > 1 and (data.has_tests or "external_tested" in data.table):
+            st.selectbox(
+                "Share of positive tests",
+                SHARE_NAMES,
+                format_func=SHARE_NAMES.__getitem__,
+                help="The share that turns each period's cases into true cases. One for the "
+                "season is steadiest, but errs if more cases were tested in some periods.",
+                **choice("share"),
+            )
+        if data.periods > 1:
+            st.toggle(
+                "Adjust for period",
+                help="Weight time at risk by how much disease there was then. Use it if one "
+                "group's time fell mostly before or after the peak. The papers do not.",
+                **choice("adjust_for_period"),
+            )
+    show.problems(st.session_state.pop("season refused", ()))
+
+
+def _season_dates() -> None:
+    data = state.current().season_data
+    assert data.weekly
+    now: dict[str, Any] = {
+        "start": data.weekly.start.item(),
+        "end": data.weekly.end.item(),
+        "lag_days": data.weekly.lag_days,
+    }
+
+    def recount(**changes: Any) -> None:
+        try:
+            shelf.use(data.recounted(**now | changes), SEASON, same_study=True)
+        except InputError as error:
+            st.session_state["season refused"] = [*error.problems, "The season is as it was."]
+
+    def control(name: str) -> dict[str, Any]:
+        return state.control(name, now[name], lambda value: recount(**{name: value}))
+
+    start, end = data.weekly.line_list.main_season()
+    about = (
+        f"The main season, the fewest weeks with 80% of the positive tests, is {start} to {end}."
+    )
+    for name, label in (("start", "First day"), ("end", "Last day")):
+        st.date_input(
+            label,
+            min_value="1900-01-01",
+            max_value="2100-12-31",
+            format="YYYY-MM-DD",
+            help=about,
+            **control(name),
+        )
+    st.number_input(
+        "Lag (days)",
+        0,
+        365,
+        help="People change group this many days after vaccination. With 1, the day of "
+        "vaccination still belongs to the earlier group.",
+        **control("lag_days"),
+    )
+    if (start, end) != (now["start"], now["end"]):
+        st.button("Main season", on_click=partial(recount, start=start, end=end), help=about)
+
+
+def selection() -> None:
+    """β for each cell."""
+    data, season = state.current().season_data, state.current().season
+    show.aside(
+        "β is how many times likelier a true case was to be tested than another illness; 1 is "
+        "random testing. Set it for a whole group, or double-click a cell of the table."
+    )
+    betas = {(s, g): season.betas.get((s, g), 1.0) for s in data.strata for g in data.groups}
+
+    def set_group(group: str, beta: float | None) -> None:
+        if beta is not None:
+            choose(betas=betas | {(stratum, group): beta for stratum in data.strata})
+
+    with st.container(horizontal=True):
+        for group in data.groups[:12]:
+            own = {betas[stratum, group] for stratum in data.strata}
+            st.number_input(
+                f"β, {show.literal(group)}",
+                1e-6,
+                1e6,
+                None,
+                0.1,
+                format="%g",
+                placeholder="differs by stratum",
+                help="For this group, in every stratum.",
+                **state.control(
+                    f"beta {group}", own.pop() if len(own) == 1 else None, partial(set_group, group)
+                ),
+            )
+
+    def apply(edited: pd.DataFrame) -> object:
+        new = {
+            cell: check_beta(f"β for {', '.join(cell)}", value)
+            for cell, value in zip(betas, edited["β"], strict=True)
+        }
+        if new != betas:
+            choose(betas=new)
+        return new
+
+    table = pd.DataFrame(list(betas), columns=["Stratum", "Group"]).assign(β=list(betas.values()))
+    live_editor("season betas", table, betas, apply, disabled=["Stratum", "Group"], width=520)
+
+
+def profile_editor(periods: tuple[str, ...], profile: list[float]) -> None:
+    def apply(edited: pd.DataFrame) -> object:
+        new = edited["Multiplier"].tolist()
+        if not all(each >= 0 for each in new):
+            raise InputError("Each multiplier must be a number of 0 or more.")
+        if new != profile:
+            choose(profile=tuple(new))
+        return new
+
+    show.aside("The profile. It starts as the paper's, stretched over this season.")
+    table = pd.DataFrame({"Period": periods, "Multiplier": profile})
+    live_editor("profile", table, profile, apply, disabled=["Period"], width=300, height=250)
+
+
+def other_options() -> None:
+    with st.container(horizontal=True):
+        st.number_input(
+            "Length of a period",
+            1e-6,
+            1e9,
+            None,
+            1.0,
+            format="%g",
+            placeholder="no time is taken off",
+            help="In the unit of time at risk: a week is 7 days. Each estimated true case then "
+            "loses half a period at risk. Leave it empty to take nothing off.",
+            **choice("period_length"),
+        )
+        options.level()
+        st.number_input(
+            "Resamples",
+            RESAMPLE_LIMITS[0],
+            20_000,
+            step=1000,
+            help="More make the limits steadier, and take longer.",
+            **choice("resamples"),
+        )
+        options.seed(choice("seed"))

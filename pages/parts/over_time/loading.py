@@ -1,0 +1,166 @@
+"""Loading a line list: a file of people, one of visits, and perhaps one of external tests."""
+
+from dataclasses import replace
+from functools import partial
+from typing import cast
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.parts import shelf, show, state
+from vecore.dataset import Dataset
+from vecore.errors import InputError
+from vecore.line_list.dates import AmbiguousDatesError
+from vecore.line_list.weekly import LineList
+from vecore.reading.build import Reading
+from vecore.reading.line_list import LineListDraft
+from vecore.tables.samples import SEASON, sample
+from vecore.tables.schema import LINE_LIST_SCHEMAS, MEANINGS
+
+_FILES = {
+    "people": ("People", "A row for each person, with the date of any vaccination."),
+    "visits": ("Visits", "A row for each illness, with the test's result if there was one."),
+    "external_tests": ("External tests (optional)", "Tests of similar people outside the study."),
+}
+_LABELS = {"group": "Group at the start", "vaccinated_on": "Vaccinated on", "id": "Person's id"}
+_NONE = "(none)"
+
+
+def line_list_step(header: DeltaGenerator) -> None:
+    is_open = st.session_state.get("line list open", False)
+    if not is_open:
+        header.button(
+            "Load a line list",
+            on_click=_set_open,
+            args=(True,),
+            help="A file of people and a file of visits. Counts go under Upload your own.",
+        )
+        return
+    with st.container(border=True, key="line_list"):
+        top = st.container(horizontal=True, vertical_alignment="center")
+        top.subheader("Load a line list", anchor=False)
+        top.button("Cancel", on_click=_set_open, args=(False,))
+        messages = st.container()
+        readings = {}
+        for kind, column in zip(_FILES, st.columns(3, gap="medium"), strict=True):
+            with column:
+                readings[kind] = _file(kind)
+        ready = readings["people"] and readings["visits"] and all(map(readings.get, _drafts()))
+        if top.button(
+            "Use this line list",
+            type="primary",
+            disabled=not ready,
+            help="Check the columns first. It needs the people and the visits.",
+        ):
+            with messages:
+                _accept({kind: each for kind, each in readings.items() if each})
+    show.info(f"The results below are still for {state.current().season_data.name}.")
+
+
+def _set_open(is_open: bool) -> None:
+    st.session_state["line list open"] = is_open
+
+
+def _drafts() -> dict[str, LineListDraft]:
+    return cast(dict[str, LineListDraft], st.session_state.setdefault("line list drafts", {}))
+
+
+def _file(kind: str) -> Reading | None:
+    label, about = _FILES[kind]
+    st.file_uploader(label, key=f"upload {kind}", on_change=_load, args=(kind,), help=about)
+    show.problems(st.session_state.pop(f"refused {kind}", ()))
+    if (draft := _drafts().get(kind)) is None:
+        show.aside(about, f"Columns: {', '.join(LINE_LIST_SCHEMAS[kind].columns)}.")
+        show.download("Example", kind, partial(sample, f"simulated_{kind}"), "Simulated, as CSV.")
+        return None
+    outcome = state.remember(f"read {kind}", draft, partial(_read, draft))
+    show.aside(f"{draft.name} has {len(draft.sheet.body):,} rows.")
+    if isinstance(outcome, AmbiguousDatesError) or draft.day_first is not None:
+        st.radio(
+            "In these dates, what comes first?",
+            (True, False),
+            index=None,
+            format_func=lambda day_first: "The day" if day_first else "The month",
+            horizontal=True,
+            help="03/04/2020 is 3 April with the day first, and 4 March with the month first.",
+            **state.control(
+                f"{kind} order",
+                draft.day_first,
+                lambda first: _drafts().update({kind: replace(draft, day_first=first)}),
+            ),
+        )
+    if isinstance(outcome, InputError):
+        show.problems(outcome.problems)
+    show.info(*draft.doubts.values())
+    _columns(draft)
+    if kind == "external_tests":
+        st.button("Leave these out", on_click=_forget, args=(kind,))
+    return None if isinstance(outcome, InputError) else outcome
+
+
+def _read(draft: LineListDraft) -> Reading | InputError:
+    try:
+        return draft.read()
+    except InputError as error:
+        return error
+
+
+def _columns(draft: LineListDraft) -> None:
+    def store(changed: LineListDraft) -> None:
+        _drafts()[draft.kind] = changed
+
+    if len(draft.source.sheets) > 1:
+        st.selectbox(
+            "Sheet",
+            draft.source.sheets,
+            help="The sheet of the workbook that holds this list.",
+            **state.control(
+                f"{draft.kind} sheet", draft.sheet_name, lambda x: store(draft.on_sheet(x))
+            ),
+        )
+
+    def name(role: str, heading: str) -> None:
+        store(draft.with_columns({role: None if heading == _NONE else heading}))
+
+    with st.container(horizontal=True, gap="xsmall"):
+        for role in LINE_LIST_SCHEMAS[draft.kind].columns:
+            st.selectbox(
+                _LABELS[role]
+                if role in _LABELS and draft.kind != "external_tests"
+                else role.capitalize(),
+                [_NONE, *draft.sheet.headings],
+                help=f"The column that holds {MEANINGS[role]}.",
+                width=150,
+                **state.control(
+                    f"{draft.kind} {role}", draft.columns.get(role, _NONE), partial(name, role)
+                ),
+            )
+
+
+def _forget(kind: str) -> None:
+    _drafts().pop(kind, None)
+
+
+def _load(kind: str) -> None:
+    if (upload := st.session_state[f"upload {kind}"]) is None:
+        return _forget(kind)
+    try:
+        _drafts()[kind] = LineListDraft.of(upload.name, kind, upload.getvalue())
+    except InputError as error:
+        st.session_state[f"refused {kind}"] = [f"{upload.name} was not loaded.", *error.problems]
+
+
+def _accept(readings: dict[str, Reading]) -> None:
+    line_list = LineList(*(reading.table for reading in readings.values()))
+    assumed = tuple(
+        f"{_FILES[kind][0]}: {x}" for kind, each in readings.items() for x in each.assumed
+    )
+    try:
+        with st.spinner("Counting the weeks…"):
+            data = Dataset.of_line_list(_drafts()["people"].name, line_list, assumed)
+    except InputError as error:
+        show.problems(error.problems)
+        return
+    shelf.use(data, SEASON)
+    _set_open(False)
+    st.rerun()

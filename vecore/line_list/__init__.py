@@ -1,0 +1,1 @@
+"""From a row for each person and each visit to a table of weekly counts."""

@@ -1,0 +1,235 @@
+"""What the page, the report and the terminal show of VE over a season."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecore import wording
+from vecore.arrays import divide
+from vecore.dataset import Dataset
+from vecore.errors import InputError
+from vecore.estimates import NON_SPECIFIC, estimates_as_text, heading
+from vecore.line_list.covariates import Comparison, compare_groups
+from vecore.over_time.bootstrap import Progress
+from vecore.over_time.choices import SeasonChoices
+from vecore.over_time.estimate import OverTimeResult, Study
+from vecore.over_time.rates import Method, published_profile
+from vecore.result import Caution, cautions_first
+from vecore.tables.samples import SAMPLES
+from vecore.tables.schema import OVERALL
+
+MOST_CELLS = 400
+TEST_NAMES = {"none": NON_SPECIFIC, "internal": "Internal tests", "all": "All tests"}
+SHARE_NAMES = {
+    "season": "One for the season",
+    "period": "One for each period",
+    "smoothed": "Smoothed over periods",
+    "profile": "Season's times a profile",
+}
+_NOTHING_UNDEFINED = "No resample was undefined."
+
+
+class SeasonView:
+    def __init__(
+        self, data: Dataset, choices: SeasonChoices, level: float, progress: Progress | None = None
+    ) -> None:
+        self.data, self.choices, self.level = data, choices, level
+        if (cells := len(data.strata) * len(data.groups)) > MOST_CELLS:
+            raise InputError(
+                f"The strata and groups make {cells:,} cells, and there is room for {MOST_CELLS}. "
+                "Merge strata, or use over_time_ve in Python."
+            )
+        table = data.weekly.table if data.weekly else data.table
+        self.study = Study(table, None, choices.reference, data.default_method is not None)
+        self.season = self.study.season
+        compared = [self.season.groups[place] for place in self.study.pairs]
+        self.group = choices.group if choices.group in compared else compared[0]
+        columns = {"none": "cases", "internal": "tested", "all": "external_tested"}
+        self.tests = [name for name, column in columns.items() if column in table]
+        self.leading = self.tests[min(1, len(self.tests) - 1)]
+        self.share = choices.share if data.periods > 1 else "season"
+        found = self._estimate([self._method(each, self.share) for each in self.tests], progress)
+        self.results = dict(zip(self.tests, found, strict=True))
+
+    @property
+    def profile(self) -> list[float]:
+        if len(self.choices.profile) == self.data.periods:
+            return list(self.choices.profile)
+        return list(published_profile(self.data.periods).round(3).tolist())
+
+    def arguments(self, tests: str, share: str) -> dict[str, Any]:
+        """For `over_time_ve`, to give one of the estimates."""
+        choices = self.choices
+        betas = {
+            (stratum, group): choices.betas.get((stratum, group), 1.0)
+            for stratum in self.data.strata
+            for group in self.data.groups
+        }
+        return {
+            "tests": tests,
+            "share": self.profile if share == "profile" else share,
+            "beta": 1.0 if set(betas.values()) == {1} else betas,
+            "period_length": choices.period_length,
+            "adjust_for_period": choices.adjust_for_period and self.data.periods > 1,
+        }
+
+    def _method(self, tests: str, share: str) -> Method:
+        return self.study.method(**self.arguments(tests, share))
+
+    def _estimate(self, methods: list[Method], progress: Progress | None) -> list[OverTimeResult]:
+        choices = self.choices
+        return self.study.estimate(methods, choices.resamples, choices.seed, self.level, progress)
+
+    def _rows(self, result: OverTimeResult) -> pd.DataFrame:
+        table = result.table.assign(group=result.table.get("group", result.group))
+        return table[["group", "stratum", "ve", "lower", "upper"]]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {TEST_NAMES[tests]: self._rows(result) for tests, result in self.results.items()}
+
+    @cached_property
+    def covariates(self) -> Comparison | None:
+        reference = self.results["none"].reference
+        return compare_groups(self.data.weekly, reference) if self.data.weekly else None
+
+    @cached_property
+    def notes(self) -> list[str]:
+        notes: list[str] = (
+            [Caution(x) for x in SAMPLES[self.data.sample].warnings] if self.data.sample else []
+        )
+        notes += self.covariates.notes if self.covariates else []
+        own = {tests: result.notes for tests, result in self.results.items()}
+        for tests, each in own.items():
+            for note in each:
+                everywhere = all(note in other for name, other in own.items() if name != "none")
+                if note != _NOTHING_UNDEFINED or all(note in other for other in own.values()):
+                    shared = everywhere or tests == "none" or note.startswith("Internal and")
+                    notes.append(note if shared else type(note)(f"{TEST_NAMES[tests]}: {note}"))
+        return cautions_first(notes)
+
+    @property
+    def headline(self) -> str:
+        compared = f"{self.group} against {self.results['none'].reference}"
+        last = {
+            tests: self._rows(result).query("group == @self.group").iloc[-1]
+            for tests, result in self.results.items()
+        }
+        main = last[self.leading]
+        if main["stratum"] != OVERALL or math.isnan(main["ve"]):
+            return f"There is no overall estimate for {compared}. The table has each stratum's."
+        figure = wording.with_level(main["ve"], main["lower"], main["upper"], self.level)
+        if self.leading == "none":
+            return f"Over the season, VE is {figure} for {compared}."
+        random = self.arguments("none", "season")["beta"] == 1
+        return (
+            f"Over the season, VE against confirmed disease is {figure} for {compared}, "
+            f"{'if testing was random' if random else 'at the β set below'}; "
+            f"counting every illness gives {wording.percent(last['none']['ve'])}."
+        )
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """The choices behind the numbers, for downloads."""
+        arguments = self.arguments(self.leading, self.share)
+        settings = {"reference": self.results["none"].reference}
+        if weekly := self.data.weekly:
+            settings["season"] = f"{weekly.start} to {weekly.end}, lag in days {weekly.lag_days}"
+        if self.leading != "none":
+            betas = arguments["beta"].values() if arguments["beta"] != 1 else [1.0]
+            settings["share of positive tests"] = SHARE_NAMES[self.share]
+            settings["β"] = wording.listing(map(wording.number, betas), most=30)
+        return settings | ({"adjusted for": "period"} if arguments["adjust_for_period"] else {})
+
+    @property
+    def caption(self) -> tuple[str, ...]:
+        return tuple(f"{name}: {value}" for name, value in self.settings.items())
+
+    def numbers(self) -> pd.DataFrame:
+        tables = [x.assign(estimate=name, level=self.level) for name, x in self.tables.items()]
+        return pd.concat(tables, ignore_index=True).assign(**self.settings)
+
+    def shown(self) -> pd.DataFrame:
+        """As Table 5 of Halloran et al. (2007)."""
+        return self._side_by_side(
+            {
+                heading(name, self.level).replace("tests VE", "tests"): table
+                for name, table in self.tables.items()
+            }
+        )
+
+    def _side_by_side(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+        first = next(iter(tables.values()))
+        labels = {
+            "Group": first["group"].mask(first["group"].duplicated(), ""),
+            "Stratum": first["stratum"],
+        }
+        return pd.DataFrame(labels | {name: estimates_as_text(x) for name, x in tables.items()})
+
+    def by_share(self, progress: Progress | None = None) -> dict[str, pd.DataFrame]:
+        """The leading estimate under each share of positive tests."""
+        found = self._estimate([self._method(self.leading, x) for x in SHARE_NAMES], progress)
+        return dict(zip(SHARE_NAMES.values(), map(self._rows, found), strict=True))
+
+    def shares_shown(self, progress: Progress | None = None) -> pd.DataFrame:
+        return self._side_by_side(self.by_share(progress))
+
+    def rates(self) -> pd.DataFrame:
+        """As the paper's Table 3, with the estimated true cases."""
+        cells, size = self.results["none"].cells, "Time at risk" if self.season.rates else "People"
+        table = {
+            "Stratum": cells["stratum"],
+            "Group": cells["group"],
+            "Cases": cells["cases"],
+            size: cells["time"],
+            "Cases per 1,000": [_number(1000 * rate) for rate in cells["rate"]],
+        }
+        if self.leading != "none":
+            true = self.results[self.leading].cells
+            table["Estimated true cases"] = [
+                _number(x, "no tests") for x in true["estimated_cases"]
+            ]
+            table["True cases per 1,000"] = [_number(1000 * rate) for rate in true["rate"]]
+        return pd.DataFrame(table)
+
+    def tests_by_source(self) -> pd.DataFrame:
+        """As the paper's Table 4."""
+        inside, outside = (
+            np.stack(pair).sum(axis=-1).reshape(2, -1)
+            for pair in (self.season.observed[2:4], self.season.observed[4:6])
+        )
+        sources = {"Internal": inside} if "internal" in self.tests else {}
+        if "all" in self.tests:
+            sources |= {"External": outside, "Combined": inside + outside}
+        return self.rates()[["Stratum", "Group"]].assign(
+            **{
+                f"{name}: positive of tested": [
+                    f"{wording.count(positive)} of {wording.count(tested)}"
+                    + (f" ({wording.percent(positive / tested)})" if tested else "")
+                    for tested, positive in counts.T
+                ]
+                for name, counts in sources.items()
+            }
+        )
+
+    def curves(self) -> pd.DataFrame:
+        """Each group's cases, tests and estimated true cases in each period, over all strata."""
+        method, observed = self._method(self.leading, self.share), self.season.observed
+        tested, positive = (values.sum(axis=0) for values in method.tests_used(observed))
+        columns = {"cases": observed.cases.sum(axis=0)}
+        if self.leading != "none":
+            columns |= {
+                "tested": tested,
+                "share_positive": divide(positive, tested),
+                "estimated_true_cases": self.study.incidence(method).by_period.sum(axis=0),
+            }
+        labels = pd.MultiIndex.from_product([self.season.groups, self.season.periods])
+        table = labels.to_frame(index=False, name=["group", "period"])
+        return table.assign(**{name: values.ravel() for name, values in columns.items()})
+
+
+def _number(value: float, missing: str = "") -> str:
+    return f"{float(wording.number(value)):,g}" if math.isfinite(value) else missing

@@ -1,0 +1,150 @@
+"""A file of people, visits or external tests, on its way to becoming a table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import pandas as pd
+
+from vecore.errors import InputError, check_choice
+from vecore.line_list.dates import read_dates
+from vecore.line_list.records import ROW, read_results
+from vecore.reading import words
+from vecore.reading.build import Reading
+from vecore.reading.sheet import Row, Sheet
+from vecore.reading.source import Source
+from vecore.tables.checks import column_problems
+from vecore.tables.groups import VACCINATED, fold
+from vecore.tables.schema import LINE_LIST_SCHEMAS
+from vecore.wording import listing, quoted
+
+_DATE = r"(date|datum|day|fecha|data)"
+_DOSE = rf"({VACCINATED}|(first )?dose( 1)?)"
+_VISIT = r"(visit|consultation|onset|illness|swab|test|sample|specimen|culture)"
+# In the order tried, since "vaccine" can also name a group.
+_HEADINGS = {
+    "id": r"((person|patient|participant|subject|record|child|study) ?)?(id|code|number|no)"
+    r"|person|patient|participant|subject|child",
+    "vaccinated_on": rf"{_DOSE} ?(on|{_DATE})|{_DATE} (of |de )?{_DOSE}|impfdatum",
+    "vaccine": r"vaccine( (type|name|product|given|received))?|product|impfstoff|vaccin|vacuna",
+    "date": rf"({_VISIT} ?)?{_DATE}|{_DATE} (of |de )?{_VISIT}",
+    "result": rf"{words.ANSWERS['result']}|(test)?ergebnis|resultat|resultado",
+    "stratum": words.LABELS["stratum"],
+    "group": rf"(start(ing)? |initial |baseline )?({words.LABELS['group']}|status)"
+    r"( at (the )?start)?",
+}
+_DATES = ("date", "vaccinated_on")
+
+
+@dataclass(frozen=True, eq=False)
+class LineListDraft:
+    name: str
+    kind: str
+    source: Source
+    sheet_name: str
+    columns: Mapping[str, str]  # Ours to the file's.
+    doubts: Mapping[str, str]  # For each of ours that several headings could be.
+    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    day_first: bool | None = None
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        kind: str,
+        content: bytes | pd.DataFrame,
+        sheet: str | None = None,
+        encoding: str | None = None,
+    ) -> Self:
+        source = Source.of(content, encoding, _header_rows)
+        draft = cls(name, kind, source, "", {}, {})
+        if sheet is not None:
+            return draft.on_sheet(source.sheet_named(sheet))
+        return max(map(draft.on_sheet, source.sheets), key=lambda each: len(each.columns))
+
+    def on_sheet(self, sheet_name: str) -> Self:
+        ours, found, doubts = LINE_LIST_SCHEMAS[self.kind].columns, {}, {}
+        headings = self.source.sheets[sheet_name].headings
+        for role in ours:
+            fitting = [each for each in headings if _role_of(each) == role]
+            best = [each for each in fitting if fold(each) == fold(role)] or fitting
+            if role == "stratum":
+                best = [each for each in best if words.is_age(each)] or best
+            if best:
+                found[role] = best[0]
+            if len(best) > 1:
+                doubts[role] = f"{listing(map(quoted, best), 'or')} could be {quoted(role)}."
+        return replace(self, sheet_name=sheet_name, columns=found, doubts=doubts)
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.source.sheets[self.sheet_name]
+
+    def naming(
+        self,
+        columns: Mapping[str, Any],
+        where: Mapping[str, tuple[str, ...]],
+        day_first: bool | None,
+    ) -> Self:
+        """With a caller's choices. Nobody can be asked, so a doubt that is left is an error."""
+        if doubts := [doubt for role, doubt in self.doubts.items() if role not in columns]:
+            raise InputError(*doubts, "Name the columns with columns=.")
+        kept = {self.sheet.heading(name): values for name, values in where.items()}
+        return replace(self.with_columns(columns), where=kept, day_first=day_first)
+
+    def with_columns(self, columns: Mapping[str, str | None]) -> Self:
+        for role in columns:
+            check_choice("Each key of columns", role, LINE_LIST_SCHEMAS[self.kind].columns)
+        named = {role: self.sheet.heading(each) for role, each in columns.items() if each}
+        others = {
+            role: each
+            for role, each in self.columns.items()
+            if role not in columns and each not in named.values()
+        }
+        return replace(self, columns=others | named)
+
+    def read(self) -> Reading:
+        sheet, ours = self.sheet, LINE_LIST_SCHEMAS[self.kind].columns
+        if problems := column_problems(list(self.columns), self.kind):
+            raise InputError(*problems, sheet.list_headings())
+        if broken := list(sheet.broken_rows.items())[:10]:
+            raise InputError(*(f"Row {row}: {why}" for row, why in broken))
+        body = sheet.body
+        for heading, values in self.where.items():
+            body = body[body[heading].isin(values)]
+            if body.empty:
+                raise InputError(
+                    f"No row has {listing(map(quoted, values), 'or')} in {quoted(heading)}."
+                )
+        table = pd.DataFrame(
+            {role: body[self.columns[role]] for role in ours if role in self.columns}
+        )
+        notes = [*self.source.sheet_notes(self.sheet_name), *sheet.notes]
+        if renamed := [f"{quoted(x)} as {role}" for role, x in self.columns.items() if x != role]:
+            notes.append(f"Read {listing(renamed)}.")
+        for role in set(_DATES) & set(table):
+            dates = read_dates(body[self.columns[role]], self.day_first)
+            notes += dates.notes
+            days = pd.Series(dates.days, body.index)
+            if dates.impossible.any():  # Kept as text that cannot be taken for a date later.
+                days = days.astype(object).mask(dates.impossible, "impossible: " + table[role])
+            table[role] = days
+        if self.kind == "people":
+            for heading in body.columns.difference(list(self.columns.values()), sort=False):
+                table[f"{heading} (other)" if heading in ours else heading] = body[heading]
+        table = table.rename_axis(ROW)
+        if self.kind != "people":
+            read_results(table, "file")  # Refuses results that are not plain.
+        return Reading(table, tuple(notes))
+
+
+def _role_of(heading: str) -> str | None:
+    return next((role for role, each in _HEADINGS.items() if words.matches(each, heading)), None)
+
+
+def _header_rows(top: dict[int, Row]) -> list[int]:
+    """The first row that is about as full as any near the top. A title above it is not."""
+    sizes = {number: sum(map(bool, row)) for number, row in list(top.items())[:20]}
+    known = [number for number in sizes if {"id", "date"} & set(map(_role_of, top[number]))]
+    full = [number for number, size in sizes.items() if size >= max(2, max(sizes.values()) - 1)]
+    return [next((number for number in full if number in known), (full or list(sizes))[0])]
