@@ -15,20 +15,23 @@ header = st.container(horizontal=True, vertical_alignment="center")
 header.title("What is the VE, when people were vaccinated during the season?", anchor=False)
 analysis = table_panel(SEASON)
 line_list_step(header)
-choices.groups()
 data = analysis.season_data
+named = choices.groups()
 
 sentence = st.container()
-answer, choosing = frame.answer_and_choices(len(data.strata) * (len(data.groups) - 1) <= 9)
+choices.main_choices()
+answer = st.container()
 view = None
 with sentence, frame.explained():
     inputs = data, analysis.season, analysis.level
     view = state.remember(
         "season", inputs, lambda: SeasonView(*inputs, show.progress("Resampling"))
     )
+    with named:
+        choices.group(view)
     show.answer(view.headline)
     show.cautions(view.notes)
-    picture, numbers = answer.columns(2, gap="medium")
+    picture, numbers = answer.columns([4, 5])
     with picture:
         forest = grouped_forest(view.tables, analysis.level, view.numbers(), view.caption)
         components.figure(forest, "forest")
@@ -37,6 +40,4 @@ with sentence, frame.explained():
     with answer:
         show.notes(view.notes)
 
-with choosing:
-    choices.main_choices()
 frame.tabs(details.sections(view) | {"Options": choices.other_options}, "season tabs")

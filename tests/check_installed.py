@@ -17,6 +17,8 @@ ANSWERS = {
     "elicitation": "β is 2",
     "screening": "95.1%",
     "over_time": "56.3%",
+    "plan": "You need",
+    "learn": "60.0%",
 }
 
 

@@ -10,14 +10,17 @@ from vecore.cohort import cohort_ve
 from vecore.errors import InputError
 from vecore.line_list.weekly import weekly_table
 from vecore.over_time.estimate import over_time_ve
+from vecore.planning.allocate import allocate_tests
+from vecore.planning.screening import screening_sample_size
 from vecore.reading.read import read_table
-from vecore.screening.estimate import screening_sample_size, screening_ve
+from vecore.screening.estimate import screening_ve
 from vecore.tables.samples import sample
 from vecore.validation.estimate import validation_ve
 
 __all__ = [
     "BetaPrior",
     "InputError",
+    "allocate_tests",
     "bayesian_ve",
     "case_control_ve",
     "cohort_ve",

@@ -8,6 +8,7 @@ from vecore.bayesian.choices import BayesChoices
 from vecore.dataset import Dataset
 from vecore.elicitation.meeting import Meeting
 from vecore.over_time.choices import SeasonChoices
+from vecore.planning.choices import PlanChoices
 from vecore.screening.choices import ScreeningChoices
 from vecore.tables.groups import plain_reference
 from vecore.tables.samples import (
@@ -40,6 +41,7 @@ class Analysis:
     season: SeasonChoices = field(
         default_factory=lambda: Dataset.of_sample("texas_2003").default_season
     )
+    plan: PlanChoices = field(default_factory=PlanChoices)
 
     @classmethod
     def start(cls, data: Dataset | None = None) -> Self:
@@ -100,6 +102,7 @@ class Analysis:
             other if slot == MAIN else self,
             level=self.level,
             threshold=self.threshold,
+            plan=self.plan,
             screening_data=screening.screening_data,
             screening=screening.screening,
             season_data=season.season_data,

@@ -22,6 +22,11 @@ def round_percent(fraction: float) -> str:
     return f"{fraction * 100:.6g}%"
 
 
+def points(difference: float) -> str:
+    """A difference between two VEs."""
+    return f"{round(100 * difference, 1):,g} points" if difference < 1e3 else "over 100,000 points"
+
+
 def interval(lower: float, upper: float) -> str:
     if math.isnan(lower) or math.isnan(upper):
         return NO_INTERVAL

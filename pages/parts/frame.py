@@ -18,6 +18,8 @@ PAGES = {
     "pages/elicitation.py": "Elicitation",
     "pages/screening.py": "Screening",
     "pages/over_time.py": "Over time",
+    "pages/plan.py": "Plan",
+    "pages/learn.py": "Learn",
 }
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'

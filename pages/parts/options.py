@@ -60,29 +60,42 @@ def interval() -> None:
     )
 
 
-def _percentage(label: str, field: str, least: float, most: float, step: float, about: str) -> None:
-    """A field of the analysis that holds a fraction, typed as a percentage."""
+def percentage(
+    label: str,
+    field: str,
+    least: float,
+    most: float,
+    step: float,
+    about: str,
+    *,
+    part: str | None = None,
+    optional: bool = False,
+) -> None:
+    """A fraction in the analysis, or in a `part` of it, typed as a percentage."""
+    change = partial(state.choose, part) if part else state.change
+    value = getattr(getattr(state.current(), part) if part else state.current(), field)
     st.number_input(
         label,
-        least,
-        most,
-        step=step,
+        float(least),
+        float(most),
+        None if optional else "min",
+        float(step),
         format="%g",
         help=about,
         **state.control(
-            field,
-            round(100 * getattr(state.current(), field), 8),
-            lambda value: state.change(**{field: value / 100}),
+            f"{part} {field}" if part else field,
+            None if value is None else round(100.0 * value, 8),
+            lambda typed: change(**{field: None if typed is None else round(typed / 100, 12)}),
         ),
     )
 
 
 def level(label: str = "Confidence level (%)") -> None:
-    _percentage(label, "level", 50.0, 99.9, 1.0, "For every interval. 95 is usual.")
+    percentage(label, "level", 50.0, 99.9, 1.0, "For every interval. 95 is usual.")
 
 
 def threshold(use: str) -> None:
-    _percentage(
+    percentage(
         "Threshold for VE (%)",
         "threshold",
         -100.0,

@@ -33,6 +33,10 @@ def aside(*lines: str) -> None:
     _paragraphs("aside", lines)
 
 
+def prose(*lines: str) -> None:
+    _paragraphs("prose", lines)
+
+
 def info(*lines: str) -> None:
     _paragraphs("box info", lines)
 

@@ -146,6 +146,8 @@ def test_whatever_is_not_finite_is_explained(table):
         ("1 10 2 9", "1 2 9 10"),
         ("51 52 1 2", "51 52 1 2"),
         ("2021-W02 2020-W53 2021-W01 2020-W52", "2020-W52 2020-W53 2021-W01 2021-W02"),
+        ("10 11 8 9", "8 9 10 11"),
+        ("2023-12-04 2023-12-11 2023-11-27", "2023-11-27 2023-12-04 2023-12-11"),
         ("Nov Dec Jan", "Nov Dec Jan"),
     ],
 )
@@ -161,6 +163,7 @@ def test_the_order_of_periods(given, expected):
         ({"tests": "all"}, "external_tested"),
         ({"share": [1, 1]}, "2 numbers for 3 periods"),
         ({"share": [1, -1, 1]}, "negative"),
+        ({"share": {1: 1, 2: 1, 3: 1}}, "share must be"),
         ({"share": 3}, "share must be"),
         ({"period_length": 0}, "above 0"),
         ({"resamples": 1}, "resamples must be"),
@@ -169,3 +172,44 @@ def test_the_order_of_periods(given, expected):
 def test_bad_arguments(options, words):
     with pytest.raises(InputError, match=words):
         over_time_ve(THREE_WEEKS, **options)
+
+
+def stratified(**strata):
+    return pd.concat([weeks(*each).assign(stratum=name) for name, each in strata.items()])
+
+
+@pytest.mark.parametrize(
+    ("tests", "table"),
+    [
+        (  # The old are vaccinated first.
+            "none",
+            stratified(
+                old=([(1e4, 25, 0, 0), (9e4, 2250, 0, 0)], [(9e4, 450, 0, 0), (1e4, 500, 0, 0)]),
+                young=([(2e4, 10, 0, 0), (2e4, 100, 0, 0)], [(9e4, 90, 0, 0), (9e4, 900, 0, 0)]),
+            ),
+        ),
+        (  # One stratum has no tests.
+            "internal",
+            stratified(
+                a=([(1e4, 150, 30, 10), (1e5, 1500, 300, 100)], [(1e5, 2000, 400, 200)] * 2),
+                b=([(1e4, 150, 0, 0), (1e5, 1500, 0, 0)], [(1e5, 2000, 0, 0), (1e4, 200, 0, 0)]),
+            ),
+        ),
+        (  # The epidemic peaks at another time in each.
+            "none",
+            stratified(
+                a=([(1e4, 50, 0, 0), (9e4, 4500, 0, 0)], [(9e4, 900, 0, 0), (9e4, 9000, 0, 0)]),
+                b=([(1e4, 500, 0, 0), (9e4, 450, 0, 0)], [(9e4, 9000, 0, 0), (9e4, 900, 0, 0)]),
+            ),
+        ),
+    ],
+)
+def test_adjusting_finds_a_ratio_that_is_a_half_in_every_stratum_and_week(tests, table):
+    result = over_time_ve(table, tests=tests, adjust_for_period=True, resamples=100)
+    assert row(result)[0] == pytest.approx(0.5, abs=0.003)
+
+
+def test_where_every_case_is_tested_and_positive_the_tests_add_no_doubt():
+    table = counts(*[((1000, 2, 2, 2), (1000, 10, 10, 10))] * 100)
+    assert row(over_time_ve(table)) == pytest.approx(row(over_time_ve(table, tests="none")))
+    assert said(over_time_ve(table.assign(cases=table["cases"] * 2)), "strata are sparse")

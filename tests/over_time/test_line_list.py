@@ -235,3 +235,22 @@ def test_only_the_group_that_differs_is_flagged():
     (note,) = compare_groups(weekly, "unvaccinated").notes
     assert "injected vaccine group is not comparable" in note
     assert "asthma" in note
+
+
+def test_columns_that_would_mislead_are_pointed_out():
+    people, visits = vecore.sample("simulated_people"), vecore.sample("simulated_visits")
+
+    def notes(people=people, visits=visits):
+        return " ".join(Weekly(LineList(people, visits), START, START + DAYS, 1).notes)
+
+    assert "status at the end" not in notes()
+    for group in (people["vaccine"].fillna("none"), people["vaccine"].notna().map(str)):
+        assert "status at the end" in notes(people.assign(group=group))
+    assert "every illness counts" in notes(visits=visits.drop(columns="result"))
+    assert "check the year" in notes(
+        people.assign(vaccinated_on=people["vaccinated_on"] + pd.DateOffset(years=9))
+    )
+
+
+def test_capitals_do_not_make_another_group():
+    assert cells(counted(PEOPLE.replace("nasal", "Nasal", 1))) == cells(counted())

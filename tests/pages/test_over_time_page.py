@@ -43,12 +43,14 @@ def test_every_tab_of_the_simulated_list_and_a_season_that_is_refused(page):
 
 def test_a_line_list_whose_dates_could_go_either_way(page):
     page.click("Load a line list")
-    visits = "id,date,result\na,02/01/2020,positive\nb,09/01/2020,positive\n"
+    visits = "id,date,result\na,02/01/2020,positive\nb,09/01/2020,Flu A\n"
     for label, text in (("People", PEOPLE), ("Visits", visits)):
         page.set("file_uploader", label, (f"{label}.csv", text.encode(), "text/csv"))
     assert "day or the month first" in page.text
-    page.set("radio", "In these dates, what comes first?", True).click("Use this line list")
+    page.set("radio", "In these dates, what comes first?", True)
+    page.set("selectbox", "The result `Flu A` means", "positive").click("Use this line list")
     assert str(page.analysis.season_data.weekly.start) == "2019-12-30"
+    assert page.analysis.season_data.table["positive"].sum() == 2
     assert page.analysis.data.sample == "texas_2000"
 
 

@@ -21,6 +21,7 @@ _UNLIKE, _BEYOND_CHANCE = 0.2, 3.0
 class Comparison(NamedTuple):
     table: pd.DataFrame  # As text.
     notes: list[str]
+    unlike: tuple[str, ...]  # The groups that are not comparable.
 
 
 def compare_groups(weekly: Weekly, reference: str) -> Comparison:
@@ -69,7 +70,7 @@ def compare_groups(weekly: Weekly, reference: str) -> Comparison:
     ]
     if skipped:
         notes.append(f"Not compared, for having too many different values: {listing(skipped)}.")
-    return Comparison(pd.DataFrame(rows, columns=["", *groups]), notes)
+    return Comparison(pd.DataFrame(rows, columns=["", *groups]), notes, tuple(unlike))
 
 
 def _variables(

@@ -17,12 +17,13 @@ from vecore.wording import quoted
 
 Days = NDArray[np.datetime64]
 
-_YEARS = range(1900, 2101)
+_YEARS = range(1901, 2101)  # Databases write 1900 for no date.
 _SERIALS = range(20_000, 73_000)  # A spreadsheet's day numbers, from 1954 to 2099.
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 _TIME = r"(?:[T ,]+\d{1,2}[:h]\d\d.*)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[-/. ](\d\d?)[-/. ](\d\d?)|(\d\d)(\d\d)){_TIME}")
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}|\d\d){_TIME}")
+_SHORT_YEAR = re.compile(r"\d\d?\W*[^\W\d]{3,}\W*\d\d")
 _NO_DATE = re.compile(r"|na|n a|nat|nan|none|null|no|never|not vaccinated|unvaccinated")
 # How each month begins in English, German, French, Spanish, Italian, Portuguese and Dutch.
 _MONTHS = (
@@ -54,6 +55,8 @@ def read_dates(column: "pd.Series[Any]", day_first: bool | None = None) -> Dates
         day_first = _order(short, name) if day_first is None else day_first
         first, second = ("day", "month") if day_first else ("month", "day")
         notes.append(f"In {name}, {quoted(short[0][0])} was read as {first}, {second}, year.")
+    if short_year := next((x for x in texts if _SHORT_YEAR.fullmatch(x) and _date(x, True)), None):
+        notes.append(f"In {name}, {quoted(short_year)} was read as {_date(short_year, True)}.")
     if serial := next((text for text in texts if _serial(text)), None):
         notes.append(f"In {name}, {serial} was read as a spreadsheet's {_serial(serial)}.")
     days = np.array([_date(text, bool(day_first)) for text in texts], dtype="datetime64[D]")
@@ -84,7 +87,8 @@ def _order(dates: Iterable[re.Match[str]], name: str) -> bool:
         else f"{quoted(unsure[0])} could have the day or the month first"
     )
     raise AmbiguousDatesError(
-        f"In the column {name}, {cause}. Say which comes first (in Python, with day_first=)."
+        f"In the column {name}, {cause}.",
+        "Say which comes first, with day_first= in vecore.read_table.",
     )
 
 

@@ -1,6 +1,5 @@
 """People, visits and external tests, checked and as arrays. What is left out is listed."""
 
-import re
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -13,7 +12,7 @@ from vecore.line_list.dates import Dates, Days, read_dates
 from vecore.reading.words import matches, meaning_of
 from vecore.result import Caution
 from vecore.tables.checks import as_labels, column_problems
-from vecore.tables.groups import VACCINATED, fold, is_reference
+from vecore.tables.groups import VACCINATED, is_reference
 from vecore.tables.schema import WHOLE_TABLE
 from vecore.wording import listing, plural, quoted
 
@@ -21,6 +20,10 @@ UNTESTED, NEGATIVE, POSITIVE = range(3)
 ROW = "row"  # The name of an index that holds a file's own row numbers.
 _RESULTS = {"untested": UNTESTED, "no": NEGATIVE, "yes": POSITIVE}
 _NO_RESULT = r"inconclusive|indeterminate|equivocal|invalid|pending|unknown"
+NO_RESULTS = Caution(
+    "No column of the visits is taken as the test result, so every illness counts as the disease. "
+    "If there were tests, say which column holds them."
+)
 
 
 @dataclass(eq=False)
@@ -69,8 +72,8 @@ class People:
     @classmethod
     def of(cls, table: pd.DataFrame, ids: "pd.Series[Any]", left_out: LeftOut) -> Self:
         dates = _dates(table, "vaccinated_on", left_out)
-        stratum = _labels(table, "stratum", WHOLE_TABLE)
-        group, vaccine = _groups(table, ~np.isnat(dates.days), left_out)
+        (stratum,) = _one_spelling(left_out, _labels(table, "stratum", WHOLE_TABLE))
+        group, vaccine = _one_spelling(left_out, *_groups(table, ~np.isnat(dates.days), left_out))
         usable = np.ones(len(table), bool)
 
         def leave_out(wrong: "Mask | pd.Series[bool]", reason: str) -> None:
@@ -81,6 +84,7 @@ class People:
         if (repeated := ids.duplicated(keep=False).to_numpy() & usable).any():
             facts = pd.DataFrame(
                 {"id": ids, "s": stratum, "g": group, "v": vaccine, "on": dates.days}
+                | {"impossible": dates.impossible}
             )[repeated]
             clashing = ids.isin(
                 facts["id"][
@@ -103,12 +107,6 @@ class People:
         stratum, group, vaccine = (each[usable] for each in (stratum, group, vaccine))
         strata = tuple(stratum.unique())
         groups = tuple(dict.fromkeys([*vaccine[vaccine != ""].unique(), *group.unique()]))
-        if len({fold(name) + re.sub(r"[^<>≤≥+]", "", name) for name in groups}) < len(groups):
-            left_out.notes.append(
-                Caution(
-                    f"Some groups look like one, spelt two ways: {listing(map(quoted, groups))}."
-                )
-            )
         start, joined = places(group, groups), places(vaccine, groups)
         return cls(
             np.flatnonzero(usable),
@@ -153,6 +151,8 @@ class Records:
             listed[person < 0] = visitors[person < 0].isin(ids[ids != ""])
         left_out.add("visits", visits, ~listed, "the id is not among the people")
         left_out.add("visits", visits, listed & (person < 0), "the person was left out")
+        if "result" not in visits:
+            left_out.notes.append(NO_RESULTS)
         attended = _events("visits", visits, person, left_out)
         if not len(attended.rows):
             raise InputError("None of the visits can be used.", *left_out.notes)
@@ -162,15 +162,20 @@ class Records:
 
 def places(labels: "pd.Series[Any]", names: tuple[str, ...]) -> Index:
     """Each label's place among the names, or -1."""
-    found = pd.Index(names).get_indexer(labels.cat.categories)
+    known = {name.casefold(): place for place, name in enumerate(names)}
+    found = np.array([known.get(label.casefold(), -1) for label in labels.cat.categories])
     return np.asarray(found[labels.cat.codes.to_numpy()])
+
+
+def result_meaning(text: str) -> str | None:
+    return "untested" if matches(_NO_RESULT, text) else meaning_of("result", text)
 
 
 def read_results(table: pd.DataFrame, name: str) -> tuple[Index, list[str]]:
     labels = _labels(table, "result", "")
     texts, codes = labels.cat.categories, labels.cat.codes.to_numpy()
     unclear = [text for text in texts if matches(_NO_RESULT, text)]
-    meanings = ["untested" if text in unclear else meaning_of("result", text) for text in texts]
+    meanings = list(map(result_meaning, texts))
     if unknown := [place for place, meaning in enumerate(meanings) if meaning is None][:10]:
         raise InputError(
             *(
@@ -239,19 +244,21 @@ def _groups(
         vaccine = pd.Series(pd.Categorical.from_codes(dated.astype(int), pd.Index(["", joined])))
         if dated.any():
             left_out.notes.append(f"Everyone with a date of vaccination joins {quoted(joined)}.")
-    if (
-        early := dated
-        & ~group.isin([x for x in group.cat.categories if is_reference(x)])
-        & (vaccine.astype(str) == group.astype(str))
-    ).any():
-        left_out.notes.append(
-            Caution(
-                f"{plural(int(early.sum()), 'person starts', 'people start')} in the group that "
-                "they join on vaccination, so their time before it counts as vaccinated. The "
-                'column "group" must hold the status when the season began; or leave it out.'
-            )
-        )
     return group, vaccine
+
+
+def _one_spelling(left_out: LeftOut, *columns: "pd.Series[Any]") -> list["pd.Series[Any]"]:
+    """Labels that differ only in capitals become the commonest of them."""
+    usual: dict[str, str] = {}
+    counts = pd.concat([column.value_counts().rename(str) for column in columns])
+    for label in counts.sort_values(ascending=False, kind="stable").index:
+        if usual.setdefault(label.casefold(), label) != label:
+            left_out.notes.append(
+                f"{quoted(label)} was taken as {quoted(usual[label.casefold()])}."
+            )
+    if len(usual) == counts.index.nunique():
+        return list(columns)
+    return [as_labels(column.map(lambda label: usual[label.casefold()])) for column in columns]
 
 
 def _events(name: str, table: pd.DataFrame, cell: Index, left_out: LeftOut) -> Events:

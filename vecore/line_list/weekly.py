@@ -2,6 +2,7 @@
 
 import datetime
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -13,14 +14,15 @@ from vecore.arrays import Array, Index
 from vecore.errors import InputError, check_whole
 from vecore.line_list.dates import Days, as_day
 from vecore.line_list.histories import WEEK, Cases, FollowUp, Histories
-from vecore.line_list.records import POSITIVE, Events, LeftOut, Records
+from vecore.line_list.records import POSITIVE, Events, LeftOut, Records, row_numbers
 from vecore.over_time.season import check_cells
 from vecore.result import Caution
 from vecore.tables.checks import check_table
-from vecore.wording import plural, quoted
+from vecore.wording import listing, plural, quoted, rows_named
 
 MOST_DAYS = 3 * 366
 MAIN_SEASON_SHARE = 0.8
+_FAR_YEARS = 3
 _A_MONDAY = np.datetime64("1970-01-05")
 _INTERNAL = ("stratum", "group", "period", "person_time", "cases", "tested", "positive")
 
@@ -100,6 +102,7 @@ class Weekly:
             )
         check_cells(len(people.strata), len(people.groups), -(-self.days // WEEK))
         self.left_out = LeftOut(list(records.left_out.parts), list(records.left_out.notes))
+        self.notes.extend(self._doubts())
         self.follow_up, cases = self._follow()
         self.histories = Histories.of(
             self.follow_up, cases, len(people.strata), len(people.groups), self.days
@@ -113,6 +116,29 @@ class Weekly:
 
     def day_of(self, days: Days) -> Index:
         return (days - self.start).astype(np.intp)
+
+    def _doubts(self) -> Iterator[str]:
+        people = self.line_list.records.people
+        on, years = people.vaccinated_on, 365 * _FAR_YEARS
+        if (far := (on < self.start - years) | (on > self.end + years)).any():
+            rows = row_numbers(self.line_list.people)[people.rows[far]]
+            yield Caution(
+                f"The date of vaccination is over {_FAR_YEARS} years from the season in "
+                f"{rows_named(rows.tolist())} of the people. It was used: check the year."
+            )
+        later = (on >= self.start) & (on <= self.end)
+        everyone, dated = (
+            np.bincount(people.group, x, len(people.groups)) for x in (None, ~np.isnat(on))
+        )
+        # A column that tells exactly who gets vaccinated was filled in afterwards.
+        foretold = (dated >= 0.95 * everyone) & (everyone >= 10) & (dated < 0.05 * everyone).any()
+        if (wrong := later & ((people.group == people.vaccine) | foretold[people.group])).any():
+            names = listing(quoted(people.groups[x]) for x in np.unique(people.group[wrong]))
+            yield Caution(
+                f"The group at the start looks like the status at the end: {wrong.sum():,} people "
+                f"start in {names}, and are vaccinated only later. Their time until then does "
+                "not count as unvaccinated. Use the status when the season began, or no group."
+            )
 
     def _in_season(self, name: str, table: pd.DataFrame, events: Events) -> Events:
         outside = (events.day < self.start) | (events.day > self.end)

@@ -69,7 +69,20 @@ def covered(observed: Tallies, method: Method) -> Mask:
 def one_sided(observed: Tallies, method: Method) -> Mask:
     """Cells whose tests are all positive or all negative, which resampling could never vary."""
     tested, positive = (values.sum(axis=-1) for values in method.tests_used(observed))
-    return np.asarray((tested > 0) & ((positive == 0) | (positive == tested)))
+    alike = (tested > 0) & ((positive == 0) | (positive == tested))
+    return np.asarray(alike & ~_fully_tested(observed))
+
+
+def without_cases(observed: Tallies, method: Method) -> Mask:
+    """Cells known to have no case of the outcome, which resampling could never vary either."""
+    none = observed.cases.sum(axis=-1) == 0
+    if method.tests != "none":
+        none |= _fully_tested(observed) & (method.tests_used(observed)[1].sum(axis=-1) == 0)
+    return np.asarray(none & (observed.size.sum(axis=-1) > 0))
+
+
+def _fully_tested(observed: Tallies) -> Mask:
+    return np.asarray((observed.tested == observed.cases).all(axis=-1))
 
 
 def _batches(
@@ -121,11 +134,12 @@ class _Estimator:
         observed, method = self.observed, self.method
         tests, without_tests = self._tests(tallies)
         found = rates.incidence(tallies, method, method.feasible(observed), tests)
-        # Where nobody fell ill, resamples would all agree. Cases are drawn from the Jeffreys Gamma.
-        time, none = observed.size.sum(axis=-1), observed.cases.sum(axis=-1) == 0
+        # Cells without cases draw them from the Jeffreys Gamma; for Overall, one draw a group.
+        time, none = observed.size.sum(axis=-1), without_cases(observed, method)
+        whole_group = (none | (time == 0)).all(axis=0)
         in_rows, in_all = (
             found._replace(cases=found.cases + self.random.gamma(shape, size=found.cases.shape))
-            for shape in (JEFFREYS * none, JEFFREYS * none.all(axis=0) * _share(time, time.sum(0)))
+            for shape in (JEFFREYS * none, JEFFREYS * whole_group * _share(time, time.sum(0)))
         )
         total = rates.overall(in_all, method.reference, covered(observed, method))
         rows = rates.by_stratum(in_rows, method.reference)

@@ -1,6 +1,6 @@
 """`over_time_ve`: VE over a season, with bootstrap intervals."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -110,6 +110,8 @@ class Study:
     ) -> Method:
         season = self.season
         check_choice("tests", tests, TESTS)
+        if adjust_for_period not in (True, False):
+            raise InputError(f"adjust_for_period must be True or False, not {adjust_for_period!r}.")
         needed = {"internal": "tested", "all": "external_tested"}.get(tests)
         if needed and needed not in season.table:
             other = "internal" if "tested" in season.table else "none"
@@ -212,7 +214,7 @@ class Study:
 
 
 def _share(share: str | Sequence[float], periods: int) -> tuple[str, Array]:
-    if isinstance(share, str) or not isinstance(share, Iterable):
+    if isinstance(share, str | Mapping | Set) or not isinstance(share, Iterable):
         check_choice("share", share, SHARES)
         return share, rates.published_profile(periods)
     profile = np.array([check_number("Each number of the profile", each) for each in share])

@@ -16,7 +16,7 @@ from vecore.over_time.season import Season, Tallies
 from vecore.ratios import Estimate
 from vecore.result import Caution
 from vecore.tables.schema import OVERALL
-from vecore.validation.cells import Accuracy, Cells
+from vecore.validation.cells import PERFECT, Cells
 from vecore.validation.notes import feasibility_notes
 from vecore.wording import count, listing, p_value, percent
 
@@ -82,7 +82,7 @@ def group_notes(
     if ((rows.ve < rows.lower - 1e-9) | (rows.ve > rows.upper + 1e-9)).any():
         yield Caution(f"An estimate for {name} lies outside its interval: the tests are too few.")
     if method.tests != "none":
-        cells = Cells.of(pair, Accuracy(np.ones(2), np.ones(2)), correction=False)
+        cells = Cells.of(pair, PERFECT, correction=False)
         yield from feasibility_notes(cells, method.beta[:, sides], covered)
     if total and len(season.periods) > 1 and not method.adjust_for_period:
         yield from _timing_notes(season, method, place, float(total.ve[0]))
@@ -124,8 +124,9 @@ def method_notes(
     yield from _share_notes(season, method, places)
     if method.period_length:
         yield (
-            f"Time at risk lost half a period ({count(method.period_length / 2)}) for each "
-            f"estimated true case{' that no positive test had removed' * season.rates}."
+            f"Time at risk lost half a period for each "
+            f"estimated true case{' that no positive test had removed' * season.rates}. "
+            f"A period is {count(method.period_length)} in the unit of time at risk."
         )
         full = observed.size.sum(axis=-1) * method.unit
         if season.rates and (found.time < (1 - _MATERIAL) * full)[:, places].any():
@@ -185,8 +186,7 @@ def resampling_notes(
         )
         yield Caution(note) if undefined.max() > _MATERIAL * resamples else note
     used = np.isin(np.arange(len(season.groups)), [*places, method.reference])
-    cases, time = (values.sum(axis=-1) for values in (season.observed.cases, season.observed.size))
-    if (none := used & (cases == 0) & (time > 0)).any():
+    if (none := used & bootstrap.without_cases(season.observed, method)).any():
         yield f"No cases in {_cells(season, none)}, so resamples draw them from the Jeffreys Gamma."
     if method.tests != "none":
         yield from _jeffreys_notes(season, method, drawn, used)
@@ -204,11 +204,14 @@ def _jeffreys_notes(season: Season, method: Method, drawn: Resampled, used: Mask
             f"Resamples with no test in {_cells(season, lost)} drew that share from the Jeffreys "
             f"Beta: at most {drawn.without_tests[lost].max():,} for a cell."
         )
-    positive = method.tests_used(season.observed)[1].sum(axis=-1)
-    zeros = (flat & (positive == 0)).sum(axis=0)
-    if (sparse := (zeros > 1) & (JEFFREYS * zeros > _MATERIAL * positive.sum(axis=0))).any():
+    tested, positive = (values.sum(axis=-1) for values in method.tests_used(season.observed))
+    cases, share = season.observed.cases.sum(axis=-1), np.nan_to_num(divide(positive, tested))
+    shift = (flat * cases * ((positive + JEFFREYS) / (tested + 2 * JEFFREYS) - share)).sum(axis=0)
+    # It matters above a tenth of the group's true cases, or above half of their standard error.
+    allowed = np.minimum(_MATERIAL, divide(0.5, positive.sum(axis=0) ** 0.5))
+    if (sparse := (flat.sum(axis=0) > 1) & (abs(shift) > allowed * (cases * share).sum(0))).any():
         yield Caution(
-            f"The strata are sparse: several have no positive test in the "
+            f"The strata are sparse: in several, every test gave the same result in the "
             f"{listing(np.array(season.groups)[sparse])} group. The Jeffreys draws add up there, "
             "and the interval for Overall may miss the truth. Merge strata."
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecore.arrays import Array, Mask, divide, geometric_mean
+from vecore.arrays import Array, Mask, divide
 from vecore.over_time.season import Tallies
 from vecore.ratios import overall_ratio, overall_weights
 from vecore.validation.cells import feasible_beta, true_case_share
@@ -16,6 +16,7 @@ SHARES = ("season", "period", "smoothed", "profile")
 PUBLISHED_PROFILE = (0.70, 0.75, 1.0, 1.25, 1.3, 1.3, 1.25, 1.0, 0.75, 0.70)
 _NEIGHBOUR = 0.5  # The weight, in a smoothed share, of the tests of each neighbouring period.
 _SEASON = 0.5  # And how many tests the season's share counts for.
+_BORROWED = 5.0  # The cases that the epidemic curve of all strata counts for, in one of them.
 
 
 def published_profile(periods: int) -> Array:
@@ -94,31 +95,47 @@ def incidence(
         time = np.maximum(full_time - still_counted * method.period_length / 2, 0)
     if not method.adjust_for_period:
         return Incidence(cases, total, time, time)
-    curve = _epidemic_curve(tallies, method, tested, positive, np.nan_to_num(total))
-    weighted = (tallies.size * curve[..., None, None, :]).sum(axis=-1)
+    curve = _epidemic_curve(tallies, method, beta, tested, positive)
+    weighted = (tallies.size * curve[..., None, :]).sum(axis=-1)
     return Incidence(cases, total, time, time * divide(weighted, tallies.size.sum(axis=-1)))
 
 
 def _epidemic_curve(
-    tallies: Tallies, method: Method, tested: Array, positive: Array, total: Array
+    tallies: Tallies, method: Method, beta: Array, tested: Array, positive: Array
 ) -> Array:
-    """Observed over expected disease in each period, among the comparison group of all strata."""
-    size, cases, tested, positive = (
+    """(stratum, period): the comparison group's incidence, against its mean for the season."""
+    size, cases, tested, positive, beta = (
         values[..., method.reference, :]
-        for values in (tallies.size, tallies.cases, tested, positive)
+        for values in (tallies.size, tallies.cases, tested, positive, beta)
     )
-    found = cases.sum(axis=-2)
     if method.tests != "none":
-        tested, positive = tested.sum(axis=-2), positive.sum(axis=-2)
+        # A period without tests takes the season's share, scaled as the other strata's were then.
         season = divide(positive.sum(axis=-1, keepdims=True), tested.sum(axis=-1, keepdims=True))
-        share = np.where(tested > 0, divide(positive, tested), season)
-        found = found * true_case_share(share, geometric_mean(method.beta[:, method.reference]))
-    usual = np.nan_to_num(divide(total[..., method.reference], size.sum(axis=-1)), posinf=0)
-    expected = (size * usual[..., None]).sum(axis=-2)
-    curve = np.where(expected > 0, divide(found, expected), 1.0)
-    # Scaled so that the comparison group's time keeps its total.
-    mean = divide((curve * size.sum(axis=-2)).sum(axis=-1), size.sum(axis=(-2, -1)))
-    return np.nan_to_num(divide(curve, mean[..., None]), nan=1.0)
+        expected = np.nansum(tested * season, axis=-2, keepdims=True)
+        scale = np.where(expected > 0, divide(positive.sum(axis=-2, keepdims=True), expected), 1)
+        share = np.where(tested > 0, divide(positive, tested), np.minimum(season * scale, 1))
+        cases = np.nan_to_num(cases * true_case_share(share, beta))
+    common = _common_curve(cases, size)
+    # A stratum with few cases follows the common curve, and one with many its own.
+    fitted = size * common * _ratio(cases.sum(axis=-1), (size * common).sum(axis=-1))[..., None]
+    curve = common * (cases + _BORROWED) / (fitted + _BORROWED)
+    return _ratio(curve, _ratio((curve * size).sum(axis=-1), size.sum(axis=-1))[..., None])
+
+
+def _common_curve(cases: Array, size: Array) -> Array:
+    """The periods' factors in the model rate = stratum × period, by iterative scaling."""
+    curve = np.ones_like(cases[..., :1, :])
+    for _ in range(200):
+        usual = _ratio(cases.sum(axis=-1), (size * curve).sum(axis=-1))[..., None]
+        before, curve = curve, _ratio(cases.sum(axis=-2), (size * usual).sum(axis=-2))[..., None, :]
+        if np.abs(curve - before).max() < 1e-5:
+            break
+    return curve
+
+
+def _ratio(top: Array, bottom: Array) -> Array:
+    """1 where there is nothing to divide by."""
+    return np.where(bottom > 0, divide(top, bottom), 1.0)
 
 
 def against(values: Array, reference: int) -> Array:

@@ -103,10 +103,13 @@ def period_order(table: pd.DataFrame) -> tuple[str, ...]:
     if len({re.sub(r"\d+", "#", label) for label in given}) > 1:
         return tuple(given)
     numbers = {label: [int(x) for x in re.findall(r"\d{1,18}", label)] for label in given}
-    if len(numbers[given[0]]) > 1 and not all(re.match(r"\D*\d{4}", label) for label in given):
-        return tuple(given)  # Dates that do not begin with the year.
-    # Weeks 51, 52, 1, 2 cross the new year, and are in order as they stand.
-    falls = sum(numbers[a] > numbers[b] for a, b in pairwise(given))
-    if falls == 1 and len(given) > 2 and numbers[given[-1]] < numbers[given[0]]:
-        return tuple(given)
+    if len(numbers[given[0]]) > 1:  # Only dates that begin with the year can be sorted.
+        year_first = all(re.match(r"\D*\d{4}", label) for label in given)
+        return tuple(sorted(given, key=numbers.__getitem__) if year_first else given)
+    # Weeks 51, 52, 1, 2 cross the new year. Weeks 10, 11, 8, 9 were sorted as text.
+    falls = [numbers[b][0] for a, b in pairwise(given) if numbers[a] > numbers[b]]
+    if len(falls) == 1 and len(given) > 2:
+        gap = numbers[given[0]][0] - numbers[given[-1]][0]
+        if gap > 1 or (gap == 1 and falls[0] <= 1):
+            return tuple(given)
     return tuple(sorted(given, key=numbers.__getitem__))

@@ -12,7 +12,8 @@ from vecore.arrays import divide
 from vecore.dataset import Dataset
 from vecore.errors import InputError
 from vecore.estimates import NON_SPECIFIC, estimates_as_text, heading
-from vecore.line_list.covariates import Comparison, compare_groups
+from vecore.line_list.covariates import compare_groups
+from vecore.line_list.histories import WEEK
 from vecore.over_time.bootstrap import Progress
 from vecore.over_time.choices import SeasonChoices
 from vecore.over_time.estimate import OverTimeResult, Study
@@ -46,7 +47,11 @@ class SeasonView:
         self.study = Study(table, None, choices.reference, data.default_method is not None)
         self.season = self.study.season
         compared = [self.season.groups[place] for place in self.study.pairs]
-        self.group = choices.group if choices.group in compared else compared[0]
+        reference = self.season.groups[self.study.reference]
+        self.covariates = compare_groups(data.weekly, reference) if data.weekly else None
+        unlike = self.covariates.unlike if self.covariates else ()
+        first = min(compared, key=lambda group: group in unlike)
+        self.group = choices.group if choices.group in compared else first
         columns = {"none": "cases", "internal": "tested", "all": "external_tested"}
         self.tests = [name for name, column in columns.items() if column in table]
         self.leading = self.tests[min(1, len(self.tests) - 1)]
@@ -92,11 +97,6 @@ class SeasonView:
         return {TEST_NAMES[tests]: self._rows(result) for tests, result in self.results.items()}
 
     @cached_property
-    def covariates(self) -> Comparison | None:
-        reference = self.results["none"].reference
-        return compare_groups(self.data.weekly, reference) if self.data.weekly else None
-
-    @cached_property
     def notes(self) -> list[str]:
         notes: list[str] = (
             [Caution(x) for x in SAMPLES[self.data.sample].warnings] if self.data.sample else []
@@ -109,6 +109,16 @@ class SeasonView:
                 if note != _NOTHING_UNDEFINED or all(note in other for other in own.values()):
                     shared = everywhere or tests == "none" or note.startswith("Internal and")
                     notes.append(note if shared else type(note)(f"{TEST_NAMES[tests]}: {note}"))
+        if self.leading != "none" and self.season.rates and not self.choices.period_length:
+            notes.append(
+                "No time at risk was taken off for true cases: no length of a period is set."
+            )
+        if self.share == "profile" and len(self.choices.profile) not in (0, self.data.periods):
+            notes.append(
+                Caution(
+                    "Your profile is for another number of periods, so the published one is used."
+                )
+            )
         return cautions_first(notes)
 
     @property
@@ -123,7 +133,7 @@ class SeasonView:
             return f"There is no overall estimate for {compared}. The table has each stratum's."
         figure = wording.with_level(main["ve"], main["lower"], main["upper"], self.level)
         if self.leading == "none":
-            return f"Over the season, VE is {figure} for {compared}."
+            return f"Over the season, VE against the cases counted is {figure} for {compared}."
         random = self.arguments("none", "season")["beta"] == 1
         return (
             f"Over the season, VE against confirmed disease is {figure} for {compared}, "
@@ -180,19 +190,20 @@ class SeasonView:
     def rates(self) -> pd.DataFrame:
         """As the paper's Table 3, with the estimated true cases."""
         cells, size = self.results["none"].cells, "Time at risk" if self.season.rates else "People"
+        size, unit = ("Days at risk", " days") if self.data.weekly else (size, "")
         table = {
             "Stratum": cells["stratum"],
             "Group": cells["group"],
             "Cases": cells["cases"],
             size: cells["time"],
-            "Cases per 1,000": [_number(1000 * rate) for rate in cells["rate"]],
+            f"Cases per 1,000{unit}": [_number(1000 * rate) for rate in cells["rate"]],
         }
         if self.leading != "none":
             true = self.results[self.leading].cells
             table["Estimated true cases"] = [
                 _number(x, "no tests") for x in true["estimated_cases"]
             ]
-            table["True cases per 1,000"] = [_number(1000 * rate) for rate in true["rate"]]
+            table[f"True cases per 1,000{unit}"] = [_number(1000 * rate) for rate in true["rate"]]
         return pd.DataFrame(table)
 
     def tests_by_source(self) -> pd.DataFrame:
@@ -226,7 +237,10 @@ class SeasonView:
                 "share_positive": divide(positive, tested),
                 "estimated_true_cases": self.study.incidence(method).by_period.sum(axis=0),
             }
-        labels = pd.MultiIndex.from_product([self.season.groups, self.season.periods])
+        periods = list(self.season.periods)
+        if weekly := self.data.weekly:  # Each week by its first day.
+            periods = np.arange(weekly.start, weekly.end + 1, WEEK).astype(str).tolist()
+        labels = pd.MultiIndex.from_product([self.season.groups, periods])
         table = labels.to_frame(index=False, name=["group", "period"])
         return table.assign(**{name: values.ravel() for name, values in columns.items()})
 

@@ -17,7 +17,7 @@ from vecore.plots.figure import (
     line,
     plain,
 )
-from vecore.screening.common import Cases
+from vecore.screening.common import vaccinated_share
 from vecore.screening.estimate import ScreeningResult
 from vecore.tables.checks import as_labels
 from vecore.wording import round_percent
@@ -29,8 +29,8 @@ _MARGIN = {"l": 70, "r": 16, "t": 30, "b": 46}
 
 def share_curves(result: ScreeningResult) -> Figure:
     """The share of cases vaccinated against coverage, for several VEs, with the user's point."""
-    coverage, ones = np.linspace(0.001, 0.999, 200), np.ones(200)
-    shares = Cases(ones, ones, coverage).share(np.log(1 - np.array(_CURVES)))
+    coverage = np.linspace(0.001, 0.999, 200)
+    shares = vaccinated_share(coverage, np.log(1 - np.array(_CURVES))[:, None])
     traces, labels = [], []
     for ve, share in zip(_CURVES, shares, strict=True):
         traces.append(line(100 * coverage, 100 * share, GREY, width=1.2))

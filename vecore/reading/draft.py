@@ -13,7 +13,7 @@ from vecore.reading.recipe import LONG, PERSONS, WIDE, ReadingError, Recipe, cou
 from vecore.reading.rows import data_rows, groups_in, stratum_names, tidy
 from vecore.reading.sheet import Sheet
 from vecore.reading.source import Source
-from vecore.reading.words import TIME_HEADING, matches
+from vecore.reading.words import PERSON_ID, TIME_HEADING, matches
 from vecore.wording import listing, quoted
 
 MOST_CHOICES = 2000
@@ -41,12 +41,16 @@ class Draft:
         return self.source.sheets[self.sheet_name]
 
     def with_period(self) -> Self:
-        """With a column of weeks or dates as the period, where that tells repeated rows apart."""
-        stacked = self.outcome.stacked_by if isinstance(self.outcome, ReadingError) else ()
-        times = [heading for heading in stacked if matches(TIME_HEADING, heading)]
-        if not times or self.recipe.kind != "counts" or "period" in self.recipe.columns:
+        """As a table for VE over a season, with a column of weeks or dates as the period."""
+        recipe, headings = self.recipe, self.sheet.headings
+        if any(matches(PERSON_ID, heading) for heading in headings):
+            hint = 'For a file of people or of visits, cancel this and use "Load a line list".'
+            return replace(self, doubts=(hint, *self.doubts))
+        free = [each for each in headings if each not in (*recipe.labels, *recipe.values)]
+        times = [heading for heading in free if matches(TIME_HEADING, heading)]
+        if not times or recipe.kind != "counts" or "period" in recipe.columns:
             return self
-        draft = self.changed(columns={**self.recipe.columns, "period": times[0]})
+        draft = self.changed(columns={**recipe.columns, "period": times[0]})
         return replace(draft, doubts=(*self.doubts, f"{quoted(times[0])} is taken as the period."))
 
     def changed(self, **choices: Any) -> Self:

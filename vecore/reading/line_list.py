@@ -8,7 +8,7 @@ import pandas as pd
 
 from vecore.errors import InputError, check_choice
 from vecore.line_list.dates import read_dates
-from vecore.line_list.records import ROW, read_results
+from vecore.line_list.records import ROW, read_results, result_meaning
 from vecore.reading import words
 from vecore.reading.build import Reading
 from vecore.reading.sheet import Row, Sheet
@@ -28,7 +28,7 @@ _HEADINGS = {
     "vaccinated_on": rf"{_DOSE} ?(on|{_DATE})|{_DATE} (of |de )?{_DOSE}|impfdatum",
     "vaccine": r"vaccine( (type|name|product|given|received))?|product|impfstoff|vaccin|vacuna",
     "date": rf"({_VISIT} ?)?{_DATE}|{_DATE} (of |de )?{_VISIT}",
-    "result": rf"{words.ANSWERS['result']}|(test)?ergebnis|resultat|resultado",
+    "result": rf"{words.ANSWERS['result']}|(.* )?((test)?ergebnis|resultat|resultado|result|pcr)",
     "stratum": words.LABELS["stratum"],
     "group": rf"(start(ing)? |initial |baseline )?({words.LABELS['group']}|status)"
     r"( at (the )?start)?",
@@ -46,6 +46,8 @@ class LineListDraft:
     doubts: Mapping[str, str]  # For each of ours that several headings could be.
     where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     day_first: bool | None = None
+    more_strata: tuple[str, ...] = ()  # Headings that are joined to the stratum's.
+    results: Mapping[str, str] = field(default_factory=dict)  # Words that are not plain, to ours.
 
     @classmethod
     def of(
@@ -74,7 +76,7 @@ class LineListDraft:
                 found[role] = best[0]
             if len(best) > 1:
                 doubts[role] = f"{listing(map(quoted, best), 'or')} could be {quoted(role)}."
-        return replace(self, sheet_name=sheet_name, columns=found, doubts=doubts)
+        return replace(self, sheet_name=sheet_name, columns=found, doubts=doubts, more_strata=())
 
     @property
     def sheet(self) -> Sheet:
@@ -92,9 +94,13 @@ class LineListDraft:
         kept = {self.sheet.heading(name): values for name, values in where.items()}
         return replace(self.with_columns(columns), where=kept, day_first=day_first)
 
-    def with_columns(self, columns: Mapping[str, str | None]) -> Self:
+    def with_columns(self, columns: Mapping[str, Any]) -> Self:
+        """The stratum may be a list of headings."""
         for role in columns:
             check_choice("Each key of columns", role, LINE_LIST_SCHEMAS[self.kind].columns)
+        if isinstance(strata := columns.get("stratum"), list | tuple):
+            first = self.with_columns({**columns, "stratum": next(iter(strata), None)})
+            return replace(first, more_strata=tuple(map(self.sheet.heading, strata[1:])))
         named = {role: self.sheet.heading(each) for role, each in columns.items() if each}
         others = {
             role: each
@@ -103,10 +109,16 @@ class LineListDraft:
         }
         return replace(self, columns=others | named)
 
+    @property
+    def odd_results(self) -> list[str]:
+        """The words in the column of results whose meaning is not plain."""
+        found = self.sheet.body[self.columns["result"]].unique() if "result" in self.columns else []
+        return [text for text in found[:200] if result_meaning(text) is None]
+
     def read(self) -> Reading:
         sheet, ours = self.sheet, LINE_LIST_SCHEMAS[self.kind].columns
         if problems := column_problems(list(self.columns), self.kind):
-            raise InputError(*problems, sheet.list_headings())
+            raise InputError(*problems, f"{sheet.list_headings()} Is it the right file?")
         if broken := list(sheet.broken_rows.items())[:10]:
             raise InputError(*(f"Row {row}: {why}" for row, why in broken))
         body = sheet.body
@@ -122,6 +134,12 @@ class LineListDraft:
         notes = [*self.source.sheet_notes(self.sheet_name), *sheet.notes]
         if renamed := [f"{quoted(x)} as {role}" for role, x in self.columns.items() if x != role]:
             notes.append(f"Read {listing(renamed)}.")
+        for heading in self.more_strata:
+            joined = table["stratum"] + ", " + body[heading]
+            table["stratum"] = joined.where((table["stratum"] != "") & (body[heading] != ""), "")
+        if meant := {x: self.results[x] for x in self.odd_results if x in self.results}:
+            table["result"] = table["result"].replace(meant)
+            notes.append(f"Took {listing(f'{quoted(x)} as {y}' for x, y in meant.items())}.")
         for role in set(_DATES) & set(table):
             dates = read_dates(body[self.columns[role]], self.day_first)
             notes += dates.notes

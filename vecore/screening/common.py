@@ -15,6 +15,11 @@ from vecore.arrays import Array, bisect
 from vecore.ratios import Estimate
 
 
+def vaccinated_share(coverage: Array, log_ratio: Array | float) -> Array:
+    """The share of cases that are vaccinated, where `log_ratio` is log(1 - VE)."""
+    return np.asarray(expit(logit(coverage) + log_ratio))
+
+
 @dataclass(frozen=True, eq=False)
 class Cases:
     total: Array
@@ -38,7 +43,7 @@ class Cases:
         return not self.vaccinated.any() or bool((self.vaccinated == self.total).all())
 
     def share(self, log_ratio: Array) -> Array:
-        return np.asarray(expit(self.offset + log_ratio[..., None]))
+        return vaccinated_share(self.coverage, log_ratio[..., None])
 
     @cached_property
     def log_ratio(self) -> Array:

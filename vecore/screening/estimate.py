@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc
 
 from vecore.errors import InputError, check_choice, check_level, check_number, check_share
 from vecore.notes import differ_much
-from vecore.ratios import Estimate, critical_value
+from vecore.ratios import Estimate
 from vecore.result import Caution, cautions_first
 from vecore.screening.common import Cases, widened
 from vecore.screening.regression import TREND, Regression, Terms, design, kinds_of
@@ -153,29 +153,6 @@ def screening_ve(
         overall_scale,
         interval == "profile",
     )
-
-
-def screening_sample_size(
-    ve: float,
-    half_width: float,
-    coverage: float,
-    *,
-    power: float | None = None,
-    level: float = 0.95,
-) -> int:
-    """Cases for the lower limit to lie `half_width` below `ve`: on average, or with `power`."""
-    if check_number("ve", ve) >= 1:
-        raise InputError(f"ve must be below 1, not {ve:g}. For 80%, give 0.8.")
-    if not 1e-6 <= check_number("half_width", half_width) < 1:
-        raise InputError(
-            f"half_width must lie between 0 and 1, not {half_width:g}. For 10 points, give 0.1."
-        )
-    coverage = check_share("coverage", coverage)
-    z = critical_value(check_level(level)) + (
-        0 if power is None else ndtri(check_share("power", power))
-    )
-    spread = (1 - coverage * (ve - half_width)) ** 2 * (1 - ve) / (coverage * (1 - coverage))
-    return max(round(max(z, 0) ** 2 * spread / half_width**2), 1)
 
 
 def _table(names: list[str], estimate: Estimate) -> pd.DataFrame:

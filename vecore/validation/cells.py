@@ -52,6 +52,9 @@ class Accuracy(NamedTuple):
         return np.where(share < 1e-14, 0.0, np.minimum(share, 1.0))
 
 
+PERFECT = Accuracy(np.ones(2), np.ones(2))
+
+
 @dataclass(frozen=True, eq=False)
 class Cells:
     """What the counts say about each cell, whatever β is."""

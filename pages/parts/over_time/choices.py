@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import options, shelf, show, state
 from pages.parts.table_editor import live_editor
 from vecore.errors import InputError
 from vecore.over_time.estimate import RESAMPLE_LIMITS
-from vecore.over_time.view import SHARE_NAMES
+from vecore.over_time.view import SHARE_NAMES, SeasonView
 from vecore.tables.samples import SEASON
 from vecore.validation.arguments import check_beta
 
@@ -18,31 +19,34 @@ choice = partial(state.choice, "season")
 choose = partial(state.choose, "season")
 
 
-def groups() -> None:
-    """The page goes on only once it is known which group the others are compared with."""
+def groups() -> DeltaGenerator:
+    """The page goes on only once the comparison group is known. Gives the place for `group`."""
     data, season = state.current().season_data, state.current().season
-    others = [group for group in data.groups if group != season.reference]
     if season.reference is None:
         show.info(f"Which group in {data.name} is the unvaccinated, or comparison, group?")
-    with st.container() if season.reference is None else st.sidebar:
-        if season.reference is not None and len(others) > 1:
-            st.selectbox(
-                "Vaccinated group",
-                others,
-                help="The group in the sentence. The table and the plot have them all.",
-                **state.control(
-                    "group",
-                    season.group if season.group in others else others[0],
-                    lambda group: choose(group=group),
-                ),
-            )
-        options.reference(data.groups, season.reference, choice("reference"))
-    if season.reference is None:
+        options.reference(data.groups, None, choice("reference"))
         st.stop()
+    with st.sidebar:
+        place = st.container()
+        options.reference(data.groups, season.reference, choice("reference"))
+    return place
+
+
+def group(view: SeasonView) -> None:
+    others = [group for group in view.data.groups if group != view.choices.reference]
+    if len(others) > 1:
+        st.selectbox(
+            "Vaccinated group",
+            others,
+            help="The group in the sentence. The table and the plot have them all.",
+            **state.control("group", view.group, lambda group: choose(group=group)),
+        )
 
 
 def main_choices() -> None:
     data = state.current().season_data
+    if data.periods == 1 and not data.weekly:
+        return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if data.weekly:
             _season_dates()
@@ -90,7 +94,7 @@ def _season_dates() -> None:
     for name, label in (("start", "First day"), ("end", "Last day")):
         st.date_input(
             label,
-            min_value="1900-01-01",
+            min_value="1901-01-01",
             max_value="2100-12-31",
             format="YYYY-MM-DD",
             help=about,
@@ -160,7 +164,9 @@ def profile_editor(periods: tuple[str, ...], profile: list[float]) -> None:
             choose(profile=tuple(new))
         return new
 
-    show.aside("The profile. It starts as the paper's, stretched over this season.")
+    show.aside(
+        "The profile. It starts as that of Halloran et al. (2007), stretched over this season."
+    )
     table = pd.DataFrame({"Period": periods, "Multiplier": profile})
     live_editor("profile", table, profile, apply, disabled=["Period"], width=300, height=250)
 

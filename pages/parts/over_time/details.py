@@ -10,6 +10,7 @@ from pages.parts.over_time import choices
 from vecore.over_time.notes import agreement_note
 from vecore.over_time.view import TEST_NAMES, SeasonView
 from vecore.plots.season import CURVES, cumulative, weekly_curve
+from vecore.tables.schema import LABEL_COLUMNS
 
 
 def sections(view: SeasonView | None) -> dict[str, Callable[[], None]]:
@@ -92,6 +93,9 @@ def _table(view: SeasonView) -> None:
                 data.weekly.left_out.table,
                 "Each with its file, row, id and reason.",
             )
-    show.understood(data.table, data.assumed)
+    labels = sum(name in LABEL_COLUMNS for name in data.table)
+    show.table(data.table, "The counts in use", labels=labels, unrolled=12)
+    show.notes(data.assumed, "Assumed in reading it")
     if data.weekly and data.weekly.left_out.parts:
+        st.subheader("Rows left out", anchor=False)
         show.table(data.weekly.left_out.table(), "Rows left out", labels=4, unrolled=8)

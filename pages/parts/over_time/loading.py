@@ -11,6 +11,7 @@ from pages.parts import shelf, show, state
 from vecore.dataset import Dataset
 from vecore.errors import InputError
 from vecore.line_list.dates import AmbiguousDatesError
+from vecore.line_list.records import NO_RESULTS
 from vecore.line_list.weekly import LineList
 from vecore.reading.build import Reading
 from vecore.reading.line_list import LineListDraft
@@ -90,12 +91,31 @@ def _file(kind: str) -> Reading | None:
             ),
         )
     if isinstance(outcome, InputError):
-        show.problems(outcome.problems)
+        show.problems(outcome.problems[: 1 if isinstance(outcome, AmbiguousDatesError) else None])
+    if kind == "visits" and "result" not in draft.columns:
+        show.caution(NO_RESULTS)
+    _result_words(draft)
     show.info(*draft.doubts.values())
     _columns(draft)
     if kind == "external_tests":
         st.button("Leave these out", on_click=_forget, args=(kind,))
     return None if isinstance(outcome, InputError) else outcome
+
+
+def _result_words(draft: LineListDraft) -> None:
+    def mean(text: str, meaning: str) -> None:
+        _drafts()[draft.kind] = replace(draft, results={**draft.results, text: meaning})
+
+    for text in draft.odd_results[:10]:
+        st.selectbox(
+            f"The result {show.literal(text)} means",
+            ("positive", "negative", "untested"),
+            index=None,
+            help="Positive is the disease that the vaccine is against.",
+            **state.control(
+                f"{draft.kind} means {text}", draft.results.get(text), partial(mean, text)
+            ),
+        )
 
 
 def _read(draft: LineListDraft) -> Reading | InputError:
@@ -123,7 +143,7 @@ def _columns(draft: LineListDraft) -> None:
         store(draft.with_columns({role: None if heading == _NONE else heading}))
 
     with st.container(horizontal=True, gap="xsmall"):
-        for role in LINE_LIST_SCHEMAS[draft.kind].columns:
+        for role in (x for x in LINE_LIST_SCHEMAS[draft.kind].columns if x != "stratum"):
             st.selectbox(
                 _LABELS[role]
                 if role in _LABELS and draft.kind != "external_tests"
@@ -135,6 +155,20 @@ def _columns(draft: LineListDraft) -> None:
                     f"{draft.kind} {role}", draft.columns.get(role, _NONE), partial(name, role)
                 ),
             )
+    if draft.kind != "visits":
+        st.multiselect(
+            "Stratum",
+            draft.sheet.headings,
+            placeholder="None",
+            help="Age band, site or risk group. Several columns are combined.",
+            **state.control(
+                f"{draft.kind} stratum",
+                [draft.columns["stratum"], *draft.more_strata]
+                if "stratum" in draft.columns
+                else [],
+                lambda headings: store(draft.with_columns({"stratum": headings})),
+            ),
+        )
 
 
 def _forget(kind: str) -> None:
@@ -144,6 +178,8 @@ def _forget(kind: str) -> None:
 def _load(kind: str) -> None:
     if (upload := st.session_state[f"upload {kind}"]) is None:
         return _forget(kind)
+    if st.session_state.get("upload external_tests") is None:  # Those of an earlier study.
+        _forget("external_tests")
     try:
         _drafts()[kind] = LineListDraft.of(upload.name, kind, upload.getvalue())
     except InputError as error:
@@ -158,9 +194,14 @@ def _accept(readings: dict[str, Reading]) -> None:
     try:
         with st.spinner("Counting the weeks…"):
             data = Dataset.of_line_list(_drafts()["people"].name, line_list, assumed)
+            before = state.current().season_data
+            corrected = before.name == data.name and set(before.groups) == set(data.groups)
+            if corrected and (old := before.weekly):
+                data = data.recounted(old.start, old.end, old.lag_days)
+                st.session_state["swapped"] = ["The season, the lag and your other choices stay."]
     except InputError as error:
         show.problems(error.problems)
         return
-    shelf.use(data, SEASON)
+    shelf.use(data, SEASON, same_study=corrected)
     _set_open(False)
     st.rerun()

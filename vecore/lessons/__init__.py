@@ -1,0 +1,1 @@
+"""Short lessons, and the seeded simulations behind them."""

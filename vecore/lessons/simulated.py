@@ -1,0 +1,166 @@
+"""The lessons that repeat a study many times."""
+
+import numpy as np
+
+from vecore.arrays import Array
+from vecore.lessons import exposure, seasons
+from vecore.lessons.lesson import Lesson, Shown, Slider
+from vecore.plots.lessons import histograms
+from vecore.wording import number, percent, points, round_percent
+
+_SEASONS, _TRIALS = 1000, 300
+_CLOSE = 0.02
+_OTHER = Slider(
+    "other", "Other illness (% a week)", 0.5, 6, 0.5, 2, "Illness that looks like influenza."
+)
+
+
+def _middle(values: Array) -> float:
+    return float(np.nanmedian(values))
+
+
+def _spread(values: Array) -> float:
+    """The range that holds the middle 90%."""
+    return float(np.ptp(np.nanquantile(values, [0.05, 0.95], method="nearest")))
+
+
+def _selection(ve: float, other: float, beta: float, known: float) -> Shown:
+    drawn = seasons.trial(_SEASONS, ve / 100, other / 100, beta)
+    found = {name: x[:, 0] for name, x in seasons.estimates(drawn, beta if known else 1).items()}
+    true, corrected, raw = map(_middle, found.values())
+    verdict = (
+        f"The tested sample brings it back to {percent(corrected)}"
+        if abs(corrected - true) < _CLOSE
+        else f"The correction gives {percent(corrected)}, which is {points(abs(corrected - true))} "
+        f"too {'low' if corrected < true else 'high'}"
+    )
+    if beta != 1:
+        verdict += f", {'allowing for' if known else 'as it ignores'} β = {number(beta)}"
+    return Shown(
+        f"Testing every case gives {percent(true)}, and counting every illness {percent(raw)}. "
+        f"{verdict}.",
+        histograms({"": found}, "Estimated VE", ve / 100),
+        (
+            "Nine corrected estimates in ten lie within a range of "
+            f"{points(_spread(found['Corrected']))}, "
+            f"against {points(_spread(found['True']))} with every case tested.",
+            f"{_SEASONS:,} simulated seasons of 12 weeks, with 1,000 children a group. About 40% "
+            "of "
+            "vaccinated cases are tested, and 25% of the others. The dashed line is the VE per "
+            "exposure; attack rates give a little less, since the unvaccinated use up their "
+            "susceptibles sooner. After Figure 1 of Halloran and Longini (2001).",
+        ),
+    )
+
+
+def _indirect(effect: float, other: float, tested: float) -> Shown:
+    found = seasons.estimates(
+        seasons.communities(_SEASONS, effect / 100, other / 100, tested / 100)
+    )
+    panels = {
+        title: {name: values[:, row] for name, values in found.items()}
+        for row, title in enumerate(("Unvaccinated children", "Adults"))
+    }
+    true, corrected, raw = (
+        " and ".join(percent(_middle(column)) for column in values.T) for values in found.values()
+    )
+    return Shown(
+        f"Influenza falls by {true} in unvaccinated children and adults. Counting every illness "
+        f"shows {raw}; testing {tested:g}% of the cases gives {corrected}.",
+        histograms(panels, "Estimated indirect effect", effect / 100),
+        (
+            f"{_SEASONS:,} simulated trials in two communities of 10,000, half of them children. "
+            "In one, half of the children are vaccinated. Adults have half as much influenza, so "
+            "other illness hides more of their benefit. Testing cannot mend communities that "
+            "differ to begin with. The dashed line is the cut in each week's risk; attack rates "
+            "give a little less. After Figures 2 and 3 of Halloran and Longini (2001).",
+        ),
+    )
+
+
+def _exposure(ve: float, validated: float, error: float) -> Shown:
+    found = exposure.estimates(_TRIALS, ve / 100, validated / 100, error)
+    alone, score, augmented, guess, coarse = found.values()
+    return Shown(
+        f"Estimates from the validated couples alone spread over {points(_spread(alone))}; with "
+        f"the others brought in by mean score, over {points(_spread(score))}. A rough measure "
+        f"alone can mislead: high or low gives {percent(_middle(coarse))} for a true {ve:g}%.",
+        histograms({"": found}, "Estimated VE against infectiousness", ve / 100),
+        (
+            f"Augmented weighting gives {percent(_middle(augmented))} with a spread of "
+            f"{points(_spread(augmented))}, and taking the guess as true "
+            f"{percent(_middle(guess))}. "
+            "A spread is the range of the middle 90%.",
+            f"{_TRIALS} simulated trials of {exposure.PARTNERSHIPS:,} couples with one partner "
+            "infected, and a VE against susceptibility of "
+            f"{round_percent(exposure.VE_SUSCEPTIBILITY)}. "
+            "All guess their number of contacts and call it high or low; only the validated count "
+            "them. Halloran and Longini (2001, Figure 4) only outline their model, so ours is a "
+            "simplification. The methods page of the docs gives it.",
+        ),
+    )
+
+
+SELECTION = Lesson(
+    "Selective testing",
+    "Does the correction work, season after season?",
+    (
+        Slider("beta", "β", 0.2, 5, 0.1, 1, "How many times likelier a true case is to be tested."),
+        Slider("ve", "True VE (%)", 0, 95, 5, 90, "How much the vaccine cuts each week's risk."),
+        _OTHER,
+        Slider("known", "The analyst knows β", 0, 1, 1, 0, "Correct with the true β, not with 1."),
+    ),
+    _selection,
+)
+INDIRECT = Lesson(
+    "Indirect protection",
+    "Can a community trial see protection of the unvaccinated?",
+    (
+        Slider(
+            "effect",
+            "Indirect effect (%)",
+            0,
+            80,
+            5,
+            25,
+            "The cut in each week's risk for the unvaccinated.",
+        ),
+        _OTHER,
+        Slider("tested", "Cases tested (%)", 5, 100, 5, 25, "At random, in both communities."),
+    ),
+    _indirect,
+)
+EXPOSURE = Lesson(
+    "Exposure",
+    "What if it is the exposure that is hard to measure?",
+    (
+        Slider(
+            "ve",
+            "VE against infectiousness (%)",
+            0,
+            90,
+            5,
+            60,
+            "How much less a vaccinated, infected person transmits.",
+        ),
+        Slider(
+            "validated",
+            "Couples validated (%)",
+            10,
+            100,
+            5,
+            20,
+            "Those whose contacts are counted exactly.",
+        ),
+        Slider(
+            "error",
+            "Error of a guess (times)",
+            1,
+            5,
+            0.25,
+            1.5,
+            "The factor by which a typical guess is off.",
+        ),
+    ),
+    _exposure,
+)
