@@ -5,9 +5,11 @@ import streamlit as st
 from pages.parts import components, frame, options, show, state
 from pages.parts.data_panel import data_panel
 from pages.parts.explorer import random_testing
+from pages.parts.python import python_snippet
 from pages.parts.table_editor import strata_merger, table_editor
-from vecore.estimates import all_methods, estimates
+from vecore.estimates import all_methods, estimates, one_beta_per_group, poolable
 from vecore.plots.forest import forest
+from vecore.report import snippets
 from vecore.sentences import headline
 from vecore.validation.estimate import ValidationResult
 from vecore.validation.summaries import bounds_summary, cell_summary
@@ -80,3 +82,7 @@ if data.has_tests:
     with st.expander("An imperfect test, and zero counts"):
         options.test_accuracy()
         options.correction()
+
+if found:
+    as_run = poolable(analysis, one_beta_per_group(analysis))[0]
+    python_snippet(lambda: snippets.estimate(as_run), data)

@@ -1,15 +1,19 @@
 """Given what experts believe about selective testing, what is the VE?"""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.parts import components, frame, show, state
 from pages.parts.bayesian import checks, controls
 from pages.parts.data_panel import data_panel, require_tests
+from pages.parts.python import python_snippet
 from vecore.bayesian import words
 from vecore.bayesian.choices import PRIOR
 from vecore.bayesian.view import MOST_STRATA, BayesianView, sampled_from
-from vecore.elicitation.reveal import is_outdated
+from vecore.elicitation.reveal import outdated_notes
 from vecore.plots.posterior import densities
+from vecore.report import snippets
 
 frame.start("Bayesian")
 st.title("Given what we believe about testing, what is the VE?", anchor=False)
@@ -25,12 +29,7 @@ with sentence, frame.explained():
     view = state.remember("posterior", sampled_from(analysis), lambda: BayesianView(analysis))
     result = view.result(analysis)
     show.answer(words.headline(result, choices.source, analysis.threshold, choices.shortest))
-    if is_outdated(analysis):
-        show.caution(
-            "The meeting has changed since this pool was taken from it. Take it again in step 6 "
-            "of Elicitation."
-        )
-    show.cautions(result.notes)
+    show.cautions([*outdated_notes(analysis), *result.notes])
     picture, numbers = answer.columns(2, gap="medium")
     with picture:
         limits = words.shown_table(result, choices.shortest)
@@ -50,3 +49,5 @@ if view is not None:
     sections |= checks.sections(view, result, analysis)
 sections["Options"] = controls.other_options
 frame.tabs(sections, f"bayes tabs {choices.source}")
+if view is not None:
+    python_snippet(partial(snippets.bayesian, view, analysis), analysis.data)

@@ -1,13 +1,17 @@
 """People were vaccinated during the season."""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.parts import components, frame, show, state
 from pages.parts.data_panel import table_panel
 from pages.parts.over_time import choices, details
 from pages.parts.over_time.loading import line_list_step
+from pages.parts.python import python_snippet
 from vecore.over_time.view import SeasonView
 from vecore.plots.season import grouped_forest
+from vecore.report import snippets
 from vecore.tables.samples import SEASON
 
 frame.start("Over time")
@@ -41,3 +45,5 @@ with sentence, frame.explained():
         show.notes(view.notes)
 
 frame.tabs(details.sections(view) | {"Options": choices.other_options}, "season tabs")
+if view is not None:
+    python_snippet(partial(snippets.over_time, view), data)

@@ -4,9 +4,11 @@ import streamlit as st
 
 from pages.parts import components, frame, planning, show, state
 from pages.parts.data_panel import data_panel, require_tests
+from pages.parts.python import python_snippet
 from vecore.planning.screening import ScreeningPlan
-from vecore.planning.validation import ValidationPlan
+from vecore.planning.validation import MOST_STRATA, ValidationPlan
 from vecore.plots.planning import cases_curve, tests_curve
+from vecore.report import snippets
 
 frame.start("Plan")
 header = st.container(horizontal=True, vertical_alignment="center")
@@ -36,13 +38,14 @@ if choices.screening:
         show.table(screening.shown(), "Cases needed")
         show.notes(screening.notes)
         show.download("Download", "cases-needed", screening.shown, "This table, as CSV.")
+    python_snippet(lambda: snippets.screening_plan(analysis))
     st.stop()
 
 with asking:
     planning.validation_study()
 with sentence, frame.explained():
     if choices.from_table:
-        require_tests(analysis, planning.MOST_STRATA)
+        require_tests(analysis, MOST_STRATA)
     inputs = choices, analysis.level, analysis.data, analysis.group, analysis.reference
     plan = state.remember("plan", inputs, lambda: ValidationPlan(analysis))
     show.answer(plan.headline)
@@ -53,3 +56,5 @@ with sentence, frame.explained():
         show.table(plan.shown(), "Tests for each cell", labels=1 + plan.design.counts.stratified)
         show.notes(plan.notes)
         show.download("Download", "allocation", plan.allocation, "This table, as CSV.")
+        table = analysis.data if choices.from_table else None
+        python_snippet(lambda: snippets.validation_plan(plan, analysis), table)

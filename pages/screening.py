@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.parts import components, frame, show, state
 from pages.parts.data_panel import table_panel
+from pages.parts.python import python_snippet
 from pages.parts.screening import (
     calculator,
     choice,
@@ -14,6 +15,7 @@ from pages.parts.screening import (
 )
 from vecore.plots.forest import forest
 from vecore.plots.screening import share_curves
+from vecore.report import snippets
 from vecore.screening import words
 from vecore.tables.samples import SCREENING
 from vecore.tables.screening import covariates
@@ -50,6 +52,7 @@ if choices.one_row:
         with numbers:
             components.figure(share_curves(result), "curves")
         wrong_coverage(result)
+        python_snippet(lambda: snippets.screening(analysis))
     st.stop()
 
 if result:
@@ -80,3 +83,5 @@ with choosing:
         },
         "screening tabs",
     )
+if result:
+    python_snippet(lambda: snippets.screening(analysis), data)

@@ -4,7 +4,9 @@ import streamlit as st
 
 from pages.parts import explorer, frame, options
 from pages.parts.data_panel import data_panel, require_tests
+from pages.parts.python import python_snippet
 from vecore.live import MOST_STRATA
+from vecore.report import snippets
 
 frame.start("Sensitivity")
 header = st.container(horizontal=True, vertical_alignment="center", gap="small")
@@ -28,4 +30,5 @@ if more.open:
         explorer.range_editor(analysis)
 
 with st.container(), frame.explained():
-    explorer.live_view(analysis)
+    view = explorer.live_view(analysis)
+    python_snippet(lambda: snippets.sensitivity(view.analysis), analysis.data)

@@ -19,6 +19,7 @@ ANSWERS = {
     "over_time": "56.3%",
     "plan": "You need",
     "learn": "60.0%",
+    "report": "changed nothing",
 }
 
 
@@ -27,13 +28,17 @@ def check(command, folder):
     printed = subprocess.check_output([command, "estimate", "mine.csv"], cwd=folder, text=True)
     assert "75.0%" in printed, printed
 
+    subprocess.check_call([command, "report", "mine.csv", "-o", "mine.html"], cwd=folder)
+    assert "75.0%" in Path(folder, "mine.html").read_text(encoding="utf-8")
+
     server = serving([command, "--no-browser", "--port"], cwd=folder)
     with server as (address, _), sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=find_chromium()).new_page()
         for path, answer in ANSWERS.items():
             page.goto(f"{address}/{path}")
             expect(page.locator(".answer").first).to_contain_text(answer, timeout=90_000)
-            expect(page.locator(".js-plotly-plot").first).to_be_visible(timeout=60_000)
+            if path != "report":
+                expect(page.locator(".js-plotly-plot").first).to_be_visible(timeout=60_000)
             # Streamlit's own navigation is off only if our settings were found.
             expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
 

@@ -42,6 +42,8 @@ class Analysis:
         default_factory=lambda: Dataset.of_sample("texas_2003").default_season
     )
     plan: PlanChoices = field(default_factory=PlanChoices)
+    ran: tuple[str, ...] = ()  # Further analyses that were opened on the user's own main table.
+    sections: tuple[str, ...] | None = None  # For the report; None is whatever was worked on.
 
     @classmethod
     def start(cls, data: Dataset | None = None) -> Self:
@@ -103,6 +105,7 @@ class Analysis:
             level=self.level,
             threshold=self.threshold,
             plan=self.plan,
+            sections=self.sections,
             screening_data=screening.screening_data,
             screening=screening.screening,
             season_data=season.season_data,
@@ -130,7 +133,7 @@ class Analysis:
         overall = self.overall
         if data.methods != old.methods or not (same_study or same_cells):
             overall = data.default_method
-        new = replace(self, data=data, overall=overall)
+        new = replace(self, data=data, overall=overall, ran=self.ran if same_study else ())
         if not (same_study or same_cells):
             new = replace(
                 new, beta=BetaChoices(), sensitivity={}, specificity={}, bayes=data.default_bayes

@@ -13,6 +13,8 @@ from vecore.elicitation.meeting import Meeting, published_meeting
 from vecore.line_list.histories import WEEK
 from vecore.line_list.weekly import DayLike, LineList, Weekly
 from vecore.over_time.choices import SeasonChoices
+from vecore.reading.line_list import LineListFile
+from vecore.reading.recipe import Recipe
 from vecore.tables.checks import check_table
 from vecore.tables.groups import plain_reference
 from vecore.tables.samples import (
@@ -33,6 +35,9 @@ class Dataset:
     sample: str | None = None
     assumed: tuple[str, ...] = ()  # What reading the file took for granted.
     weekly: Weekly | None = None  # The line list that the table counts.
+    counted: tuple[str, str, int] | None = None  # That list's first day, last day and lag.
+    recipe: Recipe | None = None  # How the file's columns were read.
+    files: tuple[LineListFile, ...] = ()  # The same, for a line list.
 
     @classmethod
     @cache
@@ -43,16 +48,28 @@ class Dataset:
         line_list = LineList(*(sample(f"simulated_{kind}") for kind in LINE_LIST_SCHEMAS))
         return replace(cls.of_line_list(about.title, line_list), sample=name)
 
-    def recounted(self, start: DayLike, end: DayLike, lag_days: int) -> Self:
-        """The same line list over another season."""
-        assert self.weekly is not None
-        weekly = Weekly(self.weekly.line_list, start, end, lag_days)
-        return replace(self, table=check_table(weekly.table, "counts"), weekly=weekly)
-
     @classmethod
     def of_line_list(cls, name: str, line_list: LineList, assumed: tuple[str, ...] = ()) -> Self:
-        weekly = Weekly(line_list, *line_list.main_season(), lag_days=1)
-        return cls(name, "counts", check_table(weekly.table, "counts"), None, assumed, weekly)
+        empty = cls(name, "counts", pd.DataFrame(), assumed=assumed)
+        return empty.recounted(*line_list.main_season(), lag_days=1, line_list=line_list)
+
+    def recounted(
+        self, start: DayLike, end: DayLike, lag_days: int, line_list: LineList | None = None
+    ) -> Self:
+        """The line list over another season."""
+        if line_list is None:
+            assert self.weekly is not None
+            line_list = self.weekly.line_list
+        weekly = Weekly(line_list, start, end, lag_days)
+        counted = str(weekly.start), str(weekly.end), weekly.lag_days
+        return replace(
+            self, table=check_table(weekly.table, "counts"), weekly=weekly, counted=counted
+        )
+
+    @property
+    def is_recounted(self) -> bool:
+        """Whether this is a sample's line list, over a season of the user's."""
+        return self.sample is not None and self.counted != self.of_sample(self.sample).counted
 
     @cached_property
     def groups(self) -> list[str]:

@@ -1,6 +1,7 @@
 """The estimates that an analysis gives, chosen by what its table's columns allow."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
@@ -102,29 +103,32 @@ def _settings(analysis: Analysis) -> dict[str, str]:
 
 def uncorrected(analysis: Analysis) -> Result:
     estimator = case_control_ve if analysis.data.kind == "case_control" else cohort_ve
-    return estimator(
-        analysis.data.table,
+    return estimator(analysis.data.table, **uncorrected_arguments(analysis))
+
+
+def uncorrected_arguments(analysis: Analysis) -> dict[str, Any]:
+    return {
         # With nothing to correct, pooling the strata is what the crude method does.
-        overall="crude" if analysis.overall == "pooled" else analysis.overall,
-        group=analysis.group,
-        reference=analysis.reference,
-        level=analysis.level,
-    )
+        "overall": "crude" if analysis.overall == "pooled" else analysis.overall,
+        "group": analysis.group,
+        "reference": analysis.reference,
+        "level": analysis.level,
+    }
 
 
 def corrected(analysis: Analysis) -> ValidationResult:
-    return validation_ve(
-        analysis.data.table,
-        beta=analysis.betas,
-        overall=analysis.overall,
-        interval=analysis.interval,
-        correction=analysis.correction,
-        sensitivity={group: analysis.sensitivity.get(group, 1.0) for group in analysis.groups},
-        specificity={group: analysis.specificity.get(group, 1.0) for group in analysis.groups},
-        group=analysis.group,
-        reference=analysis.reference,
-        level=analysis.level,
-    )
+    return validation_ve(analysis.data.table, **corrected_arguments(analysis))
+
+
+def corrected_arguments(analysis: Analysis) -> dict[str, Any]:
+    return uncorrected_arguments(analysis) | {
+        "overall": analysis.overall,
+        "beta": analysis.betas,
+        "interval": analysis.interval,
+        "correction": analysis.correction,
+        "sensitivity": {group: analysis.sensitivity.get(group, 1.0) for group in analysis.groups},
+        "specificity": {group: analysis.specificity.get(group, 1.0) for group in analysis.groups},
+    }
 
 
 def one_beta_per_group(analysis: Analysis) -> bool:

@@ -11,9 +11,9 @@ import numpy as np
 
 from vecore import wording
 from vecore.analysis import Analysis
-from vecore.arrays import Array
+from vecore.arrays import Array, geometric_mean
 from vecore.estimates import corrected, poolable
-from vecore.plots.figure import DIVERGING, GROUP_COLOURS, Json, listed
+from vecore.plots.figure import DIVERGING, GROUP_COLOURS, Figure, Json, listed
 from vecore.plots.sensitivity import contours, risk_plot
 from vecore.ratios import critical_value
 from vecore.result import Caution, cautions_first
@@ -90,7 +90,7 @@ class LiveView:
             },
             "rows": self._rows(),
             "notes": [
-                {"text": note, "caution": isinstance(note, Caution)} for note in self._notes()
+                {"text": note, "caution": isinstance(note, Caution)} for note in self.all_notes()
             ],
             "shown": shown,
             "drawn": list(drawn),
@@ -128,7 +128,7 @@ class LiveView:
             for name, row in zip(self.names, values, strict=True)
         ]
 
-    def _notes(self) -> list[str]:
+    def all_notes(self) -> list[str]:
         notes = self.notes + self.result.notes
         cells = self.model.cells
         if (rough := cells.beyond_delta & (cells.share > 0).all(axis=-1)).any():
@@ -140,32 +140,45 @@ class LiveView:
             )
         return cautions_first(notes)
 
-    def _view(self, name: str) -> Json:
+    def _moves_together(self, name: str) -> bool:
+        return self._row_of(name) is None and not self.analysis.beta.tied
+
+    def figures(self, name: str, marked: bool = False) -> list[Figure]:
+        """Contours of VE and of its lower bound; and for a stratum, its risks."""
         row, level, threshold = self._row_of(name), self.analysis.level, self.analysis.threshold
         groups = self.counts.groups
         if row is None:
             surface = surfaces.overall_surface(self.model, self.beta, self.ends)
         else:
             surface = surfaces.stratum_surface(self.model, row, self.ends[:, row])
-        typical = row is None and not self.analysis.beta.tied
+        mark = (geometric_mean(self.beta) if row is None else self.beta[row]) if marked else None
         figures = [
-            contours(surface, quantity, name, groups, level, threshold, typical)
+            contours(
+                surface, quantity, name, groups, level, threshold, self._moves_together(name), mark
+            )
             for quantity in ("ve", "lower")
         ]
         if row is not None:
             curves = surfaces.risk_curves(self.model, row, self.ends[:, row])
             figures.append(risk_plot(curves, name, groups, level, self.counts.rates))
-        tipping = [
-            tipping_sentence(self.tipping, name, each, threshold, self._rough(row))
+        return figures
+
+    def tipping_sentences(self, name: str) -> list[str]:
+        rough = self._rough(self._row_of(name))
+        sentences = [
+            tipping_sentence(self.tipping, name, each, self.analysis.threshold, rough)
             for each in ("lower", "ve")
         ]
-        if typical:
-            tipping.append("Here β is a group's geometric mean; its strata move together.")
+        if self._moves_together(name):
+            sentences.append("Here β is a group's geometric mean; its strata move together.")
+        return sentences
+
+    def _view(self, name: str) -> Json:
         return {
             "name": name,
-            "stratum": row,
-            "figures": [figure.to_json() for figure in figures],
-            "tipping": tipping,
+            "stratum": self._row_of(name),
+            "figures": [figure.to_json() for figure in self.figures(name)],
+            "tipping": self.tipping_sentences(name),
         }
 
 

@@ -16,7 +16,11 @@ def with_interval(result: Result | ScreeningResult) -> str:
     return with_level(ve, lower, upper, result.level)
 
 
-def headline(analysis: Analysis, estimates: Estimates) -> str:
+def headline(
+    analysis: Analysis,
+    estimates: Estimates,
+    selective: str = "at the β set on the Sensitivity page",
+) -> str:
     main = estimates.main
     compared = f"{main.group} against {main.reference}"
     has_overall = estimates.has_overall
@@ -30,11 +34,7 @@ def headline(analysis: Analysis, estimates: Estimates) -> str:
         )
     if not analysis.data.has_tests:
         return f"VE is {with_interval(main)} for {compared}."
-    condition = (
-        "if testing was random"
-        if analysis.testing_is_random
-        else "at the β set on the Sensitivity page"
-    )
+    condition = "if testing was random" if analysis.testing_is_random else selective
     sentence = f"VE against confirmed disease is {with_interval(main)} for {compared}, {condition}"
     if ve.isna().any():  # The two overall figures may then cover different strata.
         return f"{sentence}."

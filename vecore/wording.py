@@ -24,7 +24,10 @@ def round_percent(fraction: float) -> str:
 
 def points(difference: float) -> str:
     """A difference between two VEs."""
-    return f"{round(100 * difference, 1):,g} points" if difference < 1e3 else "over 100,000 points"
+    if not difference < 1e3:
+        return "over 100,000 points"
+    amount = round(100 * difference, 1)
+    return f"{amount:,g} point{'s' * (amount != 1)}"
 
 
 def interval(lower: float, upper: float) -> str:
@@ -42,6 +45,13 @@ def number(value: float, digits: int = 3) -> str:
 
 def count(value: float) -> str:
     return f"{value:,.12g}"
+
+
+def cell_text(value: object) -> str:
+    """A table's cell as it is shown."""
+    if value is None or value != value:
+        return ""
+    return count(value) if isinstance(value, int | float) else str(value)
 
 
 def plural(amount: int, one: str, many: str | None = None) -> str:

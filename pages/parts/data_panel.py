@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from pages.parts import options, shelf, show, state
+from pages.parts import keeping, options, shelf, show, state
 from pages.parts.mapping import drafts
 from pages.parts.mapping.step import mapping_step
 from vecore.analysis import Analysis
 from vecore.dataset import Dataset
+from vecore.saved.file import looks_saved
 from vecore.tables.samples import MAIN, SAMPLES, SCREENING, SEASON, sample
 
 # Each slot's page, and the sample that serves as its template.
@@ -102,7 +103,7 @@ def _take(key: str, slot: str) -> None:
 def _own_table(template: str) -> None:
     st.file_uploader(
         "Upload your own",
-        key="upload",
+        key=state.uploader("table"),
         on_change=_read_upload,
         help="CSV or other text, xlsx, xls or ods, in almost any layout. It goes no further than "
         "the computer that runs vecore.",
@@ -126,8 +127,9 @@ def _own_table(template: str) -> None:
 
 def _read_upload() -> None:
     st.session_state.pop("refused", None)
-    if (upload := st.session_state["upload"]) is not None:
-        drafts.load(upload.name, upload.getvalue())
+    if (upload := st.session_state[state.uploader("table")]) is not None:
+        content = upload.getvalue()
+        (keeping.open_file if looks_saved(content) else drafts.load)(upload.name, content)
 
 
 def _read_pasted() -> None:

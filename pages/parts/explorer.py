@@ -94,7 +94,7 @@ def range_editor(analysis: Analysis) -> None:
                 show.info("A β lay outside its new range, and has moved to the nearer end.")
 
 
-def live_view(analysis: Analysis) -> None:
+def live_view(analysis: Analysis) -> LiveView:
     view = state.remember("live view", analysis, lambda: LiveView(analysis))
     strata = view.names[: len(analysis.data.strata)]
     wanted = st.session_state.get("explorer view", {})
@@ -115,6 +115,7 @@ def live_view(analysis: Analysis) -> None:
         on_commit_change=_receive,
     )
     show.problems(st.session_state.pop("explorer refused", ()))
+    return view
 
 
 def _receive() -> None:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import show
+from pages.parts import keeping, show, state
 from pages.parts.components import web_files
 from vecore.errors import InputError
 from vecore.launch import forbid_address_lookups
@@ -20,6 +20,7 @@ PAGES = {
     "pages/over_time.py": "Over time",
     "pages/plan.py": "Plan",
     "pages/learn.py": "Learn",
+    "pages/report.py": "Report",
 }
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
@@ -34,8 +35,20 @@ def start(title: str) -> None:
     st.html(f"<style>{web_files('page.css', 'explorer.css')}</style>")
     with st.sidebar, st.container(gap="xsmall"):
         st.html('<p class="brand">vecore</p>')
-        for script, name in PAGES.items():
-            st.page_link(script, label=name)
+        with st.container(key="navigation"):
+            for script, name in PAGES.items():
+                st.page_link(script, label=name)
+        _mark_as_run(title.lower())
+        keeping.frame_buttons()
+    keeping.browser_copy(list_all=title == "Report")
+
+
+def _mark_as_run(name: str) -> None:
+    """Opening one of these pages on one's own table runs its analysis, so the report has it."""
+    analysis = state.current()
+    is_own = analysis.data.has_tests and not analysis.data.sample
+    if is_own and name in ("sensitivity", "bayesian") and name not in analysis.ran:
+        state.change(ran=(*analysis.ran, name))
 
 
 def answer_and_choices(answer_is_short: bool) -> tuple[DeltaGenerator, DeltaGenerator]:

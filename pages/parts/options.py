@@ -1,12 +1,14 @@
 """Controls for the choices that several pages share."""
 
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import streamlit as st
 
 from pages.parts import state
 from vecore.estimates import INTERVAL_NAMES, METHOD_NAMES
+from vecore.limits import RANGES, SEEDS
 
 _METHOD_HELP = {
     "standardized": "gives both groups the same mix of strata",
@@ -28,7 +30,7 @@ def reference(groups: list[str], chosen: str | None, control: dict[str, Any]) ->
 
 
 def seed(control: dict[str, Any]) -> None:
-    st.number_input("Seed", 0, 2**31, help="The same seed gives the same numbers.", **control)
+    st.number_input("Seed", *SEEDS, help="The same seed gives the same numbers.", **control)
 
 
 def overall_method() -> None:
@@ -60,30 +62,22 @@ def interval() -> None:
     )
 
 
-def percentage(
-    label: str,
-    field: str,
-    least: float,
-    most: float,
-    step: float,
-    about: str,
-    *,
-    part: str | None = None,
-    optional: bool = False,
-) -> None:
-    """A fraction in the analysis, or in a `part` of it, typed as a percentage."""
+def percentage(label: str, place: str, step: float, about: str, *, optional: bool = False) -> None:
+    """A fraction at a place in the analysis, such as "plan.width", typed as a percentage."""
+    part, _, field = place.rpartition(".")
     change = partial(state.choose, part) if part else state.change
-    value = getattr(getattr(state.current(), part) if part else state.current(), field)
+    value = attrgetter(place)(state.current())
+    least, most = (round(100.0 * each, 8) for each in RANGES[place])
     st.number_input(
         label,
-        float(least),
-        float(most),
+        least,
+        most,
         None if optional else "min",
         float(step),
         format="%g",
         help=about,
         **state.control(
-            f"{part} {field}" if part else field,
+            place,
             None if value is None else round(100.0 * value, 8),
             lambda typed: change(**{field: None if typed is None else round(typed / 100, 12)}),
         ),
@@ -91,18 +85,11 @@ def percentage(
 
 
 def level(label: str = "Confidence level (%)") -> None:
-    percentage(label, "level", 50.0, 99.9, 1.0, "For every interval. 95 is usual.")
+    percentage(label, "level", 1, "For every interval. 95 is usual.")
 
 
 def threshold(use: str) -> None:
-    percentage(
-        "Threshold for VE (%)",
-        "threshold",
-        -100.0,
-        99.0,
-        5.0,
-        f"The VE that you want to be sure of. {use}",
-    )
+    percentage("Threshold for VE (%)", "threshold", 5, f"The VE that you want to be sure of. {use}")
 
 
 def correction() -> None:

@@ -5,13 +5,12 @@ from functools import partial
 import streamlit as st
 
 from pages.parts import options, state
+from vecore.limits import RANGES
 from vecore.planning.choices import BUDGET, POWER, WIDTH
 
-MOST_STRATA = 500
 _GOALS = {WIDTH: "A width", POWER: "A power", BUDGET: "A budget of tests"}
 
 _choice = partial(state.choice, "plan")
-_percentage = partial(options.percentage, part="plan")
 
 
 def kind_of_study() -> None:
@@ -44,34 +43,32 @@ def validation_study() -> None:
         )
     with st.container(horizontal=True):
         if choices.goal == WIDTH:
-            _percentage(
-                "Width (points)", "width", 0.1, 200, 5, "From the lower to the upper limit."
+            options.percentage(
+                "Width (points)", "plan.width", 5, "From the lower to the upper limit."
             )
         elif choices.goal == POWER:
-            _percentage("Power (%)", "power", 50, 99.9, 5, "The chance that the study succeeds.")
-            _percentage(
-                "For VE above (%)", "above", -100, 99, 5, "Success is a lower limit above this."
+            options.percentage("Power (%)", "plan.power", 5, "The chance that the study succeeds.")
+            options.percentage(
+                "For VE above (%)", "plan.above", 5, "Success is a lower limit above this."
             )
         else:
-            st.number_input("Tests", 1, 10**9, help="In all groups together.", **_choice("budget"))
+            st.number_input(
+                "Tests", *RANGES["plan.budget"], help="In all groups together.", **_choice("budget")
+            )
         options.level("Level (%)")
     if choices.from_table:
         return
     with st.container(horizontal=True):
-        _percentage("True VE (%)", "ve", -100, 99.9, 5, "Against the true disease.")
-        _percentage(
+        options.percentage("True VE (%)", "plan.ve", 5, "Against the true disease.")
+        options.percentage(
             "Disease (%)",
-            "attack",
-            0.001,
-            100,
+            "plan.attack",
             1,
             "The attack rate of the true disease among the unvaccinated.",
         )
-        _percentage(
+        options.percentage(
             "Other illness (%)",
-            "other",
-            0.001,
-            100,
+            "plan.other",
             1,
             "The attack rate of other illness that meets the case definition, in both groups.",
         )
@@ -79,8 +76,7 @@ def validation_study() -> None:
         for group in ("vaccinated", "unvaccinated"):
             st.number_input(
                 f"People {group}",
-                1,
-                10**9,
+                *RANGES[f"plan.{group}"],
                 step=100,
                 help="The size of this group.",
                 **_choice(group),
@@ -89,25 +85,21 @@ def validation_study() -> None:
 
 def screening_study() -> None:
     with st.container(horizontal=True):
-        _percentage("True VE (%)", "screening_ve", 0, 99.9, 5, "The VE that you expect.")
-        _percentage(
-            "Coverage (%)", "coverage", 0.1, 99.9, 5, "The share of the population vaccinated."
+        options.percentage("True VE (%)", "plan.screening_ve", 5, "The VE that you expect.")
+        options.percentage(
+            "Coverage (%)", "plan.coverage", 5, "The share of the population vaccinated."
         )
     with st.container(horizontal=True):
-        _percentage(
+        options.percentage(
             "Half-width (points)",
-            "half_width",
-            0.1,
-            99,
+            "plan.half_width",
             1,
             "How far below the true VE the lower limit may lie.",
         )
         options.level("Level (%)")
-    _percentage(
+    options.percentage(
         "Power (%), optional",
-        "screening_power",
-        50,
-        99.9,
+        "plan.screening_power",
         5,
         "The chance that the lower limit is that close. Left empty, it is that close on average.",
         optional=True,

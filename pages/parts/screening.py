@@ -8,6 +8,7 @@ import numpy as np
 import streamlit as st
 
 from pages.parts import components, options, show, state
+from vecore.limits import RANGES
 from vecore.plots.bands import bands
 from vecore.plots.screening import against_covariate
 from vecore.screening import coverage, words
@@ -97,8 +98,7 @@ def model_choices() -> None:
         if analysis.screening.scaling == GIVEN:
             st.number_input(
                 "Scale",
-                0.1,
-                1000.0,
+                *RANGES["screening.given_scale"],
                 step=0.1,
                 help="The factor on each variance.",
                 **choice("given_scale"),
@@ -151,22 +151,14 @@ def model(result: ScreeningResult) -> None:
 
 
 def collapsing(result: ScreeningResult) -> None:
-    given = state.current().screening.overall_coverage
-    st.number_input(
-        "Overall coverage (%)",
-        0.01,
-        99.99,
-        value=None,
-        step=1.0,
-        format="%g",
-        width=260,
-        help="Over all rows together, weighted by population and not by cases.",
-        **_control(
-            "overall",
-            given and round(100 * given, 8),
-            lambda new: {"overall_coverage": new and new / 100},
-        ),
-    )
+    with st.container(width=260):
+        options.percentage(
+            "Overall coverage (%)",
+            "screening.overall_coverage",
+            1,
+            "Over all rows together, weighted by population and not by cases.",
+            optional=True,
+        )
     if result.collapsed is None:
         show.info(
             "Collapsing the rows needs their overall coverage. Type it above, or give the file "
@@ -215,8 +207,7 @@ def wrong_coverage(result: ScreeningResult) -> None:
             options.threshold("It sets the tipping point.")
             st.number_input(
                 "People surveyed for each coverage",
-                2,
-                10**9,
+                *RANGES["screening.survey_size"],
                 value=None,
                 step=50,
                 help="If coverage comes from a survey. For a cluster survey, divide by its "

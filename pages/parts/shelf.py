@@ -1,5 +1,6 @@
 """The tables that this session has used, each with the choices made for it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import streamlit as st
@@ -7,7 +8,7 @@ import streamlit as st
 from pages.parts import state
 from vecore.analysis import Analysis
 from vecore.dataset import Dataset
-from vecore.tables.samples import MAIN, SAMPLES, SCREENING, SEASON
+from vecore.tables.samples import MAIN, SAMPLES, SCREENING, SEASON, SLOTS
 
 _MOST_OWN_TABLES = 12
 
@@ -59,6 +60,21 @@ def take(key: str, slot: str = MAIN) -> None:
     if before.has_own_meeting and any(stratum in kept.data.strata for stratum, _ in answered):
         kept = replace(kept, meeting=before.meeting)
     state.store(before.with_slot_of(kept, slot))
+
+
+def everything() -> list[tuple[str, Analysis]]:
+    """What was put away and is not in use, with its slot."""
+    return [
+        (slot, analysis)
+        for slot in SLOTS
+        for key, analysis in _shelf(slot).items()
+        if key != key_of(state.current().table_in(slot))
+    ]
+
+
+def put_back(shelved: Iterable[tuple[str, Analysis]]) -> None:
+    for slot, analysis in shelved:
+        _shelf(slot)[key_of(analysis.table_in(slot))] = analysis
 
 
 def _own(slot: str) -> dict[str, Dataset]:

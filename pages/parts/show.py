@@ -10,9 +10,15 @@ import streamlit as st
 from vecore.result import Caution
 from vecore.tables.export import to_csv
 from vecore.tables.schema import LABEL_COLUMNS
-from vecore.wording import count, shortened
+from vecore.wording import cell_text, shortened
 
 _MOST_ROWS = 500
+_TYPES = {
+    "csv": "text/csv",
+    "html": "text/html",
+    "json": "application/json",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 
 
 def _paragraphs(style: str, lines: Iterable[str], role: str = "note") -> None:
@@ -114,7 +120,7 @@ def table(
 
 
 def _text(value: object) -> str:
-    return escape(count(value) if isinstance(value, int | float) else str(value))
+    return escape(cell_text(value))
 
 
 def preview(cells: pd.DataFrame) -> None:
@@ -137,12 +143,26 @@ def understood(counts: pd.DataFrame, assumed: Sequence[str]) -> None:
 
 
 def download(label: str, name: str, make: Callable[[], pd.DataFrame], about: str) -> None:
+    download_file(label, f"{name}.csv", lambda: to_csv(make()), about, key=f"download_{name}")
+
+
+def download_file(
+    label: str,
+    name: str,
+    make: Callable[[], str | bytes],
+    about: str,
+    *,
+    key: str | None = None,
+    primary: bool = False,
+) -> None:
+    """`make` runs on the click, and cannot see the session."""
     st.download_button(
         label,
-        lambda: to_csv(make()),
-        file_name=f"{name}.csv",
-        mime="text/csv",
+        make,
+        file_name=name,
+        mime=_TYPES[name.rpartition(".")[2]],
         on_click="ignore",
         help=about,
-        key=f"download_{name}",
+        key=key,
+        type="primary" if primary else "secondary",
     )

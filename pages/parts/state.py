@@ -13,12 +13,21 @@ T = TypeVar("T")
 
 def current() -> Analysis:
     if "analysis" not in st.session_state:
-        store(Analysis.start())
+        st.session_state["analysis"] = st.session_state["first analysis"] = Analysis.start()
     return cast(Analysis, st.session_state["analysis"])
 
 
 def store(analysis: Analysis) -> None:
     st.session_state["analysis"] = analysis
+
+
+def is_touched() -> bool:
+    return current() is not st.session_state.get("first analysis")
+
+
+def uploader(name: str) -> str:
+    """The key for a file uploader. It changes when the work is replaced, which empties it."""
+    return f"upload {name} {st.session_state.get('uploads', '')}"
 
 
 def change(**fields: Any) -> None:

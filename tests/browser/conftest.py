@@ -31,10 +31,10 @@ def visit(browser, address):
         if not request.url.startswith((address, "blob:", "data:")):
             faults.append(f"request to {request.url}")
 
-    def open_page(path="", **options):
-        contexts.append(
-            browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
-        )
+    def open_page(path="", beside=None, **options):
+        """In a new browser, or in a new tab `beside` a page."""
+        options = {"viewport": {"width": 1366, "height": 768}} | options
+        contexts.append(beside.context if beside else browser.new_context(**options))
         page = contexts[-1].new_page()
         page.set_default_timeout(20_000)
         page.on("request", local_only)
@@ -49,7 +49,7 @@ def visit(browser, address):
             ),
         )
         page.goto(f"{address}/{path}")
-        page.wait_for_selector(".js-plotly-plot")
+        page.wait_for_selector(".answer" if path == "report" else ".js-plotly-plot")
         settle(page)
         return page
 

@@ -22,11 +22,12 @@ def find_chromium():
 
 
 @contextmanager
-def serving(command=VECORE, **options):
+def serving(command=VECORE, port=0, **options):
     """Run `command`, which ends in its port flag, on a free port. Gives its address and process."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    if not port:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
     address = f"http://127.0.0.1:{port}"
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     process = subprocess.Popen([*command, str(port)], stdout=subprocess.DEVNULL, **options)
@@ -49,7 +50,7 @@ def settle(page):
     page.wait_for_function(
         """() => {
           const busy = !document.querySelector('[data-test-script-state="notRunning"] h1')
-            || document.querySelector('.explorer.moving, [data-testid="stSkeleton"]')
+            || document.querySelector('.explorer.moving, .restoring, [data-testid="stSkeleton"]')
             || window.vecoreDrawing?.busy || window.vecoreDrawing?.waiting.size;
           if (busy || !window.calmSince) window.calmSince = performance.now();
           if (performance.now() - window.calmSince < 400) return false;
@@ -72,6 +73,13 @@ def upload(page, content, name="mine.csv"):
 def choose(page, label, option):
     page.get_by_role("combobox", name=label).first.click()
     page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def enter(page, label, value):
+    field = page.get_by_label(label, exact=True).and_(page.locator("input, textarea"))
+    field.fill(str(value))
+    field.blur()
     settle(page)
 
 

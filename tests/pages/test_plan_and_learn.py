@@ -12,7 +12,7 @@ def test_each_goal_and_one_that_cannot_be_reached(app):
 def test_a_screening_plan_has_farringtons_figure(app):
     app.run("pages/plan.py").set("button_group", "Kind of study", True)
     app.set("number_input", "Coverage (%)", 50.0).set("number_input", "True VE (%)", 60.0)
-    assert "You need 346 cases" in app.text
+    assert "you need 346 cases" in app.text
 
 
 def test_a_link_carries_the_settings_and_a_bad_one_is_explained(app):

@@ -47,8 +47,8 @@ def test_a_simulated_season_gets_what_its_table_would():
     table = pd.DataFrame(
         {x: y[2].ravel() for x, y in zip(columns, drawn.tallies, strict=False)}, labels
     )
-    result = vecore.over_time_ve(table.reset_index(), share="period", beta=2, resamples=100)
-    assert seasons.estimates(drawn, 2)["Corrected"][2, 0] == pytest.approx(row(result)[0])
+    result = vecore.over_time_ve(table.reset_index(), share="period", resamples=100)
+    assert seasons.estimates(drawn)["Corrected"][2, 0] == pytest.approx(row(result)[0])
 
 
 def test_corrected_exposure_estimators_are_unbiased_and_tighter():

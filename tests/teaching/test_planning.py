@@ -1,15 +1,22 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import beta, binom
 
 import vecore
 from tests.builders import any_cell, counts, row, tables
 from vecore import InputError, allocate_tests
+from vecore.analysis import Analysis
+from vecore.dataset import Dataset
+from vecore.planning.choices import PlanChoices
 from vecore.planning.design import Design, split
+from vecore.planning.screening import ScreeningPlan
+from vecore.planning.validation import BEST, ValidationPlan
 from vecore.validation.arguments import tested_counts as counts_of
 
 TRIAL = Design.expected(0.1, 0.05, 0.9, (1000, 1000))
@@ -107,3 +114,25 @@ def test_several_groups_share_one_comparison_group():
 def test_an_impossible_budget_says_what_is_possible(budget):
     with pytest.raises(InputError, match="from 2 to 210"):
         allocate_tests(counts(((1000, 60, 12, 2), (1000, 150, 15, 10))), budget)
+
+
+def test_a_plan_that_fails_in_simulated_studies_is_raised():
+    choices = PlanChoices(goal="power", ve=0.5, other=0.002, above=0.0)
+    plan = ValidationPlan(replace(Analysis.start(), plan=choices))
+    assert plan.budget > plan.needed[BEST]
+    assert np.mean(plan.design.simulated(plan.tests[BEST], 0.95, 10_000, seed=5).lower > 0) > 0.78
+
+    sparse = Dataset("", "counts", counts(*[((1000, 60, 12, 2), (1000, 150, 15, 10))] * 30))
+    plan = ValidationPlan(replace(Analysis.start(sparse), plan=PlanChoices(from_table=True)))
+    _, lower, upper = plan.design.simulated(plan.tests[BEST], 0.95, 4000, seed=5)
+    assert np.mean((lower < 0.9) & (upper > 0.9)) > 0.88
+
+
+def test_exact_screening_power_against_a_sum_over_the_binomial():
+    plan = ScreeningPlan(PlanChoices(screening_ve=0.9, coverage=0.5, screening_power=0.8), 0.95)
+    vaccinated = np.arange(113)
+    upper = beta.ppf(0.975, vaccinated + 1, 113 - vaccinated)
+    expected = binom.pmf(vaccinated, 113, 1 / 11)[upper / (1 - upper) < 0.2].sum()
+    assert plan.exact_power(np.array([113.0])) == pytest.approx(expected)
+    assert "113 cases" in plan.headline
+    assert "54.7% power: plan on 159" in plan.headline

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,8 @@ _SIDE_VALUES = 500_000  # The same, for each of the many variations in the tabs.
 def sampled_from(analysis: Analysis) -> object:
     """All that the draws depend on. Anything else only changes how they are shown."""
     choices = replace(analysis.bayes, shortest=False)
-    return analysis.data, analysis.groups, analysis.overall is None, analysis.betas, choices
+    betas = None if choices.source in (PRIOR, POOL) else analysis.betas
+    return analysis.data, analysis.groups, analysis.overall is None, betas, choices
 
 
 class BayesianView:
@@ -150,17 +152,21 @@ class BayesianView:
         values = {at: each.iloc[row] for at, each in zip(CORRELATIONS, rows, strict=True)}
         return model, _curve("correlation", values)
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """For `bayesian_ve`."""
+        return {
+            "beta": self._beta(self.choices.source),
+            "seed": self.choices.seed,
+            "overall": "standardized" if self.problem.with_overall else None,
+            "group": self.analysis.group,
+            "reference": self.analysis.reference,
+        }
+
     def gibbs(self, progress: Progress) -> Posterior:
+        table, draws = self.analysis.data.table, min(self.draws, 100_000)
         return bayesian_ve(
-            self.analysis.data.table,
-            beta=self._beta(self.choices.source),
-            sampler="gibbs",
-            draws=min(self.draws, 100_000),
-            seed=self.choices.seed,
-            progress=progress,
-            overall="standardized" if self.problem.with_overall else None,
-            group=self.analysis.group,
-            reference=self.analysis.reference,
+            table, sampler="gibbs", draws=draws, progress=progress, **self.arguments
         )._posterior
 
     @cached_property

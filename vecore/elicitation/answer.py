@@ -48,6 +48,16 @@ class Answer:
     def is_blank(self) -> bool:
         return not any(self.chips) if self.method == CHIPS else set(self.said) == {None}
 
+    def is_well_formed(self) -> bool:
+        """Whether the page could have made it; its numbers may still be wrong."""
+        return (
+            self.method in (RANGE, QUARTILES, CHIPS)
+            and 0.1 <= self.probability <= 0.999 + 1e-12
+            and len(self.chips) == len(CHIP_EDGES) - 1
+            and all(0 <= each <= MOST_CHIPS for each in self.chips)
+            and set(self.adjusted) <= {RANGE, QUARTILES}
+        )
+
     def fit(self) -> BetaPrior:
         """The prior that is used; or an `InputError` that says what is wrong."""
         if self.is_blank:

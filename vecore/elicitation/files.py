@@ -7,15 +7,11 @@ from typing import Any
 
 from vecore.elicitation.answer import (
     CHIP_EDGES,
-    CHIPS,
-    MOST_CHIPS,
-    QUARTILES,
-    RANGE,
     Answer,
-    Triple,
 )
 from vecore.elicitation.meeting import Expert, Question
-from vecore.errors import InputError, check_number
+from vecore.errors import InputError
+from vecore.saved.codec import decode
 from vecore.validation.choices import Cell
 from vecore.wording import listing, quoted
 
@@ -74,31 +70,11 @@ def _parsed(content: Any) -> tuple[Expert, dict[Cell, Answer]]:
 
 
 def _answer(given: Any) -> Answer:
-    chips = tuple(given["chips"])
-    _expect(given["method"] in (RANGE, QUARTILES, CHIPS) and 0.1 <= given["probability"] <= 0.999)
-    _expect(len(chips) == len(CHIP_EDGES) - 1)
-    _expect(all(type(each) is int and 0 <= each <= MOST_CHIPS for each in chips))
-    adjusted = {}
-    for way, values in dict(given["adjusted"]).items():
-        _expect(way in (RANGE, QUARTILES))
-        best, lower, upper = (check_number("An adjusted range", each) for each in values)
-        adjusted[way] = best, lower, upper
-    return Answer(
-        given["method"],
-        _triple(given["range"]),
-        float(given["probability"]),
-        _triple(given["quartiles"]),
-        chips,
-        _text(given["reasoning"]),
-        adjusted,
-    )
-
-
-def _triple(given: Any) -> Triple:
-    best, lower, upper = (
-        None if each is None else check_number("An answer", each) for each in given
-    )
-    return best, lower, upper
+    own = {name: value for name, value in dict(given).items() if name not in ("stratum", "group")}
+    answer: Answer = decode(Answer, own, "answers")
+    _text(answer.reasoning)
+    _expect(answer.is_well_formed())
+    return answer
 
 
 def _text(given: object) -> str:

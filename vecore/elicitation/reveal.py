@@ -1,5 +1,6 @@
 """What the experts' beliefs do to VE, and handing them on to the other pages."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
@@ -10,7 +11,10 @@ from vecore.bayesian.view import BayesianView
 from vecore.elicitation.feedback import combined_dial
 from vecore.elicitation.meeting import POOL, Question, correlation_of
 from vecore.errors import InputError
+from vecore.estimates import estimates_as_text
+from vecore.result import Caution
 from vecore.validation.choices import BetaChoices
+from vecore.wording import round_percent
 
 
 def questions_of(analysis: Analysis) -> list[Question]:
@@ -20,7 +24,9 @@ def questions_of(analysis: Analysis) -> list[Question]:
 def under_everyone(analysis: Analysis) -> tuple[list[str], Analysis]:
     """Those whose answers are complete, and the analysis under the pool of them all."""
     names, pool = analysis.meeting.combined(questions_of(analysis))
-    return names, replace(analysis, bayes=replace(analysis.bayes, source=choices.POOL, pool=pool))
+    return names, replace(
+        analysis, bayes=replace(analysis.bayes, source=choices.POOL, pool=pool, shortest=False)
+    )
 
 
 def by_expert(analysis: Analysis, view: BayesianView, names: list[str]) -> pd.DataFrame:
@@ -52,11 +58,23 @@ def adopted(analysis: Analysis) -> Analysis:
     return replace(analysis, bayes=bayes, beta=BetaChoices(dials))
 
 
-def is_outdated(analysis: Analysis) -> bool:
-    """Whether the pool in use is no longer what the meeting gives."""
+def as_text(every: pd.DataFrame, level: float) -> pd.DataFrame:
+    """The last row of each prior's result, which is Overall where there is one."""
+    last = every.drop_duplicates("prior", keep="last")
+    heading = f"VE ({round_percent(level)} credible interval)"
+    return pd.DataFrame({"Prior": last["prior"], heading: estimates_as_text(last)})
+
+
+def outdated_notes(analysis: Analysis) -> list[str]:
+    """A caution, if the pool in use is no longer what the meeting gives."""
     if analysis.bayes.source != choices.POOL:
-        return False
-    try:
-        return under_everyone(analysis)[1].bayes.pool != analysis.bayes.pool
-    except InputError:
-        return True
+        return []
+    with suppress(InputError):
+        if under_everyone(analysis)[1].bayes.pool == analysis.bayes.pool:
+            return []
+    return [
+        Caution(
+            "The meeting has changed since this pool was taken from it. Take it again in step 6 "
+            "of Elicitation."
+        )
+    ]

@@ -63,11 +63,15 @@ def _simulate(
 
 
 def estimates(seasons: Seasons, assumed_beta: float = 1.0) -> dict[str, Array]:
-    """VE as (season, stratum), by the formulas of `over_time_ve` with a share for each week."""
+    """VE as (season, stratum), by the formulas of `over_time_ve` with a share for each week.
+
+    Under another β than 1 there is one share for the season, since a week's few tests bias it.
+    """
+    share = "period" if assumed_beta == 1 else "season"
     beta = np.full(seasons.influenza.shape[1:3], assumed_beta)
 
     def ve(tallies: Tallies, tests: str) -> Array:
-        method = rates.Method(tests, "period", np.ones(1), beta, None, 1.0, False, reference=1)
+        method = rates.Method(tests, share, np.ones(1), beta, None, 1.0, False, reference=1)
         found = rates.incidence(tallies, method, method.feasible(tallies))
         return 1 - rates.by_stratum(found, method.reference)[:, 0]
 

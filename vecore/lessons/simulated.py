@@ -44,7 +44,7 @@ def _selection(ve: float, other: float, beta: float, known: float) -> Shown:
             "Nine corrected estimates in ten lie within a range of "
             f"{points(_spread(found['Corrected']))}, "
             f"against {points(_spread(found['True']))} with every case tested.",
-            f"{_SEASONS:,} simulated seasons of 12 weeks, with 1,000 children a group. About 40% "
+            f"{_SEASONS:,} simulated seasons of 12 weeks, with 1,000 children a group. Up to 40% "
             "of "
             "vaccinated cases are tested, and 25% of the others. The dashed line is the VE per "
             "exposure; attack rates give a little less, since the unvaccinated use up their "
@@ -83,8 +83,8 @@ def _exposure(ve: float, validated: float, error: float) -> Shown:
     alone, score, augmented, guess, coarse = found.values()
     return Shown(
         f"Estimates from the validated couples alone spread over {points(_spread(alone))}; with "
-        f"the others brought in by mean score, over {points(_spread(score))}. A rough measure "
-        f"alone can mislead: high or low gives {percent(_middle(coarse))} for a true {ve:g}%.",
+        f"the others brought in by mean score, over {points(_spread(score))}. Taking high or low "
+        f"as the exposure gives {percent(_middle(coarse))}, for a true {ve:g}%.",
         histograms({"": found}, "Estimated VE against infectiousness", ve / 100),
         (
             f"Augmented weighting gives {percent(_middle(augmented))} with a spread of "
@@ -108,7 +108,15 @@ SELECTION = Lesson(
         Slider("beta", "β", 0.2, 5, 0.1, 1, "How many times likelier a true case is to be tested."),
         Slider("ve", "True VE (%)", 0, 95, 5, 90, "How much the vaccine cuts each week's risk."),
         _OTHER,
-        Slider("known", "The analyst knows β", 0, 1, 1, 0, "Correct with the true β, not with 1."),
+        Slider(
+            "known",
+            "The analyst knows β",
+            0,
+            1,
+            1,
+            0,
+            "Correct with the true β, and one share of positives for the season.",
+        ),
     ),
     _selection,
 )

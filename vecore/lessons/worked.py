@@ -92,16 +92,15 @@ def _controls(ve: float, rate: float, year: float) -> Shown:
 
     table = {
         f"Year {round(year)}": now["model"],
-        "Cases, vaccinated and not": pairs("cases"),
-        "Not yet ill, vaccinated and not": pairs("not_yet_ill"),
         "VE, controls not yet ill": [leaky_well, none_well],
         "VE, controls from everyone": [leaky_all, none_all],
+        "Cases, vaccinated and not": pairs("cases"),
+        "Not yet ill, vaccinated and not": pairs("not_yet_ill"),
     }
     return Shown(
         f"In year {round(year)}, a leaky {ve:g}% vaccine shows {leaky_well} with controls not yet "
-        "ill, "
-        f"but {leaky_all} with controls from everyone. An all-or-none one shows {none_all} with "
-        f"everyone, but {none_well} with those not yet ill.",
+        f"ill, and {leaky_all} with controls from everyone. An all-or-none one shows {none_well} "
+        f"and {none_all}.",
         control_curves(years, ve / 100, round(year)),
         (
             "A leaky vaccine cuts everyone's rate; an all-or-none vaccine makes some immune and "
@@ -131,13 +130,13 @@ def _strata(ve: float, first: float, second: float, cases: float) -> Shown:
     rows, together = collapsed(ve / 100, coverage, np.array([cases, _SECOND_CASES]))
     half = 1 / (2 - ve / 100)
     return Shown(
-        f"At {first:g}% coverage, {percent(rows.vaccinated[0] / cases)} of cases are vaccinated, "
-        f"although VE is {ve:g}%. It is {ve:g}% in both strata, and adding them together gives "
-        f"{percent(together)}.",
+        f"At {first:g}% coverage and a VE of {ve:g}%, {percent(rows.vaccinated[0] / cases)} of "
+        f"cases are vaccinated; above {percent(half)} coverage, most are. VE is {ve:g}% in both "
+        f"strata, and adding them together gives {percent(together)}.",
         two_strata(rows, ve / 100, together),
         (
-            f"With this VE, most cases are vaccinated once coverage passes {percent(half)}: the "
-            "vaccinated are so many that their small risk gives more cases.",
+            "Where nearly everyone is vaccinated, even a small risk among so many gives more cases "
+            "than a large risk among the few others.",
             f"The strata have equal populations, and the second has {_SECOND_CASES} cases. Adding "
             "them misleads when they differ both in coverage and in how much disease they meet. "
             "After Farrington (1993).",

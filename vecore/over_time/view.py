@@ -47,8 +47,8 @@ class SeasonView:
         self.study = Study(table, None, choices.reference, data.default_method is not None)
         self.season = self.study.season
         compared = [self.season.groups[place] for place in self.study.pairs]
-        reference = self.season.groups[self.study.reference]
-        self.covariates = compare_groups(data.weekly, reference) if data.weekly else None
+        self.reference = self.season.groups[self.study.reference]
+        self.covariates = compare_groups(data.weekly, self.reference) if data.weekly else None
         unlike = self.covariates.unlike if self.covariates else ()
         first = min(compared, key=lambda group: group in unlike)
         self.group = choices.group if choices.group in compared else first
@@ -123,7 +123,7 @@ class SeasonView:
 
     @property
     def headline(self) -> str:
-        compared = f"{self.group} against {self.results['none'].reference}"
+        compared = f"{self.group} against {self.reference}"
         last = {
             tests: self._rows(result).query("group == @self.group").iloc[-1]
             for tests, result in self.results.items()
@@ -137,7 +137,7 @@ class SeasonView:
         random = self.arguments("none", "season")["beta"] == 1
         return (
             f"Over the season, VE against confirmed disease is {figure} for {compared}, "
-            f"{'if testing was random' if random else 'at the β set below'}; "
+            f"{'if testing was random' if random else 'at the β that was set'}; "
             f"counting every illness gives {wording.percent(last['none']['ve'])}."
         )
 
@@ -145,7 +145,7 @@ class SeasonView:
     def settings(self) -> dict[str, str]:
         """The choices behind the numbers, for downloads."""
         arguments = self.arguments(self.leading, self.share)
-        settings = {"reference": self.results["none"].reference}
+        settings = {"reference": self.reference}
         if weekly := self.data.weekly:
             settings["season"] = f"{weekly.start} to {weekly.end}, lag in days {weekly.lag_days}"
         if self.leading != "none":

@@ -4,18 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import betainc, ndtri
 
-from vecore.arrays import Array
+from vecore.arrays import Array, bisect
 from vecore.errors import InputError, check_level, check_number, check_share
 from vecore.planning.choices import PlanChoices
 from vecore.ratios import critical_value
 from vecore.result import Caution
 from vecore.screening.common import vaccinated_share
-from vecore.wording import number, plural, points, round_percent
+from vecore.wording import number, percent, plural, points, round_percent
 
 _USUAL = (0.5, 0.6, 0.7, 0.8, 0.9)
 _FEW_CASES = 5
+_SHORTFALL = 0.03
 
 
 def screening_sample_size(
@@ -70,7 +71,35 @@ class ScreeningPlan:
             else f"for {round_percent(choices.screening_power)} power to show that VE is "
             f"above {limit}"
         )
-        return f"You need {plural(self.needed, 'case')} {goal}."
+        sentence = f"By Farrington's formula, you need {plural(self.needed, 'case')} {goal}."
+        if choices.screening_power is None:
+            return sentence
+        tried = np.unique(np.round(self.needed * np.geomspace(1, 200, 2000)))
+        powers = self.exact_power(tried)
+        if powers[0] >= choices.screening_power - _SHORTFALL:
+            return sentence
+        enough = tried[np.argmax(powers >= choices.screening_power)]
+        return (
+            f"{sentence} But an exact interval then has {percent(powers[0])} power: plan on "
+            f"{enough:,.0f}."
+        )
+
+    def exact_power(self, cases: Array) -> Array:
+        """The chance that the Clopper-Pearson lower limit clears the goal."""
+        ve, coverage = self.choices.screening_ve, np.array(self.choices.coverage)
+        true, limit = (
+            vaccinated_share(coverage, np.log(1 - each))
+            for each in (ve, ve - self.choices.half_width)
+        )
+
+        def at_most(count: Array, share: Array) -> Array:
+            return np.asarray(betainc(cases - count, count + 1, 1 - share))
+
+        tail = (1 - self.level) / 2
+        most = bisect(
+            lambda count: at_most(count, limit) <= tail, np.full(cases.shape, -1.0), cases
+        )
+        return np.where(most >= 0, at_most(np.maximum(np.floor(most), 0), true), 0.0)
 
     @property
     def notes(self) -> list[str]:

@@ -1,7 +1,7 @@
 """The plan for a validation study, in words and tables."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,18 @@ from vecore.result import Caution
 from vecore.validation.arguments import tested_counts
 from vecore.wording import estimate, percent, plural, points, round_percent
 
+MOST_STRATA = 500
 BEST, EVEN = "Best split", "Same share everywhere"
 _RISKY = 0.05  # A chance of no positive test in a whole group that is worth a caution.
-_STUDIES = 4000
+_STUDIES, _MOST_DRAWN = 4000, 400_000
+_SHORTFALL = 0.05  # In simulated power or coverage, beyond which the formula is not trusted.
+
+
+class _Trial(NamedTuple):
+    studies: int
+    power: float
+    width: float
+    coverage: float
 
 
 class ValidationPlan:
@@ -33,9 +42,12 @@ class ValidationPlan:
         design = self.design
         self.splits = {BEST: design.best, EVEN: design.even}
         self.needed = {name: design.fewest(x, self._enough) for name, x in self.splits.items()}
-        self.budget = (
-            choices.budget if choices.goal == BUDGET else self.needed[BEST] or design.budgets[1]
-        )
+        self.budget = choices.budget
+        if choices.goal != BUDGET:
+            self.budget = self.needed[BEST] or design.budgets[1]
+            # With few tests in a cell the formula flatters, and then simulated studies decide.
+            if self.needed[BEST] and not self._holds(design.best(self.budget), leniently=True):
+                self.budget = design.fewest(design.best, self._holds) or design.budgets[1]
         self.tests = {name: splitting(self.budget) for name, splitting in self.splits.items()}
         self._add_notes()
 
@@ -53,6 +65,27 @@ class ValidationPlan:
         if self.choices.goal == POWER:
             return bool(self.measure(tests) >= self.choices.power)
         return bool(self.measure(tests) <= self.choices.width)
+
+    def _simulated(self, tests: Array) -> _Trial:
+        ve = self.design.estimate(tests, self.level).ve
+        studies = min(_STUDIES, _MOST_DRAWN // tests.size)
+        _, lower, upper = self.design.simulated(tests, self.level, studies)
+        return _Trial(
+            studies,
+            float(np.mean(lower > self.choices.above)),
+            float(np.median(np.where(np.isfinite(lower), upper - lower, np.inf))),
+            float(np.mean((lower <= ve) & (ve <= upper))),
+        )
+
+    def _holds(self, tests: Array, leniently: bool = False) -> bool:
+        """Whether the goal is met both by the formula and in simulated studies."""
+        trial, choices = self._simulated(tests), self.choices
+        met = (
+            trial.power >= choices.power - _SHORTFALL * leniently
+            if choices.goal == POWER
+            else trial.width <= choices.width * (1 + 3 * _SHORTFALL * leniently)
+        )
+        return met and self._enough(tests) and trial.coverage >= self.level - _SHORTFALL
 
     @property
     def headline(self) -> str:
@@ -84,6 +117,11 @@ class ValidationPlan:
                     else "Enrol more people, or ask for less."
                 )
             )
+        if self.budget != self.needed[BEST]:
+            return (
+                f"Plan on about {tests}, of {self.design.budgets[1]:,} cases, for {goal}. The "
+                f"formula gives {self.needed[BEST]:,}, but so few fail in simulated studies."
+            )
         return (
             f"You need {tests}, of {self.design.budgets[1]:,} cases, for {goal}. Testing the same "
             f"share everywhere would take {self.needed[EVEN]:,}."
@@ -101,22 +139,11 @@ class ValidationPlan:
                 self.notes.append(
                     Caution(
                         f"There is a {percent(chance)} chance of no positive test in the whole "
-                        f"{group} group. With so few positives the formula is rough: test more."
+                        f"{group} group. With so few positives the formula is rough."
                     )
                 )
         self.notes.append(f"With the best split, expect a VE of {estimate(*self._expected(BEST))}.")
-        if design.most.size <= 400:
-            _, lower, upper = design.simulated(tests, self.level, _STUDIES)
-            width = np.median(np.where(np.isfinite(lower), upper - lower, np.inf))
-            found = (
-                f"{percent(float(np.mean(lower > self.choices.above)))} had a lower limit above "
-                f"{round_percent(self.choices.above)}"
-                if self.choices.goal == POWER
-                else f"half had an interval under {points(float(width))} wide"
-            )
-            self.notes.append(
-                f"As a check, of {_STUDIES:,} simulated studies with that split, {found}."
-            )
+        self.notes.append(self._check())
         edge = (counts.cases > 0) & ((counts.positive == 0) | (counts.positive == counts.tested))
         if self.choices.from_table and edge.any():
             self.notes.append(
@@ -127,6 +154,25 @@ class ValidationPlan:
             "The plan is for the standardized VE, with a perfect test and cases picked at random "
             "within each group and stratum."
         )
+
+    def _check(self) -> str:
+        trial, by_formula = self._simulated(self.tests[BEST]), float(self.measure(self.tests[BEST]))
+        if self.choices.goal == POWER:
+            found = f"{percent(trial.power)} had a lower limit above {round_percent(self.choices.above)}"
+            flatters = trial.power < min(by_formula, self.choices.power) - _SHORTFALL
+        else:
+            found = f"half had an interval under {points(trial.width)} wide"
+            flatters = trial.width > (1 + 3 * _SHORTFALL) * max(by_formula, self.target or 0)
+        note = (
+            f"Of {trial.studies:,} simulated studies with that split, {found}, and "
+            f"{percent(trial.coverage)} of the intervals held the true VE."
+        )
+        if flatters or trial.coverage < self.level - _SHORTFALL:
+            return Caution(
+                f"{note} Trust these figures over the formula: the cells have too few positives "
+                "for it."
+            )
+        return note
 
     @cached_property
     def curve(self) -> pd.DataFrame:

@@ -4,7 +4,7 @@ Figures are Plotly's plain JSON, which is far quicker to build than its Python o
 """
 
 import html
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -59,6 +59,10 @@ def layout(height: int, **settings: Any) -> Json:
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         **settings,
     }
+
+
+def titled(figure: Figure, title: str) -> Figure:
+    return replace(figure, description=f"{figure.description}: {title}")
 
 
 def axis(title: str = "", **settings: Any) -> Json:

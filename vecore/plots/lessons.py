@@ -32,6 +32,7 @@ _COLOURS = {
     "Guess as true": PINK,
     "High or low as true": GREY,
 }
+_STACKS: Json = {"meta": "stacks"}  # On a phone, the page puts the second panel under the first.
 _NAMES = {"True": "Every case tested"}
 
 
@@ -56,20 +57,17 @@ def _label(text: str, x: float, y: float, on: Json, **settings: Any) -> Json:
 
 def _panels(titles: list[str], x_axis: Json, y_axis: Json) -> tuple[Json, list[Json]]:
     """Axes side by side, on one scale, and their titles."""
-    axes, labels = {}, []
+    axes: Json = {}
+    labels: list[Json] = []
     for panel, title in enumerate(titles):
         on, left = _on(panel), panel / len(titles) + 0.03 * bool(panel)
         right = (panel + 1) / len(titles) - 0.03 * (panel + 1 < len(titles))
         axes[f"xaxis{on['xaxis'][1:]}"] = x_axis | {"domain": [left, right], "anchor": on["yaxis"]}
         others = {"anchor": on["xaxis"], "showticklabels": False, "title": {"text": ""}}
         axes[f"yaxis{on['yaxis'][1:]}"] = y_axis | (others if panel else {})
-        paper = {"xaxis": "paper", "yaxis": "paper"}
-        labels += [
-            _label(
-                f"<b>{title}</b>", (left + right) / 2, 1, paper, xanchor="center", yanchor="bottom"
-            )
-        ] * bool(title)
-    return axes, labels
+        own = {name: f"{each} domain" for name, each in on.items()}
+        labels += [_label(f"<b>{title}</b>", 0.5, 1, own, yanchor="bottom")] * bool(title)
+    return axes | (_STACKS if len(titles) > 1 else {}), labels
 
 
 def histograms(panels: dict[str, dict[str, Array]], title: str, truth: float) -> Figure:
@@ -140,6 +138,7 @@ def hidden_vaccine(true: Array, cases: Array, found: dict[str, Estimate]) -> Fig
         labels.append(_label(text, 100, -row, on, xanchor="right", yanchor="bottom", yshift=10))
     settings = _layout(
         barmode="stack",
+        **_STACKS,
         annotations=labels,
         xaxis=_axis(domain=[0, 0.42], showgrid=False),
         yaxis=_axis("Cases in 1,000 children"),

@@ -11,6 +11,7 @@ from vecore.plots.figure import (
     Json,
     axis,
     diverging,
+    dots,
     layout,
     listed,
     log_axis,
@@ -35,6 +36,7 @@ def contours(
     level: float,
     threshold: float,
     typical: bool = False,
+    mark: Array | None = None,
 ) -> Figure:
     """Labelled contours of "ve" or its "lower" bound. `typical` axes are a mean over strata."""
     what = "VE" if quantity == "ve" else f"Lower {round_percent(level)} bound"
@@ -72,6 +74,10 @@ def contours(
         only = {"start": crossing, "end": crossing, "size": 1, "coloring": "none"}
         line = {"color": INK, "width": 2.5, "dash": "dash"}
         traces.append(grid | {"z": listed(lower, 5), "contours": only, "line": line})
+
+    if mark is not None:
+        outline = {"color": "white", "width": 1.5}
+        traces.append(dots(mark[:1], mark[1:], INK, symbol="diamond", size=13, line=outline))
 
     prefix = "Mean β" if typical else "β"
     x_axis, y_axis = (

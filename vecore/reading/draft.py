@@ -40,6 +40,19 @@ class Draft:
     def sheet(self) -> Sheet:
         return self.source.sheets[self.sheet_name]
 
+    def as_before(self, recipe: Recipe | None) -> Self:
+        """Read as an earlier copy of the file was, if it still has those columns."""
+        if recipe is None or recipe == self.recipe:
+            return self
+        if not {*recipe.labels, *recipe.values, *recipe.where} <= set(self.sheet.headings):
+            return self
+        # Rows may have moved, so counts that were filled in by row are asked for again.
+        fill: dict[Any, float] = {
+            text: count for text, count in recipe.fill.items() if isinstance(text, str)
+        }
+        doubt = "It is read as the last file of this name was. Check that this still holds."
+        return replace(self, recipe=replace(recipe, fill=fill), doubts=(doubt,))
+
     def with_period(self) -> Self:
         """As a table for VE over a season, with a column of weeks or dates as the period."""
         recipe, headings = self.recipe, self.sheet.headings

@@ -1,6 +1,6 @@
 """A file of people, visits or external tests, on its way to becoming a table."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -34,6 +34,34 @@ _HEADINGS = {
     r"( at (the )?start)?",
 }
 _DATES = ("date", "vaccinated_on")
+
+
+@dataclass(frozen=True)
+class LineListFile:
+    """How a file was read. It holds none of the file's rows."""
+
+    name: str
+    kind: str
+    sheet: str
+    columns: Mapping[str, str]
+    more_strata: tuple[str, ...]
+    day_first: bool | None
+    results: Mapping[str, str]
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """For `read_table`."""
+        columns: dict[str, Any] = {
+            x: self.columns.get(x) for x in LINE_LIST_SCHEMAS[self.kind].columns
+        }
+        if self.more_strata:
+            columns["stratum"] = [columns["stratum"], *self.more_strata]
+        others = {
+            "sheet": self.sheet or None,
+            "day_first": self.day_first,
+            "results": self.results or None,
+        }
+        return {"columns": columns} | {name: x for name, x in others.items() if x is not None}
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +109,27 @@ class LineListDraft:
     @property
     def sheet(self) -> Sheet:
         return self.source.sheets[self.sheet_name]
+
+    @property
+    def file(self) -> LineListFile:
+        choices = self.columns, self.more_strata, self.day_first, self.results
+        return LineListFile(self.name, self.kind, self.sheet_name, *choices)
+
+    def as_before(self, files: Iterable[LineListFile]) -> Self:
+        """Read as a file of this name was, if it still has those columns."""
+        for file in files:
+            sheet = self.source.sheets.get(file.sheet)
+            needed = {*file.columns.values(), *file.more_strata}
+            if (
+                (file.name, file.kind) == (self.name, self.kind)
+                and sheet
+                and needed <= set(sheet.headings)
+            ):
+                kept = {
+                    x: getattr(file, x) for x in ("columns", "more_strata", "day_first", "results")
+                }
+                return replace(self, sheet_name=file.sheet, doubts={}, **kept)
+        return self
 
     def naming(
         self,

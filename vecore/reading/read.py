@@ -48,6 +48,7 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     day_first: bool | None = None,
+    results: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Read a table of the given `kind`. Each thing that had to be assumed is a `UserWarning`.
 
@@ -57,11 +58,19 @@ def read_table(
     `where` keeps rows by a value, or by any in a list. `groups` renames groups: equal names merge,
     and None leaves one out. `sum_repeated` adds up the rows of one stratum and group. `fill` gives
     the count for a cell's text, as in `{"<3": 1}`. `decimal` is "." or ",". `day_first` says
-    whether 03/04/2020 is in April, for a line list whose dates do not show it.
+    whether 03/04/2020 is in April, for a line list whose dates do not show it, and `results`
+    says what its words mean, as in `{"H3N2": "positive"}`.
     """
     check_choice("kind", kind, SCHEMAS | LINE_LIST_SCHEMAS)
     check_choice("decimal", decimal, (".", ",", None))
-    for name, given in (("columns", columns), ("where", where), ("groups", groups), ("fill", fill)):
+    mappings = {
+        "columns": columns,
+        "where": where,
+        "groups": groups,
+        "fill": fill,
+        "results": results,
+    }
+    for name, given in mappings.items():
         if not isinstance(given, Mapping | None):
             raise InputError(f"{name} must be a dictionary, not {type(given).__name__}.")
     if kind in LINE_LIST_SCHEMAS:
@@ -69,7 +78,10 @@ def read_table(
             raise InputError("A line list takes no groups, sum_repeated, fill or decimal.")
         draft = LineListDraft.of("", kind, _content(source), sheet, encoding)
         kept = {name: _as_labels(values) for name, values in (where or {}).items()}
-        return _warned(draft.naming(columns or {}, kept, day_first).read())
+        draft = replace(draft.naming(columns or {}, kept, day_first), results=results or {})
+        return _warned(draft.read())
+    if results or day_first is not None:
+        raise InputError("Only a line list takes day_first and results.")
     _, reading = read_file(
         source,
         kind,
@@ -121,10 +133,12 @@ def read_file(
 
 
 def _content(file: FileLike) -> bytes | pd.DataFrame:
+    return file if isinstance(file, pd.DataFrame) else file_content(file)
+
+
+def file_content(file: str | os.PathLike[str] | bytes | IO[bytes] | IO[str]) -> bytes:
     if isinstance(file, bytes | bytearray):
         return bytes(file)
-    if isinstance(file, pd.DataFrame):
-        return file
     try:
         if isinstance(file, str) and ("\n" in file or "\r" in file):
             return file.encode(errors="replace")

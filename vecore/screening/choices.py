@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -28,24 +29,25 @@ class ScreeningChoices:
         self, table: pd.DataFrame, level: float, *, surveyed: bool = False
     ) -> ScreeningResult:
         survey_size = self.survey_size if surveyed else None
+        table = self.typed_row() if self.one_row else table
+        return screening_ve(table, **self.arguments(), survey_size=survey_size, level=level)
+
+    def typed_row(self) -> pd.DataFrame:
+        if self.row[1] > self.row[0]:
+            raise InputError(
+                f"There are {self.row[1]:,} vaccinated cases but only {self.row[0]:,} cases. "
+                "Correct one."
+            )
+        return pd.DataFrame([self.row], columns=["cases", "vaccinated_cases", "coverage"])
+
+    def arguments(self) -> dict[str, Any]:
+        """For `screening_ve`."""
         if self.one_row:
-            if self.row[1] > self.row[0]:
-                raise InputError(
-                    f"There are {self.row[1]:,} vaccinated cases but only {self.row[0]:,} cases. "
-                    "Correct one."
-                )
-            row = pd.DataFrame([self.row], columns=["cases", "vaccinated_cases", "coverage"])
-            return screening_ve(row, survey_size=survey_size, level=level)
-        scales: dict[str, float | dict[str, str]] = {
-            GIVEN: self.given_scale,
-            LARGER: dict.fromkeys(self.terms, FACTOR),
+            return {}
+        scales = {GIVEN: self.given_scale, LARGER: dict.fromkeys(self.terms, FACTOR)}
+        return {
+            "terms": self.terms,
+            "scale": scales.get(self.scaling, self.scaling),
+            "interval": self.interval,
+            "overall_coverage": self.overall_coverage,
         }
-        return screening_ve(
-            table,
-            terms=self.terms,
-            scale=scales.get(self.scaling, self.scaling),
-            interval=self.interval,
-            overall_coverage=self.overall_coverage,
-            survey_size=survey_size,
-            level=level,
-        )

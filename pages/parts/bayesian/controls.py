@@ -9,6 +9,7 @@ import streamlit as st
 from pages.parts import options, show, state
 from pages.parts.table_editor import live_editor
 from vecore.bayesian.choices import FIXED, POOL, PRIOR, RANDOM, BayesChoices
+from vecore.limits import CHOICES
 from vecore.validation.choices import Dial
 
 _SOURCES = {
@@ -18,7 +19,6 @@ _SOURCES = {
     POOL: "The experts' pool",
 }
 _MODELS = {"auto": "Published, unless it drifts", "published": "Published", "neutral": "Neutral"}
-_DRAWS = (10_000, 100_000, 1_000_000)
 _BELIEF = ["Best guess", "From", "To"]
 
 
@@ -69,7 +69,7 @@ def other_options() -> None:
     with st.container(horizontal=True):
         st.selectbox(
             "Draws",
-            _DRAWS,
+            CHOICES["bayes.draws"],
             format_func="{:,}".format,
             help="More draws give steadier digits.",
             **_option("draws"),

@@ -1,6 +1,7 @@
 """Steps 2 to 4: the questions, and the feedback on each answer."""
 
 from collections.abc import Callable, Sequence
+from hashlib import sha1
 from typing import Any
 
 import streamlit as st
@@ -37,7 +38,7 @@ class _Turn:
 
     def __init__(self, expert: Expert, question: Question) -> None:
         self.name, self.question, self.answer = expert.name, question, expert.answer(question)
-        self.key = f"{abs(hash((expert.name, question)))}"
+        self.key = sha1(repr((expert.name, question)).encode()).hexdigest()[:16]
 
     def control(
         self, field: str, value: object, changes: Callable[[Answer, Any], dict[str, Any]]

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
 import streamlit as st
 
 from pages.parts import components, show, state
 from pages.parts.elicitation import meeting
+from pages.parts.python import python_snippet
 from vecore.analysis import Analysis
 from vecore.bayesian import choices
 from vecore.bayesian.view import BayesianView, sampled_from
@@ -14,11 +14,10 @@ from vecore.bayesian.words import headline
 from vecore.elicitation.feedback import fitted
 from vecore.elicitation.meeting import CONSENSUS, POOL, Meeting, Question
 from vecore.elicitation.record import late_changes, record_as_text
-from vecore.elicitation.reveal import adopted, by_expert, under_everyone
-from vecore.estimates import estimates_as_text
+from vecore.elicitation.reveal import adopted, as_text, by_expert, under_everyone
 from vecore.plots.elicitation import overlay
 from vecore.plots.forest import forest
-from vecore.wording import round_percent
+from vecore.report import snippets
 
 
 def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
@@ -77,9 +76,16 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
     if now.blind and not now.at_reveal:
         show.answer("Every answer is in. VE stays hidden until you say that they are final.")
         show.aside("You can still change an answer afterwards, and the record will say so.")
-        st.button("The answers are final: reveal VE", type="primary", on_click=_mark_revealed)
+        st.button(
+            "The answers are final: reveal VE",
+            type="primary",
+            on_click=meeting.edit,
+            args=(Meeting.revealed,),
+        )
         return
-    _mark_revealed()
+    if not now.at_reveal:
+        meeting.edit(Meeting.revealed)
+        st.rerun()
 
     view = state.remember("reveal", sampled_from(pooled), lambda: BayesianView(pooled))
     result, every = view.result(pooled), by_expert(analysis, view, names)
@@ -93,8 +99,7 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
             forest({"VE": chosen}, analysis.level, every, (*view.caption[:1], row)), "reveal"
         )
     with numbers:
-        heading = f"VE ({round_percent(analysis.level)} credible interval)"
-        table = pd.DataFrame({"Prior": chosen["prior"], heading: estimates_as_text(chosen)})
+        table = as_text(every, analysis.level)
         show.table(table, "VE under each prior", total=len(chosen) > len(names))
         left_out = [each.name for each in now.answering if each.name not in names]
         show.notes(
@@ -118,8 +123,4 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
             help="It replaces the prior on the Bayesian page, and the sliders on the Sensitivity "
             "page.",
         )
-
-
-def _mark_revealed() -> None:
-    if not state.current().meeting.at_reveal:
-        meeting.edit(Meeting.revealed)
+    python_snippet(lambda: snippets.bayesian(view, pooled), analysis.data)

@@ -57,7 +57,9 @@ def _parse(name: str, content: bytes, encoding: str | None) -> bool:
     try:
         with st.spinner("Reading the file…"):
             draft = Draft.of(name, Source.of(content, encoding))
-            store(draft.with_period() if st.session_state["slot"] == SEASON else draft)
+            draft = draft.with_period() if st.session_state["slot"] == SEASON else draft
+            before = state.current().table_in(st.session_state["slot"])
+            store(draft.as_before(before.recipe) if before.name == name else draft)
             current().outcome  # noqa: B018  (Worked out here, under the spinner.)
     except InputError as error:
         st.session_state["refused"] = [f"{name} was not loaded.", *error.problems]
@@ -73,7 +75,13 @@ def choices() -> dict[str, Any]:
 def accept() -> None:
     draft = current()
     if isinstance(reading := draft.outcome, Reading):
-        data = Dataset(draft.name, draft.recipe.kind, reading.table, assumed=reading.assumed)
+        data = Dataset(
+            draft.name,
+            draft.recipe.kind,
+            reading.table,
+            assumed=reading.assumed,
+            recipe=draft.recipe,
+        )
         shelf.use(data, slot := shelf.slot_for(data, st.session_state["slot"]))
         reference = choices().get("reference")
         if slot == MAIN and reference in data.groups:

@@ -10,10 +10,10 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.parts import options, shelf, show, state
 from pages.parts.table_editor import live_editor
 from vecore.errors import InputError
-from vecore.over_time.estimate import RESAMPLE_LIMITS
+from vecore.limits import RANGES
 from vecore.over_time.view import SHARE_NAMES, SeasonView
 from vecore.tables.samples import SEASON
-from vecore.validation.arguments import check_beta
+from vecore.validation.arguments import BETA_LIMITS, check_beta
 
 choice = partial(state.choice, "season")
 choose = partial(state.choose, "season")
@@ -130,8 +130,7 @@ def selection() -> None:
             own = {betas[stratum, group] for stratum in data.strata}
             st.number_input(
                 f"β, {show.literal(group)}",
-                1e-6,
-                1e6,
+                *BETA_LIMITS,
                 None,
                 0.1,
                 format="%g",
@@ -175,8 +174,7 @@ def other_options() -> None:
     with st.container(horizontal=True):
         st.number_input(
             "Length of a period",
-            1e-6,
-            1e9,
+            *RANGES["season.period_length"],
             None,
             1.0,
             format="%g",
@@ -188,8 +186,7 @@ def other_options() -> None:
         options.level()
         st.number_input(
             "Resamples",
-            RESAMPLE_LIMITS[0],
-            20_000,
+            *RANGES["season.resamples"],
             step=1000,
             help="More make the limits steadier, and take longer.",
             **choice("resamples"),

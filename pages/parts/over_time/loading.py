@@ -68,7 +68,7 @@ def _drafts() -> dict[str, LineListDraft]:
 
 def _file(kind: str) -> Reading | None:
     label, about = _FILES[kind]
-    st.file_uploader(label, key=f"upload {kind}", on_change=_load, args=(kind,), help=about)
+    st.file_uploader(label, key=state.uploader(kind), on_change=_load, args=(kind,), help=about)
     show.problems(st.session_state.pop(f"refused {kind}", ()))
     if (draft := _drafts().get(kind)) is None:
         show.aside(about, f"Columns: {', '.join(LINE_LIST_SCHEMAS[kind].columns)}.")
@@ -176,12 +176,13 @@ def _forget(kind: str) -> None:
 
 
 def _load(kind: str) -> None:
-    if (upload := st.session_state[f"upload {kind}"]) is None:
+    if (upload := st.session_state[state.uploader(kind)]) is None:
         return _forget(kind)
-    if st.session_state.get("upload external_tests") is None:  # Those of an earlier study.
+    if st.session_state.get(state.uploader("external_tests")) is None:  # Those of an earlier study.
         _forget("external_tests")
     try:
-        _drafts()[kind] = LineListDraft.of(upload.name, kind, upload.getvalue())
+        draft = LineListDraft.of(upload.name, kind, upload.getvalue())
+        _drafts()[kind] = draft.as_before(state.current().season_data.files)
     except InputError as error:
         st.session_state[f"refused {kind}"] = [f"{upload.name} was not loaded.", *error.problems]
 
@@ -194,10 +195,11 @@ def _accept(readings: dict[str, Reading]) -> None:
     try:
         with st.spinner("Counting the weeks…"):
             data = Dataset.of_line_list(_drafts()["people"].name, line_list, assumed)
+            data = replace(data, files=tuple(_drafts()[kind].file for kind in readings))
             before = state.current().season_data
             corrected = before.name == data.name and set(before.groups) == set(data.groups)
-            if corrected and (old := before.weekly):
-                data = data.recounted(old.start, old.end, old.lag_days)
+            if corrected and before.counted:
+                data = data.recounted(*before.counted)
                 st.session_state["swapped"] = ["The season, the lag and your other choices stay."]
     except InputError as error:
         show.problems(error.problems)

@@ -49,6 +49,15 @@ function addCaption({ layout }, text) {
   layout.height += room;
 }
 
+/** Two panels that stand side by side, put one above the other. */
+function stack(layout) {
+  for (const [number, domain] of [["", [0.59, 1]], ["2", [0, 0.41]]]) {
+    Object.assign(layout[`xaxis${number}`], { domain: [0, 1] });
+    Object.assign(layout[`yaxis${number}`], { domain, showticklabels: true });
+  }
+  layout.legend.y = 1.04;
+}
+
 class Plot {
   constructor({ fixed = false } = {}) {
     this.config = { displayModeBar: false, staticPlot: fixed, showTips: false };
@@ -70,7 +79,7 @@ class Plot {
     this.figure = figure;
     this.address = plotlyAddress;
     this.source = JSON.stringify({ data: figure.data, layout: figure.layout });
-    this.stage.style.setProperty("--height", `${figure.layout.height}px`);
+    this.fitHeight();
     this.canvas.setAttribute("aria-label", figure.description);
     drawing.add(this);
   }
@@ -79,7 +88,17 @@ class Plot {
   styled(font, width, height) {
     const figure = JSON.parse(this.source);
     Object.assign(figure.layout, { width, height, font: { ...figure.layout.font, ...font } });
+    if (this.isStacked(width)) stack(figure.layout);
     return figure;
+  }
+
+  isStacked(width) {
+    return this.figure.layout.meta === "stacks" && width < 560;
+  }
+
+  fitHeight() {
+    const factor = this.isStacked(this.stage.clientWidth || innerWidth) ? 1.8 : 1;
+    this.stage.style.setProperty("--height", `${factor * this.figure.layout.height}px`);
   }
 
   async draw() {
@@ -88,6 +107,7 @@ class Plot {
     } catch (error) {
       return setText(this.canvas, error.message);
     }
+    this.fitHeight();
     const { clientWidth: width, clientHeight: height } = this.stage;
     const { color, fontFamily: family } = getComputedStyle(this.element);
     const wanted = [width, height, color, this.source].join();

@@ -1,0 +1,132 @@
+"""Keeping the work: as a file, and as a copy in the user's own browser."""
+
+from dataclasses import dataclass, field
+from typing import cast
+from uuid import uuid4
+
+import streamlit as st
+
+from pages.parts import components, shelf, show, state
+from vecore.analysis import Analysis
+from vecore.errors import InputError
+from vecore.limits import SECTIONS
+from vecore.report.sections import worked_on
+from vecore.saved import copies, file
+from vecore.saved.copies import Work
+from vecore.tables.samples import SLOTS
+from vecore.wording import listing, plural
+
+
+@dataclass
+class _Link:
+    """What the browser has to be told, to keep the right copy."""
+
+    session: str = field(default_factory=lambda: uuid4().hex)
+    turn: int = 0  # Goes up when the work is replaced, which starts another copy.
+    forget: bool = False  # The copy from before this turn is to be deleted.
+    answered: str | None = None  # The browser's last request to restore.
+    refused: bool = False
+    sent: tuple[object, str | None] = (None, None)
+
+
+def _link() -> _Link:
+    return cast(_Link, st.session_state.setdefault("link to the browser", _Link()))
+
+
+def browser_copy(list_all: bool) -> None:
+    """Send the work to the browser, which may ask in return for an earlier copy to be restored."""
+    link, analysis = _link(), state.current()
+    work = Work(analysis, shelf.everything(), dict(st.session_state.get("meeting place", {})))
+    if link.sent[0] != work:
+        link.sent = work, copies.to_copy(work) if state.is_touched() else None
+    data = {
+        name: getattr(link, name) for name in ("session", "turn", "forget", "answered", "refused")
+    }
+    data |= {
+        "copy": link.sent[1],
+        "touched": state.is_touched(),
+        "title": _title(analysis),
+        "listAll": list_all,
+    }
+    components.mount(("dom.js", "keeper.js"), "keeper", data, on_restore_change=_restore)
+    with st.container(key="opened"):
+        show.problems(st.session_state.pop("not opened", ()))
+        show.info(*st.session_state.pop("was opened", ()))
+
+
+def _title(analysis: Analysis) -> str:
+    own = [data.name for slot in SLOTS if not (data := analysis.table_in(slot)).sample]
+    pages = [SECTIONS[name] for name in worked_on(analysis)]
+    if analysis.has_own_meeting:
+        pages.append(plural(len(analysis.meeting.experts), "expert"))
+    return f"{listing(own or [analysis.data.name])} ({', '.join(pages) or 'settings'})"
+
+
+def _restore() -> None:
+    link, asked = _link(), st.session_state["keeper"].get("restore")
+    if not asked or asked["id"] == link.answered:
+        return
+    try:
+        work = copies.from_copy(asked["copy"])
+    except InputError as error:
+        st.session_state["not opened"] = ["Your earlier work was not restored.", *error.problems]
+        link.answered, link.refused = asked["id"], True
+        return
+    link.answered, link.refused = asked["id"], False
+    _clear()
+    state.store(work.analysis)
+    shelf.put_back(work.shelved)
+    st.session_state["meeting place"] = work.place
+
+
+def _clear() -> None:
+    """Forget tables, drafts and results. Uploaders get new keys, since they cannot be emptied."""
+    for key in set(st.session_state) - {"link to the browser", "keeper", "page"}:
+        del st.session_state[key]
+    st.session_state["uploads"] = uuid4().hex
+
+
+def _replace_work(forget: bool) -> None:
+    _link().turn += 1
+    _link().forget = forget
+    _clear()
+
+
+def open_file(name: str, content: bytes) -> None:
+    try:
+        analysis = file.reopen(content)
+    except InputError as error:
+        st.session_state["not opened"] = [
+            f"{name} was not opened, and nothing has changed.",
+            *error.problems,
+        ]
+        return
+    had_work = state.is_touched()
+    _replace_work(forget=False)
+    state.store(analysis)
+    earlier = " The work that it replaces can be restored on the Report page." * had_work
+    st.session_state["was opened"] = [f"{name} is open.{earlier}"]
+
+
+def save_button(label: str, about: str, *, with_rows: bool = False, primary: bool = False) -> None:
+    analysis = state.current()
+    show.download_file(
+        label,
+        "analysis.json",
+        lambda: file.save(analysis, with_rows=with_rows),
+        about,
+        key=label,
+        primary=primary,
+    )
+
+
+def frame_buttons() -> None:
+    with st.container(horizontal=True, gap="xsmall", key="frame_buttons"):
+        save_button(
+            "Save",
+            "Download the whole analysis as a file. A line list's rows are left out; the Report "
+            "page can include them.",
+        )
+        with st.popover("Start over", key=f"start over {_link().turn}"):
+            show.aside("This clears your tables and settings, and their copy in this browser.")
+            st.button("Clear everything", on_click=_replace_work, args=(True,), type="primary")

@@ -1,0 +1,83 @@
+"""Save, reopen, share."""
+
+import streamlit as st
+
+from pages.parts import frame, keeping, show, state
+from vecore.limits import SECTIONS
+from vecore.report.html import report_html
+from vecore.report.sections import chosen, sections, worked_on
+from vecore.report.workbook import workbook
+from vecore.wording import listing
+
+frame.start("Report")
+st.title("Save, reopen, share", anchor=False)
+analysis = state.current()
+names = chosen(analysis)
+titles = listing((SECTIONS[name] for name in SECTIONS if name in names), most=9)
+if analysis.sections is not None:
+    show.answer(f"The report covers what you picked: {titles}." if names else "Pick an analysis.")
+elif worked_on(analysis):
+    show.answer(f"The report covers what you have worked on: {titles}.")
+else:
+    show.answer(
+        "You have changed nothing yet, so the report covers the first page. Pick any others."
+    )
+
+
+def open_upload(key: str) -> None:
+    if (upload := st.session_state[key]) is not None:
+        keeping.open_file(upload.name, upload.getvalue())
+
+
+sharing, saving, opening = st.columns(3, border=True)
+with sharing:
+    st.subheader("Share", anchor=False)
+    st.pills(
+        "Analyses in the report",
+        SECTIONS,
+        format_func=SECTIONS.__getitem__,
+        selection_mode="multi",
+        help="Samples that you have not touched are left out, unless you pick them.",
+        **state.control("sections", list(names), lambda new: state.change(sections=tuple(new))),
+    )
+    downloads = st.container(horizontal=True)
+with saving:
+    st.subheader("Save", anchor=False)
+    show.aside("One file with your tables, β, priors, experts' answers, options and seeds.")
+    with_rows = False
+    if analysis.season_data.weekly and not analysis.season_data.sample:
+        with_rows = st.checkbox("Include the line list's rows", help="They are personal records.")
+        show.aside(
+            "The file will hold every person and visit. Share it only as you would those."
+            if with_rows
+            else "Without them you get the same estimates, from the weekly table. But intervals "
+            "resample counts and not people, and the covariates, the vaccination curve and the "
+            "choice of season are gone."
+        )
+    keeping.save_button("Save the analysis", "As JSON.", with_rows=with_rows, primary=True)
+with opening:
+    st.subheader("Reopen", anchor=False)
+    st.file_uploader(
+        "A saved analysis",
+        key=(key := state.uploader("analysis")),
+        on_change=open_upload,
+        args=(key,),
+        help="It takes the place of the work on every page.",
+    )
+
+found = state.remember("report", analysis, lambda: sections(analysis, names))
+if found:
+    with downloads:
+        about = "One HTML file that opens offline, and prints. It holds the tables of counts."
+        show.download_file("Report", "report.html", lambda: report_html(found), about, primary=True)
+        show.download_file(
+            "Workbook", "results.xlsx", lambda: workbook(found), "All result tables."
+        )
+for section in found:
+    st.subheader(
+        section.title + (f": {show.literal(section.data.name)}" if section.data else ""),
+        anchor=False,
+    )
+    show.prose(section.headline)
+    show.cautions(section.notes)
+    show.aside(section.methods)

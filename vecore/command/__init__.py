@@ -1,0 +1,1 @@
+"""What the `vecore` command does, apart from starting the dashboard."""

@@ -1,0 +1,322 @@
+"""Each analysis as a section of the report, and which of them belong in it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import astuple, replace
+
+import pandas as pd
+
+from vecore import live
+from vecore.analysis import Analysis
+from vecore.bayesian import view as bayesian_view
+from vecore.bayesian import words as bayesian_words
+from vecore.bayesian.choices import POOL, PRIOR
+from vecore.bayesian.view import BayesianView
+from vecore.dataset import Dataset
+from vecore.elicitation import reveal
+from vecore.elicitation.feedback import fitted
+from vecore.elicitation.record import late_changes, record, record_as_text
+from vecore.errors import InputError
+from vecore.estimates import estimates, one_beta_per_group, poolable
+from vecore.limits import SECTIONS
+from vecore.live import LiveView
+from vecore.over_time.view import SeasonView
+from vecore.planning.screening import ScreeningPlan
+from vecore.planning.validation import MOST_STRATA as MOST_PLANNED
+from vecore.planning.validation import ValidationPlan
+from vecore.plots.elicitation import overlay
+from vecore.plots.figure import titled
+from vecore.plots.forest import forest
+from vecore.plots.planning import cases_curve, tests_curve
+from vecore.plots.posterior import densities
+from vecore.plots.screening import share_curves
+from vecore.plots.season import CURVES, cumulative, grouped_forest, weekly_curve
+from vecore.report import methods, snippets
+from vecore.report.section import Section
+from vecore.result import Caution
+from vecore.screening import coverage
+from vecore.screening import words as screening_words
+from vecore.sentences import headline, with_interval
+from vecore.validation.choices import Cell, Dial
+from vecore.validation.estimate import ValidationResult
+from vecore.validation.summaries import bounds_summary, cell_summary
+from vecore.wording import estimate, number, percent, plural
+
+_MOST_DRAWN = 6  # Strata with contours, or questions with curves.
+
+
+def worked_on(analysis: Analysis) -> tuple[str, ...]:
+    """The analyses that were run on the user's own table, or whose choices were changed."""
+    data, start = analysis.data, Analysis.start(analysis.data)
+    options = (
+        "group",
+        "reference",
+        "overall",
+        "interval",
+        "correction",
+        "sensitivity",
+        "specificity",
+    )
+    moved = data.has_tests and analysis.beta != start.beta
+    season = analysis.season_data
+    changed = {
+        "estimate": not data.sample
+        or moved
+        or any(getattr(analysis, name) != getattr(start, name) for name in options),
+        "sensitivity": moved,
+        "bayesian": data.has_tests and analysis.bayes != start.bayes,
+        "elicitation": data.has_tests and analysis.has_own_meeting,
+        "screening": not analysis.screening_data.sample or analysis.screening != start.screening,
+        "over_time": not season.sample
+        or analysis.season != season.default_season
+        or season.is_recounted,
+        "plan": analysis.plan != start.plan,
+    }
+    return tuple(name for name in SECTIONS if changed[name] or name in analysis.ran)
+
+
+def chosen(analysis: Analysis) -> tuple[str, ...]:
+    """The user's pick; or what they worked on; or, if nothing, the first page."""
+    return (
+        (worked_on(analysis) or ("estimate",)) if analysis.sections is None else analysis.sections
+    )
+
+
+def sections(analysis: Analysis, names: Iterable[str]) -> list[Section]:
+    return [_section(analysis, name) for name in SECTIONS if name in names]
+
+
+def _section(analysis: Analysis, name: str) -> Section:
+    try:
+        section = _BUILDERS[name](analysis)
+    except InputError as error:
+        return Section(
+            SECTIONS[name], "This analysis has no result.", [*map(Caution, error.problems)]
+        )
+    doubts = [x for x in section.data.assumed if isinstance(x, Caution)] if section.data else []
+    return replace(section, title=SECTIONS[name], notes=[*doubts, *section.notes])
+
+
+def _require(analysis: Analysis, most_strata: int | None = None) -> None:
+    """With `most_strata`, the analysis needs tests too."""
+    data = analysis.data
+    if analysis.reference is None:
+        raise InputError(f"The comparison group of {data.name} is not chosen yet.")
+    if most_strata and not data.has_tests:
+        raise InputError(f'It needs the columns "tested" and "positive", which {data.name} lacks.')
+    if most_strata and len(data.strata) > most_strata:
+        raise InputError(f"It has room for {most_strata} strata. Merge some.")
+
+
+def _estimate(analysis: Analysis) -> Section:
+    _require(analysis)
+    found, run = estimates(analysis), poolable(analysis, one_beta_per_group(analysis))[0]
+    tables, numbers = {"VE by stratum": found.shown()}, {"Estimates": found.numbers()}
+    if isinstance(found.main, ValidationResult):
+        tables["β and α in each cell"] = cell_summary(found.main)
+        tables["Bounds with no assumption about testing"] = bounds_summary(found.main)
+        numbers |= {"Cells": found.main.cells, "Bounds": found.main.bounds}
+    rows = {name: result.table for name, result in found.results.items()}
+    return Section(
+        "",
+        headline(analysis, found, "at the β given below"),
+        found.notes,
+        analysis.data,
+        [forest(rows, analysis.level, found.numbers(), found.caption)],
+        tables,
+        numbers,
+        methods.estimate(run, found.main),
+        snippets.estimate(run),
+    )
+
+
+def _sensitivity(analysis: Analysis) -> Section:
+    _require(analysis, live.MOST_STRATA)
+    view = LiveView(analysis)
+    last = view.names[-1]
+    drawn = list(dict.fromkeys([last, *view.names[:_MOST_DRAWN]]))
+    tipping = [(name, " ".join(view.tipping_sentences(name))) for name in view.names]
+    notes = [
+        *view.all_notes(),
+        "The diamond marks the β that was set, and the dashed line is where the lower limit "
+        "crosses the threshold. Grey areas hold β values that the counts do not allow.",
+    ]
+    if len(drawn) < len(view.names):
+        notes.append(f"Contours are drawn for the first {_MOST_DRAWN} strata only.")
+    return Section(
+        "",
+        f"{last}, VE is {with_interval(view.result)} at the β that was set. {tipping[-1][1]}",
+        notes,
+        analysis.data,
+        [figure for name in drawn for figure in view.figures(name, marked=True)[:2]],
+        {
+            "Tipping points": pd.DataFrame(tipping, columns=["Stratum", "Tipping points"]),
+            "β and its range": _dials(analysis, analysis.beta.dial, "β"),
+        },
+        {"Sensitivity": view.result.table, "Tipping points": view.tipping},
+        methods.sensitivity(analysis),
+        snippets.sensitivity(view.analysis),
+    )
+
+
+def _dials(analysis: Analysis, dial: Callable[[Cell], Dial], middle: str) -> pd.DataFrame:
+    rows = [(*cell, *map(number, astuple(dial(cell)))) for cell in analysis.cells]
+    return pd.DataFrame(rows, columns=["Stratum", "Group", middle, "From", "To"])
+
+
+def _bayesian(analysis: Analysis) -> Section:
+    _require(analysis, bayesian_view.MOST_STRATA)
+    view, choices = BayesianView(analysis), analysis.bayes
+    result = view.result(analysis)
+    limits = bayesian_words.shown_table(result, choices.shortest)
+    tables = {
+        "Posterior VE": bayesian_words.main_table(result, analysis.threshold, choices.shortest),
+        "The posterior in detail": bayesian_words.detail_table(result),
+    }
+    if choices.source in (PRIOR, POOL):
+        tables["The prior for β, with its 90% range"] = _dials(
+            analysis, choices.belief, "Best guess"
+        )
+    return Section(
+        "",
+        bayesian_words.headline(result, choices.source, analysis.threshold, choices.shortest),
+        [*reveal.outdated_notes(analysis), *result.notes],
+        analysis.data,
+        [densities(view.main, limits, analysis.level, view.caption)],
+        tables,
+        {"Posterior": result.summary},
+        methods.bayesian(view, analysis),
+        snippets.bayesian(view, analysis),
+    )
+
+
+def _elicitation(analysis: Analysis) -> Section:
+    _require(analysis, bayesian_view.MOST_STRATA)
+    meeting, questions = analysis.meeting, reveal.questions_of(analysis)
+    curves = {each.title: fitted(meeting, each) for each in questions[: 2 * _MOST_DRAWN]}
+    sides = [
+        (each.name, "not asked" if each.same_side is None else percent(each.same_side))
+        for each in meeting.answering
+    ]
+    section = Section(
+        "",
+        f"The record of {plural(len(meeting.experts), 'expert')}. VE has not been revealed.",
+        [f"At the reveal, {change}." for change in late_changes(meeting)],
+        analysis.data,
+        [titled(overlay(fits, meeting.weights()), title) for title, fits in curves.items() if fits],
+        {
+            "The record": record_as_text(meeting, questions),
+            "The chance that two β values fall on the same side": pd.DataFrame(
+                sides, columns=["Expert", "Chance"]
+            ),
+        },
+        {"Elicitation": record(meeting, questions)},
+        methods.elicitation(meeting),
+    )
+    try:
+        names, pooled = reveal.under_everyone(analysis)
+    except InputError as error:
+        return replace(section, notes=[Caution("The meeting is not finished."), *error.problems])
+    if meeting.blind and not meeting.at_reveal:
+        return section
+    view = BayesianView(pooled)
+    result, every = view.result(pooled), reveal.by_expert(analysis, view, names)
+    return replace(
+        section,
+        headline=bayesian_words.headline(result, POOL, analysis.threshold, shortest=False),
+        notes=[*result.notes, *section.notes],
+        tables={"VE under each prior": reveal.as_text(every, analysis.level)} | section.tables,
+        numbers=section.numbers | {"VE by expert": every},
+        methods=f"{section.methods} {methods.bayesian(view, pooled)}",
+        code=snippets.bayesian(view, pooled),
+    )
+
+
+def _screening(analysis: Analysis) -> Section:
+    choices, data, level = analysis.screening, analysis.screening_data, analysis.level
+    result = choices.result(data.table, level)
+    notes = [*result.notes, coverage.tipping_sentence(result, analysis.threshold)]
+    tables, numbers = {"VE by row": screening_words.main_table(result)}, {"Screening": result.table}
+    if result._model.terms:
+        notes += screening_words.term_readings(result)
+        tables["The terms"] = screening_words.coefficient_table(result)
+        tables["Model comparison"] = screening_words.model_comparison(result)[0]
+        numbers["Screening terms"] = result.coefficients
+    if result.collapsed is not None:
+        notes.append(f"With the rows collapsed, VE is {estimate(*result.collapsed.iloc[0, 1:])}.")
+    if choices.survey_size:
+        surveyed = with_interval(choices.result(data.table, level, surveyed=True))
+        notes.append(f"If coverage is from surveys of {choices.survey_size:,}, VE is {surveyed}.")
+    return Section(
+        "",
+        screening_words.headline(result),
+        notes,
+        Dataset("One row, typed in", "screening", choices.typed_row()) if choices.one_row else data,
+        [
+            share_curves(result)
+            if choices.one_row
+            else forest({"VE": result.table}, level, result.table)
+        ],
+        tables,
+        numbers,
+        methods.screening(analysis, result),
+        snippets.screening(analysis),
+    )
+
+
+def _over_time(analysis: Analysis) -> Section:
+    view = SeasonView(analysis.season_data, analysis.season, analysis.level)
+    figures = [grouped_forest(view.tables, analysis.level, view.numbers(), view.caption)]
+    tables = {"VE by group and stratum": view.shown(), "Cases and rates": view.rates()}
+    numbers = {"Over time": view.numbers(), "Rates": view.results[view.leading].cells}
+    if view.leading != "none":
+        tables["Tests by source"] = view.tests_by_source()
+    if view.data.periods > 1:
+        curves = numbers["Curves"] = view.curves()
+        figures += [weekly_curve(curves, name, view.caption) for name in CURVES if name in curves]
+    if view.data.weekly and view.covariates:
+        figures.append(cumulative(view.data.weekly))
+        tables["Covariates by group"] = numbers["Covariates"] = view.covariates.table
+    return Section(
+        "",
+        view.headline,
+        view.notes,
+        view.data,
+        figures,
+        tables,
+        numbers,
+        methods.over_time(view),
+        snippets.over_time(view),
+    )
+
+
+def _plan(analysis: Analysis) -> Section:
+    if analysis.plan.screening:
+        cases = ScreeningPlan(analysis.plan, analysis.level)
+        shown = {"Cases needed": cases.shown()}
+        words = methods.screening_plan(analysis), snippets.screening_plan(analysis)
+        return Section(
+            "", cases.headline, cases.notes, None, [cases_curve(cases)], shown, shown, *words
+        )
+    if analysis.plan.from_table:
+        _require(analysis, MOST_PLANNED)
+    plan = ValidationPlan(analysis)
+    return Section(
+        "",
+        plan.headline,
+        plan.notes,
+        analysis.data if analysis.plan.from_table else None,
+        [tests_curve(plan)],
+        {"Tests for each cell": plan.shown()},
+        {"Allocation": plan.allocation()},
+        methods.validation_plan(plan),
+        snippets.validation_plan(plan, analysis),
+    )
+
+
+_BUILDERS = dict(
+    zip(
+        SECTIONS,
+        (_estimate, _sensitivity, _bayesian, _elicitation, _screening, _over_time, _plan),
+        strict=True,
+    )
+)

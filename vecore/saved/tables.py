@@ -1,0 +1,116 @@
+"""A `Dataset` in a saved file."""
+
+from typing import Any
+
+import pandas as pd
+
+from vecore.dataset import Dataset
+from vecore.line_list.covariates import compare_groups
+from vecore.line_list.records import ROW, row_numbers
+from vecore.line_list.weekly import LineList
+from vecore.reading.line_list import LineListFile
+from vecore.reading.recipe import Recipe
+from vecore.result import Caution
+from vecore.saved.codec import check_fields, decode, decode_fields, encode, expect
+from vecore.tables.checks import check_table
+from vecore.tables.samples import SAMPLES
+from vecore.tables.schema import LINE_LIST_SCHEMAS, SCHEMAS
+from vecore.tables.screening import check_screening
+
+WITHOUT_ROWS = Caution(
+    "This is the weekly table of a line list, kept without its rows. The estimates are the same, "
+    "but intervals now resample counts and not people, so they can be narrower. Load the line list "
+    "again to get those back, with the covariates, the vaccination curve and the choice of season."
+)
+_ABOUT = {
+    "name": str,
+    "kind": str,
+    "sample": str | None,
+    "counted": tuple[str, str, int] | None,
+    "recipe": Recipe | None,
+    "files": tuple[LineListFile, ...],
+}
+
+
+def encode_dataset(data: Dataset, with_rows: bool, reference: str | None) -> dict[str, Any]:
+    notes, rows = list(data.assumed), None
+    if data.weekly and not data.sample and with_rows:
+        rows = _encode_rows(data.weekly.line_list)
+    elif data.weekly and not data.sample:  # What the rows had to say must outlive them.
+        unlike = compare_groups(data.weekly, reference).notes if reference else []
+        notes = [WITHOUT_ROWS, *notes, *data.weekly.notes, *unlike]
+    return {name: encode(getattr(data, name)) for name in _ABOUT} | {
+        "notes": [{"text": note, "caution": isinstance(note, Caution)} for note in notes],
+        "table": _encode_table(data.table),
+        "line_list": rows,
+    }
+
+
+def decode_dataset(given: Any, place: str) -> Dataset:
+    check_fields([*_ABOUT, "notes", "table", "line_list"], given, place)
+    about = decode_fields(_ABOUT, {name: given[name] for name in _ABOUT}, place)
+    kind, counted = about["kind"], about["counted"]
+    expect(kind in SCHEMAS, f"{place}.kind")
+    expect(all(file.kind in LINE_LIST_SCHEMAS for file in about["files"]), f"{place}.files")
+    table = _decode_table(given["table"], f"{place}.table")
+    table = check_screening(table)[0] if kind == "screening" else check_table(table, kind)
+    if (name := about.pop("sample")) in SAMPLES:
+        sample = Dataset.of_sample(name)
+        if counted and sample.weekly and counted != sample.counted:
+            sample = sample.recounted(*counted)
+        if sample.table.equals(table):  # It is a sample only while it has that sample's numbers.
+            return sample
+
+    notes = [
+        decode_fields({"text": str, "caution": bool}, x, f"{place}.notes") for x in given["notes"]
+    ]
+    assumed = tuple(Caution(note["text"]) if note["caution"] else note["text"] for note in notes)
+    data = Dataset(table=table, assumed=assumed, **about)
+    if given["line_list"] is not None:
+        expect(counted, f"{place}.counted", "is missing")
+        data = data.recounted(
+            counted[0],
+            counted[1],
+            counted[2],
+            _decode_rows(given["line_list"], f"{place}.line_list"),
+        )
+        expect(data.table.equals(table), f"{place}.table", "is not what the line list gives")
+    return data
+
+
+def _encode_table(table: pd.DataFrame) -> dict[str, Any]:
+    missing = table.isna() | table.isin([float("inf"), -float("inf")])
+    return {
+        "columns": list(map(str, table.columns)),
+        "rows": table.astype(object).mask(missing, None).to_numpy().tolist(),
+    }
+
+
+def _decode_table(given: Any, place: str) -> pd.DataFrame:
+    check_fields(["columns", "rows"], given, place)
+    columns, rows = decode(tuple[str, ...], given["columns"], f"{place}.columns"), given["rows"]
+    expect(isinstance(rows, list), f"{place}.rows")
+    expect(all(type(row) is list and len(row) == len(columns) for row in rows), f"{place}.rows")
+    kinds = {type(cell) for row in rows for cell in row}
+    expect(not kinds & {list, dict}, f"{place}.rows")
+    return pd.DataFrame(rows, columns=list(columns))
+
+
+def _encode_rows(line_list: LineList) -> dict[str, Any]:
+    tables = {kind: getattr(line_list, kind) for kind in LINE_LIST_SCHEMAS}
+    return {
+        kind: None
+        if table is None
+        else _encode_table(table.astype(str).fillna("")) | {"numbers": row_numbers(table).tolist()}
+        for kind, table in tables.items()
+    }
+
+
+def _decode_rows(given: Any, place: str) -> LineList:
+    check_fields(list(LINE_LIST_SCHEMAS), given, place)
+    tables: dict[str, Any] = dict.fromkeys(given)
+    for kind in (kind for kind in given if given[kind] is not None):
+        check_fields(["columns", "rows", "numbers"], each := dict(given[kind]), f"{place}.{kind}")
+        numbers = pd.Index(each.pop("numbers"), dtype="int64", name=ROW)
+        tables[kind] = _decode_table(each, f"{place}.{kind}").set_axis(numbers)
+    return LineList(**tables)
