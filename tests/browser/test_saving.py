@@ -131,7 +131,7 @@ def test_work_outlives_the_server(browser):
         session = page.evaluate("vecoreKeeper.data.session")
     with serving(port=int(address.rpartition(":")[2])):
         page.wait_for_function(
-            "(old) => vecoreKeeper.data.session !== old", arg=session, timeout=90_000
+            "(old) => vecoreKeeper.data.session !== old", arg=session, timeout=45_000
         )
         settle(page)
         expect(page.locator(".answer")).to_contain_text("20 points")

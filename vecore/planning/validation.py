@@ -158,7 +158,8 @@ class ValidationPlan:
     def _check(self) -> str:
         trial, by_formula = self._simulated(self.tests[BEST]), float(self.measure(self.tests[BEST]))
         if self.choices.goal == POWER:
-            found = f"{percent(trial.power)} had a lower limit above {round_percent(self.choices.above)}"
+            above = round_percent(self.choices.above)
+            found = f"{percent(trial.power)} had a lower limit above {above}"
             flatters = trial.power < min(by_formula, self.choices.power) - _SHORTFALL
         else:
             found = f"half had an interval under {points(trial.width)} wide"

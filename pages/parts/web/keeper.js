@@ -48,6 +48,10 @@ class Keeper {
     addEventListener("input", (event) => this.noteTyping(event.target));
     addEventListener("focusout", () => document.hasFocus() && sessionStorage.removeItem(TYPING));
     addEventListener("keydown", (event) => event.key === "Enter" && sessionStorage.removeItem(TYPING));
+    // A restarted server runs nothing until it is asked, and would lose the change that asked it.
+    const app = document.querySelector(".stApp");
+    const wake = () => app.dataset.testConnectionState === "CONNECTED" && this.send("restore", {});
+    new MutationObserver(wake).observe(app, { attributeFilter: ["data-test-connection-state"] });
   }
 
   /** Storage is slow and data comes quickly, so each step waits for the one before. */
