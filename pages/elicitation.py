@@ -46,6 +46,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         "Step",
         names,
         required=True,
+        wrap=True,
         label_visibility="collapsed",
         **state.control("elicitation step", step, lambda name: meeting.go(step=name)),
     )

@@ -49,6 +49,7 @@ st.segmented_control(
     LESSONS,
     format_func=lambda each: f"{each}\u00a0 {LESSONS[each].title}",
     required=True,
+    wrap=True,
     label_visibility="collapsed",
     **state.control("lesson", number, open_lesson),
 )

@@ -4,8 +4,9 @@ import streamlit as st
 
 from pages.parts import frame, keeping, show, state
 from vecore.limits import SECTIONS
+from vecore.report.contents import chosen, worked_on
 from vecore.report.html import report_html
-from vecore.report.sections import chosen, sections, worked_on
+from vecore.report.sections import sections
 from vecore.report.workbook import workbook
 from vecore.wording import listing
 
@@ -37,13 +38,14 @@ with sharing:
         SECTIONS,
         format_func=SECTIONS.__getitem__,
         selection_mode="multi",
+        wrap=True,
         help="Samples that you have not touched are left out, unless you pick them.",
         **state.control("sections", list(names), lambda new: state.change(sections=tuple(new))),
     )
     downloads = st.container(horizontal=True)
 with saving:
     st.subheader("Save", anchor=False)
-    show.aside("One file with your tables, β, priors, experts' answers, options and seeds.")
+    show.aside("One file with the tables in use, β, priors, experts' answers, options and seeds.")
     with_rows = False
     if analysis.season_data.weekly and not analysis.season_data.sample:
         with_rows = st.checkbox("Include the line list's rows", help="They are personal records.")

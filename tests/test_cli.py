@@ -53,8 +53,11 @@ def test_a_label_cannot_command_the_terminal(estimate):
 
 def test_the_core_needs_neither_streamlit_nor_statsmodels():
     script = (
-        "import sys, vecore.cli, vecore.live;"
-        "vecore.validation_ve(vecore.sample('texas_2000'));"
+        "import importlib, pkgutil, sys, vecore;"
+        "names = [x.name for x in pkgutil.walk_packages(vecore.__path__, 'vecore.')];"
+        "[importlib.import_module(x) for x in names if x != 'vecore.__main__'];"
+        "from vecore.report.sections import SECTIONS, Analysis, sections;"
+        "vecore.report.html.report_html(sections(Analysis.start(), SECTIONS));"
         "print({'streamlit', 'statsmodels'} & set(sys.modules))"
     )
     done = subprocess.run(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self, cast
 
 from vecore.bayesian.choices import BayesChoices
 from vecore.dataset import Dataset
@@ -17,6 +17,8 @@ from vecore.tables.samples import (
     SEASON,
 )
 from vecore.validation.choices import BetaChoices, Cell
+
+_TABLES = {MAIN: "data", SCREENING: "screening_data", SEASON: "season_data"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +97,12 @@ class Analysis:
         return replace(chosen, beta=replace(self.beta, tied=still_tied))
 
     def table_in(self, slot: str) -> Dataset:
-        return {MAIN: self.data, SCREENING: self.screening_data, SEASON: self.season_data}[slot]
+        return cast(Dataset, getattr(self, _TABLES[slot]))
+
+    def with_table(self, slot: str, data: Dataset) -> Self:
+        """With every choice as it is."""
+        change: dict[str, Any] = {_TABLES[slot]: data}
+        return replace(self, **change)
 
     def with_slot_of(self, other: Self, slot: str) -> Self:
         """With one of another analysis's tables, and the choices that go with it."""
@@ -114,7 +121,7 @@ class Analysis:
 
     def with_season(self, data: Dataset, *, same_study: bool = False) -> Self:
         if same_study:
-            return replace(self, season_data=data)
+            return self.with_table(SEASON, data)
         fresh = replace(data.default_season, resamples=self.season.resamples, seed=self.season.seed)
         return replace(self, season_data=data, season=fresh)
 

@@ -80,7 +80,7 @@ def exact_rates(cases: Array, time: Array, level: float) -> Estimate:
 
 def _least_share(own: Array, other: Array, tail: float) -> Array:
     """Worked out once for each pair of counts, since it is slow and long tables repeat them."""
-    same, pairs = pd.factorize((own + 1j * other).ravel())
+    same, pairs = pd.factorize((own + 1j * other).ravel(), use_na_sentinel=False)
     least = np.where(pairs.real > 0, betaincinv(pairs.real, pairs.imag + 1, tail), 0.0)
     return np.asarray(least[same].reshape(own.shape))
 

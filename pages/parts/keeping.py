@@ -10,11 +10,11 @@ from pages.parts import components, shelf, show, state
 from vecore.analysis import Analysis
 from vecore.errors import InputError
 from vecore.limits import SECTIONS
-from vecore.report.sections import worked_on
+from vecore.report.contents import worked_on
 from vecore.saved import copies, file
 from vecore.saved.copies import Work
-from vecore.tables.samples import SLOTS
-from vecore.wording import listing, plural
+from vecore.tables.samples import MAIN, SLOTS
+from vecore.wording import listing, plural, shortened
 
 
 @dataclass
@@ -23,7 +23,7 @@ class _Link:
 
     session: str = field(default_factory=lambda: uuid4().hex)
     turn: int = 0  # Goes up when the work is replaced, which starts another copy.
-    forget: bool = False  # The copy from before this turn is to be deleted.
+    forget: str = ""  # The copies to delete at this turn: those of this "tab", or "all".
     answered: str | None = None  # The browser's last request to restore.
     refused: bool = False
     sent: tuple[object, str | None] = (None, None)
@@ -48,7 +48,9 @@ def browser_copy(list_all: bool) -> None:
         "title": _title(analysis),
         "listAll": list_all,
     }
-    components.mount(("dom.js", "keeper.js"), "keeper", data, on_restore_change=_restore)
+    components.mount(
+        ("dom.js", "typing.js", "keeper.js"), "keeper", data, on_restore_change=_restore
+    )
     with st.container(key="opened"):
         show.problems(st.session_state.pop("not opened", ()))
         show.info(*st.session_state.pop("was opened", ()))
@@ -86,7 +88,7 @@ def _clear() -> None:
     st.session_state["uploads"] = uuid4().hex
 
 
-def _replace_work(forget: bool) -> None:
+def _replace_work(forget: str) -> None:
     _link().turn += 1
     _link().forget = forget
     _clear()
@@ -102,7 +104,7 @@ def open_file(name: str, content: bytes) -> None:
         ]
         return
     had_work = state.is_touched()
-    _replace_work(forget=False)
+    _replace_work(forget="")
     state.store(analysis)
     earlier = " The work that it replaces can be restored on the Report page." * had_work
     st.session_state["was opened"] = [f"{name} is open.{earlier}"]
@@ -128,5 +130,26 @@ def frame_buttons() -> None:
             "page can include them.",
         )
         with st.popover("Start over", key=f"start over {_link().turn}"):
-            show.aside("This clears your tables and settings, and their copy in this browser.")
-            st.button("Clear everything", on_click=_replace_work, args=(True,), type="primary")
+            show.aside("Both clear your tables and settings, and their copy in this browser.")
+            st.button(
+                "Clear this tab's work", on_click=_replace_work, args=("tab",), type="primary"
+            )
+            st.button(
+                "Clear earlier work too",
+                on_click=_replace_work,
+                args=("all",),
+                help="For a shared computer. Only other tabs that are open keep their copies.",
+            )
+    _put_aside()
+
+
+def _put_aside() -> None:
+    names = [
+        x.name
+        for slot, each in shelf.everything()
+        if not (x := each.table_in(slot)).sample or (slot == MAIN and each.has_own_meeting)
+    ]
+    with st.container(key="put_aside"):
+        if names:
+            short = listing((shortened(name, 24) for name in names), "or", most=1)
+            show.aside(f"Save holds only the tables in use, not {short}.")

@@ -36,9 +36,15 @@ def slot_for(data: Dataset, asked_on: str) -> str:
     return SEASON if data.kind == "counts" and (asked_on == SEASON or by_period) else MAIN
 
 
-def use(data: Dataset, slot: str, *, same_study: bool = False) -> None:
-    """Go on with a new table."""
+def use(data: Dataset, slot: str, *, same_study: bool = False, same_file: bool = False) -> None:
+    """Go on with a new table. Another reading of the `same_file` takes the place of the last."""
     before = _put_away(slot)
+    if (
+        not (same_study or same_file)
+        and (old := _own(slot).get(key_of(data)))
+        and not old.table.equals(data.table)
+    ):
+        _rename_earlier(old, slot)
     st.session_state["newest table"] = data.name, slot
     change = before.with_season if slot == SEASON else before.with_data
     after = change(data, same_study=same_study)
@@ -46,7 +52,7 @@ def use(data: Dataset, slot: str, *, same_study: bool = False) -> None:
     if _has_settings(before) and not _has_settings(after):
         st.session_state["swapped"] = [
             "This table has other strata or groups, so β is back at 1 and the test is taken as "
-            f"perfect. Your settings for {before.data.name} are kept with that table."
+            "perfect. Your settings are kept with the earlier table, in the Table list."
         ]
 
 
@@ -60,6 +66,14 @@ def take(key: str, slot: str = MAIN) -> None:
     if before.has_own_meeting and any(stratum in kept.data.strata for stratum, _ in answered):
         kept = replace(kept, meeting=before.meeting)
     state.store(before.with_slot_of(kept, slot))
+
+
+def _rename_earlier(old: Dataset, slot: str) -> None:
+    """So that a new table of the same name does not take its place on the shelf."""
+    taken = {data.name for data in _own(slot).values()}
+    name = next(x for n in range(1, 99) if (x := f"{old.name} (earlier {n})") not in taken)
+    renamed, kept = replace(old, name=name), _shelf(slot).pop(key_of(old))
+    _shelf(slot)[key_of(renamed)] = kept.with_table(slot, renamed)
 
 
 def everything() -> list[tuple[str, Analysis]]:

@@ -100,7 +100,9 @@ def test_a_reload_in_the_middle_of_an_elicitation_loses_nothing(visit):
 
 def test_two_tabs_keep_their_own_work_and_start_over_clears_one(visit):
     first = visit("plan")
-    enter(first, "Width (points)", 20)
+    first.get_by_label("Width (points)", exact=True).fill("20")
+    assert b'"width": 0.2,' in download(first, button(first, "Save"))  # Straight from typing.
+    settle(first)
     second = visit("plan", beside=first)
     button(second, "Restore").click()
     expect(second.locator(".answer")).to_contain_text("20 points")
@@ -111,11 +113,14 @@ def test_two_tabs_keep_their_own_work_and_start_over_clears_one(visit):
         expect(page.locator(".answer")).to_contain_text(f"{width} points")
         settle(page)
     button(second, "Start over").click()
-    button(second, "Clear everything").click()
+    button(second, "Clear this tab's work").click()
     expect(second.locator(".answer")).to_contain_text("25 points")
     settle(second)
-    first.close()
     go_to(second, "Report")
+    button(second, "Delete").click()  # The first tab's copy, which that tab then writes again.
+    settle(second)
+    first.close()
+    second.reload()
     button(second, "Restore").click()
     go_to(second, "Plan")
     expect(second.locator(".answer")).to_contain_text("20 points")

@@ -91,3 +91,10 @@ def test_untying_at_once_undoes_the_tying(app):
     before = app.run(SENSITIVITY).click("Expert's best guess").analysis.betas
     app.set("toggle", "Tie strata", True).set("toggle", "Tie strata", False)
     assert app.analysis.betas == before
+
+
+def test_another_table_of_the_same_name_does_not_replace_the_first(app):
+    for cases in (5, 10):
+        app.upload(f"group,people,cases\nvaccine,100,{cases}\nplacebo,100,20\n")
+    assert "Save holds only the tables in use, not mine.csv (earlier 1)" in app.run().text
+    assert "75.0%" in app.set("selectbox", "Table", "own: mine.csv (earlier 1)").text

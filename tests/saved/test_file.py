@@ -180,3 +180,8 @@ def test_any_damage_is_refused_or_gives_an_analysis_that_saves(path, value):
     except InputError:
         return
     assert_same(reopen(save(analysis, with_rows=True).encode()), analysis)
+
+
+def test_a_removed_experts_name_can_be_used_again():
+    meeting = WORKED.meeting.without(NASTY).renamed("Expert 1", NASTY)
+    assert reopen(save(replace(WORKED, meeting=meeting)).encode()).meeting == meeting

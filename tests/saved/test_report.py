@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from tests.builders import counts
 from tests.saved.examples import NASTY, worked
 from vecore.analysis import Analysis
 from vecore.cli import main
@@ -16,8 +17,9 @@ from vecore.limits import SECTIONS
 from vecore.planning.choices import PlanChoices
 from vecore.reading.line_list import LineListDraft
 from vecore.report import snippets
+from vecore.report.contents import chosen
 from vecore.report.html import report_html
-from vecore.report.sections import chosen, sections
+from vecore.report.sections import sections
 from vecore.report.workbook import workbook
 from vecore.saved.file import save
 from vecore.screening.choices import ScreeningChoices
@@ -177,3 +179,38 @@ def test_the_command_spares_its_input_and_leaves_no_half_report(tmp_path, monkey
         "link.html": TABLE,
         "r.html": "the old report",
     }
+
+
+@pytest.mark.parametrize(
+    ("size", "cells", "overall", "words"),
+    [
+        (
+            "person_time",
+            [((100, 1), (100, 5)), ((100, 1), (100, 6))],
+            "crude",
+            "from the summed counts",
+        ),
+        ("people", [((100, 0), (100, 5))] * 2, "standardized", "Its interval is a score interval"),
+        ("people", [((100, 140), (100, 180))], "standardized", "Poisson variance"),
+        ("people", [((1000, 0, 0, 0), (1000, 90, 10, 5))], "standardized", "or score intervals"),
+        (
+            "people",
+            [((900, 9, 3, 0), (900, 90, 10, 5))] * 2,
+            "pooled",
+            "In the pooled table, where",
+        ),
+    ],
+)
+def test_the_methods_name_the_interval_that_was_used(size, cells, overall, words):
+    data = Dataset("", "counts", counts(*cells).rename(columns={"people": size}))
+    assert (
+        words in sections(replace(Analysis.start(data), overall=overall), ["estimate"])[0].methods
+    )
+
+
+def test_the_methods_give_a_beta_that_had_to_move():
+    season = replace(START.season, betas={("5-9", "LAIV-T"): 1000.0})
+    # (105 - 3) / (15 - 3)
+    assert (
+        "8.5 in 5-9 (LAIV-T)" in sections(replace(START, season=season), ["over_time"])[0].methods
+    )

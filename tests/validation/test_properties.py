@@ -86,3 +86,9 @@ def test_every_estimate_has_an_interval_and_every_gap_a_note(
             assert any(note.startswith("No ") and wanted in note for note in result.notes)
         else:
             assert lower < upper <= 1
+
+
+@given(tables(any_cell()), st.sampled_from([{}, {"correction": False}, {"specificity": 0.9}]))
+def test_rates_with_any_pattern_of_zeros_have_an_interval_for_each_estimate(table, options):
+    found = vecore.validation_ve(table.rename(columns={"people": "person_time"}), **options).table
+    assert not found.dropna(subset="ve").isna().any(axis=None)

@@ -1,7 +1,7 @@
 """The Texas table and the hypothetical trial.
 
 Four-decimal figures were worked out apart from vecore. They round to those in Tables 8.4 and 8.6
-of Halloran, Longini and Struchiner (2010), save for the misprints listed in docs/methods.md.
+of Halloran, Longini and Struchiner (2010), save for the misprints listed in docs/published.md.
 """
 
 import pytest

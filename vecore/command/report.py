@@ -8,8 +8,9 @@ from pathlib import Path
 from vecore.command.tables import analyses
 from vecore.errors import InputError
 from vecore.reading.read import file_content
+from vecore.report.contents import chosen
 from vecore.report.html import report_html
-from vecore.report.sections import chosen, sections
+from vecore.report.sections import sections
 from vecore.saved.file import looks_saved, reopen
 from vecore.tables.samples import MAIN, SCREENING, SEASON
 from vecore.wording import listing, quoted

@@ -159,10 +159,12 @@ class Meeting:
 
     def renamed(self, name: str, new: str) -> Self:
         new = self._checked_name(new, but=name)
-        return replace(
-            self._renamed(name, new),
-            at_reveal=self.at_reveal and self.at_reveal._renamed(name, new),
-        )
+        then = self.at_reveal
+        if then and new != name:  # It may hold someone of that name, who was removed since.
+            taken = {each.name for each in (*then.experts, *self.experts)}
+            other = next(x for n in range(1, 99) if (x := f"{new} (removed {n})") not in taken)
+            then = then._renamed(new, other)._renamed(name, new)
+        return replace(self._renamed(name, new), at_reveal=then)
 
     def _renamed(self, name: str, new: str) -> Self:
         return replace(

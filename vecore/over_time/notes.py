@@ -107,7 +107,10 @@ def method_notes(
 ) -> Iterator[str]:
     observed, periods = season.observed, np.array(season.periods)
     if len(periods) > 1 and not season.rates:
-        yield 'Each row\'s "people" is taken as the number at risk when its period began.'
+        yield (
+            'Each row\'s "people" is taken as the number at risk when its period began, so VE '
+            "compares rates for a period at risk, and not risks over the season."
+        )
     if method.adjust_for_period:
         yield "Time at risk is weighted by the comparison group's incidence in each period."
         unmatched = observed.size[:, places].any(axis=(0, 1))

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from vecore import wording
-from vecore.arrays import divide
+from vecore.arrays import Array, divide
+from vecore.counts import Counts
 from vecore.dataset import Dataset
 from vecore.errors import InputError
 from vecore.estimates import NON_SPECIFIC, estimates_as_text, heading
@@ -80,6 +81,17 @@ class SeasonView:
             "period_length": choices.period_length,
             "adjust_for_period": choices.adjust_for_period and self.data.periods > 1,
         }
+
+    @property
+    def counts_time(self) -> bool:
+        """People at risk in several periods, or in one of a known length, are time at risk too."""
+        return self.season.poisson or self.data.periods > 1 or bool(self.choices.period_length)
+
+    @property
+    def pairs(self) -> list[tuple[Counts, Array]]:
+        """Each group beside the reference, with their β values."""
+        beta, reference = self._method(self.leading, self.share).beta, self.study.reference
+        return [(pair, beta[:, [place, reference]]) for place, pair in self.study.pairs.items()]
 
     def _method(self, tests: str, share: str) -> Method:
         return self.study.method(**self.arguments(tests, share))
@@ -189,7 +201,14 @@ class SeasonView:
 
     def rates(self) -> pd.DataFrame:
         """As the paper's Table 3, with the estimated true cases."""
-        cells, size = self.results["none"].cells, "Time at risk" if self.season.rates else "People"
+        cells, size = (
+            self.results["none"].cells,
+            "Time at risk"
+            if self.season.rates or self.choices.period_length
+            else "Person-periods"
+            if self.data.periods > 1
+            else "People",
+        )
         size, unit = ("Days at risk", " days") if self.data.weekly else (size, "")
         table = {
             "Stratum": cells["stratum"],

@@ -8,7 +8,7 @@ from importlib.resources import files
 
 import jinja2
 
-from vecore.report.methods import cited
+from vecore.report.phrases import cited
 from vecore.report.section import Section
 from vecore.result import Caution
 from vecore.tables.samples import SAMPLES

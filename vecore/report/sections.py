@@ -1,4 +1,4 @@
-"""Each analysis as a section of the report, and which of them belong in it."""
+"""Each analysis as a section of the report."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import astuple, replace
@@ -31,6 +31,7 @@ from vecore.plots.posterior import densities
 from vecore.plots.screening import share_curves
 from vecore.plots.season import CURVES, cumulative, grouped_forest, weekly_curve
 from vecore.report import methods, snippets
+from vecore.report.estimate_methods import estimate_methods
 from vecore.report.section import Section
 from vecore.result import Caution
 from vecore.screening import coverage
@@ -42,43 +43,6 @@ from vecore.validation.summaries import bounds_summary, cell_summary
 from vecore.wording import estimate, number, percent, plural
 
 _MOST_DRAWN = 6  # Strata with contours, or questions with curves.
-
-
-def worked_on(analysis: Analysis) -> tuple[str, ...]:
-    """The analyses that were run on the user's own table, or whose choices were changed."""
-    data, start = analysis.data, Analysis.start(analysis.data)
-    options = (
-        "group",
-        "reference",
-        "overall",
-        "interval",
-        "correction",
-        "sensitivity",
-        "specificity",
-    )
-    moved = data.has_tests and analysis.beta != start.beta
-    season = analysis.season_data
-    changed = {
-        "estimate": not data.sample
-        or moved
-        or any(getattr(analysis, name) != getattr(start, name) for name in options),
-        "sensitivity": moved,
-        "bayesian": data.has_tests and analysis.bayes != start.bayes,
-        "elicitation": data.has_tests and analysis.has_own_meeting,
-        "screening": not analysis.screening_data.sample or analysis.screening != start.screening,
-        "over_time": not season.sample
-        or analysis.season != season.default_season
-        or season.is_recounted,
-        "plan": analysis.plan != start.plan,
-    }
-    return tuple(name for name in SECTIONS if changed[name] or name in analysis.ran)
-
-
-def chosen(analysis: Analysis) -> tuple[str, ...]:
-    """The user's pick; or what they worked on; or, if nothing, the first page."""
-    return (
-        (worked_on(analysis) or ("estimate",)) if analysis.sections is None else analysis.sections
-    )
 
 
 def sections(analysis: Analysis, names: Iterable[str]) -> list[Section]:
@@ -124,13 +88,15 @@ def _estimate(analysis: Analysis) -> Section:
         [forest(rows, analysis.level, found.numbers(), found.caption)],
         tables,
         numbers,
-        methods.estimate(run, found.main),
+        estimate_methods(run, found.main),
         snippets.estimate(run),
     )
 
 
 def _sensitivity(analysis: Analysis) -> Section:
     _require(analysis, live.MOST_STRATA)
+    if analysis.overall == "pooled" and one_beta_per_group(analysis):  # As on the Estimate page.
+        analysis = replace(analysis, beta=analysis.beta.tie(analysis.cells))
     view = LiveView(analysis)
     last = view.names[-1]
     drawn = list(dict.fromkeys([last, *view.names[:_MOST_DRAWN]]))

@@ -19,6 +19,9 @@ from vecore.tables.schema import LINE_LIST_SCHEMAS
 
 MOST_ROWS = 1000  # A longer table is read from a file.
 TABLE_FILE = "table.csv"
+_SAVE_FIRST = (
+    f"# Save the counts as {TABLE_FILE} first. The page offers them, and so does the workbook."
+)
 
 
 class _Name(str):
@@ -64,7 +67,7 @@ def _table(data: Dataset) -> str:
         return "table = " + _call("vecore.sample", data.sample)
     if len(data.table) <= MOST_ROWS:
         return _frame(data.table)
-    return "table = " + _call("vecore.read_table", TABLE_FILE, data.kind)
+    return f"{_SAVE_FIRST}\ntable = " + _call("vecore.read_table", TABLE_FILE, data.kind)
 
 
 def _estimate(name: str, function: str, **arguments: Any) -> str:

@@ -31,6 +31,7 @@ def source() -> None:
         [each for each in _SOURCES if each != POOL or state.current().bayes.pool],
         format_func=_SOURCES.__getitem__,
         required=True,
+        wrap=True,
         help="β is how many times likelier a true case was to be tested than another illness. "
         "A prior carries your doubt about it into the interval.",
         **_option("source"),

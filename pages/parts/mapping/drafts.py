@@ -82,7 +82,9 @@ def accept() -> None:
             assumed=reading.assumed,
             recipe=draft.recipe,
         )
-        shelf.use(data, slot := shelf.slot_for(data, st.session_state["slot"]))
+        slot = shelf.slot_for(data, st.session_state["slot"])
+        shelf.use(data, slot, same_file=choices().get("used", False))
+        choices()["used"] = True
         reference = choices().get("reference")
         if slot == MAIN and reference in data.groups:
             state.store(state.current().comparing(None, reference))

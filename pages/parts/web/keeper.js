@@ -5,7 +5,7 @@
 
 const MOST_COPIES = 20;
 const OWN = "vecore copy";
-const TYPING = "vecore typing";
+const EARLIER = "vecore earlier copies";
 const DISMISSED = "vecore dismissed";
 const heldFlag = (id) => `vecore holds ${id}`;
 const newId = () => `${Date.now()} ${Math.random()}`;
@@ -45,9 +45,12 @@ class Keeper {
     this.queue = Promise.resolve();
     addEventListener("pagehide", () => this.release());
     addEventListener("pageshow", (event) => event.persisted && this.id && this.hold(this.id));
-    addEventListener("input", (event) => this.noteTyping(event.target));
-    addEventListener("focusout", () => document.hasFocus() && sessionStorage.removeItem(TYPING));
-    addEventListener("keydown", (event) => event.key === "Enter" && sessionStorage.removeItem(TYPING));
+    // If another tab deletes this one's copy, it is written again.
+    addEventListener("storage", ({ key, newValue }) => {
+      if (key !== heldFlag(this.id) || newValue) return;
+      this.then(() => (this.hold(this.id), this.receive(this.data)));
+    });
+    this.typing = new Typing();
     // A restarted server runs nothing until it is asked, and would lose the change that asked it.
     const app = document.querySelector(".stApp");
     const wake = () => app.dataset.testConnectionState === "CONNECTED" && this.send("restore", {});
@@ -74,9 +77,17 @@ class Keeper {
   }
 
   letGo() {
+    if (this.id) sessionStorage.setItem(EARLIER, `${sessionStorage.getItem(EARLIER) ?? ""},${this.id}`);
     this.release();
     this.id = null;
     sessionStorage.removeItem(OWN);
+  }
+
+  /** Deletes every copy that this tab has held; or all. Open tabs then write theirs again. */
+  async forget(all) {
+    const own = (sessionStorage.getItem(EARLIER) ?? "").split(",");
+    for (const { id } of await this.copies.all()) if (all || own.includes(id)) await this.copies.delete(id);
+    sessionStorage.setItem(DISMISSED, "yes");
   }
 
   async receive(data) {
@@ -88,9 +99,8 @@ class Keeper {
       const copy = own && (await this.copies.get(own));
       if (copy) return this.ask(copy, true);
     } else if (data.turn !== before.turn) {
-      if (data.forget && this.id) await this.copies.delete(this.id);
-      if (data.forget) sessionStorage.setItem(DISMISSED, "yes");
       this.letGo();
+      if (data.forget) await this.forget(data.forget === "all");
     }
     if (this.asked) {
       if (data.answered !== this.asked.id) return;
@@ -119,7 +129,7 @@ class Keeper {
     this.letGo(); // A copy that was refused must not be written over.
     if (refused) return;
     this.hold(copy.id);
-    if (isOwn) this.retype(JSON.parse(sessionStorage.getItem(TYPING)));
+    if (isOwn) this.typing.restore();
   }
 
   async write({ copy, title }) {
@@ -130,24 +140,6 @@ class Keeper {
     if (!isFirst) return;
     const closed = (await this.copies.all()).filter(({ id }) => !localStorage.getItem(heldFlag(id)));
     for (const { id } of closed.slice(MOST_COPIES)) await this.copies.delete(id);
-  }
-
-  /** The server hears of a field only once the user leaves it. */
-  noteTyping(field) {
-    const widget = field.closest('[data-testid="stMain"] :is([data-testid="stTextArea"], [data-testid="stTextInput"], [data-testid="stNumberInput"])');
-    const key = [...(widget?.closest('[class*="st-key-"]')?.classList ?? [])].find((name) => name.startsWith("st-key-"));
-    if (key) sessionStorage.setItem(TYPING, JSON.stringify({ key, value: field.value }));
-  }
-
-  retype(typed, tries = 50) {
-    if (!typed || !tries) return;
-    const idle = document.querySelector('[data-test-script-state="notRunning"]');
-    const field = idle && document.querySelector(`.${CSS.escape(typed.key)} :is(input, textarea)`);
-    if (!field) return setTimeout(() => this.retype(typed, tries - 1), 200);
-    field.focus();
-    field.select();
-    document.execCommand("insertText", false, typed.value);
-    setTimeout(() => field.blur(), 50);
   }
 
   say(text) {
@@ -168,7 +160,7 @@ class Keeper {
       const other = listAll
         ? button("Delete", async () => (await this.copies.delete(each.id), this.draw()))
         : button("Not now", () => (sessionStorage.setItem(DISMISSED, "yes"), this.draw()));
-      const words = make("span", {}, `Work in this browser from ${when}: ${each.title}.${more}`);
+      const words = make("span", {}, `Work in this browser from ${when}: ${each.title}${localStorage.getItem(heldFlag(each.id)) ? ", open in another tab" : ""}.${more}`);
       return make("p", {}, words, button("Restore", async () => this.ask((await this.copies.get(each.id)) ?? each)), other);
     });
     const box = make("div", { class: "box info copies" }, ...rows);

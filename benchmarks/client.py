@@ -1,0 +1,67 @@
+"""A user without a browser: it speaks Streamlit's own protocol, so that 30 fit on one machine."""
+
+import json
+from time import perf_counter
+
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.proto.WidgetStates_pb2 import WidgetState
+from websockets.asyncio.client import ClientConnection, connect
+
+
+def connection(address: str) -> connect:
+    stream = address.replace("http", "ws") + "/_stcore/stream"
+    return connect(
+        stream,
+        subprotocols=["streamlit"],
+        max_size=None,
+        proxy=None,
+        open_timeout=120,
+        ping_interval=None,
+    )
+
+
+class Client:
+    def __init__(self, socket: ClientConnection) -> None:
+        self.socket, self.page = socket, ""
+        self.ids: dict[str, str] = {}  # By a widget's label, or a component's name.
+        self.received = b""  # Everything in the last run.
+
+    async def run(self, *widgets: WidgetState, page: str | None = None) -> float:
+        """The seconds until the page has run to its end. Raises if it showed an error."""
+        self.page = self.page if page is None else page
+        request = BackMsg()
+        request.rerun_script.page_name = self.page
+        request.rerun_script.widget_states.widgets.extend(widgets)
+        start, self.received = perf_counter(), b""
+        await self.socket.send(request.SerializeToString())
+        while True:
+            self.received += (raw := await self.socket.recv())
+            message = ForwardMsg.FromString(raw)
+            if message.WhichOneof("type") == "script_finished":
+                if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
+                    return perf_counter() - start
+            elif kind := message.delta.new_element.WhichOneof("type"):
+                element = getattr(message.delta.new_element, kind)
+                if kind == "exception" or (
+                    kind == "html" and 'class="box problem"' in element.body
+                ):
+                    raise RuntimeError(f"/{self.page} showed an error: {element}")
+                if name := getattr(element, "label", "") or getattr(element, "component_name", ""):
+                    self.ids[name] = getattr(element, "id", "")
+
+    async def paste(self, table: str) -> float:
+        cells = next(each for label, each in self.ids.items() if label.startswith("Cells copied"))
+        submit = WidgetState(id=self.ids["Read these cells"], trigger_value=True)
+        return await self.run(WidgetState(id=cells, string_value=table), submit)
+
+    async def let_go_of(self, betas: list[tuple[str, str, float]]) -> float:
+        commit = {"commit": {"id": str(perf_counter()), "betas": betas, "view": {}}}
+        return await self.run(
+            WidgetState(id=self.ids["vecore_explorer"], json_value=json.dumps(commit))
+        )
+
+    async def select(self, label: str, option: str) -> float:
+        state = WidgetState(id=self.ids[label])
+        state.string_array_value.data.append(option)
+        return await self.run(state)
