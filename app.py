@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from pages.parts import components, frame, options, show, state
+from pages.parts import components, frame, options, show
+from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel
 from pages.parts.explorer import random_testing
 from pages.parts.python import python_snippet
@@ -21,7 +22,7 @@ data = analysis.data
 
 found = None
 with st.container(), frame.explained():
-    found = state.remember("estimates", analysis, lambda: estimates(analysis))
+    found = remember("estimates", analysis, lambda: estimates(analysis))
     show.answer(headline(analysis, found))
     show.cautions(found.notes)
     picture, numbers = st.columns(2, gap="medium")
@@ -59,7 +60,7 @@ if (
     and (methods := st.expander("All methods side by side", key="all", on_change="rerun")).open
 ):
     with methods, frame.explained():
-        comparison = state.remember("methods", analysis, lambda: all_methods(analysis))
+        comparison = remember("methods", analysis, lambda: all_methods(analysis))
         show.table(comparison, "Overall VE by each method")
         show.download("Download", "methods", lambda: comparison, "This table, as CSV.")
 

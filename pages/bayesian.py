@@ -4,8 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import components, frame, show, state
+from pages.parts import components, frame, show
 from pages.parts.bayesian import checks, controls
+from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, require_tests
 from pages.parts.python import python_snippet
 from vecore.bayesian import words
@@ -26,7 +27,7 @@ answer, choosing = frame.answer_and_choices(len(analysis.data.strata) <= 6)
 
 view = None
 with sentence, frame.explained():
-    view = state.remember("posterior", sampled_from(analysis), lambda: BayesianView(analysis))
+    view = remember("posterior", sampled_from(analysis), lambda: BayesianView(analysis))
     result = view.result(analysis)
     show.answer(words.headline(result, choices.source, analysis.threshold, choices.shortest))
     show.cautions([*outdated_notes(analysis), *result.notes])

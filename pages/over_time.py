@@ -4,7 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import components, frame, show, state
+from pages.parts import components, frame, show
+from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.over_time import choices, details
 from pages.parts.over_time.loading import line_list_step
@@ -28,9 +29,7 @@ answer = st.container()
 view = None
 with sentence, frame.explained():
     inputs = data, analysis.season, analysis.level
-    view = state.remember(
-        "season", inputs, lambda: SeasonView(*inputs, show.progress("Resampling"))
-    )
+    view = remember("season", inputs, lambda: SeasonView(*inputs, show.progress("Resampling")))
     with named:
         choices.group(view)
     show.answer(view.headline)

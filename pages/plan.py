@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import components, frame, planning, show, state
+from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, require_tests
 from pages.parts.python import python_snippet
 from vecore.planning.screening import ScreeningPlan
@@ -47,7 +48,7 @@ with sentence, frame.explained():
     if choices.from_table:
         require_tests(analysis, MOST_STRATA)
     inputs = choices, analysis.level, analysis.data, analysis.group, analysis.reference
-    plan = state.remember("plan", inputs, lambda: ValidationPlan(analysis))
+    plan = remember("plan", inputs, lambda: ValidationPlan(analysis))
     show.answer(plan.headline)
     show.cautions(plan.notes)
     with picture:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.parts import frame, keeping, show, state
+from pages.parts.computing import remember
 from vecore.limits import SECTIONS
 from vecore.report.contents import chosen, worked_on
 from vecore.report.html import report_html
@@ -67,7 +68,7 @@ with opening:
         help="It takes the place of the work on every page.",
     )
 
-found = state.remember("report", analysis, lambda: sections(analysis, names))
+found = remember("report", analysis, lambda: sections(analysis, names))
 if found:
     with downloads:
         about = "One HTML file that opens offline, and prints. It holds the tables of counts."

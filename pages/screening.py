@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from pages.parts import components, frame, show, state
+from pages.parts import components, frame, show
+from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.python import python_snippet
 from pages.parts.screening import (
@@ -40,7 +41,7 @@ answer, choosing = frame.answer_and_choices(choices.one_row or len(data.table) <
 picture, numbers = answer.columns(2, gap="medium")
 with sentence, frame.explained():
     inputs = data, choices, analysis.level
-    result = state.remember("screening", inputs, lambda: choices.result(data.table, analysis.level))
+    result = remember("screening", inputs, lambda: choices.result(data.table, analysis.level))
     show.answer(words.headline(result))
     show.cautions(result.notes)
 

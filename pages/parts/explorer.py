@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import components, frame, show, state
+from pages.parts.computing import remember
 from vecore.analysis import Analysis
 from vecore.errors import InputError
 from vecore.live import LiveView
@@ -95,14 +96,14 @@ def range_editor(analysis: Analysis) -> None:
 
 
 def live_view(analysis: Analysis) -> LiveView:
-    view = state.remember("live view", analysis, lambda: LiveView(analysis))
+    view = remember("live view", analysis, lambda: LiveView(analysis))
     strata = view.names[: len(analysis.data.strata)]
     wanted = st.session_state.get("explorer view", {})
     shown = wanted.get("shown") if wanted.get("shown") in view.names else view.names[-1]
     drawn = strata[:_DRAWN_AT_FIRST]
     if wanted.get("strata") == analysis.data.strata:
         drawn = [name for name in strata if name in wanted["drawn"]][:_MOST_DRAWN]
-    data = state.remember("live data", (view, shown, drawn), lambda: view.to_json(shown, drawn))
+    data = remember("live data", (view, shown, drawn), lambda: view.to_json(shown, drawn))
     components.mount(
         _SCRIPTS,
         "explorer",

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import streamlit as st
 
 from vecore.analysis import Analysis
 
-T = TypeVar("T")
+_START = Analysis.start()
 
 
 def current() -> Analysis:
     if "analysis" not in st.session_state:
-        st.session_state["analysis"] = st.session_state["first analysis"] = Analysis.start()
+        store(_START)
     return cast(Analysis, st.session_state["analysis"])
 
 
@@ -22,7 +22,7 @@ def store(analysis: Analysis) -> None:
 
 
 def is_touched() -> bool:
-    return current() is not st.session_state.get("first analysis")
+    return current() is not _START
 
 
 def uploader(name: str) -> str:
@@ -63,12 +63,3 @@ def choice(part: str, name: str) -> dict[str, Any]:
 
 def choose(part: str, **fields: Any) -> None:
     change(**{part: replace(getattr(current(), part), **fields)})
-
-
-def remember(name: str, inputs: object, compute: Callable[[], T]) -> T:
-    """The last result under `name`, while its inputs are equal. It is this session's alone."""
-    kept = st.session_state.setdefault("remembered", {})
-    if name not in kept or kept[name][0] != inputs:
-        with st.spinner("Working…"):
-            kept[name] = inputs, compute()
-    return cast(T, kept[name][1])

@@ -1,6 +1,7 @@
 """The saved file: one JSON document with a format and a version."""
 
 import json
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -32,7 +33,7 @@ def save(analysis: Analysis, *, with_rows: bool = False) -> str:
 
 
 def to_document(analysis: Analysis, *, with_rows: bool = False) -> dict[str, Any]:
-    document = dict(zip(_HEAD, (FORMAT, VERSION, f"vecore {version('vecore')}"), strict=True))
+    document = dict(zip(_HEAD, (FORMAT, VERSION, _made_with()), strict=True))
     for name, kind in hints_of(Analysis).items():
         value = getattr(analysis, name)
         document[name] = (
@@ -41,6 +42,11 @@ def to_document(analysis: Analysis, *, with_rows: bool = False) -> dict[str, Any
             else encode(value)
         )
     return document
+
+
+@cache
+def _made_with() -> str:
+    return f"vecore {version('vecore')}"
 
 
 def looks_saved(content: bytes) -> bool:

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import components, show, state
+from pages.parts.computing import turn
 from vecore.analysis import Analysis
 from vecore.bayesian import words
 from vecore.bayesian.choices import POOL, PRIOR
@@ -27,6 +28,7 @@ def sections(
 ) -> dict[str, Callable[[], None]]:
     level = analysis.level
     found: dict[str, Callable[[], None]] = {
+        "Details and draws": partial(_details, result),  # First, since it needs no more sampling.
         "Compare analyses": partial(_comparison, view, level),
         "Over a range of β": partial(_over_fixed_beta, view, level),
     }
@@ -34,7 +36,6 @@ def sections(
         found["Prior against posterior"] = partial(_prior_and_posterior, view)
     if analysis.bayes.source == PRIOR:
         found["Correlation"] = partial(_correlation, view, level)
-    found["Details and draws"] = partial(_details, result)
     if analysis.bayes.source != POOL:
         found["Gibbs sampler"] = partial(_gibbs, view, level)
     return found
@@ -71,7 +72,7 @@ def _caption(view: BayesianView, name: str, model: str) -> tuple[str, ...]:
 
 def _comparison(view: BayesianView, level: float) -> None:
     name = _row(view)
-    with st.spinner("Running each analysis…"):
+    with st.spinner("Running each analysis…"), turn():
         model, every = view.comparison(level)
     chosen = every[every["stratum"] == name].assign(stratum=lambda rows: rows["analysis"])
     components.figure(
@@ -98,7 +99,7 @@ def _over_fixed_beta(view: BayesianView, level: float) -> None:
             width=260,
             help="In all strata at once. A group that is not varied keeps its β or best guess.",
         )
-    with st.spinner("Working through the range…"):
+    with st.spinner("Working through the range…"), turn():
         model, curves = view.over_fixed_beta(name, _VARIED[varied], level)
     title = f"β in {varied.lower()}"
     components.figure(bands(curves, "beta", title, level, _caption(view, name, model)), "range")
@@ -127,7 +128,7 @@ def _prior_and_posterior(view: BayesianView) -> None:
 
 def _correlation(view: BayesianView, level: float) -> None:
     name = _row(view)
-    with st.spinner("Working through the correlations…"):
+    with st.spinner("Working through the correlations…"), turn():
         model, curve = view.over_correlation(name, level)
     show.info(words.correlation_sentence(curve))
     title = "Correlation between the β values"

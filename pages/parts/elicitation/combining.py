@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from pages.parts import components, show, state
+from pages.parts.computing import remember
 from pages.parts.elicitation import meeting
 from pages.parts.python import python_snippet
 from vecore.analysis import Analysis
@@ -87,7 +88,7 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
         meeting.edit(Meeting.revealed)
         st.rerun()
 
-    view = state.remember("reveal", sampled_from(pooled), lambda: BayesianView(pooled))
+    view = remember("reveal", sampled_from(pooled), lambda: BayesianView(pooled))
     result, every = view.result(pooled), by_expert(analysis, view, names)
     row = view.problem.names[-1]
     show.answer(headline(result, choices.POOL, analysis.threshold, shortest=False))

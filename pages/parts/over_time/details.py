@@ -5,7 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import components, show, state
+from pages.parts import components, show
+from pages.parts.computing import remember
 from pages.parts.over_time import choices
 from vecore.over_time.notes import agreement_note
 from vecore.over_time.view import TEST_NAMES, SeasonView
@@ -63,7 +64,7 @@ def _shares(view: SeasonView) -> None:
             'needs a column "period", or a line list: try the simulated one.'
         )
         return
-    table = state.remember("shares", view, lambda: view.shares_shown(show.progress("Resampling")))
+    table = remember("shares", view, lambda: view.shares_shown(show.progress("Resampling")))
     show.aside(f"VE from {TEST_NAMES[view.leading].lower()}, by the share of positive tests used.")
     show.table(table, "VE under each share of positive tests", labels=2)
     show.download("Download", "shares", lambda: table, "This table, as CSV.")

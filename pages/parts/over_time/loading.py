@@ -8,6 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import shelf, show, state
+from pages.parts.computing import remember
 from vecore.dataset import Dataset
 from vecore.errors import InputError
 from vecore.line_list.dates import AmbiguousDatesError
@@ -74,7 +75,7 @@ def _file(kind: str) -> Reading | None:
         show.aside(about, f"Columns: {', '.join(LINE_LIST_SCHEMAS[kind].columns)}.")
         show.download("Example", kind, partial(sample, f"simulated_{kind}"), "Simulated, as CSV.")
         return None
-    outcome = state.remember(f"read {kind}", draft, partial(_read, draft))
+    outcome = remember(f"read {kind}", draft, partial(_read, draft))
     show.aside(f"{draft.name} has {len(draft.sheet.body):,} rows.")
     if isinstance(outcome, AmbiguousDatesError) or draft.day_first is not None:
         st.radio(

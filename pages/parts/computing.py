@@ -1,0 +1,50 @@
+"""Working out results: once for each change, and a few users at a time."""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from threading import Semaphore
+from typing import Any, TypeVar, cast
+
+import streamlit as st
+
+from pages.parts import state
+
+T = TypeVar("T")
+
+# More at once would only slow each other down, and each holds its arrays meanwhile.
+_TURNS = Semaphore(2)
+_LONGEST_WAIT = 20  # Seconds. Two very long jobs must not stop everyone else.
+# What the pages open with. Only results for the untouched samples are ever shared.
+_SHAREABLE = ("estimates", "live view", "live data", "posterior", "screening", "season", "plan")
+_opening: dict[str, tuple[object, Any]] = {}
+
+
+def remember(name: str, inputs: object, compute: Callable[[], T]) -> T:
+    """The last result under `name`, while its inputs are equal. No cache grows past that."""
+    is_shared = name in _SHAREABLE and not state.is_touched()
+    kept = _opening if is_shared else st.session_state.setdefault("remembered", {})
+    if (found := kept.get(name)) is None or found[0] != inputs:
+        with st.spinner("Working…"), turn():
+            if (found := kept.get(name)) is None or found[0] != inputs:
+                found = kept[name] = inputs, compute()
+    return cast(T, found[1])
+
+
+@contextmanager
+def turn() -> Iterator[None]:
+    has_turn = _TURNS.acquire(timeout=_LONGEST_WAIT)
+    try:
+        state.current()  # Streamlit stops the run here, if the user has moved on meanwhile.
+        yield
+    finally:
+        if has_turn:
+            _TURNS.release()
+
+
+@cache
+def spare_the_collector() -> None:
+    """Streamlit collects garbage after every run, and would search all the libraries each time."""
+    gc.collect()
+    gc.freeze()
