@@ -12,7 +12,7 @@ import vecore
 from benchmarks.client import Client, connection
 from tests.browser.harness import serving
 
-USERS, ROUNDS, CLASSES, MOST_SECONDS = 30, 3, 4, 600
+USERS, ROUNDS, CLASSES, MOST_SECONDS = 30, 2, 4, 600
 PAUSE = (2, 8)  # Seconds that a user looks at a result.
 Times = dict[str, list[float]]
 

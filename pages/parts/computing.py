@@ -1,9 +1,7 @@
 """Working out results: once for each change, and a few users at a time."""
 
-import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from threading import Semaphore
 from typing import Any, TypeVar, cast
 
@@ -41,10 +39,3 @@ def turn() -> Iterator[None]:
     finally:
         if has_turn:
             _TURNS.release()
-
-
-@cache
-def spare_the_collector() -> None:
-    """Streamlit collects garbage after every run, and would search all the libraries each time."""
-    gc.collect()
-    gc.freeze()

@@ -8,7 +8,6 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import keeping, show, state
 from pages.parts.components import web_files
-from pages.parts.computing import spare_the_collector
 from vecore.errors import InputError
 from vecore.launch import forbid_address_lookups
 
@@ -32,7 +31,6 @@ _ICON = (
 def start(title: str) -> None:
     st.session_state["page"] = title
     forbid_address_lookups()  # For `streamlit run`, which does not pass through our launcher.
-    spare_the_collector()
     st.set_page_config(f"{title} · vecore", _ICON, layout="wide", initial_sidebar_state=260)
     st.html(f"<style>{web_files('page.css', 'explorer.css')}</style>")
     with st.sidebar, st.container(gap="xsmall"):

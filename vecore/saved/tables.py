@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from vecore.dataset import Dataset
@@ -79,11 +80,10 @@ def decode_dataset(given: Any, place: str) -> Dataset:
 
 
 def _encode_table(table: pd.DataFrame) -> dict[str, Any]:
-    missing = table.isna() | table.isin([float("inf"), -float("inf")])
-    return {
-        "columns": list(map(str, table.columns)),
-        "rows": table.astype(object).mask(missing, None).to_numpy().tolist(),
-    }
+    cells = table.to_numpy(object, copy=True)
+    cells[pd.isna(cells)] = None
+    cells[(cells == np.inf) | (cells == -np.inf)] = None
+    return {"columns": list(map(str, table.columns)), "rows": cells.tolist()}
 
 
 def _decode_table(given: Any, place: str) -> pd.DataFrame:

@@ -1,6 +1,11 @@
 """Tables as CSV that is safe to open in a spreadsheet."""
 
+import io
+
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
@@ -8,12 +13,22 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 def to_csv(table: pd.DataFrame) -> str:
     """CSV text, with the byte-order mark by which Excel knows UTF-8."""
     safe = table.rename(columns=_as_text)
+    if set(table.dtypes) == {np.dtype(float)} and np.isfinite(table.to_numpy()).all():
+        return "\ufeff" + safe[:0].to_csv(index=False, lineterminator="\n") + _rows(table)
     for name in safe.columns:
         if not pd.api.types.is_numeric_dtype(safe[name]):
             safe[name] = safe[name].map(_as_text)
     # A spreadsheet would take -inf for a formula.
     safe = safe.replace(-float("inf"), "minus infinity")
     return "\ufeff" + safe.to_csv(index=False, lineterminator="\n")
+
+
+def _rows(numbers: pd.DataFrame) -> str:
+    """Arrow is far quicker than pandas, and every release of a β slider writes grids of these."""
+    text = io.BytesIO()
+    columns = pa.table({str(place): each for place, each in enumerate(numbers.to_numpy().T)})
+    arrow_csv.write_csv(columns, text, arrow_csv.WriteOptions(include_header=False))
+    return text.getvalue().decode()
 
 
 def _as_text(value: object) -> object:
