@@ -48,8 +48,7 @@ async def main() -> None:
                 median, slow = np.percentile(class_, [50, 95])
                 print(
                     f"/{page}: {seconds:.1f} s in the browser ({seconds / plain:.1f} times); on "
-                    "the "
-                    f"server {alone:.2f} s alone, and for {USERS} at once {median:.1f} s, "
+                    f"the server {alone:.2f} s alone, and for {USERS} at once {median:.1f} s, "
                     f"{slow:.1f} s"
                 )
 

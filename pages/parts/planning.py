@@ -55,7 +55,7 @@ def validation_study() -> None:
             st.number_input(
                 "Tests", *RANGES["plan.budget"], help="In all groups together.", **_choice("budget")
             )
-        options.level("Level (%)")
+        options.level()
     if choices.from_table:
         return
     with st.container(horizontal=True):
@@ -96,7 +96,7 @@ def screening_study() -> None:
             1,
             "How far below the true VE the lower limit may lie.",
         )
-        options.level("Level (%)")
+        options.level()
     options.percentage(
         "Power (%), optional",
         "plan.screening_power",

@@ -91,8 +91,7 @@ def model_choices() -> None:
             _SCALINGS,
             format_func=_SCALINGS.__getitem__,
             help="Widens the intervals when rows scatter more than chance allows. Farrington "
-            "(1993) "
-            "takes the scale from the larger model, with the terms as factors.",
+            "(1993) takes the scale from the larger model, with the terms as factors.",
             **choice("scaling"),
         )
         if analysis.screening.scaling == GIVEN:

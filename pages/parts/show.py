@@ -96,9 +96,12 @@ def table(
     shown = frame if len(frame) <= _MOST_ROWS else frame.iloc[[*range(_MOST_ROWS - 1), -1]]
 
     def cell(value: object, is_label: bool) -> str:
-        first, bracket, rest = _text(value).partition(" (")
-        split = stacked and bracket and not is_label
-        return f"{first} <small>({rest}</small>" if split else _text(value)
+        first, bracket, rest = _text(value).partition(" (")  # An interval stays in one piece.
+        return (
+            f'{first} <span class="bracket">({rest}</span>'
+            if bracket and not is_label
+            else _text(value)
+        )
 
     def row(values: Iterable[object], tag: str) -> str:
         cells = (
@@ -112,7 +115,7 @@ def table(
     st.html(
         f'<div class="scrolls{" long" if len(shown) > unrolled else ""}" '
         f'tabindex="0" role="region" aria-label="{escape(label)}">'
-        f'<table class="results{" with-total" if total else ""}">'
+        f'<table class="results{" with-total" * total}{" stacked" * stacked}">'
         f"<thead>{row(frame.columns, 'th')}</thead><tbody>{body}</tbody></table></div>"
     )
     if len(shown) < len(frame):

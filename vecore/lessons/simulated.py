@@ -42,12 +42,11 @@ def _selection(ve: float, other: float, beta: float, known: float) -> Shown:
         histograms({"": found}, "Estimated VE", ve / 100),
         (
             "Nine corrected estimates in ten lie within a range of "
-            f"{points(_spread(found['Corrected']))}, "
-            f"against {points(_spread(found['True']))} with every case tested.",
+            f"{points(_spread(found['Corrected']))}, against {points(_spread(found['True']))} "
+            "with every case tested.",
             f"{_SEASONS:,} simulated seasons of 12 weeks, with 1,000 children a group. Up to 40% "
-            "of "
-            "vaccinated cases are tested, and 25% of the others. The dashed line is the VE per "
-            "exposure; attack rates give a little less, since the unvaccinated use up their "
+            "of vaccinated cases are tested, and 25% of the others. The dashed line is the VE "
+            "per exposure; attack rates give a little less, since the unvaccinated use up their "
             "susceptibles sooner. After Figure 1 of Halloran and Longini (2001).",
         ),
     )
@@ -89,14 +88,13 @@ def _exposure(ve: float, validated: float, error: float) -> Shown:
         (
             f"Augmented weighting gives {percent(_middle(augmented))} with a spread of "
             f"{points(_spread(augmented))}, and taking the guess as true "
-            f"{percent(_middle(guess))}. "
-            "A spread is the range of the middle 90%.",
+            f"{percent(_middle(guess))}. A spread is the range of the middle 90%.",
             f"{_TRIALS} simulated trials of {exposure.PARTNERSHIPS:,} couples with one partner "
             "infected, and a VE against susceptibility of "
-            f"{round_percent(exposure.VE_SUSCEPTIBILITY)}. "
-            "All guess their number of contacts and call it high or low; only the validated count "
-            "them. Halloran and Longini (2001, Figure 4) only outline their model, so ours is a "
-            "simplification. The methods page of the docs gives it.",
+            f"{round_percent(exposure.VE_SUSCEPTIBILITY)}. All guess their number of contacts and "
+            "call it high or low; only the validated count them. Halloran and Longini (2001, "
+            "Figure 4) only outline their model, so ours is a simplification. The methods page "
+            "of the docs gives it.",
         ),
     )
 

@@ -48,11 +48,9 @@ def _hidden(other: float, ve: float, tests: float, school: float) -> Shown:
         hidden_vaccine(cases[0] * design.share[0], cases[0], found),
         (
             "A real example: in a school trial, 430 of 2,525 vaccinated children fell ill, and "
-            "567 "
-            f"of 2,331 on placebo, a VE of {percent(school_trial(0))}. If {school:g}% of the "
-            "placebo "
-            f"group's illness was something else, as common in both groups, VE against influenza "
-            f"was {percent(school_trial(school / 100))}.",
+            f"567 of 2,331 on placebo, a VE of {percent(school_trial(0))}. If {school:g}% of the "
+            "placebo group's illness was something else, as common in both groups, VE against "
+            f"influenza was {percent(school_trial(school / 100))}.",
             "The picture is the hypothetical trial of Halloran and Longini (2001): 1,000 children "
             "a group, a tenth of the unvaccinated with influenza, and tests that turn out as "
             "expected.",
@@ -104,11 +102,10 @@ def _controls(ve: float, rate: float, year: float) -> Shown:
         control_curves(years, ve / 100, round(year)),
         (
             "A leaky vaccine cuts everyone's rate; an all-or-none vaccine makes some immune and "
-            "leaves the rest as they were. Neither wanes here, so a trend comes from the choice of "
-            "controls alone. Controls not yet ill are taken at the start of the year, so a leaky "
-            "vaccine shows a little under its true VE. There are 1,000 people a group. After "
-            "Table 8.2 of Halloran, Longini "
-            "and Struchiner (2010).",
+            "leaves the rest as they were. Neither wanes here, so a trend comes from the choice "
+            "of controls alone. Controls not yet ill are taken at the start of the year, so a "
+            "leaky vaccine shows a little under its true VE. There are 1,000 people a group. "
+            "After Table 8.2 of Halloran, Longini and Struchiner (2010).",
         ),
         pd.DataFrame(table),
     )

@@ -14,7 +14,8 @@ from vecore.arrays import Array, Index
 from vecore.errors import InputError, check_whole
 from vecore.line_list.dates import Days, as_day
 from vecore.line_list.histories import WEEK, Cases, FollowUp, Histories
-from vecore.line_list.records import POSITIVE, Events, LeftOut, Records, row_numbers
+from vecore.line_list.left_out import LeftOut, row_numbers
+from vecore.line_list.records import POSITIVE, Events, Records
 from vecore.over_time.season import check_cells
 from vecore.result import Caution
 from vecore.tables.checks import check_table

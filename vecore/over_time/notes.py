@@ -127,9 +127,9 @@ def method_notes(
     yield from _share_notes(season, method, places)
     if method.period_length:
         yield (
-            f"Time at risk lost half a period for each "
-            f"estimated true case{' that no positive test had removed' * season.rates}. "
-            f"A period is {count(method.period_length)} in the unit of time at risk."
+            "Time at risk lost half a period for each estimated true "
+            f"case{' that no positive test had removed' * season.rates}. A period is "
+            f"{count(method.period_length)} in the unit of time at risk."
         )
         full = observed.size.sum(axis=-1) * method.unit
         if season.rates and (found.time < (1 - _MATERIAL) * full)[:, places].any():

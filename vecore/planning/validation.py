@@ -211,7 +211,7 @@ class ValidationPlan:
             "True cases among them": table["true_share"].map(percent),
         }
         for short, name in (("best", BEST), ("even", EVEN)):
-            shown[f"{name}: tests (chance of no positive)"] = [
+            shown[f"{name} (chance of no positive)"] = [
                 f"{tests:,.0f} ({percent(chance)})" if tests else "0"
                 for tests, chance in table[[f"{short}_tests", f"{short}_no_positive"]].to_numpy()
             ]

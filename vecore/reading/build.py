@@ -259,8 +259,8 @@ def _stacked_by(body: pd.DataFrame, used: Mask, recipe: Recipe) -> tuple[str, ..
 def _stacked(headings: tuple[str, ...]) -> str:
     return (
         "Several rows have the same stratum and group, and differ in "
-        f"{listing(map(quoted, headings))}. "
-        "Keep one value of each with a filter, make them part of the stratum, or add the rows up."
+        f"{listing(map(quoted, headings))}. Keep one value of each with a filter, make them part "
+        "of the stratum, or add the rows up."
     )
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 
 from vecore.errors import InputError, check_choice
 from vecore.line_list.dates import read_dates
-from vecore.line_list.records import ROW, read_results, result_meaning
+from vecore.line_list.left_out import ROW
+from vecore.line_list.records import read_results, result_meaning
 from vecore.reading import words
 from vecore.reading.build import Reading
 from vecore.reading.sheet import Row, Sheet

@@ -51,10 +51,10 @@ def bayesian(view: BayesianView, shown: Analysis) -> str:
         "The test was taken as perfect.",
         len(shown.data.strata) > 1
         and COMBINING["standardized" if view.problem.with_overall else None],
-        f"Results are posterior means (or medians, where the notes say so) with "
+        "Results are posterior means (or medians, where the notes say so) with "
         f"{round_percent(shown.level)} "
-        f"{'highest-density' if shown.bayes.shortest else 'equal-tailed'} "
-        f"intervals, from {view.draws:,} independent draws with seed {choices.seed}.",
+        f"{'highest-density' if shown.bayes.shortest else 'equal-tailed'} intervals, from "
+        f"{view.draws:,} independent draws with seed {choices.seed}.",
     )
 
 
@@ -165,7 +165,6 @@ def screening_plan(analysis: Analysis) -> str:
     plan = analysis.plan
     return (
         "The number of cases follows Farrington 1993, for a VE of "
-        f"{round_percent(plan.screening_ve)}, "
-        f"a coverage of {round_percent(plan.coverage)} and a {round_percent(analysis.level)} "
-        "interval."
+        f"{round_percent(plan.screening_ve)}, a coverage of {round_percent(plan.coverage)} and a "
+        f"{round_percent(analysis.level)} interval."
     )

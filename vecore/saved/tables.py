@@ -7,7 +7,7 @@ import pandas as pd
 
 from vecore.dataset import Dataset
 from vecore.line_list.covariates import compare_groups
-from vecore.line_list.records import ROW, row_numbers
+from vecore.line_list.left_out import ROW, row_numbers
 from vecore.line_list.weekly import LineList
 from vecore.reading.line_list import LineListFile
 from vecore.reading.recipe import Recipe

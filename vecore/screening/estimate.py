@@ -130,8 +130,7 @@ def screening_ve(
         by_row, total = widened(by_row, variances[0], level), widened(total, variances[1], level)
         notes.append(
             f"The intervals for VE allow for each coverage figure coming from {survey_size:,g} "
-            "people. "
-            "Rows with equal coverage are taken to share one figure."
+            "people. Rows with equal coverage are taken to share one figure."
         )
     if overall is None:
         found = _table(names.tolist(), by_row)

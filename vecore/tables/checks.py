@@ -178,8 +178,8 @@ def layout_problems(places: Places) -> Iterator[str]:
                 ~present[stratum].all(axis=1) & ~pd.Index(stratum).duplicated(),
                 lambda at: (
                     "this stratum has no row for the group "
-                    f"{quoted(labels[int(np.argmax(group != group[at]))])}. "
-                    "Add that row, or leave the stratum out."
+                    f"{quoted(labels[int(np.argmax(group != group[at]))])}. Add that row, or "
+                    "leave the stratum out."
                 ),
             )
 

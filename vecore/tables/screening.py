@@ -167,7 +167,7 @@ def _row_problems(values: dict[str, "pd.Series[Any]"], places: checks.Places) ->
         ~coverage.between(0, 1, "neither") & ((cases > 0) | (coverage > 1)),
         lambda at: (
             f"{quoted('coverage')} "
-            f"{'is undefined' if np.isnan(coverage[at]) else f'comes to {coverage[at]:.1%}'}. "
-            "It must be above 0% and below 100%. Correct it, or leave the row out."
+            f"{'is undefined' if np.isnan(coverage[at]) else f'comes to {coverage[at]:.1%}'}. It "
+            "must be above 0% and below 100%. Correct it, or leave the row out."
         ),
     )
