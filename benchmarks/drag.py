@@ -1,11 +1,9 @@
-"""The sensitivity page against a plain Streamlit page: first load, updates a second, memory."""
+"""The sensitivity page against a plain Streamlit page: updates a second during a drag."""
 
 import asyncio
-import statistics
 import sys
 from time import perf_counter
 
-import psutil
 from playwright.async_api import Browser, Page, async_playwright
 
 from tests.browser.harness import find_chromium, serving
@@ -32,26 +30,10 @@ COUNT_FRAMES = """() => {
 }"""
 
 
-async def load(browser: Browser, address: str) -> tuple[Page, float, float]:
-    """A page in a browser with an empty cache; seconds to its answer, and to its first contours."""
+async def loaded(browser: Browser, address: str) -> Page:
     page = await browser.new_page(viewport={"width": 1366, "height": 768})
-    start = perf_counter()
-    await page.goto(address, wait_until="commit")
-    await page.wait_for_function("document.querySelector('.answer')?.textContent")
-    answer = perf_counter() - start
+    await page.goto(address)
     await page.wait_for_function(TWO_DRAWN)
-    return page, answer, perf_counter() - start
-
-
-async def first_loads(browser: Browser, address: str, name: str) -> Page:
-    times = []
-    for _ in range(5):
-        page, *seconds = await load(browser, address)
-        await page.close()
-        times.append(seconds)
-    answer, contours = map(statistics.median, zip(*times, strict=True))
-    print(f"{name}: answer after {answer:.2f} s, contours after {contours:.2f} s")
-    page, *_ = await load(browser, address)
     await asyncio.sleep(4)
     return page
 
@@ -95,14 +77,12 @@ async def plain_rate(page: Page) -> float:
 async def main() -> None:
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=find_chromium())
-        with serving() as (address, server):
-            page = await first_loads(browser, f"{address}/sensitivity", "vecore")
+        with serving() as (address, _):
+            page = await loaded(browser, f"{address}/sensitivity")
             live = await live_rate(page)
-            await asyncio.sleep(1)
-            print(f"server memory: {psutil.Process(server.pid).memory_info().rss / 1e6:.0f} MB")
             await page.close()
         with serving(PLAIN, cwd=APP_FOLDER) as (address, _):
-            plain = await plain_rate(await first_loads(browser, address, "plain page"))
+            plain = await plain_rate(await loaded(browser, address))
     print(f"updates a second: {live:.1f} against {plain:.2f}, {live / plain:.0f} times")
 
 
