@@ -246,11 +246,18 @@ def test_columns_that_would_mislead_are_pointed_out():
     assert "status at the end" not in notes()
     for group in (people["vaccine"].fillna("none"), people["vaccine"].notna().map(str)):
         assert "status at the end" in notes(people.assign(group=group))
+    assert "misspelt" in notes(people.assign(group=["unvacinated", *people["group"][1:]]))
     assert "every illness counts" in notes(visits=visits.drop(columns="result"))
     assert "check the year" in notes(
         people.assign(vaccinated_on=people["vaccinated_on"] + pd.DateOffset(years=9))
     )
 
 
-def test_capitals_do_not_make_another_group():
-    assert cells(counted(PEOPLE.replace("nasal", "Nasal", 1))) == cells(counted())
+@pytest.mark.parametrize("spelling", ["Nasal", "nasal.", "ｎａｓａｌ"])
+def test_a_slip_in_spelling_does_not_make_another_group(spelling):
+    assert cells(counted(PEOPLE.replace("nasal", spelling, 1))) == cells(counted())
+
+
+def test_ids_that_a_spreadsheet_wrote_as_decimals():
+    people, visits = PEOPLE.replace("\na,", "\n7,"), VISITS.replace("\na,", "\n7.0,")
+    assert cells(counted(people, visits)) == cells(counted())

@@ -1,5 +1,6 @@
 """The people of a line list, checked and as arrays."""
 
+import unicodedata
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,10 +12,13 @@ from vecore.errors import InputError
 from vecore.line_list.dates import Dates, Days, read_dates
 from vecore.line_list.left_out import LeftOut
 from vecore.reading.words import matches
+from vecore.result import Caution
 from vecore.tables.checks import as_labels
 from vecore.tables.groups import VACCINATED, is_reference
 from vecore.tables.schema import WHOLE_TABLE
-from vecore.wording import quoted
+from vecore.wording import listing, quoted
+
+_FEW_PEOPLE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +71,12 @@ class People:
         strata = tuple(stratum.unique())
         groups = tuple(dict.fromkeys([*vaccine[vaccine != ""].unique(), *group.unique()]))
         start, joined = places(group, groups), places(vaccine, groups)
+        members = np.bincount(np.append(start, joined[joined >= 0]), minlength=len(groups))
+        if (rare := members < min(_FEW_PEOPLE, len(start) / 100)).any():
+            names = listing(quoted(groups[place]) for place in np.flatnonzero(rare))
+            left_out.notes.append(
+                Caution(f"Hardly anyone is in {names}. Is that a misspelt group?")
+            )
         return cls(
             np.flatnonzero(usable),
             pd.Index(ids[usable]),
@@ -81,8 +91,8 @@ class People:
 
 def places(labels: "pd.Series[Any]", names: tuple[str, ...]) -> Index:
     """Each label's place among the names, or -1."""
-    known = {name.casefold(): place for place, name in enumerate(names)}
-    found = np.array([known.get(label.casefold(), -1) for label in labels.cat.categories])
+    known = {_spelling(name): place for place, name in enumerate(names)}
+    found = np.array([known.get(_spelling(label), -1) for label in labels.cat.categories])
     return np.asarray(found[labels.cat.codes.to_numpy()])
 
 
@@ -122,14 +132,18 @@ def _groups(
 
 
 def _one_spelling(left_out: LeftOut, *columns: "pd.Series[Any]") -> list["pd.Series[Any]"]:
-    """Labels that differ only in capitals become the commonest of them."""
+    """Labels that differ only in capitals, accents' encoding or a full stop become the commonest of them."""
     usual: dict[str, str] = {}
     counts = pd.concat([column.value_counts().rename(str) for column in columns])
     for label in counts.sort_values(ascending=False, kind="stable").index:
-        if usual.setdefault(label.casefold(), label) != label:
+        if usual.setdefault(_spelling(label), label) != label:
             left_out.notes.append(
-                f"{quoted(label)} was taken as {quoted(usual[label.casefold()])}."
+                f"{quoted(label)} was taken as {quoted(usual[_spelling(label)])}."
             )
     if len(usual) == counts.index.nunique():
         return list(columns)
-    return [as_labels(column.map(lambda label: usual[label.casefold()])) for column in columns]
+    return [as_labels(column.map(lambda label: usual[_spelling(label)])) for column in columns]
+
+
+def _spelling(label: str) -> str:
+    return unicodedata.normalize("NFKC", label).casefold().removesuffix(".")

@@ -60,6 +60,8 @@ class Records:
         if "result" not in visits:
             left_out.notes.append(NO_RESULTS)
         attended = _events("visits", visits, person, left_out)
+        if "result" in visits and not attended.result.any():
+            left_out.notes.append(Caution("No visit has a test result. Is that the right column?"))
         if not len(attended.rows):
             raise InputError("None of the visits can be used.", *left_out.notes)
         tests = None if external is None else _external(external, known, left_out)
@@ -105,10 +107,7 @@ def _ids(*columns: "pd.Series[Any]") -> list["pd.Series[Any]"]:
     if all(column.dtype == np.int64 for column in columns):
         return [column.reset_index(drop=True) for column in columns]
     texts = (column.astype(str).fillna("").reset_index(drop=True).str.strip() for column in columns)
-    return [
-        text if isinstance(column.dtype, pd.StringDtype) else text.str.removesuffix(".0")
-        for column, text in zip(columns, texts, strict=True)
-    ]
+    return [text.str.replace(r"^(\d+)\.0$", r"\1", regex=True) for text in texts]
 
 
 def _events(name: str, table: pd.DataFrame, cell: Index, left_out: LeftOut) -> Events:
