@@ -70,9 +70,9 @@ with st.container(key="lesson"):
     ):
         with column:
             control(slider)
+    show.prose(*shown.more)
     if shown.table is not None:
         show.table(shown.table, "The chosen year")
-    show.prose(*shown.more)
 show.aside("The link to this lesson, with these settings:")
 st.code(
     f"{(st.context.url or '/learn').split('?')[0]}?{urlencode(link)}",

@@ -16,6 +16,7 @@ from vecore.live import LiveView
 from vecore.plots.figure import diverging
 from vecore.plots.forest import forest
 from vecore.validation.choices import BetaChoices
+from vecore.wording import shortened_apart
 
 
 def live(analysis):
@@ -92,3 +93,15 @@ def test_any_table_can_be_drawn(table, overall, correction):
     )
     text = json.dumps([live(analysis), forest_of(analysis).to_json()], allow_nan=False)
     assert "nan" not in text.lower()
+
+
+def test_long_labels_stay_apart_when_they_are_cut():
+    labels = [f"Children under five years of the {x}ern district" for x in ("north", "south")]
+    assert shortened_apart([*labels, "5-9", "5-9"], 15) == [
+        "…northern dist…",
+        "…southern dist…",
+        "5-9",
+        "5-9",
+    ]
+    middles = ["x" * 30 + a + "y" * 30 + b + "z" * 30 for a in "12" for b in "12"]
+    assert len(set(shortened_apart(middles, 15))) == 4

@@ -6,6 +6,7 @@ looks them up and combines them.
 
 from collections.abc import Sequence
 from dataclasses import astuple, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -82,7 +83,7 @@ class LiveView:
             "riskScale": 1 if self.counts.rates else 100,
             "cells": cells,
             "lastStep": STEPS,
-            "shortStrata": [wording.shortened(name, 44) for name in self.counts.strata],
+            "shortStrata": wording.shortened_apart(self.counts.strata, 44),
             "overall": {
                 "weights": self.model.weights.tolist(),
                 "meanOfRatios": self.model.method == "mean_ratio",
@@ -100,6 +101,10 @@ class LiveView:
     @property
     def names(self) -> list[str]:
         return list(self.result.table["stratum"])
+
+    @cached_property
+    def _short(self) -> dict[str, str]:
+        return dict(zip(self.names, wording.shortened_apart(self.names, 15), strict=True))
 
     def _row_of(self, name: str) -> int | None:
         """The stratum behind a row of the result; None for an Overall of several."""
@@ -120,7 +125,7 @@ class LiveView:
         return [
             {
                 "name": name,
-                "short": wording.shortened(name, 15),
+                "short": self._short[name],
                 "stratum": self._row_of(name),
                 "rough": self._rough(self._row_of(name)),
                 "resting": ["" if np.isnan(each) else wording.percent(each) for each in row[1:]],
@@ -154,13 +159,20 @@ class LiveView:
         mark = (geometric_mean(self.beta) if row is None else self.beta[row]) if marked else None
         figures = [
             contours(
-                surface, quantity, name, groups, level, threshold, self._moves_together(name), mark
+                surface,
+                quantity,
+                self._short[name],
+                groups,
+                level,
+                threshold,
+                self._moves_together(name),
+                mark,
             )
             for quantity in ("ve", "lower")
         ]
         if row is not None:
             curves = surfaces.risk_curves(self.model, row, self.ends[:, row])
-            figures.append(risk_plot(curves, name, groups, level, self.counts.rates))
+            figures.append(risk_plot(curves, self._short[name], groups, level, self.counts.rates))
         return figures
 
     def tipping_sentences(self, name: str) -> list[str]:

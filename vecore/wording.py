@@ -1,6 +1,7 @@
 """How numbers and lists are written, wherever they are shown."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 NO_ESTIMATE = "no estimate"
@@ -26,8 +27,7 @@ def points(difference: float) -> str:
     """A difference between two VEs."""
     if not difference < 1e3:
         return "over 100,000 points"
-    amount = round(100 * difference, 1)
-    return f"{amount:,g} point{'s' * (amount != 1)}"
+    return f"{100 * difference:,.1f} points"
 
 
 def interval(lower: float, upper: float) -> str:
@@ -86,6 +86,25 @@ def shortened(text: str, longest: int) -> str:
     """Text cut in the middle, since labels often differ only at their ends."""
     half = (longest - 1) // 2
     return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
+
+
+def shortened_apart(labels: Sequence[str], longest: int) -> list[str]:
+    """Shortened labels that stay different: those that would not are cut to where they differ."""
+    short = [shortened(label, longest) for label in labels]
+    for text in [text for text, times in Counter(short).items() if times > 1]:
+        places = [place for place, each in enumerate(short) if each == text]
+        if len(alike := {labels[place] for place in places}) == 1:
+            continue
+        first, last = min(alike), max(alike)
+        shared = next(
+            (at for at, (a, b) in enumerate(zip(first, last, strict=False)) if a != b), len(first)
+        )
+        start = max(first.rfind(" ", 0, shared) + 1, shared - longest // 3)
+        rest = [f"…{labels[place][start:]}" for place in places]
+        cut = [x if len(x) <= longest else f"{x[: longest - 1]}…" for x in rest]
+        for place, each in zip(places, cut, strict=True):
+            short[place] = each if len(set(cut)) == len(alike) else f"{each} #{place + 1}"
+    return short
 
 
 def rows_named(numbers: Sequence[int]) -> str:

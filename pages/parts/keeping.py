@@ -49,7 +49,7 @@ def browser_copy(list_all: bool) -> None:
         "listAll": list_all,
     }
     components.mount(
-        ("dom.js", "typing.js", "keeper.js"), "keeper", data, on_restore_change=_restore
+        ("dom.js", "typing.js", "focus.js", "keeper.js"), "keeper", data, on_restore_change=_restore
     )
     with st.container(key="opened"):
         show.problems(st.session_state.pop("not opened", ()))

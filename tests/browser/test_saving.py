@@ -105,16 +105,16 @@ def test_two_tabs_keep_their_own_work_and_start_over_clears_one(visit):
     settle(first)
     second = visit("plan", beside=first)
     button(second, "Restore").click()
-    expect(second.locator(".answer")).to_contain_text("20 points")
+    expect(second.locator(".answer")).to_contain_text("20.0 points")
     settle(second)
     enter(second, "Width (points)", 40)
     for page, width in ((first, 20), (second, 40)):
         page.reload()
-        expect(page.locator(".answer")).to_contain_text(f"{width} points")
+        expect(page.locator(".answer")).to_contain_text(f"{width}.0 points")
         settle(page)
     button(second, "Start over").click()
     button(second, "Clear this tab's work").click()
-    expect(second.locator(".answer")).to_contain_text("25 points")
+    expect(second.locator(".answer")).to_contain_text("25.0 points")
     settle(second)
     go_to(second, "Report")
     button(second, "Delete").click()  # The first tab's copy, which that tab then writes again.
@@ -123,7 +123,7 @@ def test_two_tabs_keep_their_own_work_and_start_over_clears_one(visit):
     second.reload()
     button(second, "Restore").click()
     go_to(second, "Plan")
-    expect(second.locator(".answer")).to_contain_text("20 points")
+    expect(second.locator(".answer")).to_contain_text("20.0 points")
     assert second.evaluate("async () => (await vecoreKeeper.copies.all()).length") == 1
 
 
@@ -139,5 +139,13 @@ def test_work_outlives_the_server(browser):
             "(old) => vecoreKeeper.data.session !== old", arg=session, timeout=45_000
         )
         settle(page)
-        expect(page.locator(".answer")).to_contain_text("20 points")
+        expect(page.locator(".answer")).to_contain_text("20.0 points")
     page.close()
+
+
+def test_the_keyboard_follows_into_a_page_and_a_popover(visit):
+    page = visit("report")
+    page.get_by_role("link", name="Plan", exact=True).press("Enter")
+    expect(page.get_by_role("heading", name="How many tests")).to_be_focused()
+    button(page, "Start over").press("Enter")
+    expect(button(page, "Clear this tab's work")).to_be_focused()

@@ -118,7 +118,7 @@ def test_tests_that_are_all_alike_still_vary():
     ve, lower, upper = row(result)
     assert ve == upper == 1
     assert 0.3 < lower < 0.7
-    assert said(result, "Jeffreys Beta")
+    assert said(result, "Jeffreys")
     assert row(over_time_ve(counts(((1000, 0, 0, 0), (1000, 50, 50, 25)))))[1] < 0.95
 
 

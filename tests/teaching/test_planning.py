@@ -125,7 +125,7 @@ def test_a_plan_that_fails_in_simulated_studies_is_raised():
     sparse = Dataset("", "counts", counts(*[((1000, 60, 12, 2), (1000, 150, 15, 10))] * 30))
     plan = ValidationPlan(replace(Analysis.start(sparse), plan=PlanChoices(from_table=True)))
     _, lower, upper = plan.design.simulated(plan.tests[BEST], 0.95, 4000, seed=5)
-    assert np.mean((lower < 0.9) & (upper > 0.9)) > 0.88
+    assert np.mean((lower < 0.9) & (upper > 0.9)) > 0.9
 
 
 def test_exact_screening_power_against_a_sum_over_the_binomial():

@@ -105,6 +105,8 @@ class BayesianView:
         model, rows = self._variations(
             "comparison", lambda: [*map(self._problem, sources.values())], level
         )
+        if model == self.main.model and self.choices.source in sources.values():
+            rows[list(sources.values()).index(self.choices.source)] = self.main.estimates(level)
         tables = {
             f"Bayesian, {name}": each.assign(stratum=self.problem.names)[["stratum", *each]]
             for name, each in zip(sources, rows, strict=True)

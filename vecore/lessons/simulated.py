@@ -81,14 +81,15 @@ def _exposure(ve: float, validated: float, error: float) -> Shown:
     found = exposure.estimates(_TRIALS, ve / 100, validated / 100, error)
     alone, score, augmented, guess, coarse = found.values()
     return Shown(
-        f"Estimates from the validated couples alone spread over {points(_spread(alone))}; with "
-        f"the others brought in by mean score, over {points(_spread(score))}. Taking high or low "
-        f"as the exposure gives {percent(_middle(coarse))}, for a true {ve:g}%.",
+        f"The validated couples alone give a spread of {points(_spread(alone))}; bringing in the "
+        f"others, {points(_spread(score))}. With no validation, a true {ve:g}% comes out as "
+        f"{percent(_middle(guess))} from the guesses, and {percent(_middle(coarse))} from high or "
+        "low.",
         histograms({"": found}, "Estimated VE against infectiousness", ve / 100),
         (
-            f"Augmented weighting gives {percent(_middle(augmented))} with a spread of "
-            f"{points(_spread(augmented))}, and taking the guess as true "
-            f"{percent(_middle(guess))}. A spread is the range of the middle 90%.",
+            "Mean score lets each validated couple stand for others like it. Augmented weighting "
+            f"uses the guesses too, and its spread is {points(_spread(augmented))}. A spread is "
+            "the range of the middle 90%.",
             f"{_TRIALS} simulated trials of {exposure.PARTNERSHIPS:,} couples with one partner "
             "infected, and a VE against susceptibility of "
             f"{round_percent(exposure.VE_SUSCEPTIBILITY)}. All guess their number of contacts and "

@@ -102,7 +102,8 @@ def _controls(ve: float, rate: float, year: float) -> Shown:
         control_curves(years, ve / 100, round(year)),
         (
             "A leaky vaccine cuts everyone's rate; an all-or-none vaccine makes some immune and "
-            "leaves the rest as they were. Neither wanes here, so a trend comes from the choice "
+            "leaves the rest as they were.",
+            "Neither wanes here, so a trend comes from the choice "
             "of controls alone. Controls not yet ill are taken at the start of the year, so a "
             "leaky vaccine shows a little under its true VE. There are 1,000 people a group. "
             "After Table 8.2 of Halloran, Longini and Struchiner (2010).",

@@ -132,7 +132,7 @@ def _groups(
 
 
 def _one_spelling(left_out: LeftOut, *columns: "pd.Series[Any]") -> list["pd.Series[Any]"]:
-    """Labels that differ only in capitals, accents' encoding or a full stop become the commonest of them."""
+    """Labels that differ only by a slip, such as a capital, become the commonest of them."""
     usual: dict[str, str] = {}
     counts = pd.concat([column.value_counts().rename(str) for column in columns])
     for label in counts.sort_values(ascending=False, kind="stable").index:

@@ -20,6 +20,7 @@ from vecore.validation.cells import PERFECT, Cells
 from vecore.validation.notes import feasibility_notes
 from vecore.wording import count, listing, p_value, percent
 
+EVERY_RESAMPLE = "Every resample gave an estimate: none was undefined."
 _MATERIAL = 0.1
 _FEW_TESTS = 3
 
@@ -176,7 +177,7 @@ def resampling_notes(
     what = "people" if people else "the counts, which takes each case as independent"
     yield f"Intervals are percentiles of {resamples:,} bootstrap resamples of {what}."
     if not undefined.any():
-        yield "No resample was undefined."
+        yield EVERY_RESAMPLE
     else:
         names = [*season.strata, OVERALL]
         rows = listing(
@@ -190,7 +191,7 @@ def resampling_notes(
         yield Caution(note) if undefined.max() > _MATERIAL * resamples else note
     used = np.isin(np.arange(len(season.groups)), [*places, method.reference])
     if (none := used & bootstrap.without_cases(season.observed, method)).any():
-        yield f"No cases in {_cells(season, none)}, so resamples draw them from the Jeffreys Gamma."
+        yield f"No cases in {_cells(season, none)}, so the intervals allow for unseen ones."
     if method.tests != "none":
         yield from _jeffreys_notes(season, method, drawn, used)
 
@@ -199,13 +200,13 @@ def _jeffreys_notes(season: Season, method: Method, drawn: Resampled, used: Mask
     flat = used & bootstrap.one_sided(season.observed, method)
     if flat.any():
         yield (
-            f"Every test gave the same result in {_cells(season, flat)}, so resamples draw that "
-            "share from the Jeffreys Beta."
+            f"Every test gave the same result in {_cells(season, flat)}. The intervals still let "
+            "that share vary, by Jeffreys' method."
         )
     if (lost := used & ~flat & (drawn.without_tests > 0)).any():
         yield (
-            f"Resamples with no test in {_cells(season, lost)} drew that share from the Jeffreys "
-            f"Beta: at most {drawn.without_tests[lost].max():,} for a cell."
+            f"In up to {drawn.without_tests[lost].max():,} of the resamples, no test fell in "
+            f"{_cells(season, lost)}. The share then came from the observed tests."
         )
     tested, positive = (values.sum(axis=-1) for values in method.tests_used(season.observed))
     cases, share = season.observed.cases.sum(axis=-1), np.nan_to_num(divide(positive, tested))
@@ -215,7 +216,7 @@ def _jeffreys_notes(season: Season, method: Method, drawn: Resampled, used: Mask
     if (sparse := (flat.sum(axis=0) > 1) & (abs(shift) > allowed * (cases * share).sum(0))).any():
         yield Caution(
             f"The strata are sparse: in several, every test gave the same result in the "
-            f"{listing(np.array(season.groups)[sparse])} group. The Jeffreys draws add up there, "
+            f"{listing(np.array(season.groups)[sparse])} group. The allowances for that add up, "
             "and the interval for Overall may miss the truth. Merge strata."
         )
 

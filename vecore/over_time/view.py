@@ -12,12 +12,13 @@ from vecore.arrays import Array, divide
 from vecore.counts import Counts
 from vecore.dataset import Dataset
 from vecore.errors import InputError
-from vecore.estimates import NON_SPECIFIC, estimates_as_text, heading
+from vecore.estimates import CORRECTED, NON_SPECIFIC, estimates_as_text, heading
 from vecore.line_list.covariates import compare_groups
 from vecore.line_list.histories import WEEK
 from vecore.over_time.bootstrap import Progress
 from vecore.over_time.choices import SeasonChoices
 from vecore.over_time.estimate import OverTimeResult, Study
+from vecore.over_time.notes import EVERY_RESAMPLE
 from vecore.over_time.rates import Method, published_profile
 from vecore.result import Caution, cautions_first
 from vecore.tables.samples import SAMPLES
@@ -31,7 +32,6 @@ SHARE_NAMES = {
     "smoothed": "Smoothed over periods",
     "profile": "Season's times a profile",
 }
-_NOTHING_UNDEFINED = "No resample was undefined."
 
 
 class SeasonView:
@@ -55,6 +55,7 @@ class SeasonView:
         self.group = choices.group if choices.group in compared else first
         columns = {"none": "cases", "internal": "tested", "all": "external_tested"}
         self.tests = [name for name, column in columns.items() if column in table]
+        self.names = TEST_NAMES if "all" in self.tests else TEST_NAMES | {"internal": CORRECTED}
         self.leading = self.tests[min(1, len(self.tests) - 1)]
         self.share = choices.share if data.periods > 1 else "season"
         found = self._estimate([self._method(each, self.share) for each in self.tests], progress)
@@ -106,7 +107,7 @@ class SeasonView:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {TEST_NAMES[tests]: self._rows(result) for tests, result in self.results.items()}
+        return {self.names[tests]: self._rows(result) for tests, result in self.results.items()}
 
     @cached_property
     def notes(self) -> list[str]:
@@ -118,9 +119,9 @@ class SeasonView:
         for tests, each in own.items():
             for note in each:
                 everywhere = all(note in other for name, other in own.items() if name != "none")
-                if note != _NOTHING_UNDEFINED or all(note in other for other in own.values()):
+                if note != EVERY_RESAMPLE or all(note in other for other in own.values()):
                     shared = everywhere or tests == "none" or note.startswith("Internal and")
-                    notes.append(note if shared else type(note)(f"{TEST_NAMES[tests]}: {note}"))
+                    notes.append(note if shared else type(note)(f"{self.names[tests]}: {note}"))
         if self.leading != "none" and self.season.rates and not self.choices.period_length:
             notes.append(
                 "No time at risk was taken off for true cases: no length of a period is set."
@@ -215,14 +216,12 @@ class SeasonView:
             "Group": cells["group"],
             "Cases": cells["cases"],
             size: cells["time"],
-            f"Cases per 1,000{unit}": [_number(1000 * rate) for rate in cells["rate"]],
+            f"Cases per 1,000{unit}": _column(1000 * cells["rate"]),
         }
         if self.leading != "none":
             true = self.results[self.leading].cells
-            table["Estimated true cases"] = [
-                _number(x, "no tests") for x in true["estimated_cases"]
-            ]
-            table[f"True cases per 1,000{unit}"] = [_number(1000 * rate) for rate in true["rate"]]
+            table["Estimated true cases"] = _column(true["estimated_cases"], "no tests")
+            table[f"True cases per 1,000{unit}"] = _column(1000 * true["rate"])
         return pd.DataFrame(table)
 
     def tests_by_source(self) -> pd.DataFrame:
@@ -264,5 +263,8 @@ class SeasonView:
         return table.assign(**{name: values.ravel() for name, values in columns.items()})
 
 
-def _number(value: float, missing: str = "") -> str:
-    return f"{float(wording.number(value)):,g}" if math.isfinite(value) else missing
+def _column(values: "pd.Series[float]", missing: str = "") -> list[str]:
+    """With one number of decimals, enough for three digits of a typical value."""
+    typical = values[np.isfinite(values) & (values > 0)].median()
+    decimals = min(max(2 - math.floor(math.log10(typical)), 0), 12) if typical > 0 else 0
+    return [f"{value:,.{decimals}f}" if math.isfinite(value) else missing for value in values]

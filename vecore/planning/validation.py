@@ -18,7 +18,8 @@ MOST_STRATA = 500
 BEST, EVEN = "Best split", "Same share everywhere"
 _RISKY = 0.05  # A chance of no positive test in a whole group that is worth a caution.
 _STUDIES, _MOST_DRAWN = 4000, 400_000
-_SHORTFALL = 0.05  # In simulated power or coverage, beyond which the formula is not trusted.
+# In simulated power and coverage, beyond which the formula is not trusted.
+_SHORTFALL, _UNDERCOVERAGE = 0.05, 0.03
 
 
 class _Trial(NamedTuple):
@@ -85,7 +86,7 @@ class ValidationPlan:
             if choices.goal == POWER
             else trial.width <= choices.width * (1 + 3 * _SHORTFALL * leniently)
         )
-        return met and self._enough(tests) and trial.coverage >= self.level - _SHORTFALL
+        return met and self._enough(tests) and trial.coverage >= self.level - _UNDERCOVERAGE
 
     @property
     def headline(self) -> str:
@@ -120,7 +121,8 @@ class ValidationPlan:
         if self.budget != self.needed[BEST]:
             return (
                 f"Plan on about {tests}, of {self.design.budgets[1]:,} cases, for {goal}. The "
-                f"formula gives {self.needed[BEST]:,}, but so few fail in simulated studies."
+                f"formula gives {self.needed[BEST]:,}, but simulated studies show that to be too "
+                "few."
             )
         return (
             f"You need {tests}, of {self.design.budgets[1]:,} cases, for {goal}. Testing the same "
@@ -168,7 +170,7 @@ class ValidationPlan:
             f"Of {trial.studies:,} simulated studies with that split, {found}, and "
             f"{percent(trial.coverage)} of the intervals held the true VE."
         )
-        if flatters or trial.coverage < self.level - _SHORTFALL:
+        if flatters or trial.coverage < self.level - _UNDERCOVERAGE:
             return Caution(
                 f"{note} Trust these figures over the formula: the cells have too few positives "
                 "for it."
@@ -208,7 +210,7 @@ class ValidationPlan:
             "Stratum": table["stratum"],
             "Group": table["group"],
             "Cases": table["cases"].round(1),
-            "True cases among them": table["true_share"].map(percent),
+            "True cases among them": table["true_share"].map(percent).where(table["cases"] > 0, ""),
         }
         for short, name in (("best", BEST), ("even", EVEN)):
             shown[f"{name} (chance of no positive)"] = [

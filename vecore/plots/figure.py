@@ -18,9 +18,10 @@ Json = dict[str, Any]
 
 # From Okabe and Ito's colour-blind-safe palette; each shows on white and on near-black.
 BLUE, ORANGE, GREEN, PINK, GREY = "#1F83C3", "#D55E00", "#009E73", "#CC79A7", "#868C94"
+SKY = "#56B4E9"
 GROUP_COLOURS = (BLUE, ORANGE)
-# For any number of lines, which differ in dash as well as in colour.
-SERIES = ((BLUE, "solid"), (GREEN, "dash"), (ORANGE, "solid"), (PINK, "dashdot"), (GREY, "dot"))
+# For any number of lines. Orange is kept for the comparison group.
+SERIES = ((BLUE, "solid"), (GREEN, "dash"), (PINK, "dashdot"), (GREY, "dot"))
 INK = "#1A1D21"
 GRID = "rgba(134,140,148,0.22)"
 # VE from -100% to 100%. Pale enough throughout for dark labels, in either theme.

@@ -61,13 +61,12 @@ def ve_axis(title: str, percentages: Array, rows: int) -> Json:
 
 
 def row_axis(names: list[str], headings: Sequence[int] = ()) -> Json:
+    texts = [plain(name, 40) for name in wording.shortened_apart(names, 28)]
     stressed = headings or [row for row, name in enumerate(names) if name == OVERALL]
     return axis(
         range=[len(names) - 0.5, -0.5],
         tickvals=list(range(len(names))),
-        ticktext=[
-            f"<b>{plain(x)}</b>" if row in stressed else plain(x) for row, x in enumerate(names)
-        ],
+        ticktext=[f"<b>{x}</b>" if row in stressed else x for row, x in enumerate(texts)],
         showgrid=False,
         automargin=True,
         ticklabelstandoff=6,

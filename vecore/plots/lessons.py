@@ -12,6 +12,7 @@ from vecore.plots.figure import (
     GREY,
     ORANGE,
     PINK,
+    SKY,
     Figure,
     Json,
     axis,
@@ -28,7 +29,7 @@ _COLOURS = {
     "True": GREEN,
     "Corrected": BLUE,
     "Non-specific": GREY,
-    "Validated only": GREEN,
+    "Validated only": SKY,
     "Guess as true": PINK,
     "High or low as true": GREY,
 }
@@ -135,7 +136,17 @@ def hidden_vaccine(true: Array, cases: Array, found: dict[str, Estimate]) -> Fig
             dots(off_axis, height[:1], colour, symbol="triangle-left", size=16) | on,
         ]
         text = f"{_NAMES.get(name, name)}: <b>{percent(ve / 100)}</b>"
-        labels.append(_label(text, 100, -row, on, xanchor="right", yanchor="bottom", yshift=10))
+        labels.append(
+            _label(
+                text,
+                ve,
+                -row,
+                on,
+                xanchor="right" if ve > (least + 100) / 2 else "left",
+                yanchor="bottom",
+                yshift=10,
+            )
+        )
     settings = _layout(
         barmode="stack",
         **_STACKS,
@@ -189,9 +200,12 @@ def control_curves(years: pd.DataFrame, ve: float, year: int) -> Figure:
 
 def two_strata(rows: Cases, ve: float, together: float) -> Figure:
     coverage, traces = np.linspace(0.001, 0.999, 300), []
-    for value, colour, dash in ((ve, BLUE, "solid"), (together, ORANGE, "dash")):
+    for what, value, colour, dash in (
+        ("Each stratum", ve, BLUE, "solid"),
+        ("Added together", together, ORANGE, "dash"),
+    ):
         share = vaccinated_share(coverage, np.log(1 - value))
-        named = {"name": f"VE {percent(value)}", "showlegend": True}
+        named = {"name": f"{what}: VE {percent(value)}", "showlegend": True}
         traces.append(line(100 * coverage, 100 * share, colour, 3, dash) | named)
     x, y = 100 * rows.coverage, 100 * rows.vaccinated / rows.total
     traces += [
@@ -200,18 +214,11 @@ def two_strata(rows: Cases, ve: float, together: float) -> Figure:
         dots(x[2:], y[2:], ORANGE, symbol="diamond", size=18),
     ]
     names = ["A", "B", "A and B"]
+    # Each on its own side, since the three points can coincide.
+    sides = (("right", "bottom", -6), ("left", "top", 6), ("right", "middle", -22))
     labels = [
-        _label(
-            f"<b>{name}</b>",
-            x[at],
-            y[at],
-            _on(0),
-            xanchor="right",
-            yanchor="bottom",
-            xshift=-6,
-            yshift=4,
-        )
-        for at, name in enumerate(names)
+        _label(f"<b>{name}</b>", x[at], y[at], _on(0), xanchor=across, yanchor=up, xshift=shift)
+        for at, (name, (across, up, shift)) in enumerate(zip(names, sides, strict=True))
     ]
     percents = {"range": [0, 101], "ticksuffix": "%"}
     settings = _layout(

@@ -4,9 +4,21 @@ import numpy as np
 import pandas as pd
 
 from vecore.line_list.weekly import Weekly
-from vecore.plots.figure import GREY, SERIES, Figure, Json, axis, layout, line, plain, translucent
+from vecore.plots.figure import (
+    GREY,
+    GROUP_COLOURS,
+    SERIES,
+    Figure,
+    Json,
+    axis,
+    layout,
+    line,
+    plain,
+    translucent,
+)
 from vecore.plots.forest import forest
 
+_REFERENCE = GROUP_COLOURS[1], "solid"
 CURVES = {
     "cases": "Cases of any illness",
     "share_positive": "Share of tests positive",
@@ -32,13 +44,20 @@ def grouped_forest(
     return forest({name: with_headings(x) for name, x in tables.items()}, level, numbers, caption)
 
 
-def weekly_curve(curves: pd.DataFrame, column: str, caption: tuple[str, ...]) -> Figure:
+def weekly_curve(
+    curves: pd.DataFrame, column: str, reference: str, caption: tuple[str, ...]
+) -> Figure:
+    others = [name for name in curves["group"].unique() if name != reference]
     periods = curves["period"].unique().tolist()
     is_share = column == "share_positive"
     traces = [
-        _styled(place, str(name), rows[column] * (100 if is_share else 1))
+        _styled(
+            _REFERENCE if name == reference else _style(others.index(name)),
+            str(name),
+            rows[column] * (100 if is_share else 1),
+        )
         | {"mode": "lines+markers", "marker": {"size": 5}, "cliponaxis": False}
-        for place, (name, rows) in enumerate(curves.groupby("group", sort=False))
+        for name, rows in curves.groupby("group", sort=False)
     ]
     ticks = list(range(0, len(periods), -(-len(periods) // (8 if len(periods[-1]) < 4 else 3))))
     settings = layout(
@@ -67,7 +86,7 @@ def cumulative(weekly: Weekly) -> Figure:
         if len(dates)
     }
     traces = [
-        _styled(place - 1, name, 100 * values) | {"x": days.astype(str).tolist()}
+        _styled(_style(place - 1), name, 100 * values) | {"x": days.astype(str).tolist()}
         for place, (name, values) in enumerate(shares.items(), int("Positive tests" not in shares))
     ]
     season = {"x0": str(weekly.start), "x1": str(weekly.end + 1), "y0": 0, "y1": 1, "yref": "paper"}
@@ -84,8 +103,12 @@ def cumulative(weekly: Weekly) -> Figure:
     return Figure("vaccinations-and-positives", about, traces, settings, numbers)
 
 
-def _styled(place: int, name: str, y: object) -> Json:
-    colour, dash = SERIES[place % len(SERIES)]
+def _style(place: int) -> tuple[str, str]:
+    return SERIES[place % len(SERIES)]
+
+
+def _styled(style: tuple[str, str], name: str, y: object) -> Json:
+    colour, dash = style
     values = np.asarray(y, float)
     trace = line(np.arange(len(values), dtype=float), values, colour, dash=dash)
     return trace | {"name": plain(name, 34), "showlegend": True, "hoverinfo": "y+name"}

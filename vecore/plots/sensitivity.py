@@ -49,7 +49,7 @@ def contours(
     }
     grid |= {"showscale": False, "hoverinfo": "skip", "autocontour": False}
 
-    traces, message = [], ""
+    traces, message, flat_colour = [], "", {}
     if np.isnan(shown).any():
         message = (
             "No estimate; see the notes" if quantity == "ve" else "No bound to draw; see the notes"
@@ -57,6 +57,7 @@ def contours(
     elif np.ptp(shown) < 1e-6:
         flat = f"{shown.max():.1f}%" if shown.max() > _LOWEST_DRAWN else "Below -1000%"
         message = f"{flat} at every β shown"
+        flat_colour = {"plot_bgcolor": diverging(float(shown.max()) / 100)}
     else:
         levels = _levels(shown)
         labels = {"showlabels": True, "labelfont": {"size": 12, "color": INK}}
@@ -86,11 +87,14 @@ def contours(
     )
     centre = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.62, "showarrow": False}
     settings = _layout(
-        f"{what} (%), {plain(place, 18)}",
+        f"{what} (%), {plain(place, 22)}",
         xaxis=x_axis,
         yaxis=y_axis,
         shapes=_shading(surface),
-        annotations=[centre | {"text": message}] if message else [],
+        annotations=[centre | {"text": message, "font": {"color": INK} if flat_colour else {}}]
+        if message
+        else [],
+        **flat_colour,
     )
     x, y = np.meshgrid(*surface.axes.T)
     columns = {f"beta {groups[0]}": x, f"beta {groups[1]}": y, quantity: values}
@@ -130,7 +134,7 @@ def risk_plot(
     highest = np.nanmax(np.append(curves.risk, 0))
     top = min(np.nanmax(np.append(curves.upper, highest)), 2.5 * highest) * 1.1 * scale or 1
     settings = _layout(
-        f"{what} with {round_percent(level)} band, {plain(place, 14)}",
+        f"{what} with {round_percent(level)} band, {plain(place, 22)}",
         xaxis=log_axis("β", curves.beta.min(), curves.beta.max()),
         yaxis=axis(
             "Cases per unit of time" if per_time else "Risk of true disease (%)",

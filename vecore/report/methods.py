@@ -24,10 +24,14 @@ def sensitivity(analysis: Analysis) -> str:
     dials = [analysis.beta.dial(cell) for cell in analysis.cells]
     least, most = min(dial.lower for dial in dials), max(dial.upper for dial in dials)
     return (
-        f"To examine selective testing, {BETA} was varied in both groups over ranges within "
-        f"{number(least)} to {number(most)} (Scharfstein et al. 2006). A tipping point is the β in "
-        f"one group, the other held, at which VE or its lower {round_percent(analysis.level)} "
-        f"delta-method limit crosses {round_percent(analysis.threshold)}."
+        f"To examine selective testing, {BETA} was varied in both groups (Scharfstein et al. "
+        "2006). "
+        f"The plots cover ranges within {number(least)} to {number(most)}. A tipping point is the "
+        "β "
+        "in one group, the other held and over all values that the counts allow, at which VE or "
+        f"its lower {round_percent(analysis.level)} limit crosses "
+        f"{round_percent(analysis.threshold)}. "
+        "Limits come from the delta method, except where the notes name another."
     )
 
 

@@ -76,7 +76,9 @@ def _estimate(analysis: Analysis) -> Section:
     found, run = estimates(analysis), poolable(analysis, one_beta_per_group(analysis))[0]
     tables, numbers = {"VE by stratum": found.shown()}, {"Estimates": found.numbers()}
     if isinstance(found.main, ValidationResult):
-        tables["β and α in each cell"] = cell_summary(found.main)
+        tables["β in each cell, and α: the log odds ratio of going untested"] = cell_summary(
+            found.main
+        )
         tables["Bounds with no assumption about testing"] = bounds_summary(found.main)
         numbers |= {"Cells": found.main.cells, "Bounds": found.main.bounds}
     rows = {name: result.table for name, result in found.results.items()}
@@ -238,7 +240,11 @@ def _over_time(analysis: Analysis) -> Section:
         tables["Tests by source"] = view.tests_by_source()
     if view.data.periods > 1:
         curves = numbers["Curves"] = view.curves()
-        figures += [weekly_curve(curves, name, view.caption) for name in CURVES if name in curves]
+        figures += [
+            weekly_curve(curves, name, view.reference, view.caption)
+            for name in CURVES
+            if name in curves
+        ]
     if view.data.weekly and view.covariates:
         figures.append(cumulative(view.data.weekly))
         tables["Covariates by group"] = numbers["Covariates"] = view.covariates.table

@@ -60,8 +60,9 @@ def sparse_notes(
         _MATERIAL_SHARE * positives[side], positives[side] ** 0.5
     ):
         yield Caution(
-            f"The strata are sparse. {what} adds {count(added)} positives in all to the "
-            f"{count(positives[side])} observed in the {counts.groups[side]} group. That pulls "
+            f"The strata are sparse. {what} adds {count(added)} in all to the "
+            f"{count(positives[side])} positives observed in the {counts.groups[side]} group. "
+            "That pulls "
             f"Overall toward 0, and its interval may miss the truth. {remedy}"
         )
 

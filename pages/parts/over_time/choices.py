@@ -151,7 +151,14 @@ def selection() -> None:
         return new
 
     table = pd.DataFrame(list(betas), columns=["Stratum", "Group"]).assign(β=list(betas.values()))
-    live_editor("season betas", table, betas, apply, disabled=["Stratum", "Group"], width=520)
+    live_editor(
+        "season betas",
+        table,
+        betas,
+        apply,
+        disabled=["Stratum", "Group"],
+        column_order=["β", "Stratum", "Group"],
+    )
 
 
 def profile_editor(periods: tuple[str, ...], profile: list[float]) -> None:

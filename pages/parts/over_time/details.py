@@ -35,7 +35,7 @@ def _curves(view: SeasonView) -> None:
     drawn = [name for name in CURVES if name in curves]
     for name, column in zip(drawn, st.columns(len(drawn)), strict=True):
         with column:
-            components.figure(weekly_curve(curves, name, view.caption), name)
+            components.figure(weekly_curve(curves, name, view.reference, view.caption), name)
     if view.data.weekly:
         components.figure(cumulative(view.data.weekly), "cumulative")
 

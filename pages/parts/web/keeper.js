@@ -50,6 +50,7 @@ class Keeper {
       if (key !== heldFlag(this.id) || newValue) return;
       this.then(() => (this.hold(this.id), this.receive(this.data)));
     });
+    addEventListener("keydown", followWithFocus, true);
     this.typing = new Typing();
     // A restarted server runs nothing until it is asked, and would lose the change that asked it.
     const app = document.querySelector(".stApp");
