@@ -21,12 +21,17 @@ _opening: dict[str, tuple[object, Any]] = {}
 
 def remember(name: str, inputs: object, compute: Callable[[], T]) -> T:
     """The last result under `name`, while its inputs are equal. No cache grows past that."""
-    is_shared = name in _SHAREABLE and not state.is_touched()
-    kept = _opening if is_shared else st.session_state.setdefault("remembered", {})
-    if (found := kept.get(name)) is None or found[0] != inputs:
+    own = st.session_state.setdefault("remembered", {})
+
+    def known() -> tuple[object, Any] | None:
+        return next((x for x in (own.get(name), _opening.get(name)) if x and x[0] == inputs), None)
+
+    if (found := known()) is None:
         with st.spinner("Working…"), turn():
-            if (found := kept.get(name)) is None or found[0] != inputs:
-                found = kept[name] = inputs, compute()
+            found = known() or (inputs, compute())
+            if name in _SHAREABLE and not state.is_touched():
+                _opening[name] = found
+    own[name] = found
     return cast(T, found[1])
 
 
