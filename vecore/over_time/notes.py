@@ -129,8 +129,8 @@ def method_notes(
     if method.period_length:
         yield (
             "Time at risk lost half a period for each estimated true "
-            f"case{' that no positive test had removed' * season.rates}. A period is "
-            f"{count(method.period_length)} in the unit of time at risk."
+            f"case{' that no positive test had removed' * season.rates}. A period lasts "
+            f"{count(method.period_length)} units of time, such as days."
         )
         full = observed.size.sum(axis=-1) * method.unit
         if season.rates and (found.time < (1 - _MATERIAL) * full)[:, places].any():
