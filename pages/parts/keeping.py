@@ -26,7 +26,9 @@ class _Link:
     forget: str = ""  # The copies to delete at this turn: those of this "tab", or "all".
     answered: str | None = None  # The browser's last request to restore.
     refused: bool = False
-    sent: tuple[object, str | None] = (None, None)
+    work: Work | None = None  # What the copy and its title were made from.
+    copy: str | None = None
+    title: str = ""
 
 
 def _link() -> _Link:
@@ -37,17 +39,11 @@ def browser_copy(list_all: bool) -> None:
     """Send the work to the browser, which may ask in return for an earlier copy to be restored."""
     link, analysis = _link(), state.current()
     work = Work(analysis, shelf.everything(), dict(st.session_state.get("meeting place", {})))
-    if link.sent[0] != work:
-        link.sent = work, copies.to_copy(work) if state.is_touched() else None
-    data = {
-        name: getattr(link, name) for name in ("session", "turn", "forget", "answered", "refused")
-    }
-    data |= {
-        "copy": link.sent[1],
-        "touched": state.is_touched(),
-        "title": _title(analysis),
-        "listAll": list_all,
-    }
+    if link.work != work:
+        link.work, link.title = work, _title(analysis)
+        link.copy = copies.to_copy(work) if state.is_touched() else None
+    data = {name: value for name, value in vars(link).items() if name != "work"}
+    data |= {"touched": state.is_touched(), "listAll": list_all}
     components.mount(
         ("dom.js", "typing.js", "focus.js", "keeper.js"), "keeper", data, on_restore_change=_restore
     )

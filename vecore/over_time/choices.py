@@ -1,7 +1,8 @@
 """What the user has chosen for VE over a season."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 from vecore.validation.choices import Cell
 
@@ -17,3 +18,7 @@ class SeasonChoices:
     betas: Mapping[Cell, float] = field(default_factory=dict)
     resamples: int = 2000
     seed: int = 0
+
+    def betas_in(self, strata: Sequence[str], groups: Sequence[str]) -> dict[Cell, float]:
+        """For every cell; 1 where none is set."""
+        return {cell: self.betas.get(cell, 1.0) for cell in product(strata, groups)}

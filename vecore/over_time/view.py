@@ -70,11 +70,7 @@ class SeasonView:
     def arguments(self, tests: str, share: str) -> dict[str, Any]:
         """For `over_time_ve`, to give one of the estimates."""
         choices = self.choices
-        betas = {
-            (stratum, group): choices.betas.get((stratum, group), 1.0)
-            for stratum in self.data.strata
-            for group in self.data.groups
-        }
+        betas = choices.betas_in(self.data.strata, self.data.groups)
         return {
             "tests": tests,
             "share": self.profile if share == "profile" else share,
@@ -192,30 +188,28 @@ class SeasonView:
         }
         return pd.DataFrame(labels | {name: estimates_as_text(x) for name, x in tables.items()})
 
-    def by_share(self, progress: Progress | None = None) -> dict[str, pd.DataFrame]:
+    def shares_shown(self, progress: Progress | None = None) -> pd.DataFrame:
         """The leading estimate under each share of positive tests."""
         found = self._estimate([self._method(self.leading, x) for x in SHARE_NAMES], progress)
-        return dict(zip(SHARE_NAMES.values(), map(self._rows, found), strict=True))
+        tables = dict(zip(SHARE_NAMES.values(), map(self._rows, found), strict=True))
+        return self._side_by_side(tables)
 
-    def shares_shown(self, progress: Progress | None = None) -> pd.DataFrame:
-        return self._side_by_side(self.by_share(progress))
+    @property
+    def _size_heading(self) -> str:
+        if self.data.weekly:
+            return "Days at risk"
+        if self.season.rates or self.choices.period_length:
+            return "Time at risk"
+        return "Person-periods" if self.data.periods > 1 else "People"
 
     def rates(self) -> pd.DataFrame:
         """As the paper's Table 3, with the estimated true cases."""
-        cells, size = (
-            self.results["none"].cells,
-            "Time at risk"
-            if self.season.rates or self.choices.period_length
-            else "Person-periods"
-            if self.data.periods > 1
-            else "People",
-        )
-        size, unit = ("Days at risk", " days") if self.data.weekly else (size, "")
+        cells, unit = self.results["none"].cells, " days" if self.data.weekly else ""
         table = {
             "Stratum": cells["stratum"],
             "Group": cells["group"],
             "Cases": cells["cases"],
-            size: cells["time"],
+            self._size_heading: cells["time"],
             f"Cases per 1,000{unit}": _column(1000 * cells["rate"]),
         }
         if self.leading != "none":

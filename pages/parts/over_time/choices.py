@@ -119,7 +119,7 @@ def selection() -> None:
         "β is how many times likelier a true case was to be tested than another illness; 1 is "
         "random testing. Set it for a whole group, or double-click a cell of the table."
     )
-    betas = {(s, g): season.betas.get((s, g), 1.0) for s in data.strata for g in data.groups}
+    betas = season.betas_in(data.strata, data.groups)
 
     def set_group(group: str, beta: float | None) -> None:
         if beta is not None:
