@@ -2,26 +2,26 @@
 
 import streamlit as st
 
-from pages.parts import components, frame, options, show
+from pages.parts import components, options, page_layout, show
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel
 from pages.parts.explorer import random_testing
 from pages.parts.python import python_snippet
 from pages.parts.table_editor import strata_merger, table_editor
-from vecore.estimates import all_methods, estimates, one_beta_per_group, poolable
-from vecore.plots.forest import forest
-from vecore.report import snippets
-from vecore.sentences import headline
-from vecore.validation.estimate import ValidationResult
-from vecore.validation.summaries import bounds_summary, cell_summary
+from vecore.analyses import snippets
+from vecore.analyses.estimate.cell_tables import bounds_summary, cell_summary
+from vecore.analyses.estimate.section import all_methods, estimates, one_beta_per_group, poolable
+from vecore.analyses.sentences import headline
+from vecore.display.forest import forest
+from vecore.stats.validation.validation_ve import ValidationResult
 
-frame.start("Estimate")
+page_layout.start("Estimate")
 st.title("What is the vaccine efficacy?", anchor=False)
 analysis = data_panel()
 data = analysis.data
 
 found = None
-with st.container(), frame.explained():
+with st.container(), page_layout.explained():
     found = remember("estimates", analysis, lambda: estimates(analysis))
     show.answer(headline(analysis, found))
     show.cautions(found.notes)
@@ -59,7 +59,7 @@ if (
     and data.methods
     and (methods := st.expander("All methods side by side", key="all", on_change="rerun")).open
 ):
-    with methods, frame.explained():
+    with methods, page_layout.explained():
         comparison = remember("methods", analysis, lambda: all_methods(analysis))
         show.table(comparison, "Overall VE by each method")
         show.download("Download", "methods", lambda: comparison, "This table, as CSV.")

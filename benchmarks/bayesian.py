@@ -13,10 +13,10 @@ import numpy as np
 import vecore
 from benchmarks.coverage import Scenario
 from benchmarks.timing import best_time, peak_memory
-from vecore.analysis import Analysis
-from vecore.bayesian.choices import POOL, BayesChoices
-from vecore.bayesian.diagnostics import effective_size
-from vecore.bayesian.view import BayesianView
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian.choices import EXPERT_POOL, BayesChoices
+from vecore.analyses.bayesian.draws import BayesianView
+from vecore.stats.bayesian.diagnostics import effective_size
 from vecore.tables.samples import expert_answers
 
 JAGS_DRAWS = 200_000
@@ -88,7 +88,7 @@ def main() -> None:
 
     experts = [vecore.BetaPrior(0.1 * n, 0.25 + 0.02 * n, 0.9) for n in range(10)]
     analysis = Analysis.start()
-    pooled = replace(analysis, bayes=BayesChoices(POOL, pool=vecore.pool_priors(experts)))
+    pooled = replace(analysis, bayes=BayesChoices(EXPERT_POOL, pool=vecore.pool_priors(experts)))
     singles = [partial(vecore.bayesian_ve, analysis.data.table, beta=each) for each in experts]
     single = np.mean([best_time(each, 3) for each in singles])
     print(

@@ -7,7 +7,7 @@ from time import perf_counter
 from playwright.async_api import Browser, Page, async_playwright
 
 from tests.browser.harness import find_chromium, serving
-from vecore.paths import APP_FOLDER
+from vecore.base.paths import APP_FOLDER
 
 # Run from the project's folder, so that Streamlit finds our settings.
 PLAIN = [

@@ -11,7 +11,7 @@ from benchmarks.client import Client, connection
 from benchmarks.drag import PLAIN
 from tests.browser.harness import find_chromium, serving
 from tests.check_installed import ANSWERS
-from vecore.paths import APP_FOLDER
+from vecore.base.paths import APP_FOLDER
 
 
 async def in_browser(browser: Browser, address: str, selector: str) -> float:

@@ -9,8 +9,8 @@ from playwright.sync_api import sync_playwright
 import vecore
 from benchmarks.timing import best_time, peak_memory
 from tests.browser.harness import find_chromium
-from vecore.lessons import seasons
-from vecore.lessons.course import LESSONS
+from vecore.analyses.lessons.course import LESSONS
+from vecore.stats.simulations import seasons
 
 SEASONS = 1000
 DRAW = """async (figure) => {

@@ -3,8 +3,8 @@
 import streamlit as st
 
 import vecore
-from vecore.analysis import Analysis
-from vecore.live import LiveView
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.sensitivity.section import LiveView
 
 
 @st.cache_resource

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 import vecore
-from vecore.bayesian.choices import published_choices
-from vecore.lessons import seasons, worked
-from vecore.paths import APP_FOLDER
+from vecore.analyses.bayesian.choices import published_choices
+from vecore.analyses.lessons import worked
+from vecore.base.paths import APP_FOLDER
+from vecore.stats.simulations import seasons
 from vecore.tables.samples import expert_answers
 
 PAGE = APP_FOLDER / "docs" / "published.md"

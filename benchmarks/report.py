@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from benchmarks.timing import best_time
-from vecore.analysis import Analysis
-from vecore.bayesian.view import BayesianView
-from vecore.elicitation.reveal import under_everyone
-from vecore.estimates import estimates
-from vecore.live import LiveView
-from vecore.over_time.view import SeasonView
-from vecore.report.html import report_html
-from vecore.report.sections import sections
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian.draws import BayesianView
+from vecore.analyses.elicitation.reveal import under_everyone
+from vecore.analyses.estimate.section import estimates
+from vecore.analyses.over_time.section import SeasonView
+from vecore.analyses.sections import sections
+from vecore.analyses.sensitivity.section import LiveView
+from vecore.display.html import report_html
 
 NAMES = ("estimate", "sensitivity", "bayesian", "elicitation", "over_time")
 

@@ -9,10 +9,10 @@ import pandas as pd
 import vecore
 from benchmarks.coverage import Scenario
 from benchmarks.timing import best_time
-from vecore.analysis import Analysis
-from vecore.dataset import Dataset
-from vecore.live import LiveView
-from vecore.validation.surfaces import GRID_POINTS, overall_surface
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.sensitivity.section import LiveView
+from vecore.reading.dataset import Dataset
+from vecore.stats.validation.surfaces import GRID_POINTS, overall_surface
 
 
 def sensitivity_page(table: pd.DataFrame) -> None:

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from pages.parts import frame, show, state
+from pages.parts import page_layout, show, state
 from pages.parts.data_panel import data_panel, require_tests
 from pages.parts.elicitation import asking, combining, meeting, setup
-from vecore.bayesian.view import MOST_STRATA
-from vecore.elicitation.reveal import questions_of
-from vecore.wording import listing
+from vecore.analyses.bayesian.draws import MOST_STRATA
+from vecore.analyses.elicitation.reveal import questions_of
+from vecore.base.wording import listing
 
 STEPS = {
     "1. Set up": setup.set_up,
@@ -18,7 +18,7 @@ STEPS = {
     "6. Reveal": combining.reveal,
 }
 
-frame.start("Elicitation")
+page_layout.start("Elicitation")
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("What do our experts believe?", anchor=False)
 analysis = data_panel()
@@ -54,5 +54,5 @@ with st.container(horizontal=True, vertical_alignment="center"):
         following = names[names.index(step) + 1]
         st.button("Next step", on_click=lambda: meeting.go(step=following))
 
-with st.container(key=f"step{names.index(step)}"), frame.explained():
+with st.container(key=f"step{names.index(step)}"), page_layout.explained():
     STEPS[step](analysis, questions)

@@ -5,11 +5,11 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from pages.parts import components, frame, show, state
-from vecore.lessons.course import LESSONS
-from vecore.lessons.lesson import Slider
+from pages.parts import components, page_layout, show, state
+from vecore.analyses.lessons.course import LESSONS
+from vecore.analyses.lessons.lesson import Slider
 
-frame.start("Learn")
+page_layout.start("Learn")
 left_at = st.session_state.setdefault("lesson links", {})
 if not st.query_params and "last lesson" in st.session_state:  # Back from another page.
     st.query_params.from_dict(left_at[st.session_state["last lesson"]])

@@ -4,18 +4,18 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import components, frame, show
+from pages.parts import components, page_layout, show
 from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.over_time import choices, details
 from pages.parts.over_time.loading import line_list_step
 from pages.parts.python import python_snippet
-from vecore.over_time.view import SeasonView
-from vecore.plots.season import grouped_forest
-from vecore.report import snippets
+from vecore.analyses import snippets
+from vecore.analyses.over_time.section import SeasonView
+from vecore.display.forest import grouped_forest
 from vecore.tables.samples import SEASON
 
-frame.start("Over time")
+page_layout.start("Over time")
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("What is the VE, when people were vaccinated during the season?", anchor=False)
 analysis = table_panel(SEASON)
@@ -27,7 +27,7 @@ sentence = st.container()
 choices.main_choices()
 answer = st.container()
 view = None
-with sentence, frame.explained():
+with sentence, page_layout.explained():
     inputs = data, analysis.season, analysis.level
     view = remember("season", inputs, lambda: SeasonView(*inputs, show.progress("Resampling")))
     with named:
@@ -43,6 +43,6 @@ with sentence, frame.explained():
     with answer:
         show.notes(view.notes)
 
-frame.tabs(details.sections(view) | {"Options": choices.other_options}, "season tabs")
+page_layout.tabs(details.sections(view) | {"Options": choices.other_options}, "season tabs")
 if view is not None:
     python_snippet(partial(snippets.over_time, view), data)

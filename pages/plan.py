@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from pages.parts import components, frame, planning, show, state
+from pages.parts import components, page_layout, planning, show, state
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, require_tests
 from pages.parts.python import python_snippet
-from vecore.planning.screening import ScreeningPlan
-from vecore.planning.validation import MOST_STRATA, ValidationPlan
-from vecore.plots.planning import cases_curve, tests_curve
-from vecore.report import snippets
+from vecore.analyses import snippets
+from vecore.analyses.plan.figures import cases_curve, tests_curve
+from vecore.analyses.plan.screening import ScreeningPlan
+from vecore.analyses.plan.validation import MOST_STRATA, ValidationPlan
 
-frame.start("Plan")
+page_layout.start("Plan")
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("How many tests or cases do I need?", anchor=False)
 with header:
@@ -44,7 +44,7 @@ if choices.screening:
 
 with asking:
     planning.validation_study()
-with sentence, frame.explained():
+with sentence, page_layout.explained():
     if choices.from_table:
         require_tests(analysis, MOST_STRATA)
     inputs = choices, analysis.level, analysis.data, analysis.group, analysis.reference

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from pages.parts import frame, keeping, show, state
+from pages.parts import autosave, page_layout, show, state
 from pages.parts.computing import remember
-from vecore.limits import SECTIONS
-from vecore.report.contents import chosen, worked_on
-from vecore.report.html import report_html
-from vecore.report.sections import sections
-from vecore.report.workbook import workbook
-from vecore.wording import listing
+from vecore.analyses.contents import chosen, worked_on
+from vecore.analyses.limits import SECTIONS
+from vecore.analyses.sections import sections
+from vecore.base.wording import listing
+from vecore.display.html import report_html
+from vecore.display.workbook import workbook
 
-frame.start("Report")
+page_layout.start("Report")
 st.title("Save, reopen, share", anchor=False)
 analysis = state.current()
 names = chosen(analysis)
@@ -28,7 +28,7 @@ else:
 
 def open_upload(key: str) -> None:
     if (upload := st.session_state[key]) is not None:
-        keeping.open_file(upload.name, upload.getvalue())
+        autosave.open_file(upload.name, upload.getvalue())
 
 
 sharing, saving, opening = st.columns(3, border=True)
@@ -57,7 +57,7 @@ with saving:
             "resample counts and not people, and the covariates, the vaccination curve and the "
             "choice of season are gone."
         )
-    keeping.save_button("Save the analysis", "As JSON.", with_rows=with_rows, primary=True)
+    autosave.save_button("Save the analysis", "As JSON.", with_rows=with_rows, primary=True)
 with opening:
     st.subheader("Reopen", anchor=False)
     st.file_uploader(

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import components, frame, show
+from pages.parts import components, page_layout, show
 from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.python import python_snippet
@@ -14,14 +14,13 @@ from pages.parts.screening import (
     model_choices,
     wrong_coverage,
 )
-from vecore.plots.forest import forest
-from vecore.plots.screening import share_curves
-from vecore.report import snippets
-from vecore.screening import words
+from vecore.analyses import snippets
+from vecore.analyses.screening.figures import share_curves
+from vecore.display.forest import forest
 from vecore.tables.samples import SCREENING
 from vecore.tables.screening import covariates
 
-frame.start("Screening")
+page_layout.start("Screening")
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("What is the VE, from cases and coverage alone?", anchor=False)
 analysis = table_panel(SCREENING)
@@ -37,12 +36,12 @@ header.segmented_control(
 
 result = None
 sentence = st.container()
-answer, choosing = frame.answer_and_choices(choices.one_row or len(data.table) <= 20)
+answer, choosing = page_layout.answer_and_choices(choices.one_row or len(data.table) <= 20)
 picture, numbers = answer.columns(2, gap="medium")
-with sentence, frame.explained():
+with sentence, page_layout.explained():
     inputs = data, choices, analysis.level
     result = remember("screening", inputs, lambda: choices.result(data.table, analysis.level))
-    show.answer(words.headline(result))
+    show.answer(result.sentence())
     show.cautions(result.notes)
 
 if choices.one_row:
@@ -60,7 +59,7 @@ if result:
     with picture:
         components.figure(forest({"VE": result.table}, analysis.level, result.table), "forest")
     with numbers, st.container(key="compact"):
-        show.table(words.main_table(result), "VE by row", total=True)
+        show.table(result.text_table(), "VE by row", total=True)
         show.notes(result.notes)
 
 
@@ -75,7 +74,7 @@ def _table() -> None:
 
 
 with choosing:
-    frame.tabs(
+    page_layout.tabs(
         {
             "Model": _model,
             "Wrong coverage": lambda: wrong_coverage(result) if result else None,

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from pages.parts import explorer, frame, options
+from pages.parts import explorer, options, page_layout
 from pages.parts.data_panel import data_panel, require_tests
 from pages.parts.python import python_snippet
-from vecore.live import MOST_STRATA
-from vecore.report import snippets
+from vecore.analyses import snippets
+from vecore.analyses.sensitivity.section import MOST_STRATA
 
-frame.start("Sensitivity")
+page_layout.start("Sensitivity")
 header = st.container(horizontal=True, vertical_alignment="center", gap="small")
 header.title("What if testing was selective?", anchor=False)
 analysis = data_panel()
@@ -29,6 +29,6 @@ if more.open:
             options.level()
         explorer.range_editor(analysis)
 
-with st.container(), frame.explained():
+with st.container(), page_layout.explained():
     view = explorer.live_view(analysis)
     python_snippet(lambda: snippets.sensitivity(view.analysis), analysis.data)

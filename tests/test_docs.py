@@ -5,8 +5,8 @@ import pytest
 
 import vecore
 from benchmarks import published
+from vecore.base.paths import APP_FOLDER
 from vecore.cli import main
-from vecore.paths import APP_FOLDER
 
 API = (APP_FOLDER / "docs" / "api.md").read_text(encoding="utf-8")
 

@@ -3,23 +3,28 @@
 The names in `__all__` are the public API. Every other module and name is internal.
 """
 
-from vecore.bayesian.estimate import bayesian_ve
-from vecore.bayesian.prior import BetaPrior, fit_chips, fit_prior, pool_priors
-from vecore.case_control import case_control_ve
-from vecore.cohort import cohort_ve
-from vecore.errors import InputError
-from vecore.line_list.weekly import weekly_table
-from vecore.over_time.estimate import over_time_ve
-from vecore.planning.allocate import allocate_tests
-from vecore.planning.screening import screening_sample_size
+from vecore.base.errors import InputError
+from vecore.display.result_plots import plotly_figure
 from vecore.reading.read import read_table
-from vecore.screening.estimate import screening_ve
+from vecore.stats.bayesian.bayesian_ve import bayesian_ve
+from vecore.stats.bayesian.prior import BetaPrior, fit_chips, fit_prior, pool_priors
+from vecore.stats.case_control_ve import case_control_ve
+from vecore.stats.cohort_ve import cohort_ve
+from vecore.stats.over_time.over_time_ve import over_time_ve
+from vecore.stats.planning.allocate_tests import allocate_tests
+from vecore.stats.planning.screening_sample_size import screening_sample_size
+from vecore.stats.result import Result, plot_result
+from vecore.stats.screening.screening_ve import screening_ve
+from vecore.stats.validation.validation_ve import validation_ve
+from vecore.tables.line_list.weekly import weekly_table
 from vecore.tables.samples import sample
-from vecore.validation.estimate import validation_ve
+
+plot_result.register(Result, plotly_figure)
 
 __all__ = [
     "BetaPrior",
     "InputError",
+    "Result",
     "allocate_tests",
     "bayesian_ve",
     "case_control_ve",

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 from streamlit.components import v1, v2
 
-from vecore.plots.figure import Figure, Json
+from vecore.display.figure import Figure, Json
 
 _WEB = Path(__file__).parent / "web"
 

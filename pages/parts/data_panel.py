@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from pages.parts import keeping, options, shelf, show, state
+from pages.parts import autosave, options, show, state, table_history
 from pages.parts.mapping import drafts
 from pages.parts.mapping.step import mapping_step
-from vecore.analysis import Analysis
-from vecore.dataset import Dataset
+from vecore.analyses.analysis import Analysis
+from vecore.reading.dataset import Dataset
 from vecore.saved.file import looks_saved
 from vecore.tables.samples import MAIN, SAMPLES, SCREENING, SEASON, sample
 
@@ -68,20 +68,20 @@ def require_tests(analysis: Analysis, most_strata: int) -> None:
     )
     st.button(
         "Use the Texas sample",
-        on_click=lambda: shelf.take("texas_2000"),
+        on_click=lambda: table_history.take("texas_2000"),
         help="Your own table stays in the Table list.",
     )
     st.stop()
 
 
 def _table_picker(data: Dataset, slot: str) -> None:
-    titles = shelf.titles(slot)
+    titles = table_history.titles(slot)
     st.selectbox(
         "Table",
         titles,
         format_func=titles.__getitem__,
         help="A published sample, or one of your own tables. Each keeps its settings.",
-        **state.control(f"table {slot}", shelf.key_of(data), lambda key: _take(key, slot)),
+        **state.control(f"table {slot}", table_history.key_of(data), lambda key: _take(key, slot)),
     )
     if data.sample is not None:
         show.aside(SAMPLES[data.sample].about)
@@ -97,7 +97,7 @@ def _table_picker(data: Dataset, slot: str) -> None:
 def _take(key: str, slot: str) -> None:
     drafts.set_open(False)
     st.session_state.pop("newest table", None)
-    shelf.take(key, slot)
+    table_history.take(key, slot)
 
 
 def _own_table(template: str) -> None:
@@ -129,7 +129,7 @@ def _read_upload() -> None:
     st.session_state.pop("refused", None)
     if (upload := st.session_state[state.uploader("table")]) is not None:
         content = upload.getvalue()
-        (keeping.open_file if looks_saved(content) else drafts.load)(upload.name, content)
+        (autosave.open_file if looks_saved(content) else drafts.load)(upload.name, content)
 
 
 def _read_pasted() -> None:

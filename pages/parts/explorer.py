@@ -5,14 +5,14 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from pages.parts import components, frame, show, state
+from pages.parts import components, page_layout, show, state
 from pages.parts.computing import remember
-from vecore.analysis import Analysis
-from vecore.errors import InputError
-from vecore.live import LiveView
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.estimate.betas import BetaChoices, expert_choices
+from vecore.analyses.sensitivity.section import LiveView
+from vecore.base.errors import InputError
+from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.samples import SAMPLES, expert_answers
-from vecore.validation.arguments import BETA_LIMITS
-from vecore.validation.choices import BetaChoices, expert_choices
 
 _SCRIPTS = ("dom.js", "plot.js", "numbers.js", "sliders.js", "markers.js", "explorer.js")
 _DRAWN_AT_FIRST = 4
@@ -66,9 +66,10 @@ def tie_switch(analysis: Analysis) -> None:
 def range_editor(analysis: Analysis) -> None:
     tied = analysis.beta.tied
     cells = analysis.cells[:2] if tied else analysis.cells
-    dials = [analysis.beta.dial(cell) for cell in cells]
+    dials = [analysis.beta.beta_range(cell) for cell in cells]
     ranges = pd.DataFrame(cells, columns=["Stratum", "Group"]).assign(
-        From=[dial.lower for dial in dials], To=[dial.upper for dial in dials]
+        From=[beta_range.lower for beta_range in dials],
+        To=[beta_range.upper for beta_range in dials],
     )
     with st.form("ranges", border=False):
         show.aside(
@@ -85,7 +86,7 @@ def range_editor(analysis: Analysis) -> None:
         if st.form_submit_button("Use these ranges"):
             ends = list(zip(edited["From"], edited["To"], strict=True))
             ends *= len(analysis.cells) // len(cells)
-            with messages, frame.explained():
+            with messages, page_layout.explained():
                 chosen = dict(zip(analysis.cells, ends, strict=True))
                 state.change(beta=analysis.beta.with_ranges(chosen))
                 st.session_state["beta moved"] = state.current().betas != analysis.betas

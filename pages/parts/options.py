@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import state
-from vecore.estimates import INTERVAL_NAMES, METHOD_NAMES
-from vecore.limits import RANGES, SEEDS
+from vecore.analyses.estimate.section import INTERVAL_NAMES, METHOD_NAMES
+from vecore.analyses.limits import RANGES, SEEDS
 
 _METHOD_HELP = {
     "standardized": "gives both groups the same mix of strata",

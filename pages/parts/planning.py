@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from pages.parts import options, state
-from vecore.limits import RANGES
-from vecore.planning.choices import BUDGET, POWER, WIDTH
+from vecore.analyses.limits import RANGES
+from vecore.analyses.plan.choices import BUDGET, POWER, WIDTH
 
 _GOALS = {WIDTH: "A width", POWER: "A power", BUDGET: "A budget of tests"}
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import streamlit as st
 
 from pages.parts import show
-from vecore.dataset import Dataset
-from vecore.report import snippets
+from vecore.analyses import snippets
+from vecore.reading.dataset import Dataset
 from vecore.tables.export import to_csv
 
 

@@ -8,17 +8,17 @@ import numpy as np
 import streamlit as st
 
 from pages.parts import components, options, show, state
-from vecore.limits import RANGES
-from vecore.plots.bands import bands
-from vecore.plots.screening import against_covariate
-from vecore.screening import coverage, words
-from vecore.screening.choices import AUTO, GIVEN, LARGER, NONE
-from vecore.screening.estimate import ScreeningResult
-from vecore.screening.regression import FACTOR, TREND, kinds_of
-from vecore.sentences import with_interval
+from vecore.analyses.limits import RANGES
+from vecore.analyses.screening import model_tables as words
+from vecore.analyses.screening.choices import AUTO, GIVEN, LARGER, NONE
+from vecore.analyses.screening.figures import against_covariate
+from vecore.base.wording import estimate, percent
+from vecore.display.bands import bands
+from vecore.stats.screening import wrong_coverage as coverage
+from vecore.stats.screening.regression import FACTOR, TREND, kinds_of
+from vecore.stats.screening.screening_ve import ScreeningResult
 from vecore.tables.checks import as_numbers
 from vecore.tables.screening import covariates
-from vecore.wording import estimate, percent
 
 _SCALINGS = {
     AUTO: "From this model",
@@ -128,7 +128,7 @@ def model_choices() -> None:
 
 def model(result: ScreeningResult) -> None:
     terms = state.current().screening.terms
-    choices = covariates(result._rows)
+    choices = covariates(result.rows)
     picture, numbers = st.columns(2, gap="medium")
     if choices:
         with picture:
@@ -166,7 +166,7 @@ def collapsing(result: ScreeningResult) -> None:
         return
     collapsed = estimate(*result.collapsed.iloc[0, 1:])
     show.info(
-        f"Collapsed, VE is {collapsed}. Stratified, it is {with_interval(result)}. Report the "
+        f"Collapsed, VE is {collapsed}. Stratified, it is {result.with_interval()}. Report the "
         "stratified one."
     )
 
@@ -215,7 +215,7 @@ def wrong_coverage(result: ScreeningResult) -> None:
             )
         if choices.survey_size:
             surveyed = choices.result(analysis.screening_data.table, analysis.level, surveyed=True)
-            show.info(f"With the survey's sampling error, VE is {with_interval(surveyed)}.")
+            show.info(f"With the survey's sampling error, VE is {surveyed.with_interval()}.")
     with picture:
         curves = {"VE": curve.assign(error=100 * curve["error"])}
         marked = points, float(chosen["ve"].iloc[0])

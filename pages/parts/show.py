@@ -7,10 +7,10 @@ from html import escape
 import pandas as pd
 import streamlit as st
 
-from vecore.result import Caution
+from vecore.base.notes import Caution
+from vecore.base.wording import cell_text, shortened
 from vecore.tables.export import to_csv
 from vecore.tables.schema import LABEL_COLUMNS
-from vecore.wording import cell_text, shortened
 
 _MOST_ROWS = 500
 _TYPES = {

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import streamlit as st
 
-from vecore.analysis import Analysis
+from vecore.analyses.analysis import Analysis
 
 _START = Analysis.start()
 

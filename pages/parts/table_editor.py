@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.parts import shelf, show, state
-from vecore.dataset import Dataset
-from vecore.errors import InputError
+from pages.parts import show, state, table_history
+from vecore.base.errors import InputError
+from vecore.reading.dataset import Dataset
 from vecore.tables.checks import check_table
 from vecore.tables.merge import merge_strata
 from vecore.tables.samples import MAIN
@@ -84,5 +84,5 @@ def strata_merger() -> None:
 
 def _replace(data: Dataset, table: pd.DataFrame) -> Dataset:
     edited = replace(data, name=data.name.removesuffix(_EDITED) + _EDITED, table=table, sample=None)
-    shelf.use(edited, MAIN, same_study=True)
+    table_history.use(edited, MAIN, same_study=True)
     return edited

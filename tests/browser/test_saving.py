@@ -126,7 +126,7 @@ def test_two_tabs_keep_their_own_work_and_start_over_clears_one(visit):
     button(second, "Restore").click()
     go_to(second, "Plan")
     expect(second.locator(".answer")).to_contain_text("20.0 points")
-    assert second.evaluate("async () => (await vecoreKeeper.copies.all()).length") == 1
+    assert second.evaluate("async () => (await vecoreAutosave.copies.all()).length") == 1
 
 
 def test_work_outlives_the_server(browser):
@@ -135,10 +135,10 @@ def test_work_outlives_the_server(browser):
         page.goto(f"{address}/plan")
         settle(page)
         enter(page, "Width (points)", 20)
-        session = page.evaluate("vecoreKeeper.data.session")
+        session = page.evaluate("vecoreAutosave.data.session")
     with serving(port=int(address.rpartition(":")[2])):
         page.wait_for_function(
-            "(old) => vecoreKeeper.data.session !== old", arg=session, timeout=45_000
+            "(old) => vecoreAutosave.data.session !== old", arg=session, timeout=45_000
         )
         settle(page)
         expect(page.locator(".answer")).to_contain_text("20.0 points")

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 import vecore
 from tests.browser.harness import centre, choose, edit_top_right_cell, go_to, settle, upload
 from tests.builders import counts, numbers
-from vecore.wording import percent
+from vecore.base.wording import percent
 
 
 def betas(page, table):

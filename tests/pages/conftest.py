@@ -4,7 +4,7 @@ import re
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from vecore.paths import APP_FOLDER
+from vecore.base.paths import APP_FOLDER
 
 
 class App:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from pages.parts.frame import PAGES
+from pages.parts.page_layout import PAGES
 from tests.builders import counts
 from tests.saved.examples import NASTY, worked
-from vecore.limits import SECTIONS
+from vecore.analyses.limits import SECTIONS
 from vecore.saved.file import reopen, save
 
 USUAL = (800, 300, 20, 3), (2200, 1100, 50, 23)

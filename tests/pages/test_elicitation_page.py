@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.elicitation.test_meeting import VERSION_1
+from tests.analyses.test_elicitation import VERSION_1
 
 PAGE = "pages/elicitation.py"
 

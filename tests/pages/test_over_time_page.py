@@ -3,9 +3,9 @@ import datetime
 import pytest
 
 import vecore
-from tests.over_time.test_counts import THREE_WEEKS
-from tests.over_time.test_line_list import PEOPLE
-from vecore.wording import estimate
+from tests.stats.over_time.test_counts import THREE_WEEKS
+from tests.tables.test_line_list import PEOPLE
+from vecore.base.wording import estimate
 
 
 @pytest.fixture

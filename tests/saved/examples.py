@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import vecore
 from tests.builders import counts
-from vecore.analysis import Analysis
-from vecore.dataset import Dataset
-from vecore.elicitation.meeting import Meeting
-from vecore.elicitation.reveal import adopted, questions_of
-from vecore.line_list.simulate import simulated_line_list
-from vecore.planning.choices import PlanChoices
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.elicitation.reveal import adopted, questions_of
+from vecore.analyses.plan.choices import PlanChoices
+from vecore.analyses.screening.choices import ScreeningChoices
+from vecore.reading.dataset import Dataset
 from vecore.reading.recipe import Recipe
-from vecore.screening.choices import ScreeningChoices
+from vecore.stats.elicitation.meeting import Meeting
+from vecore.tables.line_list.simulate import simulated_line_list
 
 NASTY = "=1+1 </script><img src=x onerror=alert(1)> '''\"\\ {{ 7*7 }} *β*"
 

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from tests.builders import any_cell, tables
 from tests.saved.examples import NASTY, worked
 from vecore import InputError
-from vecore.analysis import Analysis
-from vecore.dataset import Dataset
-from vecore.elicitation.reveal import questions_of
-from vecore.limits import CHOICES, RANGES, SECTIONS
-from vecore.over_time.view import SeasonView
-from vecore.report.sections import sections
-from vecore.saved.copies import Work, from_copy, to_copy
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.elicitation.reveal import questions_of
+from vecore.analyses.limits import CHOICES, RANGES, SECTIONS
+from vecore.analyses.over_time.section import SeasonView
+from vecore.analyses.sections import sections
+from vecore.reading.dataset import Dataset
+from vecore.saved.browser_copy import Work, from_copy, to_copy
 from vecore.saved.file import VERSION, reopen, save
 from vecore.tables.checks import check_table
 
@@ -112,7 +112,7 @@ def test_a_line_lists_rows_are_saved_only_on_request():
     assert "secret7" in save(analysis, with_rows=True)
     copy = to_copy(Work(Analysis.start(), [("season", analysis)], {}))
     assert "secret" not in save(analysis) + copy + to_copy(Work(analysis, [], {}))
-    assert from_copy(copy).shelved[0][1].season_data.name == "people.csv"
+    assert from_copy(copy).set_aside[0][1].season_data.name == "people.csv"
 
     without = reopen(save(analysis).encode())
     assert "without its rows" in without.season_data.assumed[0]

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vecore.arrays import Mask
-from vecore.errors import InputError
+from vecore.base.arrays import Mask
+from vecore.base.errors import InputError
+from vecore.base.notes import Caution, cautions_first
+from vecore.base.wording import listing, quoted, rows_named
 from vecore.reading.cells import CountColumns, read_counts, why_no_count
 from vecore.reading.grid import TEXT, Text, map_text
 from vecore.reading.numbers import looks_numeric, looks_suppressed
@@ -16,15 +18,14 @@ from vecore.reading.rows import data_rows, groups_in, stratum_names
 from vecore.reading.screening import covariate_columns, screening_cautions
 from vecore.reading.sheet import Sheet
 from vecore.reading.suspicions import counted_twice, suspicions
-from vecore.reading.tally import Answers
+from vecore.reading.tally import PersonAnswers
 from vecore.reading.totals import total_rows, with_totals_weighed
-from vecore.reading.words import TIME_HEADING, matches
-from vecore.result import Caution, cautions_first
+from vecore.reading.vocabulary import TIME_HEADING
 from vecore.tables import checks
+from vecore.tables.answer_words import matches
 from vecore.tables.groups import find_group, fold
 from vecore.tables.schema import LABEL_COLUMNS, SCHEMAS
-from vecore.tables.screening import SHARES, check_screening, row_names
-from vecore.wording import listing, quoted, rows_named
+from vecore.tables.screening import COVERAGE_COLUMNS, check_screening, row_names
 
 _MOST_GAPS = 1000
 
@@ -61,7 +62,7 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
     is_total = total_rows(body, recipe.labels)
     unknown: dict[tuple[str, str], str] = {}
     if recipe.layout == PERSONS:
-        answers = Answers(body, recipe)
+        answers = PersonAnswers(body, recipe)
         unknown = answers.unknown()
         people = counts.values.get(recipe.columns.get("count", ""), np.ones(len(body)))
         tallies, kept = answers.counts(np.nan_to_num(people), notes)
@@ -76,7 +77,7 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
     gaps, gap_problems = _gaps(body, ~is_total, recipe, counts)
     problems += [*unknown.values(), *gap_problems]
     summed = recipe.sum_repeated or recipe.layout == PERSONS
-    places = checks.Places(table, table.index.to_numpy())
+    places = checks.RowNames(table, table.index.to_numpy())
     problems += checks.row_problems(table.reset_index(drop=True), places, final=not summed)
     stacked_by: tuple[str, ...] = ()
     if not summed and (repeats := list(checks.repeat_problems(places))):
@@ -85,7 +86,7 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
 
     table = _combined(table, recipe, notes)
     if not len(broken):
-        problems += checks.layout_problems(checks.Places(table, table.index.to_numpy()))
+        problems += checks.layout_problems(checks.RowNames(table, table.index.to_numpy()))
     if problems:
         raise ReadingError(
             *problems, gaps=gaps, stacked_by=stacked_by, unknown_answers=tuple(unknown)
@@ -104,7 +105,7 @@ def _screening(
     if totals.any():
         notes.append(f"Left out {rows_named(body.index[totals].tolist())}: totals.")
         body = body[~totals]
-    shares = [recipe.columns[role] for role in SHARES if role in recipe.columns]
+    shares = [recipe.columns[role] for role in COVERAGE_COLUMNS if role in recipe.columns]
     signed = bool(shares) and all(body[each].str.endswith("%").all() for each in shares)
     body = body.assign(**{each: body[each].str.rstrip("% \u00a0") for each in shares})
     counts = read_counts(sheet, body, recipe, notes)
@@ -112,7 +113,7 @@ def _screening(
     if problems := [*problems, *counts.problems, *gap_problems]:
         raise ReadingError(*problems, gaps=gaps)
     values = {
-        role: counts.values[heading] / (100 if signed and role in SHARES else 1)
+        role: counts.values[heading] / (100 if signed and role in COVERAGE_COLUMNS else 1)
         for role, heading in recipe.blocks[None].items()
     }
     table = _labels(body, recipe).assign(**covariate_columns(body, recipe), **values)
@@ -228,7 +229,7 @@ def _gaps(
         def say(at: int, heading: str = heading, texts: Text = texts) -> str:
             return why_no_count(heading, texts.iloc[at])
 
-        places = checks.Places(labels, labels.index.to_numpy())
+        places = checks.RowNames(labels, labels.index.to_numpy())
         problems += places.report(np.ones(len(labels), dtype=bool), say)
     return tuple(sorted(gaps)), problems
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from vecore.arrays import Array
+from vecore.base.arrays import Array
+from vecore.base.wording import count, listing, quoted, rows_named
 from vecore.reading.numbers import (
     Numbers,
     looks_numeric,
@@ -17,7 +18,6 @@ from vecore.reading.numbers import (
 from vecore.reading.recipe import PERSONS, Recipe
 from vecore.reading.sheet import Sheet
 from vecore.tables.checks import unreadable_count
-from vecore.wording import count, listing, quoted, rows_named
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 

@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from vecore.errors import InputError
-from vecore.wording import quoted
+from vecore.base.errors import InputError
+from vecore.base.wording import quoted
 
 CODE_PAGES = {
     "cp1252": "Western European",

@@ -11,12 +11,12 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from vecore.arrays import Index
-from vecore.errors import InputError
+from vecore.base.arrays import Index
+from vecore.base.errors import InputError
 from vecore.reading.decoding import NOT_A_TABLE, decode
 from vecore.reading.grid import TEXT, Grid, check_extent
 from vecore.reading.numbers import looks_numeric
-from vecore.reading.words import is_known_heading
+from vecore.reading.vocabulary import is_known_heading
 
 _SAMPLE = 100_000  # Characters from which the delimiter is told.
 _SPACES = (r"[ \t]{2,}|\t", r"[ \t]+")  # Columns lined up by eye may have spaces in their labels.

@@ -6,15 +6,16 @@ from typing import Any, Self
 
 import pandas as pd
 
-from vecore.errors import InputError
+from vecore.base.errors import InputError
+from vecore.base.wording import listing, quoted
 from vecore.reading.build import Reading, build
 from vecore.reading.propose import propose
 from vecore.reading.recipe import LONG, PERSONS, WIDE, ReadingError, Recipe, count_roles
 from vecore.reading.rows import data_rows, groups_in, stratum_names, tidy
 from vecore.reading.sheet import Sheet
 from vecore.reading.source import Source
-from vecore.reading.words import PERSON_ID, TIME_HEADING, matches
-from vecore.wording import listing, quoted
+from vecore.reading.vocabulary import PERSON_ID, TIME_HEADING
+from vecore.tables.answer_words import matches
 
 MOST_CHOICES = 2000
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from vecore.arrays import Index, Mask
-from vecore.errors import InputError
+from vecore.base.arrays import Index, Mask
+from vecore.base.errors import InputError
 
 if TYPE_CHECKING:
     Text = pd.Series[Any]

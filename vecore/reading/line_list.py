@@ -6,18 +6,19 @@ from typing import Any, Self
 
 import pandas as pd
 
-from vecore.errors import InputError, check_choice
-from vecore.line_list.dates import read_dates
-from vecore.line_list.left_out import ROW
-from vecore.line_list.records import read_results, result_meaning
-from vecore.reading import words
+from vecore.base.errors import InputError, check_choice
+from vecore.base.wording import listing, quoted
+from vecore.reading import vocabulary
 from vecore.reading.build import Reading
 from vecore.reading.sheet import Row, Sheet
 from vecore.reading.source import Source
+from vecore.tables.answer_words import matches
 from vecore.tables.checks import column_problems
 from vecore.tables.groups import VACCINATED, fold
+from vecore.tables.line_list.dates import read_dates
+from vecore.tables.line_list.left_out import ROW
+from vecore.tables.line_list.records import read_results, result_meaning
 from vecore.tables.schema import LINE_LIST_SCHEMAS
-from vecore.wording import listing, quoted
 
 _DATE = r"(date|datum|day|fecha|data)"
 _DOSE = rf"({VACCINATED}|(first )?dose( 1)?)"
@@ -29,9 +30,10 @@ _HEADINGS = {
     "vaccinated_on": rf"{_DOSE} ?(on|{_DATE})|{_DATE} (of |de )?{_DOSE}|impfdatum",
     "vaccine": r"vaccine( (type|name|product|given|received))?|product|impfstoff|vaccin|vacuna",
     "date": rf"({_VISIT} ?)?{_DATE}|{_DATE} (of |de )?{_VISIT}",
-    "result": rf"{words.ANSWERS['result']}|(.* )?((test)?ergebnis|resultat|resultado|result|pcr)",
-    "stratum": words.LABELS["stratum"],
-    "group": rf"(start(ing)? |initial |baseline )?({words.LABELS['group']}|status)"
+    "result": vocabulary.ANSWERS["result"]
+    + r"|(.* )?((test)?ergebnis|resultat|resultado|result|pcr)",
+    "stratum": vocabulary.LABELS["stratum"],
+    "group": rf"(start(ing)? |initial |baseline )?({vocabulary.LABELS['group']}|status)"
     r"( at (the )?start)?",
 }
 _DATES = ("date", "vaccinated_on")
@@ -100,7 +102,7 @@ class LineListDraft:
             fitting = [each for each in headings if _role_of(each) == role]
             best = [each for each in fitting if fold(each) == fold(role)] or fitting
             if role == "stratum":
-                best = [each for each in best if words.is_age(each)] or best
+                best = [each for each in best if vocabulary.is_age(each)] or best
             if best:
                 found[role] = best[0]
             if len(best) > 1:
@@ -207,7 +209,7 @@ class LineListDraft:
 
 
 def _role_of(heading: str) -> str | None:
-    return next((role for role, each in _HEADINGS.items() if words.matches(each, heading)), None)
+    return next((role for role, each in _HEADINGS.items() if matches(each, heading)), None)
 
 
 def _header_rows(top: dict[int, Row]) -> list[int]:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from vecore.arrays import Array, Mask
+from vecore.base.arrays import Array, Mask
 from vecore.reading.grid import Text
 
 _SPACES = " \u00a0\u202f\u2009'’"

@@ -6,15 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from vecore.reading import words
+from vecore.base.wording import listing, quoted
+from vecore.reading import vocabulary
 from vecore.reading.grid import Text, which
 from vecore.reading.numbers import looks_numeric
 from vecore.reading.recipe import LONG, PERSONS, WIDE, Recipe, count_roles
 from vecore.reading.screening import is_screening, screening_columns, screening_stratum
 from vecore.reading.sheet import Sheet
+from vecore.tables.answer_words import matches, meaning_of
 from vecore.tables.groups import fold, is_reference
-from vecore.tables.screening import SHARES
-from vecore.wording import listing, quoted
+from vecore.tables.screening import COVERAGE_COLUMNS
 
 _SIZES = {"people", "person_time", "non_cases", "controls"}
 _MOST_STRATA_OF_PERSONS = 30
@@ -42,7 +43,7 @@ def propose(sheet: Sheet, kind: str | None = None, taken: frozenset[str] = froze
         return _screening(headings, found)
     labels: Candidates = defaultdict(list)
     for heading in headings:
-        if role := words.label_role(_bare(heading)):
+        if role := vocabulary.label_role(_bare(heading)):
             labels[role].append(heading)
     rest = [each for each in headings if each not in labels["stratum"]]
     doubts: dict[str, str] = {}
@@ -82,7 +83,9 @@ def _screening(headings: list[str], found: Candidates) -> Proposal:
     doubts: dict[str, str] = {}
     columns = {role: _pick(role, each, doubts) for role, each in found.items()}
     doubts = {
-        role: doubt for role, doubt in doubts.items() if role not in SHARES or len(found[role]) > 1
+        role: doubt
+        for role, doubt in doubts.items()
+        if role not in COVERAGE_COLUMNS or len(found[role]) > 1
     }
     stratum = screening_stratum([each for each in headings if each not in columns.values()])
     return Proposal(Recipe("screening", LONG, stratum, columns), doubts)
@@ -94,7 +97,7 @@ def _bare(heading: str) -> str:
 
 
 def _names_groups(column: Text) -> bool:
-    return any(words.is_group_name(each) and is_reference(each) for each in column.unique())
+    return any(vocabulary.is_group_name(each) and is_reference(each) for each in column.unique())
 
 
 def _has_own_names(long: Candidates) -> bool:
@@ -122,12 +125,14 @@ def _counts_by_group(
     found: dict[str, Candidates] = defaultdict(lambda: defaultdict(list))
     names, unmeasured = {"": ""}, {}
     for heading in headings:
-        if measure := words.measure_in(_bare(heading)):
-            key, name = words.group_in(measure[1]) if measure[1] else ("", "")
+        if measure := vocabulary.measure_in(_bare(heading)):
+            key, name = vocabulary.group_in(measure[1]) if measure[1] else ("", "")
             found[key][measure[0]].append(heading)
             names.setdefault(key, name)
-        elif words.is_group_name(heading) and any(map(looks_numeric, sheet.body[heading][:20])):
-            unmeasured[words.group_in(fold(heading))[0]] = heading
+        elif vocabulary.is_group_name(heading) and any(
+            map(looks_numeric, sheet.body[heading][:20])
+        ):
+            unmeasured[vocabulary.group_in(fold(heading))[0]] = heading
 
     for key, heading in unmeasured.items():
         if "cases" in found.get(key, {}) and not _SIZES & set(found[key]):
@@ -164,7 +169,7 @@ def _kind_of(roles: Mapping[str, object], kind: str | None) -> str:
 
 
 def _pick(role: str, headings: list[str], doubts: dict[str, str]) -> str:
-    counts = [heading for heading in headings if not words.says_not_a_count(heading)]
+    counts = [heading for heading in headings if not vocabulary.says_not_a_count(heading)]
     best = [each for each in counts if fold(_bare(each)) == fold(role)] or counts or headings
     if len(best) > 1:
         doubts[role] = f"{listing(map(quoted, best))} could each be {quoted(role)}."
@@ -180,10 +185,10 @@ def _answers(sheet: Sheet, headings: list[str]) -> Candidates:
     """The columns of a file with one row a person, if this is one."""
     found: Candidates = defaultdict(list)
     for heading in headings:
-        for role, pattern in words.ANSWERS.items():
-            if words.matches(pattern, _bare(heading)):
+        for role, pattern in vocabulary.ANSWERS.items():
+            if matches(pattern, _bare(heading)):
                 values = sheet.body[heading][:1000]
-                if role == "count" or which(values, partial(words.meaning_of, role)).mean() > 0.6:
+                if role == "count" or which(values, partial(meaning_of, role)).mean() > 0.6:
                     found[role].append(heading)
                 break
     return found if {"ill", "result"} & set(found) else {}
@@ -201,11 +206,7 @@ def _persons(
     if any(fold(each) == "control" for each in ill) and kind != "counts":
         kind = "case_control"
         columns = {role: each for role, each in columns.items() if role in ("ill", "count")}
-    elif (
-        kind is None
-        and "result" in columns
-        and all(words.meaning_of("ill", x) == "yes" for x in ill)
-    ):
+    elif kind is None and "result" in columns and all(meaning_of("ill", x) == "yes" for x in ill):
         kind = "case_control"
         doubts["result"] = (
             "The file lists test results and nobody who stayed well, so it looks like a "
@@ -228,7 +229,7 @@ def _weight_column(
         each
         for each in sheet.headings
         if each not in used
-        and not (words.matches(words.PERSON_ID, each) or words.label_role(each))
+        and not (matches(vocabulary.PERSON_ID, each) or vocabulary.label_role(each))
         and all(map(looks_numeric, top[each]))
         and top[each].tolist() != in_order
     ]

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from vecore.reading import words
+from vecore.reading import vocabulary
 from vecore.reading.build import Reading, build
 from vecore.reading.grid import MOST_BYTES, MOST_ROWS, TEXT
 from vecore.reading.recipe import PERSONS, Recipe
@@ -66,8 +66,10 @@ def _are_plain(labels: "pd.Series[str]") -> bool:
     return bool(
         pc.all(pc.match_substring_regex(pa.array(labels), f"^{_TIDY}$")).as_py()
         and len(set(map(bare_label, labels.tolist()))) == len(labels)
-        and not any(map(words.is_total, labels[labels.str.contains(words.TOTAL_HINT, case=False)]))
-        and not labels.str.fullmatch(words.DATE + r"|[34]\d{4}", case=False).any()
+        and not any(
+            map(vocabulary.is_total, labels[labels.str.contains(vocabulary.TOTAL_HINT, case=False)])
+        )
+        and not labels.str.fullmatch(vocabulary.DATE + r"|[34]\d{4}", case=False).any()
     )
 
 

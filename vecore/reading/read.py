@@ -9,7 +9,8 @@ from typing import IO, Any
 
 import pandas as pd
 
-from vecore.errors import InputError, check_choice, check_number
+from vecore.base.errors import InputError, check_choice, check_number
+from vecore.base.wording import listing, quoted
 from vecore.reading.build import Reading, build
 from vecore.reading.grid import check_bytes
 from vecore.reading.line_list import LineListDraft
@@ -28,7 +29,6 @@ from vecore.reading.sheet import Sheet
 from vecore.reading.source import Source
 from vecore.tables.checks import as_label
 from vecore.tables.schema import LABEL_COLUMNS, LINE_LIST_SCHEMAS, SCHEMAS
-from vecore.wording import listing, quoted
 
 FileLike = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | pd.DataFrame
 _KIND_OF = {"controls": "case_control", "coverage": "screening", "vaccinated_cases": "screening"}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from vecore.errors import InputError
+from vecore.base.errors import InputError
 from vecore.tables.schema import SCHEMAS
 
 LONG, WIDE, PERSONS = "long", "wide", "persons"

@@ -7,18 +7,19 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from vecore.arrays import Mask
-from vecore.errors import InputError
-from vecore.reading import words
+from vecore.base.arrays import Mask
+from vecore.base.errors import InputError
+from vecore.base.notes import Caution
+from vecore.base.wording import listing, quoted, rows_named
+from vecore.reading import vocabulary
 from vecore.reading.grid import TEXT, Text, map_text, which
 from vecore.reading.numbers import looks_numeric, looks_suppressed
 from vecore.reading.recipe import PERSONS, WIDE, Recipe
 from vecore.reading.sheet import UNCLOSED_QUOTE, Sheet
 from vecore.reading.totals import total_rows
-from vecore.result import Caution
+from vecore.tables.answer_words import meaning_of
 from vecore.tables.export import without_guard
 from vecore.tables.groups import is_reference
-from vecore.wording import listing, quoted, rows_named
 
 _FOOTNOTE = re.compile(
     r"((data )?sources?|notes?|footnotes?|abbreviations?|quelle)\b", re.IGNORECASE
@@ -47,7 +48,7 @@ def data_rows(sheet: Sheet, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
 
 
 def _group_labels(labels: Text, heading: str, notes: list[str]) -> Text:
-    answers = {label: words.meaning_of("ill", label) for label in labels.unique()[:20]}
+    answers = {label: meaning_of("ill", label) for label in labels.unique()[:20]}
     if len(answers) > 2 and all(answers.values()):
         labels = map_text(labels, lambda label: answers.get(label) or label)
         notes.append(
@@ -185,12 +186,12 @@ def bare_label(label: str) -> str:
 def _date_notes(body: pd.DataFrame, recipe: Recipe) -> Iterator[str]:
     for heading in recipe.stratum:
         labels = list(body[heading].unique())
-        is_age = words.is_age(heading)
+        is_age = vocabulary.is_age(heading)
         serial = is_age or any(re.fullmatch(r"[\d.]+ ?[-–] ?\d+", label) for label in labels)
         dates = [
             label
             for label in labels
-            if words.is_date(label) or (serial and re.fullmatch(r"[34]\d{4}", label))
+            if vocabulary.is_date(label) or (serial and re.fullmatch(r"[34]\d{4}", label))
         ]
         if dates and (is_age or heading.casefold() == "stratum" or len(dates) < len(labels)):
             yield Caution(

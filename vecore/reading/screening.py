@@ -6,13 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from vecore.arrays import Array
+from vecore.base.arrays import Array
+from vecore.base.notes import Caution
+from vecore.base.wording import quoted
 from vecore.reading.numbers import Numbers
 from vecore.reading.recipe import Recipe
-from vecore.reading.words import label_role, matches, says_not_a_count
-from vecore.result import Caution
+from vecore.reading.vocabulary import label_role, says_not_a_count
+from vecore.tables.answer_words import matches
 from vecore.tables.groups import VACCINATED, fold
-from vecore.wording import quoted
 
 _OF = r"((number|no|n|total) (of )?)?"
 _FULLY = rf"(fully )?{VACCINATED}"

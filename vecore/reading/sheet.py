@@ -9,12 +9,13 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 
-from vecore.errors import InputError
+from vecore.base.errors import InputError
+from vecore.base.wording import listing, quoted, rows_named
 from vecore.reading.decoding import NOT_A_TABLE
 from vecore.reading.grid import Grid, column_letter
 from vecore.reading.numbers import looks_numeric, looks_suppressed
-from vecore.reading.words import is_known_heading, meaning_of, says_not_a_count
-from vecore.wording import listing, quoted, rows_named
+from vecore.reading.vocabulary import is_known_heading, says_not_a_count
+from vecore.tables.answer_words import meaning_of
 
 _TOP = 200  # Rows in which the headings are looked for.
 _BLANKS = " \t\n\u00a0\u200b\ufeff"

@@ -6,7 +6,8 @@ from typing import Self
 
 import pandas as pd
 
-from vecore.errors import InputError
+from vecore.base.errors import InputError
+from vecore.base.wording import listing, quoted
 from vecore.reading.build import recipe_problems
 from vecore.reading.decoding import NOT_A_TABLE
 from vecore.reading.delimited import read_delimited
@@ -15,7 +16,6 @@ from vecore.reading.numbers import looks_numeric
 from vecore.reading.propose import propose
 from vecore.reading.sheet import FindHeader, Sheet, find_table
 from vecore.reading.workbook import as_text, is_workbook, read_workbook
-from vecore.wording import listing, quoted
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from vecore.arrays import Array, Mask
+from vecore.base.arrays import Array, Mask
+from vecore.base.notes import Caution
+from vecore.base.wording import listing, quoted
 from vecore.reading.totals import counts_of
-from vecore.result import Caution
 from vecore.tables.schema import OVERALL
-from vecore.wording import listing, quoted
 
 
 def suspicions(table: pd.DataFrame) -> Iterator[str]:

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from vecore.arrays import Array, Mask
-from vecore.reading import words
+from vecore.base.arrays import Array, Mask
+from vecore.base.notes import Caution
+from vecore.base.wording import plural, quoted, rows_named
+from vecore.reading import vocabulary
 from vecore.reading.grid import map_text
 from vecore.reading.recipe import Recipe
-from vecore.result import Caution
-from vecore.wording import plural, quoted, rows_named
+from vecore.tables.answer_words import matches, meaning_of
 
 LEAVE_OUT = "omit"
 _REMEDIES = {
@@ -18,7 +19,7 @@ _REMEDIES = {
 }
 
 
-class Answers:
+class PersonAnswers:
     """What each person's answers mean."""
 
     def __init__(self, body: pd.DataFrame, recipe: Recipe) -> None:
@@ -27,7 +28,7 @@ class Answers:
 
     def _read(self, role: str) -> "pd.Series[str]":
         def meaning(answer: str) -> str:
-            return self.recipe.meanings.get((role, answer)) or words.meaning_of(role, answer) or ""
+            return self.recipe.meanings.get((role, answer)) or meaning_of(role, answer) or ""
 
         return map_text(self.body[self.recipe.columns[role]], meaning)
 
@@ -87,7 +88,7 @@ class Answers:
 
     def _check_ids(self, notes: list[str]) -> None:
         for heading in self.body:
-            if words.matches(words.PERSON_ID, str(heading)):
+            if matches(vocabulary.PERSON_ID, str(heading)):
                 ids = self.body[heading]
                 self._note(
                     (ids.duplicated() & (ids != "")).to_numpy(bool), _SAME_ID, notes, Caution

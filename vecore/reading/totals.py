@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from vecore.arrays import Mask
+from vecore.base.arrays import Mask
+from vecore.base.notes import Caution
+from vecore.base.wording import count, rows_named
 from vecore.reading.grid import which
-from vecore.reading.words import is_total
-from vecore.result import Caution
+from vecore.reading.vocabulary import is_total
 from vecore.tables.schema import LABEL_COLUMNS, OVERALL
-from vecore.wording import count, rows_named
 
 _OVERLAP = 1.1  # Strata that come to this many times their total cannot be a slip of the pen.
 

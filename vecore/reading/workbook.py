@@ -11,7 +11,7 @@ from functools import reduce
 import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-from vecore.errors import InputError
+from vecore.base.errors import InputError
 from vecore.reading.grid import MOST_UNPACKED_BYTES, TEXT, Grid, check_bytes, check_extent
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

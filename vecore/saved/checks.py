@@ -2,16 +2,16 @@
 
 from operator import attrgetter
 
-from vecore.analysis import Analysis
-from vecore.bayesian.choices import POOL
-from vecore.elicitation import meeting as meetings
-from vecore.elicitation.answer import Answer
-from vecore.elicitation.meeting import Meeting
-from vecore.limits import CHOICES, RANGES, SECTIONS
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian.choices import EXPERT_POOL
+from vecore.analyses.limits import CHOICES, RANGES, SECTIONS
 from vecore.saved.codec import expect
-from vecore.screening.regression import FACTOR, TREND
+from vecore.stats.elicitation import meeting as meetings
+from vecore.stats.elicitation.answer import Answer
+from vecore.stats.elicitation.meeting import Meeting
+from vecore.stats.screening.regression import FACTOR, TREND
+from vecore.stats.validation.arguments import check_beta
 from vecore.tables.screening import covariates
-from vecore.validation.arguments import check_beta
 
 
 def check_analysis(analysis: Analysis) -> None:
@@ -35,9 +35,13 @@ def _check_main(analysis: Analysis) -> None:
     accuracy = *analysis.sensitivity.values(), *analysis.specificity.values()
     expect(all(0.01 <= each <= 1 for each in accuracy), "sensitivity")
     bayes = analysis.bayes
-    for dial in (*analysis.beta.dials.values(), *bayes.beliefs.values()):
-        expect(0 < dial.lower <= dial.value <= dial.upper, "beta", "has a β outside its range")
-    expect(bayes.pool or bayes.source != POOL, "bayes.pool", "is missing")
+    for beta_range in (*analysis.beta.dials.values(), *bayes.beliefs.values()):
+        expect(
+            0 < beta_range.lower <= beta_range.value <= beta_range.upper,
+            "beta",
+            "has a β outside its range",
+        )
+    expect(bayes.pool or bayes.source != EXPERT_POOL, "bayes.pool", "is missing")
     if bayes.pool:
         weights = bayes.pool.weights
         expect(
@@ -47,7 +51,11 @@ def _check_main(analysis: Analysis) -> None:
 
 
 def _check_meeting(meeting: Meeting) -> None:
-    ways = [meetings.POOL, meetings.CONSENSUS, *(expert.name for expert in meeting.experts)]
+    ways = [
+        meetings.WEIGHTED_POOL,
+        meetings.CONSENSUS,
+        *(expert.name for expert in meeting.experts),
+    ]
     expect(0 < len(meeting.experts) <= meetings.MOST_EXPERTS, "meeting.experts")
     expect(len(set(ways)) == len(ways) and meeting.consensus.name == ways[1], "meeting.experts")
     expect(meeting.combine in ways, "meeting.combine")

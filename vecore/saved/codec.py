@@ -10,7 +10,7 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from vecore.wording import quoted
+from vecore.base.wording import quoted
 
 
 class DamageError(ValueError):

@@ -5,21 +5,13 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from vecore.analysis import Analysis
-from vecore.dataset import Dataset
-from vecore.elicitation import files as answers
-from vecore.errors import InputError
+from vecore.analyses.analysis import Analysis
+from vecore.base.errors import InputError
+from vecore.reading.dataset import Dataset
 from vecore.reading.grid import check_bytes
+from vecore.saved import expert_answers as answers
 from vecore.saved.checks import check_analysis
-from vecore.saved.codec import (
-    DamageError,
-    as_text,
-    check_fields,
-    decode,
-    encode,
-    expect,
-    hints_of,
-)
+from vecore.saved.codec import DamageError, as_text, check_fields, decode, encode, expect, hints_of
 from vecore.saved.tables import decode_dataset, encode_dataset
 
 FORMAT, VERSION = "vecore analysis", 1

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecore.dataset import Dataset
-from vecore.line_list.covariates import compare_groups
-from vecore.line_list.left_out import ROW, row_numbers
-from vecore.line_list.weekly import LineList
+from vecore.base.notes import Caution
+from vecore.reading.dataset import Dataset
 from vecore.reading.line_list import LineListFile
 from vecore.reading.recipe import Recipe
-from vecore.result import Caution
 from vecore.saved.codec import check_fields, decode, decode_fields, encode, expect
+from vecore.stats.over_time.covariates import compare_groups
 from vecore.tables.checks import check_table
+from vecore.tables.line_list.left_out import ROW, row_numbers
+from vecore.tables.line_list.weekly import LineList
 from vecore.tables.samples import SAMPLES
 from vecore.tables.schema import LINE_LIST_SCHEMAS, SCHEMAS
 from vecore.tables.screening import check_screening

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from vecore.arrays import Index, Mask
-from vecore.errors import InputError
+from vecore.base.arrays import Index, Mask
+from vecore.base.errors import InputError
+from vecore.base.wording import count, listing, quoted
 from vecore.tables.schema import LABEL_COLUMNS, LINE_LIST_SCHEMAS, MEANINGS, SCHEMAS
-from vecore.wording import count, listing, quoted
 
 MOST_STRATA = 10_000
+MOST_CELLS = 500_000  # Strata × groups × periods.
 LARGEST_COUNT = 1e15
 SMALLEST_COUNT = 1e-12
 MOST_LISTED = 30  # Problems of one sort that are spelt out.
@@ -41,7 +42,7 @@ def check_table(table: pd.DataFrame, kind: str, rows: Index | None = None) -> pd
         },
         copy=False,
     )
-    places = Places(clean, np.arange(len(clean)) + 2 if rows is None else rows)
+    places = RowNames(clean, np.arange(len(clean)) + 2 if rows is None else rows)
     problems = [*cell_problems(given, clean, places), *row_problems(clean, places)]
     if problems := [*problems, *repeat_problems(places), *layout_problems(places)]:
         raise InputError(*problems)
@@ -60,7 +61,7 @@ def check_columns(table: pd.DataFrame, kind: str) -> None:
         raise InputError("The table has headings but no rows. Add a row for each group.")
 
 
-class Places:
+class RowNames:
     """Names the rows of a table as the user sees them."""
 
     def __init__(self, table: pd.DataFrame, rows: Index) -> None:
@@ -123,7 +124,7 @@ def column_problems(columns: list[str], kind: str) -> list[str]:
     return problems
 
 
-def row_problems(table: pd.DataFrame, places: Places, final: bool = True) -> Iterator[str]:
+def row_problems(table: pd.DataFrame, places: RowNames, final: bool = True) -> Iterator[str]:
     """Counts that are impossible, alone or beside the others in their row.
 
     Rows that are not `final` will be added to others, so their time at risk may round to 0.
@@ -141,7 +142,7 @@ def row_problems(table: pd.DataFrame, places: Places, final: bool = True) -> Ite
         )
 
 
-def repeat_problems(places: Places) -> Iterator[str]:
+def repeat_problems(places: RowNames) -> Iterator[str]:
     cell = np.zeros(len(places.rows), dtype=np.intp)
     for codes in places.codes.values():
         cell = cell * (codes.max() + 2) + codes + 1
@@ -157,7 +158,7 @@ def repeat_problems(places: Places) -> Iterator[str]:
         )
 
 
-def layout_problems(places: Places) -> Iterator[str]:
+def layout_problems(places: RowNames) -> Iterator[str]:
     """Rows that are missing. That cannot be told until every row has its labels."""
     if not places.labelled.all():
         return
@@ -245,7 +246,7 @@ def as_numbers(column: "pd.Series[Any]") -> "pd.Series[Any]":
 
 
 def cell_problems(
-    given: pd.DataFrame, clean: "pd.DataFrame | dict[str, pd.Series[Any]]", places: Places
+    given: pd.DataFrame, clean: "pd.DataFrame | dict[str, pd.Series[Any]]", places: RowNames
 ) -> Iterator[str]:
     for name in (str(name) for name in clean if name not in LABEL_COLUMNS):
 
@@ -264,7 +265,7 @@ def unreadable_count(column: str, text: str) -> str:
     )
 
 
-def value_problems(column: "pd.Series[float]", places: Places) -> Iterator[str]:
+def value_problems(column: "pd.Series[float]", places: RowNames) -> Iterator[str]:
     name = quoted(column.name)
     if column.name in LABEL_COLUMNS:
         yield from places.report(column == "", lambda at: f"{name} is empty. Fill it in.")
@@ -280,7 +281,7 @@ def value_problems(column: "pd.Series[float]", places: Places) -> Iterator[str]:
 
 
 def _part_problems(
-    part: "pd.Series[float]", whole: "pd.Series[float]", words: str, places: Places
+    part: "pd.Series[float]", whole: "pd.Series[float]", words: str, places: RowNames
 ) -> Iterator[str]:
     yield from places.report(
         (part > whole) & (whole >= 0),
@@ -289,3 +290,11 @@ def _part_problems(
             "Are the two columns swapped? If not, correct one of the counts."
         ),
     )
+
+
+def check_cells(strata: int, groups: int, periods: int) -> None:
+    if strata * groups * periods > MOST_CELLS:
+        raise InputError(
+            f"{strata:,} strata, {groups:,} groups and {periods:,} periods make too many cells; "
+            f"the limit is {MOST_CELLS:,}. Merge strata, or use a shorter season."
+        )

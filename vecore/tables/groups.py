@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from vecore.errors import InputError
-from vecore.wording import listing, quoted
+from vecore.base.errors import InputError
+from vecore.base.wording import listing, quoted
 
 VACCINATED = (
     r"(vaccinated|vaccinees?|vaccines?|vaccination|vacc?|vaxx?|vaxx?ed|immuni[sz]ed"

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from vecore.base.wording import listing
 from vecore.tables.schema import LABEL_COLUMNS
-from vecore.wording import listing
 
 
 def merge_strata(table: pd.DataFrame, strata: Sequence[str]) -> pd.DataFrame:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from vecore.errors import check_choice
-from vecore.paths import SAMPLE_FOLDER
+from vecore.base.errors import check_choice
+from vecore.base.paths import SAMPLE_FOLDER
 from vecore.tables.checks import check_table
 from vecore.tables.schema import LINE_LIST_SCHEMAS
 from vecore.tables.screening import check_screening

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecore.arrays import Index
-from vecore.errors import InputError
-from vecore.result import Caution
+from vecore.base.arrays import Index
+from vecore.base.errors import InputError
+from vecore.base.notes import Caution
+from vecore.base.wording import count, quoted
 from vecore.tables import checks
 from vecore.tables.schema import OVERALL, SCHEMAS, WHOLE_TABLE
-from vecore.wording import count, quoted
 
-SHARES = ("coverage", "partial_coverage")
+COVERAGE_COLUMNS = ("coverage", "partial_coverage")
 _KEPT = ("cases", "vaccinated_cases", "coverage", "population")
 
 
@@ -29,7 +29,7 @@ def check_screening(
     values = {name: checks.as_numbers(given[name]) for name in ours}
     if "stratum" in given:
         given["stratum"] = checks.as_strings(given["stratum"])
-    places = checks.Places(given, np.arange(len(given)) + 2 if rows is None else rows)
+    places = checks.RowNames(given, np.arange(len(given)) + 2 if rows is None else rows)
     problems = [*checks.cell_problems(given, values, places), *_column_problems(ours)]
     for column in values.values():
         problems += checks.value_problems(column, places)
@@ -85,7 +85,7 @@ def _column_problems(columns: list[str]) -> Iterator[str]:
 
 
 def _as_fractions(
-    values: dict[str, "pd.Series[Any]"], places: checks.Places, notes: list[str]
+    values: dict[str, "pd.Series[Any]"], places: checks.RowNames, notes: list[str]
 ) -> None:
     if "coverage" not in values:
         return
@@ -104,10 +104,10 @@ def _as_fractions(
             notes.append(
                 Caution('"partial_coverage" is below 1, but was read as a percentage too.')
             )
-        values |= {name: values[name] / 100 for name in SHARES if name in values}
+        values |= {name: values[name] / 100 for name in COVERAGE_COLUMNS if name in values}
 
 
-def _contradictions(values: dict[str, "pd.Series[Any]"], places: checks.Places) -> Iterator[str]:
+def _contradictions(values: dict[str, "pd.Series[Any]"], places: checks.RowNames) -> Iterator[str]:
     """Where a table says one thing in two ways."""
     if {"cases", "unvaccinated_cases"} <= set(values):
         yield from places.report(
@@ -154,7 +154,7 @@ def _derive(values: dict[str, "pd.Series[Any]"], notes: list[str]) -> None:
         notes.append("The partly vaccinated were left out of both the cases and the coverage.")
 
 
-def _row_problems(values: dict[str, "pd.Series[Any]"], places: checks.Places) -> Iterator[str]:
+def _row_problems(values: dict[str, "pd.Series[Any]"], places: checks.RowNames) -> Iterator[str]:
     cases, vaccinated, coverage = (values[name] for name in _KEPT[:3])
     yield from places.report(
         vaccinated > cases,

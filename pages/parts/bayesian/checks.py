@@ -8,16 +8,16 @@ import streamlit as st
 
 from pages.parts import components, show, state
 from pages.parts.computing import turn
-from vecore.analysis import Analysis
-from vecore.bayesian import words
-from vecore.bayesian.choices import POOL, PRIOR
-from vecore.bayesian.estimate import BayesianResult, summarise
-from vecore.bayesian.notes import convergence_notes
-from vecore.bayesian.view import BayesianView
-from vecore.estimates import estimates_as_text
-from vecore.plots.bands import bands
-from vecore.plots.forest import forest
-from vecore.plots.posterior import prior_and_posterior, trace_plot
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian import section as words
+from vecore.analyses.bayesian.choices import EXPERT_POOL, OWN_PRIOR
+from vecore.analyses.bayesian.draws import BayesianView
+from vecore.analyses.bayesian.figures import prior_and_posterior, trace_plot
+from vecore.display.bands import bands
+from vecore.display.forest import forest
+from vecore.stats.bayesian.bayesian_ve import BayesianResult, summarise
+from vecore.stats.bayesian.notes import convergence_notes
+from vecore.stats.result import estimates_as_text
 
 _VARIED = {"Both groups": (0, 1), "The vaccinated group": (0,), "The comparison group": (1,)}
 _MOST_SIDE_BY_SIDE = 4
@@ -32,11 +32,11 @@ def sections(
         "Compare analyses": partial(_comparison, view, level),
         "Over a range of β": partial(_over_fixed_beta, view, level),
     }
-    if analysis.bayes.source in (PRIOR, POOL):
+    if analysis.bayes.source in (OWN_PRIOR, EXPERT_POOL):
         found["Prior against posterior"] = partial(_prior_and_posterior, view)
-    if analysis.bayes.source == PRIOR:
+    if analysis.bayes.source == OWN_PRIOR:
         found["Correlation"] = partial(_correlation, view, level)
-    if analysis.bayes.source != POOL:
+    if analysis.bayes.source != EXPERT_POOL:
         found["Gibbs sampler"] = partial(_gibbs, view, level)
     return found
 

@@ -8,15 +8,21 @@ import streamlit as st
 
 from pages.parts import options, show, state
 from pages.parts.table_editor import live_editor
-from vecore.bayesian.choices import FIXED, POOL, PRIOR, RANDOM, BayesChoices
-from vecore.limits import CHOICES
-from vecore.validation.choices import Dial
+from vecore.analyses.bayesian.choices import (
+    EXPERT_POOL,
+    FIXED_BETA,
+    OWN_PRIOR,
+    RANDOM_TESTING,
+    BayesChoices,
+)
+from vecore.analyses.limits import CHOICES
+from vecore.stats.validation.beta_range import BetaRange
 
 _SOURCES = {
-    RANDOM: "Random testing",
-    FIXED: "As set on Sensitivity",
-    PRIOR: "A prior",
-    POOL: "The experts' pool",
+    RANDOM_TESTING: "Random testing",
+    FIXED_BETA: "As set on Sensitivity",
+    OWN_PRIOR: "A prior",
+    EXPERT_POOL: "The experts' pool",
 }
 _MODELS = {"auto": "Published, unless it drifts", "published": "Published", "neutral": "Neutral"}
 _BELIEF = ["Best guess", "From", "To"]
@@ -28,7 +34,7 @@ _option = partial(state.choice, "bayes")
 def source() -> None:
     st.segmented_control(
         "β, the selection of whom to test",
-        [each for each in _SOURCES if each != POOL or state.current().bayes.pool],
+        [each for each in _SOURCES if each != EXPERT_POOL or state.current().bayes.pool],
         format_func=_SOURCES.__getitem__,
         required=True,
         wrap=True,
@@ -91,7 +97,7 @@ def prior_editor() -> None:
     rows = [(*cell, *astuple(analysis.bayes.belief(cell))) for cell in cells]
 
     def apply(edited: pd.DataFrame) -> object:
-        beliefs = (Dial(*row) for row in edited[_BELIEF].to_numpy(float).tolist())
+        beliefs = (BetaRange(*row) for row in edited[_BELIEF].to_numpy(float).tolist())
         changed = {
             (stratum, cell[1]): belief
             for cell, belief in zip(cells, beliefs, strict=True)

@@ -8,15 +8,15 @@ import streamlit as st
 
 from pages.parts import components, show
 from pages.parts.elicitation import meeting
-from vecore.analysis import Analysis
-from vecore.elicitation import feedback
-from vecore.elicitation.answer import CHIP_EDGES, CHIPS, MOST_CHIPS, QUARTILES, RANGE, Answer
-from vecore.elicitation.files import to_file
-from vecore.elicitation.meeting import CONSENSUS, Expert, Question, correlation_of
-from vecore.plots.elicitation import fitted_answer, pairs
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.elicitation.figures import fitted_answer, pairs
+from vecore.base.wording import number
+from vecore.saved.expert_answers import to_file
+from vecore.stats.elicitation import feedback
+from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, MOST_CHIPS, QUARTILES, RANGE, Answer
+from vecore.stats.elicitation.meeting import CONSENSUS, Expert, Question, correlation_of
+from vecore.stats.validation.arguments import tested_counts
 from vecore.tables.groups import fold
-from vecore.validation.arguments import tested_counts
-from vecore.wording import number
 
 _METHODS = {RANGE: "Best guess and range", QUARTILES: "Quartiles", CHIPS: "Chips"}
 _FIELDS = {

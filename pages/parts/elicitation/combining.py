@@ -8,17 +8,17 @@ from pages.parts import components, show, state
 from pages.parts.computing import remember
 from pages.parts.elicitation import meeting
 from pages.parts.python import python_snippet
-from vecore.analysis import Analysis
-from vecore.bayesian import choices
-from vecore.bayesian.view import BayesianView, sampled_from
-from vecore.bayesian.words import headline
-from vecore.elicitation.feedback import fitted
-from vecore.elicitation.meeting import CONSENSUS, POOL, Meeting, Question
-from vecore.elicitation.record import late_changes, record_as_text
-from vecore.elicitation.reveal import adopted, as_text, by_expert, under_everyone
-from vecore.plots.elicitation import overlay
-from vecore.plots.forest import forest
-from vecore.report import snippets
+from vecore.analyses import snippets
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian import choices
+from vecore.analyses.bayesian.draws import BayesianView, sampled_from
+from vecore.analyses.bayesian.section import CONDITIONS
+from vecore.analyses.elicitation.figures import overlay
+from vecore.analyses.elicitation.record import late_changes, record_as_text
+from vecore.analyses.elicitation.reveal import adopted, as_text, by_expert, under_everyone
+from vecore.display.forest import forest
+from vecore.stats.elicitation.feedback import fitted
+from vecore.stats.elicitation.meeting import CONSENSUS, WEIGHTED_POOL, Meeting, Question
 
 
 def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
@@ -33,12 +33,12 @@ def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
     with ways:
         st.selectbox(
             "Use",
-            [POOL, CONSENSUS, *(each.name for each in now.experts)],
+            [WEIGHTED_POOL, CONSENSUS, *(each.name for each in now.experts)],
             help="A pool keeps the experts' disagreement. A consensus is one new answer from the "
             "whole group. Or use one expert alone.",
             **meeting.control("combine", now.combine, Meeting.combining),
         )
-        if now.combine == POOL:
+        if now.combine == WEIGHTED_POOL:
             _weights(now)
         elif now.combine == CONSENSUS:
             show.aside('The group now answers steps 2 to 4 together, as the expert "Consensus".')
@@ -91,7 +91,9 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
     view = remember("reveal", sampled_from(pooled), lambda: BayesianView(pooled))
     result, every = view.result(pooled), by_expert(analysis, view, names)
     row = view.problem.names[-1]
-    show.answer(headline(result, choices.POOL, analysis.threshold, shortest=False))
+    show.answer(
+        result.sentence(CONDITIONS[choices.EXPERT_POOL], analysis.threshold, shortest=False)
+    )
     show.cautions(result.notes)
     chosen = every[every["stratum"] == row].assign(stratum=lambda rows: rows["prior"])
     picture, numbers = st.columns(2, gap="medium")

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from pages.parts import show, state
-from vecore.elicitation.meeting import Expert, Meeting, Question
-from vecore.errors import InputError
+from vecore.base.errors import InputError
+from vecore.stats.elicitation.meeting import Expert, Meeting, Question
 
 T = TypeVar("T")
 

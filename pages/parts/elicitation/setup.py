@@ -7,13 +7,13 @@ import streamlit as st
 
 from pages.parts import components, show, state
 from pages.parts.elicitation import meeting
-from vecore.analysis import Analysis
-from vecore.elicitation.files import from_file
-from vecore.elicitation.meeting import MOST_EXPERTS, Meeting, Question
-from vecore.elicitation.record import record
-from vecore.errors import InputError
-from vecore.plots.elicitation import swabbed
-from vecore.wording import number
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.elicitation.figures import swabbed
+from vecore.analyses.elicitation.record import record
+from vecore.base.errors import InputError
+from vecore.base.wording import number
+from vecore.saved.expert_answers import from_file
+from vecore.stats.elicitation.meeting import MOST_EXPERTS, Meeting, Question
 
 _OTHERS_SWABBED = 10
 

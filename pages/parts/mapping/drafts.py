@@ -6,10 +6,10 @@ from typing import Any, cast
 
 import streamlit as st
 
-from pages.parts import shelf, state
-from vecore.dataset import Dataset
-from vecore.errors import InputError
+from pages.parts import state, table_history
+from vecore.base.errors import InputError
 from vecore.reading.build import Reading
+from vecore.reading.dataset import Dataset
 from vecore.reading.draft import Draft
 from vecore.reading.source import Source
 from vecore.tables.samples import MAIN, SEASON
@@ -82,8 +82,8 @@ def accept() -> None:
             assumed=reading.assumed,
             recipe=draft.recipe,
         )
-        slot = shelf.slot_for(data, st.session_state["slot"])
-        shelf.use(data, slot, same_file=choices().get("used", False))
+        slot = table_history.slot_for(data, st.session_state["slot"])
+        table_history.use(data, slot, same_file=choices().get("used", False))
         choices()["used"] = True
         reference = choices().get("reference")
         if slot == MAIN and reference in data.groups:

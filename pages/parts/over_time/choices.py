@@ -7,13 +7,13 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import options, shelf, show, state
+from pages.parts import options, show, state, table_history
 from pages.parts.table_editor import live_editor
-from vecore.errors import InputError
-from vecore.limits import RANGES
-from vecore.over_time.view import SHARE_NAMES, SeasonView
+from vecore.analyses.limits import RANGES
+from vecore.analyses.over_time.section import SHARE_NAMES, SeasonView
+from vecore.base.errors import InputError
+from vecore.stats.validation.arguments import BETA_LIMITS, check_beta
 from vecore.tables.samples import SEASON
-from vecore.validation.arguments import BETA_LIMITS, check_beta
 
 choice = partial(state.choice, "season")
 choose = partial(state.choose, "season")
@@ -80,7 +80,7 @@ def _season_dates() -> None:
 
     def recount(**changes: Any) -> None:
         try:
-            shelf.use(data.recounted(**now | changes), SEASON, same_study=True)
+            table_history.use(data.recounted(**now | changes), SEASON, same_study=True)
         except InputError as error:
             st.session_state["season refused"] = [*error.problems, "The season is as it was."]
 

@@ -8,9 +8,10 @@ import streamlit as st
 from pages.parts import components, show
 from pages.parts.computing import remember
 from pages.parts.over_time import choices
-from vecore.over_time.notes import agreement_note
-from vecore.over_time.view import TEST_NAMES, SeasonView
-from vecore.plots.season import CURVES, cumulative, weekly_curve
+from vecore.analyses.over_time.figures import CURVES, cumulative, weekly_curve
+from vecore.analyses.over_time.section import SeasonView
+from vecore.stats.over_time.notes import agreement_note
+from vecore.stats.over_time.over_time_ve import TEST_NAMES
 from vecore.tables.schema import LABEL_COLUMNS
 
 

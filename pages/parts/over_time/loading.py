@@ -7,15 +7,15 @@ from typing import cast
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import shelf, show, state
+from pages.parts import show, state, table_history
 from pages.parts.computing import remember
-from vecore.dataset import Dataset
-from vecore.errors import InputError
-from vecore.line_list.dates import AmbiguousDatesError
-from vecore.line_list.records import NO_RESULTS
-from vecore.line_list.weekly import LineList
+from vecore.base.errors import InputError
 from vecore.reading.build import Reading
+from vecore.reading.dataset import Dataset
 from vecore.reading.line_list import LineListDraft
+from vecore.tables.line_list.dates import AmbiguousDatesError
+from vecore.tables.line_list.records import NO_RESULTS
+from vecore.tables.line_list.weekly import LineList
 from vecore.tables.samples import SEASON, sample
 from vecore.tables.schema import LINE_LIST_SCHEMAS, MEANINGS
 
@@ -205,6 +205,6 @@ def _accept(readings: dict[str, Reading]) -> None:
     except InputError as error:
         show.problems(error.problems)
         return
-    shelf.use(data, SEASON, same_study=corrected)
+    table_history.use(data, SEASON, same_study=corrected)
     _set_open(False)
     st.rerun()

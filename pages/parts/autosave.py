@@ -1,0 +1,157 @@
+"""Keeping the work: as a file, and as a copy in the user's own browser."""
+
+from dataclasses import dataclass, field
+from typing import cast
+from uuid import uuid4
+
+import streamlit as st
+
+from pages.parts import components, show, state, table_history
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.contents import worked_on
+from vecore.analyses.limits import SECTIONS
+from vecore.base.errors import InputError
+from vecore.base.wording import listing, plural, shortened
+from vecore.saved import browser_copy as copies
+from vecore.saved import file
+from vecore.saved.browser_copy import Work
+from vecore.tables.samples import MAIN, SLOTS
+
+
+@dataclass
+class _Link:
+    """What the browser has to be told, to keep the right copy."""
+
+    session: str = field(default_factory=lambda: uuid4().hex)
+    turn: int = 0  # Goes up when the work is replaced, which starts another copy.
+    forget: str = ""  # The copies to delete at this turn: those of this "tab", or "all".
+    answered: str | None = None  # The browser's last request to restore.
+    refused: bool = False
+    work: Work | None = None  # What the copy and its title were made from.
+    copy: str | None = None
+    title: str = ""
+
+
+def _link() -> _Link:
+    return cast(_Link, st.session_state.setdefault("link to the browser", _Link()))
+
+
+def browser_copy(list_all: bool) -> None:
+    """Send the work to the browser, which may ask in return for an earlier copy to be restored."""
+    link, analysis = _link(), state.current()
+    work = Work(
+        analysis, table_history.everything(), dict(st.session_state.get("meeting place", {}))
+    )
+    if link.work != work:
+        link.work, link.title = work, _title(analysis)
+        link.copy = copies.to_copy(work) if state.is_touched() else None
+    data = {name: value for name, value in vars(link).items() if name != "work"}
+    data |= {"touched": state.is_touched(), "listAll": list_all}
+    components.mount(
+        ("dom.js", "typing.js", "focus.js", "autosave.js"),
+        "autosave",
+        data,
+        on_restore_change=_restore,
+    )
+    with st.container(key="opened"):
+        show.problems(st.session_state.pop("not opened", ()))
+        show.info(*st.session_state.pop("was opened", ()))
+
+
+def _title(analysis: Analysis) -> str:
+    own = [data.name for slot in SLOTS if not (data := analysis.table_in(slot)).sample]
+    pages = [SECTIONS[name] for name in worked_on(analysis)]
+    if analysis.has_own_meeting:
+        pages.append(plural(len(analysis.meeting.experts), "expert"))
+    return f"{listing(own or [analysis.data.name])} ({', '.join(pages) or 'settings'})"
+
+
+def _restore() -> None:
+    link, asked = _link(), st.session_state["autosave"].get("restore")
+    if not asked or asked["id"] == link.answered:
+        return
+    try:
+        work = copies.from_copy(asked["copy"])
+    except InputError as error:
+        st.session_state["not opened"] = ["Your earlier work was not restored.", *error.problems]
+        link.answered, link.refused = asked["id"], True
+        return
+    link.answered, link.refused = asked["id"], False
+    _clear()
+    state.store(work.analysis)
+    table_history.put_back(work.set_aside)
+    st.session_state["meeting place"] = work.place
+
+
+def _clear() -> None:
+    """Forget tables, drafts and results. Uploaders get new keys, since they cannot be emptied."""
+    for key in set(st.session_state) - {"link to the browser", "autosave", "page"}:
+        del st.session_state[key]
+    st.session_state["uploads"] = uuid4().hex
+
+
+def _replace_work(forget: str) -> None:
+    _link().turn += 1
+    _link().forget = forget
+    _clear()
+
+
+def open_file(name: str, content: bytes) -> None:
+    try:
+        analysis = file.reopen(content)
+    except InputError as error:
+        st.session_state["not opened"] = [
+            f"{name} was not opened, and nothing has changed.",
+            *error.problems,
+        ]
+        return
+    had_work = state.is_touched()
+    _replace_work(forget="")
+    state.store(analysis)
+    earlier = " The work that it replaces can be restored on the Report page." * had_work
+    st.session_state["was opened"] = [f"{name} is open.{earlier}"]
+
+
+def save_button(label: str, about: str, *, with_rows: bool = False, primary: bool = False) -> None:
+    analysis = state.current()
+    show.download_file(
+        label,
+        "analysis.json",
+        lambda: file.save(analysis, with_rows=with_rows),
+        about,
+        key=label,
+        primary=primary,
+    )
+
+
+def frame_buttons() -> None:
+    with st.container(horizontal=True, gap="xsmall", key="frame_buttons"):
+        save_button(
+            "Save",
+            "Download the whole analysis as a file. A line list's rows are left out; the Report "
+            "page can include them.",
+        )
+        with st.popover("Start over", key=f"start over {_link().turn}"):
+            show.aside("Both clear your tables and settings, and their copy in this browser.")
+            st.button(
+                "Clear this tab's work", on_click=_replace_work, args=("tab",), type="primary"
+            )
+            st.button(
+                "Clear earlier work too",
+                on_click=_replace_work,
+                args=("all",),
+                help="For a shared computer. Only other tabs that are open keep their copies.",
+            )
+    _put_aside()
+
+
+def _put_aside() -> None:
+    names = [
+        x.name
+        for slot, each in table_history.everything()
+        if not (x := each.table_in(slot)).sample or (slot == MAIN and each.has_own_meeting)
+    ]
+    with st.container(key="put_aside"):
+        if names:
+            short = listing((shortened(name, 24) for name in names), "or", most=1)
+            show.aside(f"Save holds only the tables in use, not {short}.")

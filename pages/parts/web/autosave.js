@@ -1,0 +1,180 @@
+// Keeps a copy of the work in this browser, and asks the server to restore it.
+//
+// Each tab writes only to the copy that it holds, so two tabs cannot overwrite each other. A tab
+// that restores a copy which another tab holds goes on under a new id.
+
+const MOST_COPIES = 20;
+const OWN = "vecore copy";
+const EARLIER = "vecore earlier copies";
+const DISMISSED = "vecore dismissed";
+const heldFlag = (id) => `vecore holds ${id}`;
+const newId = () => `${Date.now()} ${Math.random()}`;
+const settled = (request) =>
+  new Promise((resolve, reject) => {
+    request.onsuccess = request.oncomplete = () => resolve(request.result);
+    request.onerror = request.onabort = () => reject(request.error);
+  });
+
+class Copies {
+  async run(mode, work) {
+    this.opened ??= settled(
+      Object.assign(indexedDB.open("vecore", 1), {
+        onupgradeneeded: (event) => event.target.result.createObjectStore("copies", { keyPath: "id" }),
+      }),
+    );
+    const transaction = (await this.opened).transaction("copies", mode);
+    const request = work(transaction.objectStore("copies"));
+    await settled(transaction);
+    return request.result;
+  }
+
+  get = (id) => this.run("readonly", (store) => store.get(id));
+  put = (copy) => this.run("readwrite", (store) => store.put(copy));
+  all = async () => (await this.run("readonly", (store) => store.getAll())).sort((a, b) => b.time - a.time);
+
+  async delete(id) {
+    await this.run("readwrite", (store) => store.delete(id));
+    localStorage.removeItem(heldFlag(id));
+  }
+}
+
+/** One for the tab, whichever page it shows. */
+class Autosave {
+  constructor() {
+    this.copies = new Copies();
+    this.queue = Promise.resolve();
+    addEventListener("pagehide", () => this.release());
+    addEventListener("pageshow", (event) => event.persisted && this.id && this.hold(this.id));
+    // If another tab deletes this one's copy, it is written again.
+    addEventListener("storage", ({ key, newValue }) => {
+      if (key !== heldFlag(this.id) || newValue) return;
+      this.then(() => (this.hold(this.id), this.receive(this.data)));
+    });
+    addEventListener("keydown", followWithFocus, true);
+    this.typing = new Typing();
+    // A restarted server runs nothing until it is asked, and would lose the change that asked it.
+    const app = document.querySelector(".stApp");
+    const wake = () => app.dataset.testConnectionState === "CONNECTED" && this.send("restore", {});
+    new MutationObserver(wake).observe(app, { attributeFilter: ["data-test-connection-state"] });
+  }
+
+  /** Storage is slow and data comes quickly, so each step waits for the one before. */
+  then(step) {
+    this.queue = this.queue.then(step).catch(() => {
+      document.body.classList.remove("restoring");
+      this.say("This browser cannot keep a copy of your work. Use Save before you close or reload.");
+    });
+  }
+
+  release() {
+    if (this.id) localStorage.removeItem(heldFlag(this.id));
+  }
+
+  hold(id) {
+    this.id = localStorage.getItem(heldFlag(id)) ? newId() : id;
+    localStorage.setItem(heldFlag(this.id), "yes");
+    sessionStorage.setItem(OWN, this.id);
+    this.written = null;
+  }
+
+  letGo() {
+    if (this.id) sessionStorage.setItem(EARLIER, `${sessionStorage.getItem(EARLIER) ?? ""},${this.id}`);
+    this.release();
+    this.id = null;
+    sessionStorage.removeItem(OWN);
+  }
+
+  /** Deletes every copy that this tab has held; or all. Open tabs then write theirs again. */
+  async forget(all) {
+    const own = (sessionStorage.getItem(EARLIER) ?? "").split(",");
+    for (const { id } of await this.copies.all()) if (all || own.includes(id)) await this.copies.delete(id);
+    sessionStorage.setItem(DISMISSED, "yes");
+  }
+
+  async receive(data) {
+    const before = this.data;
+    this.data = data;
+    if (data.session !== before?.session) {
+      // A reload, or a server that was restarted.
+      const own = sessionStorage.getItem(OWN);
+      const copy = own && (await this.copies.get(own));
+      if (copy) return this.ask(copy, true);
+    } else if (data.turn !== before.turn) {
+      this.letGo();
+      if (data.forget) await this.forget(data.forget === "all");
+    }
+    if (this.asked) {
+      if (data.answered !== this.asked.id) return;
+      this.answered(data.refused);
+    }
+    document.body.classList.remove("restoring");
+    if (data.copy && data.copy !== this.written) await this.write(data);
+    await this.draw();
+  }
+
+  ask(copy, isOwn = false) {
+    const asked = (this.asked = { id: newId(), copy, isOwn });
+    document.body.classList.add("restoring");
+    const send = () => {
+      if (this.asked !== asked) return;
+      this.send("restore", { id: asked.id, copy: copy.text });
+      setTimeout(send, 4000); // A request is lost if the connection drops meanwhile.
+    };
+    send();
+  }
+
+  answered(refused) {
+    const { copy, isOwn } = this.asked;
+    this.asked = null;
+    if (refused && !isOwn) return;
+    this.letGo(); // A copy that was refused must not be written over.
+    if (refused) return;
+    this.hold(copy.id);
+    if (isOwn) this.typing.restore();
+  }
+
+  async write({ copy, title }) {
+    const isFirst = !this.id;
+    if (isFirst) this.hold(newId());
+    await this.copies.put({ id: this.id, text: copy, title, time: Date.now() });
+    this.written = copy;
+    if (!isFirst) return;
+    const closed = (await this.copies.all()).filter(({ id }) => !localStorage.getItem(heldFlag(id)));
+    for (const { id } of closed.slice(MOST_COPIES)) await this.copies.delete(id);
+  }
+
+  say(text) {
+    this.element.replaceChildren(make("div", { class: "box caution", role: "note" }, make("p", {}, text)));
+  }
+
+  async draw() {
+    const { touched, copy, listAll } = this.data;
+    if (touched && !copy) {
+      return this.say("These tables are too large to keep in the browser. Use Save before you close or reload.");
+    }
+    const wanted = listAll || (!touched && !sessionStorage.getItem(DISMISSED));
+    const others = wanted ? (await this.copies.all()).filter(({ id }) => id !== this.id) : [];
+    const button = (label, step) => make("button", { type: "button", onclick: () => this.then(step) }, label);
+    const rows = others.slice(0, listAll ? undefined : 1).map((each) => {
+      const when = new Date(each.time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+      const more = !listAll && others.length > 1 ? " The Report page lists older work." : "";
+      const other = listAll
+        ? button("Delete", async () => (await this.copies.delete(each.id), this.draw()))
+        : button("Not now", () => (sessionStorage.setItem(DISMISSED, "yes"), this.draw()));
+      const words = make("span", {}, `Work in this browser from ${when}: ${each.title}${localStorage.getItem(heldFlag(each.id)) ? ", open in another tab" : ""}.${more}`);
+      return make("p", {}, words, button("Restore", async () => this.ask((await this.copies.get(each.id)) ?? each)), other);
+    });
+    const box = make("div", { class: "box info copies" }, ...rows);
+    if (box.textContent !== this.element.textContent) this.element.replaceChildren(...(rows.length ? [box] : []));
+  }
+}
+
+class Place {
+  element = make("div", { class: "autosave" });
+}
+
+export default function ({ parentElement, data, setTriggerValue }) {
+  const autosave = (window.vecoreAutosave ??= new Autosave());
+  Object.assign(autosave, { element: instanceIn(parentElement, Place).element, send: setTriggerValue });
+  autosave.then(() => autosave.receive(data));
+}

@@ -1,0 +1,1 @@
+"""Given what is believed about testing, what is the VE?"""

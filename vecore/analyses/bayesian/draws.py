@@ -1,0 +1,238 @@
+"""An analysis as the Bayesian page shows it. Draws are made once, and then only summarised."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian.choices import EXPERT_POOL, FIXED_BETA, OWN_PRIOR, RANDOM_TESTING
+from vecore.analyses.estimate.betas import BetaChoices
+from vecore.analyses.estimate.section import METHOD_NAMES, corrected, uncorrected
+from vecore.base.arrays import Progress
+from vecore.base.notes import Caution, cautions_first
+from vecore.base.wording import listing, number
+from vecore.stats.bayesian.bayesian_ve import (
+    CHECK_DRAWS,
+    BayesianResult,
+    bayesian_ve,
+    pose,
+    summarise,
+)
+from vecore.stats.bayesian.notes import drifted_rows, posterior_notes
+from vecore.stats.bayesian.posterior import BayesianProblem, Posterior, Sketch, sample_posterior
+from vecore.stats.bayesian.prior import BetaPrior, PooledPrior
+from vecore.stats.counts import CellKey
+from vecore.tables.schema import OVERALL
+
+MOST_STRATA = 100
+CORRELATIONS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
+FIXED_BETAS = np.geomspace(0.25, 4, 9)
+_MOST_VALUES = 5_000_000  # Draws times strata, for one user of a shared server.
+_SIDE_VALUES = 500_000  # The same, for each of the many variations in the tabs.
+
+
+def sampled_from(analysis: Analysis) -> object:
+    """All that the draws depend on. Anything else only changes how they are shown."""
+    choices = replace(analysis.bayes, shortest=False)
+    betas = None if choices.source in (OWN_PRIOR, EXPERT_POOL) else analysis.betas
+    return analysis.data, analysis.groups, analysis.overall is None, betas, choices
+
+
+class BayesianView:
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis, self.choices = analysis, analysis.bayes
+        self.draws = min(self.choices.draws, _MOST_VALUES // len(analysis.data.strata))
+        self.problem = self._problem(self.choices.source)
+        seed, wanted = self.choices.seed, self.choices.model
+        first, second = (
+            ("neutral", "published") if wanted == "neutral" else ("published", "neutral")
+        )
+        self.main = sample_posterior(self.problem, first, self.draws, seed)
+        other = sample_posterior(self.problem, second, CHECK_DRAWS, seed)
+        if wanted == "auto" and drifted_rows(self.main, other):
+            self.main, other = sample_posterior(self.problem, second, self.draws, seed), self.main
+        self.notes = list(posterior_notes(self.main, other))
+        if self.choices.source == OWN_PRIOR:
+            self.notes += self.choices.misfits(analysis.cells)
+        if self.draws < self.choices.draws:
+            self.notes.append(f"With this many strata, the page takes {self.draws:,} draws.")
+        self._kept: dict[object, tuple[str, list[Sketch]]] = {}
+
+    def result(self, shown: Analysis) -> BayesianResult:
+        """`shown` has the present level, and the choices that do not touch the draws."""
+        notes = list(self.notes)
+        if shown.overall not in ("standardized", None) and len(shown.data.strata) > 1:
+            notes.append(f'Overall is standardized here, not "{METHOD_NAMES[shown.overall]}".')
+        if any(value < 1 for value in (*shown.sensitivity.values(), *shown.specificity.values())):
+            notes.append(
+                Caution(
+                    "This page takes the test as perfect. The sensitivity and specificity set on "
+                    "the Estimate page are not part of the Bayesian model."
+                )
+            )
+        return summarise(self.main, cautions_first(notes), shown.level)
+
+    @property
+    def caption(self) -> tuple[str, ...]:
+        """What a downloaded figure needs to stand alone."""
+        source = {
+            RANDOM_TESTING: "β = 1",
+            FIXED_BETA: f"β = {listing(map(number, self.fixed_betas.values()), most=12)}",
+            OWN_PRIOR: f"a prior for β, with correlation {self.choices.correlation:g}",
+            EXPERT_POOL: "a pool of experts' priors for β",
+        }[self.choices.source]
+        sampling = f"{self.main.model} model, {self.draws:,} draws, seed {self.choices.seed}"
+        return " against ".join(self.analysis.groups), source, sampling
+
+    @cached_property
+    def fixed_betas(self) -> dict[CellKey, float]:
+        """The β values that stand for the chosen source, where one value a cell is needed."""
+        if self.choices.source in (OWN_PRIOR, EXPERT_POOL):
+            return {cell: self.choices.belief(cell).value for cell in self.analysis.cells}
+        return self.analysis.betas
+
+    def comparison(self, level: float) -> tuple[str, pd.DataFrame]:
+        """The model, and every way to analyse the table, as in the book's Table 8.6."""
+        has_prior = self.choices.source in (OWN_PRIOR, EXPERT_POOL)
+        fixed = "best guess" if has_prior else "chosen β"
+        sources = {
+            "prior": self.choices.source if has_prior else OWN_PRIOR,
+            fixed: FIXED_BETA,
+            "random testing": RANDOM_TESTING,
+        }
+        if not has_prior and not self.choices.beliefs:
+            del sources["prior"]
+        if set(self.fixed_betas.values()) == {1.0}:
+            del sources[fixed]
+
+        model, rows = self._variations(
+            "comparison", lambda: [*map(self._problem, sources.values())], level
+        )
+        if model == self.main.model and self.choices.source in sources.values():
+            rows[list(sources.values()).index(self.choices.source)] = self.main.estimates(level)
+        tables = {
+            f"Bayesian, {name}": each.assign(stratum=self.problem.names)[["stratum", *each]]
+            for name, each in zip(sources, rows, strict=True)
+        }
+        for name, source in sources.items():
+            if source in (FIXED_BETA, RANDOM_TESTING):
+                betas = self.fixed_betas if source == FIXED_BETA else {}
+                tables[f"Frequentist, {name}"] = corrected(self._frequentist(betas, level)).table
+        tables["Non-specific"] = uncorrected(self._frequentist({}, level)).table
+        every = pd.concat(tables, names=["analysis"]).reset_index("analysis")
+        return model, every.reset_index(drop=True)
+
+    def over_fixed_beta(
+        self, name: str, sides: tuple[int, ...], level: float
+    ) -> tuple[str, dict[str, pd.DataFrame]]:
+        """The row `name` as β is set to each of `FIXED_BETAS` in some groups, the other held."""
+        held = self._problem(
+            RANDOM_TESTING if self.choices.source == RANDOM_TESTING else FIXED_BETA
+        )
+        problems, frequentist = [], {}
+        for beta in FIXED_BETAS:
+            logs = held.all_priors.log_mean.copy()
+            logs[:, sides] = np.log(beta)
+            problems.append(replace(held, all_priors=held.all_priors._replace(log_mean=logs)))
+            betas = dict(zip(self.analysis.cells, np.exp(logs).ravel().tolist(), strict=True))
+            table = corrected(self._frequentist(betas, level)).table
+            frequentist[beta] = table.set_index("stratum").loc[[name]].iloc[0]
+        model, rows = self._variations(sides, lambda: problems, level)
+        row = self.problem.names.index(name)
+        bayesian = {
+            beta: each.iloc[row]
+            for beta, problem, each in zip(FIXED_BETAS, problems, rows, strict=True)
+            if not (problem.ruled_out if name == OVERALL else problem.ruled_out[row]).any()
+        }
+        return model, {
+            "Frequentist": _curve("beta", frequentist),
+            "Bayesian": _curve("beta", bayesian),
+        }
+
+    def over_correlation(self, name: str, level: float) -> tuple[str, pd.DataFrame]:
+        def problems() -> list[BayesianProblem]:
+            priors = (self.problem.all_priors._replace(correlation=each) for each in CORRELATIONS)
+            return [replace(self.problem, all_priors=each) for each in priors]
+
+        model, rows = self._variations("correlation", problems, level)
+        row = self.problem.names.index(name)
+        values = {at: each.iloc[row] for at, each in zip(CORRELATIONS, rows, strict=True)}
+        return model, _curve("correlation", values)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """For `bayesian_ve`."""
+        return {
+            "beta": self._beta(self.choices.source),
+            "seed": self.choices.seed,
+            "overall": "standardized" if self.problem.with_overall else None,
+            "group": self.analysis.group,
+            "reference": self.analysis.reference,
+        }
+
+    def gibbs(self, progress: Progress) -> Posterior:
+        table, draws = self.analysis.data.table, min(self.draws, 100_000)
+        return bayesian_ve(
+            table, sampler="gibbs", draws=draws, progress=progress, **self.arguments
+        ).posterior
+
+    @cached_property
+    def published(self) -> Sketch:
+        """The direct sampler's answer under the model that Gibbs samples."""
+        return sample_posterior(self.problem, "published", self.draws, self.choices.seed).sketch()
+
+    def _beta(self, source: str) -> BetaPrior | PooledPrior | dict[CellKey, float] | float:
+        if source == EXPERT_POOL and self.choices.pool:
+            return self.choices.pool
+        if source == OWN_PRIOR:
+            return self.choices.prior(self.analysis.cells)
+        return self.fixed_betas if source == FIXED_BETA else 1.0
+
+    def _problem(self, source: str) -> BayesianProblem:
+        analysis = self.analysis
+        with_overall = analysis.overall is not None
+        return pose(analysis.data.table, self._beta(source), with_overall, *analysis.groups)[0]
+
+    def _variations(
+        self, key: object, problems: Callable[[], list[BayesianProblem]], level: float
+    ) -> tuple[str, list[pd.DataFrame]]:
+        """Estimates for variations on the analysis, all under one model: neutral if any drifts."""
+        if key not in self._kept:
+            self._kept[key] = self._sampled(problems(), self.main.model)
+        model, sketches = self._kept[key]
+        return model, [each.estimates(level) for each in sketches]
+
+    def _sampled(self, problems: list[BayesianProblem], model: str) -> tuple[str, list[Sketch]]:
+        draws = min(self.draws, max(_SIDE_VALUES // len(self.problem.counts.strata), 20_000))
+        sketches, seed = [], self.choices.seed
+        for problem in problems:
+            posterior = sample_posterior(problem, model, draws, seed)
+            is_checked = model == "published" and self.choices.model == "auto"
+            if is_checked and drifted_rows(
+                posterior, sample_posterior(problem, "neutral", CHECK_DRAWS, seed)
+            ):
+                return self._sampled(problems, "neutral")
+            sketches.append(posterior.sketch())
+        return model, sketches
+
+    def _frequentist(self, betas: dict[CellKey, float], level: float) -> Analysis:
+        """With the published analysis's settings, whatever the other pages use."""
+        return replace(
+            self.analysis,
+            interval="delta",
+            correction=True,
+            sensitivity={},
+            specificity={},
+            overall="standardized" if self.problem.with_overall else None,
+            level=level,
+            beta=BetaChoices().with_values(betas),
+        )
+
+
+def _curve(name: str, rows: "dict[float, pd.Series[float]]") -> pd.DataFrame:
+    values = [(point, *row) for point, row in rows.items()]
+    return pd.DataFrame(values, columns=[name, "ve", "lower", "upper"], dtype=float)

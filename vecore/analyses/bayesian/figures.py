@@ -1,0 +1,83 @@
+"""Pictures of a posterior."""
+
+import numpy as np
+import pandas as pd
+
+from vecore.display.figure import (
+    BLUE,
+    GREEN,
+    GROUP_COLOURS,
+    ORANGE,
+    PINK,
+    Figure,
+    axis,
+    layout,
+    line,
+    log_axis,
+    plain,
+    translucent,
+)
+from vecore.display.forest import ve_axis
+from vecore.stats.bayesian.posterior import Posterior
+from vecore.stats.bayesian.prior import mixture_density
+from vecore.stats.bayesian.summaries import density
+
+
+def prior_and_posterior(posterior: Posterior, row: int) -> Figure:
+    """One stratum's two β values: what was believed, and what the counts leave of it."""
+    counts, pool = posterior.problem.counts, posterior.problem.pool or ((1.0, posterior.problem),)
+    pool = tuple((weight, part) for weight, part in pool if weight)
+    weights = np.array([weight for weight, _ in pool])
+    traces, numbers = [], []
+    for side, (group, colour) in enumerate(zip(counts.groups, GROUP_COLOURS, strict=True)):
+        means, sds = np.array([part.priors[:2] for _, part in pool])[:, :, row, side].T
+        reach = np.linspace((means - 3.3 * sds).min(), (means + 3.3 * sds).max(), 160)
+        curves = {
+            "prior": (reach, mixture_density(reach, means, sds, weights)),
+            "posterior": density(np.sort(np.log(posterior.beta[row, side], dtype=float))),
+        }
+        for name, (logs, heights) in curves.items():
+            curve = line(np.exp(logs), heights, colour, dash="dot" if name == "prior" else "solid")
+            traces.append(curve | {"name": f"{plain(group, 18)}, {name}", "showlegend": True})
+            columns = {
+                "group": group,
+                "curve": name,
+                "beta": np.exp(logs),
+                "density of log beta": heights,
+            }
+            numbers.append(pd.DataFrame(columns))
+    table = pd.concat(numbers)
+    place = f", {plain(counts.strata[row])}" if counts.stratified else ""
+    settings = layout(
+        320,
+        margin={"l": 16, "r": 16, "t": 50, "b": 46},
+        xaxis=log_axis(f"β{place}", table["beta"].min(), table["beta"].max()),
+        yaxis=axis(visible=False, rangemode="tozero"),
+    )
+    return Figure(
+        "prior-and-posterior", f"Prior and posterior of β{place}", traces, settings, table
+    )
+
+
+def trace_plot(posterior: Posterior, row: int) -> Figure:
+    """The first four chains, thinned to what a screen can show."""
+    chains = posterior.ve[row].reshape(posterior.chains or 1, -1)[:4]
+    kept = np.arange(0, chains.shape[1], max(1, chains.shape[1] // 500), dtype=np.float64)
+    shown = chains[:, kept.astype(int)]
+    traces = [
+        line(kept, 100 * chain, translucent(colour, 0.7), width=1)
+        | {"name": f"Chain {number}", "showlegend": True}
+        for number, (chain, colour) in enumerate(
+            zip(shown, (BLUE, ORANGE, GREEN, PINK), strict=False), 1
+        )
+    ]
+    settings = layout(
+        300,
+        margin={"l": 70, "r": 16, "t": 30, "b": 46},
+        xaxis=axis("Draw, after burn-in"),
+        yaxis=ve_axis(f"VE, {plain(posterior.problem.names[row])}", 100 * shown.ravel(), 1),
+    )
+    numbers = pd.DataFrame(
+        {"draw": kept} | {f"chain {n}": chain for n, chain in enumerate(shown, 1)}
+    )
+    return Figure("trace-plot", "Trace plot of VE", traces, settings, numbers)

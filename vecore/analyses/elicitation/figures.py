@@ -1,0 +1,166 @@
+"""Pictures for an elicitation meeting."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from vecore.base.arrays import Array
+from vecore.display.figure import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PINK,
+    Figure,
+    Json,
+    axis,
+    dots,
+    layout,
+    line,
+    log_axis,
+    plain,
+    translucent,
+)
+from vecore.stats.bayesian.prior import log_normal, mixture_density
+from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, Answer
+
+_BETA = "β: how many times likelier a true case is to be tested"
+_COLOURS, _DASHES = (ORANGE, GREEN, PINK, GREY), ("dash", "dot", "dashdot")
+
+
+def swabbed(with_disease: int, with_other: int) -> Figure:
+    """Two crowds of 100, with those who get swabbed filled in."""
+    row, column = np.divmod(np.arange(100.0), 10)
+    traces, titles = [], []
+    crowds = {
+        "with the disease": (with_disease, ORANGE),
+        "with another illness": (with_other, BLUE),
+    }
+    for place, (name, (count, colour)) in enumerate(crowds.items()):
+        symbols = np.where(np.arange(100) < count, "circle", "circle-open").tolist()
+        traces.append(dots(column + 12.5 * place, -row, colour, size=14, symbol=symbols))
+        text = f"100 people {name}<br><b>{count} are swabbed</b>"
+        titles.append({"text": text, "x": 4.5 + 12.5 * place, "y": 1.8, "showarrow": False})
+    settings = layout(
+        280,
+        margin=dict.fromkeys("lrtb", 4),
+        showlegend=False,
+        annotations=titles,
+        xaxis=axis(visible=False, range=[-1, 22.5]),
+        yaxis=axis(visible=False, range=[-9.7, 3]),
+    )
+    numbers = pd.DataFrame({"of 100 people": list(crowds), "swabbed": [with_disease, with_other]})
+    description = (
+        f"{with_disease} of 100 with the disease are swabbed, and {with_other} of 100 others"
+    )
+    return Figure("what-beta-means", description, traces, settings, numbers)
+
+
+def fitted_answer(answer: Answer) -> Figure:
+    """The fitted curve, against what was said; and the adjusted one, while that is on offer."""
+    fits = {"Fitted": log_normal(answer.fit())}
+    if answer.adjustment():
+        fits["Adjusted"] = log_normal(answer.settled().fit())
+    edges = np.log(CHIP_EDGES)
+    said = edges if answer.method == CHIPS else np.log(np.array(answer.said, dtype=float))
+    logs = _span(fits, said)
+    curves = {name: _density(logs, [fit], [1]) for name, fit in fits.items()}
+    traces = [
+        line(np.exp(logs), heights, colour, dash=dash) | _named(name)
+        for (name, heights), colour, dash in zip(
+            curves.items(), (BLUE, GREEN), ("solid", "dash"), strict=False
+        )
+    ]
+    if answer.method == CHIPS:
+        bars = np.array(answer.chips) / sum(answer.chips) / np.diff(edges)
+        outline = np.exp(np.repeat(edges, 2)), np.pad(np.repeat(bars, 2), 1)
+        marks = line(*outline, ORANGE, width=1) | {
+            "fill": "toself",
+            "fillcolor": translucent(ORANGE, 0.25),
+        }
+    else:
+        height = np.full(3, 0.08 * curves["Fitted"].max())
+        symbols = {
+            "symbol": ["line-ns-open", "diamond", "line-ns-open"],
+            "size": 14,
+            "line": {"width": 2},
+        }
+        marks = line(np.exp(np.sort(said)), height, ORANGE) | {
+            "mode": "lines+markers",
+            "marker": symbols,
+        }
+    return _over_beta("fitted-answer", [*traces, marks | _named("What was said")], logs, curves)
+
+
+def overlay(fits: Mapping[str, tuple[float, float]], weights: Mapping[str, float]) -> Figure:
+    """Each expert's curve for one question, over the shaded combination."""
+    logs = _span(fits, np.zeros(1))
+    curves = {name: _density(logs, [fit], [1]) for name, fit in fits.items()}
+    traces = [
+        line(np.exp(logs), heights, _COLOURS[place % 4], dash=_DASHES[place % 3])
+        | _named(plain(name, 20))
+        for place, (name, heights) in enumerate(curves.items())
+    ]
+    shares = [weights[name] for name in fits]
+    if np.isclose(sum(shares), 1):
+        curves["(combined)"] = _density(logs, list(fits.values()), shares)
+        shaded = {"fill": "tozeroy", "fillcolor": translucent(BLUE, 0.2)}
+        traces.insert(
+            0, line(np.exp(logs), curves["(combined)"], BLUE) | shaded | _named("Combined")
+        )
+    return _over_beta("experts", traces, logs, curves)
+
+
+def pairs(betas: Array, best: Array, titles: tuple[str, str]) -> Figure:
+    """Possible pairs of β, marked by whether they lie on the same side of their best guesses."""
+    same = (betas[:, 0] > best[0]) == (betas[:, 1] > best[1])
+    traces = [
+        dots(betas[chosen, 0], betas[chosen, 1], colour, size=7, symbol=symbol)
+        | _named(f"{name}: {chosen.sum()} of {len(same)}")
+        for name, chosen, colour, symbol in (
+            ("Same side", same, BLUE, "circle"),
+            ("Opposite", ~same, ORANGE, "x"),
+        )
+    ]
+    least, most = betas.min(axis=0) / 1.1, betas.max(axis=0) * 1.1
+    traces += [
+        line(np.full(2, best[0]), np.array([least[1], most[1]]), GREY, width=1.5),
+        line(np.array([least[0], most[0]]), np.full(2, best[1]), GREY, width=1.5),
+    ]
+    x_axis, y_axis = (log_axis(f"β, {plain(titles[n], 40)}", least[n], most[n]) for n in (0, 1))
+    settings = layout(380, margin={"l": 60, "r": 16, "t": 30, "b": 46}, xaxis=x_axis, yaxis=y_axis)
+    return Figure(
+        "correlation",
+        "Possible pairs of β",
+        traces,
+        settings,
+        pd.DataFrame(betas, columns=list(titles)),
+    )
+
+
+def _span(fits: Mapping[str, tuple[float, float]], also: Array) -> Array:
+    ends = [mean + side * 3.2 * sd for mean, sd in fits.values() for side in (-1, 1)]
+    return np.linspace(min(*ends, also.min() - 0.1), max(*ends, also.max() + 0.1), 240)
+
+
+def _density(logs: Array, fits: list[tuple[float, float]], weights: list[float]) -> Array:
+    means, sds = np.array(fits).T
+    return mixture_density(logs, means, sds, np.array(weights, dtype=float))
+
+
+def _over_beta(name: str, traces: list[Json], logs: Array, curves: Mapping[str, Array]) -> Figure:
+    settings = layout(
+        320,
+        margin={"l": 16, "r": 16, "t": 30, "b": 46},
+        xaxis=log_axis(_BETA, np.exp(logs[0]), np.exp(logs[-1])),
+        yaxis=axis(visible=False, rangemode="tozero"),
+    )
+    numbers = pd.DataFrame(
+        {"beta": np.exp(logs)} | {f"density, {each}": y for each, y in curves.items()}
+    )
+    return Figure(name, "Beliefs about β", traces, settings, numbers)
+
+
+def _named(name: str) -> Json:
+    return {"name": name, "showlegend": True}

@@ -1,0 +1,1 @@
+"""What is the VE in this table?"""

@@ -1,0 +1,56 @@
+"""What a lesson is made of."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import pandas as pd
+
+from vecore.base.wording import quoted
+from vecore.display.figure import Figure
+
+
+@dataclass(frozen=True)
+class Slider:
+    name: str  # In the lesson's link, so it must not change.
+    label: str
+    least: float
+    most: float
+    step: float
+    start: float
+    about: str
+
+    @property
+    def is_switch(self) -> bool:
+        return (self.least, self.most, self.step) == (0, 1, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    takeaway: str
+    figure: Figure
+    more: tuple[str, ...]
+    table: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    question: str
+    sliders: tuple[Slider, ...]
+    show: Callable[..., Shown]
+
+    def settings(self, link: Mapping[str, str]) -> tuple[dict[str, float], list[str]]:
+        """The values in a link, and a message for each that cannot be used."""
+        values, problems = {slider.name: slider.start for slider in self.sliders}, []
+        for slider in (each for each in self.sliders if each.name in link):
+            with suppress(ValueError):
+                value = float(link[slider.name])
+                if slider.least <= value <= slider.most and not (slider.is_switch and value % 1):
+                    values[slider.name] = value
+                    continue
+            problems.append(
+                f"The link gives {slider.name} as {quoted(link[slider.name])}, but it runs from "
+                f"{slider.least:g} to {slider.most:g}. It is {slider.start:g} here."
+            )
+        return values, problems

@@ -1,0 +1,1 @@
+"""What is the VE, when people were vaccinated during the season?"""

@@ -1,0 +1,1 @@
+"""How many tests or cases does a study need?"""

@@ -1,0 +1,53 @@
+"""Curves for planning a study."""
+
+import numpy as np
+
+from vecore.analyses.plan.choices import POWER
+from vecore.analyses.plan.screening import ScreeningPlan
+from vecore.analyses.plan.validation import BEST, EVEN, ValidationPlan
+from vecore.display.figure import BLUE, GREY, ORANGE, Figure, axis, dots, layout, line, log_axis
+
+_MARGIN = {"l": 70, "r": 16, "t": 30, "b": 46}
+
+
+def tests_curve(plan: ValidationPlan) -> Figure:
+    curve, is_power = plan.curve, plan.choices.goal == POWER
+    tests, here = curve["tests"].to_numpy(float), 100 * plan.measure(plan.tests[BEST]).reshape(1)
+    traces = [
+        line(tests, 100 * curve[name].to_numpy(), colour, 2.5, dash)
+        | {"name": name, "showlegend": True, "hoverinfo": "x+y"}
+        for name, colour, dash in ((BEST, BLUE, "solid"), (EVEN, GREY, "dash"))
+    ]
+    if plan.target is not None:
+        goal = line(np.array([0, tests[-1]]), np.full(2, 100 * plan.target), ORANGE, 1.5, "dot")
+        traces.append(goal | {"name": "Your goal", "showlegend": True})
+    traces.append(
+        dots(np.array([1.0 * plan.budget]), here, ORANGE, symbol="diamond", size=13)
+        | {"cliponaxis": False}
+    )
+    title = "Power" if is_power else "Width of the interval (points of VE)"
+    top = 102 if is_power else 2.5 * max(float(here[0]), 100 * (plan.target or 0))
+    settings = layout(
+        350,
+        margin=_MARGIN,
+        xaxis=axis("Tests", range=[0, tests[-1] * 1.02]),
+        yaxis=axis(title, range=[0, top], ticksuffix="%" * is_power),
+    )
+    about = f"{title} against the number of tests"
+    return Figure("tests-needed", about, traces, settings, curve)
+
+
+def cases_curve(plan: ScreeningPlan) -> Figure:
+    coverage, cases = plan.curve.to_numpy().T
+    chosen = np.array([100 * plan.choices.coverage]), np.array([1.0 * plan.needed])
+    traces = [
+        line(100 * coverage, cases, BLUE, 2.5) | {"hoverinfo": "x+y"},
+        dots(*chosen, ORANGE, symbol="diamond", size=13) | {"cliponaxis": False},
+    ]
+    settings = layout(
+        350,
+        margin=_MARGIN,
+        xaxis=axis("Coverage", ticksuffix="%"),
+        yaxis=log_axis("Cases needed", 0.7 * cases.min(), 1.2 * cases.max()),
+    )
+    return Figure("cases-needed", "Cases needed against coverage", traces, settings, plan.curve)

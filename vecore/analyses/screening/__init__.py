@@ -1,0 +1,1 @@
+"""What is the VE, from cases and coverage alone?"""

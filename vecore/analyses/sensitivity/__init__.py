@@ -1,0 +1,1 @@
+"""What if testing was selective?"""

@@ -1,0 +1,195 @@
+"""Contours of VE over β, and risk against β (after Scharfstein et al. 2006)."""
+
+import numpy as np
+import pandas as pd
+
+from vecore.base.arrays import Array
+from vecore.base.wording import round_percent
+from vecore.display.figure import (
+    GROUP_COLOURS,
+    INK,
+    Figure,
+    Json,
+    axis,
+    diverging,
+    dots,
+    layout,
+    listed,
+    log_axis,
+    plain,
+    translucent,
+)
+from vecore.stats.validation.surfaces import RiskCurves, Surface
+
+# Fixed, so that the page can place its moving markers without asking Plotly.
+MARGIN = {"l": 56, "r": 12, "t": 28, "b": 44, "autoexpand": False}
+INFEASIBLE = "rgba(70,74,80,0.35)"
+_HEIGHT = 300
+_LOWEST_DRAWN = -1000.0  # Percent. Below this, contours would crowd out the ones that matter.
+
+
+def contours(
+    surface: Surface,
+    quantity: str,
+    place: str,
+    groups: tuple[str, str],
+    level: float,
+    threshold: float,
+    typical: bool = False,
+    mark: Array | None = None,
+) -> Figure:
+    """Labelled contours of "ve" or its "lower" bound. `typical` axes are a mean over strata."""
+    what = "VE" if quantity == "ve" else f"Lower {round_percent(level)} bound"
+    values = getattr(surface.estimate, quantity)
+    shown, lower = (np.maximum(100 * z, _LOWEST_DRAWN) for z in (values, surface.estimate.lower))
+    grid: Json = {
+        "type": "contour",
+        "x": listed(surface.axes[:, 0]),
+        "y": listed(surface.axes[:, 1]),
+    }
+    grid |= {"showscale": False, "hoverinfo": "skip", "autocontour": False}
+
+    traces, message, flat_colour = [], "", {}
+    if np.isnan(shown).any():
+        message = (
+            "No estimate; see the notes" if quantity == "ve" else "No bound to draw; see the notes"
+        )
+    elif np.ptp(shown) < 1e-6:
+        flat = f"{shown.max():.1f}%" if shown.max() > _LOWEST_DRAWN else "Below -1000%"
+        message = f"{flat} at every β shown"
+        flat_colour = {"plot_bgcolor": diverging(float(shown.max()) / 100)}
+    else:
+        levels = _levels(shown)
+        labels = {"showlabels": True, "labelfont": {"size": 12, "color": INK}}
+        traces.append(
+            grid
+            | {
+                "z": listed(shown, 5),
+                "colorscale": _band_colours(**levels),
+                "contours": levels | labels,
+                "line": {"color": translucent(INK, 0.55), "width": 0.8},
+            }
+        )
+    crossing = 100 * threshold
+    if lower.min() < crossing < lower.max():
+        only = {"start": crossing, "end": crossing, "size": 1, "coloring": "none"}
+        line = {"color": INK, "width": 2.5, "dash": "dash"}
+        traces.append(grid | {"z": listed(lower, 5), "contours": only, "line": line})
+
+    if mark is not None:
+        outline = {"color": "white", "width": 1.5}
+        traces.append(dots(mark[:1], mark[1:], INK, symbol="diamond", size=13, line=outline))
+
+    prefix = "Mean β" if typical else "β"
+    x_axis, y_axis = (
+        log_axis(f"{prefix}, {plain(group)}", *surface.axes[[0, -1], side]) | {"showgrid": False}
+        for side, group in enumerate(groups)
+    )
+    centre = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.62, "showarrow": False}
+    settings = _layout(
+        f"{what} (%), {plain(place, 22)}",
+        xaxis=x_axis,
+        yaxis=y_axis,
+        shapes=_shading(surface),
+        annotations=[centre | {"text": message, "font": {"color": INK} if flat_colour else {}}]
+        if message
+        else [],
+        **flat_colour,
+    )
+    x, y = np.meshgrid(*surface.axes.T)
+    columns = {f"beta {groups[0]}": x, f"beta {groups[1]}": y, quantity: values}
+    numbers = pd.DataFrame({name: np.round(each.ravel(), 6) for name, each in columns.items()})
+    description = f"Contours of {what} in {place}, over β in both groups"
+    return Figure(f"contours-{quantity}", description, traces or [_BLANK], settings, numbers)
+
+
+def risk_plot(
+    curves: RiskCurves, place: str, groups: tuple[str, str], level: float, per_time: bool
+) -> Figure:
+    """Each group's risk of true disease with its band, against its own β."""
+    scale, what = (1, "Rate") if per_time else (100, "Risk")
+    traces: list[Json] = []
+    for side, (group, colour) in enumerate(zip(groups, GROUP_COLOURS, strict=True)):
+        beta = curves.beta[:, side]
+        band = np.concatenate([curves.lower[:, side], curves.upper[::-1, side]])
+        shared = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
+        traces += [
+            shared
+            | {
+                "x": listed(np.concatenate([beta, beta[::-1]])),
+                "y": listed(scale * band),
+                "fill": "toself",
+                "fillcolor": translucent(colour, 0.18),
+                "line": {"width": 0},
+                "showlegend": False,
+            },
+            shared
+            | {
+                "x": listed(beta),
+                "y": listed(scale * curves.risk[:, side]),
+                "name": plain(group, 18),
+                "line": {"color": colour, "width": 2, "dash": "dot" if side else "solid"},
+            },
+        ]
+    highest = np.nanmax(np.append(curves.risk, 0))
+    top = min(np.nanmax(np.append(curves.upper, highest)), 2.5 * highest) * 1.1 * scale or 1
+    settings = _layout(
+        f"{what} with {round_percent(level)} band, {plain(place, 22)}",
+        xaxis=log_axis("β", curves.beta.min(), curves.beta.max()),
+        yaxis=axis(
+            "Cases per unit of time" if per_time else "Risk of true disease (%)",
+            range=[0, float(top)],
+            exponentformat="e",
+        ),
+        showlegend=True,
+        legend={"x": 1, "xanchor": "right", "y": 1, "font": {"size": 12}},
+    )
+    columns = {
+        name: np.ravel(getattr(curves, name).T) for name in ("beta", "risk", "lower", "upper")
+    }
+    numbers = pd.DataFrame({"group": np.repeat(groups, len(curves.beta)), **columns})
+    return Figure("risk-curves", f"{what} against β in {place}", traces, settings, numbers)
+
+
+_BLANK: Json = {"type": "scatter", "x": [], "y": []}
+
+
+def _layout(title: str, **settings: object) -> Json:
+    heading = {"text": f"<b>{title}</b>", "font": {"size": 14}, "x": 0, "xref": "paper"}
+    heading |= {"y": 1, "yref": "paper", "yanchor": "bottom", "pad": {"b": 8}}
+    return layout(_HEIGHT, **({"margin": MARGIN, "title": heading, "showlegend": False} | settings))
+
+
+def _levels(values: Array) -> Json:
+    """Up to ten round levels, where most of the surface lies."""
+    least, most = np.quantile(values, 0.05), values.max()
+    if most - least < 1e-6:
+        least = values.min()
+    rough = (most - least) / 10
+    decade = 10 ** np.floor(np.log10(rough))
+    step = next(decade * mark for mark in (1, 2, 5, 10) if decade * mark >= rough)
+    start, end = np.floor(least / step) * step, np.floor(most / step) * step
+    if values.min() < 0 < start <= 5 * step:
+        start = 0.0  # Or harm would share a band with benefit.
+    return {"start": float(start), "end": float(end), "size": float(step)}
+
+
+def _band_colours(start: float, end: float, size: float) -> list[list[float | str]]:
+    """The one scale at the middle of each band, since Plotly stretches a scale over the levels."""
+    middles = np.linspace(start - size / 2, end + size / 2, round((end - start) / size) + 2)
+    return [[band / (len(middles) - 1), diverging(ve / 100)] for band, ve in enumerate(middles)]
+
+
+def _shading(surface: Surface) -> list[Json]:
+    """Four strips around the feasible rectangle, in fractions of the plot."""
+    first, last = np.log(surface.axes[[0, -1]])
+    limits = np.log(np.clip(surface.feasible, *surface.axes[[0, -1]]))
+    (left, bottom), (right, top) = ((limits - first) / (last - first)).tolist()
+    right, top = max(left, right), max(bottom, top)
+    strips = (0, left, 0, 1), (right, 1, 0, 1), (left, right, 0, bottom), (left, right, top, 1)
+    style = {"type": "rect", "xref": "paper", "yref": "paper", "line": {"width": 0}}
+    return [
+        style | {"x0": x0, "x1": x1, "y0": y0, "y1": y1, "fillcolor": INFEASIBLE}
+        for x0, x1, y0, y1 in strips
+        if x1 > x0 and y1 > y0
+    ]

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, notes, number formats and arrays."""

@@ -1,0 +1,64 @@
+"""The one error that bad input raises, and checks on single arguments."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+from vecore.base.wording import listing
+
+
+class InputError(ValueError):
+    """Input that cannot be used. Each line of the message names a place, a cause and a remedy."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+def check_choice(name: str, value: object, choices: Collection[str | None]) -> None:
+    if not isinstance(value, str | None) or value not in choices:
+        allowed = listing([repr(choice) for choice in choices], "or", most=10)
+        raise InputError(f"{name} must be {allowed}, not {value!r}.")
+
+
+def check_number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
+    return float(value)
+
+
+def check_share(name: str, share: object) -> float:
+    if not 0 < (value := check_number(name, share)) < 1:
+        raise InputError(f"{name} must lie between 0 and 1, not {value:g}. For 95%, give 0.95.")
+    return value
+
+
+def check_level(level: object) -> float:
+    return check_share("level", level)
+
+
+def check_threshold(threshold: object) -> float:
+    if (value := check_number("threshold", threshold)) >= 1:
+        raise InputError(f"threshold must be below 1, not {value:g}. For 50%, give 0.5.")
+    return value
+
+
+def check_whole(name: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
+        raise InputError(
+            f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}."
+        )
+    return int(value)
+
+
+def check_seed(seed: object) -> int:
+    return check_whole("seed", seed, 0, 2**64 - 1)

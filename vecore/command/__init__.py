@@ -1,1 +1,0 @@
-"""What the `vecore` command does, apart from starting the dashboard."""

@@ -1,0 +1,42 @@
+"""The report: one HTML file that needs nothing else."""
+
+import datetime
+import platform
+from collections.abc import Sequence
+from importlib.metadata import version
+from importlib.resources import files
+
+import jinja2
+
+from vecore.base.notes import Caution
+from vecore.base.wording import cell_text
+from vecore.display.phrases import cited
+from vecore.display.section import Section
+from vecore.tables.samples import SAMPLES
+
+MOST_ROWS = 2000
+_PACKAGES = ("vecore", "numpy", "scipy", "pandas", "statsmodels", "plotly")
+
+
+def versions() -> str:
+    used = [f"{name} {version(name)}" for name in _PACKAGES]
+    return ", ".join([*used, f"Python {platform.python_version()}"])
+
+
+def report_html(sections: Sequence[Section]) -> str:
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.tests["caution"] = lambda note: isinstance(note, Caution)
+    environment.filters["cell"] = cell_text
+    template = environment.from_string((files(__package__) / "report.html").read_text("utf-8"))
+    figures = [figure for section in sections for figure in section.figures]
+    return template.render(
+        sections=sections,
+        datasets=list(dict.fromkeys(section.data for section in sections if section.data)),
+        samples=SAMPLES,
+        references=cited(section.methods for section in sections),
+        figures=[{"data": figure.data, "layout": figure.layout} for figure in figures],
+        plotly=(files("plotly") / "package_data/plotly.min.js").read_text("utf-8") * bool(figures),
+        versions=versions(),
+        today=datetime.date.today(),
+        most_rows=MOST_ROWS,
+    )

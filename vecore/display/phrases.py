@@ -1,0 +1,73 @@
+"""What the methods paragraphs share, and the works that they cite."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from vecore.base.arrays import Array
+from vecore.base.wording import listing, number
+from vecore.stats.validation.cells import CellRisks
+
+REFERENCES = {
+    "Farrington 1993": "Farrington CP (1993). Estimation of vaccine effectiveness using the "
+    "screening method. International Journal of Epidemiology 22:742-746.",
+    "Halloran and Longini 2001": "Halloran ME, Longini IM (2001). Using validation sets for "
+    "outcomes and exposure to infection in vaccine field studies. American Journal of "
+    "Epidemiology 154:391-398.",
+    "Halloran et al. 2007": "Halloran ME, Piedra PA, Longini IM, et al. (2007). Efficacy of "
+    "trivalent, cold-adapted, influenza virus vaccine against influenza A (Fujian), a drift "
+    "variant, during 2003-2004. Vaccine.",
+    "Halloran, Longini and Struchiner 2010": "Halloran ME, Longini IM, Struchiner CJ (2010). "
+    "Design and Analysis of Vaccine Studies, chapter 8.",
+    "Scharfstein et al. 2006": "Scharfstein DO, Halloran ME, Chu H, Daniels MJ (2006). On "
+    "estimation of vaccine efficacy using validation samples with selection bias. Biostatistics "
+    "7:615-629.",
+}
+BOOK = "(Halloran, Longini and Struchiner 2010)"
+BETA = "β, the ratio of the chances of being tested for a true case and for another illness,"
+COMBINING = {
+    "standardized": "The overall estimate weights both groups by the size of each stratum.",
+    "mantel_haenszel": "Strata were combined by the Mantel-Haenszel method.",
+    "crude": "The overall estimate is crude: each group keeps its own mix of strata.",
+    "mean_ratio": "The overall estimate is the size-weighted mean of the strata's ratios.",
+    "pooled": "For the overall estimate, the strata were added together first.",
+    None: "Strata were not combined.",
+}
+
+
+def cited(paragraphs: Iterable[str]) -> list[str]:
+    text = " ".join(paragraphs)
+    return [reference for key, reference in REFERENCES.items() if key in text]
+
+
+def joined(*sentences: object) -> str:
+    """Those that apply: the others are False or None."""
+    return " ".join(dict.fromkeys(each for each in sentences if isinstance(each, str) and each))
+
+
+def selection(betas: dict[tuple[str, str], float]) -> str:
+    if set(betas.values()) == {1}:
+        return "Testing was taken to be at random within each stratum and group."
+    by_group = {(group, beta) for (_, group), beta in betas.items()}
+    one_each = len(by_group) == len({group for _, group in betas})
+    values = dict.fromkeys(
+        f"{number(beta, 4)} for {group if one_each else f'{stratum} ({group})'}"
+        for (stratum, group), beta in betas.items()
+    )
+    return f"{BETA} was set at {listing(values, most=60)} (Scharfstein et al. 2006)."
+
+
+def moved_betas(cells: CellRisks, beta: Array) -> str:
+    used = cells.nearest_feasible(beta)
+    moved = listing(
+        (
+            f"{number(used[row, side])} in {cells.counts.name_cell(row, side)}"
+            for row, side in np.argwhere(cells.infeasible(beta) & (cells.counts.cases > 0))
+        ),
+        most=60,
+    )
+    return (
+        moved
+        and "Where the counts did not allow that, the nearest value that they did was used: "
+        f"{moved}."
+    )

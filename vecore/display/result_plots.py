@@ -1,0 +1,19 @@
+"""The picture that `Result.plot` gives for each kind of result."""
+
+from typing import Any
+
+from vecore.display.densities import densities
+from vecore.display.forest import forest, grouped_forest
+from vecore.stats.bayesian.bayesian_ve import BayesianResult
+from vecore.stats.result import PLAIN, Result
+
+
+def plotly_figure(result: Result) -> Any:
+    from plotly.graph_objects import Figure as PlotlyFigure  # Slow to import; pages never need it.
+
+    if isinstance(result, BayesianResult):
+        figure = densities(result.posterior, result.table, result.level, ())
+    else:
+        draw = grouped_forest if "group" in result.table else forest
+        figure = draw({PLAIN: result.table}, result.level, result.table, ())
+    return PlotlyFigure(figure.data, figure.layout | {"template": "none"})

@@ -1,6 +1,0 @@
-"""The lessons, by the number in their links."""
-
-from vecore.lessons.simulated import EXPOSURE, INDIRECT, SELECTION
-from vecore.lessons.worked import CONTROLS, HIDDEN, STRATA
-
-LESSONS = {"1": HIDDEN, "2": SELECTION, "3": INDIRECT, "4": EXPOSURE, "5": CONTROLS, "6": STRATA}

@@ -1,0 +1,149 @@
+"""The words by which headings and labels are recognised. All are matched against folded text."""
+
+import re
+from functools import lru_cache
+
+from vecore.tables.answer_words import matches
+from vecore.tables.groups import VACCINATED, fold, is_reference
+
+_AGE = r"(age|alter|eta|edad|idade|leeftijd)"
+_AGE_HEADING = (
+    rf"({_AGE} ?(groups?|grp|bands?|class|category|cat|range)?|altersgruppe"
+    r"|(tranche|classe|groupe) d age|grupo de edad|fascia (d |di )?eta)"
+    r"( (in )?(years?|yrs?|y|months?))?"
+)
+LABELS = {
+    "stratum": (
+        rf"stratum|strata|{_AGE_HEADING}|sub ?group|site|cent(er|re)|region|district|country|study"
+        r"|trial|sex|gender|(birth )?cohort|season|school|village"
+    ),
+    "group": (
+        rf"((study|treatment|trial|vaccine|vaccination|exposure) )?(group|arm)|treatment|exposure"
+        rf"|{VACCINATED}( ?(status|state|statut))?|impfstatus|gruppe|groupe|grupo|statut vaccinal"
+    ),
+    "period": r"period",
+}
+
+_CASES = (
+    r"((ili|maari|ari|suspected|clinical|severe) )?cases?|events?|ill|illness(es)?|sick"
+    r"|ili|maari|infections|infected|with outcome|deaths?|hospitali[sz](ed|ations)"
+    r"|falle|faelle|erkrankte?|cas|casi|casos"
+)
+# In the order tried, since "non cases" also holds "cases", and "control" can name a group.
+MEASURES = {
+    "external_tested": r"external (tested|tests)",
+    "external_positive": r"external positives?",
+    "non_cases": rf"(no |non ?|not |without |un)({_CASES}|outcome|disease)|healthy|well",
+    "positive": (
+        r"((tests?|tested|cultures?|pcr|swabs?) )?(positives?|pos|positiv|positifs?|positiv[io]s?)"
+        r"( (tests?|cultures?|swabs?|cases))?|(lab(oratory)? )?confirmed( cases)?"
+    ),
+    "negative": (
+        r"((tests?|tested|cultures?|pcr|swabs?) )?(negatives?|neg|negativ|negatifs?|negativ[io]s?)"
+        r"( (tests?|cultures?|swabs?|controls))?"
+    ),
+    "tested": (
+        r"(cases )?(tested|swabbed|cultured|sampled|validated)|tests|swabs|cultures|specimens"
+        r"|getestete?|testes"
+    ),
+    "person_time": (
+        r"(person|child|patient) ?(time|years?|months?|weeks?|days?)( at risk)?|pyar|pyrs?|py"
+        r"|(surveillance|follow up) time|time( at risk| \d* ?py)|personenjahre"
+    ),
+    "cases": _CASES,
+    "people": (
+        r"(people|persons|population) at risk|people|persons|population|pop|participants|subjects"
+        r"|children|individuals|enrolled|at risk|denominator|(group |sample )?size|totals?|personen"
+        r"|bevolkerung|effectif|personnes|personas|poblacion|popolazione|n"
+    ),
+    "controls": r"controls?|kontrollen|temoins|controles|controlli",
+}
+# Columns of a file with one row a person.
+ANSWERS = {
+    "ill": rf"(is |was |fell )?({MEASURES['cases']}|outcome|disease|symptomatic)( status)?",
+    "result": rf"((test|pcr|lab|swab|culture) )?results?|test|pcr|culture|{MEASURES['positive']}",
+    "tested": rf"(was )?({MEASURES['tested']})",
+    "count": r"count|freq|frequency|n|number",
+}
+TIME_HEADING = r"(.* )?(year|month|week|day|date|season|period|wave)( .*)?"
+PERSON_ID = r"((person|patient|participant|subject|record) ?)?id"
+
+# As papers write: "Cases (n=40)", "Cases, n (%)".
+_BESIDE_COUNT = r"(?i)\(n ?= ?[\d,. ]+\)|\b(n|no\.) ?\(%\)"
+_FILLER = r"\b(number|num|nb|no of|count|of|in|among|the|n|totals?|group|arm|anzahl)\b"
+_NOT_A_COUNT = (
+    r"\b(per \d[\d ]*k?|percent(age)?|pct|rates?|proportion|fraction|share|incidence"
+    r"|thousands|millions)\b"
+)
+_TOTAL = (
+    r"(grand |sub ?)?totals?( .*)?|.* (sub ?)?total|overall|sum|both (sexes|groups)"
+    r"|all( ?(ages?|age groups|types|strata|groups|sites|regions|causes"
+    r"|participants|children|persons|people|subjects|patients|studies))?"
+    r"( adj\w*| combined)?"
+    r"|gesamt|insgesamt|summe|totale|totaal|ensemble"
+    r"|tous( ages)?|todos|tutti|итого|всего"
+)
+# A quick sieve, which every total passes: how the words above begin, or a letter beyond ASCII.
+TOTAL_HINT = r"tota|overall|sum|both|all|gesamt|ensemble|tous|todos|tutti|[^ -~]"
+_MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+DATE = (
+    rf"\d{{1,2}}[-./ ]+{_MONTH}([-./ ]+\d+)?|{_MONTH}[-./ ]+\d{{1,2}}"
+    r"|\d{4}-\d\d-\d\d.*|\d{1,2}[/.]\d{1,2}[/.]\d{2,4}"
+)
+
+
+def label_role(heading: str) -> str | None:
+    return next((role for role, words in LABELS.items() if matches(words, heading)), None)
+
+
+@lru_cache(maxsize=4096)
+def measure_in(heading: str) -> tuple[str, str] | None:
+    """What a heading counts, and the rest of its words, which in a wide table name a group."""
+    heading = re.sub(
+        r"\bno\.", "number ", re.sub(_BESIDE_COUNT, "", heading[:200]), flags=re.IGNORECASE
+    )
+    folded = " ".join(re.sub(_NOT_A_COUNT, " ", fold(heading)).split())
+    for role, words in MEASURES.items():
+        if found := re.search(rf"\b({words})\b", folded):
+            rest = re.sub(_FILLER, " ", f"{folded[: found.start()]} {folded[found.end() :]}")
+            # "No tested" is the number of them.
+            return role, " ".join(re.sub(r"^ *no *$", "", rest).split())
+    return None
+
+
+def group_in(words: str) -> tuple[str, str]:
+    """A key that is equal for two spellings of one group, and a name for it."""
+    if found := re.match(rf"(fully|un|not|non) ?{VACCINATED}(?= \w$)", words):
+        words = found[0]  # A footnote's letter.
+    if is_reference(words):
+        return ("unvaccinated" if re.search(VACCINATED, words) else words), words
+    rest = re.sub(rf"\b({VACCINATED}|fully|completo)\b", " ", words)
+    return " ".join(rest.split()) or "vaccinated", words
+
+
+def is_group_name(heading: str) -> bool:
+    return re.search(rf"\b(un)?{VACCINATED}\b|\bplacebo\b", fold(heading[:200])) is not None
+
+
+@lru_cache(maxsize=4096)
+def is_known_heading(heading: str) -> bool:
+    return bool(matches("coverage", heading) or label_role(heading) or measure_in(heading))
+
+
+def says_not_a_count(heading: str) -> bool:
+    return (
+        "%" in re.sub(_BESIDE_COUNT, "", heading)
+        or re.search(_NOT_A_COUNT, fold(heading)) is not None
+    )
+
+
+def is_age(heading: str) -> bool:
+    return matches(_AGE_HEADING, heading)
+
+
+def is_total(label: str) -> bool:
+    return re.search(TOTAL_HINT, label, re.IGNORECASE) is not None and matches(_TOTAL, label)
+
+
+def is_date(label: str) -> bool:
+    return re.fullmatch(DATE, label, re.IGNORECASE) is not None

@@ -1,1 +1,0 @@
-"""An analysis as a report, a workbook, and Python code."""

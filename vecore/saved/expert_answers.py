@@ -1,0 +1,85 @@
+"""One expert's answers as a file, for those who work alone."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from vecore.base.errors import InputError
+from vecore.base.wording import listing, quoted
+from vecore.saved.codec import decode
+from vecore.stats.counts import CellKey
+from vecore.stats.elicitation.answer import CHIP_EDGES, Answer
+from vecore.stats.elicitation.meeting import Expert, Question
+
+FORMAT, VERSION = "vecore answers", 1
+_MOST_BYTES = 5 * 2**20
+
+
+def to_file(expert: Expert, questions: Sequence[Question]) -> str:
+    answers = [
+        {"stratum": stratum, "group": group, **asdict(expert.answer(question))}
+        for question in questions
+        for stratum, group in question.cells
+    ]
+    content = {"format": FORMAT, "version": VERSION, "name": expert.name}
+    content |= {"same_side": expert.same_side, "chip_edges": CHIP_EDGES, "answers": answers}
+    return json.dumps(content, ensure_ascii=False, indent=1)
+
+
+def from_file(content: bytes, questions: Sequence[Question]) -> Expert:
+    try:
+        expert, answers = _parsed(json.loads(content) if len(content) < _MOST_BYTES else None)
+    except InputError:
+        raise
+    except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
+        raise InputError(
+            "This is not a file of answers from vecore, or it is damaged. Download it again from "
+            "step 2 of the Elicitation page."
+        ) from None
+    asked = [cell for question in questions for cell in question.cells]
+    if set(asked) != set(answers):
+        theirs, ours = (listing(quoted(", ".join(cell)) for cell in x) for x in (answers, asked))
+        raise InputError(
+            f"It answers for other strata or groups: {theirs}, where the table has {ours}. "
+            "The expert needs to load the same table."
+        )
+    for question in questions:
+        if any(answers[cell] != answers[question.cells[0]] for cell in question.cells):
+            raise InputError(
+                f"It has different answers for {listing(question.strata)}, which share one in this "
+                "meeting. Stop sharing them in step 1, and upload it again."
+            )
+    return replace(expert, answers={each: answers[each.cells[0]] for each in questions})
+
+
+def _parsed(content: Any) -> tuple[Expert, dict[CellKey, Answer]]:
+    _expect(content["format"] == FORMAT)
+    if content["version"] > VERSION:
+        raise InputError("It comes from a newer vecore. Update vecore to open it.")
+    _expect(tuple(content["chip_edges"]) == CHIP_EDGES)
+    same_side = content["same_side"]
+    _expect(same_side is None or 0.5 <= same_side <= 1)
+    answers = {
+        (_text(each["stratum"]), _text(each["group"])): _answer(each) for each in content["answers"]
+    }
+    return Expert(_text(content["name"]), same_side=same_side and float(same_side)), answers
+
+
+def _answer(given: Any) -> Answer:
+    own = {name: value for name, value in dict(given).items() if name not in ("stratum", "group")}
+    answer: Answer = decode(Answer, own, "answers")
+    _text(answer.reasoning)
+    _expect(answer.is_well_formed())
+    return answer
+
+
+def _text(given: object) -> str:
+    if not isinstance(given, str):
+        raise TypeError
+    return given.encode().decode()  # Half a surrogate pair is damage, and could not be shown.
+
+
+def _expect(holds: bool) -> None:
+    if not holds:
+        raise ValueError

@@ -1,0 +1,230 @@
+"""`bayesian_ve`: the posterior of VE, with β fixed or under a prior."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from vecore.base.arrays import Array, Progress
+from vecore.base.errors import (
+    InputError,
+    check_choice,
+    check_level,
+    check_seed,
+    check_threshold,
+    check_whole,
+)
+from vecore.base.notes import notes_of
+from vecore.base.wording import interval, percent, round_percent, sampled_chance
+from vecore.stats.bayesian import summaries
+from vecore.stats.bayesian.diagnostics import effective_size
+from vecore.stats.bayesian.gibbs import Chains
+from vecore.stats.bayesian.notes import posterior_notes
+from vecore.stats.bayesian.posterior import BayesianProblem, Posterior, sample_posterior
+from vecore.stats.bayesian.prior import BetaPrior, CellPriors, PooledPrior, cell_priors
+from vecore.stats.result import Result, estimates_as_text
+from vecore.stats.validation.arguments import PerCell, fixed_betas, tested_counts
+from vecore.stats.validation.notes import testing_condition
+from vecore.tables.schema import OVERALL
+
+MODELS = ("published", "neutral")
+SAMPLERS = ("direct", "gibbs")
+DRAW_LIMITS = (100, 10_000_000)
+MOST_VALUES = 30_000_000  # Draws times strata.
+CHECK_DRAWS = 10_000  # For the other model, which only has to show whether the two differ.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BayesianResult(Result):
+    """In `table`, `ve` is the posterior mean and the interval is equal-tailed."""
+
+    posterior: Posterior
+
+    def limits(self, shortest: bool) -> pd.DataFrame:
+        """`table`, with highest-density limits if the `shortest` are wanted."""
+        if not shortest:
+            return self.table
+        return self.table.assign(lower=self.summary["hdi_lower"], upper=self.summary["hdi_upper"])
+
+    def sentence(self, condition: str = "", threshold: float = 0, shortest: bool = False) -> str:
+        rows, priors = self.limits(shortest).dropna(), self.posterior.problem.priors
+        fixed = testing_condition(np.exp(priors.log_mean))
+        condition = condition or (
+            "Given the prior for β" if priors.log_sd.any() else fixed[0].upper() + fixed[1:]
+        )
+        condition += " (neutral model)" * (self.posterior.model == "neutral")
+        name, ve, lower, upper = rows.iloc[-1]
+        if name != OVERALL and len(rows) > 1:
+            span = interval(rows["ve"].min(), rows["ve"].max())
+            return f"{condition}, VE runs from {span} across the subgroups."
+        above = sampled_chance(self.probability_above(threshold)[name])
+        kind = "highest-density" if shortest else "credible"
+        return (
+            f"{condition}, {'overall ' * (name == OVERALL)}VE is {percent(ve)} "
+            f"({round_percent(self.level)} {kind} interval {interval(lower, upper)}). "
+            f"The chance that it is above {round_percent(threshold)} is {above}."
+        )
+
+    def text_table(self, threshold: float = 0, shortest: bool = False) -> pd.DataFrame:
+        chances = [*map(sampled_chance, self.probability_above(threshold))]
+        columns = {
+            f"VE ({round_percent(self.level)} interval)": estimates_as_text(self.limits(shortest)),
+            f"P(VE > {round_percent(threshold)})": chances,
+        }
+        return pd.DataFrame({"Stratum": self.table["stratum"], **columns})
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """For each row: mean, median, mode, both intervals, and how precise the sampling was."""
+        posterior = self.posterior
+        ve, has_mean = posterior.ve, posterior.problem.has_mean
+        shortest = np.array([summaries.shortest_interval(x, self.level) for x in posterior.ordered])
+        size = np.full(len(ve), float(ve.shape[1]))
+        sampling = {"ess": size}
+        if posterior.chains:
+            sampling = {"ess": posterior.convergence[1], "r_hat": posterior.convergence[0]}
+            by_chain = ve.reshape(len(ve), posterior.chains, -1)
+            size = np.array([effective_size(chains, ranked=False) for chains in by_chain])
+        # A median's error is the spread of the draws around it, over one binomial error each way.
+        near = zip(posterior.ordered, np.minimum(0.5 / np.sqrt(sampling["ess"]), 0.49), strict=True)
+        of_median = [
+            (x[int(len(x) * (0.5 + by))] - x[int(len(x) * (0.5 - by))]) / 2 for x, by in near
+        ]
+        lower, median, upper = posterior.quantiles((1 - self.level) / 2, 0.5, (1 + self.level) / 2)
+        return _rows(
+            posterior.problem,
+            mean=np.where(has_mean, ve.mean(axis=1), np.nan),
+            median=median,
+            mode=np.array([summaries.mode(each) for each in posterior.ordered]),
+            lower=lower,
+            upper=upper,
+            hdi_lower=shortest[:, 0],
+            hdi_upper=shortest[:, 1],
+            mc_error=np.where(has_mean, [x.std() for x in ve] / np.sqrt(size), of_median),
+            **sampling,
+        )
+
+    @property
+    def draws(self) -> pd.DataFrame:
+        """Draws of VE, with a column for each row of `table` that has an estimate."""
+        return pd.DataFrame(self.posterior.ve.T, columns=self.posterior.problem.names, copy=True)
+
+    @property
+    def beta_draws(self) -> pd.DataFrame:
+        """The matching draws of β, with a column for each (stratum, group)."""
+        cells = list(self.posterior.problem.counts.cell_keys())
+        columns = pd.MultiIndex.from_tuples(cells, names=["stratum", "group"])
+        return pd.DataFrame(
+            self.posterior.beta.reshape(len(cells), -1).T, columns=columns, copy=True
+        )
+
+    def probability_above(self, threshold: float = 0.0) -> "pd.Series[float]":
+        """P(VE > threshold), for each row of `table`, by its name."""
+        chances = (self.posterior.ve > check_threshold(threshold)).mean(axis=1)
+        return _rows(self.posterior.problem, probability=chances).set_index("stratum")[
+            "probability"
+        ]
+
+
+def bayesian_ve(
+    table: pd.DataFrame,
+    *,
+    beta: PerCell | BetaPrior | PooledPrior = 1.0,
+    model: str = "published",
+    sampler: str = "direct",
+    draws: int = 100_000,
+    seed: int = 0,
+    chains: int = 16,
+    burn_in: int = 2000,
+    thin: int = 4,
+    progress: Progress | None = None,
+    overall: str | None = "standardized",
+    group: str | None = None,
+    reference: str | None = None,
+    level: float = 0.95,
+) -> BayesianResult:
+    """The posterior of VE against true disease, from a counts table with `tested` and `positive`.
+
+    `beta` is fixed, as in `validation_ve`, a `BetaPrior`, or a pool of those. `model` is
+    "published" or "neutral"; each is checked against the other. `sampler` is "direct", for
+    independent draws, or "gibbs", for the published model only. Gibbs shares `draws` among its
+    `chains`, keeps every `thin`-th sweep after `burn_in`, and calls `progress` with the fraction
+    done.
+    """
+    check_choice("model", model, MODELS)
+    check_choice("sampler", sampler, SAMPLERS)
+    check_choice("overall", overall, ("standardized", None))
+    level = check_level(level)
+    problem, notes = pose(table, beta, overall is not None, group, reference)
+    draws, seed = check_whole("draws", draws, *DRAW_LIMITS), check_seed(seed)
+    if draws * (strata := len(problem.counts.strata)) > MOST_VALUES:
+        raise InputError(
+            f"{draws:,} draws of {strata:,} strata would fill the memory. "
+            f"Ask for at most {MOST_VALUES // strata:,}, or merge strata."
+        )
+    settings = None
+    if sampler == "gibbs":
+        if problem.pool:
+            raise InputError('The Gibbs sampler cannot take a pool. Use sampler="direct".')
+        if model != "published":
+            raise InputError('The Gibbs sampler is for the published model. Use sampler="direct".')
+        settings = Chains(
+            check_whole("chains", chains, 2, min(draws // 4, 1000)),
+            check_whole("burn_in", burn_in, 0, 1_000_000),
+            check_whole("thin", thin, 1, 1000),
+        )
+    main = sample_posterior(problem, model, draws, seed, settings, progress)
+    other = sample_posterior(problem, MODELS[model == "published"], CHECK_DRAWS, seed)
+    return summarise(main, [*posterior_notes(main, other), *notes], level)
+
+
+def pose(
+    table: pd.DataFrame,
+    beta: PerCell | BetaPrior | PooledPrior,
+    with_overall: bool,
+    group: object,
+    reference: object,
+) -> tuple[BayesianProblem, list[str]]:
+    counts = tested_counts(table, group, reference, with_overall)
+    notes: list[str] = []
+    pool: list[tuple[float, BayesianProblem]] = []
+    if isinstance(beta, PooledPrior):
+        parts = [cell_priors(each, counts, table) for each in beta.priors]
+        pool = [
+            (w, BayesianProblem(counts, each, with_overall))
+            for w, each in zip(beta.weights, parts, strict=True)
+        ]
+        mean = np.average([each.log_mean for each in parts], 0, beta.weights)
+        squares = [each.log_sd**2 + (each.log_mean - mean) ** 2 for each in parts]
+        priors = CellPriors(mean, np.sqrt(np.average(squares, 0, beta.weights)), 0.0)
+    elif isinstance(beta, BetaPrior):
+        priors = cell_priors(beta, counts, table)
+    else:
+        betas, notes = fixed_betas(beta, counts, table)
+        priors = CellPriors(np.log(betas), np.zeros(betas.shape), 0.0)
+    problem = BayesianProblem(counts, priors, with_overall, tuple(pool))
+    if not problem.covered.any():
+        raise InputError(
+            "No stratum has people in both groups and a test wherever there are cases, so there "
+            "is nothing to estimate from. Merge strata, or add the tests."
+        )
+    return problem, notes
+
+
+def summarise(posterior: Posterior, notes: list[str], level: float) -> BayesianResult:
+    estimates = posterior.estimates(level)
+    table = _rows(
+        posterior.problem, **{name: estimates[name].to_numpy() for name in estimates.columns}
+    )
+    groups = posterior.problem.counts.groups
+    return BayesianResult(table, notes_of("Posterior", notes), *groups, level, posterior)
+
+
+def _rows(problem: BayesianProblem, **columns: Array) -> pd.DataFrame:
+    """Values for `problem.names`, with NaN for the strata that have no estimate."""
+    names = problem.names
+    if problem.counts.stratified:
+        names = [*problem.all_counts.strata, *[OVERALL] * problem.with_overall]
+    table = pd.DataFrame(columns, index=pd.Index(problem.names, name="stratum"))
+    return table.reindex(names).reset_index()

@@ -1,0 +1,157 @@
+"""Independent draws from the posterior, with no Markov chain.
+
+With log β = μ + σ(√ρ·f + √(1 − ρ)·e), the cells are independent given the factor f. So f is drawn
+from its marginal posterior, each log β given f, and each q given its β, all from grids.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from vecore.base.arrays import Array, Index, Mask
+from vecore.stats.bayesian.cell_likelihood import CellLikelihood, log_attack_quantiles
+from vecore.stats.bayesian.grids import SCORES, Curve, Densities, draw
+from vecore.stats.bayesian.prior import CellPriors
+from vecore.stats.counts import Counts
+from vecore.stats.validation.cells import true_case_share
+
+_LOG_BETA_LIMIT = 100.0
+_LOG_BETA_NODES = np.concatenate([np.arange(0, 3, 0.2), [3, 4, 6, 10, 30, _LOG_BETA_LIMIT]])
+_FACTOR_NODES = np.concatenate([np.arange(0, 7, 0.5), 8 * 4.0 ** np.arange(8)])
+# Errors allowed in a log density. A cell's are smaller, since they add up over the cells.
+_CELL_TOLERANCE, _FACTOR_TOLERANCE = 0.004, 0.04
+_MOST_ROUNDS = 20
+_LOG_ROOT_TAU = np.log(2 * np.pi) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """One cell, whose log β is normal around mean + loading·f, with standard deviation `spread`."""
+
+    likelihood: Curve
+    mean: float
+    loading: float
+    spread: float
+
+    @classmethod
+    def of(cls, cell: CellLikelihood, mean: float, sd: float, correlation: float) -> "_Part":
+        sd = sd if sd > 1e-7 else 0.0
+        nodes = np.concatenate([-_LOG_BETA_NODES, _LOG_BETA_NODES]) if sd else np.array([mean])
+        likelihood = Curve(cell.given_beta, nodes, _CELL_TOLERANCE)
+
+        def might_hold_mass() -> Mask:
+            """Judged by this cell alone. The likelihood is monotone between nodes, near enough."""
+            at, logs = likelihood.nodes, likelihood.logs
+            nearest = np.clip(mean, at[:-1], at[1:])
+            most = np.maximum(logs[:-1], logs[1:]) - ((nearest - mean) / sd) ** 2 / 2
+            return np.asarray(most > (logs - ((at - mean) / sd) ** 2 / 2).max() - 14)
+
+        if sd:
+            likelihood.refine(might_hold_mass)
+        spread = sd * (1 - correlation) ** 0.5
+        return cls(likelihood, mean, sd * correlation**0.5, spread if spread > 1e-7 else 0.0)
+
+    def _log_likelihood(self, log_beta: Array) -> Array:
+        return np.asarray(np.interp(log_beta, self.likelihood.nodes, self.likelihood.logs))
+
+    def _centres(self, factor: Array) -> Array:
+        return np.clip(self.mean + self.loading * factor, -_LOG_BETA_LIMIT, _LOG_BETA_LIMIT)
+
+    def _given(self, factor: Array) -> Densities:
+        centres = self._centres(factor)
+
+        def log_density(log_beta: Array, rows: Index) -> Array:
+            prior = -0.5 * ((log_beta - centres[rows, None]) / self.spread) ** 2
+            return prior + self._log_likelihood(log_beta)
+
+        # Feasibility pulls log β toward 0, and the published model's factor pushes it outward.
+        reach = 6.5 * self.spread + self.spread**2
+        ends = np.column_stack([np.minimum(centres - reach, 0), np.maximum(centres + reach, 0)])
+        return Densities.find(log_density, ends, np.ones(len(ends), dtype=bool))
+
+    def log_evidence(self, factor: Array) -> Array:
+        if not self.spread:
+            return self._log_likelihood(self._centres(factor))
+        return np.asarray(self._given(factor).log_integrals() - np.log(self.spread) - _LOG_ROOT_TAU)
+
+    def quantiles(self, factor: Array) -> Array:
+        """Of log β given each f, on the axes (f, score)."""
+        if not self.spread:
+            return np.repeat(self._centres(factor)[:, None], len(SCORES), axis=1)
+        return np.clip(self._given(factor).quantiles(), -_LOG_BETA_LIMIT, _LOG_BETA_LIMIT)
+
+    def refine(self, least: float, most: float) -> bool:
+        def matters() -> Mask:
+            nodes = self.likelihood.nodes
+            return np.asarray((nodes[1:] >= least) & (nodes[:-1] <= most))
+
+        return self.likelihood.refine(matters)
+
+
+class DirectSampler:
+    def __init__(self, counts: Counts, priors: CellPriors, published: bool) -> None:
+        self.counts = counts
+        cells = zip(counts.cases.flat, counts.tested.flat, counts.positive.flat, strict=True)
+        self.parts = [
+            _Part.of(CellLikelihood(*cell, published), mean, sd, priors.correlation)
+            for cell, mean, sd in zip(cells, priors.log_mean.flat, priors.log_sd.flat, strict=True)
+        ]
+        self.accurate = any(self._solve() for _ in range(_MOST_ROUNDS))
+
+    def _solve(self) -> bool:
+        """Find the posterior; True if every likelihood was already accurate where it lies."""
+        self.factor: Curve | None = None
+        self.first, nodes, settled = 0, np.zeros(1), True
+        if linked := [part for part in self.parts if part.loading]:
+
+            def log_posterior(factor: Array) -> Array:
+                return (-(factor**2) / 2 + sum(part.log_evidence(factor) for part in linked))[
+                    :, None
+                ]
+
+            both_sides = np.concatenate([-_FACTOR_NODES, _FACTOR_NODES])
+            self.factor = Curve(log_posterior, both_sides, _FACTOR_TOLERANCE)
+            settled = self.factor.refine(self.factor.near_peaks, most_nodes=600)
+            ends = self.factor.draw_positions(np.array([1e-7, 1 - 1e-7]))
+            self.first = int(ends[0])
+            nodes = self.factor.nodes[self.first : int(ends[1]) + 2]
+        self.quantiles = [part.quantiles(nodes) for part in self.parts]
+        weights = self.factor.logs[self.first :][: len(nodes)] if self.factor else np.zeros(1)
+        # The tails of log β count for less under an f that is itself in its tail.
+        joint = (weights - weights.max())[:, None] - SCORES**2 / 2
+        for part, quantiles in zip(self.parts, self.quantiles, strict=True):
+            reached, before = quantiles[joint > -10], len(part.likelihood.nodes)
+            settled &= part.refine(reached.min(), reached.max())
+            settled &= len(part.likelihood.nodes) == before
+        return settled
+
+    def log_evidence(self) -> float:
+        """The log of the marginal likelihood, up to a constant that is the same for every prior."""
+        alone = sum(part.log_evidence(np.zeros(1))[0] for part in self.parts if not part.loading)
+        return float(alone + (self.factor.log_integral() - _LOG_ROOT_TAU if self.factor else 0))
+
+    def strata(self, draws: int, random: np.random.Generator) -> Iterator[tuple[Array, Array]]:
+        """For each stratum, draws of its two risks and of its two β values."""
+        position = None
+        if self.factor is not None:
+            # One draw of f from each of `draws` equally likely slices, in random order.
+            chances = (np.arange(draws) + random.random(draws)) / draws
+            position = random.permutation(self.factor.draw_positions(chances)) - self.first
+            np.clip(position, 0, len(self.quantiles[0]) - 1, out=position)
+        for row in range(len(self.counts.strata)):
+            risks, betas = np.empty((2, 2, draws))
+            for side in (0, 1):
+                part, quantiles = self.parts[2 * row + side], self.quantiles[2 * row + side]
+                log_beta, among_nodes = np.array([part.mean]), None
+                if part.loading or part.spread:
+                    log_beta = draw(quantiles, position, random, draws)
+                    among_nodes = part.likelihood.position(log_beta)
+                logit = draw(part.likelihood.values[:, 1:], among_nodes, random, draws)
+                size, cases = self.counts.size[row, side], self.counts.cases[row, side]
+                attack = log_attack_quantiles(size, cases, self.counts.poisson)
+                betas[side] = np.exp(log_beta)
+                risks[side] = np.exp(draw(attack[None], None, random, draws))
+                risks[side] *= true_case_share(expit(logit), betas[side])
+            yield risks, betas

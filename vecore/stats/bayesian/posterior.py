@@ -1,0 +1,186 @@
+"""Draws of VE by stratum and overall, from either sampler."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from vecore.base.arrays import Array, Mask, Progress
+from vecore.stats.bayesian import diagnostics
+from vecore.stats.bayesian.direct import DirectSampler
+from vecore.stats.bayesian.gibbs import Chains, GibbsSampler
+from vecore.stats.bayesian.prior import CellPriors
+from vecore.stats.counts import Counts
+from vecore.stats.ratios import overall_weights
+from vecore.stats.validation.cells import feasible_beta
+from vecore.tables.schema import OVERALL
+
+
+@dataclass(frozen=True, eq=False)
+class BayesianProblem:
+    """The table and the prior."""
+
+    all_counts: Counts
+    all_priors: CellPriors  # For a pool, its mean and standard deviation.
+    with_overall: bool
+    pool: tuple[tuple[float, "BayesianProblem"], ...] = ()  # Each part with its prior weight.
+
+    @cached_property
+    def published(self) -> DirectSampler:
+        return DirectSampler(self.counts, self.priors, published=True)
+
+    @cached_property
+    def neutral(self) -> DirectSampler:
+        return DirectSampler(self.counts, self.priors, published=False)
+
+    @cached_property
+    def pool_weights(self) -> Array:
+        """After the data. The neutral model judges, so that the published one's drift cannot."""
+        weights = np.array([weight for weight, _ in self.pool])
+        logs = np.array(
+            [part.neutral.log_evidence() if weight else -np.inf for weight, part in self.pool]
+        )
+        weights = weights * np.exp(logs - logs.max())
+        return np.asarray(weights / weights.sum())
+
+    @cached_property
+    def covered(self) -> Mask:
+        """Strata that have an estimate. The others take no part in the model."""
+        return self.all_counts.correctable
+
+    @cached_property
+    def counts(self) -> Counts:
+        return self.all_counts.take(self.covered)
+
+    @cached_property
+    def priors(self) -> CellPriors:
+        mean, sd, correlation = self.all_priors
+        return CellPriors(mean[self.covered], sd[self.covered], correlation)
+
+    @property
+    def names(self) -> list[str]:
+        strata = list(self.counts.strata)
+        if not self.with_overall:
+            return strata
+        return [*strata, OVERALL] if self.counts.stratified else [OVERALL]
+
+    @property
+    def ruled_out(self) -> Mask:
+        """Cells whose β is fixed outside what the counts allow."""
+        counts, beta = self.counts, np.exp(self.priors.log_mean)
+        least, most = feasible_beta(counts.cases, counts.tested, counts.positive)
+        outside = (beta < least * (1 - 1e-9)) | (beta > most * (1 + 1e-9))
+        return np.asarray((self.priors.log_sd == 0) & outside & (counts.tested < counts.cases))
+
+    @property
+    def has_mean(self) -> Mask:
+        """For each of `names`. With no positive in the comparison group, E[1/p] diverges.
+
+        That of a sum over several strata does not.
+        """
+        positives = self.counts.positive[:, 1]
+        return np.append(positives, positives.sum() + len(positives) - 1)[: len(self.names)] > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """Enough of a posterior to give its intervals at any level, in little memory."""
+
+    centre: Array
+    quantiles: Array  # At even steps from 0 to 1, on the axes (step, row).
+
+    def estimates(self, level: float) -> pd.DataFrame:
+        tail = round((1 - level) / 2 * (len(self.quantiles) - 1))
+        lower, upper = self.quantiles[[tail, -1 - tail]]
+        return pd.DataFrame({"ve": self.centre, "lower": lower, "upper": upper})
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    problem: BayesianProblem
+    model: str
+    ve: Array  # On the axes (row of `problem.names`, draw).
+    beta: NDArray[np.float32]  # On the axes (stratum, group, draw).
+    chains: int | None  # None for independent draws.
+    accurate: bool
+    parts: tuple[Sketch, ...] = ()  # For a pool, the posterior under each of its priors.
+
+    @cached_property
+    def ordered(self) -> Array:
+        return np.sort(self.ve, axis=1)
+
+    def quantiles(self, *chances: float) -> Array:
+        """On the axes (chance, row)."""
+        places = [round(chance * (self.ve.shape[1] - 1)) for chance in chances]
+        return np.asarray(self.ordered[:, places].T)
+
+    @property
+    def centre(self) -> Array:
+        """The mean; or the median, where there is no mean."""
+        means: Array = self.ve.mean(axis=1)
+        return np.where(self.problem.has_mean, means, self.quantiles(0.5)[0])
+
+    def estimates(self, level: float) -> pd.DataFrame:
+        """ve, lower and upper for each of `problem.names`, with equal tails."""
+        return Sketch(self.centre, self.ordered.T).estimates(level)
+
+    def sketch(self) -> Sketch:
+        return Sketch(self.centre, self.quantiles(*np.linspace(0, 1, 4001)))
+
+    @cached_property
+    def convergence(self) -> Array:
+        """R-hat and effective size, on the axes (measure, row)."""
+        by_chain = self.ve.reshape(len(self.ve), self.chains or 1, -1)
+        return np.array([(diagnostics.r_hat(x), diagnostics.effective_size(x)) for x in by_chain]).T
+
+
+def sample_posterior(
+    problem: BayesianProblem,
+    model: str,
+    draws: int,
+    seed: int,
+    chains: Chains | None = None,
+    progress: Progress | None = None,
+) -> Posterior:
+    """By the direct sampler, unless `chains` are given."""
+    if problem.pool:
+        return _sample_pool(problem, model, draws, seed)
+    counts = problem.counts
+    sampler: DirectSampler | GibbsSampler
+    if chains is None:
+        sampler = problem.published if model == "published" else problem.neutral
+    else:
+        sampler = GibbsSampler(counts, problem.priors, chains, progress)
+        draws -= draws % chains.count
+
+    weights = overall_weights(counts.size, counts.comparable, "standardized")
+    ve = np.empty((len(problem.names), draws))
+    fixed = not problem.priors.log_sd.any()
+    beta = np.empty((*counts.size.shape, 1 if fixed else draws), dtype=np.float32)
+    overall = np.zeros((2, draws))
+    for row, (risks, betas) in enumerate(sampler.strata(draws, np.random.default_rng(seed))):
+        ve[row], beta[row] = 1 - risks[0] / risks[1], betas[:, : beta.shape[-1]]
+        overall += weights[row, :, None] * risks
+    if len(ve) > len(counts.strata):
+        ve[-1] = 1 - overall[0] / overall[1]
+    accurate = isinstance(sampler, GibbsSampler) or sampler.accurate
+    every = np.broadcast_to(beta, (*counts.size.shape, draws))
+    return Posterior(problem, model, ve, every, chains.count if chains else None, accurate)
+
+
+def _sample_pool(problem: BayesianProblem, model: str, draws: int, seed: int) -> Posterior:
+    """A true mixture: each draw comes whole from one part's posterior."""
+    chosen = np.random.default_rng([seed, 1]).choice(
+        len(problem.pool), draws, p=problem.pool_weights
+    )
+    ve = np.empty((len(problem.names), draws))
+    beta = np.empty((*problem.counts.size.shape, draws), dtype=np.float32)
+    sketches, accurate = [], True
+    for place, (_, part) in enumerate(problem.pool):
+        posterior, taken = sample_posterior(part, model, draws, seed), chosen == place
+        ve[:, taken], beta[..., taken] = posterior.ve[:, taken], posterior.beta[..., taken]
+        sketches.append(posterior.sketch())
+        accurate &= posterior.accurate
+    return Posterior(problem, model, ve, beta, None, accurate, tuple(sketches))

@@ -1,0 +1,231 @@
+"""An elicitation meeting: who was asked what, and how their answers are combined."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
+
+import pandas as pd
+
+from vecore.base.errors import InputError
+from vecore.base.wording import listing, quoted
+from vecore.stats.bayesian.prior import BetaPrior, PooledPrior, joint_prior, pool_priors
+from vecore.stats.counts import CellKey
+from vecore.stats.elicitation.answer import RANGE, Answer
+from vecore.tables.schema import WHOLE_TABLE
+
+MOST_EXPERTS = 10
+WEIGHTED_POOL, CONSENSUS = "Weighted pool", "Consensus"  # No expert can have these names.
+
+
+class Question(NamedTuple):
+    strata: tuple[str, ...]  # Those that share one answer.
+    group: str
+
+    @property
+    def cells(self) -> list[CellKey]:
+        return [(stratum, self.group) for stratum in self.strata]
+
+    @property
+    def title(self) -> str:
+        return (
+            self.group if self.strata == (WHOLE_TABLE,) else f"{listing(self.strata)}, {self.group}"
+        )
+
+
+def correlation_of(same_side: float) -> float:
+    """Of two normal variables, from the chance that they fall on the same side of their medians."""
+    return math.sin(math.pi * (same_side - 0.5))
+
+
+@dataclass(frozen=True)
+class Expert:
+    name: str
+    # Oldest first. Those to questions that are no longer asked stay, in case they are again.
+    answers: Mapping[Question, Answer] = field(default_factory=dict)
+    same_side: float | None = None
+    weight: float = 1.0
+
+    def answer(self, question: Question) -> Answer:
+        """After the strata are regrouped, earlier answers carry over if they agree."""
+        if question in self.answers:
+            return self.answers[question]
+        latest = {
+            cell: answer
+            for asked, answer in self.answers.items()
+            if not answer.is_blank
+            for cell in asked.cells
+        }
+        earlier = [latest[cell] for cell in question.cells if cell in latest]
+        agree = earlier and all(each == earlier[0] for each in earlier)
+        return earlier[0] if agree else Answer()
+
+    def problems(self, questions: Sequence[Question]) -> Iterator[str]:
+        for question in questions:
+            answer = self.answer(question)
+            if problem := answer.problem():
+                yield f"Step 2, {self.name}, {question.title}: {problem}"
+            elif answer.adjustment():
+                yield (
+                    f"Step 3, {self.name}, {question.title}: the range is lopsided. Accept the "
+                    "adjusted one, or revise it."
+                )
+        if self.same_side is None:
+            yield f"Step 4, {self.name}: the question on correlation is not answered yet."
+
+    def prior(self, questions: Sequence[Question]) -> BetaPrior:
+        if problems := list(self.problems(questions)):
+            raise InputError(*problems)
+        fits = {cell: self.answer(each).fit() for each in questions for cell in each.cells}
+        return joint_prior(fits, correlation_of(self.same_side or 0.5))
+
+
+@dataclass(frozen=True)
+class Meeting:
+    experts: tuple[Expert, ...] = (Expert("Expert 1"),)
+    consensus: Expert = field(default_factory=lambda: Expert(CONSENSUS))
+    shared: tuple[tuple[str, ...], ...] = ()  # Sets of strata that share one answer.
+    combine: str = WEIGHTED_POOL  # Or CONSENSUS, or one expert's name.
+    blind: bool = True
+    at_reveal: "Meeting | None" = None  # As it stood when VE was first shown.
+
+    def revealed(self) -> Self:
+        return self if self.at_reveal else replace(self, at_reveal=self)
+
+    def questions(self, strata: Sequence[str], groups: Sequence[str]) -> list[Question]:
+        sets = {
+            name: tuple(x for x in strata if x in each) for each in self.shared for name in each
+        }
+        blocks = dict.fromkeys(sets.get(stratum, (stratum,)) for stratum in strata)
+        return [Question(block, group) for block in blocks for group in groups]
+
+    @property
+    def answering(self) -> tuple[Expert, ...]:
+        """The experts, and the group as one if it is giving a consensus."""
+        return (*self.experts, self.consensus) if self.combine == CONSENSUS else self.experts
+
+    def expert(self, name: str) -> Expert:
+        return next(each for each in (*self.experts, self.consensus) if each.name == name)
+
+    def weights(self) -> dict[str, float]:
+        """Each one's share of the combined prior."""
+        raw = {
+            each.name: each.weight
+            if self.combine == WEIGHTED_POOL
+            else float(each.name == self.combine)
+            for each in self.answering
+        }
+        return {name: weight / (sum(raw.values()) or 1) for name, weight in raw.items()}
+
+    def combined(self, questions: Sequence[Question]) -> tuple[list[str], PooledPrior]:
+        """Everyone whose answers are complete, and their pool. Those with weight must be."""
+        weights = self.weights()
+        if not any(weights.values()):
+            raise InputError("Step 5: the weights are all zero. Give at least one expert a weight.")
+        problems = {each.name: list(each.problems(questions)) for each in self.answering}
+        if blocking := [line for name in problems if weights[name] for line in problems[name]]:
+            raise InputError(*blocking)
+        names = [name for name in problems if not problems[name]]
+        priors = [self.expert(name).prior(questions) for name in names]
+        return names, pool_priors(priors, [weights[name] for name in names])
+
+    def elsewhere(self, questions: Sequence[Question]) -> list[CellKey]:
+        """Cells with answers that the table in use does not have."""
+        asked = {cell for question in questions for cell in question.cells}
+        answered = (
+            cell
+            for each in (*self.experts, self.consensus)
+            for asked, answer in each.answers.items()
+            if not answer.is_blank
+            for cell in asked.cells
+        )
+        return [cell for cell in dict.fromkeys(answered) if cell not in asked]
+
+    def with_answer(self, name: str, question: Question, **changes: Any) -> Self:
+        expert = self.expert(name)
+        others = {asked: each for asked, each in expert.answers.items() if asked != question}
+        new = expert.answer(question).changed(**changes)
+        return self._with(name, answers={**others, question: new})
+
+    def with_same_side(self, name: str, chance: float | None) -> Self:
+        return self._with(name, same_side=chance)
+
+    def with_weight(self, name: str, weight: float) -> Self:
+        return self._with(name, weight=weight)
+
+    def combining(self, way: str) -> Self:
+        return replace(self, combine=way)
+
+    def sharing(self, sets: Sequence[Sequence[str]]) -> Self:
+        return replace(self, shared=tuple(tuple(each) for each in sets if each))
+
+    def renamed(self, name: str, new: str) -> Self:
+        new = self._checked_name(new, but=name)
+        then = self.at_reveal
+        if then and new != name:  # It may hold someone of that name, who was removed since.
+            taken = {each.name for each in (*then.experts, *self.experts)}
+            other = next(x for n in range(1, 99) if (x := f"{new} (removed {n})") not in taken)
+            then = then._renamed(new, other)._renamed(name, new)
+        return replace(self._renamed(name, new), at_reveal=then)
+
+    def _renamed(self, name: str, new: str) -> Self:
+        return replace(
+            self._with(name, name=new), combine=new if self.combine == name else self.combine
+        )
+
+    def joined_by(self, expert: Expert | None = None) -> Self:
+        """With one more expert, who takes the place of an unused one of the same name."""
+        others = self.experts
+        if expert is None:
+            taken = {each.name.casefold() for each in others}
+            expert = Expert(next(f"Expert {n}" for n in range(1, 99) if f"expert {n}" not in taken))
+        else:
+            places = expert.name.casefold(), Meeting().experts[0].name.casefold()
+            others = tuple(
+                x for x in others if x != Expert(x.name) or x.name.casefold() not in places
+            )
+        if len(others) >= MOST_EXPERTS:
+            raise InputError(f"A meeting has room for {MOST_EXPERTS} experts. Remove one first.")
+        name = replace(self, experts=others)._checked_name(expert.name)
+        joined = replace(self, experts=(*others, replace(expert, name=name)))
+        return joined._with_known_way()
+
+    def without(self, name: str) -> Self:
+        others = tuple(each for each in self.experts if each.name != name)
+        return replace(self, experts=others)._with_known_way()
+
+    def _with_known_way(self) -> Self:
+        ways = WEIGHTED_POOL, CONSENSUS, *(each.name for each in self.experts)
+        return self if self.combine in ways else replace(self, combine=WEIGHTED_POOL)
+
+    def _checked_name(self, name: str, but: str | None = None) -> str:
+        if not (name := " ".join(name.split())):
+            raise InputError("An expert needs a name. Initials will do.")
+        taken = WEIGHTED_POOL, CONSENSUS, *(each.name for each in self.experts if each.name != but)
+        if name.casefold() in (each.casefold() for each in taken):
+            raise InputError(f"The name {quoted(name)} is taken. Add an initial to one of the two.")
+        return name
+
+    def _with(self, who: str, /, **changes: Any) -> Self:
+        if who == CONSENSUS:
+            return replace(self, consensus=replace(self.consensus, **changes))
+        experts = (replace(each, **changes) if each.name == who else each for each in self.experts)
+        return replace(self, experts=tuple(experts))
+
+
+def published_meeting(table: pd.DataFrame, correlation: float) -> Meeting:
+    """A paper's elicitation as a worked example. Strata with equal answers share them."""
+    answers = {}
+    for row in table.to_dict("records"):
+        said, used = (
+            (row[f"{kind}_best"], row[f"{kind}_lower"], row[f"{kind}_upper"])
+            for kind in ("elicited", "used")
+        )
+        question = Question((row["stratum"],), row["group"])
+        answers[question] = Answer(range=said, adjusted={RANGE: used} if used != said else {})
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for stratum in table["stratum"].unique():
+        own = tuple(x.in_full() for asked, x in answers.items() if stratum in asked.strata)
+        alike.setdefault(own, []).append(stratum)
+    expert = Expert("The published expert", answers, 0.5 + math.asin(correlation) / math.pi)
+    return Meeting((expert,), shared=tuple(tuple(each) for each in alike.values() if len(each) > 1))

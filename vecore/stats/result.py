@@ -1,0 +1,103 @@
+"""What an estimator returns."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import singledispatch
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecore.base import wording
+from vecore.base.notes import Note
+from vecore.stats.counts import Counts
+from vecore.stats.ratios import Estimate
+from vecore.tables.schema import OVERALL
+
+NON_SPECIFIC, CORRECTED, PLAIN = "Non-specific", "Corrected", "VE"  # Names of estimates.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """VE of `group` against `reference`. It prints as its sentence, its table and its notes.
+
+    `table` has the columns stratum, ve, lower and upper, as fractions: a row a stratum, then
+    "Overall". `notes` has a sentence for each correction made or assumption strained, and
+    explains every value that is not finite.
+    """
+
+    table: pd.DataFrame
+    notes: list[Note]
+    group: str | None
+    reference: str
+    level: float
+
+    def plot(self) -> Any:
+        """The result's main picture, as a `plotly.graph_objects.Figure`."""
+        return plot_result(self)
+
+    @property
+    def has_overall(self) -> bool:
+        return bool(self.table["stratum"].iloc[-1] == OVERALL)
+
+    def with_interval(self) -> str:
+        """The last row's VE and interval."""
+        ve, lower, upper = self.table.iloc[-1][["ve", "lower", "upper"]]
+        return wording.with_level(ve, lower, upper, self.level)
+
+    def sentence(self) -> str:
+        compared, ve = f"{self.group} against {self.reference}", self.table["ve"]
+        if ve.isna().all() or (self.has_overall and math.isnan(ve.iloc[-1])):
+            return f"There is no overall estimate for {compared}. The notes say why."
+        if not self.has_overall and len(ve) > 1:
+            return (
+                f"VE for {compared} runs from {wording.interval(ve.min(), ve.max())} across "
+                f"{len(ve):,} subgroups, which are not combined."
+            )
+        return self._statement(f"{self.with_interval()} for {compared}")
+
+    def _statement(self, figure: str) -> str:
+        return f"VE is {figure}."
+
+    def text_table(self) -> pd.DataFrame:
+        labels = self.table.filter(["group", "stratum"]).rename(columns=str.capitalize)
+        return labels.assign(**{ve_heading(PLAIN, self.level): estimates_as_text(self.table)})
+
+    def __repr__(self) -> str:
+        return as_plain_text(self.sentence(), self.text_table(), self.notes)
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        table = self.text_table().to_html(index=False, max_rows=60, classes="tex2jax_ignore")
+        return f"<p>{escape(self.sentence())}</p>{table}<ul>{notes}</ul>"
+
+
+@singledispatch
+def plot_result(result: object) -> Any:
+    """The package registers `display`'s plots here, so that estimators need not know of them."""
+    raise NotImplementedError
+
+
+def as_plain_text(sentence: str, table: pd.DataFrame, notes: Iterable[str]) -> str:
+    rows = ["", table.to_string(index=False)] * (not table.empty)
+    return "\n".join([sentence, *rows, *(f"Note: {note}" for note in notes)])
+
+
+def ve_heading(name: str, level: float) -> str:
+    return f"{name if name == PLAIN else name + ' VE'} ({wording.round_percent(level)} CI)"
+
+
+def estimates_as_text(rows: pd.DataFrame) -> list[str]:
+    return list(map(wording.estimate, rows["ve"], rows["lower"], rows["upper"]))
+
+
+def result_table(counts: Counts, rows: Estimate, overall: Estimate | None) -> pd.DataFrame:
+    """A row a stratum, then Overall. A table without strata has Overall alone."""
+    names, values = list(counts.strata), np.column_stack(rows)
+    if overall is not None and counts.stratified:
+        names, values = [*names, OVERALL], np.vstack([values, np.column_stack(overall)])
+    elif overall is not None:
+        names = [OVERALL]
+    return pd.DataFrame({"stratum": names} | dict(zip(Estimate._fields, values.T, strict=True)))

@@ -1,0 +1,55 @@
+"""What an error in coverage does to overall VE."""
+
+import numpy as np
+import pandas as pd
+
+from vecore.base.arrays import Array, Mask, bisect
+from vecore.base.wording import number, round_percent
+from vecore.stats.screening.common_ratio import ScreeningCounts
+from vecore.stats.screening.screening_ve import ScreeningResult
+
+_MARGIN = 1e-4  # Coverage stays this far from 0 and 1.
+
+
+def error_range(result: ScreeningResult) -> tuple[float, float]:
+    """The errors that leave every row's coverage between 0 and 1."""
+    coverage = result.model.cases.coverage
+    return min(_MARGIN - coverage.min(), 0), max(1 - _MARGIN - coverage.max(), 0)
+
+
+def with_error(result: ScreeningResult, errors: Array) -> pd.DataFrame:
+    """error, ve, lower, upper, if true coverage is each row's plus the error. The scale is held."""
+    cases = result.model.cases
+    shifted = ScreeningCounts(cases.total, cases.vaccinated, cases.coverage + errors[:, None])
+    estimate = shifted.overall(result.level, result.overall_scale, result.uses_profile)
+    return pd.DataFrame({"error": errors, **estimate._asdict()})
+
+
+def curve(result: ScreeningResult, reach: float = 0.2) -> pd.DataFrame:
+    least, most = error_range(result)
+    return with_error(result, np.linspace(max(least, -reach), min(most, reach), 41))
+
+
+def tipping_error(result: ScreeningResult, threshold: float) -> tuple[bool, float | None]:
+    """Whether the lower bound is above `threshold`, and the error at which that would change."""
+
+    def above(error: Array) -> Mask:
+        return with_error(result, error)["lower"].to_numpy() > threshold
+
+    now = bool(above(np.zeros(1))[0])
+    far = np.array([error_range(result)[not now]])  # VE rises with coverage.
+    if above(far)[0] == now:
+        return now, None
+    return now, float(bisect(lambda error: above(error) == now, np.zeros(1), far, steps=20)[0])
+
+
+def tipping_sentence(result: ScreeningResult, threshold: float) -> str:
+    above, error = tipping_error(result, threshold)
+    limit = round_percent(threshold)
+    if error is None:
+        side = "above" if above else "at or below"
+        return f"The lower bound stays {side} {limit} for any error that is the same in every row."
+    change = f"true coverage is over {number(100 * abs(error))} points"
+    if above:
+        return f"The lower bound stays above {limit} unless {change} lower than stated."
+    return f"The lower bound is not above {limit}, and would be only if {change} higher."

@@ -1,0 +1,1 @@
+"""Seeded simulations of the trials in Halloran and Longini (2001)."""

@@ -1,0 +1,131 @@
+"""Notes that more than one estimator gives."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import chdtrc
+
+from vecore.base.arrays import Array, Mask
+from vecore.base.notes import Caution, Note, Subject
+from vecore.base.wording import p_value, percent
+from vecore.stats.counts import Counts
+from vecore.stats.ratios import weighted_sum
+from vecore.tables.schema import OVERALL
+
+_MATERIAL_RISE = 0.25
+
+
+def table_notes(counts: Counts) -> Iterator[Note]:
+    if not counts.comparable.all():
+        yield Caution(
+            f"No estimate for {counts.name_strata(~counts.comparable)}: one of the two groups has "
+            "nobody in it. Overall covers the other strata only.",
+            counts.subject("empty group", ~counts.comparable),
+        )
+    if counts.poisson and not counts.rates:
+        yield Caution(
+            f"Cases outnumber people in {counts.name_cells(counts.cases > counts.size)}. Cases are "
+            "taken to count repeat visits throughout, with the Poisson variance. If they do not, "
+            "check whether the two columns are swapped.",
+            counts.subject("repeat visits", counts.cases > counts.size),
+        )
+    if counts.summed_periods:
+        yield Note(
+            "Cases and time at risk were added up over the periods.", Subject("summed periods")
+        )
+
+
+def zero_case_notes(counts: Counts, ve: Array, plain: Mask) -> Iterator[str]:
+    """`plain` are the strata that have no other reason for a special interval."""
+    empty = (counts.cases == 0) & (plain & ~np.isnan(ve))[:, None]
+    if empty.any():
+        yield (
+            Note(
+                f"No cases in {counts.name_cells(empty)}. Nothing is added to the counts, and the "
+                f"interval there is {'an exact' if counts.poisson else 'a score'} one.",
+                counts.subject("no cases", empty),
+            )
+        )
+    if np.isneginf(ve).any():
+        yield Caution(
+            f"The comparison group has no disease in {counts.name_strata(np.isneginf(ve))}, so VE "
+            "there is minus infinity, and only its upper bound says anything.",
+            counts.subject("minus infinity", np.isneginf(ve)),
+        )
+
+
+def leaning_notes(counts: Counts, risk: Array, half_case: Array, weights: Array) -> Iterator[str]:
+    """Warn where Overall takes a zero at face value that half a case would have changed."""
+    zero = (risk == 0) & (weights > 0)
+    total = weighted_sum(risk, weights)
+    hidden = weighted_sum(np.where(zero, half_case, 0), weights)
+    if (leaning := zero & (total > 0) & (hidden > _MATERIAL_RISE * total)).any():
+        yield Caution(
+            f"Overall leans on the zero in {counts.name_cells(leaning)}, which rests on few people "
+            "or tests. One more true case there would move it a lot, so trust neither it nor its "
+            "interval far. Merge strata, or compare the other methods.",
+            counts.subject("leaning", leaning),
+        )
+
+
+def differ_much(crude: float, adjusted: float) -> bool:
+    """By over a tenth in the ratio, and by over two points of VE."""
+    if not (0 < 1 - crude < np.inf and 0 < 1 - adjusted < np.inf):
+        return False
+    return bool(
+        abs(np.log((1 - crude) / (1 - adjusted))) > np.log(1.1) and abs(crude - adjusted) > 0.02
+    )
+
+
+def strata_notes(counts: Counts, crude: float, adjusted: float, *, odds: bool) -> Iterator[str]:
+    """Say when the strata confound the crude VE, and when they disagree with each other."""
+    if differ_much(crude, adjusted):
+        yield Caution(
+            f"Crude VE is {percent(crude)}, but {percent(adjusted)} adjusted for the strata. The "
+            "groups have different mixes of strata, so the crude figure misleads.",
+            Subject("confounding", (OVERALL,)),
+        )
+    chance = _homogeneity(counts, 1 - adjusted, odds)
+    if chance < 0.05:
+        yield Caution(
+            f"VE differs between the strata by more than chance (Cochran's Q, {p_value(chance)}). "
+            "Report them separately as well as overall.",
+            Subject("heterogeneity", (OVERALL,)),
+        )
+
+
+def _homogeneity(counts: Counts, ratio: float, odds: bool) -> float:
+    """The p-value of Cochran's Q, where the strata's common ratio is about `ratio`."""
+    informative = counts.comparable & (counts.cases > 0).any(axis=-1)
+    if not counts.poisson:
+        informative &= (counts.cases < counts.size).any(axis=-1)
+    if informative.sum() < 2 or not 0 < ratio < np.inf:
+        return 1.0
+    cases, size = counts.cases[informative], counts.size[informative]
+    # For this test alone, a stratum with a zero gets one more case, shared out as the common
+    # ratio expects. Halves would set unequal groups far apart.
+    zero = ((cases == 0) | (odds & (cases == size))).any(axis=-1, keepdims=True)
+    shares = size / size.sum(axis=-1, keepdims=True)
+    expected = shares * [ratio, 1]
+    added = zero * expected / expected.sum(axis=-1, keepdims=True)
+    cases, size = cases + added, size + (0 if counts.poisson else added + zero * shares)
+    base = size - cases if odds else size
+    variances = 1 / cases + (0 if counts.poisson else 1 / base if odds else -1 / base)
+    logs, weights = np.log(cases / base) @ [1, -1], 1 / variances.sum(axis=-1)
+    return float(chdtrc(len(logs) - 1, weights @ (logs - np.average(logs, weights=weights)) ** 2))
+
+
+def mean_ratio_notes(counts: Counts, ve: Array) -> Iterator[str]:
+    if len(ve) == 1:
+        return
+    if np.isneginf(ve).any() and (~np.isnan(ve)).sum() > 1:
+        yield Caution(
+            "No overall estimate: a mean of ratios does not exist when a comparison group has no "
+            "disease. Choose the standardized method.",
+            Subject("no mean ratio", (OVERALL,)),
+        )
+    elif np.isnan(ve).any():
+        yield Note(
+            f"Overall leaves out {counts.name_strata(np.isnan(ve))}: it has no ratio.",
+            counts.subject("no ratio", np.isnan(ve)),
+        )

@@ -1,0 +1,33 @@
+"""What the words in a person's row mean: yes, no, or untested."""
+
+import re
+
+from vecore.tables.groups import fold
+
+_NO = r"no|n|0|0 0|false|f|nein|non|negative|neg"
+
+_YES = r"yes|y|1|1 0|true|t|ja|oui|si|positive|pos"
+
+_MEANINGS = {
+    "ill": {
+        "yes": rf"{_YES}|ill|sick|case",
+        "no": rf"{_NO}|not ill|well|healthy|control|non ?case",
+    },
+    "tested": {"yes": rf"{_YES}|tested", "no": rf"{_NO}|not tested|untested|"},
+    "result": {
+        "yes": rf"{_YES}|detected",
+        "no": rf"{_NO}|not detected",
+        "untested": r"|na|n a|none|not tested|untested|no test|not done",
+    },
+}
+
+
+def matches(pattern: str, text: str) -> bool:
+    return len(text) < 200 and re.fullmatch(pattern, fold(text)) is not None
+
+
+def meaning_of(role: str, value: str) -> str | None:
+    """What one person's answer says: "yes", "no" or "untested"; None where that is not plain."""
+    if value and (not fold(value) or value[0] in "<>-−"):
+        return {"+": "yes"}.get(value)  # A dash could mean negative, or not done.
+    return next((name for name, words in _MEANINGS[role].items() if matches(words, value)), None)
