@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test quick lint
 
 run: .venv/run-ready
 	$(BIN)/vecore $(ARGS)
@@ -9,9 +9,13 @@ run: .venv/run-ready
 test: .venv/dev-ready
 	$(BIN)/pytest $(ARGS)
 
+quick: .venv/dev-ready
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto -m "not slow" --ignore tests/browser --hypothesis-profile quick $(ARGS)
+
 lint: .venv/dev-ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 $(BIN)/python:

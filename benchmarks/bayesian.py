@@ -4,7 +4,6 @@ import shutil
 import subprocess
 import tempfile
 import time
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,9 +12,9 @@ import numpy as np
 import vecore
 from benchmarks.coverage import Scenario
 from benchmarks.timing import best_time, peak_memory
-from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import EXPERT_POOL, BayesChoices
-from vecore.analyses.bayesian.draws import BayesianView
+from vecore.analyses.bayesian.draws import BayesianDraws
+from vecore.analyses.catalog import new_analysis
 from vecore.stats.bayesian.diagnostics import effective_size
 from vecore.tables.samples import expert_answers
 
@@ -87,12 +86,12 @@ def main() -> None:
         )
 
     experts = [vecore.BetaPrior(0.1 * n, 0.25 + 0.02 * n, 0.9) for n in range(10)]
-    analysis = Analysis.start()
-    pooled = replace(analysis, bayes=BayesChoices(EXPERT_POOL, pool=vecore.pool_priors(experts)))
+    analysis = new_analysis()
+    pooled = analysis.using(BayesChoices(EXPERT_POOL, pool=vecore.pool_priors(experts)))
     singles = [partial(vecore.bayesian_ve, analysis.data.table, beta=each) for each in experts]
     single = np.mean([best_time(each, 3) for each in singles])
     print(
-        f"ten experts and their pool: {best_time(partial(BayesianView, pooled), 3) / single:.1f} "
+        f"ten experts and their pool: {best_time(partial(BayesianDraws, pooled), 3) / single:.1f} "
         "posteriors"
     )
 

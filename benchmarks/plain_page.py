@@ -3,16 +3,17 @@
 import streamlit as st
 
 import vecore
-from vecore.analyses.analysis import Analysis
-from vecore.analyses.sensitivity.section import LiveView
+from vecore.analyses.catalog import new_analysis
+from vecore.analyses.sensitivity.explorer_data import explorer_data
+from vecore.analyses.sensitivity.section import SensitivitySection
 
 
 @st.cache_resource
 def contours() -> list[dict[str, object]]:
-    view = LiveView(Analysis.start())
+    view = SensitivitySection(new_analysis())
     return [
         each
-        for row in view.to_json("Overall", view.names[:3])["views"]
+        for row in explorer_data(view, "Overall", view.names[:3])["views"]
         for each in row["figures"][:2]
     ]
 

@@ -9,15 +9,18 @@ import pandas as pd
 import vecore
 from benchmarks.coverage import Scenario
 from benchmarks.timing import best_time
-from vecore.analyses.analysis import Analysis
-from vecore.analyses.sensitivity.section import LiveView
+from vecore.analyses.catalog import new_analysis
+from vecore.analyses.sensitivity.explorer_data import explorer_data
+from vecore.analyses.sensitivity.section import SensitivitySection
 from vecore.reading.dataset import Dataset
 from vecore.stats.validation.surfaces import GRID_POINTS, overall_surface
 
 
 def sensitivity_page(table: pd.DataFrame) -> None:
-    view = LiveView(Analysis.start(Dataset("simulated", "counts", table.astype({"stratum": str}))))
-    view.to_json("Overall", view.names[:3])
+    view = SensitivitySection(
+        new_analysis(main=Dataset("simulated", "counts", table.astype({"stratum": str})))
+    )
+    explorer_data(view, "Overall", view.names[:3])
 
 
 def main() -> None:
@@ -35,7 +38,7 @@ def main() -> None:
             f"{name}: {strata} strata {few:.3f} s; ten times as many, {many / few:.1f} times that"
         )
 
-    view = LiveView(Analysis.start())
+    view = SensitivitySection(new_analysis())
     grid = best_time(lambda: overall_surface(view.model, view.beta, view.ends))
     loop = best_time(lambda: [view.model.overall(view.beta) for _ in range(GRID_POINTS**2)])
     print(f"contour grid: {1000 * grid:.2f} ms, {loop / grid:.0f} times faster than point by point")

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from pages.parts import page_layout, show, state
-from pages.parts.data_panel import data_panel, require_tests
+from pages.parts.data_panel import data_panel, stop_without_tests
 from pages.parts.elicitation import asking, combining, meeting, setup
 from vecore.analyses.bayesian.draws import MOST_STRATA
-from vecore.analyses.elicitation.reveal import questions_of
+from vecore.analyses.elicitation.choices import questions_of, start_meeting
 from vecore.base.wording import listing
+from vecore.stats.elicitation.meeting import Meeting
 
 STEPS = {
     "1. Set up": setup.set_up,
@@ -22,18 +23,18 @@ page_layout.start("Elicitation")
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("What do our experts believe?", anchor=False)
 analysis = data_panel()
-require_tests(analysis, MOST_STRATA)
+stop_without_tests(analysis, MOST_STRATA)
 questions = questions_of(analysis)
 
 with header:
     setup.meeting_buttons(analysis, questions)
 with st.container():
-    if analysis.meeting == analysis.data.default_meeting and analysis.data.default_bayes.beliefs:
+    if analysis.of(Meeting) == start_meeting(analysis.data) and analysis.data.has_expert:
         show.info(
             "This is the published elicitation, as a worked example. Step through it, or start "
             "afresh."
         )
-    if elsewhere := analysis.meeting.elsewhere(questions):
+    if elsewhere := analysis.of(Meeting).elsewhere(questions):
         show.info(
             f"There are answers for {listing(f'{s} ({g})' for s, g in elsewhere)}, which this "
             "table does not have. They are kept, and are in the record, but they are not used."

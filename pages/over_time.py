@@ -1,48 +1,37 @@
 """People were vaccinated during the season."""
 
-from functools import partial
-
 import streamlit as st
 
-from pages.parts import components, page_layout, show
+from pages.parts import page_layout, show
 from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.over_time import choices, details
 from pages.parts.over_time.loading import line_list_step
-from pages.parts.python import python_snippet
-from vecore.analyses import snippets
-from vecore.analyses.over_time.section import SeasonView
-from vecore.display.forest import grouped_forest
-from vecore.tables.samples import SEASON
+from pages.parts.sections import show_answer, show_code, show_headline
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
+from vecore.analyses.over_time.section import SeasonSection
 
 page_layout.start("Over time")
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("What is the VE, when people were vaccinated during the season?", anchor=False)
-analysis = table_panel(SEASON)
+analysis = table_panel(SEASON_SLOT)
 line_list_step(header)
-data = analysis.season_data
 named = choices.groups()
 
 sentence = st.container()
 choices.main_choices()
 answer = st.container()
-view = None
+section = None
 with sentence, page_layout.explained():
-    inputs = data, analysis.season, analysis.level
-    view = remember("season", inputs, lambda: SeasonView(*inputs, show.progress("Resampling")))
+    inputs = analysis.table(SEASON_SLOT), analysis.of(SeasonChoices), analysis.level
+    section = remember(
+        "season", inputs, lambda: SeasonSection(analysis, show.progress("Resampling")), shared=True
+    )
     with named:
-        choices.group(view)
-    show.answer(view.headline)
-    show.cautions(view.notes)
+        choices.group(section)
+    show_headline(section)
     picture, numbers = answer.columns([4, 5])
-    with picture:
-        forest = grouped_forest(view.tables, analysis.level, view.numbers(), view.caption)
-        components.figure(forest, "forest")
-    with numbers, st.container(key="compact"):
-        show.table(view.shown(), "VE by group and stratum", labels=2, stacked=True)
-    with answer:
-        show.notes(view.notes)
+    show_answer(section, picture, numbers.container(key="compact"), answer, stacked=True)
 
-page_layout.tabs(details.sections(view) | {"Options": choices.other_options}, "season tabs")
-if view is not None:
-    python_snippet(partial(snippets.over_time, view), data)
+page_layout.tabs(details.tabs(section) | {"Options": choices.other_options}, "season tabs")
+show_code(section)

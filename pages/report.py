@@ -4,9 +4,8 @@ import streamlit as st
 
 from pages.parts import autosave, page_layout, show, state
 from pages.parts.computing import remember
-from vecore.analyses.contents import chosen, worked_on
-from vecore.analyses.limits import SECTIONS
-from vecore.analyses.sections import sections
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.catalog import TITLES, reported, sections, worked_on
 from vecore.base.wording import listing
 from vecore.display.html import report_html
 from vecore.display.workbook import workbook
@@ -14,8 +13,8 @@ from vecore.display.workbook import workbook
 page_layout.start("Report")
 st.title("Save, reopen, share", anchor=False)
 analysis = state.current()
-names = chosen(analysis)
-titles = listing((SECTIONS[name] for name in SECTIONS if name in names), most=9)
+names = reported(analysis)
+titles = listing((TITLES[name] for name in TITLES if name in names), most=9)
 if analysis.sections is not None:
     show.answer(f"The report covers what you picked: {titles}." if names else "Pick an analysis.")
 elif worked_on(analysis):
@@ -36,19 +35,21 @@ with sharing:
     st.subheader("Share", anchor=False)
     st.pills(
         "Analyses in the report",
-        SECTIONS,
-        format_func=SECTIONS.__getitem__,
+        TITLES,
+        format_func=TITLES.__getitem__,
         selection_mode="multi",
         wrap=True,
         help="Samples that you have not touched are left out, unless you pick them.",
-        **state.control("sections", list(names), lambda new: state.change(sections=tuple(new))),
+        **state.control(
+            "sections", list(names), lambda new: state.choose(Analysis, sections=tuple(new))
+        ),
     )
     downloads = st.container(horizontal=True)
 with saving:
     st.subheader("Save", anchor=False)
     show.aside("One file with the tables in use, β, priors, experts' answers, options and seeds.")
     with_rows = False
-    if analysis.season_data.weekly and not analysis.season_data.sample:
+    if any(data.weekly and not data.sample for data in analysis.tables.values()):
         with_rows = st.checkbox("Include the line list's rows", help="They are personal records.")
         show.aside(
             "The file will hold every person and visit. Share it only as you would those."
@@ -82,5 +83,5 @@ for section in found:
         anchor=False,
     )
     show.prose(section.headline)
-    show.cautions(section.notes)
-    show.aside(section.methods)
+    show.cautions(section.all_notes)
+    show.aside(section.methods())

@@ -2,29 +2,20 @@
 
 import streamlit as st
 
-from pages.parts import components, page_layout, show
+from pages.parts import page_layout, show
 from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
-from pages.parts.python import python_snippet
-from pages.parts.screening import (
-    calculator,
-    choice,
-    collapsing,
-    model,
-    model_choices,
-    wrong_coverage,
-)
-from vecore.analyses import snippets
-from vecore.analyses.screening.figures import share_curves
-from vecore.display.forest import forest
-from vecore.tables.samples import SCREENING
+from pages.parts.screening import calculator, choice, collapsing, model, wrong_coverage
+from pages.parts.sections import show_answer, show_code, show_details, show_headline
+from vecore.analyses.screening.choices import SCREENING_SLOT, ScreeningChoices
+from vecore.analyses.screening.section import ScreeningSection
 from vecore.tables.screening import covariates
 
 page_layout.start("Screening")
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("What is the VE, from cases and coverage alone?", anchor=False)
-analysis = table_panel(SCREENING)
-data, choices = analysis.screening_data, analysis.screening
+analysis = table_panel(SCREENING_SLOT)
+data, choices = analysis.table(SCREENING_SLOT), analysis.of(ScreeningChoices)
 header.segmented_control(
     "Work from",
     (False, True),
@@ -34,54 +25,35 @@ header.segmented_control(
     **choice("one_row"),
 )
 
-result = None
+section = None
 sentence = st.container()
 answer, choosing = page_layout.answer_and_choices(choices.one_row or len(data.table) <= 20)
-picture, numbers = answer.columns(2, gap="medium")
+left, right = answer.columns(2, gap="medium")
 with sentence, page_layout.explained():
-    inputs = data, choices, analysis.level
-    result = remember("screening", inputs, lambda: choices.result(data.table, analysis.level))
-    show.answer(result.sentence())
-    show.cautions(result.notes)
+    inputs = data, choices, analysis.level, analysis.threshold
+    section = remember("screening", inputs, lambda: ScreeningSection(analysis), shared=True)
+    show_headline(section)
 
 if choices.one_row:
-    with picture:
+    with left:
         calculator()
-        show.notes(result.notes if result else ())
-    if result:
-        with numbers:
-            components.figure(share_curves(result), "curves")
-        wrong_coverage(result)
-        python_snippet(lambda: snippets.screening(analysis))
+        show.notes(section.notes if section else ())
+    if section and section.figure:
+        with right:
+            show_details([section.figure])
+        wrong_coverage(section)
+    show_code(section)
     st.stop()
 
-if result:
-    with picture:
-        components.figure(forest({"VE": result.table}, analysis.level, result.table), "forest")
-    with numbers, st.container(key="compact"):
-        show.table(result.text_table(), "VE by row", total=True)
-        show.notes(result.notes)
-
-
-def _model() -> None:
-    model_choices()
-    if result:
-        model(result)
-
-
-def _table() -> None:
-    show.understood(data.table.astype(dict.fromkeys(covariates(data.table), str)), data.assumed)
-
-
+if section:
+    show_answer(section, left, right.container(key="compact"))
+shown = data.table.astype(dict.fromkeys(covariates(data.table), str))
+tabs = {
+    "Model": lambda: model(section),
+    "Wrong coverage": lambda: wrong_coverage(section) if section else None,
+    "Collapsed": lambda: collapsing(section),
+    "The table": lambda: show.understood(shown, data.assumed),
+}
 with choosing:
-    page_layout.tabs(
-        {
-            "Model": _model,
-            "Wrong coverage": lambda: wrong_coverage(result) if result else None,
-            "Collapsed": lambda: collapsing(result) if result else None,
-            "The table": _table,
-        },
-        "screening tabs",
-    )
-if result:
-    python_snippet(lambda: snippets.screening(analysis), data)
+    page_layout.tabs(tabs, "screening tabs")
+show_code(section)

@@ -3,16 +3,16 @@
 import streamlit as st
 
 from pages.parts import explorer, options, page_layout
-from pages.parts.data_panel import data_panel, require_tests
-from pages.parts.python import python_snippet
-from vecore.analyses import snippets
-from vecore.analyses.sensitivity.section import MOST_STRATA
+from pages.parts.computing import remember
+from pages.parts.data_panel import data_panel, stop_without_tests
+from pages.parts.sections import show_code
+from vecore.analyses.sensitivity.section import MOST_STRATA, SensitivitySection
 
 page_layout.start("Sensitivity")
 header = st.container(horizontal=True, vertical_alignment="center", gap="small")
 header.title("What if testing was selective?", anchor=False)
 analysis = data_panel()
-require_tests(analysis, MOST_STRATA)
+stop_without_tests(analysis, MOST_STRATA)
 
 with header:
     explorer.presets(analysis)
@@ -30,5 +30,6 @@ if more.open:
         explorer.range_editor(analysis)
 
 with st.container(), page_layout.explained():
-    view = explorer.live_view(analysis)
-    python_snippet(lambda: snippets.sensitivity(view.analysis), analysis.data)
+    section = remember("sensitivity", analysis, lambda: SensitivitySection(analysis), shared=True)
+    explorer.live_view(section)
+    show_code(section)

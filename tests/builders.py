@@ -1,10 +1,15 @@
 """Small tables for tests."""
 
+from dataclasses import fields, replace
+
 import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
 import vecore
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.catalog import SLOTS
+from vecore.analyses.estimate.choices import EstimateChoices
 
 COLUMNS = ["stratum", "group", "people", "cases", "tested", "positive"]
 
@@ -75,3 +80,11 @@ def texas_prior(correlation=0.9):
     means = dict(zip(cells, (0.18, 0.69, 0.53, 1.10, 0.53, 1.10), strict=True))
     sds = dict(zip(cells, (0.57, 0.43, 0.32, 0.25, 0.32, 0.25), strict=True))
     return vecore.BetaPrior(means, sds, correlation)
+
+
+def changed(analysis, *records, **changes):
+    """An analysis with other records of choices, tables by slot, settings or estimate's choices."""
+    tables = {name: changes.pop(name) for name in SLOTS if name in changes}
+    shared = {x.name: changes.pop(x.name) for x in fields(Analysis) if x.name in changes}
+    analysis = replace(analysis, tables={**analysis.tables, **tables}, **shared)
+    return analysis.using(*records).choosing(EstimateChoices, **changes)

@@ -7,15 +7,14 @@ from uuid import uuid4
 import streamlit as st
 
 from pages.parts import components, show, state, table_history
-from vecore.analyses.analysis import Analysis
-from vecore.analyses.contents import worked_on
-from vecore.analyses.limits import SECTIONS
+from vecore.analyses.analysis import MAIN_SLOT, Analysis
+from vecore.analyses.catalog import TITLES, worked_on
+from vecore.analyses.elicitation.choices import has_own_meeting
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, plural, shortened
-from vecore.saved import browser_copy as copies
 from vecore.saved import file
-from vecore.saved.browser_copy import Work
-from vecore.tables.samples import MAIN, SLOTS
+from vecore.saved.browser_copy import Work, from_copy, to_copy
+from vecore.stats.elicitation.meeting import Meeting
 
 
 @dataclass
@@ -36,7 +35,7 @@ def _link() -> _Link:
     return cast(_Link, st.session_state.setdefault("link to the browser", _Link()))
 
 
-def browser_copy(list_all: bool) -> None:
+def keep_in_browser(list_all: bool) -> None:
     """Send the work to the browser, which may ask in return for an earlier copy to be restored."""
     link, analysis = _link(), state.current()
     work = Work(
@@ -44,7 +43,7 @@ def browser_copy(list_all: bool) -> None:
     )
     if link.work != work:
         link.work, link.title = work, _title(analysis)
-        link.copy = copies.to_copy(work) if state.is_touched() else None
+        link.copy = to_copy(work) if state.is_touched() else None
     data = {name: value for name, value in vars(link).items() if name != "work"}
     data |= {"touched": state.is_touched(), "listAll": list_all}
     components.mount(
@@ -59,10 +58,10 @@ def browser_copy(list_all: bool) -> None:
 
 
 def _title(analysis: Analysis) -> str:
-    own = [data.name for slot in SLOTS if not (data := analysis.table_in(slot)).sample]
-    pages = [SECTIONS[name] for name in worked_on(analysis)]
-    if analysis.has_own_meeting:
-        pages.append(plural(len(analysis.meeting.experts), "expert"))
+    own = [data.name for data in analysis.tables.values() if not data.sample]
+    pages = [TITLES[name] for name in worked_on(analysis)]
+    if has_own_meeting(analysis):
+        pages.append(plural(len(analysis.of(Meeting).experts), "expert"))
     return f"{listing(own or [analysis.data.name])} ({', '.join(pages) or 'settings'})"
 
 
@@ -71,7 +70,7 @@ def _restore() -> None:
     if not asked or asked["id"] == link.answered:
         return
     try:
-        work = copies.from_copy(asked["copy"])
+        work = from_copy(asked["copy"])
     except InputError as error:
         st.session_state["not opened"] = ["Your earlier work was not restored.", *error.problems]
         link.answered, link.refused = asked["id"], True
@@ -124,7 +123,7 @@ def save_button(label: str, about: str, *, with_rows: bool = False, primary: boo
     )
 
 
-def frame_buttons() -> None:
+def save_buttons() -> None:
     with st.container(horizontal=True, gap="xsmall", key="frame_buttons"):
         save_button(
             "Save",
@@ -142,14 +141,14 @@ def frame_buttons() -> None:
                 args=("all",),
                 help="For a shared computer. Only other tabs that are open keep their copies.",
             )
-    _put_aside()
+    _set_aside_note()
 
 
-def _put_aside() -> None:
+def _set_aside_note() -> None:
     names = [
         x.name
         for slot, each in table_history.everything()
-        if not (x := each.table_in(slot)).sample or (slot == MAIN and each.has_own_meeting)
+        if not (x := each.table(slot)).sample or (slot is MAIN_SLOT and has_own_meeting(each))
     ]
     with st.container(key="put_aside"):
         if names:

@@ -14,13 +14,14 @@ T = TypeVar("T")
 # More at once would only slow each other down, and each holds its arrays meanwhile.
 _TURNS = Semaphore(2)
 _LONGEST_WAIT = 20  # Seconds. Two very long jobs must not stop everyone else.
-# What the pages open with. Only results for the untouched samples are ever shared.
-_SHAREABLE = ("estimates", "live view", "live data", "posterior", "screening", "season", "plan")
-_opening: dict[str, tuple[object, Any]] = {}
+_opening: dict[str, tuple[object, Any]] = {}  # What the pages open with, for all users.
 
 
-def remember(name: str, inputs: object, compute: Callable[[], T]) -> T:
-    """The last result under `name`, while its inputs are equal. No cache grows past that."""
+def remember(name: str, inputs: object, compute: Callable[[], T], *, shared: bool = False) -> T:
+    """The last result under `name`, while its inputs are equal. No cache grows past that.
+
+    A `shared` result must follow from the analysis alone. Only the opening one is shared.
+    """
     own = st.session_state.setdefault("remembered", {})
 
     def known() -> tuple[object, Any] | None:
@@ -29,7 +30,7 @@ def remember(name: str, inputs: object, compute: Callable[[], T]) -> T:
     if (found := known()) is None:
         with st.spinner("Working…"), turn():
             found = known() or (inputs, compute())
-            if name in _SHAREABLE and not state.is_touched():
+            if shared and not state.is_touched():
                 _opening[name] = found
     own[name] = found
     return cast(T, found[1])

@@ -1,39 +1,36 @@
 """Choosing the table: a sample, a file or pasted cells; and the groups to compare."""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.parts import autosave, options, show, state, table_history
 from pages.parts.mapping import drafts
 from pages.parts.mapping.step import mapping_step
-from vecore.analyses.analysis import Analysis
+from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
+from vecore.analyses.catalog import analyses_of
+from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.reading.dataset import Dataset
 from vecore.saved.file import looks_saved
-from vecore.tables.samples import MAIN, SAMPLES, SCREENING, SEASON, sample
-
-# Each slot's page, and the sample that serves as its template.
-_HOMES = {
-    MAIN: ("Estimate", "texas_2000"),
-    SCREENING: ("Screening", "leeds_measles"),
-    SEASON: ("Over time", "texas_2003"),
-}
+from vecore.tables.samples import SAMPLES, sample
 
 
 def data_panel() -> Analysis:
     """Draw the panel. The page goes on only once it is known which groups to compare."""
-    table_panel(MAIN)
+    table_panel(MAIN_SLOT)
     with st.sidebar:
         _group_pickers()
-    if state.current().reference is None:
+    if state.chosen(EstimateChoices).reference is None:
         _ask_for_reference()
     return state.current()
 
 
-def table_panel(slot: str) -> Analysis:
-    data = state.current().table_in(slot)
+def table_panel(slot: Slot) -> Analysis:
+    data = state.current().table(slot)
     st.session_state["slot"] = slot
     with st.sidebar:
         _table_picker(data, slot)
-        _own_table(_HOMES[slot][1])
+        _own_table(slot.samples[0])
     unchanged = f"The results below are still for {data.name}."
     with st.container():
         if refused := st.session_state.get("refused"):
@@ -43,7 +40,7 @@ def table_panel(slot: str) -> Analysis:
         if home == slot:
             st.session_state.pop("newest table", None)
         else:
-            page = _HOMES[home][0]
+            page = analyses_of(home)[0].title
             show.caution(f"{name} is a table for the {page} page, and is open there. {unchanged}")
     if drafts.is_open():
         mapping_step()
@@ -52,7 +49,7 @@ def table_panel(slot: str) -> Analysis:
     return state.current()
 
 
-def require_tests(analysis: Analysis, most_strata: int) -> None:
+def stop_without_tests(analysis: Analysis, most_strata: int) -> None:
     """Stop the page, and say what to do, unless the table has a validation set that it can show."""
     if analysis.data.has_tests:
         if (strata := len(analysis.data.strata)) > most_strata:
@@ -74,14 +71,16 @@ def require_tests(analysis: Analysis, most_strata: int) -> None:
     st.stop()
 
 
-def _table_picker(data: Dataset, slot: str) -> None:
+def _table_picker(data: Dataset, slot: Slot) -> None:
     titles = table_history.titles(slot)
     st.selectbox(
         "Table",
         titles,
         format_func=titles.__getitem__,
         help="A published sample, or one of your own tables. Each keeps its settings.",
-        **state.control(f"table {slot}", table_history.key_of(data), lambda key: _take(key, slot)),
+        **state.control(
+            f"table {slot.name}", table_history.key_of(data), lambda key: _take(key, slot)
+        ),
     )
     if data.sample is not None:
         show.aside(SAMPLES[data.sample].about)
@@ -94,7 +93,7 @@ def _table_picker(data: Dataset, slot: str) -> None:
         )
 
 
-def _take(key: str, slot: str) -> None:
+def _take(key: str, slot: Slot) -> None:
     drafts.set_open(False)
     st.session_state.pop("newest table", None)
     table_history.take(key, slot)
@@ -137,34 +136,30 @@ def _read_pasted() -> None:
     drafts.load("Pasted cells", st.session_state["pasted"].encode(errors="replace"))
 
 
-def _group_pickers() -> None:
+def _compare(group: str | None, reference: str | None) -> None:
     analysis = state.current()
-    if analysis.reference is None:
+    state.store(
+        analysis.using(analysis.of(EstimateChoices).comparing(analysis.data, group, reference))
+    )
+
+
+def _group_pickers() -> None:
+    now = state.chosen(EstimateChoices)
+    if now.reference is None:
         return
     st.selectbox(
         "Vaccinated group",
-        [group for group in analysis.data.groups if group != analysis.reference],
+        [group for group in state.current().data.groups if group != now.reference],
         help="The group whose protection you want to estimate.",
-        **state.control(
-            "group",
-            analysis.group,
-            lambda group: state.store(state.current().comparing(group, analysis.reference)),
-        ),
+        **state.control("group", now.group, partial(_compare, reference=now.reference)),
     )
     _reference_picker()
 
 
 def _reference_picker() -> None:
-    analysis = state.current()
-    options.reference(
-        analysis.data.groups,
-        analysis.reference,
-        state.control(
-            "reference",
-            analysis.reference,
-            lambda reference: state.store(state.current().comparing(analysis.group, reference)),
-        ),
-    )
+    now = state.chosen(EstimateChoices)
+    control = state.control("reference", now.reference, partial(_compare, now.group))
+    options.reference(state.current().data.groups, now.reference, control)
 
 
 def _ask_for_reference() -> None:

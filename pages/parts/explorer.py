@@ -1,6 +1,6 @@
 """The β explorer: its presets and ranges, and the link to its script in the browser."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import pandas as pd
 import streamlit as st
@@ -8,15 +8,26 @@ import streamlit as st
 from pages.parts import components, page_layout, show, state
 from pages.parts.computing import remember
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian.choices import BayesChoices, has_own_prior
 from vecore.analyses.estimate.betas import BetaChoices, expert_choices
-from vecore.analyses.sensitivity.section import LiveView
+from vecore.analyses.estimate.choices import EstimateChoices, betas_of, cells_of, one_beta_per_group
+from vecore.analyses.sensitivity.explorer_data import explorer_data
+from vecore.analyses.sensitivity.section import SensitivitySection, has_tied_strata
 from vecore.base.errors import InputError
 from vecore.stats.validation.arguments import BETA_LIMITS
-from vecore.tables.samples import SAMPLES, expert_answers
+from vecore.tables.samples import expert_answers
 
 _SCRIPTS = ("dom.js", "plot.js", "numbers.js", "sliders.js", "markers.js", "explorer.js")
 _DRAWN_AT_FIRST = 4
 _MOST_DRAWN = 12
+
+
+def _beta() -> BetaChoices:
+    return state.chosen(EstimateChoices).beta
+
+
+def _set(beta: BetaChoices) -> None:
+    state.choose(EstimateChoices, beta=beta)
 
 
 def presets(analysis: Analysis) -> None:
@@ -25,52 +36,51 @@ def presets(analysis: Analysis) -> None:
         on_click=random_testing,
         help="Set every β to 1: true cases were no likelier to be tested than other illnesses.",
     )
-    if analysis.has_own_prior:
+    if has_own_prior(analysis):
         st.button(
             "Your prior's best guess",
-            on_click=lambda: state.change(beta=BetaChoices(analysis.bayes.beliefs).rounded()),
+            on_click=lambda: _set(BetaChoices(analysis.of(BayesChoices).beliefs).rounded()),
             help="From the Bayesian or the Elicitation page, with each slider spanning its 90% "
             "range.",
         )
-    elif (name := analysis.data.sample) and SAMPLES[name].has_expert:
+    elif (name := analysis.data.sample) and analysis.data.has_expert:
         st.button(
             "Expert's best guess",
-            on_click=lambda: state.change(beta=expert_choices(expert_answers(name))),
+            on_click=lambda: _set(expert_choices(expert_answers(name))),
             help="The published best guesses, with each slider spanning the expert's 90% range.",
         )
 
 
 def random_testing() -> None:
-    analysis = state.current()
-    state.change(beta=analysis.beta.random_testing(analysis.cells))
+    _set(_beta().random_testing(cells_of(state.current())))
 
 
 def tie_switch(analysis: Analysis) -> None:
     def apply(tied: bool) -> None:
-        beta = state.current().beta
+        beta = _beta()
         if tied:
             st.session_state["before tying"] = beta
-            state.change(beta=beta.tie(analysis.cells))
+            _set(beta.tie(cells_of(analysis)))
         else:  # If nothing has moved since, untying undoes the tying.
             before = st.session_state.get("before tying", beta)
-            untouched = before.tie(analysis.cells) == beta
-            state.change(beta=replace(before if untouched else beta, tied=False))
+            untouched = before.tie(cells_of(analysis)) == beta
+            _set(replace(before if untouched else beta, tied=False))
 
+    pools = analysis.of(EstimateChoices).overall == "pooled" and one_beta_per_group(analysis)
     st.toggle(
         "Tie strata",
-        help="One β for each group. It starts at the geometric mean of the group's β values.",
-        **state.control("tied", analysis.beta.tied, apply),
+        help="One β for each group. "
+        + ("Pooling needs that." if pools else "It starts at the geometric mean of its β values."),
+        disabled=pools,
+        **state.control("tied", has_tied_strata(analysis), apply),
     )
 
 
 def range_editor(analysis: Analysis) -> None:
-    tied = analysis.beta.tied
-    cells = analysis.cells[:2] if tied else analysis.cells
-    dials = [analysis.beta.beta_range(cell) for cell in cells]
-    ranges = pd.DataFrame(cells, columns=["Stratum", "Group"]).assign(
-        From=[beta_range.lower for beta_range in dials],
-        To=[beta_range.upper for beta_range in dials],
-    )
+    tied = has_tied_strata(analysis)
+    cells = cells_of(analysis)[:2] if tied else cells_of(analysis)
+    rows = [(*cell, *astuple(_beta().beta_range(cell))[1:]) for cell in cells]
+    ranges = pd.DataFrame(rows, columns=["Stratum", "Group", "From", "To"])
     with st.form("ranges", border=False):
         show.aside(
             "Ranges of β, for the sliders and the plots. Double-click a number to change it."
@@ -85,26 +95,28 @@ def range_editor(analysis: Analysis) -> None:
         )
         if st.form_submit_button("Use these ranges"):
             ends = list(zip(edited["From"], edited["To"], strict=True))
-            ends *= len(analysis.cells) // len(cells)
+            ends *= len(cells_of(analysis)) // len(cells)
             with messages, page_layout.explained():
-                chosen = dict(zip(analysis.cells, ends, strict=True))
-                state.change(beta=analysis.beta.with_ranges(chosen))
-                st.session_state["beta moved"] = state.current().betas != analysis.betas
+                chosen = dict(zip(cells_of(analysis), ends, strict=True))
+                _set(_beta().with_ranges(chosen))
+                st.session_state["beta moved"] = betas_of(state.current()) != betas_of(analysis)
                 st.rerun()
         if st.session_state.pop("beta moved", False):
             with messages:
                 show.info("A β lay outside its new range, and has moved to the nearer end.")
 
 
-def live_view(analysis: Analysis) -> LiveView:
-    view = remember("live view", analysis, lambda: LiveView(analysis))
+def live_view(view: SensitivitySection) -> None:
+    analysis = view.analysis
     strata = view.names[: len(analysis.data.strata)]
     wanted = st.session_state.get("explorer view", {})
     shown = wanted.get("shown") if wanted.get("shown") in view.names else view.names[-1]
     drawn = strata[:_DRAWN_AT_FIRST]
     if wanted.get("strata") == analysis.data.strata:
         drawn = [name for name in strata if name in wanted["drawn"]][:_MOST_DRAWN]
-    data = remember("live data", (view, shown, drawn), lambda: view.to_json(shown, drawn))
+    data = remember(
+        "live data", (view, shown, drawn), lambda: explorer_data(view, shown, drawn), shared=True
+    )
     components.mount(
         _SCRIPTS,
         "explorer",
@@ -117,7 +129,6 @@ def live_view(analysis: Analysis) -> LiveView:
         on_commit_change=_receive,
     )
     show.problems(st.session_state.pop("explorer refused", ()))
-    return view
 
 
 def _receive() -> None:
@@ -127,10 +138,10 @@ def _receive() -> None:
     st.session_state["explorer received"] = commit["id"]
     st.session_state["explorer view"] = commit["view"]
     analysis = state.current()
-    cells = set(analysis.cells)
+    cells = set(cells_of(analysis))
     moved = {(s, g): beta for s, g, beta in commit["betas"] if (s, g) in cells}
     try:
         if moved:
-            state.change(beta=analysis.beta.with_values(moved))
+            _set(_beta().with_values(moved))
     except InputError as error:
         st.session_state["explorer refused"] = error.problems

@@ -1,14 +1,19 @@
 """Controls for the choices that several pages share."""
 
 from functools import partial
-from operator import attrgetter
 from typing import Any
 
 import streamlit as st
 
 from pages.parts import state
-from vecore.analyses.estimate.section import INTERVAL_NAMES, METHOD_NAMES
-from vecore.analyses.limits import RANGES, SEEDS
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.estimate.choices import (
+    INTERVAL_NAMES,
+    METHOD_NAMES,
+    EstimateChoices,
+    overall_methods,
+)
+from vecore.base.limits import SEEDS, limits_of
 
 _METHOD_HELP = {
     "standardized": "gives both groups the same mix of strata",
@@ -34,7 +39,7 @@ def seed(control: dict[str, Any]) -> None:
 
 
 def overall_method() -> None:
-    methods = state.current().data.methods
+    methods = overall_methods(state.current().data)
     if not methods or len(state.current().data.strata) < 2:
         return
     # A selectbox takes None for "nothing chosen", so the method None goes by another name.
@@ -45,8 +50,10 @@ def overall_method() -> None:
         help="\n".join(f"- **{METHOD_NAMES[each]}** {_METHOD_HELP[each]}." for each in methods),
         **state.control(
             "overall",
-            state.current().overall or "none",
-            lambda method: state.change(overall=None if method == "none" else method),
+            state.chosen(EstimateChoices).overall or "none",
+            lambda method: state.choose(
+                EstimateChoices, overall=None if method == "none" else method
+            ),
         ),
     )
 
@@ -58,16 +65,16 @@ def interval() -> None:
         format_func=INTERVAL_NAMES.__getitem__,
         help="The delta method is the published one. Jeffreys is better with few positive tests "
         "in a few strata, and worse with many sparse strata.",
-        **state.option("interval"),
+        **state.choice(EstimateChoices, "interval"),
     )
 
 
-def percentage(label: str, place: str, step: float, about: str, *, optional: bool = False) -> None:
-    """A fraction at a place in the analysis, such as "plan.width", typed as a percentage."""
-    part, _, field = place.rpartition(".")
-    change = partial(state.choose, part) if part else state.change
-    value = attrgetter(place)(state.current())
-    least, most = (round(100.0 * each, 8) for each in RANGES[place])
+def percentage(
+    record: type, name: str, label: str, step: float, about: str, *, optional: bool = False
+) -> None:
+    """A fraction among an analysis's choices, typed as a percentage."""
+    value, change = getattr(state.chosen(record), name), partial(state.choose, record)
+    least, most = (round(100.0 * each, 8) for each in limits_of(record, name))
     st.number_input(
         label,
         least,
@@ -77,32 +84,38 @@ def percentage(label: str, place: str, step: float, about: str, *, optional: boo
         format="%g",
         help=about,
         **state.control(
-            place,
+            name,
             None if value is None else round(100.0 * value, 8),
-            lambda typed: change(**{field: None if typed is None else round(typed / 100, 12)}),
+            lambda typed: change(**{name: None if typed is None else round(typed / 100, 12)}),
         ),
     )
 
 
 def level(label: str = "Confidence level (%)") -> None:
-    percentage(label, "level", 1, "For every interval. 95 is usual.")
+    percentage(Analysis, "level", label, 1, "For every interval. 95 is usual.")
 
 
 def threshold(use: str) -> None:
-    percentage("Threshold for VE (%)", "threshold", 5, f"The VE that you want to be sure of. {use}")
+    percentage(
+        Analysis,
+        "threshold",
+        "Threshold for VE (%)",
+        5,
+        f"The VE that you want to be sure of. {use}",
+    )
 
 
 def correction() -> None:
     st.toggle(
         "Add 0.5 where one group has no positive test",
         help="As the published analyses do. The Jeffreys interval does not need it.",
-        disabled=state.current().interval == "jeffreys",
-        **state.option("correction"),
+        disabled=state.chosen(EstimateChoices).interval == "jeffreys",
+        **state.choice(EstimateChoices, "correction"),
     )
 
 
 def test_accuracy() -> None:
-    analysis = state.current()
+    choices = state.chosen(EstimateChoices)
     about = {
         "sensitivity": "Of 100 true cases that are tested, how many come out positive?",
         "specificity": "Of 100 other illnesses that are tested, how many come out negative?",
@@ -110,7 +123,7 @@ def test_accuracy() -> None:
     roles = ("vaccinated group", "comparison group")
     with st.container(horizontal=True):
         for field, question in about.items():
-            for role, group in zip(roles, analysis.groups, strict=True):
+            for role, group in zip(roles, choices.groups, strict=True):
                 st.number_input(
                     f"{field.capitalize()} (%), {role}",
                     1.0,
@@ -120,11 +133,12 @@ def test_accuracy() -> None:
                     help=question,
                     **state.control(
                         f"{field} {role}",
-                        round(100.0 * getattr(analysis, field).get(group, 1), 8),
+                        round(100.0 * getattr(choices, field).get(group, 1), 8),
                         partial(_set_accuracy, field, group),
                     ),
                 )
 
 
 def _set_accuracy(field: str, group: str, percent: float) -> None:
-    state.change(**{field: {**getattr(state.current(), field), group: percent / 100}})
+    given = getattr(state.chosen(EstimateChoices), field)
+    state.choose(EstimateChoices, **{field: {**given, group: percent / 100}})

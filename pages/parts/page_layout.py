@@ -8,19 +8,15 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import autosave, show, state
 from pages.parts.components import web_files
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.catalog import TITLES
+from vecore.analyses.estimate import ESTIMATE
 from vecore.base.errors import InputError
 from vecore.cli.launch import forbid_address_lookups
 
+_TITLES = TITLES | {"learn": "Learn", "report": "Report"}
 PAGES = {
-    "app.py": "Estimate",
-    "pages/sensitivity.py": "Sensitivity",
-    "pages/bayesian.py": "Bayesian",
-    "pages/elicitation.py": "Elicitation",
-    "pages/screening.py": "Screening",
-    "pages/over_time.py": "Over time",
-    "pages/plan.py": "Plan",
-    "pages/learn.py": "Learn",
-    "pages/report.py": "Report",
+    "app.py" if name == ESTIMATE.name else f"pages/{name}.py": x for name, x in _TITLES.items()
 }
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
@@ -39,8 +35,8 @@ def start(title: str) -> None:
             for script, name in PAGES.items():
                 st.page_link(script, label=name)
         _mark_as_run(title.lower())
-        autosave.frame_buttons()
-    autosave.browser_copy(list_all=title == "Report")
+        autosave.save_buttons()
+    autosave.keep_in_browser(list_all=title == "Report")
 
 
 def _mark_as_run(name: str) -> None:
@@ -48,7 +44,7 @@ def _mark_as_run(name: str) -> None:
     analysis = state.current()
     is_own = analysis.data.has_tests and not analysis.data.sample
     if is_own and name in ("sensitivity", "bayesian") and name not in analysis.ran:
-        state.change(ran=(*analysis.ran, name))
+        state.choose(Analysis, ran=(*analysis.ran, name))
 
 
 def answer_and_choices(answer_is_short: bool) -> tuple[DeltaGenerator, DeltaGenerator]:

@@ -5,12 +5,13 @@ from functools import partial
 import streamlit as st
 
 from pages.parts import options, state
-from vecore.analyses.limits import RANGES
-from vecore.analyses.plan.choices import BUDGET, POWER, WIDTH
+from vecore.analyses.plan.choices import BUDGET, POWER, WIDTH, PlanChoices
+from vecore.base.limits import limits_of
 
 _GOALS = {WIDTH: "A width", POWER: "A power", BUDGET: "A budget of tests"}
 
-_choice = partial(state.choice, "plan")
+_choice = partial(state.choice, PlanChoices)
+_percentage = partial(options.percentage, PlanChoices)
 
 
 def kind_of_study() -> None:
@@ -25,7 +26,7 @@ def kind_of_study() -> None:
 
 
 def validation_study() -> None:
-    choices = state.current().plan
+    choices = state.chosen(PlanChoices)
     with st.container(horizontal=True):
         st.selectbox(
             "Start from",
@@ -43,32 +44,31 @@ def validation_study() -> None:
         )
     with st.container(horizontal=True):
         if choices.goal == WIDTH:
-            options.percentage(
-                "Width (points)", "plan.width", 5, "From the lower to the upper limit."
-            )
+            _percentage("width", "Width (points)", 5, "From the lower to the upper limit.")
         elif choices.goal == POWER:
-            options.percentage("Power (%)", "plan.power", 5, "The chance that the study succeeds.")
-            options.percentage(
-                "For VE above (%)", "plan.above", 5, "Success is a lower limit above this."
-            )
+            _percentage("power", "Power (%)", 5, "The chance that the study succeeds.")
+            _percentage("above", "For VE above (%)", 5, "Success is a lower limit above this.")
         else:
             st.number_input(
-                "Tests", *RANGES["plan.budget"], help="In all groups together.", **_choice("budget")
+                "Tests",
+                *limits_of(PlanChoices, "budget"),
+                help="In all groups together.",
+                **_choice("budget"),
             )
         options.level()
     if choices.from_table:
         return
     with st.container(horizontal=True):
-        options.percentage("True VE (%)", "plan.ve", 5, "Against the true disease.")
-        options.percentage(
+        _percentage("ve", "True VE (%)", 5, "Against the true disease.")
+        _percentage(
+            "attack",
             "Disease (%)",
-            "plan.attack",
             1,
             "The attack rate of the true disease among the unvaccinated.",
         )
-        options.percentage(
+        _percentage(
+            "other",
             "Other illness (%)",
-            "plan.other",
             1,
             "The attack rate of other illness that meets the case definition, in both groups.",
         )
@@ -76,7 +76,7 @@ def validation_study() -> None:
         for group in ("vaccinated", "unvaccinated"):
             st.number_input(
                 f"People {group}",
-                *RANGES[f"plan.{group}"],
+                *limits_of(PlanChoices, group),
                 step=100,
                 help="The size of this group.",
                 **_choice(group),
@@ -85,21 +85,19 @@ def validation_study() -> None:
 
 def screening_study() -> None:
     with st.container(horizontal=True):
-        options.percentage("True VE (%)", "plan.screening_ve", 5, "The VE that you expect.")
-        options.percentage(
-            "Coverage (%)", "plan.coverage", 5, "The share of the population vaccinated."
-        )
+        _percentage("screening_ve", "True VE (%)", 5, "The VE that you expect.")
+        _percentage("coverage", "Coverage (%)", 5, "The share of the population vaccinated.")
     with st.container(horizontal=True):
-        options.percentage(
+        _percentage(
+            "half_width",
             "Half-width (points)",
-            "plan.half_width",
             1,
             "How far below the true VE the lower limit may lie.",
         )
         options.level()
-    options.percentage(
+    _percentage(
+        "screening_power",
         "Power (%), optional",
-        "plan.screening_power",
         5,
         "The chance that the lower limit is that close. Left empty, it is that close on average.",
         optional=True,

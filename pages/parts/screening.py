@@ -4,19 +4,23 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from pages.parts import components, options, show, state
-from vecore.analyses.limits import RANGES
-from vecore.analyses.screening import model_tables as words
-from vecore.analyses.screening.choices import AUTO, GIVEN, LARGER, NONE
+from pages.parts.sections import show_details
+from vecore.analyses.screening.choices import (
+    AUTO,
+    GIVEN,
+    LARGER,
+    NONE,
+    SCREENING_SLOT,
+    ScreeningChoices,
+)
 from vecore.analyses.screening.figures import against_covariate
-from vecore.base.wording import estimate, percent
-from vecore.display.bands import bands
-from vecore.stats.screening import wrong_coverage as coverage
+from vecore.analyses.screening.model_tables import term_readings
+from vecore.analyses.screening.section import ScreeningSection
+from vecore.base.limits import limits_of
 from vecore.stats.screening.regression import FACTOR, TREND, kinds_of
-from vecore.stats.screening.screening_ve import ScreeningResult
 from vecore.tables.checks import as_numbers
 from vecore.tables.screening import covariates
 
@@ -29,23 +33,23 @@ _SCALINGS = {
 _INTERVALS = {"wald": "Wald", "profile": "Profile likelihood"}
 
 
-choice = partial(state.choice, "screening")
+choice = partial(state.choice, ScreeningChoices)
 
 
 def _control(key: str, value: object, changes: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
     return state.control(
-        f"screening {key}", value, lambda new: state.choose("screening", **changes(new))
+        f"screening {key}", value, lambda new: state.choose(ScreeningChoices, **changes(new))
     )
 
 
 def calculator() -> None:
     def control(place: int, factor: float = 1) -> dict[str, Any]:
         def changes(new: float) -> dict[str, Any]:
-            row = state.current().screening.row
+            row = state.chosen(ScreeningChoices).row
             return {"row": (*row[:place], new if factor == 1 else new / factor, *row[place + 1 :])}
 
         return _control(
-            f"row {place}", round(state.current().screening.row[place] * factor, 8), changes
+            f"row {place}", round(state.chosen(ScreeningChoices).row[place] * factor, 8), changes
         )
 
     st.number_input(
@@ -67,9 +71,8 @@ def calculator() -> None:
     options.level()
 
 
-def model_choices() -> None:
-    analysis = state.current()
-    table, terms = analysis.screening_data.table, analysis.screening.terms
+def _model_choices() -> None:
+    table, terms = state.current().table(SCREENING_SLOT).table, state.chosen(ScreeningChoices).terms
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.multiselect(
             "Does VE vary with…",
@@ -94,10 +97,10 @@ def model_choices() -> None:
             "(1993) takes the scale from the larger model, with the terms as factors.",
             **choice("scaling"),
         )
-        if analysis.screening.scaling == GIVEN:
+        if state.chosen(ScreeningChoices).scaling == GIVEN:
             st.number_input(
                 "Scale",
-                *RANGES["screening.given_scale"],
+                *limits_of(ScreeningChoices, "given_scale"),
                 step=0.1,
                 help="The factor on each variance.",
                 **choice("given_scale"),
@@ -126,8 +129,11 @@ def model_choices() -> None:
             )
 
 
-def model(result: ScreeningResult) -> None:
-    terms = state.current().screening.terms
+def model(section: ScreeningSection | None) -> None:
+    _model_choices()
+    if section is None:
+        return
+    result, terms = section.result, section.choices.terms
     choices = covariates(result.rows)
     picture, numbers = st.columns(2, gap="medium")
     if choices:
@@ -139,87 +145,52 @@ def model(result: ScreeningResult) -> None:
             )
             components.figure(against_covariate(result, name), "fitted")
     with numbers, st.spinner("Fitting…"):
-        show.notes(words.term_readings(result), "What the model says")
+        show.notes(term_readings(result), "What the model says")
         if terms:
-            show.table(words.coefficient_table(result), "The terms", unrolled=10)
-            show.aside("A ratio above 1 means less protection.")
-            comparison, reading = words.model_comparison(result)
-            show.table(comparison, "Model comparison")
-            show.aside(reading)
-            show.download("Download the terms", "terms", lambda: result.coefficients, "As CSV.")
+            show_details(section.terms())
 
 
-def collapsing(result: ScreeningResult) -> None:
+def collapsing(section: ScreeningSection | None) -> None:
     with st.container(width=260):
+        about = "Over all rows together, weighted by population and not by cases."
         options.percentage(
-            "Overall coverage (%)",
-            "screening.overall_coverage",
-            1,
-            "Over all rows together, weighted by population and not by cases.",
-            optional=True,
+            ScreeningChoices, "overall_coverage", "Overall coverage (%)", 1, about, optional=True
         )
-    if result.collapsed is None:
+    if section and section.result.collapsed is None:
         show.info(
             "Collapsing the rows needs their overall coverage. Type it above, or give the file "
             'a "population" column.'
         )
-        return
-    collapsed = estimate(*result.collapsed.iloc[0, 1:])
-    show.info(
-        f"Collapsed, VE is {collapsed}. Stratified, it is {result.with_interval()}. Report the "
-        "stratified one."
-    )
+    show_details(section.collapsed() if section else ())
 
 
-def wrong_coverage(result: ScreeningResult) -> None:
-    analysis = state.current()
-    choices = analysis.screening
-    curve = coverage.curve(result)
-    least, most = (
-        float(np.ceil(200 * curve["error"].min()) / 2),
-        float(np.floor(200 * curve["error"].max()) / 2),
-    )
-    if least == most:
+def wrong_coverage(section: ScreeningSection) -> None:
+    if section.error_range is None:
         show.info(
             "Coverage comes so near both 0% and 100% that no error can be the same in every row."
         )
         return
-    points = min(max(round(100 * choices.coverage_error, 6), least), most)
     controls, picture = st.columns(2, gap="medium")
     with controls:
         st.slider(
             "True coverage, in points above or below that stated",
-            least,
-            most,
+            *section.error_range,
             step=0.5,
             format="%g",
             help="The same error in every row. Coverage is the method's weak point.",
-            **_control("error", points, lambda new: {"coverage_error": new / 100}),
+            **_control("error", section.at_error[0], lambda new: {"coverage_error": new / 100}),
         )
-        chosen = coverage.with_error(result, np.array([points / 100]))
-        show.info(
-            f"With coverage {abs(points):g} points {'higher' if points > 0 else 'lower'}, VE is "
-            f"{estimate(*chosen.iloc[0, 1:])}, against {percent(result.table['ve'].iloc[-1])}.",
-            coverage.tipping_sentence(result, analysis.threshold),
-        )
+        show.info(*section.error_sentences())
         with st.container(horizontal=True):
             options.threshold("It sets the tipping point.")
             st.number_input(
                 "People surveyed for each coverage",
-                *RANGES["screening.survey_size"],
+                *limits_of(ScreeningChoices, "survey_size"),
                 value=None,
                 step=50,
                 help="If coverage comes from a survey. For a cluster survey, divide by its "
                 "design effect.",
                 **choice("survey_size"),
             )
-        if choices.survey_size:
-            surveyed = choices.result(analysis.screening_data.table, analysis.level, surveyed=True)
-            show.info(f"With the survey's sampling error, VE is {surveyed.with_interval()}.")
     with picture:
-        curves = {"VE": curve.assign(error=100 * curve["error"])}
-        marked = points, float(chosen["ve"].iloc[0])
-        components.figure(
-            bands(curves, "error", "Error in coverage (points)", analysis.level, (), marked),
-            "error",
-        )
+        show_details([section.error_curve()], "error")

@@ -83,9 +83,9 @@ def progress(doing: str) -> Callable[[float], None]:
 def table(
     frame: pd.DataFrame,
     label: str,
-    *,
-    total: bool = False,
     labels: int = 1,
+    total: bool = False,
+    *,
     unrolled: int = 41,
     stacked: bool = False,
 ) -> None:

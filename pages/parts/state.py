@@ -6,9 +6,10 @@ from typing import Any, cast
 
 import streamlit as st
 
-from vecore.analyses.analysis import Analysis
+from vecore.analyses.analysis import Analysis, Choices
+from vecore.analyses.catalog import new_analysis
 
-_START = Analysis.start()
+_START = new_analysis()
 
 
 def current() -> Analysis:
@@ -30,10 +31,6 @@ def uploader(name: str) -> str:
     return f"upload {name} {st.session_state.get('uploads', '')}"
 
 
-def change(**fields: Any) -> None:
-    store(replace(current(), **fields))
-
-
 def control(key: str, value: object, apply: Callable[[Any], None]) -> dict[str, Any]:
     """Arguments for a widget that shows `value`, and hands the user's change to `apply`.
 
@@ -47,19 +44,18 @@ def control(key: str, value: object, apply: Callable[[Any], None]) -> dict[str, 
     return {"key": key, "on_change": lambda: apply(st.session_state[key])}
 
 
-def option(name: str) -> dict[str, Any]:
-    """Arguments for a widget that edits one field of the analysis."""
-    return control(name, getattr(current(), name), lambda value: change(**{name: value}))
+def chosen(record: type[Choices]) -> Choices:
+    """One analysis's choices; or for `Analysis` itself, the settings that all share."""
+    return cast(Choices, current()) if record is Analysis else current().of(record)
 
 
-def choice(part: str, name: str) -> dict[str, Any]:
-    """Arguments for a widget that edits one field of one part of the analysis."""
+def choose(record: type, **fields: Any) -> None:
+    changed: Any = replace(chosen(record), **fields)
+    store(changed if isinstance(changed, Analysis) else current().using(changed))
+
+
+def choice(record: type, name: str) -> dict[str, Any]:
+    """Arguments for a widget that edits one field of an analysis's choices."""
     return control(
-        f"{part} {name}",
-        getattr(getattr(current(), part), name),
-        lambda value: choose(part, **{name: value}),
+        name, getattr(chosen(record), name), lambda value: choose(record, **{name: value})
     )
-
-
-def choose(part: str, **fields: Any) -> None:
-    change(**{part: replace(getattr(current(), part), **fields)})

@@ -10,11 +10,11 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import show, state, table_history
+from vecore.analyses.analysis import MAIN_SLOT
 from vecore.base.errors import InputError
 from vecore.reading.dataset import Dataset
 from vecore.tables.checks import check_table
 from vecore.tables.merge import merge_strata
-from vecore.tables.samples import MAIN
 from vecore.tables.schema import LABEL_COLUMNS, MEANINGS
 
 _EDITED = " (edited)"
@@ -84,5 +84,5 @@ def strata_merger() -> None:
 
 def _replace(data: Dataset, table: pd.DataFrame) -> Dataset:
     edited = replace(data, name=data.name.removesuffix(_EDITED) + _EDITED, table=table, sample=None)
-    table_history.use(edited, MAIN, same_study=True)
+    table_history.use(edited, MAIN_SLOT, same_study=True)
     return edited

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import cast
 
 import streamlit as st
 
 from pages.parts import state
-from vecore.analyses.analysis import Analysis
+from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
+from vecore.analyses.bayesian.choices import has_own_prior
+from vecore.analyses.catalog import SLOTS, with_slot_of, with_table
+from vecore.analyses.elicitation.choices import has_own_meeting
+from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.reading.dataset import Dataset
-from vecore.tables.samples import MAIN, SAMPLES, SCREENING, SEASON, SLOTS
+from vecore.stats.elicitation.meeting import Meeting
+from vecore.tables.samples import SAMPLES
 
 _MOST_OWN_TABLES = 12
 
@@ -17,26 +23,15 @@ def key_of(data: Dataset) -> str:
     return data.sample or f"own: {data.name}"
 
 
-def titles(slot: str) -> dict[str, str]:
+def titles(slot: Slot) -> dict[str, str]:
     """The samples and the user's own tables."""
-    own = {key: data.name for key, data in _own(slot).items()}
-    if slot == SEASON:  # A counts table need not be loaded twice.
-        own = {key: x.name for key, x in _own(MAIN).items() if x.kind == "counts"} | own
-    samples = {name: about.title for name, about in SAMPLES.items() if about.slot == slot}
+    tables = _own(MAIN_SLOT) | _own(slot)  # A table that fits two slots need not be loaded twice.
+    own = {key: data.name for key, data in tables.items() if data.kind in slot.kinds}
+    samples = {name: SAMPLES[name].title for name in slot.samples}
     return samples | dict(sorted(own.items()))
 
 
-def slot_for(data: Dataset, asked_on: str) -> str:
-    """Where a table goes that was loaded on a page of the slot `asked_on`."""
-    if data.kind == "screening":
-        return SCREENING
-    by_period = (
-        data.periods > 1 and "person_time" not in data.table
-    )  # No other page can add these up.
-    return SEASON if data.kind == "counts" and (asked_on == SEASON or by_period) else MAIN
-
-
-def use(data: Dataset, slot: str, *, same_study: bool = False, same_file: bool = False) -> None:
+def use(data: Dataset, slot: Slot, *, same_study: bool = False, same_file: bool = False) -> None:
     """Go on with a new table. Another reading of the `same_file` takes the place of the last."""
     before = _set_aside(slot)
     if (
@@ -46,8 +41,7 @@ def use(data: Dataset, slot: str, *, same_study: bool = False, same_file: bool =
     ):
         _rename_earlier(old, slot)
     st.session_state["newest table"] = data.name, slot
-    change = before.with_season if slot == SEASON else before.with_data
-    after = change(data, same_study=same_study)
+    after = with_table(before, slot, data, same_study=same_study)
     state.store(after)
     if _has_settings(before) and not _has_settings(after):
         st.session_state["swapped"] = [
@@ -56,65 +50,64 @@ def use(data: Dataset, slot: str, *, same_study: bool = False, same_file: bool =
         ]
 
 
-def take(key: str, slot: str = MAIN) -> None:
+def take(key: str, slot: Slot = MAIN_SLOT) -> None:
     """Go back to a table as it was left, or open a sample."""
     if key not in _history(slot):
-        return use(Dataset.of_sample(key) if key in SAMPLES else _own(MAIN)[key], slot)
+        return use(Dataset.of_sample(key) if key in SAMPLES else _own(MAIN_SLOT)[key], slot)
     kept, before = _history(slot)[key], _set_aside(slot)
     # One meeting goes along from table to table, so the present one is the newer copy.
-    answered = {cell for x in before.meeting.experts for asked in x.answers for cell in asked.cells}
-    if before.has_own_meeting and any(stratum in kept.data.strata for stratum, _ in answered):
-        kept = replace(kept, meeting=before.meeting)
-    state.store(before.with_slot_of(kept, slot))
+    answered = {
+        cell for x in before.of(Meeting).experts for asked in x.answers for cell in asked.cells
+    }
+    if has_own_meeting(before) and any(stratum in kept.data.strata for stratum, _ in answered):
+        kept = kept.using(before.of(Meeting))
+    state.store(with_slot_of(before, kept, slot))
 
 
-def _rename_earlier(old: Dataset, slot: str) -> None:
-    """So that a new table of the same name does not take its place in the history."""
+def _rename_earlier(old: Dataset, slot: Slot) -> None:
+    """Rename a table, so that a new one of its name does not take its place in the history."""
     taken = {data.name for data in _own(slot).values()}
     name = next(x for n in range(1, 99) if (x := f"{old.name} (earlier {n})") not in taken)
     renamed, kept = replace(old, name=name), _history(slot).pop(key_of(old))
-    _history(slot)[key_of(renamed)] = kept.with_table(slot, renamed)
+    _history(slot)[key_of(renamed)] = kept.holding(slot, renamed)
 
 
-def everything() -> list[tuple[str, Analysis]]:
-    """What was put away and is not in use, with its slot."""
+def everything() -> list[tuple[Slot, Analysis]]:
+    """The tables that are not in use, each with its slot and its choices."""
     return [
         (slot, analysis)
-        for slot in SLOTS
+        for slot in SLOTS.values()
         for key, analysis in _history(slot).items()
-        if key != key_of(state.current().table_in(slot))
+        if key != key_of(state.current().table(slot))
     ]
 
 
-def put_back(set_aside: Iterable[tuple[str, Analysis]]) -> None:
+def put_back(set_aside: Iterable[tuple[Slot, Analysis]]) -> None:
     for slot, analysis in set_aside:
-        _history(slot)[key_of(analysis.table_in(slot))] = analysis
+        _history(slot)[key_of(analysis.table(slot))] = analysis
 
 
-def _own(slot: str) -> dict[str, Dataset]:
-    kept = [analysis.table_in(slot) for analysis in (*_history(slot).values(), state.current())]
+def _own(slot: Slot) -> dict[str, Dataset]:
+    kept = [analysis.table(slot) for analysis in (*_history(slot).values(), state.current())]
     return {key_of(data): data for data in kept if data.sample is None}
 
 
-def _history(slot: str) -> dict[str, Analysis]:
-    table_history: dict[str, Analysis] = st.session_state.setdefault(f"shelf {slot}", {})
-    return table_history
+def _history(slot: Slot) -> dict[str, Analysis]:
+    return cast(dict[str, Analysis], st.session_state.setdefault(f"history {slot.name}", {}))
 
 
-def _set_aside(slot: str) -> Analysis:
-    analysis, table_history = state.current(), _history(slot)
-    key = key_of(analysis.table_in(slot))
-    table_history.pop(key, None)
-    table_history[key] = analysis
-    for oldest in [each for each in table_history if each not in SAMPLES][:-_MOST_OWN_TABLES]:
-        del table_history[oldest]
+def _set_aside(slot: Slot) -> Analysis:
+    analysis, history = state.current(), _history(slot)
+    key = key_of(analysis.table(slot))
+    history.pop(key, None)
+    history[key] = analysis
+    for oldest in [each for each in history if each not in SAMPLES][:-_MOST_OWN_TABLES]:
+        del history[oldest]
     return analysis
 
 
 def _has_settings(analysis: Analysis) -> bool:
-    return bool(
-        analysis.has_own_prior
-        or analysis.beta.dials
-        or analysis.sensitivity
-        or analysis.specificity
+    choices = analysis.of(EstimateChoices)
+    return has_own_prior(analysis) or any(
+        (choices.beta.ranges, choices.sensitivity, choices.specificity)
     )

@@ -1,22 +1,24 @@
 import json
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import vecore
-from vecore.analyses.analysis import Analysis
+from vecore.analyses.analysis import MAIN_SLOT
+from vecore.analyses.bayesian.choices import BayesChoices
+from vecore.analyses.catalog import new_analysis, with_table
+from vecore.analyses.elicitation.choices import adopted, questions_of
 from vecore.analyses.elicitation.record import record
-from vecore.analyses.elicitation.reveal import adopted, questions_of
+from vecore.analyses.estimate.choices import groups_of
 from vecore.reading.dataset import Dataset
 from vecore.saved.expert_answers import from_file, to_file
 from vecore.stats.elicitation.answer import CHIPS
 from vecore.stats.elicitation.feedback import combined_range
 from vecore.stats.elicitation.meeting import CONSENSUS, Meeting
 
-TEXAS = Analysis.start()
+TEXAS = new_analysis()
 QUESTIONS = questions_of(TEXAS)
-PUBLISHED = TEXAS.meeting.experts[0].name
+PUBLISHED = TEXAS.of(Meeting).experts[0].name
 VERSION_1 = (Path(__file__).parents[1] / "saved/files" / "answers_1.json").read_bytes()
 
 
@@ -38,17 +40,17 @@ def test_what_is_missing_is_named():
 
 
 def test_revising_drops_the_accepted_range_and_switching_method_drops_nothing():
-    meeting = TEXAS.meeting.with_answer(PUBLISHED, QUESTIONS[0], method=CHIPS)
+    meeting = TEXAS.of(Meeting).with_answer(PUBLISHED, QUESTIONS[0], method=CHIPS)
     answer = (
         meeting.with_answer(PUBLISHED, QUESTIONS[0], method="range").experts[0].answer(QUESTIONS[0])
     )
     assert (answer.said, answer.accepted) == ((1.2, 1, 2.5), (1.2, 0.58, 2.5))
-    revised = TEXAS.meeting.with_answer(PUBLISHED, QUESTIONS[0], range=(2, 1, 4))
+    revised = TEXAS.of(Meeting).with_answer(PUBLISHED, QUESTIONS[0], range=(2, 1, 4))
     assert revised.experts[0].answer(QUESTIONS[0]).used().upper == pytest.approx(4)
 
 
 def test_changes_after_the_reveal_are_marked():
-    meeting = answered(TEXAS.meeting.joined_by(), "Expert 1", (2, 1, 4)).revealed()
+    meeting = answered(TEXAS.of(Meeting).joined_by(), "Expert 1", (2, 1, 4)).revealed()
     for place, values in ((3, (3, 2, 6)), (3, (3, 2, 5)), (2, (9, 1, 3.5))):
         meeting = meeting.with_answer("Expert 1", QUESTIONS[place], range=values)
     meeting = meeting.with_answer("Expert 1", QUESTIONS[2], range=(2, 1, 4)).renamed(
@@ -62,22 +64,22 @@ def test_changes_after_the_reveal_are_marked():
 
 
 def test_sharing_strata_that_got_different_answers_asks_again_and_loses_nothing():
-    shared = TEXAS.meeting.sharing([TEXAS.data.strata])
-    question = shared.questions(TEXAS.data.strata, TEXAS.groups)[0]
+    shared = TEXAS.of(Meeting).sharing([TEXAS.data.strata])
+    question = shared.questions(TEXAS.data.strata, groups_of(TEXAS))[0]
     assert shared.experts[0].answer(question).is_blank
     after = shared.with_answer(PUBLISHED, question, reasoning="x").experts[0]
     assert [after.answer(each) for each in QUESTIONS] == [
-        *map(TEXAS.meeting.experts[0].answer, QUESTIONS)
+        *map(TEXAS.of(Meeting).experts[0].answer, QUESTIONS)
     ]
 
 
 def test_another_table_keeps_the_answers():
-    own = replace(TEXAS, meeting=answered(Meeting(), "Expert 1", (2, 1, 4)))
-    moved = own.with_data(Dataset.of_sample("hypothetical_trial"))
+    own = TEXAS.using(answered(Meeting(), "Expert 1", (2, 1, 4)))
+    moved = with_table(own, MAIN_SLOT, Dataset.of_sample("hypothetical_trial"))
     assert (
-        record(moved.meeting, questions_of(moved))["status"] == "not in the table in use"
+        record(moved.of(Meeting), questions_of(moved))["status"] == "not in the table in use"
     ).sum() == 6
-    assert TEXAS.with_data(moved.data).meeting == Meeting()
+    assert with_table(TEXAS, MAIN_SLOT, moved.data).of(Meeting) == Meeting()
 
 
 def test_the_combined_prior_is_handed_on():
@@ -88,12 +90,12 @@ def test_the_combined_prior_is_handed_on():
     )
     # Far apart, so the pool's 5% point is the first expert's 10% point: exp(-1.2816 × 0.0641).
     assert combined_range(meeting, QUESTIONS[0]).lower == pytest.approx(0.921)
-    assert len(adopted(replace(TEXAS, meeting=meeting)).bayes.pool.priors) == 2
+    assert len(adopted(TEXAS.using(meeting)).of(BayesChoices).pool.priors) == 2
 
     agreed = answered(meeting.combining(CONSENSUS), CONSENSUS, (2, 1, 4))
-    handed = adopted(replace(TEXAS, meeting=agreed))
+    handed = adopted(TEXAS.using(agreed))
     assert set(handed.betas.values()) == {2}
-    assert (handed.bayes.source, handed.bayes.correlation) == (
+    assert (handed.of(BayesChoices).source, handed.of(BayesChoices).correlation) == (
         "prior",
         pytest.approx(0.809, abs=5e-4),
     )
@@ -103,7 +105,7 @@ def test_two_experts_cannot_share_a_name():
     with pytest.raises(vecore.InputError, match="is taken"):
         Meeting().joined_by().renamed("Expert 2", " expert  1")
     with pytest.raises(vecore.InputError, match="is taken"):
-        TEXAS.meeting.joined_by(TEXAS.meeting.experts[0])
+        TEXAS.of(Meeting).joined_by(TEXAS.of(Meeting).experts[0])
 
 
 def test_a_file_of_version_1_opens_whole():

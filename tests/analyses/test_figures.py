@@ -8,36 +8,35 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vecore
-from tests.builders import any_cell, row, tables, texas_best_guess
-from vecore.analyses.analysis import Analysis
+from tests.builders import any_cell, changed, row, tables, texas_best_guess
+from vecore.analyses.catalog import new_analysis
 from vecore.analyses.estimate.betas import BetaChoices
-from vecore.analyses.estimate.section import estimates
-from vecore.analyses.sensitivity.section import LiveView
+from vecore.analyses.estimate.section import EstimateSection
+from vecore.analyses.sensitivity.explorer_data import explorer_data
+from vecore.analyses.sensitivity.section import SensitivitySection
 from vecore.base.wording import shortened_apart
 from vecore.display.figure import diverging
-from vecore.display.forest import forest
 from vecore.reading.dataset import Dataset
 
 
 def live(analysis):
-    view = LiveView(analysis)
-    return view.to_json(view.names[-1], view.names[:1])
+    view = SensitivitySection(analysis)
+    return explorer_data(view, view.names[-1], view.names[:1])
 
 
 def forest_of(analysis):
-    found = estimates(analysis)
-    return forest({name: each.table for name, each in found.results.items()}, 0.95, found.numbers())
+    return EstimateSection(analysis).figure
 
 
 def test_figures_are_valid_plotly():
-    figures = [each for view in live(Analysis.start())["views"] for each in view["figures"]]
-    for figure in [*figures, forest_of(Analysis.start()).to_json()]:
+    figures = [each for view in live(new_analysis())["views"] for each in view["figures"]]
+    for figure in [*figures, forest_of(new_analysis()).to_json()]:
         assert go.Figure({"data": figure["data"], "layout": figure["layout"]}).data
 
 
 def test_overall_contours_scale_each_groups_betas_together(texas):
     beta = texas_best_guess()
-    analysis = replace(Analysis.start(), beta=BetaChoices().with_values(beta))
+    analysis = changed(new_analysis(), beta=BetaChoices().with_values(beta))
     trace = live(analysis)["views"][0]["figures"][1]["data"][0]
     factors = {
         "vaccinated": trace["x"][25] / (1.2 * 1.7 * 1.7) ** (1 / 3),
@@ -49,7 +48,7 @@ def test_overall_contours_scale_each_groups_betas_together(texas):
 
 
 def test_every_band_takes_its_colour_from_the_one_scale():
-    for view in live(Analysis.start())["views"]:
+    for view in live(new_analysis())["views"]:
         trace = view["figures"][0]["data"][0]
         levels = trace["contours"]
         assert trace["colorscale"][-1][1] == diverging((levels["end"] + levels["size"] / 2) / 100)
@@ -58,22 +57,22 @@ def test_every_band_takes_its_colour_from_the_one_scale():
 
 def test_infeasible_beta_is_shaded():
     beta = BetaChoices().with_ranges({("All", "vaccinated"): (1, 100)})
-    analysis = replace(Analysis.start(Dataset.of_sample("hypothetical_trial")), beta=beta)
+    analysis = changed(new_analysis(main=Dataset.of_sample("hypothetical_trial")), beta=beta)
     (shape,) = live(analysis)["views"][0]["figures"][0]["layout"]["shapes"]
     assert (shape["x0"], shape["x1"]) == pytest.approx((np.log(58 / 10) / np.log(100), 1))
 
 
 def test_an_interval_off_the_axis_gets_an_arrow():
-    analysis = replace(Analysis.start(), level=0.999)
+    analysis = replace(new_analysis(), level=0.999)
     arrows = forest_of(analysis).data[-2]
-    off_axis = estimates(analysis).main.table["lower"] < -1.03
+    off_axis = EstimateSection(analysis).result.table["lower"] < -1.03
     assert [x is not None for x in arrows["x"]] == off_axis.tolist()
     assert off_axis.any()
 
 
 def test_labels_stay_text(texas):
     table = texas.replace({"1.5-4": "<a href=x>y</a>", "vaccinated": "<a>z"})
-    analysis = Analysis.start(Dataset("file", "counts", table))
+    analysis = new_analysis(main=Dataset("file", "counts", table))
     figures = [*live(analysis)["views"][1]["figures"], forest_of(analysis).to_json()]
     for figure in figures:
         drawn = json.dumps([figure["data"], figure["layout"]])
@@ -87,8 +86,8 @@ def test_labels_stay_text(texas):
     st.booleans(),
 )
 def test_any_table_can_be_drawn(table, overall, correction):
-    analysis = Analysis.start(Dataset("file", "counts", table))
-    analysis = replace(
+    analysis = new_analysis(main=Dataset("file", "counts", table))
+    analysis = changed(
         analysis, overall=overall, correction=correction, beta=BetaChoices(tied=True)
     )
     text = json.dumps([live(analysis), forest_of(analysis).to_json()], allow_nan=False)

@@ -1,5 +1,4 @@
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,12 +10,13 @@ from scipy.stats import beta, binom
 import vecore
 from tests.builders import any_cell, counts, row, tables
 from vecore import InputError, allocate_tests
-from vecore.analyses.analysis import Analysis
+from vecore.analyses.catalog import new_analysis
 from vecore.analyses.plan.choices import PlanChoices
 from vecore.analyses.plan.screening import ScreeningPlan
 from vecore.analyses.plan.validation import BEST, ValidationPlan
 from vecore.reading.dataset import Dataset
 from vecore.stats.planning.planned_study import PlannedStudy, split
+from vecore.stats.planning.screening_sample_size import exact_power
 from vecore.stats.validation.arguments import tested_counts as counts_of
 
 TRIAL = PlannedStudy.expected(0.1, 0.05, 0.9, (1000, 1000))
@@ -118,21 +118,22 @@ def test_an_impossible_budget_says_what_is_possible(budget):
 
 def test_a_plan_that_fails_in_simulated_studies_is_raised():
     choices = PlanChoices(goal="power", ve=0.5, other=0.002, above=0.0)
-    plan = ValidationPlan(replace(Analysis.start(), plan=choices))
+    plan = ValidationPlan(new_analysis().using(choices))
     assert plan.budget > plan.needed[BEST]
     assert np.mean(plan.design.simulated(plan.tests[BEST], 0.95, 10_000, seed=5).lower > 0) > 0.78
 
     sparse = Dataset("", "counts", counts(*[((1000, 60, 12, 2), (1000, 150, 15, 10))] * 30))
-    plan = ValidationPlan(replace(Analysis.start(sparse), plan=PlanChoices(from_table=True)))
+    plan = ValidationPlan(new_analysis(main=sparse).using(PlanChoices(from_table=True)))
     _, lower, upper = plan.design.simulated(plan.tests[BEST], 0.95, 4000, seed=5)
     assert np.mean((lower < 0.9) & (upper > 0.9)) > 0.9
 
 
 def test_exact_screening_power_against_a_sum_over_the_binomial():
-    plan = ScreeningPlan(PlanChoices(screening_ve=0.9, coverage=0.5, screening_power=0.8), 0.95)
+    choices = PlanChoices(screening_ve=0.9, coverage=0.5, screening_power=0.8)
+    plan = ScreeningPlan(new_analysis().using(choices))
     vaccinated = np.arange(113)
     upper = beta.ppf(0.975, vaccinated + 1, 113 - vaccinated)
     expected = binom.pmf(vaccinated, 113, 1 / 11)[upper / (1 - upper) < 0.2].sum()
-    assert plan.exact_power(np.array([113.0])) == pytest.approx(expected)
+    assert exact_power(np.array([113.0]), 0.9, 0.1, 0.5, 0.95) == pytest.approx(expected)
     assert "113 cases" in plan.headline
     assert "54.7% power: plan on 159" in plan.headline

@@ -8,17 +8,17 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from tests.builders import counts
+from tests.builders import changed, counts
 from tests.saved.examples import NASTY, worked
-from vecore.analyses import snippets
-from vecore.analyses.analysis import Analysis
-from vecore.analyses.contents import chosen
-from vecore.analyses.limits import SECTIONS
+from vecore.analyses.catalog import TITLES, new_analysis, reported, sections, with_table
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.plan.choices import PlanChoices
 from vecore.analyses.screening.choices import ScreeningChoices
-from vecore.analyses.sections import sections
+from vecore.base.errors import InputError
 from vecore.cli import main
+from vecore.display import snippets
 from vecore.display.html import report_html
+from vecore.display.section import NoResult, Worksheet
 from vecore.display.workbook import workbook
 from vecore.reading.dataset import Dataset
 from vecore.reading.line_list import LineListDraft
@@ -26,13 +26,13 @@ from vecore.saved.file import save
 from vecore.tables.export import to_csv
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-START = Analysis.start()
+START = new_analysis()
 TABLE = "group,people,cases\nvaccine,100,5\nplacebo,100,20\n"
 
 
 @pytest.fixture(scope="module")
 def nasty():
-    return dict(zip(SECTIONS, sections(worked(NASTY), SECTIONS), strict=True))
+    return dict(zip(TITLES, sections(worked(NASTY), TITLES), strict=True))
 
 
 def run(code):
@@ -46,7 +46,7 @@ def limits(table):
 
 def test_snippets_give_the_numbers_of_their_pages(nasty):
     def result(name):
-        return run(nasty[name].code)["result"]
+        return run(nasty[name].code())["result"]
 
     estimates = nasty["estimate"].numbers["Estimates"]
     assert limits(result("estimate").table) == limits(estimates.query("estimate == 'Corrected'"))
@@ -72,33 +72,37 @@ def test_snippets_for_samples_and_typed_values():
         ("over_time", "Over time", "with_external"),
         ("screening", "Screening", "result"),
     ):
-        simulated = START.with_season(Dataset.of_sample("simulated_season"))
-        for analysis in (START, replace(simulated, screening=ScreeningChoices(one_row=True))):
+        simulated = with_table(START, SEASON_SLOT, Dataset.of_sample("simulated_season"))
+        for analysis in (START, simulated.using(ScreeningChoices(one_row=True))):
             (section,) = sections(analysis, [name])
-            found = limits(run(section.code)[variable].table)
+            found = limits(run(section.code())[variable].table)
             assert found == limits(section.numbers[sheet])[-len(found) :]
-    assert run(sections(START, ["plan"])[0].code)["result"]["tested"].tolist() == [25, 8]
-    screening = replace(START, plan=PlanChoices(screening=True, screening_ve=0.6, coverage=0.5))
-    assert run(sections(screening, ["plan"])[0].code)["result"] == 346  # Farrington's Table 2.
+    assert run(sections(START, ["plan"])[0].code())["result"]["tested"].tolist() == [25, 8]
+    screening = START.using(PlanChoices(screening=True, screening_ve=0.6, coverage=0.5))
+    assert run(sections(screening, ["plan"])[0].code())["result"] == 346  # Farrington's Table 2.
 
 
 def test_snippets_that_read_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     analysis, files = worked(), []
     for kind in ("people", "visits", "external_tests"):
-        table = getattr(analysis.season_data.weekly.line_list, kind).rename(columns={"id": "Child"})
+        table = getattr(analysis.table(SEASON_SLOT).weekly.line_list, kind).rename(
+            columns={"id": "Child"}
+        )
         table.to_csv(f"{kind}.csv", index=False, date_format="%d/%m/%Y")
         draft = LineListDraft.of(f"{kind}.csv", kind, (tmp_path / f"{kind}.csv").read_bytes())
         files.append(replace(draft, day_first=True).file)
-    analysis = replace(analysis, season_data=replace(analysis.season_data, files=tuple(files)))
+    analysis = changed(analysis, season=replace(analysis.table(SEASON_SLOT), files=tuple(files)))
     (section,) = sections(analysis, ["over_time"])
     found = section.numbers["Over time"].query("estimate == 'Internal tests'")
-    assert limits(run(section.code)["internal"].table) == pytest.approx(limits(found), nan_ok=True)
+    assert limits(run(section.code())["internal"].table) == pytest.approx(
+        limits(found), nan_ok=True
+    )
 
     monkeypatch.setattr(snippets, "MOST_ROWS", 1)
     (tmp_path / snippets.TABLE_FILE).write_text(to_csv(analysis.data.table), encoding="utf-8")
     (section,) = sections(analysis, ["estimate"])
-    assert limits(run(section.code)["result"].table) == limits(section.numbers["Estimates"][3:])
+    assert limits(run(section.code())["result"].table) == limits(section.numbers["Estimates"][3:])
 
 
 def test_users_text_stays_text_in_the_report(nasty):
@@ -116,9 +120,8 @@ def test_users_text_stays_text_in_the_report(nasty):
 
 
 def test_the_workbook_holds_numbers_and_no_formula(nasty):
-    marked = replace(
-        nasty["plan"], numbers={"Marked": pd.DataFrame({"x": ["<r>a & b</r>", -float("inf")]})}
-    )
+    marked = NoResult(InputError())
+    marked.details = [Worksheet("Marked", pd.DataFrame({"x": ["<r>a & b</r>", -float("inf")]}))]
     book = openpyxl.load_workbook(io.BytesIO(workbook([*nasty.values(), marked])))
     assert {cell.data_type for sheet in book for row in sheet for cell in row} <= {"s", "n", "b"}
     first = nasty["estimate"].numbers["Estimates"].iloc[0]
@@ -133,17 +136,17 @@ def test_the_methods_follow_the_options(nasty):
         "screening": ("age as a trend", "1.9 for the terms"),  # Farrington's scale.
         "over_time": ("smoothed", "200 bootstrap resamples of people, with seed 3"),
     }.items():
-        assert [each for each in words if each not in nasty[name].methods] == []
-    plain = sections(replace(START, interval="jeffreys"), ["estimate"])[0].methods
+        assert [each for each in words if each not in nasty[name].methods()] == []
+    plain = sections(changed(START, interval="jeffreys"), ["estimate"])[0].methods()
     assert "at random" in plain
     assert "0.5 was added" not in plain
 
 
 def test_only_what_was_worked_on_is_reported():
-    assert chosen(START) == ("estimate",)
-    assert chosen(replace(START, screening=ScreeningChoices(interval="profile"))) == ("screening",)
-    assert chosen(worked()) == tuple(SECTIONS)
-    html = report_html(sections(START, SECTIONS))
+    assert reported(START) == ("estimate",)
+    assert reported(START.using(ScreeningChoices(interval="profile"))) == ("screening",)
+    assert reported(worked()) == tuple(TITLES)
+    html = report_html(sections(START, TITLES))
     assert len(html.encode()) < 6e6
     assert "VE has not been revealed" in html
 
@@ -151,7 +154,7 @@ def test_only_what_was_worked_on_is_reported():
 def test_the_command_reports_on_a_table_or_a_saved_analysis(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "t.csv").write_text(TABLE)
-    (tmp_path / "a.json").write_text(save(replace(START, overall="crude")), encoding="utf-8")
+    (tmp_path / "a.json").write_text(save(changed(START, overall="crude")), encoding="utf-8")
     for source, expected in (("t.csv", "75.0%"), ("a.json", "(95% CI 52.1% to 90.9%)")):
         assert main(["report", source, "-o", "r.html"]) == 0
         html = (tmp_path / "r.html").read_text(encoding="utf-8")
@@ -204,13 +207,12 @@ def test_the_command_spares_its_input_and_leaves_no_half_report(tmp_path, monkey
 def test_the_methods_name_the_interval_that_was_used(size, cells, overall, words):
     data = Dataset("", "counts", counts(*cells).rename(columns={"people": size}))
     assert (
-        words in sections(replace(Analysis.start(data), overall=overall), ["estimate"])[0].methods
+        words
+        in sections(changed(new_analysis(main=data), overall=overall), ["estimate"])[0].methods()
     )
 
 
 def test_the_methods_give_a_beta_that_had_to_move():
-    season = replace(START.season, betas={("5-9", "LAIV-T"): 1000.0})
+    season = replace(START.of(SeasonChoices), betas={("5-9", "LAIV-T"): 1000.0})
     # (105 - 3) / (15 - 3)
-    assert (
-        "8.5 in 5-9 (LAIV-T)" in sections(replace(START, season=season), ["over_time"])[0].methods
-    )
+    assert "8.5 in 5-9 (LAIV-T)" in sections(START.using(season), ["over_time"])[0].methods()

@@ -5,7 +5,9 @@ from playwright.sync_api import expect
 
 import vecore
 from tests.browser.harness import centre, choose, edit_top_right_cell, go_to, settle, upload
-from tests.builders import counts, numbers
+from tests.builders import changed, counts, numbers
+from vecore.analyses.catalog import new_analysis
+from vecore.analyses.sensitivity.section import SensitivitySection
 from vecore.base.wording import percent
 
 
@@ -184,3 +186,12 @@ def test_an_uploaded_table_with_zeros_and_markup(visit):
     go_to(page, "Estimate")
     expect(page.locator("table.results td").first).to_have_text(label)
     assert page.locator('[data-testid="stMain"] img').count() == 0
+
+
+def test_a_pooled_overall_is_the_sentence_of_the_report(visit):
+    page = visit()
+    choose(page, "Overall method", "Pooled")
+    go_to(page, "Sensitivity")
+    section = SensitivitySection(changed(new_analysis(), overall="pooled"))
+    expect(page.locator(".answer")).to_have_text(section.headline)
+    expect(page.locator("input.live-beta")).to_have_count(2)

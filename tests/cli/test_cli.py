@@ -55,8 +55,8 @@ def test_the_core_needs_neither_streamlit_nor_statsmodels():
         "import importlib, pkgutil, sys, vecore;"
         "names = [x.name for x in pkgutil.walk_packages(vecore.__path__, 'vecore.')];"
         "[importlib.import_module(x) for x in names if x != 'vecore.__main__'];"
-        "from vecore.analyses.sections import SECTIONS, Analysis, sections;"
-        "vecore.display.html.report_html(sections(Analysis.start(), SECTIONS));"
+        "from vecore.analyses.catalog import TITLES, new_analysis, sections;"
+        "vecore.display.html.report_html(sections(new_analysis(), TITLES));"
         "print({'streamlit', 'statsmodels'} & set(sys.modules))"
     )
     done = subprocess.run(

@@ -7,7 +7,8 @@ import pytest
 from pages.parts.page_layout import PAGES
 from tests.builders import counts
 from tests.saved.examples import NASTY, worked
-from vecore.analyses.limits import SECTIONS
+from vecore.analyses.catalog import TITLES
+from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.saved.file import reopen, save
 
 USUAL = (800, 300, 20, 3), (2200, 1100, 50, 23)
@@ -32,20 +33,21 @@ TABLES = {
     "no tests": counts(USUAL, USUAL).iloc[:, :4],
     "case-control": counts(((5, 50), (20, 40)), columns=["stratum", "group", "cases", "controls"]),
 }
-BEFORE = replace(worked(), sections=tuple(SECTIONS))
+BEFORE = replace(worked(), sections=tuple(TITLES))
 
 
 @pytest.mark.parametrize("name", TABLES)
+@pytest.mark.slow
 def test_every_page_answers_or_says_why_not(app, name):
     table = TABLES[name].to_csv(index=False)
     app.run(analysis=BEFORE).upload(table)
     assert app.analysis.data.name == "mine.csv"
     if name != "case-control":
         app.run("pages/over_time.py").upload(table, "season.csv")
-        assert app.analysis.season_data.name == "season.csv"
+        assert app.analysis.table(SEASON_SLOT).name == "season.csv"
     for script in (each for each in PAGES if "learn" not in each and "screening" not in each):
         html = " ".join(each.proto.body for each in app.run(script).test.get("html"))
         assert any(x in html for x in ('class="answer"', 'class="box')) or "sensitivity" in script
         assert "nan" not in app.text.replace("%", " ").lower().split()
         assert "<img" not in html
-    assert reopen(save(app.analysis).encode()).beta == app.analysis.beta
+    assert reopen(save(app.analysis).encode()).choices == app.analysis.choices

@@ -1,8 +1,7 @@
-from dataclasses import replace
-
 import pytest
 
 from tests.analyses.test_elicitation import VERSION_1
+from vecore.stats.elicitation.meeting import Meeting
 
 PAGE = "pages/elicitation.py"
 
@@ -30,16 +29,16 @@ def test_a_wrong_answer_stays_beside_its_message(meeting):
 
 
 def test_a_fresh_start_can_be_undone(meeting):
-    before = meeting.analysis.meeting
-    assert not meeting.click("Start afresh").analysis.meeting.experts[0].answers
-    assert meeting.click("Undo the fresh start").analysis.meeting == before
+    before = meeting.analysis.of(Meeting)
+    assert not meeting.click("Start afresh").analysis.of(Meeting).experts[0].answers
+    assert meeting.click("Undo the fresh start").analysis.of(Meeting) == before
 
 
 def test_files_are_merged_and_a_bad_one_is_named(meeting):
     files = [("a.json", VERSION_1, "application/json"), ("b.json", b"{}", "application/json")]
     meeting.test.main.file_uploader[0].set_value(files)
     assert "b.json was not added" in meeting.run().text
-    assert [each.name for each in meeting.analysis.meeting.experts] == ["Clinic A"]
+    assert [each.name for each in meeting.analysis.of(Meeting).experts] == ["Clinic A"]
     meeting.test.main.file_uploader[0].set_value(
         [("b.json", VERSION_1.replace(b"Clinic A", b"B"), "application/json")]
     )
@@ -52,5 +51,5 @@ def test_files_are_merged_and_a_bad_one_is_named(meeting):
     meeting.click("Use this prior on the other pages").run("pages/bayesian.py")
     for tab in ("Compare analyses", "Over a range of β", "Prior against posterior"):
         assert "Given the elicited prior" in meeting.run(**{"bayes tabs pool": tab}).text
-    changed = replace(meeting.analysis, meeting=meeting.analysis.meeting.with_weight("B", 5))
-    assert "meeting has changed" in meeting.run(analysis=changed).text
+    later = meeting.analysis.using(meeting.analysis.of(Meeting).with_weight("B", 5))
+    assert "meeting has changed" in meeting.run(analysis=later).text

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.builders import counts
+from vecore.analyses.estimate.choices import betas_of
 
 SENSITIVITY = "pages/sensitivity.py"
 OWN = counts(((1000, 60, 12, 2), (1000, 150, 15, 10)), ((900, 50, 0, 0), (800, 90, 9, 5)))
@@ -71,7 +72,7 @@ def test_beta_carries_over_but_not_to_another_study(app):
 
 def test_tying_takes_the_geometric_mean(app):
     app.run(SENSITIVITY).click("Expert's best guess").set("toggle", "Tie strata", True)
-    assert list(app.analysis.betas.values()) == pytest.approx([1.51, 2.62] * 3)
+    assert list(betas_of(app.analysis).values()) == pytest.approx([1.51, 2.62] * 3)
 
 
 def test_sensitivity_offers_its_sample_to_a_table_without_tests(app):
@@ -88,9 +89,9 @@ def test_each_table_keeps_its_settings(app):
 
 
 def test_untying_at_once_undoes_the_tying(app):
-    before = app.run(SENSITIVITY).click("Expert's best guess").analysis.betas
+    before = betas_of(app.run(SENSITIVITY).click("Expert's best guess").analysis)
     app.set("toggle", "Tie strata", True).set("toggle", "Tie strata", False)
-    assert app.analysis.betas == before
+    assert betas_of(app.analysis) == before
 
 
 def test_another_table_of_the_same_name_does_not_replace_the_first(app):

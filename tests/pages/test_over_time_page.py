@@ -5,6 +5,7 @@ import pytest
 import vecore
 from tests.stats.over_time.test_counts import THREE_WEEKS
 from tests.tables.test_line_list import PEOPLE
+from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.wording import estimate
 
 
@@ -34,11 +35,13 @@ def test_every_tab_of_the_simulated_list_and_a_season_that_is_refused(page):
         "The table": "outside the season",
     }.items():
         assert words in page.run(**{"season tabs": tab}).text
-    before = page.analysis.season_data
+    before = page.analysis.table(SEASON_SLOT)
     page.set("date_input", "Last day", datetime.date(2020, 1, 1))
     assert "The season is as it was" in page.text
-    assert page.analysis.season_data is before
-    assert page.set("number_input", "Lag (days)", 14).analysis.season_data.weekly.lag_days == 14
+    assert page.analysis.table(SEASON_SLOT) is before
+    assert (
+        page.set("number_input", "Lag (days)", 14).analysis.table(SEASON_SLOT).weekly.lag_days == 14
+    )
 
 
 def test_a_line_list_whose_dates_could_go_either_way(page):
@@ -49,8 +52,8 @@ def test_a_line_list_whose_dates_could_go_either_way(page):
     assert "day or the month first" in page.text
     page.set("radio", "In these dates, what comes first?", True)
     page.set("selectbox", "The result `Flu A` means", "positive").click("Use this line list")
-    assert str(page.analysis.season_data.weekly.start) == "2019-12-30"
-    assert page.analysis.season_data.table["positive"].sum() == 2
+    assert str(page.analysis.table(SEASON_SLOT).weekly.start) == "2019-12-30"
+    assert page.analysis.table(SEASON_SLOT).table["positive"].sum() == 2
     assert page.analysis.data.sample == "texas_2000"
 
 

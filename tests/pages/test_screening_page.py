@@ -25,7 +25,7 @@ def test_the_papers_model_for_pertussis(page):
 
 def test_collapsing_asks_for_the_overall_coverage(page):
     assert "needs their overall coverage" in page.run(**{"screening tabs": "Collapsed"}).text
-    page.test.number_input(key="Screening: screening.overall_coverage").set_value(78.4)
+    page.test.number_input(key="Screening: overall_coverage").set_value(78.4)
     assert "Collapsed, VE is 94.6%" in page.run(**{"screening tabs": "Collapsed"}).text
 
 

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import vecore
-from tests.builders import counts
-from vecore.analyses.analysis import Analysis
-from vecore.analyses.elicitation.reveal import adopted, questions_of
+from tests.builders import changed, counts
+from vecore.analyses.bayesian.choices import BayesChoices
+from vecore.analyses.catalog import new_analysis, with_table
+from vecore.analyses.elicitation.choices import adopted, questions_of
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.plan.choices import PlanChoices
 from vecore.analyses.screening.choices import ScreeningChoices
 from vecore.reading.dataset import Dataset
@@ -24,8 +26,8 @@ def worked(label="5-9"):
     recipe = Recipe(
         "counts", stratum=("Age",), columns={"cases": "Ill"}, fill={"<3": 1.0, (4, "Ill"): 2.0}
     )
-    analysis = Analysis.start(
-        Dataset(f"{label}.csv", "counts", table, None, (label,), recipe=recipe)
+    analysis = new_analysis(
+        main=Dataset(f"{label}.csv", "counts", table, None, (label,), recipe=recipe)
     )
     meeting = Meeting().renamed("Expert 1", label).joined_by()
     for expert, best in zip(meeting.experts, (2.0, 1.5), strict=True):
@@ -34,23 +36,23 @@ def worked(label="5-9"):
                 expert.name, question, range=(best, best / 2, best * 2), reasoning=label
             )
         meeting = meeting.with_same_side(expert.name, 0.8)
-    analysis = adopted(replace(analysis, meeting=meeting.revealed(), level=0.9, threshold=0.3))
+    analysis = adopted(changed(analysis, meeting.revealed(), level=0.9, threshold=0.3))
     season = Dataset.of_line_list("people.csv", simulated_line_list(250, seed=0))
-    analysis = analysis.with_season(season)
+    analysis = with_table(analysis, SEASON_SLOT, season)
     cough = vecore.sample("uk_pertussis").replace({"epidemic": label})
-    return replace(
+    return changed(
         analysis,
-        overall="crude",
-        sensitivity={"unvaccinated": 0.95},
-        bayes=replace(analysis.bayes, draws=10_000, seed=7),
-        screening_data=Dataset("cough.csv", "screening", cough),
-        screening=ScreeningChoices(terms={"season": "factor", "age": "trend"}, scaling="larger"),
-        season=replace(
-            analysis.season,
+        replace(analysis.of(BayesChoices), draws=10_000, seed=7),
+        ScreeningChoices(terms={"season": "factor", "age": "trend"}, scaling="larger"),
+        replace(
+            analysis.of(SeasonChoices),
             share="smoothed",
             resamples=200,
             seed=3,
             betas={("5-9", "unvaccinated"): 2.0},
         ),
-        plan=PlanChoices(from_table=True, goal="budget", budget=100),
+        PlanChoices(from_table=True, goal="budget", budget=100),
+        overall="crude",
+        sensitivity={"unvaccinated": 0.95},
+        screening=Dataset("cough.csv", "screening", cough),
     )

@@ -1,23 +1,28 @@
 import json
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.builders import any_cell, tables
+from tests.builders import any_cell, changed, tables
 from tests.saved.examples import NASTY, worked
 from vecore import InputError
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.elicitation.reveal import questions_of
-from vecore.analyses.limits import CHOICES, RANGES, SECTIONS
-from vecore.analyses.over_time.section import SeasonView
-from vecore.analyses.sections import sections
+from vecore.analyses.bayesian.choices import BayesChoices
+from vecore.analyses.catalog import TITLES, new_analysis, sections, with_table
+from vecore.analyses.elicitation.choices import questions_of
+from vecore.analyses.estimate.choices import EstimateChoices, cells_of
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
+from vecore.analyses.over_time.section import SeasonSection
+from vecore.base.limits import OneOf, field_types
 from vecore.reading.dataset import Dataset
 from vecore.saved.browser_copy import Work, from_copy, to_copy
 from vecore.saved.file import VERSION, reopen, save
+from vecore.stats.elicitation.meeting import Meeting
 from vecore.tables.checks import check_table
 
 FILES = Path(__file__).parent / "files"
@@ -25,13 +30,23 @@ WORKED = worked(NASTY)
 
 
 def assert_same(first, second):
-    for field in fields(Analysis):
-        one, other = getattr(first, field.name), getattr(second, field.name)
-        if isinstance(one, Dataset):
-            pd.testing.assert_frame_equal(one.table, other.table, check_exact=True)
-            names = ("name", "kind", "sample", "assumed", "recipe", "counted", "files")
-            one, other = ([getattr(each, name) for name in names] for each in (one, other))
-        assert one == other, field.name
+    for slot, one in first.tables.items():
+        other = second.tables[slot]
+        pd.testing.assert_frame_equal(one.table, other.table, check_exact=True)
+        for name in ("name", "kind", "sample", "assumed", "recipe", "counted", "files"):
+            assert getattr(one, name) == getattr(other, name), (slot, name)
+    assert vars(first) | {"tables": None} == vars(second) | {"tables": None}
+
+
+def limited_values(record):
+    """A strategy for each field that has limits."""
+    for name, kind in field_types(record).items():
+        for limits in getattr(kind, "__metadata__", ()):
+            if isinstance(limits, OneOf):
+                yield name, st.sampled_from([x for x in limits.options if x != "pool"])
+            else:
+                whole = int in (kind.__origin__, *get_args(kind.__origin__))
+                yield name, (st.integers if whole else st.floats)(*limits)
 
 
 @st.composite
@@ -41,41 +56,29 @@ def analyses(draw):
         {"s0": "a" + draw(label), "vaccinated": "b" + draw(label) + "x"}
     )
     table["people"] = table["people"] + draw(st.sampled_from([0, 0.1]))
-    analysis = Analysis.start(Dataset(draw(label), "counts", check_table(table, "counts")))
-    analysis = analysis.comparing(None, "unvaccinated")
-    places = {place: st.sampled_from(allowed) for place, allowed in CHOICES.items()}
-    for place, (least, most) in RANGES.items():
-        whole = place.split(".")[-1] in (
-            "seed",
-            "survey_size",
-            "resamples",
-            "vaccinated",
-            "unvaccinated",
-            "budget",
-        )
-        places[place] = (st.integers if whole else st.floats)(least, most)
-    places["bayes.source"] = st.sampled_from(["random", "fixed", "prior"])
-    for place, values in places.items():
-        part, _, name = place.rpartition(".")
-        change = {name: draw(values)}
-        analysis = replace(
-            analysis, **{part: replace(getattr(analysis, part), **change)} if part else change
-        )
-    meeting = analysis.meeting.sharing([analysis.data.strata[:2]])
+    analysis = new_analysis(main=Dataset(draw(label), "counts", check_table(table, "counts")))
+    compared = analysis.of(EstimateChoices).comparing(analysis.data, None, "unvaccinated")
+    analysis = replace(
+        analysis.using(compared), **{x: draw(y) for x, y in limited_values(Analysis)}
+    )
+    for record in analysis.choices:
+        analysis = analysis.choosing(record, **{x: draw(y) for x, y in limited_values(record)})
+    meeting = analysis.of(Meeting).sharing([analysis.data.strata[:2]])
     typed = st.none() | st.floats(-5, 50)
-    for question in questions_of(replace(analysis, meeting=meeting)):
+    for question in questions_of(analysis.using(meeting)):
         said = {
             "range": draw(st.tuples(typed, typed, typed)),
             "reasoning": draw(st.text(max_size=9)),
         }
         meeting = meeting.with_answer("Expert 1", question, **said)
-    betas = draw(st.dictionaries(st.sampled_from(analysis.cells), st.floats(1e-3, 1e3)))
+    betas = draw(st.dictionaries(st.sampled_from(cells_of(analysis)), st.floats(1e-3, 1e3)))
     meeting = meeting.revealed() if draw(st.booleans()) else meeting
-    return replace(analysis, beta=analysis.beta.with_values(betas), meeting=meeting)
+    return changed(analysis, meeting, beta=compared.beta.with_values(betas))
 
 
 @settings(max_examples=30)
 @given(analyses())
+@pytest.mark.slow
 def test_random_analyses_come_back_whole(analysis):
     assert_same(reopen(save(analysis).encode()), analysis)
 
@@ -83,7 +86,7 @@ def test_random_analyses_come_back_whole(analysis):
 def test_every_page_gives_identical_numbers_after_reopening():
     reopened = reopen(save(WORKED, with_rows=True).encode())
     assert_same(reopened, WORKED)
-    for before, after in zip(sections(WORKED, SECTIONS), sections(reopened, SECTIONS), strict=True):
+    for before, after in zip(sections(WORKED, TITLES), sections(reopened, TITLES), strict=True):
         assert (before.headline, before.notes) == (after.headline, after.notes)
         assert before.numbers
         for name, table in before.numbers.items():
@@ -95,35 +98,40 @@ def test_a_file_of_each_version_opens(version):
     """These files were saved by the versions of their names. Never write them again."""
     content = (FILES / f"analysis_{version}.json").read_bytes()
     analysis, document = reopen(content), json.loads(content)
-    assert analysis.data.table.to_numpy().tolist() == document["data"]["table"]["rows"]
+    saved = document["data"] if version == 1 else document["tables"]["main"]
+    assert analysis.data.table.to_numpy().tolist() == saved["table"]["rows"]
     assert analysis.data.recipe.fill == {"<3": 1, (4, "Ill"): 2}
-    assert [expert.same_side for expert in analysis.meeting.at_reveal.experts] == [0.8, 0.8]
-    assert (analysis.level, analysis.bayes.seed, analysis.season.seed) == (0.9, 7, 3)
-    assert len(analysis.season_data.weekly.line_list.people) == 200
-    assert all(section.numbers for section in sections(analysis, SECTIONS))
+    assert [expert.same_side for expert in analysis.of(Meeting).at_reveal.experts] == [0.8, 0.8]
+    assert (analysis.level, analysis.of(BayesChoices).seed, analysis.of(SeasonChoices).seed) == (
+        0.9,
+        7,
+        3,
+    )
+    assert len(analysis.table(SEASON_SLOT).weekly.line_list.people) == 200
+    assert all(section.numbers for section in sections(analysis, TITLES))
 
 
 def test_a_line_lists_rows_are_saved_only_on_request():
-    people = WORKED.season_data.weekly.line_list.people.assign(
+    people = WORKED.table(SEASON_SLOT).weekly.line_list.people.assign(
         surname=[f"secret{n}" for n in range(200)]
     )
-    line_list = replace(WORKED.season_data.weekly.line_list, people=people)
-    analysis = replace(WORKED, season_data=Dataset.of_line_list("people.csv", line_list))
+    line_list = replace(WORKED.table(SEASON_SLOT).weekly.line_list, people=people)
+    analysis = changed(WORKED, season=Dataset.of_line_list("people.csv", line_list))
     assert "secret7" in save(analysis, with_rows=True)
-    copy = to_copy(Work(Analysis.start(), [("season", analysis)], {}))
+    copy = to_copy(Work(new_analysis(), [(SEASON_SLOT, analysis)], {}))
     assert "secret" not in save(analysis) + copy + to_copy(Work(analysis, [], {}))
-    assert from_copy(copy).set_aside[0][1].season_data.name == "people.csv"
+    assert from_copy(copy).set_aside[0][1].table(SEASON_SLOT).name == "people.csv"
 
     without = reopen(save(analysis).encode())
-    assert "without its rows" in without.season_data.assumed[0]
-    ves = [SeasonView(x.season_data, x.season, 0.9).numbers()["ve"] for x in (analysis, without)]
+    assert "without its rows" in without.table(SEASON_SLOT).assumed[0]
+    ves = [SeasonSection(x).estimates["ve"] for x in (analysis, without)]
     pd.testing.assert_series_equal(*ves)
     assert_same(reopen(save(without).encode()), without)
 
 
 def test_a_sample_stays_one_only_with_its_own_numbers():
     season = Dataset.of_sample("simulated_season").recounted("2023-11-06", "2024-01-01", 14)
-    analysis = Analysis.start().with_season(season)
+    analysis = with_table(new_analysis(), SEASON_SLOT, season)
     assert_same(reopen(save(analysis).encode()), analysis)
     edited = reopen(save(analysis).replace("537, 389", "537, 388").encode())
     assert (edited.data.sample, edited.data.table["cases"][0]) == (None, 388)
@@ -139,14 +147,19 @@ def test_a_sample_stays_one_only_with_its_own_numbers():
         ('"level": 0.95', '"level": NaN', '"level" is not valid'),
         ('"level": 0.95,', "", '"level" is missing'),
         ('"level": 0.95', '"level": 0.95, "__class__": "os.system"', "is not known"),
-        ('"correction": true', '"correction": "no"', '"correction" is not valid'),
+        ('"correction": false', '"correction": "no"', '"correction" is not valid'),
         ("537, 389, 16, 0", "537, 389, 16, 17", "17 positive but only 16 tested"),
         ('"plan": {', '"plan": ', "cut short or damaged"),
     ],
 )
 def test_a_bad_file_says_what_is_wrong(old, new, words):
     with pytest.raises(InputError, match=words):
-        reopen(save(Analysis.start()).replace(old, new).encode())
+        reopen((FILES / "texas_changed_1.json").read_text("utf-8").replace(old, new).encode())
+    current = save(changed(new_analysis(), correction=False)).replace(
+        old.replace('n": 1', f'n": {VERSION}'), new
+    )
+    with pytest.raises(InputError, match=words.removeprefix('"')):
+        reopen(current.encode())
 
 
 def places_in(value, path=()):
@@ -183,5 +196,5 @@ def test_any_damage_is_refused_or_gives_an_analysis_that_saves(path, value):
 
 
 def test_a_removed_experts_name_can_be_used_again():
-    meeting = WORKED.meeting.without(NASTY).renamed("Expert 1", NASTY)
-    assert reopen(save(replace(WORKED, meeting=meeting)).encode()).meeting == meeting
+    meeting = WORKED.of(Meeting).without(NASTY).renamed("Expert 1", NASTY)
+    assert reopen(save(WORKED.using(meeting)).encode()).of(Meeting) == meeting

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from numbers import Integral, Real
 
-from vecore.base.wording import listing
+from vecore.base.wording import listing, quoted
 
 
 class InputError(ValueError):
@@ -62,3 +62,12 @@ def check_whole(name: str, value: object, least: int, most: int) -> int:
 
 def check_seed(seed: object) -> int:
     return check_whole("seed", seed, 0, 2**64 - 1)
+
+
+class DamageError(ValueError):
+    """A place in a saved file, and what is wrong there."""
+
+
+def expect(holds: object, place: str, problem: str = "is not valid") -> None:
+    if not holds:
+        raise DamageError(f"{quoted(place, 120)} {problem}")

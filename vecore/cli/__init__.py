@@ -1,15 +1,22 @@
 """The `vecore` command."""
 
+import argparse
 import io
 import sys
 from collections.abc import Sequence
 
+from vecore.analyses.catalog import ANALYSES
 from vecore.base.errors import InputError
 from vecore.cli.arguments import parser
-from vecore.cli.estimate_command import estimate
 from vecore.cli.launch import is_loopback, serve
 from vecore.cli.report_command import report
-from vecore.cli.tables import printable
+from vecore.cli.requests import printable, requested
+
+
+def estimate(options: argparse.Namespace) -> str:
+    analyses, names = requested(options)
+    kinds = [each for each in ANALYSES if each.name in names]
+    return "\n\n".join(kind.section(analysis).as_text() for analysis in analyses for kind in kinds)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,11 +1,11 @@
-"""The flags."""
+"""The flags of the `vecore` command."""
 
 import argparse
 import re
 from pathlib import Path
 
-from vecore.analyses.estimate.section import METHOD_NAMES
-from vecore.analyses.limits import SECTIONS
+from vecore.analyses.catalog import TITLES
+from vecore.analyses.estimate.choices import METHOD_NAMES
 from vecore.cli.launch import LOOPBACK
 
 
@@ -24,13 +24,9 @@ def parser() -> argparse.ArgumentParser:
         "report", help="write the report of a table or a saved analysis", allow_abbrev=False
     )
     report.add_argument("-o", "--output", type=Path, required=True, metavar="REPORT.html")
-    report.add_argument(
-        "--section",
-        choices=SECTIONS,
-        action="append",
-        help="an analysis to include; may be repeated; default: those that were worked on",
-    )
     for command in (estimate, report):
+        about = "an analysis to include; may be repeated; default: those that were worked on"
+        command.add_argument("--section", choices=TITLES, action="append", help=about)
         _table_arguments(command)
     return main
 

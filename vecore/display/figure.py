@@ -4,7 +4,7 @@ Figures are Plotly's plain JSON, which is far quicker to build than its Python o
 """
 
 import html
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -60,10 +60,6 @@ def layout(height: int, **settings: Any) -> Json:
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
         **settings,
     }
-
-
-def titled(figure: Figure, title: str) -> Figure:
-    return replace(figure, description=f"{figure.description}: {title}")
 
 
 def axis(title: str = "", **settings: Any) -> Json:

@@ -10,6 +10,7 @@ import jinja2
 
 from vecore.base.notes import Caution
 from vecore.base.wording import cell_text
+from vecore.display.figure import Figure
 from vecore.display.phrases import cited
 from vecore.display.section import Section
 from vecore.tables.samples import SAMPLES
@@ -26,14 +27,17 @@ def versions() -> str:
 def report_html(sections: Sequence[Section]) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.tests["caution"] = lambda note: isinstance(note, Caution)
+    environment.filters["kind"] = lambda detail: type(detail).__name__
     environment.filters["cell"] = cell_text
     template = environment.from_string((files(__package__) / "report.html").read_text("utf-8"))
-    figures = [figure for section in sections for figure in section.figures]
+    figures = [
+        x for each in sections for x in (each.figure, *each.details) if isinstance(x, Figure)
+    ]
     return template.render(
         sections=sections,
         datasets=list(dict.fromkeys(section.data for section in sections if section.data)),
         samples=SAMPLES,
-        references=cited(section.methods for section in sections),
+        references=cited(section.methods() for section in sections),
         figures=[{"data": figure.data, "layout": figure.layout} for figure in figures],
         plotly=(files("plotly") / "package_data/plotly.min.js").read_text("utf-8") * bool(figures),
         versions=versions(),

@@ -1,11 +1,11 @@
-"""What the methods paragraphs share, and the works that they cite."""
+"""Phrases that several analyses share, and the works that they cite."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
 from vecore.base.arrays import Array
-from vecore.base.wording import listing, number
+from vecore.base.wording import listing, number, percent
 from vecore.stats.validation.cells import CellRisks
 
 REFERENCES = {
@@ -41,11 +41,11 @@ def cited(paragraphs: Iterable[str]) -> list[str]:
 
 
 def joined(*sentences: object) -> str:
-    """Those that apply: the others are False or None."""
+    """The sentences that apply; the others are False or None."""
     return " ".join(dict.fromkeys(each for each in sentences if isinstance(each, str) and each))
 
 
-def selection(betas: dict[tuple[str, str], float]) -> str:
+def selection_sentence(betas: dict[tuple[str, str], float]) -> str:
     if set(betas.values()) == {1}:
         return "Testing was taken to be at random within each stratum and group."
     by_group = {(group, beta) for (_, group), beta in betas.items()}
@@ -71,3 +71,7 @@ def moved_betas(cells: CellRisks, beta: Array) -> str:
         and "Where the counts did not allow that, the nearest value that they did was used: "
         f"{moved}."
     )
+
+
+def beside_non_specific(sentence: str, ve: float) -> str:
+    return f"{sentence.removesuffix('.')}; counting every illness gives {percent(ve)}."

@@ -1,21 +1,84 @@
-"""One analysis in a report."""
+"""`Section`: one analysis as the page, the report, the workbook and the terminal all show it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from vecore.base.errors import InputError
+from vecore.base.notes import Caution
 from vecore.display.figure import Figure
 from vecore.reading.dataset import Dataset
+from vecore.stats.result import as_plain_text
 
 
-@dataclass(frozen=True, eq=False)
-class Section:
+class Table(NamedTuple):
+    rows: pd.DataFrame  # As text.
     title: str
+    labels: int = 1  # How many of its first columns name a row.
+    total: bool = False  # Whether its last row is a total.
+
+
+class Worksheet(NamedTuple):
+    """Numbers: a sheet of the workbook, and a download on the page."""
+
+    name: str
+    rows: pd.DataFrame
+
+
+Detail = str | Figure | Table | Worksheet
+Details = Iterator[Detail]
+
+
+class Section:
+    """The answer is worked out at once. The rest waits until it is asked for, as by a tab."""
+
+    title = ""
     headline: str
-    notes: list[str] = field(default_factory=list)
+    notes: Sequence[str] = ()
     data: Dataset | None = None
-    figures: list[Figure] = field(default_factory=list)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # As text, by their captions.
-    numbers: dict[str, pd.DataFrame] = field(default_factory=dict)  # For the workbook, by sheet.
-    methods: str = ""
-    code: str = ""
+    figure: Figure | None = None
+    table: Table | None = None
+
+    def more(self) -> Details:
+        """What follows the answer in the report and the workbook."""
+        yield from ()
+
+    def methods(self) -> str:
+        """A paragraph on the options that were really used."""
+        return ""
+
+    def code(self) -> str:
+        """Python that gives the same numbers."""
+        return ""
+
+    @cached_property
+    def details(self) -> list[Detail]:
+        return list(self.more())
+
+    @property
+    def numbers(self) -> dict[str, pd.DataFrame]:
+        return dict(each for each in self.details if isinstance(each, Worksheet))
+
+    @property
+    def all_notes(self) -> list[str]:
+        """With the cautions from reading the file, which a page shows above its answer."""
+        assumed = self.data.assumed if self.data else ()
+        return [*(note for note in assumed if isinstance(note, Caution)), *self.notes]
+
+    def as_text(self) -> str:
+        return as_plain_text(
+            self.headline, self.table.rows if self.table else pd.DataFrame(), self.notes
+        )
+
+
+class NoResult(Section):
+    def __init__(self, error: InputError) -> None:
+        self.headline, self.notes = "This analysis has no result.", [*map(Caution, error.problems)]
+
+
+def stacked(tables: Mapping[str, pd.DataFrame], **settings: Any) -> pd.DataFrame:
+    """Several estimates' tables as one, with the choices behind them, for download."""
+    named = [table.assign(estimate=name) for name, table in tables.items()]
+    return pd.concat(named, ignore_index=True).assign(**settings)

@@ -30,11 +30,12 @@ def workbook(sections: Sequence[Section]) -> bytes:
     for section in sections:
         about += [
             (section.title, "Result", section.headline),
-            (section.title, "Methods", section.methods),
+            (section.title, "Methods", section.methods()),
         ]
         about += [
             (section.title, "Caution" if isinstance(x, Caution) else "Note", x)
-            for x in section.notes
+            for x in (*section.all_notes, *section.details)
+            if isinstance(x, str)
         ]
     about += [(f"Data {n}", "Table", data.name) for n, data in enumerate(datasets, 1)]
     about += [

@@ -6,19 +6,11 @@ from typing import Self
 
 import pandas as pd
 
-from vecore.analyses.bayesian.choices import PUBLISHED_CORRELATION, BayesChoices, published_choices
-from vecore.analyses.over_time.choices import SeasonChoices
 from vecore.reading.line_list import LineListFile
 from vecore.reading.recipe import Recipe
-from vecore.stats.case_control_ve import CASE_CONTROL_METHODS
-from vecore.stats.cohort_ve import COHORT_METHODS
-from vecore.stats.elicitation.meeting import Meeting, published_meeting
-from vecore.stats.validation.model import VALIDATION_METHODS
 from vecore.tables.checks import check_table
-from vecore.tables.groups import plain_reference
-from vecore.tables.line_list.histories import WEEK
 from vecore.tables.line_list.weekly import DayLike, LineList, Weekly
-from vecore.tables.samples import SAMPLES, SIMULATED, expert_answers, sample
+from vecore.tables.samples import SAMPLES, SIMULATED, sample
 from vecore.tables.schema import LINE_LIST_SCHEMAS, OVERALL, WHOLE_TABLE
 
 
@@ -67,6 +59,11 @@ class Dataset:
         return self.sample is not None and self.counted != self.of_sample(self.sample).counted
 
     @property
+    def has_expert(self) -> bool:
+        """Whether this is a sample that comes with a published expert's answers."""
+        return self.sample is not None and SAMPLES[self.sample].has_expert
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """What a sample's authors warn of."""
         return SAMPLES[self.sample].warnings if self.sample else ()
@@ -85,7 +82,7 @@ class Dataset:
 
     @property
     def is_season(self) -> bool:
-        """Whether it holds anything that only VE over a season can use."""
+        """Whether the table holds anything that only VE over a season can use."""
         by_period = self.periods > 1 and (self.has_tests or "person_time" not in self.table)
         return self.kind == "counts" and (by_period or "external_tested" in self.table)
 
@@ -94,33 +91,6 @@ class Dataset:
         return "tested" in self.table
 
     @property
-    def methods(self) -> tuple[str, ...]:
-        """The ways to combine this table's strata; the first is the default."""
-        if OVERALL in self.strata and len(self.strata) > 1:
-            return ()  # The table brings its own total, because its subgroups overlap.
-        if self.kind == "case_control":
-            return CASE_CONTROL_METHODS
-        return VALIDATION_METHODS if self.has_tests else COHORT_METHODS
-
-    @cached_property
-    def default_bayes(self) -> BayesChoices:
-        if self.sample and SAMPLES[self.sample].has_expert:
-            return published_choices(expert_answers(self.sample))
-        return BayesChoices()
-
-    @cached_property
-    def default_meeting(self) -> Meeting:
-        if self.sample and SAMPLES[self.sample].has_expert:
-            return published_meeting(expert_answers(self.sample), PUBLISHED_CORRELATION)
-        return Meeting()
-
-    @property
-    def default_season(self) -> SeasonChoices:
-        length = SAMPLES[self.sample].period_length if self.sample else None
-        return SeasonChoices(
-            plain_reference(self.groups), period_length=WEEK if self.weekly else length
-        )
-
-    @property
-    def default_method(self) -> str | None:
-        return next(iter(self.methods), None)
+    def has_own_total(self) -> bool:
+        """Whether the table brings its total as a stratum, because its subgroups overlap."""
+        return OVERALL in self.strata and len(self.strata) > 1

@@ -4,12 +4,12 @@ import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from vecore.analyses.analysis import Analysis
+from vecore.analyses.analysis import Analysis, Slot
+from vecore.analyses.catalog import SLOTS, new_analysis, with_slot_of
 from vecore.base.errors import InputError
-from vecore.saved.codec import decode_fields, encode
+from vecore.saved.codec import decode, encode
 from vecore.saved.file import from_document, to_document
 from vecore.stats.elicitation.meeting import Question
-from vecore.tables.samples import SLOTS
 
 MOST_CELLS = 300_000  # The copy travels to the browser with every change.
 _PLACE = {"step": str | None, "expert": str | None, "question": Question | None}
@@ -17,19 +17,19 @@ _PLACE = {"step": str | None, "expert": str | None, "question": Question | None}
 
 class Work(NamedTuple):
     analysis: Analysis
-    set_aside: Sequence[tuple[str, Analysis]]  # Tables that were put away, each with its slot.
+    set_aside: Sequence[tuple[Slot, Analysis]]  # Tables that were set aside, each with its slot.
     place: dict[str, Any]  # In the meeting.
 
 
 def to_copy(work: Work) -> str | None:
-    """None if the tables in use are too large. Those put away are added while there is room."""
-    if (room := MOST_CELLS - sum(work.analysis.table_in(x).table.size for x in SLOTS)) < 0:
+    """The copy, or None if the tables in use are too large. Others join it while there is room."""
+    if (room := MOST_CELLS - sum(x.table.size for x in work.analysis.tables.values())) < 0:
         return None
-    set_aside, start = [], Analysis.start()
+    set_aside, start = [], new_analysis()
     for slot, analysis in reversed(work.set_aside):
-        if (size := analysis.table_in(slot).table.size) <= room:
+        if (size := analysis.table(slot).table.size) <= room:
             room -= size
-            set_aside.append([slot, to_document(start.with_slot_of(analysis, slot))])
+            set_aside.append([slot.name, to_document(with_slot_of(start, analysis, slot))])
     place = encode(dict.fromkeys(_PLACE) | work.place)
     return json.dumps(
         {"analysis": to_document(work.analysis), "shelved": set_aside[::-1], "place": place}
@@ -39,10 +39,8 @@ def to_copy(work: Work) -> str | None:
 def from_copy(text: object) -> Work:
     try:
         copy = json.loads(str(text))
-        set_aside = [(slot, from_document(each)) for slot, each in copy["shelved"] if slot in SLOTS]
-        return Work(
-            from_document(copy["analysis"]), set_aside, decode_fields(_PLACE, copy["place"], "")
-        )
+        set_aside = [(SLOTS[x], from_document(each)) for x, each in copy["shelved"] if x in SLOTS]
+        return Work(from_document(copy["analysis"]), set_aside, decode(_PLACE, copy["place"], ""))
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, RecursionError):

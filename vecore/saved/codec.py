@@ -2,24 +2,17 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
-from functools import cache
+from functools import partial
 from types import NoneType, UnionType
-from typing import Any, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, Union, get_args, get_origin
 
 import numpy as np
 
-from vecore.base.wording import quoted
-
-
-class DamageError(ValueError):
-    """A place in a file, and what is wrong there."""
-
-
-def expect(holds: object, place: str, problem: str = "is not valid") -> None:
-    if not holds:
-        raise DamageError(f"{quoted(place, 120)} {problem}")
+from vecore.base.errors import DamageError, expect
+from vecore.base.limits import Between, OneOf, field_types
 
 
 def encode(value: Any) -> Any:
@@ -35,65 +28,76 @@ def encode(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def decode(kind: Any, given: Any, place: str) -> Any:
-    origin, parts = get_origin(kind), get_args(kind)
+def decode(kind: Any, given: Any, place: str, *, upgraded: bool = False) -> Any:
+    """`kind` is an annotation, or a layout: a dictionary of them, with the object's very fields.
+
+    A dataclass needs every field too, since a default in its place could change the numbers. Only
+    in an `upgraded` document, whose own version was checked, do newer fields take their defaults.
+    """
+    origin, parts, within = get_origin(kind), get_args(kind), partial(decode, upgraded=upgraded)
+    if isinstance(kind, dict):
+        check_fields(kind, given, place)
+        return {name: within(each, given[name], inside(place, name)) for name, each in kind.items()}
+    if isinstance(kind, list):  # One layout, which may also be null.
+        return None if given is None else within(kind[0], given, place)
+    if origin is Annotated:
+        return _within_limits(within(parts[0], given, place), parts[1], place)
     if origin in (Union, UnionType):
-        return _either(parts, given, place)
+        *first, last = (each for each in parts if each is not NoneType or given is None)
+        for each in first:
+            with suppress(DamageError):
+                return within(each, given, place)
+        return within(last, given, place)
     if isinstance(kind, type) and is_dataclass(kind):
-        return kind(**decode_fields(hints_of(kind), given, place))
+        expect(isinstance(given, dict), place)
+        wanted = {name: x for name, x in field_types(kind).items() if name in given or not upgraded}
+        return kind(**within(wanted, given, place))
     if origin is Mapping:
         if isinstance(given, dict):
             given = [{"for": key, "value": each} for key, each in given.items()]
         expect(isinstance(given, list), place)
-        entries = (decode_fields({"for": parts[0], "value": parts[1]}, x, place) for x in given)
+        entries = (within({"for": parts[0], "value": parts[1]}, each, place) for each in given)
         return {entry["for"]: entry["value"] for entry in entries}
     if origin is tuple or hasattr(kind, "_fields"):
-        parts = parts or tuple(hints_of(kind).values())
+        parts = parts or tuple(field_types(kind).values())
         expect(isinstance(given, list), place)
         parts = parts[:1] * len(given) if ... in parts else parts
         expect(len(given) == len(parts), place)
-        values = [decode(*each, place) for each in zip(parts, given, strict=True)]
+        values = [within(*each, place) for each in zip(parts, given, strict=True)]
         return tuple(values) if origin else kind(*values)
     if kind is Any:  # A cell, or a group, as the key of a prior.
         return decode(str | tuple[str, str], given, place)
     if kind is float and type(given) is int and abs(given) < 1e300:
         return float(given)
-    expect(type(given) is kind and (kind is not float or math.isfinite(given)), place)
+    is_fine = kind is object or (
+        type(given) is kind and (kind is not float or math.isfinite(given))
+    )
+    expect(is_fine, place)
     return given
 
 
-def decode_fields(kinds: Mapping[str, Any], given: Any, place: str) -> dict[str, Any]:
-    """Every field must be there, and no other: a default in its place could change the numbers."""
-    check_fields(list(kinds), given, place)
-    return {name: decode(kind, given[name], _within(place, name)) for name, kind in kinds.items()}
-
-
-def check_fields(names: list[str], given: Any, place: str) -> None:
+def check_fields(names: Collection[str], given: Any, place: str) -> None:
     expect(isinstance(given, dict), place)
     for name in (*names, *given):
-        expect(name in given, _within(place, name), "is missing")
-        expect(name in names, _within(place, name), "is not known")
+        expect(name in given, inside(place, name), "is missing")
+        expect(name in names, inside(place, name), "is not known")
 
 
-@cache
-def hints_of(kind: type) -> dict[str, Any]:
-    return get_type_hints(kind)
+def inside(place: str, name: str) -> str:
+    return f"{place}.{name}" if place else name
+
+
+def _within_limits(value: Any, limits: Between | OneOf, place: str) -> Any:
+    if isinstance(limits, OneOf):
+        expect(value in limits.options, place)
+    elif value is not None:
+        holds = limits.least - 1e-12 <= value <= limits.most + 1e-12
+        expect(holds, place, f"must lie from {limits.least:g} to {limits.most:g}")
+    return value
 
 
 def _within(place: str, name: str) -> str:
     return f"{place}.{name}" if place else name
-
-
-def _either(kinds: tuple[Any, ...], given: Any, place: str) -> Any:
-    if given is None and NoneType in kinds:
-        return None
-    *first, last = (kind for kind in kinds if kind is not NoneType)
-    for kind in first:
-        try:
-            return decode(kind, given, place)
-        except DamageError:
-            continue
-    return decode(last, given, place)
 
 
 def as_text(value: Any, indent: str = "") -> str:

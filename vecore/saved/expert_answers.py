@@ -8,6 +8,7 @@ from typing import Any
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
 from vecore.saved.codec import decode
+from vecore.saved.version_1 import ANSWER_FIELDS
 from vecore.stats.counts import CellKey
 from vecore.stats.elicitation.answer import CHIP_EDGES, Answer
 from vecore.stats.elicitation.meeting import Expert, Question
@@ -68,7 +69,7 @@ def _parsed(content: Any) -> tuple[Expert, dict[CellKey, Answer]]:
 
 def _answer(given: Any) -> Answer:
     own = {name: value for name, value in dict(given).items() if name not in ("stratum", "group")}
-    answer: Answer = decode(Answer, own, "answers")
+    answer: Answer = decode(Answer, decode(ANSWER_FIELDS, own, "answers"), "answers", upgraded=True)
     _text(answer.reasoning)
     _expect(answer.is_well_formed())
     return answer

@@ -1,21 +1,28 @@
 """The saved file: one JSON document with a format and a version."""
 
 import json
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from typing import Any
 
 from vecore.analyses.analysis import Analysis
-from vecore.base.errors import InputError
-from vecore.reading.dataset import Dataset
+from vecore.analyses.catalog import ANALYSES, SLOTS, TITLES, new_analysis
+from vecore.analyses.over_time.choices import SeasonChoices
+from vecore.base.errors import DamageError, InputError, expect
+from vecore.base.limits import field_types
 from vecore.reading.grid import check_bytes
-from vecore.saved import expert_answers as answers
-from vecore.saved.checks import check_analysis
-from vecore.saved.codec import DamageError, as_text, check_fields, decode, encode, expect, hints_of
+from vecore.saved import expert_answers
+from vecore.saved.codec import as_text, check_fields, decode, encode
 from vecore.saved.tables import decode_dataset, encode_dataset
+from vecore.saved.version_1 import FIRST_PARTS, upgrade_version_1
 
-FORMAT, VERSION = "vecore analysis", 1
-_HEAD = ("format", "version", "made_with")
+_UPGRADES = (upgrade_version_1,)  # Each takes a document from its version to the next.
+FORMAT, VERSION = "vecore analysis", len(_UPGRADES) + 1
+_SETTINGS = {
+    name: x for name, x in field_types(Analysis).items() if name not in ("tables", "choices")
+}
+_CHOICES = {each.name: each.choices for each in ANALYSES if each.choices}
 _REMEDY = "Use another copy, or undo any edit that was made to it."
 
 
@@ -25,15 +32,17 @@ def save(analysis: Analysis, *, with_rows: bool = False) -> str:
 
 
 def to_document(analysis: Analysis, *, with_rows: bool = False) -> dict[str, Any]:
-    document = dict(zip(_HEAD, (FORMAT, VERSION, _made_with()), strict=True))
-    for name, kind in hints_of(Analysis).items():
-        value = getattr(analysis, name)
-        document[name] = (
-            encode_dataset(value, with_rows, analysis.season.reference)
-            if kind is Dataset
-            else encode(value)
-        )
-    return document
+    reference = analysis.of(SeasonChoices).reference
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "made_with": _made_with(),
+        **{name: encode(getattr(analysis, name)) for name in _SETTINGS},
+        "tables": {
+            x: encode_dataset(data, with_rows, reference) for x, data in analysis.tables.items()
+        },
+        "choices": {name: encode(analysis.of(record)) for name, record in _CHOICES.items()},
+    }
 
 
 @cache
@@ -67,27 +76,43 @@ def from_document(document: Any) -> Analysis:
             f"{VERSION}. Update vecore to open it."
         )
     try:
-        expect(number == VERSION, "version")
-        kinds = hints_of(Analysis)
-        check_fields([*_HEAD, *kinds], document, "")
-        values: dict[str, Any] = {
-            name: decode_dataset(document[name], name)
-            if kind is Dataset
-            else decode(kind, document[name], name)
-            for name, kind in kinds.items()
-        }
-        analysis = Analysis(**values)
-        check_analysis(analysis)
+        expect(type(number) is int and number > 0, "version")
+        for upgrade in _UPGRADES[number - 1 :]:
+            document = upgrade(document)
+        return _analysis(document, upgraded=number < VERSION)
     except DamageError as error:
         raise InputError(f"The file is damaged: {error}. {_REMEDY}") from None
     except InputError as error:
         raise InputError(f"The file is damaged. {_REMEDY}", *error.problems) from None
     except (ValueError, TypeError, OverflowError, RecursionError):
         raise InputError(f"The file is damaged. {_REMEDY}") from None
+
+
+def _analysis(document: Any, upgraded: bool) -> Analysis:
+    head = dict.fromkeys(("format", "version", "made_with"), object)
+    given = decode(head | _SETTINGS | {"tables": dict, "choices": dict}, document, "")
+    # Analyses that came after version 1 may be newer than the file. They open with defaults.
+    for part, known in (("tables", SLOTS), ("choices", _CHOICES)):
+        check_fields(
+            [x for x in known if x in given[part] or x in FIRST_PARTS[part]], given[part], part
+        )
+    tables = {
+        x: decode_dataset(each, f"tables.{x}", upgraded) for x, each in given["tables"].items()
+    }
+    for name, data in tables.items():
+        expect(data.kind in SLOTS[name].kinds, f"tables.{name}.kind")
+    analysis = replace(new_analysis(**tables), **{name: given[name] for name in _SETTINGS})
+    for name, each in given["choices"].items():
+        analysis = analysis.using(
+            decode(_CHOICES[name], each, f"choices.{name}", upgraded=upgraded)
+        )
+    expect({*analysis.ran, *(analysis.sections or ())} <= set(TITLES), "sections")
+    for kind in ANALYSES:
+        kind.check(analysis)
     return analysis
 
 
 def _not_ours(found: object) -> str:
-    if found == answers.FORMAT:
+    if found == expert_answers.FORMAT:
         return "This is one expert's file of answers. Add it in step 1 of the Elicitation page."
     return "This is not an analysis saved by vecore. Open a file that the Save button made."

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from vecore.base.errors import expect
 from vecore.base.notes import Caution
 from vecore.reading.dataset import Dataset
 from vecore.reading.line_list import LineListFile
 from vecore.reading.recipe import Recipe
-from vecore.saved.codec import check_fields, decode, decode_fields, encode, expect
+from vecore.saved.codec import check_fields, decode, encode
 from vecore.stats.over_time.covariates import compare_groups
 from vecore.tables.checks import check_table
 from vecore.tables.line_list.left_out import ROW, row_numbers
@@ -47,9 +48,9 @@ def encode_dataset(data: Dataset, with_rows: bool, reference: str | None) -> dic
     }
 
 
-def decode_dataset(given: Any, place: str) -> Dataset:
+def decode_dataset(given: Any, place: str, upgraded: bool) -> Dataset:
     check_fields([*_ABOUT, "notes", "table", "line_list"], given, place)
-    about = decode_fields(_ABOUT, {name: given[name] for name in _ABOUT}, place)
+    about = decode(_ABOUT, {name: given[name] for name in _ABOUT}, place, upgraded=upgraded)
     kind, counted = about["kind"], about["counted"]
     expect(kind in SCHEMAS, f"{place}.kind")
     expect(all(file.kind in LINE_LIST_SCHEMAS for file in about["files"]), f"{place}.files")
@@ -62,18 +63,14 @@ def decode_dataset(given: Any, place: str) -> Dataset:
         if sample.table.equals(table):  # It is a sample only while it has that sample's numbers.
             return sample
 
-    notes = [
-        decode_fields({"text": str, "caution": bool}, x, f"{place}.notes") for x in given["notes"]
-    ]
+    notes = [decode({"text": str, "caution": bool}, x, f"{place}.notes") for x in given["notes"]]
     assumed = tuple(Caution(note["text"]) if note["caution"] else note["text"] for note in notes)
     data = Dataset(table=table, assumed=assumed, **about)
     if given["line_list"] is not None:
         expect(counted, f"{place}.counted", "is missing")
+        start, end, lag = counted
         data = data.recounted(
-            counted[0],
-            counted[1],
-            counted[2],
-            _decode_rows(given["line_list"], f"{place}.line_list"),
+            start, end, lag, _decode_rows(given["line_list"], f"{place}.line_list")
         )
         expect(data.table.equals(table), f"{place}.table", "is not what the line list gives")
     return data

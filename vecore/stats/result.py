@@ -81,7 +81,7 @@ def plot_result(result: object) -> Any:
 
 
 def as_plain_text(sentence: str, table: pd.DataFrame, notes: Iterable[str]) -> str:
-    rows = ["", table.to_string(index=False)] * (not table.empty)
+    rows = ["", table.map(wording.cell_text).to_string(index=False)] * (not table.empty)
     return "\n".join([sentence, *rows, *(f"Note: {note}" for note in notes)])
 
 

@@ -10,8 +10,6 @@ from vecore.tables.checks import check_table
 from vecore.tables.schema import LINE_LIST_SCHEMAS
 from vecore.tables.screening import check_screening
 
-# An analysis holds three tables at once, each for its own pages.
-MAIN, SCREENING, SEASON = SLOTS = ("main", "screening", "season")
 SIMULATED = "simulated_season"
 
 
@@ -21,7 +19,6 @@ class Sample:
     kind: str
     about: str
     has_expert: bool = False
-    slot: str = MAIN
     period_length: float | None = None
     warnings: tuple[str, ...] = ()
 
@@ -43,20 +40,17 @@ SAMPLES = {
         "Leeds measles, 1987-88",
         "screening",
         "Notified cases, by year of birth. Farrington (1993).",
-        slot=SCREENING,
     ),
     "uk_pertussis": Sample(
         "UK whooping cough, 1989",
         "screening",
         "Notified cases by age, in two seasons. Farrington (1993).",
-        slot=SCREENING,
     ),
     "texas_2003": Sample(
         "Texas influenza, 2003-04",
         "counts",
         "Children vaccinated during the season, with the nasal LAIV-T or the injected TIV. "
         "Halloran et al. (2007).",
-        slot=SEASON,
         period_length=7,
         warnings=(
             "TIV went to children who could not have LAIV-T, many with asthma. The authors warn "
@@ -68,7 +62,6 @@ SAMPLES = {
         "counts",
         "Simulated children and their visits. Both vaccines have a true VE of 70%, but the "
         "injected one went mostly to children with asthma.",
-        slot=SEASON,
         period_length=7,
     ),
 }

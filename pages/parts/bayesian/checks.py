@@ -8,42 +8,44 @@ import streamlit as st
 
 from pages.parts import components, show, state
 from pages.parts.computing import turn
-from vecore.analyses.analysis import Analysis
-from vecore.analyses.bayesian import section as words
+from pages.parts.sections import show_details
 from vecore.analyses.bayesian.choices import EXPERT_POOL, OWN_PRIOR
-from vecore.analyses.bayesian.draws import BayesianView
+from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.figures import prior_and_posterior, trace_plot
-from vecore.display.bands import bands
-from vecore.display.forest import forest
-from vecore.stats.bayesian.bayesian_ve import BayesianResult, summarise
+from vecore.analyses.bayesian.section import MOST_SIDE_BY_SIDE, BayesianSection
+from vecore.display.section import Details
+from vecore.stats.bayesian.bayesian_ve import summarise
 from vecore.stats.bayesian.notes import convergence_notes
 from vecore.stats.result import estimates_as_text
 
 _VARIED = {"Both groups": (0, 1), "The vaccinated group": (0,), "The comparison group": (1,)}
-_MOST_SIDE_BY_SIDE = 4
 
 
-def sections(
-    view: BayesianView, result: BayesianResult, analysis: Analysis
-) -> dict[str, Callable[[], None]]:
-    level = analysis.level
+def tabs(section: BayesianSection) -> dict[str, Callable[[], None]]:
+    draws, source = section.draws, section.choices.source
     found: dict[str, Callable[[], None]] = {
-        "Details and draws": partial(_details, result),  # First, since it needs no more sampling.
-        "Compare analyses": partial(_comparison, view, level),
-        "Over a range of β": partial(_over_fixed_beta, view, level),
+        "Details and draws": partial(_details, section),  # First, since it needs no more sampling.
+        "Compare analyses": lambda: _sampled(section.comparison(_row(draws))),
+        "Over a range of β": partial(_over_fixed_beta, section),
     }
-    if analysis.bayes.source in (OWN_PRIOR, EXPERT_POOL):
-        found["Prior against posterior"] = partial(_prior_and_posterior, view)
-    if analysis.bayes.source == OWN_PRIOR:
-        found["Correlation"] = partial(_correlation, view, level)
-    if analysis.bayes.source != EXPERT_POOL:
-        found["Gibbs sampler"] = partial(_gibbs, view, level)
+    if source in (OWN_PRIOR, EXPERT_POOL):
+        found["Prior against posterior"] = partial(_prior_and_posterior, draws)
+    if source == OWN_PRIOR:
+        found["Correlation"] = lambda: _sampled(section.over_correlation(_row(draws)))
+    if source != EXPERT_POOL:
+        found["Gibbs sampler"] = partial(_gibbs, draws, section.level)
     return found
 
 
-def _row(view: BayesianView) -> str:
-    names = view.problem.names
-    if len(view.problem.counts.strata) == 1:
+def _sampled(details: Details) -> None:
+    with st.spinner("Running each analysis…"), turn():
+        found = list(details)
+    show_details(found)
+
+
+def _row(draws: BayesianDraws) -> str:
+    names = draws.problem.names
+    if len(draws.problem.counts.strata) == 1:
         return names[-1]
     chosen = st.session_state.get("bayes row shown")
     picked = st.selectbox(
@@ -60,104 +62,46 @@ def _row(view: BayesianView) -> str:
     return str(picked)
 
 
-def _caption(view: BayesianView, name: str, model: str) -> tuple[str, ...]:
-    """For a downloaded figure. The page, too, must say if the model is not the one at the top."""
-    if model != view.main.model:
-        show.caution(
-            "The published model drifts in some of these analyses, so this tab uses the neutral "
-            "one."
-        )
-    return view.caption[0], name, f"{model} model"
-
-
-def _comparison(view: BayesianView, level: float) -> None:
-    name = _row(view)
-    with st.spinner("Running each analysis…"), turn():
-        model, every = view.comparison(level)
-    chosen = every[every["stratum"] == name].assign(stratum=lambda rows: rows["analysis"])
-    components.figure(
-        forest({"VE": chosen}, level, every, _caption(view, name, model)), "comparison"
-    )
-    names = view.problem.names if len(view.problem.names) <= _MOST_SIDE_BY_SIDE else [name]
-    columns = {each: estimates_as_text(every[every["stratum"] == each]) for each in names}
-    table = pd.DataFrame(columns)
-    table.insert(0, "Analysis", chosen["analysis"].tolist(), allow_duplicates=True)
-    show.table(table, "Each analysis side by side")
-    show.aside(
-        "Bayesian rows give the posterior mean and an equal-tailed interval. Frequentist rows "
-        "use the delta interval and the 0.5 correction. With few positive tests the Bayesian VE is "
-        "lower: its flat priors add a positive and a negative test to each cell."
-    )
-
-
-def _over_fixed_beta(view: BayesianView, level: float) -> None:
+def _over_fixed_beta(section: BayesianSection) -> None:
     with st.container(horizontal=True):
-        name = _row(view)
-        varied = st.selectbox(
-            "Vary β in",
-            _VARIED,
-            width=260,
-            help="In all strata at once. A group that is not varied keeps its β or best guess.",
-        )
-    with st.spinner("Working through the range…"), turn():
-        model, curves = view.over_fixed_beta(name, _VARIED[varied], level)
-    title = f"β in {varied.lower()}"
-    components.figure(bands(curves, "beta", title, level, _caption(view, name, model)), "range")
-    show.aside(
-        "Where the counts rule a β out, the frequentist curve takes the nearest feasible "
-        "one, and the Bayesian curve stops."
-    )
+        name = _row(section.draws)
+        about = "In all strata at once. A group that is not varied keeps its β or best guess."
+        varied = st.selectbox("Vary β in", _VARIED, width=260, help=about)
+    _sampled(section.over_fixed_beta(name, _VARIED[varied], f"β in {varied.lower()}"))
 
 
-def _prior_and_posterior(view: BayesianView) -> None:
-    strata = view.problem.counts.strata
+def _prior_and_posterior(draws: BayesianDraws) -> None:
+    strata = draws.problem.counts.strata
     show.aside(
         "Counts can rule a β out, but cannot estimate it. If they overrule the prior, a warning at "
         "the top says so. Any other gap comes from the published model's flat priors, most where "
         "there are few tests; the neutral model, under Options, leaves it out."
     )
     chosen = list(strata)
-    if len(strata) > _MOST_SIDE_BY_SIDE:
+    if len(strata) > MOST_SIDE_BY_SIDE:
         chosen = st.multiselect("Strata to draw", strata, strata[:3], max_selections=12)
     for start in range(0, len(chosen), 3):
         for column, name in zip(st.columns(min(len(chosen), 3)), chosen[start:], strict=False):
             with column:
                 row = strata.index(name)
-                components.figure(prior_and_posterior(view.main, row), f"beta {row}")
+                components.figure(prior_and_posterior(draws.main, row), f"beta {row}")
 
 
-def _correlation(view: BayesianView, level: float) -> None:
-    name = _row(view)
-    with st.spinner("Working through the correlations…"), turn():
-        model, curve = view.over_correlation(name, level)
-    show.info(words.correlation_sentence(curve))
-    title = "Correlation between the β values"
-    figure = bands({"Bayesian": curve}, "correlation", title, level, _caption(view, name, model))
-    components.figure(figure, "correlation")
+def _details(section: BayesianSection) -> None:
+    show_details(section.summary())
+    about = "A row a draw of VE, as CSV."
+    show.download("Download the draws", "draws", lambda: section.result.draws, about)
 
 
-def _details(result: BayesianResult) -> None:
-    show.table(words.detail_table(result), "The posterior in detail")
-    with st.container(horizontal=True):
-        show.download(
-            "Download the summary", "posterior-summary", lambda: result.summary, "As CSV."
-        )
-        show.download(
-            "Download the draws", "draws", lambda: result.draws, "A row a draw of VE, as CSV."
-        )
-
-
-def _gibbs(view: BayesianView, level: float) -> None:
+def _gibbs(draws: BayesianDraws, level: float) -> None:
     show.aside(
         "The published analysis ran a Markov chain. It takes seconds to minutes, and should agree "
         "with the direct sampler that the rest of this page uses."
     )
     if st.button("Run the Gibbs sampler", help="16 chains of the published model."):
-        bar = st.progress(0.0, "Sampling…")
-        st.session_state["gibbs"] = view, view.gibbs(lambda done: bar.progress(done, "Sampling…"))
-        bar.empty()
-    of_view, posterior = st.session_state.get("gibbs", (None, None))
-    if of_view is not view:
+        st.session_state["gibbs"] = draws, draws.gibbs(show.progress("Sampling"))
+    of_draws, posterior = st.session_state.get("gibbs", (None, None))
+    if of_draws is not draws:
         st.session_state.pop("gibbs", None)
         return
     show.cautions(convergence_notes(posterior))
@@ -166,9 +110,9 @@ def _gibbs(view: BayesianView, level: float) -> None:
     table = {
         "Stratum": posterior.problem.names,
         "Gibbs": estimates_as_text(gibbs),
-        "Direct, published model": estimates_as_text(view.published.estimates(level)),
+        "Direct, published model": estimates_as_text(draws.published.estimates(level)),
         "R-hat": [f"{each:.3f}" for each in r_hat],
         "Effective draws": [round(each) for each in effective],
     }
-    show.table(pd.DataFrame(table), "Gibbs against direct", total=view.problem.with_overall)
-    components.figure(trace_plot(posterior, posterior.problem.names.index(_row(view))), "trace")
+    show.table(pd.DataFrame(table), "Gibbs against direct", total=draws.problem.with_overall)
+    components.figure(trace_plot(posterior, posterior.problem.names.index(_row(draws))), "trace")

@@ -9,13 +9,14 @@ import streamlit as st
 from pages.parts import options, show, state
 from pages.parts.table_editor import live_editor
 from vecore.analyses.bayesian.choices import (
+    DRAWS,
     EXPERT_POOL,
     FIXED_BETA,
     OWN_PRIOR,
     RANDOM_TESTING,
     BayesChoices,
 )
-from vecore.analyses.limits import CHOICES
+from vecore.analyses.estimate.choices import cells_of
 from vecore.stats.validation.beta_range import BetaRange
 
 _SOURCES = {
@@ -28,13 +29,13 @@ _MODELS = {"auto": "Published, unless it drifts", "published": "Published", "neu
 _BELIEF = ["Best guess", "From", "To"]
 
 
-_option = partial(state.choice, "bayes")
+_option = partial(state.choice, BayesChoices)
 
 
 def source() -> None:
     st.segmented_control(
         "β, the selection of whom to test",
-        [each for each in _SOURCES if each != EXPERT_POOL or state.current().bayes.pool],
+        [each for each in _SOURCES if each != EXPERT_POOL or state.chosen(BayesChoices).pool],
         format_func=_SOURCES.__getitem__,
         required=True,
         wrap=True,
@@ -76,7 +77,7 @@ def other_options() -> None:
     with st.container(horizontal=True):
         st.selectbox(
             "Draws",
-            CHOICES["bayes.draws"],
+            DRAWS,
             format_func="{:,}".format,
             help="More draws give steadier digits.",
             **_option("draws"),
@@ -85,7 +86,7 @@ def other_options() -> None:
 
 
 def prior_editor() -> None:
-    analysis = state.current()
+    analysis, now = state.current(), state.chosen(BayesChoices)
     show.aside(
         "Your best guess for β in each cell, and a range that you are 90% sure holds it. "
         "Double-click a number to change it."
@@ -93,19 +94,19 @@ def prior_editor() -> None:
     by_group = len(analysis.data.strata) > 1 and st.toggle(
         "One row for each group", help="An edit then sets that group's prior in every stratum."
     )
-    cells = analysis.cells[:2] if by_group else analysis.cells
-    rows = [(*cell, *astuple(analysis.bayes.belief(cell))) for cell in cells]
+    cells = cells_of(analysis)[: 2 if by_group else None]
+    rows = [(*cell, *astuple(now.belief(cell))) for cell in cells]
 
     def apply(edited: pd.DataFrame) -> object:
         beliefs = (BetaRange(*row) for row in edited[_BELIEF].to_numpy(float).tolist())
         changed = {
             (stratum, cell[1]): belief
             for cell, belief in zip(cells, beliefs, strict=True)
-            if belief != analysis.bayes.belief(cell)
+            if belief != now.belief(cell)
             for stratum in (analysis.data.strata if by_group else cell[:1])
         }
-        choices = analysis.bayes.with_beliefs(changed)
-        state.change(bayes=choices)
+        choices = now.with_beliefs(changed)
+        state.store(state.current().using(choices))
         return shown(choices)
 
     def shown(choices: BayesChoices) -> object:
@@ -114,7 +115,7 @@ def prior_editor() -> None:
     live_editor(
         "prior",
         pd.DataFrame(rows, columns=["Stratum", "Group", *_BELIEF]),
-        shown(analysis.bayes),
+        shown(now),
         apply,
         disabled=["Stratum", "Group"],
         column_config={name: st.column_config.NumberColumn(format="%.2f") for name in _BELIEF},

@@ -10,11 +10,12 @@ from pages.parts import components, show
 from pages.parts.elicitation import meeting
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.elicitation.figures import fitted_answer, pairs
+from vecore.analyses.estimate.choices import groups_of
 from vecore.base.wording import number
 from vecore.saved.expert_answers import to_file
 from vecore.stats.elicitation import feedback
 from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, MOST_CHIPS, QUARTILES, RANGE, Answer
-from vecore.stats.elicitation.meeting import CONSENSUS, Expert, Question, correlation_of
+from vecore.stats.elicitation.meeting import CONSENSUS, Expert, Meeting, Question, correlation_of
 from vecore.stats.validation.arguments import tested_counts
 from vecore.tables.groups import fold
 
@@ -61,7 +62,7 @@ class _Turn:
 
 
 def ask(analysis: Analysis, questions: Sequence[Question]) -> None:
-    expert, question = meeting.pick_turn(analysis.meeting, questions)
+    expert, question = meeting.pick_turn(analysis.of(Meeting), questions)
     turn = _Turn(expert, question)
     show.answer(
         f"Think of two patients ({question.title}) who come in ill. One has the disease, and one "
@@ -152,7 +153,7 @@ def _chips(turn: _Turn) -> None:
 
 
 def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
-    turn = _Turn(*meeting.pick_turn(analysis.meeting, questions))
+    turn = _Turn(*meeting.pick_turn(analysis.of(Meeting), questions))
     answer = turn.answer
     if problem := answer.problem():
         show.info(f"There is nothing to show for this question. {problem}")
@@ -174,7 +175,7 @@ def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
             show.info(
                 f"That was lopsided, and {best} ({lower} to {upper}) was accepted in its place."
             )
-        counts = tested_counts(analysis.data.table, *analysis.groups, with_overall=False)
+        counts = tested_counts(analysis.data.table, *groups_of(analysis), with_overall=False)
         title = "With the adjusted range, do you agree?" if adjusted else "Do you agree?"
         show.notes(feedback.statements(answer.settled(), turn.question, counts), title)
         with st.container(horizontal=True):
@@ -191,7 +192,7 @@ def correlation(analysis: Analysis, questions: Sequence[Question]) -> None:
     first, second = questions[:2]
     words, picture = st.columns(2, gap="large")
     with words:
-        expert = meeting.pick_expert(analysis.meeting)
+        expert = meeting.pick_expert(analysis.of(Meeting))
         show.answer(
             f"Suppose that β for {first.title} turns out higher than your best guess. What is the "
             f"chance that β for {second.title} is higher than your guess too?"

@@ -7,22 +7,19 @@ import streamlit as st
 from pages.parts import components, show, state
 from pages.parts.computing import remember
 from pages.parts.elicitation import meeting
-from pages.parts.python import python_snippet
-from vecore.analyses import snippets
+from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.bayesian import choices
-from vecore.analyses.bayesian.draws import BayesianView, sampled_from
-from vecore.analyses.bayesian.section import CONDITIONS
+from vecore.analyses.bayesian.draws import BayesianDraws, sampled_from
+from vecore.analyses.elicitation.choices import adopted
 from vecore.analyses.elicitation.figures import overlay
 from vecore.analyses.elicitation.record import late_changes, record_as_text
-from vecore.analyses.elicitation.reveal import adopted, as_text, by_expert, under_everyone
-from vecore.display.forest import forest
+from vecore.analyses.elicitation.section import ElicitationSection, under_everyone
 from vecore.stats.elicitation.feedback import fitted
 from vecore.stats.elicitation.meeting import CONSENSUS, WEIGHTED_POOL, Meeting, Question
 
 
 def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
-    now = analysis.meeting
+    now = analysis.of(Meeting)
     picture, ways = st.columns([3, 2], gap="large")
     with picture:
         question = meeting.pick_question(questions)
@@ -72,8 +69,8 @@ def _weights(now: Meeting) -> None:
 
 
 def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
-    now = analysis.meeting
-    names, pooled = under_everyone(analysis)
+    now = analysis.of(Meeting)
+    pooled = under_everyone(analysis)[1]
     if now.blind and not now.at_reveal:
         show.answer("Every answer is in. VE stays hidden until you say that they are final.")
         show.aside("You can still change an answer afterwards, and the record will say so.")
@@ -88,32 +85,12 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
         meeting.edit(Meeting.revealed)
         st.rerun()
 
-    view = remember("reveal", sampled_from(pooled), lambda: BayesianView(pooled))
-    result, every = view.result(pooled), by_expert(analysis, view, names)
-    row = view.problem.names[-1]
-    show.answer(
-        result.sentence(CONDITIONS[choices.EXPERT_POOL], analysis.threshold, shortest=False)
-    )
-    show.cautions(result.notes)
-    chosen = every[every["stratum"] == row].assign(stratum=lambda rows: rows["prior"])
-    picture, numbers = st.columns(2, gap="medium")
-    with picture:
-        components.figure(
-            forest({"VE": chosen}, analysis.level, every, (*view.caption[:1], row)), "reveal"
-        )
-    with numbers:
-        table = as_text(every, analysis.level)
-        show.table(table, "VE under each prior", total=len(chosen) > len(names))
-        left_out = [each.name for each in now.answering if each.name not in names]
-        show.notes(
-            [
-                *result.notes,
-                *(f"{name} is not shown: some answers are missing." for name in left_out),
-            ]
-        )
+    draws = remember("reveal", sampled_from(pooled), lambda: BayesianDraws(pooled))
+    section = ElicitationSection(analysis, draws)
+    show_headline(section)
+    show_answer(section, *st.columns(2, gap="medium"))
 
-    handed_on = adopted(state.current())
-    if (handed_on.bayes, handed_on.beta) == (analysis.bayes, analysis.beta):
+    if adopted(analysis).choices == analysis.choices:
         show.info(
             "This is now the prior on the Bayesian page, and the ranges and best guess on the "
             "Sensitivity page."
@@ -126,4 +103,4 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
             help="It replaces the prior on the Bayesian page, and the sliders on the Sensitivity "
             "page.",
         )
-    python_snippet(lambda: snippets.bayesian(view, pooled), analysis.data)
+    show_code(section)

@@ -15,7 +15,7 @@ T = TypeVar("T")
 def edit(change: Callable[[Meeting], Meeting], field: str = "") -> None:
     """Apply a change. If it is refused, `complaints` shows why beside that `field`."""
     try:
-        state.change(meeting=change(state.current().meeting))
+        state.store(state.current().using(change(state.chosen(Meeting))))
     except InputError as error:
         st.session_state[f"refused {field}"] = error.problems
 

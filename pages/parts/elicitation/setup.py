@@ -8,6 +8,7 @@ import streamlit as st
 from pages.parts import components, show, state
 from pages.parts.elicitation import meeting
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.elicitation.choices import start_meeting
 from vecore.analyses.elicitation.figures import swabbed
 from vecore.analyses.elicitation.record import record
 from vecore.base.errors import InputError
@@ -21,24 +22,26 @@ _OTHERS_SWABBED = 10
 def meeting_buttons(analysis: Analysis, questions: Sequence[Question]) -> None:
     if "meeting before" in st.session_state:
         undo = "Undo " + st.session_state["meeting before"][0]
-        if st.session_state["meeting before"][2] == analysis.meeting:
+        if st.session_state["meeting before"][2] == analysis.of(Meeting):
             st.button(
                 undo,
-                on_click=lambda: state.change(meeting=st.session_state.pop("meeting before")[1]),
+                on_click=lambda: state.store(
+                    state.current().using(st.session_state.pop("meeting before")[1])
+                ),
             )
     st.button("Start afresh", on_click=_undoably, args=("the fresh start", Meeting()))
     show.download(
         "Download the record",
         "elicitation",
-        lambda: record(analysis.meeting, questions),
+        lambda: record(analysis.of(Meeting), questions),
         "Every answer as given and as used, with the reasoning and the weights, as CSV.",
     )
 
 
 def _undoably(what: str, new: Meeting) -> None:
-    if (old := state.current().meeting) != new:
+    if (old := state.chosen(Meeting)) != new:
         st.session_state["meeting before"] = what, old, new
-    state.change(meeting=new)
+    state.store(state.current().using(new))
     meeting.go(step=None, expert=None, question=None)
 
 
@@ -60,14 +63,14 @@ def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
             )
             components.figure(swabbed(count, _OTHERS_SWABBED), "swabbed")
     with choices:
-        _experts(analysis.meeting)
+        _experts(analysis.of(Meeting))
         _shared_strata(analysis)
         st.toggle(
             "Blind mode: hide VE until the answers are final",
             help="So that the result cannot steer the answers. It covers this page only.",
-            disabled=analysis.meeting.at_reveal is not None,
+            disabled=analysis.of(Meeting).at_reveal is not None,
             **meeting.control(
-                "blind", analysis.meeting.blind, lambda now, on: replace(now, blind=on)
+                "blind", analysis.of(Meeting).blind, lambda now, on: replace(now, blind=on)
             ),
         )
         with st.expander("Add experts who answered alone"):
@@ -106,7 +109,7 @@ def _experts(now: Meeting) -> None:
 
 def _shared_strata(analysis: Analysis) -> None:
     strata = analysis.data.strata
-    sets = [[name for name in each if name in strata] for each in analysis.meeting.shared]
+    sets = [[name for name in each if name in strata] for each in analysis.of(Meeting).shared]
     sets = [each for each in sets if each]
     free = [name for name in strata if not any(name in each for each in sets)]
     for place, chosen in enumerate([*sets, []] if len(free) > 1 else sets):
@@ -129,10 +132,10 @@ def _merge_files(questions: Sequence[Question]) -> None:
     problems, analysis = [], state.current()
     for file in st.session_state[f"answers {uploads}"]:
         try:
-            now = state.current().meeting
-            if now == analysis.data.default_meeting:  # The worked example makes way.
+            now = state.chosen(Meeting)
+            if now == start_meeting(analysis.data):  # The worked example makes way.
                 now = Meeting(shared=now.shared)
-            state.change(meeting=now.joined_by(from_file(file.getvalue(), questions)))
+            state.store(state.current().using(now.joined_by(from_file(file.getvalue(), questions))))
         except InputError as error:
             problems.append(f"{file.name} was not added. {error}")
     st.session_state["refused files"] = problems

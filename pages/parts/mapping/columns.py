@@ -7,9 +7,9 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.mapping import drafts
+from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.reading.draft import Draft
 from vecore.reading.recipe import LONG, PERSONS, WIDE
-from vecore.tables.samples import SEASON
 
 _KINDS = {
     "counts": "Cohort or trial",
@@ -92,7 +92,7 @@ def column_choices(draft: Draft) -> None:
 
 def _is_season(draft: Draft) -> bool:
     is_counts = draft.recipe.kind == "counts" and draft.recipe.layout != PERSONS
-    return is_counts and st.session_state["slot"] == SEASON
+    return is_counts and st.session_state["slot"] is SEASON_SLOT
 
 
 def _screening_choices(draft: Draft) -> None:

@@ -7,12 +7,15 @@ from typing import Any, cast
 import streamlit as st
 
 from pages.parts import state, table_history
+from vecore.analyses.analysis import MAIN_SLOT
+from vecore.analyses.catalog import slot_for
+from vecore.analyses.estimate.choices import EstimateChoices
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.base.errors import InputError
 from vecore.reading.build import Reading
 from vecore.reading.dataset import Dataset
 from vecore.reading.draft import Draft
 from vecore.reading.source import Source
-from vecore.tables.samples import MAIN, SEASON
 
 
 def current() -> Draft:
@@ -57,8 +60,8 @@ def _parse(name: str, content: bytes, encoding: str | None) -> bool:
     try:
         with st.spinner("Reading the file…"):
             draft = Draft.of(name, Source.of(content, encoding))
-            draft = draft.with_period() if st.session_state["slot"] == SEASON else draft
-            before = state.current().table_in(st.session_state["slot"])
+            draft = draft.with_period() if st.session_state["slot"] is SEASON_SLOT else draft
+            before = state.current().table(st.session_state["slot"])
             store(draft.as_before(before.recipe) if before.name == name else draft)
             current().outcome  # noqa: B018  (Worked out here, under the spinner.)
     except InputError as error:
@@ -82,14 +85,18 @@ def accept() -> None:
             assumed=reading.assumed,
             recipe=draft.recipe,
         )
-        slot = table_history.slot_for(data, st.session_state["slot"])
+        slot = slot_for(data, st.session_state["slot"])
         table_history.use(data, slot, same_file=choices().get("used", False))
         choices()["used"] = True
         reference = choices().get("reference")
-        if slot == MAIN and reference in data.groups:
-            state.store(state.current().comparing(None, reference))
-        elif slot == SEASON and reference in data.groups:
-            state.change(season=replace(state.current().season, reference=reference))
+        if slot is MAIN_SLOT and reference in data.groups:
+            state.store(
+                state.current().using(
+                    state.chosen(EstimateChoices).comparing(data, None, reference)
+                )
+            )
+        elif slot is SEASON_SLOT and reference in data.groups:
+            state.choose(SeasonChoices, reference=reference)
         if draft.doubts:
             store(replace(draft, doubts=()))
         set_open(False)

@@ -9,19 +9,19 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import options, show, state, table_history
 from pages.parts.table_editor import live_editor
-from vecore.analyses.limits import RANGES
-from vecore.analyses.over_time.section import SHARE_NAMES, SeasonView
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
+from vecore.analyses.over_time.section import SHARE_NAMES, SeasonSection
 from vecore.base.errors import InputError
+from vecore.base.limits import limits_of
 from vecore.stats.validation.arguments import BETA_LIMITS, check_beta
-from vecore.tables.samples import SEASON
 
-choice = partial(state.choice, "season")
-choose = partial(state.choose, "season")
+choice = partial(state.choice, SeasonChoices)
+choose = partial(state.choose, SeasonChoices)
 
 
 def groups() -> DeltaGenerator:
     """The page goes on only once the comparison group is known. Gives the place for `group`."""
-    data, season = state.current().season_data, state.current().season
+    data, season = state.current().table(SEASON_SLOT), state.chosen(SeasonChoices)
     if season.reference is None:
         show.info(f"Which group in {data.name} is the unvaccinated, or comparison, group?")
         options.reference(data.groups, None, choice("reference"))
@@ -32,19 +32,19 @@ def groups() -> DeltaGenerator:
     return place
 
 
-def group(view: SeasonView) -> None:
-    others = [group for group in view.data.groups if group != view.choices.reference]
+def group(section: SeasonSection) -> None:
+    others = [group for group in section.data.groups if group != section.choices.reference]
     if len(others) > 1:
         st.selectbox(
             "Vaccinated group",
             others,
             help="The group in the sentence. The table and the plot have them all.",
-            **state.control("group", view.group, lambda group: choose(group=group)),
+            **state.control("group", section.group, lambda group: choose(group=group)),
         )
 
 
 def main_choices() -> None:
-    data = state.current().season_data
+    data = state.current().table(SEASON_SLOT)
     if data.periods == 1 and not data.weekly:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -70,7 +70,7 @@ def main_choices() -> None:
 
 
 def _season_dates() -> None:
-    data = state.current().season_data
+    data = state.current().table(SEASON_SLOT)
     assert data.weekly
     now: dict[str, Any] = {
         "start": data.weekly.start.item(),
@@ -80,7 +80,7 @@ def _season_dates() -> None:
 
     def recount(**changes: Any) -> None:
         try:
-            table_history.use(data.recounted(**now | changes), SEASON, same_study=True)
+            table_history.use(data.recounted(**now | changes), SEASON_SLOT, same_study=True)
         except InputError as error:
             st.session_state["season refused"] = [*error.problems, "The season is as it was."]
 
@@ -112,9 +112,8 @@ def _season_dates() -> None:
         st.button("Main season", on_click=partial(recount, start=start, end=end), help=about)
 
 
-def selection() -> None:
-    """β for each cell."""
-    data, season = state.current().season_data, state.current().season
+def beta_editor() -> None:
+    data, season = state.current().table(SEASON_SLOT), state.chosen(SeasonChoices)
     show.aside(
         "β is how many times likelier a true case was to be tested than another illness; 1 is "
         "random testing. Set it for a whole group, or double-click a cell of the table."
@@ -181,7 +180,7 @@ def other_options() -> None:
     with st.container(horizontal=True):
         st.number_input(
             "Length of a period",
-            *RANGES["season.period_length"],
+            *limits_of(SeasonChoices, "period_length"),
             None,
             1.0,
             format="%g",
@@ -193,7 +192,7 @@ def other_options() -> None:
         options.level()
         st.number_input(
             "Resamples",
-            *RANGES["season.resamples"],
+            *limits_of(SeasonChoices, "resamples"),
             step=1000,
             help="More make the limits steadier, and take longer.",
             **choice("resamples"),

@@ -5,87 +5,58 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import components, show
+from pages.parts import show
 from pages.parts.computing import remember
 from pages.parts.over_time import choices
-from vecore.analyses.over_time.figures import CURVES, cumulative, weekly_curve
-from vecore.analyses.over_time.section import SeasonView
-from vecore.stats.over_time.notes import agreement_note
-from vecore.stats.over_time.over_time_ve import TEST_NAMES
+from pages.parts.sections import show_details
+from vecore.analyses.over_time.figures import cumulative
+from vecore.analyses.over_time.section import SeasonSection
 from vecore.tables.schema import LABEL_COLUMNS
 
 
-def sections(view: SeasonView | None) -> dict[str, Callable[[], None]]:
-    if view is None:
+def tabs(section: SeasonSection | None) -> dict[str, Callable[[], None]]:
+    if section is None:
         return {}
-    tested, by_period = view.leading != "none", view.data.periods > 1
-    wanted = {
-        "Curves": (_curves, by_period),
-        "Cases and rates": (_rates, True),
-        "Tests": (_tests, tested),
-        "Constant or varying share": (_shares, tested),
-        "Selective testing": (lambda _: choices.selection(), tested),
-        "Comparability": (_covariates, view.covariates is not None),
-        "The table": (_table, True),
+    tested = section.leading != "none"
+    wanted: dict[str, tuple[Callable[[], None], bool]] = {
+        "Curves": (partial(_curves, section), section.data.periods > 1),
+        "Cases and rates": (partial(show_details, section.rates()), True),
+        "Tests": (partial(show_details, section.tests_by_source()), tested),
+        "Constant or varying share": (partial(_shares, section), tested),
+        "Selective testing": (choices.beta_editor, tested),
+        "Comparability": (
+            partial(show_details, section.comparability()),
+            section.covariates is not None,
+        ),
+        "The table": (partial(_table, section), True),
     }
-    return {name: partial(draw, view) for name, (draw, applies) in wanted.items() if applies}
+    return {name: draw for name, (draw, applies) in wanted.items() if applies}
 
 
-def _curves(view: SeasonView) -> None:
-    curves = view.curves()
-    drawn = [name for name in CURVES if name in curves]
-    for name, column in zip(drawn, st.columns(len(drawn)), strict=True):
+def _curves(section: SeasonSection) -> None:
+    curves = section.curves()
+    for figure, column in zip(curves, st.columns(len(curves)), strict=True):
         with column:
-            components.figure(weekly_curve(curves, name, view.reference, view.caption), name)
-    if view.data.weekly:
-        components.figure(cumulative(view.data.weekly), "cumulative")
+            show_details([figure])
+    if section.data.weekly:
+        show_details([cumulative(section.data.weekly)])
 
 
-def _rates(view: SeasonView) -> None:
-    show.table(view.rates(), "Cases, time at risk and rates", labels=2)
-    cells = view.results[view.leading].cells
-    show.download("Download", "rates", lambda: cells, "These numbers, as CSV.")
-
-
-def _tests(view: SeasonView) -> None:
-    show.aside(
-        "Internal tests come from the study's own cases. External ones come from similar people "
-        "outside it, and add to the share of positives only."
-    )
-    show.table(view.tests_by_source(), "Tests by source", labels=2)
-    if "all" in view.tests:
-        show.aside(agreement_note(view.season.observed))
-    show.download("Download", "tests", view.tests_by_source, "This table, as CSV.")
-
-
-def _shares(view: SeasonView) -> None:
-    if view.data.periods == 1:
+def _shares(section: SeasonSection) -> None:
+    if section.data.periods == 1:
         show.info(
             "This table has totals for the season, so the share cannot vary over time. That "
             'needs a column "period", or a line list: try the simulated one.'
         )
         return
-    table = remember("shares", view, lambda: view.shares_shown(show.progress("Resampling")))
-    show.aside(f"VE from {TEST_NAMES[view.leading].lower()}, by the share of positive tests used.")
-    show.table(table, "VE under each share of positive tests", labels=2)
-    show.download("Download", "shares", lambda: table, "This table, as CSV.")
-    choices.profile_editor(view.season.periods, view.profile)
-
-
-def _covariates(view: SeasonView) -> None:
-    assert view.covariates
-    table = view.covariates.table
-    show.aside(
-        "People by their group on the last day. ⚠ marks a difference from the comparison group "
-        "of over 0.2 standard deviations that is also beyond chance. Any further column in the "
-        "file of people appears here."
+    show_details(
+        remember("shares", section, lambda: list(section.by_share(show.progress("Resampling"))))
     )
-    show.table(table, "Covariates by group")
-    show.download("Download", "covariates", lambda: table, "This table, as CSV.")
+    choices.profile_editor(section.season.periods, section.profile)
 
 
-def _table(view: SeasonView) -> None:
-    data = view.data
+def _table(section: SeasonSection) -> None:
+    data = section.data
     with st.container(horizontal=True):
         show.download("Download the table", "season", lambda: data.table, "These counts, as CSV.")
         if data.weekly and data.weekly.left_out.parts:

@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import show, state, table_history
 from pages.parts.computing import remember
+from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
 from vecore.reading.build import Reading
 from vecore.reading.dataset import Dataset
@@ -16,7 +17,7 @@ from vecore.reading.line_list import LineListDraft
 from vecore.tables.line_list.dates import AmbiguousDatesError
 from vecore.tables.line_list.records import NO_RESULTS
 from vecore.tables.line_list.weekly import LineList
-from vecore.tables.samples import SEASON, sample
+from vecore.tables.samples import sample
 from vecore.tables.schema import LINE_LIST_SCHEMAS, MEANINGS
 
 _FILES = {
@@ -56,7 +57,7 @@ def line_list_step(header: DeltaGenerator) -> None:
         ):
             with messages:
                 _accept({kind: each for kind, each in readings.items() if each})
-    show.info(f"The results below are still for {state.current().season_data.name}.")
+    show.info(f"The results below are still for {state.current().table(SEASON_SLOT).name}.")
 
 
 def _set_open(is_open: bool) -> None:
@@ -183,7 +184,7 @@ def _load(kind: str) -> None:
         _forget("external_tests")
     try:
         draft = LineListDraft.of(upload.name, kind, upload.getvalue())
-        _drafts()[kind] = draft.as_before(state.current().season_data.files)
+        _drafts()[kind] = draft.as_before(state.current().table(SEASON_SLOT).files)
     except InputError as error:
         st.session_state[f"refused {kind}"] = [f"{upload.name} was not loaded.", *error.problems]
 
@@ -197,7 +198,7 @@ def _accept(readings: dict[str, Reading]) -> None:
         with st.spinner("Counting the weeks…"):
             data = Dataset.of_line_list(_drafts()["people"].name, line_list, assumed)
             data = replace(data, files=tuple(_drafts()[kind].file for kind in readings))
-            before = state.current().season_data
+            before = state.current().table(SEASON_SLOT)
             corrected = before.name == data.name and set(before.groups) == set(data.groups)
             if corrected and before.counted:
                 data = data.recounted(*before.counted)
@@ -205,6 +206,6 @@ def _accept(readings: dict[str, Reading]) -> None:
     except InputError as error:
         show.problems(error.problems)
         return
-    table_history.use(data, SEASON, same_study=corrected)
+    table_history.use(data, SEASON_SLOT, same_study=corrected)
     _set_open(False)
     st.rerun()

@@ -1,6 +1,7 @@
 """Simulation-based calibration: a truth drawn from the prior ranks uniformly in its posterior."""
 
 import numpy as np
+import pytest
 from scipy import stats
 
 import vecore
@@ -25,6 +26,7 @@ def simulated_study(random):
     return np.column_stack([[PEOPLE] * 2, cases, tested, positive]), (1 - risk[0] / risk[1], *beta)
 
 
+@pytest.mark.slow
 def test_ranks_are_uniform():
     random, ranks = np.random.default_rng(0), []
     prior = vecore.BetaPrior(MEAN, SD, CORRELATION)

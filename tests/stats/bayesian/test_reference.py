@@ -71,6 +71,7 @@ def test_the_counts_overrule_the_prior():
     assert "The counts overrule the prior" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_the_published_model_drifts_over_many_strata():
     table = counts(*[((4000, 800, 40, 6), (4000, 1000, 50, 22))] * 30)
     prior = vecore.BetaPrior(np.log(2), 0.4, 0.9)
@@ -126,6 +127,7 @@ def test_testing_everyone_leaves_no_room_for_a_contrary_prior(correlation):
         ),
     ],
 )
+@pytest.mark.slow
 def test_the_two_samplers_agree(table, beta):
     gibbs = vecore.bayesian_ve(table, beta=beta, sampler="gibbs", draws=64_000, chains=32, thin=3)
     direct = vecore.bayesian_ve(table, beta=beta)

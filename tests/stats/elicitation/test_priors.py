@@ -6,10 +6,11 @@ from scipy import stats
 
 import vecore
 from tests.builders import counts, row, said
-from vecore.analyses.analysis import Analysis
-from vecore.analyses.elicitation.reveal import questions_of
+from vecore.analyses.catalog import new_analysis
+from vecore.analyses.elicitation.choices import questions_of
 from vecore.stats.elicitation import feedback
 from vecore.stats.elicitation.answer import QUARTILES, Answer
+from vecore.stats.elicitation.meeting import Meeting
 
 
 def test_quartiles_are_met():
@@ -32,8 +33,8 @@ def test_three_of_the_four_published_ranges_are_lopsided():
 
 
 def test_the_published_ranges_give_the_posterior(texas):
-    analysis = Analysis.start()
-    _, pool = analysis.meeting.combined(questions_of(analysis))
+    analysis = new_analysis()
+    _, pool = analysis.of(Meeting).combined(questions_of(analysis))
     assert pool.priors[0].correlation == pytest.approx(0.9)
     assert row(vecore.bayesian_ve(texas, beta=pool)) == pytest.approx((0.63, 0.31, 0.85), abs=0.008)
 

@@ -3,12 +3,18 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from functools import lru_cache
+from typing import Annotated, Self
 
 import pandas as pd
 
-from vecore.base.errors import InputError
+from vecore.analyses.analysis import Analysis, TableChange
+from vecore.analyses.estimate.betas import check_ranges
+from vecore.base.errors import InputError, expect
+from vecore.base.limits import SEEDS, Between, OneOf
 from vecore.base.wording import listing, number
+from vecore.reading.dataset import Dataset
+from vecore.stats.bayesian.bayesian_ve import MODELS
 from vecore.stats.bayesian.prior import (
     BetaPrior,
     PooledPrior,
@@ -19,24 +25,28 @@ from vecore.stats.bayesian.prior import (
 )
 from vecore.stats.counts import CellKey
 from vecore.stats.validation.beta_range import BetaRange
+from vecore.tables.samples import expert_answers
 
-RANDOM_TESTING, FIXED_BETA, OWN_PRIOR, EXPERT_POOL = "random", "fixed", "prior", "pool"
+SOURCES = "random", "fixed", "prior", "pool"
+RANDOM_TESTING, FIXED_BETA, OWN_PRIOR, EXPERT_POOL = SOURCES  # A fixed β is the Sensitivity page's.
 PUBLISHED_CORRELATION = 0.9
+DRAWS = (10_000, 100_000, 1_000_000)
 _VAGUE = BetaRange(1.0, 0.5, 2.0)
 _LOPSIDED = 1.05  # An end of a range that has to move by this factor is worth a word.
 
 
 @dataclass(frozen=True)
 class BayesChoices:
-    source: str = RANDOM_TESTING  # Of β. FIXED is the values on the sensitivity page.
+    source: Annotated[str, OneOf(SOURCES)] = RANDOM_TESTING  # Of β.
     beliefs: Mapping[CellKey, BetaRange] = field(
         default_factory=dict
     )  # A best guess and a 90% range.
-    correlation: float = PUBLISHED_CORRELATION
+    correlation: Annotated[float, Between(0.0, 1.0)] = PUBLISHED_CORRELATION
     pool: PooledPrior | None = None  # From an elicitation meeting.
-    model: str = "auto"  # The published model, unless it drifts from the neutral one.
-    draws: int = 100_000
-    seed: int = 0
+    # "auto" is the published model, unless it drifts from the neutral one.
+    model: Annotated[str, OneOf(("auto", *MODELS))] = "auto"
+    draws: Annotated[int, OneOf(DRAWS)] = 100_000
+    seed: Annotated[int, SEEDS] = 0
     shortest: bool = False  # Show highest-density intervals.
 
     def belief(self, cell: CellKey) -> BetaRange:
@@ -82,3 +92,33 @@ def published_choices(answers: pd.DataFrame) -> BayesChoices:
         for stratum, group, mean, sd in zip(*columns, strict=True)
     }
     return BayesChoices(OWN_PRIOR, beliefs)
+
+
+@lru_cache(maxsize=1)  # Pages ask on every run, and a sample's prior is read from a file.
+def _published(sample: str) -> BayesChoices:
+    return published_choices(expert_answers(sample))
+
+
+def start_bayesian(data: Dataset) -> BayesChoices:
+    return _published(data.sample) if data.has_expert else BayesChoices()
+
+
+def carry_bayesian(choices: BayesChoices, change: TableChange) -> BayesChoices:
+    return choices if change.keeps_beliefs else start_bayesian(change.new)
+
+
+def has_own_prior(analysis: Analysis) -> bool:
+    return analysis.of(BayesChoices).beliefs not in ({}, start_bayesian(analysis.data).beliefs)
+
+
+def has_bayesian_changes(analysis: Analysis) -> bool:
+    return analysis.data.has_tests and analysis.of(BayesChoices) != start_bayesian(analysis.data)
+
+
+def check_bayesian(analysis: Analysis) -> None:
+    choices = analysis.of(BayesChoices)
+    check_ranges(choices.beliefs.values(), "beliefs")
+    expect(choices.pool or choices.source != EXPERT_POOL, "pool", "is missing")
+    if pool := choices.pool:
+        expect(len(pool.weights) == len(pool.priors) and min(pool.weights, default=-1) >= 0, "pool")
+        expect(abs(sum(pool.weights) - 1) < 1e-9, "pool")

@@ -1,4 +1,4 @@
-"""An analysis as the Bayesian page shows it. Draws are made once, and then only summarised."""
+"""The draws behind the Bayesian section and its variations. They are made once, and kept."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,19 +9,25 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.bayesian.choices import EXPERT_POOL, FIXED_BETA, OWN_PRIOR, RANDOM_TESTING
-from vecore.analyses.estimate.betas import BetaChoices
-from vecore.analyses.estimate.section import METHOD_NAMES, corrected, uncorrected
-from vecore.base.arrays import Progress
-from vecore.base.notes import Caution, cautions_first
-from vecore.base.wording import listing, number
-from vecore.stats.bayesian.bayesian_ve import (
-    CHECK_DRAWS,
-    BayesianResult,
-    bayesian_ve,
-    pose,
-    summarise,
+from vecore.analyses.bayesian.choices import (
+    EXPERT_POOL,
+    FIXED_BETA,
+    OWN_PRIOR,
+    RANDOM_TESTING,
+    BayesChoices,
 )
+from vecore.analyses.estimate.betas import BetaChoices
+from vecore.analyses.estimate.choices import (
+    EstimateChoices,
+    betas_of,
+    cells_of,
+    groups_of,
+    require_tests,
+)
+from vecore.analyses.estimate.estimators import corrected, uncorrected
+from vecore.base.arrays import Progress
+from vecore.base.wording import listing, number
+from vecore.stats.bayesian.bayesian_ve import CHECK_DRAWS, bayesian_ve, pose
 from vecore.stats.bayesian.notes import drifted_rows, posterior_notes
 from vecore.stats.bayesian.posterior import BayesianProblem, Posterior, Sketch, sample_posterior
 from vecore.stats.bayesian.prior import BetaPrior, PooledPrior
@@ -37,14 +43,21 @@ _SIDE_VALUES = 500_000  # The same, for each of the many variations in the tabs.
 
 def sampled_from(analysis: Analysis) -> object:
     """All that the draws depend on. Anything else only changes how they are shown."""
-    choices = replace(analysis.bayes, shortest=False)
-    betas = None if choices.source in (OWN_PRIOR, EXPERT_POOL) else analysis.betas
-    return analysis.data, analysis.groups, analysis.overall is None, betas, choices
+    choices = replace(analysis.of(BayesChoices), shortest=False)
+    betas = None if choices.source in (OWN_PRIOR, EXPERT_POOL) else betas_of(analysis)
+    return (
+        analysis.data,
+        groups_of(analysis),
+        analysis.of(EstimateChoices).overall is None,
+        betas,
+        choices,
+    )
 
 
-class BayesianView:
+class BayesianDraws:
     def __init__(self, analysis: Analysis) -> None:
-        self.analysis, self.choices = analysis, analysis.bayes
+        self.analysis, self.choices = analysis, analysis.of(BayesChoices)
+        require_tests(analysis.data, MOST_STRATA)
         self.draws = min(self.choices.draws, _MOST_VALUES // len(analysis.data.strata))
         self.problem = self._problem(self.choices.source)
         seed, wanted = self.choices.seed, self.choices.model
@@ -57,24 +70,10 @@ class BayesianView:
             self.main, other = sample_posterior(self.problem, second, self.draws, seed), self.main
         self.notes = list(posterior_notes(self.main, other))
         if self.choices.source == OWN_PRIOR:
-            self.notes += self.choices.misfits(analysis.cells)
+            self.notes += self.choices.misfits(cells_of(analysis))
         if self.draws < self.choices.draws:
             self.notes.append(f"With this many strata, the page takes {self.draws:,} draws.")
         self._kept: dict[object, tuple[str, list[Sketch]]] = {}
-
-    def result(self, shown: Analysis) -> BayesianResult:
-        """`shown` has the present level, and the choices that do not touch the draws."""
-        notes = list(self.notes)
-        if shown.overall not in ("standardized", None) and len(shown.data.strata) > 1:
-            notes.append(f'Overall is standardized here, not "{METHOD_NAMES[shown.overall]}".')
-        if any(value < 1 for value in (*shown.sensitivity.values(), *shown.specificity.values())):
-            notes.append(
-                Caution(
-                    "This page takes the test as perfect. The sensitivity and specificity set on "
-                    "the Estimate page are not part of the Bayesian model."
-                )
-            )
-        return summarise(self.main, cautions_first(notes), shown.level)
 
     @property
     def caption(self) -> tuple[str, ...]:
@@ -86,14 +85,14 @@ class BayesianView:
             EXPERT_POOL: "a pool of experts' priors for β",
         }[self.choices.source]
         sampling = f"{self.main.model} model, {self.draws:,} draws, seed {self.choices.seed}"
-        return " against ".join(self.analysis.groups), source, sampling
+        return " against ".join(groups_of(self.analysis)), source, sampling
 
     @cached_property
     def fixed_betas(self) -> dict[CellKey, float]:
         """The β values that stand for the chosen source, where one value a cell is needed."""
         if self.choices.source in (OWN_PRIOR, EXPERT_POOL):
-            return {cell: self.choices.belief(cell).value for cell in self.analysis.cells}
-        return self.analysis.betas
+            return {cell: self.choices.belief(cell).value for cell in cells_of(self.analysis)}
+        return betas_of(self.analysis)
 
     def comparison(self, level: float) -> tuple[str, pd.DataFrame]:
         """The model, and every way to analyse the table, as in the book's Table 8.6."""
@@ -138,7 +137,7 @@ class BayesianView:
             logs = held.all_priors.log_mean.copy()
             logs[:, sides] = np.log(beta)
             problems.append(replace(held, all_priors=held.all_priors._replace(log_mean=logs)))
-            betas = dict(zip(self.analysis.cells, np.exp(logs).ravel().tolist(), strict=True))
+            betas = dict(zip(cells_of(self.analysis), np.exp(logs).ravel().tolist(), strict=True))
             table = corrected(self._frequentist(betas, level)).table
             frequentist[beta] = table.set_index("stratum").loc[[name]].iloc[0]
         model, rows = self._variations(sides, lambda: problems, level)
@@ -165,13 +164,12 @@ class BayesianView:
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """For `bayesian_ve`."""
+        """The keywords of `bayesian_ve` that pose this problem."""
         return {
             "beta": self._beta(self.choices.source),
             "seed": self.choices.seed,
             "overall": "standardized" if self.problem.with_overall else None,
-            "group": self.analysis.group,
-            "reference": self.analysis.reference,
+            **dict(zip(("group", "reference"), groups_of(self.analysis), strict=True)),
         }
 
     def gibbs(self, progress: Progress) -> Posterior:
@@ -189,13 +187,13 @@ class BayesianView:
         if source == EXPERT_POOL and self.choices.pool:
             return self.choices.pool
         if source == OWN_PRIOR:
-            return self.choices.prior(self.analysis.cells)
+            return self.choices.prior(cells_of(self.analysis))
         return self.fixed_betas if source == FIXED_BETA else 1.0
 
     def _problem(self, source: str) -> BayesianProblem:
         analysis = self.analysis
-        with_overall = analysis.overall is not None
-        return pose(analysis.data.table, self._beta(source), with_overall, *analysis.groups)[0]
+        with_overall = analysis.of(EstimateChoices).overall is not None
+        return pose(analysis.data.table, self._beta(source), with_overall, *groups_of(analysis))[0]
 
     def _variations(
         self, key: object, problems: Callable[[], list[BayesianProblem]], level: float
@@ -220,17 +218,11 @@ class BayesianView:
         return model, sketches
 
     def _frequentist(self, betas: dict[CellKey, float], level: float) -> Analysis:
-        """With the published analysis's settings, whatever the other pages use."""
-        return replace(
-            self.analysis,
-            interval="delta",
-            correction=True,
-            sensitivity={},
-            specificity={},
-            overall="standardized" if self.problem.with_overall else None,
-            level=level,
-            beta=BetaChoices().with_values(betas),
-        )
+        """The analysis with the published settings, whatever the other pages use."""
+        overall = "standardized" if self.problem.with_overall else None
+        beta = BetaChoices().with_values(betas)
+        choices = EstimateChoices(*groups_of(self.analysis), overall, "delta", beta=beta)
+        return replace(self.analysis, level=level).using(choices)
 
 
 def _curve(name: str, rows: "dict[float, pd.Series[float]]") -> pd.DataFrame:

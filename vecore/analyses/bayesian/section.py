@@ -1,12 +1,35 @@
-"""A posterior as sentences and tables of text."""
+"""The posterior of VE, and the checks on how far it can be trusted."""
+
+from collections.abc import Iterator
+from contextlib import suppress
 
 import pandas as pd
 
-from vecore.analyses.bayesian.choices import EXPERT_POOL, FIXED_BETA, OWN_PRIOR, RANDOM_TESTING
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian.choices import (
+    EXPERT_POOL,
+    FIXED_BETA,
+    OWN_PRIOR,
+    RANDOM_TESTING,
+    BayesChoices,
+)
+from vecore.analyses.bayesian.draws import BayesianDraws
+from vecore.analyses.bayesian.methods import bayesian_methods
+from vecore.analyses.estimate.betas import ranges_table
+from vecore.analyses.estimate.choices import METHOD_NAMES, EstimateChoices, cells_of, groups_of
+from vecore.base.errors import InputError
+from vecore.base.notes import Caution, Note, cautions_first
 from vecore.base.wording import NO_ESTIMATE, interval, number, percent
-from vecore.stats.bayesian.bayesian_ve import BayesianResult
+from vecore.display import snippets
+from vecore.display.bands import bands
+from vecore.display.densities import densities
+from vecore.display.forest import forest
+from vecore.display.section import Details, Section, Table, Worksheet
+from vecore.stats.bayesian.bayesian_ve import BayesianResult, summarise
+from vecore.stats.elicitation.meeting import Meeting
+from vecore.stats.result import PLAIN, estimates_as_text
 
-CONDITIONS = {
+_CONDITIONS = {
     RANDOM_TESTING: "If testing was random",
     FIXED_BETA: "At the β set on the Sensitivity page",
     OWN_PRIOR: "Given the prior for β",
@@ -14,7 +37,123 @@ CONDITIONS = {
 }
 
 
-def detail_table(result: BayesianResult) -> pd.DataFrame:
+MOST_SIDE_BY_SIDE = 4
+
+
+class BayesianSection(Section):
+    def __init__(self, analysis: Analysis, draws: BayesianDraws | None = None) -> None:
+        """Earlier `draws` serve as long as `sampled_from` is equal."""
+        self.analysis, self.data, self.level = analysis, analysis.data, analysis.level
+        self.draws = draws = draws or BayesianDraws(analysis)
+        self.choices = choices = analysis.of(BayesChoices)
+        self.result = result = summarise(draws.main, draws.notes, self.level)
+        self.notes = cautions_first([*self._outdated_notes(), *result.notes, *self._unused_notes()])
+        shown = analysis.threshold, choices.shortest
+        self.headline = result.sentence(_CONDITIONS[choices.source], *shown)
+        self.figure = densities(
+            draws.main, result.limits(choices.shortest), self.level, draws.caption
+        )
+        self.table = Table(result.text_table(*shown), "Posterior VE", total=result.has_overall)
+
+    def _outdated_notes(self) -> Iterator[str]:
+        """A caution, if the pool in use is no longer what the meeting gives."""
+        meeting, pool = self.analysis.of(Meeting), None
+        if self.choices.source != EXPERT_POOL:
+            return
+        with suppress(InputError):
+            questions = meeting.questions(self.analysis.data.strata, groups_of(self.analysis))
+            pool = meeting.combined(questions)[1]
+        if pool != self.choices.pool:
+            yield Caution(
+                "The meeting has changed since this pool was taken from it. Take it again in step "
+                "6 of Elicitation."
+            )
+
+    def _unused_notes(self) -> Iterator[str]:
+        """The Estimate page's choices that this model does not follow."""
+        other = self.analysis.of(EstimateChoices)
+        if other.overall not in ("standardized", None) and len(self.analysis.data.strata) > 1:
+            yield f'Overall is standardized here, not "{METHOD_NAMES[other.overall]}".'
+        if any(value < 1 for value in (*other.sensitivity.values(), *other.specificity.values())):
+            yield Caution(
+                "This page takes the test as perfect. The sensitivity and specificity set on "
+                "the Estimate page are not part of the Bayesian model."
+            )
+
+    def more(self) -> Details:
+        yield from self.summary()
+        if self.choices.source in (OWN_PRIOR, EXPERT_POOL):
+            beliefs = {cell: self.choices.belief(cell) for cell in cells_of(self.analysis)}
+            yield Table(ranges_table(beliefs, "Best guess"), "The prior for β, with its 90% range")
+        yield from self.comparison(self.draws.problem.names[-1], "comparison")
+
+    def summary(self) -> Details:
+        yield Table(_detail_table(self.result), "The posterior in detail")
+        yield Worksheet("Posterior", self.result.summary)
+
+    def comparison(self, name: str, place: str = "tab") -> Details:
+        """Every way to analyse the row `name`, as in the book's Table 8.6."""
+        model, every = self.draws.comparison(self.level)
+        yield from self._model_notes(model, place)
+        chosen = every[every["stratum"] == name].assign(stratum=lambda rows: rows["analysis"])
+        yield forest({PLAIN: chosen}, self.level, every, self._caption(name, model))
+        names = self.draws.problem.names
+        names = names if len(names) <= MOST_SIDE_BY_SIDE else [name]
+        table = pd.DataFrame({x: estimates_as_text(every[every["stratum"] == x]) for x in names})
+        table.insert(0, "Analysis", chosen["analysis"].tolist(), allow_duplicates=True)
+        yield Table(table, "Each analysis side by side")
+        yield (
+            "Bayesian rows give the posterior mean and an equal-tailed interval. Frequentist rows "
+            "use the delta interval and the 0.5 correction. With few positive tests the Bayesian "
+            "VE is lower: its flat priors add a positive and a negative test to each cell."
+        )
+        yield Worksheet("Comparison", every)
+
+    def over_fixed_beta(self, name: str, sides: tuple[int, ...], title: str) -> Details:
+        model, curves = self.draws.over_fixed_beta(name, sides, self.level)
+        yield from self._model_notes(model)
+        yield bands(curves, "beta", title, self.level, self._caption(name, model))
+        yield (
+            "Where the counts rule a β out, the frequentist curve takes the nearest feasible "
+            "one, and the Bayesian curve stops."
+        )
+
+    def over_correlation(self, name: str) -> Details:
+        model, curve = self.draws.over_correlation(name, self.level)
+        yield from self._model_notes(model)
+        first, last = (interval(*curve.iloc[end][["lower", "upper"]]) for end in (0, -1))
+        yield Note(
+            f"The interval is {first} if the β values are independent, and {last} if they move as "
+            "one. Selection that is alike in both groups largely cancels out of VE."
+        )
+        title, caption = "Correlation between the β values", self._caption(name, model)
+        yield bands({"Bayesian": curve}, "correlation", title, self.level, caption)
+
+    def _model_notes(self, model: str, place: str = "tab") -> Details:
+        if model != self.draws.main.model:
+            yield Caution(
+                f"The published model drifts in some of these analyses, so this {place} uses the "
+                "neutral one."
+            )
+
+    def _caption(self, name: str, model: str) -> tuple[str, ...]:
+        return self.draws.caption[0], name, f"{model} model"
+
+    def methods(self) -> str:
+        return bayesian_methods(self.draws, self.analysis)
+
+    def code(self) -> str:
+        draws = self.draws
+        arguments = draws.arguments | {"model": draws.main.model, "draws": draws.draws}
+        above = snippets.call("result.probability_above", self.analysis.threshold)
+        return snippets.script(
+            snippets.load_table(self.analysis.data),
+            snippets.run_estimator("result", "bayesian_ve", **arguments, level=self.level),
+            f"print(result.summary)\nprint({above})",
+        )
+
+
+def _detail_table(result: BayesianResult) -> pd.DataFrame:
     rows = result.summary.dropna(subset="median")
     return pd.DataFrame(
         {
@@ -26,13 +165,4 @@ def detail_table(result: BayesianResult) -> pd.DataFrame:
             "Highest-density": list(map(interval, rows["hdi_lower"], rows["hdi_upper"])),
             "Monte Carlo error": [f"{number(100 * each, 2)} points" for each in rows["mc_error"]],
         }
-    )
-
-
-def correlation_sentence(curve: pd.DataFrame) -> str:
-    first, last = curve.iloc[0], curve.iloc[-1]
-    return (
-        f"The interval is {interval(first['lower'], first['upper'])} if the β values are "
-        f"independent, and {interval(last['lower'], last['upper'])} if they move as one. Selection "
-        "that is alike in both groups largely cancels out of VE."
     )

@@ -7,7 +7,7 @@ from typing import Self
 
 import pandas as pd
 
-from vecore.base.errors import InputError
+from vecore.base.errors import InputError, expect
 from vecore.base.wording import number
 from vecore.stats.counts import CellKey
 from vecore.stats.validation.arguments import check_beta
@@ -16,11 +16,11 @@ from vecore.stats.validation.beta_range import BetaRange
 
 @dataclass(frozen=True)
 class BetaChoices:
-    dials: Mapping[CellKey, BetaRange] = field(default_factory=dict)
-    tied: bool = False  # One dial a group, for all strata.
+    ranges: Mapping[CellKey, BetaRange] = field(default_factory=dict)
+    tied: bool = False  # One slider a group, for all strata.
 
     def beta_range(self, cell: CellKey) -> BetaRange:
-        return self.dials.get(cell, BetaRange())
+        return self.ranges.get(cell, BetaRange())
 
     def values(self, cells: Iterable[CellKey]) -> dict[CellKey, float]:
         return {cell: self.beta_range(cell).value for cell in cells}
@@ -30,15 +30,15 @@ class BetaChoices:
             cell: self.beta_range(cell).moved_to(check_beta(f"β for {', '.join(cell)}", value))
             for cell, value in values.items()
         }
-        return replace(self, dials={**self.dials, **turned})
+        return replace(self, ranges={**self.ranges, **turned})
 
     def rounded(self) -> Self:
-        """To three digits, as the sliders show them."""
-        dials = {
+        """The β values to three digits, as the sliders show them."""
+        ranges = {
             cell: BetaRange(*(float(number(x)) for x in astuple(beta_range)))
-            for cell, beta_range in self.dials.items()
+            for cell, beta_range in self.ranges.items()
         }
-        return replace(self, dials=dials)
+        return replace(self, ranges=ranges)
 
     def random_testing(self, cells: Iterable[CellKey]) -> Self:
         """Every β at 1, with at least the usual room on either side."""
@@ -47,12 +47,12 @@ class BetaChoices:
             cell: self.beta_range(cell).moved_to(usual.lower).moved_to(usual.upper).moved_to(1.0)
             for cell in cells
         }
-        return replace(self, dials={**self.dials, **opened})
+        return replace(self, ranges={**self.ranges, **opened})
 
-    def with_ranges(self, ranges: Mapping[CellKey, tuple[object, object]]) -> Self:
-        """New ranges. A β that falls outside its range moves to the nearer end."""
-        dials = dict(self.dials)
-        for cell, ends in ranges.items():
+    def with_ranges(self, limits: Mapping[CellKey, tuple[object, object]]) -> Self:
+        """The choices with new ranges. A β that falls outside its range moves to the nearer end."""
+        ranges = dict(self.ranges)
+        for cell, ends in limits.items():
             place = ", ".join(cell)
             lower, upper = (check_beta(f"Each end of the range for {place}", end) for end in ends)
             if upper < lower * 1.01:
@@ -60,17 +60,17 @@ class BetaChoices:
                     f"The range for {place} runs from {number(lower)} to {number(upper)}. "
                     "Make its upper end larger than its lower end."
                 )
-            dials[cell] = BetaRange(
+            ranges[cell] = BetaRange(
                 min(max(self.beta_range(cell).value, lower), upper), lower, upper
             )
-        return replace(self, dials=dials)
+        return replace(self, ranges=ranges)
 
     def tie(self, cells: Iterable[CellKey]) -> Self:
         """Give each group the geometric mean of its β values, over all of its ranges."""
         by_group: dict[str, list[CellKey]] = {}
         for cell in cells:
             by_group.setdefault(cell[1], []).append(cell)
-        dials = dict(self.dials)
+        ranges = dict(self.ranges)
         for members in by_group.values():
             own = [self.beta_range(cell) for cell in members]
             values = {beta_range.value for beta_range in own}
@@ -80,14 +80,26 @@ class BetaChoices:
                 min(beta_range.lower for beta_range in own),
                 max(beta_range.upper for beta_range in own),
             )
-            dials |= dict.fromkeys(members, span.moved_to(mean if len(values) > 1 else min(values)))
-        return replace(self, dials=dials, tied=True)
+            ranges |= dict.fromkeys(
+                members, span.moved_to(mean if len(values) > 1 else min(values))
+            )
+        return replace(self, ranges=ranges, tied=True)
 
 
 def expert_choices(answers: pd.DataFrame) -> BetaChoices:
     """An expert's best guesses, each with their range."""
-    dials = answers[["used_best", "used_lower", "used_upper"]].to_numpy(float).tolist()
+    ranges = answers[["used_best", "used_lower", "used_upper"]].to_numpy(float).tolist()
     cells = zip(answers["stratum"], answers["group"], strict=True)
     return BetaChoices(
-        {cell: BetaRange(*beta_range) for cell, beta_range in zip(cells, dials, strict=True)}
+        {cell: BetaRange(*beta_range) for cell, beta_range in zip(cells, ranges, strict=True)}
     )
+
+
+def check_ranges(ranges: Iterable[BetaRange], place: str) -> None:
+    inside = all(0 < each.lower <= each.value <= each.upper for each in ranges)
+    expect(inside, place, "has a β outside its range")
+
+
+def ranges_table(ranges: Mapping[CellKey, BetaRange], middle: str) -> pd.DataFrame:
+    rows = [(*cell, *map(number, astuple(each))) for cell, each in ranges.items()]
+    return pd.DataFrame(rows, columns=["Stratum", "Group", middle, "From", "To"])

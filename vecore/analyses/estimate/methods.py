@@ -4,25 +4,27 @@ import math
 from collections.abc import Iterator
 
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.estimate.choices import EstimateChoices, betas_of, groups_of
 from vecore.base.wording import listing, round_percent
-from vecore.display.phrases import BOOK, COMBINING, joined, moved_betas, selection
+from vecore.display.phrases import BOOK, COMBINING, joined, moved_betas, selection_sentence
 from vecore.stats.counts import compare
 from vecore.stats.result import Result
 from vecore.stats.validation.validation_ve import ValidationResult
 
 
 def estimate_methods(analysis: Analysis, result: Result) -> str:
-    """`analysis` must be the one that was run: see `poolable`."""
+    """`analysis` must be the one that was run: see `as_run`."""
     data, level = analysis.data, round_percent(analysis.level)
-    counts = compare(data.table, data.kind, *analysis.groups, with_overall=False)
+    method = analysis.of(EstimateChoices).overall
+    counts = compare(data.table, data.kind, *groups_of(analysis), with_overall=False)
     is_odds = data.kind == "case_control"
     ratio = "odds" if is_odds else "rate" if counts.poisson else "risk"
-    combined = len(data.strata) > 1 and analysis.overall
+    combined = len(data.strata) > 1 and method
     # Where the ratio is 0 or infinite, no interval on its log exists.
     extreme = not -math.inf < result.table["ve"].iloc[-1] < 1
     compared = f"of the {result.group} to the {result.reference} group"
     opening = f"VE was estimated as one minus the {ratio} ratio {compared}."
-    overall = len(data.strata) > 1 and COMBINING[analysis.overall]
+    overall = len(data.strata) > 1 and COMBINING[method]
     if isinstance(result, ValidationResult):
         return joined(
             opening,
@@ -43,11 +45,11 @@ def estimate_methods(analysis: Analysis, result: Result) -> str:
         rows = f"Wald's with the Poisson variance, or {at_zero} where a group has no case"
     else:
         rows = f"Katz's, or {at_zero} where nobody or everybody in a group fell ill"
-    if analysis.overall == "crude" or (not is_odds and counts.comparable.sum() < 2):
+    if method == "crude" or (not is_odds and counts.comparable.sum() < 2):
         total = "of the same kind, from the summed counts"
     elif extreme:
         total = at_zero
-    elif analysis.overall == "mantel_haenszel":
+    elif method == "mantel_haenszel":
         authors = "Robins, Breslow and Greenland" if is_odds else "Greenland and Robins"
         total = f"based on the variance of {authors}"
     else:
@@ -66,7 +68,7 @@ def _correction(analysis: Analysis, result: ValidationResult) -> Iterator[str]:
         "Each group's cases were multiplied by its share of true cases, estimated from a tested "
         "sample of them (Halloran and Longini 2001)."
     )
-    yield selection(analysis.betas)
+    yield selection_sentence(betas_of(analysis))
     parts = [(model.cells, beta), *[(model.parts, model.beta_of_parts(beta))] * model.pools]
     for cells, given in parts:
         yield moved_betas(cells, given)
@@ -79,7 +81,7 @@ def _correction(analysis: Analysis, result: ValidationResult) -> Iterator[str]:
         accuracy = listing(
             f"{round_percent(sensitivity)} and {round_percent(specificity)} in the {group} group"
             for sensitivity, specificity, group in zip(
-                *model.accuracy, analysis.groups, strict=True
+                *model.accuracy, groups_of(analysis), strict=True
             )
         )
         yield f"The test's sensitivity and specificity were taken as {accuracy}."
@@ -90,7 +92,7 @@ def _corrected_intervals(analysis: Analysis, result: ValidationResult) -> Iterat
     jeffreys = (
         "percentiles under Jeffreys priors for the attack rates and the shares of positive tests"
     )
-    if analysis.interval == "jeffreys":
+    if analysis.of(EstimateChoices).interval == "jeffreys":
         yield f"The {level} intervals are {jeffreys}."
         return
     yield f"The {level} intervals come from the delta method on the log ratio {BOOK}."

@@ -1,24 +1,59 @@
 """What the user has chosen for VE over a season."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
+from typing import Annotated
 
+from vecore.analyses.analysis import Analysis, Slot, TableChange
+from vecore.base.errors import expect
+from vecore.base.limits import SEEDS, Between, OneOf
+from vecore.reading.dataset import Dataset
 from vecore.stats.counts import CellKey
+from vecore.stats.over_time.rates import SHARES
+from vecore.stats.validation.arguments import BETA_LIMITS
+from vecore.tables.groups import plain_reference
+from vecore.tables.line_list.histories import WEEK
+from vecore.tables.samples import SAMPLES, SIMULATED
+
+SEASON_SLOT = Slot(
+    "season",
+    ("counts",),
+    ("texas_2003", SIMULATED),
+    # No other page can add up people who are counted in several periods.
+    claims=lambda data: data.periods > 1 and "person_time" not in data.table,
+)
 
 
 @dataclass(frozen=True)
 class SeasonChoices:
     reference: str | None = None
     group: str | None = None  # The one in the sentence and the curves; by default the first.
-    share: str = "season"
+    share: Annotated[str, OneOf(SHARES)] = "season"
     profile: tuple[float, ...] = ()  # If it does not fit the periods, the published one is used.
-    period_length: float | None = None
+    period_length: Annotated[float | None, Between(1e-6, 1e9)] = None
     adjust_for_period: bool = False
-    betas: Mapping[CellKey, float] = field(default_factory=dict)
-    resamples: int = 2000
-    seed: int = 0
+    betas: Mapping[CellKey, Annotated[float, Between(*BETA_LIMITS)]] = field(default_factory=dict)
+    resamples: Annotated[int, Between(100, 20_000)] = 2000
+    seed: Annotated[int, SEEDS] = 0
 
     def betas_in(self, strata: Sequence[str], groups: Sequence[str]) -> dict[CellKey, float]:
-        """For every cell; 1 where none is set."""
+        """β for every cell; 1 where none is set."""
         return {cell: self.betas.get(cell, 1.0) for cell in product(strata, groups)}
+
+
+def start_season(data: Dataset) -> SeasonChoices:
+    length = SAMPLES[data.sample].period_length if data.sample else None
+    return SeasonChoices(
+        plain_reference(data.groups), period_length=WEEK if data.weekly else length
+    )
+
+
+def carry_season(choices: SeasonChoices, change: TableChange) -> SeasonChoices:
+    fresh = replace(start_season(change.new), resamples=choices.resamples, seed=choices.seed)
+    return choices if change.same_study else fresh
+
+
+def check_season(analysis: Analysis) -> None:
+    groups = analysis.table(SEASON_SLOT).groups
+    expect(analysis.of(SeasonChoices).reference in (*groups, None), "reference")

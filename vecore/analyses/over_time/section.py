@@ -1,26 +1,33 @@
-"""What the page, the report and the terminal show of VE over a season."""
+"""VE over a season: every group against the comparison group, from each source of tests."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from vecore.analyses.over_time.choices import SeasonChoices
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
+from vecore.analyses.over_time.figures import CURVES, cumulative, weekly_curve
+from vecore.analyses.over_time.methods import season_methods
+from vecore.analyses.over_time.tables import curves_table, rates_table, side_by_side, tests_table
 from vecore.base import wording
-from vecore.base.arrays import Array, Progress, divide
+from vecore.base.arrays import Progress
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note, merged
+from vecore.display import snippets
+from vecore.display.figure import Figure
+from vecore.display.forest import grouped_forest
+from vecore.display.phrases import beside_non_specific
+from vecore.display.section import Details, Section, Table, Worksheet, stacked
 from vecore.reading.dataset import Dataset
-from vecore.stats.counts import Counts
 from vecore.stats.over_time.covariates import compare_groups
-from vecore.stats.over_time.notes import ALL_DEFINED, EXTERNAL_AGREEMENT
+from vecore.stats.over_time.notes import ALL_DEFINED, EXTERNAL_AGREEMENT, agreement_note
 from vecore.stats.over_time.over_time_ve import TEST_NAMES, OverTimeResult, SeasonStudy
 from vecore.stats.over_time.rates import SeasonMethod, published_profile
-from vecore.stats.result import CORRECTED, estimates_as_text, ve_heading
-from vecore.tables.line_list.histories import WEEK
-from vecore.tables.schema import OVERALL
+from vecore.stats.result import CORRECTED, ve_heading
+from vecore.tables.samples import SIMULATED
+from vecore.tables.schema import LINE_LIST_SCHEMAS, OVERALL
 
 MOST_CELLS = 400
 SHARE_NAMES = {
@@ -31,18 +38,19 @@ SHARE_NAMES = {
 }
 
 
-class SeasonView:
-    def __init__(
-        self, data: Dataset, choices: SeasonChoices, level: float, progress: Progress | None = None
-    ) -> None:
-        self.data, self.choices, self.level = data, choices, level
+class SeasonSection(Section):
+    data: Dataset
+
+    def __init__(self, analysis: Analysis, progress: Progress | None = None) -> None:
+        self.data = data = analysis.table(SEASON_SLOT)
+        self.choices, self.level = choices, level = analysis.of(SeasonChoices), analysis.level
         if (cells := len(data.strata) * len(data.groups)) > MOST_CELLS:
             raise InputError(
                 f"The strata and groups make {cells:,} cells, and there is room for {MOST_CELLS}. "
                 "Merge strata, or use over_time_ve in Python."
             )
         table = data.weekly.table if data.weekly else data.table
-        self.study = SeasonStudy(table, None, choices.reference, data.default_method is not None)
+        self.study = SeasonStudy(table, None, choices.reference, not data.has_own_total)
         self.season = self.study.season
         compared = [self.season.groups[place] for place in self.study.pairs]
         self.reference = self.season.groups[self.study.reference]
@@ -58,6 +66,20 @@ class SeasonView:
         found = self._estimate([self._method(each, self.share) for each in self.tests], progress)
         self.results = dict(zip(self.tests, found, strict=True))
 
+        self.notes, self.headline = self._notes(), self.results[self.leading].sentence(self.group)
+        raw, main = (self.results[x].last_row(self.group) for x in ("none", self.leading))
+        if self.leading != "none" and main["stratum"] == OVERALL and not math.isnan(main["ve"]):
+            self.headline = beside_non_specific(self.headline, raw["ve"])
+        tables = {self.names[tests]: result.by_group for tests, result in self.results.items()}
+        self.estimates = stacked(tables, level=level, **self.settings)
+        self.caption = tuple(f"{name}: {value}" for name, value in self.settings.items())
+        self.figure = grouped_forest(tables, level, self.estimates, self.caption)
+        # As Table 5 of Halloran et al. (2007).
+        shown = {
+            ve_heading(name, level).replace("tests VE", "tests"): x for name, x in tables.items()
+        }
+        self.table = Table(side_by_side(shown), "VE by group and stratum", labels=2)
+
     @property
     def profile(self) -> list[float]:
         if len(self.choices.profile) == self.data.periods:
@@ -65,7 +87,7 @@ class SeasonView:
         return list(published_profile(self.data.periods).round(3).tolist())
 
     def arguments(self, tests: str, share: str) -> dict[str, Any]:
-        """For `over_time_ve`, to give one of the estimates."""
+        """The keywords of `over_time_ve` that give one of the estimates."""
         choices = self.choices
         betas = choices.betas_in(self.data.strata, self.data.groups)
         return {
@@ -76,17 +98,6 @@ class SeasonView:
             "adjust_for_period": choices.adjust_for_period and self.data.periods > 1,
         }
 
-    @property
-    def counts_time(self) -> bool:
-        """People at risk in several periods, or in one of a known length, are time at risk too."""
-        return self.season.poisson or self.data.periods > 1 or bool(self.choices.period_length)
-
-    @property
-    def pairs(self) -> list[tuple[Counts, Array]]:
-        """Each group beside the reference, with their β values."""
-        beta, reference = self._method(self.leading, self.share).beta, self.study.reference
-        return [(pair, beta[:, [place, reference]]) for place, pair in self.study.pairs.items()]
-
     def _method(self, tests: str, share: str) -> SeasonMethod:
         return self.study.method(**self.arguments(tests, share))
 
@@ -96,16 +107,7 @@ class SeasonView:
         choices = self.choices
         return self.study.estimate(methods, choices.resamples, choices.seed, self.level, progress)
 
-    def _rows(self, result: OverTimeResult) -> pd.DataFrame:
-        table = result.table.assign(group=result.table.get("group", result.group))
-        return table[["group", "stratum", "ve", "lower", "upper"]]
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {self.names[tests]: self._rows(result) for tests, result in self.results.items()}
-
-    @cached_property
-    def notes(self) -> list[Note]:
+    def _notes(self) -> list[Note]:
         notes: list[Note] = [*map(Caution, self.data.warnings)]
         notes += self.covariates.notes if self.covariates else []
         subjects = {tests: {x.subject for x in each.notes} for tests, each in self.results.items()}
@@ -128,26 +130,6 @@ class SeasonView:
         return merged(notes)
 
     @property
-    def headline(self) -> str:
-        compared = f"{self.group} against {self.reference}"
-        last = {
-            tests: self._rows(result).query("group == @self.group").iloc[-1]
-            for tests, result in self.results.items()
-        }
-        main = last[self.leading]
-        if main["stratum"] != OVERALL or math.isnan(main["ve"]):
-            return f"There is no overall estimate for {compared}. The table has each stratum's."
-        figure = wording.with_level(main["ve"], main["lower"], main["upper"], self.level)
-        if self.leading == "none":
-            return f"Over the season, VE against the cases counted is {figure} for {compared}."
-        random = self.arguments("none", "season")["beta"] == 1
-        return (
-            f"Over the season, VE against confirmed disease is {figure} for {compared}, "
-            f"{'if testing was random' if random else 'at the β that was set'}; "
-            f"counting every illness gives {wording.percent(last['none']['ve'])}."
-        )
-
-    @property
     def settings(self) -> dict[str, str]:
         """The choices behind the numbers, for downloads."""
         arguments = self.arguments(self.leading, self.share)
@@ -160,102 +142,97 @@ class SeasonView:
             settings["β"] = wording.listing(map(wording.number, betas), most=30)
         return settings | ({"adjusted for": "period"} if arguments["adjust_for_period"] else {})
 
-    @property
-    def caption(self) -> tuple[str, ...]:
-        return tuple(f"{name}: {value}" for name, value in self.settings.items())
-
-    def numbers(self) -> pd.DataFrame:
-        tables = [x.assign(estimate=name, level=self.level) for name, x in self.tables.items()]
-        return pd.concat(tables, ignore_index=True).assign(**self.settings)
-
-    def shown(self) -> pd.DataFrame:
-        """As Table 5 of Halloran et al. (2007)."""
-        return self._side_by_side(
-            {
-                ve_heading(name, self.level).replace("tests VE", "tests"): table
-                for name, table in self.tables.items()
-            }
-        )
-
-    def _side_by_side(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-        first = next(iter(tables.values()))
-        labels = {
-            "Group": first["group"].mask(first["group"].duplicated(), ""),
-            "Stratum": first["stratum"],
-        }
-        return pd.DataFrame(labels | {name: estimates_as_text(x) for name, x in tables.items()})
-
-    def shares_shown(self, progress: Progress | None = None) -> pd.DataFrame:
-        """The leading estimate under each share of positive tests."""
-        found = self._estimate([self._method(self.leading, x) for x in SHARE_NAMES], progress)
-        tables = dict(zip(SHARE_NAMES.values(), map(self._rows, found), strict=True))
-        return self._side_by_side(tables)
-
-    @property
-    def _size_heading(self) -> str:
+    def more(self) -> Details:
+        yield Worksheet("Over time", self.estimates)
+        yield from self.rates()
+        if self.leading != "none":
+            yield from self.tests_by_source()
+        if self.data.periods > 1:
+            yield from self.curves()
+            yield Worksheet("Curves", self._curves)
         if self.data.weekly:
-            return "Days at risk"
+            yield cumulative(self.data.weekly)
+            yield from self.comparability()
+
+    def rates(self) -> Details:
+        size = "Person-periods" if self.data.periods > 1 else "People"
         if self.season.rates or self.choices.period_length:
-            return "Time at risk"
-        return "Person-periods" if self.data.periods > 1 else "People"
-
-    def rates(self) -> pd.DataFrame:
-        """As the paper's Table 3, with the estimated true cases."""
-        cells, unit = self.results["none"].cells, " days" if self.data.weekly else ""
-        table = {
-            "Stratum": cells["stratum"],
-            "Group": cells["group"],
-            "Cases": cells["cases"],
-            self._size_heading: cells["time"],
-            f"Cases per 1,000{unit}": _column(1000 * cells["rate"]),
-        }
-        if self.leading != "none":
-            true = self.results[self.leading].cells
-            table["Estimated true cases"] = _column(true["estimated_cases"], "no tests")
-            table[f"True cases per 1,000{unit}"] = _column(1000 * true["rate"])
-        return pd.DataFrame(table)
-
-    def tests_by_source(self) -> pd.DataFrame:
-        """As the paper's Table 4."""
-        inside, outside = (
-            np.stack(pair).sum(axis=-1).reshape(2, -1)
-            for pair in (self.season.observed[2:4], self.season.observed[4:6])
+            size = "Days at risk" if self.data.weekly else "Time at risk"
+        main, unit = self.results[self.leading], " days" if self.data.weekly else ""
+        yield Table(
+            rates_table(self.results["none"], main, size, unit), "Cases and rates", labels=2
         )
-        sources = {"Internal": inside} if "internal" in self.tests else {}
+        yield Worksheet("Rates", main.cells)
+
+    def tests_by_source(self) -> Details:
+        yield (
+            "Internal tests come from the study's own cases. External ones come from similar "
+            "people outside it, and add to the share of positives only."
+        )
+        yield Table(table := tests_table(self.season, self.tests), "Tests by source", labels=2)
         if "all" in self.tests:
-            sources |= {"External": outside, "Combined": inside + outside}
-        return self.rates()[["Stratum", "Group"]].assign(
-            **{
-                f"{name}: positive of tested": [
-                    f"{wording.count(positive)} of {wording.count(tested)}"
-                    + (f" ({wording.percent(positive / tested)})" if tested else "")
-                    for tested, positive in counts.T
-                ]
-                for name, counts in sources.items()
-            }
+            yield str(agreement_note(self.season.observed))
+        yield Worksheet("Tests", table)
+
+    @cached_property
+    def _curves(self) -> pd.DataFrame:
+        return curves_table(self.study, self.results[self.leading].method, self.data.weekly)
+
+    def curves(self) -> list[Figure]:
+        drawn = (name for name in CURVES if name in self._curves)
+        return [weekly_curve(self._curves, name, self.reference, self.caption) for name in drawn]
+
+    def comparability(self) -> Details:
+        if self.covariates:
+            yield (
+                "People by their group on the last day. ⚠ marks a difference from the comparison "
+                "group of over 0.2 standard deviations that is also beyond chance. Any further "
+                "column in the file of people appears here."
+            )
+            yield Table(self.covariates.table, "Covariates by group")
+            yield Worksheet("Covariates", self.covariates.table)
+
+    def by_share(self, progress: Progress | None = None) -> Details:
+        found = self._estimate([self._method(self.leading, x) for x in SHARE_NAMES], progress)
+        table = side_by_side({SHARE_NAMES[each.method.share]: each.by_group for each in found})
+        yield f"VE from {TEST_NAMES[self.leading].lower()}, by the share of positive tests used."
+        yield Table(table, "VE under each share of positive tests", labels=2)
+        yield Worksheet("Shares", table)
+
+    def methods(self) -> str:
+        return season_methods(self.study, [*self.results.values()], self.choices, self.data.weekly)
+
+    def code(self) -> str:
+        choices, data = self.choices, self.data
+        shared: dict[str, Any] = {"reference": self.reference, "resamples": choices.resamples}
+        shared |= {"seed": choices.seed, "level": self.level}
+        shared |= {"overall": None} if data.has_own_total else {}
+        names = {"none": "non_specific", "internal": "internal", "all": "with_external"}
+        run = partial(snippets.run_estimator, function="over_time_ve")
+        parts = (run(names[x], **self.arguments(x, self.share), **shared) for x in self.tests)
+        return snippets.script(
+            _line_list(data) if data.weekly else snippets.load_table(data), *parts
         )
 
-    def curves(self) -> pd.DataFrame:
-        """Each group's cases, tests and estimated true cases in each period, over all strata."""
-        method, observed = self._method(self.leading, self.share), self.season.observed
-        tested, positive = (values.sum(axis=0) for values in method.tests_used(observed))
-        columns = {"cases": observed.cases.sum(axis=0)}
-        if self.leading != "none":
-            columns |= {
-                "tested": tested,
-                "share_positive": divide(positive, tested),
-                "estimated_true_cases": self.study.incidence(method).by_period.sum(axis=0),
-            }
-        periods = list(self.season.periods)
-        if weekly := self.data.weekly:  # Each week by its first day.
-            periods = np.arange(weekly.start, weekly.end + 1, WEEK).astype(str).tolist()
-        labels = pd.MultiIndex.from_product([self.season.groups, periods])
-        table = labels.to_frame(index=False, name=["group", "period"])
-        return table.assign(**{name: values.ravel() for name, values in columns.items()})
 
-
-def _column(values: "pd.Series[float]", missing: str = "") -> list[str]:
-    """With one number of decimals, enough for three digits of a typical value."""
-    typical = values[np.isfinite(values) & (values > 0)].median()
-    decimals = min(max(2 - math.floor(math.log10(typical)), 0), 12) if typical > 0 else 0
-    return [f"{value:,.{decimals}f}" if math.isfinite(value) else missing for value in values]
+def _line_list(data: Dataset) -> str:
+    assert data.weekly
+    if data.sample == SIMULATED:
+        calls = {
+            kind: snippets.call("vecore.sample", f"simulated_{kind}") for kind in LINE_LIST_SCHEMAS
+        }
+    else:
+        calls = {
+            x.kind: snippets.call("vecore.read_table", x.name, x.kind, **x.arguments)
+            for x in data.files
+        }
+    weekly = data.weekly
+    season: dict[str, Any] = {
+        "start": str(weekly.start),
+        "end": str(weekly.end),
+        "lag_days": weekly.lag_days,
+    }
+    counting = snippets.call(
+        "vecore.weekly_table", **season | {kind: snippets.Variable(kind) for kind in calls}
+    )
+    return "\n".join([*(f"{kind} = {call}" for kind, call in calls.items()), f"table = {counting}"])

@@ -1,32 +1,35 @@
 """Curves for planning a study."""
 
 import numpy as np
+import pandas as pd
 
-from vecore.analyses.plan.choices import POWER
-from vecore.analyses.plan.screening import ScreeningPlan
-from vecore.analyses.plan.validation import BEST, EVEN, ValidationPlan
 from vecore.display.figure import BLUE, GREY, ORANGE, Figure, axis, dots, layout, line, log_axis
 
 _MARGIN = {"l": 70, "r": 16, "t": 30, "b": 46}
 
 
-def tests_curve(plan: ValidationPlan) -> Figure:
-    curve, is_power = plan.curve, plan.choices.goal == POWER
-    tests, here = curve["tests"].to_numpy(float), 100 * plan.measure(plan.tests[BEST]).reshape(1)
+def tests_curve(curve: pd.DataFrame, budget: int, target: float | None, is_power: bool) -> Figure:
+    """`curve` has the tests, then the power or width under the best split and the even one."""
+    tests, here = (
+        curve["tests"].to_numpy(float),
+        100 * curve[curve["tests"] == budget].iloc[:, 1].to_numpy(),
+    )
     traces = [
         line(tests, 100 * curve[name].to_numpy(), colour, 2.5, dash)
         | {"name": name, "showlegend": True, "hoverinfo": "x+y"}
-        for name, colour, dash in ((BEST, BLUE, "solid"), (EVEN, GREY, "dash"))
+        for name, colour, dash in zip(
+            curve.columns[1:], (BLUE, GREY), ("solid", "dash"), strict=True
+        )
     ]
-    if plan.target is not None:
-        goal = line(np.array([0, tests[-1]]), np.full(2, 100 * plan.target), ORANGE, 1.5, "dot")
+    if target is not None:
+        goal = line(np.array([0, tests[-1]]), np.full(2, 100 * target), ORANGE, 1.5, "dot")
         traces.append(goal | {"name": "Your goal", "showlegend": True})
     traces.append(
-        dots(np.array([1.0 * plan.budget]), here, ORANGE, symbol="diamond", size=13)
+        dots(np.array([1.0 * budget]), here, ORANGE, symbol="diamond", size=13)
         | {"cliponaxis": False}
     )
     title = "Power" if is_power else "Width of the interval (points of VE)"
-    top = 102 if is_power else 2.5 * max(float(here[0]), 100 * (plan.target or 0))
+    top = 102 if is_power else 2.5 * max(float(here[0]), 100 * (target or 0))
     settings = layout(
         350,
         margin=_MARGIN,
@@ -37,9 +40,9 @@ def tests_curve(plan: ValidationPlan) -> Figure:
     return Figure("tests-needed", about, traces, settings, curve)
 
 
-def cases_curve(plan: ScreeningPlan) -> Figure:
-    coverage, cases = plan.curve.to_numpy().T
-    chosen = np.array([100 * plan.choices.coverage]), np.array([1.0 * plan.needed])
+def cases_curve(curve: pd.DataFrame, planned_coverage: float, needed: int) -> Figure:
+    coverage, cases = curve.to_numpy().T
+    chosen = np.array([100 * planned_coverage]), np.array([1.0 * needed])
     traces = [
         line(100 * coverage, cases, BLUE, 2.5) | {"hoverinfo": "x+y"},
         dots(*chosen, ORANGE, symbol="diamond", size=13) | {"cliponaxis": False},
@@ -50,4 +53,4 @@ def cases_curve(plan: ScreeningPlan) -> Figure:
         xaxis=axis("Coverage", ticksuffix="%"),
         yaxis=log_axis("Cases needed", 0.7 * cases.min(), 1.2 * cases.max()),
     )
-    return Figure("cases-needed", "Cases needed against coverage", traces, settings, plan.curve)
+    return Figure("cases-needed", "Cases needed against coverage", traces, settings, curve)

@@ -1,16 +1,21 @@
 """The plan for a validation study, in words and tables."""
 
-from functools import cached_property
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.plan.choices import BUDGET, POWER, WIDTH
+from vecore.analyses.estimate.choices import groups_of, require_tests
+from vecore.analyses.plan.choices import BUDGET, POWER, WIDTH, PlanChoices
+from vecore.analyses.plan.figures import tests_curve
 from vecore.base.arrays import Array
 from vecore.base.notes import Caution
 from vecore.base.wording import estimate, percent, plural, points, round_percent
+from vecore.display import snippets
+from vecore.display.phrases import BOOK, joined
+from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.stats.planning.planned_study import PlannedStudy
 from vecore.stats.validation.arguments import tested_counts
 
@@ -29,14 +34,14 @@ class _Trial(NamedTuple):
     coverage: float
 
 
-class ValidationPlan:
+class ValidationPlan(Section):
     def __init__(self, analysis: Analysis) -> None:
-        self.choices = choices = analysis.plan
-        self.level, self.notes = analysis.level, list[str]()
+        self.choices = choices = analysis.of(PlanChoices)
+        self.level = analysis.level
         if choices.from_table:
-            self.design = PlannedStudy.of_counts(
-                tested_counts(analysis.data.table, *analysis.groups, True)
-            )
+            self.data, groups = analysis.data, groups_of(analysis)
+            require_tests(self.data, MOST_STRATA)
+            self.design = PlannedStudy.of_counts(tested_counts(self.data.table, *groups, True))
         else:
             sizes = choices.vaccinated, choices.unvaccinated
             self.design = PlannedStudy.expected(choices.attack, choices.other, choices.ve, sizes)
@@ -50,7 +55,11 @@ class ValidationPlan:
             if self.needed[BEST] and not self._holds(design.best(self.budget), leniently=True):
                 self.budget = design.fewest(design.best, self._holds) or design.budgets[1]
         self.tests = {name: splitting(self.budget) for name, splitting in self.splits.items()}
-        self._add_notes()
+        self.headline, self.notes = self._headline(), list(self._notes())
+        self.figure = tests_curve(self._curve(), self.budget, self.target, choices.goal == POWER)
+        self.table = Table(
+            self._shown(), "Tests for each cell", labels=1 + design.counts.stratified
+        )
 
     def measure(self, tests: Array) -> Array:
         """The power, if that is the goal; or else the interval's width."""
@@ -88,8 +97,7 @@ class ValidationPlan:
         )
         return met and self._enough(tests) and trial.coverage >= self.level - _UNDERCOVERAGE
 
-    @property
-    def headline(self) -> str:
+    def _headline(self) -> str:
         choices, best = self.choices, float(self.measure(self.tests[BEST]))
         interval, tests = f"{round_percent(self.level)} interval", plural(self.budget, "test")
         if choices.goal == BUDGET:
@@ -132,27 +140,24 @@ class ValidationPlan:
     def _expected(self, split: str) -> tuple[float, ...]:
         return tuple(map(float, self.design.estimate(self.tests[split], self.level)))
 
-    def _add_notes(self) -> None:
-        design, counts, tests = self.design, self.design.counts, self.tests[BEST]
-        for group, chance in zip(
-            counts.groups, design.chance_of_no_positive(tests).prod(axis=0), strict=True
-        ):
+    def _notes(self) -> Iterator[str]:
+        design, counts = self.design, self.design.counts
+        chances = design.chance_of_no_positive(self.tests[BEST]).prod(axis=0)
+        for group, chance in zip(counts.groups, chances, strict=True):
             if chance > _RISKY:
-                self.notes.append(
-                    Caution(
-                        f"There is a {percent(chance)} chance of no positive test in the whole "
-                        f"{group} group. With so few positives the formula is rough."
-                    )
+                yield Caution(
+                    f"There is a {percent(chance)} chance of no positive test in the whole "
+                    f"{group} group. With so few positives the formula is rough."
                 )
-        self.notes.append(f"With the best split, expect a VE of {estimate(*self._expected(BEST))}.")
-        self.notes.append(self._check())
+        yield f"With the best split, expect a VE of {estimate(*self._expected(BEST))}."
+        yield self._check()
         edge = (counts.cases > 0) & ((counts.positive == 0) | (counts.positive == counts.tested))
         if self.choices.from_table and edge.any():
-            self.notes.append(
+            yield (
                 f"The tests in {counts.name_cells(edge)} were all alike, or there were none, so "
                 "the share of true cases is taken as (positive + ½) / (tested + 1)."
             )
-        self.notes.append(
+        yield (
             "The plan is for the standardized VE, with a perfect test and cases picked at random "
             "within each group and stratum."
         )
@@ -177,8 +182,7 @@ class ValidationPlan:
             )
         return note
 
-    @cached_property
-    def curve(self) -> pd.DataFrame:
+    def _curve(self) -> pd.DataFrame:
         """The measure against the number of tests, for both splits."""
         least, most = self.design.budgets
         last = min(
@@ -204,7 +208,7 @@ class ValidationPlan:
         labels = pd.DataFrame(list(design.counts.cell_keys()), columns=["stratum", "group"])
         return labels.assign(**{name: values.ravel() for name, values in columns.items()})
 
-    def shown(self) -> pd.DataFrame:
+    def _shown(self) -> pd.DataFrame:
         table = self.allocation()
         shown: dict[str, Any] = {
             "Stratum": table["stratum"],
@@ -218,3 +222,35 @@ class ValidationPlan:
                 for tests, chance in table[[f"{short}_tests", f"{short}_no_positive"]].to_numpy()
             ]
         return pd.DataFrame(shown).iloc[:, 0 if self.design.counts.stratified else 1 :]
+
+    def more(self) -> Details:
+        yield Worksheet("Allocation", self.allocation())
+
+    def methods(self) -> str:
+        choices = self.choices
+        return joined(
+            "The plan is for a study with the sizes and shares of the table."
+            if choices.from_table
+            else f"The plan takes {choices.vaccinated:,} vaccinated and {choices.unvaccinated:,} "
+            f"unvaccinated people, a VE of {round_percent(choices.ve)}, and attack rates of "
+            f"{round_percent(choices.attack)} for the disease and {round_percent(choices.other)} "
+            "for other illness.",
+            "Tests were split among the groups and strata to minimise the delta-method variance of "
+            f"the standardized log ratio under random testing {BOOK}.",
+        )
+
+    def code(self) -> str:
+        counts, groups = self.design.counts, {}
+        if self.data:
+            table = snippets.load_table(self.data)
+            groups = dict(zip(("group", "reference"), counts.groups, strict=True))
+        else:
+            cases, share = counts.cases[0], self.design.share[0]
+            expected = pd.DataFrame({"group": counts.groups, "people": counts.size[0]})
+            table = snippets.typed_table(
+                expected.assign(cases=cases, tested=cases, positive=cases * share)
+            )
+        call = snippets.call(
+            "vecore.allocate_tests", snippets.Variable("table"), self.budget, **groups
+        )
+        return snippets.script(table, f"result = {call}\nprint(result)")

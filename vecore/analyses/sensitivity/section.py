@@ -1,156 +1,141 @@
-"""All that the browser needs to follow β while a slider is held.
+"""VE over β: contours, risks and tipping points, always with the delta interval."""
 
-Each cell's risk and variance are worked out here at every slider step. The page's script only
-looks them up and combines them.
-"""
-
-from collections.abc import Sequence
-from dataclasses import astuple, replace
+import math
+from dataclasses import astuple
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.estimate.cell_tables import alpha_text
-from vecore.analyses.estimate.section import corrected, poolable
+from vecore.analyses.estimate.betas import ranges_table
+from vecore.analyses.estimate.choices import (
+    EstimateChoices,
+    cells_of,
+    one_beta_per_group,
+    require_tests,
+)
+from vecore.analyses.estimate.estimators import as_run, corrected, estimate_code
 from vecore.analyses.sensitivity.figures import contours, risk_plot
-from vecore.analyses.sensitivity.slider_steps import STEPS, slider_steps
-from vecore.analyses.sentences import tipping_sentence
 from vecore.base import wording
-from vecore.base.arrays import Array, geometric_mean
+from vecore.base.arrays import geometric_mean
 from vecore.base.notes import Caution, cautions_first
-from vecore.display.figure import DIVERGING, GROUP_COLOURS, Figure, Json, listed
-from vecore.stats.ratios import critical_value
+from vecore.base.wording import listing, number, round_percent
+from vecore.display import snippets
+from vecore.display.figure import Figure
+from vecore.display.phrases import BETA
+from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.stats.validation import surfaces
-from vecore.stats.validation.cells import CellRisks
 from vecore.tables.schema import OVERALL
 
 MOST_STRATA = 200
-_DIGITS = 12
+_MOST_DRAWN = 6  # Strata with contours in the report.
 
 
-class LiveView:
-    """An analysis as the sensitivity page shows it: always with the delta interval."""
+def has_tied_strata(analysis: Analysis) -> bool:
+    """Whether a group's β values move as one: by choice, or because Overall is pooled."""
+    choices = analysis.of(EstimateChoices)
+    return choices.beta.tied or (choices.overall == "pooled" and one_beta_per_group(analysis))
 
+
+class SensitivitySection(Section):
     def __init__(self, analysis: Analysis) -> None:
-        can_pool = analysis.beta.tied or len(analysis.data.strata) == 1
-        self.analysis, self.notes = poolable(replace(analysis, interval="delta"), can_pool)
+        self.data, choices = analysis.data, analysis.of(EstimateChoices)
+        require_tests(self.data, MOST_STRATA)
+        self.is_tied, cells = has_tied_strata(analysis), cells_of(analysis)
+        self.ranges = choices.beta.tie(cells) if self.is_tied else choices.beta
+        self.analysis, notes = as_run(analysis.choosing(EstimateChoices, interval="delta"))
         self.result = corrected(self.analysis)
-        self.model = self.result.model
-        self.counts = self.model.counts
-        dials = np.array([astuple(analysis.beta.beta_range(cell)) for cell in analysis.cells])
-        self.beta, *ends = dials.T.reshape(3, -1, 2)
-        self.ends = np.array(ends)
+        self.model, self.counts = self.result.model, self.result.model.counts
+        ranges = np.array([astuple(self.ranges.beta_range(cell)) for cell in cells])
+        self.beta, self.ends = self.result.betas, ranges.T.reshape(3, -1, 2)[1:]
         self.tipping = self.result.tipping_points(analysis.threshold)
-        if analysis.interval != "delta":
-            self.notes.append(
+        if choices.interval != "delta":
+            notes.append(
                 "This page uses the delta interval. The Jeffreys interval that you chose is on "
                 "the Estimate page."
             )
+        notes += self.result.notes
+        risks = self.model.cells
+        if (rough := risks.beyond_delta & (risks.share > 0).all(axis=-1)).any():
+            notes.append(
+                Caution(
+                    f"On this page {self.counts.name_strata(rough)} has only a rough delta "
+                    "interval, marked ⚠. Report the Jeffreys one, from the Estimate page.",
+                    self.counts.subject("rough", rough),
+                )
+            )
+        self.notes = cautions_first(notes)
+        self.table = Table(self.result.text_table(), "VE at this β", total=self.result.has_overall)
 
-    def to_json(self, shown: str, drawn: Sequence[str]) -> Json:
-        """`shown` is the row whose contours stand beside the sliders; `drawn` go below."""
-        ladders = [
-            slider_steps(*beta_range)
-            for beta_range in zip(*(each.ravel() for each in (*self.ends, self.beta)), strict=True)
-        ]
-        steps = np.array([each for each, _ in ladders]).T.reshape(-1, *self.beta.shape)
-        if (self.ends != self.ends[:, :1]).any() or (self.beta != self.beta[0]).any():
-            # Further steps, for the overall diamond: a group's β values scaled together.
-            steps = np.concatenate([steps, surfaces.scaled_together(self.beta, self.ends)])
-        alpha = self.model.cells.alpha(steps)
-        feasible = surfaces.feasible_range(self.model.cells)
-        lookups = _lookups(self.model.cells, steps)
-        cells = [
-            lookups[row][side]
-            | {
-                "steps": steps[:, row, side].tolist(),
-                "at": ladders[2 * row + side][1],
-                "alpha": [alpha_text(value) for value in alpha[:, row, side].tolist()],
-                "feasible": listed(feasible[:, row, side], _DIGITS),
-            }
-            for row, side in np.ndindex(self.beta.shape)
-        ]
-        return {
-            "strata": list(self.counts.strata),
-            "groups": list(self.counts.groups),
-            "colours": list(GROUP_COLOURS),
-            "scale": list(DIVERGING),
-            "tied": self.analysis.beta.tied,
-            "level": wording.round_percent(self.analysis.level),
-            "threshold": wording.round_percent(self.analysis.threshold),
-            "z": critical_value(self.analysis.level),
-            "riskScale": 1 if self.counts.rates else 100,
-            "cells": cells,
-            "lastStep": STEPS,
-            "shortStrata": wording.shortened_apart(self.counts.strata, 44),
-            "overall": {
-                "weights": self.model.weights.tolist(),
-                "meanOfRatios": self.model.method == "mean_ratio",
-                "pooled": _lookups(self.model.parts, steps[:, :1])[0] if self.model.pools else None,
-            },
-            "rows": self._rows(),
-            "notes": [
-                {"text": note, "caution": isinstance(note, Caution)} for note in self.all_notes()
-            ],
-            "shown": shown,
-            "drawn": list(drawn),
-            "views": [self._view(name) for name in dict.fromkeys([shown, *drawn])],
-        }
+        # The page's script writes the same sentence while a slider moves.
+        subject = "overall VE" if self.names[-1] == OVERALL else f"VE in {self.names[-1]}"
+        condition = "If testing was random" if (self.beta == 1).all() else "At this β"
+        self.headline = f"{condition}, {subject} is {self.result.with_interval()}."
+        if np.isnan(self.result.table["ve"].iloc[-1]):
+            self.headline = f"There is no estimate of {subject}. The notes say why."
+
+    def more(self) -> Details:
+        drawn = list(dict.fromkeys([self.names[-1], *self.names[:_MOST_DRAWN]]))
+        tipping = {name: " ".join(self.tipping_sentences(name)) for name in self.names}
+        yield tipping[self.names[-1]]
+        yield from (figure for name in drawn for figure in self.figures(name, marked=True)[:2])
+        yield (
+            "The diamond marks the β that was set, and the dashed line is where the lower limit "
+            "crosses the threshold. Grey areas hold β values that the counts do not allow."
+        )
+        if len(drawn) < len(self.names):
+            yield f"Contours are drawn for the first {_MOST_DRAWN} strata only."
+        yield Table(
+            pd.DataFrame(tipping.items(), columns=["Stratum", "Tipping points"]), "Tipping points"
+        )
+        ranges = {cell: self.ranges.beta_range(cell) for cell in cells_of(self.analysis)}
+        yield Table(ranges_table(ranges, "β"), "β and its range")
+        yield Worksheet("Sensitivity", self.result.table)
+        yield Worksheet("Tipping points", self.tipping)
+
+    def methods(self) -> str:
+        return (
+            f"To examine selective testing, {BETA} was varied in both groups (Scharfstein et al. "
+            f"2006). The plots cover ranges within {number(self.ends.min())} to "
+            f"{number(self.ends.max())}. A tipping point is the β in one group, the other held and "
+            "over all values that the counts allow, at which VE or its lower "
+            f"{round_percent(self.analysis.level)} limit crosses "
+            f"{round_percent(self.analysis.threshold)}. Limits come from the delta method, except "
+            "where the notes name another."
+        )
+
+    def code(self) -> str:
+        tipping = snippets.call("result.tipping_points", self.analysis.threshold)
+        return estimate_code(self.analysis, f"print({tipping})")
 
     @property
     def names(self) -> list[str]:
         return list(self.result.table["stratum"])
 
     @cached_property
-    def _short(self) -> dict[str, str]:
+    def short_names(self) -> dict[str, str]:
         return dict(zip(self.names, wording.shortened_apart(self.names, 15), strict=True))
 
-    def _row_of(self, name: str) -> int | None:
+    def row_of(self, name: str) -> int | None:
         """The stratum behind a row of the result; None for an Overall of several."""
         if len(self.counts.strata) == 1:
             return 0
         is_overall = name == OVERALL and self.model.method is not None
         return None if is_overall else self.counts.strata.index(name)
 
-    def _rough(self, row: int | None) -> bool:
+    def is_rough(self, row: int | None) -> bool:
         if row is None:
             parts = self.model.parts.beyond_delta[self.model.weighted]
             return len(parts) == 1 and bool(parts[0])
         return bool(self.model.cells.beyond_delta[row])
 
-    def _rows(self) -> list[Json]:
-        """The rows of the table, with Python's numbers for those that have no Wald interval."""
-        values = self.result.table[["ve", "lower", "upper"]].to_numpy()
-        return [
-            {
-                "name": name,
-                "short": self._short[name],
-                "stratum": self._row_of(name),
-                "rough": self._rough(self._row_of(name)),
-                "resting": ["" if np.isnan(each) else wording.percent(each) for each in row[1:]],
-            }
-            for name, row in zip(self.names, values, strict=True)
-        ]
-
-    def all_notes(self) -> list[str]:
-        notes = self.notes + self.result.notes
-        cells = self.model.cells
-        if (rough := cells.beyond_delta & (cells.share > 0).all(axis=-1)).any():
-            notes.append(
-                Caution(
-                    f"On this page {self.counts.name_strata(rough)} has only a rough delta "
-                    "interval, marked ⚠. Report the Jeffreys one, from the Estimate page."
-                )
-            )
-        return cautions_first(notes)
-
     def _moves_together(self, name: str) -> bool:
-        return self._row_of(name) is None and not self.analysis.beta.tied
+        return self.row_of(name) is None and not self.is_tied
 
     def figures(self, name: str, marked: bool = False) -> list[Figure]:
         """Contours of VE and of its lower bound; and for a stratum, its risks."""
-        row, level, threshold = self._row_of(name), self.analysis.level, self.analysis.threshold
+        row, level, threshold = self.row_of(name), self.analysis.level, self.analysis.threshold
         groups = self.counts.groups
         if row is None:
             surface = surfaces.overall_surface(self.model, self.beta, self.ends)
@@ -161,7 +146,7 @@ class LiveView:
             contours(
                 surface,
                 quantity,
-                self._short[name],
+                self.short_names[name],
                 groups,
                 level,
                 threshold,
@@ -172,32 +157,45 @@ class LiveView:
         ]
         if row is not None:
             curves = surfaces.risk_curves(self.model, row, self.ends[:, row])
-            figures.append(risk_plot(curves, self._short[name], groups, level, self.counts.rates))
+            figures.append(
+                risk_plot(curves, self.short_names[name], groups, level, self.counts.rates)
+            )
         return figures
 
     def tipping_sentences(self, name: str) -> list[str]:
-        rough = self._rough(self._row_of(name))
+        rough = self.is_rough(self.row_of(name))
         sentences = [
-            tipping_sentence(self.tipping, name, each, self.analysis.threshold, rough)
+            _tipping_sentence(self.tipping, name, each, self.analysis.threshold, rough)
             for each in ("lower", "ve")
         ]
         if self._moves_together(name):
             sentences.append("Here β is a group's geometric mean; its strata move together.")
         return sentences
 
-    def _view(self, name: str) -> Json:
-        return {
-            "name": name,
-            "stratum": self._row_of(name),
-            "figures": [figure.to_json() for figure in self.figures(name)],
-            "tipping": self.tipping_sentences(name),
-        }
 
-
-def _lookups(cells: CellRisks, steps: Array) -> list[list[Json]]:
-    risk = cells.risk(steps)
-    values, variances = (listed(np.moveaxis(each, 0, -1), _DIGITS) for each in risk[:2])
-    return [
-        [{"risk": value, "variance": variance} for value, variance in zip(*pair, strict=True)]
-        for pair in zip(values, variances, strict=True)
-    ]
+def _tipping_sentence(
+    points: pd.DataFrame, stratum: str, quantity: str, threshold: float, rough: bool
+) -> str:
+    """One row's tipping points. A `rough` row is reported with another interval than the delta."""
+    rows = points[(points["stratum"] == stratum) & (points["quantity"] == quantity)]
+    subject, limit = "VE" if quantity == "ve" else "The lower bound", round_percent(threshold)
+    value = rows["value"].iloc[0]
+    if math.isnan(value):
+        return f"{subject} has no tipping point here, for lack of positive tests."
+    if rough and quantity == "lower":
+        subject = "The rough delta bound, which is not the one to report,"
+    changes = listing(
+        (
+            f"β ({row['group']}) {words} {number(row[column])}"
+            for _, row in rows.iterrows()
+            for column, words in (("falls_to", "falls below"), ("rises_to", "rises above"))
+            if not math.isnan(row[column])
+        ),
+        "or",
+    )
+    side = "above" if value > threshold else "at or below"
+    if not changes:
+        return f"{subject} stays {side} {limit} however far one group's β moves."
+    if value > threshold:
+        return f"{subject} stays above {limit} unless {changes}."
+    return f"{subject} is not above {limit}, and gets there only if {changes}."

@@ -1,0 +1,61 @@
+"""Showing an analysis's `Section`."""
+
+from collections.abc import Iterable
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.parts import components, show
+from vecore.base.notes import Caution, Note
+from vecore.display import snippets
+from vecore.display.figure import Figure
+from vecore.display.section import Detail, Section, Table, Worksheet
+from vecore.tables.export import to_csv
+
+
+def show_headline(section: Section) -> None:
+    show.answer(section.headline)
+    show.cautions(section.notes)
+
+
+def show_answer(section: Section, *places: DeltaGenerator, stacked: bool = False) -> None:
+    """`places` are for the figure, the table, and the notes if those do not go under the table."""
+    with places[0]:
+        show_details([section.figure] if section.figure else [], "answer")
+    if section.table:
+        with places[1]:
+            show.table(*section.table, stacked=stacked)
+    with places[-1]:
+        show.notes(section.notes)
+
+
+def show_details(details: Iterable[Detail], key: str = "details") -> None:
+    for each in details:
+        if isinstance(each, Figure):
+            components.figure(each, f"{key} {each.name}")
+        elif isinstance(each, Table):
+            show.table(*each)
+        elif isinstance(each, Worksheet):
+            name = each.name.lower().replace(" ", "-")
+            show.download("Download", name, each.rows.copy, "These numbers, as CSV.")
+        elif isinstance(each, Caution):
+            show.caution(each)
+        else:  # A note is a finding, and plain text only explains.
+            (show.info if isinstance(each, Note) else show.aside)(each)
+
+
+def show_code(section: Section | None) -> None:
+    if (
+        not section
+        or not (fold := st.expander("Do this in Python", key="python", on_change="rerun")).open
+    ):
+        return
+    with fold:
+        if (data := section.data) and data.weekly and data.files:
+            show.aside("Run it in the folder that holds the line list's files.")
+        elif data and len(data.table) > snippets.MOST_ROWS:
+            name = snippets.TABLE_FILE
+            show.download_file(
+                f"Download {name}", name, lambda: to_csv(data.table), "The code reads it."
+            )
+        st.code(section.code(), "python")

@@ -1,0 +1,40 @@
+"""The methods paragraph for a posterior."""
+
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian.choices import (
+    EXPERT_POOL,
+    FIXED_BETA,
+    OWN_PRIOR,
+    RANDOM_TESTING,
+    BayesChoices,
+)
+from vecore.analyses.bayesian.draws import BayesianDraws
+from vecore.base.wording import number, round_percent
+from vecore.display.phrases import BETA, COMBINING, joined, selection_sentence
+
+
+def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:
+    choices = draws.choices
+    beta = {
+        RANDOM_TESTING: selection_sentence({("", ""): 1}),
+        FIXED_BETA: selection_sentence(draws.fixed_betas),
+        OWN_PRIOR: f"{BETA} had a log-normal prior in each stratum and group, with a "
+        f"correlation of {number(choices.correlation)} between their logs.",
+        EXPERT_POOL: f"The prior for {BETA} was a weighted mixture of experts' log-normal priors.",
+    }
+    return joined(
+        "VE was estimated with the Bayesian selection model of Scharfstein et al. 2006, with "
+        "uniform priors on attack rates, shares of true cases and chances of being tested."
+        if draws.main.model == "published"
+        else "VE was estimated with a variant of the Bayesian selection model of Scharfstein et "
+        "al. 2006, whose uniform priors are on attack rates, shares of positive tests and shares "
+        "tested, so that they do not move β.",
+        beta[choices.source],
+        "The test was taken as perfect.",
+        len(shown.data.strata) > 1
+        and COMBINING["standardized" if draws.problem.with_overall else None],
+        "Results are posterior means (or medians, where the notes say so) with "
+        f"{round_percent(shown.level)} "
+        f"{'highest-density' if shown.of(BayesChoices).shortest else 'equal-tailed'} intervals, "
+        f"from {draws.draws:,} independent draws with seed {choices.seed}.",
+    )

@@ -1,0 +1,100 @@
+"""The one list of analyses, and what is done for each of them alike."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from vecore.analyses.analysis import MAIN_SLOT, Analysis, AnalysisType, Slot, TableChange
+from vecore.analyses.bayesian import BAYESIAN
+from vecore.analyses.elicitation import ELICITATION
+from vecore.analyses.estimate import ESTIMATE
+from vecore.analyses.over_time import OVER_TIME
+from vecore.analyses.plan import PLAN
+from vecore.analyses.screening import SCREENING
+from vecore.analyses.sensitivity import SENSITIVITY
+from vecore.base.errors import InputError
+from vecore.display.section import NoResult, Section
+from vecore.reading.dataset import Dataset
+
+ANALYSES = (ESTIMATE, SENSITIVITY, BAYESIAN, ELICITATION, SCREENING, OVER_TIME, PLAN)
+
+TITLES = {each.name: each.title for each in ANALYSES}
+SLOTS = {each.slot.name: each.slot for each in ANALYSES if each.slot}
+
+
+def analyses_of(slot: Slot) -> list[AnalysisType]:
+    return [each for each in ANALYSES if each.slot is slot]
+
+
+def slot_for(data: Dataset, asked_on: Slot) -> Slot:
+    """Where a table goes that was loaded on a page of the slot `asked_on`."""
+    able = [each for each in (asked_on, *SLOTS.values()) if data.kind in each.kinds]
+    return next((each for each in able if each.claims(data)), able[0])
+
+
+def new_analysis(**tables: Dataset) -> Analysis:
+    """These tables in the slots of their names, samples in the rest, and default choices."""
+    samples = {name: Dataset.of_sample(each.samples[0]) for name, each in SLOTS.items()}
+    empty = Analysis(samples | tables, {})
+    return empty.using(*(_first_choices(each, empty) for each in ANALYSES if each.choices))
+
+
+def _first_choices(kind: AnalysisType, analysis: Analysis) -> object:
+    if kind.start and kind.slot:
+        return kind.start(analysis.table(kind.slot))
+    return kind.choices and kind.choices()
+
+
+def with_table(
+    analysis: Analysis, slot: Slot, data: Dataset, *, same_study: bool = False
+) -> Analysis:
+    """The analysis on another table, with its choices as far as they can apply to it."""
+    change = TableChange(analysis.table(slot), data, same_study)
+    new = analysis.holding(slot, data)
+    for each in analyses_of(slot):
+        if each.choices and each.carry_over:
+            new = new.using(each.carry_over(new.of(each.choices), change))
+        elif each.choices:
+            new = new.using(_first_choices(each, new))
+    return replace(new, ran=()) if slot is MAIN_SLOT and not same_study else new
+
+
+def with_slot_of(analysis: Analysis, other: Analysis, slot: Slot) -> Analysis:
+    """The analysis with one of another's tables, and the choices that go with that table."""
+    records = (other.choices[each.choices] for each in analyses_of(slot) if each.choices)
+    new = analysis.holding(slot, other.table(slot)).using(*records)
+    return replace(new, ran=other.ran) if slot is MAIN_SLOT else new
+
+
+def worked_on(analysis: Analysis) -> tuple[str, ...]:
+    """The analyses that were run on the user's own table, or whose choices were changed."""
+
+    def is_changed(kind: AnalysisType) -> bool:
+        if kind.is_worked_on:
+            return kind.is_worked_on(analysis)
+        data = kind.slot and analysis.table(kind.slot)
+        if data and (not data.sample or data.is_recounted):
+            return True
+        return bool(kind.choices and analysis.of(kind.choices) != _first_choices(kind, analysis))
+
+    return tuple(each.name for each in ANALYSES if each.name in analysis.ran or is_changed(each))
+
+
+def reported(analysis: Analysis) -> tuple[str, ...]:
+    """The analyses for the report: the user's pick; or those worked on; or else the first."""
+    if analysis.sections is not None:
+        return analysis.sections
+    return worked_on(analysis) or (ANALYSES[0].name,)
+
+
+def sections(analysis: Analysis, names: Collection[str]) -> list[Section]:
+    """Whole sections, with their details. One that has no result says why."""
+    found = []
+    for kind in (each for each in ANALYSES if each.name in names):
+        try:
+            section = kind.section(analysis)
+            section.details  # noqa: B018  (Worked out here, where its errors are caught.)
+        except InputError as error:
+            section = NoResult(error)
+        section.title = kind.title
+        found.append(section)
+    return found

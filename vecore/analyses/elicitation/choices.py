@@ -1,0 +1,86 @@
+"""The meeting as a choice: how it starts, follows a table, and hands on its prior."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from vecore.analyses.analysis import Analysis, TableChange
+from vecore.analyses.bayesian.choices import (
+    EXPERT_POOL,
+    OWN_PRIOR,
+    PUBLISHED_CORRELATION,
+    BayesChoices,
+)
+from vecore.analyses.estimate.betas import BetaChoices
+from vecore.analyses.estimate.choices import EstimateChoices, groups_of
+from vecore.base.errors import expect
+from vecore.reading.dataset import Dataset
+from vecore.stats.elicitation.answer import Answer
+from vecore.stats.elicitation.feedback import combined_range
+from vecore.stats.elicitation.meeting import (
+    CONSENSUS,
+    MOST_EXPERTS,
+    WEIGHTED_POOL,
+    Meeting,
+    Question,
+    correlation_of,
+    published_meeting,
+)
+from vecore.tables.samples import expert_answers
+
+
+def questions_of(analysis: Analysis) -> list[Question]:
+    return analysis.of(Meeting).questions(analysis.data.strata, groups_of(analysis))
+
+
+def adopted(analysis: Analysis) -> Analysis:
+    """The analysis with the combined prior on the Bayesian page, and on the β sliders."""
+    meeting, questions = analysis.of(Meeting), questions_of(analysis)
+    names, pool = meeting.combined(questions)
+    ranges = {cell: combined_range(meeting, each) for each in questions for cell in each.cells}
+    bayes = replace(analysis.of(BayesChoices), source=EXPERT_POOL, pool=pool, beliefs=ranges)
+    if len(weighty := [name for name in names if meeting.weights()[name]]) == 1:
+        expert = meeting.expert(weighty[0])  # One prior needs no pool, and can be edited there.
+        exact = {cell: expert.answer(each).used() for each in questions for cell in each.cells}
+        correlation = correlation_of(expert.same_side or 0.5)
+        bayes = replace(bayes, source=OWN_PRIOR, pool=None, beliefs=exact, correlation=correlation)
+    return analysis.using(bayes).choosing(EstimateChoices, beta=BetaChoices(ranges))
+
+
+@lru_cache(maxsize=1)  # Pages ask on every run, and a sample's answers are read from a file.
+def _published(sample: str) -> Meeting:
+    return published_meeting(expert_answers(sample), PUBLISHED_CORRELATION)
+
+
+def start_meeting(data: Dataset) -> Meeting:
+    return _published(data.sample) if data.has_expert else Meeting()
+
+
+def has_own_meeting(analysis: Analysis) -> bool:
+    """Whether the meeting is neither empty, nor a sample's worked example."""
+    return analysis.of(Meeting) not in (start_meeting(analysis.data), Meeting())
+
+
+def carry_meeting(meeting: Meeting, change: TableChange) -> Meeting:
+    """People's answers are never dropped; only a worked example makes way."""
+    is_own = meeting not in (start_meeting(change.old), Meeting())
+    return meeting if is_own or change.same_study else start_meeting(change.new)
+
+
+def check_meeting(meeting: Meeting) -> None:
+    ways = [
+        WEIGHTED_POOL,
+        CONSENSUS,
+        *(expert.name for expert in meeting.experts),
+    ]
+    expect(0 < len(meeting.experts) <= MOST_EXPERTS, "meeting.experts")
+    expect(len(set(ways)) == len(ways) and meeting.consensus.name == ways[1], "meeting.experts")
+    expect(meeting.combine in ways, "meeting.combine")
+    for expert in (*meeting.experts, meeting.consensus):
+        place = f"meeting.experts, {expert.name}"
+        expect(expert.same_side is None or 0.5 <= expert.same_side <= 1, place)
+        expect(
+            0 <= expert.weight <= 1000 and all(map(Answer.is_well_formed, expert.answers.values())),
+            place,
+        )
+    if meeting.at_reveal:
+        check_meeting(meeting.at_reveal)

@@ -1,0 +1,108 @@
+"""The meeting's record; and once it is revealed, what the experts' beliefs do to VE."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian.choices import EXPERT_POOL, BayesChoices
+from vecore.analyses.bayesian.draws import MOST_STRATA, BayesianDraws
+from vecore.analyses.bayesian.section import BayesianSection
+from vecore.analyses.elicitation.choices import questions_of
+from vecore.analyses.elicitation.figures import overlay
+from vecore.analyses.elicitation.record import late_changes, record, record_as_text
+from vecore.analyses.estimate.choices import require_tests
+from vecore.base.errors import InputError
+from vecore.base.notes import Caution
+from vecore.base.wording import percent, plural, round_percent
+from vecore.display.forest import forest
+from vecore.display.phrases import BETA, BOOK, joined
+from vecore.display.section import Details, Section, Table, Worksheet
+from vecore.stats.elicitation.feedback import fitted
+from vecore.stats.elicitation.meeting import CONSENSUS, WEIGHTED_POOL, Meeting
+from vecore.stats.result import PLAIN, estimates_as_text
+
+_MOST_DRAWN = 12  # Questions with curves in the report.
+
+
+def under_everyone(analysis: Analysis) -> tuple[list[str], Analysis]:
+    """The experts whose answers are complete, and the analysis under the pool of them all."""
+    names, pool = analysis.of(Meeting).combined(questions_of(analysis))
+    return names, analysis.choosing(BayesChoices, source=EXPERT_POOL, pool=pool, shortest=False)
+
+
+class ElicitationSection(Section):
+    def __init__(self, analysis: Analysis, draws: BayesianDraws | None = None) -> None:
+        require_tests(analysis.data, MOST_STRATA)
+        self.data, self.questions = analysis.data, questions_of(analysis)
+        self.meeting = meeting = analysis.of(Meeting)
+        self.posterior: BayesianSection | None = None
+        self.headline = (
+            f"The record of {plural(len(meeting.experts), 'expert')}. VE has not been revealed."
+        )
+        self.notes = [f"At the reveal, {change}." for change in late_changes(meeting)]
+        try:
+            names, pooled = under_everyone(analysis)
+        except InputError as error:
+            self.notes = [Caution("The meeting is not finished."), *error.problems]
+            return
+        if meeting.blind and not meeting.at_reveal:
+            return
+        self.posterior = BayesianSection(pooled, draws)
+        self.headline, draws = self.posterior.headline, self.posterior.draws
+        left_out = (each.name for each in meeting.answering if each.name not in names)
+        missing = [f"{name} is not shown: some answers are missing." for name in left_out]
+        self.notes = [*self.posterior.notes, *missing, *self.notes]
+
+        level, rows = analysis.level, draws.problem.names
+        tables = {name: x.estimates(level) for name, x in zip(names, draws.main.parts, strict=True)}
+        if is_pooled := meeting.combine == WEIGHTED_POOL and len(names) > 1:
+            tables[WEIGHTED_POOL] = draws.main.estimates(level)
+        every = pd.concat([x.assign(prior=name, stratum=rows) for name, x in tables.items()])
+        self.by_expert = every[["prior", "stratum", "ve", "lower", "upper"]].reset_index(drop=True)
+        last = self.by_expert.drop_duplicates("prior", keep="last")
+        drawn, caption = {PLAIN: last.assign(stratum=last["prior"])}, (draws.caption[0], rows[-1])
+        self.figure = forest(drawn, level, self.by_expert, caption)
+        heading = f"VE ({round_percent(level)} credible interval)"
+        shown = pd.DataFrame({"Prior": last["prior"], heading: estimates_as_text(last)})
+        self.table = Table(shown, "VE under each prior", total=is_pooled)
+
+    def more(self) -> Details:
+        meeting = self.meeting
+        for question in self.questions[:_MOST_DRAWN]:
+            if fits := fitted(meeting, question):
+                figure = overlay(fits, meeting.weights())
+                yield replace(figure, description=f"{figure.description}: {question.title}")
+        yield Table(record_as_text(meeting, self.questions), "The record")
+        sides = [
+            (each.name, "not asked" if each.same_side is None else percent(each.same_side))
+            for each in meeting.answering
+        ]
+        title = "The chance that two β values fall on the same side"
+        yield Table(pd.DataFrame(sides, columns=["Expert", "Chance"]), title)
+        yield Worksheet("Elicitation", record(meeting, self.questions))
+        if self.posterior:
+            yield Worksheet("VE by expert", self.by_expert)
+
+    def methods(self) -> str:
+        return joined(_meeting_methods(self.meeting), self.posterior and self.posterior.methods())
+
+    def code(self) -> str:
+        return self.posterior.code() if self.posterior else ""
+
+
+def _meeting_methods(meeting: Meeting) -> str:
+    combined = {
+        WEIGHTED_POOL: len(meeting.experts) > 1
+        and "Their priors were pooled as a weighted mixture.",
+        CONSENSUS: "They then agreed on one prior, which was used.",
+    }
+    return joined(
+        f"Beliefs about {BETA} were elicited from {plural(len(meeting.experts), 'expert')} "
+        f"{BOOK}, and a log-normal distribution was fitted to each answer. The correlation came "
+        "from each one's chance that two β values fall on the same side of their medians.",
+        combined.get(meeting.combine, f"The prior of {meeting.combine} was used."),
+        "The elicitation page hid VE until the answers were declared final."
+        if meeting.blind
+        else "VE was not hidden during the elicitation.",
+    )

@@ -1,0 +1,114 @@
+"""The groups to compare, how to combine the strata, and what is assumed about testing."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Annotated, Self
+
+from vecore.analyses.analysis import Analysis, TableChange
+from vecore.analyses.estimate.betas import BetaChoices, check_ranges
+from vecore.base.errors import InputError, expect
+from vecore.base.limits import Between, OneOf
+from vecore.reading.dataset import Dataset
+from vecore.stats.case_control_ve import CASE_CONTROL_METHODS
+from vecore.stats.cohort_ve import COHORT_METHODS
+from vecore.stats.counts import CellKey
+from vecore.stats.validation.model import VALIDATION_METHODS
+from vecore.stats.validation.validation_ve import INTERVALS
+from vecore.tables.groups import plain_reference
+
+METHOD_NAMES = {
+    "standardized": "Standardized",
+    "mantel_haenszel": "Mantel-Haenszel",
+    "crude": "Crude",
+    "mean_ratio": "Mean of ratios",
+    "pooled": "Pooled",
+    None: "None (subgroups overlap)",
+}
+INTERVAL_NAMES = {"delta": "Delta method", "jeffreys": "Jeffreys"}
+
+
+@dataclass(frozen=True)
+class EstimateChoices:
+    group: str | None = None
+    reference: str | None = None  # None until the user says, where the labels do not.
+    overall: str | None = None
+    interval: Annotated[str, OneOf(INTERVALS)] = "delta"
+    correction: bool = True
+    # The test's accuracy by group; 1 where none is given.
+    sensitivity: Mapping[str, Annotated[float, Between(0.01, 1)]] = field(default_factory=dict)
+    specificity: Mapping[str, Annotated[float, Between(0.01, 1)]] = field(default_factory=dict)
+    beta: BetaChoices = field(default_factory=BetaChoices)  # Moved on the Sensitivity page.
+
+    @property
+    def groups(self) -> tuple[str, str]:
+        if self.group is None or self.reference is None:
+            raise InputError("The comparison group is not chosen yet.")
+        return self.group, self.reference
+
+    def comparing(self, data: Dataset, group: str | None, reference: str | None) -> Self:
+        if reference is None:
+            return replace(self, group=None, reference=None)
+        others = [other for other in data.groups if other != reference]
+        group = group if group in others else others[0]
+        # Tying must never overwrite β values that were set for another pair of groups.
+        tied = (
+            self.beta.tied and self.beta.tie(product(data.strata, (group, reference))) == self.beta
+        )
+        return replace(self, group=group, reference=reference, beta=replace(self.beta, tied=tied))
+
+
+def groups_of(analysis: Analysis) -> tuple[str, str]:
+    return analysis.of(EstimateChoices).groups
+
+
+def cells_of(analysis: Analysis) -> list[CellKey]:
+    return list(product(analysis.data.strata, groups_of(analysis)))
+
+
+def betas_of(analysis: Analysis) -> dict[CellKey, float]:
+    return analysis.of(EstimateChoices).beta.values(cells_of(analysis))
+
+
+def one_beta_per_group(analysis: Analysis) -> bool:
+    return len({(group, beta) for (_, group), beta in betas_of(analysis).items()}) == 2
+
+
+def overall_methods(data: Dataset) -> tuple[str, ...]:
+    """The ways to combine this table's strata; the first is the default."""
+    if data.has_own_total:
+        return ()
+    if data.kind == "case_control":
+        return CASE_CONTROL_METHODS
+    return VALIDATION_METHODS if data.has_tests else COHORT_METHODS
+
+
+def require_tests(data: Dataset, most_strata: int) -> None:
+    if not data.has_tests:
+        raise InputError(f'It needs the columns "tested" and "positive", which {data.name} lacks.')
+    if len(data.strata) > most_strata:
+        raise InputError(f"It has room for {most_strata} strata. Merge some.")
+
+
+def start_estimate(data: Dataset) -> EstimateChoices:
+    choices = EstimateChoices(overall=next(iter(overall_methods(data)), None))
+    return choices.comparing(data, None, plain_reference(data.groups))
+
+
+def carry_estimate(choices: EstimateChoices, change: TableChange) -> EstimateChoices:
+    old, new, same_study = change
+    start = start_estimate(new)
+    if not change.keeps_beliefs or overall_methods(old) != overall_methods(new):
+        choices = replace(choices, overall=start.overall)
+    if not change.keeps_beliefs:
+        choices = replace(choices, beta=BetaChoices(), sensitivity={}, specificity={})
+    kept = choices.reference in new.groups and (same_study or set(new.groups) == set(old.groups))
+    return choices.comparing(new, choices.group, choices.reference if kept else start.reference)
+
+
+def check_estimate(analysis: Analysis) -> None:
+    choices, data = analysis.of(EstimateChoices), analysis.data
+    pair = {choices.group, choices.reference}
+    expect(pair == {None} or len(pair & set(data.groups)) == 2, "group")
+    expect(choices.overall in (*overall_methods(data), None), "overall")
+    check_ranges(choices.beta.ranges.values(), "beta")

@@ -1,0 +1,73 @@
+"""Calling the estimators with an analysis's choices."""
+
+from collections.abc import Callable
+from typing import Any
+
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.estimate.choices import EstimateChoices, betas_of, one_beta_per_group
+from vecore.base.notes import Caution
+from vecore.display import snippets
+from vecore.reading.dataset import Dataset
+from vecore.stats.case_control_ve import case_control_ve
+from vecore.stats.cohort_ve import cohort_ve
+from vecore.stats.result import Result
+from vecore.stats.validation.validation_ve import ValidationResult, validation_ve
+
+
+def uncorrected(analysis: Analysis) -> Result:
+    return _plain_estimator(analysis.data)(analysis.data.table, **_plain_arguments(analysis))
+
+
+def corrected(analysis: Analysis) -> ValidationResult:
+    return validation_ve(analysis.data.table, **_corrected_arguments(analysis))
+
+
+def as_run(analysis: Analysis) -> tuple[Analysis, list[str]]:
+    """The analysis; standardized, with a caution, if it asks for pooling and cannot have it."""
+    if analysis.of(EstimateChoices).overall != "pooled" or one_beta_per_group(analysis):
+        return analysis, []
+    return analysis.choosing(EstimateChoices, overall="standardized"), [
+        Caution(
+            "Overall is standardized here, not pooled: pooling takes one β for each group. "
+            'To pool, switch on "Tie strata" on the Sensitivity page.'
+        )
+    ]
+
+
+def estimate_code(analysis: Analysis, *more: str) -> str:
+    data = analysis.data
+    name = "non_specific" if data.has_tests else "result"
+    parts = [
+        snippets.run_estimator(name, _plain_estimator(data).__name__, **_plain_arguments(analysis))
+    ]
+    if data.has_tests:
+        arguments = _corrected_arguments(analysis)
+        for name in ("beta", "sensitivity", "specificity"):
+            if set(arguments[name].values()) == {1}:
+                del arguments[name]
+        parts.append(snippets.run_estimator("result", "validation_ve", **arguments))
+    return snippets.script(snippets.load_table(data), *parts, *more)
+
+
+def _plain_estimator(data: Dataset) -> Callable[..., Result]:
+    return case_control_ve if data.kind == "case_control" else cohort_ve
+
+
+def _plain_arguments(analysis: Analysis) -> dict[str, Any]:
+    choices = analysis.of(EstimateChoices)
+    # With nothing to correct, pooling the strata is what the crude method does.
+    overall = "crude" if choices.overall == "pooled" else choices.overall
+    group, reference = choices.groups
+    return {"overall": overall, "group": group, "reference": reference, "level": analysis.level}
+
+
+def _corrected_arguments(analysis: Analysis) -> dict[str, Any]:
+    choices = analysis.of(EstimateChoices)
+    return _plain_arguments(analysis) | {
+        "overall": choices.overall,
+        "beta": betas_of(analysis),
+        "interval": choices.interval,
+        "correction": choices.correction,
+        "sensitivity": {group: choices.sensitivity.get(group, 1.0) for group in choices.groups},
+        "specificity": {group: choices.specificity.get(group, 1.0) for group in choices.groups},
+    }
