@@ -8,7 +8,24 @@ from vecore.base.wording import listing
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Each line of the message names a place, a cause and a remedy."""
+    """Input that cannot be used. Each line of the message names a place, a cause and a remedy.
+
+    It is a `ValueError`.
+
+    Parameters
+    ----------
+    *problems : str
+        A message for each problem found.
+
+    Examples
+    --------
+    >>> import vecore
+    >>> try:
+    ...     vecore.cohort_ve(vecore.sample("texas_2000"), level=95)
+    ... except vecore.InputError as error:
+    ...     print(isinstance(error, ValueError))
+    True
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)

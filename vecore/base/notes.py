@@ -13,7 +13,7 @@ class Subject(NamedTuple):
 
 
 class Note(str):
-    """A string to users of the API. Our code reads its attributes, and never its prose."""
+    """A sentence about a result. Users see a string; our code reads only its attributes."""
 
     subject: Subject | None
     estimate: str | None  # The name of the result that it belongs to.
@@ -41,7 +41,7 @@ def cautions_first(notes: Iterable[AnyNote]) -> list[AnyNote]:
 
 
 def notes_of(estimate: str, notes: Iterable[str]) -> list[Note]:
-    """The notes as that estimate's. Plain text is about the whole table."""
+    """The notes, marked as belonging to `estimate`. Plain text is about the whole table."""
     values = (each if isinstance(each, Note) else Note(each) for each in notes)
     return merged(type(note)(note, note.subject, estimate) for note in values)
 

@@ -9,7 +9,7 @@ NO_INTERVAL = "no interval"
 
 
 def percent(fraction: float) -> str:
-    """One decimal of a percent, with halves rounded away from zero as the browser does."""
+    """A fraction as a percentage to one decimal, with halves away from zero as in the browser."""
     if math.isnan(fraction):
         return NO_ESTIMATE
     if fraction < -1e4:
@@ -24,7 +24,7 @@ def round_percent(fraction: float) -> str:
 
 
 def points(difference: float) -> str:
-    """A difference between two VEs."""
+    """A difference between two VEs, in percentage points."""
     if not difference < 1e3:
         return "over 100,000 points"
     return f"{100 * difference:,.1f} points"
@@ -37,7 +37,7 @@ def interval(lower: float, upper: float) -> str:
 
 
 def number(value: float, digits: int = 3) -> str:
-    """A few significant digits, without an exponent for everyday sizes."""
+    """A number to a few significant digits, without an exponent for everyday sizes."""
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
     return f"{float(f'{value:.{digits}g}') + 0.0:.12g}"
@@ -116,7 +116,7 @@ def p_value(chance: float) -> str:
 
 
 def sampled_chance(probability: float) -> str:
-    """Draws can never show that something is certain."""
+    """A probability from draws, as text. It is never 0% or 100%, which draws cannot show."""
     if math.isnan(probability):
         return ""
     if not 0.001 <= probability <= 0.999:

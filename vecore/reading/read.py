@@ -50,16 +50,71 @@ def read_table(
     day_first: bool | None = None,
     results: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
-    """Read a table of the given `kind`. Each thing that had to be assumed is a `UserWarning`.
+    """Read a file or a DataFrame into a checked table with vecore's column names.
 
-    `source` is a path, bytes, an open file, pasted text of several lines, or a DataFrame.
-    `columns` maps our names to the file's: `{"cases": "Fälle"}`; for a wide table
-    `{"cases": {"vaccinated": "ai", "unvaccinated": "ci"}}`; a list joins columns into the stratum.
-    `where` keeps rows by a value, or by any in a list. `groups` renames groups: equal names merge,
-    and None leaves one out. `sum_repeated` adds up the rows of one stratum and group. `fill` gives
-    the count for a cell's text, as in `{"<3": 1}`. `decimal` is "." or ",". `day_first` says
-    whether 03/04/2020 is in April, for a line list whose dates do not show it, and `results`
-    says what its words mean, as in `{"H3N2": "positive"}`.
+    Columns are recognised by their headings where that is plain. docs/input.md lists the formats
+    and layouts.
+
+    Parameters
+    ----------
+    source : str, path, bytes, file or pandas.DataFrame
+        The data. A string of several lines is the table itself, and any other is a path.
+    kind : {"counts", "case_control", "screening", "people", "visits", "external_tests"}
+        What the table holds. "counts" is a cohort or trial, with or without tests. The last three
+        are the parts of a line list, for `weekly_table`.
+    columns : mapping, optional
+        Our names to the file's, as in ``{"cases": "Fälle"}``; the others are still recognised. A
+        wide table takes ``{"cases": {"vaccinated": "ai", "unvaccinated": "ci"}}``. "stratum" may
+        be a list of columns, or None for no strata. "non_cases" can stand in for "people", and
+        "negative" for "tested". A row for each person takes "ill" and "result", with "count" if
+        a row stands for several.
+    where : mapping, optional
+        The rows to keep: a column's heading to a value, or to a list of them. By default, all.
+    sheet : str, optional
+        The name of a workbook's sheet. Needed only if several hold a table.
+    groups : mapping, optional
+        New names for groups. Those with the same new name are merged, and None leaves one out.
+    sum_repeated : bool, default False
+        Whether to add up rows of the same stratum and group, which are otherwise an error.
+    fill : mapping, optional
+        The count to use for cells that hold a given text, as in ``{"<3": 1}``.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is worked out from the file.
+    encoding : str, optional
+        The encoding of a text file, such as "cp1250". By default it is worked out from the file.
+    day_first : bool, optional
+        For a line list whose dates do not show it, whether 03/04/2020 is in April.
+    results : mapping, optional
+        For a line list, the meaning of test results that are not plain, as in
+        ``{"H3N2": "positive"}``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table, ready for an estimator or for `weekly_table`.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, its columns are unclear, or its counts are impossible. Also
+        if a line list is given `groups`, `sum_repeated`, `fill` or `decimal`, or another kind of
+        table `day_first` or `results`.
+
+    Warns
+    -----
+    UserWarning
+        For each thing that had to be assumed.
+
+    Examples
+    --------
+    >>> import vecore
+    >>> text = '''group,enrolled,flu
+    ... vaccinated,1000,5
+    ... placebo,1000,20'''
+    >>> vecore.read_table(text, "counts", columns={"people": "enrolled", "cases": "flu"})
+            group  people  cases
+    0  vaccinated    1000      5
+    1     placebo    1000     20
     """
     check_choice("kind", kind, SCHEMAS | LINE_LIST_SCHEMAS)
     check_choice("decimal", decimal, (".", ",", None))

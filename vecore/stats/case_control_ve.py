@@ -25,9 +25,53 @@ def case_control_ve(
     reference: str | None = None,
     level: float = 0.95,
 ) -> Result:
-    """VE from `cases` and `controls`, with Woolf's interval in each stratum.
+    """Estimate VE in a case-control or test-negative study, as one minus the odds ratio.
 
-    `overall` is "mantel_haenszel", "crude", or None for no last row.
+    Each stratum gets Woolf's interval, or Cornfield's score interval if a count is zero. Nothing
+    is added to zeros.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A row for each `group`, in each `stratum` if there are any, with `cases` and `controls`.
+        In a test-negative study, these are the people who tested positive and negative.
+    overall : {"mantel_haenszel", "crude", None}, default "mantel_haenszel"
+        How strata are combined: by the Mantel-Haenszel odds ratio, with the
+        Robins-Breslow-Greenland variance, or by adding them together. None leaves Overall out,
+        for subgroups that overlap.
+    group : str, optional
+        The vaccinated group. Needed only if several could be compared with `reference`.
+    reference : str, optional
+        The comparison group. By default, the one whose label plainly says so, such as
+        "unvaccinated" or "placebo".
+    level : float, default 0.95
+        The confidence level of the intervals.
+
+    Returns
+    -------
+    Result
+        VE and its interval for each stratum and overall, with notes.
+
+    Raises
+    ------
+    InputError
+        If the table or an argument cannot be used, or it is unclear which groups to compare.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import vecore
+    >>> table = pd.DataFrame(
+    ...     {
+    ...         "stratum": ["children", "children", "adults", "adults"],
+    ...         "group": ["vaccinated", "unvaccinated"] * 2,
+    ...         "cases": [40, 160, 55, 240],
+    ...         "controls": [210, 390, 260, 610],
+    ...     }
+    ... )
+    >>> overall = vecore.case_control_ve(table).table.iloc[-1]
+    >>> print(f"{overall.ve:.2f} ({overall.lower:.2f}, {overall.upper:.2f})")
+    0.49 (0.35, 0.61)
     """
     check_choice("overall", overall, (*CASE_CONTROL_METHODS, None))
     level = check_level(level)

@@ -31,10 +31,55 @@ def cohort_ve(
     reference: str | None = None,
     level: float = 0.95,
 ) -> Result:
-    """VE against `cases` in a counts table, taking no account of tests.
+    """Estimate VE in a cohort or trial, as one minus the risk ratio or rate ratio.
 
-    Risks (`people`) get the Katz interval, and rates (`person_time`) the exact conditional one.
-    `overall` is "standardized", "mantel_haenszel", "crude", "mean_ratio", or None for no last row.
+    Every case counts as the disease, and tests are ignored. Within a stratum, risks get the Katz
+    interval, or a score interval if nobody or everybody in a group fell ill. Rates get the exact
+    conditional interval, or Wald's if cases are fractional. Nothing is added to zeros.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A row for each `group`, in each `stratum` if there are any, with `cases` and either
+        `people` or `person_time`. If it has both, `person_time` is used.
+    overall : str or None, default "standardized"
+        How strata are combined. "standardized" weights both groups by the combined size of
+        each stratum; "mantel_haenszel" estimates a ratio common to all strata; "crude" adds the
+        strata together; "mean_ratio" is the size-weighted mean of their ratios. None leaves
+        Overall out, for subgroups that overlap.
+    group : str, optional
+        The vaccinated group. Needed only if several could be compared with `reference`.
+    reference : str, optional
+        The comparison group. By default, the one whose label plainly says so, such as
+        "unvaccinated" or "placebo".
+    level : float, default 0.95
+        The confidence level of the intervals.
+
+    Returns
+    -------
+    Result
+        VE and its interval for each stratum and overall, with notes.
+
+    Raises
+    ------
+    InputError
+        If the table or an argument cannot be used, or it is unclear which groups to compare.
+
+    See Also
+    --------
+    validation_ve : Correct a non-specific case definition with a tested sample.
+
+    References
+    ----------
+    Halloran, Longini and Struchiner (2010), chapter 8.
+
+    Examples
+    --------
+    >>> import vecore
+    >>> texas = vecore.sample("texas_2000")  # The cases are any respiratory illness.
+    >>> overall = vecore.cohort_ve(texas, overall="mean_ratio").table.iloc[-1]
+    >>> print(f"{overall.ve:.2f} ({overall.lower:.2f}, {overall.upper:.2f})")
+    0.18 (0.11, 0.24)
     """
     check_choice("overall", overall, (*COHORT_METHODS, None))
     level = check_level(level)

@@ -77,13 +77,13 @@ class Counts:
         return f"{self.strata[row]} ({self.groups[side]})"
 
     def subject(self, topic: str, chosen: Mask) -> Subject:
-        """For a note on the chosen strata, or the chosen cells."""
+        """The subject of a note on the chosen strata, or the chosen cells."""
         both = np.broadcast_to(chosen.reshape(len(chosen), -1), self.size.shape)
         cells = tuple(compress(self.cell_keys(), both.flat))
         return Subject(topic, tuple(dict(cells)), cells)
 
     def cell_keys(self) -> Iterator[CellKey]:
-        """(stratum, group) in the order of a flattened array."""
+        """Each cell's (stratum, group), in the order of a flattened array."""
         return ((stratum, group) for stratum in self.strata for group in self.groups)
 
 

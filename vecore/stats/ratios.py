@@ -79,7 +79,7 @@ def exact_rates(cases: Array, time: Array, level: float) -> Estimate:
 
 
 def _least_share(own: Array, other: Array, tail: float) -> Array:
-    """Worked out once for each pair of counts, since it is slow and long tables repeat them."""
+    """The lower Clopper-Pearson limit of a share. It is slow, so repeated counts share one call."""
     same, pairs = pd.factorize((own + 1j * other).ravel(), use_na_sentinel=False)
     least = np.where(pairs.real > 0, betaincinv(pairs.real, pairs.imag + 1, tail), 0.0)
     return np.asarray(least[same].reshape(own.shape))

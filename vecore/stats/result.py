@@ -21,11 +21,39 @@ NON_SPECIFIC, CORRECTED, PLAIN = "Non-specific", "Corrected", "VE"  # Names of e
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """VE of `group` against `reference`. It prints as its sentence, its table and its notes.
+    """VE of one group against another, as every estimator returns it.
 
-    `table` has the columns stratum, ve, lower and upper, as fractions: a row a stratum, then
-    "Overall". `notes` has a sentence for each correction made or assumption strained, and
-    explains every value that is not finite.
+    A result prints as a sentence, its table and its notes, and shows as HTML in a notebook. Some
+    estimators return a subclass with more attributes, which their own docstrings list.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        The columns `stratum`, `ve`, `lower` and `upper`, as fractions: a row for each stratum,
+        then "Overall" unless `overall` was None. A table without strata gives one row.
+    notes : list of str
+        A sentence for each correction made or assumption strained, with cautions first. They
+        explain every NaN and infinity in `table`.
+    group : str or None
+        The vaccinated group. None if `over_time_ve` compared several.
+    reference : str
+        The comparison group.
+    level : float
+        The confidence or credible level of `lower` and `upper`.
+
+    Methods
+    -------
+    plot()
+        Draw the estimates and their intervals.
+
+    Examples
+    --------
+    >>> import vecore
+    >>> result = vecore.validation_ve(vecore.sample("texas_2000"))
+    >>> result.group, result.reference, result.level
+    ('vaccinated', 'unvaccinated', 0.95)
+    >>> result.table["stratum"].tolist()
+    ['1.5-4', '5-9', '10-18', 'Overall']
     """
 
     table: pd.DataFrame
@@ -35,7 +63,22 @@ class Result:
     level: float
 
     def plot(self) -> Any:
-        """The result's main picture, as a `plotly.graph_objects.Figure`."""
+        """Draw the estimates and their intervals.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            A forest plot of `table`; for `bayesian_ve`, each row's posterior density with its
+            interval shaded. VE is in percent, and an arrow marks what runs off the axis near
+            -100%. Of more than 40 rows, the first 39 and the last are drawn.
+
+        Examples
+        --------
+        >>> import vecore
+        >>> figure = vecore.cohort_ve(vecore.sample("texas_2000")).plot()
+        >>> figure = figure.update_layout(title="Texas, 2000-01")
+        >>> figure.show()  # doctest: +SKIP
+        """
         return plot_result(self)
 
     @property
@@ -76,7 +119,7 @@ class Result:
 
 @singledispatch
 def plot_result(result: object) -> Any:
-    """The package registers `display`'s plots here, so that estimators need not know of them."""
+    """A result's figure. The package registers `display`'s here, so estimators need not know it."""
     raise NotImplementedError
 
 
@@ -94,7 +137,7 @@ def estimates_as_text(rows: pd.DataFrame) -> list[str]:
 
 
 def result_table(counts: Counts, rows: Estimate, overall: Estimate | None) -> pd.DataFrame:
-    """A row a stratum, then Overall. A table without strata has Overall alone."""
+    """A result's table: a row a stratum, then Overall. Without strata it has Overall alone."""
     names, values = list(counts.strata), np.column_stack(rows)
     if overall is not None and counts.stratified:
         names, values = [*names, OVERALL], np.vstack([values, np.column_stack(overall)])

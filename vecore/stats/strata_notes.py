@@ -36,7 +36,7 @@ def table_notes(counts: Counts) -> Iterator[Note]:
 
 
 def zero_case_notes(counts: Counts, ve: Array, plain: Mask) -> Iterator[str]:
-    """`plain` are the strata that have no other reason for a special interval."""
+    """Notes on cells without cases. `plain` strata have no other reason for a special interval."""
     empty = (counts.cases == 0) & (plain & ~np.isnan(ve))[:, None]
     if empty.any():
         yield (
@@ -69,7 +69,7 @@ def leaning_notes(counts: Counts, risk: Array, half_case: Array, weights: Array)
 
 
 def differ_much(crude: float, adjusted: float) -> bool:
-    """By over a tenth in the ratio, and by over two points of VE."""
+    """Whether two VEs differ by over a tenth in the ratio, and by over two points."""
     if not (0 < 1 - crude < np.inf and 0 < 1 - adjusted < np.inf):
         return False
     return bool(

@@ -24,7 +24,7 @@ def to_csv(table: pd.DataFrame) -> str:
 
 
 def _rows(numbers: pd.DataFrame) -> str:
-    """Arrow is far quicker than pandas, and every release of a β slider writes grids of these."""
+    """The rows as CSV, by Arrow: it is far quicker than pandas, and β sliders write many grids."""
     text = io.BytesIO()
     columns = pa.table({str(place): each for place, each in enumerate(numbers.to_numpy().T)})
     arrow_csv.write_csv(columns, text, arrow_csv.WriteOptions(include_header=False))
@@ -32,7 +32,7 @@ def _rows(numbers: pd.DataFrame) -> str:
 
 
 def _as_text(value: object) -> object:
-    """A leading apostrophe keeps a spreadsheet from running a label as a formula."""
+    """A label as text, with a leading apostrophe where a spreadsheet would run it as a formula."""
     if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
         return f"'{value}"
     return value

@@ -75,7 +75,40 @@ SAMPLES = {
 
 
 def sample(name: str) -> pd.DataFrame:
-    """A table that ships with vecore, such as "texas_2000" or "hypothetical_trial"."""
+    """Load one of the tables that ship with vecore.
+
+    Parameters
+    ----------
+    name : str
+        The table to load:
+
+        - "texas_2000": influenza in children, a few of whom were tested (Halloran et al. 2003).
+        - "hypothetical_trial": an invented trial with a true VE of 90% (Halloran and Longini
+          2001).
+        - "texas_2003": influenza by time at risk, with four groups and external tests (Halloran
+          et al. 2007).
+        - "leeds_measles", "uk_pertussis": tables for `screening_ve` (Farrington 1993).
+        - "simulated_people", "simulated_visits", "simulated_external_tests": a simulated line
+          list for `weekly_table`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A fresh copy of the table.
+
+    Raises
+    ------
+    InputError
+        If no sample has that name.
+
+    Examples
+    --------
+    >>> import vecore
+    >>> vecore.sample("hypothetical_trial")
+              group  people  cases  tested  positive
+    0    vaccinated    1000     60      12         2
+    1  unvaccinated    1000    150      15        10
+    """
     parts = {f"simulated_{kind}": kind for kind in LINE_LIST_SCHEMAS}
     check_choice("The sample's name", name, [*(x for x in SAMPLES if x != SIMULATED), *parts])
     path = SAMPLE_FOLDER / f"{name}.csv"

@@ -55,7 +55,7 @@ def covariates(table: pd.DataFrame) -> list[str]:
 
 
 def row_names(table: pd.DataFrame) -> list[str]:
-    """The stratum; or as many other columns as it takes to tell the rows apart."""
+    """Each row's name: its stratum, or as many other columns as it takes to tell rows apart."""
     names = None
     for column in sorted(covariates(table), key=lambda name: name != "stratum")[:3]:
         labels = checks.as_strings(table[column])
@@ -108,7 +108,7 @@ def _as_fractions(
 
 
 def _contradictions(values: dict[str, "pd.Series[Any]"], places: checks.RowNames) -> Iterator[str]:
-    """Where a table says one thing in two ways."""
+    """Problems where a table gives one figure in two ways that disagree."""
     if {"cases", "unvaccinated_cases"} <= set(values):
         yield from places.report(
             values["vaccinated_cases"] + values["unvaccinated_cases"] > values["cases"] + 1e-9,

@@ -31,13 +31,31 @@ from vecore.tables.schema import OVERALL
 MODELS = ("published", "neutral")
 SAMPLERS = ("direct", "gibbs")
 DRAW_LIMITS = (100, 10_000_000)
-MOST_VALUES = 30_000_000  # Draws times strata.
-CHECK_DRAWS = 10_000  # For the other model, which only has to show whether the two differ.
+MOST_VALUES = 30_000_000  # The limit on draws times strata.
+CHECK_DRAWS = 10_000  # Draws of the other model, which only has to show if the two differ.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BayesianResult(Result):
-    """In `table`, `ve` is the posterior mean and the interval is equal-tailed."""
+    """The `Result` of `bayesian_ve`: the posterior of VE.
+
+    In `table`, `ve` is the posterior mean and the interval is equal-tailed. A stratum with no
+    positive test in the comparison group has no mean, so its median is given.
+
+    Attributes
+    ----------
+    summary : pandas.DataFrame
+        Further summaries of the posterior, and the precision of the sampling.
+    draws : pandas.DataFrame
+        The draws of VE.
+    beta_draws : pandas.DataFrame
+        The matching draws of β.
+
+    Methods
+    -------
+    probability_above(threshold=0.0)
+        Give the posterior probability that VE exceeds a value.
+    """
 
     posterior: Posterior
 
@@ -76,7 +94,13 @@ class BayesianResult(Result):
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """For each row: mean, median, mode, both intervals, and how precise the sampling was."""
+        """Summaries of the posterior of VE, with a row for each `stratum` of `table`.
+
+        `mean` (NaN where none exists), `median` and `mode` give its centre. `lower` and `upper`
+        are the equal-tailed interval, and `hdi_lower` and `hdi_upper` the shortest one. `mc_error`
+        is the Monte Carlo standard error of the table's `ve`, and `ess` the effective number of
+        draws. Gibbs adds `r_hat`, which is near 1 when the chains agree.
+        """
         posterior = self.posterior
         ve, has_mean = posterior.ve, posterior.problem.has_mean
         shortest = np.array([summaries.shortest_interval(x, self.level) for x in posterior.ordered])
@@ -107,12 +131,15 @@ class BayesianResult(Result):
 
     @property
     def draws(self) -> pd.DataFrame:
-        """Draws of VE, with a column for each row of `table` that has an estimate."""
+        """Draws of VE, with a column for each row of `table` that has an estimate.
+
+        With Gibbs, they come one chain after another.
+        """
         return pd.DataFrame(self.posterior.ve.T, columns=self.posterior.problem.names, copy=True)
 
     @property
     def beta_draws(self) -> pd.DataFrame:
-        """The matching draws of β, with a column for each (stratum, group)."""
+        """The draws of β that match `draws`, with a column for each (stratum, group) estimated."""
         cells = list(self.posterior.problem.counts.cell_keys())
         columns = pd.MultiIndex.from_tuples(cells, names=["stratum", "group"])
         return pd.DataFrame(
@@ -120,7 +147,26 @@ class BayesianResult(Result):
         )
 
     def probability_above(self, threshold: float = 0.0) -> "pd.Series[float]":
-        """P(VE > threshold), for each row of `table`, by its name."""
+        """Give the posterior probability that VE exceeds a value.
+
+        Parameters
+        ----------
+        threshold : float, default 0.0
+            The VE to exceed, as a fraction below 1.
+
+        Returns
+        -------
+        pandas.Series
+            The share of draws above `threshold` for each row of `table`, indexed by stratum. It
+            is NaN for a stratum with no estimate.
+
+        Examples
+        --------
+        >>> import vecore
+        >>> result = vecore.bayesian_ve(vecore.sample("texas_2000"))
+        >>> print(f"{result.probability_above(0.3)['Overall']:.2f}")
+        1.00
+        """
         chances = (self.posterior.ve > check_threshold(threshold)).mean(axis=1)
         return _rows(self.posterior.problem, probability=chances).set_index("stratum")[
             "probability"
@@ -144,13 +190,78 @@ def bayesian_ve(
     reference: str | None = None,
     level: float = 0.95,
 ) -> BayesianResult:
-    """The posterior of VE against true disease, from a counts table with `tested` and `positive`.
+    """Draw the posterior of VE against confirmed disease when only some cases were tested.
 
-    `beta` is fixed, as in `validation_ve`, a `BetaPrior`, or a pool of those. `model` is
-    "published" or "neutral"; each is checked against the other. `sampler` is "direct", for
-    independent draws, or "gibbs", for the published model only. Gibbs shares `draws` among its
-    `chains`, keeps every `thin`-th sweep after `burn_in`, and calls `progress` with the fraction
-    done.
+    With a prior for β, the interval reflects doubt about who was tested as well as sampling error.
+    The test is taken as perfect, and nothing is added to zeros.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Counts with `tested` and `positive`, as for `validation_ve`.
+    beta : float, mapping, BetaPrior or PooledPrior, default 1.0
+        β: how many times as likely a true case was to be tested as someone with another illness.
+        Fix it as in `validation_ve`, or give a `BetaPrior` or a pool from `pool_priors`. A fixed
+        β that the counts rule out is kept, with a caution.
+    model : {"published", "neutral"}, default "published"
+        "published" is the model of Scharfstein et al., whose flat priors pull β away from its own
+        prior when there are many strata. "neutral" drops that pull. Each run is checked against
+        the other model, and a note says if they differ materially.
+    sampler : {"direct", "gibbs"}, default "direct"
+        "direct" gives independent draws. "gibbs" is the paper's Markov chain; it takes neither
+        the neutral model nor a pool.
+    draws : int, default 100_000
+        The number of posterior draws, from 100 to 10 million; draws times strata may be at most
+        30 million. Gibbs rounds it down to a multiple of `chains`.
+    seed : int, default 0
+        The seed of the random numbers. The same seed repeats a result.
+    chains : int, default 16
+        For Gibbs, the number of chains that share the draws, at least 2.
+    burn_in : int, default 2000
+        For Gibbs, the sweeps discarded at the start of each chain.
+    thin : int, default 4
+        For Gibbs, the sweeps made for each draw that is kept.
+    progress : callable, optional
+        For Gibbs, a function that is called with the share of the work done.
+    overall : {"standardized", None}, default "standardized"
+        "standardized" weights both groups by the size of each stratum. None leaves Overall out,
+        for subgroups that overlap.
+    group : str, optional
+        The vaccinated group. Needed only if several could be compared with `reference`.
+    reference : str, optional
+        The comparison group. By default, the one whose label plainly says so, such as
+        "unvaccinated" or "placebo".
+    level : float, default 0.95
+        The posterior probability that each interval holds.
+
+    Returns
+    -------
+    BayesianResult
+        A `Result` whose `ve` is the posterior mean, or the median where no mean exists, with an
+        equal-tailed interval. It also has `summary`, `draws`, `beta_draws` and
+        `probability_above()`.
+
+    Raises
+    ------
+    InputError
+        If the table or an argument cannot be used, the prior leaves out a cell, or no stratum has
+        people in both groups and a test wherever there are cases.
+
+    References
+    ----------
+    Scharfstein et al. (2006).
+
+    Halloran, Longini and Struchiner (2010), chapter 8.
+
+    Examples
+    --------
+    Texas in 2000-01, with testing at random. The published figure is 0.73 (0.53, 0.88).
+
+    >>> import vecore
+    >>> texas = vecore.sample("texas_2000")
+    >>> overall = vecore.bayesian_ve(texas, model="published").table.iloc[-1]
+    >>> print(f"{overall.ve:.2f} ({overall.lower:.1f}, {overall.upper:.1f})")
+    0.73 (0.5, 0.9)
     """
     check_choice("model", model, MODELS)
     check_choice("sampler", sampler, SAMPLERS)

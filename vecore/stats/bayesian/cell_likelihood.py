@@ -17,7 +17,7 @@ class CellLikelihood:
     cases: float
     tested: float
     positive: float
-    published: bool  # Or else the neutral model.
+    published: bool  # True for the published model, and False for the neutral one.
 
     def given_beta(self, log_beta: Array) -> Array:
         """A row for each log β: its log likelihood, then the quantiles of logit q."""

@@ -42,7 +42,7 @@ class _Part:
         likelihood = Curve(cell.given_beta, nodes, _CELL_TOLERANCE)
 
         def might_hold_mass() -> Mask:
-            """Judged by this cell alone. The likelihood is monotone between nodes, near enough."""
+            """Gaps where this cell alone may have mass, if the likelihood is monotone in each."""
             at, logs = likelihood.nodes, likelihood.logs
             nearest = np.clip(mean, at[:-1], at[1:])
             most = np.maximum(logs[:-1], logs[1:]) - ((nearest - mean) / sd) ** 2 / 2
@@ -77,7 +77,7 @@ class _Part:
         return np.asarray(self._given(factor).log_integrals() - np.log(self.spread) - _LOG_ROOT_TAU)
 
     def quantiles(self, factor: Array) -> Array:
-        """Of log β given each f, on the axes (f, score)."""
+        """Quantiles of log β given each f, on the axes (f, score)."""
         if not self.spread:
             return np.repeat(self._centres(factor)[:, None], len(SCORES), axis=1)
         return np.clip(self._given(factor).quantiles(), -_LOG_BETA_LIMIT, _LOG_BETA_LIMIT)

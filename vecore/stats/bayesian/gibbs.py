@@ -60,7 +60,7 @@ class GibbsSampler:
             yield attack * share, np.exp(log_beta)
 
     def _run(self, length: int, random: np.random.Generator) -> tuple[Array, Array]:
-        """p and log β, on the axes (cell, chain, draw)."""
+        """Draws of p and log β, on the axes (cell, chain, draw)."""
         self.random, shape = random, (self.chains.count, len(self.mean))
         # The chains start far apart, so that R-hat can tell whether they have met.
         self.factor = random.standard_normal((shape[0], 1))
@@ -149,5 +149,5 @@ def _binomial(log_chance: Array, hits: Array, misses: Array) -> Array:
 
 
 def _log_spread(hits: Array, misses: Array) -> Array:
-    """About the standard deviation of the log of a binomial chance."""
+    """The approximate standard deviation of the log of a binomial chance."""
     return np.asarray(np.sqrt((misses + 1) / ((hits + 1) * (hits + misses + 2))))

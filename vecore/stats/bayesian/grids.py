@@ -16,7 +16,7 @@ NEGLIGIBLE = 18.0  # A density this many logs below its peak holds about 1e-8 of
 SCORES = np.linspace(-5, 5, 81)  # The normal scores at which quantiles are kept.
 _SEARCH_POINTS, _FINE_POINTS = 41, 129
 
-# Takes points on the axes (row, point), and the rows that they belong to.
+# A log density, of points on the axes (row, point) and the rows that they belong to.
 LogDensity = Callable[[Array, Index], Array]
 
 
@@ -34,7 +34,7 @@ class Densities:
 
     @classmethod
     def find(cls, log_density: LogDensity, ends: Array, loose: Mask) -> "Densities":
-        """Each density's mass lies between its `ends`. Close in on it where those are `loose`."""
+        """Grids over each density's mass, closing in from its `ends` where those are `loose`."""
         ends, rows = ends.copy(), np.flatnonzero(loose)
         for _ in range(30):
             if not len(rows):
@@ -60,7 +60,7 @@ class Densities:
         return np.asarray(self.logs.max(axis=1) + np.log(self._heights().sum(axis=1) * width))
 
     def quantiles(self) -> Array:
-        """At `SCORES`, on the axes (row, score)."""
+        """Each density's quantiles at `SCORES`, on the axes (row, score)."""
         heights = self._heights()
         below = (heights.cumsum(axis=1) - heights / 2) / heights.sum(axis=1, keepdims=True)
         # Rows are laid end to end, so that one interpolation serves them all.
@@ -84,7 +84,7 @@ class Curve:
         self.evaluate, self.tolerance = evaluate, tolerance
         self.nodes = np.unique(nodes)
         self.values = evaluate(self.nodes)
-        self.checked = np.zeros(len(self.nodes) - 1, dtype=bool)  # For each gap between nodes.
+        self.checked = np.zeros(len(self.nodes) - 1, dtype=bool)  # Whether each gap has passed.
 
     @property
     def logs(self) -> Array:

@@ -30,7 +30,7 @@ def drifted_rows(published: Posterior, neutral: Posterior) -> list[int]:
 
 
 def posterior_notes(main: Posterior, other: Posterior) -> Iterator[str]:
-    """`other` is the same problem under the other model."""
+    """The notes on a posterior. `other` is the same problem under the other model."""
     published, neutral = (main, other) if main.model == "published" else (other, main)
     problem, counts = main.problem, main.problem.counts
     for row in drifted_rows(published, neutral)[:1]:
@@ -95,7 +95,7 @@ def convergence_notes(posterior: Posterior) -> Iterator[str]:
 
 
 def _overruled_notes(neutral: Posterior) -> Iterator[str]:
-    """Only feasibility moves β in the neutral model, so a real move there is the counts' doing."""
+    """A note where the counts overrule the prior. Only they can move β in the neutral model."""
     counts, (mean, sd, _) = neutral.problem.counts, neutral.problem.priors
     logs = np.log(neutral.beta[..., :20_000])
     shifted = np.abs(logs.mean(axis=-1, dtype=float) - mean) > 0.5 * sd + 1e-4

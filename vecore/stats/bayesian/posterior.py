@@ -23,7 +23,7 @@ class BayesianProblem:
     """The table and the prior."""
 
     all_counts: Counts
-    all_priors: CellPriors  # For a pool, its mean and standard deviation.
+    all_priors: CellPriors  # The prior of log β; for a pool, its mean and standard deviation.
     with_overall: bool
     pool: tuple[tuple[float, "BayesianProblem"], ...] = ()  # Each part with its prior weight.
 
@@ -37,7 +37,7 @@ class BayesianProblem:
 
     @cached_property
     def pool_weights(self) -> Array:
-        """After the data. The neutral model judges, so that the published one's drift cannot."""
+        """The pool's weights after the data, by the neutral model, which does not drift."""
         weights = np.array([weight for weight, _ in self.pool])
         logs = np.array(
             [part.neutral.log_evidence() if weight else -np.inf for weight, part in self.pool]
@@ -76,9 +76,9 @@ class BayesianProblem:
 
     @property
     def has_mean(self) -> Mask:
-        """For each of `names`. With no positive in the comparison group, E[1/p] diverges.
+        """Whether VE has a posterior mean, for each of `names`.
 
-        That of a sum over several strata does not.
+        With no positive in the comparison group E[1/p] diverges, but not for a sum over strata.
         """
         positives = self.counts.positive[:, 1]
         return np.append(positives, positives.sum() + len(positives) - 1)[: len(self.names)] > 0
@@ -89,7 +89,7 @@ class Sketch:
     """Enough of a posterior to give its intervals at any level, in little memory."""
 
     centre: Array
-    quantiles: Array  # At even steps from 0 to 1, on the axes (step, row).
+    quantiles: Array  # VE at even steps of chance from 0 to 1, on the axes (step, row).
 
     def estimates(self, level: float) -> pd.DataFrame:
         tail = round((1 - level) / 2 * (len(self.quantiles) - 1))
@@ -101,9 +101,9 @@ class Sketch:
 class Posterior:
     problem: BayesianProblem
     model: str
-    ve: Array  # On the axes (row of `problem.names`, draw).
-    beta: NDArray[np.float32]  # On the axes (stratum, group, draw).
-    chains: int | None  # None for independent draws.
+    ve: Array  # Draws of VE, on the axes (row of `problem.names`, draw).
+    beta: NDArray[np.float32]  # Draws of β, on the axes (stratum, group, draw).
+    chains: int | None  # The number of chains; None for independent draws.
     accurate: bool
     parts: tuple[Sketch, ...] = ()  # For a pool, the posterior under each of its priors.
 
@@ -112,13 +112,13 @@ class Posterior:
         return np.sort(self.ve, axis=1)
 
     def quantiles(self, *chances: float) -> Array:
-        """On the axes (chance, row)."""
+        """Quantiles of VE, on the axes (chance, row)."""
         places = [round(chance * (self.ve.shape[1] - 1)) for chance in chances]
         return np.asarray(self.ordered[:, places].T)
 
     @property
     def centre(self) -> Array:
-        """The mean; or the median, where there is no mean."""
+        """Each row's mean VE; or its median, where there is no mean."""
         means: Array = self.ve.mean(axis=1)
         return np.where(self.problem.has_mean, means, self.quantiles(0.5)[0])
 
@@ -144,7 +144,7 @@ def sample_posterior(
     chains: Chains | None = None,
     progress: Progress | None = None,
 ) -> Posterior:
-    """By the direct sampler, unless `chains` are given."""
+    """Draw the posterior: by the direct sampler, unless `chains` are given."""
     if problem.pool:
         return _sample_pool(problem, model, draws, seed)
     counts = problem.counts
@@ -171,7 +171,7 @@ def sample_posterior(
 
 
 def _sample_pool(problem: BayesianProblem, model: str, draws: int, seed: int) -> Posterior:
-    """A true mixture: each draw comes whole from one part's posterior."""
+    """The posterior under a pool. Each draw comes whole from one part's posterior."""
     chosen = np.random.default_rng([seed, 1]).choice(
         len(problem.pool), draws, p=problem.pool_weights
     )

@@ -20,9 +20,44 @@ _WIDEST_SD = 5.0
 
 @dataclass(frozen=True)
 class BetaPrior:
-    """log β is normal in each cell, with one `correlation`, from 0 to 1, between all cells.
+    """A log-normal prior for β, to give to `bayesian_ve` as `beta`.
 
-    `log_mean` and `log_sd` are numbers, or mappings from (stratum, group) or from a group.
+    β is how many times as likely a true case was to be tested as someone with another illness. Its
+    log is normal in each cell (one group in one stratum). The parameters are kept as attributes.
+
+    Parameters
+    ----------
+    log_mean : float or mapping
+        The mean of log β, which is the log of the best guess. Give one number, or a mapping from
+        `(stratum, group)` or from a group that covers every cell.
+    log_sd : float or mapping
+        The standard deviation of log β, from 0 to 5, given in the same way. 0 fixes β.
+    correlation : float, default 0.0
+        The correlation of log β between any two cells, from 0 to 1. Near 1, a guess that is too
+        low in one cell is too low in all.
+
+    Raises
+    ------
+    InputError
+        If a value is not a finite number, or is out of range.
+
+    See Also
+    --------
+    fit_prior, fit_chips : Make a prior from an expert's answers.
+
+    References
+    ----------
+    Scharfstein et al. (2006).
+
+    Examples
+    --------
+    >>> from math import log
+    >>> import vecore
+    >>> guesses = {"vaccinated": log(1.7), "unvaccinated": log(3)}
+    >>> prior = vecore.BetaPrior(guesses, 0.3, correlation=0.9)
+    >>> result = vecore.bayesian_ve(vecore.sample("texas_2000"), beta=prior)
+    >>> print(f"{result.table['ve'].iloc[-1]:.1f}")
+    0.6
     """
 
     log_mean: PerCell
@@ -46,11 +81,38 @@ class BetaPrior:
 @dataclass(frozen=True)
 class PooledPrior:
     priors: tuple[BetaPrior, ...]
-    weights: tuple[float, ...]  # They add up to 1.
+    weights: tuple[float, ...]  # Each prior's weight. They add up to 1.
 
 
 def pool_priors(priors: Sequence[BetaPrior], weights: Sequence[float] | None = None) -> PooledPrior:
-    """A linear pool: the mixture of whole priors. It can be `bayesian_ve`'s `beta`."""
+    """Combine several experts' priors for β in a linear pool, which is their mixture.
+
+    In `bayesian_ve`, the counts shift weight toward the priors that they agree with.
+
+    Parameters
+    ----------
+    priors : sequence of BetaPrior
+        One prior for each expert.
+    weights : sequence of float, optional
+        Each expert's weight, 0 or more. They are scaled to add up to 1, and are equal by default.
+
+    Returns
+    -------
+    PooledPrior
+        The pool, to give to `bayesian_ve` as `beta`. Only the direct sampler takes it.
+
+    Raises
+    ------
+    InputError
+        If there is no prior, or the weights are negative, all zero, or not one for each prior.
+
+    Examples
+    --------
+    >>> import vecore
+    >>> experts = [vecore.fit_prior(2, 1, 4), vecore.fit_prior(3, 2, 4.5)]
+    >>> vecore.pool_priors(experts, weights=[3, 1]).weights
+    (0.75, 0.25)
+    """
     if (
         not isinstance(priors, Sequence)
         or not priors
@@ -68,7 +130,37 @@ def pool_priors(priors: Sequence[BetaPrior], weights: Sequence[float] | None = N
 
 
 def fit_chips(edges: Sequence[float], chips: Sequence[float]) -> BetaPrior:
-    """The prior with the mean and spread, in logs, of a histogram of chips between `edges` of β."""
+    """Make a prior for β from a histogram, on which an expert has placed chips.
+
+    The prior has the histogram's mean and variance on the log scale, with each bin's chips spread
+    evenly over it.
+
+    Parameters
+    ----------
+    edges : sequence of float
+        The values of β that bound the bins, above 0 and rising.
+    chips : sequence of float
+        The chips in each bin, in proportion to the belief that β lies there. There is one number
+        fewer than `edges`.
+
+    Returns
+    -------
+    BetaPrior
+        The same prior for every cell, with no correlation between them.
+
+    Raises
+    ------
+    InputError
+        If the edges do not rise or match the bins, or chips are negative or in under two bins.
+
+    Examples
+    --------
+    >>> from math import exp
+    >>> import vecore
+    >>> prior = vecore.fit_chips([1, 2, 4], [5, 5])
+    >>> round(exp(prior.log_mean), 2), round(prior.log_sd, 2)
+    (2.0, 0.4)
+    """
     logs = np.log([check_beta("Each edge", edge) for edge in edges])
     heights = np.array([check_number("Each number of chips", each) for each in chips])
     if len(logs) != len(heights) + 1 or (np.diff(logs) <= 0).any() or (heights < 0).any():
@@ -122,7 +214,43 @@ def cell_priors(prior: BetaPrior, counts: Counts, table: pd.DataFrame) -> CellPr
 
 
 def fit_prior(best: float, lower: float, upper: float, *, probability: float = 0.9) -> BetaPrior:
-    """The prior with median `best`, and a central range as wide in logs as the one given."""
+    """Make a prior for β from an expert's best guess and range.
+
+    The prior's median is `best`, and its central range is as wide in logs as the one given. A
+    range that is lopsided on the log scale keeps its width, but is centred on `best`.
+
+    Parameters
+    ----------
+    best : float
+        The best guess at how many times as likely a true case was to be tested as someone with
+        another illness.
+    lower, upper : float
+        The ends of the range, above 0.
+    probability : float, default 0.9
+        The chance that β lies in the range. Give 0.5 if its ends are quartiles.
+
+    Returns
+    -------
+    BetaPrior
+        The same prior for every cell, with no correlation between them.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or the range is empty, leaves out `best`, or is so wide that
+        `log_sd` would pass 5.
+
+    References
+    ----------
+    Halloran, Longini and Struchiner (2010), chapter 8.
+
+    Examples
+    --------
+    >>> import vecore
+    >>> prior = vecore.fit_prior(3, 2, 4.5)  # For older unvaccinated children in Texas.
+    >>> print(f"{prior.log_mean:.2f}, {prior.log_sd:.2f}")
+    1.10, 0.25
+    """
     best, lower, upper = (
         check_beta(name, value)
         for name, value in (

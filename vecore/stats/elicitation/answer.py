@@ -12,7 +12,7 @@ from vecore.stats.validation.beta_range import BetaRange
 
 RANGE, QUARTILES, CHIPS = "range", "quartiles", "chips"
 CHIP_EDGES = (0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0)
-MOST_CHIPS = 10  # In one bin.
+MOST_CHIPS = 10  # The most chips in one bin.
 _LOPSIDED = 1.15  # One side of a range this many times the other, in logs, cannot be met.
 
 Triple = tuple[float | None, float | None, float | None]  # The middle, lower and upper values.
@@ -49,7 +49,7 @@ class Answer:
         return not any(self.chips) if self.method == CHIPS else set(self.said) == {None}
 
     def is_well_formed(self) -> bool:
-        """Whether the page could have made it; its numbers may still be wrong."""
+        """Whether the page could have made this answer; its numbers may still be wrong."""
         return (
             self.method in (RANGE, QUARTILES, CHIPS)
             and 0.1 <= self.probability <= 0.999 + 1e-12
@@ -92,7 +92,7 @@ class Answer:
         )
 
     def changed(self, **changes: Any) -> Self:
-        """With other entries. An adjustment holds only for the numbers that it was made for."""
+        """This answer with other entries. An adjustment holds only for its own numbers."""
         new = replace(self, **changes)
         same = {
             RANGE: (new.range, new.probability) == (self.range, self.probability),

@@ -19,7 +19,7 @@ WEIGHTED_POOL, CONSENSUS = "Weighted pool", "Consensus"  # No expert can have th
 
 
 class Question(NamedTuple):
-    strata: tuple[str, ...]  # Those that share one answer.
+    strata: tuple[str, ...]  # The strata that share one answer.
     group: str
 
     @property
@@ -34,20 +34,20 @@ class Question(NamedTuple):
 
 
 def correlation_of(same_side: float) -> float:
-    """Of two normal variables, from the chance that they fall on the same side of their medians."""
+    """Two normals' correlation, from the chance that they fall on one side of their medians."""
     return math.sin(math.pi * (same_side - 0.5))
 
 
 @dataclass(frozen=True)
 class Expert:
     name: str
-    # Oldest first. Those to questions that are no longer asked stay, in case they are again.
+    # The answers, oldest first. Those to questions no longer asked stay, in case they are again.
     answers: Mapping[Question, Answer] = field(default_factory=dict)
     same_side: float | None = None
     weight: float = 1.0
 
     def answer(self, question: Question) -> Answer:
-        """After the strata are regrouped, earlier answers carry over if they agree."""
+        """The answer to a question. If strata were regrouped, earlier ones count if they agree."""
         if question in self.answers:
             return self.answers[question]
         latest = {
@@ -85,9 +85,9 @@ class Meeting:
     experts: tuple[Expert, ...] = (Expert("Expert 1"),)
     consensus: Expert = field(default_factory=lambda: Expert(CONSENSUS))
     shared: tuple[tuple[str, ...], ...] = ()  # Sets of strata that share one answer.
-    combine: str = WEIGHTED_POOL  # Or CONSENSUS, or one expert's name.
+    combine: str = WEIGHTED_POOL  # Whose prior is used: the pool, CONSENSUS or an expert's name.
     blind: bool = True
-    at_reveal: "Meeting | None" = None  # As it stood when VE was first shown.
+    at_reveal: "Meeting | None" = None  # The meeting as it stood when VE was first shown.
 
     def revealed(self) -> Self:
         return self if self.at_reveal else replace(self, at_reveal=self)
@@ -108,7 +108,7 @@ class Meeting:
         return next(each for each in (*self.experts, self.consensus) if each.name == name)
 
     def weights(self) -> dict[str, float]:
-        """Each one's share of the combined prior."""
+        """Each expert's share of the combined prior."""
         raw = {
             each.name: each.weight
             if self.combine == WEIGHTED_POOL
@@ -174,7 +174,7 @@ class Meeting:
         )
 
     def joined_by(self, expert: Expert | None = None) -> Self:
-        """With one more expert, who takes the place of an unused one of the same name."""
+        """This meeting with one more expert, who replaces an unused one of the same name."""
         others = self.experts
         if expert is None:
             taken = {each.name.casefold() for each in others}

@@ -30,7 +30,7 @@ def resample(
     seed: int,
     progress: Progress | None = None,
 ) -> list[Resampled]:
-    """Every method on the same resamples. A method gets the same draws alone as among others."""
+    """Each method's ratios on the same resamples. It gets the same draws alone as among others."""
     estimators = [_Estimator(season.observed, each, default_rng([seed, 2])) for each in methods]
     batches: list[list[Resampled]] = []
     done = 0
@@ -58,7 +58,7 @@ def limits(ratios: Array, level: float) -> tuple[Array, Array]:
 
 
 def covered(observed: Tallies, method: SeasonMethod) -> Mask:
-    """(group, stratum): where both groups' rates can be estimated."""
+    """Where both groups' rates can be estimated, on the axes (group, stratum)."""
     able = observed.size.sum(axis=-1) > 0
     if method.tests != "none":
         able &= (observed.cases.sum(axis=-1) == 0) | (method.tests_used(observed)[0].sum(-1) > 0)

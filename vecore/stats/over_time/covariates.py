@@ -19,7 +19,7 @@ _UNLIKE, _BEYOND_CHANCE = 0.2, 3.0
 
 
 class GroupComparison(NamedTuple):
-    table: pd.DataFrame  # As text.
+    table: pd.DataFrame  # The comparison of the groups, as text.
     notes: list[Note]
     unlike: tuple[str, ...]  # The groups that are not comparable.
 

@@ -58,7 +58,7 @@ def agreement_note(observed: Tallies) -> Note:
 def group_notes(
     season: Season, method: SeasonMethod, place: int, rows: Estimate, total: Estimate | None
 ) -> Iterator[str]:
-    """About one group against the reference. `rows` are the strata, then Overall."""
+    """Notes on one group against the reference. `rows` are the strata, then Overall."""
     pair, sides = season.pair(place, method.reference), [place, method.reference]
     name, covered = pair.groups[0], bootstrap.covered(season.observed, method)[place]
     for note in table_notes(pair):
@@ -261,7 +261,7 @@ def _jeffreys_notes(
     tested, positive = (values.sum(axis=-1) for values in method.tests_used(season.observed))
     cases, share = season.observed.cases.sum(axis=-1), np.nan_to_num(divide(positive, tested))
     shift = (flat * cases * ((positive + JEFFREYS) / (tested + 2 * JEFFREYS) - share)).sum(axis=0)
-    # It matters above a tenth of the group's true cases, or above half of their standard error.
+    # A shift matters above a tenth of the group's true cases, or half their standard error.
     allowed = np.minimum(_MATERIAL, divide(0.5, positive.sum(axis=0) ** 0.5))
     if (sparse := (flat.sum(axis=0) > 1) & (abs(shift) > allowed * (cases * share).sum(0))).any():
         yield Caution(

@@ -44,10 +44,19 @@ _MOST_RATIOS = 30_000_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OverTimeResult(Result):
-    """VE against `reference`. Where several groups are compared, `table` begins with `group`.
+    """The `Result` of `over_time_ve`: VE over a season, for one group or several.
 
-    `cells` has each stratum and group's `time`, `cases`, `estimated_cases` and `rate`.
-    `external_p` is the p-value of the test that internal and external shares agree, or None.
+    Where several groups are compared, `table` begins with a column `group`, and the attribute
+    `group` is None.
+
+    Attributes
+    ----------
+    cells : pandas.DataFrame
+        For each `stratum` and `group`: the `time` at risk, the `cases` counted, the
+        `estimated_cases` of the outcome, and their `rate` per unit of time.
+    external_p : float or None
+        The p-value of the χ² test that internal and external tests have the same share of
+        positives. None unless some cell has tests of both kinds, with results not all alike.
     """
 
     cells: pd.DataFrame
@@ -94,14 +103,80 @@ def over_time_ve(
     level: float = 0.95,
     progress: Progress | None = None,
 ) -> OverTimeResult:
-    """VE over a season, for one `group` or for every group against the `reference`.
+    """Estimate VE over a season, in which people may change group and only some are tested.
 
-    `tests` is "internal", "all" (with the external ones) or "none" (the non-specific outcome).
-    The `share` of positive tests is one for the "season", one for each "period", "smoothed", or
-    the season's times a "profile": the published one, or a list with a number for each period.
-    With `period_length`, each estimated true case costs half a period at risk.
-    `adjust_for_period` weights time at risk by how much disease there was in each period.
-    A table from `weekly_table` has its people resampled, and any other its counts.
+    A group's true cases are its cases in each period times a share that comes from the tests,
+    which are taken as perfect. VE is one minus the ratio of their rates. Intervals are percentile
+    bootstraps: a table from `weekly_table` has its people resampled, and any other its counts,
+    which ignores repeat visits and so can be too narrow.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A row for each `group`, in each `stratum` and `period` if there are any, with `cases` and
+        `person_time` or `people`. Tests of those cases are `tested` and `positive`; tests from
+        outside the study are `external_tested` and `external_positive`.
+    tests : {"internal", "all", "none"}, default "internal"
+        The tests that give the share: the study's own, or the external ones too. "none" counts
+        every case, for VE against the non-specific outcome.
+    period_length : float, optional
+        The length of a period in the unit of `person_time`, such as 7 for weeks in days. Each
+        estimated true case then loses half a period at risk, apart from positive tests, whose
+        `person_time` is taken to have ended already. By default no time is taken off.
+    resamples : int, default 2000
+        The number of bootstrap resamples, from 100 to 100,000.
+    seed : int, default 0
+        The seed of the random numbers. The same seed repeats a result.
+    share : {"season", "period", "smoothed", "profile"} or sequence of float, default "season"
+        The share of positive tests that applies in a period. "season" is one share throughout;
+        "period" is that period's own, or the season's if it has no tests; "smoothed" borrows from
+        its neighbours and the season. "profile" multiplies the season's share by the published
+        curve, which peaks in mid-season; a sequence gives your own multiplier for each period.
+    beta : float or mapping, default 1.0
+        β: how many times as likely a true case was to be tested as someone with another illness,
+        given as in `validation_ve`. It applies to external tests too.
+    adjust_for_period : bool, default False
+        Whether to weight time at risk by the comparison group's incidence in each period. This
+        matters when people were vaccinated while the epidemic rose or fell.
+    overall : {"standardized", None}, default "standardized"
+        "standardized" weights both groups' rates by their combined time in each stratum. None
+        leaves Overall out, for subgroups that overlap.
+    group : str, optional
+        The vaccinated group. By default every other group is compared with `reference`.
+    reference : str, optional
+        The comparison group. By default, the one whose label plainly says so, such as
+        "unvaccinated" or "placebo".
+    level : float, default 0.95
+        The confidence level of the intervals.
+    progress : callable, optional
+        A function that is called with the share of the resamples done.
+
+    Returns
+    -------
+    OverTimeResult
+        A `Result` that also has `cells` (time at risk, cases and rates) and `external_p`. If
+        several groups are compared, its `table` begins with a column `group`.
+
+    Raises
+    ------
+    InputError
+        If the table or an argument cannot be used, or the table lacks the tests or periods that
+        the options need.
+
+    References
+    ----------
+    Halloran et al. (2007).
+
+    Halloran and Longini (2001), equation 2.
+
+    Examples
+    --------
+    The nasal vaccine in Texas in 2003-04, at ages 5-9, at 10-18 and overall:
+
+    >>> import vecore
+    >>> result = vecore.over_time_ve(vecore.sample("texas_2003"), tests="all", group="LAIV-T")
+    >>> result.table["ve"].round(2).tolist()
+    [0.6, 0.54, 0.56]
     """
     check_choice("overall", overall, ("standardized", None))
     study = SeasonStudy(table, group, reference, overall is not None)

@@ -12,10 +12,10 @@ from vecore.stats.validation.cells import feasible_beta, true_case_share
 
 TESTS = ("none", "internal", "all")
 SHARES = ("season", "period", "smoothed", "profile")
-# From the sensitivity analysis of Halloran et al. (2007).
+# Multipliers of the season's share, from the sensitivity analysis of Halloran et al. (2007).
 PUBLISHED_PROFILE = (0.70, 0.75, 1.0, 1.25, 1.3, 1.3, 1.25, 1.0, 0.75, 0.70)
 _NEIGHBOUR = 0.5  # The weight, in a smoothed share, of the tests of each neighbouring period.
-_SEASON = 0.5  # And how many tests the season's share counts for.
+_SEASON = 0.5  # How many tests the season's share counts for.
 _BORROWED = 5.0  # The cases that the epidemic curve of all strata counts for, in one of them.
 
 
@@ -39,7 +39,7 @@ class SeasonMethod:
     reference: int
 
     def tests_used(self, tallies: Tallies) -> tuple[Array, Array]:
-        """The tested and the positive."""
+        """The numbers tested and positive, with external tests if this method uses them."""
         if self.tests == "all":
             return (
                 tallies.tested + tallies.external_tested,
@@ -57,7 +57,7 @@ class SeasonMethod:
         return np.where(observed.tested > 0, np.clip(beta, *feasible_beta(*counts)), beta)
 
     def positive_share(self, tested: Array, positive: Array) -> Array:
-        """In each period. NaN only where a cell has no test all season."""
+        """The share of positives in each period. NaN only where a cell has no test all season."""
         season = divide(positive.sum(axis=-1, keepdims=True), tested.sum(axis=-1, keepdims=True))
         if self.share == "period":
             return np.where(tested > 0, divide(positive, tested), season)
@@ -83,7 +83,7 @@ class Incidence(NamedTuple):
 def incidence(
     tallies: Tallies, method: SeasonMethod, beta: Array, tests: tuple[Array, Array] | None = None
 ) -> Incidence:
-    """`tests` are the tested and the positive, where they are not those in the tallies."""
+    """Estimated cases and time at risk. `tests` replaces the tallies' tested and positive."""
     tested, positive = tests or method.tests_used(tallies)
     cases, full_time = tallies.cases, tallies.size.sum(axis=-1) * method.unit
     if method.tests != "none":
@@ -134,7 +134,7 @@ def _common_curve(cases: Array, size: Array) -> Array:
 
 
 def _ratio(top: Array, bottom: Array) -> Array:
-    """1 where there is nothing to divide by."""
+    """The quotient, or 1 where there is nothing to divide by."""
     return np.where(bottom > 0, divide(top, bottom), 1.0)
 
 

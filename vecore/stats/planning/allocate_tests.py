@@ -13,11 +13,45 @@ from vecore.tables.groups import choose_groups, choose_reference
 def allocate_tests(
     table: pd.DataFrame, budget: int, *, group: str | None = None, reference: str | None = None
 ) -> pd.DataFrame:
-    """The table with the best `tested` for `budget` tests, and no `positive`.
+    """Split a budget of tests among strata and groups, to estimate overall VE most precisely.
 
-    The table's own tests, from a pilot or as expected, give each cell's share of true cases. The
-    split makes the interval of the standardized VE narrowest, if tests are taken at random. With
-    several vaccinated groups it serves them all, unless `group` names one.
+    The split makes the delta interval of the standardized VE narrowest, if cases are tested at
+    random within each cell (one group in one stratum).
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Counts as for `validation_ve`, from a pilot or as you expect them, in one period. Their
+        `tested` and `positive` only give each cell's share of true cases.
+    budget : int
+        The number of tests in all: at least one for each cell with cases, and at most one a case.
+    group : str, optional
+        The one vaccinated group to plan for. By default the split serves them all.
+    reference : str, optional
+        The comparison group. By default, the one whose label plainly says so, such as
+        "unvaccinated" or "placebo".
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows of the groups planned for, with the best `tested` and no `positive`.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be used, has no columns of tests or has several periods, or the budget
+        is out of range.
+
+    Examples
+    --------
+    The vaccinated have fewer true cases, so they need most of the tests:
+
+    >>> import vecore
+    >>> plan = vecore.allocate_tests(vecore.sample("hypothetical_trial"), 50)
+    >>> plan[["group", "cases", "tested"]]
+              group  cases  tested
+    0    vaccinated     60      38
+    1  unvaccinated    150      12
     """
     budget, table = check_whole("budget", budget, 0, 10**12), check_table(table, "counts")
     if "tested" not in table:

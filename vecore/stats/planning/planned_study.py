@@ -21,7 +21,7 @@ from vecore.tables.schema import WHOLE_TABLE
 @dataclass(frozen=True, eq=False)
 class PlannedStudy:
     counts: Counts  # Its cases are those to expect, and its tests are not used.
-    share: Array  # Of true cases among the cases.
+    share: Array  # The share of true cases among the cases.
 
     @classmethod
     def of_counts(cls, counts: Counts) -> Self:
@@ -36,7 +36,7 @@ class PlannedStudy:
 
     @classmethod
     def expected(cls, attack: float, other: float, ve: float, sizes: tuple[float, float]) -> Self:
-        """`attack` is the unvaccinated risk of true disease, and `other` that of other illness."""
+        """A study from the unvaccinated risks of true disease (`attack`) and `other` illness."""
         size, true = np.array([sizes], float), attack * np.array([[1 - ve, 1]])
         if (true + other > 1).any():
             raise InputError(
@@ -66,7 +66,7 @@ class PlannedStudy:
 
     @property
     def costs(self) -> Array:
-        """Divided by a cell's tests, this is what its testing adds to var(log RR)."""
+        """Each cell's cost: divided by its tests, it is what testing adds to var(log RR)."""
         risk = (
             np.nan_to_num(self.weights * divide(self.counts.cases, self.counts.size)) * self.share
         )
@@ -76,7 +76,7 @@ class PlannedStudy:
         return split(self.costs, self.most, budget)
 
     def even(self, budget: int) -> Array:
-        """As near to one share of the cases everywhere as whole numbers allow."""
+        """The split that tests one share of the cases everywhere, as near as whole tests allow."""
         return split(self.most**2, self.most, budget)
 
     def estimate(self, tests: Array, level: float) -> Estimate:
@@ -150,7 +150,7 @@ def split(costs: Array, most: Array, budget: int) -> Array:
     log_costs = np.log(np.maximum(costs, 1e-200))
 
     def worth(log_gain: Array) -> Array:
-        """A cell's nth test gains cost / (n(n - 1)). These are the tests that gain enough."""
+        """The tests that gain enough in each cell, where the nth gains cost / (n(n - 1))."""
         tests = np.floor(0.5 + np.sqrt(0.25 + np.exp(log_costs - log_gain)))
         return np.asarray(np.minimum(tests, most))
 

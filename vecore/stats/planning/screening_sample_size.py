@@ -17,7 +17,45 @@ def screening_sample_size(
     power: float | None = None,
     level: float = 0.95,
 ) -> int:
-    """Cases for the lower limit to lie `half_width` below `ve`: on average, or with `power`."""
+    """Give the number of cases that a screening study needs for a chosen precision.
+
+    Parameters
+    ----------
+    ve : float
+        The true VE that you expect, as a fraction below 1.
+    half_width : float
+        How far below `ve` the lower confidence limit may lie: 0.1 for 10 percentage points.
+    coverage : float
+        The share of the population that is vaccinated, between 0 and 1.
+    power : float, optional
+        The chance wanted that the lower limit is at least ``ve - half_width``. By default the
+        limit is only expected to lie there, which is a power of 0.5.
+    level : float, default 0.95
+        The confidence level of the two-sided interval.
+
+    Returns
+    -------
+    int
+        The cases needed, vaccinated and unvaccinated together, by a normal approximation. It is
+        rounded to the nearest whole number, and is at least 1.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, as when a percentage is given for a fraction.
+
+    References
+    ----------
+    Farrington (1993), Table 2.
+
+    Examples
+    --------
+    >>> import vecore
+    >>> vecore.screening_sample_size(ve=0.8, half_width=0.1, coverage=0.8)
+    93
+    >>> vecore.screening_sample_size(ve=0.8, half_width=0.1, coverage=0.8, power=0.8)
+    190
+    """
     if check_number("ve", ve) >= 1:
         raise InputError(f"ve must be below 1, not {ve:g}. For 80%, give 0.8.")
     if not 1e-6 <= check_number("half_width", half_width) < 1:

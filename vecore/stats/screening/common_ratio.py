@@ -27,7 +27,7 @@ class ScreeningCounts:
     coverage: Array
 
     def exact(self, level: float) -> Estimate:
-        """Each row alone, with the Clopper-Pearson interval. Coverage acts as time at risk."""
+        """Each row's own VE, with the Clopper-Pearson interval. Coverage acts as time at risk."""
         cases = np.stack([self.vaccinated, self.total - self.vaccinated], axis=-1)
         return ratios.exact_rates(
             cases, np.stack([self.coverage, 1 - self.coverage], axis=-1), level
@@ -39,7 +39,7 @@ class ScreeningCounts:
 
     @property
     def is_extreme(self) -> bool:
-        """No case is vaccinated, or every case is."""
+        """Whether no case is vaccinated, or every case is."""
         return not self.vaccinated.any() or bool((self.vaccinated == self.total).all())
 
     def share(self, log_ratio: Array) -> Array:
@@ -71,7 +71,7 @@ class ScreeningCounts:
         return self.deviance_of(self.offset + log_ratio[..., None])
 
     def deviance_of(self, linear: Array) -> Array:
-        """For these log odds that a case is vaccinated."""
+        """The deviance at these log odds that a case is vaccinated."""
         others = self.total - self.vaccinated
         best = xlogy(self.vaccinated, self.vaccinated / self.total) + xlogy(
             others, others / self.total
@@ -128,7 +128,7 @@ class ScreeningCounts:
 
 
 def widened(estimate: Estimate, log_variance: Array, level: float) -> Estimate:
-    """With a further, independent error in the log ratio, added in squares to each arm."""
+    """The estimate with a further, independent error in its log ratio, added in squares."""
     extra = ratios.critical_value(level) * np.sqrt(log_variance)
     with np.errstate(divide="ignore", invalid="ignore"):
         centre, high, low = (np.log(1 - each) for each in estimate)

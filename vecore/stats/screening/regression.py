@@ -35,7 +35,7 @@ class Term(NamedTuple):
 
 
 def kinds_of(terms: Terms, table: pd.DataFrame) -> dict[str, str]:
-    """Numbers make a trend and text a factor, unless a mapping says otherwise."""
+    """Each term's kind: a trend for numbers and a factor for text, unless a mapping says."""
     if not isinstance(terms, str | Sequence | Mapping):
         raise InputError(f"terms must be a list of column names, not {terms!r}.")
     kinds = {}
@@ -54,7 +54,7 @@ def kinds_of(terms: Terms, table: pd.DataFrame) -> dict[str, str]:
 
 
 def design(table: pd.DataFrame, kinds: Mapping[str, str]) -> list[Term]:
-    """Columns are built here, and never from a formula, since a file's headings are not code."""
+    """The model's columns for each term. No formula is used, since headings are not code."""
     terms = []
     for name, kind in kinds.items():
         codes, levels = pd.factorize(
@@ -119,7 +119,7 @@ class Regression:
 
     @cached_property
     def _to_raw(self) -> Array:
-        """From coefficients of standardised columns, which fit better, to the raw ones."""
+        """The matrix from coefficients of standardised columns, which fit better, to raw ones."""
         spread = np.append(1, self._raw[:, 1:].std(axis=0))
         change = np.diag(1 / spread)
         change[0, 1:] = -self._raw[:, 1:].mean(axis=0) / spread[1:]
@@ -219,7 +219,7 @@ class Regression:
         return float(minimize(deviance, np.zeros(others.shape[1]), jac=True).fun) - self.deviance
 
     def _open_interval(self, place: int, rise: float) -> Array:
-        """For a coefficient that has run away: infinite on each side where the fit holds."""
+        """A runaway coefficient's interval: infinite on each side where the fit holds."""
         far = 60 * np.abs(self._to_raw[place]).sum() * np.array([-1, 1])
         start = min(far, key=lambda end: self._profile(place, end))
         return np.array(

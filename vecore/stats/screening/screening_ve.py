@@ -27,12 +27,31 @@ BETWEEN_ROWS = "Differences between rows"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ScreeningResult(Result):
-    """`table` has each row's VE with its exact interval, then the stratified "Overall"."""
+    """The `Result` of `screening_ve`: each row's VE and Overall, with the model of the terms.
+
+    Attributes
+    ----------
+    coefficients : pandas.DataFrame
+        The effect of each term on 1 - VE.
+    tests : pandas.DataFrame
+        Tests of each term, and of differences between the rows.
+    fitted : pandas.DataFrame
+        The model's VE for each row.
+    scale : float
+        The factor on the variances of the model with the terms, for overdispersion.
+    deviance : float
+        That model's residual deviance, unscaled.
+    df : int
+        Its residual degrees of freedom.
+    collapsed : pandas.DataFrame or None
+        One row like those of `table`, from all cases added together, which the strata may
+        confound. None without `overall_coverage` or a `population` column.
+    """
 
     scale: float  # The factor on the variances of the model with the terms.
     collapsed: pd.DataFrame | None  # One row, if population sizes or an overall coverage are known.
     model: Regression
-    rows: pd.DataFrame  # Of the table, those that have cases.
+    rows: pd.DataFrame  # The rows of the table that have cases.
     overall_scale: float
     uses_profile: bool
 
@@ -51,7 +70,12 @@ class ScreeningResult(Result):
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
-        """term, ratio, lower, upper, p. A ratio multiplies 1 - VE: above 1 is less protection."""
+        """Each `term` with its `ratio`, the `lower` and `upper` limits of that, and its `p`.
+
+        A ratio multiplies 1 - VE, so above 1 is less protection. It is for one unit of a trend, or
+        for a factor's level against its first. The first row, "Intercept", is 1 - VE with every
+        trend at 0 and every factor at its first level.
+        """
         if self.model.terms:
             return self.model.coefficients(self.level, self.scale, self.uses_profile)
         cases = self.model.cases
@@ -69,7 +93,11 @@ class ScreeningResult(Result):
 
     @cached_property
     def tests(self) -> pd.DataFrame:
-        """term, chi2, df, p: the scaled rise in deviance without each term; then the rows."""
+        """Likelihood ratio tests, with the columns `term`, `chi2`, `df` and `p`.
+
+        A term's `chi2` is the scaled rise in deviance without it. With several rows, a last test
+        asks whether they differ at all, by the unscaled deviance of one common VE.
+        """
         model, rows = self.model, []
         for term in model.terms:
             without = Regression(model.cases, [each for each in model.terms if each is not term])
@@ -87,15 +115,17 @@ class ScreeningResult(Result):
 
     @property
     def fitted(self) -> pd.DataFrame:
-        """stratum, ve: what the model gives for each row."""
+        """The `ve` that the model gives for each `stratum` that has cases."""
         return self.table[["stratum"]][: len(self.rows)].assign(ve=self.model.fitted_ve())
 
     @property
     def deviance(self) -> float:
+        """The residual deviance of the model with the terms, unscaled."""
         return self.model.deviance
 
     @property
     def df(self) -> int:
+        """The residual degrees of freedom: rows with cases, less coefficients."""
         return self.model.df
 
 
@@ -110,12 +140,74 @@ def screening_ve(
     survey_size: float | None = None,
     level: float = 0.95,
 ) -> ScreeningResult:
-    """VE from the share of cases that were vaccinated, and the share of everyone who was.
+    """Estimate VE by the screening method, from vaccination among cases and in the population.
 
-    `terms` are covariates: a list of columns, or a mapping to "factor" or "trend". `scale` allows
-    for overdispersion: "auto", "none", a number, or the terms of a larger model to take it from.
-    `interval` is "wald" or "profile". `overall_coverage`, or a "population" column, gives the
-    collapsed estimate. `survey_size` is the number of people behind each coverage figure.
+    VE is one minus the odds of vaccination among cases over the odds in the population. Each row
+    gets an exact interval; Overall and the effects of covariates come from a binomial model.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A row for each stratum, with `cases`, `vaccinated_cases` and the population's `coverage`,
+        as a fraction or a percentage. `stratum` and `population` are optional, and docs/input.md
+        has other ways to give the counts. Other columns are covariates. Rows without cases are
+        left out, with a note.
+    terms : sequence of str or mapping, default ()
+        The covariates that VE may vary with. In a list, a column of numbers is a linear trend in
+        log(1 - VE) and one of text a factor; a mapping to "trend" or "factor" says which. They do
+        not change the estimate of Overall.
+    scale : {"auto", "none"}, float, sequence of str or mapping, default "auto"
+        The factor on the model's variances, for overdispersion. "auto" is Pearson's χ² over its
+        degrees of freedom, with Overall and the terms each taking their own model's. "none" or
+        None is 1. Terms, given as for `terms`, name a larger model to take it from. Only a number
+        can set it below 1.
+    interval : {"wald", "profile"}, default "wald"
+        Wald or profile likelihood intervals, for Overall and the coefficients. Overall from a
+        single row is exact, unless it is scaled.
+    overall : {"stratified", None}, default "stratified"
+        "stratified" fits one VE to all rows, each with its own coverage. None leaves Overall out.
+    overall_coverage : float, optional
+        The coverage of the whole population, as a fraction, for the `collapsed` estimate. By
+        default it is worked out from `population`, if the table has that column.
+    survey_size : float, optional
+        The number of people surveyed for each coverage figure, which widens the intervals in the
+        result's `table`. By default coverage is taken as exact.
+    level : float, default 0.95
+        The confidence level of the intervals.
+
+    Returns
+    -------
+    ScreeningResult
+        A `Result` that also has the model's `coefficients`, `tests`, `fitted`, `scale`,
+        `deviance` and `df`, and the `collapsed` estimate.
+
+    Raises
+    ------
+    InputError
+        If the table or an argument cannot be used, no row has a case, or the rows cannot support
+        the terms.
+
+    References
+    ----------
+    Farrington (1993).
+
+    Examples
+    --------
+    Measles in Leeds:
+
+    >>> import vecore
+    >>> overall = vecore.screening_ve(vecore.sample("leeds_measles")).table.iloc[-1]
+    >>> print(f"{overall.ve:.3f} ({overall.lower:.3f}, {overall.upper:.3f})")
+    0.951 (0.942, 0.959)
+
+    Whooping cough by season and age, with the scale of a larger model. Each year of age multiplies
+    1 - VE by 1.08:
+
+    >>> cough, larger = vecore.sample("uk_pertussis"), {"season": "factor", "age": "factor"}
+    >>> result = vecore.screening_ve(cough, terms=["season", "age"], scale=larger)
+    >>> age = result.coefficients.set_index("term").loc["age"]
+    >>> print(f"{age.ratio:.2f} ({age.lower:.2f}, {age.upper:.2f}), scale {result.scale:.2f}")
+    1.08 (1.01, 1.16), scale 1.90
     """
     check_choice("interval", interval, ("wald", "profile"))
     check_choice("overall", overall, ("stratified", None))
@@ -175,7 +267,7 @@ def _table(names: list[str], estimate: Estimate) -> pd.DataFrame:
 
 
 def _scales(scale: object, model: Regression, rows: pd.DataFrame) -> tuple[float, float]:
-    """For the model with the terms, and for Overall. Only a number can take either below 1."""
+    """The scales of the terms' model and of Overall. Only a number can take either below 1."""
     if scale is None or isinstance(scale, str):
         check_choice("scale", scale, ("auto", "none", None))
         if scale != "auto":

@@ -18,7 +18,7 @@ def error_range(result: ScreeningResult) -> tuple[float, float]:
 
 
 def with_error(result: ScreeningResult, errors: Array) -> pd.DataFrame:
-    """error, ve, lower, upper, if true coverage is each row's plus the error. The scale is held."""
+    """Overall VE and its limits with each error added to every row's coverage, the scale held."""
     cases = result.model.cases
     shifted = ScreeningCounts(cases.total, cases.vaccinated, cases.coverage + errors[:, None])
     estimate = shifted.overall(result.level, result.overall_scale, result.uses_profile)

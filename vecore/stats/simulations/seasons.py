@@ -20,7 +20,7 @@ class Seasons(NamedTuple):
 def trial(
     seasons: int, ve: float = 0.9, other: float = 0.02, beta: float = 1.0, seed: int = 0
 ) -> Seasons:
-    """1,000 children a group; 40% of the vaccinated cases are tested, and 25% of the others."""
+    """Trials of 1,000 children a group, testing 40% of vaccinated cases and 25% of the others."""
     people, risk = np.array([[1000, 1000]]), np.array([[1 - ve, 1]])
     return _simulate(seasons, people, risk, other, np.array([0.4, 0.25]), beta, 1, seed)
 
@@ -28,7 +28,10 @@ def trial(
 def communities(
     seasons: int, indirect: float = 0.25, other: float = 0.02, tested: float = 0.25, seed: int = 0
 ) -> Seasons:
-    """Unvaccinated children, then adults; where half the children are vaccinated, then none."""
+    """Seasons in two communities: one with half its children vaccinated, then one with none.
+
+    The strata are the unvaccinated children, then the adults.
+    """
     people, risk = np.array([[2500, 5000], [5000, 5000]]), np.outer([1, 0.5], [1 - indirect, 1])
     return _simulate(seasons, people, risk, other, np.full(2, tested), 1.0, 2, seed)
 
@@ -43,7 +46,7 @@ def _simulate(
     places: int,
     seed: int,
 ) -> Seasons:
-    """Each of the `places` has its own noise. Those who have had influenza cannot get it again."""
+    """Simulated seasons, with separate noise in each of the `places`. Influenza strikes once."""
     random = np.random.default_rng(seed)
     noise = random.uniform(*_NOISE, (2, len(WEEKLY_INFLUENZA), seasons, 1, places))
     size = np.broadcast_to(people, (seasons, *people.shape)).astype(np.int64)

@@ -64,8 +64,8 @@ class CellRisks:
     corrected: Mask  # Strata that got the 0.5.
     attack: Risk
     tested_share: Array
-    positive_share: Array  # After the 0.5.
-    share: Array  # Of true cases among the tested: after the 0.5 and the test's accuracy.
+    positive_share: Array  # The share of tests that were positive, after the 0.5.
+    share: Array  # The share of true cases among the tested, after the 0.5 and the accuracy.
     share_variance: Array
     confirmed: Array  # True cases among the tested, without the 0.5.
     beta_min: Array

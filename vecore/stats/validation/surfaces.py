@@ -25,7 +25,7 @@ class Surface:
 
 @dataclass(frozen=True, eq=False)
 class RiskCurves:
-    """Arrays on the axes (point, group)."""
+    """Each group's risk and its limits as β varies, on the axes (point, group)."""
 
     beta: Array
     risk: Array

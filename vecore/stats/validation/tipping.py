@@ -15,7 +15,7 @@ _LOG_FACTORS = np.sinh(np.linspace(0, 1, 64) * np.arcsinh(np.log(BETA_LIMITS[1] 
 
 
 def tipping_points(model: ValidationModel, beta: Array, threshold: float) -> pd.DataFrame:
-    """See `ValidationResult.tipping_points`."""
+    """The table of crossings that `ValidationResult.tipping_points` describes."""
     counts = model.counts
 
     def scaled(log_factor: Array) -> Array:

@@ -23,7 +23,20 @@ INTERVALS = ("delta", "jeffreys")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ValidationResult(Result):
-    """A corrected VE, with what it rests on."""
+    """The `Result` of `validation_ve`: a corrected VE, with what it rests on.
+
+    Attributes
+    ----------
+    cells : pandas.DataFrame
+        β and the risk of true disease in each stratum and group.
+    bounds : pandas.DataFrame
+        The range of VE with no assumption about testing.
+
+    Methods
+    -------
+    tipping_points(threshold=0.0)
+        Find the β at which a conclusion changes.
+    """
 
     model: ValidationModel
     betas: Array
@@ -33,7 +46,13 @@ class ValidationResult(Result):
 
     @property
     def cells(self) -> pd.DataFrame:
-        """A row a cell: β as given and as used, its feasible range, α, and the risk it implies."""
+        """β and the risk of true disease, with a row for each `stratum` and `group`.
+
+        `beta` is as given, and `beta_used` is the nearest value from `beta_min` to `beta_max`, the
+        range that the counts allow. `alpha` is the log odds ratio of going untested, true case
+        against other illness. `true_share` is the estimated share of cases that are true cases,
+        and `risk` their number per person, or per unit of `person_time`.
+        """
         cells = self.model.cells
         used = cells.nearest_feasible(self.betas)
         columns = {
@@ -52,7 +71,9 @@ class ValidationResult(Result):
     def bounds(self) -> pd.DataFrame:
         """The `lower` and `upper` VE that the counts allow with no assumption about testing.
 
-        These are not confidence limits: they leave out sampling error, and the 0.5.
+        There is a row for each `stratum` of `table`. At the extremes, all of one group's untested
+        cases are true cases, and none of the other's. These are not confidence limits: they leave
+        out sampling error, and the 0.5.
         """
         by_stratum, overall = self.model.bounds()
         if self.model.method is not None:
@@ -60,12 +81,28 @@ class ValidationResult(Result):
         return self.table[["stratum"]].assign(lower=by_stratum[:, 0], upper=by_stratum[:, 1])
 
     def tipping_points(self, threshold: float = 0.0) -> pd.DataFrame:
-        """The β in one group, the other held, at which VE or its delta bound crosses `threshold`.
+        """Find the β in one group, the other held, at which VE or its lower limit crosses a value.
 
-        A row for each `stratum`, `quantity` ("ve" or "lower") and `group`, with the present `value`
-        and `beta`. The crossing comes when β `falls_to` or `rises_to` the number given; NaN means
-        that no feasible β gets there. For Overall, a group's β values are scaled together, and
-        the numbers are their geometric mean.
+        Parameters
+        ----------
+        threshold : float, default 0.0
+            The VE that matters, as a fraction below 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `stratum`, `quantity` ("ve", or "lower" for the lower delta limit) and
+            `group`, with the present `value` and `beta`. The crossing comes when β `falls_to` or
+            `rises_to` the number given; NaN means that no feasible β gets there. For Overall, a
+            group's β values are scaled together, and the numbers are their geometric mean.
+
+        Examples
+        --------
+        >>> import vecore
+        >>> result = vecore.validation_ve(vecore.sample("hypothetical_trial"))
+        >>> points = result.tipping_points(0.5).set_index(["quantity", "group"])
+        >>> print(f"{points.loc[('lower', 'unvaccinated'), 'rises_to']:.1f}")
+        1.7
         """
         return tipping_points(self.model, self.betas, check_threshold(threshold))
 
@@ -83,13 +120,84 @@ def validation_ve(
     reference: str | None = None,
     level: float = 0.95,
 ) -> ValidationResult:
-    """VE against true disease, from a counts table with `tested` and `positive`.
+    """Estimate VE against confirmed disease when only some of the cases were tested.
 
-    `beta` says how many times likelier a true case was to be tested than another illness: a
-    number, or a mapping from (stratum, group) or from a group. `overall` is "standardized",
-    "crude", "mean_ratio", "pooled" or None. `interval` is "delta" or "jeffreys". `correction`
-    adds 0.5 where one group has no positive test; "jeffreys" never does. The test's `sensitivity`
-    and `specificity` are numbers, or mappings from a group.
+    The tests show what share of the cases in each cell (one group in one stratum) had the disease.
+    The method assumes that every true case is among the cases, and that the groups are comparable
+    within a stratum.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A row for each `group`, in each `stratum` if there are any, with `people` or
+        `person_time`, `cases`, the number of those `tested`, and the number `positive`.
+    beta : float or mapping, default 1.0
+        β: how many times as likely a true case was to be tested as someone with another illness.
+        1 is testing at random. Give one number, or a mapping from `(stratum, group)` or from a
+        group; a cell left out gets 1. A β that the counts rule out is moved to the nearest that
+        they allow. Both get a note.
+    overall : {"standardized", "crude", "mean_ratio", "pooled", None}, default "standardized"
+        How strata are combined. "standardized" weights both groups by the size of each stratum;
+        "crude" weights each group by its own mix of strata; "mean_ratio" is the size-weighted
+        mean of the strata's ratios; "pooled" adds the strata together first, so it takes one β
+        for each group. None leaves Overall out, for subgroups that overlap.
+    interval : {"delta", "jeffreys"}, default "delta"
+        "delta" is the Wald interval of the log ratio. "jeffreys" takes percentiles under Jeffreys
+        priors, and suits few positive tests. A row on which "delta" would mislead, as when every
+        test in a sample was positive, gets "jeffreys" anyway.
+    correction : bool, default True
+        Whether to add 0.5 to `tested` and `positive` in both groups of a stratum where one group
+        has no positive test. It is never added with ``interval="jeffreys"``.
+    sensitivity : float or mapping, default 1.0
+        The chance that a true case tests positive: one number, or a mapping from each group.
+    specificity : float or mapping, default 1.0
+        The chance that another illness tests negative, given in the same way. In each group,
+        sensitivity and specificity must add up to more than 1.
+    group : str, optional
+        The vaccinated group. Needed only if several could be compared with `reference`.
+    reference : str, optional
+        The comparison group. By default, the one whose label plainly says so, such as
+        "unvaccinated" or "placebo".
+    level : float, default 0.95
+        The confidence level of the intervals.
+
+    Returns
+    -------
+    ValidationResult
+        A `Result` that also has `cells` (β and the risk in each cell), `bounds` (VE with no
+        assumption about testing) and `tipping_points()` (the β that would change a conclusion).
+
+    Raises
+    ------
+    InputError
+        If the table or an argument cannot be used, or it is unclear which groups to compare.
+
+    See Also
+    --------
+    bayesian_ve : Carry doubt about β into the interval.
+
+    References
+    ----------
+    Halloran and Longini (2001), for testing at random.
+
+    Scharfstein et al. (2006), for β.
+
+    Examples
+    --------
+    Influenza vaccine in Texas in 2000-01, if children were tested at random:
+
+    >>> import vecore
+    >>> texas = vecore.sample("texas_2000")
+    >>> overall = vecore.validation_ve(texas, overall="crude", interval="delta").table.iloc[-1]
+    >>> print(f"{overall.ve:.2f} ({overall.lower:.2f}, {overall.upper:.2f})")
+    0.79 (0.52, 0.91)
+
+    And with an expert's best guess at β, which differs for the youngest:
+
+    >>> beta = {"vaccinated": 1.7, "unvaccinated": 3.0}
+    >>> beta |= {("1.5-4", "vaccinated"): 1.2, ("1.5-4", "unvaccinated"): 2.0}
+    >>> vecore.validation_ve(texas, beta=beta, overall="crude").table["ve"].round(2).tolist()
+    [0.88, 0.74, 0.61, 0.73]
     """
     check_choice("overall", overall, (*VALIDATION_METHODS, None))
     check_choice("interval", interval, INTERVALS)

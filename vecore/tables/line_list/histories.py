@@ -20,7 +20,7 @@ _RARE = 8  # Histories with fewer people are quicker to draw one person at a tim
 
 
 class FollowUp(NamedTuple):
-    """For each person. Cells are a stratum and group as one number, and days count from 0."""
+    """Each person's time at risk. A cell is a stratum and group as one number; days start at 0."""
 
     first_cell: Index
     second_cell: Index
@@ -29,7 +29,7 @@ class FollowUp(NamedTuple):
 
 
 class WeeklyCases(NamedTuple):
-    """For each case, in the order of person and then of week."""
+    """Each case's person, cell, week and result, in the order of person and then of week."""
 
     person: Index
     cell: Index
@@ -87,7 +87,7 @@ class Histories:
         return [values[0] for values in self._tallied(self.people[:, None].astype(float))]
 
     def resampled(self, batch: int, random: Generator) -> list[Array]:
-        """As many people as there are, drawn with replacement, `batch` times."""
+        """Tallies of `batch` resamples, each of as many people as there are, with replacement."""
         rare, everyone = self.people[self.people < _RARE], self.people.sum()
         shares = np.append(self.people[len(rare) :], rare.sum()) / everyone
         common = random.multinomial(everyone, shares, batch)

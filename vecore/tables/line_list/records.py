@@ -103,7 +103,7 @@ def _check(kind: str, table: pd.DataFrame | None) -> None:
 
 
 def _ids(*columns: "pd.Series[Any]") -> list["pd.Series[Any]"]:
-    """Whole numbers stay numbers, which is quicker. Otherwise 7, 7.0 and " 7" are all "7"."""
+    """Ids that match across tables: whole numbers if all are, or else "7" for 7, 7.0 and " 7"."""
     if all(column.dtype == np.int64 for column in columns):
         return [column.reset_index(drop=True) for column in columns]
     texts = (column.astype(str).fillna("").reset_index(drop=True).str.strip() for column in columns)

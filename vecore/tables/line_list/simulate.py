@@ -8,7 +8,7 @@ from vecore.tables.line_list.weekly import LineList
 
 START, DAYS, TRUE_VE = np.datetime64("2023-11-06"), 112, 0.7
 _STRATA = np.array(["5-9", "10-18"])
-_PEAK_RISK, _OTHER_RISK = 0.0045, 0.002  # A day.
+_PEAK_RISK, _OTHER_RISK = 0.0045, 0.002  # Risks for one day.
 _TESTED, _EXTERNAL_SHARE = 0.3, 0.2
 
 

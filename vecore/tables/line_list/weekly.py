@@ -38,11 +38,75 @@ def weekly_table(
     lag_days: int = 1,
     external_tests: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """A counts table, with `person_time` in days and `period` in weeks from `start` to `end`.
+    """Count a line list of people and their visits week by week, for `over_time_ve`.
 
-    People change group `lag_days` after vaccination. A person's visits in one week are one case,
-    and a positive test ends their time at risk. Rows that are left out are counted and listed in
-    a `UserWarning`. The table remembers its people, so that `over_time_ve` can resample them.
+    Everyone is at risk from `start`. A person's visits in one week are one case, which is tested
+    if any of them was, and positive if any was. A positive test ends that person's time at risk
+    at the end of its day.
+
+    Parameters
+    ----------
+    people : pandas.DataFrame
+        A row for each person, with `id` and one or both of `group` (the status at the start) and
+        `vaccinated_on` (a date, or empty). `stratum` and `vaccine` (the group that vaccination
+        moves them to) are optional.
+    visits : pandas.DataFrame
+        A row for each visit for illness, with the person's `id`, the `date`, and optionally the
+        test's `result`: positive, negative, or empty for untested.
+    start : str or date
+        The first day of the season, such as "2023-11-06". Weeks count from it.
+    end : str or date
+        The last day of the season, which is included. A season lasts at most three years.
+    lag_days : int, default 1
+        The days from vaccination until a person changes group, from 0 to 365. With 1, the day of
+        vaccination still belongs to the earlier group.
+    external_tests : pandas.DataFrame, optional
+        A row for each test of someone outside the study, with `date`, `group` and `result`, and
+        `stratum` if the people have strata.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `stratum` (if any), `group` and `period` (the week, from 1), with
+        `person_time` in days and `cases`. Results add `tested` and `positive`, and external tests
+        `external_tested` and `external_positive`. The table remembers its people for the
+        bootstrap, until its counts are changed or it is written to a file.
+
+    Raises
+    ------
+    InputError
+        If a table or a date cannot be used, or everyone stays in one group.
+
+    Warns
+    -----
+    UserWarning
+        For rows that are left out, and for each assumption made about the records.
+
+    References
+    ----------
+    Halloran et al. (2007).
+
+    Examples
+    --------
+    Two people over two weeks. One is vaccinated on day 3, and the other tests positive on day 10:
+
+    >>> import pandas as pd
+    >>> import vecore
+    >>> people = pd.DataFrame(
+    ...     {
+    ...         "id": [1, 2],
+    ...         "group": "unvaccinated",
+    ...         "vaccine": ["nasal", None],
+    ...         "vaccinated_on": ["2024-01-03", None],
+    ...     }
+    ... )
+    >>> visits = pd.DataFrame({"id": [2], "date": ["2024-01-10"], "result": ["positive"]})
+    >>> vecore.weekly_table(people, visits, start="2024-01-01", end="2024-01-14")
+              group  period  person_time  cases  tested  positive
+    0         nasal       1            4      0       0         0
+    1         nasal       2            7      0       0         0
+    2  unvaccinated       1           10      0       0         0
+    3  unvaccinated       2            3      1       1         1
     """
     weekly = Weekly(LineList(people, visits, external_tests), start, end, lag_days)
     for note in weekly.notes:
@@ -68,7 +132,7 @@ class LineList:
     def main_season(self) -> tuple[datetime.date, datetime.date]:
         """The shortest run of weeks, from a Monday, that holds 80% of the positive tests.
 
-        With no positive test, that of the visits.
+        With no positive test, it holds 80% of the visits.
         """
         days = self.positive_days if len(self.positive_days) else self.records.visits.day
         week = (days - _A_MONDAY).astype(np.intp) // WEEK
@@ -212,7 +276,7 @@ class Weekly:
 
 
 class _Origin(str):
-    """In a weekly table's `attrs`. It is text, so that pandas can copy, compare and save it."""
+    """A weekly table's people, in its `attrs`. As text, pandas can copy, compare and save it."""
 
     histories: Histories
     counts: pd.DataFrame
