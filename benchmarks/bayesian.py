@@ -12,7 +12,7 @@ import numpy as np
 import vecore
 from benchmarks.coverage import Scenario
 from benchmarks.timing import best_time, peak_memory
-from vecore.analyses.bayesian.choices import EXPERT_POOL, BayesChoices
+from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.catalog import new_analysis
 from vecore.stats.bayesian.diagnostics import effective_size
@@ -87,7 +87,7 @@ def main() -> None:
 
     experts = [vecore.BetaPrior(0.1 * n, 0.25 + 0.02 * n, 0.9) for n in range(10)]
     analysis = new_analysis()
-    pooled = analysis.using(BayesChoices(EXPERT_POOL, pool=vecore.pool_priors(experts)))
+    pooled = analysis.using(BayesChoices(BetaSource.POOL, pool=vecore.pool_priors(experts)))
     singles = [partial(vecore.bayesian_ve, analysis.data.table, beta=each) for each in experts]
     single = np.mean([best_time(each, 3) for each in singles])
     print(

@@ -7,7 +7,7 @@ from pages.parts.bayesian import checks, controls
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_tests
 from pages.parts.sections import show_answer, show_code, show_headline
-from vecore.analyses.bayesian.choices import OWN_PRIOR, BayesChoices
+from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import MOST_STRATA, BayesianDraws, sampled_from
 from vecore.analyses.bayesian.section import BayesianSection
 
@@ -31,10 +31,10 @@ with sentence, page_layout.explained():
 
 with choosing.container(horizontal=True, vertical_alignment="bottom"):
     controls.source()
-    if choices.source == OWN_PRIOR:
+    if choices.source == BetaSource.PRIOR:
         controls.correlation()
 
-tabs = {"The prior": controls.prior_editor} if choices.source == OWN_PRIOR else {}
+tabs = {"The prior": controls.prior_editor} if choices.source == BetaSource.PRIOR else {}
 tabs |= checks.tabs(section) if section else {}
 page_layout.tabs(tabs | {"Options": controls.other_options}, f"bayes tabs {choices.source}")
 show_code(section)

@@ -30,18 +30,12 @@ def move(name: str, value: float) -> None:
 
 def control(slider: Slider) -> None:
     key, value, moved = f"{number} {slider.name}", values[slider.name], partial(move, slider.name)
+    about = lesson.help[slider.name]
     if slider.is_switch:
-        st.toggle(slider.label, help=slider.about, **state.control(key, bool(value), moved))
+        st.toggle(slider.label, help=about, **state.control(key, bool(value), moved))
         return
-    st.slider(
-        slider.label,
-        float(slider.least),
-        float(slider.most),
-        step=float(slider.step),
-        format="%g",
-        help=slider.about,
-        **state.control(key, float(value), moved),
-    )
+    (least, most, step), shown = map(float, slider.steps), state.control(key, float(value), moved)
+    st.slider(slider.label, least, most, step=step, format="%g", help=about, **shown)
 
 
 st.segmented_control(

@@ -73,12 +73,11 @@ def stop_without_tests(analysis: Analysis, most_strata: int) -> None:
 
 def _table_picker(data: Dataset, slot: Slot) -> None:
     titles = table_history.titles(slot)
-    st.selectbox(
+    options.select(
         "Table",
         titles,
-        format_func=titles.__getitem__,
-        help="A published sample, or one of your own tables. Each keeps its settings.",
-        **state.control(
+        "A published sample, or one of your own tables. Each keeps its settings.",
+        state.control(
             f"table {slot.name}", table_history.key_of(data), lambda key: _take(key, slot)
         ),
     )

@@ -1,5 +1,6 @@
 """Controls for the choices that several pages share."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -22,6 +23,11 @@ _METHOD_HELP = {
     "mean_ratio": "averages the strata's VE by their size",
     "pooled": "adds the strata together before correcting",
 }
+
+
+def select(label: str, names: Mapping[Any, str], about: str, control: dict[str, Any]) -> None:
+    """A choice among the keys of `names`, which are shown by their values."""
+    st.selectbox(label, names, format_func=names.__getitem__, help=about, **control)
 
 
 def reference(groups: list[str], chosen: str | None, control: dict[str, Any]) -> None:
@@ -59,13 +65,12 @@ def overall_method() -> None:
 
 
 def interval() -> None:
-    st.selectbox(
+    select(
         "Interval",
         INTERVAL_NAMES,
-        format_func=INTERVAL_NAMES.__getitem__,
-        help="The delta method is the published one. Jeffreys is better with few positive tests "
+        "The delta method is the published one. Jeffreys is better with few positive tests "
         "in a few strata, and worse with many sparse strata.",
-        **state.choice(EstimateChoices, "interval"),
+        state.choice(EstimateChoices, "interval"),
     )
 
 

@@ -35,12 +35,11 @@ def validation_study() -> None:
             help="What you expect; or a new study with the sizes and shares of the loaded table.",
             **_choice("from_table"),
         )
-        st.selectbox(
+        options.select(
             "Plan for",
             _GOALS,
-            format_func=_GOALS.__getitem__,
-            help="Find the tests for a width or a power, or split the tests that you can afford.",
-            **_choice("goal"),
+            "Find the tests for a width or a power, or split the tests that you can afford.",
+            _choice("goal"),
         )
     with st.container(horizontal=True):
         if choices.goal == WIDTH:

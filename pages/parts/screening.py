@@ -89,13 +89,12 @@ def _model_choices() -> None:
                 },
             ),
         )
-        st.selectbox(
+        options.select(
             "Overdispersion",
             _SCALINGS,
-            format_func=_SCALINGS.__getitem__,
-            help="Widens the intervals when rows scatter more than chance allows. Farrington "
+            "Widens the intervals when rows scatter more than chance allows. Farrington "
             "(1993) takes the scale from the larger model, with the terms as factors.",
-            **choice("scaling"),
+            choice("scaling"),
         )
         if state.chosen(ScreeningChoices).scaling == GIVEN:
             st.number_input(
@@ -105,13 +104,11 @@ def _model_choices() -> None:
                 help="The factor on each variance.",
                 **choice("given_scale"),
             )
-        st.selectbox(
+        options.select(
             "Interval",
             _INTERVALS,
-            format_func=_INTERVALS.__getitem__,
-            help="For Overall and the terms. Profile is better with few cases. Each row's own is "
-            "exact.",
-            **choice("interval"),
+            "For Overall and the terms. Profile is better with few cases. Each row's own is exact.",
+            choice("interval"),
         )
         options.level()
     with st.container(horizontal=True):

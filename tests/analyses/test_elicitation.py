@@ -9,7 +9,7 @@ from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.analyses.catalog import new_analysis, with_table
 from vecore.analyses.elicitation.choices import adopted, questions_of
 from vecore.analyses.elicitation.record import record
-from vecore.analyses.estimate.choices import groups_of
+from vecore.analyses.estimate.choices import betas_of, groups_of
 from vecore.reading.dataset import Dataset
 from vecore.saved.expert_answers import from_file, to_file
 from vecore.stats.elicitation.answer import CHIPS
@@ -94,7 +94,7 @@ def test_the_combined_prior_is_handed_on():
 
     agreed = answered(meeting.combining(CONSENSUS), CONSENSUS, (2, 1, 4))
     handed = adopted(TEXAS.using(agreed))
-    assert set(handed.betas.values()) == {2}
+    assert set(betas_of(handed).values()) == {2}
     assert (handed.of(BayesChoices).source, handed.of(BayesChoices).correlation) == (
         "prior",
         pytest.approx(0.809, abs=5e-4),

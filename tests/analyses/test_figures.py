@@ -15,7 +15,7 @@ from vecore.analyses.estimate.section import EstimateSection
 from vecore.analyses.sensitivity.explorer_data import explorer_data
 from vecore.analyses.sensitivity.section import SensitivitySection
 from vecore.base.wording import shortened_apart
-from vecore.display.figure import diverging
+from vecore.display.theme import diverging
 from vecore.reading.dataset import Dataset
 
 

@@ -87,7 +87,7 @@ def test_the_school_trial_and_farringtons_two_strata():
 @pytest.mark.parametrize("number", LESSONS)
 def test_every_corner_of_the_sliders_has_a_picture_and_a_takeaway(number):
     lesson, takeaways = LESSONS[number], set()
-    for corner in itertools.product(*((x.least, x.most) for x in lesson.sliders)):
+    for corner in itertools.product(*(x.steps[:2] for x in lesson.sliders)):
         shown = lesson.show(**{x.name: y for x, y in zip(lesson.sliders, corner, strict=True)})
         json.dumps(shown.figure.to_json(), allow_nan=False)
         words = " ".join([shown.takeaway, *shown.more])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from tests.builders import changed, counts
-from vecore.analyses.bayesian.choices import OWN_PRIOR, BayesChoices
+from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.estimate.choices import cells_of
 from vecore.stats.validation.beta_range import BetaRange
 
@@ -69,7 +69,9 @@ def test_the_comparison_of_analyses(app):
 def test_the_page_leads_with_the_neutral_model_when_the_published_drifts(app):
     app.upload(counts(*[((4000, 800, 40, 6), (4000, 1000, 50, 22))] * 30).to_csv(index=False))
     beliefs = dict.fromkeys(cells_of(app.analysis), BetaRange(2, 2 / 1.9308, 2 * 1.9308))
-    app.run(PAGE, analysis=app.analysis.using(BayesChoices(OWN_PRIOR, beliefs, draws=10_000)))
+    app.run(
+        PAGE, analysis=app.analysis.using(BayesChoices(BetaSource.PRIOR, beliefs, draws=10_000))
+    )
     assert "(neutral model)" in app.text
     assert answer(app)[0] == pytest.approx(73.9, abs=0.3)
 
@@ -81,7 +83,7 @@ def test_every_tab_with_awkward_strata(app):
         ((90, 30, 5, 5), (90, 40, 8, 4)),
     )
     app.upload(table.to_csv(index=False))
-    app.run(PAGE, analysis=app.analysis.using(BayesChoices(OWN_PRIOR, draws=10_000)))
+    app.run(PAGE, analysis=app.analysis.using(BayesChoices(BetaSource.PRIOR, draws=10_000)))
     for name in TABS:
         assert "nan" not in open_tab(app, name).text.lower()
     assert "No estimate for s0" in app.text
@@ -91,7 +93,7 @@ def test_a_tab_whose_analyses_drift_uses_the_neutral_model(app):
     app.upload(counts(*[((4000, 800, 40, 6), (4000, 1000, 50, 22))] * 12).to_csv(index=False))
     app.run(
         PAGE,
-        analysis=app.analysis.using(BayesChoices(OWN_PRIOR, correlation=0, draws=10_000)),
+        analysis=app.analysis.using(BayesChoices(BetaSource.PRIOR, correlation=0, draws=10_000)),
     )
     assert "(neutral model)" not in app.text
     assert "this tab uses the neutral one" in open_tab(app, "Correlation").text

@@ -4,19 +4,9 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.wording import round_percent
-from vecore.display.figure import (
-    BLUE,
-    GREY,
-    ORANGE,
-    Figure,
-    axis,
-    dots,
-    layout,
-    line,
-    log_axis,
-    translucent,
-)
+from vecore.display.figure import Figure, axis, dots, layout, line, log_axis, named
 from vecore.display.forest import ve_axis
+from vecore.display.theme import BLUE, GREY, ORANGE, translucent
 
 
 def bands(
@@ -38,7 +28,7 @@ def bands(
         traces += [
             line(*outline, colour, width=0)
             | {"fill": "toself", "fillcolor": translucent(colour, 0.22)},
-            line(points, ve, colour, dash=dash) | {"name": name, "showlegend": True},
+            line(points, ve, colour, dash=dash) | named(name),
             dots(points, off_axis, colour, symbol="triangle-down", size=11),
         ]
     if marked is not None:
@@ -48,7 +38,6 @@ def bands(
     y_axis = ve_axis(f"VE with {round_percent(level)} band", 100 * numbers["lower"].to_numpy(), 1)
     settings = layout(
         340,
-        margin={"l": 70, "r": 16, "t": 30, "b": 46},
         showlegend=len(curves) > 1,
         xaxis=log_axis(title, numbers[x].min(), numbers[x].max())
         if x == "beta"

@@ -5,8 +5,9 @@ import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.base.wording import round_percent
-from vecore.display.figure import BLUE, Figure, Json, dots, layout, line, translucent
+from vecore.display.figure import Figure, Json, dots, layout, line
 from vecore.display.forest import row_axis, rows_drawn, ve_axis, zero_line
+from vecore.display.theme import BLUE, translucent
 from vecore.stats.bayesian.posterior import Posterior
 from vecore.stats.bayesian.summaries import density
 

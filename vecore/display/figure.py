@@ -1,4 +1,4 @@
-"""A figure, and the one theme.
+"""A figure, and the parts that figures are built from.
 
 Figures are Plotly's plain JSON, which is far quicker to build than its Python objects.
 """
@@ -12,20 +12,10 @@ import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.base.wording import number, shortened
+from vecore.display.theme import GREY, GRID
 from vecore.tables.export import to_csv
 
 Json = dict[str, Any]
-
-# From Okabe and Ito's colour-blind-safe palette; each shows on white and on near-black.
-BLUE, ORANGE, GREEN, PINK, GREY = "#1F83C3", "#D55E00", "#009E73", "#CC79A7", "#868C94"
-SKY = "#56B4E9"
-GROUP_COLOURS = (BLUE, ORANGE)
-# For any number of lines. Orange is kept for the comparison group.
-SERIES = ((BLUE, "solid"), (GREEN, "dash"), (PINK, "dashdot"), (GREY, "dot"))
-INK = "#1A1D21"
-GRID = "rgba(134,140,148,0.22)"
-# VE from -100% to 100%. Pale enough throughout for dark labels, in either theme.
-DIVERGING = ("#E08A3C", "#F6C795", "#FAFAF7", "#BBD9EC", "#5FA5D6")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +42,7 @@ def layout(height: int, **settings: Any) -> Json:
     """A see-through layout, to which the page adds its theme's text colour."""
     return {
         "height": height,
+        "margin": {"l": 70, "r": 16, "t": 30, "b": 46},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "font": {"size": 13},
@@ -121,17 +112,6 @@ def listed(values: Array, digits: int = 6) -> list[Any]:
     return list(rounded.tolist())
 
 
-def translucent(colour: str, opacity: float) -> str:
-    red, green, blue = bytes.fromhex(colour[1:])
-    return f"rgba({red},{green},{blue},{opacity})"
-
-
-def diverging(ve: float) -> str:
-    stops = np.linspace(-1, 1, len(DIVERGING))
-    channels = np.array([list(bytes.fromhex(colour[1:])) for colour in DIVERGING]).T
-    return "#" + bytes(round(np.interp(ve, stops, channel)) for channel in channels).hex()
-
-
 def line(x: Array, y: Array, colour: str, width: float = 2, dash: str = "solid") -> Json:
     return {
         "type": "scatter",
@@ -146,3 +126,8 @@ def line(x: Array, y: Array, colour: str, width: float = 2, dash: str = "solid")
 
 def dots(x: Array, y: Array, colour: str, **marker: object) -> Json:
     return line(x, y, colour) | {"mode": "markers", "marker": {"color": colour, **marker}}
+
+
+def named(name: str) -> Json:
+    """What puts a trace in the legend."""
+    return {"name": name, "showlegend": True}

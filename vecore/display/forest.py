@@ -7,7 +7,8 @@ import pandas as pd
 
 from vecore.base import wording
 from vecore.base.arrays import Array
-from vecore.display.figure import BLUE, GREEN, GREY, Figure, Json, axis, layout, listed, plain
+from vecore.display.figure import Figure, Json, axis, layout, listed, plain
+from vecore.display.theme import BLUE, GREEN, GREY
 from vecore.tables.schema import OVERALL
 
 MOST_ROWS = 40

@@ -19,11 +19,7 @@ _OF = r"((number|no|n|total) (of )?)?"
 _FULLY = rf"(fully )?{VACCINATED}"
 _UN = rf"(un|not |non ){VACCINATED}"
 _PARTLY = rf"(partly|partially|partial) ?{VACCINATED}"
-_STATUSES = (
-    ("vaccinated", _FULLY),
-    ("unvaccinated", _UN),
-    ("partly_vaccinated", _PARTLY),
-)
+_STATUSES = (("vaccinated", _FULLY), ("unvaccinated", _UN), ("partly_vaccinated", _PARTLY))
 _CASES = r"(cases|notifications|falle)"
 _PEOPLE = r"(people|persons|population|children)"
 _IN_PERCENT = r"( (in )?(percent|pct))?"

@@ -96,10 +96,6 @@ def _within_limits(value: Any, limits: Between | OneOf, place: str) -> Any:
     return value
 
 
-def _within(place: str, name: str) -> str:
-    return f"{place}.{name}" if place else name
-
-
 def as_text(value: Any, indent: str = "") -> str:
     """JSON that people can read: a table's row, or any other short entry, to a line."""
     flat = json.dumps(value, ensure_ascii=False, allow_nan=False)

@@ -9,7 +9,7 @@ import streamlit as st
 from pages.parts import components, show, state
 from pages.parts.computing import turn
 from pages.parts.sections import show_details
-from vecore.analyses.bayesian.choices import EXPERT_POOL, OWN_PRIOR
+from vecore.analyses.bayesian.choices import BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.figures import prior_and_posterior, trace_plot
 from vecore.analyses.bayesian.section import MOST_SIDE_BY_SIDE, BayesianSection
@@ -28,11 +28,11 @@ def tabs(section: BayesianSection) -> dict[str, Callable[[], None]]:
         "Compare analyses": lambda: _sampled(section.comparison(_row(draws))),
         "Over a range of β": partial(_over_fixed_beta, section),
     }
-    if source in (OWN_PRIOR, EXPERT_POOL):
+    if source in (BetaSource.PRIOR, BetaSource.POOL):
         found["Prior against posterior"] = partial(_prior_and_posterior, draws)
-    if source == OWN_PRIOR:
+    if source == BetaSource.PRIOR:
         found["Correlation"] = lambda: _sampled(section.over_correlation(_row(draws)))
-    if source != EXPERT_POOL:
+    if source != BetaSource.POOL:
         found["Gibbs sampler"] = partial(_gibbs, draws, section.level)
     return found
 

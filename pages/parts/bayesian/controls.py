@@ -8,22 +8,15 @@ import streamlit as st
 
 from pages.parts import options, show, state
 from pages.parts.table_editor import live_editor
-from vecore.analyses.bayesian.choices import (
-    DRAWS,
-    EXPERT_POOL,
-    FIXED_BETA,
-    OWN_PRIOR,
-    RANDOM_TESTING,
-    BayesChoices,
-)
+from vecore.analyses.bayesian.choices import DRAWS, BayesChoices, BetaSource
 from vecore.analyses.estimate.choices import cells_of
 from vecore.stats.validation.beta_range import BetaRange
 
 _SOURCES = {
-    RANDOM_TESTING: "Random testing",
-    FIXED_BETA: "As set on Sensitivity",
-    OWN_PRIOR: "A prior",
-    EXPERT_POOL: "The experts' pool",
+    BetaSource.RANDOM: "Random testing",
+    BetaSource.FIXED: "As set on Sensitivity",
+    BetaSource.PRIOR: "A prior",
+    BetaSource.POOL: "The experts' pool",
 }
 _MODELS = {"auto": "Published, unless it drifts", "published": "Published", "neutral": "Neutral"}
 _BELIEF = ["Best guess", "From", "To"]
@@ -35,7 +28,7 @@ _option = partial(state.choice, BayesChoices)
 def source() -> None:
     st.segmented_control(
         "β, the selection of whom to test",
-        [each for each in _SOURCES if each != EXPERT_POOL or state.chosen(BayesChoices).pool],
+        [each for each in _SOURCES if each != BetaSource.POOL or state.chosen(BayesChoices).pool],
         format_func=_SOURCES.__getitem__,
         required=True,
         wrap=True,
@@ -66,13 +59,12 @@ def other_options() -> None:
         help="The shortest interval, in place of the one with equal tails.",
         **_option("shortest"),
     )
-    st.selectbox(
+    options.select(
         "Model",
         _MODELS,
-        format_func=_MODELS.__getitem__,
-        help="With many strata, the published model drifts away from the prior. The neutral one "
+        "With many strata, the published model drifts away from the prior. The neutral one "
         "does not.",
-        **_option("model"),
+        _option("model"),
     )
     with st.container(horizontal=True):
         st.selectbox(

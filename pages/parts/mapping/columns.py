@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import state
+from pages.parts import options, state
 from pages.parts.mapping import drafts
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.reading.draft import Draft
@@ -62,12 +62,11 @@ def column_choices(draft: Draft) -> None:
         if recipe.kind != "screening":
             _select("Layout", _LAYOUTS, "What one row of the file stands for.", "layout")
         if recipe.kind == "counts" and recipe.layout != PERSONS:
-            st.selectbox(
+            options.select(
                 "Beside the cases, the file counts",
                 _SIZES,
-                format_func=_SIZES.__getitem__,
-                help="Non-cases are added to the cases. Time at risk gives VE from rates.",
-                **state.control("mapping size", _size_role(draft), _set_size_role),
+                "Non-cases are added to the cases. Time at risk gives VE from rates.",
+                state.control("mapping size", _size_role(draft), _set_size_role),
             )
         st.multiselect(
             "Stratum",
@@ -110,7 +109,7 @@ def _screening_choices(draft: Draft) -> None:
 
 
 def _select(label: str, names: Mapping[str, str], about: str, field: str) -> None:
-    st.selectbox(label, names, format_func=names.__getitem__, help=about, **drafts.field(field))
+    options.select(label, names, about, drafts.field(field))
 
 
 def _used_roles(draft: Draft) -> set[str]:

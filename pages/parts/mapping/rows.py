@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import show, state
+from pages.parts import options, show, state
 from pages.parts.mapping import drafts
 from vecore.reading.decoding import CODE_PAGES
 from vecore.reading.draft import Draft
@@ -174,12 +174,11 @@ def merge_choices(draft: Draft) -> None:
 
 def format_choices(draft: Draft) -> None:
     with st.container(horizontal=True):
-        st.selectbox(
+        options.select(
             "Decimal mark",
             _DECIMALS,
-            format_func=_DECIMALS.__getitem__,
-            help="Decides whether 1,234 is a thousand.",
-            **drafts.control(
+            "Decides whether 1,234 is a thousand.",
+            drafts.control(
                 "decimal", draft.recipe.decimal or "", lambda new: {"decimal": new or None}
             ),
         )
@@ -191,12 +190,11 @@ def format_choices(draft: Draft) -> None:
                 "cp850": "DOS",
                 "mac_roman": "Old Mac",
             }
-            st.selectbox(
+            options.select(
                 "Encoding",
                 names,
-                format_func=names.__getitem__,
-                help="Change it if labels look garbled. The columns are then proposed afresh.",
-                **state.control(
+                "Change it if labels look garbled. The columns are then proposed afresh.",
+                state.control(
                     "mapping encoding",
                     drafts.choices().get("encoding") or "",
                     lambda new: drafts.decode_as(new or None),

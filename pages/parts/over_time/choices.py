@@ -51,13 +51,12 @@ def main_choices() -> None:
         if data.weekly:
             _season_dates()
         if data.periods > 1 and (data.has_tests or "external_tested" in data.table):
-            st.selectbox(
+            options.select(
                 "Share of positive tests",
                 SHARE_NAMES,
-                format_func=SHARE_NAMES.__getitem__,
-                help="The share that turns each period's cases into true cases. One for the "
+                "The share that turns each period's cases into true cases. One for the "
                 "season is steadiest, but errs if more cases were tested in some periods.",
-                **choice("share"),
+                choice("share"),
             )
         if data.periods > 1:
             st.toggle(

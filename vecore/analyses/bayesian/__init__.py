@@ -1,22 +1,16 @@
 """Given what is believed about testing, what is the VE?"""
 
 from vecore.analyses.analysis import AnalysisType
-from vecore.analyses.bayesian.choices import (
-    BayesChoices,
-    carry_bayesian,
-    check_bayesian,
-    has_bayesian_changes,
-    start_bayesian,
-)
+from vecore.analyses.bayesian import choices
 from vecore.analyses.bayesian.section import BayesianSection
 
 BAYESIAN = AnalysisType(
     "bayesian",
     "Bayesian",
     BayesianSection,
-    choices=BayesChoices,
-    start=start_bayesian,
-    carry_over=carry_bayesian,
-    check=check_bayesian,
-    is_worked_on=has_bayesian_changes,
+    choices=choices.BayesChoices,
+    start=choices.start_bayesian,
+    carry_over=choices.carry_bayesian,
+    check=choices.check_bayesian,
+    is_worked_on=choices.has_bayesian_changes,
 )

@@ -27,17 +27,21 @@ from vecore.stats.counts import CellKey
 from vecore.stats.validation.beta_range import BetaRange
 from vecore.tables.samples import expert_answers
 
-SOURCES = "random", "fixed", "prior", "pool"
-RANDOM_TESTING, FIXED_BETA, OWN_PRIOR, EXPERT_POOL = SOURCES  # A fixed β is the Sensitivity page's.
 PUBLISHED_CORRELATION = 0.9
 DRAWS = (10_000, 100_000, 1_000_000)
 _VAGUE = BetaRange(1.0, 0.5, 2.0)
 _LOPSIDED = 1.05  # An end of a range that has to move by this factor is worth a word.
 
 
+class BetaSource:
+    """Where β comes from. A fixed β is the one set on the Sensitivity page."""
+
+    RANDOM, FIXED, PRIOR, POOL = ALL = "random", "fixed", "prior", "pool"
+
+
 @dataclass(frozen=True)
 class BayesChoices:
-    source: Annotated[str, OneOf(SOURCES)] = RANDOM_TESTING  # Of β.
+    source: Annotated[str, OneOf(BetaSource.ALL)] = BetaSource.RANDOM
     beliefs: Mapping[CellKey, BetaRange] = field(
         default_factory=dict
     )  # A best guess and a 90% range.
@@ -91,7 +95,7 @@ def published_choices(answers: pd.DataFrame) -> BayesChoices:
         (stratum, group): BetaRange(math.exp(mean), *central_range(mean, sd))
         for stratum, group, mean, sd in zip(*columns, strict=True)
     }
-    return BayesChoices(OWN_PRIOR, beliefs)
+    return BayesChoices(BetaSource.PRIOR, beliefs)
 
 
 @lru_cache(maxsize=1)  # Pages ask on every run, and a sample's prior is read from a file.
@@ -118,7 +122,7 @@ def has_bayesian_changes(analysis: Analysis) -> bool:
 def check_bayesian(analysis: Analysis) -> None:
     choices = analysis.of(BayesChoices)
     check_ranges(choices.beliefs.values(), "beliefs")
-    expect(choices.pool or choices.source != EXPERT_POOL, "pool", "is missing")
+    expect(choices.pool or choices.source != BetaSource.POOL, "pool", "is missing")
     if pool := choices.pool:
         expect(len(pool.weights) == len(pool.priors) and min(pool.weights, default=-1) >= 0, "pool")
         expect(abs(sum(pool.weights) - 1) < 1e-9, "pool")

@@ -9,13 +9,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.bayesian.choices import (
-    EXPERT_POOL,
-    FIXED_BETA,
-    OWN_PRIOR,
-    RANDOM_TESTING,
-    BayesChoices,
-)
+from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.estimate.betas import BetaChoices
 from vecore.analyses.estimate.choices import (
     EstimateChoices,
@@ -44,7 +38,7 @@ _SIDE_VALUES = 500_000  # The same, for each of the many variations in the tabs.
 def sampled_from(analysis: Analysis) -> object:
     """All that the draws depend on. Anything else only changes how they are shown."""
     choices = replace(analysis.of(BayesChoices), shortest=False)
-    betas = None if choices.source in (OWN_PRIOR, EXPERT_POOL) else betas_of(analysis)
+    betas = None if choices.source in (BetaSource.PRIOR, BetaSource.POOL) else betas_of(analysis)
     return (
         analysis.data,
         groups_of(analysis),
@@ -69,7 +63,7 @@ class BayesianDraws:
         if wanted == "auto" and drifted_rows(self.main, other):
             self.main, other = sample_posterior(self.problem, second, self.draws, seed), self.main
         self.notes = list(posterior_notes(self.main, other))
-        if self.choices.source == OWN_PRIOR:
+        if self.choices.source == BetaSource.PRIOR:
             self.notes += self.choices.misfits(cells_of(analysis))
         if self.draws < self.choices.draws:
             self.notes.append(f"With this many strata, the page takes {self.draws:,} draws.")
@@ -79,10 +73,10 @@ class BayesianDraws:
     def caption(self) -> tuple[str, ...]:
         """What a downloaded figure needs to stand alone."""
         source = {
-            RANDOM_TESTING: "β = 1",
-            FIXED_BETA: f"β = {listing(map(number, self.fixed_betas.values()), most=12)}",
-            OWN_PRIOR: f"a prior for β, with correlation {self.choices.correlation:g}",
-            EXPERT_POOL: "a pool of experts' priors for β",
+            BetaSource.RANDOM: "β = 1",
+            BetaSource.FIXED: f"β = {listing(map(number, self.fixed_betas.values()), most=12)}",
+            BetaSource.PRIOR: f"a prior for β, with correlation {self.choices.correlation:g}",
+            BetaSource.POOL: "a pool of experts' priors for β",
         }[self.choices.source]
         sampling = f"{self.main.model} model, {self.draws:,} draws, seed {self.choices.seed}"
         return " against ".join(groups_of(self.analysis)), source, sampling
@@ -90,18 +84,18 @@ class BayesianDraws:
     @cached_property
     def fixed_betas(self) -> dict[CellKey, float]:
         """The β values that stand for the chosen source, where one value a cell is needed."""
-        if self.choices.source in (OWN_PRIOR, EXPERT_POOL):
+        if self.choices.source in (BetaSource.PRIOR, BetaSource.POOL):
             return {cell: self.choices.belief(cell).value for cell in cells_of(self.analysis)}
         return betas_of(self.analysis)
 
     def comparison(self, level: float) -> tuple[str, pd.DataFrame]:
         """The model, and every way to analyse the table, as in the book's Table 8.6."""
-        has_prior = self.choices.source in (OWN_PRIOR, EXPERT_POOL)
+        has_prior = self.choices.source in (BetaSource.PRIOR, BetaSource.POOL)
         fixed = "best guess" if has_prior else "chosen β"
         sources = {
-            "prior": self.choices.source if has_prior else OWN_PRIOR,
-            fixed: FIXED_BETA,
-            "random testing": RANDOM_TESTING,
+            "prior": self.choices.source if has_prior else BetaSource.PRIOR,
+            fixed: BetaSource.FIXED,
+            "random testing": BetaSource.RANDOM,
         }
         if not has_prior and not self.choices.beliefs:
             del sources["prior"]
@@ -118,8 +112,8 @@ class BayesianDraws:
             for name, each in zip(sources, rows, strict=True)
         }
         for name, source in sources.items():
-            if source in (FIXED_BETA, RANDOM_TESTING):
-                betas = self.fixed_betas if source == FIXED_BETA else {}
+            if source in (BetaSource.FIXED, BetaSource.RANDOM):
+                betas = self.fixed_betas if source == BetaSource.FIXED else {}
                 tables[f"Frequentist, {name}"] = corrected(self._frequentist(betas, level)).table
         tables["Non-specific"] = uncorrected(self._frequentist({}, level)).table
         every = pd.concat(tables, names=["analysis"]).reset_index("analysis")
@@ -130,7 +124,7 @@ class BayesianDraws:
     ) -> tuple[str, dict[str, pd.DataFrame]]:
         """The row `name` as β is set to each of `FIXED_BETAS` in some groups, the other held."""
         held = self._problem(
-            RANDOM_TESTING if self.choices.source == RANDOM_TESTING else FIXED_BETA
+            BetaSource.RANDOM if self.choices.source == BetaSource.RANDOM else BetaSource.FIXED
         )
         problems, frequentist = [], {}
         for beta in FIXED_BETAS:
@@ -184,11 +178,11 @@ class BayesianDraws:
         return sample_posterior(self.problem, "published", self.draws, self.choices.seed).sketch()
 
     def _beta(self, source: str) -> BetaPrior | PooledPrior | dict[CellKey, float] | float:
-        if source == EXPERT_POOL and self.choices.pool:
+        if source == BetaSource.POOL and self.choices.pool:
             return self.choices.pool
-        if source == OWN_PRIOR:
+        if source == BetaSource.PRIOR:
             return self.choices.prior(cells_of(self.analysis))
-        return self.fixed_betas if source == FIXED_BETA else 1.0
+        return self.fixed_betas if source == BetaSource.FIXED else 1.0
 
     def _problem(self, source: str) -> BayesianProblem:
         analysis = self.analysis

@@ -3,21 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from vecore.display.figure import (
-    BLUE,
-    GREEN,
-    GROUP_COLOURS,
-    ORANGE,
-    PINK,
-    Figure,
-    axis,
-    layout,
-    line,
-    log_axis,
-    plain,
-    translucent,
-)
+from vecore.display.figure import Figure, axis, layout, line, log_axis, named, plain
 from vecore.display.forest import ve_axis
+from vecore.display.theme import BLUE, GREEN, GROUP_COLOURS, ORANGE, PINK, translucent
 from vecore.stats.bayesian.posterior import Posterior
 from vecore.stats.bayesian.prior import mixture_density
 from vecore.stats.bayesian.summaries import density
@@ -38,7 +26,7 @@ def prior_and_posterior(posterior: Posterior, row: int) -> Figure:
         }
         for name, (logs, heights) in curves.items():
             curve = line(np.exp(logs), heights, colour, dash="dot" if name == "prior" else "solid")
-            traces.append(curve | {"name": f"{plain(group, 18)}, {name}", "showlegend": True})
+            traces.append(curve | named(f"{plain(group, 18)}, {name}"))
             columns = {
                 "group": group,
                 "curve": name,
@@ -65,15 +53,13 @@ def trace_plot(posterior: Posterior, row: int) -> Figure:
     kept = np.arange(0, chains.shape[1], max(1, chains.shape[1] // 500), dtype=np.float64)
     shown = chains[:, kept.astype(int)]
     traces = [
-        line(kept, 100 * chain, translucent(colour, 0.7), width=1)
-        | {"name": f"Chain {number}", "showlegend": True}
+        line(kept, 100 * chain, translucent(colour, 0.7), width=1) | named(f"Chain {number}")
         for number, (chain, colour) in enumerate(
             zip(shown, (BLUE, ORANGE, GREEN, PINK), strict=False), 1
         )
     ]
     settings = layout(
         300,
-        margin={"l": 70, "r": 16, "t": 30, "b": 46},
         xaxis=axis("Draw, after burn-in"),
         yaxis=ve_axis(f"VE, {plain(posterior.problem.names[row])}", 100 * shown.ravel(), 1),
     )

@@ -1,13 +1,7 @@
 """The methods paragraph for a posterior."""
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.bayesian.choices import (
-    EXPERT_POOL,
-    FIXED_BETA,
-    OWN_PRIOR,
-    RANDOM_TESTING,
-    BayesChoices,
-)
+from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.base.wording import number, round_percent
 from vecore.display.phrases import BETA, COMBINING, joined, selection_sentence
@@ -16,11 +10,11 @@ from vecore.display.phrases import BETA, COMBINING, joined, selection_sentence
 def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:
     choices = draws.choices
     beta = {
-        RANDOM_TESTING: selection_sentence({("", ""): 1}),
-        FIXED_BETA: selection_sentence(draws.fixed_betas),
-        OWN_PRIOR: f"{BETA} had a log-normal prior in each stratum and group, with a "
+        BetaSource.RANDOM: selection_sentence({("", ""): 1}),
+        BetaSource.FIXED: selection_sentence(draws.fixed_betas),
+        BetaSource.PRIOR: f"{BETA} had a log-normal prior in each stratum and group, with a "
         f"correlation of {number(choices.correlation)} between their logs.",
-        EXPERT_POOL: f"The prior for {BETA} was a weighted mixture of experts' log-normal priors.",
+        BetaSource.POOL: f"The prior for {BETA} was a weighted mixture of experts' log-normal priors.",
     }
     return joined(
         "VE was estimated with the Bayesian selection model of Scharfstein et al. 2006, with "

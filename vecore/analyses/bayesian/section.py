@@ -6,13 +6,7 @@ from contextlib import suppress
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.bayesian.choices import (
-    EXPERT_POOL,
-    FIXED_BETA,
-    OWN_PRIOR,
-    RANDOM_TESTING,
-    BayesChoices,
-)
+from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.methods import bayesian_methods
 from vecore.analyses.estimate.betas import ranges_table
@@ -30,10 +24,10 @@ from vecore.stats.elicitation.meeting import Meeting
 from vecore.stats.result import PLAIN, estimates_as_text
 
 _CONDITIONS = {
-    RANDOM_TESTING: "If testing was random",
-    FIXED_BETA: "At the β set on the Sensitivity page",
-    OWN_PRIOR: "Given the prior for β",
-    EXPERT_POOL: "Given the elicited prior",
+    BetaSource.RANDOM: "If testing was random",
+    BetaSource.FIXED: "At the β set on the Sensitivity page",
+    BetaSource.PRIOR: "Given the prior for β",
+    BetaSource.POOL: "Given the elicited prior",
 }
 
 
@@ -58,7 +52,7 @@ class BayesianSection(Section):
     def _outdated_notes(self) -> Iterator[str]:
         """A caution, if the pool in use is no longer what the meeting gives."""
         meeting, pool = self.analysis.of(Meeting), None
-        if self.choices.source != EXPERT_POOL:
+        if self.choices.source != BetaSource.POOL:
             return
         with suppress(InputError):
             questions = meeting.questions(self.analysis.data.strata, groups_of(self.analysis))
@@ -82,7 +76,7 @@ class BayesianSection(Section):
 
     def more(self) -> Details:
         yield from self.summary()
-        if self.choices.source in (OWN_PRIOR, EXPERT_POOL):
+        if self.choices.source in (BetaSource.PRIOR, BetaSource.POOL):
             beliefs = {cell: self.choices.belief(cell) for cell in cells_of(self.analysis)}
             yield Table(ranges_table(beliefs, "Best guess"), "The prior for β, with its 90% range")
         yield from self.comparison(self.draws.problem.names[-1], "comparison")

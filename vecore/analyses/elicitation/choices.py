@@ -4,12 +4,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from vecore.analyses.analysis import Analysis, TableChange
-from vecore.analyses.bayesian.choices import (
-    EXPERT_POOL,
-    OWN_PRIOR,
-    PUBLISHED_CORRELATION,
-    BayesChoices,
-)
+from vecore.analyses.bayesian.choices import PUBLISHED_CORRELATION, BayesChoices, BetaSource
 from vecore.analyses.estimate.betas import BetaChoices
 from vecore.analyses.estimate.choices import EstimateChoices, groups_of
 from vecore.base.errors import expect
@@ -37,12 +32,14 @@ def adopted(analysis: Analysis) -> Analysis:
     meeting, questions = analysis.of(Meeting), questions_of(analysis)
     names, pool = meeting.combined(questions)
     ranges = {cell: combined_range(meeting, each) for each in questions for cell in each.cells}
-    bayes = replace(analysis.of(BayesChoices), source=EXPERT_POOL, pool=pool, beliefs=ranges)
+    bayes = replace(analysis.of(BayesChoices), source=BetaSource.POOL, pool=pool, beliefs=ranges)
     if len(weighty := [name for name in names if meeting.weights()[name]]) == 1:
         expert = meeting.expert(weighty[0])  # One prior needs no pool, and can be edited there.
         exact = {cell: expert.answer(each).used() for each in questions for cell in each.cells}
         correlation = correlation_of(expert.same_side or 0.5)
-        bayes = replace(bayes, source=OWN_PRIOR, pool=None, beliefs=exact, correlation=correlation)
+        bayes = replace(
+            bayes, source=BetaSource.PRIOR, pool=None, beliefs=exact, correlation=correlation
+        )
     return analysis.using(bayes).choosing(EstimateChoices, beta=BetaChoices(ranges))
 
 
@@ -67,11 +64,7 @@ def carry_meeting(meeting: Meeting, change: TableChange) -> Meeting:
 
 
 def check_meeting(meeting: Meeting) -> None:
-    ways = [
-        WEIGHTED_POOL,
-        CONSENSUS,
-        *(expert.name for expert in meeting.experts),
-    ]
+    ways = [WEIGHTED_POOL, CONSENSUS, *(expert.name for expert in meeting.experts)]
     expect(0 < len(meeting.experts) <= MOST_EXPERTS, "meeting.experts")
     expect(len(set(ways)) == len(ways) and meeting.consensus.name == ways[1], "meeting.experts")
     expect(meeting.combine in ways, "meeting.combine")

@@ -6,22 +6,8 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
-from vecore.display.figure import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PINK,
-    Figure,
-    Json,
-    axis,
-    dots,
-    layout,
-    line,
-    log_axis,
-    plain,
-    translucent,
-)
+from vecore.display.figure import Figure, Json, axis, dots, layout, line, log_axis, named, plain
+from vecore.display.theme import BLUE, GREEN, GREY, ORANGE, PINK, translucent
 from vecore.stats.bayesian.prior import log_normal, mixture_density
 from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, Answer
 
@@ -67,7 +53,7 @@ def fitted_answer(answer: Answer) -> Figure:
     logs = _span(fits, said)
     curves = {name: _density(logs, [fit], [1]) for name, fit in fits.items()}
     traces = [
-        line(np.exp(logs), heights, colour, dash=dash) | _named(name)
+        line(np.exp(logs), heights, colour, dash=dash) | named(name)
         for (name, heights), colour, dash in zip(
             curves.items(), (BLUE, GREEN), ("solid", "dash"), strict=False
         )
@@ -90,7 +76,7 @@ def fitted_answer(answer: Answer) -> Figure:
             "mode": "lines+markers",
             "marker": symbols,
         }
-    return _over_beta("fitted-answer", [*traces, marks | _named("What was said")], logs, curves)
+    return _over_beta("fitted-answer", [*traces, marks | named("What was said")], logs, curves)
 
 
 def overlay(fits: Mapping[str, tuple[float, float]], weights: Mapping[str, float]) -> Figure:
@@ -99,7 +85,7 @@ def overlay(fits: Mapping[str, tuple[float, float]], weights: Mapping[str, float
     curves = {name: _density(logs, [fit], [1]) for name, fit in fits.items()}
     traces = [
         line(np.exp(logs), heights, _COLOURS[place % 4], dash=_DASHES[place % 3])
-        | _named(plain(name, 20))
+        | named(plain(name, 20))
         for place, (name, heights) in enumerate(curves.items())
     ]
     shares = [weights[name] for name in fits]
@@ -107,7 +93,7 @@ def overlay(fits: Mapping[str, tuple[float, float]], weights: Mapping[str, float
         curves["(combined)"] = _density(logs, list(fits.values()), shares)
         shaded = {"fill": "tozeroy", "fillcolor": translucent(BLUE, 0.2)}
         traces.insert(
-            0, line(np.exp(logs), curves["(combined)"], BLUE) | shaded | _named("Combined")
+            0, line(np.exp(logs), curves["(combined)"], BLUE) | shaded | named("Combined")
         )
     return _over_beta("experts", traces, logs, curves)
 
@@ -117,7 +103,7 @@ def pairs(betas: Array, best: Array, titles: tuple[str, str]) -> Figure:
     same = (betas[:, 0] > best[0]) == (betas[:, 1] > best[1])
     traces = [
         dots(betas[chosen, 0], betas[chosen, 1], colour, size=7, symbol=symbol)
-        | _named(f"{name}: {chosen.sum()} of {len(same)}")
+        | named(f"{name}: {chosen.sum()} of {len(same)}")
         for name, chosen, colour, symbol in (
             ("Same side", same, BLUE, "circle"),
             ("Opposite", ~same, ORANGE, "x"),
@@ -160,7 +146,3 @@ def _over_beta(name: str, traces: list[Json], logs: Array, curves: Mapping[str, 
         {"beta": np.exp(logs)} | {f"density, {each}": y for each, y in curves.items()}
     )
     return Figure(name, "Beliefs about β", traces, settings, numbers)
-
-
-def _named(name: str) -> Json:
-    return {"name": name, "showlegend": True}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.bayesian.choices import EXPERT_POOL, BayesChoices
+from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import MOST_STRATA, BayesianDraws
 from vecore.analyses.bayesian.section import BayesianSection
 from vecore.analyses.elicitation.choices import questions_of
@@ -28,7 +28,7 @@ _MOST_DRAWN = 12  # Questions with curves in the report.
 def under_everyone(analysis: Analysis) -> tuple[list[str], Analysis]:
     """The experts whose answers are complete, and the analysis under the pool of them all."""
     names, pool = analysis.of(Meeting).combined(questions_of(analysis))
-    return names, analysis.choosing(BayesChoices, source=EXPERT_POOL, pool=pool, shortest=False)
+    return names, analysis.choosing(BayesChoices, source=BetaSource.POOL, pool=pool, shortest=False)
 
 
 class ElicitationSection(Section):

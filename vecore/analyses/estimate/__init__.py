@@ -1,20 +1,15 @@
 """What is the VE in this table?"""
 
 from vecore.analyses.analysis import AnalysisType
-from vecore.analyses.estimate.choices import (
-    EstimateChoices,
-    carry_estimate,
-    check_estimate,
-    start_estimate,
-)
+from vecore.analyses.estimate import choices
 from vecore.analyses.estimate.section import EstimateSection
 
 ESTIMATE = AnalysisType(
     "estimate",
     "Estimate",
     EstimateSection,
-    choices=EstimateChoices,
-    start=start_estimate,
-    carry_over=carry_estimate,
-    check=check_estimate,
+    choices=choices.EstimateChoices,
+    start=choices.start_estimate,
+    carry_over=choices.carry_estimate,
+    check=choices.check_estimate,
 )

@@ -7,21 +7,8 @@ import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.base.wording import percent
-from vecore.display.figure import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PINK,
-    SKY,
-    Figure,
-    Json,
-    axis,
-    dots,
-    layout,
-    line,
-    listed,
-)
+from vecore.display.figure import Figure, Json, axis, dots, layout, line, listed, named
+from vecore.display.theme import BLUE, GREEN, GREY, ORANGE, PINK, SKY
 from vecore.stats.ratios import Estimate
 from vecore.stats.screening.common_ratio import ScreeningCounts, vaccinated_share
 
@@ -205,8 +192,8 @@ def two_strata(rows: ScreeningCounts, ve: float, together: float) -> Figure:
         ("Added together", together, ORANGE, "dash"),
     ):
         share = vaccinated_share(coverage, np.log(1 - value))
-        named = {"name": f"{what}: VE {percent(value)}", "showlegend": True}
-        traces.append(line(100 * coverage, 100 * share, colour, 3, dash) | named)
+        label = named(f"{what}: VE {percent(value)}")
+        traces.append(line(100 * coverage, 100 * share, colour, 3, dash) | label)
     x, y = 100 * rows.coverage, 100 * rows.vaccinated / rows.total
     traces += [
         line(np.array([0.0, 100]), np.full(2, 50.0), GREY, 1.5, "dot"),

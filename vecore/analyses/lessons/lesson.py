@@ -14,15 +14,12 @@ from vecore.display.figure import Figure
 class Slider:
     name: str  # In the lesson's link, so it must not change.
     label: str
-    least: float
-    most: float
-    step: float
+    steps: tuple[float, float, float]  # The least value, the most, and the step between.
     start: float
-    about: str
 
     @property
     def is_switch(self) -> bool:
-        return (self.least, self.most, self.step) == (0, 1, 1)
+        return self.steps == (0, 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,19 +35,21 @@ class Lesson:
     title: str
     question: str
     sliders: tuple[Slider, ...]
+    help: Mapping[str, str]  # For each slider, by its name.
     show: Callable[..., Shown]
 
     def settings(self, link: Mapping[str, str]) -> tuple[dict[str, float], list[str]]:
         """The values in a link, and a message for each that cannot be used."""
         values, problems = {slider.name: slider.start for slider in self.sliders}, []
         for slider in (each for each in self.sliders if each.name in link):
+            least, most, _ = slider.steps
             with suppress(ValueError):
                 value = float(link[slider.name])
-                if slider.least <= value <= slider.most and not (slider.is_switch and value % 1):
+                if least <= value <= most and not (slider.is_switch and value % 1):
                     values[slider.name] = value
                     continue
             problems.append(
                 f"The link gives {slider.name} as {quoted(link[slider.name])}, but it runs from "
-                f"{slider.least:g} to {slider.most:g}. It is {slider.start:g} here."
+                f"{least:g} to {most:g}. It is {slider.start:g} here."
             )
         return values, problems

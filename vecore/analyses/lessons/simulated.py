@@ -10,9 +10,6 @@ from vecore.stats.simulations import exposure, seasons
 
 _SEASONS, _TRIALS = 1000, 300
 _CLOSE = 0.02
-_OTHER = Slider(
-    "other", "Other illness (% a week)", 0.5, 6, 0.5, 2, "Illness that looks like influenza."
-)
 
 
 def _middle(values: Array) -> float:
@@ -104,70 +101,46 @@ SELECTION = Lesson(
     "Selective testing",
     "Does the correction work, season after season?",
     (
-        Slider("beta", "β", 0.2, 5, 0.1, 1, "How many times likelier a true case is to be tested."),
-        Slider("ve", "True VE (%)", 0, 95, 5, 90, "How much the vaccine cuts each week's risk."),
-        _OTHER,
-        Slider(
-            "known",
-            "The analyst knows β",
-            0,
-            1,
-            1,
-            0,
-            "Correct with the true β, and one share of positives for the season.",
-        ),
+        Slider("beta", "β", (0.2, 5, 0.1), 1),
+        Slider("ve", "True VE (%)", (0, 95, 5), 90),
+        Slider("other", "Other illness (% a week)", (0.5, 6, 0.5), 2),
+        Slider("known", "The analyst knows β", (0, 1, 1), 0),
     ),
+    {
+        "beta": "How many times likelier a true case is to be tested.",
+        "ve": "How much the vaccine cuts each week's risk.",
+        "other": "Illness that looks like influenza.",
+        "known": "Correct with the true β, and one share of positives for the season.",
+    },
     _selection,
 )
 INDIRECT = Lesson(
     "Indirect protection",
     "Can a community trial see protection of the unvaccinated?",
     (
-        Slider(
-            "effect",
-            "Indirect effect (%)",
-            0,
-            80,
-            5,
-            25,
-            "The cut in each week's risk for the unvaccinated.",
-        ),
-        _OTHER,
-        Slider("tested", "Cases tested (%)", 5, 100, 5, 25, "At random, in both communities."),
+        Slider("effect", "Indirect effect (%)", (0, 80, 5), 25),
+        Slider("other", "Other illness (% a week)", (0.5, 6, 0.5), 2),
+        Slider("tested", "Cases tested (%)", (5, 100, 5), 25),
     ),
+    {
+        "effect": "The cut in each week's risk for the unvaccinated.",
+        "other": "Illness that looks like influenza.",
+        "tested": "At random, in both communities.",
+    },
     _indirect,
 )
 EXPOSURE = Lesson(
     "Exposure",
     "What if it is the exposure that is hard to measure?",
     (
-        Slider(
-            "ve",
-            "VE against infectiousness (%)",
-            0,
-            90,
-            5,
-            60,
-            "How much less a vaccinated, infected person transmits.",
-        ),
-        Slider(
-            "validated",
-            "Couples validated (%)",
-            10,
-            100,
-            5,
-            20,
-            "Those whose contacts are counted exactly.",
-        ),
-        Slider(
-            "error",
-            "Error of a guess (times)",
-            1,
-            5,
-            0.25,
-            1.5,
-            "The factor by which a typical guess is off.",
-        ),
+        Slider("ve", "VE against infectiousness (%)", (0, 90, 5), 60),
+        Slider("validated", "Couples validated (%)", (10, 100, 5), 20),
+        Slider("error", "Error of a guess (times)", (1, 5, 0.25), 1.5),
     ),
+    {
+        "ve": "How much less a vaccinated, infected person transmits.",
+        "validated": "Those whose contacts are counted exactly.",
+        "error": "The factor by which a typical guess is off.",
+    },
     _exposure,
 )

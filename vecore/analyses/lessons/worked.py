@@ -146,65 +146,48 @@ HIDDEN = Lesson(
     "A hidden vaccine",
     "Why does a vague case definition hide a good vaccine?",
     (
-        Slider(
-            "other",
-            "Other illness (%)",
-            1,
-            40,
-            1,
-            5,
-            "The share of children with another illness that looks the same.",
-        ),
-        Slider(
-            "ve", "True VE (%)", 0, 95, 5, 90, "Against influenza. It does nothing for the rest."
-        ),
-        Slider("tests", "Tests", 10, 200, 1, 27, "Cases picked at random for a test."),
-        Slider(
-            "school",
-            "School trial: not influenza (%)",
-            0,
-            65,
-            5,
-            50,
-            "For the real example below the picture.",
-        ),
+        Slider("other", "Other illness (%)", (1, 40, 1), 5),
+        Slider("ve", "True VE (%)", (0, 95, 5), 90),
+        Slider("tests", "Tests", (10, 200, 1), 27),
+        Slider("school", "School trial: not influenza (%)", (0, 65, 5), 50),
     ),
+    {
+        "other": "The share of children with another illness that looks the same.",
+        "ve": "Against influenza. It does nothing for the rest.",
+        "tests": "Cases picked at random for a test.",
+        "school": "For the real example below the picture.",
+    },
     _hidden,
 )
 CONTROLS = Lesson(
     "Choosing controls",
     "Leaky or all-or-none: which controls give the right VE?",
     (
-        Slider(
-            "year",
-            "Year",
-            1,
-            len(_YEARS),
-            1,
-            3,
-            "The year after vaccination whose cases are studied.",
-        ),
-        Slider("ve", "True VE (%)", 5, 95, 5, 75, "The cut in the rate, or the share made immune."),
-        Slider(
-            "rate",
-            "Infections a year",
-            0.02,
-            0.4,
-            0.02,
-            0.2,
-            "The rate for each unvaccinated person.",
-        ),
+        Slider("year", "Year", (1, len(_YEARS), 1), 3),
+        Slider("ve", "True VE (%)", (5, 95, 5), 75),
+        Slider("rate", "Infections a year", (0.02, 0.4, 0.02), 0.2),
     ),
+    {
+        "year": "The year after vaccination whose cases are studied.",
+        "ve": "The cut in the rate, or the share made immune.",
+        "rate": "The rate for each unvaccinated person.",
+    },
     _controls,
 )
 STRATA = Lesson(
     "Vaccinated cases",
     "How can most cases be vaccinated, if the vaccine works?",
     (
-        Slider("ve", "True VE (%)", 0, 99, 0.1, 88.9, "The same in both strata."),
-        Slider("first", "Coverage, stratum A (%)", 5, 99, 1, 90, "The share vaccinated."),
-        Slider("second", "Coverage, stratum B (%)", 5, 99, 1, 50, "The share vaccinated."),
-        Slider("cases", "Cases in stratum A", 1, 200, 1, 100, f"Stratum B has {_SECOND_CASES}."),
+        Slider("ve", "True VE (%)", (0, 99, 0.1), 88.9),
+        Slider("first", "Coverage, stratum A (%)", (5, 99, 1), 90),
+        Slider("second", "Coverage, stratum B (%)", (5, 99, 1), 50),
+        Slider("cases", "Cases in stratum A", (1, 200, 1), 100),
     ),
+    {
+        "ve": "The same in both strata.",
+        "first": "The share vaccinated.",
+        "second": "The share vaccinated.",
+        "cases": f"Stratum B has {_SECOND_CASES}.",
+    },
     _strata,
 )

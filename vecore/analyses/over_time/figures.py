@@ -3,18 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from vecore.display.figure import (
-    GREY,
-    GROUP_COLOURS,
-    SERIES,
-    Figure,
-    Json,
-    axis,
-    layout,
-    line,
-    plain,
-    translucent,
-)
+from vecore.display.figure import Figure, Json, axis, layout, line, plain
+from vecore.display.theme import GREY, GROUP_COLOURS, SERIES, translucent
 from vecore.tables.line_list.weekly import Weekly
 
 _REFERENCE = GROUP_COLOURS[1], "solid"

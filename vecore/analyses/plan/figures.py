@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from vecore.display.figure import BLUE, GREY, ORANGE, Figure, axis, dots, layout, line, log_axis
-
-_MARGIN = {"l": 70, "r": 16, "t": 30, "b": 46}
+from vecore.display.figure import Figure, axis, dots, layout, line, log_axis, named
+from vecore.display.theme import BLUE, GREY, ORANGE
 
 
 def tests_curve(curve: pd.DataFrame, budget: int, target: float | None, is_power: bool) -> Figure:
@@ -23,7 +22,7 @@ def tests_curve(curve: pd.DataFrame, budget: int, target: float | None, is_power
     ]
     if target is not None:
         goal = line(np.array([0, tests[-1]]), np.full(2, 100 * target), ORANGE, 1.5, "dot")
-        traces.append(goal | {"name": "Your goal", "showlegend": True})
+        traces.append(goal | named("Your goal"))
     traces.append(
         dots(np.array([1.0 * budget]), here, ORANGE, symbol="diamond", size=13)
         | {"cliponaxis": False}
@@ -32,7 +31,6 @@ def tests_curve(curve: pd.DataFrame, budget: int, target: float | None, is_power
     top = 102 if is_power else 2.5 * max(float(here[0]), 100 * (target or 0))
     settings = layout(
         350,
-        margin=_MARGIN,
         xaxis=axis("Tests", range=[0, tests[-1] * 1.02]),
         yaxis=axis(title, range=[0, top], ticksuffix="%" * is_power),
     )
@@ -49,7 +47,6 @@ def cases_curve(curve: pd.DataFrame, planned_coverage: float, needed: int) -> Fi
     ]
     settings = layout(
         350,
-        margin=_MARGIN,
         xaxis=axis("Coverage", ticksuffix="%"),
         yaxis=log_axis("Cases needed", 0.7 * cases.min(), 1.2 * cases.max()),
     )

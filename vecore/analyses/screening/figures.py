@@ -4,27 +4,14 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.wording import round_percent
-from vecore.display.figure import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PINK,
-    Figure,
-    axis,
-    dots,
-    layout,
-    line,
-    plain,
-)
+from vecore.display.figure import Figure, axis, dots, layout, line, named, plain
+from vecore.display.theme import BLUE, GREEN, GREY, INK, ORANGE, PINK
 from vecore.stats.screening.common_ratio import vaccinated_share
 from vecore.stats.screening.screening_ve import ScreeningResult
 from vecore.tables.checks import as_labels
 
 _CURVES = (0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.99)
 _STYLES = ((BLUE, "circle"), (ORANGE, "square"), (GREEN, "diamond"), (PINK, "triangle-up"))
-_MARGIN = {"l": 70, "r": 16, "t": 30, "b": 46}
 
 
 def share_curves(result: ScreeningResult) -> Figure:
@@ -47,12 +34,11 @@ def share_curves(result: ScreeningResult) -> Figure:
     own = result.model.cases
     traces.append(
         dots(100 * own.coverage, 100 * own.vaccinated / own.total, BLUE, symbol="diamond", size=14)
-        | {"name": "Your row", "showlegend": True}
+        | named("Your row")
     )
     percents = {"range": [0, 100], "ticksuffix": "%"}
     settings = layout(
         360,
-        margin=_MARGIN,
         annotations=labels,
         showlegend=True,
         xaxis=axis("Coverage", **percents),
@@ -97,9 +83,8 @@ def against_covariate(result: ScreeningResult, name: str) -> Figure:
             else dots(x, fitted, colour, symbol="line-ew-open", size=16)
         )
         traces += [
-            dots(x, observed, colour, symbol=symbol, size=8)
-            | {"name": f"Observed{label}", "showlegend": True},
-            model | {"name": f"Fitted{label}", "showlegend": True},
+            dots(x, observed, colour, symbol=symbol, size=8) | named(f"Observed{label}"),
+            model | named(f"Fitted{label}"),
         ]
         if (off := observed <= -101).any():
             traces.append(dots(x[off], observed[off], colour, symbol="triangle-down", size=14))
@@ -115,9 +100,7 @@ def against_covariate(result: ScreeningResult, name: str) -> Figure:
         ticks = {"tickvals": sorted(rows[name].unique().tolist()), "tickformat": "d"}
     least = max(100 * numbers[["observed", "fitted"]].min().min(), -100)
     y_axis = axis("VE", range=[least - 5, 101], ticksuffix="%")
-    settings = layout(
-        340, margin=_MARGIN, xaxis=axis(plain(name), automargin=True, **ticks), yaxis=y_axis
-    )
+    settings = layout(340, xaxis=axis(plain(name), automargin=True, **ticks), yaxis=y_axis)
     return Figure(
         "observed-and-fitted", f"Observed and fitted VE against {name}", traces, settings, numbers
     )

@@ -8,13 +8,9 @@ from typing import Any
 import numpy as np
 
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.screening import model_tables
 from vecore.analyses.screening.choices import AUTO, GIVEN, LARGER, SCREENING_SLOT, ScreeningChoices
 from vecore.analyses.screening.figures import share_curves
-from vecore.analyses.screening.model_tables import (
-    coefficient_table,
-    model_comparison,
-    term_readings,
-)
 from vecore.base.notes import Note
 from vecore.base.wording import estimate, listing, number, percent, round_percent
 from vecore.display import snippets
@@ -50,7 +46,7 @@ class ScreeningSection(Section):
     def more(self) -> Details:
         yield Worksheet("Screening", self.result.table)
         if self.result.model.terms:
-            yield from term_readings(self.result)
+            yield from model_tables.term_readings(self.result)
             yield from self.terms()
         yield from self.collapsed()
         if self.error_range:
@@ -58,9 +54,9 @@ class ScreeningSection(Section):
             yield self.error_curve()
 
     def terms(self) -> Details:
-        yield Table(coefficient_table(self.result), "The terms")
+        yield Table(model_tables.coefficient_table(self.result), "The terms")
         yield "A ratio above 1 means less protection."
-        comparison, reading = model_comparison(self.result)
+        comparison, reading = model_tables.model_comparison(self.result)
         yield Table(comparison, "Model comparison")
         yield reading
         yield Worksheet("Screening terms", self.result.coefficients)

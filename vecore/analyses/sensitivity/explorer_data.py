@@ -14,7 +14,8 @@ from vecore.analyses.sensitivity.slider_steps import STEPS, slider_steps
 from vecore.base import wording
 from vecore.base.arrays import Array
 from vecore.base.notes import Caution
-from vecore.display.figure import DIVERGING, GROUP_COLOURS, Json, listed
+from vecore.display.figure import Json, listed
+from vecore.display.theme import DIVERGING, GROUP_COLOURS
 from vecore.stats.ratios import critical_value
 from vecore.stats.validation import surfaces
 from vecore.stats.validation.cells import CellRisks

@@ -5,20 +5,8 @@ import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.base.wording import round_percent
-from vecore.display.figure import (
-    GROUP_COLOURS,
-    INK,
-    Figure,
-    Json,
-    axis,
-    diverging,
-    dots,
-    layout,
-    listed,
-    log_axis,
-    plain,
-    translucent,
-)
+from vecore.display.figure import Figure, Json, axis, dots, layout, listed, log_axis, plain
+from vecore.display.theme import GROUP_COLOURS, INK, diverging, translucent
 from vecore.stats.validation.surfaces import RiskCurves, Surface
 
 # Fixed, so that the page can place its moving markers without asking Plotly.
