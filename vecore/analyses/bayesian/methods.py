@@ -12,9 +12,10 @@ def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:
     beta = {
         BetaSource.RANDOM: selection_sentence({("", ""): 1}),
         BetaSource.FIXED: selection_sentence(draws.fixed_betas),
-        BetaSource.PRIOR: f"{BETA} had a log-normal prior in each stratum and group, with a "
-        f"correlation of {number(choices.correlation)} between their logs.",
-        BetaSource.POOL: f"The prior for {BETA} was a weighted mixture of experts' log-normal priors.",
+        BetaSource.PRIOR: f"{BETA} had a log-normal prior in each stratum and group, "
+        f"with a correlation of {number(choices.correlation)} between their logs.",
+        BetaSource.POOL: f"The prior for {BETA} was a weighted mixture of experts' "
+        "log-normal priors.",
     }
     return joined(
         "VE was estimated with the Bayesian selection model of Scharfstein et al. 2006, with "
