@@ -1,7 +1,9 @@
 """`read_table` against `pandas.read_csv`, on large simulated files."""
 
 import tempfile
+import time
 import warnings
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import vecore
-from benchmarks.timing import best_time, peak_memory
+from benchmarks.timing import peak_memory
 
 
 def weekly_counts(rows: int) -> pd.DataFrame:
@@ -40,6 +42,13 @@ def people(rows: int) -> pd.DataFrame:
     )
 
 
+def cpu_time(work: Callable[[], object]) -> float:
+    """Seconds on all threads, so that more threads cannot improve the ratio."""
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
 def main() -> None:
     warnings.simplefilter("ignore", UserWarning)
     with tempfile.TemporaryDirectory() as folder:
@@ -47,8 +56,10 @@ def main() -> None:
         for make in (weekly_counts, people):
             for rows in (200_000, 2_000_000):
                 make(rows).to_csv(path, index=False)
-                ours = best_time(partial(vecore.read_table, path, "counts"), 2)
-                theirs = best_time(partial(pd.read_csv, path), 2)
+                readers = partial(vecore.read_table, path, "counts"), partial(pd.read_csv, path)
+                # The readers take turns, so that a busy spell slows both.
+                runs = [list(map(cpu_time, readers)) for _ in range(15 if rows < 1e6 else 4)]
+                ours, theirs = np.min(runs, axis=0)
                 print(
                     f"{make.__name__}, {rows:,} rows, {path.stat().st_size / 1e6:.0f} MB: "
                     f"{ours:.2f} s, {ours / theirs:.1f} times pandas; "

@@ -14,7 +14,7 @@ from openpyxl import Workbook
 import vecore
 from vecore.reading import grid, workbook
 from vecore.reading.draft import Draft
-from vecore.reading.quick import read_quickly
+from vecore.reading.read import read_file
 from vecore.reading.source import Source
 from vecore.tables.export import to_csv
 
@@ -305,10 +305,48 @@ def test_any_bytes_give_a_table_or_an_input_error(content, kind):
 
 @settings(max_examples=200)
 @given(mistyped())
-def test_the_short_cut_agrees_with_the_full_reader(content):
-    quick = read_quickly(content, None)
-    assert quick or content not in (text().encode(), text(rows=PERSONS).encode())
-    if quick:
-        full = Draft.of("file", Source.of(content)).outcome
-        pd.testing.assert_frame_equal(quick[1].table, full.table)
-        assert quick[1].assumed == full.assumed
+def test_a_mistyped_file_gives_the_page_and_python_the_same_table_or_problems(content):
+    try:
+        draft = Draft.of("file", Source.of(content))
+    except vecore.InputError:
+        return
+    outcome = draft.outcome
+    try:
+        _, reading = read_file(content, None, columns={}, where={}, sheet=None)
+    except vecore.InputError as error:
+        reading = error
+    if isinstance(reading, vecore.InputError):
+        assert draft.doubts or str(reading) == str(outcome)
+    else:
+        pd.testing.assert_frame_equal(reading.table, outcome.table)
+        assert reading.assumed == outcome.assumed
+
+
+ROUTES = {
+    "bytes": lambda rows: text(rows=rows).encode(),
+    "text": lambda rows: text(rows=rows),
+    "DataFrame": lambda rows: pd.DataFrame(rows[1:], columns=rows[0]),
+    "xlsx": lambda rows: book({"Data": rows}),
+}
+
+
+@pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.parametrize("strata", [("2020.1", "2020.10"), ("1", "01"), ("1000", "1e3")])
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [(["ill"], [["yes"], ["no"], ["no"]]), (["people", "cases"], [[3, 1]])],
+    ids=["people", "counts"],
+)
+def test_strata_that_are_equal_as_numbers_stay_apart(read, route, strata, headings, cells):
+    groups = ["vaccinated", "unvaccinated"]
+    rows = [[stratum, group, *each] for stratum in strata for group in groups for each in cells]
+    table, _ = read(ROUTES[route]([["stratum", "group", *headings], *rows]))
+    assert table.to_numpy().tolist() == [[x, group, 3, 1] for x in strata for group in groups]
+    assert table["stratum"].dtype == table["group"].dtype == "str"
+
+
+@pytest.mark.parametrize("start", ["", "sep=,\n"])
+@pytest.mark.parametrize("end", ["", "\n"])
+def test_a_quotation_mark_that_swallows_only_the_last_row_is_named(refusal, start, end):
+    content = 'group,people,cases\nplacebo,90,9\n"one dose,80,4\ntwo doses,70,2'
+    assert "Row 3: a quotation mark opens here" in refusal(start + content + end)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Mask
+from vecore.base.arrays import Array, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, cautions_first
 from vecore.base.wording import listing, quoted, rows_named
 from vecore.reading.cells import CountColumns, read_counts, why_no_count
-from vecore.reading.grid import TEXT, Text, map_text
+from vecore.reading.grid import TEXT, Text, map_text, rows_where
 from vecore.reading.numbers import looks_numeric, looks_suppressed
 from vecore.reading.recipe import COMPLEMENTS, PERSONS, WIDE, Gap, ReadingError, Recipe
 from vecore.reading.rows import data_rows, groups_in, stratum_names
@@ -66,11 +66,11 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
         unknown = answers.unknown()
         people = counts.values.get(recipe.columns.get("count", ""), np.ones(len(body)))
         tallies, kept = answers.counts(np.nan_to_num(people), notes)
-        table = _labels(body, recipe).assign(**tallies)[kept]
+        table = rows_where(_labels(body, recipe, **tallies), kept)
     else:
         table = _long_table(body, recipe, counts)
     totals = table.index.isin(body.index[is_total])
-    table, totals_given = (table[~totals], table[totals]) if totals.any() else (table, table[:0])
+    table, totals_given = rows_where(table, ~totals), rows_where(table, totals)
     if table.empty:
         raise ReadingError("No row of counts is left. Keep more groups, strata or rows.")
 
@@ -101,6 +101,7 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
 def _screening(
     sheet: Sheet, body: pd.DataFrame, recipe: Recipe, notes: list[str], problems: list[str]
 ) -> Reading:
+    body = body.astype(TEXT)  # A label is a covariate too, which may be read as numbers.
     totals = total_rows(body, [each for each in sheet.headings if each not in recipe.values])
     if totals.any():
         notes.append(f"Left out {rows_named(body.index[totals].tolist())}: totals.")
@@ -188,7 +189,9 @@ def _chosen_rows(body: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.Dat
     return body
 
 
-def _labels(body: pd.DataFrame, recipe: Recipe, group: str | None = None) -> pd.DataFrame:
+def _labels(
+    body: pd.DataFrame, recipe: Recipe, group: str | None = None, /, **counts: Array
+) -> pd.DataFrame:
     labels = {"stratum": stratum_names(body, recipe)} if recipe.stratum else {}
     if group is not None:
         labels["group"] = pd.Series(group, body.index, TEXT)
@@ -196,7 +199,7 @@ def _labels(body: pd.DataFrame, recipe: Recipe, group: str | None = None) -> pd.
         labels["group"] = body[recipe.columns["group"]]
     if "period" in recipe.columns:
         labels["period"] = body[recipe.columns["period"]]
-    return pd.DataFrame(labels, index=body.index)
+    return pd.DataFrame(labels | counts, index=body.index, copy=False)
 
 
 def _long_table(body: pd.DataFrame, recipe: Recipe, counts: CountColumns) -> pd.DataFrame:
@@ -208,7 +211,7 @@ def _long_table(body: pd.DataFrame, recipe: Recipe, counts: CountColumns) -> pd.
             if role in values:  # A negative count stays negative, so that the checks see it.
                 values[whole] = np.where(values[role] < 0, 0, values[part]) + values[role]
         ours = {name: values[name] for name in SCHEMAS[recipe.kind].numbers if name in values}
-        parts.append(_labels(body, recipe, group).assign(**ours))
+        parts.append(_labels(body, recipe, group, **ours))
     return parts[0] if len(parts) == 1 else pd.concat(parts).sort_index(kind="stable")
 
 
@@ -286,14 +289,16 @@ def _combined(table: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.DataF
         notes.append(f"Counted {changes}.")
     if table.empty or not (names or recipe.sum_repeated or recipe.layout == PERSONS):
         return table
-    cells = table.assign(row=table.index).groupby(labels, sort=False)
-    sums = cells.sum().assign(row=cells["row"].min())
+    cells = checks.RowNames(table, table.index.to_numpy()).cells
+    first = table.iloc[pd.Series(cells).drop_duplicates().index]
+    sums = table.drop(columns=labels).groupby(cells, sort=False).sum().assign(row=first.index)
+    sums.index = pd.MultiIndex.from_frame(first[labels])
     if (
         recipe.layout == PERSONS
         and labels == ["stratum", "group"]
         and len(sums) <= 2 * checks.MOST_STRATA
     ):
         # In a list of people, a group that does not appear in a stratum has nobody there.
-        every = pd.MultiIndex.from_product([table[name].unique() for name in labels], names=labels)
+        every = pd.MultiIndex.from_product(list(map(sums.index.unique, labels)))
         sums = sums.reindex(every, fill_value=0) if every.levshape[1] < 100 else sums
     return sums.reset_index().set_index("row")

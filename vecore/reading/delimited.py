@@ -4,7 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from collections.abc import Iterable
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
@@ -26,31 +27,32 @@ def read_delimited(content: bytes, encoding: str | None = None) -> Grid:
     text, notes = decode(content, encoding)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("The file is empty. It needs a row of headings, and counts below them.")
-    check_extent(text.count("\n"), 1)
+    breaks = text.count("\n")
+    check_extent(breaks, 1)
 
     # Spreadsheets obey a "sep=" line and hide it, so it gets no row number.
     if declared := re.match(r'"?sep=([,;|\t :~^])"?[,;\t ]*\n', text, re.IGNORECASE):
-        text, delimiter = text[declared.end() :], declared[1]
+        text, delimiter, breaks = text[declared.end() :], declared[1], breaks - 1
     else:
         text, delimiter = _find_delimiter(text)
-    cells, fields = _split(text, "\t" if delimiter == " " and not declared else delimiter)
-    return Grid(cells, delimiter, fields, tuple(notes))
+    cells, fields = _split(text, "\t" if delimiter == " " and not declared else delimiter, breaks)
+    return Grid(cells, delimiter, fields, tuple(notes), breaks + 1)
 
 
 def _find_delimiter(text: str) -> tuple[str, str]:
     """The delimiter that gives most numbers and known headings. Spaces are rewritten as tabs."""
     sample = text[:_SAMPLE]
-    scores = {each: _score(sample, each) for each in "\t;,|"}
+    lines = list(io.StringIO(sample))
+    scores = {each: _score(lines, each) for each in "\t;,|"}
     best = max(scores, key=scores.__getitem__)
-    spaced = {each: _score(_spaces_to_tabs(sample, each), "\t") for each in _SPACES}
+    spaced = {x: _score((_spaces_to_tabs(line, x) for line in lines), "\t") for x in _SPACES}
     spaces = max(spaced, key=spaced.__getitem__)
-    lines = [line for line in sample.splitlines() if line.strip()]
     if (
         not scores[best]
-        and lines
-        and all(re.fullmatch(r'"([^"]|"")*"', line) for line in lines[:50])
+        and (filled := [line for line in sample.splitlines() if line.strip()])
+        and all(re.fullmatch(r'"([^"]|"")*"', line) for line in filled[:50])
     ):
         # Text that was opened as one column, and saved again.
         return _find_delimiter(re.sub(r'(?m)^"|"$', "", text).replace('""', '"'))
@@ -66,9 +68,9 @@ def _spaces_to_tabs(text: str, spaces: str) -> str:
     return re.sub(rf'("[^"\n]*")|{spaces}', lambda found: found[1] or "\t", trimmed)
 
 
-def _rows(text: str, delimiter: str) -> list[list[str]]:
+def _rows(lines: Iterable[str], delimiter: str) -> list[list[str]]:
     try:
-        return list(islice(csv.reader(io.StringIO(text), delimiter=delimiter), 200))
+        return list(islice(csv.reader(lines, delimiter=delimiter), 200))
     except csv.Error:
         raise InputError(
             "A cell of the file is far too long for a table. Look for a quotation mark that is "
@@ -81,37 +83,37 @@ def _usual_width(rows: list[list[str]]) -> int:
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
-def _score(sample: str, delimiter: str) -> float:
-    rows = _rows(sample, delimiter)
+def _score(lines: Iterable[str], delimiter: str) -> float:
+    rows = _rows(lines, delimiter)
     width = _usual_width(rows)
     full = [[cell.strip() for cell in row[:50]] for row in rows if width and len(row) == width]
-    numbers = sum(looks_numeric(cell) for row in full for cell in row)
+    numbers = sum(times for cell, times in Counter(chain(*full)).items() if looks_numeric(cell))
     headings = max((sum(map(is_known_heading, row)) for row in full[:20]), default=0)
     return numbers + len(full) * (1 + headings)
 
 
-def _split(text: str, delimiter: str) -> tuple[pd.DataFrame, Index]:
+def _split(text: str, delimiter: str, breaks: int) -> tuple[pd.DataFrame, Index]:
     """Arrow reads the rows of the usual width, quickly; the few others are put back after."""
-    width = max(_usual_width(_rows(text[:_SAMPLE], delimiter)), 1)
-    check_extent(text.count("\n"), width)
+    width = max(_usual_width(_rows(io.StringIO(text[:_SAMPLE]), delimiter)), 1)
+    check_extent(breaks, width)
     odd: dict[int, str] = {}
 
     def set_aside(row: arrow_csv.InvalidRow) -> str:
         odd[row.number] = row.text
         return "skip"
 
-    names = [str(position) for position in range(width)]
+    types = {str(position): pa.large_string() for position in range(width)}
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(text.encode(errors="replace") + b"\n"),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
+            arrow_csv.ReadOptions(column_names=list(types), use_threads=False, block_size=2**24),
             arrow_csv.ParseOptions(
                 delimiter=delimiter,
                 newlines_in_values=True,
                 ignore_empty_lines=False,
                 invalid_row_handler=set_aside,
             ),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+            arrow_csv.ConvertOptions(column_types=types, check_utf8=False),
         )
     except pa.ArrowInvalid:
         raise InputError(NOT_A_TABLE) from None
@@ -121,7 +123,7 @@ def _split(text: str, delimiter: str) -> tuple[pd.DataFrame, Index]:
     if not odd:
         return cells.set_axis(pd.RangeIndex(1, len(numbers) + 1)), fields
 
-    rows = [next(iter(_rows(line, delimiter)), []) for line in odd.values()]
+    rows = [next(iter(_rows(io.StringIO(line), delimiter)), []) for line in odd.values()]
     places = np.array(list(odd)) - 1
     fields[places] = [len(row) for row in rows]
     check_extent(len(numbers), int(fields.max()))

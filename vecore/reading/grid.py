@@ -30,6 +30,7 @@ class Grid:
     delimiter: str | None = None  # None for a workbook.
     fields: Index | None = None  # How many cells each line of a text file held.
     notes: tuple[str, ...] = ()
+    lines: int = 0  # Of a text file. There are more than rows if a cell holds a line break.
 
 
 def check_bytes(size: int, most: int = MOST_BYTES, what: str = "The file is") -> None:
@@ -54,16 +55,24 @@ def check_extent(rows: int, columns: int) -> None:
 
 
 def map_text(column: Text, change: Callable[[str], str]) -> Text:
-    """`change` applied to each distinct value once, which keeps long files quick."""
+    """`change` applied to each distinct value once, as categories, which keep long files quick."""
     codes, values = pd.factorize(column)
-    changed = pd.array([change(value) for value in values], dtype=TEXT)
-    return pd.Series(changed.take(codes), index=column.index)
+    same, changed = pd.factorize(pd.Index(list(map(change, values.tolist())), dtype=TEXT))
+    return pd.Series(pd.Categorical.from_codes(same, changed).take(codes), column.index, copy=False)
 
 
 def which(column: Text, test: Callable[[str], object]) -> Mask:
     """`test` applied to each distinct value once."""
-    codes, values = pd.factorize(column)
-    return np.array([bool(test(value)) for value in values], dtype=bool)[codes]
+    coded = pd.Categorical(column)
+    passed = np.flatnonzero([bool(test(value)) for value in coded.categories.tolist()])
+    return np.isin(coded.codes, passed)
+
+
+def rows_where(frame: pd.DataFrame, keep: Mask) -> pd.DataFrame:
+    """`frame[keep]`, without a copy of every cell if only rows at the ends are left out."""
+    first = int(keep.argmax()) if keep.any() else 0
+    run = slice(first, first + np.count_nonzero(keep))
+    return frame.iloc[run] if keep[run].all() else frame[keep]
 
 
 def column_letter(position: int) -> str:

@@ -7,6 +7,8 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from vecore.base.arrays import Array, Mask
 from vecore.reading.grid import Text
@@ -27,12 +29,12 @@ def _written_with(decimal: str) -> str:
 _WRITTEN = {mark: _written_with(mark) for mark in ".,"}
 _ANY_NUMBER = re.compile(rf"(?:{_WRITTEN['.']}|{_WRITTEN[',']}) ?%?")
 # A share in brackets, or a footnote's mark, after a count.
-_TRAILER = r"([0-9])\s*(?:\([0-9]+(?:[.,][0-9]+ ?%?| ?%)\)|[*†‡§]+)$"
+_TRAILER = re.compile(r"([0-9])\s*(?:\([0-9]+(?:[.,][0-9]+ ?%?| ?%)\)|[*†‡§]+)$")
 _SUPPRESSED = re.compile(r"[<≤>≥]=? ?\d+|\*+|\[?[xczs]\]?|[-–—.:]+|n/?a|supp\w*", re.IGNORECASE)
 
 
 def looks_numeric(cell: str) -> bool:
-    plain = re.sub(_TRAILER, r"\1", cell[:60]).replace("−", "-")
+    plain = _TRAILER.sub(r"\1", cell[:60]).replace("−", "-")
     return _ANY_NUMBER.fullmatch(plain) is not None
 
 
@@ -49,16 +51,17 @@ class Numbers:
     @cached_property
     def plain(self) -> Mask:
         """Bare digits, which is nearly every cell of a long file and needs no more thought."""
-        return self.cells.str.fullmatch("[0-9]+").to_numpy(bool)
+        return np.asarray(pc.ascii_is_decimal(pa.array(self.cells)), dtype=bool)
 
     @cached_property
     def others(self) -> Text:
         text = self.cells[~self.plain].str.replace("−", "-").str.lstrip("'+")
-        return text.str.replace(_TRAILER, r"\1", regex=True) if self.has_trailers else text
+        return text.str.replace(_TRAILER.pattern, r"\1", regex=True) if self.has_trailers else text
 
     @cached_property
     def has_trailers(self) -> bool:
-        return bool(self.cells[~self.plain].str.fullmatch("[^<>]*[0-9] ?[(*†‡§].*").any())
+        odd = _beyond_digits(self.cells[~self.plain], ".,")
+        return bool(odd.str.fullmatch("[^<>]*[0-9] ?[(*†‡§].*").any())
 
     @cached_property
     def fits(self) -> dict[str, Mask]:
@@ -86,15 +89,20 @@ class Numbers:
         values = np.full(len(self.cells), np.nan)
         values[self.plain] = _as_floats(self.cells[self.plain])
         if (fits := self.fits[decimal]).any():
-            digits = self.others[fits].str.replace(
-                f"[{_OTHER_MARK[decimal]}{_SPACES}]", "", regex=True
-            )
+            digits = self.others[fits]
+            if len(_beyond_digits(digits, decimal)):
+                digits = digits.str.replace(f"[{_OTHER_MARK[decimal]}{_SPACES}]", "", regex=True)
             values[np.flatnonzero(~self.plain)[fits]] = _as_floats(digits.str.replace(",", "."))
         return values
 
 
+def _beyond_digits(text: Text, marks: str) -> Text:
+    """The cells with more than digits and `marks`. Trimming finds them sooner than a regex."""
+    return text[text.str.lstrip("0123456789" + marks) != ""]
+
+
 def _as_floats(text: Text) -> Array:
-    return np.asarray(text.astype("float64[pyarrow]").to_numpy(float))
+    return np.asarray(pc.cast(pa.array(text), pa.float64()))
 
 
 def marks_shown(columns: Iterable[Numbers]) -> set[str]:

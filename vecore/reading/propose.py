@@ -74,8 +74,8 @@ def propose(sheet: Sheet, kind: str | None = None, taken: frozenset[str] = froze
         role: _pick(role, labels[role], doubts) for role in ("group", "period") if labels[role]
     }
     exact = [each for each in labels["stratum"] if fold(each) == "stratum"]
-    varied = [each for each in labels["stratum"] if sheet.body[each].nunique() > 1]
-    stratum = tuple(exact or varied or labels["stratum"][:1])
+    varied = (each for each in labels["stratum"] if sheet.body[each].nunique() > 1)
+    stratum = tuple(exact or list(varied) or labels["stratum"][:1])
     return Proposal(replace(recipe, stratum=stratum, columns={**recipe.columns, **chosen}), doubts)
 
 

@@ -15,7 +15,6 @@ from vecore.reading.build import Reading, build
 from vecore.reading.grid import check_bytes
 from vecore.reading.line_list import LineListDraft
 from vecore.reading.propose import propose
-from vecore.reading.quick import read_quickly
 from vecore.reading.recipe import (
     COMPLEMENTS,
     LONG,
@@ -114,11 +113,7 @@ def read_file(
     **choices: Any,
 ) -> tuple[str, Reading]:
     """The kind of table, which None leaves to the columns, and the table. Nobody can be asked."""
-    content = _content(file)
-    as_it_is = not any((columns, where, sheet, encoding, *choices.values()))
-    if as_it_is and isinstance(content, bytes) and (found_quickly := read_quickly(content, kind)):
-        return found_quickly
-    source = Source.of(content, encoding)
+    source = Source.of(_content(file), encoding)
     names = source.likely_sheets(kind) if sheet is None else [source.sheet_named(sheet)]
     if len(names) > 1:
         raise InputError(

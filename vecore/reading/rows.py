@@ -12,7 +12,7 @@ from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted, rows_named
 from vecore.reading import vocabulary
-from vecore.reading.grid import TEXT, Text, map_text, which
+from vecore.reading.grid import TEXT, Text, map_text, rows_where, which
 from vecore.reading.numbers import looks_numeric, looks_suppressed
 from vecore.reading.recipe import PERSONS, WIDE, Recipe
 from vecore.reading.sheet import UNCLOSED_QUOTE, Sheet
@@ -24,13 +24,15 @@ from vecore.tables.groups import is_reference
 _FOOTNOTE = re.compile(
     r"((data )?sources?|notes?|footnotes?|abbreviations?|quelle)\b", re.IGNORECASE
 )
+_BAND = re.compile(r"[\d.]+ ?[-–] ?\d+")
 
 
 def data_rows(sheet: Sheet, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
-    """The rows to use, with tidy labels, and with labels that stand for a block filled down."""
+    """The rows to use. Labels are tidy categories, filled down where they stand for a block."""
     body = sheet.body.copy(deep=False)
     for heading in dict.fromkeys([*recipe.labels, *recipe.where]):
-        body[heading] = map_text(body[heading], tidy)
+        tidied = map_text(body[heading], tidy)
+        body[heading] = tidied if heading in recipe.labels else tidied.astype(TEXT)
     other = np.zeros(len(body), dtype=bool)
     for found, reason in _other_rows(sheet, recipe):
         if (found := found & ~other).any():
@@ -38,7 +40,7 @@ def data_rows(sheet: Sheet, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
             other |= found
     if recipe.layout != PERSONS:
         _fill_down(body, recipe, other, notes)
-    body = _filtered(body[~other] if other.any() else body, recipe)
+    body = _filtered(rows_where(body, ~other), recipe)
     for heading in recipe.labels:
         body[heading] = _one_spelling(body[heading], notes)
     notes.extend(_date_notes(body, recipe))
@@ -75,11 +77,10 @@ def groups_in(body: pd.DataFrame, recipe: Recipe) -> list[str]:
 
 def stratum_names(body: pd.DataFrame, recipe: Recipe) -> Text:
     """The stratum's columns joined; empty if any of them is."""
-    parts = [body[heading] for heading in recipe.stratum]
-    names = parts[0]
-    for part in parts[1:]:
-        names = (names + ", " + part).where((names != "") & (part != ""), "")
-    return names.astype(TEXT)
+    names, *others = (body[heading] for heading in recipe.stratum)
+    for part in (each.astype(TEXT) for each in others):
+        names = (names.astype(TEXT) + ", " + part).where((names != "") & (part != ""), "")
+    return names
 
 
 def _other_rows(sheet: Sheet, recipe: Recipe) -> Iterator[tuple[Mask, str]]:
@@ -91,19 +92,18 @@ def _other_rows(sheet: Sheet, recipe: Recipe) -> Iterator[tuple[Mask, str]]:
     yield repeated, "the headings again"
 
     filled = (body != "").to_numpy(bool)
-    lone = filled.sum(axis=1) == 1
+    lone = filled.sum(axis=1, dtype=np.int16) == 1
     if recipe.layout == PERSONS:
         lone[lone] = which(body.iloc[lone, 0], lambda text: len(text.split()) > 3)
     else:
         lone[lone] = [not looks_numeric(text) for text in values[lone].sum(axis=1)]
     # An unclosed quotation mark also leaves a row with one cell, which holds the rows after it.
-    lone &= ~body.index.isin(
-        [row for row, why in sheet.broken_rows.items() if why == UNCLOSED_QUOTE]
-    )
+    lone[lone] = [sheet.broken_rows.get(row) != UNCLOSED_QUOTE for row in body.index[lone]]
     yield lone | _footnotes(body, values), "text without counts"
 
     shares = np.array([values[each].str.endswith("%").to_numpy(bool) for each in values])
-    only_shares = shares.any(axis=0) & (shares | (values == "").to_numpy(bool).T).all(axis=0)
+    empty = ~filled.T[body.columns.get_indexer(values.columns)]
+    only_shares = shares.any(axis=0) & (shares | empty).all(axis=0)
     if not (only_shares | lone).all():
         yield only_shares, "percentages between the counts"
 
@@ -161,7 +161,7 @@ def _filtered(body: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
         raise InputError(
             "No row of counts is left. Check the columns chosen, and loosen any filter."
         )
-    return body if keep.all() else body[keep].copy()
+    return rows_where(body, keep)
 
 
 def _one_spelling(labels: Text, notes: list[str]) -> Text:
@@ -169,8 +169,8 @@ def _one_spelling(labels: Text, notes: list[str]) -> Text:
     first: dict[str, str] = {}
     changed = {
         label: spelling
-        for label in labels.unique()
-        if (spelling := first.setdefault(bare_label(label), label)) != label
+        for label in labels.unique().tolist()
+        if (spelling := first.setdefault(_bare_label(label), label)) != label
     }
     if not changed:
         return labels
@@ -179,15 +179,15 @@ def _one_spelling(labels: Text, notes: list[str]) -> Text:
     return map_text(labels, lambda label: changed.get(label, label))
 
 
-def bare_label(label: str) -> str:
+def _bare_label(label: str) -> str:
     return "".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
 
 
 def _date_notes(body: pd.DataFrame, recipe: Recipe) -> Iterator[str]:
     for heading in recipe.stratum:
-        labels = list(body[heading].unique())
+        labels = body[heading].unique().tolist()
         is_age = vocabulary.is_age(heading)
-        serial = is_age or any(re.fullmatch(r"[\d.]+ ?[-–] ?\d+", label) for label in labels)
+        serial = is_age or any(map(_BAND.fullmatch, labels))
         dates = [
             label
             for label in labels

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import zip_longest
 
 import numpy as np
@@ -12,7 +13,7 @@ import pandas as pd
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted, rows_named
 from vecore.reading.decoding import NOT_A_TABLE
-from vecore.reading.grid import Grid, column_letter
+from vecore.reading.grid import Grid, column_letter, rows_where
 from vecore.reading.numbers import looks_numeric, looks_suppressed
 from vecore.reading.vocabulary import is_known_heading, says_not_a_count
 from vecore.tables.answer_words import meaning_of
@@ -56,10 +57,10 @@ class Sheet:
 def find_table(grid: Grid, find_header: FindHeader | None = None) -> Sheet:
     cells = pd.DataFrame({place: grid.cells[place].str.strip(_BLANKS) for place in grid.cells})
     filled = (cells != "").to_numpy(bool)
-    if filled.any(axis=0).sum() < 2:
-        raise InputError(NOT_A_TABLE)
     places = np.flatnonzero(filled.any(axis=0))
-    cells = cells.iloc[np.flatnonzero(filled.any(axis=1)), places]
+    if len(places) < 2:
+        raise InputError(NOT_A_TABLE)
+    cells = rows_where(cells.iloc[:, places], np.asarray(filled.any(axis=1)))
     top = dict(zip(cells.index[:_TOP].tolist(), cells.head(_TOP).to_numpy().tolist(), strict=True))
 
     header = (find_header or _header_rows)(top)
@@ -89,7 +90,7 @@ def find_table(grid: Grid, find_header: FindHeader | None = None) -> Sheet:
     return Sheet(body, grid.delimiter, tuple(notes), broken)
 
 
-def _filled(row: Row) -> Row:
+def _filled(row: Sequence[str]) -> Row:
     return [cell for cell in row if cell]
 
 
@@ -101,14 +102,14 @@ def _is_units(row: Row) -> bool:
     )
 
 
-def _is_data(row: Row) -> bool:
+def _is_data(row: Sequence[str]) -> bool:
     """A row with a count in it, or with a person's answer."""
     cells = _filled(row)
-    answers = sum(len(cell) > 1 and meaning_of("result", cell) in ("yes", "no") for cell in cells)
+    answers = (len(cell) > 1 and meaning_of("result", cell) in ("yes", "no") for cell in cells)
     # "x" can hide a count, but it can also be a heading.
     counts = sum(looks_numeric(c) or (looks_suppressed(c) and not c.isalpha()) for c in cells)
     known = sum(is_known_heading(cell) for cell in cells if not cell.isdigit())
-    return len(cells) > 1 and counts + answers > 0 and (known < 2 or counts >= known)
+    return len(cells) > 1 and (known < 2 or counts >= known) and (counts > 0 or any(answers))
 
 
 def _header_rows(top: dict[int, Row]) -> list[int]:
@@ -117,7 +118,8 @@ def _header_rows(top: dict[int, Row]) -> list[int]:
         np.median([size for row in top.values() if (size := len(_filled(row))) > 1] or [2])
     )
     wide = {number: row for number, row in top.items() if len(_filled(row)) >= max(2, usual / 2)}
-    texts = [number for number, row in wide.items() if not _is_data(row)]
+    is_data = cache(_is_data)  # A list of people repeats a few rows.
+    texts = [number for number, row in wide.items() if not is_data(tuple(row))]
     if not texts:
         raise InputError(
             "No row of headings was found. Put one above the counts, such as: "
@@ -190,6 +192,8 @@ def _broken_rows(grid: Grid, header: list[int], body: pd.DataFrame) -> dict[int,
             body.index[grid.fields[body.index - 1] < width].tolist(),
             f"it has fewer cells than the {width} headings. Fill in the one that is missing.",
         )
+    if grid.lines == len(grid.cells):  # An unclosed quotation mark would have joined lines.
+        return broken
     separator = re.escape(grid.delimiter.replace(" ", "\t"))
     for place in body:
         several_lines = body[place][body[place].str.contains("\n", regex=False)]

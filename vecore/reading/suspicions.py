@@ -59,4 +59,4 @@ def counted_twice(strata: list[str], sums: Array) -> Iterator[str]:
 
 
 def _equal(rows: Array, whole: Array) -> Mask:
-    return np.asarray(np.isclose(rows, whole, rtol=1e-9, atol=0).all(axis=1))
+    return np.asarray((abs(rows - whole) <= 1e-9 * abs(whole)).all(axis=1))

@@ -35,7 +35,7 @@ class PersonAnswers:
     def are(self, role: str, *meanings: str) -> Mask:
         if role not in self.meanings:
             return np.zeros(len(self.body), dtype=bool)
-        return self.meanings[role].isin(meanings).to_numpy(bool)
+        return np.asarray(np.any([self.meanings[role] == each for each in meanings], axis=0))
 
     def unknown(self) -> dict[tuple[str, str], str]:
         """Each (role, answer) whose meaning is not plain, with its message."""

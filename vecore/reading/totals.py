@@ -18,7 +18,7 @@ def total_rows(body: pd.DataFrame, headings: list[str]) -> Mask:
     found = np.zeros(len(body), dtype=bool)
     for heading in headings:
         totals = which(body[heading], is_total)
-        if (body[heading][~totals] != "").any():
+        if totals.any() and (~totals & (body[heading] != "")).any():
             found |= totals
     return found
 

@@ -84,10 +84,10 @@ _TOTAL = (
     r"|tous( ages)?|todos|tutti|итого|всего"
 )
 # A quick sieve, which every total passes: how the words above begin, or a letter beyond ASCII.
-TOTAL_HINT = r"tota|overall|sum|both|all|gesamt|ensemble|tous|todos|tutti|[^ -~]"
+_TOTAL_HINT = re.compile(r"tota|overall|sum|both|all|gesamt|ensemble|tous|todos|tutti|[^ -~]")
 _MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
-DATE = (
-    rf"\d{{1,2}}[-./ ]+{_MONTH}([-./ ]+\d+)?|{_MONTH}[-./ ]+\d{{1,2}}"
+_DATE = re.compile(
+    rf"(?i)\d{{1,2}}[-./ ]+{_MONTH}([-./ ]+\d+)?|{_MONTH}[-./ ]+\d{{1,2}}"
     r"|\d{4}-\d\d-\d\d.*|\d{1,2}[/.]\d{1,2}[/.]\d{2,4}"
 )
 
@@ -142,8 +142,8 @@ def is_age(heading: str) -> bool:
 
 
 def is_total(label: str) -> bool:
-    return re.search(TOTAL_HINT, label, re.IGNORECASE) is not None and matches(_TOTAL, label)
+    return _TOTAL_HINT.search(label.lower()) is not None and matches(_TOTAL, label)
 
 
 def is_date(label: str) -> bool:
-    return re.fullmatch(DATE, label, re.IGNORECASE) is not None
+    return _DATE.fullmatch(label) is not None

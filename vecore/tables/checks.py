@@ -76,12 +76,21 @@ class RowNames:
     def codes(self) -> dict[str, Index]:
         """Each label as a number, which is far quicker to compare; -1 where it is empty."""
         codes = {}
-        for name, column in self.labels.items():
-            numbers, labels = pd.factorize(column)
-            codes[str(name)] = np.where(
-                numbers == pd.Index(labels).get_indexer([""])[0], -1, numbers
-            )
+        for name in (name for name in LABEL_COLUMNS if name in self.table):
+            codes[name], labels = pd.factorize(self.table[name])
+            for empty in np.flatnonzero(labels == ""):
+                codes[name][codes[name] == empty] = -1
         return codes
+
+    @cached_property
+    def cells(self) -> Index:
+        """A number for each row, which rows with the same labels share."""
+        cell = np.zeros(len(self.rows), dtype=np.intp)
+        for codes in self.codes.values():
+            cell = cell * (codes.max() + 2) + codes + 1
+            if cell.max() > 4 * len(cell):
+                cell = pd.factorize(cell)[0]
+        return cell
 
     @cached_property
     def labelled(self) -> Mask:
@@ -143,11 +152,7 @@ def row_problems(table: pd.DataFrame, places: RowNames, final: bool = True) -> I
 
 
 def repeat_problems(places: RowNames) -> Iterator[str]:
-    cell = np.zeros(len(places.rows), dtype=np.intp)
-    for codes in places.codes.values():
-        cell = cell * (codes.max() + 2) + codes + 1
-        if cell.max() > 4 * len(cell):
-            cell = pd.factorize(cell)[0]
+    cell = places.cells
     if np.bincount(cell[places.labelled]).max(initial=0) > 1:
         _, first, same = np.unique(cell, return_index=True, return_inverse=True)
         yield from places.report(
@@ -196,7 +201,9 @@ def finished(table: pd.DataFrame) -> pd.DataFrame:
     for name in table.columns:
         column = table[name]
         if isinstance(column.dtype, pd.CategoricalDtype):
-            columns[name] = column.cat.categories.array.take(column.cat.codes.to_numpy())
+            columns[name] = column.cat.categories.astype(str).array.take(
+                column.cat.codes.to_numpy()
+            )
         elif name in LABEL_COLUMNS:
             columns[name] = column.astype(str).array
         else:
@@ -284,7 +291,7 @@ def _part_problems(
     part: "pd.Series[float]", whole: "pd.Series[float]", words: str, places: RowNames
 ) -> Iterator[str]:
     yield from places.report(
-        (part > whole) & (whole >= 0),
+        (part.to_numpy() > whole.to_numpy()) & (whole.to_numpy() >= 0),
         lambda at: (
             f"{words.format(count(part[at]), count(whole[at]))}. "
             "Are the two columns swapped? If not, correct one of the counts."
