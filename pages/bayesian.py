@@ -11,6 +11,7 @@ from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import MOST_STRATA, BayesianDraws, sampled_from
 from vecore.analyses.bayesian.section import BayesianSection
 
+page_layout.mark_as_run("bayesian")
 page_layout.start("Bayesian")
 st.title("Given what we believe about testing, what is the VE?", anchor=False)
 analysis = data_panel()

@@ -82,6 +82,6 @@ for section in found:
         section.title + (f": {show.literal(section.data.name)}" if section.data else ""),
         anchor=False,
     )
-    show.prose(section.headline)
+    show.prose(section.headline, *section.findings())
     show.cautions(section.all_notes)
     show.aside(section.methods())

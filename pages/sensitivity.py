@@ -8,6 +8,7 @@ from pages.parts.data_panel import data_panel, stop_without_tests
 from pages.parts.sections import show_code
 from vecore.analyses.sensitivity.section import MOST_STRATA, SensitivitySection
 
+page_layout.mark_as_run("sensitivity")
 page_layout.start("Sensitivity")
 header = st.container(horizontal=True, vertical_alignment="center", gap="small")
 header.title("What if testing was selective?", anchor=False)

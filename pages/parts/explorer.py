@@ -10,7 +10,7 @@ from pages.parts.computing import remember
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, has_own_prior
 from vecore.analyses.estimate.betas import BetaChoices, expert_choices
-from vecore.analyses.estimate.choices import EstimateChoices, betas_of, cells_of, one_beta_per_group
+from vecore.analyses.estimate.choices import EstimateChoices, betas_of, cells_of
 from vecore.analyses.sensitivity.explorer_data import explorer_data
 from vecore.analyses.sensitivity.section import SensitivitySection, has_tied_strata
 from vecore.base.errors import InputError
@@ -66,20 +66,18 @@ def tie_switch(analysis: Analysis) -> None:
             untouched = before.tie(cells_of(analysis)) == beta
             _set(replace(before if untouched else beta, tied=False))
 
-    pools = analysis.of(EstimateChoices).overall == "pooled" and one_beta_per_group(analysis)
     st.toggle(
         "Tie strata",
-        help="One β for each group. "
-        + ("Pooling needs that." if pools else "It starts at the geometric mean of its β values."),
-        disabled=pools,
-        **state.control("tied", has_tied_strata(analysis), apply),
+        help="One β for each group. It starts at the geometric mean of the group's β values.",
+        **state.control("tied", _beta().tied, apply),
     )
 
 
 def range_editor(analysis: Analysis) -> None:
     tied = has_tied_strata(analysis)
     cells = cells_of(analysis)[:2] if tied else cells_of(analysis)
-    rows = [(*cell, *astuple(_beta().beta_range(cell))[1:]) for cell in cells]
+    shown = _beta().tie(cells_of(analysis)) if tied else _beta()
+    rows = [(*cell, *astuple(shown.beta_range(cell))[1:]) for cell in cells]
     ranges = pd.DataFrame(rows, columns=["Stratum", "Group", "From", "To"])
     with st.form("ranges", border=False):
         show.aside(
@@ -117,6 +115,8 @@ def live_view(view: SensitivitySection) -> None:
     data = remember(
         "live data", (view, shown, drawn), lambda: explorer_data(view, shown, drawn), shared=True
     )
+    if view.is_tied and not _beta().tied and len(strata) > 1:
+        show.aside("Overall is pooled, so each group has one β for all its strata.")
     components.mount(
         _SCRIPTS,
         "explorer",

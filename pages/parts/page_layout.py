@@ -34,16 +34,15 @@ def start(title: str) -> None:
         with st.container(key="navigation"):
             for script, name in PAGES.items():
                 st.page_link(script, label=name)
-        _mark_as_run(title.lower())
         autosave.save_buttons()
     autosave.keep_in_browser(list_all=title == "Report")
 
 
-def _mark_as_run(name: str) -> None:
-    """Opening one of these pages on one's own table runs its analysis, so the report has it."""
+def mark_as_run(name: str) -> None:
+    """Opening a page on one's own table runs its analysis, so the report has it."""
     analysis = state.current()
     is_own = analysis.data.has_tests and not analysis.data.sample
-    if is_own and name in ("sensitivity", "bayesian") and name not in analysis.ran:
+    if is_own and name not in analysis.ran:
         state.choose(Analysis, ran=(*analysis.ran, name))
 
 

@@ -37,7 +37,7 @@ def show_details(details: Iterable[Detail], key: str = "details") -> None:
             show.table(*each)
         elif isinstance(each, Worksheet):
             name = each.name.lower().replace(" ", "-")
-            show.download("Download", name, each.rows.copy, "These numbers, as CSV.")
+            show.download(f"Download {name}.csv", name, each.rows.copy, "These numbers, as CSV.")
         elif isinstance(each, Caution):
             show.caution(each)
         else:  # A note is a finding, and plain text only explains.

@@ -101,20 +101,19 @@ def test_a_field_that_is_added_later_takes_its_default_in_an_older_file():
 
 
 def layout():
-    """Every field of every record that is saved, with its type."""
+    """Every field of every record that is saved, with its type and its limits."""
     found, waiting = {}, [Recipe, LineListFile, *(x.choices for x in ANALYSES if x.choices)]
-
-    def visit(kind):
-        if is_dataclass(kind) and kind.__name__ not in found:
-            hints = get_type_hints(kind)
-            found[kind.__name__] = {
-                x: re.sub(r"\w+\.|<class '|'>", "", str(y)) for x, y in hints.items()
-            }
-            waiting.extend(hints.values())
-        waiting.extend(get_args(kind))
-
     while waiting:
-        visit(waiting.pop())
+        kind = waiting.pop()
+        if (is_dataclass(kind) or hasattr(kind, "_fields")) and isinstance(kind, type):
+            if kind.__name__ not in found:
+                hints = get_type_hints(kind, include_extras=True)
+                found[kind.__name__] = {
+                    x: re.sub(r"[a-z_]+\.|<class '|'>", "", str(y)) for x, y in hints.items()
+                }
+                waiting.extend(hints.values())
+        else:
+            waiting.extend(get_args(kind))
     document = to_document(new_analysis())
     parts = document, document["tables"], document["tables"]["main"], document["choices"]
     return {"parts": [list(each) for each in parts], "records": found}

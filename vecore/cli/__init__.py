@@ -5,7 +5,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from vecore.analyses.catalog import ANALYSES
+from vecore.analyses.catalog import ANALYSES, sections
 from vecore.base.errors import InputError
 from vecore.cli.arguments import parser
 from vecore.cli.launch import is_loopback, serve
@@ -16,7 +16,10 @@ from vecore.cli.requests import printable, requested
 def estimate(options: argparse.Namespace) -> str:
     analyses, names = requested(options)
     kinds = [each for each in ANALYSES if each.name in names]
-    return "\n\n".join(kind.section(analysis).as_text() for analysis in analyses for kind in kinds)
+    if len(kinds) == 1:
+        return "\n\n".join(kinds[0].section(analysis).as_text() for analysis in analyses)
+    found = (section for analysis in analyses for section in sections(analysis, names))
+    return "\n\n".join(f"{section.title}: {section.as_text()}" for section in found)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

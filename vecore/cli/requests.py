@@ -25,7 +25,9 @@ def requested(options: argparse.Namespace) -> tuple[list[Analysis], Sequence[str
     """An analysis for each group to compare, and the names of the sections to show of each."""
     if looks_saved(content := file_content(options.file)):
         if any(getattr(options, flag) for flag in _FOR_TABLES.split()):
-            raise InputError("A saved analysis holds its own choices. Give only -o and --section.")
+            raise InputError(
+                "A saved analysis holds its own choices. Leave out the flags for tables."
+            )
         analysis = reopen(content)
         return [analysis], options.section or reported(analysis) or [ESTIMATE.name]
     slot, analyses = _analyses(_read(options, content), options)

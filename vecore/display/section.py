@@ -41,6 +41,10 @@ class Section:
     figure: Figure | None = None
     table: Table | None = None
 
+    def findings(self) -> list[str]:
+        """Sentences that follow the headline, wherever there is no room for the details."""
+        return []
+
     def more(self) -> Details:
         """What follows the answer in the report and the workbook."""
         yield from ()
@@ -55,7 +59,7 @@ class Section:
 
     @cached_property
     def details(self) -> list[Detail]:
-        return list(self.more())
+        return [*self.findings(), *self.more()]
 
     @property
     def numbers(self) -> dict[str, pd.DataFrame]:
@@ -69,7 +73,9 @@ class Section:
 
     def as_text(self) -> str:
         return as_plain_text(
-            self.headline, self.table.rows if self.table else pd.DataFrame(), self.notes
+            " ".join([self.headline, *self.findings()]),
+            self.table.rows if self.table else pd.DataFrame(),
+            self.notes,
         )
 
 

@@ -22,7 +22,7 @@ from vecore.display.phrases import beside_non_specific
 from vecore.display.section import Details, Section, Table, Worksheet, stacked
 from vecore.reading.dataset import Dataset
 from vecore.stats.over_time.covariates import compare_groups
-from vecore.stats.over_time.notes import ALL_DEFINED, EXTERNAL_AGREEMENT, agreement_note
+from vecore.stats.over_time.notes import ALL_DEFINED, EXTERNAL_AGREEMENT
 from vecore.stats.over_time.over_time_ve import TEST_NAMES, OverTimeResult, SeasonStudy
 from vecore.stats.over_time.rates import SeasonMethod, published_profile
 from vecore.stats.result import CORRECTED, ve_heading
@@ -170,8 +170,6 @@ class SeasonSection(Section):
             "people outside it, and add to the share of positives only."
         )
         yield Table(table := tests_table(self.season, self.tests), "Tests by source", labels=2)
-        if "all" in self.tests:
-            yield str(agreement_note(self.season.observed))
         yield Worksheet("Tests", table)
 
     @cached_property

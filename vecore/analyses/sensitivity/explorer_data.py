@@ -25,13 +25,13 @@ _DIGITS = 12
 
 def explorer_data(section: SensitivitySection, shown: str, drawn: Sequence[str]) -> Json:
     """`shown` is the row whose contours stand beside the sliders; `drawn` go below."""
-    ladders = [
+    sliders = [
         slider_steps(*beta_range)
         for beta_range in zip(
             *(each.ravel() for each in (*section.ends, section.beta)), strict=True
         )
     ]
-    steps = np.array([each for each, _ in ladders]).T.reshape(-1, *section.beta.shape)
+    steps = np.array([each for each, _ in sliders]).T.reshape(-1, *section.beta.shape)
     if (section.ends != section.ends[:, :1]).any() or (section.beta != section.beta[0]).any():
         # Further steps, for the overall diamond: a group's β values scaled together.
         steps = np.concatenate([steps, surfaces.scaled_together(section.beta, section.ends)])
@@ -42,7 +42,7 @@ def explorer_data(section: SensitivitySection, shown: str, drawn: Sequence[str])
         lookups[row][side]
         | {
             "steps": steps[:, row, side].tolist(),
-            "at": ladders[2 * row + side][1],
+            "at": sliders[2 * row + side][1],
             "alpha": [alpha_text(value) for value in alpha[:, row, side].tolist()],
             "feasible": listed(feasible[:, row, side], _DIGITS),
         }

@@ -75,10 +75,12 @@ class SensitivitySection(Section):
         if np.isnan(self.result.table["ve"].iloc[-1]):
             self.headline = f"There is no estimate of {subject}. The notes say why."
 
+    def findings(self) -> list[str]:
+        return self.tipping_sentences(self.names[-1])
+
     def more(self) -> Details:
         drawn = list(dict.fromkeys([self.names[-1], *self.names[:_MOST_DRAWN]]))
         tipping = {name: " ".join(self.tipping_sentences(name)) for name in self.names}
-        yield tipping[self.names[-1]]
         yield from (figure for name in drawn for figure in self.figures(name, marked=True)[:2])
         yield (
             "The diamond marks the β that was set, and the dashed line is where the lower limit "
