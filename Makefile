@@ -10,7 +10,7 @@ test: .venv/dev-ready
 	$(BIN)/pytest $(ARGS)
 
 quick: .venv/dev-ready
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto -m "not slow" --ignore tests/browser --hypothesis-profile quick $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto -m "not slow" --ignore tests/browser --ignore tests/pages --hypothesis-profile quick $(ARGS)
 
 lint: .venv/dev-ready
 	$(BIN)/ruff check .

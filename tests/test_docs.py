@@ -29,6 +29,7 @@ def test_the_commands_run(tmp_path, monkeypatch, capsys):
     assert "Wrote report.html: Estimate and Sensitivity." in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_published_figures_are_current():
     """To a hundredth, since another NumPy may draw other random numbers."""
     written, now = (

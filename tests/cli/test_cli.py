@@ -50,6 +50,7 @@ def test_a_label_cannot_command_the_terminal(estimate):
     assert "\x1b" not in out
 
 
+@pytest.mark.slow
 def test_the_core_needs_neither_streamlit_nor_statsmodels():
     script = (
         "import importlib, pkgutil, sys, vecore;"

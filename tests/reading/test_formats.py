@@ -290,6 +290,7 @@ def mistyped(draw):
     | st.builds(lambda rows, by: text(by, rows=rows).encode(), cells, st.sampled_from(",; \t")),
     st.sampled_from(["counts", "case_control"]),
 )
+@pytest.mark.slow
 def test_any_bytes_give_a_table_or_an_input_error(content, kind):
     try:
         table = vecore.read_table(content, kind)
@@ -305,6 +306,7 @@ def test_any_bytes_give_a_table_or_an_input_error(content, kind):
 
 @settings(max_examples=200)
 @given(mistyped())
+@pytest.mark.slow
 def test_a_mistyped_file_gives_the_page_and_python_the_same_table_or_problems(content):
     try:
         draft = Draft.of("file", Source.of(content))

@@ -83,6 +83,7 @@ def test_random_analyses_come_back_whole(analysis):
     assert_same(reopen(save(analysis).encode()), analysis)
 
 
+@pytest.mark.slow
 def test_every_page_gives_identical_numbers_after_reopening():
     reopened = reopen(save(WORKED, with_rows=True).encode())
     assert_same(reopened, WORKED)
@@ -183,6 +184,7 @@ SAVED = save(WORKED, with_rows=True)
     st.sampled_from(list(places_in(json.loads(SAVED)))[1:]),
     st.sampled_from([None, "x", -1, 1e99, [], {}, [[]], True]),
 )
+@pytest.mark.slow
 def test_any_damage_is_refused_or_gives_an_analysis_that_saves(path, value):
     inner = document = json.loads(SAVED)
     for key in path[:-1]:

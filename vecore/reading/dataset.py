@@ -26,6 +26,10 @@ class Dataset:
     recipe: Recipe | None = None  # How the file's columns were read.
     files: tuple[LineListFile, ...] = ()  # The same, for a line list.
 
+    def __post_init__(self) -> None:
+        if self.recipe:  # A table that was saved or edited has lost these.
+            self.table.attrs |= self.recipe.attributes
+
     @classmethod
     @cache
     def of_sample(cls, name: str) -> Self:

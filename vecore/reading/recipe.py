@@ -1,11 +1,11 @@
 """What a file's columns and rows mean."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from vecore.base.errors import InputError
-from vecore.tables.schema import SCHEMAS
+from vecore.tables.schema import DESIGN, GROUP_HEADING, SCHEMAS
 
 LONG, WIDE, PERSONS = "long", "wide", "persons"
 
@@ -31,6 +31,13 @@ class Recipe:
         default_factory=dict
     )  # (Role, answer) → meaning.
     decimal: str | None = None
+    design: str | None = None  # One of `DESIGNS`; None where the kind says all that is known.
+
+    @property
+    def attributes(self) -> dict[Hashable, str]:
+        """For the table's `attrs`."""
+        known = {DESIGN: self.design, GROUP_HEADING: self.columns.get("group")}
+        return {name: value for name, value in known.items() if value}
 
     @property
     def labels(self) -> list[str]:

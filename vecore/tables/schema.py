@@ -5,7 +5,18 @@ from dataclasses import dataclass
 OVERALL = "Overall"
 WHOLE_TABLE = "All"  # The name of the only stratum, in a table that has none.
 
-LABEL_COLUMNS = ("stratum", "group", "period")
+LABEL_COLUMNS = ("stratum", "set", "group", "period")
+
+# What a file's rows are. It decides the measure, and cannot be told from a column of 0 and 1.
+COHORT, CASE_CONTROL, TEST_NEGATIVE, MATCHED, CASES_ONLY = DESIGNS = (
+    "cohort",
+    "case_control",
+    "test_negative",
+    "matched",
+    "screening",
+)
+# What reading a file adds to a table's `attrs`, for the result's sentence.
+DESIGN, GROUP_HEADING = "design", "group_heading"
 
 
 @dataclass(frozen=True)
@@ -24,7 +35,7 @@ class Schema:
 SCHEMAS = {
     "counts": Schema(
         columns=(
-            *LABEL_COLUMNS,
+            *("stratum", "group", "period"),
             *("people", "person_time", "cases", "tested", "positive"),
             *("external_tested", "external_positive"),
         ),
@@ -32,7 +43,7 @@ SCHEMAS = {
         pairs=(("tested", "positive"), ("external_tested", "external_positive")),
     ),
     "case_control": Schema(
-        columns=("stratum", "group", "cases", "controls"),
+        columns=("stratum", "set", "group", "cases", "controls"),
         required=(("group",), ("cases",), ("controls",)),
     ),
     "screening": Schema(
@@ -65,6 +76,7 @@ LINE_LIST_SCHEMAS = {
 MEANINGS = {
     "stratum": "an age band, a site or another subgroup",
     "group": "vaccinated, unvaccinated or another vaccination status",
+    "set": "the matched set that a case and its controls share",
     "period": "the week or month",
     "people": "the number of people in the group",
     "person_time": "the time at risk in the group",

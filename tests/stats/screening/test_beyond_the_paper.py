@@ -86,6 +86,7 @@ def test_error_in_coverage_and_its_tipping_point():
     )
 
 
+@pytest.mark.slow
 def test_the_survey_interval_covers_where_the_plain_one_does_not():
     random, covered = np.random.default_rng(0), []
     for _ in range(300):  # Coverage 0.8 and VE 0.75 make half of the cases vaccinated.
