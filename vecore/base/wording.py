@@ -1,11 +1,23 @@
 """How numbers and lists are written, wherever they are shown."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
 NO_ESTIMATE = "no estimate"
 NO_INTERVAL = "no interval"
+
+_SAYS_NOTHING = re.compile(
+    r"[-+−<>≤≥]?=? ?\d+([.,]\d+)?(\+| ?[-–] ?\d+)?"
+    r"|yes|no|y|n|true|false|t|f|ja|nein|oui|non|s[ií]",
+    re.IGNORECASE,
+)
+_PLAIN_SPELLINGS = {
+    **{"α": "alpha", "β": "beta", "ρ": "rho", "χ": "chi", "²": "2", "∞": "inf"},
+    **{"≥": ">=", "≤": "<=", "≈": "~", "±": "+/-", "×": "x", "→": "->", "⚠": "(!)"},
+    **{"−": "-", "–": "-", "—": "--", "…": "...", "‘": "'", "’": "'", "“": '"', "”": '"'},
+}
 
 
 def percent(fraction: float) -> str:
@@ -122,3 +134,22 @@ def sampled_chance(probability: float) -> str:
     if not 0.001 <= probability <= 0.999:
         return "over 99.9%" if probability > 0.5 else "under 0.1%"
     return percent(probability)
+
+
+def group_name(label: str, heading: str | None) -> str:
+    """A group in a sentence. A label such as "1" or "yes" needs its column's heading."""
+    return f"{heading or 'group'} = {label}" if _SAYS_NOTHING.fullmatch(label) else label
+
+
+def encodable(text: str, encoding: str | None) -> str:
+    """Text with plain spellings, or else backslash escapes, for what `encoding` lacks."""
+    if encoding is None:  # A stream that takes any text.
+        return text
+    spellings = {}
+    for letter in set(text):
+        try:
+            letter.encode(encoding)
+        except (UnicodeError, LookupError):
+            escaped = letter.encode("ascii", "backslashreplace").decode()
+            spellings[ord(letter)] = _PLAIN_SPELLINGS.get(letter, escaped)
+    return text.translate(spellings)

@@ -5,22 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Array, divide
-from vecore.base.errors import check_choice, check_level
-from vecore.base.notes import Note, notes_of
-from vecore.stats import ratios
-from vecore.stats.counts import Counts, compare
+from vecore.base.errors import InputError, check_choice, check_level
+from vecore.base.notes import Caution, Note, Subject, notes_of
+from vecore.stats.counts import Counts, compare_checked
+from vecore.stats.designs import case_control_study, matched_study
+from vecore.stats.matched_sets import MatchedSets
+from vecore.stats.odds_ratios import mantel_haenszel
 from vecore.stats.ratios import Estimate
 from vecore.stats.result import PLAIN, Result, result_table
 from vecore.stats.strata_notes import strata_notes, table_notes
+from vecore.tables.checks import check_table
+from vecore.tables.periods import Blocks, moved_figures, moves
+from vecore.tables.schema import DESIGN
 
 CASE_CONTROL_METHODS = ("mantel_haenszel", "crude")
+MATCHED_METHODS = ("conditional", *CASE_CONTROL_METHODS)
 
 
 def case_control_ve(
     table: pd.DataFrame,
     *,
-    overall: str | None = "mantel_haenszel",
+    overall: str | None = "auto",
     group: str | None = None,
     reference: str | None = None,
     level: float = 0.95,
@@ -28,17 +33,21 @@ def case_control_ve(
     """Estimate VE in a case-control or test-negative study, as one minus the odds ratio.
 
     Each stratum gets Woolf's interval, or Cornfield's score interval if a count is zero. Nothing
-    is added to zeros.
+    is added to zeros. Matched sets get the conditional maximum-likelihood odds ratio with its Wald
+    interval, or a one-sided profile limit if the ratio is 0 or infinite.
 
     Parameters
     ----------
     table : pandas.DataFrame
         A row for each `group`, in each `stratum` if there are any, with `cases` and `controls`.
-        In a test-negative study, these are the people who tested positive and negative.
-    overall : {"mantel_haenszel", "crude", None}, default "mantel_haenszel"
+        In a test-negative study, these are the people who tested positive and negative. A
+        matched study has a row for each `group` in each `set`, and an absent row means nobody.
+    overall : {"auto", "conditional", "mantel_haenszel", "crude", None}, default "auto"
         How strata are combined: by the Mantel-Haenszel odds ratio, with the
         Robins-Breslow-Greenland variance, or by adding them together. None leaves Overall out,
-        for subgroups that overlap.
+        for subgroups that overlap. With sets, the method holds for every row: "conditional" and
+        "mantel_haenszel" compare within sets, and "crude" breaks the matching. "auto" is
+        "conditional" with sets, and otherwise "mantel_haenszel".
     group : str, optional
         The vaccinated group. Needed only if several could be compared with `reference`.
     reference : str, optional
@@ -73,63 +82,68 @@ def case_control_ve(
     >>> print(f"{overall.ve:.2f} ({overall.lower:.2f}, {overall.upper:.2f})")
     0.49 (0.35, 0.61)
     """
-    check_choice("overall", overall, (*CASE_CONTROL_METHODS, None))
-    level = check_level(level)
-    counts = compare(table, "case_control", group, reference, with_overall=overall is not None)
-    rows = _mantel_haenszel(counts.cases[:, None], counts.size[:, None], level)
+    check_choice("overall", overall, ("auto", *MATCHED_METHODS, None))
+    level, table = check_level(level), check_table(table, "case_control")
+    counts = compare_checked(table, group, reference, overall is not None)
+    design = table.attrs.get(DESIGN)
+    if "set" in table:
+        method = "conditional" if overall in ("auto", None) else str(overall)
+        sets = Blocks.of(table, "set", counts.strata, counts.groups)
+        found, notes = _matched(counts, sets, method, overall is not None, level)
+        study = matched_study(design, method)
+    elif overall == "conditional":
+        raise InputError(
+            'The conditional method is for matched sets, and the table has no column "set". Add '
+            'one, or choose "mantel_haenszel".'
+        )
+    else:
+        (found, notes), study = _unmatched(counts, overall, level), case_control_study(design)
+    return Result(
+        found, notes_of(PLAIN, notes), *counts.groups, level, study=study, heading=counts.heading
+    )
+
+
+def _unmatched(counts: Counts, overall: str | None, level: float) -> tuple[pd.DataFrame, list[str]]:
+    rows = _by_stratum(counts, level)
     total, notes = None, list(_notes(counts, rows))
     if overall is not None:
-        crude, adjusted = (
-            _mantel_haenszel(parts.cases[None], parts.size[None], level)
-            for parts in (counts.collapsed(), counts)
-        )
+        crude = _by_stratum(counts.collapsed(), level)
+        together = np.zeros(len(counts.strata), np.intp)
+        adjusted = mantel_haenszel(counts.cases, counts.size, together, 1, level)
         total = crude if overall == "crude" else adjusted
         notes += strata_notes(counts, crude.ve.item(), adjusted.ve.item(), odds=True)
-    return Result(result_table(counts, rows, total), notes_of(PLAIN, notes), *counts.groups, level)
+    return result_table(counts, rows, total), notes
 
 
-def _mantel_haenszel(cases: Array, size: Array, level: float) -> Estimate:
-    """The common odds ratio of sets of strata, on the axes (set, stratum, group).
-
-    The variance is that of Robins, Breslow and Greenland (1986), which for one stratum is Woolf's.
-    """
-    (a, c), (b, d) = np.moveaxis(cases, -1, 0), np.moveaxis(size - cases, -1, 0)
-    total = np.where(size.sum(axis=-1) > 0, size.sum(axis=-1), 1.0)
-    top, bottom, diagonal = a * d / total, b * c / total, (a + d) / total
-    tops, bottoms = top.sum(axis=-1), bottom.sum(axis=-1)
-    variance = (
-        divide((diagonal * top).sum(axis=-1), tops**2)
-        + divide((diagonal * bottom + (1 - diagonal) * top).sum(axis=-1), tops * bottoms)
-        + divide(((1 - diagonal) * bottom).sum(axis=-1), bottoms**2)
-    ) / 2
-    ratio = divide(tops, bottoms)
-    estimate = ratios.wald(ratio, variance, level)
-    if (extreme := (ratio == 0) | np.isinf(ratio)).any():
-        bounded = _cornfield(cases[extreme], size[extreme], ratio[extreme], level)
-        estimate.lower[extreme], estimate.upper[extreme] = bounded.lower, bounded.upper
-    return estimate
+def _by_stratum(counts: Counts, level: float) -> Estimate:
+    strata = len(counts.strata)
+    return mantel_haenszel(counts.cases, counts.size, np.arange(strata), strata, level)
 
 
-def _cornfield(cases: Array, size: Array, ratio: Array, level: float) -> Estimate:
-    """The score interval for an odds ratio that is 0 or infinite."""
-    # Swapping the groups turns an infinite ratio into a zero, where the arithmetic is stable.
-    swap = np.isinf(ratio)[:, None, None]
-    cases, size = (np.where(swap, values[..., ::-1], values) for values in (cases, size))
-    (a, c), (b, d) = np.moveaxis(cases, -1, 0), np.moveaxis(size - cases, -1, 0)
-
-    def score(log_ratio: Array) -> Array:
-        odds = np.exp(log_ratio)[:, None]
-        # How far the fitted table lies from the observed one, in which a or d is 0.
-        linear = a + d + odds * (b + c)
-        root = np.sqrt(np.maximum(linear**2 + 4 * (1 - odds) * odds * b * c, 0))
-        shift = np.nan_to_num(divide(2 * odds * b * c, linear + root))
-        fitted = np.maximum([a + shift, b - shift, c - shift, d + shift], 0)
-        variance = divide(1.0, divide(1.0, fitted).sum(axis=0))
-        return divide(-shift.sum(axis=-1), np.sqrt(variance.sum(axis=-1)))
-
-    most = 1 - ratios.invert_score(score, np.zeros(len(ratio)), level).lower
-    zero = ratio == 0
-    return Estimate(1 - ratio, np.where(zero, 1 - most, -np.inf), np.where(zero, 1, 1 - 1 / most))
+def _matched(
+    counts: Counts, blocks: Blocks, method: str, with_overall: bool, level: float
+) -> tuple[pd.DataFrame, list[str]]:
+    sets = MatchedSets(counts, blocks, "mantel_haenszel" if method == "crude" else method, level)
+    rows = sets.by_stratum()
+    within = result_table(counts, rows, sets.overall() if with_overall else None)
+    if method != "crude":
+        return within, list(sets.notes(rows, with_overall))
+    crude, notes = _unmatched(counts, method, level)
+    names, before, after = (
+        crude["stratum"].tolist(),
+        crude["ve"].to_numpy(),
+        within["ve"].to_numpy(),
+    )
+    named = moves(before, after) | (np.arange(len(names)) == len(names) - 1)
+    figures = moved_figures(
+        names, before, after, ("crude", "by Mantel-Haenszel within sets"), named
+    )
+    caution = Caution(
+        f"The crude method breaks the matching, which can bias VE: {figures}. Prefer the "
+        "conditional method.",
+        Subject("broken matching", tuple(crude["stratum"][named])),
+    )
+    return crude, [caution, *notes]
 
 
 def _notes(counts: Counts, rows: Estimate) -> Iterator[str]:

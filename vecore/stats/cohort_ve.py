@@ -1,15 +1,18 @@
 """VE from a cohort's cases as they were counted: risks or rates."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import divide
-from vecore.base.errors import check_choice, check_level
-from vecore.base.notes import Note, notes_of
+from vecore.base.errors import InputError, check_choice, check_level
+from vecore.base.notes import Note, Subject, notes_of
 from vecore.stats import ratios
-from vecore.stats.counts import Counts, compare
+from vecore.stats.cohort_ratios import greenland_robins, plain_ratio
+from vecore.stats.counts import Counts, compare_checked
+from vecore.stats.designs import cohort_study, summed_cohort_study
 from vecore.stats.ratios import Estimate
 from vecore.stats.result import PLAIN, Result, result_table
 from vecore.stats.strata_notes import (
@@ -19,34 +22,66 @@ from vecore.stats.strata_notes import (
     table_notes,
     zero_case_notes,
 )
+from vecore.stats.within_periods import WithinPeriods
+from vecore.tables.checks import check_table
+from vecore.tables.periods import moved_cautions, moved_figures, moves, period_order
 
 COHORT_METHODS = ("standardized", "mantel_haenszel", "crude", "mean_ratio")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CohortResult(Result):
+    """The `Result` of `cohort_ve`.
+
+    Attributes
+    ----------
+    by_period : pandas.DataFrame or None
+        The `ve`, `lower` and `upper` of each `period`, in order, by Mantel-Haenszel over the
+        strata; NaN where a period has no case in a stratum with both groups at risk. None without
+        periods, and for overlapping subgroups (`overall=None`) of which none is called "Overall".
+    within_periods : bool
+        Whether `table` compares the groups within periods.
+    """
+
+    by_period: pd.DataFrame | None = None
+    within_periods: bool = False
 
 
 def cohort_ve(
     table: pd.DataFrame,
     *,
-    overall: str | None = "standardized",
+    overall: str | None = "auto",
+    within_periods: bool = True,
     group: str | None = None,
     reference: str | None = None,
     level: float = 0.95,
-) -> Result:
+) -> CohortResult:
     """Estimate VE in a cohort or trial, as one minus the risk ratio or rate ratio.
 
     Every case counts as the disease, and tests are ignored. Within a stratum, risks get the Katz
     interval, or a score interval if nobody or everybody in a group fell ill. Rates get the exact
     conditional interval, or Wald's if cases are fractional. Nothing is added to zeros.
 
+    With periods, a stratum gets the Mantel-Haenszel ratio over its periods, with the variance of
+    Greenland and Robins, or an exact limit if a group has no case.
+
     Parameters
     ----------
     table : pandas.DataFrame
         A row for each `group`, in each `stratum` if there are any, with `cases` and either
-        `people` or `person_time`. If it has both, `person_time` is used.
-    overall : str or None, default "standardized"
+        `people` or `person_time`. If it has both, `person_time` is used. With a `period`
+        column, `people` are those at risk in each period; if that table has tests too, it is for
+        `over_time_ve`.
+    overall : str or None, default "auto"
         How strata are combined. "standardized" weights both groups by the combined size of
         each stratum; "mantel_haenszel" estimates a ratio common to all strata; "crude" adds the
-        strata together; "mean_ratio" is the size-weighted mean of their ratios. None leaves
-        Overall out, for subgroups that overlap.
+        strata and any periods together; "mean_ratio" is the size-weighted mean of the strata's
+        ratios. "auto" is "mantel_haenszel" within periods, and otherwise "standardized". None
+        leaves Overall out, for subgroups that overlap.
+    within_periods : bool, default True
+        Whether to compare the groups within each period, if the table has periods. False adds
+        the periods up, which misleads when coverage and incidence both change over time; a
+        caution names the rows that it moves.
     group : str, optional
         The vaccinated group. Needed only if several could be compared with `reference`.
     reference : str, optional
@@ -57,8 +92,9 @@ def cohort_ve(
 
     Returns
     -------
-    Result
-        VE and its interval for each stratum and overall, with notes.
+    CohortResult
+        A `Result` with VE and its interval for each stratum and overall, that also has
+        `by_period` (VE in each period).
 
     Raises
     ------
@@ -81,26 +117,75 @@ def cohort_ve(
     >>> print(f"{overall.ve:.2f} ({overall.lower:.2f}, {overall.upper:.2f})")
     0.18 (0.11, 0.24)
     """
-    check_choice("overall", overall, (*COHORT_METHODS, None))
-    level = check_level(level)
-    counts = compare(table, "counts", group, reference, with_overall=overall is not None)
+    check_choice("overall", overall, ("auto", *COHORT_METHODS, None))
+    if within_periods not in (True, False):
+        raise InputError(f"within_periods must be True or False, not {within_periods!r}.")
+    level, table = check_level(level), check_table(table, "counts")
+    counts = compare_checked(table, group, reference, overall is not None)
+    within = bool(counts.periods and within_periods and overall != "crude")
+    if overall == "auto":
+        overall = "mantel_haenszel" if within else "standardized"
     rows = _by_stratum(counts, level)
     total = None if overall is None else _overall(counts, rows, overall, level)
-    notes = list(_notes(counts, rows, overall))
+    found, by_period = result_table(counts, rows, total), None
+    notes = [] if within else list(_summed_notes(counts, rows, overall, level))
+    if counts.periods:
+        periods = WithinPeriods(counts, counts.periods, level)
+        method = "mantel_haenszel" if overall == "crude" else overall
+        adjusted = result_table(counts, periods.rows, periods.overall(method) if method else None)
+        notes[:0] = _period_notes(counts, found, adjusted, within, overall)
+        by_period = periods.by_period(period_order(table), overall is not None)
+        if within:
+            found, notes = adjusted, [*periods.notes(overall), *notes]
+    return CohortResult(
+        found,
+        notes_of(PLAIN, notes),
+        *counts.groups,
+        level,
+        by_period,
+        within,
+        study=cohort_study(counts.poisson, "within periods")
+        if within
+        else summed_cohort_study(counts),
+        heading=counts.heading,
+    )
+
+
+def _period_notes(
+    counts: Counts, summed: pd.DataFrame, adjusted: pd.DataFrame, within: bool, overall: str | None
+) -> Iterator[str]:
+    """What adding up the periods did, or would have done."""
+    rows, before, after = (
+        summed["stratum"].tolist(),
+        summed["ve"].to_numpy(),
+        adjusted["ve"].to_numpy(),
+    )
+    if not within:
+        what, remedy = f"VE for {' against '.join(counts.names)}", "Compare within periods."
+        if overall == "crude":
+            what = what.replace("VE", "VE (Overall adds up the strata too)", len(counts.strata) > 1)
+            remedy = "Compare within periods, by the Mantel-Haenszel method."
+        yield from moved_cautions(rows, before, after, what, remedy)
+    elif (moved := moves(before, after) & ~np.isnan(after)).any():
+        figures = moved_figures(rows, after, before, ("within periods", "added up"), moved)
+        yield Note(
+            f"The periods are kept apart, and that matters: {figures}.",
+            Subject("summing avoided", tuple(summed["stratum"][moved])),
+        )
+
+
+def _summed_notes(
+    counts: Counts, rows: Estimate, overall: str | None, level: float
+) -> Iterator[str]:
+    yield from _notes(counts, rows, overall)
     if overall is not None and len(counts.strata) > 1:
         methods = "crude", "standardized" if overall == "crude" else overall
         crude, adjusted = (_overall(counts, rows, each, level).ve.item() for each in methods)
-        notes += strata_notes(counts, crude, adjusted, odds=False)
-    return Result(result_table(counts, rows, total), notes_of(PLAIN, notes), *counts.groups, level)
+        yield from strata_notes(counts, crude, adjusted, odds=False)
 
 
 def _by_stratum(counts: Counts, level: float) -> Estimate:
-    risk = ratios.attack_rate(counts.cases, counts.size, counts.poisson)
-    estimate = ratios.efficacy(risk, level, counts.poisson)
-    if not counts.rates:
-        return estimate
-    whole = np.asarray((counts.cases % 1 == 0).all(axis=-1))
-    return ratios.choose(whole, ratios.exact_rates(counts.cases, counts.size, level), estimate)
+    return plain_ratio(counts.cases, counts.size, counts, level)
 
 
 def _overall(counts: Counts, rows: Estimate, method: str, level: float) -> Estimate:
@@ -113,18 +198,12 @@ def _overall(counts: Counts, rows: Estimate, method: str, level: float) -> Estim
     risk = ratios.attack_rate(counts.cases, counts.size, counts.poisson)
     estimate = ratios.overall_efficacy(risk, weights, method, level, counts.poisson)
     if method == "mantel_haenszel" and -np.inf < estimate.ve < 1:
-        variance = _greenland_robins(counts.take(covered))
+        cases, size = counts.cases[covered], counts.size[covered]
+        row = np.zeros(len(size), np.intp)
+        variance = greenland_robins(cases, size, row, 1, counts.poisson)[1].item()
         if variance > 0:
             return ratios.wald(1 - estimate.ve, np.asarray(variance), level)
     return estimate
-
-
-def _greenland_robins(counts: Counts) -> float:
-    """Variance of the log Mantel-Haenszel ratio, valid in sparse strata too (1985)."""
-    (x1, x0), (n1, n0) = counts.cases.T, counts.size.T
-    total = n1 + n0
-    top = n1 * n0 * (x1 + x0) - (0 if counts.poisson else x1 * x0 * total)
-    return float(divide((top / total**2).sum(), (x1 * n0 / total).sum() * (x0 * n1 / total).sum()))
 
 
 def _notes(counts: Counts, rows: Estimate, overall: str | None) -> Iterator[str]:

@@ -11,10 +11,11 @@ import pandas as pd
 from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Subject
-from vecore.base.wording import listing, quoted
+from vecore.base.wording import group_name, listing, quoted
 from vecore.tables.checks import check_table, size_column
 from vecore.tables.groups import choose_groups
-from vecore.tables.schema import OVERALL, WHOLE_TABLE
+from vecore.tables.periods import Blocks
+from vecore.tables.schema import GROUP_HEADING, OVERALL, WHOLE_TABLE
 
 CellKey = tuple[str, str]  # (stratum, group)
 _ARRAYS = ("size", "cases", "tested", "positive")
@@ -31,7 +32,23 @@ class Counts:
     stratified: bool
     rates: bool  # `size` is time at risk.
     poisson: bool  # Cases are events: rates, or repeat visits that outnumber the people.
-    summed_periods: bool = False
+    periods: Blocks | None = None  # What the arrays are the sums of, if there are several periods.
+    heading: str | None = None  # Of the group column in the user's file.
+
+    @property
+    def names(self) -> tuple[str, str]:
+        """The groups as a sentence names them."""
+        return group_name(self.groups[0], self.heading), group_name(self.groups[1], self.heading)
+
+    @property
+    def outnumbered(self) -> Mask:
+        """Cells that have more cases than people, in any period."""
+        if self.periods is None:
+            return self.cases > self.size
+        found = np.zeros(self.size.shape, bool)
+        block, side = np.nonzero(self.periods.cases > self.periods.size)
+        found[self.periods.stratum[block], side] = True
+        return found
 
     @property
     def comparable(self) -> Mask:
@@ -53,6 +70,7 @@ class Counts:
         return replace(
             self,
             strata=tuple(self.strata[position] for position in positions),
+            periods=None,
             **{name: getattr(self, name)[positions] for name in _ARRAYS},
         )
 
@@ -61,7 +79,7 @@ class Counts:
         totals = {
             name: getattr(self, name)[self.comparable].sum(0, keepdims=True) for name in _ARRAYS
         }
-        return replace(self, strata=("the pooled table",), **totals)
+        return replace(self, strata=("the pooled table",), periods=None, **totals)
 
     def name_strata(self, chosen: Mask) -> str:
         if not self.stratified:
@@ -73,8 +91,8 @@ class Counts:
 
     def name_cell(self, row: int, side: int) -> str:
         if not self.stratified:
-            return f"the {self.groups[side]} group"
-        return f"{self.strata[row]} ({self.groups[side]})"
+            return f"the {self.names[side]} group"
+        return f"{self.strata[row]} ({self.names[side]})"
 
     def subject(self, topic: str, chosen: Mask) -> Subject:
         """The subject of a note on the chosen strata, or the chosen cells."""
@@ -106,18 +124,27 @@ def compare(
     table: pd.DataFrame, kind: str, group: object, reference: object, *, with_overall: bool = True
 ) -> Counts:
     """Check a table, and take the two groups to compare out of it."""
-    table = check_table(table, kind)
+    return compare_checked(check_table(table, kind), group, reference, with_overall)
+
+
+def compare_checked(
+    table: pd.DataFrame, group: object, reference: object, with_overall: bool
+) -> Counts:
+    table = table.copy(deep=False)
     groups = choose_groups(list(table["group"].unique()), group, reference)
     strata, stratified = strata_of(table, with_overall)
     table["stratum"] = table.get("stratum", WHOLE_TABLE)
     rates = "person_time" in table
     periods = "period" in table and table["period"].nunique() > 1
-    if periods and not rates:
+    # Tests add up over periods only beside time at risk, so such a table is for `over_time_ve`.
+    if periods and not rates and "tested" in table:
         raise InputError(
-            "The table counts people in several periods, and adding them would count people "
-            'twice. Keep one period, make the period part of the stratum, or give "person_time". '
-            "If these are the people at risk in each period, use the Over time page."
+            "The table has tests and counts people in several periods, and adding them would "
+            "count people twice. Keep one period, make the period part of the stratum, or give "
+            '"person_time". If these are the people at risk in each period, use the Over time '
+            "page (over_time_ve), or leave out the tests to compare all cases within periods."
         )
+    blocks = Blocks.of(table, "period", strata, groups) if periods else None
     size = size_column(table)
     table["size"] = table[size] if size else table["cases"] + table["controls"]
     table = table[table["group"].isin(groups)]
@@ -139,6 +166,7 @@ def compare(
         summed("positive"),
         stratified=stratified,
         rates=rates,
-        poisson=rates or bool((cases > sizes).any()),
-        summed_periods=periods,
+        poisson=rates or bool((table["cases"] > table["size"]).any()),
+        periods=blocks,
+        heading=table.attrs.get(GROUP_HEADING),
     )

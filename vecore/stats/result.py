@@ -1,8 +1,9 @@
 """What an estimator returns."""
 
 import math
+import sys
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import singledispatch
 from html import escape
 from typing import Any
@@ -61,6 +62,8 @@ class Result:
     group: str | None
     reference: str
     level: float
+    study: str = field(default="", kw_only=True)  # The design and the measure.
+    heading: str | None = field(default=None, kw_only=True)  # Of the file's group column.
 
     def plot(self) -> Any:
         """Draw the estimates and their intervals.
@@ -90,8 +93,22 @@ class Result:
         ve, lower, upper = self.table.iloc[-1][["ve", "lower", "upper"]]
         return wording.with_level(ve, lower, upper, self.level)
 
+    @property
+    def closing(self) -> str:
+        """What ends a headline: a space and a bracket, with the design and the measure."""
+        return f" ({self.study}.)" if self.study else ""
+
+    def name(self, group: str | None) -> str:
+        return wording.group_name(str(group), self.heading)
+
+    def compared(self, group: str | None = None) -> str:
+        return f"{self.name(group or self.group)} against {self.name(self.reference)}"
+
     def sentence(self) -> str:
-        compared, ve = f"{self.group} against {self.reference}", self.table["ve"]
+        return self._finding() + self.closing
+
+    def _finding(self) -> str:
+        compared, ve = self.compared(), self.table["ve"]
         if ve.isna().all() or (self.has_overall and math.isnan(ve.iloc[-1])):
             return f"There is no overall estimate for {compared}. The notes say why."
         if not self.has_overall and len(ve) > 1:
@@ -110,6 +127,10 @@ class Result:
 
     def __repr__(self) -> str:
         return as_plain_text(self.sentence(), self.text_table(), self.notes)
+
+    def __str__(self) -> str:
+        # A pipe on Windows has a code page, in which printing β or ∞ would raise an error.
+        return wording.encodable(repr(self), getattr(sys.stdout, "encoding", None))
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)

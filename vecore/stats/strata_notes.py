@@ -9,13 +9,13 @@ from vecore.base.arrays import Array, Mask
 from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import p_value, percent
 from vecore.stats.counts import Counts
-from vecore.stats.ratios import weighted_sum
+from vecore.stats.ratios import Estimate, critical_value, weighted_sum
 from vecore.tables.schema import OVERALL
 
 _MATERIAL_RISE = 0.25
 
 
-def table_notes(counts: Counts) -> Iterator[Note]:
+def table_notes(counts: Counts, *, summed: bool = True) -> Iterator[Note]:
     if not counts.comparable.all():
         yield Caution(
             f"No estimate for {counts.name_strata(~counts.comparable)}: one of the two groups has "
@@ -24,14 +24,18 @@ def table_notes(counts: Counts) -> Iterator[Note]:
         )
     if counts.poisson and not counts.rates:
         yield Caution(
-            f"Cases outnumber people in {counts.name_cells(counts.cases > counts.size)}. Cases are "
+            f"Cases outnumber people in {counts.name_cells(counts.outnumbered)}. Cases are "
             "taken to count repeat visits throughout, with the Poisson variance. If they do not, "
             "check whether the two columns are swapped.",
-            counts.subject("repeat visits", counts.cases > counts.size),
+            counts.subject("repeat visits", counts.outnumbered),
         )
-    if counts.summed_periods:
+    if counts.periods and summed:
         yield Note(
-            "Cases and time at risk were added up over the periods.", Subject("summed periods")
+            "Cases and time at risk were added up over the periods."
+            if counts.rates
+            else "Cases and people were added up over the periods, so a person counts once in "
+            "each, and the risks are those of one period.",
+            Subject("summed periods"),
         )
 
 
@@ -85,7 +89,20 @@ def strata_notes(counts: Counts, crude: float, adjusted: float, *, odds: bool) -
             "groups have different mixes of strata, so the crude figure misleads.",
             Subject("confounding", (OVERALL,)),
         )
-    chance = _homogeneity(counts, 1 - adjusted, odds)
+    yield from _heterogeneity_notes(_homogeneity(counts, 1 - adjusted, odds))
+
+
+def disagreement_notes(rows: Estimate, level: float) -> Iterator[str]:
+    """Cochran's Q for adjusted strata, each weighted as its interval implies."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs, most, least = np.log(1 - np.array(rows))
+        weights = (2 * critical_value(level) / (most - least)) ** 2
+    usable = np.isfinite(logs) & np.isfinite(weights) & (weights > 0)
+    if usable.sum() > 1:
+        yield from _heterogeneity_notes(_cochran(logs[usable], weights[usable]))
+
+
+def _heterogeneity_notes(chance: float) -> Iterator[str]:
     if chance < 0.05:
         yield Caution(
             f"VE differs between the strata by more than chance (Cochran's Q, {p_value(chance)}). "
@@ -111,7 +128,10 @@ def _homogeneity(counts: Counts, ratio: float, odds: bool) -> float:
     cases, size = cases + added, size + (0 if counts.poisson else added + zero * shares)
     base = size - cases if odds else size
     variances = 1 / cases + (0 if counts.poisson else 1 / base if odds else -1 / base)
-    logs, weights = np.log(cases / base) @ [1, -1], 1 / variances.sum(axis=-1)
+    return _cochran(np.log(cases / base) @ [1, -1], 1 / variances.sum(axis=-1))
+
+
+def _cochran(logs: Array, weights: Array) -> float:
     return float(chdtrc(len(logs) - 1, weights @ (logs - np.average(logs, weights=weights)) ** 2))
 
 

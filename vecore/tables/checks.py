@@ -1,6 +1,6 @@
 """The checks that every table passes before it is analysed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,14 @@ from numpy.typing import NDArray
 from vecore.base.arrays import Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.wording import count, listing, quoted
-from vecore.tables.schema import LABEL_COLUMNS, LINE_LIST_SCHEMAS, MEANINGS, SCHEMAS
+from vecore.tables.schema import (
+    DESIGN,
+    GROUP_HEADING,
+    LABEL_COLUMNS,
+    LINE_LIST_SCHEMAS,
+    MEANINGS,
+    SCHEMAS,
+)
 
 MOST_STRATA = 10_000
 MOST_CELLS = 500_000  # Strata × groups × periods.
@@ -46,7 +53,16 @@ def check_table(table: pd.DataFrame, kind: str, rows: Index | None = None) -> pd
     problems = [*cell_problems(given, clean, places), *row_problems(clean, places)]
     if problems := [*problems, *repeat_problems(places), *layout_problems(places)]:
         raise InputError(*problems)
-    return finished(clean)
+    checked = finished(clean)
+    checked.attrs |= description(table)
+    return checked
+
+
+def description(table: pd.DataFrame) -> dict[Hashable, str]:
+    """The design and the group column's heading, as far as the table's `attrs` know them."""
+    return {
+        name: str(table.attrs[name]) for name in (DESIGN, GROUP_HEADING) if table.attrs.get(name)
+    }
 
 
 def check_columns(table: pd.DataFrame, kind: str) -> None:
@@ -177,7 +193,7 @@ def layout_problems(places: RowNames) -> Iterator[str]:
         return
     if (strata := stratum.max() + 1) > MOST_STRATA:
         yield f"The table has {strata:,} strata, and the limit is {MOST_STRATA:,}. Merge some."
-    elif group.max() == 1:
+    elif group.max() == 1 and "set" not in places.codes:  # In sets, an absent row is nobody.
         present = np.bincount(2 * stratum + group, minlength=2 * strata).reshape(-1, 2) > 0
         if not present.all():
             yield from places.report(

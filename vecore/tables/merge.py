@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from vecore.base.wording import listing
+from vecore.tables.checks import description
 from vecore.tables.schema import LABEL_COLUMNS
 
 
@@ -14,5 +15,12 @@ def merge_strata(table: pd.DataFrame, strata: Sequence[str]) -> pd.DataFrame:
     while name in set(table["stratum"]) - set(strata):
         name += " (merged)"
     renamed = table.assign(stratum=table["stratum"].where(~table["stratum"].isin(strata), name))
+    if "set" in table:  # Sets that are numbered afresh in each stratum must stay apart.
+        inside = table[table["stratum"].isin(strata)]
+        if inside.groupby("set")["stratum"].nunique().max() > 1:
+            own = table["stratum"].astype(str) + ": " + table["set"].astype(str)
+            renamed["set"] = own
     labels = [column for column in LABEL_COLUMNS if column in table]
-    return renamed.groupby(labels, sort=False, as_index=False).sum()
+    merged = renamed.groupby(labels, sort=False, as_index=False).sum()
+    merged.attrs |= description(table)
+    return merged

@@ -23,6 +23,7 @@ from vecore.stats.bayesian.gibbs import Chains
 from vecore.stats.bayesian.notes import posterior_notes
 from vecore.stats.bayesian.posterior import BayesianProblem, Posterior, sample_posterior
 from vecore.stats.bayesian.prior import BetaPrior, CellPriors, PooledPrior, cell_priors
+from vecore.stats.designs import summed_cohort_study
 from vecore.stats.result import Result, estimates_as_text
 from vecore.stats.validation.arguments import PerCell, fixed_betas, tested_counts
 from vecore.stats.validation.notes import testing_condition
@@ -75,13 +76,13 @@ class BayesianResult(Result):
         name, ve, lower, upper = rows.iloc[-1]
         if name != OVERALL and len(rows) > 1:
             span = interval(rows["ve"].min(), rows["ve"].max())
-            return f"{condition}, VE runs from {span} across the subgroups."
+            return f"{condition}, VE runs from {span} across the subgroups.{self.closing}"
         above = sampled_chance(self.probability_above(threshold)[name])
         kind = "highest-density" if shortest else "credible"
         return (
             f"{condition}, {'overall ' * (name == OVERALL)}VE is {percent(ve)} "
             f"({round_percent(self.level)} {kind} interval {interval(lower, upper)}). "
-            f"The chance that it is above {round_percent(threshold)} is {above}."
+            f"The chance that it is above {round_percent(threshold)} is {above}.{self.closing}"
         )
 
     def text_table(self, threshold: float = 0, shortest: bool = False) -> pd.DataFrame:
@@ -328,8 +329,16 @@ def summarise(posterior: Posterior, notes: list[str], level: float) -> BayesianR
     table = _rows(
         posterior.problem, **{name: estimates[name].to_numpy() for name in estimates.columns}
     )
-    groups = posterior.problem.counts.groups
-    return BayesianResult(table, notes_of("Posterior", notes), *groups, level, posterior)
+    counts = posterior.problem.all_counts
+    return BayesianResult(
+        table,
+        notes_of("Posterior", notes),
+        *counts.groups,
+        level,
+        posterior,
+        study=summed_cohort_study(counts),
+        heading=counts.heading,
+    )
 
 
 def _rows(problem: BayesianProblem, **columns: Array) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from vecore.stats.bayesian.posterior import Posterior
 from vecore.stats.bayesian.prior import central_range
 from vecore.stats.strata_notes import table_notes
 from vecore.stats.validation.notes import sparse_notes
+from vecore.stats.validation.summed_periods import summed_period_cautions
 
 _COMPARED = 0.025, 0.25, 0.5, 0.75, 0.975
 
@@ -57,6 +58,7 @@ def posterior_notes(main: Posterior, other: Posterior) -> Iterator[str]:
                 f"{listing(map(percent, problem.pool_weights), most=12)}."
             )
     yield from table_notes(problem.all_counts)
+    yield from summed_period_cautions(problem.all_counts, problem.with_overall)
     if (untested := problem.all_counts.comparable & ~problem.covered).any():
         yield Caution(
             f"No estimate for {problem.all_counts.name_strata(untested)}: a group has cases but "

@@ -9,13 +9,14 @@ from scipy.special import chdtrc
 
 from vecore.base.arrays import Array, Mask, divide
 from vecore.base.notes import Caution, Note, Subject
-from vecore.base.wording import count, listing, p_value, percent
-from vecore.stats.over_time import bootstrap, rates
+from vecore.base.wording import count, listing, p_value
+from vecore.stats.over_time import bootstrap
 from vecore.stats.over_time.bootstrap import JEFFREYS, Resampled
 from vecore.stats.over_time.rates import Incidence, SeasonMethod
 from vecore.stats.over_time.season import Season, Tallies
+from vecore.stats.over_time.timing import timing_notes
 from vecore.stats.ratios import Estimate
-from vecore.stats.strata_notes import differ_much, table_notes
+from vecore.stats.strata_notes import table_notes
 from vecore.stats.validation.cells import PERFECT, CellRisks
 from vecore.stats.validation.notes import feasibility_notes
 from vecore.tables.schema import OVERALL
@@ -60,7 +61,7 @@ def group_notes(
 ) -> Iterator[str]:
     """Notes on one group against the reference. `rows` are the strata, then Overall."""
     pair, sides = season.pair(place, method.reference), [place, method.reference]
-    name, covered = pair.groups[0], bootstrap.covered(season.observed, method)[place]
+    name, covered = pair.names[0], bootstrap.covered(season.observed, method)[place]
     for note in table_notes(pair):
         yield note.prefixed(f"For {name}") if len(season.groups) > 2 else note
     if (untested := pair.comparable & ~covered).any():
@@ -90,23 +91,8 @@ def group_notes(
     if method.tests != "none":
         cells = CellRisks.of(pair, PERFECT, correction=False)
         yield from feasibility_notes(cells, method.beta[:, sides], covered)
-    if total and len(season.periods) > 1 and not method.adjust_for_period:
-        yield from _timing_notes(season, method, place, float(total.ve[0]))
-
-
-def _timing_notes(season: Season, method: SeasonMethod, place: int, ve: float) -> Iterator[str]:
-    observed, adjusted = season.observed, replace(method, adjust_for_period=True)
-    found = rates.incidence(observed, adjusted, method.feasible(observed))
-    other = 1 - rates.overall(found, method.reference, bootstrap.covered(observed, method))[place]
-    if differ_much(ve, other):
-        outcome = "any illness" if method.tests == "none" else "confirmed disease"
-        yield Caution(
-            f"The {season.groups[place]} and {season.groups[method.reference]} groups were at "
-            "risk in different parts of the epidemic, which the published estimator ignores. "
-            f"Overall VE against {outcome} is {percent(ve)}, but {percent(other)} adjusted for "
-            "period. Prefer the adjusted figure.",
-            Subject("timing", (OVERALL,), (place, method.tests)),
-        )
+    if len(season.periods) > 1:
+        yield from timing_notes(season, method, place, rows.ve, total is not None)
 
 
 def method_notes(
@@ -219,7 +205,7 @@ def resampling_notes(
     else:
         names = [*season.strata, OVERALL]
         rows = listing(
-            f"{undefined[place, row]:,} for {season.groups[places[place]]}"
+            f"{undefined[place, row]:,} for {season.names[places[place]]}"
             + f" ({names[row]})" * season.stratified
             for place, row in np.argwhere(undefined[:, : None if season.stratified else 1])
         )
@@ -266,7 +252,7 @@ def _jeffreys_notes(
     if (sparse := (flat.sum(axis=0) > 1) & (abs(shift) > allowed * (cases * share).sum(0))).any():
         yield Caution(
             f"The strata are sparse: in several, every test gave the same result in the "
-            f"{listing(np.array(season.groups)[sparse])} group. The allowances for that add up, "
+            f"{listing(np.array(season.names)[sparse])} group. The allowances for that add up, "
             "and the interval for Overall may miss the truth. Merge strata.",
             Subject("sparse", (OVERALL,), tuple(sparse)),
         )
@@ -275,9 +261,9 @@ def _jeffreys_notes(
 def _cells(season: Season, chosen: Mask) -> str:
     """The cells that are chosen, in any period."""
     return listing(
-        f"{season.strata[row]} ({season.groups[place]})"
+        f"{season.strata[row]} ({season.names[place]})"
         if season.stratified
-        else f"the {season.groups[place]} group"
+        else f"the {season.names[place]} group"
         for row, place in np.argwhere(chosen.reshape(*chosen.shape[:2], -1).any(axis=-1))
     )
 

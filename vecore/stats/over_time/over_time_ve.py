@@ -19,6 +19,7 @@ from vecore.base.errors import (
 )
 from vecore.base.notes import Subject, notes_of
 from vecore.base.wording import count, with_level
+from vecore.stats.designs import cohort_study
 from vecore.stats.over_time import bootstrap, rates
 from vecore.stats.over_time.bootstrap import Resampled
 from vecore.stats.over_time.notes import (
@@ -73,9 +74,11 @@ class OverTimeResult(Result):
         return self.by_group[self.by_group["group"] == group].iloc[-1]
 
     def sentence(self, group: str | None = None) -> str:
-        if group is None:
-            return " ".join(map(self.sentence, self.by_group["group"].unique()))
-        compared, last = f"{group} against {self.reference}", self.last_row(group)
+        groups = self.by_group["group"].unique() if group is None else [group]
+        return " ".join(map(self._finding_for, groups)) + self.closing
+
+    def _finding_for(self, group: str) -> str:
+        compared, last = self.compared(group), self.last_row(group)
         if last["stratum"] != OVERALL or math.isnan(last["ve"]):
             return f"There is no overall estimate for {compared}. The table has each stratum's."
         figure = with_level(last["ve"], last["lower"], last["upper"], self.level)
@@ -137,7 +140,8 @@ def over_time_ve(
         given as in `validation_ve`. It applies to external tests too.
     adjust_for_period : bool, default False
         Whether to weight time at risk by the comparison group's incidence in each period. This
-        matters when people were vaccinated while the epidemic rose or fell.
+        matters when people were vaccinated while the epidemic rose or fell. A stratum borrows
+        from the curve of all strata, unless its own cases clearly depart from that.
     overall : {"standardized", None}, default "standardized"
         "standardized" weights both groups' rates by their combined time in each stratum. None
         leaves Overall out, for subgroups that overlap.
@@ -308,6 +312,11 @@ class SeasonStudy:
             self._cells(found),
             external_agreement(season.observed).p,
             method,
+            study=cohort_study(
+                season.counts_time(method.period_length),
+                "adjusted for period" * bool(method.adjust_for_period),
+            ),
+            heading=season.heading,
         )
 
     def _cells(self, found: rates.Incidence) -> pd.DataFrame:

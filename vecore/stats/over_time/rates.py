@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtri, xlogy
 
 from vecore.base.arrays import Array, Mask, divide
 from vecore.stats.over_time.season import Tallies
@@ -17,6 +18,8 @@ PUBLISHED_PROFILE = (0.70, 0.75, 1.0, 1.25, 1.3, 1.3, 1.25, 1.0, 0.75, 0.70)
 _NEIGHBOUR = 0.5  # The weight, in a smoothed share, of the tests of each neighbouring period.
 _SEASON = 0.5  # How many tests the season's share counts for.
 _BORROWED = 5.0  # The cases that the epidemic curve of all strata counts for, in one of them.
+_BARELY_BORROWED = 1e-6  # For a stratum with a curve of its own. It keeps every weight above 0.
+_DEPARTURE = 0.01  # The p-value below which a stratum's cases depart from the common curve.
 
 
 def published_profile(periods: int) -> Array:
@@ -108,7 +111,9 @@ def _epidemic_curve(
         values[..., method.reference, :]
         for values in (tallies.size, tallies.cases, tested, positive, beta)
     )
+    seen = np.ones_like(cases)  # The share of the cases whose outcome is known.
     if method.tests != "none":
+        seen = np.minimum(_ratio(tested, cases), 1)
         # A period without tests takes the season's share, scaled as the other strata's were then.
         season = divide(positive.sum(axis=-1, keepdims=True), tested.sum(axis=-1, keepdims=True))
         expected = np.nansum(tested * season, axis=-2, keepdims=True)
@@ -118,8 +123,26 @@ def _epidemic_curve(
     common = _common_curve(cases, size)
     # A stratum with few cases follows the common curve, and one with many its own.
     fitted = size * common * _ratio(cases.sum(axis=-1), (size * common).sum(axis=-1))[..., None]
-    curve = common * (cases + _BORROWED) / (fitted + _BORROWED)
+    coverage = 1 - _ratio(size, tallies.size.sum(axis=-2))
+    own = _departs(cases, fitted, seen, coverage)
+    borrowed = np.where(own, _BARELY_BORROWED, _BORROWED)[..., None]
+    curve = common * (cases + borrowed) / (fitted + borrowed)
     return _ratio(curve, _ratio((curve * size).sum(axis=-1), size.sum(axis=-1))[..., None])
+
+
+def _departs(cases: Array, fitted: Array, seen: Array, coverage: Array) -> Mask:
+    """Strata whose cases do not follow the common curve, in any way or along with coverage.
+
+    The second test looks in the one direction that biases VE, so many periods do not dilute it.
+    """
+    gap = cases - fitted
+    deviance = (2 * seen * (xlogy(cases, _ratio(cases, fitted)) - gap)).sum(axis=-1)
+    expected = seen * fitted
+    df = np.maximum((expected > 0).sum(axis=-1) - 1, 1)
+    limits = chdtri(np.arange(1, cases.shape[-1] + 1), _DEPARTURE)
+    lead = coverage - _ratio((coverage * expected).sum(axis=-1), expected.sum(axis=-1))[..., None]
+    score, variance = (lead * seen * gap).sum(axis=-1), (lead**2 * expected).sum(axis=-1)
+    return np.asarray((deviance > limits[df - 1]) | (score**2 > limits[0] * variance + 1e-9))
 
 
 def _common_curve(cases: Array, size: Array) -> Array:

@@ -1,16 +1,17 @@
 """A counts table as arrays that end in the axes (stratum, group, period)."""
 
-import re
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array, Index
+from vecore.base.wording import group_name
 from vecore.stats.counts import Counts, strata_of
 from vecore.tables.checks import check_cells, check_table, size_column
+from vecore.tables.periods import period_order
+from vecore.tables.schema import GROUP_HEADING
 
 
 class Tallies(NamedTuple):
@@ -59,12 +60,25 @@ class Season:
         return cls(table, strata, groups, periods, stratified, Tallies._make([*counted, removed]))
 
     @property
+    def heading(self) -> str | None:
+        return self.table.attrs.get(GROUP_HEADING)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The groups as a sentence names them."""
+        return tuple(group_name(group, self.heading) for group in self.groups)
+
+    @property
     def rates(self) -> bool:
         return "person_time" in self.table
 
     @property
     def poisson(self) -> bool:
         return self.rates or bool((self.observed.cases > self.observed.size).any())
+
+    def counts_time(self, period_length: float | None) -> bool:
+        """People at risk in several periods, or in one of a known length, are time at risk too."""
+        return self.poisson or len(self.periods) > 1 or bool(period_length)
 
     def pair(self, group: int, reference: int) -> Counts:
         """Two groups over the whole season, with their internal tests."""
@@ -81,24 +95,5 @@ class Season:
             stratified=self.stratified,
             rates=self.rates,
             poisson=self.poisson,
+            heading=self.heading,
         )
-
-
-def period_order(table: pd.DataFrame) -> tuple[str, ...]:
-    """Numbered or dated periods in their own order, and any others in the table's."""
-    cell = table.groupby([name for name in ("stratum", "group") if name in table])["period"]
-    fullest_first = np.argsort(-cell.transform("size").to_numpy(), kind="stable")
-    given = list(table["period"].iloc[fullest_first].unique())
-    if len({re.sub(r"\d+", "#", label) for label in given}) > 1:
-        return tuple(given)
-    numbers = {label: [int(x) for x in re.findall(r"\d{1,18}", label)] for label in given}
-    if len(numbers[given[0]]) > 1:  # Only dates that begin with the year can be sorted.
-        year_first = all(re.match(r"\D*\d{4}", label) for label in given)
-        return tuple(sorted(given, key=numbers.__getitem__) if year_first else given)
-    # Weeks 51, 52, 1, 2 cross the new year. Weeks 10, 11, 8, 9 were sorted as text.
-    falls = [numbers[b][0] for a, b in pairwise(given) if numbers[a] > numbers[b]]
-    if len(falls) == 1 and len(given) > 2:
-        gap = numbers[given[0]][0] - numbers[given[-1]][0]
-        if gap > 1 or (gap == 1 and falls[0] <= 1):
-            return tuple(given)
-    return tuple(sorted(given, key=numbers.__getitem__))

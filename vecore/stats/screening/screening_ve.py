@@ -14,6 +14,7 @@ from vecore.base import wording
 from vecore.base.errors import InputError, check_choice, check_level, check_number, check_share
 from vecore.base.notes import Caution, Note, Subject, notes_of
 from vecore.base.wording import count, listing, number, p_value, percent
+from vecore.stats.designs import SCREENING_STUDY
 from vecore.stats.ratios import Estimate
 from vecore.stats.result import Result
 from vecore.stats.screening.common_ratio import ScreeningCounts, widened
@@ -55,7 +56,7 @@ class ScreeningResult(Result):
     overall_scale: float
     uses_profile: bool
 
-    def sentence(self) -> str:
+    def _finding(self) -> str:
         cases = self.model.cases
         rows = f", stratified over {len(cases.total):,} rows" * (len(cases.total) > 1)
         counted = f"{count(cases.vaccinated.sum())} of {count(cases.total.sum())} cases"
@@ -258,6 +259,7 @@ def screening_ve(
         rows,
         overall_scale,
         interval == "profile",
+        study=SCREENING_STUDY,
     )
 
 

@@ -12,6 +12,7 @@ from vecore.stats.counts import Counts
 from vecore.stats.strata_notes import leaning_notes, mean_ratio_notes, table_notes, zero_case_notes
 from vecore.stats.validation.cells import ADDED, CellRisks
 from vecore.stats.validation.model import ValidationModel
+from vecore.stats.validation.summed_periods import summed_period_cautions
 from vecore.tables.schema import OVERALL
 
 # Additions above this share of a group's positives, or above their standard error, matter.
@@ -23,6 +24,7 @@ def validation_notes(
 ) -> Iterator[str]:
     counts = model.counts
     yield from table_notes(counts)
+    yield from summed_period_cautions(counts, model.method is not None)
     yield from _missing_notes(model)
     if not model.accuracy.perfect:
         yield (
@@ -31,7 +33,7 @@ def validation_notes(
                 f"{round_percent(sensitivity)} sensitivity with {round_percent(specificity)} "
                 f"specificity in the {group} group"
                 for sensitivity, specificity, group in zip(
-                    *model.accuracy, counts.groups, strict=True
+                    *model.accuracy, counts.names, strict=True
                 )
             )
             + "."
@@ -65,7 +67,7 @@ def sparse_notes(
     ):
         yield Caution(
             f"The strata are sparse. {what} adds {count(added)} in all to the "
-            f"{count(positives[side])} positives observed in the {counts.groups[side]} group. "
+            f"{count(positives[side])} positives observed in the {counts.names[side]} group. "
             "That pulls "
             f"Overall toward 0, and its interval may miss the truth. {remedy}",
             Subject("sparse", (OVERALL,)),

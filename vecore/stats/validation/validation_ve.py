@@ -9,6 +9,7 @@ from vecore.base.arrays import Array
 from vecore.base.errors import InputError, check_choice, check_level, check_threshold
 from vecore.base.notes import notes_of
 from vecore.stats import ratios
+from vecore.stats.designs import summed_cohort_study
 from vecore.stats.ratios import Estimate
 from vecore.stats.result import CORRECTED, Result, result_table
 from vecore.stats.validation import jeffreys
@@ -220,7 +221,16 @@ def validation_ve(
     found = result_table(counts, rows, total)
     notes += validation_notes(model, betas, rows.ve, interval)
     notes += outside_notes(found)
-    return ValidationResult(found, notes_of(CORRECTED, notes), *counts.groups, level, model, betas)
+    return ValidationResult(
+        found,
+        notes_of(CORRECTED, notes),
+        *counts.groups,
+        level,
+        model,
+        betas,
+        study=summed_cohort_study(counts),
+        heading=counts.heading,
+    )
 
 
 def _by_stratum(model: ValidationModel, beta: Array, interval: str) -> Estimate:

@@ -1,0 +1,71 @@
+"""Cautions where the groups were at risk in different parts of the epidemic."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from vecore.base.arrays import Array
+from vecore.base.notes import Caution, Subject
+from vecore.stats.over_time import bootstrap, rates
+from vecore.stats.over_time.rates import SeasonMethod
+from vecore.stats.over_time.season import Season
+from vecore.tables.periods import Blocks, moved_figures, moves, summed_and_within
+from vecore.tables.schema import OVERALL
+
+
+def timing_notes(
+    season: Season, method: SeasonMethod, place: int, ve: Array, with_overall: bool
+) -> Iterator[str]:
+    """`ve` has the strata, then Overall."""
+    rows = [*season.strata, OVERALL]
+    shown = np.full(len(rows), len(season.strata) > 1 or not with_overall)
+    shown[-1] = with_overall
+    adjusted = ve if method.adjust_for_period else _adjusted(season, method, place)
+    within = _within_periods(season, method, place)
+    # Few cases can hide that a stratum's epidemic is its own. The adjustment then falls short.
+    short = shown & ~np.isnan(ve) & moves(adjusted, within) & moves(ve, within)
+    if method.tests != "none" and not _fully_tested(season, method):
+        short[:] = False
+    short[-1] &= len(season.strata) == 1  # Otherwise the two weight the strata differently.
+    outcome = "any illness" if method.tests == "none" else "confirmed disease"
+    groups = f"The {season.names[place]} and {season.names[method.reference]} groups"
+    if (moved := shown & ~short & moves(ve, adjusted)).any():
+        figures = moved_figures(rows, ve, adjusted, ("unadjusted", "adjusted for period"), moved)
+        yield Caution(
+            f"{groups} were at risk in different parts of the epidemic, which the published "
+            f"estimator ignores. In VE against {outcome}, {figures}. Prefer the adjusted figure.",
+            Subject("timing", tuple(np.array(rows)[moved].tolist()), (place, method.tests)),
+        )
+    if short.any():
+        figures = moved_figures(rows, ve, within, ("here", "within periods"), short)
+        yield Caution(
+            f"{groups} compare differently within each period, by the Mantel-Haenszel method. In "
+            f"VE against {outcome}, {figures}. Adjusting for period does not close that gap: "
+            "compare within periods, as cohort_ve does for a table of these cases without tests.",
+            Subject("timing remains", tuple(np.array(rows)[short].tolist()), (place, method.tests)),
+        )
+
+
+def _adjusted(season: Season, method: SeasonMethod, place: int) -> Array:
+    observed, covered = season.observed, bootstrap.covered(season.observed, method)
+    adjusting = replace(method, adjust_for_period=True)
+    found = rates.incidence(observed, adjusting, method.feasible(observed))
+    rows = np.where(covered, rates.by_stratum(found, method.reference), np.nan)
+    return 1 - np.append(rows[place], rates.overall(found, method.reference, covered)[place])
+
+
+def _fully_tested(season: Season, method: SeasonMethod) -> bool:
+    return method.tests == "internal" and np.array_equal(
+        season.observed.tested, season.observed.cases
+    )
+
+
+def _within_periods(season: Season, method: SeasonMethod, place: int) -> Array:
+    """The Mantel-Haenszel VE of the cases, or of the positives, for the strata and then Overall."""
+    groups = season.groups[place], season.groups[method.reference]
+    blocks = Blocks.of(season.table, "period", season.strata, groups)
+    if method.tests != "none":
+        blocks = blocks._replace(cases=blocks.positive)
+    within = summed_and_within(blocks, season.strata, odds=False, with_overall=True)[2]
+    return np.resize(within, len(season.strata) + 1)
