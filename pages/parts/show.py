@@ -26,13 +26,17 @@ def _paragraphs(style: str, lines: Iterable[str], role: str = "note") -> None:
         st.html(f'<div class="{style}" role="{role}">{body}</div>')
 
 
-def literal(text: str) -> str:
+def literal(text: str, most: int = 50) -> str:
     """A user's text for a widget's label. Only a code span is safe from Markdown."""
-    return f"`{shortened(' '.join(text.replace('`', ' ').split()), 50) or ' '}`"
+    return f"`{shortened(' '.join(text.replace('`', ' ').split()), most) or ' '}`"
 
 
 def answer(sentence: str) -> None:
     _paragraphs("answer", [sentence], "status")
+
+
+def question(text: str) -> None:
+    _paragraphs("question", [text], "heading")
 
 
 def aside(*lines: str) -> None:
@@ -88,10 +92,12 @@ def table(
     *,
     unrolled: int = 41,
     stacked: bool = False,
+    lit: int = 0,
 ) -> None:
     """A table whose first `labels` columns name its rows. `total` stresses the last row.
 
     With more than `unrolled` rows, it scrolls. `stacked` puts intervals under their estimates.
+    The first `lit` columns after the first are lit up.
     """
     shown = frame if len(frame) <= _MOST_ROWS else frame.iloc[[*range(_MOST_ROWS - 1), -1]]
 
@@ -105,7 +111,7 @@ def table(
 
     def row(values: Iterable[object], tag: str) -> str:
         cells = (
-            f'<{tag} class="{"label" if place < labels else "value"}">'
+            f'<{tag} class="{"label" if place < labels else "value"}{" lit" * (0 < place <= lit)}">'
             f"{cell(value, place < labels)}</{tag}>"
             for place, value in enumerate(values)
         )
@@ -126,12 +132,12 @@ def _text(value: object) -> str:
     return escape(cell_text(value))
 
 
-def preview(cells: pd.DataFrame) -> None:
+def preview(cells: pd.DataFrame, lit: int = 0) -> None:
     """A file's cells as they are, with the spreadsheet's row numbers."""
     text = cells.map(lambda cell: shortened(cell, 60))
     text.insert(0, "", cells.index.astype(str), allow_duplicates=True)
     with st.container(key="preview"):
-        table(text, "The file", labels=len(text.columns), unrolled=0)
+        table(text, "The file", labels=len(text.columns), unrolled=0, lit=lit)
 
 
 def understood(counts: pd.DataFrame, assumed: Sequence[str]) -> None:

@@ -14,7 +14,8 @@ from openpyxl import Workbook
 import vecore
 from vecore.reading import grid, workbook
 from vecore.reading.draft import Draft
-from vecore.reading.read import read_file
+from vecore.reading.keywords import drafted
+from vecore.reading.read import finished_reading
 from vecore.reading.source import Source
 from vecore.tables.export import to_csv
 
@@ -309,16 +310,16 @@ def test_any_bytes_give_a_table_or_an_input_error(content, kind):
 @pytest.mark.slow
 def test_a_mistyped_file_gives_the_page_and_python_the_same_table_or_problems(content):
     try:
-        draft = Draft.of("file", Source.of(content))
+        draft = Draft("file", Source.of(content))
     except vecore.InputError:
         return
     outcome = draft.outcome
     try:
-        _, reading = read_file(content, None, columns={}, where={}, sheet=None)
+        reading = finished_reading(drafted("file", content, None, {}), lambda _: "")
     except vecore.InputError as error:
         reading = error
     if isinstance(reading, vecore.InputError):
-        assert draft.doubts or str(reading) == str(outcome)
+        assert draft.doubts or set(outcome.problems) <= set(reading.problems)
     else:
         pd.testing.assert_frame_equal(reading.table, outcome.table)
         assert reading.assumed == outcome.assumed

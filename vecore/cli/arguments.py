@@ -1,12 +1,12 @@
 """The flags of the `vecore` command."""
 
 import argparse
-import re
 from pathlib import Path
 
 from vecore.analyses.catalog import TITLES
 from vecore.analyses.estimate.choices import METHOD_NAMES
 from vecore.cli.launch import LOOPBACK
+from vecore.cli.reading_flags import add_reading_flags
 
 
 def parser() -> argparse.ArgumentParser:
@@ -27,42 +27,34 @@ def parser() -> argparse.ArgumentParser:
     for command in (estimate, report):
         about = "an analysis to include; may be repeated; default: those that were worked on"
         command.add_argument("--section", choices=TITLES, action="append", help=about)
-        _table_arguments(command)
+        _analysis_flags(command)
+        add_reading_flags(command)
+    estimate.add_argument("--csv", action="store_true", help="print the numbers as CSV, in UTF-8")
+    estimate.add_argument(
+        "--worksheet", metavar="NAME", help="the numbers for --csv, by their name in the workbook"
+    )
     return main
 
 
-def _table_arguments(command: argparse.ArgumentParser) -> None:
+def _analysis_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", type=Path, metavar="FILE")
     command.add_argument("--group", metavar="G", help="the vaccinated group; default: each in turn")
     command.add_argument("--reference", metavar="R", help="the comparison group")
     command.add_argument(
         "--overall", choices=[each or "none" for each in METHOD_NAMES], help="how to combine strata"
     )
-    reading = command.add_argument_group("reading the file")
-    reading.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
-    for flag, form, about in (
-        ("--column", "OURS=THEIRS", "cases=Fälle, or in a wide table cases:vaccinated=ai"),
-        ("--where", "COLUMN=VALUE", "keep only these rows"),
-        ("--fill", "TEXT=COUNT", "the count for a suppressed cell, such as '<3=1'"),
-    ):
-        reading.add_argument(
-            flag,
-            metavar=form,
-            type=_pair,
-            action="append",
-            default=[],
-            help=f"{about}; may be repeated",
-        )
-    reading.add_argument("--sum-repeated", action="store_true", help="add up repeated rows")
-    reading.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
-    reading.add_argument("--encoding", metavar="NAME", help="such as cp1250")
-
-
-def _pair(text: str) -> tuple[str, str]:
-    # The first "=" that is not part of "<=" or ">=", which labels and suppressed counts hold.
-    if len(parts := re.split(r"(?<![<>])=", text, maxsplit=1)) != 2:
-        raise argparse.ArgumentTypeError(f"{text!r} needs an = sign")
-    return parts[0], parts[1]
+    command.add_argument(
+        "--beta",
+        metavar="[[STRATUM:]GROUP=]VALUE",
+        action="append",
+        help="how many times likelier a true case was to be tested (β); may be repeated",
+    )
+    command.add_argument(
+        "--adjust-for-period",
+        action=argparse.BooleanOptionalAction,
+        help="compare the groups within periods; the default where there are no tests",
+    )
+    command.add_argument("--level", metavar="PERCENT", help="of the intervals; default: 95")
 
 
 def _port(text: str) -> int:

@@ -1,6 +1,6 @@
 """Following a recipe: from a sheet to a checked table, or to all of its problems at once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,26 +8,30 @@ import pandas as pd
 
 from vecore.base.arrays import Array, Mask
 from vecore.base.errors import InputError
-from vecore.base.notes import Caution, cautions_first
-from vecore.base.wording import listing, quoted, rows_named
+from vecore.base.notes import cautions_first
+from vecore.base.wording import listing, plural, quoted, rows_named
+from vecore.reading.bands import in_band_order
+from vecore.reading.cases_only import screening_table
 from vecore.reading.cells import CountColumns, read_counts, why_no_count
 from vecore.reading.grid import TEXT, Text, map_text, rows_where
-from vecore.reading.numbers import looks_numeric, looks_suppressed
-from vecore.reading.recipe import COMPLEMENTS, PERSONS, WIDE, Gap, ReadingError, Recipe
-from vecore.reading.rows import data_rows, groups_in, stratum_names
+from vecore.reading.profile import Profile
+from vecore.reading.rates import with_time_from_rates, without_absent
+from vecore.reading.recipe import COMPLEMENTS, PERSONS, WIDE, Gap, ReadingError, Recipe, our_column
+from vecore.reading.repeats import combined, repeat_advice, stacked_by
+from vecore.reading.rows import data_rows, groups_in, joined_labels
 from vecore.reading.screening import covariate_columns, screening_cautions
 from vecore.reading.sheet import Sheet
 from vecore.reading.suspicions import counted_twice, suspicions
 from vecore.reading.tally import PersonAnswers
 from vecore.reading.totals import total_rows, with_totals_weighed
-from vecore.reading.vocabulary import TIME_HEADING
 from vecore.tables import checks
-from vecore.tables.answer_words import matches
 from vecore.tables.groups import find_group, fold
-from vecore.tables.schema import LABEL_COLUMNS, SCHEMAS
+from vecore.tables.periods import summing_cautions
+from vecore.tables.schema import MATCHED, MEANINGS, SCHEMAS
 from vecore.tables.screening import COVERAGE_COLUMNS, check_screening, row_names
 
 _MOST_GAPS = 1000
+_KEEP_PERIODS = "Do not add up the repeated rows, and the groups are compared within periods."
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +43,14 @@ class Reading:
 def build(sheet: Sheet, recipe: Recipe) -> Reading:
     if problems := recipe_problems(recipe):
         raise ReadingError(*problems, sheet.list_headings())
-    if recipe.kind == "screening" and (recipe.sum_repeated or recipe.groups):
+    is_screening = recipe.kind == "screening" and recipe.layout != PERSONS
+    if is_screening and (recipe.sum_repeated or recipe.groups):
         raise ReadingError("A screening table has no groups, and its rows cannot be added up.")
     notes = [*sheet.notes, *_column_notes(sheet, recipe)]
     body = data_rows(sheet, recipe, notes)
     if recipe.groups:
         present = groups_in(body, recipe)
-        renamed = {find_group(old, present): new for old, new in recipe.groups.items()}
+        renamed = {old and find_group(old, present): new for old, new in recipe.groups.items()}
         recipe = replace(recipe, groups=renamed)
     body = _chosen_rows(body, recipe, notes)
     broken = body.index.intersection(list(sheet.broken_rows))
@@ -53,10 +58,16 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
     if len(broken) == len(body):
         raise ReadingError(*problems)
     body = body.drop(broken) if len(broken) else body
+    table = (_screening if is_screening else _counts)(sheet, body, recipe, notes, problems)
+    table.attrs = recipe.attributes
+    return Reading(table, tuple(cautions_first(dict.fromkeys(notes))))
 
-    if recipe.kind == "screening":
-        return _screening(sheet, body, recipe, notes, problems)
 
+def _counts(
+    sheet: Sheet, body: pd.DataFrame, recipe: Recipe, notes: list[str], problems: list[str]
+) -> pd.DataFrame:
+    """`problems` are those of broken rows, without which missing rows cannot be told."""
+    is_whole, body = not problems, without_absent(body, recipe, notes)
     counts = read_counts(sheet, body, recipe, notes)
     problems += counts.problems
     is_total = total_rows(body, recipe.labels)
@@ -67,40 +78,82 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
         people = counts.values.get(recipe.columns.get("count", ""), np.ones(len(body)))
         tallies, kept = answers.counts(np.nan_to_num(people), notes)
         table = rows_where(_labels(body, recipe, **tallies), kept)
+        if recipe.kind == "screening":  # A case with no status is one of unknown status.
+            table = table.assign(group=map_text(table["group"], lambda group: group or "unknown"))
     else:
         table = _long_table(body, recipe, counts)
     totals = table.index.isin(body.index[is_total])
     table, totals_given = rows_where(table, ~totals), rows_where(table, totals)
     if table.empty:
         raise ReadingError("No row of counts is left. Keep more groups, strata or rows.")
+    if "rate" in table:
+        table, sizeless = with_time_from_rates(table, body, recipe, notes)
+        totals_given = (
+            with_time_from_rates(totals_given, body, recipe, [])[0] if totals.any() else table[:0]
+        )
+        problems += sizeless
 
     gaps, gap_problems = _gaps(body, ~is_total, recipe, counts)
     problems += [*unknown.values(), *gap_problems]
-    summed = recipe.sum_repeated or recipe.layout == PERSONS
     places = checks.RowNames(table, table.index.to_numpy())
-    problems += checks.row_problems(table.reset_index(drop=True), places, final=not summed)
-    stacked_by: tuple[str, ...] = ()
-    if not summed and (repeats := list(checks.repeat_problems(places))):
-        stacked_by = _stacked_by(body, ~is_total, recipe)
-        problems = [_stacked(stacked_by), *problems] if stacked_by else problems + repeats
+    problems += checks.row_problems(
+        table.reset_index(drop=True), places, final=not recipe.is_summed
+    )
+    blank = [
+        (x, "")
+        for x in ("stratum", "group")
+        if recipe.layout == PERSONS and problems and (places.codes.get(x, np.zeros(1)) < 0).any()
+    ]
+    repeats = [] if recipe.is_summed else list(checks.repeat_problems(places))
+    apart: tuple[str, ...] = ()
+    if repeats or (recipe.sum_repeated and recipe.layout != PERSONS):
+        apart = stacked_by(profile := Profile(sheet), body[~is_total], recipe)
+    if repeats:
+        advice = repeat_advice(table, apart)
+        problems = [advice, *problems] if advice else problems + repeats
+    times = [each for each in apart if profile.is_time(each)]
+    if times and not problems and not recipe.periods:
+        by_period = table.assign(period=joined_labels(body, times).loc[table.index].to_numpy())
+        notes += summing_cautions(combined(by_period, recipe, [], over_time=True), _KEEP_PERIODS)
 
-    table = _combined(table, recipe, notes)
-    if not len(broken):
+    table = _without_empty_groups(combined(table, recipe, notes, over_time=bool(times)), recipe)
+    if is_whole and recipe.kind != "screening":
         problems += checks.layout_problems(checks.RowNames(table, table.index.to_numpy()))
     if problems:
         raise ReadingError(
-            *problems, gaps=gaps, stacked_by=stacked_by, unknown_answers=tuple(unknown)
+            *problems,
+            gaps=gaps,
+            stacked_by=apart * bool(repeats),
+            unknown_answers=(*unknown, *blank),
+            repeats=bool(repeats),
         )
-    table = with_totals_weighed(table, _combined(totals_given, recipe, []), notes)
+    if recipe.bands and "stratum" in table:
+        table = in_band_order(table, recipe.bands)
+    if recipe.kind == "screening":
+        return screening_table(table, recipe, notes)
+    table = with_totals_weighed(table, combined(totals_given, recipe, []), notes)
     notes += suspicions(table)
-    if summed or recipe.groups or len(totals_given):
+    if (
+        recipe.is_summed
+        or recipe.groups
+        or len(totals_given)
+        or "person_time" in table.columns[-1:]
+    ):
         table = checks.check_table(table, recipe.kind, table.index.to_numpy())
-    return Reading(checks.finished(table), tuple(cautions_first(notes)))
+    return checks.finished(table)
+
+
+def _without_empty_groups(table: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
+    """Of groups side by side, one that has nobody at all is left out, while two remain."""
+    if len(recipe.blocks) < 3 or (size := checks.size_column(table)) is None:
+        return table
+    kept = table["group"].isin(table["group"][table[size] != 0])
+    return table[kept] if table["group"][kept].nunique() > 1 else table
 
 
 def _screening(
     sheet: Sheet, body: pd.DataFrame, recipe: Recipe, notes: list[str], problems: list[str]
-) -> Reading:
+) -> pd.DataFrame:
     body = body.astype(TEXT)  # A label is a covariate too, which may be read as numbers.
     totals = total_rows(body, [each for each in sheet.headings if each not in recipe.values])
     if totals.any():
@@ -124,22 +177,26 @@ def _screening(
         *checked,
         *counted_twice(row_names(table), table[["cases", "vaccinated_cases"]].to_numpy(float)),
     ]
-    return Reading(table, tuple(cautions_first(notes)))
+    return table
 
 
 def recipe_problems(recipe: Recipe) -> list[str]:
     """Columns that are missing from a recipe, or used twice."""
     problems = []
     for group, block in recipe.blocks.items():
-        ours = [COMPLEMENTS[role][0] if role in COMPLEMENTS else role for role in block]
+        ours = list(map(our_column, block))
         if recipe.layout == PERSONS:
             ours = [names[0] for names in SCHEMAS[recipe.kind].required if names != ("group",)]
-            if not ("ill" in block or ("result" in block and recipe.kind == "case_control")):
+            if recipe.kind == "screening":
+                problems += ['No column is chosen for "group".'] * ("group" not in recipe.columns)
+            elif not ("ill" in block or ("result" in block and recipe.kind == "case_control")):
                 problems.append('No column is chosen for "ill" (whether the person fell ill).')
         if group is not None or "group" in recipe.columns:
             ours.append("group")
         prefix = "" if group is None else f"For the group {quoted(group)}: "
         problems += [prefix + each for each in checks.column_problems(ours, recipe.kind)]
+    if recipe.design == MATCHED and "set" not in recipe.columns:
+        problems.append(f'No column is chosen for "set" ({MEANINGS["set"]}). Say which holds it.')
     if recipe.layout == WIDE and len(recipe.blocks) < 2:
         problems.append("VE needs two groups. Give the columns of each.")
     elif len({frozenset(block) for block in recipe.blocks.values()}) > 1:
@@ -155,7 +212,9 @@ def recipe_problems(recipe: Recipe) -> list[str]:
 def _column_notes(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
     roles = {"stratum": " and ".join(map(quoted, recipe.stratum))} if recipe.stratum else {}
     if recipe.layout != WIDE and "group" in recipe.columns:
-        roles["group"] = quoted(recipe.columns["group"])
+        roles |= {x: quoted(recipe.columns[x]) for x in ("set", "group") if x in recipe.columns}
+    if recipe.periods:
+        roles["period"] = " and ".join(map(quoted, recipe.periods))
     for group, block in recipe.blocks.items():
         roles |= {
             role + (f" ({group})" if group else ""): quoted(each) for role, each in block.items()
@@ -166,7 +225,9 @@ def _column_notes(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
         yield f"Read {listing(renamed, most=20)}."
     used = {*recipe.labels, *recipe.values, *recipe.where}
     unused = [quoted(each) for each in sheet.headings if each not in used]
-    if unused and recipe.kind != "screening":  # There, they are covariates.
+    if unused and (
+        recipe.kind != "screening" or recipe.layout == PERSONS
+    ):  # There, they are covariates.
         yield f"Columns not used: {listing(unused, most=8)}."
     for heading, values in recipe.where.items():
         if values:
@@ -178,12 +239,15 @@ def _column_notes(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
 def _chosen_rows(body: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
     """Without the groups and strata that the user leaves out."""
     if omitted := [group for group, name in recipe.groups.items() if not name]:
-        notes.append(f"Groups left out: {listing(map(quoted, omitted), most=10)}.")
+        notes.append(f"Groups left out: {_named(omitted)}.")
         if recipe.layout != WIDE:
             body = body[~body[recipe.columns["group"]].isin(omitted)]
     if recipe.omitted_strata and recipe.stratum:
-        notes.append(f"Strata left out: {listing(map(quoted, recipe.omitted_strata), most=10)}.")
-        body = body[~stratum_names(body, recipe).isin(recipe.omitted_strata)]
+        left_out = joined_labels(body, recipe.stratum).isin(recipe.omitted_strata)
+        notes.append(
+            f"Strata left out: {_named(recipe.omitted_strata)} ({plural(left_out.sum(), 'row')})."
+        )
+        body = body[~left_out]
     if body.empty:
         raise InputError("No row of counts is left. Keep more groups, strata or rows.")
     return body
@@ -192,13 +256,15 @@ def _chosen_rows(body: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.Dat
 def _labels(
     body: pd.DataFrame, recipe: Recipe, group: str | None = None, /, **counts: Array
 ) -> pd.DataFrame:
-    labels = {"stratum": stratum_names(body, recipe)} if recipe.stratum else {}
+    labels = {"stratum": joined_labels(body, recipe.stratum)} if recipe.stratum else {}
+    if "set" in recipe.columns:
+        labels["set"] = body[recipe.columns["set"]]
     if group is not None:
         labels["group"] = pd.Series(group, body.index, TEXT)
     elif "group" in recipe.columns:
         labels["group"] = body[recipe.columns["group"]]
-    if "period" in recipe.columns:
-        labels["period"] = body[recipe.columns["period"]]
+    if recipe.periods:
+        labels["period"] = joined_labels(body, recipe.periods)
     return pd.DataFrame(labels | counts, index=body.index, copy=False)
 
 
@@ -210,7 +276,11 @@ def _long_table(body: pd.DataFrame, recipe: Recipe, counts: CountColumns) -> pd.
         for role, (whole, part) in COMPLEMENTS.items():
             if role in values:  # A negative count stays negative, so that the checks see it.
                 values[whole] = np.where(values[role] < 0, 0, values[part]) + values[role]
-        ours = {name: values[name] for name in SCHEMAS[recipe.kind].numbers if name in values}
+        if "total" in values:
+            values["controls"] = values["total"] - values["cases"]
+        ours = {
+            name: values[name] for name in (*SCHEMAS[recipe.kind].numbers, "rate") if name in values
+        }
         parts.append(_labels(body, recipe, group, **ours))
     return parts[0] if len(parts) == 1 else pd.concat(parts).sort_index(kind="stable")
 
@@ -237,68 +307,5 @@ def _gaps(
     return tuple(sorted(gaps)), problems
 
 
-def _stacked_by(body: pd.DataFrame, used: Mask, recipe: Recipe) -> tuple[str, ...]:
-    """Unused columns of labels that tell repeated rows apart."""
-    rows = body[used]
-    keys = list(recipe.labels)
-    strata = rows.groupby(keys).ngroups if keys else 1
-    found = []
-    for heading in map(str, rows.columns):
-        if heading in (*keys, *recipe.values) or (rows[heading] == "").mean() > 0.5:
-            continue
-        is_number = all(
-            looks_numeric(cell) or looks_suppressed(cell) for cell in rows[heading][:20]
-        )
-        if is_number and not matches(TIME_HEADING, heading):
-            continue
-        if (split := rows.groupby([*keys, heading]).ngroups) > strata:
-            keys.append(heading)
-            strata = split
-            found.append(heading)
-        if strata == len(rows):
-            return tuple(found)
-    return tuple(found)
-
-
-def _stacked(headings: tuple[str, ...]) -> str:
-    return (
-        "Several rows have the same stratum and group, and differ in "
-        f"{listing(map(quoted, headings))}. Keep one value of each with a filter, make them part "
-        "of the stratum, or add the rows up."
-    )
-
-
-def _combined(table: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
-    """With groups renamed, and rows of one cell added up. A sum has its first row's number."""
-    labels = [name for name in LABEL_COLUMNS if name in table]
-    if recipe.sum_repeated and recipe.layout != PERSONS and table.duplicated(labels).any():
-        notes.append("Rows with the same stratum and group were added up.")
-        if "people" in table and "person_time" not in table:
-            notes.append(
-                Caution(
-                    "People were added up over repeated rows. If those are the same people in "
-                    "different weeks or days, say that the column is time at risk."
-                )
-            )
-    names = {old: new for old, new in recipe.groups.items() if new}
-    if names:
-        table = table.assign(group=map_text(table["group"], lambda group: names.get(group, group)))
-        changes = listing(
-            (f"{quoted(old)} as {quoted(new)}" for old, new in names.items()), most=10
-        )
-        notes.append(f"Counted {changes}.")
-    if table.empty or not (names or recipe.sum_repeated or recipe.layout == PERSONS):
-        return table
-    cells = checks.RowNames(table, table.index.to_numpy()).cells
-    first = table.iloc[pd.Series(cells).drop_duplicates().index]
-    sums = table.drop(columns=labels).groupby(cells, sort=False).sum().assign(row=first.index)
-    sums.index = pd.MultiIndex.from_frame(first[labels])
-    if (
-        recipe.layout == PERSONS
-        and labels == ["stratum", "group"]
-        and len(sums) <= 2 * checks.MOST_STRATA
-    ):
-        # In a list of people, a group that does not appear in a stratum has nobody there.
-        every = pd.MultiIndex.from_product(list(map(sums.index.unique, labels)))
-        sums = sums.reindex(every, fill_value=0) if every.levshape[1] < 100 else sums
-    return sums.reset_index().set_index("row")
+def _named(labels: Iterable[str]) -> str:
+    return listing((quoted(each) if each else "those with no label" for each in labels), most=10)

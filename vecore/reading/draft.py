@@ -1,97 +1,200 @@
 """A file on its way to becoming a table, while the user says what it means."""
 
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import pandas as pd
 
 from vecore.base.errors import InputError
+from vecore.base.notes import cautions_first
 from vecore.base.wording import listing, quoted
+from vecore.reading import row_questions
 from vecore.reading.build import Reading, build
-from vecore.reading.propose import propose
-from vecore.reading.recipe import LONG, PERSONS, WIDE, ReadingError, Recipe, count_roles
-from vecore.reading.rows import data_rows, groups_in, stratum_names, tidy
+from vecore.reading.dataset import Dataset
+from vecore.reading.propose import Proposal, propose
+from vecore.reading.question import Option, Question, Said, also_saying
+from vecore.reading.recipe import KINDS, PERSON_ROLES, WIDE, ReadingError, Recipe, count_roles
+from vecore.reading.rows import data_rows, groups_in, joined_labels, tidy
 from vecore.reading.sheet import Sheet
 from vecore.reading.source import Source
-from vecore.reading.vocabulary import PERSON_ID, TIME_HEADING
-from vecore.tables.answer_words import matches
+from vecore.tables.schema import LABEL_COLUMNS, SCHEMAS
 
 MOST_CHOICES = 2000
+_MOST_GUESSES = 15
+_ABOUT_COLUMNS = ("kind", "layout", "columns", "wide", "more_periods", "groups", "meanings")
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
     name: str
     source: Source
-    sheet_name: str
-    recipe: Recipe
-    doubts: tuple[str, ...]  # Guesses that the user has to see before the table is used.
-
-    @classmethod
-    def of(cls, name: str, source: Source, sheet_name: str | None = None) -> Self:
-        sheets = source.likely_sheets(None) if sheet_name is None else [sheet_name]
-        proposal = propose(source.sheets[sheets[0]])
-        doubts = list(proposal.doubts.values())
-        if len(sheets) > 1:
-            doubts.insert(0, f"Several sheets hold a table: {listing(map(quoted, sheets))}.")
-        return cls(name, source, sheets[0], proposal.recipe, tuple(doubts))
-
-    @property
-    def sheet(self) -> Sheet:
-        return self.source.sheets[self.sheet_name]
-
-    def as_before(self, recipe: Recipe | None) -> Self:
-        """Read as an earlier copy of the file was, if it still has those columns."""
-        if recipe is None or recipe == self.recipe:
-            return self
-        if not {*recipe.labels, *recipe.values, *recipe.where} <= set(self.sheet.headings):
-            return self
-        # Rows may have moved, so counts that were filled in by row are asked for again.
-        fill: dict[Any, float] = {
-            text: count for text, count in recipe.fill.items() if isinstance(text, str)
-        }
-        doubt = "It is read as the last file of this name was. Check that this still holds."
-        return replace(self, recipe=replace(recipe, fill=fill), doubts=(doubt,))
-
-    def with_period(self) -> Self:
-        """As a table for VE over a season, with a column of weeks or dates as the period."""
-        recipe, headings = self.recipe, self.sheet.headings
-        if any(matches(PERSON_ID, heading) for heading in headings):
-            hint = 'For a file of people or of visits, cancel this and use "Load a line list".'
-            return replace(self, doubts=(hint, *self.doubts))
-        free = [each for each in headings if each not in (*recipe.labels, *recipe.values)]
-        times = [heading for heading in free if matches(TIME_HEADING, heading)]
-        if not times or recipe.kind != "counts" or "period" in recipe.columns:
-            return self
-        draft = self.changed(columns={**recipe.columns, "period": times[0]})
-        return replace(draft, doubts=(*self.doubts, f"{quoted(times[0])} is taken as the period."))
-
-    def changed(self, **choices: Any) -> Self:
-        """With other choices. Those that depended on the old ones are dropped."""
-        old, new = self.recipe, replace(self.recipe, **choices)
-        if new.kind == "screening":
-            new = replace(new, layout=LONG, sum_repeated=False)
-        if (new.kind, new.layout) != (old.kind, old.layout):
-            new = _reshaped(new, propose(self.sheet, new.kind).recipe)
-        if new.stratum != old.stratum:
-            new = replace(new, omitted_strata=())
-        draft = replace(self, recipe=new)
-        if new.groups and new.groups == old.groups and draft.groups:
-            kept = {group: name for group, name in new.groups.items() if group in draft.groups}
-            draft = replace(draft, recipe=replace(new, groups=kept))
-        return draft
+    said: Said = field(default_factory=dict)
+    remark: str = ""  # Something that the user has to see before the table is used.
 
     @cached_property
-    def outcome(self) -> Reading | ReadingError:
+    def likely_sheets(self) -> list[str]:
+        if "sheet" in self.said:
+            return [self.said["sheet"]]
+        return self.source.likely_sheets(
+            KINDS.get(self.said.get("design", "")) or self.said.get("kind")
+        )
+
+    @property
+    def sheet_name(self) -> str:
+        return self.likely_sheets[0]
+
+    @cached_property
+    def sheet(self) -> Sheet:
+        return self.source.sheet(self.sheet_name, self.said.get("heading_row"))
+
+    @cached_property
+    def _proposal(self) -> Proposal:
+        return propose(self.sheet, self.said)
+
+    @cached_property
+    def _attempt(self) -> tuple[Recipe, Reading | ReadingError]:
+        recipe = self._proposal.recipe
+        outcome = self._built(recipe)
+        times = outcome.stacked_by if isinstance(outcome, ReadingError) else ()
+        is_free = recipe.kind == "counts" and "period" not in self.said.get("columns", {})
+        if (
+            times
+            and is_free
+            and not recipe.periods
+            and all(map(self._proposal.profile.is_time, times))
+        ):
+            recipe = replace(
+                recipe, columns={**recipe.columns, "period": times[0]}, more_periods=times[1:]
+            )
+            outcome = self._built(recipe)
+        return recipe, outcome
+
+    def _built(self, recipe: Recipe) -> Reading | ReadingError:
         try:
-            reading = build(self.sheet, self.recipe)
+            reading = build(self.sheet, recipe)
         except ReadingError as error:
             return error
         except InputError as error:
             return ReadingError(*error.problems)
-        notes = self.source.sheet_notes(self.sheet_name)
-        return replace(reading, assumed=(*reading.assumed, *notes))
+        notes = *reading.assumed, *self._proposal.notes, *self.source.sheet_notes(self.sheet_name)
+        return replace(reading, assumed=tuple(cautions_first(notes)))
+
+    @property
+    def recipe(self) -> Recipe:
+        return self._attempt[0]
+
+    @property
+    def outcome(self) -> Reading | ReadingError:
+        return self._attempt[1]
+
+    @cached_property
+    def dataset(self) -> Dataset:
+        if isinstance(outcome := self.outcome, ReadingError):
+            raise outcome
+        return Dataset(
+            self.name, self.recipe.kind, outcome.table, assumed=outcome.assumed, recipe=self.recipe
+        )
+
+    @cached_property
+    def questions(self) -> list[Question]:
+        """What is still open, in the order to ask it. An answer may raise or settle others."""
+        questions, recipe, outcome = list(self._proposal.questions), self.recipe, self.outcome
+        if len(self.likely_sheets) > 1:
+            why = (
+                f"Several sheets hold a table: {listing(map(quoted, self.likely_sheets), most=20)}."
+            )
+            options = tuple(Option(each, {"sheet": each}) for each in self.likely_sheets)
+            questions.insert(0, Question("Sheet", "Which sheet do you want?", options, (), why))
+        if isinstance(outcome, Reading):
+            asked = (
+                None
+                if "reference" in self.said
+                else row_questions.reference_question(outcome.table, recipe)
+            )
+        else:
+            asked = row_questions.trouble_question(
+                self._proposal.profile, self._rows, recipe, outcome
+            )
+        if recipe.periods and "period" not in self._proposal.recipe.columns:
+            questions.append(row_questions.period_question(self._rows, recipe))
+        return [*questions, asked] if asked else questions
+
+    @property
+    def doubts(self) -> list[str]:
+        """Why questions must be answered, beyond the problems of the outcome."""
+        own = [each for each in self.questions if each.topic == "Sheet"] + self._proposal.questions
+        return [each.why for each in own if each.needed and each.why]
+
+    @property
+    def is_ready(self) -> bool:
+        return isinstance(self.outcome, Reading) and not any(x.needed for x in self.questions)
+
+    @cached_property
+    def _answered(self) -> dict[str, Self]:
+        return {}
+
+    def answering(self, option: Option) -> Self:
+        """The draft after an answer. It is kept, since reading a large file takes a while."""
+        if (key := repr(option.says)) not in self._answered:
+            self._answered[key] = replace(self, said=also_saying(self.said, option.says))
+        return self._answered[key]
+
+    def best_guess(self) -> Self:
+        """The draft with our best guess at each question that needs an answer, and at the groups."""
+        draft = self
+        for _ in range(_MOST_GUESSES):
+            asked = (
+                x
+                for x in draft.questions
+                if x.options and (x.needed or "reference" in x.options[0].says)
+            )
+            if (question := next(asked, None)) is None:
+                break
+            draft = draft.answering(question.options[0])
+        return draft
+
+    def as_before(self, recipe: Recipe | None) -> Self:
+        """The file read as an earlier copy of it was, if it still has those columns."""
+        if recipe is None or recipe == self.recipe:
+            return self
+        # Rows may have moved, so counts that were filled in by row are asked for again.
+        fill = {text: count for text, count in recipe.fill.items() if isinstance(text, str)}
+        remark = "It is read as the last file of this name was. Check that this still holds."
+        draft = replace(self, said=_all_of(recipe) | {"fill": fill}, remark=remark)
+        with suppress(InputError):
+            if {*recipe.labels, *recipe.values, *recipe.where} <= set(draft.sheet.headings):
+                return draft
+        return self
+
+    def changed(self, **choices: Any) -> Self:
+        """The draft with some fields of its recipe set. Those that depended on them are dropped."""
+        said, now = dict(self.said), _all_of(self.recipe)
+        if {"sheet", "heading_row"} & set(choices):
+            said = {name: said[name] for name in ("design",) if name in said}
+            said |= {"sheet": self.sheet_name} if len(self.source.sheets) > 1 else {}
+        elif {"design", "layout"} & set(choices):
+            said = {name: x for name, x in said.items() if name not in _ABOUT_COLUMNS}
+            if choices.get("layout") == WIDE and not propose(self.sheet, said | choices).wide:
+                said["wide"] = {"vaccinated": {}, "unvaccinated": {}}
+        elif {"columns", "wide"} & set(choices):  # One column that is chosen must not move others.
+            said |= {name: now[name] for name in ("layout", "wide", "stratum", "more_periods")}
+            choices["columns"] = _NO_COLUMNS | choices.get("columns", self.recipe.columns)
+        if "stratum" in choices:
+            bands = {
+                x: starts for x, starts in self.recipe.bands.items() if x in choices["stratum"]
+            }
+            said |= {"omitted_strata": (), "bands": bands, "coverage": {}}
+        elif "bands" in choices:
+            said |= {"omitted_strata": (), "stratum": self.recipe.stratum}
+        said = {name: x for name, x in said.items() if name != "coverage" or x}
+        draft = replace(self, said=said | choices)
+        if (names := said.get("groups")) and "groups" not in choices:
+            present = replace(draft, said={**draft.said, "groups": {}}).groups
+            kept = {group: name for group, name in names.items() if not group or group in present}
+            return replace(draft, said={**draft.said, "groups": kept}) if present else draft
+        return draft
 
     @cached_property
     def _rows(self) -> pd.DataFrame:
@@ -111,21 +214,26 @@ class Draft:
     def strata(self) -> list[str]:
         if not self.recipe.stratum:
             return []
-        return [name for name in stratum_names(self._rows, self.recipe).unique() if name]
+        return [name for name in joined_labels(self._rows, self.recipe.stratum).unique() if name]
+
+    @property
+    def numeric_strata(self) -> list[str]:
+        return [each for each in self.recipe.stratum if self._proposal.profile.is_plain_number(each)]
 
     def values_of(self, heading: str) -> list[str]:
         values = map(tidy, self.sheet.body[heading].unique()[:MOST_CHOICES])
         return [value for value in dict.fromkeys(values) if value]
 
 
-def _reshaped(recipe: Recipe, proposed: Recipe) -> Recipe:
-    """The recipe without the roles that its new kind or layout does not have."""
-    if proposed.layout == recipe.layout:
-        return replace(recipe, columns=proposed.columns, wide=proposed.wide, groups={})
-    roles = {LONG: ("group", *count_roles(recipe.kind)), PERSONS: ("group",), WIDE: ()}
-    columns = {role: each for role, each in recipe.columns.items() if role in roles[recipe.layout]}
-    wide = {
-        group: {role: each for role, each in block.items() if role in roles[LONG]}
-        for group, block in (recipe.wide or {"vaccinated": {}, "unvaccinated": {}}).items()
-    }
-    return replace(recipe, columns=columns, wide=wide if recipe.layout == WIDE else {}, groups={})
+ROLES = tuple(
+    dict.fromkeys(
+        [*LABEL_COLUMNS, *PERSON_ROLES, *(x for kind in SCHEMAS for x in count_roles(kind))]
+    )
+)
+_NO_COLUMNS: dict[str, str | None] = {role: None for role in ROLES if role != "stratum"}
+
+
+def _all_of(recipe: Recipe) -> dict[str, Any]:
+    """What a user would have to say to get this very recipe."""
+    said = vars(recipe) | {"columns": _NO_COLUMNS | dict(recipe.columns)}
+    return {name: value for name, value in said.items() if value is not None}

@@ -1,238 +1,321 @@
-"""Recognising what a file's columns hold."""
+"""A recipe for a sheet: what the user has said, and the likeliest meaning of everything else."""
 
-import re
-from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from functools import partial
+from collections.abc import Sequence
+from dataclasses import fields, replace
 
+from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
+from vecore.reading import propose_counts as counts
+from vecore.reading import propose_persons as persons
 from vecore.reading import vocabulary
-from vecore.reading.grid import Text, which
-from vecore.reading.numbers import looks_numeric
-from vecore.reading.recipe import LONG, PERSONS, WIDE, Recipe, count_roles
+from vecore.reading.design import (
+    Evidence,
+    design_question,
+    flags_positives,
+    has_one_case_a_set,
+    list_evidence,
+    set_column,
+)
+from vecore.reading.profile import Profile
+from vecore.reading.propose_counts import Candidates
+from vecore.reading.question import Option, Question, Said, column_question
+from vecore.reading.recipe import COMPLEMENTS, KINDS, LONG, PERSONS, SIZES, WIDE, Recipe, our_column
 from vecore.reading.screening import is_screening, screening_columns, screening_stratum
 from vecore.reading.sheet import Sheet
-from vecore.tables.answer_words import matches, meaning_of
-from vecore.tables.groups import fold, is_reference
-from vecore.tables.screening import COVERAGE_COLUMNS
+from vecore.reading.side_by_side import pairings
+from vecore.reading.vocabulary import SET_HEADING, bare
+from vecore.tables.answer_words import matches
+from vecore.tables.groups import fold
+from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, LABEL_COLUMNS, MATCHED
 
-_SIZES = {"people", "person_time", "non_cases", "controls"}
-_MOST_STRATA_OF_PERSONS = 30
-# The columns of two-group tables in the R package metafor.
-_METAFOR = {
-    "vaccinated": {"cases": "ai", "people": "n1i", "non_cases": "bi"},
-    "unvaccinated": {"cases": "ci", "people": "n2i", "non_cases": "di"},
-}
-
-Candidates = dict[str, list[str]]  # Role → the headings that could fill it.
+_FIELDS = {each.name for each in fields(Recipe)} - {"kind", "layout", "columns", "design"}
 
 
-@dataclass(frozen=True)
+def propose(sheet: Sheet, said: Said) -> "Proposal":
+    return Proposal(Profile(sheet), said)
+
+
 class Proposal:
-    recipe: Recipe
-    # Guesses that the user must confirm, by the role that they concern.
-    doubts: Mapping[str, str] = field(default_factory=dict)
+    """`questions` are about what had to be guessed, and `notes` about what was passed over."""
 
+    def __init__(self, profile: Profile, said: Said) -> None:
+        self.profile, self.said = profile, said
+        self.questions: list[Question] = []
+        self.notes: list[str] = []
+        self.named = dict(said.get("columns", {}))
+        self.columns = {role: heading for role, heading in self.named.items() if heading}
+        self.wide, self.design = said.get("wide", {}), said.get("design")
+        self.kind = KINDS.get(self.design or "") or said.get("kind") or self._kind_named()
+        taken = {*self.columns.values(), *said.get("stratum", ()), *said.get("more_periods", ())}
+        self.free = [each for each in profile.sheet.headings if each not in taken]
+        self.strata = [x for x in self.free if vocabulary.label_role(bare(x)) == "stratum"]
+        layout = self._find_columns()
+        if self.kind == "counts" and layout != PERSONS:
+            self._take("period", [x for x in self.free if vocabulary.label_role(x) == "period"])
+        exact = [each for each in self.strata if fold(each) == "stratum"]
+        varied = [each for each in self.strata if profile.sheet.body[each].nunique() > 1]
+        stratum = tuple(exact or varied or self.strata[:1])
+        stratum = tuple(dict.fromkeys([*stratum, *said.get("bands", ())]))
+        self.recipe = replace(
+            Recipe(self.kind, layout, stratum, self.columns, self.wide, design=self.design),
+            **{name: value for name, value in said.items() if name in _FIELDS},
+        )
+        self._ask_for_the_rest()
 
-def propose(sheet: Sheet, kind: str | None = None, taken: frozenset[str] = frozenset()) -> Proposal:
-    """The likeliest meaning of each column, save those that are `taken` already."""
-    headings = [heading for heading in sheet.headings if heading not in taken]
-    found = screening_columns(headings)
-    if kind == "screening" or (kind is None and is_screening(found)):
-        return _screening(headings, found)
-    labels: Candidates = defaultdict(list)
-    for heading in headings:
-        if role := vocabulary.label_role(_bare(heading)):
-            labels[role].append(heading)
-    rest = [each for each in headings if each not in labels["stratum"]]
-    doubts: dict[str, str] = {}
+    def _kind_named(self) -> str:
+        roles = {*self.columns, *(role for block in self.wide.values() for role in block)}
+        if roles & {"controls", "total", "set"}:
+            return "case_control"
+        return (
+            "screening"
+            if roles & {"coverage", "vaccinated_cases"} or "coverage" in self.said
+            else ""
+        )
 
-    by_group = _counts_by_group(sheet, rest, doubts)
-    long = by_group.pop("", {})
-    if not labels["group"]:
-        labels["group"] = [each for each in rest if _names_groups(sheet.body[each][:200])]
-    if len(by_group) > 1 and not (labels["group"] and _has_own_names(long)):
-        wide = {group: _settle(found, kind, doubts) for group, found in by_group.items()}
-        recipe = Recipe(_kind_of(next(iter(wide.values())), kind), WIDE, wide=wide)
-        labels.pop("group", None)
-    elif not _SIZES & (set(long) - _weights(long)) and (answers := _answers(sheet, rest)):
-        doubts.clear()
-        few = [
-            each
-            for each in labels["stratum"]
-            if fold(each) == "stratum" or sheet.body[each].nunique() <= _MOST_STRATA_OF_PERSONS
-        ]
-        labels["stratum"] = few
-        recipe = _persons(sheet, answers, [*few, *labels["group"]], kind, doubts)
-    else:
-        doubts.clear()
-        columns = _settle(long, kind, doubts)
-        recipe = Recipe(_kind_of(columns, kind), LONG, columns=columns)
-
-    chosen = {
-        role: _pick(role, labels[role], doubts) for role in ("group", "period") if labels[role]
-    }
-    exact = [each for each in labels["stratum"] if fold(each) == "stratum"]
-    varied = (each for each in labels["stratum"] if sheet.body[each].nunique() > 1)
-    stratum = tuple(exact or list(varied) or labels["stratum"][:1])
-    return Proposal(replace(recipe, stratum=stratum, columns={**recipe.columns, **chosen}), doubts)
-
-
-def _screening(headings: list[str], found: Candidates) -> Proposal:
-    doubts: dict[str, str] = {}
-    columns = {role: _pick(role, each, doubts) for role, each in found.items()}
-    doubts = {
-        role: doubt
-        for role, doubt in doubts.items()
-        if role not in COVERAGE_COLUMNS or len(found[role]) > 1
-    }
-    stratum = screening_stratum([each for each in headings if each not in columns.values()])
-    return Proposal(Recipe("screening", LONG, stratum, columns), doubts)
-
-
-def _bare(heading: str) -> str:
-    """Without the letter that tells two equal headings apart, and with camelCase split."""
-    return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", re.sub(r" \[[A-Z]+\]$", "", heading))
-
-
-def _names_groups(column: Text) -> bool:
-    return any(vocabulary.is_group_name(each) and is_reference(each) for each in column.unique())
-
-
-def _has_own_names(long: Candidates) -> bool:
-    return "cases" in long and bool(_SIZES & set(long))
-
-
-def _weights(long: Candidates) -> set[str]:
-    """A column "n" beside people's answers says how many gave them."""
-    counts_cases = any(fold(each).endswith(("cases", "events")) for each in long.get("cases", []))
-    is_n = [fold(each) for each in long.get("people", [])] == ["n"]
-    return {"people"} if is_n and not counts_cases else set()
-
-
-def _counts_by_group(
-    sheet: Sheet, headings: list[str], doubts: dict[str, str]
-) -> dict[str, Candidates]:
-    """The count columns of each group that headings name; "" for headings that name none."""
-    by_fold = {fold(heading): heading for heading in headings}
-    if {"ai", "ci"} <= set(by_fold):
-        return {
-            group: {role: [by_fold[name]] for role, name in block.items() if name in by_fold}
-            for group, block in _METAFOR.items()
-        }
-
-    found: dict[str, Candidates] = defaultdict(lambda: defaultdict(list))
-    names, unmeasured = {"": ""}, {}
-    for heading in headings:
-        if measure := vocabulary.measure_in(_bare(heading)):
-            key, name = vocabulary.group_in(measure[1]) if measure[1] else ("", "")
-            found[key][measure[0]].append(heading)
-            names.setdefault(key, name)
-        elif vocabulary.is_group_name(heading) and any(
-            map(looks_numeric, sheet.body[heading][:20])
+    def _find_columns(self) -> str:
+        """Fills in the columns, the kind and the design, and gives the layout."""
+        profile, layout = self.profile, self.said.get("layout") or self._layout_named()
+        screening = screening_columns(self.free)
+        if layout != PERSONS and (
+            (self.kind == "screening" and (layout or len(screening) > 1 or not self._groups()[0]))
+            or (not self.kind and not layout and is_screening(screening))
         ):
-            unmeasured[vocabulary.group_in(fold(heading))[0]] = heading
+            return self._screening(screening)
+        if self.kind == "screening":
+            return self._persons({})
+        rest = [each for each in self.free if each not in self.strata]
+        by_group, doubt = counts.counts_by_group(profile, rest)
+        long = by_group.pop("", {})
+        groups, is_plain = self._groups()
+        has_groups = "group" in self.columns or (is_plain and groups)
+        is_long = has_groups and "cases" in long and SIZES & set(long)
+        may_be_wide = layout == WIDE or not (layout or is_long)
+        if may_be_wide and (self._wide(by_group, doubt, rest) or layout):
+            return WIDE
+        answers = persons.named_answers(profile, rest)
+        # A column "n" beside people's answers says how many gave them.
+        counts_cases = any(fold(x).endswith(("cases", "events")) for x in long.get("cases", []))
+        is_weight = [fold(each) for each in long.get("people", [])] == ["n"] and not counts_cases
+        has_sizes = (SIZES & set(long)) - {"people" if is_weight else "", "rate"}
+        if layout == PERSONS or (not layout and not has_sizes and self._is_list(answers, long)):
+            return self._persons(answers)
+        return self._long(long)
 
-    for key, heading in unmeasured.items():
-        if "cases" in found.get(key, {}) and not _SIZES & set(found[key]):
-            found[key]["people"].append(heading)
-            doubts["people"] = "The headings do not say which columns count all people in a group."
-    return {
-        names[key]: dict(roles)
-        for key, roles in found.items()
-        if not key or (len(roles) > 1 and {"cases", "positive"} & set(roles))
-    }
+    def _layout_named(self) -> str | None:
+        if self.wide:
+            return WIDE
+        if {"ill", "result"} & set(self.columns):
+            return PERSONS
+        return LONG if set(self.columns) - {*LABEL_COLUMNS, "count", "tested"} else None
 
-
-def _settle(found: Candidates, kind: str | None, doubts: dict[str, str]) -> dict[str, str]:
-    """One heading for each role that the kind of table has."""
-    found = dict(found)
-    if "cases" not in found and "positive" in found and "tested" not in found:
-        found["cases"] = found.pop("positive")  # Confirmed cases are the only ones counted.
-    is_test_negative = kind == "case_control" or not _SIZES & set(found)
-    if is_test_negative and "negative" in found and not {"positive", "controls"} & set(found):
-        found["controls"] = found["negative"]
-    if "positive" not in found:
-        found.pop("negative", None)
-    if kind == "case_control" and "non_cases" in found:
-        found.setdefault("controls", found["non_cases"])
-    for complement, whole in (("non_cases", "people"), ("negative", "tested")):
-        if whole in found:
-            found.pop(complement, None)
-    roles = count_roles(_kind_of(found, kind))
-    return {role: _pick(role, found[role], doubts) for role in roles if role in found}
-
-
-def _kind_of(roles: Mapping[str, object], kind: str | None) -> str:
-    return kind or ("case_control" if _SIZES & set(roles) == {"controls"} else "counts")
-
-
-def _pick(role: str, headings: list[str], doubts: dict[str, str]) -> str:
-    counts = [heading for heading in headings if not vocabulary.says_not_a_count(heading)]
-    best = [each for each in counts if fold(_bare(each)) == fold(role)] or counts or headings
-    if len(best) > 1:
-        doubts[role] = f"{listing(map(quoted, best))} could each be {quoted(role)}."
-    elif not counts:
-        doubts[role] = (
-            f"The heading {quoted(best[0])} suggests rates or percentages, and {quoted(role)} "
-            "must be counts."
+    def _is_list(self, answers: Candidates, long: Candidates) -> bool:
+        profile = self.profile
+        if {"ill", "result"} & set(answers):
+            return True
+        counted = (each for headings in long.values() for each in headings)
+        if any(not profile.is_running_number(x) and not profile.holds_answers(x) for x in counted):
+            return False
+        groups, is_plain = self._groups()
+        if len(persons.possible_outcomes(profile, self.free)) > (not is_plain):
+            return True
+        # With no outcome and no count at all, the rows may be cases.
+        numeric = [
+            x for x in self.free if profile.is_numeric(x) and x not in (*self.strata, *groups[:1])
+        ]
+        counts_nothing = all(
+            profile.is_running_number(x) or profile.is_time(x) or matches(vocabulary.PERSON_ID, x)
+            for x in numeric
         )
-    return best[0]
-
-
-def _answers(sheet: Sheet, headings: list[str]) -> Candidates:
-    """The columns of a file with one row a person, if this is one."""
-    found: Candidates = defaultdict(list)
-    for heading in headings:
-        for role, pattern in vocabulary.ANSWERS.items():
-            if matches(pattern, _bare(heading)):
-                values = sheet.body[heading][:1000]
-                if role == "count" or which(values, partial(meaning_of, role)).mean() > 0.6:
-                    found[role].append(heading)
-                break
-    return found if {"ill", "result"} & set(found) else {}
-
-
-def _persons(
-    sheet: Sheet, answers: Candidates, labels: list[str], kind: str | None, doubts: dict[str, str]
-) -> Recipe:
-    counts = answers.pop("count", [])
-    columns = {role: _pick(role, found, doubts) for role, found in answers.items()}
-    if count := _weight_column(sheet, [*labels, *columns.values()], counts, doubts):
-        columns["count"] = count
-
-    ill = sheet.body[columns["ill"]].unique() if "ill" in columns else []
-    if any(fold(each) == "control" for each in ill) and kind != "counts":
-        kind = "case_control"
-        columns = {role: each for role, each in columns.items() if role in ("ill", "count")}
-    elif kind is None and "result" in columns and all(meaning_of("ill", x) == "yes" for x in ill):
-        kind = "case_control"
-        doubts["result"] = (
-            "The file lists test results and nobody who stayed well, so it looks like a "
-            "test-negative study, in which those who tested negative are the controls."
+        return (
+            bool(groups or "group" in self.columns)
+            and counts_nothing
+            and len(profile.sheet.body) > 3
         )
-    return Recipe(kind or "counts", PERSONS, columns=columns)
 
+    def _groups(self) -> tuple[list[str], bool]:
+        if "group" in self.named:
+            return [], True
+        free = [x for x in self.free if x not in (*self.strata, *self.columns.values())]
+        return persons.group_columns(self.profile, free)
 
-def _weight_column(
-    sheet: Sheet, used: list[str], named: list[str], doubts: dict[str, str]
-) -> str | None:
-    """The column that says how many people a row stands for, if there is one."""
-    top = sheet.body[:1000]
-    plain = [each for each in named if fold(each) not in ("n", "number")]
-    # A table of frequencies has each set of answers once.
-    if plain or top.duplicated(used).any():
-        return next(iter(plain), None)
-    in_order = [str(number + 1) for number in range(len(top))]
-    numeric = [
-        each
-        for each in sheet.headings
-        if each not in used
-        and not (matches(vocabulary.PERSON_ID, each) or vocabulary.label_role(each))
-        and all(map(looks_numeric, top[each]))
-        and top[each].tolist() != in_order
-    ]
-    if numeric and numeric[0] not in named:
-        doubts["count"] = f"{quoted(numeric[0])} may say how many people each row stands for."
-    return next(iter(numeric), None)
+    def _take(self, role: str, headings: list[str]) -> None:
+        """The first heading, with a question if it is in doubt; unless the user named the role."""
+        ours = SIZES if role in SIZES else {role, our_column(role)}
+        ours = ours | {each for each in COMPLEMENTS if our_column(each) == role}
+        if headings and not ours & {x for x in self.named if self.named[x] or x == role}:
+            self.columns[role] = headings[0]
+            self.questions += counts.role_questions({role: headings})
+
+    def _take_group(self) -> None:
+        groups, is_plain = self._groups()
+        if groups and (is_plain or self.columns):
+            self.columns["group"] = groups[0]
+        if groups and not is_plain:
+            why = f'No column is plainly "group". It could be {listing(map(quoted, groups), "or")}.'
+            self.questions.append(
+                column_question("group", "Which column says who was vaccinated?", groups, why)
+            )
+
+    def _weigh(self, evidence: Evidence, headings: Sequence[str]) -> None:
+        """Go by the evidence, where the user has not said the design or the kind."""
+        if question := design_question(evidence, self.said, headings):
+            if self.kind and not self.said.get("kind"):  # The columns that were named imply it.
+                question = question._replace(needed=False)
+            self.questions.insert(0, question)
+        if self.kind == "counts" and not self.design and KINDS[evidence.design] != self.kind:
+            self.notes.append(
+                Caution(f'{evidence.why} It was read as a cohort, since the kind is "counts".')
+            )
+        self.kind = self.kind or KINDS[evidence.design]
+        if not self.design and KINDS[evidence.design] == self.kind:
+            # "Controls" may have tested negative too, so they alone do not name the design.
+            self.design = None if evidence.design == CASE_CONTROL else evidence.design
+
+    def _screening(self, found: Candidates) -> str:
+        self._weigh(Evidence(CASES_ONLY, "The file has cases and coverage."), ())
+        for role, headings in found.items():
+            self._take(role, counts.likeliest(role, headings))
+        self.strata = list(
+            screening_stratum([x for x in self.free if x not in self.columns.values()])
+        )
+        return LONG
+
+    def _long(self, found: Candidates) -> str:
+        evidence = counts.counts_evidence(found | self.columns)
+        self._weigh(evidence, [*self.columns.values(), *(each[0] for each in found.values())])
+        if self.kind != "screening":
+            named = {role: [heading] for role, heading in self.columns.items()}
+            for role, headings in counts.settle(found | named, self.kind).items():
+                self._take(role, headings)
+            self._take_group()
+        if self.design == MATCHED or (self.kind == "case_control" and not self.design):
+            self._take("set", [each for each in self.free if matches(SET_HEADING, bare(each))])
+        return LONG
+
+    def _wide(self, by_group: dict[str, Candidates], doubt: str, headings: list[str]) -> bool:
+        """Whether the groups stand side by side."""
+        if self.wide:
+            self._weigh(counts.counts_evidence(next(iter(self.wide.values()))), ())
+            return True
+        first = next(iter(by_group.values()), {})
+        kind = self.kind or KINDS[counts.counts_evidence(first).design]
+        blocks = {group: counts.settle(found, kind) for group, found in by_group.items()}
+        doubts = [
+            doubt,
+            *(counts.doubt_about(*x) for block in blocks.values() for x in block.items()),
+        ]
+        is_choice = doubt or any(len(x) > 1 for block in blocks.values() for x in block.values())
+        if (is_choice or len(blocks) < 2) and (found := pairings(self.profile, headings)):
+            used = [each for pair in found[0].groups.values() for each in pair]
+            if "group" in self.columns or all(map(self.profile.holds_answers, used)):
+                return False
+            self._weigh(counts.counts_evidence(counts.pairing_roles(found[0])), used)
+            self.wide = counts.wide_block(found[0], self.kind)
+            self.questions += filter(None, [counts.outcome_question(found, self.kind)])
+            return True
+        if len(blocks) < 2:
+            return False
+        self.wide = {
+            group: {role: x[0] for role, x in block.items()} for group, block in blocks.items()
+        }
+        used = [each for block in self.wide.values() for each in block.values()]
+        self._weigh(counts.counts_evidence(first), used)
+        if why := " ".join(filter(None, doubts)):
+            read = listing(
+                (
+                    f"{quoted(x)} as {role}"
+                    for block in self.wide.values()
+                    for role, x in block.items()
+                ),
+                most=8,
+            )
+            option = Option(f"Yes: read {read}", {"wide": self.wide})
+            self.questions.append(
+                Question("Columns", "Are these columns counts?", (option,), tuple(used), why)
+            )
+        return True
+
+    def _persons(self, answers: Candidates) -> str:
+        profile, columns = self.profile, self.columns
+        weights = answers.pop("count", [])
+        for role, headings in answers.items():
+            self._take(role, counts.likeliest(role, headings))
+        groups, is_plain = self._groups()
+        if self.kind != "screening" and not {"ill", "result"} & set(columns):
+            self._find_outcome([x for x in self.free if x not in groups[: int(is_plain)]])
+        outcome = columns.get("ill") or columns.get("result")
+        others = [each for each in self.free if each not in (*columns.values(), *groups[:1])]
+        if outcome and self.kind in ("", "case_control") and self.design in (None, MATCHED):
+            self._take("set", list(filter(None, [set_column(profile, outcome, others)])))
+        judged = dict(columns, **({"group": groups[0]} if groups else {}))
+        if outcome and self.kind == "counts" and (matched := set_column(profile, outcome, others)):
+            judged["set"] = matched
+        self._weigh(
+            list_evidence(profile, judged), [x for role, x in judged.items() if role != "group"]
+        )
+        self._fit_outcome_to_design()
+        self._take_group()
+        self.strata = [each for each in self.strata if each not in columns.values()]
+        self.strata = persons.usable_strata(
+            profile, self.strata, [] if "stratum" in self.said else self.notes
+        )
+        is_one_coverage = self.kind == "screening" and set(self.said.get("coverage", [""])) == {""}
+        if "set" in columns or is_one_coverage:
+            self.strata = []
+        weight, is_plain = persons.weight_column(
+            profile, [*self.strata, *columns.values()] or self.free, weights
+        )
+        if weight and not {"count", "set"} & {*self.named, *columns}:
+            columns["count"] = weight
+            if not is_plain:
+                why = f"{quoted(weight)} may say how many people each row stands for."
+                question = column_question(
+                    "count", "Does a row stand for several people?", [weight], why
+                )
+                each_one = Option("No: each row is one person", {"columns": {"count": None}})
+                self.questions.append(question._replace(options=(*question.options, each_one)))
+        return PERSONS
+
+    def _find_outcome(self, headings: list[str]) -> None:
+        profile = self.profile
+        if not (found := persons.possible_outcomes(profile, headings)):
+            return
+        self.columns["ill"] = found[0]
+        sets = [each for each in headings if matches(SET_HEADING, bare(each))]
+        if [x for x in found if any(has_one_case_a_set(profile, x, y) for y in sets)] != found[:1]:
+            why = f'No column is plainly "ill". It could be {listing(map(quoted, found), "or")}.'
+            question = column_question("ill", "Which column says who is a case?", found, why)
+            self.questions.append(question._replace(topic="Outcome"))
+
+    def _fit_outcome_to_design(self) -> None:
+        """Keep the columns of answers that this design uses."""
+        columns, unused = self.columns, set[str]()
+        ill, result = columns.get("ill"), columns.get("result")
+        if self.kind == "screening":
+            unused = {"result", "tested", "set"}
+        elif self.kind == "counts" and result and not ill:
+            columns["ill"], unused = columns.pop("result"), {"tested"}
+        elif self.kind == "case_control" and ill and result:
+            has_controls = any(matches("controls?", each) for each in self.profile.values(ill))
+            is_chosen = self.design in (CASE_CONTROL, MATCHED) and "no" in self.profile.meanings(
+                ill
+            )
+            if has_controls or is_chosen or flags_positives(self.profile, ill, result):
+                unused = {"result", "tested"}
+        for role in unused | ({"set"} if self.kind != "case_control" else set()):
+            columns.pop(role, None)
+        self.questions = [x for x in self.questions if x.topic.lower() not in unused]
+
+    def _ask_for_the_rest(self) -> None:
+        recipe, question = self.recipe, None
+        free = [x for x in self.free if x not in (*recipe.labels, *recipe.values, *recipe.where)]
+        if recipe.design == MATCHED and "set" not in recipe.columns:
+            free.sort(key=lambda each: -len(self.profile.values(each)))
+            question = column_question("set", "Which column names the matched sets?", free, "")
+        elif recipe.layout == LONG and recipe.kind != "screening":
+            question = counts.missing_count_question(self.profile, recipe, free)
+        elif recipe.layout == PERSONS and "stratum" not in self.said and recipe.kind != "screening":
+            question = (
+                None if "set" in recipe.columns else persons.stratum_question(self.profile, recipe)
+            )
+        self.questions += [question] if question and question.options else []

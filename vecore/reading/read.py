@@ -1,37 +1,25 @@
-"""`read_table`: a file to a checked table, for Python and the terminal."""
+"""`read_table`: a file to a checked table, where nobody can be asked."""
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
 import pandas as pd
 
-from vecore.base.errors import InputError, check_choice, check_number
+from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing, quoted
-from vecore.reading.build import Reading, build
+from vecore.reading.build import Reading, recipe_problems
+from vecore.reading.draft import Draft
 from vecore.reading.grid import check_bytes
+from vecore.reading.keywords import as_keywords, as_label_list, drafted
 from vecore.reading.line_list import LineListDraft
-from vecore.reading.propose import propose
-from vecore.reading.recipe import (
-    COMPLEMENTS,
-    LONG,
-    PERSON_ROLES,
-    PERSONS,
-    WIDE,
-    Recipe,
-    count_roles,
-)
-from vecore.reading.sheet import Sheet
-from vecore.reading.source import Source
-from vecore.tables.checks import as_label
-from vecore.tables.schema import LABEL_COLUMNS, LINE_LIST_SCHEMAS, SCHEMAS
+from vecore.reading.row_questions import COVERAGE
+from vecore.tables.schema import LINE_LIST_SCHEMAS, SCHEMAS
 
 FileLike = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | pd.DataFrame
-_KIND_OF = {"controls": "case_control", "coverage": "screening", "vaccinated_cases": "screening"}
-_SIZES = {"people", "person_time", "non_cases"}
 
 
 def read_table(
@@ -48,6 +36,12 @@ def read_table(
     encoding: str | None = None,
     day_first: bool | None = None,
     results: Mapping[str, str] | None = None,
+    design: str | None = None,
+    meanings: Mapping[Any, str] | None = None,
+    heading_row: int | None = None,
+    bands: Mapping[str, Sequence[float]] | None = None,
+    coverage: float | Mapping[str, float] | None = None,
+    leave_out: Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Read a file or a DataFrame into a checked table with vecore's column names.
 
@@ -66,7 +60,8 @@ def read_table(
         wide table takes ``{"cases": {"vaccinated": "ai", "unvaccinated": "ci"}}``. "stratum" may
         be a list of columns, or None for no strata. "non_cases" can stand in for "people", and
         "negative" for "tested". A row for each person takes "ill" and "result", with "count" if
-        a row stands for several.
+        a row stands for several, and "set" if it is matched. "rate" can stand in for
+        "person_time", and "total" for "controls". "period" may be a list of columns too.
     where : mapping, optional
         The rows to keep: a column's heading to a value, or to a list of them. By default, all.
     sheet : str, optional
@@ -86,6 +81,23 @@ def read_table(
     results : mapping, optional
         For a line list, the meaning of test results that are not plain, as in
         ``{"H3N2": "positive"}``.
+    design : {"cohort", "case_control", "test_negative", "matched", "screening"}, optional
+        The study's design, which must fit `kind`. Needed only where the file's evidence is against
+        `kind`, or to tell one kind of case-control study from another.
+    meanings : mapping, optional
+        In a file with a row for each person, what outcome words mean, as in
+        ``{"Flu B": "positive", "recovered": "no", "lost": "omit"}``. A key may be a pair such as
+        ``("result", "2")``, for one column alone.
+    heading_row : int, optional
+        The row that holds the headings, as a spreadsheet numbers it. By default it is found.
+    bands : mapping, optional
+        A column of numbers to use as the stratum, and where each band after the first starts, as
+        in ``{"age": [5, 18, 65]}``.
+    coverage : float or mapping, optional
+        For a list of cases only, of the kind "screening": the share of the population that was
+        vaccinated, or a mapping from each stratum to it.
+    leave_out : list of str, optional
+        Strata to leave out.
 
     Returns
     -------
@@ -96,8 +108,8 @@ def read_table(
     ------
     InputError
         If the source cannot be read, its columns are unclear, or its counts are impossible. Also
-        if a line list is given `groups`, `sum_repeated`, `fill` or `decimal`, or another kind of
-        table `day_first` or `results`.
+        if a keyword does not apply to this kind of table. Where a question has to be answered, the
+        message ends in the call for our best guess.
 
     Warns
     -----
@@ -116,70 +128,66 @@ def read_table(
     1     placebo    1000     20
     """
     check_choice("kind", kind, SCHEMAS | LINE_LIST_SCHEMAS)
-    check_choice("decimal", decimal, (".", ",", None))
-    mappings = {
-        "columns": columns,
-        "where": where,
-        "groups": groups,
-        "fill": fill,
-        "results": results,
-    }
-    for name, given in mappings.items():
+    mappings = {"columns": columns, "where": where, "groups": groups, "fill": fill}
+    for name, given in (
+        mappings | {"results": results, "meanings": meanings, "bands": bands}
+    ).items():
         if not isinstance(given, Mapping | None):
             raise InputError(f"{name} must be a dictionary, not {type(given).__name__}.")
+    for_tables: dict[str, Any] = {"groups": groups, "sum_repeated": sum_repeated, "fill": fill, "decimal": decimal}
+    for_tables |= {
+        "design": design,
+        "meanings": meanings,
+        "bands": bands,
+        "coverage": coverage,
+        "leave_out": leave_out,
+    }
     if kind in LINE_LIST_SCHEMAS:
-        if groups or sum_repeated or fill or decimal:
-            raise InputError("A line list takes no groups, sum_repeated, fill or decimal.")
-        draft = LineListDraft.of("", kind, _content(source), sheet, encoding)
-        kept = {name: _as_labels(values) for name, values in (where or {}).items()}
+        if any(for_tables.values()):
+            raise InputError(f"A line list takes no {listing(for_tables, 'or', most=9)}.")
+        draft = LineListDraft.of("", kind, _content(source), sheet, encoding, heading_row)
+        kept = {name: as_label_list(values) for name, values in (where or {}).items()}
         draft = replace(draft.naming(columns or {}, kept, day_first), results=results or {})
         return _warned(draft.read())
     if results or day_first is not None:
         raise InputError("Only a line list takes day_first and results.")
-    _, reading = read_file(
-        source,
-        kind,
-        columns=columns or {},
-        where=where or {},
-        sheet=sheet,
-        encoding=encoding,
-        groups={as_label(old): as_label(new) or None for old, new in (groups or {}).items()},
-        sum_repeated=bool(sum_repeated),
-        fill={str(text): check_number(f"fill[{text!r}]", n) for text, n in (fill or {}).items()},
-        decimal=decimal,
+    keywords = {
+        "kind": kind,
+        "columns": columns,
+        "where": where,
+        "sheet": sheet,
+        "heading_row": heading_row,
+    } | for_tables
+    return _warned(
+        finished_reading(drafted("", _content(source), encoding, keywords), _guess_in_python)
     )
-    return _warned(reading)
+
+
+def _guess_in_python(guess: Draft) -> str:
+    keywords = as_keywords(guess.said) | {"kind": guess.recipe.kind}
+    keywords.pop("reference", None)
+    given = ", ".join([repr(keywords.pop("kind")), *(f"{x}={y!r}" for x, y in keywords.items())])
+    return f"Our best guess, to check and then run:\n  vecore.read_table(source, {given})"
+
+
+def finished_reading(draft: Draft, say_guess: Callable[[Draft], str]) -> Reading:
+    """The table, where nobody can be asked. Otherwise an error, which ends in our best guess."""
+    outcome = draft.outcome
+    if isinstance(outcome, Reading) and draft.is_ready:
+        return outcome
+    problems = [] if isinstance(outcome, Reading) else list(outcome.problems)
+    if doubts := draft.doubts:  # Rows read under a doubtful guess have no problems worth naming.
+        lacking = problems * bool(recipe_problems(draft.recipe))
+        problems = [*doubts, *(lacking or [draft.sheet.list_headings()])]
+    guess = draft.best_guess()
+    is_hopeful = guess.is_ready or any(each.topic == COVERAGE for each in guess.questions)
+    raise InputError(*problems, *([say_guess(guess)] if is_hopeful else []))
 
 
 def _warned(reading: Reading) -> pd.DataFrame:
     for note in reading.assumed:
         warnings.warn(note, stacklevel=3)
     return reading.table
-
-
-def read_file(
-    file: FileLike,
-    kind: str | None,
-    *,
-    columns: Mapping[str, Any],
-    where: Mapping[str, Any],
-    sheet: str | None,
-    encoding: str | None = None,
-    **choices: Any,
-) -> tuple[str, Reading]:
-    """The kind of table, which None leaves to the columns, and the table. Nobody can be asked."""
-    source = Source.of(_content(file), encoding)
-    names = source.likely_sheets(kind) if sheet is None else [source.sheet_named(sheet)]
-    if len(names) > 1:
-        raise InputError(
-            f"Several sheets hold a table: {listing(map(quoted, names), most=20)}. "
-            "Name one with sheet= in Python, or --sheet in the terminal."
-        )
-    found = source.sheets[names[0]]
-    kept = {found.heading(name): _as_labels(values) for name, values in where.items()}
-    recipe = replace(_recipe(found, kind, columns), where=kept, **choices)
-    reading = build(found, recipe)
-    return recipe.kind, replace(reading, assumed=(*source.sheet_notes(names[0]), *reading.assumed))
 
 
 def _content(file: FileLike) -> bytes | pd.DataFrame:
@@ -203,51 +211,3 @@ def file_content(file: str | os.PathLike[str] | bytes | IO[bytes] | IO[str]) -> 
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{quoted(file, 200)} cannot be read: {reason}. Check the path.") from None
     return content.encode(errors="replace") if isinstance(content, str) else content
-
-
-def _as_labels(values: Any) -> tuple[str, ...]:
-    several = isinstance(values, Iterable) and not isinstance(values, str)
-    labels = tuple(map(as_label, values if several else [values]))
-    if not labels:
-        raise InputError("A filter has an empty list of values, which keeps no row. Give one.")
-    return labels
-
-
-def _recipe(sheet: Sheet, kind: str | None, columns: Mapping[str, Any]) -> Recipe:
-    """The columns that the caller names, and the others as they are recognised."""
-    kind = kind or next((_KIND_OF[role] for role in columns if role in _KIND_OF), None)
-    roles = dict.fromkeys((*LABEL_COLUMNS, *count_roles(kind or "counts"), *PERSON_ROLES))
-    stratum, long = None, {}
-    wide: dict[str, dict[str, str]] = {}
-    for role, theirs in columns.items():
-        check_choice("Each key of columns", role, roles)
-        if role == "stratum":
-            stratum = tuple(map(sheet.heading, _as_labels(theirs))) if theirs else ()
-        elif isinstance(theirs, Mapping):
-            for group, heading in theirs.items():
-                wide.setdefault(as_label(group), {})[role] = sheet.heading(heading)
-        elif theirs is not None:
-            long[role] = sheet.heading(theirs)
-
-    proposal = propose(sheet, kind, frozenset([*long.values(), *(stratum or ())]))
-    proposed = proposal.recipe
-    settled = set(columns) | (_SIZES if _SIZES & set(columns) else set())
-    settled |= {role for role, (whole, _) in COMPLEMENTS.items() if whole in settled}
-    settled |= {COMPLEMENTS[role][0] for role in columns if role in COMPLEMENTS}
-    if wide:
-        layout, doubts = WIDE, []
-    else:
-        layout = proposed.layout
-        if {"ill", "result"} & set(long):
-            layout = PERSONS
-        elif set(long) - {*LABEL_COLUMNS, "count", "tested"}:
-            layout = LONG
-        wide = {group: dict(block) for group, block in proposed.wide.items() if layout == WIDE}
-        doubts = [doubt for role, doubt in proposal.doubts.items() if role not in settled]
-    if doubts and layout == proposed.layout:
-        remedy = "Name the columns with columns= in Python, or --column in the terminal."
-        raise InputError(*doubts, f"{remedy} {sheet.list_headings()}")
-
-    recognised = {role: each for role, each in proposed.columns.items() if role not in settled}
-    stratum = proposed.stratum if stratum is None else stratum
-    return Recipe(proposed.kind, layout, stratum, recognised | long, wide)

@@ -5,12 +5,16 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from vecore.base.errors import InputError
-from vecore.tables.schema import DESIGN, GROUP_HEADING, SCHEMAS
+from vecore.tables.schema import CASES_ONLY, COHORT, DESIGN, DESIGNS, GROUP_HEADING, SCHEMAS
 
 LONG, WIDE, PERSONS = "long", "wide", "persons"
 
 # Columns that a file may have in the place of one of ours, which is then the sum of two.
 COMPLEMENTS = {"non_cases": ("people", "cases"), "negative": ("tested", "positive")}
+# Columns from which one of ours is worked out otherwise: cases over a rate, or a total less cases.
+STAND_INS = {"rate": "person_time", "total": "controls"}
+KINDS = dict.fromkeys(DESIGNS, "case_control") | {COHORT: "counts", CASES_ONLY: "screening"}
+SIZES = {"people", "person_time", "non_cases", "controls", "rate", "total"}
 PERSON_ROLES = ("ill", "result", "tested", "count")
 
 
@@ -32,6 +36,10 @@ class Recipe:
     )  # (Role, answer) → meaning.
     decimal: str | None = None
     design: str | None = None  # One of `DESIGNS`; None where the kind says all that is known.
+    heading_row: int | None = None  # None is the row that is found.
+    more_periods: tuple[str, ...] = ()  # Headings that are joined to the period's.
+    bands: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # Heading → their starts.
+    coverage: Mapping[str, float] = field(default_factory=dict)  # By stratum; "" is for all.
 
     @property
     def attributes(self) -> dict[Hashable, str]:
@@ -42,8 +50,17 @@ class Recipe:
     @property
     def labels(self) -> list[str]:
         """The headings of the columns that name a row."""
-        roles = ("period",) if self.layout == WIDE else ("group", "period")
-        return [*self.stratum, *(self.columns[role] for role in roles if role in self.columns)]
+        roles = ("period",) if self.layout == WIDE else ("set", "group", "period")
+        named = [self.columns[role] for role in roles if role in self.columns]
+        return [*self.stratum, *named, *self.more_periods * ("period" in self.columns)]
+
+    @property
+    def periods(self) -> tuple[str, ...]:
+        return (self.columns["period"], *self.more_periods) if "period" in self.columns else ()
+
+    @property
+    def is_summed(self) -> bool:
+        return self.sum_repeated or bool(self.bands) or self.layout == PERSONS
 
     @property
     def blocks(self) -> dict[str | None, dict[str, str]]:
@@ -65,7 +82,11 @@ class Recipe:
 
 def count_roles(kind: str) -> tuple[str, ...]:
     ours = SCHEMAS[kind].numbers
-    return (*ours, *(role for role, (whole, _) in COMPLEMENTS.items() if whole in ours))
+    return (*ours, *(role for role in (*COMPLEMENTS, *STAND_INS) if our_column(role) in ours))
+
+
+def our_column(role: str) -> str:
+    return COMPLEMENTS[role][0] if role in COMPLEMENTS else STAND_INS.get(role, role)
 
 
 class Gap(NamedTuple):
@@ -86,8 +107,10 @@ class ReadingError(InputError):
         gaps: tuple[Gap, ...] = (),
         stacked_by: tuple[str, ...] = (),
         unknown_answers: tuple[tuple[str, str], ...] = (),
+        repeats: bool = False,
     ) -> None:
         super().__init__(*problems)
         self.gaps = gaps
         self.stacked_by = stacked_by  # Unused columns in which repeated rows differ.
-        self.unknown_answers = unknown_answers
+        self.unknown_answers = unknown_answers  # Each with its role; a label's role too.
+        self.repeats = repeats  # Whether rows repeat a stratum and group.

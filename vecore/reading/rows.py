@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted, rows_named
 from vecore.reading import vocabulary
+from vecore.reading.bands import band_names, banded
 from vecore.reading.grid import TEXT, Text, map_text, rows_where, which
 from vecore.reading.numbers import looks_numeric, looks_suppressed
 from vecore.reading.recipe import PERSONS, WIDE, Recipe
@@ -43,6 +44,11 @@ def data_rows(sheet: Sheet, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
     body = _filtered(rows_where(body, ~other), recipe)
     for heading in recipe.labels:
         body[heading] = _one_spelling(body[heading], notes)
+        if starts := recipe.bands.get(heading):
+            body[heading] = banded(body[heading], heading, starts)
+            notes.append(
+                f"{quoted(heading)} was put into the bands {listing(band_names(starts), most=20)}."
+            )
     notes.extend(_date_notes(body, recipe))
     if group := recipe.columns.get("group"):
         body[group] = _group_labels(body[group], group, notes)
@@ -75,9 +81,9 @@ def groups_in(body: pd.DataFrame, recipe: Recipe) -> list[str]:
     return [group for group in body[recipe.columns["group"]].unique() if group]
 
 
-def stratum_names(body: pd.DataFrame, recipe: Recipe) -> Text:
-    """The stratum's columns joined; empty if any of them is."""
-    names, *others = (body[heading] for heading in recipe.stratum)
+def joined_labels(body: pd.DataFrame, headings: Sequence[str]) -> Text:
+    """Several columns as one label, which is empty if any of them is."""
+    names, *others = (body[heading] for heading in headings)
     for part in (each.astype(TEXT) for each in others):
         names = (names.astype(TEXT) + ", " + part).where((names != "") & (part != ""), "")
     return names
@@ -89,6 +95,11 @@ def _other_rows(sheet: Sheet, recipe: Recipe) -> Iterator[tuple[Mask, str]]:
         return
     body, values = sheet.body, sheet.body[list(dict.fromkeys(recipe.values))]
     repeated = np.all([(values[each] == each).to_numpy(bool) for each in values], axis=0)
+    if recipe.layout == PERSONS and repeated.any():
+        # Under the heading "case", that word can be an answer too.
+        for each in (each for each in recipe.labels if each in body):
+            repeated &= (body[each] == each).to_numpy(bool)
+        repeated &= not any(((body[x] == x) & ~repeated).any() for x in (*values, *recipe.labels))
     yield repeated, "the headings again"
 
     filled = (body != "").to_numpy(bool)

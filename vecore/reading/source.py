@@ -52,7 +52,7 @@ class Source:
         known = [
             name
             for name, sheet in self.sheets.items()
-            if not recipe_problems(propose(sheet, kind).recipe)
+            if not recipe_problems(propose(sheet, {"kind": kind} if kind else {}).recipe)
         ]
         numeric = [
             name

@@ -9,7 +9,10 @@ from vecore.base.arrays import Array, Mask
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
 from vecore.reading.totals import counts_of
+from vecore.tables.groups import plain_reference
 from vecore.tables.schema import OVERALL
+
+_NEAR, _MANY_PERIODS, _MANY_CASES = 0.2, 8, 10
 
 
 def suspicions(table: pd.DataFrame) -> Iterator[str]:
@@ -18,7 +21,8 @@ def suspicions(table: pd.DataFrame) -> Iterator[str]:
             'Every value of "cases" is below 1, as risks or percentages would be. The intervals '
             "need the counts themselves."
         )
-    if "stratum" not in table:
+    yield from _running_totals(table)
+    if "stratum" not in table or "set" in table:
         return
     codes, strata = pd.factorize(table["stratum"])
     group_codes, groups = pd.factorize(table["group"])
@@ -32,7 +36,51 @@ def suspicions(table: pd.DataFrame) -> Iterator[str]:
             )
     if OVERALL not in strata:
         sums = [np.bincount(codes, column) for _, column in counts_of(table).iloc[:, :2].items()]
-        yield from counted_twice(list(strata), np.column_stack(sums))
+        twice = list(counted_twice(list(strata), np.column_stack(sums)))
+        if not twice and "period" not in table:
+            twice = [*_near_total(table), *_equal_arms(table)]
+        yield from twice
+
+
+def _running_totals(table: pd.DataFrame) -> Iterator[str]:
+    if "period" not in table or (top := table[:5000])["period"].nunique() < _MANY_PERIODS:
+        return
+    steps = top.groupby([x for x in ("stratum", "group") if x in top], observed=True)[
+        "cases"
+    ].diff()
+    if steps.min() >= 0 and (steps > 0).mean() > 0.5:
+        yield Caution(
+            "The cases never fall from one period to the next. If they are running totals, keep "
+            "only the last period, or each case is counted many times."
+        )
+
+
+def _near_total(table: pd.DataFrame) -> Iterator[str]:
+    """A total whose label we do not know, and which its parts do not quite add up to."""
+    strata, counts = table["stratum"].unique(), counts_of(table).iloc[:, :2]
+    for name in (strata[0], strata[-1]) if len(strata) > 2 else ():
+        is_own = (table["stratum"] == name).to_numpy(bool)
+        own, rest = (
+            counts[x].groupby(table["group"][x].to_numpy()).sum() for x in (is_own, ~is_own)
+        )
+        if own.index.equals(rest.index) and ((own - rest).abs() <= _NEAR * rest).all(axis=None):
+            yield Caution(
+                f"In every group, the stratum {quoted(name)} is close to the sum of all the "
+                "others. If it is a total, leave it out, or people are counted twice."
+            )
+
+
+def _equal_arms(table: pd.DataFrame) -> Iterator[str]:
+    is_reference = (table["group"] == plain_reference(list(table["group"].unique()))).to_numpy(bool)
+    counts = counts_of(table).assign(group=table["group"])
+    again = counts.duplicated().to_numpy() & (table["cases"] >= _MANY_CASES).to_numpy()
+    strata = table["stratum"][again & is_reference]
+    if len(alone := strata[~strata.isin(table["stratum"][again & ~is_reference])]):
+        yield Caution(
+            f"The comparison group's counts in {listing(map(quoted, alone))} equal those of an "
+            "earlier stratum. If several arms share one comparison arm, give them one stratum and "
+            "add up the repeated rows, or that arm is counted twice."
+        )
 
 
 def counted_twice(strata: list[str], sums: Array) -> Iterator[str]:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from vecore.base.arrays import Array, Mask
 from vecore.base.notes import Caution
-from vecore.base.wording import plural, quoted, rows_named
+from vecore.base.wording import listing, plural, quoted, rows_named
 from vecore.reading import vocabulary
 from vecore.reading.grid import map_text
 from vecore.reading.recipe import Recipe
@@ -27,8 +27,14 @@ class PersonAnswers:
         self.meanings = {role: self._read(role) for role in _REMEDIES if role in recipe.columns}
 
     def _read(self, role: str) -> "pd.Series[str]":
+        for_all = {x.casefold(): y for (role, x), y in self.recipe.meanings.items() if not role}
+
         def meaning(answer: str) -> str:
-            return self.recipe.meanings.get((role, answer)) or meaning_of(role, answer) or ""
+            plain = meaning_of(role, answer)
+            # A meaning that names no role holds for all, but an empty result stays "untested".
+            general = None if plain and not answer else for_all.get(answer.casefold())
+            found = self.recipe.meanings.get((role, answer)) or general or plain or ""
+            return "" if found == "untested" and role != "result" else found
 
         return map_text(self.body[self.recipe.columns[role]], meaning)
 
@@ -54,7 +60,7 @@ class PersonAnswers:
 
     def counts(self, people: Array, notes: list[str]) -> tuple[dict[str, Array], Mask]:
         """Each row's contribution to our columns, and which rows count at all."""
-        kept = ~np.any([self.are(role, LEAVE_OUT) for role in self.meanings], axis=0)
+        kept = ~np.any([self.are(role, LEAVE_OUT) for role in _REMEDIES], axis=0)
         self._note(~kept, "Left out {}, as you chose.", notes)
         tested = self.are("result", "yes", "no")
         positive = self.are("result", "yes")
@@ -65,9 +71,15 @@ class PersonAnswers:
         counted = plural(int(people[kept].sum()), "person", "people")
         notes.append(f"The file was read as a list of individuals, and tallied: {counted}.")
         self._check_ids(notes)
+        if told := [
+            f"{quoted(x)} as {y}" for (_, x), y in self.recipe.meanings.items() if y != LEAVE_OUT
+        ]:
+            notes.append(f"As you chose, took {listing(told, most=12)}.")
 
         ill = self.are("ill", "yes")
-        if self.recipe.kind == "counts":
+        if self.recipe.kind == "screening":
+            flags = {"cases": ill if "ill" in self.meanings else kept}
+        elif self.recipe.kind == "counts":
             flags = {"people": kept, "cases": ill}
             if "result" in self.meanings:
                 self._note(tested & ~ill & kept, _NOT_ILL, notes, Caution)

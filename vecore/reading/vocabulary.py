@@ -54,7 +54,7 @@ MEASURES = {
     "people": (
         r"(people|persons|population) at risk|people|persons|population|pop|participants|subjects"
         r"|children|individuals|enrolled|at risk|denominator|(group |sample )?size|totals?|personen"
-        r"|bevolkerung|effectif|personnes|personas|poblacion|popolazione|n"
+        r"|bevolkerung|effectif|personnes|personas|poblacion|pob|popolazione|n"
     ),
     "controls": r"controls?|kontrollen|temoins|controles|controlli",
 }
@@ -65,14 +65,21 @@ ANSWERS = {
     "tested": rf"(was )?({MEASURES['tested']})",
     "count": r"count|freq|frequency|n|number",
 }
-TIME_HEADING = r"(.* )?(year|month|week|day|date|season|period|wave)( .*)?"
+TIME_HEADING = (
+    r"(.* )?(year|month|(epi|iso)?week|wk|day|date|season|period|wave|quarter"
+    r"|jahr|monat|(melde|kalender)?woche|kw|datum|annee|mois|semaine|jour|ano|mes|semana|fecha"
+    r"|anno|mese|settimana|data|jaar|maand)( .*)?"
+)
+SET_HEADING = r"((matched|matching|match|risk) ?)?(set|pair|triplet)( ?(id|no|number))?|match(ed|ing)? ?(id|group)"
+# Outcomes that are plain only where the pattern of the headings leaves no other count.
+OUTCOME = r".*\b(severe|icu|hosp\w*|admi\w+|died|dead|flu|influenza|covid\w*|measles|disease|outcomes?)\b.*"
 PERSON_ID = r"((person|patient|participant|subject|record) ?)?id"
 
 # As papers write: "Cases (n=40)", "Cases, n (%)".
 _BESIDE_COUNT = r"(?i)\(n ?= ?[\d,. ]+\)|\b(n|no\.) ?\(%\)"
 _FILLER = r"\b(number|num|nb|no of|count|of|in|among|the|n|totals?|group|arm|anzahl)\b"
 _NOT_A_COUNT = (
-    r"\b(per \d[\d ]*k?|percent(age)?|pct|rates?|proportion|fraction|share|incidence"
+    r"\b(per ?\d[\d ]*k?|percent(age)?|pct|rates?|proportion|fraction|share|incidence"
     r"|thousands|millions)\b"
 )
 _TOTAL = (
@@ -80,11 +87,11 @@ _TOTAL = (
     r"|all( ?(ages?|age groups|types|strata|groups|sites|regions|causes"
     r"|participants|children|persons|people|subjects|patients|studies))?"
     r"( adj\w*| combined)?"
-    r"|gesamt|insgesamt|summe|totale|totaal|ensemble"
+    r"|tots?|ttl|gesamt|insgesamt|summe|totale|totaal|totalt|ensemble"
     r"|tous( ages)?|todos|tutti|итого|всего"
 )
 # A quick sieve, which every total passes: how the words above begin, or a letter beyond ASCII.
-_TOTAL_HINT = re.compile(r"tota|overall|sum|both|all|gesamt|ensemble|tous|todos|tutti|[^ -~]")
+_TOTAL_HINT = re.compile(r"tot|ttl|overall|sum|both|all|gesamt|ensemble|tous|todos|tutti|[^ -~]")
 _MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _DATE = re.compile(
     rf"(?i)\d{{1,2}}[-./ ]+{_MONTH}([-./ ]+\d+)?|{_MONTH}[-./ ]+\d{{1,2}}"
@@ -147,3 +154,13 @@ def is_total(label: str) -> bool:
 
 def is_date(label: str) -> bool:
     return _DATE.fullmatch(label) is not None
+
+
+def bare(heading: str) -> str:
+    """A heading without the letter that tells two equal ones apart, and with camelCase split."""
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", re.sub(r" \[[A-Z]+\]$", "", heading))
+
+
+def says_rate(heading: str) -> bool:
+    words = r"\b(per ?\d|rates?\b|incidence|inzidenz|tasa|taux|tasso|100 ?(k|000)\b)"
+    return re.search(words, fold(heading)) is not None

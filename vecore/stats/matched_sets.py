@@ -53,8 +53,9 @@ class MatchedSets:
                 incomplete
             )
             yield Note(
-                f"The estimates rest on {len(self.used.size):,} of {plural(len(sets.size), 'set')}. "
-                f"The others say nothing about VE: {' and '.join(reasons)}.",
+                f"The estimates rest on {len(self.used.size):,} of "
+                f"{plural(len(sets.size), 'set')}. The others say nothing about VE: "
+                f"{' and '.join(reasons)}.",
                 Subject("uninformative sets", (), counts.groups),
             )
         if (none := np.isnan(rows.ve)).any():

@@ -5,13 +5,17 @@ import re
 from vecore.tables.groups import fold
 
 _NO = r"no|n|0|0 0|false|f|nein|non|negative|neg"
-
 _YES = r"yes|y|1|1 0|true|t|ja|oui|si|positive|pos"
-
+_ILLNESS = r"ill|sick|cases?|infect(ed|ion)|diseased?|influenza|flu|events?|hospitali[sz]ed"
+_VAGUE = (
+    r"|na|n a|nan|null|unk|(not |un)(known|sure|clear|recorded|stated|specified)|missing|maybe|9{1,3}"
+    r"|(do not|don t) know|(inconclusive|indeterminate|equivocal|invalid|pending)( .*)?"
+    r"|unbekannt|inconnu|desconocido|ignorado"
+)
 _MEANINGS = {
     "ill": {
-        "yes": rf"{_YES}|ill|sick|case",
-        "no": rf"{_NO}|not ill|well|healthy|control|non ?case",
+        "yes": rf"{_YES}|{_ILLNESS}|died|dead|death|detected",
+        "no": rf"{_NO}|(no|not|non|un) ?({_ILLNESS}|detected)|well|healthy|alive|controls?",
     },
     "tested": {"yes": rf"{_YES}|tested", "no": rf"{_NO}|not tested|untested|"},
     "result": {
@@ -31,3 +35,8 @@ def meaning_of(role: str, value: str) -> str | None:
     if value and (not fold(value) or value[0] in "<>-−"):
         return {"+": "yes"}.get(value)  # A dash could mean negative, or not done.
     return next((name for name, words in _MEANINGS[role].items() if matches(words, value)), None)
+
+
+def is_vague(value: str) -> bool:
+    """Whether a person's answer says only that nobody knows."""
+    return matches(_VAGUE, value)

@@ -11,20 +11,30 @@ from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.reading.draft import Draft
 from vecore.reading.recipe import LONG, PERSONS, WIDE
 
-_KINDS = {
-    "counts": "Cohort or trial",
-    "case_control": "Case-control or test-negative",
-    "screening": "Cases and coverage",
-}
 _LAYOUTS = {
     LONG: "A row for each group",
     WIDE: "Groups side by side",
     PERSONS: "A row for each person",
 }
-_SIZES = {"people": "All people", "non_cases": "Non-cases", "person_time": "Time at risk"}
+_SCREENING_LAYOUTS = {LONG: "Counts of cases, with coverage", PERSONS: "A row for each case"}
+_DESIGNS = {
+    COHORT: "Cohort or trial",
+    CASE_CONTROL: "Case-control",
+    TEST_NEGATIVE: "Test-negative",
+    MATCHED: "Matched case-control",
+    CASES_ONLY: "Cases only",
+}
+_SIZES = {
+    "people": "All people",
+    "non_cases": "Non-cases",
+    "person_time": "Time at risk",
+    "rate": "A rate",
+}
 _ROLES = {
     "group": ("Group", "Says who was vaccinated, and with what."),
-    "period": ("Period", "The week or month, for VE over a season."),
+    "set": ("Matched set", "Names the set of a case and its own controls."),
+    "rate": ("Rate", "Cases per 100,000 or any other number, the same in every group."),
+    "total": ("Cases and controls", "Everyone in the group. The cases are taken from it."),
     "external_tested": ("External tests", "Tests of similar people outside the study."),
     "external_positive": ("External positives", "The external tests that were positive."),
     "cases": ("Cases", "The number who fell ill."),
@@ -52,15 +62,23 @@ _ROLES = {
     "count": ("How many", "Only if a row stands for several people."),
 }
 
+_MOST_COVERAGES = 30
+
 Block = Mapping[str, str]
 
 
 def column_choices(draft: Draft) -> None:
     recipe = draft.recipe
     with st.container(horizontal=True):
-        _select("Study", _KINDS, "A case-control study has controls, not group sizes.", "kind")
-        if recipe.kind != "screening":
-            _select("Layout", _LAYOUTS, "What one row of the file stands for.", "layout")
+        design = recipe.design or next(each for each in _DESIGNS if KINDS[each] == recipe.kind)
+        options.select(
+            "Study",
+            _DESIGNS,
+            "It decides the measure: a risk ratio, an odds ratio, or the screening method.",
+            drafts.control("design", design, lambda new: {"design": new}),
+        )
+        layouts = _SCREENING_LAYOUTS if recipe.kind == "screening" else _LAYOUTS
+        options.select("Layout", layouts, "What one row of the file stands for.", drafts.field("layout"))
         if recipe.kind == "counts" and recipe.layout != PERSONS:
             options.select(
                 "Beside the cases, the file counts",
@@ -75,10 +93,17 @@ def column_choices(draft: Draft) -> None:
             help="Age band, site or study. Several columns are combined.",
             **drafts.control("stratum", list(recipe.stratum), lambda new: {"stratum": tuple(new)}),
         )
-        if _is_season(draft) or "period" in recipe.columns:
-            _column_picker(draft, "period", "", recipe.columns, lambda block: {"columns": block})
+        if recipe.kind == "counts":
+            st.multiselect(
+                "Period",
+                draft.sheet.headings,
+                placeholder="None",
+                help="The week or month. Several columns, such as year and week, are combined.",
+                **drafts.control("period", list(recipe.periods), partial(_periods, recipe)),
+            )
+    _band_choices(draft)
     if recipe.kind == "screening":
-        _screening_choices(draft)
+        (_cases_only_choices if recipe.layout == PERSONS else _screening_choices)(draft)
         return
     if recipe.layout == WIDE:
         _wide_choices(draft)
@@ -87,6 +112,57 @@ def column_choices(draft: Draft) -> None:
         external = _is_season(draft) or "external_tested" in recipe.columns
         for role in ("group", *_roles(draft), *("external_tested", "external_positive") * external):
             _column_picker(draft, role, "", recipe.columns, lambda block: {"columns": block})
+
+
+def _periods(recipe: Recipe, headings: list[str]) -> dict[str, Any]:
+    columns = {**recipe.columns, "period": next(iter(headings), None)}
+    return {"columns": columns, "more_periods": tuple(headings[1:])}
+
+
+def _band_choices(draft: Draft) -> None:
+    bands = draft.recipe.bands
+    with st.container(horizontal=True):
+        for heading in draft.numeric_strata:
+
+            def typed(text: str, heading: str = heading) -> None:
+                others = {other: starts for other, starts in bands.items() if other != heading}
+                try:
+                    drafts.change(bands=others | ({heading: starts_in(text)} if text.strip() else {}))
+                except InputError as error:
+                    drafts.choices()["refused"] = error.problems
+
+            st.text_input(
+                f"Bands of {show.literal(heading)} start at",
+                placeholder="Such as 5, 18, 65",
+                help="Leave it empty for a stratum for each value.",
+                width=300,
+                **state.control(f"mapping bands {heading}", ", ".join(f"{x:g}" for x in bands.get(heading, ())), typed),
+            )
+
+
+def _cases_only_choices(draft: Draft) -> None:
+    recipe = draft.recipe
+    with st.container(horizontal=True):
+        for role in ("group", "count"):
+            _column_picker(draft, role, "", recipe.columns, lambda block: {"columns": block})
+    with st.container(horizontal=True):
+        for stratum in draft.strata[:_MOST_COVERAGES] or [""]:
+
+            def given(percent: float | None, stratum: str = stratum) -> dict[str, Any]:
+                others = {x: share for x, share in recipe.coverage.items() if x != stratum}
+                return {"coverage": others | ({stratum: percent / 100} if percent else {})}
+
+            share = recipe.coverage.get(stratum, recipe.coverage.get(""))
+            st.number_input(
+                f"Coverage in {show.literal(stratum) if stratum else 'the population'} (%)",
+                0.01,
+                99.99,
+                None,
+                format="%g",
+                help="The share that was fully vaccinated.",
+                width=240,
+                **drafts.control(f"coverage {stratum}", share and round(100 * share, 8), given),
+            )
 
 
 def _is_season(draft: Draft) -> bool:
@@ -108,8 +184,6 @@ def _screening_choices(draft: Draft) -> None:
         pickers("partly_vaccinated_cases", "partial_coverage", "partly_vaccinated_people")
 
 
-def _select(label: str, names: Mapping[str, str], about: str, field: str) -> None:
-    options.select(label, names, about, drafts.field(field))
 
 
 def _used_roles(draft: Draft) -> set[str]:
@@ -133,15 +207,16 @@ def _set_size_role(new: str) -> None:
 
     drafts.choices()["size"] = new
     wide = {group: renamed(block) for group, block in draft.recipe.wide.items()}
-    drafts.store(draft.changed(columns=renamed(draft.recipe.columns), wide=wide))
+    drafts.change(columns=renamed(draft.recipe.columns), wide=wide)
 
 
 def _roles(draft: Draft) -> tuple[str, ...]:
     used = _used_roles(draft)
+    sets = ("set",) * (draft.recipe.design == MATCHED and draft.recipe.layout != WIDE)
     if draft.recipe.layout == PERSONS:
-        return "ill", *({"tested"} & used), "result", "count"
+        return *sets, "ill", *({"tested"} & used), "result", "count"
     if draft.recipe.kind == "case_control":
-        return "cases", "controls"
+        return *sets, "cases", "total" if "total" in used else "controls"
     return "cases", _size_role(draft), "negative" if "negative" in used else "tested", "positive"
 
 
@@ -158,6 +233,7 @@ def _column_picker(
         "cases",
         "controls",
         "ill",
+        "set",
         "vaccinated_cases",
         "coverage",
         *_SIZES,
@@ -207,4 +283,4 @@ def _wide_choices(draft: Draft) -> None:
 
 
 def _set_groups(wide: Mapping[str, Block]) -> None:
-    drafts.store(drafts.current().changed(wide=wide))
+    drafts.change(wide=wide)

@@ -44,23 +44,22 @@ def load(name: str, content: bytes) -> None:
     set_open(False)
     if _parse(name, content, None):
         st.session_state["mapping choices"] = {"content": content}
-        if current().doubts or not isinstance(current().outcome, Reading):
-            set_open(True)
+        if current().is_ready and not current().remark:
+            accept(current())
         else:
-            accept()
+            set_open(True)
 
 
 def decode_as(encoding: str | None) -> None:
     _parse(current().name, choices()["content"], encoding)
-    choices()["encoding"] = encoding
+    choices().update(encoding=encoding, answers=[])
 
 
 def _parse(name: str, content: bytes, encoding: str | None) -> bool:
     st.session_state.pop("refused", None)
     try:
         with st.spinner("Reading the file…"):
-            draft = Draft.of(name, Source.of(content, encoding))
-            draft = draft.with_period() if st.session_state["slot"] is SEASON_SLOT else draft
+            draft = Draft(name, Source.of(content, encoding))
             before = state.current().table(st.session_state["slot"])
             store(draft.as_before(before.recipe) if before.name == name else draft)
             current().outcome  # noqa: B018  (Worked out here, under the spinner.)
@@ -75,38 +74,30 @@ def choices() -> dict[str, Any]:
     return cast(dict[str, Any], st.session_state["mapping choices"])
 
 
-def accept() -> None:
-    draft = current()
-    if isinstance(reading := draft.outcome, Reading):
-        data = Dataset(
-            draft.name,
-            draft.recipe.kind,
-            reading.table,
-            assumed=reading.assumed,
-            recipe=draft.recipe,
-        )
-        slot = slot_for(data, st.session_state["slot"])
-        table_history.use(data, slot, same_file=choices().get("used", False))
-        choices()["used"] = True
-        reference = choices().get("reference")
-        if slot is MAIN_SLOT and reference in data.groups:
-            state.store(
-                state.current().using(
-                    state.chosen(EstimateChoices).comparing(data, None, reference)
-                )
-            )
-        elif slot is SEASON_SLOT and reference in data.groups:
-            state.choose(SeasonChoices, reference=reference)
-        if draft.doubts:
-            store(replace(draft, doubts=()))
-        set_open(False)
+def accept(draft: Draft) -> None:
+    store(replace(draft, remark="") if draft.remark else draft)
+    slot = slot_for(draft.dataset, st.session_state["slot"])
+    table_history.use(draft.dataset, slot, same_file=choices().get("used", False))
+    choices()["used"] = True
+    state.store(with_reference(state.current(), slot, draft.said.get("reference")))
+    set_open(False)
 
 
 def control(key: str, value: object, changes: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
     """Arguments for a widget whose new value `changes` turns into fields of the recipe."""
-    return state.control(
-        f"mapping {key}", value, lambda new: store(current().changed(**changes(new)))
-    )
+    return state.control(f"mapping {key}", value, lambda new: change(**changes(new)))
+
+
+def change(**fields: Any) -> None:
+    """A change by the full controls. The answers so far may no longer describe the result."""
+    try:
+        draft = current().changed(**fields)
+        draft.sheet  # noqa: B018  (A heading row with no table under it is refused here.)
+    except InputError as error:
+        choices()["refused"] = error.problems
+    else:
+        store(draft)
+        choices()["answers"] = []
 
 
 def field(name: str) -> dict[str, Any]:

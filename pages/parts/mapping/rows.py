@@ -13,12 +13,6 @@ from vecore.reading.tally import LEAVE_OUT
 
 _MOST_CELLS_ASKED = 8
 _MOST_GROUPS_RENAMED = 15
-_DECIMALS = {"": "Judge from the file", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
-_ANSWERS = {
-    "result": {"yes": "Positive", "no": "Negative", "untested": "Not tested"},
-    "ill": {"yes": "Ill, or a case", "no": "Not ill, or a control"},
-    "tested": {"yes": "Tested", "no": "Not tested"},
-}
 
 
 def row_choices(draft: Draft, trouble: ReadingError) -> None:
@@ -125,7 +119,7 @@ def gap_choices(draft: Draft, trouble: ReadingError) -> None:
             omitted = (*recipe.omitted_strata, *strata)
             st.button(
                 "Or leave that stratum out" if len(strata) == 1 else "Or leave those strata out",
-                on_click=lambda: drafts.store(draft.changed(omitted_strata=omitted)),
+                on_click=lambda: drafts.change(omitted_strata=omitted),
             )
 
 
@@ -134,9 +128,9 @@ def answer_choices(draft: Draft, trouble: ReadingError) -> None:
     with st.container(horizontal=True):
         for key in sorted({*meanings, *trouble.unknown_answers}):
             role, answer = key
-            if role not in draft.recipe.columns:
+            if role not in draft.recipe.columns or role == "group":
                 continue
-            names = _ANSWERS[role] | {LEAVE_OUT: "Leave these people out"}
+            names = answer_names(role)
 
             def given(meaning: str, key: tuple[str, str] = key) -> dict[str, Any]:
                 return {"meanings": {**meanings, key: meaning}}
@@ -154,6 +148,8 @@ def answer_choices(draft: Draft, trouble: ReadingError) -> None:
 
 def merge_choices(draft: Draft) -> None:
     names = draft.recipe.groups
+    if not draft.groups:
+        return
     show.aside("Give two groups the same name to merge them.")
     with st.container(horizontal=True):
         for group in [each for each in draft.groups if names.get(each, each)][
@@ -172,31 +168,3 @@ def merge_choices(draft: Draft) -> None:
             )
 
 
-def format_choices(draft: Draft) -> None:
-    with st.container(horizontal=True):
-        options.select(
-            "Decimal mark",
-            _DECIMALS,
-            "Decides whether 1,234 is a thousand.",
-            drafts.control(
-                "decimal", draft.recipe.decimal or "", lambda new: {"decimal": new or None}
-            ),
-        )
-        if draft.sheet.delimiter is not None:
-            names = {
-                "": "Judge from the file",
-                "utf-8": "UTF-8",
-                **CODE_PAGES,
-                "cp850": "DOS",
-                "mac_roman": "Old Mac",
-            }
-            options.select(
-                "Encoding",
-                names,
-                "Change it if labels look garbled. The columns are then proposed afresh.",
-                state.control(
-                    "mapping encoding",
-                    drafts.choices().get("encoding") or "",
-                    lambda new: drafts.decode_as(new or None),
-                ),
-            )

@@ -1,22 +1,18 @@
-"""The mapping step, top to bottom."""
+"""The mapping step: the open question, the result so far, the file, and the full controls."""
 
 import streamlit as st
 
 from pages.parts import show, state
-from pages.parts.mapping import columns, drafts, rows
-from vecore.reading.build import Reading
-from vecore.reading.draft import Draft
-from vecore.reading.recipe import PERSONS, ReadingError
-from vecore.tables.groups import plain_reference
+from pages.parts.mapping import columns, conversation, drafts, file_format, rows
 
-_PREVIEW_ROWS = 200
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 200, 60
 
 
 def mapping_step() -> None:
     draft = drafts.current()
     with st.spinner("Checking the table…"):
-        outcome = draft.outcome
-    trouble = outcome if isinstance(outcome, ReadingError) else ReadingError()
+        answered = conversation.as_marked(draft)
+        guess = answered.best_guess()
     with st.container(border=True, key="mapping"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader("Check how your file is read", anchor=False)
@@ -24,54 +20,79 @@ def mapping_step() -> None:
             st.button(
                 "Use this table",
                 type="primary",
-                disabled=outcome is trouble,
-                on_click=drafts.accept,
-                help="Settle the problems in red first." if outcome is trouble else None,
+                disabled=not answered.is_ready,
+                on_click=_use,
+                help=None if answered.is_ready else "Something below has to be settled first.",
             )
-        # One container, so that the controls below keep their place as messages come and go.
-        with st.container():
-            show.info(*draft.doubts)
-            if isinstance(outcome, Reading):
-                show.cautions(outcome.assumed)
-            # Until the rows are told apart, their other problems may never matter.
-            show.problems(trouble.problems[:1] if trouble.stacked_by else trouble.problems)
-            if not trouble.stacked_by:
-                rows.gap_choices(draft, trouble)
-            if draft.recipe.layout == PERSONS:
-                rows.answer_choices(draft, trouble)
-            _preview(draft)
-        columns.column_choices(draft)
-        rows.row_choices(draft, trouble)
-        with st.expander("Merge groups, decimal mark and encoding"):
-            rows.merge_choices(draft)
-            rows.format_choices(draft)
-        with st.container():
-            if isinstance(outcome, Reading):
-                if draft.recipe.kind != "screening":
-                    _reference_choice(outcome)
-                show.understood(outcome.table, outcome.assumed)
+        asking, result = st.columns([3, 2], gap="large")
+        with asking:
+            show.info(*filter(None, [draft.remark]))
+            conversation.conversation(draft)
+        with result, st.container(key="forming"):
+            _result(guess, is_settled=answered.is_ready)
+        _preview(draft, answered)
+        is_stuck = not guess.is_ready and not guess.questions
+        with st.expander("All controls", expanded=is_stuck):
+            _all_controls(draft)
 
 
-def _preview(draft: Draft) -> None:
-    if len(draft.source.sheets) > 1:
-        st.selectbox(
-            "Sheet",
-            draft.source.sheets,
-            help="The sheets of the workbook that hold a table.",
-            **state.control(
-                "mapping sheet",
-                draft.sheet_name,
-                lambda name: drafts.store(Draft.of(draft.name, draft.source, name)),
-            ),
-        )
-    body = draft.sheet.body
-    show.aside(f"{draft.name} has {len(body):,} rows below its headings. They begin:")
-    show.preview(body.iloc[:_PREVIEW_ROWS, :60])
+def _use() -> None:
+    # The marked answer may have changed in the very moment of the click.
+    if conversation.as_marked(drafts.current()).is_ready:
+        conversation.keep_answer()
+        drafts.accept(drafts.current())
 
 
-def _reference_choice(reading: Reading) -> None:
-    groups = list(reading.table["group"].unique())
-    chosen = drafts.choices().get("reference")
+def _result(guess: Draft, is_settled: bool) -> None:
+    show.aside("The result" if is_settled else "The result so far, with our best guess at the rest")
+    if any(each.topic == COVERAGE for each in guess.questions):
+        show.prose("It needs the coverage.")
+    elif isinstance(trouble := guess.outcome, ReadingError):
+        # Until the rows are told apart, their other problems may never matter.
+        show.problems(trouble.problems[:1] if trouble.stacked_by else trouble.problems)
+    else:
+        shown = drafts.choices().get("shown")
+        if shown is None or shown[0] is not guess:
+            section = first_section(guess.dataset, st.session_state["slot"], guess.said.get("reference"))
+            drafts.choices()["shown"] = shown = guess, section
+        show.answer(shown[1].headline)
+        show.cautions(shown[1].all_notes if shown[1].data else [*guess.dataset.assumed, *shown[1].notes])
+
+
+def _preview(draft: Draft, answered: Draft) -> None:
+    """The columns that the open question is about come first; or else those in use."""
+    body, recipe = answered.sheet.body, answered.recipe
+    asked = draft.questions[0].headings if draft.questions else ()
+    lit = [each for each in dict.fromkeys(asked or (*recipe.labels, *recipe.values)) if each in body]
+    order = [*lit, *(each for each in body.columns if each not in lit)][:_PREVIEW_COLUMNS]
+    which = "that this question is about" if asked else "in use"
+    show.aside(f"{draft.name} has {len(body):,} rows. " + f"The columns {which} are lit, and put first." * bool(lit))
+    show.preview(body[:_PREVIEW_ROWS][order], lit=len(lit))
+
+
+def _all_controls(draft: Draft) -> None:
+    outcome = draft.outcome
+    trouble = outcome if isinstance(outcome, ReadingError) else ReadingError()
+    with st.container():  # So that the controls below keep their place as messages come and go.
+        show.problems(drafts.choices().pop("refused", ()))
+    file_format.format_choices(draft)
+    columns.column_choices(draft)
+    rows.row_choices(draft, trouble)
+    with st.container():
+        if not trouble.stacked_by:
+            rows.gap_choices(draft, trouble)
+        if draft.recipe.layout == PERSONS:
+            rows.answer_choices(draft, trouble)
+    rows.merge_choices(draft)
+    with st.container():
+        if isinstance(outcome, Reading):
+            if draft.recipe.kind != "screening":
+                _reference_choice(draft, list(outcome.table["group"].unique()))
+            show.understood(outcome.table, outcome.assumed)
+
+
+def _reference_choice(draft: Draft, groups: list[str]) -> None:
+    chosen = draft.said.get("reference")
     st.selectbox(
         "Compare with",
         groups,
@@ -79,9 +100,5 @@ def _reference_choice(reading: Reading) -> None:
         placeholder="Choose the unvaccinated group",
         help="The comparison group. VE is one minus the ratio to this group.",
         width=340,
-        **state.control(
-            "mapping reference",
-            chosen if chosen in groups else plain_reference(groups),
-            lambda group: drafts.choices().update(reference=group),
-        ),
+        **drafts.control("reference", chosen if chosen in groups else plain_reference(groups), lambda new: {"reference": new}),
     )

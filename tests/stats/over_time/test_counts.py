@@ -9,7 +9,7 @@ from scipy.stats import chi2, chi2_contingency
 import vecore
 from tests.builders import any_cell, counts, numbers, row, said, tables, texas_best_guess
 from vecore import InputError, over_time_ve
-from vecore.stats.over_time.season import period_order
+from vecore.tables.periods import period_order
 
 TEXAS = vecore.sample("texas_2003")
 COLUMNS = ["period", "group", "person_time", "cases", "tested", "positive"]

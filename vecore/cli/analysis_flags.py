@@ -1,0 +1,81 @@
+"""The flags that say how a table is analysed, as the choices of its analyses."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
+from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
+from vecore.analyses.catalog import new_analysis
+from vecore.analyses.estimate.betas import BetaChoices
+from vecore.analyses.estimate.choices import EstimateChoices, overall_methods
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
+from vecore.base.errors import InputError, check_choice, check_level
+from vecore.base.wording import listing, quoted
+from vecore.cli.reading_flags import number_in, share_in
+from vecore.reading.dataset import Dataset
+from vecore.stats.counts import CellKey
+from vecore.stats.validation.arguments import check_beta
+from vecore.tables.groups import choose_groups, choose_reference, find_group
+
+
+def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[Analysis]:
+    """An analysis for each group to compare."""
+    start = new_analysis(**{slot.name: data})
+    if options.level is not None:
+        start = replace(start, level=check_level(share_in("--level", options.level)))
+    adjust = options.adjust_for_period
+    if adjust is not None and data.periods < 2:
+        raise InputError(
+            "This table has no periods to adjust for. Name them with --column period=."
+        )
+    if options.beta and not (data.has_tests or "external_tested" in data.table):
+        raise InputError(
+            '--beta needs the columns "tested" and "positive", which this table lacks.'
+        )
+    if data.kind not in MAIN_SLOT.kinds:
+        if options.group or options.reference or options.overall:
+            raise InputError(f"A {data.kind} table takes no --group, --reference or --overall.")
+        return [start]
+    group = None
+    if options.group is None:
+        reference = choose_reference(data.groups, options.reference)
+    else:
+        group, reference = choose_groups(data.groups, options.group, options.reference)
+    betas = _betas(data, options.beta or ())
+    if slot is SEASON_SLOT:
+        if options.overall:
+            raise InputError("VE over a season takes no --overall. Leave it, or --section, out.")
+        field = "within_periods" if is_plain_by_period(data) else "adjust_for_period"
+        changes = {} if adjust is None else {field: adjust}
+        return [
+            start.choosing(SeasonChoices, reference=reference, group=group, betas=betas, **changes)
+        ]
+    if adjust and data.has_tests:
+        raise InputError("With tests, only --section over_time can adjust for period. Use that.")
+    choices = replace(
+        start.of(EstimateChoices),
+        beta=BetaChoices().with_values(betas),
+        within_periods=adjust is not False,
+    )
+    if options.overall:
+        overall = None if options.overall == "none" else options.overall
+        check_choice("For this table, --overall", overall, (*overall_methods(data), None))
+        choices = replace(choices, overall=overall)
+    groups = [group] if group else [each for each in data.groups if each != reference]
+    return [start.using(replace(choices, group=x, reference=reference)) for x in groups]
+
+
+def _betas(data: Dataset, given: Sequence[str]) -> dict[CellKey, float]:
+    """Where flags overlap, the one that names fewer cells holds."""
+    named = []
+    for place, _, text in (each.rpartition("=") for each in given):
+        beta = check_beta("--beta", number_in("--beta", text))
+        strata = [each for each in data.strata if place.startswith(f"{each}:")][-1:]
+        group = place.removeprefix(f"{strata[0]}:") if strata else place
+        if ":" in group and group not in data.groups:
+            known = listing(map(quoted, data.strata), most=10)
+            raise InputError(f"--beta {quoted(place)} names no stratum. The strata are {known}.")
+        groups = [find_group(group, data.groups)] if group else data.groups
+        named.append(dict.fromkeys(product(strata or data.strata, groups), beta))
+    return {cell: x for each in sorted(named, key=len, reverse=True) for cell, x in each.items()}

@@ -1,0 +1,50 @@
+"""`vecore estimate`: the answer as text, or its numbers as CSV."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+
+import pandas as pd
+
+from vecore.analyses.catalog import ANALYSES, sections
+from vecore.base.errors import InputError, check_choice
+from vecore.base.wording import listing
+from vecore.cli.output import say
+from vecore.cli.requests import requested
+from vecore.display.section import Section
+from vecore.stats.result import as_plain_text
+from vecore.tables.export import to_csv
+
+
+def estimate(options: argparse.Namespace) -> str:
+    if options.worksheet and not options.csv:
+        raise InputError("--worksheet chooses the numbers for --csv. Add that flag.")
+    analyses, names = requested(options)
+    kinds = [each for each in ANALYSES if each.name in names]
+    if len(kinds) == 1:
+        found = [kinds[0].section(analysis) for analysis in analyses]
+        return (
+            _csv(found, options.worksheet)
+            if options.csv
+            else "\n\n".join(x.as_text() for x in found)
+        )
+    if options.csv:
+        raise InputError(f"--csv prints one analysis. Give one --section: {listing(names, 'or')}.")
+    found = [section for analysis in analyses for section in sections(analysis, names)]
+    return "\n\n".join(f"{section.title}: {section.as_text()}" for section in found)
+
+
+def _csv(found: Sequence[Section], worksheet: str | None) -> str:
+    """The sentences go to the error stream, so that no caution is lost."""
+    names = list(found[0].numbers)
+    if not names:
+        raise InputError("This analysis has no table of numbers. Leave out --csv.")
+    name = worksheet or ("Estimates" if "Estimates" in names else names[0])
+    check_choice("--worksheet", name, names)
+    for section in found:
+        say(as_plain_text(section.headline, pd.DataFrame(), section.notes), sys.stderr)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # Labels must come through whole.
+    rows = pd.concat([each.numbers[name] for each in found if name in each.numbers])
+    return to_csv(rows).removeprefix("\ufeff").rstrip("\n")

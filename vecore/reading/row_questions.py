@@ -1,0 +1,205 @@
+"""The questions that a file's rows raise, once its columns are known."""
+
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+
+from vecore.base.wording import listing, plural, quoted
+from vecore.reading.profile import Profile
+from vecore.reading.question import Option, Question
+from vecore.reading.recipe import Gap, ReadingError, Recipe
+from vecore.reading.rows import joined_labels
+from vecore.reading.tally import LEAVE_OUT
+from vecore.reading.vocabulary import is_total
+from vecore.tables.answer_words import is_vague, matches
+from vecore.tables.groups import fold, plain_reference
+
+_MOST_VALUES = 400
+_ANSWERS = {
+    "result": {"yes": "Positive", "no": "Negative", "untested": "Not tested"},
+    "ill": {"yes": "Ill, or a case", "no": "Not ill, or a control"},
+    "tested": {"yes": "Tested", "no": "Not tested"},
+}
+COVERAGE = "Coverage"  # The topic of the one question that takes a number, and has no guess.
+
+
+def answer_names(role: str) -> dict[str, str]:
+    return _ANSWERS[role] | {LEAVE_OUT: "Leave these people out"}
+
+
+def trouble_question(
+    profile: Profile, rows: pd.DataFrame, recipe: Recipe, trouble: ReadingError
+) -> Question | None:
+    """The first question whose answer would remove a problem."""
+    if trouble.repeats:
+        apart = sorted(trouble.stacked_by, key=profile.is_time)
+        return _stacked(profile, rows, recipe, apart[0]) if apart else _repeated(trouble)
+    if trouble.unknown_answers:
+        role = trouble.unknown_answers[0][0]
+        values = [value for each, value in trouble.unknown_answers if each == role]
+        if role == "coverage":
+            text = "What share of the population that these cases come from was vaccinated?"
+            return Question(COVERAGE, text, ())
+        return (
+            _meanings(profile, recipe, role, values)
+            if role in _ANSWERS
+            else _labels(recipe, role, values)
+        )
+    return _gaps(rows, recipe, trouble.gaps) if trouble.gaps else None
+
+
+def _kept(rows: pd.DataFrame, headings: Sequence[str]) -> list[Option]:
+    """An option for each value, or each set of values, that could be kept alone."""
+    values = rows[list(headings)].drop_duplicates()[:_MOST_VALUES].to_numpy().tolist()
+    return [
+        Option(
+            f"Only {' '.join(each)}",
+            {"where": {x: (y,) for x, y in zip(headings, each, strict=True)}},
+        )
+        for each in values
+        if all(each)
+    ]
+
+
+def _stacked(profile: Profile, rows: pd.DataFrame, recipe: Recipe, heading: str) -> Question:
+    kept = sorted(
+        _kept(rows, [heading]), key=lambda each: not is_total(each.says["where"][heading][0])
+    )
+    others = [Option("Each as a stratum of its own", {"stratum": (*recipe.stratum, heading)})]
+    if recipe.kind == "counts" and not recipe.periods:
+        others.append(
+            Option(
+                "They are weeks or other periods: compare within each",
+                {"columns": {"period": heading}},
+            )
+        )
+    others.append(Option("Add them up", {"sum_repeated": True}))
+    if profile.is_time(heading) or profile.is_numeric(heading):
+        options = (others[-2], *others[:-2], others[-1], *kept)
+    else:
+        options = (*kept, *others)
+    why = "Outcomes or products that overlap must not be added up, or made strata."
+    return Question(
+        heading,
+        f"The file has rows for each {quoted(heading)}. Which do you want?",
+        options,
+        (heading,),
+        why,
+    )
+
+
+def _repeated(trouble: ReadingError) -> Question:
+    option = Option("Add them up", {"sum_repeated": True})
+    return Question(
+        "Repeated rows", "What about the rows that repeat?", (option,), (), trouble.problems[0]
+    )
+
+
+def period_question(rows: pd.DataFrame, recipe: Recipe) -> Question:
+    within = {"columns": {"period": recipe.periods[0]}, "more_periods": recipe.more_periods}
+    options = (
+        Option("All, with the groups compared within each", within),
+        *_kept(rows, recipe.periods),
+    )
+    why = "Adding periods up misleads when coverage rises while the disease comes and goes."
+    return Question(
+        "Periods", "Which periods do you want?", options, recipe.periods, why, needed=False
+    )
+
+
+def _meanings(profile: Profile, recipe: Recipe, role: str, values: list[str]) -> Question:
+    heading, names = recipe.columns[role], answer_names(role)
+    known = profile.meanings(heading, role) | {
+        x for (r, _), x in recipe.meanings.items() if r == role
+    }
+    values = [each for each in values if is_vague(each)] or values
+    if len(values) > 1 and not is_vague(values[0]) and not known & {"yes", "no"}:
+        # Of two words, the outcome is likelier to be the one without "no", and the rarer.
+        values.sort(
+            key=lambda x: (
+                matches(r"(no|not|non|un|kein|sin|sans).*", x),
+                profile.values(heading)[x],
+            )
+        )
+        options = tuple(
+            Option(value, {"meanings": {(role, x): "yes" if x == value else "no" for x in values}})
+            for value in values
+        )
+        text = f"Which value of {quoted(heading)} means {names['yes'].lower()}?"
+        return Question(f"In {heading}, {names['yes'].lower()}", text, options, (heading,))
+    guess = "yes" if "no" in known and not (len(values) == 1 and "yes" in known) else "no"
+    if is_vague(values[0]):
+        guess = "untested" if role == "result" else LEAVE_OUT
+    options = tuple(
+        Option(names[meaning], {"meanings": {(role, each): meaning for each in values}})
+        for meaning in sorted(names, key=lambda each: each != guess)
+    )
+    shown = listing((quoted(each) if each else "an empty cell" for each in values), most=8)
+    text = f"In {quoted(heading)}, what {'does' if len(values) == 1 else 'do'} {shown} mean?"
+    return Question(f"In {heading}, {shown}", text, options, (heading,))
+
+
+def _labels(recipe: Recipe, role: str, values: list[str]) -> Question:
+    value, headings = values[0], recipe.stratum if role == "stratum" else (recipe.columns[role],)
+    if role == "stratum":
+        options = [
+            Option("Leave these people out", {"omitted_strata": (*recipe.omitted_strata, "")}),
+            Option("Use no strata", {"stratum": (), "bands": {}}),
+        ]
+    else:
+        renamed = ("vaccinated", "unvaccinated") if value else ()
+        options = [Option(f"Count them as {each}", {"groups": {value: each}}) for each in renamed]
+        options.append(Option("Leave these people out", {"groups": {value: None}}))
+    whom = f"with {quoted(value)} in" if value else "with nothing in"
+    text = f"What about those {whom} {listing(map(quoted, headings), 'or')}?"
+    return Question(value or f"No {role}", text, tuple(options), headings)
+
+
+def _gaps(rows: pd.DataFrame, recipe: Recipe, gaps: Sequence[Gap]) -> Question | None:
+    text = gaps[0].text
+    gaps = [gap for gap in gaps if gap.text == text]
+    options = []
+    strata = tuple(dict.fromkeys(gap.stratum for gap in gaps if gap.stratum))
+    if strata and len(strata) < joined_labels(rows, recipe.stratum).nunique() - len(
+        recipe.omitted_strata
+    ):
+        options.append(
+            Option(
+                f"Leave out {listing(strata)}",
+                {"omitted_strata": (*recipe.omitted_strata, *strata)},
+            )
+        )
+    # "<3" has a middle. Any other gap could hide anything, and only the user knows that it is 0.
+    if limit := re.fullmatch(r"(<=?|≤) ?(\d{1,3})", text):
+        most = int(limit[2]) - (limit[1] == "<")
+        counts = dict.fromkeys((most // 2, 0, most))
+        options = [
+            *(Option(f"Count each as {n}", {"fill": {text: float(n)}}) for n in counts),
+            *options,
+        ]
+    elif options:
+        options.append(Option("Count each as 0", {"fill": {text: 0.0}}))
+    shown = quoted(text) if text else "nothing"
+    why = "A suppressed or missing count is not zero. Try the least and the most that it could be."
+    headings = tuple(dict.fromkeys(gap.heading for gap in gaps))
+    question = f"{plural(len(gaps), 'cell holds', 'cells hold')} {shown} in the place of a count. What should be done?"
+    return (
+        Question(f"Cells with {shown}", question, tuple(options), headings, why)
+        if options
+        else None
+    )
+
+
+def reference_question(table: pd.DataFrame, recipe: Recipe) -> Question | None:
+    if "group" not in table or plain_reference(groups := list(table["group"].unique())):
+        return None
+    groups.sort(
+        key=lambda x: not re.search(r"\b(un|no|sin|sans|ohne|kein|placebo|control|0)", fold(x))
+    )
+    options = tuple(Option(each, {"reference": each}) for each in groups)
+    text = "Which is the unvaccinated, or comparison, group?"
+    headings = (recipe.columns["group"],) if "group" in recipe.columns else ()
+    return Question(
+        "Compared with", text, options, headings, "The labels do not make it plain.", needed=False
+    )
