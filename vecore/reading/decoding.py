@@ -5,6 +5,7 @@ import re
 
 from vecore.base.errors import InputError
 from vecore.base.wording import quoted
+from vecore.reading.code_pages import likeliest_code_page
 
 CODE_PAGES = {
     "cp1252": "Western European",
@@ -21,7 +22,9 @@ CODE_PAGES = {
     "gb18030": "Simplified Chinese",
     "cp950": "Traditional Chinese",
 }
-NOT_A_TABLE = "The file does not hold a table. Give a CSV or other text table, or xlsx, xls or ods."
+NOT_A_TABLE = (
+    "The file does not hold a table. Give a CSV or other text table, or xlsx, xls, ods or dta."
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,7 +46,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, list[str]]
             ) from None
         if marked:
             raise InputError(NOT_A_TABLE) from None
-        page = _code_page(content)
+        page = likeliest_code_page(content)
         text = content.decode(page, errors="replace")
         notes.append(
             f"The file is not UTF-8, so it was read as {CODE_PAGES[page]} text ({page}). If labels "
@@ -68,15 +71,3 @@ def _marked_encoding(content: bytes) -> str | None:
     if max(even, odd) > len(content[:400]) / 6:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def _code_page(content: bytes) -> str:
-    """Western, unless there are whole words beyond ASCII: a few accents are too little to go on."""
-    lines = [line for line in content[:1_000_000].splitlines() if not line.isascii()]
-    sample = b"\n".join(dict.fromkeys(lines[:500]))
-    if not re.search(rb"[\x80-\xff]{4}", sample):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=list(CODE_PAGES)).best()
-    return best.encoding if best and best.encoding in CODE_PAGES else "cp1252"
