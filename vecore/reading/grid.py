@@ -31,6 +31,9 @@ class Grid:
     fields: Index | None = None  # How many cells each line of a text file held.
     notes: tuple[str, ...] = ()
     lines: int = 0  # Of a text file. There are more than rows if a cell holds a line break.
+    is_hidden: bool = False  # Of a workbook's sheet.
+    hidden_rows: tuple[int, ...] = ()
+    heading_row: int | None = None  # Where the format itself says which it is.
 
 
 def check_bytes(size: int, most: int = MOST_BYTES, what: str = "The file is") -> None:

@@ -6,15 +6,21 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import reduce
+from dataclasses import replace
 
 import pandas as pd
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from vecore.base.errors import InputError
+from vecore.base.notes import Caution
 from vecore.reading.grid import MOST_UNPACKED_BYTES, TEXT, Grid, check_bytes, check_extent
+from vecore.reading.workbook_marks import Marks, column_number, xls_marks, zip_marks
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_UNCHECKED = Caution(
+    "In this kind of workbook, error cells such as #N/A are read as empty, and hidden rows go "
+    "unnoticed. If it may have either, save it as xlsx."
+)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -27,15 +33,34 @@ def read_workbook(content: bytes) -> dict[str, Grid]:
         if content.startswith(_ZIP):
             _check_unpacked(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids = {}
+        sheets = {}
         for about in book.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet:
                 sheet = book.get_sheet_by_name(about.name)
                 last_row, last_column = sheet.end or (0, 0)
                 check_extent(last_row + 1, last_column + 1)
-                rows = [list(map(as_text, row)) for row in sheet.to_python(skip_empty_area=False)]
-                grids[about.name] = Grid(pd.DataFrame(rows, range(1, len(rows) + 1), dtype=TEXT))
+                sheets[about.name] = sheet, about.visible != SheetVisibleEnum.Visible
+        marks = zip_marks(content) if content.startswith(_ZIP) else xls_marks(content)
+        grids = {}
+        for name, (sheet, is_hidden) in sheets.items():
+            rows = [list(map(as_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+            grid = _marked(rows, (marks or {}).get(name, Marks()))
+            notes = (_UNCHECKED,) if marks is None else ()
+            grids[name] = replace(grid, is_hidden=is_hidden, notes=notes)
     return grids
+
+
+def _marked(rows: list[list[str]], marks: Marks) -> Grid:
+    """With each error's text in its cell, which may lie beyond the last cell that has a value."""
+    if marks.errors:
+        height = max(len(rows), max(row for row, _ in marks.errors))
+        width = max(len(rows[0]) if rows else 0, max(column for _, column in marks.errors) + 1)
+        check_extent(height, width)
+        rows = [row + [""] * (width - len(row)) for row in rows + [[]] * (height - len(rows))]
+        for (row, column), text in marks.errors.items():
+            rows[row - 1][column] = text
+    hidden = [row for run in marks.hidden_rows for row in run[: max(len(rows) + 1 - run.start, 0)]]
+    return Grid(pd.DataFrame(rows, range(1, len(rows) + 1), dtype=TEXT), hidden_rows=tuple(hidden))
 
 
 def as_text(value: object) -> str:
@@ -53,7 +78,7 @@ def as_text(value: object) -> str:
 def _damage_explained() -> Iterator[None]:
     try:
         yield
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except (InputError, ImportError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # The Rust reader's panics are not Exceptions.
         raise InputError(
@@ -83,7 +108,7 @@ def _xlsx_extent(sheet: bytes) -> tuple[int, int]:
         letters.add(cell[1])
         last_row = max(last_row, int(cell[2]))
     last = max(letters, key=lambda name: (len(name), name))
-    return last_row, reduce(lambda total, letter: 26 * total + letter - ord("A") + 1, last, 0)
+    return last_row, column_number(last)
 
 
 def _ods_extent(sheet: bytes) -> tuple[int, int]:
