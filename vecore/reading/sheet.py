@@ -2,28 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
-from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.errors import InputError
+from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted, rows_named
 from vecore.reading.decoding import NOT_A_TABLE
 from vecore.reading.grid import Grid, column_letter, rows_where
-from vecore.reading.numbers import looks_numeric, looks_suppressed
-from vecore.reading.vocabulary import is_known_heading, says_not_a_count
-from vecore.tables.answer_words import meaning_of
+from vecore.reading.headings import header_ending_at, header_rows, is_units, joined, reads_as_data
+from vecore.reading.reshape import reshaped
+from vecore.reading.vocabulary import says_not_a_count
 
 _TOP = 200  # Rows in which the headings are looked for.
 _BLANKS = " \t\n\u00a0\u200b\ufeff"
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|n|no\.?|#|%|counts?|numbers?|years?|days?|persons?|people|text|units?|:?-+:?",
-    re.IGNORECASE,
-)
 
 Row = list[str]
 FindHeader = Callable[[dict[int, Row]], list[int]]
@@ -35,6 +30,7 @@ class Sheet:
     delimiter: str | None
     notes: tuple[str, ...]
     broken_rows: dict[int, str]  # Rows whose cells cannot be trusted, and why.
+    heading_row: int = 1  # The last row of the headings.
 
     @property
     def headings(self) -> list[str]:
@@ -54,19 +50,37 @@ class Sheet:
         return f"Its columns are {listing(map(quoted, self.headings), most=30)}."
 
 
-def find_table(grid: Grid, find_header: FindHeader | None = None) -> Sheet:
+def trimmed(grid: Grid) -> Grid:
+    """Without blanks around the cells, and without empty rows and columns."""
     cells = pd.DataFrame({place: grid.cells[place].str.strip(_BLANKS) for place in grid.cells})
     filled = (cells != "").to_numpy(bool)
-    places = np.flatnonzero(filled.any(axis=0))
-    if len(places) < 2:
-        raise InputError(NOT_A_TABLE)
-    cells = rows_where(cells.iloc[:, places], np.asarray(filled.any(axis=1)))
-    top = dict(zip(cells.index[:_TOP].tolist(), cells.head(_TOP).to_numpy().tolist(), strict=True))
+    cells = cells.iloc[:, np.flatnonzero(filled.any(axis=0))]
+    return replace(grid, cells=rows_where(cells, np.asarray(filled.any(axis=1))))
 
-    header = (find_header or _header_rows)(top)
-    names = _joined([top[number] for number in header])
+
+def first_rows(cells: pd.DataFrame, most: int) -> dict[int, Row]:
+    return dict(zip(cells.index[:most].tolist(), cells.head(most).to_numpy().tolist(), strict=True))
+
+
+def find_table(
+    grid: Grid, find_header: FindHeader | None = None, heading_row: int | None = None
+) -> Sheet:
+    """In a trimmed grid. A caller with its own `find_header` has a list, which keeps its shape."""
+    cells = grid.cells
+    if len(cells.columns) < 2:
+        raise InputError(NOT_A_TABLE)
+    heading_row = grid.heading_row if heading_row is None else heading_row
+    if heading_row is None:
+        top = first_rows(cells, _TOP)
+        header = (find_header or header_rows)(top)
+    else:
+        _check_heading_row(cells, heading_row)
+        top = first_rows(cells.loc[heading_row - 1 :], _TOP)
+        header = [heading_row] if find_header else header_ending_at(top, heading_row)
+    names = joined([top[number] for number in header])
     body = cells.loc[header[-1] + 1 :]
-    units = [number for number in body.index[:2] if _is_units(top.get(number, []))]
+    below = [row for number, row in top.items() if number > header[-1]]
+    units = [number for number in body.index[:2] if is_units(top.get(number, []), below[:20])]
     for number in units:  # A unit such as "%" stays with its heading, as a warning sign.
         pairs = zip(names, top[number], strict=True)
         names = [f"{name} {unit}" if says_not_a_count(unit) else name for name, unit in pairs]
@@ -75,86 +89,54 @@ def find_table(grid: Grid, find_header: FindHeader | None = None) -> Sheet:
         raise InputError("The table has headings but no rows. Add a row for each group.")
 
     notes = list(grid.notes)
-    if above := [number for number in top if number < header[0]]:
+    if above := cells.loc[: header[0] - 1].index.tolist():
         notes.append(f"Left out {rows_named(above)}, above the headings.")
     if len(header) > 1:
         notes.append(f"The headings were joined from {rows_named(header)}.")
     if units:
         notes.append(f"Left out {rows_named(units)}, which gives units.")
+    if heading_row is None and not find_header and reads_as_data(top[header[-1]], below):
+        notes.append(
+            Caution(
+                f"Row {header[-1]} was taken for the headings, but its words are also values in "
+                "the rows below. If it is data, put a row of headings above it."
+            )
+        )
+    if grid.hidden_rows and (hidden := body.index.intersection(list(grid.hidden_rows)).tolist()):
+        notes.append(
+            Caution(
+                f"The sheet hides {rows_named(hidden)}. Hidden rows are read like any other: "
+                "delete them, or filter them here, if they should not count."
+            )
+        )
     if grid.delimiter == " " and _has_row_names(grid, header[-1], body):
         names, grid = ["", *names[:-1]], replace(grid, fields=None)
         notes.append("The first column has no heading, and was taken for row names.")
 
     broken = _broken_rows(grid, header, body)
-    body = body.set_axis(_unique(names, places.tolist()), axis=1)
-    return Sheet(body, grid.delimiter, tuple(notes), broken)
+    body = body.set_axis(_unique(names, list(map(int, cells.columns))), axis=1)
+    if not (find_header or broken):
+        body, changes = reshaped(body)
+        notes += changes
+    return Sheet(body, grid.delimiter, tuple(notes), broken, header[-1])
 
 
-def _filled(row: Sequence[str]) -> Row:
-    return [cell for cell in row if cell]
-
-
-def _is_units(row: Row) -> bool:
-    return (
-        bool(row)
-        and all(_UNIT.fullmatch(cell) for cell in _filled(row))
-        and not (any(looks_suppressed(cell) and len(cell) == 3 and cell[0] == "[" for cell in row))
+def _check_heading_row(cells: pd.DataFrame, row: int) -> None:
+    if isinstance(row, bool) or not isinstance(row, int | np.integer):
+        raise InputError(f"The heading row must be a row's number, such as 3, not {quoted(row)}.")
+    first, last = cells.index[0], cells.index[-1]
+    if not 1 <= row <= last:
+        cause = f"the table runs from row {first} to row {last}"
+    elif row not in cells.index:
+        cause = "it is empty"
+    elif row == last:
+        cause = "there are no rows below it"
+    else:
+        return
+    raise InputError(
+        f"Row {row} cannot hold the headings: {cause}. Give the number that a spreadsheet shows "
+        "beside the headings."
     )
-
-
-def _is_data(row: Sequence[str]) -> bool:
-    """A row with a count in it, or with a person's answer."""
-    cells = _filled(row)
-    answers = (len(cell) > 1 and meaning_of("result", cell) in ("yes", "no") for cell in cells)
-    # "x" can hide a count, but it can also be a heading.
-    counts = sum(looks_numeric(c) or (looks_suppressed(c) and not c.isalpha()) for c in cells)
-    known = sum(is_known_heading(cell) for cell in cells if not cell.isdigit())
-    return len(cells) > 1 and (known < 2 or counts >= known) and (counts > 0 or any(answers))
-
-
-def _header_rows(top: dict[int, Row]) -> list[int]:
-    """One row if it names every column by itself; or else two, as under merged cells."""
-    usual = float(
-        np.median([size for row in top.values() if (size := len(_filled(row))) > 1] or [2])
-    )
-    wide = {number: row for number, row in top.items() if len(_filled(row)) >= max(2, usual / 2)}
-    is_data = cache(_is_data)  # A list of people repeats a few rows.
-    texts = [number for number, row in wide.items() if not is_data(tuple(row))]
-    if not texts:
-        raise InputError(
-            "No row of headings was found. Put one above the counts, such as: "
-            "stratum, group, people, cases."
-        )
-    data = [number for number in wide if number > texts[0] and number not in texts]
-    candidates = [number for number in texts if not data or number < data[0]][:10]
-    used = [any(top[number][place] for number in data[:20]) for place in range(len(top[texts[0]]))]
-
-    def complete(row: Row) -> bool:
-        names = [cell for cell, needed in zip(row, used, strict=True) if needed]
-        return all(names) and len(set(names)) == len(names)
-
-    def merit(number: int) -> tuple[bool, int, int]:
-        row = _filled(top[number])
-        return not _is_units(row), sum(map(is_known_heading, set(row))), len(row)
-
-    best = max(candidates, key=merit)
-    if complete(top[best]):
-        return [best]
-    for upper, lower in ((best - 1, best), (best, best + 1)):
-        spans = upper in top and any(top[upper][1:]) and lower in candidates
-        if spans and complete(_joined([top[upper], top[lower]])):
-            return [upper, lower]
-    return [best]
-
-
-def _joined(rows: list[Row]) -> Row:
-    """An upper heading stands for the columns to its right, until the next one."""
-    names, spanning = [], ""
-    for upper, lower in zip_longest(rows[0], rows[1] if len(rows) > 1 else [], fillvalue=""):
-        spanning = upper or (spanning if lower else "")
-        words = spanning if spanning == lower else f"{spanning} {lower}"
-        names.append(" ".join(words.strip("\"'#").split()))
-    return names
 
 
 def _unique(names: Row, places: list[int]) -> Row:
@@ -192,7 +174,7 @@ def _broken_rows(grid: Grid, header: list[int], body: pd.DataFrame) -> dict[int,
             body.index[grid.fields[body.index - 1] < width].tolist(),
             f"it has fewer cells than the {width} headings. Fill in the one that is missing.",
         )
-    if grid.lines == len(grid.cells):  # An unclosed quotation mark would have joined lines.
+    if grid.lines == len(grid.fields):  # An unclosed quotation mark would have joined lines.
         return broken
     separator = re.escape(grid.delimiter.replace(" ", "\t"))
     for place in body:
