@@ -10,12 +10,21 @@ from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing, quoted
 from vecore.reading import vocabulary
 from vecore.reading.build import Reading
+from vecore.reading.numbers import looks_numeric
 from vecore.reading.sheet import Row, Sheet
 from vecore.reading.source import Source
 from vecore.tables.answer_words import matches
 from vecore.tables.checks import column_problems
 from vecore.tables.groups import VACCINATED, fold
 from vecore.tables.line_list.dates import read_dates
+from vecore.tables.line_list.leaving import (
+    LEFT_ON,
+    names_an_exit,
+    possible_exits,
+    read_exits,
+    unused_exit_notes,
+    usable_exits,
+)
 from vecore.tables.line_list.left_out import ROW
 from vecore.tables.line_list.records import read_results, result_meaning
 from vecore.tables.schema import LINE_LIST_SCHEMAS
@@ -36,7 +45,7 @@ _HEADINGS = {
     "group": rf"(start(ing)? |initial |baseline )?({vocabulary.LABELS['group']}|status)"
     r"( at (the )?start)?",
 }
-_DATES = ("date", "vaccinated_on")
+_DATES = ("date", "vaccinated_on", LEFT_ON)
 
 
 @dataclass(frozen=True)
@@ -79,6 +88,7 @@ class LineListDraft:
     day_first: bool | None = None
     more_strata: tuple[str, ...] = ()  # Headings that are joined to the stratum's.
     results: Mapping[str, str] = field(default_factory=dict)  # Words that are not plain, to ours.
+    heading_row: int | None = None  # None for the one that is detected.
 
     @classmethod
     def of(
@@ -88,16 +98,17 @@ class LineListDraft:
         content: bytes | pd.DataFrame,
         sheet: str | None = None,
         encoding: str | None = None,
+        heading_row: int | None = None,
     ) -> Self:
-        source = Source.of(content, encoding, _header_rows)
-        draft = cls(name, kind, source, "", {}, {})
+        source = Source.of(content, encoding, _header_rows, heading_row)
+        draft = cls(name, kind, source, "", {}, {}, heading_row=heading_row)
         if sheet is not None:
             return draft.on_sheet(source.sheet_named(sheet))
-        return max(map(draft.on_sheet, source.sheets), key=lambda each: len(each.columns))
+        return max(map(draft.on_sheet, source.visible_sheets), key=lambda each: len(each.columns))
 
     def on_sheet(self, sheet_name: str) -> Self:
         ours, found, doubts = LINE_LIST_SCHEMAS[self.kind].columns, {}, {}
-        headings = self.source.sheets[sheet_name].headings
+        headings = self.source.sheet(sheet_name, self.heading_row).headings
         for role in ours:
             fitting = [each for each in headings if _role_of(each) == role]
             best = [each for each in fitting if fold(each) == fold(role)] or fitting
@@ -107,11 +118,24 @@ class LineListDraft:
                 found[role] = best[0]
             if len(best) > 1:
                 doubts[role] = f"{listing(map(quoted, best), 'or')} could be {quoted(role)}."
-        return replace(self, sheet_name=sheet_name, columns=found, doubts=doubts, more_strata=())
+        draft = replace(self, sheet_name=sheet_name, columns=found, doubts=doubts, more_strata=())
+        return replace(draft, columns=found | draft.recognised_exit)
+
+    @property
+    def recognised_exit(self) -> dict[str, str]:
+        """The end of follow-up, where one column is plainly it. A doubt only gets a caution."""
+        if self.kind != "people":
+            return {}
+        body = self.sheet.body
+        free = body.drop(columns=[*self.columns.values(), *self.more_strata])
+        exact = [each for each in free.columns if fold(each) == fold(LEFT_ON)]
+        plain = exact or [each for each in possible_exits(free) if names_an_exit(each)]
+        is_usable = len(plain) == 1 and usable_exits(body[plain[0]], self.day_first) is not None
+        return {LEFT_ON: plain[0]} if is_usable else {}
 
     @property
     def sheet(self) -> Sheet:
-        return self.source.sheets[self.sheet_name]
+        return self.source.sheet(self.sheet_name, self.heading_row)
 
     @property
     def file(self) -> LineListFile:
@@ -144,7 +168,11 @@ class LineListDraft:
         if doubts := [doubt for role, doubt in self.doubts.items() if role not in columns]:
             raise InputError(*doubts, "Name the columns with columns=.")
         kept = {self.sheet.heading(name): values for name, values in where.items()}
-        return replace(self.with_columns(columns), where=kept, day_first=day_first)
+        draft = replace(self.with_columns(columns), where=kept, day_first=day_first)
+        if day_first is None or LEFT_ON in {*columns, *draft.columns}:
+            return draft
+        # The order of day and month may be all that stood in its way.
+        return replace(draft, columns={**draft.columns, **draft.recognised_exit})
 
     def with_columns(self, columns: Mapping[str, Any]) -> Self:
         """The stratum may be a list of headings."""
@@ -192,8 +220,9 @@ class LineListDraft:
         if meant := {x: self.results[x] for x in self.odd_results if x in self.results}:
             table["result"] = table["result"].replace(meant)
             notes.append(f"Took {listing(f'{quoted(x)} as {y}' for x, y in meant.items())}.")
-        for role in set(_DATES) & set(table):
-            dates = read_dates(body[self.columns[role]], self.day_first)
+        for role in (each for each in _DATES if each in table):
+            read = read_exits if role == LEFT_ON else read_dates
+            dates = read(body[self.columns[role]], self.day_first)
             notes += dates.notes
             days = pd.Series(dates.days, body.index)
             if dates.impossible.any():  # Kept as text that cannot be taken for a date later.
@@ -202,6 +231,12 @@ class LineListDraft:
         if self.kind == "people":
             for heading in body.columns.difference(list(self.columns.values()), sort=False):
                 table[f"{heading} (other)" if heading in ours else heading] = body[heading]
+            if self.columns.get(LEFT_ON, LEFT_ON) != LEFT_ON:
+                notes.append(
+                    f"{quoted(self.columns[LEFT_ON])} is taken as the last day of follow-up: "
+                    "nobody is at risk after their date in it."
+                )
+            notes += unused_exit_notes(table, LEFT_ON in table)
         table = table.rename_axis(ROW)
         if self.kind != "people":
             read_results(table, "file")  # Refuses results that are not plain.
@@ -215,6 +250,26 @@ def _role_of(heading: str) -> str | None:
 def _header_rows(top: dict[int, Row]) -> list[int]:
     """The first row that is about as full as any near the top. A title above it is not."""
     sizes = {number: sum(map(bool, row)) for number, row in list(top.items())[:20]}
-    known = [number for number in sizes if {"id", "date"} & set(map(_role_of, top[number]))]
+    # "No" and "child" can head the ids, but beside a number or a date they are someone's answers.
+    texts = [
+        number
+        for number in sizes
+        if not any(looks_numeric(cell) or vocabulary.is_date(cell) for cell in top[number])
+    ]
+    roles = {number: set(map(_role_of, top[number])) - {None} for number in sizes}
     full = [number for number, size in sizes.items() if size >= max(2, max(sizes.values()) - 1)]
-    return [next((number for number in full if number in known), (full or list(sizes))[0])]
+    known = [
+        number
+        for number in sizes
+        if {"id", "date"} & roles[number]
+        and (number in texts or number == min(sizes) or len(roles[number]) > 2)
+    ]
+    first = (full or list(sizes))[0]
+    # Headings are less full than their rows where some columns have none.
+    sparse = [x for x in known if x == first - 1 or len(roles[x]) > 1]
+    best = next((number for number in known if number in full), (sparse or [first])[0])
+    # A word that comes again in its column, in a row that is no copy of this one, is a value.
+    others = [row for row in top.values() if row != top[best]]
+    ids = [(at, cell) for at, cell in enumerate(top[best]) if _role_of(cell) in ("id", "date")]
+    is_data = best > first and all(any(row[at] == cell for row in others) for at, cell in ids)
+    return [first if is_data else best]

@@ -56,6 +56,19 @@ def upgrade_version_1(document: dict[str, Any]) -> dict[str, Any]:
     estimate = {name: document[name] for name in _ESTIMATE}
     estimate["beta"] = {"ranges": document["beta"]["dials"], "tied": document["beta"]["tied"]}
     return {name: document[name] for name in _SHARED} | {
-        "tables": {slot: document[name] for slot, name in _TABLES.items()},
+        "tables": {slot: _without_left_on(document[name]) for slot, name in _TABLES.items()},
         "choices": {"estimate": estimate} | {new: document[x] for new, (x, _) in _CHOICES.items()},
     }
+
+
+def _without_left_on(table: dict[str, Any]) -> dict[str, Any]:
+    """In version 1, a column "left_on" among the people was a covariate, and ended nothing."""
+    rows = table["line_list"]
+    people = rows.get("people") if isinstance(rows, dict) else None
+    if not isinstance(people, dict) or not isinstance(columns := people.get("columns"), list):
+        return table  # Any damage is named when the table is decoded.
+    name = "left_on (other)"
+    while name in columns:
+        name += "+"
+    people = people | {"columns": [name if each == "left_on" else each for each in columns]}
+    return table | {"line_list": rows | {"people": people}}

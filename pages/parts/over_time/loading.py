@@ -11,10 +11,12 @@ from pages.parts import show, state, table_history
 from pages.parts.computing import remember
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
+from vecore.base.notes import Caution, Note
 from vecore.reading.build import Reading
 from vecore.reading.dataset import Dataset
 from vecore.reading.line_list import LineListDraft
 from vecore.tables.line_list.dates import AmbiguousDatesError
+from vecore.tables.line_list.leaving import UNUSED_EXIT
 from vecore.tables.line_list.records import NO_RESULTS
 from vecore.tables.line_list.weekly import LineList
 from vecore.tables.samples import sample
@@ -25,7 +27,12 @@ _FILES = {
     "visits": ("Visits", "A row for each illness, with the test's result if there was one."),
     "external_tests": ("External tests (optional)", "Tests of similar people outside the study."),
 }
-_LABELS = {"group": "Group at the start", "vaccinated_on": "Vaccinated on", "id": "Person's id"}
+_LABELS = {
+    "group": "Group at the start",
+    "vaccinated_on": "Vaccinated on",
+    "id": "Person's id",
+    "left_on": "Left on",
+}
 _NONE = "(none)"
 
 
@@ -96,6 +103,9 @@ def _file(kind: str) -> Reading | None:
         show.problems(outcome.problems[: 1 if isinstance(outcome, AmbiguousDatesError) else None])
     if kind == "visits" and "result" not in draft.columns:
         show.caution(NO_RESULTS)
+    if isinstance(outcome, Reading):
+        for note in (each for each in outcome.assumed if isinstance(each, Caution)):
+            show.caution(note)
     _result_words(draft)
     show.info(*draft.doubts.values())
     _columns(draft)
@@ -192,7 +202,10 @@ def _load(kind: str) -> None:
 def _accept(readings: dict[str, Reading]) -> None:
     line_list = LineList(*(reading.table for reading in readings.values()))
     assumed = tuple(
-        f"{_FILES[kind][0]}: {x}" for kind, each in readings.items() for x in each.assumed
+        note.prefixed(_FILES[kind][0])
+        for kind, each in readings.items()
+        for note in (x if isinstance(x, Note) else Note(x) for x in each.assumed)
+        if note.subject != UNUSED_EXIT  # Counting the weeks says it again.
     )
     try:
         with st.spinner("Counting the weeks…"):

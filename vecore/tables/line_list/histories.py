@@ -50,6 +50,9 @@ class Histories:
         cls, follow_up: FollowUp, cases: WeeklyCases, strata: int, groups: int, days: int
     ) -> Self:
         weeks, cells = -(-days // WEEK), strata * groups
+        if not (followed := follow_up.stop > 0).all():  # Those who had left are not resampled.
+            cases = cases._replace(person=(followed.cumsum() - 1)[cases.person])
+            follow_up = FollowUp(*(values[followed] for values in follow_up))
         first, second, switch, stop = follow_up
         kind = (cases.cell * weeks + cases.week) * 3 + cases.result
         span = ((first * cells + second) * (days + 1) + switch) * (days + 1) + stop

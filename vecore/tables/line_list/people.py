@@ -10,12 +10,13 @@ import pandas as pd
 from vecore.base.arrays import Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
-from vecore.base.wording import listing, quoted
+from vecore.base.wording import listing, quoted, rows_named
 from vecore.tables.answer_words import matches
 from vecore.tables.checks import as_labels
 from vecore.tables.groups import VACCINATED, is_reference
 from vecore.tables.line_list.dates import Dates, Days, read_dates
-from vecore.tables.line_list.left_out import LeftOut
+from vecore.tables.line_list.leaving import LEFT_ON, unused_exit_notes, usable_exits
+from vecore.tables.line_list.left_out import LeftOut, row_numbers
 from vecore.tables.schema import WHOLE_TABLE
 
 _FEW_PEOPLE = 5
@@ -30,11 +31,13 @@ class People:
     stratum: Index
     group: Index
     vaccine: Index  # The group joined; the first group for those who join none.
-    vaccinated_on: Days
+    vaccinated_on: Days  # NaT also for those who had left by then.
+    left_on: Days  # The last day of follow-up.
 
     @classmethod
     def of(cls, table: pd.DataFrame, ids: "pd.Series[Any]", left_out: LeftOut) -> Self:
         dates = dates_in(table, "vaccinated_on", left_out)
+        exits = _exits(table, left_out)
         (stratum,) = _one_spelling(left_out, labels_in(table, "stratum", WHOLE_TABLE))
         group, vaccine = _one_spelling(left_out, *_groups(table, ~np.isnat(dates.days), left_out))
         usable = np.ones(len(table), bool)
@@ -47,7 +50,7 @@ class People:
         if (repeated := ids.duplicated(keep=False).to_numpy() & usable).any():
             facts = pd.DataFrame(
                 {"id": ids, "s": stratum, "g": group, "v": vaccine, "on": dates.days}
-                | {"impossible": dates.impossible}
+                | {"impossible": dates.impossible, "left": exits.days, "?": exits.impossible}
             )[repeated]
             clashing = ids.isin(
                 facts["id"][
@@ -60,6 +63,7 @@ class People:
             leave_out(ids.duplicated(), "the id and its details repeat an earlier row")
         leave_out((stratum == "") | (group == ""), "the stratum or the group is empty")
         leave_out(dates.impossible, "the date of vaccination is impossible")
+        leave_out(exits.impossible, "the last day of follow-up is impossible")
         undated, unnamed = np.isnat(dates.days), (vaccine == "").to_numpy()
         same = vaccine.astype(str) == group.astype(str)
         leave_out(undated & ~unnamed & ~same, "a vaccine is named, but no date")
@@ -77,6 +81,15 @@ class People:
             left_out.notes.append(
                 Caution(f"Hardly anyone is in {names}. Is that a misspelt group?")
             )
+        gone = (dates.days > exits.days)[usable]
+        if gone.any():
+            left_out.notes.append(
+                Caution(
+                    "The date of vaccination is after the last day of follow-up in "
+                    f"{rows_named(row_numbers(table)[usable][gone].tolist())} of the people. They "
+                    "stay in their first group until they leave: check both dates."
+                )
+            )
         return cls(
             np.flatnonzero(usable),
             pd.Index(ids[usable]),
@@ -84,8 +97,9 @@ class People:
             groups,
             places(stratum, strata),
             start,
-            np.where(joined < 0, start, joined),
-            dates.days[usable],
+            np.where((joined < 0) | gone, start, joined),
+            np.where(gone, np.datetime64("NaT"), dates.days[usable]),
+            exits.days[usable],
         )
 
 
@@ -104,10 +118,20 @@ def labels_in(table: pd.DataFrame, name: str, default: str) -> "pd.Series[Any]":
 
 def dates_in(table: pd.DataFrame, name: str, left_out: LeftOut) -> Dates:
     if name not in table:
-        return Dates(np.full(len(table), "NaT", "datetime64[D]"), np.zeros(len(table), bool), [])
+        return _no_dates(len(table))
     dates = read_dates(table[name])
     left_out.notes += dates.notes
     return dates
+
+
+def _no_dates(rows: int) -> Dates:
+    return Dates(np.full(rows, "NaT", "datetime64[D]"), np.zeros(rows, bool), [])
+
+
+def _exits(table: pd.DataFrame, left_out: LeftOut) -> Dates:
+    exits = usable_exits(table[LEFT_ON]) if LEFT_ON in table else None
+    left_out.notes += unused_exit_notes(table, exits is not None) + (exits.notes if exits else [])
+    return exits or _no_dates(len(table))
 
 
 def _groups(

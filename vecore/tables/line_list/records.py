@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Index
+from vecore.base.arrays import Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
@@ -34,6 +34,10 @@ class Events:
     cell: Index  # The person; or for an external test, its stratum and group as one number.
     day: Days
     result: Index
+
+    def without(self, unwanted: Mask) -> "Events":
+        kept = ~unwanted
+        return Events(self.rows[kept], self.cell[kept], self.day[kept], self.result[kept])
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,15 +41,15 @@ def weekly_table(
     """Count a line list of people and their visits week by week, for `over_time_ve`.
 
     Everyone is at risk from `start`. A person's visits in one week are one case, which is tested
-    if any of them was, and positive if any was. A positive test ends that person's time at risk
-    at the end of its day.
+    if any of them was, and positive if any was. A positive test, or leaving the study, ends that
+    person's time at risk at the end of its day.
 
     Parameters
     ----------
     people : pandas.DataFrame
         A row for each person, with `id` and one or both of `group` (the status at the start) and
-        `vaccinated_on` (a date, or empty). `stratum` and `vaccine` (the group that vaccination
-        moves them to) are optional.
+        `vaccinated_on` (a date, or empty). `stratum`, `vaccine` (the group that vaccination
+        moves them to) and `left_on` (the last day of follow-up, or empty) are optional.
     visits : pandas.DataFrame
         A row for each visit for illness, with the person's `id`, the `date`, and optionally the
         test's `result`: positive, negative, or empty for untested.
@@ -207,13 +207,40 @@ class Weekly:
     def _in_season(self, name: str, table: pd.DataFrame, events: Events) -> Events:
         outside = (events.day < self.start) | (events.day > self.end)
         self.left_out.add(name, table, events.rows[outside], "outside the season", serious=False)
-        kept = ~outside
-        return Events(events.rows[kept], events.cell[kept], events.day[kept], events.result[kept])
+        return events.without(outside)
+
+    def _days_followed(self) -> Index:
+        """For each person, the days from the start until they leave or the season ends."""
+        people = self.line_list.records.people
+        last = np.where(np.isnat(people.left_on), self.end, people.left_on)
+        days = np.clip(self.day_of(last) + 1, 0, self.days)
+        if not days.any():
+            self.notes.append(
+                Caution(
+                    'Every date in "left_on" is before the season, so none was used, and everyone '
+                    "counts as at risk. Check the season, and that the column is the last day of "
+                    "follow-up."
+                )
+            )
+            return np.full(len(days), self.days)
+        if (gone := days == 0).any():
+            reason = "follow-up had ended before the season"
+            self.left_out.add("people", self.line_list.people, people.rows[gone], reason, False)
+        if early := np.count_nonzero(~gone & (days < self.days)):
+            self.notes.append(
+                f"{plural(int(early), 'person', 'people')} left during the season, and counted as "
+                "at risk up to and including that day."
+            )
+        return np.asarray(days)
 
     def _follow(self) -> tuple[FollowUp, WeeklyCases]:
         records, table = self.line_list.records, self.line_list.visits
         people = records.people
         visits = self._in_season("visits", table, records.visits)
+        stop = self._days_followed()
+        after = self.day_of(visits.day) >= stop[visits.cell]
+        self.left_out.add("visits", table, visits.rows[after], "the person's follow-up had ended")
+        visits = visits.without(after)
         early = (records.visits.day < self.start) & (records.visits.result == POSITIVE)
         if early.any():
             who = plural(len(np.unique(records.visits.cell[early])), "person", "people")
@@ -225,7 +252,6 @@ class Weekly:
             visits.result[order],
         )
 
-        stop = np.full(len(people.rows), self.days)
         np.minimum.at(stop, person[result == POSITIVE], day[result == POSITIVE] + 1)
         protected = self.day_of(people.vaccinated_on + self.lag_days)
         switch = np.clip(np.where(np.isnat(people.vaccinated_on), self.days, protected), 0, stop)
