@@ -86,7 +86,7 @@ def combined(
 ) -> pd.DataFrame:
     """The table with groups renamed, and rows of one cell added up under the first's number.
 
-    Rows that are added `over_time` can be equal by chance, and are never taken for a shared arm.
+    Rows added `over_time` can be equal by chance, and are never taken for a shared arm.
     """
     labels = [name for name in LABEL_COLUMNS if name in table]
     if recipe.sum_repeated and recipe.layout != PERSONS and table.duplicated(labels).any():

@@ -51,9 +51,8 @@ def format_choices(draft: Draft) -> None:
 def _heading_row(draft: Draft) -> None:
     rows = draft.source.top_rows(draft.sheet_name)
     names = {0: f"Judge from the file (row {draft.sheet.heading_row})"}
-    for number, cells in zip(rows.index, rows.to_numpy().tolist(), strict=True):
-        if any(cells):
-            names[number] = f"Row {number}: {shortened(', '.join(filter(None, cells)), 50)}"
+    for number, cells in rows.items():
+        names[number] = f"Row {number}: {shortened(', '.join(filter(None, cells)), 50)}"
     options.select(
         "Heading row",
         names,
