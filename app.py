@@ -25,12 +25,14 @@ with st.container(), page_layout.explained():
     if data.has_tests and set(betas_of(analysis).values()) != {1}:
         about = "Set every β back to 1. They are chosen on the Sensitivity page."
         numbers.button("Assume random testing", on_click=random_testing, help=about)
+    show_details(section.by_period())
 
-with st.container(horizontal=True):
+with st.container(horizontal=True, vertical_alignment="bottom"):
     options.overall_method()
     if data.has_tests:
         options.interval()
     options.level()
+    options.periods()
 
 if data.sample is None:
     show.understood(data.table, data.assumed)

@@ -7,9 +7,10 @@ from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.over_time import choices, details
 from pages.parts.over_time.loading import line_list_step
-from pages.parts.sections import show_answer, show_code, show_headline
+from pages.parts.sections import show_answer, show_code, show_details, show_headline
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
-from vecore.analyses.over_time.section import SeasonSection
+from vecore.analyses.over_time.section import season_section
+from vecore.analyses.over_time.within_periods import WithinPeriodsSection
 
 page_layout.start("Over time")
 header = st.container(horizontal=True, vertical_alignment="center")
@@ -25,13 +26,16 @@ section = None
 with sentence, page_layout.explained():
     inputs = analysis.table(SEASON_SLOT), analysis.of(SeasonChoices), analysis.level
     section = remember(
-        "season", inputs, lambda: SeasonSection(analysis, show.progress("Resampling")), shared=True
+        "season", inputs, lambda: season_section(analysis, show.progress("Resampling")), shared=True
     )
     with named:
         choices.group(section)
     show_headline(section)
     picture, numbers = answer.columns([4, 5])
     show_answer(section, picture, numbers.container(key="compact"), answer, stacked=True)
+    if isinstance(section, WithinPeriodsSection):
+        with answer:
+            show_details(section.by_period())
 
 page_layout.tabs(details.tabs(section) | {"Options": choices.other_options}, "season tabs")
 show_code(section)

@@ -88,3 +88,30 @@ def changed(analysis, *records, **changes):
     shared = {x.name: changes.pop(x.name) for x in fields(Analysis) if x.name in changes}
     analysis = replace(analysis, tables={**analysis.tables, **tables}, **shared)
     return analysis.using(*records).choosing(EstimateChoices, **changes)
+
+
+def flipped(scale=1):
+    """VE is 50% in every stratum and period, but the teens' periods add up to 1 - 91/38."""
+    rows = [
+        ("teens", 1, "vaccinated", 1000, 1),
+        ("teens", 1, "unvaccinated", 9000, 18),
+        ("teens", 2, "vaccinated", 9000, 90),
+        ("teens", 2, "unvaccinated", 1000, 20),
+        ("adults", 1, "vaccinated", 200_000, 2000),
+        ("adults", 1, "unvaccinated", 200_000, 4000),
+        ("adults", 2, "vaccinated", 200_000, 4000),
+        ("adults", 2, "unvaccinated", 200_000, 8000),
+    ]
+    table = pd.DataFrame(rows, columns=["stratum", "period", "group", "people", "cases"])
+    return table.assign(cases=table["cases"] * scale)
+
+
+def matched_pairs(case_only, control_only, both=0):
+    """Pairs, by who in them was vaccinated. The odds ratio is the first number over the second."""
+    kinds = (
+        [[("vaccinated", 1, 0), ("unvaccinated", 0, 1)]] * case_only
+        + [[("vaccinated", 0, 1), ("unvaccinated", 1, 0)]] * control_only
+        + [[("vaccinated", 1, 1)]] * both
+    )
+    rows = [(number, *each) for number, pair in enumerate(kinds) for each in pair]
+    return pd.DataFrame(rows, columns=["set", "group", "cases", "controls"])

@@ -12,6 +12,7 @@ from vecore.analyses.estimate.choices import (
     INTERVAL_NAMES,
     METHOD_NAMES,
     EstimateChoices,
+    can_compare_periods,
     overall_methods,
 )
 from vecore.base.limits import SEEDS, limits_of
@@ -19,7 +20,8 @@ from vecore.base.limits import SEEDS, limits_of
 _METHOD_HELP = {
     "standardized": "gives both groups the same mix of strata",
     "mantel_haenszel": "assumes one VE in all strata, and is steady when they are small",
-    "crude": "leaves each group its own mix, so it does not adjust for strata",
+    "conditional": "compares each case with its own controls, as conditional logistic regression",
+    "crude": "leaves each group its own mix, so it does not adjust for strata, periods or sets",
     "mean_ratio": "averages the strata's VE by their size",
     "pooled": "adds the strata together before correcting",
 }
@@ -45,23 +47,45 @@ def seed(control: dict[str, Any]) -> None:
 
 
 def overall_method() -> None:
-    methods = overall_methods(state.current().data)
-    if not methods or len(state.current().data.strata) < 2:
+    data = state.current().data
+    methods, several = overall_methods(data), len(data.strata) > 1
+    # Even without strata, the method decides how sets are used, and "crude" adds up periods.
+    overall = state.chosen(EstimateChoices).overall
+    matters = "set" in data.table or (can_compare_periods(data) and overall == "crude")
+    if not methods or not (several or matters):
         return
     # A selectbox takes None for "nothing chosen", so the method None goes by another name.
     st.selectbox(
         "Overall method",
-        [*methods, "none"],
+        [*methods, "none"] if several or overall is None else methods,
         format_func=lambda method: METHOD_NAMES[None if method == "none" else method],
         help="\n".join(f"- **{METHOD_NAMES[each]}** {_METHOD_HELP[each]}." for each in methods),
         **state.control(
             "overall",
-            state.chosen(EstimateChoices).overall or "none",
+            overall or "none",
             lambda method: state.choose(
                 EstimateChoices, overall=None if method == "none" else method
             ),
         ),
     )
+
+
+def within_periods(control: dict[str, Any]) -> None:
+    st.toggle(
+        "Compare within periods",
+        help="By the Mantel-Haenszel method. Adding up the periods misleads when coverage and "
+        "incidence both change over time.",
+        **control,
+    )
+
+
+def periods() -> None:
+    """The crude method adds everything up, so it leaves nothing to choose."""
+    if (
+        can_compare_periods(state.current().data)
+        and state.chosen(EstimateChoices).overall != "crude"
+    ):
+        within_periods(state.choice(EstimateChoices, "within_periods"))
 
 
 def interval() -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from vecore.base.arrays import Array
-from vecore.base.wording import listing, number, percent
+from vecore.base.wording import group_name, listing, number, percent
 from vecore.stats.validation.cells import CellRisks
 
 REFERENCES = {
@@ -45,7 +45,8 @@ def joined(*sentences: object) -> str:
     return " ".join(dict.fromkeys(each for each in sentences if isinstance(each, str) and each))
 
 
-def selection_sentence(betas: dict[tuple[str, str], float]) -> str:
+def selection_sentence(betas: dict[tuple[str, str], float], heading: str | None = None) -> str:
+    betas = {(stratum, group_name(x, heading)): beta for (stratum, x), beta in betas.items()}
     if set(betas.values()) == {1}:
         return "Testing was taken to be at random within each stratum and group."
     by_group = {(group, beta) for (_, group), beta in betas.items()}
@@ -73,5 +74,21 @@ def moved_betas(cells: CellRisks, beta: Array) -> str:
     )
 
 
-def beside_non_specific(sentence: str, ve: float) -> str:
-    return f"{sentence.removesuffix('.')}; counting every illness gives {percent(ve)}."
+def beside_non_specific(sentence: str, closing: str, ve: float) -> str:
+    finding = sentence.removesuffix(closing).removesuffix(".")
+    return f"{finding}; counting every illness gives {percent(ve)}.{closing}"
+
+
+def within_periods_sentences(rates: bool, level: str, stratified: bool) -> list[str]:
+    return [
+        f"The groups were compared within periods: the ratio{' in each stratum' * stratified} is "
+        "the Mantel-Haenszel one over the periods in which both groups were at risk.",
+        f"Its {level} interval is based on the variance of Greenland and Robins; where a group "
+        "has no case, the limit is an exact conditional one for Poisson counts; and a ratio from "
+        f"a single pair of counts has the usual interval of a {'rate' if rates else 'risk'} ratio.",
+    ]
+
+
+def curve_sentence(stratified: bool) -> str:
+    how = "the Mantel-Haenszel ratio over the strata" if stratified else "the ratio"
+    return f"The curve of VE by period comes from {how} in each period."

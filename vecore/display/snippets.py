@@ -1,5 +1,6 @@
-"""Writing Python for users. Values go in through `repr`, so text stays text."""
+"""Writing Python for users. Values go in through `ascii`, so text stays text in any code page."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
@@ -9,6 +10,7 @@ import pandas as pd
 
 from vecore.reading.dataset import Dataset
 from vecore.stats.bayesian.prior import BetaPrior, PooledPrior
+from vecore.tables.checks import description
 
 MOST_ROWS = 1000  # A longer table is read from a file.
 
@@ -17,6 +19,10 @@ TABLE_FILE = "table.csv"
 _SAVE_FIRST = (
     f"# Save the counts as {TABLE_FILE} first. The page offers them, and so does the workbook."
 )
+
+_ESCAPE_OUTPUT = """# A pipe's code page may lack some of the labels' letters.
+if hasattr(sys.stdout, "reconfigure"):
+    sys.stdout.reconfigure(errors="backslashreplace")"""
 
 
 class Variable(str):
@@ -37,7 +43,7 @@ def _value(value: Any, indent: str = "") -> str:
     if isinstance(value, list):
         return _wrapped("[", [_value(each, indent + "    ") for each in value], "]", indent)
     value = value.item() if isinstance(value, np.generic) else value
-    return "None" if isinstance(value, float) and not np.isfinite(value) else repr(value)
+    return "None" if isinstance(value, float) and not np.isfinite(value) else ascii(value)
 
 
 def _wrapped(opening: str, items: list[str], closing: str, indent: str) -> str:
@@ -60,9 +66,11 @@ def typed_table(table: pd.DataFrame) -> str:
 def load_table(data: Dataset) -> str:
     if data.sample:
         return "table = " + call("vecore.sample", data.sample)
+    known = description(data.table)  # For the result's sentence.
+    about = f"\n{call('table.attrs.update', known)}" if known else ""
     if len(data.table) <= MOST_ROWS:
-        return typed_table(data.table)
-    return f"{_SAVE_FIRST}\ntable = " + call("vecore.read_table", TABLE_FILE, data.kind)
+        return typed_table(data.table) + about
+    return f"{_SAVE_FIRST}\ntable = " + call("vecore.read_table", TABLE_FILE, data.kind) + about
 
 
 def run_estimator(name: str, function: str, **arguments: Any) -> str:
@@ -72,4 +80,8 @@ def run_estimator(name: str, function: str, **arguments: Any) -> str:
 
 def script(*parts: str) -> str:
     pandas = "import pandas as pd\n" * parts[0].startswith("table = pd.")
+    text = "\n".join(parts)
+    # A result minds the code page when it is printed, but its DataFrames do not.
+    if "print(result." in text and re.search(r"\\[xuU]|read_table", text):
+        pandas, parts = f"import sys\n\n{pandas}", (_ESCAPE_OUTPUT, *parts)
     return "\n\n".join([f"{pandas}import vecore", *parts]) + "\n"

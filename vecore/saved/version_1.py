@@ -55,6 +55,7 @@ def upgrade_version_1(document: dict[str, Any]) -> dict[str, Any]:
     decode(_SHARED | _ESTIMATE | tables | dict(_CHOICES.values()), document, "")
     estimate = {name: document[name] for name in _ESTIMATE}
     estimate["beta"] = {"ranges": document["beta"]["dials"], "tied": document["beta"]["tied"]}
+    estimate["within_periods"] = False  # Version 1 added the periods up.
     return {name: document[name] for name in _SHARED} | {
         "tables": {slot: document[name] for slot, name in _TABLES.items()},
         "choices": {"estimate": estimate} | {new: document[x] for new, (x, _) in _CHOICES.items()},

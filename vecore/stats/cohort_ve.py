@@ -163,7 +163,7 @@ def _period_notes(
     if not within:
         what, remedy = f"VE for {' against '.join(counts.names)}", "Compare within periods."
         if overall == "crude":
-            what = what.replace("VE", "VE (Overall adds up the strata too)", len(counts.strata) > 1)
+            what += " (Overall adds up the strata too)" * (len(counts.strata) > 1)
             remedy = "Compare within periods, by the Mantel-Haenszel method."
         yield from moved_cautions(rows, before, after, what, remedy)
     elif (moved := moves(before, after) & ~np.isnan(after)).any():

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vecore.base.arrays import Index, Mask
+from vecore.base.arrays import Index
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import plural
@@ -19,8 +19,8 @@ from vecore.tables.periods import Blocks
 class MatchedSets:
     def __init__(self, counts: Counts, sets: Blocks, method: str, level: float) -> None:
         self.counts, self.method, self.level = counts, method, level
-        self.sets = sets = sets.take(sets.size.any(axis=-1))
-        self.complete: Mask = sets.cases.any(axis=-1) & (sets.size > sets.cases).any(axis=-1)
+        self.sets = sets = sets.take(sets.size.sum(axis=-1) > 0)
+        self.complete = np.asarray(sets.cases.any(axis=-1) & (sets.size > sets.cases).any(axis=-1))
         self.used = sets.take(self.complete & sets.comparable)
         if method == "conditional" and ((sets.cases % 1).any() or (sets.size % 1).any()):
             raise InputError(
@@ -53,8 +53,9 @@ class MatchedSets:
                 incomplete
             )
             yield Note(
-                f"The estimates rest on {len(self.used.size):,} of {plural(len(sets.size), 'set')}. "
-                f"The others say nothing about VE: {' and '.join(reasons)}.",
+                f"The estimates rest on {len(self.used.size):,} of "
+                f"{plural(len(sets.size), 'set')}. The others say nothing about VE: "
+                f"{' and '.join(reasons)}.",
                 Subject("uninformative sets", (), counts.groups),
             )
         if (none := np.isnan(rows.ve)).any():

@@ -62,7 +62,7 @@ class Blocks(NamedTuple):
         return np.asarray((self.size[:, 0] > 0) & (self.size[:, 1] > 0))
 
     def take(self, chosen: Mask) -> Self:
-        return type(self)(self.labels, *(values[chosen] for values in self[1:]))
+        return self._replace(**{name: getattr(self, name)[chosen] for name in self._fields[1:]})
 
 
 def _places(column: "pd.Series[str]", labels: Sequence[str]) -> Index:

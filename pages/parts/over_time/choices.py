@@ -9,8 +9,14 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import options, show, state, table_history
 from pages.parts.table_editor import live_editor
-from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
+from vecore.analyses.over_time.choices import (
+    SEASON_SLOT,
+    SeasonChoices,
+    compares_within_periods,
+    is_plain_by_period,
+)
 from vecore.analyses.over_time.section import SHARE_NAMES, SeasonSection
+from vecore.analyses.over_time.within_periods import WithinPeriodsSection
 from vecore.base.errors import InputError
 from vecore.base.limits import limits_of
 from vecore.stats.validation.arguments import BETA_LIMITS, check_beta
@@ -32,7 +38,7 @@ def groups() -> DeltaGenerator:
     return place
 
 
-def group(section: SeasonSection) -> None:
+def group(section: SeasonSection | WithinPeriodsSection) -> None:
     others = [group for group in section.data.groups if group != section.choices.reference]
     if len(others) > 1:
         st.selectbox(
@@ -58,7 +64,9 @@ def main_choices() -> None:
                 "season is steadiest, but errs if more cases were tested in some periods.",
                 choice("share"),
             )
-        if data.periods > 1:
+        if is_plain_by_period(data):
+            options.within_periods(choice("within_periods"))
+        if data.periods > 1 and not compares_within_periods(state.current()):
             st.toggle(
                 "Adjust for period",
                 help="Weight time at risk by how much disease there was then. Use it if one "
@@ -177,6 +185,9 @@ def profile_editor(periods: tuple[str, ...], profile: list[float]) -> None:
 
 def other_options() -> None:
     with st.container(horizontal=True):
+        if compares_within_periods(state.current()):  # Nothing is resampled.
+            options.level()
+            return
         st.number_input(
             "Length of a period",
             *limits_of(SeasonChoices, "period_length"),

@@ -11,12 +11,15 @@ from pages.parts.over_time import choices
 from pages.parts.sections import show_details
 from vecore.analyses.over_time.figures import cumulative
 from vecore.analyses.over_time.section import SeasonSection
+from vecore.analyses.over_time.within_periods import WithinPeriodsSection
 from vecore.tables.schema import LABEL_COLUMNS
 
 
-def tabs(section: SeasonSection | None) -> dict[str, Callable[[], None]]:
+def tabs(section: SeasonSection | WithinPeriodsSection | None) -> dict[str, Callable[[], None]]:
     if section is None:
         return {}
+    if isinstance(section, WithinPeriodsSection):
+        return {"The table": partial(_table, section)}
     tested = section.leading != "none"
     wanted: dict[str, tuple[Callable[[], None], bool]] = {
         "Curves": (partial(_curves, section), section.data.periods > 1),
@@ -55,7 +58,7 @@ def _shares(section: SeasonSection) -> None:
     choices.profile_editor(section.season.periods, section.profile)
 
 
-def _table(section: SeasonSection) -> None:
+def _table(section: SeasonSection | WithinPeriodsSection) -> None:
     data = section.data
     with st.container(horizontal=True):
         show.download("Download the table", "season", lambda: data.table, "These counts, as CSV.")

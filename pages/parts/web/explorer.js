@@ -129,8 +129,8 @@ class Explorer {
     setText(
       this.sentence,
       lower === ""
-        ? `There is no estimate of ${subject}. The notes say why.`
-        : `${random ? "If testing was random" : "At this β"}, ${subject} is ${ve} (${data.level} CI ${lower} to ${upper}).`,
+        ? `There is no estimate of ${subject}. The notes say why.${data.closing}`
+        : `${random ? "If testing was random" : "At this β"}, ${subject} is ${ve} (${data.level} CI ${lower} to ${upper}).${data.closing}`,
     );
 
     const infeasible = data.cells.filter((cell, index) => isInfeasible(cell, at[index])).length;

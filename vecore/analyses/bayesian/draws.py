@@ -79,7 +79,7 @@ class BayesianDraws:
             BetaSource.POOL: "a pool of experts' priors for β",
         }[self.choices.source]
         sampling = f"{self.main.model} model, {self.draws:,} draws, seed {self.choices.seed}"
-        return " against ".join(groups_of(self.analysis)), source, sampling
+        return " against ".join(self.problem.counts.names), source, sampling
 
     @cached_property
     def fixed_betas(self) -> dict[CellKey, float]:

@@ -11,7 +11,7 @@ def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:
     choices = draws.choices
     beta = {
         BetaSource.RANDOM: selection_sentence({("", ""): 1}),
-        BetaSource.FIXED: selection_sentence(draws.fixed_betas),
+        BetaSource.FIXED: selection_sentence(draws.fixed_betas, draws.problem.counts.heading),
         BetaSource.PRIOR: f"{BETA} had a log-normal prior in each stratum and group, "
         f"with a correlation of {number(choices.correlation)} between their logs.",
         BetaSource.POOL: f"The prior for {BETA} was a weighted mixture of experts' "
@@ -26,6 +26,7 @@ def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:
         "tested, so that they do not move β.",
         beta[choices.source],
         "The test was taken as perfect.",
+        shown.data.periods > 1 and "The counts were added up over the periods.",
         len(shown.data.strata) > 1
         and COMBINING["standardized" if draws.problem.with_overall else None],
         "Results are posterior means (or medians, where the notes say so) with "

@@ -10,7 +10,7 @@ from vecore.analyses.estimate.betas import BetaChoices, check_ranges
 from vecore.base.errors import InputError, expect
 from vecore.base.limits import Between, OneOf
 from vecore.reading.dataset import Dataset
-from vecore.stats.case_control_ve import CASE_CONTROL_METHODS
+from vecore.stats.case_control_ve import CASE_CONTROL_METHODS, MATCHED_METHODS
 from vecore.stats.cohort_ve import COHORT_METHODS
 from vecore.stats.counts import CellKey
 from vecore.stats.validation.model import VALIDATION_METHODS
@@ -20,6 +20,7 @@ from vecore.tables.groups import plain_reference
 METHOD_NAMES = {
     "standardized": "Standardized",
     "mantel_haenszel": "Mantel-Haenszel",
+    "conditional": "Conditional",
     "crude": "Crude",
     "mean_ratio": "Mean of ratios",
     "pooled": "Pooled",
@@ -39,6 +40,7 @@ class EstimateChoices:
     sensitivity: Mapping[str, Annotated[float, Between(0.01, 1)]] = field(default_factory=dict)
     specificity: Mapping[str, Annotated[float, Between(0.01, 1)]] = field(default_factory=dict)
     beta: BetaChoices = field(default_factory=BetaChoices)  # Moved on the Sensitivity page.
+    within_periods: bool = True  # For a table that has periods and no tests.
 
     @property
     def groups(self) -> tuple[str, str]:
@@ -74,12 +76,18 @@ def one_beta_per_group(analysis: Analysis) -> bool:
     return len({(group, beta) for (_, group), beta in betas_of(analysis).items()}) == 2
 
 
+def can_compare_periods(data: Dataset) -> bool:
+    return data.kind == "counts" and data.periods > 1 and not data.has_tests
+
+
 def overall_methods(data: Dataset) -> tuple[str, ...]:
     """The ways to combine this table's strata; the first is the default."""
     if data.has_own_total:
         return ()
     if data.kind == "case_control":
-        return CASE_CONTROL_METHODS
+        return MATCHED_METHODS if "set" in data.table else CASE_CONTROL_METHODS
+    if can_compare_periods(data):
+        return tuple(sorted(COHORT_METHODS, key=lambda method: method != "mantel_haenszel"))
     return VALIDATION_METHODS if data.has_tests else COHORT_METHODS
 
 
@@ -98,8 +106,11 @@ def start_estimate(data: Dataset) -> EstimateChoices:
 def carry_estimate(choices: EstimateChoices, change: TableChange) -> EstimateChoices:
     old, new, same_study = change
     start = start_estimate(new)
-    if not change.keeps_beliefs or overall_methods(old) != overall_methods(new):
-        choices = replace(choices, overall=start.overall)
+    # Adding up the periods, or breaking the matching, is a choice for one study only.
+    is_blocked = can_compare_periods(new) or "set" in new.table
+    other_methods = overall_methods(old) != overall_methods(new)
+    if not change.keeps_beliefs or other_methods or (is_blocked and not same_study):
+        choices = replace(choices, overall=start.overall, within_periods=True)
     if not change.keeps_beliefs:
         choices = replace(choices, beta=BetaChoices(), sensitivity={}, specificity={})
     kept = choices.reference in new.groups and (same_study or set(new.groups) == set(old.groups))

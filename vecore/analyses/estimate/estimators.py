@@ -4,7 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.estimate.choices import EstimateChoices, betas_of, one_beta_per_group
+from vecore.analyses.estimate.choices import (
+    EstimateChoices,
+    betas_of,
+    can_compare_periods,
+    one_beta_per_group,
+)
 from vecore.base.notes import Caution
 from vecore.display import snippets
 from vecore.reading.dataset import Dataset
@@ -54,6 +59,14 @@ def _plain_estimator(data: Dataset) -> Callable[..., Result]:
 
 
 def _plain_arguments(analysis: Analysis) -> dict[str, Any]:
+    data, arguments = analysis.data, _shared_arguments(analysis)
+    if data.periods > 1:  # Beside a corrected estimate, which adds them up, this one does too.
+        within = analysis.of(EstimateChoices).within_periods and can_compare_periods(data)
+        arguments["within_periods"] = within and arguments["overall"] != "crude"
+    return arguments
+
+
+def _shared_arguments(analysis: Analysis) -> dict[str, Any]:
     choices = analysis.of(EstimateChoices)
     # With nothing to correct, pooling the strata is what the crude method does.
     overall = "crude" if choices.overall == "pooled" else choices.overall
@@ -63,7 +76,7 @@ def _plain_arguments(analysis: Analysis) -> dict[str, Any]:
 
 def _corrected_arguments(analysis: Analysis) -> dict[str, Any]:
     choices = analysis.of(EstimateChoices)
-    return _plain_arguments(analysis) | {
+    return _shared_arguments(analysis) | {
         "overall": choices.overall,
         "beta": betas_of(analysis),
         "interval": choices.interval,

@@ -6,7 +6,16 @@ from collections.abc import Iterator
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.estimate.choices import EstimateChoices, betas_of, groups_of
 from vecore.base.wording import listing, round_percent
-from vecore.display.phrases import BOOK, COMBINING, joined, moved_betas, selection_sentence
+from vecore.display.phrases import (
+    BOOK,
+    COMBINING,
+    curve_sentence,
+    joined,
+    moved_betas,
+    selection_sentence,
+    within_periods_sentences,
+)
+from vecore.stats.cohort_ve import CohortResult
 from vecore.stats.counts import compare
 from vecore.stats.result import Result
 from vecore.stats.validation.validation_ve import ValidationResult
@@ -22,12 +31,24 @@ def estimate_methods(analysis: Analysis, result: Result) -> str:
     combined = len(data.strata) > 1 and method
     # Where the ratio is 0 or infinite, no interval on its log exists.
     extreme = not -math.inf < result.table["ve"].iloc[-1] < 1
-    compared = f"of the {result.group} to the {result.reference} group"
+    compared = f"of the {counts.names[0]} to the {counts.names[1]} group"
     opening = f"VE was estimated as one minus the {ratio} ratio {compared}."
+    summed = counts.periods is not None and (
+        f"Cases and {'time' if counts.rates else 'people'} at risk were added up over the periods."
+    )
+    has_curve = isinstance(result, CohortResult) and result.by_period is not None
+    curve = has_curve and curve_sentence(len(data.strata) > 1 and bool(method))
+    if "set" in data.table and method != "crude":
+        return joined(opening, *_matched(method, level, len(data.strata) > 1))
     overall = len(data.strata) > 1 and COMBINING[method]
+    if isinstance(result, CohortResult) and result.within_periods:
+        return within_periods_methods(
+            opening, counts.poisson, level, len(data.strata), method, curve
+        )
     if isinstance(result, ValidationResult):
         return joined(
             opening,
+            summed,
             *_correction(analysis, result),
             overall,
             *_corrected_intervals(analysis, result),
@@ -56,10 +77,47 @@ def estimate_methods(analysis: Analysis, result: Result) -> str:
         total = "from the delta method on the log ratio"
     return joined(
         opening,
+        summed,
+        "set" in data.table and "The matching was ignored.",
         f"The {level} interval{' in each stratum' * (len(data.strata) > 1)} is {rows}.",
         overall,
         combined and f"Its interval is {total}.",
+        curve,
     )
+
+
+def within_periods_methods(
+    opening: str, rates: bool, level: str, strata: int, method: str | None, curve: str | bool
+) -> str:
+    overall = COMBINING[method]
+    if method == "mantel_haenszel":
+        overall = "The overall estimate is the same ratio over all strata and periods."
+    elif method:
+        overall += (
+            " It starts from each group's Mantel-Haenszel weighted mean over the periods, and its "
+            "interval is from the delta method on the log ratio, where that is finite."
+        )
+    return joined(
+        opening, *within_periods_sentences(rates, level, strata > 1), strata > 1 and overall, curve
+    )
+
+
+def _matched(method: str | None, level: str, stratified: bool) -> Iterator[str]:
+    if method == "mantel_haenszel":
+        yield (
+            f"It is the Mantel-Haenszel ratio over the matched sets. The {level} interval is based "
+            "on the variance of Robins, Breslow and Greenland, or is a score interval where the "
+            "ratio is 0 or infinite."
+        )
+    else:
+        yield (
+            "It maximises the conditional likelihood of the matched sets, as conditional logistic "
+            f"regression does. The {level} interval is Wald's, or a one-sided profile likelihood "
+            "one where the ratio is 0 or infinite."
+        )
+    if stratified:
+        yield "Each stratum's estimate uses its own sets."
+        yield "The overall estimate uses them all." if method else COMBINING[None]
 
 
 def _correction(analysis: Analysis, result: ValidationResult) -> Iterator[str]:
@@ -68,7 +126,7 @@ def _correction(analysis: Analysis, result: ValidationResult) -> Iterator[str]:
         "Each group's cases were multiplied by its share of true cases, estimated from a tested "
         "sample of them (Halloran and Longini 2001)."
     )
-    yield selection_sentence(betas_of(analysis))
+    yield selection_sentence(betas_of(analysis), result.heading)
     parts = [(model.cells, beta), *[(model.parts, model.beta_of_parts(beta))] * model.pools]
     for cells, given in parts:
         yield moved_betas(cells, given)
@@ -81,7 +139,7 @@ def _correction(analysis: Analysis, result: ValidationResult) -> Iterator[str]:
         accuracy = listing(
             f"{round_percent(sensitivity)} and {round_percent(specificity)} in the {group} group"
             for sensitivity, specificity, group in zip(
-                *model.accuracy, groups_of(analysis), strict=True
+                *model.accuracy, model.counts.names, strict=True
             )
         )
         yield f"The test's sensitivity and specificity were taken as {accuracy}."

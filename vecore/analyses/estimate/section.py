@@ -16,9 +16,11 @@ from vecore.analyses.estimate.methods import estimate_methods
 from vecore.base.notes import cautions_first
 from vecore.base.wording import listing, number
 from vecore.display.forest import forest
+from vecore.display.period_curve import period_details
 from vecore.display.phrases import beside_non_specific
 from vecore.display.section import Details, Section, Table, Worksheet, stacked
 from vecore.reading.dataset import Dataset
+from vecore.stats.cohort_ve import CohortResult
 from vecore.stats.result import CORRECTED, NON_SPECIFIC, PLAIN, estimates_as_text, ve_heading
 from vecore.stats.validation.validation_ve import INTERVALS, ValidationResult
 
@@ -38,7 +40,9 @@ class EstimateSection(Section):
             ve, combined = main.table["ve"], self.choices.overall not in (None, "pooled")
             # Where a stratum has no estimate, the two overall figures may cover different strata.
             if ve.notna().all() and (main.has_overall or len(ve) == 1):
-                self.headline = beside_non_specific(self.headline, raw.table["ve"].iloc[-1])
+                self.headline = beside_non_specific(
+                    self.headline, main.closing, raw.table["ve"].iloc[-1]
+                )
             if combined and main.model.counts.untested.any() and len(ve) > 2:
                 notes.append("The non-specific Overall still covers the strata that have no tests.")
         self.notes = cautions_first(notes)
@@ -48,7 +52,7 @@ class EstimateSection(Section):
         self.estimates = stacked(
             tables, level=raw.level, group=group, reference=reference, **settings
         )
-        caption = f"{group} against {reference}", *(f"{name}: {x}" for name, x in settings.items())
+        caption = raw.compared(), *(f"{name}: {x}" for name, x in settings.items())
         self.figure = forest(tables, analysis.level, self.estimates, caption)
         columns = {ve_heading(name, raw.level): estimates_as_text(x) for name, x in tables.items()}
         shown = pd.DataFrame({"Stratum": raw.table["stratum"], **columns})
@@ -57,18 +61,29 @@ class EstimateSection(Section):
     def _settings(self, data: Dataset) -> dict[str, str]:
         """The choices behind the numbers, for downloads."""
         settings = {"overall": METHOD_NAMES[self.choices.overall]} if len(data.strata) > 1 else {}
+        if "set" in data.table:
+            settings["method"] = METHOD_NAMES[self.choices.overall or "conditional"]
+            settings.pop("overall", None)
+        if data.periods > 1:
+            within = isinstance(self.result, CohortResult) and self.result.within_periods
+            settings["periods"] = "compared within" if within else "added up"
         if isinstance(self.result, ValidationResult):
             settings["corrected interval"] = INTERVAL_NAMES[self.choices.interval]
             for group, own in zip(self.choices.groups, self.result.betas.T, strict=True):
                 betas = [number(beta, 6) for beta in own]
-                settings[f"β {group}"] = listing(
+                settings[f"β {self.result.name(group)}"] = listing(
                     betas if len(set(betas)) > 1 else betas[:1], most=30
                 )
         return settings
 
     def more(self) -> Details:
+        yield from self.by_period()
         yield Worksheet("Estimates", self.estimates)
         yield from self.selective_testing()
+
+    def by_period(self) -> Details:
+        if isinstance(result := self.result, CohortResult) and result.by_period is not None:
+            yield from period_details(result.by_period, result.level, (result.compared(),))
 
     def selective_testing(self) -> Details:
         if not isinstance(self.result, ValidationResult):

@@ -2,12 +2,12 @@
 
 from vecore.analyses.analysis import AnalysisType
 from vecore.analyses.over_time import choices
-from vecore.analyses.over_time.section import SeasonSection
+from vecore.analyses.over_time.section import season_section
 
 OVER_TIME = AnalysisType(
     "over_time",
     "Over time",
-    SeasonSection,
+    season_section,
     choices.SEASON_SLOT,
     choices.SeasonChoices,
     start=choices.start_season,

@@ -16,12 +16,24 @@ from vecore.tables.groups import plain_reference
 from vecore.tables.line_list.histories import WEEK
 from vecore.tables.samples import SAMPLES, SIMULATED
 
+
+def _has_any_tests(data: Dataset) -> bool:
+    return data.has_tests or "external_tested" in data.table
+
+
+def is_plain_by_period(data: Dataset) -> bool:
+    """Whether this is a table of counts by period with no tests, and not a line list."""
+    return data.periods > 1 and not data.weekly and not _has_any_tests(data)
+
+
 SEASON_SLOT = Slot(
     "season",
     ("counts",),
     ("texas_2003", SIMULATED),
-    # No other page can add up people who are counted in several periods.
-    claims=lambda data: data.periods > 1 and "person_time" not in data.table,
+    # No other page can use the tests of people who are counted in several periods.
+    claims=lambda data: (
+        data.periods > 1 and "person_time" not in data.table and _has_any_tests(data)
+    ),
 )
 
 
@@ -36,6 +48,7 @@ class SeasonChoices:
     betas: Mapping[CellKey, Annotated[float, Between(*BETA_LIMITS)]] = field(default_factory=dict)
     resamples: Annotated[int, Between(100, 20_000)] = 2000
     seed: Annotated[int, SEEDS] = 0
+    within_periods: bool = False  # Mantel-Haenszel, where `is_plain_by_period`.
 
     def betas_in(self, strata: Sequence[str], groups: Sequence[str]) -> dict[CellKey, float]:
         """β for every cell; 1 where none is set."""
@@ -45,13 +58,22 @@ class SeasonChoices:
 def start_season(data: Dataset) -> SeasonChoices:
     length = SAMPLES[data.sample].period_length if data.sample else None
     return SeasonChoices(
-        plain_reference(data.groups), period_length=WEEK if data.weekly else length
+        plain_reference(data.groups),
+        period_length=WEEK if data.weekly else length,
+        within_periods=is_plain_by_period(data),
     )
 
 
 def carry_season(choices: SeasonChoices, change: TableChange) -> SeasonChoices:
     fresh = replace(start_season(change.new), resamples=choices.resamples, seed=choices.seed)
+    if is_plain_by_period(change.old) != is_plain_by_period(change.new):
+        choices = replace(choices, within_periods=fresh.within_periods)
     return choices if change.same_study else fresh
+
+
+def compares_within_periods(analysis: Analysis) -> bool:
+    chosen = analysis.of(SeasonChoices).within_periods
+    return chosen and is_plain_by_period(analysis.table(SEASON_SLOT))
 
 
 def check_season(analysis: Analysis) -> None:

@@ -26,14 +26,13 @@ def season_methods(
     """`results` are the non-specific one, then any from tests."""
     season, main = study.season, results[:2][-1]
     method, tested = main.method, main.method.tests != "none"
-    # People at risk in several periods, or in one of a known length, are time at risk too.
-    counts_time = season.poisson or len(season.periods) > 1 or method.period_length
+    counts_time = season.counts_time(method.period_length)
     profile = f" ({', '.join(map(number, method.profile))})" * (method.share == "profile")
     pairs = [(x, method.beta[:, [place, study.reference]]) for place, x in study.pairs.items()]
     return joined(
         "VE over the season was estimated as one minus the ratio of each group's "
-        f"{'rate' if counts_time else 'risk'} to that of the {main.reference} group (Halloran et "
-        "al. 2007).",
+        f"{'rate' if counts_time else 'risk'} to that of the {main.name(main.reference)} "
+        "group (Halloran et al. 2007).",
         weekly
         and f"Days at risk were counted by week from {weekly.start} to {weekly.end}. People "
         f"changed group {plural(weekly.lag_days, 'day')} after vaccination, their visits in "
@@ -43,7 +42,8 @@ def season_methods(
         f"{_SHARES[method.share]}{profile} (Halloran and Longini 2001).",
         results[-1].method.tests == "all"
         and "A further estimate adds external tests to that share.",
-        tested and selection_sentence(choices.betas_in(season.strata, season.groups)),
+        tested
+        and selection_sentence(choices.betas_in(season.strata, season.groups), season.heading),
         *(moved_betas(CellRisks.of(pair, PERFECT, False), beta) for pair, beta in pairs if tested),
         tested
         and method.share == "period"

@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices, compares_within_periods
 from vecore.analyses.over_time.figures import CURVES, cumulative, weekly_curve
 from vecore.analyses.over_time.methods import season_methods
 from vecore.analyses.over_time.tables import curves_table, rates_table, side_by_side, tests_table
+from vecore.analyses.over_time.within_periods import WithinPeriodsSection
 from vecore.base import wording
 from vecore.base.arrays import Progress
 from vecore.base.errors import InputError
@@ -69,10 +70,13 @@ class SeasonSection(Section):
         self.notes, self.headline = self._notes(), self.results[self.leading].sentence(self.group)
         raw, main = (self.results[x].last_row(self.group) for x in ("none", self.leading))
         if self.leading != "none" and main["stratum"] == OVERALL and not math.isnan(main["ve"]):
-            self.headline = beside_non_specific(self.headline, raw["ve"])
+            self.headline = beside_non_specific(
+                self.headline, self.results[self.leading].closing, raw["ve"]
+            )
         tables = {self.names[tests]: result.by_group for tests, result in self.results.items()}
         self.estimates = stacked(tables, level=level, **self.settings)
-        self.caption = tuple(f"{name}: {value}" for name, value in self.settings.items())
+        named = self.settings | {"reference": self.season.names[self.study.reference]}
+        self.caption = tuple(f"{name}: {value}" for name, value in named.items())
         self.figure = grouped_forest(tables, level, self.estimates, self.caption)
         # As Table 5 of Halloran et al. (2007).
         shown = {
@@ -211,6 +215,14 @@ class SeasonSection(Section):
         return snippets.script(
             _line_list(data) if data.weekly else snippets.load_table(data), *parts
         )
+
+
+def season_section(
+    analysis: Analysis, progress: Progress | None = None
+) -> SeasonSection | WithinPeriodsSection:
+    if compares_within_periods(analysis):
+        return WithinPeriodsSection(analysis)
+    return SeasonSection(analysis, progress)
 
 
 def _line_list(data: Dataset) -> str:

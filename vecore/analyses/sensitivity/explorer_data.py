@@ -53,6 +53,7 @@ def explorer_data(section: SensitivitySection, shown: str, drawn: Sequence[str])
         "groups": list(section.counts.groups),
         "colours": list(GROUP_COLOURS),
         "scale": list(DIVERGING),
+        "closing": section.result.closing,
         "tied": section.is_tied,
         "level": wording.round_percent(section.analysis.level),
         "threshold": wording.round_percent(section.analysis.threshold),

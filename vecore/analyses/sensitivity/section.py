@@ -74,6 +74,7 @@ class SensitivitySection(Section):
         self.headline = f"{condition}, {subject} is {self.result.with_interval()}."
         if np.isnan(self.result.table["ve"].iloc[-1]):
             self.headline = f"There is no estimate of {subject}. The notes say why."
+        self.headline += self.result.closing
 
     def findings(self) -> list[str]:
         return self.tipping_sentences(self.names[-1])
@@ -138,7 +139,7 @@ class SensitivitySection(Section):
     def figures(self, name: str, marked: bool = False) -> list[Figure]:
         """Contours of VE and of its lower bound; and for a stratum, its risks."""
         row, level, threshold = self.row_of(name), self.analysis.level, self.analysis.threshold
-        groups = self.counts.groups
+        groups = self.counts.names
         if row is None:
             surface = surfaces.overall_surface(self.model, self.beta, self.ends)
         else:

@@ -52,7 +52,8 @@ def _adjusted(season: Season, method: SeasonMethod, place: int) -> Array:
     adjusting = replace(method, adjust_for_period=True)
     found = rates.incidence(observed, adjusting, method.feasible(observed))
     rows = np.where(covered, rates.by_stratum(found, method.reference), np.nan)
-    return 1 - np.append(rows[place], rates.overall(found, method.reference, covered)[place])
+    total = rates.overall(found, method.reference, covered)
+    return np.asarray(1 - np.append(rows[place], total[place]))
 
 
 def _fully_tested(season: Season, method: SeasonMethod) -> bool:

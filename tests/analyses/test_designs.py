@@ -1,0 +1,118 @@
+"""Sections on periods and sets, what headlines name, and printing in a code page."""
+
+import io
+import sys
+
+import pandas as pd
+import pytest
+
+import vecore
+from tests.builders import changed, flipped, matched_pairs, numbers
+from vecore.analyses.analysis import MAIN_SLOT
+from vecore.analyses.catalog import new_analysis, sections, slot_for, with_table
+from vecore.analyses.estimate.choices import EstimateChoices, overall_methods
+from vecore.analyses.estimate.section import EstimateSection
+from vecore.analyses.over_time.choices import SEASON_SLOT
+from vecore.base.wording import encodable
+from vecore.display.html import report_html
+from vecore.display.workbook import workbook
+from vecore.reading.dataset import Dataset
+from vecore.saved.file import reopen, save
+from vecore.tables.checks import check_table
+
+
+def dataset(table, kind="counts"):
+    return Dataset("mine.csv", kind, check_table(table, kind))
+
+
+def run_through_a_pipe(code, monkeypatch, encoding="cp1252"):
+    pipe, names = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True), {}
+    monkeypatch.setattr(sys, "stdout", pipe)
+    exec(code.encode("ascii"), names)
+    return names["result"], pipe.buffer.getvalue().decode(encoding)
+
+
+def test_both_pages_compare_within_periods_and_agree():
+    data = dataset(flipped())
+    both = sections(new_analysis(main=data, season=data), ["estimate", "over_time"])
+    estimate, season = both
+    assert numbers(estimate.result)[:, 0] == pytest.approx(0.5)
+    assert (numbers(estimate.result) == numbers(season.result)).all()
+    assert estimate.headline == season.headline
+    assert estimate.headline.endswith("(Cohort study, risk ratio within periods.)")
+    assert estimate.details[0].data == season.details[0].data
+    assert "VE by period" in report_html(both)
+    assert workbook(both)
+
+
+def test_only_people_by_period_with_tests_are_sent_to_over_time():
+    assert slot_for(dataset(flipped()), MAIN_SLOT) is MAIN_SLOT
+    assert slot_for(dataset(flipped().assign(tested=1, positive=1)), MAIN_SLOT) is SEASON_SLOT
+
+
+def test_adding_up_is_saved_but_not_carried_to_another_study():
+    analysis = changed(new_analysis(main=dataset(flipped())), within_periods=False, overall="crude")
+    assert not reopen(save(analysis).encode()).of(EstimateChoices).within_periods
+    choices = with_table(analysis, MAIN_SLOT, dataset(flipped(2))).of(EstimateChoices)
+    assert (choices.within_periods, choices.overall) == (True, "mantel_haenszel")
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        dataset(flipped()),
+        dataset(flipped()[:4].drop(columns="stratum")),
+        dataset(matched_pairs(5, 20, 7), "case_control"),
+        dataset(matched_pairs(5, 20).assign(stratum=lambda x: x["set"] % 2), "case_control"),
+    ],
+)
+def test_every_method_has_a_paragraph_and_a_snippet_that_repeats_it(data, monkeypatch):
+    for overall in (*overall_methods(data), None):
+        section = EstimateSection(changed(new_analysis(main=data), overall=overall))
+        result, _ = run_through_a_pipe(section.code(), monkeypatch)
+        assert result.sentence() == section.headline
+        words = "added up over the periods", "matching was ignored"
+        assert any(x in section.methods() for x in words) == (overall == "crude")
+    assert len(next(section.all_methods()).rows) == len(overall_methods(data))
+
+
+@pytest.mark.parametrize(
+    ("design", "named"),
+    [
+        (None, "Case-control or test-negative study"),
+        ("test_negative", "Test-negative study"),
+        ("case_control", "Case-control study"),
+    ],
+)
+def test_a_headline_names_the_design_and_the_column_of_bare_labels(design, named, monkeypatch):
+    table = pd.DataFrame({"group": [1, 0], "cases": [10, 40], "controls": [50, 50]})
+    assert "group = 1 against group = 0" in vecore.case_control_ve(table).sentence()
+    table.attrs = {"design": design, "group_heading": "vaccinated"}
+    section = EstimateSection(new_analysis(main=dataset(table, "case_control")))
+    assert section.headline.endswith(
+        f"vaccinated = 1 against vaccinated = 0. ({named}, odds ratio.)"
+    )
+    assert section.result.group == "1"
+    assert section.headline in run_through_a_pipe(section.code(), monkeypatch)[1]
+
+
+def test_every_estimate_closes_with_its_design():
+    for section in sections(new_analysis(), ["estimate", "sensitivity", "screening", "over_time"]):
+        assert section.headline.endswith(" ratio.)")
+        assert section.headline.count("study") == 1
+
+
+def test_plain_spellings():
+    assert encodable("β ≥ χ², -∞ é я", "cp1252") == "beta >= chi², -inf é \\u044f"
+    assert encodable("χ² é", "ascii") == "chi2 \\xe9"
+    assert encodable("β", "utf-8") == encodable("β", None) == "β"
+
+
+@pytest.mark.parametrize("name", ["estimate", "sensitivity", "bayesian", "over_time"])
+def test_snippets_run_through_a_pipe_whatever_the_labels(name, texas, monkeypatch):
+    data = dataset(texas.replace("5-9", "Москва ≥5"))
+    analysis = new_analysis(main=data, season=data)
+    beta = analysis.of(EstimateChoices).beta.with_values({("10-18", "vaccinated"): 2})
+    (section,) = sections(changed(analysis, beta=beta), [name])
+    code = section.code() + "result = None"
+    assert "\\u041c" in run_through_a_pipe(code, monkeypatch, "cp437")[1]
