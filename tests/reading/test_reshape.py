@@ -4,7 +4,6 @@ import pytest
 
 import vecore
 from vecore.base.notes import Caution
-from vecore.reading.read import read_file
 from vecore.reading.source import Source
 
 

@@ -1,9 +1,19 @@
 """A table that was just read, under the choices that it would start with."""
 
+from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
+from vecore.analyses.catalog import analyses_of, new_analysis, slot_for
+from vecore.analyses.estimate.choices import EstimateChoices
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
+from vecore.base.errors import InputError
+from vecore.display.section import NoResult, Section
+from vecore.reading.dataset import Dataset
+
 
 def with_reference(analysis: Analysis, slot: Slot, reference: str | None) -> Analysis:
     if slot is MAIN_SLOT and reference in analysis.data.groups:
-        return analysis.using(analysis.of(EstimateChoices).comparing(analysis.data, None, reference))
+        return analysis.using(
+            analysis.of(EstimateChoices).comparing(analysis.data, None, reference)
+        )
     if slot is SEASON_SLOT and reference in analysis.table(slot).groups:
         return analysis.choosing(SeasonChoices, reference=reference)
     return analysis

@@ -9,7 +9,7 @@ from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import new_analysis
 from vecore.analyses.estimate.betas import BetaChoices
 from vecore.analyses.estimate.choices import EstimateChoices, overall_methods
-from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices, is_plain_by_period
 from vecore.base.errors import InputError, check_choice, check_level
 from vecore.base.wording import listing, quoted
 from vecore.cli.reading_flags import number_in, share_in

@@ -8,7 +8,7 @@ from functools import partial
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import ANALYSES, analyses_of, reported, slot_for
 from vecore.analyses.estimate import ESTIMATE
-from vecore.analyses.over_time.choices import SEASON_SLOT
+from vecore.analyses.over_time.choices import SEASON_SLOT, is_plain_by_period
 from vecore.base.errors import InputError
 from vecore.base.wording import listing
 from vecore.cli.analysis_flags import with_flags

@@ -12,7 +12,6 @@ from vecore.base.wording import quoted
 from vecore.reading.grid import Text, map_text
 from vecore.tables.answer_words import is_vague
 
-
 PLAIN_NUMBER = r"-?\d+([.,]\d+)?"
 
 
@@ -20,7 +19,9 @@ def starts_in(text: str) -> tuple[float, ...]:
     """From a list as it is typed, such as "5, 18, 65"."""
     words = re.split(r"[,; ]+", text.strip(",; "))
     if not all(re.fullmatch(PLAIN_NUMBER, each) for each in words):
-        raise InputError(f"{quoted(text)} does not say where bands start. Give numbers, such as 5, 18, 65.")
+        raise InputError(
+            f"{quoted(text)} does not say where bands start. Give numbers, such as 5, 18, 65."
+        )
     return tuple(sorted(set(map(float, words))))
 
 

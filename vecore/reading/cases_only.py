@@ -49,8 +49,10 @@ def screening_table(cases: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd
         )
     coverage = [recipe.coverage.get(each, recipe.coverage.get("")) for each in counts.index]
     if lacking := [name for name, each in zip(counts.index, coverage, strict=True) if each is None]:
+        where = f" in {listing(lacking)}" if "stratum" in cases else ""
         raise ReadingError(
-            f"A list of cases needs the coverage{f' in {listing(lacking)}' * ('stratum' in cases)}: the share vaccinated in the population that they come from. Give it with coverage= in Python, or --coverage in the terminal.",
+            f"A list of cases needs the coverage{where}: the share vaccinated in the population "
+            "that they come from. Give it with coverage= in Python, or --coverage in the terminal.",
             unknown_answers=(("coverage", ""),),
         )
     table = pd.DataFrame({"stratum": counts.index}) if "stratum" in cases else pd.DataFrame()

@@ -19,6 +19,8 @@ from vecore.reading.recipe import KINDS, PERSON_ROLES, WIDE, ReadingError, Recip
 from vecore.reading.rows import data_rows, groups_in, joined_labels, tidy
 from vecore.reading.sheet import Sheet
 from vecore.reading.source import Source
+from vecore.reading.vocabulary import PERSON_ID
+from vecore.tables.answer_words import matches
 from vecore.tables.schema import LABEL_COLUMNS, SCHEMAS
 
 MOST_CHOICES = 2000
@@ -131,6 +133,11 @@ class Draft:
     def is_ready(self) -> bool:
         return isinstance(self.outcome, Reading) and not any(x.needed for x in self.questions)
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether someone who can be asked need not be."""
+        return self.is_ready and not any(each.advised for each in self.questions)
+
     @cached_property
     def _answered(self) -> dict[str, Self]:
         return {}
@@ -142,13 +149,13 @@ class Draft:
         return self._answered[key]
 
     def best_guess(self) -> Self:
-        """The draft with our best guess at each question that needs an answer, and at the groups."""
+        """The draft with our best guess at each question that needs one, and at the groups."""
         draft = self
         for _ in range(_MOST_GUESSES):
             asked = (
                 x
                 for x in draft.questions
-                if x.options and (x.needed or "reference" in x.options[0].says)
+                if x.options and (x.needed or x.advised or "reference" in x.options[0].says)
             )
             if (question := next(asked, None)) is None:
                 break
@@ -217,8 +224,14 @@ class Draft:
         return [name for name in joined_labels(self._rows, self.recipe.stratum).unique() if name]
 
     @property
+    def has_person_ids(self) -> bool:
+        return any(matches(PERSON_ID, each) for each in self.sheet.headings)
+
+    @property
     def numeric_strata(self) -> list[str]:
-        return [each for each in self.recipe.stratum if self._proposal.profile.is_plain_number(each)]
+        return [
+            each for each in self.recipe.stratum if self._proposal.profile.is_plain_number(each)
+        ]
 
     def values_of(self, heading: str) -> list[str]:
         values = map(tidy, self.sheet.body[heading].unique()[:MOST_CHOICES])

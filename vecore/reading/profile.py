@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from vecore.base.arrays import Array
+from vecore.reading.bands import PLAIN_NUMBER
 from vecore.reading.numbers import Numbers, looks_numeric, looks_suppressed
 from vecore.reading.sheet import Sheet
 from vecore.reading.vocabulary import TIME_HEADING, bare, is_age, is_date

@@ -76,8 +76,9 @@ class Proposal:
         """Fills in the columns, the kind and the design, and gives the layout."""
         profile, layout = self.profile, self.said.get("layout") or self._layout_named()
         screening = screening_columns(self.free)
+        has_groups: object = "group" in self.columns or self._groups()[0]
         if layout != PERSONS and (
-            (self.kind == "screening" and (layout or len(screening) > 1 or not self._groups()[0]))
+            (self.kind == "screening" and (layout or len(screening) > 1 or not has_groups))
             or (not self.kind and not layout and is_screening(screening))
         ):
             return self._screening(screening)
@@ -205,7 +206,10 @@ class Proposal:
             *(counts.doubt_about(*x) for block in blocks.values() for x in block.items()),
         ]
         is_choice = doubt or any(len(x) > 1 for block in blocks.values() for x in block.values())
-        if (is_choice or len(blocks) < 2) and (found := pairings(self.profile, headings)):
+        has_tests = any(len(block) > 2 for block in blocks.values())
+        found = pairings(self.profile, headings)
+        has_more_groups = found and len(found[0].groups) > len(blocks) and not has_tests
+        if found and (is_choice or len(blocks) < 2 or has_more_groups):
             used = [each for pair in found[0].groups.values() for each in pair]
             if "group" in self.columns or all(map(self.profile.holds_answers, used)):
                 return False

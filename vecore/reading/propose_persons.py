@@ -42,12 +42,18 @@ def group_columns(profile: Profile, headings: list[str]) -> tuple[list[str], boo
         best = likeliest("group", plain)
         return [*best, *(each for each in plain if each not in best)], len(best) == 1
     few = [each for each in headings if profile.has_few_values(each)]
+    says_so = [
+        x for x in few if re.search(r"\bvacc?in", fold(bare(x))) and profile.holds_answers(x)
+    ]
+    if len(says_so) == 1 and not re.search(
+        r"\b(no|not|un|non|prior|prev\w*|last)\b", fold(says_so[0])
+    ):
+        return says_so, True
 
     def merit(heading: str) -> tuple[bool, ...]:
         has_reference = any(map(is_reference, profile.values(heading)))
-        says_so = re.search(r"va[cx]|impf|immuni|dos[ei]|expos", fold(heading)) is not None
         return (
-            says_so,
+            re.search(r"va[cx]|impf|immuni|dos[ei]|expos", fold(heading)) is not None,
             has_reference and len(profile.values(heading)) == 2,
             not profile.is_numeric(heading),
         )
@@ -128,41 +134,39 @@ def weight_column(profile: Profile, used: list[str], named: list[str]) -> tuple[
 
 def usable_strata(profile: Profile, headings: list[str], notes: list[str]) -> list[str]:
     """Of the columns that name strata, those that can be used without being asked for."""
-    body, usable = profile.sheet.body, []
-    for heading in headings:
-        values = body[heading].unique()
-        if fold(heading) == "stratum" or (len(values) <= _MOST_STRATA and "" not in values):
-            usable.append(heading)
-        elif len(values) <= _MOST_STRATA:
-            notes.append(f"{quoted(heading)} is empty for some people, so it is not the stratum.")
-    return usable
+    blank = [x for x in headings if fold(x) != "stratum" and (profile.sheet.body[x] == "").any()]
+    notes += (f"{quoted(x)} is empty for some people, so it is not the stratum." for x in blank)
+    return [each for each in headings if each not in blank]
 
 
 def stratum_question(profile: Profile, recipe: Recipe) -> Question | None:
     """What to adjust a list of people for. A column of many numbers is offered in bands."""
     used = {*recipe.values, *recipe.labels, *recipe.where} - set(recipe.stratum)
-    options = {recipe.stratum: Option(listing(recipe.stratum), {"stratum": recipe.stratum})}
-    options[()] = Option("Nothing: one crude estimate", {"stratum": ()})
     others = [each for each in profile.sheet.headings if each not in used]
-    for heading in sorted(others, key=lambda each: not vocabulary.is_age(each)):
-        if starts := suggested_bands(profile, heading):
-            label = f"{heading}, in the bands {', '.join(band_names(starts))}"
-            options[heading, ""] = Option(
-                label, {"stratum": (heading,), "bands": {heading: starts}}
-            )
-        elif profile.has_few_values(heading) and not profile.holds_answers(heading):
-            options.setdefault((heading,), Option(heading, {"stratum": (heading,)}))
+    others.sort(key=lambda each: not vocabulary.is_age(each))
+    bands = {each: starts for each in others if (starts := suggested_bands(profile, each))}
+
+    def option(*headings: str) -> Option:
+        own = {each: bands[each] for each in headings if each in bands}
+        names = (f"{x} ({', '.join(band_names(own[x]))})" if x in own else x for x in headings)
+        return Option(
+            listing(names) or "Nothing: one crude estimate", {"stratum": headings, "bands": own}
+        )
+
+    is_fine = [x for x in recipe.stratum if x in bands and len(profile.values(x)) > _MOST_STRATA]
+    few = (x for x in others if profile.has_few_values(x) and not profile.holds_answers(x))
+    sets = [tuple(is_fine)] * bool(is_fine) + [recipe.stratum, (), *((x,) for x in (*bands, *few))]
+    options = [option(*each) for each in dict.fromkeys(sets)]
+    if set(recipe.stratum) & set(bands):
+        each_value = Option(f"Each value of {listing(recipe.stratum)}", {"stratum": recipe.stratum})
+        options.insert(len(options) if is_fine else 0, each_value)
     if len(options) < 2:
         return None
-    why = "Groups are then compared within each of its values."
-    headings = tuple(each[0] for each in options if each)
+    why = "The groups are then compared within each of its values."
+    headings = tuple(dict.fromkeys(heading for each in sets for heading in each))
+    text = "What should VE be adjusted for?"
     return Question(
-        "Stratum",
-        "What should VE be adjusted for?",
-        tuple(options.values()),
-        headings,
-        why,
-        needed=False,
+        "Stratum", text, tuple(options), headings, why, needed=False, advised=bool(is_fine)
     )
 
 

@@ -20,6 +20,7 @@ class Question(NamedTuple):
     headings: tuple[str, ...] = ()  # The columns concerned.
     why: str = ""  # The evidence, or the doubt.
     needed: bool = True  # Otherwise the best guess is plain, and only the page offers the others.
+    advised: bool = False  # Not needed, but the best guess is better than what no answer gives.
 
 
 def also_saying(said: Said, more: Said) -> Said:

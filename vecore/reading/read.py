@@ -134,7 +134,12 @@ def read_table(
     ).items():
         if not isinstance(given, Mapping | None):
             raise InputError(f"{name} must be a dictionary, not {type(given).__name__}.")
-    for_tables: dict[str, Any] = {"groups": groups, "sum_repeated": sum_repeated, "fill": fill, "decimal": decimal}
+    for_tables: dict[str, Any] = {
+        "groups": groups,
+        "sum_repeated": sum_repeated,
+        "fill": fill,
+        "decimal": decimal,
+    }
     for_tables |= {
         "design": design,
         "meanings": meanings,

@@ -50,7 +50,11 @@ def _is_label(profile: Profile, heading: str, cells: int) -> bool:
 
 def repeat_advice(table: pd.DataFrame, headings: tuple[str, ...]) -> str | None:
     if (shared := _shared_arm(table)).any():
-        return f"{_shared_rows(table, shared)}, as when several arms of a trial share one comparison arm. Add up the repeated rows, which counts that arm once; or give each vaccine a group of its own."
+        return (
+            f"{_shared_rows(table, shared)}, as when several arms of a trial share one comparison "
+            "arm. Add up the repeated rows, which counts that arm once; or give each vaccine a "
+            "group of its own."
+        )
     if not headings:
         return None
     return (
@@ -78,7 +82,8 @@ def _shared_arm(table: pd.DataFrame) -> Mask:
 
 def _shared_rows(table: pd.DataFrame, shared: Mask) -> str:
     rows = rows_named(table.index[shared].tolist())
-    return f"The counts for {quoted(table['group'][shared].iloc[0])} in {rows} repeat those of an earlier row"
+    group = quoted(table["group"][shared].iloc[0])
+    return f"The counts for {group} in {rows} repeat those of an earlier row"
 
 
 def combined(

@@ -183,7 +183,8 @@ def _gaps(rows: pd.DataFrame, recipe: Recipe, gaps: Sequence[Gap]) -> Question |
     shown = quoted(text) if text else "nothing"
     why = "A suppressed or missing count is not zero. Try the least and the most that it could be."
     headings = tuple(dict.fromkeys(gap.heading for gap in gaps))
-    question = f"{plural(len(gaps), 'cell holds', 'cells hold')} {shown} in the place of a count. What should be done?"
+    cells = plural(len(gaps), "cell holds", "cells hold")
+    question = f"{cells} {shown} in the place of a count. What should be done?"
     return (
         Question(f"Cells with {shown}", question, tuple(options), headings, why)
         if options

@@ -14,7 +14,7 @@ import numpy as np
 
 from vecore.reading.profile import Profile
 from vecore.reading.recipe import SIZES
-from vecore.reading.vocabulary import bare, measure_in, says_rate
+from vecore.reading.vocabulary import bare, is_total, measure_in, says_rate
 from vecore.tables.groups import fold, plain_reference
 
 _MOST_COLUMNS, _MOST_WORDS = 120, 16
@@ -40,7 +40,7 @@ def pairings(profile: Profile, headings: list[str]) -> list[Pairing]:
     families = _families(headings)
     scored = []
     for (stem, cases), (size_stem, sizes) in permutations(families, 2):
-        shared = [words for words in cases if words in sizes]
+        shared = [words for words in cases if words in sizes and not is_total(" ".join(words))]
         used = {family[words] for family in (cases, sizes) for words in shared}
         if len(shared) < 2 or len(used) < 2 * len(shared) or not stem:
             continue

@@ -70,9 +70,15 @@ TIME_HEADING = (
     r"|jahr|monat|(melde|kalender)?woche|kw|datum|annee|mois|semaine|jour|ano|mes|semana|fecha"
     r"|anno|mese|settimana|data|jaar|maand)( .*)?"
 )
-SET_HEADING = r"((matched|matching|match|risk) ?)?(set|pair|triplet)( ?(id|no|number))?|match(ed|ing)? ?(id|group)"
+SET_HEADING = (
+    r"((matched|matching|match|risk) ?)?(set|pair|triplet)( ?(id|no|number))?"
+    r"|match(ed|ing)? ?(id|group)"
+)
 # Outcomes that are plain only where the pattern of the headings leaves no other count.
-OUTCOME = r".*\b(severe|icu|hosp\w*|admi\w+|died|dead|flu|influenza|covid\w*|measles|disease|outcomes?)\b.*"
+OUTCOME = (
+    r".*\b(severe|icu|hosp\w*|admi\w+|died|dead|flu|influenza|covid\w*|measles|disease|outcomes?)"
+    r"\b.*"
+)
 PERSON_ID = r"((person|patient|participant|subject|record) ?)?id"
 
 # As papers write: "Cases (n=40)", "Cases, n (%)".

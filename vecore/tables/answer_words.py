@@ -8,8 +8,8 @@ _NO = r"no|n|0|0 0|false|f|nein|non|negative|neg"
 _YES = r"yes|y|1|1 0|true|t|ja|oui|si|positive|pos"
 _ILLNESS = r"ill|sick|cases?|infect(ed|ion)|diseased?|influenza|flu|events?|hospitali[sz]ed"
 _VAGUE = (
-    r"|na|n a|nan|null|unk|(not |un)(known|sure|clear|recorded|stated|specified)|missing|maybe|9{1,3}"
-    r"|(do not|don t) know|(inconclusive|indeterminate|equivocal|invalid|pending)( .*)?"
+    r"|na|n a|nan|null|unk|(not |un)(known|sure|clear|recorded|stated|specified)|missing|maybe"
+    r"|9{1,3}|(do not|don t) know|(inconclusive|indeterminate|equivocal|invalid|pending)( .*)?"
     r"|unbekannt|inconnu|desconocido|ignorado"
 )
 _MEANINGS = {

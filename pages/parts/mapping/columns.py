@@ -1,15 +1,19 @@
 """Which column holds what."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from pages.parts import options, state
+from pages.parts import options, show, state
 from pages.parts.mapping import drafts
 from vecore.analyses.over_time.choices import SEASON_SLOT
+from vecore.base.errors import InputError
+from vecore.reading.bands import starts_in
 from vecore.reading.draft import Draft
-from vecore.reading.recipe import LONG, PERSONS, WIDE
+from vecore.reading.recipe import KINDS, LONG, PERSONS, WIDE, Recipe
+from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, COHORT, MATCHED, TEST_NEGATIVE
 
 _LAYOUTS = {
     LONG: "A row for each group",
@@ -78,7 +82,9 @@ def column_choices(draft: Draft) -> None:
             drafts.control("design", design, lambda new: {"design": new}),
         )
         layouts = _SCREENING_LAYOUTS if recipe.kind == "screening" else _LAYOUTS
-        options.select("Layout", layouts, "What one row of the file stands for.", drafts.field("layout"))
+        options.select(
+            "Layout", layouts, "What one row of the file stands for.", drafts.field("layout")
+        )
         if recipe.kind == "counts" and recipe.layout != PERSONS:
             options.select(
                 "Beside the cases, the file counts",
@@ -127,7 +133,9 @@ def _band_choices(draft: Draft) -> None:
             def typed(text: str, heading: str = heading) -> None:
                 others = {other: starts for other, starts in bands.items() if other != heading}
                 try:
-                    drafts.change(bands=others | ({heading: starts_in(text)} if text.strip() else {}))
+                    drafts.change(
+                        bands=others | ({heading: starts_in(text)} if text.strip() else {})
+                    )
                 except InputError as error:
                     drafts.choices()["refused"] = error.problems
 
@@ -136,7 +144,11 @@ def _band_choices(draft: Draft) -> None:
                 placeholder="Such as 5, 18, 65",
                 help="Leave it empty for a stratum for each value.",
                 width=300,
-                **state.control(f"mapping bands {heading}", ", ".join(f"{x:g}" for x in bands.get(heading, ())), typed),
+                **state.control(
+                    f"mapping bands {heading}",
+                    ", ".join(f"{x:g}" for x in bands.get(heading, ())),
+                    typed,
+                ),
             )
 
 
@@ -182,8 +194,6 @@ def _screening_choices(draft: Draft) -> None:
     with st.expander("Coverage from counts of people, and the partly vaccinated"):
         pickers("unvaccinated_cases", "vaccinated_people", "unvaccinated_people")
         pickers("partly_vaccinated_cases", "partial_coverage", "partly_vaccinated_people")
-
-
 
 
 def _used_roles(draft: Draft) -> set[str]:

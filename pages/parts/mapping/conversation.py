@@ -1,11 +1,15 @@
 """One question at a time, under the answers so far."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import streamlit as st
 
 from pages.parts import show, state
 from pages.parts.mapping import drafts
+from vecore.base.wording import shortened
+from vecore.reading.draft import Draft
+from vecore.reading.question import Option, Question
+from vecore.reading.row_questions import COVERAGE
 
 _MOST_BUTTONS = 7  # More options than this go into a list.
 
@@ -59,9 +63,15 @@ def conversation(draft: Draft) -> None:
         for place, answer in enumerate(_answers()):
             with st.container(horizontal=True, vertical_alignment="center"):
                 show.aside(f"{answer.topic}: {shortened(answer.label, 70)}")
-                st.button("Change", key=f"change {place}", type="tertiary", on_click=_go_back, args=(place,))
+                st.button(
+                    "Change",
+                    key=f"change {place}",
+                    type="tertiary",
+                    on_click=_go_back,
+                    args=(place,),
+                )
     if not draft.questions:
-        if draft.is_ready:
+        if draft.is_settled:
             show.prose("Nothing more needs asking. Check the result, and use the table.")
         return
     question = draft.questions[0]
@@ -69,15 +79,33 @@ def conversation(draft: Draft) -> None:
     show.aside(*filter(None, [question.why]))
     key = _key(question)
     first = None if question.topic == COVERAGE else 0
-    control = state.control(f"mapping answer {key}", _picks().get(key, first), lambda new: _picks().update({key: new}))
+    control = state.control(
+        f"mapping answer {key}", _picks().get(key, first), lambda new: _picks().update({key: new})
+    )
     labels = [each.label for each in question.options]
     if question.topic == COVERAGE:
         about = "Fully vaccinated, of those who are either that or unvaccinated."
-        st.number_input("Coverage (%)", 0.01, 99.99, None, 1.0, "%g", help=about, width=200, **control)
+        st.number_input(
+            "Coverage (%)", 0.01, 99.99, None, 1.0, "%g", help=about, width=200, **control
+        )
     elif len(labels) > _MOST_BUTTONS:
-        st.selectbox("Answer", range(len(labels)), format_func=labels.__getitem__, label_visibility="collapsed", **control)
+        st.selectbox(
+            "Answer",
+            range(len(labels)),
+            format_func=labels.__getitem__,
+            label_visibility="collapsed",
+            **control,
+        )
     else:
-        st.radio("Answer", range(len(labels)), format_func=lambda at: show.literal(labels[at], 200), label_visibility="collapsed", **control)
+        st.radio(
+            "Answer",
+            range(len(labels)),
+            format_func=lambda at: show.literal(labels[at], 200),
+            label_visibility="collapsed",
+            **control,
+        )
     answered = as_marked(draft)
-    if answered is not draft and (answered.questions or not answered.is_ready):
-        st.button("Next", type="secondary" if answered.is_ready else "primary", on_click=keep_answer)
+    if answered is not draft and (answered.questions or not answered.is_settled):
+        st.button(
+            "Next", type="secondary" if answered.is_settled else "primary", on_click=keep_answer
+        )

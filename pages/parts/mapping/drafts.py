@@ -7,12 +7,10 @@ from typing import Any, cast
 import streamlit as st
 
 from pages.parts import state, table_history
-from vecore.analyses.analysis import MAIN_SLOT
 from vecore.analyses.catalog import slot_for
-from vecore.analyses.estimate.choices import EstimateChoices
-from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
+from vecore.analyses.first_look import with_reference
+from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
-from vecore.reading.build import Reading
 from vecore.reading.dataset import Dataset
 from vecore.reading.draft import Draft
 from vecore.reading.source import Source
@@ -44,7 +42,7 @@ def load(name: str, content: bytes) -> None:
     set_open(False)
     if _parse(name, content, None):
         st.session_state["mapping choices"] = {"content": content}
-        if current().is_ready and not current().remark:
+        if current().is_settled and not current().remark:
             accept(current())
         else:
             set_open(True)
@@ -60,6 +58,9 @@ def _parse(name: str, content: bytes, encoding: str | None) -> bool:
     try:
         with st.spinner("Reading the file…"):
             draft = Draft(name, Source.of(content, encoding))
+            if st.session_state["slot"] is SEASON_SLOT and draft.has_person_ids:
+                hint = 'For a file of people or of visits, cancel this and use "Load a line list".'
+                draft = replace(draft, remark=hint)
             before = state.current().table(st.session_state["slot"])
             store(draft.as_before(before.recipe) if before.name == name else draft)
             current().outcome  # noqa: B018  (Worked out here, under the spinner.)

@@ -4,9 +4,11 @@ import streamlit as st
 
 from pages.parts import options, state
 from pages.parts.mapping import drafts
+from vecore.base.wording import shortened
+from vecore.reading.decoding import CODE_PAGES
+from vecore.reading.draft import Draft
 
 _DECIMALS = {"": "Judge from the file", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
-
 
 
 def format_choices(draft: Draft) -> None:
@@ -47,7 +49,6 @@ def format_choices(draft: Draft) -> None:
             )
 
 
-
 def _heading_row(draft: Draft) -> None:
     rows = draft.source.top_rows(draft.sheet_name)
     names = {0: f"Judge from the file (row {draft.sheet.heading_row})"}
@@ -57,5 +58,9 @@ def _heading_row(draft: Draft) -> None:
         "Heading row",
         names,
         "The row that names the columns. The rows above it are passed over.",
-        drafts.control("heading row", draft.said.get("heading_row") or 0, lambda new: {"heading_row": new or None}),
+        drafts.control(
+            "heading row",
+            draft.said.get("heading_row") or 0,
+            lambda new: {"heading_row": new or None},
+        ),
     )

@@ -4,12 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import options, show, state
+from pages.parts import show
 from pages.parts.mapping import drafts
-from vecore.reading.decoding import CODE_PAGES
 from vecore.reading.draft import Draft
 from vecore.reading.recipe import PERSONS, WIDE, ReadingError
-from vecore.reading.tally import LEAVE_OUT
+from vecore.reading.row_questions import answer_names
 
 _MOST_CELLS_ASKED = 8
 _MOST_GROUPS_RENAMED = 15
@@ -166,5 +165,3 @@ def merge_choices(draft: Draft) -> None:
                 width=300,
                 **drafts.control(f"rename {group}", names.get(group, group), renamed),
             )
-
-

@@ -2,8 +2,14 @@
 
 import streamlit as st
 
-from pages.parts import show, state
+from pages.parts import show
 from pages.parts.mapping import columns, conversation, drafts, file_format, rows
+from vecore.analyses.first_look import first_section
+from vecore.reading.build import Reading
+from vecore.reading.draft import Draft
+from vecore.reading.recipe import PERSONS, ReadingError
+from vecore.reading.row_questions import COVERAGE
+from vecore.tables.groups import plain_reference
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 200, 60
 
@@ -20,25 +26,25 @@ def mapping_step() -> None:
             st.button(
                 "Use this table",
                 type="primary",
-                disabled=not answered.is_ready,
+                disabled=not answered.is_settled,
                 on_click=_use,
-                help=None if answered.is_ready else "Something below has to be settled first.",
+                help=None if answered.is_settled else "Something below has to be settled first.",
             )
         asking, result = st.columns([3, 2], gap="large")
         with asking:
             show.info(*filter(None, [draft.remark]))
             conversation.conversation(draft)
         with result, st.container(key="forming"):
-            _result(guess, is_settled=answered.is_ready)
+            _result(guess, is_settled=answered.is_settled)
         _preview(draft, answered)
-        is_stuck = not guess.is_ready and not guess.questions
+        is_stuck = not guess.is_settled and not guess.questions
         with st.expander("All controls", expanded=is_stuck):
             _all_controls(draft)
 
 
 def _use() -> None:
     # The marked answer may have changed in the very moment of the click.
-    if conversation.as_marked(drafts.current()).is_ready:
+    if conversation.as_marked(drafts.current()).is_settled:
         conversation.keep_answer()
         drafts.accept(drafts.current())
 
@@ -53,20 +59,29 @@ def _result(guess: Draft, is_settled: bool) -> None:
     else:
         shown = drafts.choices().get("shown")
         if shown is None or shown[0] is not guess:
-            section = first_section(guess.dataset, st.session_state["slot"], guess.said.get("reference"))
+            section = first_section(
+                guess.dataset, st.session_state["slot"], guess.said.get("reference")
+            )
             drafts.choices()["shown"] = shown = guess, section
         show.answer(shown[1].headline)
-        show.cautions(shown[1].all_notes if shown[1].data else [*guess.dataset.assumed, *shown[1].notes])
+        show.cautions(
+            shown[1].all_notes if shown[1].data else [*guess.dataset.assumed, *shown[1].notes]
+        )
 
 
 def _preview(draft: Draft, answered: Draft) -> None:
     """The columns that the open question is about come first; or else those in use."""
     body, recipe = answered.sheet.body, answered.recipe
     asked = draft.questions[0].headings if draft.questions else ()
-    lit = [each for each in dict.fromkeys(asked or (*recipe.labels, *recipe.values)) if each in body]
+    lit = [
+        each for each in dict.fromkeys(asked or (*recipe.labels, *recipe.values)) if each in body
+    ]
     order = [*lit, *(each for each in body.columns if each not in lit)][:_PREVIEW_COLUMNS]
     which = "that this question is about" if asked else "in use"
-    show.aside(f"{draft.name} has {len(body):,} rows. " + f"The columns {which} are lit, and put first." * bool(lit))
+    show.aside(
+        f"{draft.name} has {len(body):,} rows. "
+        + f"The columns {which} are lit, and put first." * bool(lit)
+    )
     show.preview(body[:_PREVIEW_ROWS][order], lit=len(lit))
 
 
@@ -100,5 +115,9 @@ def _reference_choice(draft: Draft, groups: list[str]) -> None:
         placeholder="Choose the unvaccinated group",
         help="The comparison group. VE is one minus the ratio to this group.",
         width=340,
-        **drafts.control("reference", chosen if chosen in groups else plain_reference(groups), lambda new: {"reference": new}),
+        **drafts.control(
+            "reference",
+            chosen if chosen in groups else plain_reference(groups),
+            lambda new: {"reference": new},
+        ),
     )
