@@ -10,6 +10,8 @@ import vecore
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import SLOTS
 from vecore.analyses.estimate.choices import EstimateChoices
+from vecore.reading.keywords import drafted
+from vecore.reading.read import finished_reading
 
 COLUMNS = ["stratum", "group", "people", "cases", "tested", "positive"]
 
@@ -115,3 +117,15 @@ def matched_pairs(case_only, control_only, both=0):
     )
     rows = [(number, *each) for number, pair in enumerate(kinds) for each in pair]
     return pd.DataFrame(rows, columns=["set", "group", "cases", "controls"])
+
+
+def read_as_found(text, **keywords):
+    """The kind and the reading of a text whose kind of table is not given, as in the terminal."""
+    draft = drafted("file.csv", text.encode(), None, keywords)
+    reading = finished_reading(draft, lambda guess: repr(guess.said))
+    return draft.recipe.kind, reading
+
+
+def listed(headings, rows):
+    """A file with a row for each person, from how often each row occurs."""
+    return "\n".join([headings, *(row for row, times in rows.items() for _ in range(times))]) + "\n"

@@ -4,6 +4,8 @@ from tests.reading.test_formats import ROWS, book
 from tests.reading.test_shapes import STACKED
 from vecore.reading.source import Source
 
+TEST_NEGATIVE_ROWS = {"yes,pos": 2, "yes,neg": 7, "no,pos": 8, "no,neg": 4}
+
 
 def counts_in_use(app):
     return app.analysis.data.table.to_numpy().tolist()
@@ -72,7 +74,7 @@ def test_choosing_a_sheet_and_cancelling(app):
     assert "Several sheets" in app.text
     assert app.click("Cancel").analysis.data.sample == "texas_2000"
     app.upload(book({"2023": ROWS, "2024": ROWS[:3]}), "again.xlsx")
-    assert len(counts_in_use(app.set("selectbox", "Sheet", "2024").click("Use this table"))) == 2
+    assert len(counts_in_use(app.set("radio", "Answer", 1).click("Use this table"))) == 2
 
 
 def test_pasted_cells(app):
@@ -83,3 +85,50 @@ def test_pasted_cells(app):
 def test_a_group_column_before_any_count_column(app):
     app.upload("Ort,Schutz,Zahl\nA,keine,500\nA,eine,200\n").set("selectbox", "Group", "Schutz")
     assert 'No column was found for "cases"' in app.text
+
+
+def answered(app, *labels):
+    """Marks the option that starts with each label, and goes on to the next question."""
+    for place, label in enumerate(labels):
+        options = [each.strip("`") for each in app.test.radio[0].options]
+        app.set("radio", "Answer", next(n for n, x in enumerate(options) if x.startswith(label)))
+        app.click("Next" if place < len(labels) - 1 else "Use this table")
+    return app
+
+
+def test_the_design_is_asked_first_and_the_result_follows_the_marked_answer(app):
+    app.upload(listed("vaccinated,result", TEST_NEGATIVE_ROWS))
+    assert "What kind of study is this?" in app.text
+    assert "VE is 85.7%" in app.text  # 1 - (2 * 4) / (7 * 8).
+    assert "box problem" not in "".join(each.proto.body for each in app.test.get("html"))
+    assert app.analysis.data.sample == "texas_2000"
+    assert "VE is 66.7%" in app.set("radio", "Answer", 1).text  # 1 - (2 / 9) / (8 / 12).
+    assert "(Test-negative study, odds ratio.)" in answered(app, "Test-negative").text
+    assert app.analysis.data.kind == "case_control"
+
+
+def test_an_answer_can_be_changed(app):
+    app.upload(STACKED).click("Next")
+    assert "Study: A cohort" in app.text
+    assert "What kind of study is this?" in app.click("Change").text
+
+
+def test_years_of_age_are_offered_in_bands(app):
+    rows = [f"{age},{group},{int(age % 5 < risk)}" for age in range(90) for group, risk in (("yes", 1), ("no", 2))]
+    app.upload("\n".join(["age,vaccinated,ill", *rows]))
+    assert "VE is 50.0%" in answered(app, "A cohort", "age (<5").text
+    assert app.analysis.data.strata == ["<5", "5-17", "18-49", "50-64", "65+"]
+
+
+def test_a_list_of_cases_asks_for_the_coverage_and_goes_to_screening(app):
+    app.upload(listed("vaccination_status", {"vaccinated": 2, "unvaccinated": 4})).click("Next")
+    app.set("number_input", "Coverage (%)", 80.0)
+    assert "VE is 87.5%" in app.text  # 1 - (2 / 4) / (80 / 20).
+    assert "a table for the Screening page" in app.click("Use this table").text
+
+
+def test_the_heading_row_can_be_chosen_and_one_without_a_table_is_refused(app):
+    app.upload("a,b,c\nx,y,z\nA,5,100\nnone,20,100\n").set("selectbox", "Heading row", 2)
+    assert app.test.session_state["draft"].sheet.headings == ["x", "y", "z"]
+    app.set("selectbox", "Heading row", 4)
+    assert app.test.session_state["draft"].sheet.headings == ["x", "y", "z"]

@@ -3,12 +3,13 @@
 import pytest
 
 import vecore
+from tests.builders import read_as_found
 from vecore.base.notes import Caution
 from vecore.reading.source import Source
 
 
 def reading(text):
-    return read_file(text.encode(), None, columns={}, where={}, sheet=None)
+    return read_as_found(text)
 
 
 @pytest.mark.parametrize(

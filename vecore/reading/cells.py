@@ -57,12 +57,24 @@ def read_counts(sheet: Sheet, body: pd.DataFrame, recipe: Recipe, notes: list[st
             decided.setdefault(mark, column.ambiguous[:1])
         if column.has_trailers:
             notes.append(f"In {quoted(heading)}, marks and percentages after a count were ignored.")
+    _empty_where_nobody_is(found, body, recipe)
     for mark, example in decided.items():
         notes.append(
             f"Judging by the rest of the file, {quoted(example.iloc[0])} in row {example.index[0]} "
             f"is {_spelt(example, str(mark))}, and numbers like it were read likewise."
         )
     return found
+
+
+def _empty_where_nobody_is(found: CountColumns, body: pd.DataFrame, recipe: Recipe) -> None:
+    """A count that stands in for "<3" is 0 in a row that has nobody at risk."""
+    for block in recipe.blocks.values() if recipe.fill else ():
+        size = block.get("person_time") or block.get("people")
+        if size and (cases := block.get("cases")):
+            is_filled = body[cases].isin(list(recipe.fill)).to_numpy(bool)
+            found.values[cases] = np.where(
+                is_filled & (found.values[size] == 0), 0, found.values[cases]
+            )
 
 
 def why_no_count(heading: str, text: str) -> str:

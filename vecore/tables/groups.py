@@ -37,6 +37,11 @@ def plain_reference(groups: Sequence[str]) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
+def fully_vaccinated_first(groups: Sequence[str]) -> list[str]:
+    words = r"(?<!not )\b(full|fully|comp|complet[eo]?|vollstandig)\b"
+    return sorted(groups, key=lambda group: not re.search(words, fold(group)))
+
+
 def find_group(name: object, groups: Sequence[str]) -> str:
     """The table's own spelling of a group."""
     if str(name) in groups:

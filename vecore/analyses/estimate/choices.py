@@ -15,7 +15,7 @@ from vecore.stats.cohort_ve import COHORT_METHODS
 from vecore.stats.counts import CellKey
 from vecore.stats.validation.model import VALIDATION_METHODS
 from vecore.stats.validation.validation_ve import INTERVALS
-from vecore.tables.groups import plain_reference
+from vecore.tables.groups import fully_vaccinated_first, plain_reference
 
 METHOD_NAMES = {
     "standardized": "Standardized",
@@ -52,7 +52,7 @@ class EstimateChoices:
         if reference is None:
             return replace(self, group=None, reference=None)
         others = [other for other in data.groups if other != reference]
-        group = group if group in others else others[0]
+        group = group if group in others else fully_vaccinated_first(others)[0]
         # Tying must never overwrite β values that were set for another pair of groups.
         tied = (
             self.beta.tied and self.beta.tie(product(data.strata, (group, reference))) == self.beta

@@ -1,0 +1,232 @@
+"""From a user's file to the answer. Each expected VE is worked out from the counts beside it."""
+
+import io
+import os
+import shlex
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import vecore
+from vecore.cli import main
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def estimate(text, *flags):
+        (path := tmp_path / "my file.csv").write_text(text, encoding="utf-8")
+        code = main(["estimate", str(path), *flags])
+        out, err = capsys.readouterr()
+        assert bool(code) == err.startswith("vecore: ")
+        return out, err
+
+    return estimate
+
+
+@pytest.fixture
+def pasted(run, capsys):
+    """What the command for the best guess prints, when it is pasted into a shell."""
+
+    def follow(text, *flags):
+        out, err = run(text, *flags)
+        assert not out
+        assert "Our best guess" in err
+        assert main(shlex.split(err.splitlines()[-1].replace("PERCENT", "80"))[1:]) == 0
+        return capsys.readouterr().out
+
+    return follow
+
+
+def two_by_two(headings, case, other):
+    """Odds ratio (2 * 4) / (7 * 8), or VE 85.7%. Risk ratio (2 / 9) / (8 / 12), or VE 66.7%."""
+    return listed(headings, {f"1,{case}": 2, f"1,{other}": 7, f"0,{case}": 8, f"0,{other}": 4})
+
+
+ODDS, RISKS = "VE is 85.7%", "VE is 66.7%"
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "expected", "design"),
+    [
+        (two_by_two("vaccinated,ill", 1, 0), [], RISKS, "Cohort study, risk ratio"),
+        (two_by_two("vaccinated,case,lab_result", "1,Flu A", "0,Negative"), [], ODDS, "Test-neg"),
+        (two_by_two("vaccinated,status", "case", "control"), ["--column", "ill=status"], ODDS, "odds"),
+        (two_by_two("vaccinated,case", "case", "control"), [], ODDS, "Case-control study"),
+        (two_by_two("vaccinated,case", 1, 0), ["--design", "cohort"], RISKS, "Cohort"),
+        (two_by_two("vaccinated,ill", 1, 0), ["--design", "test-negative"], ODDS, "Test-negative"),
+    ],
+)
+def test_a_design_that_is_plain_or_given_is_used_and_named(run, text, flags, expected, design):
+    headline = run(text, *flags)[0].splitlines()[0]
+    assert expected in headline
+    assert design in headline
+    assert "vaccinated = 1 against vaccinated = 0" in headline
+
+
+@pytest.mark.parametrize("flags", [[], ["--column", "ill=result"]])
+def test_test_results_are_never_taken_for_a_cohort(pasted, flags):
+    assert ODDS in pasted(two_by_two("vaccinated,result", "pos", "neg"), *flags)
+
+
+@pytest.mark.parametrize("heading", ["case", "outcome", "flu", "y"])
+def test_zeros_and_ones_do_not_show_the_design(run, heading):
+    out, err = run(two_by_two(f"vaccinated,{heading}", 1, 0))
+    assert not out
+    assert "--design" in err
+
+
+def test_python_does_not_read_cases_and_controls_as_a_cohort_unless_told():
+    text = two_by_two("vaccinated,case", "case", "control").encode()
+    with pytest.raises(vecore.InputError, match="design='case_control'"):
+        vecore.read_table(text, "counts")
+
+
+@pytest.mark.parametrize("heading", ["set", "household"])
+def test_matched_pairs_are_compared_within_sets(run, heading):
+    pairs = [(1, 0)] + [(0, 1)] * 4 + [(1, 1)] * 3  # Discordant pairs: 1 to 4.
+    rows = [f"s{n},{1 - at},{x}" for n, pair in enumerate(pairs) for at, x in enumerate(pair)]
+    out, _ = run("\n".join([f"{heading},case,vaccinated", *rows]))
+    assert "VE is 75.0%" in out
+    assert "Matched case-control" in out
+
+
+def test_outcome_words(run, pasted):
+    rows = {"vaccine,febrile": 1, "vaccine,fine": 7, "placebo,febrile": 4, "placebo,fine": 4}
+    text = listed("arm,outcome", rows | {"vaccine,lost": 1})
+    flags = ["--means", "febrile=yes", "--means", "fine=no", "--means", "lost=omit"]
+    assert "VE is 75.0%" in run(text, *flags)[0]
+    plain = listed("arm,outcome", rows).replace("febrile", "infection").replace("fine", "no infection")
+    assert "VE is 75.0%" in run(plain)[0]
+    assert "VE is 75.0%" in pasted(listed("arm,outcome", rows))
+
+
+def test_strata_can_be_dropped_banded_or_left_out(run):
+    text = two_by_two("vaccinated,ill,age", "1,70", "0,70") + "1,0,20\n0,1,20\n"
+    assert RISKS in run(text, "--leave-out", "20")[0]
+    assert "65+" in run(text, "--bands", "age=65")[0]
+    assert "VE is 71.1%" in run(text, "--no-stratum")[0]  # 1 - (2 / 10) / (9 / 13).
+    out, err = run(text.replace(",20", ","))
+    assert "VE is 71.1%" in out
+    assert '"age" is empty for some people' in err
+
+
+def test_groups_can_be_merged_and_left_out(run):
+    text = "group,people,cases\nA,100,2\nB,100,8\npartly,9,9\nnone,100,20\n"
+    out, _ = run(text, "--merge", "A=any", "--merge", "B=any", "--merge", "partly=")
+    assert out.count("VE is") == out.count("VE is 75.0%") == 1
+
+
+def test_the_heading_row_can_be_named(run):
+    text = "group,people,cases\narm,n,events\nvaccine,100,5\nplacebo,100,20\n"
+    assert "VE is 75.0%" in run(text, "--heading-row", "2")[0]
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Unvax Pop,Unvax Severe,Vax Pop,Vax Severe",
+        "pob_no,casos_no,pob_comp,casos_comp",
+        "väestö none,tapaukset none,väestö täysi,tapaukset täysi",
+        "人口未接种,病例未接种,人口全程,病例全程",
+    ],
+)
+def test_groups_side_by_side_in_any_language(run, pasted, headings):
+    text = f"age,{headings}\nyoung,1000,50,2000,10\nold,500,100,4000,80\n"
+    flags = ["--reference", "未 接 种"] * ("人" in headings)
+    assert "VE is 90.0%" in (run(text, *flags)[0] or pasted(text, *flags))
+
+
+def test_no_group_is_lost_for_a_heading_that_ends_in_no():
+    text = "casos_ref,casos_comp,casos_no,pob_ref,pob_comp,pob_no\n1,2,30,100,200,300\n"
+    table = read_as_found(text, design="cohort")[1].table
+    assert table.to_numpy().tolist() == [["ref", 100, 1], ["comp", 200, 2], ["no", 300, 30]]
+
+
+# VE is 50% in each week. Added up, the rates are 205 / 11,000 and 140 / 11,000.
+WEEKS = "semana,casos_si,casos_no,pob_si,pob_no,uci\n1,5,100,1000,10000,3\n2,200,40,10000,1000,9\n"
+
+
+def test_weeks_are_compared_within_unless_that_is_refused(run):
+    assert "VE is 50.0%" in run(WEEKS)[0]
+    for flag in ("--no-adjust-for-period", "--sum-repeated"):
+        out, err = run(WEEKS, flag)
+        assert "VE is -46.4%" in out
+        assert "50.0%" in out + err
+    assert 'differ in "semana"' in run(WEEKS, "--column", "period=")[1]
+
+
+def test_rates_stand_in_for_denominators_and_rough_ones_get_a_caution(run):
+    headings = "cases_unvac,cases_full_vac,rate_unvac_per100k,rate_full_vac_per100k\n"
+    out, _ = run(headings + "300,120,10.00,2.00\n")
+    assert "VE is 80.0%" in out
+    assert "rounded" not in out
+    assert "off by up to 25%" in run(headings + "300,120,10,2\n")[0]  # 0.5 in 2.
+
+
+def test_a_list_of_cases_needs_the_coverage(pasted):
+    text = listed("vaccination_status", {"vaccinated": 2, "unvaccinated": 4, "unknown": 1})
+    assert "VE is 87.5%" in pasted(text)  # 1 - (2 / 4) / (80 / 20).
+    with pytest.warns(UserWarning, match="Left out 1 case of unknown"):
+        table = vecore.read_table(text.encode(), "screening", coverage=0.8)
+    assert table[["cases", "vaccinated_cases", "coverage"]].to_numpy().tolist() == [[6, 2, 0.8]]
+
+
+def test_a_shared_placebo_arm_is_counted_once():
+    text = "study,n_placebo,cases_placebo,n_vaccine,cases_vaccine\nA,400,20,300,5\nA,400,20,300,7\n"
+    table = read_as_found(text, sum_repeated=True)[1].table
+    assert table[["people", "cases"]].to_numpy().tolist() == [[400, 20], [600, 12]]
+
+
+def test_an_inexact_total_is_not_pooled_with_its_parts(run):
+    rows = "a,vaccine,1000,5\na,placebo,1000,20\nb,vaccine,1000,5\nb,placebo,1000,20\n"
+    text = f"stratum,group,people,cases\n{rows}"
+    total = "{0},vaccine,1900,10\n{0},placebo,2000,41\n"
+    assert run(text + total.format("tot"))[0].splitlines()[0] == run(text)[0].splitlines()[0]
+    assert "close to the sum of all the others" in run(text + total.format("yhteensä"))[0]
+
+
+def test_a_suppressed_count_is_0_where_nobody_is_at_risk():
+    text = "week,group,person_time,cases\n1,A,0,<3\n1,none,9,5\n2,A,9,<3\n2,none,9,5\n"
+    assert read_as_found(text, fill={"<3": 1})[1].table["cases"].tolist() == [0, 5, 1, 5]
+
+
+def test_beta_and_level_reach_the_csv(run):
+    table = vecore.sample("texas_2000")
+    group = table["group"].iloc[0]
+    flags = "--beta", "2", "--beta", f"{group}=3", "--level", "90", "--csv"
+    out, err = run(table.to_csv(index=False), *flags)
+    betas = {each: 3 if each == group else 2 for each in table["group"]}
+    expected = vecore.validation_ve(table, beta=betas, level=0.9).table[["ve", "lower", "upper"]]
+    printed = pd.read_csv(io.StringIO(out)).tail(len(expected))[list(expected)]
+    assert printed.to_numpy() == pytest.approx(expected.to_numpy())
+    assert "90% CI" in err
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        (["--beta", "2"], 'needs the columns "tested"'),
+        (["--adjust-for-period"], "no periods"),
+        (["--level", "high"], "needs a number"),
+        (["--means", "1=perhaps"], "cannot mean"),
+        (["--bands", "ill=low"], "where bands start"),
+        (["--worksheet", "Cells"], "--csv"),
+    ],
+)
+def test_a_flag_that_cannot_apply_is_refused(run, flags, said):
+    assert said in run(two_by_two("vaccinated,ill", 1, 0), *flags)[1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("code_page", ["cp437", "cp1252", "cp932"])
+def test_help_and_results_go_through_a_pipe_in_any_code_page(tmp_path, code_page):
+    vecore.sample("texas_2000").to_csv(path := tmp_path / "t.csv", index=False)
+    script = f"from vecore.cli import main; main(['estimate', {str(path)!r}, '--beta', '2']); main(['estimate', '--help'])"
+    env = os.environ | {"PYTHONIOENCODING": code_page}
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=env, check=True)
+    text = done.stdout.decode(code_page)
+    assert "--design" in text
+    assert "VE is" in text
+    assert "\\u" not in text
