@@ -1,7 +1,9 @@
 """Sections on periods and sets, what headlines name, and printing in a code page."""
 
 import io
+import json
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -17,7 +19,7 @@ from vecore.base.wording import encodable
 from vecore.display.html import report_html
 from vecore.display.workbook import workbook
 from vecore.reading.dataset import Dataset
-from vecore.saved.file import reopen, save
+from vecore.saved.file import from_document, reopen, save
 from vecore.tables.checks import check_table
 
 
@@ -116,3 +118,13 @@ def test_snippets_run_through_a_pipe_whatever_the_labels(name, texas, monkeypatc
     (section,) = sections(changed(analysis, beta=beta), [name])
     code = section.code() + "result = None"
     assert "\\u041c" in run_through_a_pipe(code, monkeypatch, "cp437")[1]
+
+
+def test_a_version_1_file_still_adds_up_its_periods():
+    old = json.loads((Path(__file__).parents[1] / "saved/files/case_control_1.json").read_bytes())
+    table = flipped().rename(columns={"people": "person_time"})
+    rows = {"columns": list(table.columns), "rows": table.to_numpy().tolist()}
+    old["data"] |= {"kind": "counts", "recipe": None, "table": rows}
+    section = EstimateSection(from_document(old | {"overall": "standardized"}))
+    assert section.result.table["ve"][0] == pytest.approx(1 - 91 / 38)
+    assert "Adding up the periods moves" in section.notes[0]

@@ -143,7 +143,7 @@ class ValidationPlan(Section):
     def _notes(self) -> Iterator[str]:
         design, counts = self.design, self.design.counts
         chances = design.chance_of_no_positive(self.tests[BEST]).prod(axis=0)
-        for group, chance in zip(counts.groups, chances, strict=True):
+        for group, chance in zip(counts.names, chances, strict=True):
             if chance > _RISKY:
                 yield Caution(
                     f"There is a {percent(chance)} chance of no positive test in the whole "

@@ -167,8 +167,9 @@ class SensitivitySection(Section):
 
     def tipping_sentences(self, name: str) -> list[str]:
         rough = self.is_rough(self.row_of(name))
+        points = self.tipping.assign(group=self.tipping["group"].map(self.result.name))
         sentences = [
-            _tipping_sentence(self.tipping, name, each, self.analysis.threshold, rough)
+            _tipping_sentence(points, name, each, self.analysis.threshold, rough)
             for each in ("lower", "ve")
         ]
         if self._moves_together(name):
