@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.harness import choose, settle, upload
+from tests.browser.harness import settle, upload
 from tests.reading.test_shapes import STACKED
 
 
@@ -9,8 +9,9 @@ def test_a_stacked_file_is_filtered_on_the_page(visit):
     upload(page, STACKED.replace("Outcome", "![x](http://127.0.0.1:9/x)").encode("utf-16"))
     use = page.get_by_role("button", name="Use this table").first
     expect(use).to_be_disabled()
-    choose(page, "Keep", "all")
-    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Next").click()
+    page.get_by_text("Only all").click()
+    settle(page)
     use.click()
     settle(page)
     expect(page.locator(".answer")).to_contain_text("VE is 50.6%")  # 1 - (80/900) / (90/500)

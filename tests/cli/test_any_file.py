@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import vecore
+from tests.builders import listed, read_as_found
 from vecore.cli import main
 
 
@@ -52,7 +53,12 @@ ODDS, RISKS = "VE is 85.7%", "VE is 66.7%"
     [
         (two_by_two("vaccinated,ill", 1, 0), [], RISKS, "Cohort study, risk ratio"),
         (two_by_two("vaccinated,case,lab_result", "1,Flu A", "0,Negative"), [], ODDS, "Test-neg"),
-        (two_by_two("vaccinated,status", "case", "control"), ["--column", "ill=status"], ODDS, "odds"),
+        (
+            two_by_two("vaccinated,status", "case", "control"),
+            ["--column", "ill=status"],
+            ODDS,
+            "odds",
+        ),
         (two_by_two("vaccinated,case", "case", "control"), [], ODDS, "Case-control study"),
         (two_by_two("vaccinated,case", 1, 0), ["--design", "cohort"], RISKS, "Cohort"),
         (two_by_two("vaccinated,ill", 1, 0), ["--design", "test-negative"], ODDS, "Test-negative"),
@@ -97,7 +103,9 @@ def test_outcome_words(run, pasted):
     text = listed("arm,outcome", rows | {"vaccine,lost": 1})
     flags = ["--means", "febrile=yes", "--means", "fine=no", "--means", "lost=omit"]
     assert "VE is 75.0%" in run(text, *flags)[0]
-    plain = listed("arm,outcome", rows).replace("febrile", "infection").replace("fine", "no infection")
+    plain = (
+        listed("arm,outcome", rows).replace("febrile", "infection").replace("fine", "no infection")
+    )
     assert "VE is 75.0%" in run(plain)[0]
     assert "VE is 75.0%" in pasted(listed("arm,outcome", rows))
 
@@ -223,7 +231,8 @@ def test_a_flag_that_cannot_apply_is_refused(run, flags, said):
 @pytest.mark.parametrize("code_page", ["cp437", "cp1252", "cp932"])
 def test_help_and_results_go_through_a_pipe_in_any_code_page(tmp_path, code_page):
     vecore.sample("texas_2000").to_csv(path := tmp_path / "t.csv", index=False)
-    script = f"from vecore.cli import main; main(['estimate', {str(path)!r}, '--beta', '2']); main(['estimate', '--help'])"
+    calls = ["estimate", str(path), "--beta", "2"], ["estimate", "--help"]
+    script = f"from vecore.cli import main; list(map(main, {calls!r}))"
     env = os.environ | {"PYTHONIOENCODING": code_page}
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=env, check=True)
     text = done.stdout.decode(code_page)

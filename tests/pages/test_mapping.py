@@ -1,5 +1,6 @@
 from unittest import mock
 
+from tests.builders import listed
 from tests.reading.test_formats import ROWS, book
 from tests.reading.test_shapes import STACKED
 from vecore.reading.source import Source
@@ -114,7 +115,11 @@ def test_an_answer_can_be_changed(app):
 
 
 def test_years_of_age_are_offered_in_bands(app):
-    rows = [f"{age},{group},{int(age % 5 < risk)}" for age in range(90) for group, risk in (("yes", 1), ("no", 2))]
+    rows = [
+        f"{age},{group},{int(age % 5 < risk)}"
+        for age in range(90)
+        for group, risk in (("yes", 1), ("no", 2))
+    ]
     app.upload("\n".join(["age,vaccinated,ill", *rows]))
     assert "VE is 50.0%" in answered(app, "A cohort", "age (<5").text
     assert app.analysis.data.strata == ["<5", "5-17", "18-49", "50-64", "65+"]

@@ -40,7 +40,11 @@ def pairings(profile: Profile, headings: list[str]) -> list[Pairing]:
     families = _families(headings)
     scored = []
     for (stem, cases), (size_stem, sizes) in permutations(families, 2):
-        shared = [words for words in cases if words in sizes and not any(map(is_total, (" ".join(words), *set(words) & {"total"})))]
+        shared = [
+            words
+            for words in cases
+            if words in sizes and not any(map(is_total, (" ".join(words), *set(words) & {"total"})))
+        ]
         used = {family[words] for family in (cases, sizes) for words in shared}
         if len(shared) < 2 or len(used) < 2 * len(shared) or not stem:
             continue

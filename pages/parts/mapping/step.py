@@ -39,7 +39,7 @@ def mapping_step() -> None:
         _preview(draft, answered)
         is_stuck = not guess.is_settled and not guess.questions
         with st.expander("All controls", expanded=is_stuck):
-            _all_controls(draft)
+            _all_controls(draft, guess)
 
 
 def _use() -> None:
@@ -54,8 +54,7 @@ def _result(guess: Draft, is_settled: bool) -> None:
     if any(each.topic == COVERAGE for each in guess.questions):
         show.prose("It needs the coverage.")
     elif isinstance(trouble := guess.outcome, ReadingError):
-        # Until the rows are told apart, their other problems may never matter.
-        show.problems(trouble.problems[:1] if trouble.stacked_by else trouble.problems)
+        show.problems(_first_problems(trouble))
     else:
         shown = drafts.choices().get("shown")
         if shown is None or shown[0] is not guess:
@@ -67,6 +66,11 @@ def _result(guess: Draft, is_settled: bool) -> None:
         show.cautions(
             shown[1].all_notes if shown[1].data else [*guess.dataset.assumed, *shown[1].notes]
         )
+
+
+def _first_problems(trouble: ReadingError) -> tuple[str, ...]:
+    """Until the rows are told apart, their other problems may never matter."""
+    return trouble.problems[:1] if trouble.stacked_by else trouble.problems
 
 
 def _preview(draft: Draft, answered: Draft) -> None:
@@ -85,11 +89,13 @@ def _preview(draft: Draft, answered: Draft) -> None:
     show.preview(body[:_PREVIEW_ROWS][order], lit=len(lit))
 
 
-def _all_controls(draft: Draft) -> None:
+def _all_controls(draft: Draft, guess: Draft) -> None:
     outcome = draft.outcome
     trouble = outcome if isinstance(outcome, ReadingError) else ReadingError()
     with st.container():  # So that the controls below keep their place as messages come and go.
         show.problems(drafts.choices().pop("refused", ()))
+        if guess is not draft:  # Otherwise they stand in the place of the result.
+            show.info(*_first_problems(trouble))
     file_format.format_choices(draft)
     columns.column_choices(draft)
     rows.row_choices(draft, trouble)
