@@ -149,6 +149,7 @@ def _group_pickers() -> None:
     st.selectbox(
         "Vaccinated group",
         [group for group in state.current().data.groups if group != now.reference],
+        format_func=state.current().data.group_name,
         help="The group whose protection you want to estimate.",
         **state.control("group", now.group, partial(_compare, reference=now.reference)),
     )
@@ -158,7 +159,7 @@ def _group_pickers() -> None:
 def _reference_picker() -> None:
     now = state.chosen(EstimateChoices)
     control = state.control("reference", now.reference, partial(_compare, now.group))
-    options.reference(state.current().data.groups, now.reference, control)
+    options.reference(state.current().data, now.reference, control)
 
 
 def _ask_for_reference() -> None:

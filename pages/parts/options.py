@@ -16,6 +16,7 @@ from vecore.analyses.estimate.choices import (
     overall_methods,
 )
 from vecore.base.limits import SEEDS, limits_of
+from vecore.reading.dataset import Dataset
 
 _METHOD_HELP = {
     "standardized": "gives both groups the same mix of strata",
@@ -32,10 +33,11 @@ def select(label: str, names: Mapping[Any, str], about: str, control: dict[str, 
     st.selectbox(label, names, format_func=names.__getitem__, help=about, **control)
 
 
-def reference(groups: list[str], chosen: str | None, control: dict[str, Any]) -> None:
+def reference(data: Dataset, chosen: str | None, control: dict[str, Any]) -> None:
     st.selectbox(
         "Comparison group",
-        groups,
+        data.groups,
+        format_func=data.group_name,
         index=None if chosen is None else 0,
         help="The unvaccinated or placebo group. VE is one minus the ratio to this group.",
         **control,

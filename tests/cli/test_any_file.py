@@ -20,7 +20,7 @@ def run(tmp_path, capsys):
         (path := tmp_path / "my file.csv").write_text(text, encoding="utf-8")
         code = main(["estimate", str(path), *flags])
         out, err = capsys.readouterr()
-        assert bool(code) == err.startswith("vecore: ")
+        assert bool(code) == ("vecore: " in err)
         return out, err
 
     return estimate
@@ -59,7 +59,7 @@ ODDS, RISKS = "VE is 85.7%", "VE is 66.7%"
             ODDS,
             "odds",
         ),
-        (two_by_two("vaccinated,case", "case", "control"), [], ODDS, "Case-control study"),
+        (two_by_two("vaccinated,case", "case", "control"), [], ODDS, "Case-control"),
         (two_by_two("vaccinated,case", 1, 0), ["--design", "cohort"], RISKS, "Cohort"),
         (two_by_two("vaccinated,ill", 1, 0), ["--design", "test-negative"], ODDS, "Test-negative"),
     ],
@@ -142,7 +142,7 @@ def test_the_heading_row_can_be_named(run):
 )
 def test_groups_side_by_side_in_any_language(run, pasted, headings):
     text = f"age,{headings}\nyoung,1000,50,2000,10\nold,500,100,4000,80\n"
-    flags = ["--reference", "未 接 种"] * ("人" in headings)
+    flags = ["--reference", "未接种"] * ("人" in headings)
     assert "VE is 90.0%" in (run(text, *flags)[0] or pasted(text, *flags))
 
 
@@ -167,14 +167,17 @@ def test_weeks_are_compared_within_unless_that_is_refused(run):
 
 def test_rates_stand_in_for_denominators_and_rough_ones_get_a_caution(run):
     headings = "cases_unvac,cases_full_vac,rate_unvac_per100k,rate_full_vac_per100k\n"
-    out, _ = run(headings + "300,120,10.00,2.00\n")
+    out, err = run(headings + "300,120,10.00,2.00\n")
     assert "VE is 80.0%" in out
-    assert "rounded" not in out
-    assert "off by up to 25%" in run(headings + "300,120,10,2\n")[0]  # 0.5 in 2.
+    assert "rounded" not in err
+    assert "off by up to 25%" in run(headings + "300,120,10,2\n")[1]  # 0.5 in 2.
 
 
 def test_a_list_of_cases_needs_the_coverage(pasted):
-    text = listed("vaccination_status", {"vaccinated": 2, "unvaccinated": 4, "unknown": 1})
+    text = listed(
+        "town,vaccination_status",
+        {"Leeds,vaccinated": 2, "Leeds,unvaccinated": 4, "Leeds,unknown": 1},
+    )
     assert "VE is 87.5%" in pasted(text)  # 1 - (2 / 4) / (80 / 20).
     with pytest.warns(UserWarning, match="Left out 1 case of unknown"):
         table = vecore.read_table(text.encode(), "screening", coverage=0.8)
@@ -192,7 +195,7 @@ def test_an_inexact_total_is_not_pooled_with_its_parts(run):
     text = f"stratum,group,people,cases\n{rows}"
     total = "{0},vaccine,1900,10\n{0},placebo,2000,41\n"
     assert run(text + total.format("tot"))[0].splitlines()[0] == run(text)[0].splitlines()[0]
-    assert "close to the sum of all the others" in run(text + total.format("yhteensä"))[0]
+    assert "close to the sum of all the others" in run(text + total.format("yhteensä"))[1]
 
 
 def test_a_suppressed_count_is_0_where_nobody_is_at_risk():
@@ -237,5 +240,5 @@ def test_help_and_results_go_through_a_pipe_in_any_code_page(tmp_path, code_page
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=env, check=True)
     text = done.stdout.decode(code_page)
     assert "--design" in text
-    assert "VE is" in text
+    assert "VE against confirmed disease is" in text
     assert "\\u" not in text

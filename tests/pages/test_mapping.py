@@ -126,7 +126,9 @@ def test_years_of_age_are_offered_in_bands(app):
 
 
 def test_a_list_of_cases_asks_for_the_coverage_and_goes_to_screening(app):
-    app.upload(listed("vaccination_status", {"vaccinated": 2, "unvaccinated": 4})).click("Next")
+    app.upload(
+        listed("town,vaccination_status", {"Leeds,vaccinated": 2, "Leeds,unvaccinated": 4})
+    ).click("Next")
     app.set("number_input", "Coverage (%)", 80.0)
     assert "VE is 87.5%" in app.text  # 1 - (2 / 4) / (80 / 20).
     assert "a table for the Screening page" in app.click("Use this table").text

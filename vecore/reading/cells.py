@@ -71,7 +71,9 @@ def _empty_where_nobody_is(found: CountColumns, body: pd.DataFrame, recipe: Reci
     for block in recipe.blocks.values() if recipe.fill else ():
         size = block.get("person_time") or block.get("people")
         if size and (cases := block.get("cases")):
-            is_filled = body[cases].isin(list(recipe.fill)).to_numpy(bool)
+            is_filled = (
+                body[cases].isin([x for x in recipe.fill if isinstance(x, str)]).to_numpy(bool)
+            )
             found.values[cases] = np.where(
                 is_filled & (found.values[size] == 0), 0, found.values[cases]
             )

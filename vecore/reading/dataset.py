@@ -6,12 +6,13 @@ from typing import Self
 
 import pandas as pd
 
+from vecore.base.wording import group_name
 from vecore.reading.line_list import LineListFile
 from vecore.reading.recipe import Recipe
 from vecore.tables.checks import check_table
 from vecore.tables.line_list.weekly import DayLike, LineList, Weekly
 from vecore.tables.samples import SAMPLES, SIMULATED, sample
-from vecore.tables.schema import LINE_LIST_SCHEMAS, OVERALL, WHOLE_TABLE
+from vecore.tables.schema import GROUP_HEADING, LINE_LIST_SCHEMAS, OVERALL, WHOLE_TABLE
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,10 @@ class Dataset:
     @cached_property
     def groups(self) -> list[str]:
         return list(self.table["group"].unique())
+
+    def group_name(self, group: str) -> str:
+        """A label such as 1, with its column's heading."""
+        return group_name(group, self.table.attrs.get(GROUP_HEADING))
 
     @cached_property
     def strata(self) -> list[str]:

@@ -76,9 +76,11 @@ class Proposal:
         """Fills in the columns, the kind and the design, and gives the layout."""
         profile, layout = self.profile, self.said.get("layout") or self._layout_named()
         screening = screening_columns(self.free)
-        has_groups: object = "group" in self.columns or self._groups()[0]
+        groups, is_plain = self._groups()
+        has_groups = "group" in self.columns or (is_plain and groups)
+        may_list_cases = has_groups or not all(map(profile.is_numeric, groups))
         if layout != PERSONS and (
-            (self.kind == "screening" and (layout or len(screening) > 1 or not has_groups))
+            (self.kind == "screening" and (layout or len(screening) > 1 or not may_list_cases))
             or (not self.kind and not layout and is_screening(screening))
         ):
             return self._screening(screening)
@@ -87,8 +89,6 @@ class Proposal:
         rest = [each for each in self.free if each not in self.strata]
         by_group, doubt = counts.counts_by_group(profile, rest)
         long = by_group.pop("", {})
-        groups, is_plain = self._groups()
-        has_groups = "group" in self.columns or (is_plain and groups)
         is_long = has_groups and "cases" in long and SIZES & set(long)
         may_be_wide = layout == WIDE or not (layout or is_long)
         if may_be_wide and (self._wide(by_group, doubt, rest) or layout):

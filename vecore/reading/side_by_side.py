@@ -18,6 +18,8 @@ from vecore.reading.vocabulary import bare, is_total, measure_in, says_rate
 from vecore.tables.groups import fold, plain_reference
 
 _MOST_COLUMNS, _MOST_WORDS = 120, 16
+# Chinese, Japanese and Thai have no spaces, so each sign counts as a word.
+_UNSPACED = "\u0e00-\u0e7f\u3040-\u9fff"
 
 Words = tuple[str, ...]
 Family = dict[Words, str]  # The words that name a group, to the heading.
@@ -40,15 +42,11 @@ def pairings(profile: Profile, headings: list[str]) -> list[Pairing]:
     families = _families(headings)
     scored = []
     for (stem, cases), (size_stem, sizes) in permutations(families, 2):
-        shared = [
-            words
-            for words in cases
-            if words in sizes and not any(map(is_total, (" ".join(words), *set(words) & {"total"})))
-        ]
+        shared = [words for words in cases if words in sizes and not is_total(" ".join(words))]
         used = {family[words] for family in (cases, sizes) for words in shared}
         if len(shared) < 2 or len(used) < 2 * len(shared) or not stem:
             continue
-        groups = {" ".join(words): (cases[words], sizes[words]) for words in shared}
+        groups = {_joined(words): (cases[words], sizes[words]) for words in shared}
         pairing = Pairing(stem, size_stem, groups | _loosely_named(cases, groups, headings))
         if (score := _score(profile, pairing)) is not None:
             scored.append((score, pairing))
@@ -75,11 +73,11 @@ def pairings(profile: Profile, headings: list[str]) -> list[Pairing]:
 
 
 def _words(heading: str) -> Words:
-    folded = fold(bare(heading))
-    # Chinese, Japanese and Thai have no spaces, so each sign counts as a word.
-    return tuple(
-        re.findall(r"[\u0e00-\u0e7f\u3040-\u9fff]|[^ \u0e00-\u0e7f\u3040-\u9fff]+", folded)
-    )
+    return tuple(re.findall(f"[{_UNSPACED}]|[^ {_UNSPACED}]+", fold(bare(heading))))
+
+
+def _joined(words: Words) -> str:
+    return re.sub(f"(?<=[{_UNSPACED}]) (?=[{_UNSPACED}])", "", " ".join(words))
 
 
 def _families(headings: list[str]) -> list[tuple[str, Family]]:
@@ -88,7 +86,7 @@ def _families(headings: list[str]) -> list[tuple[str, Family]]:
         words = _words(heading)[:_MOST_WORDS]
         for start, end in combinations(range(len(words) + 1), 2):
             found[words[:start], words[end:]][words[start:end]] = heading
-    return [(" ".join([*before, *after]), x) for (before, after), x in found.items() if len(x) > 1]
+    return [(_joined((*before, *after)), x) for (before, after), x in found.items() if len(x) > 1]
 
 
 def _loosely_named(
@@ -103,9 +101,10 @@ def _loosely_named(
         if (
             not {heading, size} & used
             and size not in cases.values()
+            and not is_total(size)
             and set(words) < set(_words(size))
         ):
-            found[" ".join(_words(size))] = heading, size
+            found[_joined(_words(size))] = heading, size
     return found
 
 

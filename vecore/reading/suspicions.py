@@ -71,7 +71,9 @@ def _near_total(table: pd.DataFrame) -> Iterator[str]:
 
 
 def _equal_arms(table: pd.DataFrame) -> Iterator[str]:
-    is_reference = (table["group"] == plain_reference(list(table["group"].unique()))).to_numpy(bool)
+    is_reference = (
+        table["group"].isin([plain_reference(list(table["group"].unique())) or ""]).to_numpy()
+    )
     counts = counts_of(table).assign(group=table["group"])
     again = counts.duplicated().to_numpy() & (table["cases"] >= _MANY_CASES).to_numpy()
     strata = table["stratum"][again & is_reference]

@@ -207,7 +207,7 @@ def _size_role(draft: Draft) -> str:
 
 def _set_size_role(new: str) -> None:
     """The same column, with another meaning."""
-    draft = drafts.current()
+    draft = drafts.edited()
     old = _size_role(draft)
 
     def renamed(block: Block) -> Block:

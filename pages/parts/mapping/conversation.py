@@ -11,7 +11,7 @@ from vecore.reading.draft import Draft
 from vecore.reading.question import Option, Question
 from vecore.reading.row_questions import COVERAGE
 
-_MOST_BUTTONS = 7  # More options than this go into a list.
+_MOST_BUTTONS = 8  # More options than this go into a list.
 
 
 class Answer(NamedTuple):
@@ -62,7 +62,8 @@ def conversation(draft: Draft) -> None:
     with st.container(key="answers", gap=None):
         for place, answer in enumerate(_answers()):
             with st.container(horizontal=True, vertical_alignment="center"):
-                show.aside(f"{answer.topic}: {shortened(answer.label, 70)}")
+                label = answer.label.partition(":")[0] if answer.topic == "Study" else answer.label
+                show.aside(f"{answer.topic}: {shortened(label, 70)}")
                 st.button(
                     "Change",
                     key=f"change {place}",

@@ -20,6 +20,11 @@ def current() -> Draft:
     return cast(Draft, st.session_state["draft"])
 
 
+def edited() -> Draft:
+    """What the full controls show: the current draft, with the answer that is marked."""
+    return cast(Draft, choices()["edited"])
+
+
 def store(draft: Draft) -> None:
     st.session_state["draft"] = draft
 
@@ -92,7 +97,7 @@ def control(key: str, value: object, changes: Callable[[Any], dict[str, Any]]) -
 def change(**fields: Any) -> None:
     """A change by the full controls. The answers so far may no longer describe the result."""
     try:
-        draft = current().changed(**fields)
+        draft = edited().changed(**fields)
         draft.sheet  # noqa: B018  (A heading row with no table under it is refused here.)
     except InputError as error:
         choices()["refused"] = error.problems
@@ -102,4 +107,4 @@ def change(**fields: Any) -> None:
 
 
 def field(name: str) -> dict[str, Any]:
-    return control(name, getattr(current().recipe, name), lambda value: {name: value})
+    return control(name, getattr(edited().recipe, name), lambda value: {name: value})

@@ -39,7 +39,8 @@ def mapping_step() -> None:
         _preview(draft, answered)
         is_stuck = not guess.is_settled and not guess.questions
         with st.expander("All controls", expanded=is_stuck):
-            _all_controls(draft, guess)
+            drafts.choices()["edited"] = answered
+            _all_controls(answered, guess)
 
 
 def _use() -> None:

@@ -30,11 +30,11 @@ def groups() -> DeltaGenerator:
     data, season = state.current().table(SEASON_SLOT), state.chosen(SeasonChoices)
     if season.reference is None:
         show.info(f"Which group in {data.name} is the unvaccinated, or comparison, group?")
-        options.reference(data.groups, None, choice("reference"))
+        options.reference(data, None, choice("reference"))
         st.stop()
     with st.sidebar:
         place = st.container()
-        options.reference(data.groups, season.reference, choice("reference"))
+        options.reference(data, season.reference, choice("reference"))
     return place
 
 
@@ -44,6 +44,7 @@ def group(section: SeasonSection | WithinPeriodsSection) -> None:
         st.selectbox(
             "Vaccinated group",
             others,
+            format_func=section.data.group_name,
             help="The group in the sentence. The table and the plot have them all.",
             **state.control("group", section.group, lambda group: choose(group=group)),
         )

@@ -31,11 +31,12 @@ def compare_groups(weekly: Weekly, reference: str) -> GroupComparison:
         people.vaccinated_on + weekly.lag_days <= weekly.end, people.vaccine, people.group
     )
     groups, base = people.groups, people.groups.index(reference)
-    rows = [["People", *(f"{n:,}" for n in np.bincount(group, minlength=len(groups)))]]
+    followed = weekly.follow_up.stop > 0  # The others left before the season.
+    rows = [["People", *(f"{n:,}" for n in np.bincount(group[followed], minlength=len(groups)))]]
     unlike: dict[str, dict[str, None]] = {}
     skipped: list[str] = []
     for column, name, values, is_share in _variables(weekly, people.rows, skipped):
-        known = ~np.isnan(values)
+        known = ~np.isnan(values) & followed
         size, total, squares = (
             np.bincount(group[known], values[known] ** power, len(groups)).astype(float)
             for power in range(3)
