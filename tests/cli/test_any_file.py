@@ -170,7 +170,12 @@ def test_rates_stand_in_for_denominators_and_rough_ones_get_a_caution(run):
     out, err = run(headings + "300,120,10.00,2.00\n")
     assert "VE is 80.0%" in out
     assert "rounded" not in err
-    assert "off by up to 25%" in run(headings + "300,120,10,2\n")[1]  # 0.5 in 2.
+    assert "off by up to about 32%" in run(headings + "300,120,10,2\n")[1]  # 2.5/9.5 to 2/10.
+
+
+def test_rates_with_a_row_for_each_group(run):
+    text = "group,cases,rate_per_100k\nvaccinated,10,5.0\nunvaccinated,50,25.0\n"
+    assert "VE is 80.0%" in run(text)[0]
 
 
 def test_a_list_of_cases_needs_the_coverage(pasted):
@@ -242,3 +247,53 @@ def test_help_and_results_go_through_a_pipe_in_any_code_page(tmp_path, code_page
     assert "--design" in text
     assert "VE against confirmed disease is" in text
     assert "\\u" not in text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "group,cases,test_negative,total\nvaccinated,2,7,9\nunvaccinated,8,4,12\n",
+        "group,positive,total\nvaccinated,2,9\nunvaccinated,8,12\n",
+        "A test-negative study\n\ngroup,cases,total\nvaccinated,2,9\nunvaccinated,8,12\n",
+        "vaccinated,status,Number of children\nyes,case,2\nyes,control,7\n"
+        "no,case,8\nno,control,4\n",
+        two_by_two("vaccinated,ill,case_control", "yes,case", "no,control"),
+        two_by_two("vacunado,resultado", "Detectado", "No detectado"),
+        two_by_two("vaccinated,is_control", 0, 1),
+    ],
+)
+def test_any_sign_of_controls_leads_to_an_odds_ratio(pasted, text):
+    assert ODDS in pasted(text)
+
+
+def test_cases_and_controls_in_another_language(run):
+    assert ODDS in run(two_by_two("vacciné,statut", "cas", "témoin"))[0]
+
+
+def test_answers_coded_one_and_two_are_asked_about(pasted):
+    assert RISKS in pasted(two_by_two("vaccinated,ill", 1, 2))
+
+
+@pytest.mark.parametrize("heading", ["rate per 1000 person-years", "cases per 100000 population"])
+def test_a_rate_is_never_taken_for_its_denominator(run, heading):
+    assert "VE is 80.0%" in run(f"group,cases,{heading}\nvaccine,10,2.00\nplacebo,40,10.00\n")[0]
+
+
+def test_an_unused_week_that_confounds_a_list_gets_a_caution(run):
+    early = {"1,yes,case": 5, "1,yes,control": 5, "1,no,case": 80, "1,no,control": 40}
+    late = {"2,yes,case": 10, "2,yes,control": 100, "2,no,case": 2, "2,no,control": 10}
+    text = listed("week,vaccinated,status", early | late)  # The odds ratio is 1/2 in each week.
+    assert "but 50.0% within periods" in run(text)[1]
+    assert "VE is 50.0%" in run(text, "--column", "stratum=week")[0]
+
+
+def test_running_totals_get_a_caution(run):
+    assert (
+        "running total" in run(WEEKS.replace("casos", "cumulative cases"), "--design", "cohort")[1]
+    )
+
+
+def test_dropping_the_stratum_keeps_the_weeks_apart(pasted):
+    top, *rows = WEEKS.splitlines()
+    text = "\n".join([f"age,{top}", *(f"{age},{row}" for age in ("young", "old") for row in rows)])
+    assert "VE is 50.0%" in pasted(text, "--no-stratum")

@@ -26,8 +26,8 @@ def test_filter_fill_and_merge(app):
     app.upload(STACKED).set("selectbox", "Group", "Status").set("multiselect", "Stratum", [])
     assert "79.8%" in app.text
     app.set("multiselect", "Keep `Outcome`", ["flu"]).set("checkbox", "Add up repeated rows", True)
-    assert 'Row 8 (One dose): "Deaths" holds "<3"' in app.text
-    app.set("number_input", "Count for row 8, `Deaths`", 2.0)
+    assert '1 cell holds "<3" in the place of a count' in app.text
+    app.set("number_input", "Count for every `<3`", 2.0)
     app.set("text_input", "Count `One dose` as", "Two doses").click("Use this table")
     assert counts_in_use(app) == [["Unvaccinated", 900, 30], ["Two doses", 1850, 11]]
 
@@ -36,9 +36,7 @@ def test_leaving_out_a_stratum_or_a_group(app):
     app.upload(STACKED).set("selectbox", "Group", "Status").set(
         "multiselect", "Keep `Outcome`", ["flu"]
     )
-    app.click("Or leave that stratum out").set(
-        "multiselect", "Groups to use", ["Unvaccinated", "One dose"]
-    )
+    app.set("radio", "Answer", 3).set("multiselect", "Groups to use", ["Unvaccinated", "One dose"])
     app.click("Use this table")
     assert counts_in_use(app) == [
         ["f", "Unvaccinated", 500, 20],
@@ -85,7 +83,7 @@ def test_pasted_cells(app):
 
 def test_a_group_column_before_any_count_column(app):
     app.upload("Ort,Schutz,Zahl\nA,keine,500\nA,eine,200\n").set("selectbox", "Group", "Schutz")
-    assert 'No column was found for "cases"' in app.text
+    assert "Which column counts the cases?" in app.text
 
 
 def answered(app, *labels):

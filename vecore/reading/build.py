@@ -17,11 +17,17 @@ from vecore.reading.grid import TEXT, Text, map_text, rows_where
 from vecore.reading.profile import Profile
 from vecore.reading.rates import with_time_from_rates, without_absent
 from vecore.reading.recipe import COMPLEMENTS, PERSONS, WIDE, Gap, ReadingError, Recipe, our_column
-from vecore.reading.repeats import combined, repeat_advice, stacked_by
+from vecore.reading.repeats import (
+    calendar_cautions,
+    combined,
+    repeat_advice,
+    shared_arm,
+    stacked_by,
+)
 from vecore.reading.rows import data_rows, groups_in, joined_labels
 from vecore.reading.screening import covariate_columns, screening_cautions
 from vecore.reading.sheet import Sheet
-from vecore.reading.suspicions import counted_twice, suspicions
+from vecore.reading.suspicions import counted_twice, cumulative_cautions, suspicions
 from vecore.reading.tally import PersonAnswers
 from vecore.reading.totals import total_rows, with_totals_weighed
 from vecore.tables import checks
@@ -31,7 +37,7 @@ from vecore.tables.schema import MATCHED, MEANINGS, SCHEMAS
 from vecore.tables.screening import COVERAGE_COLUMNS, check_screening, row_names
 
 _MOST_GAPS = 1000
-_KEEP_PERIODS = "Do not add up the repeated rows, and the groups are compared within periods."
+_KEEP_PERIODS = "Do not add up the repeated rows: keep them as periods, and compare within those."
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,11 +116,15 @@ def _counts(
         apart = stacked_by(profile := Profile(sheet), body[~is_total], recipe)
     if repeats:
         advice = repeat_advice(table, apart)
+        apart = () if shared_arm(table).any() else apart
         problems = [advice, *problems] if advice else problems + repeats
     times = [each for each in apart if profile.is_time(each)]
     if times and not problems and not recipe.periods:
         by_period = table.assign(period=joined_labels(body, times).loc[table.index].to_numpy())
         notes += summing_cautions(combined(by_period, recipe, [], over_time=True), _KEEP_PERIODS)
+
+    if recipe.layout == PERSONS and not problems:
+        notes += calendar_cautions(Profile(sheet), body, table, recipe)
 
     table = _without_empty_groups(combined(table, recipe, notes, over_time=bool(times)), recipe)
     if is_whole and recipe.kind != "screening":
@@ -131,8 +141,12 @@ def _counts(
         table = in_band_order(table, recipe.bands)
     if recipe.kind == "screening":
         return screening_table(table, recipe, notes)
-    table = with_totals_weighed(table, combined(totals_given, recipe, []), notes)
-    notes += suspicions(table)
+    stated = combined(totals_given, recipe, [])
+    if recipe.sum_repeated and len(stated) < len(totals_given):
+        # Totals of products that overlap cannot be added up to check anything.
+        stated = totals_given
+    table = with_totals_weighed(table, stated, notes)
+    notes += [*suspicions(table), *cumulative_cautions(table, recipe.values)]
     if (
         recipe.is_summed
         or recipe.groups

@@ -1,7 +1,7 @@
 """The study's design: the question about it, and the evidence that a list of people holds."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from vecore.reading.profile import Profile
 from vecore.reading.question import Option, Question, Said
 from vecore.reading.recipe import KINDS
 from vecore.reading.vocabulary import SET_HEADING, bare
-from vecore.tables.answer_words import matches, meaning_of
+from vecore.tables.answer_words import is_control, matches, meaning_of
 from vecore.tables.groups import fold
 from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, COHORT, MATCHED, TEST_NEGATIVE
 
@@ -27,11 +27,17 @@ DESIGN_NAMES = {
 }
 _FEWEST_SETS = 5  # For one case in each to be no accident, where the heading does not say so.
 
+_NAMED = {
+    TEST_NEGATIVE: r"\b(test negative|tnd)\b",
+    CASE_CONTROL: r"\b(case control|caco|cas temoins?|fall kontroll)",
+}
+
 
 class Evidence(NamedTuple):
     design: str
     why: str
     is_plain: bool = True
+    objects: bool = False  # Not plain, but too strong to be overruled by the kind "counts" alone.
 
 
 def design_question(evidence: Evidence, said: Said, headings: Sequence[str]) -> Question | None:
@@ -40,7 +46,7 @@ def design_question(evidence: Evidence, said: Said, headings: Sequence[str]) -> 
         return None
     needed = not evidence.is_plain
     if kind := said.get("kind"):
-        objects = evidence.is_plain or evidence.design == TEST_NEGATIVE
+        objects = evidence.is_plain or evidence.objects
         needed = kind == "counts" and KINDS[evidence.design] == "case_control" and objects
     designs = sorted(DESIGN_NAMES, key=lambda each: each != evidence.design)
     options = (Option(DESIGN_NAMES[each], {"design": each}) for each in designs)
@@ -52,6 +58,23 @@ def design_question(evidence: Evidence, said: Said, headings: Sequence[str]) -> 
         evidence.why,
         needed,
     )
+
+
+def doubted(evidence: Evidence, profile: Profile, used: Collection[str], is_list: bool) -> Evidence:
+    """A cohort is not plain if the title, or a column that is not used, speaks of controls."""
+    if evidence.design != COHORT:
+        return evidence
+    unused = [each for each in profile.sheet.headings if each not in used]
+    for text in (profile.sheet.title, *unused):
+        for design, words in _NAMED.items():
+            if re.search(words, fold(text)):
+                return Evidence(design, f"The file says {quoted(text)}.", is_plain=False)
+    for heading in unused if is_list else ():
+        if profile.holds_controls(heading) or (
+            matches("(is )?case", heading) and profile.holds_answers(heading)
+        ):
+            return Evidence(CASE_CONTROL, f"{quoted(heading)} may tell cases from controls.", False)
+    return evidence
 
 
 def list_evidence(profile: Profile, columns: Mapping[str, str]) -> Evidence:
@@ -69,7 +92,7 @@ def list_evidence(profile: Profile, columns: Mapping[str, str]) -> Evidence:
     if matched := columns.get("set"):
         why = f"{quoted(matched)} puts the rows into matched sets."
         return Evidence(MATCHED, why, is_plain=not says_ill)
-    if any(matches("controls?", each) for each in answers) or "control" in fold(ill).split():
+    if any(is_control(each) for each in answers) or "control" in fold(ill).split():
         return Evidence(CASE_CONTROL, f"{quoted(ill)} tells cases from controls.")
     if group and any(matches("placebo.*", each) for each in profile.values(group)):
         return Evidence(COHORT, f"{quoted(group)} has a placebo group, as a trial does.")
@@ -80,6 +103,7 @@ def list_evidence(profile: Profile, columns: Mapping[str, str]) -> Evidence:
             "well. So it looks like a test-negative study, in which those who tested negative are "
             "the controls.",
             is_plain=False,
+            objects=True,
         )
     if says_ill:
         return Evidence(COHORT, f"{quoted(ill)} says who fell ill and who stayed well.")

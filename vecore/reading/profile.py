@@ -12,7 +12,7 @@ from vecore.reading.bands import PLAIN_NUMBER
 from vecore.reading.numbers import Numbers, looks_numeric, looks_suppressed
 from vecore.reading.sheet import Sheet
 from vecore.reading.vocabulary import TIME_HEADING, bare, is_age, is_date
-from vecore.tables.answer_words import matches, meaning_of
+from vecore.tables.answer_words import NOT_DETECTED, is_control, matches, meaning_of
 
 _ROWS = 1000
 _FEW = 15  # Distinct values, for a column that could hold groups or answers.
@@ -55,6 +55,8 @@ class Profile:
         """Whether most values are yes or no; or words that stand beside a plain "negative"."""
         if len(self.values(heading)) > _FEW:
             return False
+        if set(self.values(heading)) == {"+", "-"}:
+            return True
         named_results = self.share(heading, _is_negative) > 0.1 and not self.is_numeric(heading)
         return named_results or self.share(heading, partial(meaning_of, role)) > 0.6
 
@@ -62,6 +64,10 @@ class Profile:
         return self.holds_answers(heading, "result") and any(
             map(_is_negative, self.values(heading))
         )
+
+    def holds_controls(self, heading: str) -> bool:
+        """Whether the values name controls, beside cases."""
+        return "yes" in self.meanings(heading) and any(map(is_control, self.values(heading)))
 
     def is_running_number(self, heading: str) -> bool:
         steps = np.diff(self.numbers(heading))
@@ -75,4 +81,4 @@ class Profile:
 
 
 def _is_negative(value: str) -> bool:
-    return matches(r"(test |pcr )?neg(ativ[eoa]?|atif)?|not detected", value)
+    return matches(rf"(test |pcr )?neg(ativ[eoa]?|atif|atief)?|{NOT_DETECTED}", value)

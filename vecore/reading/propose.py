@@ -11,6 +11,7 @@ from vecore.reading import vocabulary
 from vecore.reading.design import (
     Evidence,
     design_question,
+    doubted,
     flags_positives,
     has_one_case_a_set,
     list_evidence,
@@ -24,7 +25,7 @@ from vecore.reading.screening import is_screening, screening_columns, screening_
 from vecore.reading.sheet import Sheet
 from vecore.reading.side_by_side import pairings
 from vecore.reading.vocabulary import SET_HEADING, bare
-from vecore.tables.answer_words import matches
+from vecore.tables.answer_words import is_control, matches
 from vecore.tables.groups import fold
 from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, LABEL_COLUMNS, MATCHED
 
@@ -98,6 +99,7 @@ class Proposal:
         counts_cases = any(fold(x).endswith(("cases", "events")) for x in long.get("cases", []))
         is_weight = [fold(each) for each in long.get("people", [])] == ["n"] and not counts_cases
         has_sizes = (SIZES & set(long)) - {"people" if is_weight else "", "rate"}
+        has_sizes = has_sizes if {"cases", "positive"} & set(long) or not answers else set()
         if layout == PERSONS or (not layout and not has_sizes and self._is_list(answers, long)):
             return self._persons(answers)
         return self._long(long)
@@ -157,8 +159,9 @@ class Proposal:
                 column_question("group", "Which column says who was vaccinated?", groups, why)
             )
 
-    def _weigh(self, evidence: Evidence, headings: Sequence[str]) -> None:
+    def _weigh(self, evidence: Evidence, headings: Sequence[str], is_list: bool = False) -> None:
         """Go by the evidence, where the user has not said the design or the kind."""
+        evidence = doubted(evidence, self.profile, {*headings, *self.columns.values()}, is_list)
         if question := design_question(evidence, self.said, headings):
             if self.kind and not self.said.get("kind"):  # The columns that were named imply it.
                 question = question._replace(needed=False)
@@ -243,7 +246,11 @@ class Proposal:
         profile, columns = self.profile, self.columns
         weights = answers.pop("count", [])
         for role, headings in answers.items():
-            self._take(role, counts.likeliest(role, headings))
+            # Among cases and controls, "ill" may be a mere symptom.
+            sampled = [x for x in headings if profile.holds_controls(x) or matches("(is )?case", x)]
+            self._take(
+                role, (self.kind == "case_control" and sampled) or counts.likeliest(role, headings)
+            )
         groups, is_plain = self._groups()
         if self.kind != "screening" and not {"ill", "result"} & set(columns):
             self._find_outcome([x for x in self.free if x not in groups[: int(is_plain)]])
@@ -255,7 +262,9 @@ class Proposal:
         if outcome and self.kind == "counts" and (matched := set_column(profile, outcome, others)):
             judged["set"] = matched
         self._weigh(
-            list_evidence(profile, judged), [x for role, x in judged.items() if role != "group"]
+            list_evidence(profile, judged),
+            [x for role, x in judged.items() if role != "group"],
+            is_list=True,
         )
         self._fit_outcome_to_design()
         self._take_group()
@@ -282,7 +291,10 @@ class Proposal:
 
     def _find_outcome(self, headings: list[str]) -> None:
         profile = self.profile
-        if not (found := persons.possible_outcomes(profile, headings)):
+        found = persons.possible_outcomes(profile, headings)
+        if not found and self.design:  # The design says that there is one, in words unknown to us.
+            found = [x for x in headings if len(profile.values(x)) == 2 and x not in self.strata]
+        if not found:
             return
         self.columns["ill"] = found[0]
         sets = [each for each in headings if matches(SET_HEADING, bare(each))]
@@ -300,7 +312,7 @@ class Proposal:
         elif self.kind == "counts" and result and not ill:
             columns["ill"], unused = columns.pop("result"), {"tested"}
         elif self.kind == "case_control" and ill and result:
-            has_controls = any(matches("controls?", each) for each in self.profile.values(ill))
+            has_controls = any(is_control(each) for each in self.profile.values(ill))
             is_chosen = self.design in (CASE_CONTROL, MATCHED) and "no" in self.profile.meanings(
                 ill
             )

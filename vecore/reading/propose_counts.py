@@ -1,5 +1,6 @@
 """Recognising the columns of a table of counts: a row for each group, or groups side by side."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
@@ -15,7 +16,7 @@ from vecore.reading.side_by_side import Pairing
 from vecore.reading.vocabulary import bare, says_rate
 from vecore.tables.answer_words import matches
 from vecore.tables.groups import fold
-from vecore.tables.schema import CASE_CONTROL, COHORT, TEST_NEGATIVE
+from vecore.tables.schema import CASE_CONTROL, COHORT, LABEL_COLUMNS, TEST_NEGATIVE
 from vecore.tables.screening import COVERAGE_COLUMNS
 
 Candidates = dict[str, list[str]]  # Role → the headings that could fill it.
@@ -68,14 +69,21 @@ def counts_by_group(profile: Profile, headings: list[str]) -> tuple[dict[str, Ca
 
 def counts_evidence(found: Mapping[str, object]) -> Evidence:
     """From the roles that a group's columns could fill."""
-    roles = set(found)
+    roles = set(found) - set(LABEL_COLUMNS)
     if "controls" in roles and "person_time" not in roles:
         return Evidence(CASE_CONTROL, "The file counts cases and controls.")
-    if "cases" in roles and "negative" in roles and not (SIZES | {"positive"}) & roles:
-        return Evidence(TEST_NEGATIVE, "The file counts cases and negative tests.")
+    if {"cases", "negative"} <= roles and not {"positive", "tested", "person_time"} & roles:
+        why = "The file counts cases and negative tests."
+        return Evidence(TEST_NEGATIVE, why, is_plain=not SIZES & roles)
     if "cases" not in roles and "positive" in roles and {"negative", "tested"} & roles:
         why = "The file counts positive and negative tests, as a test-negative study does."
         return Evidence(TEST_NEGATIVE, why, "negative" in roles and not SIZES & roles)
+    if roles == {"positive", "people"} and not re.search(
+        "confirmed|cases", str(found["positive"]).lower()
+    ):
+        why = "The file counts positive tests, but does not say whether the others were tested."
+        is_total = re.search(r"total", str(found["people"]).lower())
+        return Evidence(TEST_NEGATIVE if is_total else COHORT, why, is_plain=False)
     if SIZES & roles:
         return Evidence(COHORT, "The file counts cases, and those at risk in each group.")
     return Evidence(COHORT, "The headings do not say what is counted beside the cases.", False)
@@ -182,8 +190,10 @@ def wide_block(pairing: Pairing, kind: str) -> dict[str, dict[str, str]]:
 
 def pairing_roles(pairing: Pairing) -> dict[str, str]:
     """The roles that the words of the headings name."""
-    measures = (vocabulary.measure_in(each) for each in (pairing.cases, pairing.sizes))
-    roles = {each[0]: "" for each in measures if each} | ({"rate": ""} if pairing.is_rate else {})
+    measures = {each: vocabulary.measure_in(each) for each in (pairing.cases, pairing.sizes)}
+    roles = {x[0]: words for words, x in measures.items() if x} | (
+        {"rate": ""} if pairing.is_rate else {}
+    )
     return roles if "positive" in roles else roles | {"cases": ""}
 
 

@@ -14,7 +14,7 @@ from vecore.reading.profile import Profile
 from vecore.reading.propose_counts import Candidates, likeliest
 from vecore.reading.question import Option, Question
 from vecore.reading.recipe import Recipe
-from vecore.reading.vocabulary import SET_HEADING, bare
+from vecore.reading.vocabulary import SET_HEADING, bare, says_rate
 from vecore.tables.answer_words import matches
 from vecore.tables.groups import fold, is_reference
 
@@ -35,13 +35,15 @@ def group_columns(profile: Profile, headings: list[str]) -> tuple[list[str], boo
         )
     ]
     # A column "group" that holds cases and controls is the outcome.
-    named = [
-        x for x in named if not any(matches("cases?", each) for each in list(profile.values(x))[:5])
-    ]
+    named = [x for x in named if not profile.holds_controls(x)]
     if plain := named or by_value:
         best = likeliest("group", plain)
         return [*best, *(each for each in plain if each not in best)], len(best) == 1
-    few = [each for each in headings if profile.has_few_values(each)]
+    few = [
+        x
+        for x in headings
+        if profile.has_few_values(x) and not _is_count(profile, x) and not profile.holds_controls(x)
+    ]
     says_so = [
         x for x in few if re.search(r"\bvacc?in", fold(bare(x))) and profile.holds_answers(x)
     ]
@@ -61,6 +63,11 @@ def group_columns(profile: Profile, headings: list[str]) -> tuple[list[str], boo
     return sorted(few, key=merit, reverse=True), False
 
 
+def _is_count(profile: Profile, heading: str) -> bool:
+    is_named = vocabulary.measure_in(heading) or says_rate(heading)
+    return bool(is_named) and profile.is_numeric(heading) and not profile.holds_answers(heading)
+
+
 def named_answers(profile: Profile, headings: list[str]) -> Candidates:
     """The columns whose headings and values both are those of a person's answers."""
     found: Candidates = defaultdict(list)
@@ -69,19 +76,26 @@ def named_answers(profile: Profile, headings: list[str]) -> Candidates:
             role for role, words in vocabulary.ANSWERS.items() if matches(words, bare(heading))
         )
         role = next(roles, None)
-        if role is None and any(matches("controls?", x) for x in list(profile.values(heading))[:5]):
-            role = "ill" if profile.meanings(heading) >= {"yes", "no"} else None
+        if role is None and profile.holds_controls(heading):
+            role = "ill"
         if role is None:
             continue
         in_words = profile.has_few_values(heading) and not profile.is_numeric(heading)
         if (
             role == "count"
             or in_words
+            or _is_coded(profile, heading)
             or not profile.values(heading)
             or profile.holds_answers(heading, role)
         ):
             found[role].append(heading)
     return dict(found)
+
+
+def _is_coded(profile: Profile, heading: str) -> bool:
+    """Whether answers are written as 1 and 2, or as a cross and nothing."""
+    is_long = len(profile.sheet.body) >= 2 * _FEWEST_ROWS and not fold(heading).endswith("s")
+    return is_long and set(profile.values(heading)) in ({"1", "2"}, {"x"}, {"X"})
 
 
 def possible_outcomes(profile: Profile, headings: list[str]) -> list[str]:

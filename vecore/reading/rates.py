@@ -13,7 +13,7 @@ from vecore.base.wording import count, quoted, rows_named
 from vecore.reading.grid import Text
 from vecore.reading.recipe import WIDE, Recipe
 from vecore.tables.checks import RowNames
-from vecore.tables.groups import fold
+from vecore.tables.groups import fold, plain_reference
 
 _PER = {
     r"million|\b1 ?m\b": 1e6,
@@ -23,7 +23,7 @@ _PER = {
     r"per ?100\b": 100.0,
 }
 _NOBODY = "-999999"  # Stands for a missing rate until the size is worked out.
-_ROUGH = 0.02  # An error in a size, from rounding, that is worth a caution.
+_ROUGH = 0.02  # An error in the ratio, from rounding, that is worth a caution.
 
 
 def without_absent(body: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
@@ -53,9 +53,7 @@ def with_time_from_rates(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The table with `person_time` for its `rate`, and the rows for which that cannot be had."""
     headings = {group: block["rate"] for group, block in recipe.blocks.items()}
-    groups = (
-        table["group"].astype(str) if None not in headings else pd.Series(None, table.index, object)
-    )
+    groups = [None] * len(table) if None in headings else table["group"].tolist()
     per, half_unit = (
         np.array([known[group] for group in groups])
         for known in (
@@ -94,9 +92,12 @@ def _rate_cautions(
     headings: list[str], errors: Array, cases: Array, cells: list[Any]
 ) -> Iterator[str]:
     sums = pd.DataFrame({"error": errors * cases, "cases": cases}).groupby(cells).sum()
-    if (worst := (sums["error"] / sums["cases"]).max()) > _ROUGH:
+    worst_of = (sums["error"] / sums["cases"]).groupby(level=-1).max().dropna()
+    reference = plain_reference(list(worst_of.index))
+    own, other = worst_of.drop(reference or []).max(), worst_of.get(reference, worst_of.max())
+    if (worst := (1 + own) / (1 - other) - 1) > _ROUGH:
         yield Caution(
-            "The rates are rounded, so a group's size, and 1 - VE with it, may be off by up to "
+            "The rates are rounded, so 1 - VE may be off by up to about "
             f"{worst:.0%}. The intervals do not allow for that: use the denominators if you can "
             "get them."
         )

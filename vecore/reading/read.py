@@ -172,6 +172,7 @@ def _guess_in_python(guess: Draft) -> str:
     keywords = as_keywords(guess.said) | {"kind": guess.recipe.kind}
     keywords.pop("reference", None)
     given = ", ".join([repr(keywords.pop("kind")), *(f"{x}={y!r}" for x, y in keywords.items())])
+    given += "" if guess.is_ready else ", coverage=SHARE_VACCINATED"
     return f"Our best guess, to check and then run:\n  vecore.read_table(source, {given})"
 
 

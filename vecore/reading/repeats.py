@@ -1,6 +1,7 @@
 """Rows of one stratum and group: what tells them apart, and adding them up."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,10 @@ from vecore.base.wording import listing, quoted, rows_named
 from vecore.reading.grid import map_text
 from vecore.reading.profile import Profile
 from vecore.reading.recipe import PERSONS, Recipe
+from vecore.reading.rows import joined_labels
 from vecore.tables import checks
-from vecore.tables.groups import plain_reference
+from vecore.tables.groups import fold, plain_reference
+from vecore.tables.periods import summing_cautions
 from vecore.tables.schema import LABEL_COLUMNS
 
 
@@ -49,7 +52,7 @@ def _is_label(profile: Profile, heading: str, cells: int) -> bool:
 
 
 def repeat_advice(table: pd.DataFrame, headings: tuple[str, ...]) -> str | None:
-    if (shared := _shared_arm(table)).any():
+    if (shared := shared_arm(table)).any():
         return (
             f"{_shared_rows(table, shared)}, as when several arms of a trial share one comparison "
             "arm. Add up the repeated rows, which counts that arm once; or give each vaccine a "
@@ -64,7 +67,7 @@ def repeat_advice(table: pd.DataFrame, headings: tuple[str, ...]) -> str | None:
     )
 
 
-def _shared_arm(table: pd.DataFrame) -> Mask:
+def shared_arm(table: pd.DataFrame) -> Mask:
     """Rows of the comparison group that only repeat its counts, beside other rows that differ."""
     labels = [name for name in LABEL_COLUMNS if name in table]
     if (reference := plain_reference(list(table["group"].unique()))) is None:
@@ -96,7 +99,7 @@ def combined(
     labels = [name for name in LABEL_COLUMNS if name in table]
     if recipe.sum_repeated and recipe.layout != PERSONS and table.duplicated(labels).any():
         notes.append("Rows with the same stratum and group were added up.")
-        if not over_time and (shared := _shared_arm(table)).any():
+        if not over_time and (shared := shared_arm(table)).any():
             notes.append(
                 Caution(f"{_shared_rows(table, shared)}. They were counted once, as a shared arm.")
             )
@@ -130,3 +133,29 @@ def combined(
         every = pd.MultiIndex.from_product(list(map(sums.index.unique, labels)))
         sums = sums.reindex(every, fill_value=0) if every.levshape[1] < 100 else sums
     return sums.reset_index().set_index("row")
+
+
+def calendar_cautions(
+    profile: Profile, body: pd.DataFrame, table: pd.DataFrame, recipe: Recipe
+) -> Iterator[Caution]:
+    """A list of cases and controls has a column of time that is not used, and would move VE."""
+    if recipe.kind != "case_control" or "set" in table:
+        return
+    unused = (x for x in map(str, body.columns) if x not in (*recipe.labels, *recipe.values))
+    times = [
+        heading
+        for heading in unused
+        if profile.is_time(heading)
+        and not re.search(r"va[cx]|dos[ei]|impf|birth|dob|age", fold(heading))
+    ]
+    if times := [each for each in times if (body[each] != "").all()][:2]:
+        # Days are too fine to compare within, so a date stands for its month.
+        months = pd.DataFrame({x: map_text(body[x], _month_of) for x in times})
+        dated = table.assign(period=joined_labels(months, times).loc[table.index].to_numpy())
+        dated.attrs = recipe.attributes
+        remedy = f"Make {listing(map(quoted, times))}, by week or month, part of the stratum."
+        yield from summing_cautions(combined(dated, recipe, [], over_time=True), remedy)
+
+
+def _month_of(text: str) -> str:
+    return found[1] if (found := re.match(r"(\d{4}-\d\d)-\d\d", text)) else text

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -11,9 +13,9 @@ from vecore.reading.question import Option, Question
 from vecore.reading.recipe import Gap, ReadingError, Recipe
 from vecore.reading.rows import joined_labels
 from vecore.reading.tally import LEAVE_OUT
-from vecore.reading.vocabulary import is_total
+from vecore.reading.vocabulary import is_group_name, is_total, label_role
 from vecore.tables.answer_words import is_vague, matches
-from vecore.tables.groups import fold, plain_reference
+from vecore.tables.groups import fold, is_reference, plain_reference
 
 _MOST_VALUES = 400
 _ANSWERS = {
@@ -34,7 +36,7 @@ def trouble_question(
     """The first question whose answer would remove a problem."""
     if trouble.repeats:
         apart = sorted(trouble.stacked_by, key=profile.is_time)
-        return _stacked(profile, rows, recipe, apart[0]) if apart else _repeated(trouble)
+        return _stacked(profile, rows, recipe, apart) if apart else _repeated(trouble)
     if trouble.unknown_answers:
         role = trouble.unknown_answers[0][0]
         values = [value for each, value in trouble.unknown_answers if each == role]
@@ -62,7 +64,11 @@ def _kept(rows: pd.DataFrame, headings: Sequence[str]) -> list[Option]:
     ]
 
 
-def _stacked(profile: Profile, rows: pd.DataFrame, recipe: Recipe, heading: str) -> Question:
+def _stacked(profile: Profile, rows: pd.DataFrame, recipe: Recipe, apart: list[str]) -> Question:
+    heading, times = apart[0], [each for each in apart[1:] if profile.is_time(each)]
+    summed: dict[str, Any] = {"sum_repeated": True}
+    if times and recipe.kind == "counts" and not profile.is_time(heading):  # The weeks stay apart.
+        summed |= {"columns": {"period": times[0]}, "more_periods": tuple(times[1:])}
     kept = sorted(
         _kept(rows, [heading]), key=lambda each: not is_total(each.says["where"][heading][0])
     )
@@ -74,9 +80,13 @@ def _stacked(profile: Profile, rows: pd.DataFrame, recipe: Recipe, heading: str)
                 {"columns": {"period": heading}},
             )
         )
-    others.append(Option("Add them up", {"sum_repeated": True}))
+    others.append(Option("Add them up", summed))
     if profile.is_time(heading) or profile.is_numeric(heading):
         options = (others[-2], *others[:-2], others[-1], *kept)
+    elif label_role(heading) == "stratum":  # The user has turned it down as that.
+        options = (*reversed(others), *kept)
+    elif profile.share(heading, partial(re.match, r"[<>≥≤]? ?\d+ ?([-–+]|to|$)")) > 0.6:
+        options = (*others, *kept)
     else:
         options = (*kept, *others)
     why = "Outcomes or products that overlap must not be added up, or made strata."
@@ -114,6 +124,12 @@ def _meanings(profile: Profile, recipe: Recipe, role: str, values: list[str]) ->
         x for (r, _), x in recipe.meanings.items() if r == role
     }
     values = [each for each in values if is_vague(each)] or values
+    if values == ["2"] and "no" not in known:  # Either of 1 and 2 can mean yes.
+        options = tuple(
+            Option(yes, {"meanings": {(role, yes): "yes", (role, no): "no"}})
+            for yes, no in ("12", "21")
+        )
+        return _which_means_yes(heading, role, options)
     if len(values) > 1 and not is_vague(values[0]) and not known & {"yes", "no"}:
         # Of two words, the outcome is likelier to be the one without "no", and the rarer.
         values.sort(
@@ -126,8 +142,7 @@ def _meanings(profile: Profile, recipe: Recipe, role: str, values: list[str]) ->
             Option(value, {"meanings": {(role, x): "yes" if x == value else "no" for x in values}})
             for value in values
         )
-        text = f"Which value of {quoted(heading)} means {names['yes'].lower()}?"
-        return Question(f"In {heading}, {names['yes'].lower()}", text, options, (heading,))
+        return _which_means_yes(heading, role, options)
     guess = "yes" if "no" in known and not (len(values) == 1 and "yes" in known) else "no"
     if is_vague(values[0]):
         guess = "untested" if role == "result" else LEAVE_OUT
@@ -138,6 +153,12 @@ def _meanings(profile: Profile, recipe: Recipe, role: str, values: list[str]) ->
     shown = listing((quoted(each) if each else "an empty cell" for each in values), most=8)
     text = f"In {quoted(heading)}, what {'does' if len(values) == 1 else 'do'} {shown} mean?"
     return Question(f"In {heading}, {shown}", text, options, (heading,))
+
+
+def _which_means_yes(heading: str, role: str, options: tuple[Option, ...]) -> Question:
+    meaning = _ANSWERS[role]["yes"].lower()
+    text = f"Which value of {quoted(heading)} means {meaning}?"
+    return Question(f"In {heading}, {meaning}", text, options, (heading,))
 
 
 def _labels(recipe: Recipe, role: str, values: list[str]) -> Question:
@@ -198,7 +219,12 @@ def reference_question(table: pd.DataFrame, recipe: Recipe) -> Question | None:
     groups.sort(
         key=lambda x: not re.search(r"\b(un|no|sin|sans|ohne|kein|placebo|control|0)", fold(x))
     )
+    if sorted(groups) == ["1", "2"]:  # Registers write 2 for no.
+        groups = ["2", "1"]
     options = tuple(Option(each, {"reference": each}) for each in groups)
+    if 1 < len(alike := [x for x in groups if is_reference(x) and is_group_name(x)]) < len(groups):
+        merged = {"groups": dict.fromkeys(alike[1:], alike[0]), "reference": alike[0]}
+        options = Option(f"{listing(alike)}, together", merged), *options
     text = "Which is the unvaccinated, or comparison, group?"
     headings = (recipe.columns["group"],) if "group" in recipe.columns else ()
     return Question(

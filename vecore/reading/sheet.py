@@ -23,6 +23,8 @@ _BLANKS = " \t\n\u00a0\u200b\ufeff"
 Row = list[str]
 FindHeader = Callable[[dict[int, Row]], list[int]]
 
+_TITLE_ROWS = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
@@ -31,6 +33,7 @@ class Sheet:
     notes: tuple[str, ...]
     broken_rows: dict[int, str]  # Rows whose cells cannot be trusted, and why.
     heading_row: int = 1  # The last row of the headings.
+    title: str = ""  # The text above them.
 
     @property
     def headings(self) -> list[str]:
@@ -118,7 +121,8 @@ def find_table(
     if not (find_header or broken):
         body, changes = reshaped(body)
         notes += changes
-    return Sheet(body, grid.delimiter, tuple(notes), broken, header[-1])
+    title = " ".join(filter(None, cells[:_TITLE_ROWS].loc[: header[0] - 1].to_numpy().ravel()))
+    return Sheet(body, grid.delimiter, tuple(notes), broken, header[-1], title)
 
 
 def _check_heading_row(cells: pd.DataFrame, row: int) -> None:

@@ -1,6 +1,7 @@
 """Signs that a table which passes every check was still not meant as it was read."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from vecore.base.arrays import Array, Mask
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
 from vecore.reading.totals import counts_of
-from vecore.tables.groups import plain_reference
+from vecore.tables.groups import fold, plain_reference
 from vecore.tables.schema import OVERALL
 
 _NEAR, _MANY_PERIODS, _MANY_CASES = 0.2, 8, 10
@@ -110,3 +111,12 @@ def counted_twice(strata: list[str], sums: Array) -> Iterator[str]:
 
 def _equal(rows: Array, whole: Array) -> Mask:
     return np.asarray((abs(rows - whole) <= 1e-9 * abs(whole)).all(axis=1))
+
+
+def cumulative_cautions(table: pd.DataFrame, headings: Sequence[str]) -> Iterator[str]:
+    named = [each for each in headings if re.search(r"[ck]umul|\bcum\b|to date", fold(each))]
+    if named and "period" in table and table["period"].nunique() > 1:
+        yield Caution(
+            f"{quoted(named[0])} looks like a running total, but was taken as the new counts of "
+            "each period. Keep only the last period, or each case is counted many times."
+        )

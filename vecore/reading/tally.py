@@ -27,10 +27,13 @@ class PersonAnswers:
         self.meanings = {role: self._read(role) for role in _REMEDIES if role in recipe.columns}
 
     def _read(self, role: str) -> "pd.Series[str]":
+        asks_if_control = matches("(is )?control", self.recipe.columns.get("ill", ""))
         for_all = {x.casefold(): y for (role, x), y in self.recipe.meanings.items() if not role}
 
         def meaning(answer: str) -> str:
             plain = meaning_of(role, answer)
+            if role == "ill" and asks_if_control and meaning_of("tested", answer) and answer:
+                plain = "no" if plain == "yes" else "yes"
             # A meaning that names no role holds for all, but an empty result stays "untested".
             general = None if plain and not answer else for_all.get(answer.casefold())
             found = self.recipe.meanings.get((role, answer)) or general or plain or ""
@@ -99,8 +102,8 @@ class PersonAnswers:
             notes.append(kind(text.format(rows_named(self.body.index[rows].tolist()))))
 
     def _check_ids(self, notes: list[str]) -> None:
-        for heading in self.body:
-            if matches(vocabulary.PERSON_ID, str(heading)):
+        for heading in self.body.columns:
+            if matches(vocabulary.PERSON_ID, heading) and heading != self.recipe.columns.get("set"):
                 ids = self.body[heading]
                 self._note(
                     (ids.duplicated() & (ids != "")).to_numpy(bool), _SAME_ID, notes, Caution

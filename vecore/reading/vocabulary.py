@@ -9,7 +9,7 @@ from vecore.tables.groups import VACCINATED, fold, is_reference
 _AGE = r"(age|alter|eta|edad|idade|leeftijd)"
 _AGE_HEADING = (
     rf"({_AGE} ?(groups?|grp|bands?|class|category|cat|range)?|altersgruppe"
-    r"|(tranche|classe|groupe) d age|grupo de edad|fascia (d |di )?eta)"
+    r"|(tranche|classe|groupe) d age|grupo de edad|faixa etaria|fascia (d |di )?eta)"
     r"( (in )?(years?|yrs?|y|months?))?"
 )
 LABELS = {
@@ -56,12 +56,14 @@ MEASURES = {
         r"|children|individuals|enrolled|at risk|denominator|(group |sample )?size|totals?|personen"
         r"|bevolkerung|effectif|personnes|personas|poblacion|pob|popolazione|n"
     ),
-    "controls": r"controls?|kontrollen|temoins|controles|controlli",
+    "controls": r"controls?|kontrollen|temoins|controles|controlli|ctrls?",
 }
 # Columns of a file with one row a person.
 ANSWERS = {
-    "ill": rf"(is |was |fell )?({MEASURES['cases']}|outcome|disease|symptomatic)( status)?",
-    "result": rf"((test|pcr|lab|swab|culture) )?results?|test|pcr|culture|{MEASURES['positive']}",
+    "ill": rf"(is |was |fell )?({MEASURES['cases']}|outcome|disease|symptomatic)( status)?"
+    r"|krank|malade|ziek|enfermo|doente",
+    "result": rf"((test|pcr|lab|swab|culture) )?results?|test|pcr|culture|{MEASURES['positive']}"
+    r"|resulta(t|do)|(test)?ergebnis|esito|uitslag",
     "tested": rf"(was )?({MEASURES['tested']})",
     "count": r"count|freq|frequency|n|number",
 }
@@ -72,7 +74,7 @@ TIME_HEADING = (
 )
 SET_HEADING = (
     r"((matched|matching|match|risk) ?)?(set|pair|triplet)( ?(id|no|number))?"
-    r"|match(ed|ing)? ?(id|group)"
+    r"|match(ed|ing)? ?(id|group)|pareja|paire|paar|coppia"
 )
 # Outcomes that are plain only where the pattern of the headings leaves no other count.
 OUTCOME = (
@@ -85,7 +87,8 @@ PERSON_ID = r"((person|patient|participant|subject|record) ?)?id"
 _BESIDE_COUNT = r"(?i)\(n ?= ?[\d,. ]+\)|\b(n|no\.) ?\(%\)"
 _FILLER = r"\b(number|num|nb|no of|count|of|in|among|the|n|totals?|group|arm|anzahl)\b"
 _NOT_A_COUNT = (
-    r"\b(per ?\d[\d ]*k?|percent(age)?|pct|rates?|proportion|fraction|share|incidence"
+    r"\b(per ?\d[\d ]*k?( ?(person ?\w+|pyrs?|py|population|pop|people|children|inhabitants))?"
+    r"|percent(age)?|pct|rates?|proportion|fraction|share|incidence"
     r"|thousands|millions)\b"
 )
 _TOTAL = (
@@ -94,10 +97,10 @@ _TOTAL = (
     r"|participants|children|persons|people|subjects|patients|studies))?"
     r"( adj\w*| combined)?"
     r"|tots?|ttl|gesamt|insgesamt|summe|totale|totaal|totalt|ensemble"
-    r"|tous( ages)?|todos|tutti|итого|всего"
+    r"|tous( ages)?|todos|todas( las edades| as idades)?|alle( altersgruppen)?|tutti|итого|всего"
 )
 # A quick sieve, which every total passes: how the words above begin, or a letter beyond ASCII.
-_TOTAL_HINT = re.compile(r"tot|ttl|overall|sum|both|all|gesamt|ensemble|tous|todos|tutti|[^ -~]")
+_TOTAL_HINT = re.compile(r"tot|ttl|overall|sum|both|all|gesamt|ensemble|tous|tod|tutti|[^ -~]")
 _MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _DATE = re.compile(
     rf"(?i)\d{{1,2}}[-./ ]+{_MONTH}([-./ ]+\d+)?|{_MONTH}[-./ ]+\d{{1,2}}"

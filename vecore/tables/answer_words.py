@@ -4,9 +4,15 @@ import re
 
 from vecore.tables.groups import fold
 
-_NO = r"no|n|0|0 0|false|f|nein|non|negative|neg"
-_YES = r"yes|y|1|1 0|true|t|ja|oui|si|positive|pos"
-_ILLNESS = r"ill|sick|cases?|infect(ed|ion)|diseased?|influenza|flu|events?|hospitali[sz]ed"
+_NO = r"no|n|0|0 0|false|f|nein|non|nee|nao|negativ[eoa]?|negati(f|ef)|neg"
+_YES = r"yes|y|1|1 0|true|t|ja|oui|si|sim|positiv[eoa]?|positi(f|ef)|pos"
+_ILLNESS = (
+    r"ill|sick|cases?|infect(ed|ion)|diseased?|influenza|flu|events?|hospitali[sz]ed"
+    r"|cas|caso|fall|geval|krank|erkrankt|malade|ziek|enferm[oa]|doente|malat[oa]"
+)
+_CONTROL = r"(\w+ )?(controls?|ctrl|temoins?|controles?|controll[oi]|kontrollen?)"
+_DETECTED = r"detected|detectad[oa]|detecte|nachgewiesen|rilevato"
+NOT_DETECTED = rf"(not|no|non|nao|nicht) ({_DETECTED})"
 _VAGUE = (
     r"|na|n a|nan|null|unk|(not |un)(known|sure|clear|recorded|stated|specified)|missing|maybe"
     r"|9{1,3}|(do not|don t) know|(inconclusive|indeterminate|equivocal|invalid|pending)( .*)?"
@@ -14,13 +20,14 @@ _VAGUE = (
 )
 _MEANINGS = {
     "ill": {
-        "yes": rf"{_YES}|{_ILLNESS}|died|dead|death|detected",
-        "no": rf"{_NO}|(no|not|non|un) ?({_ILLNESS}|detected)|well|healthy|alive|controls?",
+        "yes": rf"{_YES}|{_ILLNESS}|died|dead|death|{_DETECTED}",
+        "no": rf"{_NO}|(no|not|non|un|nicht|niet) ?({_ILLNESS})|{NOT_DETECTED}|undetected"
+        rf"|well|healthy|alive|gesund|gezond|sain|san[oa]|{_CONTROL}",
     },
     "tested": {"yes": rf"{_YES}|tested", "no": rf"{_NO}|not tested|untested|"},
     "result": {
-        "yes": rf"{_YES}|detected",
-        "no": rf"{_NO}|not detected",
+        "yes": rf"{_YES}|{_DETECTED}",
+        "no": rf"{_NO}|{NOT_DETECTED}",
         "untested": r"|na|n a|none|not tested|untested|no test|not done",
     },
 }
@@ -40,3 +47,7 @@ def meaning_of(role: str, value: str) -> str | None:
 def is_vague(value: str) -> bool:
     """Whether a person's answer says only that nobody knows."""
     return matches(_VAGUE, value)
+
+
+def is_control(value: str) -> bool:
+    return matches(_CONTROL, value)

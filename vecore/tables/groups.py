@@ -14,6 +14,7 @@ VACCINATED = (
 _UNVACCINATED = rf"(un|not|non|no|never|nicht|nao|on|niet|sin) ?{VACCINATED}"
 _OTHER_REFERENCES = (
     r"placebo|controls?|comparator|comparison|reference|unexposed|none|no|n|false|nein|non"
+    r"|nee|nao"
     r"|0|0 0|0 doses?|dose 0|no doses?|zero doses?"
 )
 _REFERENCE = re.compile(rf"({_UNVACCINATED}|{_OTHER_REFERENCES})( group| arm)?")
