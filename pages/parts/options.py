@@ -24,6 +24,7 @@ _METHOD_HELP = {
     "conditional": "compares each case with its own controls, as conditional logistic regression",
     "crude": "leaves each group its own mix, so it does not adjust for strata, periods or sets",
     "mean_ratio": "averages the strata's VE by their size",
+    "random_effects": "lets VE differ between sites or trials, and predicts it in a new one",
     "pooled": "adds the strata together before correcting",
 }
 

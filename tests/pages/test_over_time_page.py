@@ -57,7 +57,7 @@ def test_a_line_list_whose_dates_could_go_either_way(page):
     assert page.analysis.data.sample == "texas_2000"
 
 
-def test_a_column_of_weeks_is_offered_as_the_period(page):
+def test_a_column_of_weeks_is_read_as_the_period(page):
     page.upload(THREE_WEEKS.rename(columns={"period": "Week"}).to_csv(index=False))
-    assert '"Week" is taken as the period' in page.text
-    assert "73.3%" in page.click("Use this table").text  # 1 - 24/90.
+    assert '"Week" as period' in page.text
+    assert "73.3%" in page.text  # 1 - 24/90.

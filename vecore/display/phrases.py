@@ -9,8 +9,12 @@ from vecore.base.wording import group_name, listing, number, percent
 from vecore.stats.validation.cells import CellRisks
 
 REFERENCES = {
+    "DerSimonian and Laird": "DerSimonian R, Laird N (1986). Meta-analysis in clinical trials. "
+    "Controlled Clinical Trials 7:177-188.",
     "Farrington 1993": "Farrington CP (1993). Estimation of vaccine effectiveness using the "
     "screening method. International Journal of Epidemiology 22:742-746.",
+    "Fay and Feuer 1997": "Fay MP, Feuer EJ (1997). Confidence intervals for directly standardized "
+    "rates. Statistics in Medicine 16:791-801.",
     "Halloran and Longini 2001": "Halloran ME, Longini IM (2001). Using validation sets for "
     "outcomes and exposure to infection in vaccine field studies. American Journal of "
     "Epidemiology 154:391-398.",
@@ -30,6 +34,11 @@ COMBINING = {
     "mantel_haenszel": "Strata were combined by the Mantel-Haenszel method.",
     "crude": "The overall estimate is crude: each group keeps its own mix of strata.",
     "mean_ratio": "The overall estimate is the size-weighted mean of the strata's ratios.",
+    "random_effects": (
+        "Strata were combined by the random-effects method of DerSimonian and Laird (1986), with "
+        "0.5 added to the counts of a stratum that has a zero, and a Wald interval on the log "
+        "ratio."
+    ),
     "pooled": "For the overall estimate, the strata were added together first.",
     None: "Strata were not combined.",
 }

@@ -56,9 +56,11 @@ def upgrade_version_1(document: dict[str, Any]) -> dict[str, Any]:
     estimate = {name: document[name] for name in _ESTIMATE}
     estimate["beta"] = {"ranges": document["beta"]["dials"], "tied": document["beta"]["tied"]}
     estimate["within_periods"] = False  # Version 1 added the periods up.
+    choices = {new: document[old] for new, (old, _) in _CHOICES.items()}
+    choices["over_time"] = choices["over_time"] | {"interval": "bootstrap"}
     return {name: document[name] for name in _SHARED} | {
         "tables": {slot: _without_left_on(document[name]) for slot, name in _TABLES.items()},
-        "choices": {"estimate": estimate} | {new: document[x] for new, (x, _) in _CHOICES.items()},
+        "choices": {"estimate": estimate} | choices,
     }
 
 

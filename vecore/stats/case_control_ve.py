@@ -11,6 +11,7 @@ from vecore.stats.counts import Counts, compare_checked
 from vecore.stats.designs import case_control_study, matched_study
 from vecore.stats.matched_sets import MatchedSets
 from vecore.stats.odds_ratios import mantel_haenszel
+from vecore.stats.random_effects import RANDOM_EFFECTS, over_strata
 from vecore.stats.ratios import Estimate
 from vecore.stats.result import PLAIN, Result, result_table
 from vecore.stats.strata_notes import strata_notes, table_notes
@@ -18,8 +19,8 @@ from vecore.tables.checks import check_table
 from vecore.tables.periods import Blocks, moved_figures, moves
 from vecore.tables.schema import DESIGN
 
-CASE_CONTROL_METHODS = ("mantel_haenszel", "crude")
-MATCHED_METHODS = ("conditional", *CASE_CONTROL_METHODS)
+CASE_CONTROL_METHODS = ("mantel_haenszel", "crude", RANDOM_EFFECTS)
+MATCHED_METHODS = ("conditional", "mantel_haenszel", "crude")
 
 
 def case_control_ve(
@@ -42,9 +43,10 @@ def case_control_ve(
         A row for each `group`, in each `stratum` if there are any, with `cases` and `controls`.
         In a test-negative study, these are the people who tested positive and negative. A
         matched study has a row for each `group` in each `set`, and an absent row means nobody.
-    overall : {"auto", "conditional", "mantel_haenszel", "crude", None}, default "auto"
-        How strata are combined: by the Mantel-Haenszel odds ratio, with the
-        Robins-Breslow-Greenland variance, or by adding them together. None leaves Overall out,
+    overall : str or None, default "auto"
+        How strata are combined: "mantel_haenszel", with the Robins-Breslow-Greenland variance;
+        "crude", which adds them together; or "random_effects", which lets VE differ between
+        them, and gives the result its `heterogeneity`. None leaves Overall out,
         for subgroups that overlap. With sets, the method holds for every row: "conditional" and
         "mantel_haenszel" compare within sets, and "crude" breaks the matching. "auto" is
         "conditional" with sets, and otherwise "mantel_haenszel".
@@ -82,10 +84,12 @@ def case_control_ve(
     >>> print(f"{overall.ve:.2f} ({overall.lower:.2f}, {overall.upper:.2f})")
     0.49 (0.35, 0.61)
     """
-    check_choice("overall", overall, ("auto", *MATCHED_METHODS, None))
+    check_choice("overall", overall, ("auto", *MATCHED_METHODS, RANDOM_EFFECTS, None))
     level, table = check_level(level), check_table(table, "case_control")
     counts = compare_checked(table, group, reference, overall is not None)
-    design = table.attrs.get(DESIGN)
+    design, heterogeneity = table.attrs.get(DESIGN), None
+    if "set" in table and overall == RANDOM_EFFECTS:
+        raise InputError('Random effects do not apply to matched sets. Choose "conditional".')
     if "set" in table:
         method = "conditional" if overall in ("auto", None) else str(overall)
         sets = Blocks.of(table, "set", counts.strata, counts.groups)
@@ -98,8 +102,16 @@ def case_control_ve(
         )
     else:
         (found, notes), study = _unmatched(counts, overall, level), case_control_study(design)
+    if overall == RANDOM_EFFECTS:
+        heterogeneity, notes = over_strata(counts, odds=True, level=level).applied(found, notes)
     return Result(
-        found, notes_of(PLAIN, notes), *counts.groups, level, study=study, heading=counts.heading
+        found,
+        notes_of(PLAIN, notes),
+        *counts.groups,
+        level,
+        study=study,
+        heading=counts.heading,
+        heterogeneity=heterogeneity,
     )
 
 

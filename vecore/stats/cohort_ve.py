@@ -13,6 +13,7 @@ from vecore.stats import ratios
 from vecore.stats.cohort_ratios import greenland_robins, plain_ratio
 from vecore.stats.counts import Counts, compare_checked
 from vecore.stats.designs import cohort_study, summed_cohort_study
+from vecore.stats.random_effects import RANDOM_EFFECTS, RandomEffects, over_strata
 from vecore.stats.ratios import Estimate
 from vecore.stats.result import PLAIN, Result, result_table
 from vecore.stats.strata_notes import (
@@ -26,7 +27,7 @@ from vecore.stats.within_periods import WithinPeriods
 from vecore.tables.checks import check_table
 from vecore.tables.periods import moved_cautions, moved_figures, moves, period_order
 
-COHORT_METHODS = ("standardized", "mantel_haenszel", "crude", "mean_ratio")
+COHORT_METHODS = ("standardized", "mantel_haenszel", "crude", "mean_ratio", RANDOM_EFFECTS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,8 +77,9 @@ def cohort_ve(
         How strata are combined. "standardized" weights both groups by the combined size of
         each stratum; "mantel_haenszel" estimates a ratio common to all strata; "crude" adds the
         strata and any periods together; "mean_ratio" is the size-weighted mean of the strata's
-        ratios. "auto" is "mantel_haenszel" within periods, and otherwise "standardized". None
-        leaves Overall out, for subgroups that overlap.
+        ratios; "random_effects" lets VE differ between strata, such as sites or trials, and gives
+        the result its `heterogeneity`. "auto" is "mantel_haenszel" within periods, and otherwise
+        "standardized". None leaves Overall out, for subgroups that overlap.
     within_periods : bool, default True
         Whether to compare the groups within each period, if the table has periods. False adds
         the periods up, which misleads when coverage and incidence both change over time; a
@@ -125,6 +127,10 @@ def cohort_ve(
     within = bool(counts.periods and within_periods and overall != "crude")
     if overall == "auto":
         overall = "mantel_haenszel" if within else "standardized"
+    is_random, overall = (
+        overall == RANDOM_EFFECTS,
+        "mantel_haenszel" if overall == RANDOM_EFFECTS else overall,
+    )
     rows = _by_stratum(counts, level)
     total = None if overall is None else _overall(counts, rows, overall, level)
     found, by_period = result_table(counts, rows, total), None
@@ -137,6 +143,15 @@ def cohort_ve(
         by_period = periods.by_period(period_order(table), overall is not None)
         if within:
             found, notes = adjusted, [*periods.notes(overall), *notes]
+    heterogeneity = None
+    if is_random:
+        model = over_strata(counts, odds=False, level=level)
+        if within:
+            blocks = periods.blocks
+            model = RandomEffects(
+                counts, blocks.cases, blocks.size, blocks.stratum, odds=False, level=level
+            )
+        heterogeneity, notes = model.applied(found, notes)
     return CohortResult(
         found,
         notes_of(PLAIN, notes),
@@ -148,6 +163,7 @@ def cohort_ve(
         if within
         else summed_cohort_study(counts),
         heading=counts.heading,
+        heterogeneity=heterogeneity,
     )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import singledispatch
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,13 @@ from vecore.stats.ratios import Estimate
 from vecore.tables.schema import OVERALL
 
 NON_SPECIFIC, CORRECTED, PLAIN = "Non-specific", "Corrected", "VE"  # Names of estimates.
+
+
+class Heterogeneity(NamedTuple):
+    tau2: float  # The variance of the strata's true log ratios.
+    i2: float  # The share of the variation that is beyond chance.
+    lower: float  # With `upper`, the prediction interval for VE in a new stratum.
+    upper: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +48,9 @@ class Result:
         The comparison group.
     level : float
         The confidence or credible level of `lower` and `upper`.
+    heterogeneity : tuple or None
+        With ``overall="random_effects"``, the named tuple of `tau2`, `i2`, and the `lower` and
+        `upper` limits of the prediction interval for VE in a new stratum.
 
     Methods
     -------
@@ -64,6 +74,7 @@ class Result:
     level: float
     study: str = field(default="", kw_only=True)  # The design and the measure.
     heading: str | None = field(default=None, kw_only=True)  # Of the file's group column.
+    heterogeneity: Heterogeneity | None = field(default=None, kw_only=True)
 
     def plot(self) -> Any:
         """Draw the estimates and their intervals.
@@ -119,7 +130,7 @@ class Result:
         return self._statement(f"{self.with_interval()} for {compared}")
 
     def _statement(self, figure: str) -> str:
-        return f"VE is {figure}."
+        return f"VE is {figure}{', as the mean of random effects' * bool(self.heterogeneity)}."
 
     def text_table(self) -> pd.DataFrame:
         labels = self.table.filter(["group", "stratum"]).rename(columns=str.capitalize)

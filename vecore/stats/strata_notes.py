@@ -106,7 +106,9 @@ def _heterogeneity_notes(chance: float) -> Iterator[str]:
     if chance < 0.05:
         yield Caution(
             f"VE differs between the strata by more than chance (Cochran's Q, {p_value(chance)}). "
-            "Report them separately as well as overall.",
+            "Report them separately as well as overall. If they are sites, seasons or trials, "
+            "the random-effects method allows for that in a cohort or unmatched case-control table "
+            "without tests.",
             Subject("heterogeneity", (OVERALL,)),
         )
 

@@ -209,3 +209,9 @@ def other_options() -> None:
             **choice("resamples"),
         )
         options.seed(choice("seed"))
+        options.select(
+            "Interval",
+            {"auto": "Automatic", "bootstrap": "Always the bootstrap"},
+            "The bootstrap is too narrow with few cases. Automatic uses an exact interval there.",
+            choice("interval"),
+        )

@@ -23,6 +23,7 @@ METHOD_NAMES = {
     "conditional": "Conditional",
     "crude": "Crude",
     "mean_ratio": "Mean of ratios",
+    "random_effects": "Random effects",
     "pooled": "Pooled",
     None: "None (subgroups overlap)",
 }

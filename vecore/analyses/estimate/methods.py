@@ -17,6 +17,7 @@ from vecore.display.phrases import (
 )
 from vecore.stats.cohort_ve import CohortResult
 from vecore.stats.counts import compare
+from vecore.stats.random_effects import RANDOM_EFFECTS
 from vecore.stats.result import Result
 from vecore.stats.validation.validation_ve import ValidationResult
 
@@ -25,6 +26,8 @@ def estimate_methods(analysis: Analysis, result: Result) -> str:
     """`analysis` must be the one that was run: see `as_run`."""
     data, level = analysis.data, round_percent(analysis.level)
     method = analysis.of(EstimateChoices).overall
+    if method == RANDOM_EFFECTS and not result.heterogeneity:
+        method = "mantel_haenszel"  # Too few strata have cases.
     counts = compare(data.table, data.kind, *groups_of(analysis), with_overall=False)
     is_odds = data.kind == "case_control"
     ratio = "odds" if is_odds else "rate" if counts.poisson else "risk"
@@ -81,7 +84,7 @@ def estimate_methods(analysis: Analysis, result: Result) -> str:
         "set" in data.table and "The matching was ignored.",
         f"The {level} interval{' in each stratum' * (len(data.strata) > 1)} is {rows}.",
         overall,
-        combined and f"Its interval is {total}.",
+        combined and method != RANDOM_EFFECTS and f"Its interval is {total}.",
         curve,
     )
 
@@ -92,7 +95,7 @@ def within_periods_methods(
     overall = COMBINING[method]
     if method == "mantel_haenszel":
         overall = "The overall estimate is the same ratio over all strata and periods."
-    elif method:
+    elif method not in (None, RANDOM_EFFECTS):
         overall += (
             " It starts from each group's Mantel-Haenszel weighted mean over the periods, and its "
             "interval is from the delta method on the log ratio, where that is finite."

@@ -10,6 +10,7 @@ from vecore.base.errors import expect
 from vecore.base.limits import SEEDS, Between, OneOf
 from vecore.reading.dataset import Dataset
 from vecore.stats.counts import CellKey
+from vecore.stats.over_time.few_cases import SEASON_INTERVALS
 from vecore.stats.over_time.rates import SHARES
 from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.groups import plain_reference
@@ -48,6 +49,7 @@ class SeasonChoices:
     betas: Mapping[CellKey, Annotated[float, Between(*BETA_LIMITS)]] = field(default_factory=dict)
     resamples: Annotated[int, Between(100, 20_000)] = 2000
     seed: Annotated[int, SEEDS] = 0
+    interval: Annotated[str, OneOf(SEASON_INTERVALS)] = "auto"
     within_periods: bool = False  # Mantel-Haenszel, where `is_plain_by_period`.
 
     def betas_in(self, strata: Sequence[str], groups: Sequence[str]) -> dict[CellKey, float]:

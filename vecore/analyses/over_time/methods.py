@@ -60,4 +60,7 @@ def season_methods(
         and "The overall estimate weights both groups by their combined time in each stratum.",
         f"The {round_percent(main.level)} intervals are percentiles of {choices.resamples:,} "
         f"bootstrap resamples of {'people' if weekly else 'the counts'}, with seed {choices.seed}.",
+        any(each.has_exact_rows for each in results)
+        and "Where a group had too few cases or tests for that, the interval is the exact "
+        "conditional one for the Poisson counts that would be as precise (Fay and Feuer 1997).",
     )

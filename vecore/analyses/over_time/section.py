@@ -23,7 +23,7 @@ from vecore.display.phrases import beside_non_specific
 from vecore.display.section import Details, Section, Table, Worksheet, stacked
 from vecore.reading.dataset import Dataset
 from vecore.stats.over_time.covariates import compare_groups
-from vecore.stats.over_time.notes import ALL_DEFINED, EXTERNAL_AGREEMENT
+from vecore.stats.over_time.notes import EXTERNAL_AGREEMENT
 from vecore.stats.over_time.over_time_ve import TEST_NAMES, OverTimeResult, SeasonStudy
 from vecore.stats.over_time.rates import SeasonMethod, published_profile
 from vecore.stats.result import CORRECTED, ve_heading
@@ -109,7 +109,9 @@ class SeasonSection(Section):
         self, methods: list[SeasonMethod], progress: Progress | None
     ) -> list[OverTimeResult]:
         choices = self.choices
-        return self.study.estimate(methods, choices.resamples, choices.seed, self.level, progress)
+        return self.study.estimate(
+            methods, choices.resamples, choices.seed, self.level, progress, choices.interval
+        )
 
     def _notes(self) -> list[Note]:
         notes: list[Note] = [*map(Caution, self.data.warnings)]
@@ -118,12 +120,10 @@ class SeasonSection(Section):
         # A note needs its estimate's name, unless it holds for every estimate from tests.
         shared = set.intersection(*(subjects[tests] for tests in self.tests[1:] or self.tests))
         shared.add(EXTERNAL_AGREEMENT)
-        all_defined = all(ALL_DEFINED in each for each in subjects.values())
         notes += [
             note if note.subject in shared or tests == "none" else note.prefixed(self.names[tests])
             for tests, result in self.results.items()
             for note in result.notes
-            if all_defined or note.subject != ALL_DEFINED
         ]
         if self.leading != "none" and self.season.rates and not self.choices.period_length:
             text = "No time at risk was taken off for true cases: no length of a period is set."
@@ -208,6 +208,7 @@ class SeasonSection(Section):
         choices, data = self.choices, self.data
         shared: dict[str, Any] = {"reference": self.reference, "resamples": choices.resamples}
         shared |= {"seed": choices.seed, "level": self.level}
+        shared |= {"interval": choices.interval} if choices.interval != "auto" else {}
         shared |= {"overall": None} if data.has_own_total else {}
         names = {"none": "non_specific", "internal": "internal", "all": "with_external"}
         run = partial(snippets.run_estimator, function="over_time_ve")

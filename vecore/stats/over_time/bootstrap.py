@@ -69,18 +69,18 @@ def one_sided(observed: Tallies, method: SeasonMethod) -> Mask:
     """Cells whose tests are all positive or all negative, which resampling could never vary."""
     tested, positive = (values.sum(axis=-1) for values in method.tests_used(observed))
     alike = (tested > 0) & ((positive == 0) | (positive == tested))
-    return np.asarray(alike & ~_fully_tested(observed))
+    return np.asarray(alike & ~fully_tested(observed))
 
 
 def without_cases(observed: Tallies, method: SeasonMethod) -> Mask:
     """Cells known to have no case of the outcome, which resampling could never vary either."""
     none = observed.cases.sum(axis=-1) == 0
     if method.tests != "none":
-        none |= _fully_tested(observed) & (method.tests_used(observed)[1].sum(axis=-1) == 0)
+        none |= fully_tested(observed) & (method.tests_used(observed)[1].sum(axis=-1) == 0)
     return np.asarray(none & (observed.size.sum(axis=-1) > 0))
 
 
-def _fully_tested(observed: Tallies) -> Mask:
+def fully_tested(observed: Tallies) -> Mask:
     return np.asarray((observed.tested == observed.cases).all(axis=-1))
 
 

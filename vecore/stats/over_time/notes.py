@@ -14,14 +14,14 @@ from vecore.stats.over_time import bootstrap
 from vecore.stats.over_time.bootstrap import JEFFREYS, Resampled
 from vecore.stats.over_time.rates import Incidence, SeasonMethod
 from vecore.stats.over_time.season import Season, Tallies
-from vecore.stats.over_time.timing import timing_notes
+from vecore.stats.over_time.timing import testing_change_notes, timing_notes
 from vecore.stats.ratios import Estimate
 from vecore.stats.strata_notes import table_notes
 from vecore.stats.validation.cells import PERFECT, CellRisks
 from vecore.stats.validation.notes import feasibility_notes
 from vecore.tables.schema import OVERALL
 
-ALL_DEFINED, EXTERNAL_AGREEMENT = Subject("all resamples defined"), Subject("external agreement")
+EXTERNAL_AGREEMENT = Subject("external agreement")
 _MATERIAL = 0.1
 _FEW_TESTS = 3
 
@@ -93,6 +93,7 @@ def group_notes(
         yield from feasibility_notes(cells, method.beta[:, sides], covered)
     if len(season.periods) > 1:
         yield from timing_notes(season, method, place, rows.ve, total is not None)
+        yield from testing_change_notes(season, method, place, rows.ve, total is not None)
 
 
 def method_notes(
@@ -193,6 +194,9 @@ def resampling_notes(
     ve: Array,
     people: bool,
 ) -> Iterator[str]:
+    """`ve` is NaN in the rows whose interval is not the bootstrap's."""
+    if np.isnan(ve[places]).all():
+        return
     resamples = len(drawn.ratios)
     undefined = np.where(np.isnan(ve), 0, np.isnan(drawn.ratios).sum(axis=0))[places]
     what = "people" if people else "the counts, which takes each case as independent"
@@ -200,9 +204,7 @@ def resampling_notes(
         f"Intervals are percentiles of {resamples:,} bootstrap resamples of {what}.",
         Subject("resampling"),
     )
-    if not undefined.any():
-        yield Note("Every resample gave an estimate: none was undefined.", ALL_DEFINED)
-    else:
+    if undefined.any():
         names = [*season.strata, OVERALL]
         rows = listing(
             f"{undefined[place, row]:,} for {season.names[places[place]]}"
@@ -214,18 +216,40 @@ def resampling_notes(
         )
         kind = Caution if undefined.max() > _MATERIAL * resamples else Note
         yield kind(note, _subject(season, "undefined", undefined.T[:-1] > 0, undefined.tobytes()))
-    used = np.isin(np.arange(len(season.groups)), [*places, method.reference])
+    resampled = np.isin(np.arange(len(season.groups)), places) & ~np.isnan(ve[:, :-1]).T
+    used = resampled | (np.arange(len(season.groups)) == method.reference) & resampled.any(
+        axis=1, keepdims=True
+    )
     if (none := used & bootstrap.without_cases(season.observed, method)).any():
         yield Note(
             f"No cases in {_cells(season, none)}, so the intervals allow for unseen ones.",
             _subject(season, "no cases", none),
         )
     if method.tests != "none":
-        yield from _jeffreys_notes(season, method, drawn, used)
+        yield from _jeffreys_notes(season, method, drawn, used, not np.isnan(ve[places, -1]).all())
+
+
+def exact_notes(
+    season: Season, exact: Mask, places: list[int], with_overall: bool
+) -> Iterator[str]:
+    names = [*season.strata, OVERALL]
+    shown = exact[places] & np.append(
+        np.full(len(season.strata), season.stratified or not with_overall), with_overall
+    )
+    if shown.any():
+        rows = listing(
+            season.names[places[place]] + f" ({names[row]})" * season.stratified
+            for place, row in np.argwhere(shown)
+        )
+        yield Note(
+            f"For {rows}, cases or tests are too few for the bootstrap. The interval there is the "
+            "exact conditional one, which takes each case as independent.",
+            Subject("exact", (), (shown.tobytes(),)),
+        )
 
 
 def _jeffreys_notes(
-    season: Season, method: SeasonMethod, drawn: Resampled, used: Mask
+    season: Season, method: SeasonMethod, drawn: Resampled, used: Mask, with_overall: bool
 ) -> Iterator[str]:
     flat = used & bootstrap.one_sided(season.observed, method)
     if flat.any():
@@ -244,6 +268,8 @@ def _jeffreys_notes(
                 _subject(season, "tests lost", lost, drawn.without_tests[lost].max()),
             )
         )
+    if not with_overall:
+        return
     tested, positive = (values.sum(axis=-1) for values in method.tests_used(season.observed))
     cases, share = season.observed.cases.sum(axis=-1), np.nan_to_num(divide(positive, tested))
     shift = (flat * cases * ((positive + JEFFREYS) / (tested + 2 * JEFFREYS) - share)).sum(axis=0)
@@ -253,7 +279,7 @@ def _jeffreys_notes(
         yield Caution(
             f"The strata are sparse: in several, every test gave the same result in the "
             f"{listing(np.array(season.names)[sparse])} group. The allowances for that add up, "
-            "and the interval for Overall may miss the truth. Merge strata.",
+            "and the interval for Overall may miss the truth. Use the automatic interval.",
             Subject("sparse", (OVERALL,), tuple(sparse)),
         )
 

@@ -22,7 +22,9 @@ from vecore.base.wording import count, with_level
 from vecore.stats.designs import cohort_study
 from vecore.stats.over_time import bootstrap, rates
 from vecore.stats.over_time.bootstrap import Resampled
+from vecore.stats.over_time.few_cases import SEASON_INTERVALS, exact_limits, with_few_cases
 from vecore.stats.over_time.notes import (
+    exact_notes,
     external_agreement,
     group_notes,
     method_notes,
@@ -63,6 +65,7 @@ class OverTimeResult(Result):
     cells: pd.DataFrame
     external_p: float | None
     method: SeasonMethod
+    has_exact_rows: bool
 
     @property
     def by_group(self) -> pd.DataFrame:
@@ -105,6 +108,7 @@ def over_time_ve(
     reference: str | None = None,
     level: float = 0.95,
     progress: Progress | None = None,
+    interval: str = "auto",
 ) -> OverTimeResult:
     """Estimate VE over a season, in which people may change group and only some are tested.
 
@@ -154,6 +158,9 @@ def over_time_ve(
         The confidence level of the intervals.
     progress : callable, optional
         A function that is called with the share of the resamples done.
+    interval : {"auto", "bootstrap"}, default "auto"
+        "auto" is the bootstrap, except in rows where a group has too few cases or positive tests
+        for it. Those get an exact conditional interval, and a note names them.
 
     Returns
     -------
@@ -185,7 +192,7 @@ def over_time_ve(
     check_choice("overall", overall, ("standardized", None))
     study = SeasonStudy(table, group, reference, overall is not None)
     method = study.method(tests, share, beta, period_length, adjust_for_period)
-    return study.estimate([method], resamples, seed, level, progress)[0]
+    return study.estimate([method], resamples, seed, level, progress, interval)[0]
 
 
 class SeasonStudy:
@@ -267,7 +274,9 @@ class SeasonStudy:
         seed: int,
         level: float,
         progress: Progress | None = None,
+        interval: str = "auto",
     ) -> list[OverTimeResult]:
+        check_choice("interval", interval, SEASON_INTERVALS)
         level, resamples = check_level(level), check_whole("resamples", resamples, *RESAMPLE_LIMITS)
         if resamples * methods[0].beta.size > _MOST_RATIOS:
             raise InputError(
@@ -276,9 +285,11 @@ class SeasonStudy:
             )
         seed = check_seed(seed)
         drawn = bootstrap.resample(self.season, self.people, methods, resamples, seed, progress)
-        return [self._result(*each, level) for each in zip(methods, drawn, strict=True)]
+        return [self._result(*each, level, interval) for each in zip(methods, drawn, strict=True)]
 
-    def _result(self, method: SeasonMethod, drawn: Resampled, level: float) -> OverTimeResult:
+    def _result(
+        self, method: SeasonMethod, drawn: Resampled, level: float, interval: str
+    ) -> OverTimeResult:
         season, found = self.season, self.incidence(method)
         covered = bootstrap.covered(season.observed, method)
         ve = 1 - np.column_stack(
@@ -288,6 +299,13 @@ class SeasonStudy:
             ]
         )
         lower, upper = bootstrap.limits(drawn.ratios, level)
+        exact = with_few_cases(season.observed, method) & ~np.isnan(ve) & (interval == "auto")
+        if exact.any():
+            limits = exact_limits(season.observed, method, found, level)
+            lower, upper = (
+                np.where(exact, limits.lower, lower),
+                np.where(exact, limits.upper, upper),
+            )
         # With no true case in one group, the estimate is at the end of the scale.
         lower, upper = np.where(np.isneginf(ve), ve, lower), np.where(ve == 1, ve, upper)
         values = np.where(np.isnan(ve), np.nan, [ve, lower, upper])
@@ -302,7 +320,10 @@ class SeasonStudy:
             notes += group_notes(season, method, place, Estimate(*values[:, place]), total)
         places = list(self.pairs)
         notes += method_notes(season, method, found, [*places, self.reference])
-        notes += resampling_notes(season, method, drawn, places, ve, self.people is not None)
+        notes += resampling_notes(
+            season, method, drawn, places, np.where(exact, np.nan, ve), self.people is not None
+        )
+        notes += exact_notes(season, exact, places, self.with_overall)
         return OverTimeResult(
             pd.concat(tables, ignore_index=True),
             notes_of(TEST_NAMES[method.tests], notes),
@@ -312,6 +333,7 @@ class SeasonStudy:
             self._cells(found),
             external_agreement(season.observed).p,
             method,
+            bool(exact[places].any()),
             study=cohort_study(
                 season.counts_time(method.period_length),
                 "adjusted for period" * bool(method.adjust_for_period),

@@ -1,11 +1,12 @@
-"""Cautions where the groups were at risk in different parts of the epidemic."""
+"""Cautions where the groups were at risk, or were tested, in different parts of the epidemic."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import chdtrc
 
-from vecore.base.arrays import Array
+from vecore.base.arrays import Array, Mask, divide
 from vecore.base.notes import Caution, Subject
 from vecore.stats.over_time import bootstrap, rates
 from vecore.stats.over_time.rates import SeasonMethod
@@ -13,15 +14,20 @@ from vecore.stats.over_time.season import Season
 from vecore.tables.periods import Blocks, moved_figures, moves, summed_and_within
 from vecore.tables.schema import OVERALL
 
+_CHANGE = 0.01  # The p-value below which the share tested differs between periods.
+
 
 def timing_notes(
     season: Season, method: SeasonMethod, place: int, ve: Array, with_overall: bool
 ) -> Iterator[str]:
     """`ve` has the strata, then Overall."""
     rows = [*season.strata, OVERALL]
-    shown = np.full(len(rows), len(season.strata) > 1 or not with_overall)
-    shown[-1] = with_overall
-    adjusted = ve if method.adjust_for_period else _adjusted(season, method, place)
+    shown = _shown(season, with_overall)
+    adjusted = (
+        ve
+        if method.adjust_for_period
+        else _ve(season, replace(method, adjust_for_period=True), place)
+    )
     within = _within_periods(season, method, place)
     # Few cases can hide that a stratum's epidemic is its own. The adjustment then falls short.
     short = shown & ~np.isnan(ve) & moves(adjusted, within) & moves(ve, within)
@@ -47,10 +53,44 @@ def timing_notes(
         )
 
 
-def _adjusted(season: Season, method: SeasonMethod, place: int) -> Array:
+def testing_change_notes(
+    season: Season, method: SeasonMethod, place: int, ve: Array, with_overall: bool
+) -> Iterator[str]:
+    """One share of positives for the season leans toward the periods in which most were tested."""
+    if method.tests == "none" or method.share == "period":
+        return
+    cases, tested = (
+        x[:, [place, method.reference]].sum(axis=0)
+        for x in (season.observed.cases, method.tests_used(season.observed)[0])
+    )
+    expected = cases * np.nan_to_num(divide(tested.sum(axis=-1), cases.sum(axis=-1)))[:, None]
+    used = expected > 0
+    chi2, df = ((tested - expected)[used] ** 2 / expected[used]).sum(), used.sum() - 2
+    if df < 1 or chdtrc(df, chi2) > _CHANGE:
+        return
+    own, rows = _ve(season, replace(method, share="period"), place), [*season.strata, OVERALL]
+    if (moved := _shown(season, with_overall) & moves(ve, own)).any():
+        shares = divide(tested.sum(axis=0), cases.sum(axis=0))[cases.sum(axis=0) > 0]
+        figures = moved_figures(rows, ve, own, ("here", "with a share for each period"), moved)
+        yield Caution(
+            f"Tests for each 100 cases run from {100 * shares.min():.0f} to "
+            f"{100 * shares.max():.0f} over the periods, so a share of positives that spans "
+            f"periods can mislead. For {season.names[place]}, {figures}. Choose a share for each "
+            'period (share="period").',
+            Subject(
+                "testing changes", tuple(np.array(rows)[moved].tolist()), (place, method.tests)
+            ),
+        )
+
+
+def _shown(season: Season, with_overall: bool) -> Mask:
+    strata = np.full(len(season.strata), len(season.strata) > 1 or not with_overall)
+    return np.append(strata, with_overall)
+
+
+def _ve(season: Season, method: SeasonMethod, place: int) -> Array:
     observed, covered = season.observed, bootstrap.covered(season.observed, method)
-    adjusting = replace(method, adjust_for_period=True)
-    found = rates.incidence(observed, adjusting, method.feasible(observed))
+    found = rates.incidence(observed, method, method.feasible(observed))
     rows = np.where(covered, rates.by_stratum(found, method.reference), np.nan)
     total = rates.overall(found, method.reference, covered)
     return np.asarray(1 - np.append(rows[place], total[place]))

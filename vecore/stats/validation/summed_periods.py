@@ -10,7 +10,8 @@ from vecore.stats.counts import Counts
 from vecore.tables.periods import moved_cautions, summed_and_within, totals
 
 _REMEDY = (
-    'Use the Over time page with "Adjust for period", or over_time_ve(adjust_for_period=True).'
+    'Use the Over time page with "Adjust for period" and a share for each period, or '
+    'over_time_ve(adjust_for_period=True, share="period").'
 )
 
 
@@ -24,11 +25,23 @@ def summed_period_cautions(counts: Counts, with_overall: bool) -> Iterator[Cauti
     )
     usual = divide(positive, tested)[blocks.stratum]
     share = np.where(blocks.tested > 0, divide(blocks.positive, blocks.tested), usual)
-    true_cases = np.nan_to_num(blocks.cases * share) * counts.correctable[blocks.stratum, None]
-    outcomes = {"any illness": blocks}
-    if not np.array_equal(true_cases, blocks.cases):
-        about = "confirmed disease (from each period's own tests, taken as random and perfect)"
-        outcomes = {about: blocks._replace(cases=true_cases)} | outcomes
-    for outcome, each in outcomes.items():
-        rows = summed_and_within(each, counts.strata, odds=False, with_overall=with_overall)
-        yield from moved_cautions(*rows, f"the Mantel-Haenszel VE against {outcome}", _REMEDY)
+    # Added up, every period gets the season's share; kept apart, each has its own.
+    as_summed, own = (
+        np.nan_to_num(blocks.cases * each) * counts.correctable[blocks.stratum, None]
+        for each in (usual, share)
+    )
+    outcomes = {"any illness": (blocks.cases, blocks.cases)}
+    if not np.array_equal(own, blocks.cases):
+        outcomes = {
+            "confirmed disease (with tests taken as random and perfect)": (as_summed, own)
+        } | outcomes
+    for outcome, cases in outcomes.items():
+        (rows, summed, _), (_, _, within) = (
+            summed_and_within(
+                blocks._replace(cases=each), counts.strata, odds=False, with_overall=with_overall
+            )
+            for each in cases
+        )
+        yield from moved_cautions(
+            rows, summed, within, f"the Mantel-Haenszel VE against {outcome}", _REMEDY
+        )

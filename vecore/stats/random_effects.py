@@ -1,0 +1,128 @@
+"""Strata whose true VE differs: the random-effects model of DerSimonian and Laird (1986)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from vecore.base.arrays import Array, Index, divide
+from vecore.base.notes import Caution, Note, Subject
+from vecore.base.wording import percent, round_percent
+from vecore.stats import ratios
+from vecore.stats.cohort_ratios import greenland_robins
+from vecore.stats.counts import Counts
+from vecore.stats.ratios import Estimate
+from vecore.stats.result import Heterogeneity
+from vecore.tables.periods import totals
+from vecore.tables.schema import OVERALL
+
+RANDOM_EFFECTS = "random_effects"
+_FEW_STRATA, _FEW_CASES = 10, 5
+
+
+class RandomEffects:
+    """`cases` and `size` have a row for each stratum, or each of its periods, with both groups."""
+
+    def __init__(
+        self, counts: Counts, cases: Array, size: Array, stratum: Index, *, odds: bool, level: float
+    ) -> None:
+        self.counts, self.level, strata = counts, level, len(counts.strata)
+        ill, everyone = (totals(each, stratum, strata) for each in (cases, size))
+        full = (ill == everyone) & (not counts.poisson)
+        self.used = ill.any(axis=-1) & ~(odds & full.all(axis=-1)) & everyone.all(axis=-1)
+        self.corrected = self.used & ((ill == 0) | full).any(axis=-1)
+        self.sparse = self.used & (ill.min(axis=-1) < _FEW_CASES)
+        # A log ratio needs every count above 0. Periods share the half as they share the size.
+        half = 0.5 * self.corrected[stratum] * divide(size.sum(-1), everyone.sum(-1)[stratum])
+        cases, size = cases + half[:, None], size + (0 if counts.poisson else 2 * half[:, None])
+        if odds:
+            ratio = divide(*divide(cases, size - cases).T)
+            variance = (divide(1.0, cases) + divide(1.0, size - cases)).sum(axis=-1)
+        else:
+            ratio, variance = greenland_robins(cases, size, stratum, strata, counts.poisson)
+        self._logs, self._variances = np.log(ratio[self.used]), variance[self.used]
+
+    @property
+    def applies(self) -> bool:
+        return len(self._logs) > 1
+
+    def fit(self) -> tuple[Estimate, Heterogeneity]:
+        logs, fixed, df = self._logs, 1 / self._variances, len(self._logs) - 1
+        q = fixed @ (logs - np.average(logs, weights=fixed)) ** 2
+        tau2 = max(0.0, (q - df) / (fixed.sum() - fixed @ fixed / fixed.sum()))
+        weights = 1 / (self._variances + tau2)
+        mean, variance = np.average(logs, weights=weights), 1 / weights.sum()
+        # Higgins, Thompson and Spiegelhalter (2009). Two strata leave no degree of freedom.
+        reach = (
+            stdtrit(df - 1, (1 + self.level) / 2) * np.sqrt(tau2 + variance) if df > 1 else np.inf
+        )
+        with np.errstate(over="ignore"):
+            lower, upper = 1 - np.exp([mean + reach, mean - reach])
+        i2 = float(1 - df / q) if q > df else 0.0
+        estimate = ratios.wald(np.exp([mean]), np.array([variance]), self.level)
+        return estimate, Heterogeneity(float(tau2), i2, float(lower), float(upper))
+
+    def applied(
+        self, table: pd.DataFrame, notes: list[str]
+    ) -> tuple[Heterogeneity | None, list[str]]:
+        """Replaces a table's Mantel-Haenszel Overall, and the notes that were about that."""
+        if not self.applies:
+            return None, [*notes, *self._notes()]
+        estimate, heterogeneity = self.fit()
+        table.loc[table.index[-1], list(Estimate._fields)] = np.concatenate(estimate)
+        kept = [
+            x
+            for x in notes
+            if not (isinstance(x, Note) and x.subject and OVERALL in x.subject.rows)
+        ]
+        return heterogeneity, [*kept, *self._notes()]
+
+    def _notes(self) -> Iterator[Note]:
+        counts, strata = self.counts, len(self._logs)
+        if not self.applies:
+            if len(counts.strata) > 1:
+                text = "Random effects need two strata with cases, so Overall is Mantel-Haenszel."
+                yield Caution(text, Subject("no random effects", (OVERALL,)))
+            return
+        tau2, i2, lower, upper = self.fit()[1]
+        expected = (
+            f"In a new stratum like these, VE would lie between {percent(lower)} and "
+            f"{percent(upper)} ({round_percent(self.level)} prediction interval)."
+            if strata > 2
+            else "Two strata are too few for a prediction interval."
+        )
+        yield Note(
+            f"Overall is the mean over {strata:,} strata, whose log ratios vary by τ² = {tau2:.3f} "
+            f"(I² = {i2:.0%}). {expected}",
+            Subject("random effects", (OVERALL,)),
+        )
+        if strata < _FEW_STRATA:
+            yield Caution(
+                f"With only {strata} strata, τ² is poorly known. The interval for Overall takes it "
+                "as known, and is too narrow if the strata truly differ.",
+                Subject("few random effects", (OVERALL,)),
+            )
+        if self.sparse.mean() > 0.5:
+            yield Caution(
+                "Most strata have under five cases in a group, where random effects are biased. "
+                "Prefer the Mantel-Haenszel method.",
+                Subject("sparse random effects", (OVERALL,)),
+            )
+        if self.corrected.any():
+            yield Note(
+                "For Overall alone, 0.5 was added to each count in "
+                f"{counts.name_strata(self.corrected)}, since one is 0.",
+                counts.subject("half added", self.corrected),
+            )
+        if (unused := counts.comparable & ~self.used).any():
+            yield Note(
+                f"Overall leaves out {counts.name_strata(unused)}: it has no ratio.",
+                counts.subject("no ratio", unused),
+            )
+
+
+def over_strata(counts: Counts, *, odds: bool, level: float) -> RandomEffects:
+    return RandomEffects(
+        counts, counts.cases, counts.size, np.arange(len(counts.strata)), odds=odds, level=level
+    )
