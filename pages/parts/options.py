@@ -94,8 +94,8 @@ def interval() -> None:
     select(
         "Interval",
         INTERVAL_NAMES,
-        "The delta method is the published one. Jeffreys is better with few positive tests "
-        "in a few strata, and worse with many sparse strata.",
+        "Automatic is the published delta method where that holds, and MOVER for Overall where "
+        "the strata are sparse. Jeffreys suits few positive tests in a few strata.",
         state.choice(EstimateChoices, "interval"),
     )
 
@@ -139,8 +139,8 @@ def threshold(use: str) -> None:
 def correction() -> None:
     st.toggle(
         "Add 0.5 where one group has no positive test",
-        help="As the published analyses do. The Jeffreys interval does not need it.",
-        disabled=state.chosen(EstimateChoices).interval == "jeffreys",
+        help="As the published analyses do. The MOVER and Jeffreys intervals do not need it.",
+        disabled=state.chosen(EstimateChoices).interval in ("mover", "jeffreys"),
         **state.choice(EstimateChoices, "correction"),
     )
 

@@ -33,6 +33,11 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
         raise InputError(
             '--beta needs the columns "tested" and "positive", which this table lacks.'
         )
+    if options.interval and (slot is SEASON_SLOT or not data.has_tests):
+        raise InputError(
+            '--interval is for a table with the columns "tested" and "positive", and not for VE '
+            "over a season. Leave it out."
+        )
     if data.kind not in MAIN_SLOT.kinds:
         if options.group or options.reference or options.overall:
             raise InputError(f"A {data.kind} table takes no --group, --reference or --overall.")
@@ -58,6 +63,8 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
         beta=BetaChoices().with_values(betas),
         within_periods=adjust is not False,
     )
+    if options.interval:
+        choices = replace(choices, interval=options.interval)
     if options.overall:
         overall = None if options.overall == "none" else options.overall
         check_choice("For this table, --overall", overall, (*overall_methods(data), None))

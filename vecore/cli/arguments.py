@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from vecore.analyses.catalog import TITLES
-from vecore.analyses.estimate.choices import METHOD_NAMES
+from vecore.analyses.estimate.choices import INTERVAL_NAMES, METHOD_NAMES
 from vecore.cli.launch import LOOPBACK
 from vecore.cli.reading_flags import add_reading_flags
 
@@ -42,6 +42,9 @@ def _analysis_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("--reference", metavar="R", help="the comparison group")
     command.add_argument(
         "--overall", choices=[each or "none" for each in METHOD_NAMES], help="how to combine strata"
+    )
+    command.add_argument(
+        "--interval", choices=INTERVAL_NAMES, help="of a VE corrected by tests; default: auto"
     )
     command.add_argument(
         "--beta",

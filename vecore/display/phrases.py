@@ -22,6 +22,8 @@ REFERENCES = {
     "Scharfstein et al. 2006": "Scharfstein DO, Halloran ME, Chu H, Daniels MJ (2006). On "
     "estimation of vaccine efficacy using validation samples with selection bias. Biostatistics "
     "7:615-629.",
+    "Zou and Donner 2008": "Zou GY, Donner A (2008). Construction of confidence limits about "
+    "effect measures: a general approach. Statistics in Medicine 27:1693-1702.",
 }
 BOOK = "(Halloran, Longini and Struchiner 2010)"
 BETA = "β, the ratio of the chances of being tested for a true case and for another illness,"

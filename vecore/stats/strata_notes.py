@@ -15,11 +15,13 @@ from vecore.tables.schema import OVERALL
 _MATERIAL_RISE = 0.25
 
 
-def table_notes(counts: Counts, *, summed: bool = True) -> Iterator[Note]:
+def table_notes(
+    counts: Counts, *, summed: bool = True, with_overall: bool = True
+) -> Iterator[Note]:
     if not counts.comparable.all():
         yield Caution(
             f"No estimate for {counts.name_strata(~counts.comparable)}: one of the two groups has "
-            "nobody in it. Overall covers the other strata only.",
+            "nobody in it." + " Overall covers the other strata only." * with_overall,
             counts.subject("empty group", ~counts.comparable),
         )
     if counts.poisson and not counts.rates:

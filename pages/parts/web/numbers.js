@@ -1,5 +1,5 @@
 // The live numbers. Python sends each cell's risk and variance at every slider step; this only
-// combines them, as vecore/ratios.py does. The browser tests hold the two equal.
+// combines them, as vecore/stats/ratios.py does. The browser tests hold the two equal.
 
 /** As vecore.wording.percent. */
 function percent(fraction) {
@@ -27,12 +27,19 @@ function pairIn(data, at, stratum) {
 }
 
 function overallRatio(data, at) {
-  const { weights, meanOfRatios, pooled } = data.overall;
+  const { weights, meanOfRatios, pooled, mover } = data.overall;
   if (pooled) return ratioOf(pooled.map((cell, side) => lookUp(cell, at[side])));
   const parts = weights
-    .map((weight, stratum) => ({ weight, pair: pairIn(data, at, stratum) }))
+    .map((weight, stratum) => ({ weight, stratum, pair: pairIn(data, at, stratum) }))
     .filter(({ weight }) => weight[0] > 0);
   const sum = (term) => (parts.length ? parts.reduce((total, part) => total + term(part), 0) : NaN);
+  if (mover) {
+    const [own, other] = mover.most.map((most, side) => {
+      const risk = sum(({ weight, stratum }) => weight[side] * mover.risk[2 * stratum + side][at[2 * stratum + side]]);
+      return clamp(risk, 0, most);
+    });
+    return { ratio: own / other };
+  }
   if (meanOfRatios) {
     const ratio = sum(({ weight, pair }) => weight[0] * ratioOf(pair).ratio);
     const variance = sum(({ weight, pair }) => weight[0] ** 2 * ratioOf(pair).variance);
@@ -50,11 +57,11 @@ function overallRatio(data, at) {
 function rowText(data, at, row) {
   const { ratio, variance, certain } = row.stratum === null ? overallRatio(data, at) : ratioOf(pairIn(data, at, row.stratum));
   if (Number.isNaN(ratio)) return [percent(NaN), "", ""];
-  if (ratio > 0 && ratio < Infinity && variance > 0 && !certain) {
+  if (row.wald && ratio > 0 && ratio < Infinity && variance > 0 && !certain) {
     const spread = Math.exp((data.z * Math.sqrt(variance)) / ratio);
     return [1 - ratio, 1 - ratio * spread, 1 - ratio / spread].map(percent);
   }
-  // A risk of 0 or 1 has no Wald interval. Python sends another kind when the slider is let go.
+  // Only the Wald interval is worked out here. Python sends any other when the slider is let go.
   const resting = cellsOf(data, row.stratum).every((cell) => at[cell] === data.cells[cell].at);
   return [percent(1 - ratio), ...(resting ? row.resting : ["…", "…"])];
 }

@@ -13,8 +13,7 @@ from vecore.reading.dataset import Dataset
 from vecore.stats.case_control_ve import CASE_CONTROL_METHODS, MATCHED_METHODS
 from vecore.stats.cohort_ve import COHORT_METHODS
 from vecore.stats.counts import CellKey
-from vecore.stats.validation.model import VALIDATION_METHODS
-from vecore.stats.validation.validation_ve import INTERVALS
+from vecore.stats.validation.model import INTERVALS, VALIDATION_METHODS
 from vecore.tables.groups import fully_vaccinated_first, plain_reference
 
 METHOD_NAMES = {
@@ -26,7 +25,12 @@ METHOD_NAMES = {
     "pooled": "Pooled",
     None: "None (subgroups overlap)",
 }
-INTERVAL_NAMES = {"delta": "Delta method", "jeffreys": "Jeffreys"}
+INTERVAL_NAMES = {
+    "auto": "Automatic",
+    "delta": "Delta method",
+    "mover": "MOVER",
+    "jeffreys": "Jeffreys",
+}
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class EstimateChoices:
     group: str | None = None
     reference: str | None = None  # None until the user says, where the labels do not.
     overall: str | None = None
-    interval: Annotated[str, OneOf(INTERVALS)] = "delta"
+    interval: Annotated[str, OneOf(INTERVALS)] = "auto"
     correction: bool = True
     # The test's accuracy by group; 1 where none is given.
     sensitivity: Mapping[str, Annotated[float, Between(0.01, 1)]] = field(default_factory=dict)

@@ -150,10 +150,20 @@ def _corrected_intervals(analysis: Analysis, result: ValidationResult) -> Iterat
     jeffreys = (
         "percentiles under Jeffreys priors for the attack rates and the shares of positive tests"
     )
-    if analysis.of(EstimateChoices).interval == "jeffreys":
-        yield f"The {level} intervals are {jeffreys}."
+    mover = (
+        "small-sample limits for each group's attack rate and share of true cases, joined by the "
+        "method of variance estimates recovery (MOVER; Zou and Donner 2008)"
+    )
+    if model.row_interval != "delta":
+        yield f"The {level} intervals are {mover if model.interval == 'mover' else jeffreys}."
         return
-    yield f"The {level} intervals come from the delta method on the log ratio {BOOK}."
+    if model.takes_mover:
+        yield (
+            f"As the strata are sparse, the overall estimate has no 0.5 added, and its {level} "
+            f"interval comes from {mover}."
+        )
+    whose = "strata's" if model.takes_mover else level
+    yield f"The {whose} intervals come from the delta method on the log ratio {BOOK}."
     cells = model.cells
     if (
         cells.beyond_delta | (cells.has_ratio & (cells.share == 0).any(axis=-1))

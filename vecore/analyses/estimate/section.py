@@ -22,7 +22,7 @@ from vecore.display.section import Details, Section, Table, Worksheet, stacked
 from vecore.reading.dataset import Dataset
 from vecore.stats.cohort_ve import CohortResult
 from vecore.stats.result import CORRECTED, NON_SPECIFIC, PLAIN, estimates_as_text, ve_heading
-from vecore.stats.validation.validation_ve import INTERVALS, ValidationResult
+from vecore.stats.validation.validation_ve import ValidationResult
 
 
 class EstimateSection(Section):
@@ -68,7 +68,7 @@ class EstimateSection(Section):
             within = isinstance(self.result, CohortResult) and self.result.within_periods
             settings["periods"] = "compared within" if within else "added up"
         if isinstance(self.result, ValidationResult):
-            settings["corrected interval"] = INTERVAL_NAMES[self.choices.interval]
+            settings["corrected interval"] = _interval_name(self.result)
             for group, own in zip(self.choices.groups, self.result.betas.T, strict=True):
                 betas = [number(beta, 6) for beta in own]
                 settings[f"β {self.result.name(group)}"] = listing(
@@ -108,13 +108,15 @@ class EstimateSection(Section):
             plain = uncorrected(analysis.choosing(EstimateChoices, overall=method)).table
             heading = ve_heading(NON_SPECIFIC if has_tests else PLAIN, analysis.level)
             row = {"Overall method": METHOD_NAMES[method], heading: estimates_as_text(plain)[-1]}
-            for name in INTERVALS if has_tests else ():
+            for name in ("delta", "mover", "jeffreys") if has_tests else ():
                 chosen = analysis.choosing(EstimateChoices, overall=method, interval=name)
-                row[f"{CORRECTED}, {INTERVAL_NAMES[name]}"] = (
-                    estimates_as_text(corrected(chosen).table)[-1]
-                    if method != "pooled" or one_beta_per_group(analysis)
-                    else "needs one β for each group"
-                )
+                if method == "pooled" and not one_beta_per_group(analysis):
+                    text = "needs one β for each group"
+                elif (result := corrected(chosen)).model.interval != name:
+                    text = "not for this method"
+                else:
+                    text = estimates_as_text(result.table)[-1]
+                row[f"{CORRECTED}, {INTERVAL_NAMES[name]}"] = text
             rows.append(row)
         yield Table(table := pd.DataFrame(rows), "Overall VE by each method")
         yield Worksheet("Methods", table)
@@ -124,3 +126,8 @@ class EstimateSection(Section):
 
     def code(self) -> str:
         return estimate_code(self.analysis)
+
+
+def _interval_name(result: ValidationResult) -> str:
+    rows, overall = result.model.row_interval, result.model.overall_interval
+    return INTERVAL_NAMES[rows] + f", {INTERVAL_NAMES[overall]} for Overall" * (overall != rows)

@@ -1,13 +1,14 @@
 """The plan for a validation study, in words and tables."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.estimate.choices import groups_of, require_tests
+from vecore.analyses.estimate.choices import EstimateChoices, groups_of, require_tests
 from vecore.analyses.plan.choices import BUDGET, POWER, WIDTH, PlanChoices
 from vecore.analyses.plan.figures import tests_curve
 from vecore.base.arrays import Array
@@ -25,6 +26,11 @@ _RISKY = 0.05  # A chance of no positive test in a whole group that is worth a c
 _STUDIES, _MOST_DRAWN = 4000, 400_000
 # In simulated power and coverage, beyond which the formula is not trusted.
 _SHORTFALL, _UNDERCOVERAGE = 0.05, 0.03
+_INTERVALS = {
+    "auto": "Widths and power are the delta interval's, or where strata are sparse the MOVER "
+    "interval's (Zou and Donner 2008).",
+    "mover": "Widths and power are the MOVER interval's (Zou and Donner 2008).",
+}
 
 
 class _Trial(NamedTuple):
@@ -45,7 +51,7 @@ class ValidationPlan(Section):
         else:
             sizes = choices.vaccinated, choices.unvaccinated
             self.design = PlannedStudy.expected(choices.attack, choices.other, choices.ve, sizes)
-        design = self.design
+        self.design = design = replace(self.design, interval=analysis.of(EstimateChoices).interval)
         self.splits = {BEST: design.best, EVEN: design.even}
         self.needed = {name: design.fewest(x, self._enough) for name, x in self.splits.items()}
         self.budget = choices.budget
@@ -237,6 +243,7 @@ class ValidationPlan(Section):
             "for other illness.",
             "Tests were split among the groups and strata to minimise the delta-method variance of "
             f"the standardized log ratio under random testing {BOOK}.",
+            _INTERVALS.get(self.design.interval, "Widths and power are the delta interval's."),
         )
 
     def code(self) -> str:

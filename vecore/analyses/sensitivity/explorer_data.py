@@ -16,9 +16,10 @@ from vecore.base.arrays import Array
 from vecore.base.notes import Caution
 from vecore.display.figure import Json, listed
 from vecore.display.theme import DIVERGING, GROUP_COLOURS
-from vecore.stats.ratios import critical_value
-from vecore.stats.validation import surfaces
+from vecore.stats.ratios import critical_value, weighted_sum
+from vecore.stats.validation import mover, surfaces
 from vecore.stats.validation.cells import CellRisks
+from vecore.stats.validation.model import ValidationModel
 
 _DIGITS = 12
 
@@ -68,6 +69,7 @@ def explorer_data(section: SensitivitySection, shown: str, drawn: Sequence[str])
             "pooled": _lookups(section.model.parts, steps[:, :1])[0]
             if section.model.pools
             else None,
+            "mover": _mover_lookups(section.model, steps),
         },
         "rows": _rows(section),
         "notes": [{"text": note, "caution": isinstance(note, Caution)} for note in section.notes],
@@ -78,7 +80,7 @@ def explorer_data(section: SensitivitySection, shown: str, drawn: Sequence[str])
 
 
 def _rows(section: SensitivitySection) -> list[Json]:
-    """The rows of the table, with Python's numbers for those that have no Wald interval."""
+    """The rows of the table, with Python's numbers for those whose interval is not Wald's."""
     values = section.result.table[["ve", "lower", "upper"]].to_numpy()
     return [
         {
@@ -86,9 +88,10 @@ def _rows(section: SensitivitySection) -> list[Json]:
             "short": section.short_names[name],
             "stratum": section.row_of(name),
             "rough": section.is_rough(section.row_of(name)),
+            "wald": interval == "delta",
             "resting": ["" if np.isnan(each) else wording.percent(each) for each in row[1:]],
         }
-        for name, row in zip(section.names, values, strict=True)
+        for name, row, interval in zip(section.names, values, section.result.intervals, strict=True)
     ]
 
 
@@ -108,3 +111,15 @@ def _lookups(cells: CellRisks, steps: Array) -> list[list[Json]]:
         [{"risk": value, "variance": variance} for value, variance in zip(*pair, strict=True)]
         for pair in zip(values, variances, strict=True)
     ]
+
+
+def _mover_lookups(model: ValidationModel, steps: Array) -> Json | None:
+    """The risks that a MOVER Overall adds up, and the most that each group's sum can be."""
+    if not model.takes_mover or model.pools:
+        return None
+    cells = model.parts
+    risk = cells.attack.value * mover.true_shares(cells, cells.nearest_feasible(steps))
+    return {
+        "risk": listed(risk.reshape(len(steps), -1).T, _DIGITS),
+        "most": listed(weighted_sum(cells.attack.value, model.weights), _DIGITS),
+    }

@@ -1,4 +1,4 @@
-"""VE over β: contours, risks and tipping points, always with the delta interval."""
+"""VE over β: contours, risks and tipping points."""
 
 import math
 from dataclasses import astuple
@@ -44,24 +44,30 @@ class SensitivitySection(Section):
         require_tests(self.data, MOST_STRATA)
         self.is_tied, cells = has_tied_strata(analysis), cells_of(analysis)
         self.ranges = choices.beta.tie(cells) if self.is_tied else choices.beta
-        self.analysis, notes = as_run(analysis.choosing(EstimateChoices, interval="delta"))
+        # Jeffreys limits take too long for a grid of β.
+        interval = "delta" if choices.interval == "jeffreys" else choices.interval
+        self.analysis, notes = as_run(analysis.choosing(EstimateChoices, interval=interval))
         self.result = corrected(self.analysis)
         self.model, self.counts = self.result.model, self.result.model.counts
         ranges = np.array([astuple(self.ranges.beta_range(cell)) for cell in cells])
         self.beta, self.ends = self.result.betas, ranges.T.reshape(3, -1, 2)[1:]
         self.tipping = self.result.tipping_points(analysis.threshold)
-        if choices.interval != "delta":
+        if choices.interval != interval:
             notes.append(
                 "This page uses the delta interval. The Jeffreys interval that you chose is on "
                 "the Estimate page."
             )
         notes += self.result.notes
         risks = self.model.cells
-        if (rough := risks.beyond_delta & (risks.share > 0).all(axis=-1)).any():
+        rough = (
+            risks.beyond_delta & (risks.share > 0).all(axis=-1) & (self.model.interval != "mover")
+        )
+        if rough.any():
             notes.append(
                 Caution(
-                    f"On this page {self.counts.name_strata(rough)} has only a rough delta "
-                    "interval, marked ⚠. Report the Jeffreys one, from the Estimate page.",
+                    f"The table gives {self.counts.name_strata(rough)}, marked ⚠, the Jeffreys "
+                    "interval, but the contours and tipping points there have only a rough delta "
+                    "bound. The MOVER interval, on the Estimate page, serves for all three.",
                     self.counts.subject("rough", rough),
                 )
             )
@@ -98,14 +104,19 @@ class SensitivitySection(Section):
         yield Worksheet("Tipping points", self.tipping)
 
     def methods(self) -> str:
+        mover = "the MOVER interval (Zou and Donner 2008)"
+        limits = "Limits come from the delta method, except where the notes name another."
+        if self.model.interval == "mover":
+            limits = f"Limits are those of {mover}."
+        elif self.model.takes_mover:
+            limits += f" Overall has {mover}."
         return (
             f"To examine selective testing, {BETA} was varied in both groups (Scharfstein et al. "
             f"2006). The plots cover ranges within {number(self.ends.min())} to "
             f"{number(self.ends.max())}. A tipping point is the β in one group, the other held and "
             "over all values that the counts allow, at which VE or its lower "
             f"{round_percent(self.analysis.level)} limit crosses "
-            f"{round_percent(self.analysis.threshold)}. Limits come from the delta method, except "
-            "where the notes name another."
+            f"{round_percent(self.analysis.threshold)}. {limits}"
         )
 
     def code(self) -> str:
@@ -128,6 +139,8 @@ class SensitivitySection(Section):
         return None if is_overall else self.counts.strata.index(name)
 
     def is_rough(self, row: int | None) -> bool:
+        if self.model.interval == "mover" or (row is None and self.model.takes_mover):
+            return False
         if row is None:
             parts = self.model.parts.beyond_delta[self.model.weighted]
             return len(parts) == 1 and bool(parts[0])
@@ -185,7 +198,7 @@ def _tipping_sentence(
     subject, limit = "VE" if quantity == "ve" else "The lower bound", round_percent(threshold)
     value = rows["value"].iloc[0]
     if math.isnan(value):
-        return f"{subject} has no tipping point here, for lack of positive tests."
+        return f"{subject} has no tipping point here, for lack of tests or of positives."
     if rough and quantity == "lower":
         subject = "The rough delta bound, which is not the one to report,"
     changes = listing(
@@ -199,7 +212,7 @@ def _tipping_sentence(
     )
     side = "above" if value > threshold else "at or below"
     if not changes:
-        return f"{subject} stays {side} {limit} however far one group's β moves."
+        return f"{subject} stays {side} {limit} however far β moves in one group at a time."
     if value > threshold:
-        return f"{subject} stays above {limit} unless {changes}."
-    return f"{subject} is not above {limit}, and gets there only if {changes}."
+        return f"{subject} stays above {limit} unless {changes}, moving one group at a time."
+    return f"{subject} is not above {limit}, and gets there only if {changes}, moving one group at a time."

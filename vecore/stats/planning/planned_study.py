@@ -14,7 +14,8 @@ from vecore.base.wording import count, percent, plural
 from vecore.stats import ratios
 from vecore.stats.counts import Counts
 from vecore.stats.ratios import Estimate
-from vecore.stats.validation.cells import ADDED, PERFECT, CellRisks
+from vecore.stats.validation.cells import ADDED, PERFECT
+from vecore.stats.validation.model import ValidationModel
 from vecore.tables.schema import WHOLE_TABLE
 
 
@@ -22,6 +23,7 @@ from vecore.tables.schema import WHOLE_TABLE
 class PlannedStudy:
     counts: Counts  # Its cases are those to expect, and its tests are not used.
     share: Array  # The share of true cases among the cases.
+    interval: str = "delta"  # As in `validation_ve`; the delta's stands in for Jeffreys'.
 
     @classmethod
     def of_counts(cls, counts: Counts) -> Self:
@@ -133,8 +135,10 @@ class PlannedStudy:
         return self._overall(drawn, level)
 
     def _overall(self, counts: Counts, level: float) -> Estimate:
-        risk = CellRisks.of(counts, PERFECT, correction=True).risk(np.ones(2))
-        return ratios.overall_efficacy(risk, self.weights, "standardized", level, counts.poisson)
+        model = ValidationModel(
+            counts, PERFECT, self.interval != "mover", "standardized", level, self.interval
+        )
+        return model.overall(np.ones(2))
 
 
 def split(costs: Array, most: Array, budget: int) -> Array:

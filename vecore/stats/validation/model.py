@@ -1,4 +1,4 @@
-"""VE by stratum and overall as a function of β, with the delta interval."""
+"""VE by stratum and overall as a function of β, with the delta or the MOVER interval."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,24 +9,54 @@ from vecore.base.arrays import Array, Mask, divide
 from vecore.stats import ratios
 from vecore.stats.counts import Counts
 from vecore.stats.ratios import Estimate
+from vecore.stats.validation import mover
 from vecore.stats.validation.cells import Accuracy, CellRisks
+from vecore.stats.validation.sparseness import too_sparse
 
 VALIDATION_METHODS = ("standardized", "crude", "mean_ratio", "pooled")
+INTERVALS = ("auto", "delta", "mover", "jeffreys")
 
 
 @dataclass(frozen=True, eq=False)
 class ValidationModel:
-    """A table with every choice made except β, which each method takes as an array."""
+    """A table with every choice made except β, which each method takes as an array.
+
+    Jeffreys limits are too slow for arrays of β, so the methods give the delta's in their place.
+    For simulations, `overall` also takes counts that have an axis of studies first.
+    """
 
     counts: Counts
     accuracy: Accuracy
     correction: bool
     method: str | None
     level: float
+    interval: str = "delta"
 
     @cached_property
     def cells(self) -> CellRisks:
         return CellRisks.of(self.counts, self.accuracy, self.correction)
+
+    @cached_property
+    def uncorrected(self) -> CellRisks:
+        """The cells without the 0.5."""
+        if not self.cells.corrected.any():
+            return self.cells
+        return CellRisks.of(self.counts, self.accuracy, False)
+
+    @cached_property
+    def takes_mover(self) -> Mask:
+        """Whether Overall has the MOVER interval."""
+        if self.interval == "auto" and self.method in ("standardized", "crude"):
+            return too_sparse(self.uncorrected)
+        return np.asarray(self.interval == "mover")
+
+    @property
+    def row_interval(self) -> str:
+        return "delta" if self.interval == "auto" else self.interval
+
+    @property
+    def overall_interval(self) -> str:
+        return "mover" if self.takes_mover else self.row_interval
 
     @property
     def pools(self) -> bool:
@@ -37,7 +67,7 @@ class ValidationModel:
         """The cells that Overall is made of."""
         if self.pools:
             return CellRisks.of(self.counts.collapsed(), self.accuracy, self.correction)
-        return self.cells
+        return self.uncorrected if self.takes_mover.all() else self.cells
 
     @cached_property
     def weights(self) -> Array:
@@ -52,13 +82,21 @@ class ValidationModel:
         return beta[..., :1, :] if self.pools else beta
 
     def by_stratum(self, beta: Array) -> Estimate:
+        if self.interval == "mover":
+            return mover.by_stratum(self.cells, beta, self.level)
         return ratios.efficacy(self.cells.risk(beta), self.level, self.counts.poisson)
 
     def overall(self, beta: Array) -> Estimate:
-        risk = self.parts.risk(self.beta_of_parts(beta))
-        return ratios.overall_efficacy(
-            risk, self.weights, str(self.method), self.level, self.counts.poisson
+        beta = self.beta_of_parts(beta)
+        if self.takes_mover.all():
+            return mover.overall(self.parts, beta, self.weights, self.level)
+        delta = ratios.overall_efficacy(
+            self.parts.risk(beta), self.weights, str(self.method), self.level, self.counts.poisson
         )
+        if not self.takes_mover.any():
+            return delta
+        sparse = mover.overall(self.uncorrected, beta, self.weights, self.level)
+        return ratios.choose(self.takes_mover, sparse, delta)
 
     def bounds(self) -> tuple[Array, Array]:
         """The lowest and highest VE that any β allows: a row a stratum, and Overall."""

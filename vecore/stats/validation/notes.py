@@ -4,28 +4,28 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.special import betainc
 
 from vecore.base.arrays import Array, Mask
 from vecore.base.notes import Caution, Note, Subject
-from vecore.base.wording import count, listing, number, round_percent
-from vecore.stats.counts import Counts
-from vecore.stats.strata_notes import leaning_notes, mean_ratio_notes, table_notes, zero_case_notes
-from vecore.stats.validation.cells import ADDED, CellRisks
+from vecore.base.wording import listing, number, round_percent
+from vecore.stats.ratios import Estimate
+from vecore.stats.strata_notes import table_notes, zero_case_notes
+from vecore.stats.validation.cells import CellRisks
 from vecore.stats.validation.model import ValidationModel
+from vecore.stats.validation.overall_notes import overall_notes, pooling_agrees, shift_by_the_half
+from vecore.stats.validation.overall_notes import sparse_notes as sparse_notes
 from vecore.stats.validation.summed_periods import summed_period_cautions
-from vecore.tables.schema import OVERALL
-
-# Additions above this share of a group's positives, or above their standard error, matter.
-_MATERIAL_SHARE = 0.1
 
 
 def validation_notes(
-    model: ValidationModel, beta: Array, ve: Array, interval: str
+    model: ValidationModel, beta: Array, rows: Estimate, overall: Estimate | None
 ) -> Iterator[str]:
-    counts = model.counts
-    yield from table_notes(counts)
-    yield from summed_period_cautions(counts, model.method is not None)
-    yield from _missing_notes(model)
+    counts, interval = model.counts, model.row_interval
+    combined = overall is not None and len(counts.strata) > 1 and not np.isnan(overall.ve).all()
+    yield from table_notes(counts, with_overall=combined)
+    yield from summed_period_cautions(counts, overall is not None)
+    yield from _missing_notes(model, beta, combined)
     if not model.accuracy.perfect:
         yield (
             "The test is taken to have "
@@ -38,45 +38,25 @@ def validation_notes(
             )
             + "."
         )
-    yield from zero_case_notes(counts, ve, ~model.cells.beyond_delta & (interval == "delta"))
-    yield from _reversal_notes(model.cells, ve)
-    yield from _cell_notes(model.cells, beta, interval)
-    if model.pools:
-        yield from _cell_notes(model.parts, model.beta_of_parts(beta), interval)
-    elif model.method is not None:
-        added_to = model.cells.corrected if interval == "delta" else model.weighted
-        what = "The 0.5 correction" if interval == "delta" else "The Jeffreys interval"
-        yield from sparse_notes(
-            counts, added_to, ADDED, what, "Merge strata, or use the pooled method."
-        )
-        if model.weighted.sum() > 1:
-            risk, half_case = model.cells.risk(beta).value, model.cells.half_case_risk(beta)
-            yield from leaning_notes(counts, risk, half_case, model.weights)
-    if model.method == "mean_ratio":
-        yield from mean_ratio_notes(counts, ve)
-
-
-def sparse_notes(
-    counts: Counts, added_to: Mask, amount: float, what: str, remedy: str
-) -> Iterator[str]:
-    """Warn where what is added in each cell comes to a material share of a group's positives."""
-    added, positives = amount * added_to.sum(), counts.positive.sum(axis=0)
-    side = int(np.argmin(positives))
-    if added_to.sum() > 1 and added > min(
-        _MATERIAL_SHARE * positives[side], positives[side] ** 0.5
-    ):
+    yield from zero_case_notes(counts, rows.ve, ~model.cells.beyond_delta & (interval == "delta"))
+    yield from _reversal_notes(model.cells, rows.ve)
+    if (open_ended := np.isfinite(rows.ve) & np.isneginf(rows.lower)).any():
         yield Caution(
-            f"The strata are sparse. {what} adds {count(added)} in all to the "
-            f"{count(positives[side])} positives observed in the {counts.names[side]} group. "
-            "That pulls "
-            f"Overall toward 0, and its interval may miss the truth. {remedy}",
-            Subject("sparse", (OVERALL,)),
+            f"There is no lower limit in {counts.name_strata(open_ended)}: all the "
+            f"{counts.names[1]} group's positives could be false.",
+            counts.subject("no lower limit", open_ended),
         )
+    shift = shift_by_the_half(model, beta)
+    yield from _cell_notes(model.cells, beta, interval, "" if model.pools else shift)
+    if model.pools:
+        yield from _cell_notes(model.parts, model.beta_of_parts(beta), interval, shift)
+    if overall is not None:
+        yield from overall_notes(model, beta, rows, overall)
 
 
 def _reversal_notes(cells: CellRisks, ve: Array) -> Iterator[str]:
     vaccinated_has_none = cells.counts.positive[:, 0] == 0
-    if (turned := cells.corrected & (vaccinated_has_none == (ve < 0))).any():
+    if (turned := cells.corrected & np.where(vaccinated_has_none, ve < 0, ve > 0)).any():
         yield Caution(
             f"In {cells.counts.name_strata(turned)}, the added 0.5 alone decides the sign of VE: "
             "the group with no positive test comes out with the higher risk. It has too few tests "
@@ -85,15 +65,18 @@ def _reversal_notes(cells: CellRisks, ve: Array) -> Iterator[str]:
         )
 
 
-def _missing_notes(model: ValidationModel) -> Iterator[str]:
+def _missing_notes(model: ValidationModel, beta: Array, combined: bool) -> Iterator[str]:
     cells, counts = model.cells, model.counts
-    several = len(counts.strata) > 1 and model.method is not None
     if (untested := counts.untested & counts.comparable[:, None]).any():
         remedy = "At least one case in each group must be tested."
-        if model.pools and model.parts.covered[0]:
+        if combined and model.pools:
             remedy = "Those cases still count in the pooled Overall."
-        elif several and not model.pools and cells.covered.any():
-            remedy = "Overall covers the other strata only. Merge strata, or use the pooled method."
+        elif combined:
+            remedy = "Overall covers the other strata only. " + (
+                "Merge strata, or use the pooled method."
+                if pooling_agrees(model, beta)
+                else "To keep those cases, merge them with a stratum that is like theirs."
+            )
         yield Caution(
             f"No estimate for {counts.name_strata(counts.comparable & ~cells.covered)}: there are "
             f"cases but no tests in {counts.name_cells(untested)}. {remedy}",
@@ -101,53 +84,62 @@ def _missing_notes(model: ValidationModel) -> Iterator[str]:
         )
     if (none := cells.covered & ~cells.has_ratio).any():
         found = "a positive test" if cells.accuracy.perfect else "positives beyond the false ones"
-        counted = several and model.method != "mean_ratio"
-        yield (
-            Note(
-                f"No estimate for {counts.name_strata(none)}: neither group has {found}."
-                + (" Its zero risks still count in Overall." if counted else ""),
-                counts.subject("no estimate", none),
-            )
+        counted = combined and model.method != "mean_ratio"
+        yield Note(
+            f"No estimate for {counts.name_strata(none)}: neither group has {found}."
+            + " Those counts are still part of Overall." * counted,
+            counts.subject("no estimate", none),
         )
 
 
-def _cell_notes(cells: CellRisks, beta: Array, interval: str) -> Iterator[str]:
+def _cell_notes(cells: CellRisks, beta: Array, interval: str, shift: str) -> Iterator[str]:
     counts, estimated = cells.counts, cells.has_ratio[:, None]
-    zero = estimated & (counts.positive == 0) & (counts.cases > 0)
+    zero = (counts.positive == 0) & (counts.cases > 0)
     if cells.corrected.any():
-        yield (
-            Note(
-                f"No positive test in {counts.name_cells(zero & cells.corrected[:, None])}, so 0.5 "
-                "was added to the tested and the positive in both groups there.",
-                counts.subject("0.5 added", cells.corrected),
-            )
+        yield Note(
+            f"No positive test in {counts.name_cells(zero & cells.corrected[:, None])}, so 0.5 "
+            f"was added to the tested and the positive in both groups there.{shift}",
+            counts.subject("0.5 added", cells.corrected),
         )
-    if (uncorrected := zero & ~cells.corrected[:, None]).any():
-        yield (
-            Note(
-                f"No positive test in {counts.name_cells(uncorrected)}. Uncorrected, that risk is "
-                "0, and the stratum gets a one-sided small-sample interval.",
-                counts.subject("no positive", uncorrected),
-            )
+    if (uncorrected := zero & estimated & ~cells.corrected[:, None]).any():
+        yield Note(
+            f"No positive test in {counts.name_cells(uncorrected)}. Uncorrected, that risk is "
+            "0, and the interval there is a one-sided small-sample one.",
+            counts.subject("no positive", uncorrected),
         )
     if interval == "delta" and (every := estimated & cells.all_positive).any():
-        yield (
-            Note(
-                f"Every test was positive in {counts.name_cells(every)}. The delta method would "
-                "see no sampling error there, so the stratum gets the Jeffreys interval, from the "
-                "raw counts.",
-                counts.subject("all positive", every),
-            )
+        yield Note(
+            f"Every test was positive in {counts.name_cells(every)}. The delta method would "
+            "see no sampling error there, so the interval there is Jeffreys', from the raw counts.",
+            counts.subject("all positive", every),
         )
     if (contradicted := cells.covered[:, None] & cells.contradicted).any():
+        jeffreys = interval == "delta" and (contradicted & estimated).any()
         yield Caution(
             f"The share of positive tests in {counts.name_cells(contradicted)} contradicts the "
             "stated accuracy: it should lie between 1 - specificity and the sensitivity. The share "
-            "of true cases is taken at its limit, and can err to one side only; the interval is "
-            "Jeffreys'. Check the sensitivity and specificity.",
+            "of true cases is taken at its limit there, and can err to one side only"
+            + "; the interval is Jeffreys'" * bool(jeffreys)
+            + (
+                ". Check the sensitivity and specificity."
+                if _beyond_chance(cells)
+                else ". With so few tests, chance alone could do that."
+            ),
             counts.subject("accuracy", contradicted),
         )
     yield from feasibility_notes(cells, beta, cells.covered)
+
+
+def _beyond_chance(cells: CellRisks) -> bool:
+    """Whether a cell, or a group in all, is significantly outside what the test can give."""
+    sensitivity, specificity = cells.accuracy
+    positive, tested = (
+        np.vstack([each, each.sum(axis=0)]) for each in (cells.counts.positive, cells.counts.tested)
+    )
+    negative = tested - positive
+    as_few = np.where(negative > 0, betainc(negative, positive + 1, specificity), 1)
+    as_many = np.where(positive > 0, betainc(positive, negative + 1, sensitivity), 1)
+    return bool(min(as_few.min(), as_many.min()) < 0.05 / cells.counts.tested.size)
 
 
 def feasibility_notes(cells: CellRisks, beta: Array, covered: Mask) -> Iterator[str]:

@@ -15,11 +15,10 @@ from vecore.stats.result import CORRECTED, Result, result_table
 from vecore.stats.validation import jeffreys
 from vecore.stats.validation.arguments import PerCell, accuracy_of, fixed_betas, tested_counts
 from vecore.stats.validation.cells import true_case_share
-from vecore.stats.validation.model import VALIDATION_METHODS, ValidationModel
+from vecore.stats.validation.model import INTERVALS, VALIDATION_METHODS, ValidationModel
 from vecore.stats.validation.notes import outside_notes, testing_condition, validation_notes
+from vecore.stats.validation.overall_notes import NO_MOVER_FOR_MEAN_RATIO
 from vecore.stats.validation.tipping import tipping_points
-
-INTERVALS = ("delta", "jeffreys")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +31,10 @@ class ValidationResult(Result):
         β and the risk of true disease in each stratum and group.
     bounds : pandas.DataFrame
         The range of VE with no assumption about testing.
+    interval : str
+        The interval that Overall has: "delta", "mover" or "jeffreys".
+    intervals : tuple of str
+        The same for each row of `table`.
 
     Methods
     -------
@@ -41,6 +44,12 @@ class ValidationResult(Result):
 
     model: ValidationModel
     betas: Array
+    intervals: tuple[str, ...]
+
+    @property
+    def interval(self) -> str:
+        """The interval that Overall has: "delta", "mover" or "jeffreys", and never "auto"."""
+        return self.intervals[-1] if self.has_overall else self.model.row_interval
 
     def _statement(self, figure: str) -> str:
         return f"VE against confirmed disease is {figure}, {testing_condition(self.betas)}."
@@ -92,10 +101,11 @@ class ValidationResult(Result):
         Returns
         -------
         pandas.DataFrame
-            A row for each `stratum`, `quantity` ("ve", or "lower" for the lower delta limit) and
+            A row for each `stratum`, `quantity` ("ve", or "lower" for the lower limit) and
             `group`, with the present `value` and `beta`. The crossing comes when β `falls_to` or
             `rises_to` the number given; NaN means that no feasible β gets there. For Overall, a
             group's β values are scaled together, and the numbers are their geometric mean.
+            The limit is that of the row's own interval, but the delta's in place of Jeffreys'.
 
         Examples
         --------
@@ -113,7 +123,7 @@ def validation_ve(
     *,
     beta: PerCell = 1.0,
     overall: str | None = "standardized",
-    interval: str = "delta",
+    interval: str = "auto",
     correction: bool = True,
     sensitivity: PerCell = 1.0,
     specificity: PerCell = 1.0,
@@ -142,13 +152,15 @@ def validation_ve(
         "crude" weights each group by its own mix of strata; "mean_ratio" is the size-weighted
         mean of the strata's ratios; "pooled" adds the strata together first, so it takes one β
         for each group. None leaves Overall out, for subgroups that overlap.
-    interval : {"delta", "jeffreys"}, default "delta"
-        "delta" is the Wald interval of the log ratio. "jeffreys" takes percentiles under Jeffreys
-        priors, and suits few positive tests. A row on which "delta" would mislead, as when every
-        test in a sample was positive, gets "jeffreys" anyway.
+    interval : {"auto", "delta", "mover", "jeffreys"}, default "auto"
+        "delta" is the papers' Wald interval of the log ratio. "mover" joins small-sample limits
+        for each group, and holds with many sparse strata; it is not for "mean_ratio". "auto" is
+        "delta", but gives a standardized or crude Overall "mover" where the strata are sparse.
+        "jeffreys" takes percentiles under Jeffreys priors, and suits few strata. A row on which
+        "delta" would mislead, as when every test in a sample was positive, gets "jeffreys" anyway.
     correction : bool, default True
         Whether to add 0.5 to `tested` and `positive` in both groups of a stratum where one group
-        has no positive test. It is never added with ``interval="jeffreys"``.
+        has no positive test. It is added only where the interval is "delta".
     sensitivity : float or mapping, default 1.0
         The chance that a true case tests positive: one number, or a mapping from each group.
     specificity : float or mapping, default 1.0
@@ -183,6 +195,8 @@ def validation_ve(
 
     Scharfstein et al. (2006), for β.
 
+    Zou and Donner (2008), for the joining of limits in "mover".
+
     Examples
     --------
     Influenza vaccine in Texas in 2000-01, if children were tested at random:
@@ -205,21 +219,25 @@ def validation_ve(
     level = check_level(level)
     counts = tested_counts(table, group, reference, overall is not None)
     accuracy = accuracy_of(sensitivity, specificity, counts.groups)
-    model = ValidationModel(
-        counts, accuracy, bool(correction) and interval == "delta", overall, level
-    )
-
     betas, notes = fixed_betas(beta, counts, table)
+    if interval == "mover" and overall == "mean_ratio":
+        if len(counts.strata) > 1:
+            interval = "delta"
+            notes.append(NO_MOVER_FOR_MEAN_RATIO)
+        else:
+            overall = "standardized"  # Of one stratum, they are the same.
+    adds_half = bool(correction) and interval in ("auto", "delta")
+    model = ValidationModel(counts, accuracy, adds_half, overall, level, interval)
     if model.pools and not np.allclose(betas, betas[0], rtol=1e-12, atol=0):
         raise InputError(
             "The pooled method collapses the strata, so it takes one β for each group. "
             "Give the same β in every stratum, or choose another overall method."
         )
 
-    rows = _by_stratum(model, betas, interval)
-    total = None if overall is None else _overall(model, betas, rows, interval)
+    rows, used = _by_stratum(model, betas)
+    total, last = (None, used[-1]) if overall is None else _overall(model, betas, rows, used)
     found = result_table(counts, rows, total)
-    notes += validation_notes(model, betas, rows.ve, interval)
+    notes += validation_notes(model, betas, rows, total)
     notes += outside_notes(found)
     return ValidationResult(
         found,
@@ -228,27 +246,37 @@ def validation_ve(
         level,
         model,
         betas,
+        (*used[: len(found) - 1], last),
         study=summed_cohort_study(counts),
         heading=counts.heading,
     )
 
 
-def _by_stratum(model: ValidationModel, beta: Array, interval: str) -> Estimate:
-    delta, cells = model.by_stratum(beta), model.cells
-    small_sample = cells.has_ratio if interval == "jeffreys" else cells.beyond_delta
-    small_sample = small_sample | (cells.has_ratio & np.isnan(delta.lower))
+def _by_stratum(model: ValidationModel, beta: Array) -> tuple[Estimate, list[str]]:
+    """The strata's estimates, and the name of each one's interval."""
+    found, cells = model.by_stratum(beta), model.cells
+    if model.interval == "mover":
+        return found, ["mover"] * len(found.ve)
+    small_sample = cells.has_ratio if model.interval == "jeffreys" else cells.beyond_delta
+    small_sample = small_sample | (cells.has_ratio & np.isnan(found.lower))
     bounds = jeffreys.by_stratum(cells, beta, model.level, small_sample)
-    return ratios.choose(small_sample, jeffreys.around(delta.ve, bounds), delta)
+    return (
+        ratios.choose(small_sample, jeffreys.around(found.ve, bounds), found),
+        np.where(small_sample, "jeffreys", model.row_interval).tolist(),
+    )
 
 
-def _overall(model: ValidationModel, beta: Array, rows: Estimate, interval: str) -> Estimate:
+def _overall(
+    model: ValidationModel, beta: Array, rows: Estimate, used: list[str]
+) -> tuple[Estimate, str]:
     if not model.pools and model.weighted.sum() == 1:
-        return Estimate(*(values[model.weighted] for values in rows))
-    delta = model.overall(beta)
-    misleads = np.isnan(delta.lower) or (model.pools and model.parts.beyond_delta[0])
-    if np.isnan(delta.ve) or not (interval == "jeffreys" or misleads):
-        return delta
+        only = Estimate(*(values[model.weighted] for values in rows))
+        return only, used[int(model.weighted.argmax())]
+    found = model.overall(beta)
+    misleads = np.isnan(found.lower) or (model.pools and model.parts.beyond_delta[0])
+    if model.takes_mover or np.isnan(found.ve) or not (model.interval == "jeffreys" or misleads):
+        return found, model.overall_interval
     bounds = jeffreys.overall(
         model.parts, model.beta_of_parts(beta), model.weights, str(model.method), model.level
     )
-    return jeffreys.around(delta.ve, bounds)
+    return jeffreys.around(found.ve, bounds), "jeffreys"

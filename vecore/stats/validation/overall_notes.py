@@ -1,0 +1,238 @@
+"""Notes on a corrected Overall. Each gives what was measured on the table at hand."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from vecore.base import wording
+from vecore.base.arrays import Array, Mask, divide
+from vecore.base.notes import Caution, Note, Subject
+from vecore.base.wording import count, percent, round_percent
+from vecore.stats import ratios
+from vecore.stats.counts import Counts
+from vecore.stats.ratios import Estimate
+from vecore.stats.strata_notes import differ_much, disagreement_notes, mean_ratio_notes
+from vecore.stats.validation import sparseness
+from vecore.stats.validation.cells import ADDED, CellRisks
+from vecore.stats.validation.model import ValidationModel
+from vecore.tables.schema import OVERALL
+
+NO_MOVER_FOR_MEAN_RATIO = Caution(
+    "A mean of ratios has no MOVER interval, so these are the delta method's. For MOVER, choose "
+    "the standardized method.",
+    Subject("no mover", (OVERALL,)),
+)
+# Additions above this share of a group's positives, or above their standard error, matter.
+_MATERIAL_SHARE = 0.1
+_MATERIAL_RISE = 0.25  # In a group's risk, from half a case.
+
+
+def overall_notes(
+    model: ValidationModel, beta: Array, rows: Estimate, overall: Estimate
+) -> Iterator[str]:
+    overall = Estimate(*(np.squeeze(each) for each in overall))
+    if model.method == "mean_ratio":
+        yield from mean_ratio_notes(model.counts, rows.ve)
+    if model.weighted.sum() > 1:
+        yield from _interval_notes(model, beta, overall)
+        yield from _leaning_notes(model, beta, float(overall.ve))
+    if model.weighted.sum() > 1 or model.pools:
+        yield from _boundary_notes(model, rows, overall)
+        yield from _confounding_notes(model, beta, float(overall.ve))
+        yield from _disagreement_notes(model, beta)
+
+
+def shift_by_the_half(model: ValidationModel, beta: Array) -> str:
+    """A sentence on what the 0.5 does to Overall; empty if that does not show."""
+    if model.method is None or model.takes_mover or not model.parts.corrected.any():
+        return ""
+    before = float(replace(model, correction=False).overall(beta).ve)
+    after = float(model.overall(beta).ve)
+    if np.isnan(after) or percent(before) == percent(after):
+        return ""
+    if np.isnan(before):
+        return " Without the 0.5 there would be no overall estimate."
+    verb, what = "raises" if after > before else "lowers", "overall " * model.counts.stratified
+    return f" The 0.5 {verb} {what}VE from {percent(before)} to {percent(after)}."
+
+
+def pooling_agrees(model: ValidationModel, beta: Array) -> bool:
+    """Whether pooling the strata that have tests would leave VE about where it is."""
+    covered = model.cells.covered
+    tested = replace(model, counts=model.counts.take(covered))
+    pooled, standardized = (_ve(tested, beta[covered], x) for x in ("pooled", "standardized"))
+    return not differ_much(pooled, standardized)
+
+
+def sparse_notes(
+    counts: Counts, added_to: Mask, amount: float, what: str, remedy: str
+) -> Iterator[str]:
+    """Warn where what is added in each cell comes to a material share of a group's positives."""
+    added, positives = amount * added_to.sum(), counts.positive.sum(axis=0)
+    side = int(np.argmin(positives))
+    if added_to.sum() > 1 and added > min(
+        _MATERIAL_SHARE * positives[side], positives[side] ** 0.5
+    ):
+        yield Caution(
+            f"The strata are sparse. {what} adds {count(added)} in all to the "
+            f"{count(positives[side])} positives observed in the {counts.names[side]} group, so "
+            f"the interval of Overall may miss the truth. {remedy}",
+            Subject("sparse", (OVERALL,)),
+        )
+
+
+def _ve(model: ValidationModel, beta: Array, method: str) -> float:
+    return float(replace(model, method=method).overall(beta).ve)
+
+
+def _text(estimate: Estimate) -> str:
+    return wording.estimate(*map(float, estimate))
+
+
+def _interval_notes(model: ValidationModel, beta: Array, overall: Estimate) -> Iterator[str]:
+    if model.interval == "mover" or np.isnan(overall.ve):
+        return
+    if model.takes_mover:
+        yield Note(
+            "Overall has the MOVER interval, which adds no 0.5 and holds in sparse strata: "
+            f"{_why_sparse(model.uncorrected)}.",
+            Subject("mover", (OVERALL,)),
+        )
+        return
+    if model.interval != "jeffreys" and not sparseness.too_sparse(model.uncorrected):
+        return
+    method = "standardized" if model.method == "mean_ratio" else model.method
+    mover = replace(model, method=method, interval="mover", correction=False).overall(beta)
+    how = "the standardized method with " * (method != model.method)
+    remedy = f"Choose {how}the MOVER interval, which gives {_text(mover)}."
+    if model.interval == "jeffreys":
+        yield from sparse_notes(
+            model.counts, model.weighted, ADDED, "The Jeffreys interval", remedy
+        )
+    else:
+        yield Caution(
+            f"The strata are sparse, so the delta interval of Overall may miss the truth: "
+            f"{_why_sparse(model.uncorrected)}.{shift_by_the_half(model, beta)} {remedy}",
+            Subject("sparse", (OVERALL,)),
+        )
+
+
+def _why_sparse(cells: CellRisks) -> str:
+    counts, strata = cells.counts, cells.covered.sum()
+    if (alike := sparseness.alike_strata(cells).sum()) > 1:
+        how = "were all alike" if cells.accuracy.perfect else "show no true case, or nothing else"
+        return f"in {alike:,} of the {strata:,} strata, one group's tests {how}"
+    if (positives := sparseness.positives(cells)).min() < sparseness.FEW_POSITIVES:
+        group = counts.names[int(positives.argmin())]
+        return f"the {group} group has under {sparseness.FEW_POSITIVES} confirmed cases in all"
+    side = int(sparseness.thinly_tested(cells).argmax())
+    tests = count(counts.tested[cells.covered, side].sum())
+    return f"the {counts.names[side]} group's {tests} tests are spread over {strata:,} strata"
+
+
+def _leaning_notes(model: ValidationModel, beta: Array, ve: float) -> Iterator[str]:
+    """Name the zero that Overall takes at face value, if half a case there would change much."""
+    cells, weights = model.parts, model.weights
+    risk, half_case = cells.risk(beta).value, cells.half_case_risk(beta)
+    total = ratios.weighted_sum(risk, weights)
+    rise = np.where(
+        (risk == 0) & (weights > 0) & (total > 0), divide(weights * half_case, total), 0.0
+    )
+    if rise.max() <= _MATERIAL_RISE or not np.isfinite(ve):
+        return
+    leaning = rise == rise.max()
+    first = np.arange(rise.size).reshape(rise.shape) == rise.argmax()
+    before, after = (
+        1 - float(ratios.overall_ratio(each, weights, str(model.method)))
+        for each in (risk, np.where(first, half_case, risk))
+    )
+    if percent(before) != percent(ve):  # An imperfect test: MOVER does not take the zero as one.
+        return
+    kind, end = (Note, "Its interval allows for that.")
+    if not model.takes_mover:
+        kind, end = Caution, "Its interval does not allow for that, and the MOVER interval does."
+        if model.interval == "jeffreys":
+            end = "Trust its interval more than the estimate."
+    yield kind(
+        f"Overall leans on the zero in {model.counts.name_cells(leaning)}: half a true case "
+        f"{'there' if leaning.sum() == 1 else 'in one of them'} would move it from "
+        f"{percent(before)} to {percent(after)}. {end}",
+        model.counts.subject("leaning", leaning),
+    )
+
+
+def _boundary_notes(model: ValidationModel, rows: Estimate, overall: Estimate) -> Iterator[str]:
+    ve, lower, upper = map(float, overall)
+    subject, names = Subject("boundary", (OVERALL,)), model.counts.names
+    found = "positive test" if model.accuracy.perfect else "positives beyond the false ones"
+    if np.isnan(ve):
+        if model.method != "mean_ratio" and not np.isnan(rows.ve).all():
+            yield Note(f"No estimate for Overall: in all, the groups have no {found}.", subject)
+    elif ve in (1, -np.inf):
+        group, limit = (names[0], "lower") if ve == 1 else (names[1], "upper")
+        yield Caution(
+            f"Overall is {percent(ve)} since the {group} group has no {found} in all. Only its "
+            f"{limit} limit says anything.",
+            subject,
+        )
+    elif model.takes_mover and ve in (lower, upper) and upper < 1:
+        yield Caution(
+            "With so few tests a cell, this β biases the estimate of Overall as far as the end of "
+            "its interval, which allows for the bias. Report the interval.",
+            subject,
+        )
+    elif model.takes_mover and lower == -np.inf:
+        yield Caution(
+            f"Overall has no lower limit: all the {names[1]} group's positives could be false.",
+            subject,
+        )
+
+
+def _confounding_notes(model: ValidationModel, beta: Array, ve: float) -> Iterator[str]:
+    if model.method not in ("crude", "pooled") or model.cells.covered.sum() < 2:
+        return
+    standardized = _ve(model, beta, "standardized")
+    if not differ_much(ve, standardized):
+        return
+    crude = _ve(model, beta, "crude") if model.pools else ve
+    words = [
+        f"{str(model.method).capitalize()} VE is {percent(ve)}, but {percent(standardized)} "
+        "standardized for the strata."
+    ]
+    if model.pools and not model.cells.covered[model.counts.comparable].all():
+        words.append(
+            "The second leaves out the strata without tests; the first takes the others' tests "
+            "to speak for them."
+        )
+    else:
+        if differ_much(ve, crude):
+            words.append(_pooling_cause(model))
+        if differ_much(crude, standardized):
+            words.append("The groups have different mixes of strata, which confounds them.")
+        words.append("Report the standardized figure.")
+    yield Caution(" ".join(words), Subject("confounding", (OVERALL,)))
+
+
+def _pooling_cause(model: ValidationModel) -> str:
+    counts = model.counts
+    shares = divide(counts.tested, counts.cases)[counts.comparable]
+    least, most = np.fmin.reduce(shares), np.fmax.reduce(shares)
+    side = int(np.nan_to_num(divide(most, least)).argmax())
+    if round_percent(least[side]) == round_percent(most[side]):
+        return "Pooling applies β, and any 0.5, to the totals and not to each stratum."
+    return (
+        "Pooling gives most weight to the strata that were tested most: from "
+        f"{percent(least[side])} to {percent(most[side])} of the {counts.names[side]} group's "
+        "cases were."
+    )
+
+
+def _disagreement_notes(model: ValidationModel, beta: Array) -> Iterator[str]:
+    """Cochran's Q, whatever the interval. For this test alone, a zero counts as half a case."""
+    cells = model.cells if model.correction else replace(model, correction=True).cells
+    risk, variance, _ = cells.risk(beta)
+    log_variance = np.where(risk == 0, 1 / ADDED, divide(variance, risk**2)).sum(axis=-1)
+    risk = np.where(risk == 0, cells.half_case_risk(beta), risk)
+    ratio = np.where(cells.has_ratio, divide(risk[:, 0], risk[:, 1]), np.nan)
+    yield from disagreement_notes(ratios.wald(ratio, log_variance, model.level), model.level)
