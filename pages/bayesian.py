@@ -8,8 +8,9 @@ from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_tests
 from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
-from vecore.analyses.bayesian.draws import MOST_STRATA, BayesianDraws, sampled_from
+from vecore.analyses.bayesian.draws import BayesianDraws, sampled_from
 from vecore.analyses.bayesian.section import BayesianSection
+from vecore.tables.checks import MOST_STRATA
 
 page_layout.mark_as_run("bayesian")
 page_layout.start("Bayesian")
@@ -28,12 +29,14 @@ with sentence, page_layout.explained():
     )
     section = BayesianSection(analysis, draws)
     show_headline(section)
-    show_answer(section, *answer.columns(2, gap="medium"))
+    show_answer(section, *answer.columns(2, gap="medium"), stacked=bool(draws.beside))
 
 with choosing.container(horizontal=True, vertical_alignment="bottom"):
     controls.source()
     if choices.source == BetaSource.PRIOR:
         controls.correlation()
+    if section:
+        controls.model_switch(section.draws)
 
 tabs = {"The prior": controls.prior_editor} if choices.source == BetaSource.PRIOR else {}
 tabs |= checks.tabs(section) if section else {}

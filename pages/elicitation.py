@@ -5,8 +5,8 @@ import streamlit as st
 from pages.parts import page_layout, show, state
 from pages.parts.data_panel import data_panel, stop_without_tests
 from pages.parts.elicitation import asking, combining, meeting, setup
-from vecore.analyses.bayesian.draws import MOST_STRATA
 from vecore.analyses.elicitation.choices import questions_of, start_meeting
+from vecore.analyses.elicitation.section import MOST_STRATA
 from vecore.base.wording import listing
 from vecore.stats.elicitation.meeting import Meeting
 

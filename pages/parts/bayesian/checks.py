@@ -15,7 +15,7 @@ from vecore.analyses.bayesian.figures import prior_and_posterior, trace_plot
 from vecore.analyses.bayesian.section import MOST_SIDE_BY_SIDE, BayesianSection
 from vecore.display.section import Details
 from vecore.stats.bayesian.bayesian_ve import summarise
-from vecore.stats.bayesian.notes import convergence_notes
+from vecore.stats.bayesian.posterior import HIERARCHICAL
 from vecore.stats.result import estimates_as_text
 
 _VARIED = {"Both groups": (0, 1), "The vaccinated group": (0,), "The comparison group": (1,)}
@@ -28,11 +28,12 @@ def tabs(section: BayesianSection) -> dict[str, Callable[[], None]]:
         "Compare analyses": lambda: _sampled(section.comparison(_row(draws))),
         "Over a range of β": partial(_over_fixed_beta, section),
     }
-    if source in (BetaSource.PRIOR, BetaSource.POOL):
+    updates_beta = draws.main.model != HIERARCHICAL
+    if source in (BetaSource.PRIOR, BetaSource.POOL) and updates_beta:
         found["Prior against posterior"] = partial(_prior_and_posterior, draws)
     if source == BetaSource.PRIOR:
         found["Correlation"] = lambda: _sampled(section.over_correlation(_row(draws)))
-    if source != BetaSource.POOL:
+    if source != BetaSource.POOL and updates_beta:
         found["Gibbs sampler"] = partial(_gibbs, draws, section.level)
     return found
 
@@ -74,8 +75,8 @@ def _prior_and_posterior(draws: BayesianDraws) -> None:
     strata = draws.problem.counts.strata
     show.aside(
         "Counts can rule a β out, but cannot estimate it. If they overrule the prior, a warning at "
-        "the top says so. Any other gap comes from the published model's flat priors, most where "
-        "there are few tests; the neutral model, under Options, leaves it out."
+        "the top says so. Any other gap comes from the model's flat priors; the hierarchical "
+        "model, under Options, has none."
     )
     chosen = list(strata)
     if len(strata) > MOST_SIDE_BY_SIDE:
@@ -100,17 +101,18 @@ def _gibbs(draws: BayesianDraws, level: float) -> None:
     )
     if st.button("Run the Gibbs sampler", help="16 chains of the published model."):
         st.session_state["gibbs"] = draws, draws.gibbs(show.progress("Sampling"))
-    of_draws, posterior = st.session_state.get("gibbs", (None, None))
+    of_draws, found = st.session_state.get("gibbs", (None, None))
     if of_draws is not draws:
         st.session_state.pop("gibbs", None)
         return
-    show.cautions(convergence_notes(posterior))
+    posterior, direct, cautions = found
+    show.cautions(cautions)
     gibbs = summarise(posterior, [], level).table.dropna()
     r_hat, effective = posterior.convergence
     table = {
         "Stratum": posterior.problem.names,
         "Gibbs": estimates_as_text(gibbs),
-        "Direct, published model": estimates_as_text(draws.published.estimates(level)),
+        "Direct, published model": estimates_as_text(direct.estimates(level)),
         "R-hat": [f"{each:.3f}" for each in r_hat],
         "Effective draws": [round(each) for each in effective],
     }

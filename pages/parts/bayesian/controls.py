@@ -8,8 +8,16 @@ import streamlit as st
 
 from pages.parts import options, show, state
 from pages.parts.table_editor import live_editor
-from vecore.analyses.bayesian.choices import DRAWS, BayesChoices, BetaSource
+from vecore.analyses.bayesian.choices import (
+    DRAWS,
+    PUBLISHED_OR_NEUTRAL,
+    RECOMMENDED,
+    BayesChoices,
+    BetaSource,
+)
+from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.estimate.choices import cells_of
+from vecore.stats.bayesian.posterior import HIERARCHICAL
 from vecore.stats.validation.beta_range import BetaRange
 
 _SOURCES = {
@@ -18,7 +26,13 @@ _SOURCES = {
     BetaSource.PRIOR: "A prior",
     BetaSource.POOL: "The experts' pool",
 }
-_MODELS = {"auto": "Published, unless it drifts", "published": "Published", "neutral": "Neutral"}
+_MODELS = {
+    RECOMMENDED: "Chosen for this table",
+    HIERARCHICAL: "Hierarchical",
+    "published": "Published",
+    "neutral": "Neutral",
+    PUBLISHED_OR_NEUTRAL: "Published, or neutral if it drifts",
+}
 _BELIEF = ["Best guess", "From", "To"]
 
 
@@ -50,6 +64,18 @@ def correlation() -> None:
     )
 
 
+def model_switch(draws: BayesianDraws) -> None:
+    """One click to the hierarchical model where it would help, and one back."""
+    if draws.offers_hierarchical or draws.beside:
+        model = HIERARCHICAL if draws.offers_hierarchical else "published"
+        st.button(
+            f"Use the {model} model",
+            on_click=lambda: state.choose(BayesChoices, model=model),
+            help="The published model gives each stratum flat priors. In the hierarchical one the "
+            "strata share information, so its interval holds where each has few tests.",
+        )
+
+
 def other_options() -> None:
     with st.container(horizontal=True):
         options.level("Credible level (%)")
@@ -62,8 +88,9 @@ def other_options() -> None:
     options.select(
         "Model",
         _MODELS,
-        "With many strata, the published model drifts away from the prior. The neutral one "
-        "does not.",
+        "The published model misleads where strata are sparse or many, and the hierarchical one "
+        "is then chosen, except for the book's Texas table. The neutral one is the published "
+        "model with less pull on β.",
         _option("model"),
     )
     with st.container(horizontal=True):

@@ -29,6 +29,8 @@ from vecore.tables.samples import expert_answers
 
 PUBLISHED_CORRELATION = 0.9
 DRAWS = (10_000, 100_000, 1_000_000)
+RECOMMENDED = "recommended"  # The published model; the hierarchical where it is sparse or drifts.
+PUBLISHED_OR_NEUTRAL = "auto"  # The published model; the neutral where it drifts. As in version 1.
 _VAGUE = BetaRange(1.0, 0.5, 2.0)
 _LOPSIDED = 1.05  # An end of a range that has to move by this factor is worth a word.
 
@@ -47,8 +49,7 @@ class BayesChoices:
     )  # A best guess and a 90% range.
     correlation: Annotated[float, Between(0.0, 1.0)] = PUBLISHED_CORRELATION
     pool: PooledPrior | None = None  # From an elicitation meeting.
-    # "auto" is the published model, unless it drifts from the neutral one.
-    model: Annotated[str, OneOf(("auto", *MODELS))] = "auto"
+    model: Annotated[str, OneOf((RECOMMENDED, PUBLISHED_OR_NEUTRAL, *MODELS))] = RECOMMENDED
     draws: Annotated[int, OneOf(DRAWS)] = 100_000
     seed: Annotated[int, SEEDS] = 0
     shortest: bool = False  # Show highest-density intervals.
@@ -116,7 +117,10 @@ def has_own_prior(analysis: Analysis) -> bool:
 
 
 def has_bayesian_changes(analysis: Analysis) -> bool:
-    return analysis.data.has_tests and analysis.of(BayesChoices) != start_bayesian(analysis.data)
+    choices = analysis.of(BayesChoices)
+    if choices.model == PUBLISHED_OR_NEUTRAL:  # The default of version 1 is no sign of work.
+        choices = replace(choices, model=RECOMMENDED)
+    return analysis.data.has_tests and choices != start_bayesian(analysis.data)
 
 
 def check_bayesian(analysis: Analysis) -> None:

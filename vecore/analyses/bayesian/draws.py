@@ -9,7 +9,13 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
+from vecore.analyses.bayesian.choices import (
+    PUBLISHED_OR_NEUTRAL,
+    RECOMMENDED,
+    BayesChoices,
+    BetaSource,
+)
+from vecore.analyses.bayesian.lead import lead
 from vecore.analyses.estimate.betas import BetaChoices
 from vecore.analyses.estimate.choices import (
     EstimateChoices,
@@ -20,18 +26,29 @@ from vecore.analyses.estimate.choices import (
 )
 from vecore.analyses.estimate.estimators import corrected, uncorrected
 from vecore.base.arrays import Progress
+from vecore.base.notes import Note
 from vecore.base.wording import listing, number
-from vecore.stats.bayesian.bayesian_ve import CHECK_DRAWS, bayesian_ve, pose
-from vecore.stats.bayesian.notes import drifted_rows, posterior_notes
-from vecore.stats.bayesian.posterior import BayesianProblem, Posterior, Sketch, sample_posterior
+from vecore.stats.bayesian.bayesian_ve import bayesian_ve, pose
+from vecore.stats.bayesian.gibbs_checks import CONVERGENCE
+from vecore.stats.bayesian.model_checks import ModelChecks
+from vecore.stats.bayesian.notes import posterior_notes
+from vecore.stats.bayesian.posterior import (
+    HIERARCHICAL,
+    BayesianProblem,
+    Posterior,
+    Sketch,
+    sample_posterior,
+)
 from vecore.stats.bayesian.prior import BetaPrior, PooledPrior
 from vecore.stats.counts import CellKey
+from vecore.tables.checks import MOST_STRATA
 from vecore.tables.schema import OVERALL
 
-MOST_STRATA = 100
 CORRELATIONS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
 FIXED_BETAS = np.geomspace(0.25, 4, 9)
 _MOST_VALUES = 5_000_000  # Draws times strata, for one user of a shared server.
+_FALLBACKS = {RECOMMENDED: HIERARCHICAL, PUBLISHED_OR_NEUTRAL: "neutral"}
+_FEWEST_DRAWS = 1000  # Fewer would leave the limits to chance.
 _SIDE_VALUES = 500_000  # The same, for each of the many variations in the tabs.
 
 
@@ -52,17 +69,15 @@ class BayesianDraws:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.choices = analysis, analysis.of(BayesChoices)
         require_tests(analysis.data, MOST_STRATA)
-        self.draws = min(self.choices.draws, _MOST_VALUES // len(analysis.data.strata))
-        self.problem = self._problem(self.choices.source)
-        seed, wanted = self.choices.seed, self.choices.model
-        first, second = (
-            ("neutral", "published") if wanted == "neutral" else ("published", "neutral")
-        )
-        self.main = sample_posterior(self.problem, first, self.draws, seed)
-        other = sample_posterior(self.problem, second, CHECK_DRAWS, seed)
-        if wanted == "auto" and drifted_rows(self.main, other):
-            self.main, other = sample_posterior(self.problem, second, self.draws, seed), self.main
-        self.notes = list(posterior_notes(self.main, other))
+        room = max(_MOST_VALUES // len(analysis.data.strata), _FEWEST_DRAWS)
+        self.draws, self.wanted = min(self.choices.draws, room), self.choices.model
+        if self.wanted == RECOMMENDED and analysis.data.has_expert:
+            self.wanted = PUBLISHED_OR_NEUTRAL  # A paper's own table opens with the paper's figure.
+        problem = self._problem(self.choices.source)
+        checks, self.reason, self.beside = lead(problem, self.wanted, self.draws, self.choices.seed)
+        self.main, self.problem = checks.main, checks.problem
+        self.notes = list(posterior_notes(checks))
+        self.offers_hierarchical = self.main.model != HIERARCHICAL and bool(checks.weakness())
         if self.choices.source == BetaSource.PRIOR:
             self.notes += self.choices.misfits(cells_of(analysis))
         if self.draws < self.choices.draws:
@@ -136,10 +151,11 @@ class BayesianDraws:
             frequentist[beta] = table.set_index("stratum").loc[[name]].iloc[0]
         model, rows = self._variations(sides, lambda: problems, level)
         row = self.problem.names.index(name)
+        cells = slice(None) if name == OVERALL else row
         bayesian = {
             beta: each.iloc[row]
             for beta, problem, each in zip(FIXED_BETAS, problems, rows, strict=True)
-            if not (problem.ruled_out if name == OVERALL else problem.ruled_out[row]).any()
+            if model == HIERARCHICAL or not problem.under(model).ruled_out[cells].any()
         }
         return model, {
             "Frequentist": _curve("beta", frequentist),
@@ -166,16 +182,15 @@ class BayesianDraws:
             **dict(zip(("group", "reference"), groups_of(self.analysis), strict=True)),
         }
 
-    def gibbs(self, progress: Progress) -> Posterior:
+    def gibbs(self, progress: Progress) -> tuple[Posterior, Sketch, list[Note]]:
+        """The Gibbs sampler's posterior, the direct sampler's, and any caution on the chains."""
         table, draws = self.analysis.data.table, min(self.draws, 100_000)
-        return bayesian_ve(
+        result = bayesian_ve(
             table, sampler="gibbs", draws=draws, progress=progress, **self.arguments
-        ).posterior
-
-    @cached_property
-    def published(self) -> Sketch:
-        """The direct sampler's answer under the model that Gibbs samples."""
-        return sample_posterior(self.problem, "published", self.draws, self.choices.seed).sketch()
+        )
+        direct = sample_posterior(self.problem, "published", self.draws, self.choices.seed)
+        cautions = [note for note in result.notes if note.subject == CONVERGENCE]
+        return result.posterior, direct.sketch(), cautions
 
     def _beta(self, source: str) -> BetaPrior | PooledPrior | dict[CellKey, float] | float:
         if source == BetaSource.POOL and self.choices.pool:
@@ -187,12 +202,13 @@ class BayesianDraws:
     def _problem(self, source: str) -> BayesianProblem:
         analysis = self.analysis
         with_overall = analysis.of(EstimateChoices).overall is not None
-        return pose(analysis.data.table, self._beta(source), with_overall, *groups_of(analysis))[0]
+        table, beta = analysis.data.table, self._beta(source)
+        return pose(table, beta, with_overall, *groups_of(analysis), HIERARCHICAL)[0]
 
     def _variations(
         self, key: object, problems: Callable[[], list[BayesianProblem]], level: float
     ) -> tuple[str, list[pd.DataFrame]]:
-        """Estimates for variations on the analysis, all under one model: neutral if any drifts."""
+        """Estimates for variations on the analysis, all under one model, changed if any drifts."""
         if key not in self._kept:
             self._kept[key] = self._sampled(problems(), self.main.model)
         model, sketches = self._kept[key]
@@ -203,11 +219,9 @@ class BayesianDraws:
         sketches, seed = [], self.choices.seed
         for problem in problems:
             posterior = sample_posterior(problem, model, draws, seed)
-            is_checked = model == "published" and self.choices.model == "auto"
-            if is_checked and drifted_rows(
-                posterior, sample_posterior(problem, "neutral", CHECK_DRAWS, seed)
-            ):
-                return self._sampled(problems, "neutral")
+            is_checked = model == "published" and self.wanted in _FALLBACKS
+            if is_checked and ModelChecks(posterior, seed).drifted_rows:
+                return self._sampled(problems, _FALLBACKS[self.wanted])
             sketches.append(posterior.sketch())
         return model, sketches
 

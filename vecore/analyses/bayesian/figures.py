@@ -13,7 +13,7 @@ from vecore.stats.bayesian.summaries import density
 
 def prior_and_posterior(posterior: Posterior, row: int) -> Figure:
     """One stratum's two β values: what was believed, and what the counts leave of it."""
-    counts, pool = posterior.problem.counts, posterior.problem.pool or ((1.0, posterior.problem),)
+    counts, pool = posterior.problem.counts, posterior.problem.parts
     pool = tuple((weight, part) for weight, part in pool if weight)
     weights = np.array([weight for weight, _ in pool])
     traces, numbers = [], []

@@ -5,6 +5,21 @@ from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.base.wording import number, round_percent
 from vecore.display.phrases import BETA, COMBINING, joined, selection_sentence
+from vecore.stats.bayesian.posterior import HIERARCHICAL
+
+_MODELS = {
+    "published": "VE was estimated with the Bayesian selection model of Scharfstein et al. 2006, "
+    "with uniform priors on attack rates, shares of true cases and chances of being tested.",
+    "neutral": "VE was estimated with a variant of the Bayesian selection model of Scharfstein et "
+    "al. 2006, whose uniform priors are on attack rates, shares of positive tests and shares "
+    "tested.",
+    HIERARCHICAL: "VE was estimated with a hierarchical variant of the Bayesian selection model of "
+    "Scharfstein et al. 2006. In each group, the strata's shares of positive tests came from one "
+    "Beta distribution, with a Beta(½, ½) prior on its mean and a Beta(1, 3) prior on its "
+    "intraclass correlation; a single stratum's share had the Beta(½, ½) prior. Attack rates had "
+    "Jeffreys' prior, shared out by the strata's weights. β was kept within the range that the "
+    "counts allow, and was not otherwise updated.",
+}
 
 
 def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:
@@ -17,20 +32,18 @@ def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:
         BetaSource.POOL: f"The prior for {BETA} was a weighted mixture of experts' "
         "log-normal priors.",
     }
+    centre = "means (or medians, where the notes say so)"
+    if draws.main.model == HIERARCHICAL:
+        centre = "medians"
     return joined(
-        "VE was estimated with the Bayesian selection model of Scharfstein et al. 2006, with "
-        "uniform priors on attack rates, shares of true cases and chances of being tested."
-        if draws.main.model == "published"
-        else "VE was estimated with a variant of the Bayesian selection model of Scharfstein et "
-        "al. 2006, whose uniform priors are on attack rates, shares of positive tests and shares "
-        "tested, so that they do not move β.",
+        _MODELS[draws.main.model],
+        draws.reason and f"The hierarchical model was used because {draws.reason}.",
         beta[choices.source],
         "The test was taken as perfect.",
         shown.data.periods > 1 and "The counts were added up over the periods.",
         len(shown.data.strata) > 1
         and COMBINING["standardized" if draws.problem.with_overall else None],
-        "Results are posterior means (or medians, where the notes say so) with "
-        f"{round_percent(shown.level)} "
+        f"Results are posterior {centre} with {round_percent(shown.level)} "
         f"{'highest-density' if shown.of(BayesChoices).shortest else 'equal-tailed'} intervals, "
         f"from {draws.draws:,} independent draws with seed {choices.seed}.",
     )

@@ -20,6 +20,7 @@ from vecore.display.densities import densities
 from vecore.display.forest import forest
 from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.stats.bayesian.bayesian_ve import BayesianResult, summarise
+from vecore.stats.bayesian.posterior import HIERARCHICAL
 from vecore.stats.elicitation.meeting import Meeting
 from vecore.stats.result import PLAIN, estimates_as_text
 
@@ -41,13 +42,24 @@ class BayesianSection(Section):
         self.draws = draws = draws or BayesianDraws(analysis)
         self.choices = choices = analysis.of(BayesChoices)
         self.result = result = summarise(draws.main, draws.notes, self.level)
-        self.notes = cautions_first([*self._outdated_notes(), *result.notes, *self._unused_notes()])
+        self.notes = cautions_first(
+            [*self._outdated_notes(), *self._lead_notes(), *result.notes, *self._unused_notes()]
+        )
         shown = analysis.threshold, choices.shortest
         self.headline = result.sentence(_CONDITIONS[choices.source], *shown)
         self.figure = densities(
             draws.main, result.limits(choices.shortest), self.level, draws.caption
         )
-        self.table = Table(result.text_table(*shown), "Posterior VE", total=result.has_overall)
+        rows = result.text_table(*shown)
+        if draws.beside:
+            names, published = draws.beside
+            beside = published.estimates(self.level).set_axis(names).reindex(rows["Stratum"])
+            rows["Published model" + ", equal tails" * choices.shortest] = estimates_as_text(beside)
+        self.table = Table(rows, "Posterior VE", total=result.has_overall)
+
+    def _lead_notes(self) -> Iterator[str]:
+        if self.draws.reason:
+            yield Note(f"The hierarchical model leads, because {self.draws.reason}.")
 
     def _outdated_notes(self) -> Iterator[str]:
         """A caution, if the pool in use is no longer what the meeting gives."""
@@ -96,10 +108,10 @@ class BayesianSection(Section):
         table = pd.DataFrame({x: estimates_as_text(every[every["stratum"] == x]) for x in names})
         table.insert(0, "Analysis", chosen["analysis"].tolist(), allow_duplicates=True)
         yield Table(table, "Each analysis side by side")
+        centre = "median" if model == HIERARCHICAL else "mean (or median, where the mean misleads)"
         yield (
-            "Bayesian rows give the posterior mean and an equal-tailed interval. Frequentist rows "
-            "use the delta interval and the 0.5 correction. With few positive tests the Bayesian "
-            "VE is lower: its flat priors add a positive and a negative test to each cell."
+            f"Bayesian rows give the {model} model's posterior {centre} and an equal-tailed "
+            "interval. Frequentist rows use the delta interval and the 0.5 correction."
         )
         yield Worksheet("Comparison", every)
 
@@ -107,10 +119,11 @@ class BayesianSection(Section):
         model, curves = self.draws.over_fixed_beta(name, sides, self.level)
         yield from self._model_notes(model)
         yield bands(curves, "beta", title, self.level, self._caption(name, model))
-        yield (
-            "Where the counts rule a β out, the frequentist curve takes the nearest feasible "
-            "one, and the Bayesian curve stops."
-        )
+        if len(curves["Bayesian"]) < len(curves["Frequentist"]):
+            yield (
+                "Where the counts rule a β out, the frequentist curve takes the nearest feasible "
+                "one, and the Bayesian curve stops."
+            )
 
     def over_correlation(self, name: str) -> Details:
         model, curve = self.draws.over_correlation(name, self.level)
@@ -118,7 +131,7 @@ class BayesianSection(Section):
         first, last = (interval(*curve.iloc[end][["lower", "upper"]]) for end in (0, -1))
         yield Note(
             f"The interval is {first} if the β values are independent, and {last} if they move as "
-            "one. Selection that is alike in both groups largely cancels out of VE."
+            "one."
         )
         title, caption = "Correlation between the β values", self._caption(name, model)
         yield bands({"Bayesian": curve}, "correlation", title, self.level, caption)
@@ -127,7 +140,7 @@ class BayesianSection(Section):
         if model != self.draws.main.model:
             yield Caution(
                 f"The published model drifts in some of these analyses, so this {place} uses the "
-                "neutral one."
+                f"{model} one."
             )
 
     def _caption(self, name: str, model: str) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
-from vecore.analyses.bayesian.draws import MOST_STRATA, BayesianDraws
+from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.section import BayesianSection
 from vecore.analyses.elicitation.choices import questions_of
 from vecore.analyses.elicitation.figures import overlay
@@ -22,6 +22,7 @@ from vecore.stats.elicitation.feedback import fitted
 from vecore.stats.elicitation.meeting import CONSENSUS, WEIGHTED_POOL, Meeting
 from vecore.stats.result import PLAIN, estimates_as_text
 
+MOST_STRATA = 100
 _MOST_DRAWN = 12  # Questions with curves in the report.
 
 

@@ -20,8 +20,14 @@ from vecore.base.wording import interval, percent, round_percent, sampled_chance
 from vecore.stats.bayesian import summaries
 from vecore.stats.bayesian.diagnostics import effective_size
 from vecore.stats.bayesian.gibbs import Chains
+from vecore.stats.bayesian.model_checks import ModelChecks
 from vecore.stats.bayesian.notes import posterior_notes
-from vecore.stats.bayesian.posterior import BayesianProblem, Posterior, sample_posterior
+from vecore.stats.bayesian.posterior import (
+    HIERARCHICAL,
+    BayesianProblem,
+    Posterior,
+    sample_posterior,
+)
 from vecore.stats.bayesian.prior import BetaPrior, CellPriors, PooledPrior, cell_priors
 from vecore.stats.designs import summed_cohort_study
 from vecore.stats.result import Result, estimates_as_text
@@ -29,19 +35,18 @@ from vecore.stats.validation.arguments import PerCell, fixed_betas, tested_count
 from vecore.stats.validation.notes import testing_condition
 from vecore.tables.schema import OVERALL
 
-MODELS = ("published", "neutral")
+MODELS = ("published", "neutral", HIERARCHICAL)
 SAMPLERS = ("direct", "gibbs")
 DRAW_LIMITS = (100, 10_000_000)
 MOST_VALUES = 30_000_000  # The limit on draws times strata.
-CHECK_DRAWS = 10_000  # Draws of the other model, which only has to show if the two differ.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BayesianResult(Result):
     """The `Result` of `bayesian_ve`: the posterior of VE.
 
-    In `table`, `ve` is the posterior mean and the interval is equal-tailed. A stratum with no
-    positive test in the comparison group has no mean, so its median is given.
+    In `table` the interval is equal-tailed, and `ve` is the posterior mean. It is the median under
+    the hierarchical model, and in any row where a note says that the mean is missing or misleads.
 
     Attributes
     ----------
@@ -72,7 +77,7 @@ class BayesianResult(Result):
         condition = condition or (
             "Given the prior for β" if priors.log_sd.any() else fixed[0].upper() + fixed[1:]
         )
-        condition += " (neutral model)" * (self.posterior.model == "neutral")
+        condition += f" ({self.posterior.model} model)" * (self.posterior.model != "published")
         name, ve, lower, upper = rows.iloc[-1]
         if name != OVERALL and len(rows) > 1:
             span = interval(rows["ve"].min(), rows["ve"].max())
@@ -126,7 +131,7 @@ class BayesianResult(Result):
             upper=upper,
             hdi_lower=shortest[:, 0],
             hdi_upper=shortest[:, 1],
-            mc_error=np.where(has_mean, [x.std() for x in ve] / np.sqrt(size), of_median),
+            mc_error=np.where(posterior.gives_median, of_median, [x.std() for x in ve] / size**0.5),
             **sampling,
         )
 
@@ -203,17 +208,19 @@ def bayesian_ve(
     beta : float, mapping, BetaPrior or PooledPrior, default 1.0
         β: how many times as likely a true case was to be tested as someone with another illness.
         Fix it as in `validation_ve`, or give a `BetaPrior` or a pool from `pool_priors`. A fixed
-        β that the counts rule out is kept, with a caution.
-    model : {"published", "neutral"}, default "published"
-        "published" is the model of Scharfstein et al., whose flat priors pull β away from its own
-        prior when there are many strata. "neutral" drops that pull. Each run is checked against
-        the other model, and a note says if they differ materially.
+        β that the counts rule out gets a caution; only the hierarchical model moves it.
+    model : {"published", "neutral", "hierarchical"}, default "published"
+        "published" is the model of Scharfstein et al. Its flat priors add up over sparse strata,
+        and pull β away from its own prior; "neutral" drops part of that pull. A caution says when
+        either matters. "hierarchical" is the remedy: a group's strata share information, β keeps
+        its prior within the feasible range, and a cell may have no tests.
     sampler : {"direct", "gibbs"}, default "direct"
         "direct" gives independent draws. "gibbs" is the paper's Markov chain; it takes neither
-        the neutral model nor a pool.
+        the other models nor a pool.
     draws : int, default 100_000
         The number of posterior draws, from 100 to 10 million; draws times strata may be at most
-        30 million. Gibbs rounds it down to a multiple of `chains`.
+        30 million, and the hierarchical model takes fewer to stay within that. Gibbs rounds it
+        down to a multiple of `chains`.
     seed : int, default 0
         The seed of the random numbers. The same seed repeats a result.
     chains : int, default 16
@@ -238,9 +245,9 @@ def bayesian_ve(
     Returns
     -------
     BayesianResult
-        A `Result` whose `ve` is the posterior mean, or the median where no mean exists, with an
-        equal-tailed interval. It also has `summary`, `draws`, `beta_draws` and
-        `probability_above()`.
+        A `Result` whose `ve` is the posterior mean, with an equal-tailed interval. It is the
+        median under the hierarchical model, and where the mean is missing or misleads. The result
+        also has `summary`, `draws`, `beta_draws` and `probability_above()`.
 
     Raises
     ------
@@ -263,14 +270,23 @@ def bayesian_ve(
     >>> overall = vecore.bayesian_ve(texas, model="published").table.iloc[-1]
     >>> print(f"{overall.ve:.2f} ({overall.lower:.1f}, {overall.upper:.1f})")
     0.73 (0.5, 0.9)
+
+    Only four of the vaccinated tested positive, so the flat priors matter.
+
+    >>> overall = vecore.bayesian_ve(texas, model="hierarchical").table.iloc[-1]
+    >>> print(f"{overall.ve:.1f} ({overall.lower:.1f}, {overall.upper:.1f})")
+    0.8 (0.6, 0.9)
     """
     check_choice("model", model, MODELS)
     check_choice("sampler", sampler, SAMPLERS)
     check_choice("overall", overall, ("standardized", None))
     level = check_level(level)
-    problem, notes = pose(table, beta, overall is not None, group, reference)
+    problem, notes = pose(table, beta, overall is not None, group, reference, model)
     draws, seed = check_whole("draws", draws, *DRAW_LIMITS), check_seed(seed)
-    if draws * (strata := len(problem.counts.strata)) > MOST_VALUES:
+    if draws * (strata := len(problem.counts.strata)) > MOST_VALUES and model == HIERARCHICAL:
+        draws = MOST_VALUES // strata
+        notes.append(f"With {strata:,} strata, {draws:,} draws were taken, to spare the memory.")
+    elif draws * strata > MOST_VALUES:
         raise InputError(
             f"{draws:,} draws of {strata:,} strata would fill the memory. "
             f"Ask for at most {MOST_VALUES // strata:,}, or merge strata."
@@ -287,8 +303,7 @@ def bayesian_ve(
             check_whole("thin", thin, 1, 1000),
         )
     main = sample_posterior(problem, model, draws, seed, settings, progress)
-    other = sample_posterior(problem, MODELS[model == "published"], CHECK_DRAWS, seed)
-    return summarise(main, [*posterior_notes(main, other), *notes], level)
+    return summarise(main, [*posterior_notes(ModelChecks(main, seed)), *notes], level)
 
 
 def pose(
@@ -297,6 +312,7 @@ def pose(
     with_overall: bool,
     group: object,
     reference: object,
+    model: str = "published",
 ) -> tuple[BayesianProblem, list[str]]:
     counts = tested_counts(table, group, reference, with_overall)
     notes: list[str] = []
@@ -316,12 +332,15 @@ def pose(
         betas, notes = fixed_betas(beta, counts, table)
         priors = CellPriors(np.log(betas), np.zeros(betas.shape), 0.0)
     problem = BayesianProblem(counts, priors, with_overall, tuple(pool))
-    if not problem.covered.any():
+    if not problem.under(model).covered.any():
+        remedy = "Merge strata, or add the tests."
+        if problem.under(HIERARCHICAL).covered.any():
+            remedy = 'The hierarchical model (model="hierarchical") borrows tests between strata.'
         raise InputError(
             "No stratum has people in both groups and a test wherever there are cases, so there "
-            "is nothing to estimate from. Merge strata, or add the tests."
+            f"is nothing to estimate from. {remedy}"
         )
-    return problem, notes
+    return problem.under(model), notes
 
 
 def summarise(posterior: Posterior, notes: list[str], level: float) -> BayesianResult:

@@ -8,6 +8,12 @@ from vecore.base.arrays import Array
 WORST_R_HAT, FEWEST_EFFECTIVE = 1.05, 400
 
 
+def convergence(rows: Array, chains: int) -> Array:
+    """R-hat and effective size of rows of draws, one chain after another: (measure, row)."""
+    by_chain = (row.reshape(chains, -1) for row in rows)
+    return np.array([(r_hat(each), effective_size(each)) for each in by_chain]).T
+
+
 def r_hat(chains: Array) -> float:
     """The larger of the split R-hats of the ranks, and of the ranks of distance from the median."""
     ratios = []

@@ -4,120 +4,169 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vecore.base.notes import Caution, Subject
+from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import estimate, listing, number, percent
-from vecore.stats.bayesian.diagnostics import FEWEST_EFFECTIVE, WORST_R_HAT
-from vecore.stats.bayesian.posterior import Posterior
-from vecore.stats.bayesian.prior import central_range
+from vecore.stats.bayesian.beta_checks import REMEDY
+from vecore.stats.bayesian.gibbs_checks import convergence_notes
+from vecore.stats.bayesian.hierarchical import allowed_beta
+from vecore.stats.bayesian.model_checks import ModelChecks
+from vecore.stats.bayesian.posterior import HIERARCHICAL, BayesianProblem, Posterior
 from vecore.stats.strata_notes import table_notes
-from vecore.stats.validation.notes import sparse_notes
 from vecore.stats.validation.summed_periods import summed_period_cautions
-
-_COMPARED = 0.025, 0.25, 0.5, 0.75, 0.975
-
-
-def drifted_rows(published: Posterior, neutral: Posterior) -> list[int]:
-    """Rows in which the two models differ materially. Overall speaks for all, if there is one.
-
-    The limits count too, since the published posterior can split into two modes around one median.
-    """
-    ours, theirs = (each.quantiles(*_COMPARED) for each in (published, neutral))
-    logs = np.log(np.maximum(1 - np.array([ours, theirs]), 1e-300))
-    gaps = np.where(np.abs(ours - theirs) > 0.01, np.abs(logs[0] - logs[1]), 0)
-    middle_half, whole = logs[1, 1] - logs[1, 3], logs[1, 0] - logs[1, 4]
-    rows = np.flatnonzero((gaps[2] > middle_half / 4) | (gaps[[0, 4]] > whole / 10).any(axis=0))
-    last = len(whole) - 1
-    return [row for row in rows.tolist() if not neutral.problem.with_overall or row == last]
+from vecore.tables.schema import OVERALL
 
 
-def posterior_notes(main: Posterior, other: Posterior) -> Iterator[str]:
-    """The notes on a posterior. `other` is the same problem under the other model."""
-    published, neutral = (main, other) if main.model == "published" else (other, main)
-    problem, counts = main.problem, main.problem.counts
-    for row in drifted_rows(published, neutral)[:1]:
-        ours, theirs = (estimate(*each.estimates(0.95).iloc[row]) for each in (published, neutral))
-        yield Caution(
-            f"The two models differ. With 95% intervals, {problem.names[row]} is {ours} under the "
-            f"published model, and {theirs} under the neutral one. The published model's flat "
-            "priors move the answer with no help from the data, so trust the neutral model.",
-            Subject("drift", (problem.names[row],)),
-        )
+def posterior_notes(checks: ModelChecks) -> Iterator[str]:
+    main, problem = checks.main, checks.problem
+    if main.chains:
+        yield from convergence_notes(main, checks.direct("published"))
+    if not problem.borrows:
+        yield from _drift_notes(checks)
     if not main.accurate:
         yield Caution(
             "The grids did not settle for this table and prior, so the posterior may be off. "
-            "Widen the prior, and check the result with the Gibbs sampler."
+            f"Compare {REMEDY}, which needs no grid for β."
         )
-    yield from convergence_notes(main)
-    yield from _overruled_notes(neutral)
-    if problem.pool:
-        before = np.array([weight for weight, _ in problem.pool])
-        if np.abs(problem.pool_weights - before).max() > 0.05:
-            yield (
-                "The counts fit some priors in the pool better than others, so their weights move "
-                f"from {listing(map(percent, before), most=12)} to "
-                f"{listing(map(percent, problem.pool_weights), most=12)}."
-            )
-    yield from table_notes(problem.all_counts)
+    yield from checks.beta_shift.notes()
+    yield from _fixed_beta_notes(problem)
+    yield from _missing_notes(checks)
     yield from summed_period_cautions(problem.all_counts, problem.with_overall)
-    if (untested := problem.all_counts.comparable & ~problem.covered).any():
+    if problem.borrows:
+        yield from _sharing_notes(problem)
+    else:
+        yield from _sparse_notes(checks)
+    yield from _no_positive_notes(problem)
+    if not problem.borrows:
+        yield from _median_notes(main)
+
+
+def _drift_notes(checks: ModelChecks) -> Iterator[Note]:
+    for row in checks.drifted_rows[:1]:
+        published, neutral = checks.direct("published"), checks.direct("neutral")
+        ours, theirs = (estimate(*each.estimates(0.95).iloc[row]) for each in (published, neutral))
+        name = checks.problem.names[row]
         yield Caution(
-            f"No estimate for {problem.all_counts.name_strata(untested)}: a group has cases but "
-            "no tests. Overall covers the other strata only. Merge strata to keep those cases.",
-            problem.all_counts.subject("untested", untested),
+            f"The two models differ. With 95% intervals, {name} is {ours} under the published "
+            f"model, and {theirs} under the neutral one. The published model's flat priors move "
+            f"the answer with no help from the data, so trust the neutral model more, and {REMEDY} "
+            "most.",
+            Subject("drift", (name,)),
         )
-    if problem.with_overall:
-        yield from sparse_notes(
-            counts, counts.comparable, 1, "The flat prior", "Merge strata in the table."
+
+
+def _sparse_notes(checks: ModelChecks) -> Iterator[Note]:
+    if checks.sparse:
+        both = checks.direct(checks.main.model), checks.shared
+        ours, theirs = (estimate(*x.quantiles(0.5, 0.025, 0.975)[:, -1]) for x in both)
+        several = len(checks.problem.counts.strata) > 1
+        yield Caution(
+            f"{'The strata are sparse' if several else 'The tests are few'}: {checks.sparse}. The "
+            f"median of {'overall ' * several}VE, with its 95% interval, is {ours} here and "
+            f"{theirs} without them. Use {REMEDY}.",
+            Subject("sparse", (OVERALL,)),
         )
-    if (none := (counts.positive == 0).all(axis=-1)).any():
+
+
+def _fixed_beta_notes(problem: BayesianProblem) -> Iterator[Note]:
+    counts, (mean, sd, _) = problem.counts, problem.priors
+    if (strained := problem.ruled_out).any():
+        outcome = (
+            "The model keeps it, and must then count nearly all or none of the untested as true "
+            "cases. Choose a feasible β, or use a prior."
+        )
+        if problem.borrows:
+            used = np.clip(np.exp(mean), *allowed_beta(counts))[strained].tolist()
+            outcome = f"The nearest feasible β was used: {listing(map(number, used))}."
+        yield Caution(
+            f"The fixed β is outside what the counts allow in {counts.name_cells(strained)}. "
+            + outcome,
+            counts.subject("infeasible", strained),
+        )
+    settled = (counts.tested == counts.cases) & (counts.cases > 0) & ((mean != 0) | (sd > 0))
+    if problem.borrows and settled.any():
+        yield Note(
+            f"Every case was tested in {counts.name_cells(settled)}, so β has no effect there.",
+            counts.subject("all tested", settled),
+        )
+    elif (settled := settled & (sd == 0)).any():
+        yield Caution(
+            f"Every case was tested in {counts.name_cells(settled)}, so β was 1 there. This model "
+            f"applies the fixed β all the same. Set it to 1, or use {REMEDY}.",
+            counts.subject("all tested", settled),
+        )
+
+
+def _missing_notes(checks: ModelChecks) -> Iterator[Note]:
+    problem, counts = checks.problem, checks.problem.all_counts
+    others = " Overall covers the other strata only." * problem.with_overall
+    if (empty := ~counts.comparable).any():
+        yield Caution(
+            f"No estimate for {counts.name_strata(empty)}: one of the two groups has nobody in "
+            f"it.{others}",
+            counts.subject("empty group", empty),
+        )
+    if (untested := counts.comparable & ~problem.covered).any():
+        remedy = f" To keep those cases, use {REMEDY}." * bool(checks.left_out.any())
+        yield Caution(
+            f"No estimate for {counts.name_strata(untested)}: a group has cases but no "
+            f"tests.{others}{remedy}",
+            counts.subject("untested", untested),
+        )
+    empty_group = counts.subject("empty group", empty)
+    yield from (note for note in table_notes(counts) if note.subject != empty_group)
+
+
+def _sharing_notes(problem: BayesianProblem) -> Iterator[Note]:
+    counts = problem.counts
+    if (untested := counts.untested).any():
+        share = counts.cases[untested].sum() / counts.cases.sum()
+        yield Caution(
+            f"No case was tested in {counts.name_cells(untested)}: {percent(share)} of all cases. "
+            "The share of positives there is borrowed from the same group's other strata, and so "
+            "is taken to be like theirs.",
+            counts.subject("borrowed", untested),
+        )
+    if len(counts.strata) > 1 and not problem.with_overall:
+        yield Caution(
+            f"The {HIERARCHICAL} model takes the subgroups to hold different people. If they "
+            "overlap, it counts some tests twice: give it one set of subgroups at a time.",
+            Subject("overlap"),
+        )
+
+
+def _no_positive_notes(problem: BayesianProblem) -> Iterator[Note]:
+    counts = problem.counts
+    none = (counts.positive == 0).all(axis=-1)
+    if none.any():
+        source = "the priors and the groups' sizes, and says nothing about the vaccine"
+        if problem.borrows and not none.all():
+            source = "the other strata's tests, and from the numbers of cases"
         yield Caution(
             f"Neither group has a positive test in {counts.name_strata(none)}. VE there comes from "
-            "the flat priors and the groups' sizes, and says nothing about the vaccine.",
+            f"{source}.",
             counts.subject("no positive", none),
         )
-    if not problem.has_mean.all():
-        rows = tuple(np.array(problem.names)[~problem.has_mean].tolist())
+    if (unbounded := (counts.positive[:, 1] == 0) & ~none).any() and problem.borrows:
+        yield Note(
+            f"The comparison group has no positive test in {counts.name_strata(unbounded)}, so "
+            "the lower limit there rests on the prior.",
+            counts.subject("no mean", unbounded),
+        )
+
+
+def _median_notes(posterior: Posterior) -> Iterator[Note]:
+    names, has_mean = np.array(posterior.problem.names), posterior.problem.has_mean
+    if rows := tuple(names[~has_mean].tolist()):
         yield Caution(
             f"The comparison group has no positive test in {listing(rows)}, so the posterior mean "
             "of VE does not exist there. The median is given; it owes much to the flat priors.",
             Subject("no mean", rows),
         )
-
-
-def convergence_notes(posterior: Posterior) -> Iterator[str]:
-    if posterior.chains is None:
-        return
-    r_hat, effective = posterior.convergence
-    if not (r_hat.max() <= WORST_R_HAT and effective.min() >= FEWEST_EFFECTIVE):
-        yield Caution(
-            f"The Gibbs sampler has not converged: R-hat reaches {r_hat.max():.2f} (at most "
-            f"{WORST_R_HAT} is wanted), with as few as {effective.min():,.0f} effective draws "
-            f"({FEWEST_EFFECTIVE} are wanted). Take more draws, or use the direct sampler."
-        )
-
-
-def _overruled_notes(neutral: Posterior) -> Iterator[str]:
-    """A note where the counts overrule the prior. Only they can move β in the neutral model."""
-    counts, (mean, sd, _) = neutral.problem.counts, neutral.problem.priors
-    logs = np.log(neutral.beta[..., :20_000])
-    shifted = np.abs(logs.mean(axis=-1, dtype=float) - mean) > 0.5 * sd + 1e-4
-    narrowed = logs.std(axis=-1, dtype=float) < 0.6 * sd - 1e-4
-    if (moved := (sd > 0) & (shifted | narrowed)).any():
-        changes = []
-        for row, side in np.argwhere(moved):
-            before = map(number, central_range(mean[row, side], sd[row, side]))
-            after = map(number, np.exp(np.quantile(logs[row, side], [0.05, 0.95])).tolist())
-            place = counts.name_cell(row, side)
-            changes.append(f"from {'-'.join(before)} to {'-'.join(after)} in {place}")
-        yield Caution(
-            "The counts overrule the prior: they rule out testing as selective as it allows. By "
-            f"feasibility alone, the 90% range of β goes {listing(changes, most=2)}.",
-            counts.subject("overruled", moved),
-        )
-    if (strained := neutral.problem.ruled_out).any():
-        yield Caution(
-            f"The fixed β is outside what the counts allow in {counts.name_cells(strained)}. The "
-            "model keeps it, and must then count nearly all or none of the untested as true cases. "
-            "Choose a feasible β, or use a prior.",
-            counts.subject("infeasible", strained),
+    if (dragged := posterior.gives_median & has_mean).any():
+        rows, last = tuple(names[dragged].tolist()), np.flatnonzero(dragged)[-1]
+        yield Note(
+            f"The median is given for {listing(rows)}, since a long tail drags the mean down: "
+            f"to {percent(posterior.ve[last].mean())}, against a median of "
+            f"{percent(posterior.centre[last])}" + f" in {rows[-1]}" * (len(rows) > 1) + ".",
+            Subject("median", rows),
         )

@@ -1,7 +1,8 @@
-"""Draws of VE by stratum and overall, from either sampler."""
+"""Draws of VE by stratum and overall, under any of the models."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,15 @@ from vecore.base.arrays import Array, Mask, Progress
 from vecore.stats.bayesian import diagnostics
 from vecore.stats.bayesian.direct import DirectSampler
 from vecore.stats.bayesian.gibbs import Chains, GibbsSampler
+from vecore.stats.bayesian.hierarchical import HierarchicalSampler
 from vecore.stats.bayesian.prior import CellPriors
 from vecore.stats.counts import Counts
 from vecore.stats.ratios import overall_weights
 from vecore.stats.validation.cells import feasible_beta
 from vecore.tables.schema import OVERALL
+
+HIERARCHICAL = "hierarchical"
+_MATERIAL_GAP = 0.05  # Between the mean and the median of VE.
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +31,23 @@ class BayesianProblem:
     all_priors: CellPriors  # The prior of log β; for a pool, its mean and standard deviation.
     with_overall: bool
     pool: tuple[tuple[float, "BayesianProblem"], ...] = ()  # Each part with its prior weight.
+    borrows: bool = False  # Whether a cell without tests borrows from the other strata.
+
+    def under(self, model: str) -> "BayesianProblem":
+        """The problem with the strata that `model` can estimate."""
+        if self.borrows == (model == HIERARCHICAL):
+            return self
+        pool = tuple((weight, part.under(model)) for weight, part in self.pool)
+        return replace(self, pool=pool, borrows=not self.borrows)
+
+    def of_covered_strata(self) -> "BayesianProblem":
+        pool = tuple((weight, part.of_covered_strata()) for weight, part in self.pool)
+        return replace(self, all_counts=self.counts, all_priors=self.priors, pool=pool)
+
+    @property
+    def parts(self) -> tuple[tuple[float, "BayesianProblem"], ...]:
+        """The pool; or a single prior, as a pool of one."""
+        return self.pool or ((1.0, self),)
 
     @cached_property
     def published(self) -> DirectSampler:
@@ -37,7 +59,7 @@ class BayesianProblem:
 
     @cached_property
     def pool_weights(self) -> Array:
-        """The pool's weights after the data, by the neutral model, which does not drift."""
+        """The pool's weights after the data, by the neutral model, which drifts the less."""
         weights = np.array([weight for weight, _ in self.pool])
         logs = np.array(
             [part.neutral.log_evidence() if weight else -np.inf for weight, part in self.pool]
@@ -48,7 +70,11 @@ class BayesianProblem:
     @cached_property
     def covered(self) -> Mask:
         """Strata that have an estimate. The others take no part in the model."""
-        return self.all_counts.correctable
+        counts = self.all_counts
+        if not self.borrows:
+            return counts.correctable
+        has_tests = (counts.tested[counts.comparable] > 0).any(axis=0)
+        return np.asarray(counts.comparable & (has_tests | ~counts.untested).all(axis=-1))
 
     @cached_property
     def counts(self) -> Counts:
@@ -76,12 +102,18 @@ class BayesianProblem:
 
     @property
     def has_mean(self) -> Mask:
-        """Whether VE has a posterior mean, for each of `names`.
+        """Whether VE has a posterior mean, for each of `names`."""
+        return self.finite_moments >= 1
 
-        With no positive in the comparison group E[1/p] diverges, but not for a sum over strata.
+    @property
+    def finite_moments(self) -> Array:
+        """How many moments VE has, for each of `names`: one a positive in the comparison group.
+
+        With none E[1/p] diverges. In a sum over strata, each further flat prior adds one.
         """
         positives = self.counts.positive[:, 1]
-        return np.append(positives, positives.sum() + len(positives) - 1)[: len(self.names)] > 0
+        added = 0 if self.borrows else len(positives) - 1
+        return np.ceil(np.append(positives, positives.sum() + added)[: len(self.names)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,10 +134,15 @@ class Posterior:
     problem: BayesianProblem
     model: str
     ve: Array  # Draws of VE, on the axes (row of `problem.names`, draw).
-    beta: NDArray[np.float32]  # Draws of β, on the axes (stratum, group, draw).
+    get_beta: Callable[[], NDArray[np.float32]]  # Many strata's β values are made on demand.
     chains: int | None  # The number of chains; None for independent draws.
     accurate: bool
     parts: tuple[Sketch, ...] = ()  # For a pool, the posterior under each of its priors.
+
+    @cached_property
+    def beta(self) -> NDArray[np.float32]:
+        """Draws of β, on the axes (stratum, group, draw)."""
+        return self.get_beta()
 
     @cached_property
     def ordered(self) -> Array:
@@ -116,11 +153,22 @@ class Posterior:
         places = [round(chance * (self.ve.shape[1] - 1)) for chance in chances]
         return np.asarray(self.ordered[:, places].T)
 
+    @cached_property
+    def gives_median(self) -> Mask:
+        """The rows whose estimate is the median. The published models give the mean if it serves.
+
+        A ratio's long tail drags its mean down. That misleads once the mean suggests harm, leaves
+        the middle half of the posterior, or has no variance and so changes with the seed.
+        """
+        if self.model == HIERARCHICAL:
+            return np.ones(len(self.ve), dtype=bool)
+        mean, (quartile, median) = self.ve.mean(axis=1), self.quantiles(0.25, 0.5)
+        misleads = (mean < np.maximum(quartile, 0)) | (self.problem.finite_moments < 2)
+        return np.asarray(~self.problem.has_mean | (misleads & (median - mean > _MATERIAL_GAP)))
+
     @property
     def centre(self) -> Array:
-        """Each row's mean VE; or its median, where there is no mean."""
-        means: Array = self.ve.mean(axis=1)
-        return np.where(self.problem.has_mean, means, self.quantiles(0.5)[0])
+        return np.where(self.gives_median, self.quantiles(0.5)[0], self.ve.mean(axis=1))
 
     def estimates(self, level: float) -> pd.DataFrame:
         """ve, lower and upper for each of `problem.names`, with equal tails."""
@@ -132,8 +180,7 @@ class Posterior:
     @cached_property
     def convergence(self) -> Array:
         """R-hat and effective size, on the axes (measure, row)."""
-        by_chain = self.ve.reshape(len(self.ve), self.chains or 1, -1)
-        return np.array([(diagnostics.r_hat(x), diagnostics.effective_size(x)) for x in by_chain]).T
+        return diagnostics.convergence(self.ve, self.chains or 1)
 
 
 def sample_posterior(
@@ -145,6 +192,9 @@ def sample_posterior(
     progress: Progress | None = None,
 ) -> Posterior:
     """Draw the posterior: by the direct sampler, unless `chains` are given."""
+    problem = problem.under(model)
+    if model == HIERARCHICAL:
+        return _sample_hierarchical(problem, draws, seed)
     if problem.pool:
         return _sample_pool(problem, model, draws, seed)
     counts = problem.counts
@@ -166,8 +216,24 @@ def sample_posterior(
     if len(ve) > len(counts.strata):
         ve[-1] = 1 - overall[0] / overall[1]
     accurate = isinstance(sampler, GibbsSampler) or sampler.accurate
-    every = np.broadcast_to(beta, (*counts.size.shape, draws))
+    every = partial(np.broadcast_to, beta, (*counts.size.shape, draws))
     return Posterior(problem, model, ve, every, chains.count if chains else None, accurate)
+
+
+def _sample_hierarchical(problem: BayesianProblem, draws: int, seed: int) -> Posterior:
+    # The parts come first, so that only one set of draws is held at a time.
+    parts = tuple(_sample_hierarchical(part, draws, seed).sketch() for _, part in problem.pool)
+    counts, priors = problem.counts, [part.priors for _, part in problem.parts]
+    shares = np.array([weight for weight, _ in problem.parts])
+    sampler = HierarchicalSampler(counts, priors, shares, draws, seed)
+    weights = overall_weights(counts.size, counts.comparable, "standardized")
+    ve, overall = np.empty((len(problem.names), draws)), np.zeros((2, draws))
+    for row, (own, for_overall) in enumerate(sampler.risks(weights)):
+        ve[row] = 1 - own[0] / own[1]
+        overall += weights[row, :, None] * for_overall
+    if len(ve) > len(counts.strata):
+        ve[-1] = 1 - overall[0] / overall[1]
+    return Posterior(problem, HIERARCHICAL, ve, sampler.beta_draws, None, True, parts)
 
 
 def _sample_pool(problem: BayesianProblem, model: str, draws: int, seed: int) -> Posterior:
@@ -183,4 +249,4 @@ def _sample_pool(problem: BayesianProblem, model: str, draws: int, seed: int) ->
         ve[:, taken], beta[..., taken] = posterior.ve[:, taken], posterior.beta[..., taken]
         sketches.append(posterior.sketch())
         accurate &= posterior.accurate
-    return Posterior(problem, model, ve, beta, None, accurate, tuple(sketches))
+    return Posterior(problem, model, ve, beta.view, None, accurate, tuple(sketches))

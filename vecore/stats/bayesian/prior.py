@@ -87,7 +87,8 @@ class PooledPrior:
 def pool_priors(priors: Sequence[BetaPrior], weights: Sequence[float] | None = None) -> PooledPrior:
     """Combine several experts' priors for β in a linear pool, which is their mixture.
 
-    In `bayesian_ve`, the counts shift weight toward the priors that they agree with.
+    In `bayesian_ve`, the published and neutral models shift weight toward the priors that fit the
+    counts. The hierarchical model keeps the weights.
 
     Parameters
     ----------
