@@ -1,78 +1,70 @@
-"""How often each 95% interval for overall VE covers the truth, in simulated studies."""
+"""How often each default 95% interval for overall VE covers the truth, in simulated studies.
 
-from dataclasses import dataclass
+Name some parts to run only those: `python -m benchmarks.coverage validation cohort`.
+"""
+
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-import vecore
+from benchmarks import coverage_bayesian, coverage_counts, coverage_validation
+from benchmarks.coverage_scenarios import Trial
 
-INTERVALS = {
-    "delta": {},
-    "delta, no 0.5": {"correction": False},
-    "jeffreys": {"interval": "jeffreys"},
-    "pooled delta": {"overall": "pooled"},
+PARTS: dict[str, Callable[[], Iterator[Trial]]] = {
+    "validation": coverage_validation.trials,
+    "rates": partial(coverage_validation.trials, rates=True),
+    "crude": partial(coverage_validation.trials, overall="crude"),
+    "imperfect": partial(coverage_validation.trials, sensitivity=0.85, specificity=0.97),
+    "hierarchical": partial(coverage_bayesian.trials, "hierarchical"),
+    "published": partial(coverage_bayesian.trials, "published"),
+    **{name: partial(coverage_counts.trials, name) for name in coverage_counts.DESIGNS},
 }
 
 
-@dataclass(frozen=True)
-class Scenario:
-    """1,000 people a cell; 10% of the unvaccinated get the disease, and 10% another illness."""
-
-    strata: int
-    tests: int  # In each cell.
-    ve: float
-    beta: float = 1.0
-    studies: int = 2000
-
-    def simulate(self, random: np.random.Generator) -> pd.DataFrame:
-        risks = [[0.1 * (1 - self.ve), 0.1, 0.8 + 0.1 * self.ve], [0.1, 0.1, 0.8]]
-        true, other, _ = random.multinomial(1000, risks * self.strata).T
-        if self.beta == 1:
-            positive = random.hypergeometric(true, other, self.tests)
-            negative = self.tests - positive
-        else:
-            chance = self.tests / (self.beta * true + other)
-            positive, negative = random.binomial([true, other], [self.beta * chance, chance])
-        return pd.DataFrame(
-            {
-                "stratum": np.repeat(np.arange(self.strata), 2),
-                "group": ["vaccinated", "unvaccinated"] * self.strata,
-                "people": 1000,
-                "cases": true + other,
-                "tested": positive + negative,
-                "positive": positive,
-            }
-        )
+def measured(trial: Trial) -> dict[str, object]:
+    """Studies without an estimate are left out. Widths are those of the log ratio."""
+    lower, upper = trial.limits[:, ~np.isnan(trial.limits).any(axis=0)]
+    high, low = (lower > trial.truth).mean(), (upper < trial.truth).mean()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        width = np.quantile(np.log((1 - lower) / (1 - upper)), 0.5, method="lower")
+    return {
+        "method": trial.method,
+        "scenario": trial.scenario,
+        "studies": len(lower),
+        "covered": 1 - high - low,
+        "too high": high,
+        "too low": low,
+        "width": width,
+        "in points": np.quantile(upper - lower, 0.5, method="lower"),
+    }
 
 
-SCENARIOS = (
-    Scenario(3, 60, 0.7),
-    Scenario(3, 30, 0.7, beta=2),
-    Scenario(1, 15, 0.7),
-    Scenario(3, 10, 0.9),
-    Scenario(30, 10, 0.9, studies=500),
-    Scenario(30, 5, 0.9, studies=500),
-)
-
-
-def main() -> None:
-    print("Covered (lower bound above the truth)")
-    print("| strata | tests a cell | VE | β |", " | ".join(INTERVALS), "|")
-    for scenario in SCENARIOS:
-        random = np.random.default_rng(0)
-        studies = [scenario.simulate(random) for _ in range(scenario.studies)]
-        cells = []
-        for options in INTERVALS.values():
-            results = (
-                vecore.validation_ve(each, beta=scenario.beta, **options) for each in studies
+def report(part: str) -> None:
+    found = pd.DataFrame(map(measured, PARTS[part]()))
+    target = 0.9 if part in ("hierarchical", "published") else 0.93
+    found["short"] = found["covered"] < target - 2 * np.sqrt(
+        target * (1 - target) / found["studies"]
+    )
+    summary = found.groupby("method", sort=False).agg(
+        {"covered": ["size", "mean", "min"], "too high": "max", "too low": "max", "short": "sum"}
+    )
+    print(f"\n# {part}: short is under {target} by two standard errors\n{summary.round(3)}")
+    first = found[found["method"] == found["method"][0]].set_index("scenario")
+    print(first.nsmallest(6, "covered").round(3).to_string())
+    if len(delta := found[(found["method"] == "delta") & (found["covered"] >= target)]):
+        for name in ("width", "in points"):
+            ratio = (first[name] / delta.set_index("scenario")[name]).dropna()
+            print(
+                f"Median {name} against delta's, where that holds: typically {ratio.median():.2f}, "
+                f"over 1.2 in {(ratio > 1.2).sum()} of {len(ratio)}, at most {ratio.max():.2f} in "
+                f"{ratio.idxmax()}."
             )
-            lower, upper = np.array([each.table.iloc[-1, 2:] for each in results], dtype=float).T
-            covered = (lower <= scenario.ve) & (scenario.ve <= upper)
-            cells.append(f"{covered.mean():.3f} ({(lower > scenario.ve).mean():.3f})")
-        about = f"| {scenario.strata} | {scenario.tests} | {scenario.ve} | {scenario.beta:g} |"
-        print(about, " | ".join(cells), "|", flush=True)
+    sys.stdout.flush()
 
 
 if __name__ == "__main__":
-    main()
+    for name in sys.argv[1:] or PARTS:
+        report(name)

@@ -1,6 +1,5 @@
-"""Coverage of the default 95% intervals for cohorts, case-control tables and seasons."""
+"""The default intervals for cohorts, case-control tables and seasons, in simulated studies."""
 
-import sys
 from collections.abc import Iterator
 from itertools import product
 
@@ -8,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 import vecore
+from benchmarks.coverage_scenarios import Trial
 
+DESIGNS, STUDIES = ("cohort", "case-control", "season", "tested-season"), 400
 STRATA, VES = (1, 3, 10, 100), (0.5, 0.9)
 CASES = (15, 60, 400)  # Expected among all the unvaccinated.
 TESTS, BETAS = (3, 30), ((1.0, 1.0), (1.5, 2.5))
@@ -22,8 +23,8 @@ def study(
     tests: int,
     beta: tuple[float, float],
     random: np.random.Generator,
-) -> tuple[pd.Series, float]:  # type: ignore[type-arg]
-    """A simulated study's last row, and the truth. Strata differ in size, uptake, risk and VE."""
+) -> tuple[float, float, float]:
+    """The truth, and one study's limits. Strata differ in size, uptake, risk and VE."""
     fixed = np.random.default_rng(strata)
     uptake = fixed.uniform(0.25, 0.75, (strata, 1))
     size = (fixed.uniform(2000, 10_000, (strata, 1)) * np.hstack([uptake, 1 - uptake])).round()
@@ -65,39 +66,20 @@ def study(
         table = table.assign(**{name: values.ravel() for name, values in counts.items()})
         betas = dict(zip(("vaccinated", "unvaccinated"), beta, strict=True))
         result = vecore.over_time_ve(table, beta=betas, resamples=400, seed=seed)
-    return result.table.iloc[-1], truth
+    return truth, result.table["lower"].iloc[-1], result.table["upper"].iloc[-1]
 
 
 def scenarios(design: str) -> Iterator[tuple[int, float, int, int, tuple[float, float]]]:
-    if design == "tested season":
+    if design == "tested-season":
         for strata, ve, tests, beta in product(STRATA, VES, TESTS, BETAS):
             yield strata, ve, 100 * strata, tests, beta
     else:
         yield from product(STRATA, VES, CASES, [0], BETAS[:1])
 
 
-def main(studies: int = 400, *designs: str) -> None:
+def trials(design: str) -> Iterator[Trial]:
     random = np.random.default_rng(0)
-    for design in designs or ("cohort", "case-control", "season", "tested season"):
-        rows = []
-        for scenario in scenarios(design):
-            found = [study(design, *scenario, random) for _ in range(studies)]
-            limits = pd.DataFrame([row for row, _ in found]).dropna()
-            high, low = (
-                (limits["lower"] > found[0][1]).mean(),
-                (limits["upper"] < found[0][1]).mean(),
-            )
-            rows.append((*scenario, 1 - high - low, high, low))
-        columns = ["strata", "ve", "cases", "tests", "beta", "covered", "too high", "too low"]
-        table = pd.DataFrame(rows, columns=columns)
-        print(
-            design,
-            table.nsmallest(5, "covered").round(3),
-            table[columns[-2:]].max(),
-            sep="\n",
-            flush=True,
-        )
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:2]), *sys.argv[2:])  # type: ignore[arg-type]
+    for each in scenarios(design):
+        found = np.array([study(design, *each, random) for _ in range(STUDIES)]).T
+        name = "{} strata, VE {}, {} cases, {} tests, β {}".format(*each)
+        yield Trial("default", name, found[0, 0], found[1:])

@@ -1,9 +1,10 @@
 """Simulated validation studies whose true VE is known, for measuring coverage."""
 
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from itertools import product
+from typing import Any, NamedTuple
 from zlib import crc32
 
 import numpy as np
@@ -15,6 +16,13 @@ from vecore.stats.counts import Counts
 GROUPS = "vaccinated", "unvaccinated"
 STRATA, TESTS, EFFICACIES = (1, 2, 3, 10, 30, 100), (3, 5, 10, 30), (0.5, 0.9)
 BETAS = (1.0, 1.0), (1.5, 2.5), (2.0, 0.5)
+
+
+class Trial(NamedTuple):
+    method: str
+    scenario: str
+    truth: float
+    limits: Array  # On the axes (lower or upper, study).
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,11 @@ class Scenario:
     sensitivity: float = 1.0
     specificity: float = 1.0
     seed: int = 0
+
+    @property
+    def name(self) -> str:
+        kind = "varied" if self.varied else "equal"
+        return f"{self.strata} {kind} strata, {self.tests} tests, VE {self.ve}, β {self.beta}"
 
     def _random(self, stream: int) -> np.random.Generator:
         return np.random.default_rng([crc32(repr(astuple(self)).encode()), stream])
@@ -76,7 +89,7 @@ class Scenario:
         return Counts(names, GROUPS, size, *arrays, True, self.rates, self.rates)
 
     @property
-    def options(self) -> dict[str, object]:
+    def options(self) -> dict[str, Any]:
         """The keywords with which `validation_ve` is told the truth about testing."""
         accuracy = {"sensitivity": self.sensitivity, "specificity": self.specificity}
         beta = dict(zip(GROUPS, self.beta, strict=True))
@@ -92,7 +105,7 @@ def table_of(counts: Counts, study: int) -> pd.DataFrame:
     return table
 
 
-def scenarios(seed: int = 0, **changes: object) -> Iterator[Scenario]:
+def scenarios(seed: int = 0, **changes: Any) -> Iterator[Scenario]:
     """The whole grid. Another `seed` gives other strata and other studies."""
     for each in product(STRATA, TESTS, EFFICACIES, BETAS, (False, True)):
-        yield Scenario(*each, seed=seed, **changes)
+        yield replace(Scenario(*each, seed=seed), **changes)

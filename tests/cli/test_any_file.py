@@ -276,7 +276,8 @@ def test_answers_coded_one_and_two_are_asked_about(pasted):
 
 @pytest.mark.parametrize("heading", ["rate per 1000 person-years", "cases per 100000 population"])
 def test_a_rate_is_never_taken_for_its_denominator(run, heading):
-    assert "VE is 80.0%" in run(f"group,cases,{heading}\nvaccine,10,2.00\nplacebo,40,10.00\n")[0]
+    text = f"group,cases,{heading}\nvaccine,10,2.00\nplacebo,40,10.00\n"
+    assert "VE is 80.0%" in run(text, "--design", "cohort")[0]
 
 
 def test_an_unused_week_that_confounds_a_list_gets_a_caution(run):

@@ -66,34 +66,50 @@ def test_the_comparison_of_analyses(app):
     assert "79.8% (54.8% to 90.9%) Non-specific 19.8%" in text
 
 
-def test_the_page_leads_with_the_neutral_model_when_the_published_drifts(app):
+def test_the_model_that_leads_when_the_published_drifts(app):
     app.upload(counts(*[((4000, 800, 40, 6), (4000, 1000, 50, 22))] * 30).to_csv(index=False))
     beliefs = dict.fromkeys(cells_of(app.analysis), BetaRange(2, 2 / 1.9308, 2 * 1.9308))
-    app.run(
-        PAGE, analysis=app.analysis.using(BayesChoices(BetaSource.PRIOR, beliefs, draws=10_000))
-    )
+    choices = BayesChoices(BetaSource.PRIOR, beliefs, draws=10_000)
+    app.run(PAGE, analysis=app.analysis.using(choices))
+    assert "(hierarchical model)" in app.text
+    assert "The hierarchical model leads, because" in app.text
+    assert "Published model" in app.text
+    app.run(PAGE, analysis=app.analysis.choosing(BayesChoices, model="auto"))  # As in version 1.
     assert "(neutral model)" in app.text
     assert answer(app)[0] == pytest.approx(73.9, abs=0.3)
 
 
-def test_every_tab_with_awkward_strata(app):
+def test_texas_opens_with_the_published_model_and_offers_the_hierarchical(app):
+    assert "(hierarchical model)" not in app.run(PAGE).text
+    app.click("Use the hierarchical model")
+    assert answer(app) == pytest.approx([74.7, 42.0, 91.0], abs=1)  # By a separate sampler.
+    assert "(hierarchical model)" not in app.click("Use the published model").text
+
+
+@pytest.mark.parametrize(
+    ("model", "said"), [("published", "No estimate for s0"), ("recommended", "is borrowed")]
+)
+def test_every_tab_with_awkward_strata(app, model, said):
     table = counts(
         ((90, 9, 0, 0), (90, 9, 3, 1)),
         ((90, 0, 0, 0), (90, 9, 9, 0)),
         ((90, 30, 5, 5), (90, 40, 8, 4)),
     )
     app.upload(table.to_csv(index=False))
-    app.run(PAGE, analysis=app.analysis.using(BayesChoices(BetaSource.PRIOR, draws=10_000)))
-    for name in TABS:
+    choices = BayesChoices(BetaSource.PRIOR, draws=10_000, model=model)
+    app.run(PAGE, analysis=app.analysis.using(choices))
+    for name in (tab.label for tab in app.test.tabs):
         assert "nan" not in open_tab(app, name).text.lower()
-    assert "No estimate for s0" in app.text
+    assert said in app.text
 
 
 def test_a_tab_whose_analyses_drift_uses_the_neutral_model(app):
     app.upload(counts(*[((4000, 800, 40, 6), (4000, 1000, 50, 22))] * 12).to_csv(index=False))
     app.run(
         PAGE,
-        analysis=app.analysis.using(BayesChoices(BetaSource.PRIOR, correlation=0, draws=10_000)),
+        analysis=app.analysis.using(
+            BayesChoices(BetaSource.PRIOR, correlation=0, draws=10_000, model="auto")
+        ),
     )
     assert "(neutral model)" not in app.text
     assert "this tab uses the neutral one" in open_tab(app, "Correlation").text

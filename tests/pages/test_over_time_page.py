@@ -59,5 +59,5 @@ def test_a_line_list_whose_dates_could_go_either_way(page):
 
 def test_a_column_of_weeks_is_read_as_the_period(page):
     page.upload(THREE_WEEKS.rename(columns={"period": "Week"}).to_csv(index=False))
-    assert '"Week" as period' in page.text
+    assert 'Read "Week" as period.' in page.analysis.table(SEASON_SLOT).assumed
     assert "73.3%" in page.text  # 1 - 24/90.

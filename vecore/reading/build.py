@@ -114,11 +114,12 @@ def _counts(
     apart: tuple[str, ...] = ()
     if repeats or (recipe.sum_repeated and recipe.layout != PERSONS):
         apart = stacked_by(profile := Profile(sheet), body[~is_total], recipe)
-    if repeats:
-        advice = repeat_advice(table, apart)
-        apart = () if shared_arm(table).any() else apart
-        problems = [advice, *problems] if advice else problems + repeats
     times = [each for each in apart if profile.is_time(each)]
+    if repeats:
+        shared = shared_arm(table) & (not times)  # Two weeks can have equal counts by chance.
+        advice = repeat_advice(table, apart, shared)
+        apart = () if shared.any() else apart
+        problems = [advice, *problems] if advice else problems + repeats
     if times and not problems and not recipe.periods:
         by_period = table.assign(period=joined_labels(body, times).loc[table.index].to_numpy())
         notes += summing_cautions(combined(by_period, recipe, [], over_time=True), _KEEP_PERIODS)

@@ -51,8 +51,8 @@ def _is_label(profile: Profile, heading: str, cells: int) -> bool:
     return is_grid and bool(np.isfinite(values).all() and (steps == 1).all())
 
 
-def repeat_advice(table: pd.DataFrame, headings: tuple[str, ...]) -> str | None:
-    if (shared := shared_arm(table)).any():
+def repeat_advice(table: pd.DataFrame, headings: tuple[str, ...], shared: Mask) -> str | None:
+    if shared.any():
         return (
             f"{_shared_rows(table, shared)}, as when several arms of a trial share one comparison "
             "arm. Add up the repeated rows, which counts that arm once; or give each vaccine a "

@@ -129,7 +129,7 @@ def test_testing_everyone_leaves_no_room_for_a_contrary_prior(correlation):
 )
 @pytest.mark.slow
 def test_the_two_samplers_agree(table, beta):
-    gibbs = vecore.bayesian_ve(table, beta=beta, sampler="gibbs", draws=64_000, chains=32, thin=3)
+    gibbs = vecore.bayesian_ve(table, beta=beta, sampler="gibbs", draws=64_000, chains=32, thin=6)
     direct = vecore.bayesian_ve(table, beta=beta)
     error = np.hypot(gibbs.summary["mc_error"], direct.summary["mc_error"])
     assert ((gibbs.table["ve"] - direct.table["ve"]).abs() < 4 * error).all()

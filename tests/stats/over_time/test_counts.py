@@ -114,7 +114,7 @@ def test_adjusting_for_period_undoes_a_late_vaccination_by_hand():
 
 
 def test_tests_that_are_all_alike_still_vary():
-    result = over_time_ve(counts(((1000, 100, 5, 0), (1000, 100, 5, 5))))
+    result = over_time_ve(counts(((1000, 100, 5, 0), (1000, 100, 5, 5))), interval="bootstrap")
     ve, lower, upper = row(result)
     assert ve == upper == 1
     assert 0.3 < lower < 0.7
@@ -124,7 +124,8 @@ def test_tests_that_are_all_alike_still_vary():
 
 def test_undefined_resamples_are_counted():
     """Both groups lose their one positive in e⁻² of the resamples."""
-    result = over_time_ve(counts(((5000, 50, 50, 1), (5000, 50, 50, 1))), resamples=10_000)
+    table = counts(((5000, 50, 50, 1), (5000, 50, 50, 1)))
+    result = over_time_ve(table, resamples=10_000, interval="bootstrap")
     note = next(note for note in result.notes if "undefined" in note)
     undefined = int(note.split(": ")[1].split()[0].replace(",", ""))
     assert undefined == pytest.approx(10_000 * np.exp(-2), rel=0.1)
@@ -212,4 +213,5 @@ def test_adjusting_finds_a_ratio_that_is_a_half_in_every_stratum_and_week(tests,
 def test_where_every_case_is_tested_and_positive_the_tests_add_no_doubt():
     table = counts(*[((1000, 2, 2, 2), (1000, 10, 10, 10))] * 100)
     assert row(over_time_ve(table)) == pytest.approx(row(over_time_ve(table, tests="none")))
-    assert said(over_time_ve(table.assign(cases=table["cases"] * 2)), "strata are sparse")
+    half_tested = table.assign(cases=table["cases"] * 2)
+    assert said(over_time_ve(half_tested, interval="bootstrap"), "strata are sparse")

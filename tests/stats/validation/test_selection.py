@@ -123,7 +123,7 @@ def test_a_cell_without_a_beta_is_named(texas):
         ({"beta": {("5-10", "vaccinated"): 2}}, "not in the table"),
         ({"beta": texas_best_guess(), "overall": "pooled"}, "one β for each group"),
         ({"overall": "best"}, "'standardized', 'crude'"),
-        ({"interval": "exact"}, "'delta' or 'jeffreys'"),
+        ({"interval": "exact"}, "'mover' or 'jeffreys'"),
         ({"level": 95}, "give 0.95"),
         ({"sensitivity": 90}, "give 0.9"),
         ({"sensitivity": 0.5, "specificity": 0.5}, "no better than chance"),

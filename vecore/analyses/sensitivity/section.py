@@ -215,4 +215,7 @@ def _tipping_sentence(
         return f"{subject} stays {side} {limit} however far β moves in one group at a time."
     if value > threshold:
         return f"{subject} stays above {limit} unless {changes}, moving one group at a time."
-    return f"{subject} is not above {limit}, and gets there only if {changes}, moving one group at a time."
+    return (
+        f"{subject} is not above {limit}, and gets there only if {changes}, moving one group at a "
+        "time."
+    )

@@ -76,7 +76,7 @@ class BetaShift:
 
     @property
     def _weight_changes(self) -> Array:
-        return self.problem.pool_weights - np.array([weight for weight, _ in self.problem.pool])
+        return np.asarray(self.problem.pool_weights - [weight for weight, _ in self.problem.pool])
 
     @property
     def _loser_is_overruled(self) -> bool:

@@ -168,7 +168,7 @@ class Posterior:
 
     @property
     def centre(self) -> Array:
-        return np.where(self.gives_median, self.quantiles(0.5)[0], self.ve.mean(axis=1))
+        return np.asarray(np.where(self.gives_median, self.quantiles(0.5)[0], self.ve.mean(axis=1)))
 
     def estimates(self, level: float) -> pd.DataFrame:
         """ve, lower and upper for each of `problem.names`, with equal tails."""

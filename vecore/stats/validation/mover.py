@@ -80,11 +80,11 @@ def _bias(cells: CellRisks, beta: Array, shares: Array) -> Array:
         _uncut_share(left / others, beta, cells.accuracy) for left in (positive - 1, positive)
     )
     mean = without_negative + cells.positive_share * (without_positive - without_negative)
-    return np.nan_to_num(others * (mean - shares))
+    return np.asarray(np.nan_to_num(others * (mean - shares)))
 
 
 def _curvature(cells: CellRisks, beta: Array, share: Array) -> Array:
-    """The second-order term of each cell's variance, relative to the first, at its group's share."""
+    """Each cell's second-order variance, relative to the first order, at its group's share."""
     accuracy = cells.accuracy
     positive = 1 - accuracy.specificity + share * accuracy.youden
     variance = positive * (1 - positive) / np.maximum(cells.counts.tested - 1, 1)
@@ -92,7 +92,7 @@ def _curvature(cells: CellRisks, beta: Array, share: Array) -> Array:
 
 
 def _chances(level: float) -> Array:
-    return np.array([1 - level, 1, 1 + level]) / 2
+    return np.array([(1 - level) / 2, 0.5, (1 + level) / 2])
 
 
 def _beta_shapes(share: Array, size: Array) -> tuple[Array, Array]:

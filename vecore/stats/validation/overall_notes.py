@@ -136,9 +136,8 @@ def _leaning_notes(model: ValidationModel, beta: Array, ve: float) -> Iterator[s
     cells, weights = model.parts, model.weights
     risk, half_case = cells.risk(beta).value, cells.half_case_risk(beta)
     total = ratios.weighted_sum(risk, weights)
-    rise = np.where(
-        (risk == 0) & (weights > 0) & (total > 0), divide(weights * half_case, total), 0.0
-    )
+    zero = (risk == 0) & (weights > 0) & (total > 0)
+    rise = np.where(zero, divide(weights * np.where(zero, half_case, 0), total), 0.0)
     if rise.max() <= _MATERIAL_RISE or not np.isfinite(ve):
         return
     leaning = rise == rise.max()
