@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import vecore
-from benchmarks.coverage import Scenario
+from benchmarks.coverage_scenarios import Scenario
 from benchmarks.timing import best_time, peak_memory
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
@@ -96,7 +96,7 @@ def main() -> None:
     )
 
     for strata in (5, 50):
-        table = Scenario(strata, 40, 0.7).simulate(np.random.default_rng(0))
+        table = Scenario(strata, 40, 0.7).table()
         run = partial(vecore.bayesian_ve, table, beta=vecore.BetaPrior(0.7, 0.4, 0.9))
         print(f"{strata} strata: {best_time(run, 3):.2f} s, {peak_memory(run):.0f} MB at the peak")
 

@@ -88,6 +88,9 @@ class Scenario:
         names = tuple(f"s{number}" for number in range(self.strata))
         return Counts(names, GROUPS, size, *arrays, True, self.rates, self.rates)
 
+    def table(self) -> pd.DataFrame:
+        return table_of(self.simulate(1), 0)
+
     @property
     def options(self) -> dict[str, Any]:
         """The keywords with which `validation_ve` is told the truth about testing."""

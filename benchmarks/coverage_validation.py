@@ -1,6 +1,7 @@
 """The intervals of `validation_ve` in the simulated studies, with β known."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,12 @@ from vecore.base.arrays import Array
 from vecore.stats.validation.arguments import accuracy_of
 from vecore.stats.validation.model import ValidationModel
 
-STUDIES, SINGLE_STUDIES = 4000, 1000
+STUDIES, SINGLE_STUDIES = 2000, 500
 
 
 def limits(scenario: Scenario, interval: str) -> Array:
     if scenario.strata == 1:
-        return _of_one_stratum(scenario, interval)
+        return _of_one_stratum(scenario, "delta" if interval == "auto" else interval)
     counts = scenario.simulate(STUDIES)
     accuracy = accuracy_of(scenario.sensitivity, scenario.specificity, GROUPS)
     model = ValidationModel(counts, accuracy, interval != "mover", scenario.overall, 0.95, interval)
@@ -32,6 +33,7 @@ def limits(scenario: Scenario, interval: str) -> Array:
     return found
 
 
+@lru_cache(2)
 def _of_one_stratum(scenario: Scenario, interval: str) -> Array:
     """Each study is a stratum of one table, which is quicker than a call for each."""
     counts = scenario.simulate(SINGLE_STUDIES)

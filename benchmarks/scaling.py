@@ -3,17 +3,20 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 import vecore
-from benchmarks.coverage import Scenario
-from benchmarks.timing import best_time
+from benchmarks.coverage_scenarios import Scenario
+from benchmarks.timing import best_time, peak_memory
 from vecore.analyses.catalog import new_analysis
 from vecore.analyses.sensitivity.explorer_data import explorer_data
 from vecore.analyses.sensitivity.section import SensitivitySection
 from vecore.reading.dataset import Dataset
 from vecore.stats.validation.surfaces import GRID_POINTS, overall_surface
+
+HIERARCHICAL = partial(
+    vecore.bayesian_ve, model="hierarchical", beta=vecore.BetaPrior(0.7, 0.4, 0.9)
+)
 
 
 def sensitivity_page(table: pd.DataFrame) -> None:
@@ -25,18 +28,25 @@ def sensitivity_page(table: pd.DataFrame) -> None:
 
 def main() -> None:
     work: dict[str, tuple[Callable[[pd.DataFrame], object], int]] = {
-        "delta": (vecore.validation_ve, 1000),
+        "delta": (partial(vecore.validation_ve, interval="delta"), 1000),
+        "mover": (partial(vecore.validation_ve, interval="mover"), 1000),
+        "hierarchical": (HIERARCHICAL, 20),
         "jeffreys": (partial(vecore.validation_ve, interval="jeffreys"), 30),
         "sensitivity page": (sensitivity_page, 20),
     }
     for name, (run, strata) in work.items():
-        tables = (
-            Scenario(n, 40, 0.7).simulate(np.random.default_rng(0)) for n in (strata, 10 * strata)
-        )
+        tables = (Scenario(n, 40, 0.7).table() for n in (strata, 10 * strata))
         few, many = (best_time(partial(run, table)) for table in tables)
         print(
             f"{name}: {strata} strata {few:.3f} s; ten times as many, {many / few:.1f} times that"
         )
+
+    for strata in (3, 30, 1000):
+        run = partial(vecore.validation_ve, Scenario(strata, 30, 0.5).table(), beta=2)
+        mover, delta = (best_time(partial(run, interval=x), 15) for x in ("mover", "delta"))
+        print(f"mover, {strata} strata: {mover / delta:.2f} times delta")
+    memory = peak_memory(partial(HIERARCHICAL, Scenario(200, 10, 0.7, varied=True).table()))
+    print(f"hierarchical, 200 strata: {memory:.0f} MB")
 
     view = SensitivitySection(new_analysis())
     grid = best_time(lambda: overall_surface(view.model, view.beta, view.ends))

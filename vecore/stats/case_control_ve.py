@@ -117,7 +117,7 @@ def case_control_ve(
 
 def _unmatched(counts: Counts, overall: str | None, level: float) -> tuple[pd.DataFrame, list[str]]:
     rows = _by_stratum(counts, level)
-    total, notes = None, list(_notes(counts, rows))
+    total, notes = None, list(_notes(counts, rows, overall is not None))
     if overall is not None:
         crude = _by_stratum(counts.collapsed(), level)
         together = np.zeros(len(counts.strata), np.intp)
@@ -158,8 +158,8 @@ def _matched(
     return crude, [caution, *notes]
 
 
-def _notes(counts: Counts, rows: Estimate) -> Iterator[str]:
-    yield from table_notes(counts)
+def _notes(counts: Counts, rows: Estimate, with_overall: bool) -> Iterator[str]:
+    yield from table_notes(counts, with_overall=with_overall)
     if (none := counts.comparable & np.isnan(rows.ve)).any():
         yield Note(
             f"No estimate for {counts.name_strata(none)}: there are no cases, or no controls.",

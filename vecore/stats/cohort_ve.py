@@ -223,7 +223,7 @@ def _overall(counts: Counts, rows: Estimate, method: str, level: float) -> Estim
 
 
 def _notes(counts: Counts, rows: Estimate, overall: str | None) -> Iterator[str]:
-    yield from table_notes(counts)
+    yield from table_notes(counts, with_overall=overall is not None)
     yield from zero_case_notes(counts, rows.ve, counts.comparable)
     if (none := counts.comparable & (counts.cases == 0).all(axis=-1)).any():
         yield Note(

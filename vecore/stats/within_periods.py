@@ -73,7 +73,7 @@ class WithinPeriods:
 
     def notes(self, overall: str | None) -> Iterator[str]:
         counts, ve = self.counts, self.rows.ve
-        yield from table_notes(counts, summed=False)
+        yield from table_notes(counts, summed=False, with_overall=overall is not None)
         if (apart := counts.comparable & ~self.covered).any():
             yield Caution(
                 f"No estimate for {counts.name_strata(apart)}: the two groups were never at risk "

@@ -62,7 +62,7 @@ def group_notes(
     """Notes on one group against the reference. `rows` are the strata, then Overall."""
     pair, sides = season.pair(place, method.reference), [place, method.reference]
     name, covered = pair.names[0], bootstrap.covered(season.observed, method)[place]
-    for note in table_notes(pair):
+    for note in table_notes(pair, with_overall=total is not None):
         yield note.prefixed(f"For {name}") if len(season.groups) > 2 else note
     if (untested := pair.comparable & ~covered).any():
         tested = method.tests_used(season.observed)[0][:, sides].sum(axis=-1)

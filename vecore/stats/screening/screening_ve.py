@@ -246,7 +246,8 @@ def screening_ve(
         found = _table([*names, OVERALL], Estimate(*map(np.append, by_row, total)))
 
     collapsed = _collapsed(table, overall_coverage, level)
-    notes += _notes(model, names, (model_scale, overall_scale), float(total.ve), collapsed)
+    scales = model_scale, None if overall is None else overall_scale
+    notes += _notes(model, names, scales, float(total.ve), collapsed)
     return ScreeningResult(
         found,
         notes_of("Screening", notes),
@@ -310,7 +311,7 @@ def _collapsed(table: pd.DataFrame, coverage: float | None, level: float) -> pd.
 def _notes(
     model: Regression,
     names: NDArray[np.object_],
-    scales: tuple[float, float],
+    scales: tuple[float, float | None],  # Of the terms, and of Overall if there is one.
     ve: float,
     collapsed: pd.DataFrame | None,
 ) -> Iterator[str]:
@@ -330,7 +331,7 @@ def _notes(
                 f"{words} case was vaccinated{where}, so VE is {value}, with a one-sided limit.",
                 Subject(value, tuple(names[rows])),
             )
-    if scales[1] > 2 and not cases.is_extreme:
+    if scales[1] and scales[1] > 2 and not cases.is_extreme:
         squares = cases.pearson_squares()
         worst = int(squares.argmax())
         if squares[worst] > squares.sum() / 2 and cases.information[worst] < 1:
@@ -339,7 +340,7 @@ def _notes(
                 "Overall's interval. Check that row, or merge it with another.",
                 Subject("sparse", (names[worst],)),
             )
-    if scales[1] != 1:
+    if scales[1] and scales[1] != 1:
         yield f"The variance of Overall is scaled by {number(scales[1])}, for overdispersion."
     if model.terms and scales[0] != 1:
         yield f"The variances of the terms are scaled by {number(scales[0])}."
@@ -356,7 +357,8 @@ def _notes(
         and cases.total.mean() >= 10
         and (p := float(chdtrc(alone.df, alone.deviance))) < 0.05
     ):
-        yield f"The rows differ by more than chance ({p_value(p)}). Overall is their average."
+        average = " Overall is their average." * (scales[1] is not None)
+        yield f"The rows differ by more than chance ({p_value(p)}).{average}"
     if any(
         term.kind == TREND and re.search(r"(?i)(?<![a-z])(age|alter|edad)(?![a-z])", term.name)
         for term in model.terms

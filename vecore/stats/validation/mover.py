@@ -11,6 +11,7 @@ from scipy import special
 from vecore.base.arrays import Array, divide
 from vecore.stats.ratios import Estimate, weighted_sum
 from vecore.stats.validation.cells import Accuracy, CellRisks, selection, true_case_share
+from vecore.stats.validation.sparseness import thinly_tested
 
 # Added to the count for the lower limit, the median and the upper limit. Jeffreys adds ½ to all
 # three, and Clopper and Pearson 0 and 1 to the limits.
@@ -41,12 +42,14 @@ def overall(cells: CellRisks, beta: Array, weights: Array, level: float) -> Esti
     part = np.nan_to_num(divide(weights * cells.attack.value, rate[..., None, :]))
     shares = true_shares(cells, beta)
     share = np.clip(weighted_sum(shares, part), 0, 1)
-    # The bias is left in for a cell that stands alone, whose limits are exact under any β.
-    bias = weighted_sum(_bias(cells, beta, shares) * (1 - part), part)
+    # The bias is allowed for only where it matters, and never in a cell that stands alone, whose
+    # limits are exact under any β.
+    allowed = (1 - part) * thinly_tested(cells)[..., None, :]
+    bias = weighted_sum(_bias(cells, beta, shares) * allowed, part)
     centre = share - np.clip(bias, (share - 1) / 2, share / 2)
     typical = np.exp(weighted_sum(np.log(beta), part))
     among_tested = true_case_share(centre, 1 / typical)
-    inflation = 1 + (1 - part) * _curvature(cells, beta, among_tested[..., None, :])
+    inflation = 1 + allowed * _curvature(cells, beta, among_tested[..., None, :])
     tests = divide(1.0, weighted_sum(divide(inflation, counts.tested), part**2))
     tested = _share_limits(among_tested, tests, cells.accuracy, level)
     limits = np.where((rate > 0)[..., None], true_case_share(tested, typical[..., None]), 1.0)

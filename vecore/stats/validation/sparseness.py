@@ -14,8 +14,9 @@ FEW_POSITIVES, _MANY_STRATA = 5, 5
 def too_sparse(cells: CellRisks) -> Mask:
     few = (positives(cells) < FEW_POSITIVES).any(axis=-1)
     alike = alike_strata(cells).sum(axis=-1) > 1
-    several = cells.covered.sum(axis=-1) > 1
-    return np.asarray(several & (few | alike | thinly_tested(cells).any(axis=-1)))
+    strata = cells.covered.sum(axis=-1)
+    thin = (strata >= _MANY_STRATA) & thinly_tested(cells).any(axis=-1)
+    return np.asarray((strata > 1) & (few | alike | thin))
 
 
 def alike_strata(cells: CellRisks) -> Mask:
@@ -37,4 +38,4 @@ def thinly_tested(cells: CellRisks) -> Mask:
     """
     sampled = cells.covered[..., None] & ~cells.fully_tested
     total = np.where(sampled, divide(1.0, cells.counts.tested), 0.0).sum(axis=-2)
-    return np.asarray((sampled.sum(axis=-2) >= _MANY_STRATA) & (total > 0.5 + 1e-9))
+    return np.asarray(total > 0.5 + 1e-9)
