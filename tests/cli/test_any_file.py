@@ -298,3 +298,64 @@ def test_dropping_the_stratum_keeps_the_weeks_apart(pasted):
     top, *rows = WEEKS.splitlines()
     text = "\n".join([f"age,{top}", *(f"{age},{row}" for age in ("young", "old") for row in rows)])
     assert "VE is 50.0%" in pasted(text, "--no-stratum")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        listed(
+            "vaccinated,ill,flu_pcr",
+            {"yes,1,pos": 10, "yes,0,neg": 40, "no,1,pos": 30, "no,0,neg": 20},
+        ),
+        "Cases and controls\ngroup,cases,total\nvaccinated,10,50\nunvaccinated,30,50\n",
+        "group,cases,total\nvaccinated,10,50\nunvaccinated,30,50\nA test-negative study here\n",
+        "group,PCR+,PCR-,N\nvaccinated,10,40,50\nunvaccinated,30,20,50\n",
+    ],
+)
+def test_a_hint_of_controls_leads_to_the_odds_ratio(pasted, text):
+    assert "VE is 83.3%" in pasted(text)  # 1 - (10/40)/(30/20).
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "vaccinated,ill,n\n1,1,10\n1,2,40\n2,1,30\n2,2,20\n",
+        listed("vaccinated,ill", {"yes,1": 10, "yes,2": 40, "no,1": 30, "no,2": 20, "no,9": 1}),
+        listed("unvaccinated,ill", {"0,1": 10, "0,0": 40, "1,1": 30, "1,0": 20}),
+    ],
+)
+def test_codes_and_negated_headings_are_guessed_the_right_way_round(pasted, text):
+    assert "VE is 66.7%" in pasted(text)  # 1 - 10/30.
+
+
+@pytest.mark.parametrize(
+    ("top", "flags"),
+    [
+        ("Cases per 1000 people\ngroup,people,cases", []),
+        ("group,people,cases (‰)", ["--column", "cases=cases (‰)"]),
+        ("group,people,cases/100k", ["--column", "cases=cases/100k"]),
+        ("group,people,cases\n,,per 1000", []),
+    ],
+)
+def test_a_rate_is_never_read_as_a_count_in_silence(run, top, flags):
+    assert "suggests rates" in run(f"{top}\nvaccinated,5000,2\nunvaccinated,1000,10\n", *flags)[1]
+
+
+def test_running_totals_are_seen_with_the_newest_first(run):
+    rows = (f"{8 - n},{g},1000,{(8 - n) * k}" for n in range(8) for g, k in (("A", 2), ("none", 4)))
+    assert "running totals" in run("\n".join(["week,group,people,cases", *rows]))[1]
+
+
+def test_a_placebo_row_for_each_dose_counts_once(run):
+    text = "group,people,cases\nlow,100,5\nplacebo,100,20\nhigh,100,3\nplacebo,100,20\n"
+    assert "counted once" in run(text, "--sum-repeated")[1]
+
+
+def test_a_misspelt_comparison_group_gets_a_caution(run):
+    text = "group,people,cases\nvaccinated,100,5\nunvaccinated,50,9\nunvacinated,50,9\n"
+    assert "merge the two" in run(text)[1]
+
+
+def test_cases_and_controls_by_period_are_compared_within_periods(run):
+    text = "week,group,cases,controls\n1,A,2,1\n1,none,40,20\n2,A,4,40\n2,none,1,10\n"
+    assert "VE is 0.0%" in run(text, "--column", "period=week")[0]

@@ -29,7 +29,7 @@ def test_filter_fill_and_merge(app):
     assert '1 cell holds "<3" in the place of a count' in app.text
     app.set("number_input", "Count for every `<3`", 2.0)
     app.set("text_input", "Count `One dose` as", "Two doses").click("Use this table")
-    sums = app.analysis.data.table.groupby("group")[["people", "cases"]].sum()
+    sums = app.analysis.data.table.groupby("group").sum(numeric_only=True)
     assert sums.reset_index().to_numpy().tolist() == [
         ["Two doses", 1850, 11],
         ["Unvaccinated", 900, 30],

@@ -1,5 +1,6 @@
 """The `vecore` command."""
 
+import os
 import sys
 from collections.abc import Sequence
 
@@ -24,4 +25,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         say(f"vecore: {error}", sys.stderr)
         return 1
+    except BrokenPipeError:  # As under `| head`. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

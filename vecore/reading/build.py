@@ -27,7 +27,7 @@ from vecore.reading.repeats import (
 from vecore.reading.rows import data_rows, groups_in, joined_labels
 from vecore.reading.screening import covariate_columns, screening_cautions
 from vecore.reading.sheet import Sheet
-from vecore.reading.suspicions import counted_twice, cumulative_cautions, suspicions
+from vecore.reading.suspicions import column_cautions, counted_twice, suspicions
 from vecore.reading.tally import PersonAnswers
 from vecore.reading.totals import total_rows, with_totals_weighed
 from vecore.tables import checks
@@ -147,7 +147,7 @@ def _counts(
         # Totals of products that overlap cannot be added up to check anything.
         stated = totals_given
     table = with_totals_weighed(table, stated, notes)
-    notes += [*suspicions(table), *cumulative_cautions(table, recipe.values)]
+    notes += [*suspicions(table), *column_cautions(table, recipe, sheet)]
     if (
         recipe.is_summed
         or recipe.groups

@@ -29,7 +29,8 @@ _FEWEST_SETS = 5  # For one case in each to be no accident, where the heading do
 
 _NAMED = {
     TEST_NEGATIVE: r"\b(test negative|tnd)\b",
-    CASE_CONTROL: r"\b(case control|caco|cas temoins?|fall kontroll)",
+    CASE_CONTROL: r"\b(cas(e|es|os?|i)? (and |y |et |e )?(control|temoin)|caco|fall kontroll"
+    r"|falle und kontrollen)",
 }
 
 
@@ -61,11 +62,12 @@ def design_question(evidence: Evidence, said: Said, headings: Sequence[str]) -> 
 
 
 def doubted(evidence: Evidence, profile: Profile, used: Collection[str], is_list: bool) -> Evidence:
-    """A cohort is not plain if the title, or a column that is not used, speaks of controls."""
+    """A cohort is not plain if a title, a footnote or an unused column speaks of controls."""
     if evidence.design != COHORT:
         return evidence
     unused = [each for each in profile.sheet.headings if each not in used]
-    for text in (profile.sheet.title, *unused):
+    footnotes = [x for x in profile.sheet.body[-5:].to_numpy().ravel() if len(x.split()) > 3]
+    for text in (profile.sheet.title, *footnotes, *unused):
         for design, words in _NAMED.items():
             if re.search(words, fold(text)):
                 return Evidence(design, f"The file says {quoted(text)}.", is_plain=False)
@@ -105,6 +107,9 @@ def list_evidence(profile: Profile, columns: Mapping[str, str]) -> Evidence:
             is_plain=False,
             objects=True,
         )
+    if says_ill and "tested" not in columns and (test := _test_that_decides(profile, ill)):
+        why = f"In {quoted(test)} everyone has a result, and only the positives count as ill."
+        return Evidence(TEST_NEGATIVE, why, is_plain=False)
     if says_ill:
         return Evidence(COHORT, f"{quoted(ill)} says who fell ill and who stayed well.")
     if result and flags_positives(profile, ill, result):
@@ -121,6 +126,13 @@ def list_evidence(profile: Profile, columns: Mapping[str, str]) -> Evidence:
         "controls. The first gives a risk ratio, and the second an odds ratio.",
         is_plain=False,
     )
+
+
+def _test_that_decides(profile: Profile, ill: str) -> str | None:
+    """A column of test results in words, of which `ill` is only a copy."""
+    well = _are(profile, ill, "ill", "no")
+    tests = filter(profile.holds_results, profile.sheet.headings)
+    return next((x for x in tests if (_are(profile, x, "result", "no") == well).all()), None)
 
 
 def _is_test(profile: Profile, heading: str) -> bool:

@@ -17,7 +17,7 @@ from vecore.tables.groups import is_reference
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|n|no\.?|#|%|counts?|numbers?|years?|days?|persons?|people|text|units?|:?-+:?"
-    r"|n ?/ ?n( \(%\))?",
+    r"|n ?/ ?n( \(%\))?|‰|per \d[\d ,.]*k?( [a-z -]+)?",
     re.IGNORECASE,
 )
 _CROSS_TABLE = [[*x, *y] for x in (("yes", "no"), ("no", "yes")) for y in ((), ("total",))]

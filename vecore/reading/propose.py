@@ -61,6 +61,11 @@ class Proposal:
             Recipe(self.kind, layout, stratum, self.columns, self.wide, design=self.design),
             **{name: value for name, value in said.items() if name in _FIELDS},
         )
+        if self.kind == "case_control" and (periods := self.recipe.periods):
+            # Cases and controls are compared within periods as they are within strata.
+            columns = {role: x for role, x in self.columns.items() if role != "period"}
+            stratum = tuple(dict.fromkeys([*self.recipe.stratum, *periods]))
+            self.recipe = replace(self.recipe, columns=columns, stratum=stratum, more_periods=())
         self._ask_for_the_rest()
 
     def _kind_named(self) -> str:

@@ -132,6 +132,7 @@ def settle(found: Candidates, kind: str) -> Candidates:
 
 def likeliest(role: str, headings: list[str]) -> list[str]:
     counts = [each for each in headings if role == "rate" or not vocabulary.says_not_a_count(each)]
+    counts.sort(key=vocabulary.says_running_total)
     return [each for each in counts if fold(bare(each)) == fold(role)] or counts or headings
 
 
@@ -158,7 +159,10 @@ def missing_count_question(profile: Profile, recipe: Recipe, free: list[str]) ->
     numeric = [x for x in free if profile.is_numeric(x) and not profile.is_running_number(x)]
     numeric = [each for each in numeric if not profile.is_time(each)]
     numeric.sort(
-        key=lambda each: (vocabulary.says_not_a_count(each), -np.nansum(profile.numbers(each)))
+        key=lambda each: (
+            vocabulary.says_not_a_count(each) or vocabulary.says_running_total(each),
+            -np.nansum(profile.numbers(each)),
+        )
     )
     role = "people" if recipe.kind == "counts" else "controls"
     if "cases" not in recipe.columns:

@@ -93,9 +93,14 @@ def named_answers(profile: Profile, headings: list[str]) -> Candidates:
 
 
 def _is_coded(profile: Profile, heading: str) -> bool:
-    """Whether answers are written as 1 and 2, or as a cross and nothing."""
-    is_long = len(profile.sheet.body) >= 2 * _FEWEST_ROWS and not fold(heading).endswith("s")
-    return is_long and set(profile.values(heading)) in ({"1", "2"}, {"x"}, {"X"})
+    """Whether answers are written as 1 and 2, with 9 for unknown, or as a cross and nothing."""
+    has_weights = any(
+        fold(x) in ("count", "freq", "frequency", "n") for x in profile.sheet.headings
+    )
+    has_weights &= len(profile.sheet.body) > 3  # Two rows of 1 and 2 are counts.
+    is_list = has_weights or len(profile.sheet.body) >= 2 * _FEWEST_ROWS
+    codes = set(profile.values(heading)) - set(vocabulary.UNKNOWN_CODES)
+    return is_list and not fold(heading).endswith("s") and codes in ({"1", "2"}, {"x"}, {"X"})
 
 
 def possible_outcomes(profile: Profile, headings: list[str]) -> list[str]:

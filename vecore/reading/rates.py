@@ -12,11 +12,12 @@ from vecore.base.notes import Caution
 from vecore.base.wording import count, quoted, rows_named
 from vecore.reading.grid import Text
 from vecore.reading.recipe import WIDE, Recipe
+from vecore.reading.vocabulary import in_words
 from vecore.tables.checks import RowNames
 from vecore.tables.groups import fold, plain_reference
 
 _PER = {
-    r"million|\b1 ?m\b": 1e6,
+    r"million|\b1 ?(m|000 ?000)\b": 1e6,
     r"100 ?(k|000)": 1e5,
     r"10 ?(k|000)": 1e4,
     r"1 ?(k|000)": 1e3,
@@ -112,7 +113,7 @@ def _rate_cautions(
 
 def _per(heading: str) -> float:
     """A factor that is not named is the same in every group, and cancels."""
-    return next((per for words, per in _PER.items() if re.search(words, fold(heading))), 1e5)
+    return next((per for words, per in _PER.items() if re.search(words, in_words(heading))), 1e5)
 
 
 def _half_unit(rates: Text) -> float:

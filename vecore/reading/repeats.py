@@ -79,7 +79,12 @@ def shared_arm(table: pd.DataFrame) -> Mask:
         .ngroup()
         .to_numpy()
     )
-    is_shared = np.isin(cell, cell[varied & ~own]) & ~np.isin(cell, cell[varied & own])
+    # Or each arm has a group of its own, and only the comparison group's row comes again.
+    has_arms = (
+        np.bincount(cell, ~own & ~table.duplicated(labels))[cell] >= np.bincount(cell, own)[cell]
+    )
+    has_arms |= np.isin(cell, cell[varied & ~own])
+    is_shared = has_arms & ~np.isin(cell, cell[varied & own])
     return np.asarray(own & again & is_shared & (table["cases"] > 0).to_numpy())
 
 
@@ -101,7 +106,10 @@ def combined(
         notes.append("Rows with the same stratum and group were added up.")
         if not over_time and (shared := shared_arm(table)).any():
             notes.append(
-                Caution(f"{_shared_rows(table, shared)}. They were counted once, as a shared arm.")
+                Caution(
+                    f"{_shared_rows(table, shared)}. They were counted once, as a shared arm. If "
+                    "they are other people, make what tells them apart the stratum."
+                )
             )
             table = table[~shared]
         elif "people" in table and "person_time" not in table:
@@ -146,9 +154,9 @@ def calendar_cautions(
         heading
         for heading in unused
         if profile.is_time(heading)
-        and not re.search(r"va[cx]|dos[ei]|impf|birth|dob|age", fold(heading))
+        and not re.search(r"va[cx]|dos[ei]|impf|birth|dob|\bage\b", fold(heading))
     ]
-    if times := [each for each in times if (body[each] != "").all()][:2]:
+    if times := [each for each in times if (body[each] != "").mean() > 0.8][:2]:
         # Days are too fine to compare within, so a date stands for its month.
         months = pd.DataFrame({x: map_text(body[x], _month_of) for x in times})
         dated = table.assign(period=joined_labels(months, times).loc[table.index].to_numpy())

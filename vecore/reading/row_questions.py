@@ -13,8 +13,8 @@ from vecore.reading.question import Option, Question
 from vecore.reading.recipe import Gap, ReadingError, Recipe
 from vecore.reading.rows import joined_labels
 from vecore.reading.tally import LEAVE_OUT
-from vecore.reading.vocabulary import is_group_name, is_total, label_role
-from vecore.tables.answer_words import is_vague, matches
+from vecore.reading.vocabulary import UNKNOWN_CODES, is_total, label_role
+from vecore.tables.answer_words import is_vague, matches, meaning_of
 from vecore.tables.groups import fold, is_reference, plain_reference
 
 _MOST_VALUES = 400
@@ -123,14 +123,15 @@ def _meanings(profile: Profile, recipe: Recipe, role: str, values: list[str]) ->
     known = profile.meanings(heading, role) | {
         x for (r, _), x in recipe.meanings.items() if r == role
     }
-    values = [each for each in values if is_vague(each)] or values
+    vague = [each for each in values if is_vague(each) or each in UNKNOWN_CODES]
+    values = vague or values
     if values == ["2"] and "no" not in known:  # Either of 1 and 2 can mean yes.
         options = tuple(
             Option(yes, {"meanings": {(role, yes): "yes", (role, no): "no"}})
             for yes, no in ("12", "21")
         )
         return _which_means_yes(heading, role, options)
-    if len(values) > 1 and not is_vague(values[0]) and not known & {"yes", "no"}:
+    if len(values) > 1 and not vague and not known & {"yes", "no"}:
         # Of two words, the outcome is likelier to be the one without "no", and the rarer.
         values.sort(
             key=lambda x: (
@@ -144,7 +145,7 @@ def _meanings(profile: Profile, recipe: Recipe, role: str, values: list[str]) ->
         )
         return _which_means_yes(heading, role, options)
     guess = "yes" if "no" in known and not (len(values) == 1 and "yes" in known) else "no"
-    if is_vague(values[0]):
+    if vague:
         guess = "untested" if role == "result" else LEAVE_OUT
     options = tuple(
         Option(names[meaning], {"meanings": {(role, each): meaning for each in values}})
@@ -219,10 +220,13 @@ def reference_question(table: pd.DataFrame, recipe: Recipe) -> Question | None:
     groups.sort(
         key=lambda x: not re.search(r"\b(un|no|sin|sans|ohne|kein|placebo|control|0)", fold(x))
     )
-    if sorted(groups) == ["1", "2"]:  # Registers write 2 for no.
-        groups = ["2", "1"]
+    if set(groups) - set(UNKNOWN_CODES) == {"1", "2"}:  # Registers write 2 for no.
+        groups.sort(key=lambda each: each != "2")
+    elif is_reference(recipe.columns.get("group", "")):  # As in "unvaccinated = 1".
+        groups.sort(key=lambda each: meaning_of("ill", each.rpartition(" = ")[2]) != "yes")
     options = tuple(Option(each, {"reference": each}) for each in groups)
-    if 1 < len(alike := [x for x in groups if is_reference(x) and is_group_name(x)]) < len(groups):
+    alike = [x for x in groups if is_reference(x) and not matches("(placebo|control).*", x)]
+    if 1 < len(alike) < len(groups):
         merged = {"groups": dict.fromkeys(alike[1:], alike[0]), "reference": alike[0]}
         options = Option(f"{listing(alike)}, together", merged), *options
     text = "Which is the unvaccinated, or comparison, group?"

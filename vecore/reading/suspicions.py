@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,14 @@ import pandas as pd
 from vecore.base.arrays import Array, Mask
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
+from vecore.reading.recipe import Recipe
+from vecore.reading.sheet import Sheet
 from vecore.reading.totals import counts_of
+from vecore.reading.vocabulary import in_words, measure_in, says_not_a_count, says_running_total
 from vecore.tables.groups import fold, plain_reference
 from vecore.tables.schema import OVERALL
 
-_NEAR, _MANY_PERIODS, _MANY_CASES = 0.2, 8, 10
+_NEAR, _MANY_PERIODS, _MANY_CASES = 0.2, 6, 10
 
 
 def suspicions(table: pd.DataFrame) -> Iterator[str]:
@@ -22,7 +26,7 @@ def suspicions(table: pd.DataFrame) -> Iterator[str]:
             'Every value of "cases" is below 1, as risks or percentages would be. The intervals '
             "need the counts themselves."
         )
-    yield from _running_totals(table)
+    yield from _misspelt_reference(list(table["group"].unique()))
     if "stratum" not in table or "set" in table:
         return
     codes, strata = pd.factorize(table["stratum"])
@@ -41,19 +45,6 @@ def suspicions(table: pd.DataFrame) -> Iterator[str]:
         if not twice and "period" not in table:
             twice = [*_near_total(table), *_equal_arms(table)]
         yield from twice
-
-
-def _running_totals(table: pd.DataFrame) -> Iterator[str]:
-    if "period" not in table or (top := table[:5000])["period"].nunique() < _MANY_PERIODS:
-        return
-    steps = top.groupby([x for x in ("stratum", "group") if x in top], observed=True)[
-        "cases"
-    ].diff()
-    if steps.min() >= 0 and (steps > 0).mean() > 0.5:
-        yield Caution(
-            "The cases never fall from one period to the next. If they are running totals, keep "
-            "only the last period, or each case is counted many times."
-        )
 
 
 def _near_total(table: pd.DataFrame) -> Iterator[str]:
@@ -113,10 +104,52 @@ def _equal(rows: Array, whole: Array) -> Mask:
     return np.asarray((abs(rows - whole) <= 1e-9 * abs(whole)).all(axis=1))
 
 
-def cumulative_cautions(table: pd.DataFrame, headings: Sequence[str]) -> Iterator[str]:
-    named = [each for each in headings if re.search(r"[ck]umul|\bcum\b|to date", fold(each))]
-    if named and "period" in table and table["period"].nunique() > 1:
+def column_cautions(table: pd.DataFrame, recipe: Recipe, sheet: Sheet) -> Iterator[str]:
+    """Columns that were read as counts of cases, or as who fell ill, but may be something else."""
+    cases = [block["cases"] for block in recipe.blocks.values() if "cases" in block]
+    is_title_a_rate = re.search(r"\bcases per \d", in_words(sheet.title)) and not any(
+        map(says_not_a_count, sheet.headings)
+    )
+    for text in [*filter(says_not_a_count, cases), *[sheet.title] * bool(is_title_a_rate)][:1]:
         yield Caution(
-            f"{quoted(named[0])} looks like a running total, but was taken as the new counts of "
-            "each period. Keep only the last period, or each case is counted many times."
+            f"{quoted(text)} suggests rates or percentages, but the cases were read as counts. If "
+            "they are not, VE is wrong: put the counts in the file."
         )
+    ill = recipe.columns.get("ill", "")
+    if (measure_in(ill) or [""])[0] in ("non_cases", "negative") and not recipe.meanings:
+        yield Caution(
+            f"A yes in {quoted(ill)} was read as a case. If it means the opposite, VE is wrong: "
+            "say what each value means."
+        )
+    if "period" in table and table["period"].nunique() > 1:
+        yield from _running_totals(table, cases)
+
+
+def _running_totals(table: pd.DataFrame, headings: Sequence[str]) -> Iterator[str]:
+    remedy = "keep only the last period, or each case is counted many times."
+    if named := [*filter(says_running_total, headings)]:
+        yield Caution(f"{quoted(named[0])} looks like a running total. If it is, {remedy}")
+        return
+    top = table[:5000]
+    if top["period"].nunique() < _MANY_PERIODS or any("new" in fold(x).split() for x in headings):
+        return
+    cells = top.groupby([x for x in ("stratum", "group") if x in top], observed=True)
+    steps = cells["cases"].diff()
+    # A total may be revised down a little, and the newest period may come first.
+    if abs(steps.sum()) > 0.9 * steps.abs().sum() and (steps.abs() > 0).sum() >= _MANY_PERIODS:
+        yield Caution(
+            f"The cases hardly ever {'fall' if steps.sum() > 0 else 'rise'} from one period's row "
+            f"to the next. If they are running totals, {remedy}"
+        )
+
+
+def _misspelt_reference(groups: list[str]) -> Iterator[str]:
+    if (reference := plain_reference(groups)) is None or len(groups) > 50:
+        return
+    for group in (each for each in groups if each != reference):
+        is_near = SequenceMatcher(None, fold(group), fold(reference)).ratio() > 0.85
+        if fold(group) == "never" or (is_near and fold(group)[:2] == fold(reference)[:2]):
+            yield Caution(
+                f"{quoted(group)} was taken as a vaccinated group. If it means "
+                f"{quoted(reference)}, merge the two."
+            )

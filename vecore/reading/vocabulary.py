@@ -25,7 +25,7 @@ LABELS = {
 }
 
 _CASES = (
-    r"((ili|maari|ari|suspected|clinical|severe) )?cases?|events?|ill|illness(es)?|sick"
+    r"((ili|maari|ari|suspected|clinical|severe|new) )?cases?|events?|ill|illness(es)?|sick"
     r"|ili|maari|infections|infected|with outcome|deaths?|hospitali[sz](ed|ations)"
     r"|falle|faelle|erkrankte?|cas|casi|casos"
 )
@@ -81,6 +81,7 @@ OUTCOME = (
     r".*\b(severe|icu|hosp\w*|admi\w+|died|dead|flu|influenza|covid\w*|measles|disease|outcomes?)"
     r"\b.*"
 )
+UNKNOWN_CODES = "9", "99"
 PERSON_ID = r"((person|patient|participant|subject|record) ?)?id"
 
 # As papers write: "Cases (n=40)", "Cases, n (%)".
@@ -91,6 +92,13 @@ _NOT_A_COUNT = (
     r"|percent(age)?|pct|rates?|proportion|fraction|share|incidence"
     r"|thousands|millions)\b"
 )
+_SIGNS = {
+    r"‰|\bper (thousand|mille)\b": " per 1000 ",
+    r"\bper million\b": " per 1000000 ",
+    r"(/|\b(pour|pro|por|je|x)\b) ?(?=10{1,3}[ ,.]?(000|k)\b|1[ ,.]?000\b)": " per ",
+    r"\b(pcr|test|culture|swab) ?\+(ve\b)?": r"\1 positive ",
+    r"\b(pcr|test|culture|swab)( ?[-−](ve\b|$)|[-−](?= ))": r"\1 negative ",
+}
 _TOTAL = (
     r"(grand |sub ?)?totals?( .*)?|.* (sub ?)?total|overall|sum|both (sexes|groups)"
     r"|all( ?(ages?|age groups|types|strata|groups|sites|regions|causes"
@@ -115,10 +123,8 @@ def label_role(heading: str) -> str | None:
 @lru_cache(maxsize=4096)
 def measure_in(heading: str) -> tuple[str, str] | None:
     """What a heading counts, and the rest of its words, which in a wide table name a group."""
-    heading = re.sub(
-        r"\bno\.", "number ", re.sub(_BESIDE_COUNT, "", heading[:200]), flags=re.IGNORECASE
-    )
-    folded = " ".join(re.sub(_NOT_A_COUNT, " ", fold(heading)).split())
+    heading = re.sub(r"(?i)\bno\.", "number ", re.sub(_BESIDE_COUNT, "", heading[:200]))
+    folded = " ".join(re.sub(_NOT_A_COUNT, " ", in_words(heading)).split())
     for role, words in MEASURES.items():
         if found := re.search(rf"\b({words})\b", folded):
             rest = re.sub(_FILLER, " ", f"{folded[: found.start()]} {folded[found.end() :]}")
@@ -149,7 +155,7 @@ def is_known_heading(heading: str) -> bool:
 def says_not_a_count(heading: str) -> bool:
     return (
         "%" in re.sub(_BESIDE_COUNT, "", heading)
-        or re.search(_NOT_A_COUNT, fold(heading)) is not None
+        or re.search(_NOT_A_COUNT, in_words(heading)) is not None
     )
 
 
@@ -172,4 +178,16 @@ def bare(heading: str) -> str:
 
 def says_rate(heading: str) -> bool:
     words = r"\b(per ?\d|rates?\b|incidence|inzidenz|tasa|taux|tasso|100 ?(k|000)\b)"
+    return re.search(words, in_words(heading)) is not None
+
+
+def says_running_total(heading: str) -> bool:
+    words = r"[ck]umul|\b(cum|ytd|to date|so far|running)\b"
     return re.search(words, fold(heading)) is not None
+
+
+def in_words(heading: str) -> str:
+    """A heading folded, with the signs that carry its meaning spelt out first."""
+    for sign, words in _SIGNS.items():
+        heading = re.sub(sign, words, heading, flags=re.IGNORECASE)
+    return fold(heading)

@@ -150,8 +150,9 @@ def _matched(
     figures = moved_figures(
         names, before, after, ("crude", "by Mantel-Haenszel within sets"), named
     )
+    figures = "" if np.isnan(before[-1]) else f": {figures}"
     caution = Caution(
-        f"The crude method breaks the matching, which can bias VE: {figures}. Prefer the "
+        f"The crude method breaks the matching, which can bias VE{figures}. Prefer the "
         "conditional method.",
         Subject("broken matching", tuple(crude["stratum"][named])),
     )

@@ -195,7 +195,7 @@ def _summed_notes(
 ) -> Iterator[str]:
     yield from _notes(counts, rows, overall)
     if overall is not None and len(counts.strata) > 1:
-        methods = "crude", "standardized" if overall == "crude" else overall
+        methods = "crude", "standardized" if overall in ("crude", "mean_ratio") else overall
         crude, adjusted = (_overall(counts, rows, each, level).ve.item() for each in methods)
         yield from strata_notes(counts, crude, adjusted, odds=False)
 
@@ -250,4 +250,4 @@ def _notes(counts: Counts, rows: Estimate, overall: str | None) -> Iterator[str]
     if overall in ("standardized", "mean_ratio") and counts.comparable.sum() > 1:
         weights = ratios.overall_weights(counts.size, counts.comparable, overall)
         risk, half_case = divide(counts.cases, counts.size), divide(0.5, counts.size)
-        yield from leaning_notes(counts, risk, half_case, weights)
+        yield from leaning_notes(counts, risk, half_case, weights, overall)

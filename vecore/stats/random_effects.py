@@ -14,6 +14,7 @@ from vecore.stats.cohort_ratios import greenland_robins
 from vecore.stats.counts import Counts
 from vecore.stats.ratios import Estimate
 from vecore.stats.result import Heterogeneity
+from vecore.stats.strata_notes import differ_much
 from vecore.tables.periods import totals
 from vecore.tables.schema import OVERALL
 
@@ -70,12 +71,22 @@ class RandomEffects:
         if not self.applies:
             return None, [*notes, *self._notes()]
         estimate, heterogeneity = self.fit()
+        fixed, mean = table["ve"].iloc[-1], estimate.ve.item()
         table.loc[table.index[-1], list(Estimate._fields)] = np.concatenate(estimate)
         kept = [
             x
             for x in notes
             if not (isinstance(x, Note) and x.subject and OVERALL in x.subject.rows)
         ]
+        if self.corrected.any() and differ_much(fixed, mean):
+            kept.append(
+                Caution(
+                    f"Overall is {percent(mean)} here and {percent(fixed)} by Mantel-Haenszel, "
+                    "which adds nothing to zeros. The 0.5 biases random effects, most where the "
+                    "groups differ in size.",
+                    Subject("half moves", (OVERALL,)),
+                )
+            )
         return heterogeneity, [*kept, *self._notes()]
 
     def _notes(self) -> Iterator[Note]:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtrc
 
-from vecore.base.arrays import Array, Mask
+from vecore.base.arrays import Array, Mask, divide
 from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import p_value, percent
 from vecore.stats.counts import Counts
-from vecore.stats.ratios import Estimate, critical_value, weighted_sum
+from vecore.stats.ratios import Estimate, critical_value, overall_ratio, weighted_sum
 from vecore.tables.schema import OVERALL
 
 _MATERIAL_RISE = 0.25
@@ -18,6 +18,7 @@ _MATERIAL_RISE = 0.25
 def table_notes(
     counts: Counts, *, summed: bool = True, with_overall: bool = True
 ) -> Iterator[Note]:
+    with_overall = with_overall and bool(counts.comparable.any())
     if not counts.comparable.all():
         yield Caution(
             f"No estimate for {counts.name_strata(~counts.comparable)}: one of the two groups has "
@@ -60,27 +61,40 @@ def zero_case_notes(counts: Counts, ve: Array, plain: Mask) -> Iterator[str]:
         )
 
 
-def leaning_notes(counts: Counts, risk: Array, half_case: Array, weights: Array) -> Iterator[str]:
-    """Warn where Overall takes a zero at face value that half a case would have changed."""
-    zero = (risk == 0) & (weights > 0)
+def leaning_notes(
+    counts: Counts,
+    risk: Array,
+    half_case: Array,
+    weights: Array,
+    method: str,
+    ending: str = "Its interval does not allow for that. Merge strata, or use Mantel-Haenszel.",
+    kind: type[Note] = Caution,
+) -> Iterator[str]:
+    """Name the zero that Overall takes at face value, if half a case there would change much."""
     total = weighted_sum(risk, weights)
-    hidden = weighted_sum(np.where(zero, half_case, 0), weights)
-    if (leaning := zero & (total > 0) & (hidden > _MATERIAL_RISE * total)).any():
-        yield Caution(
-            f"Overall leans on the zero in {counts.name_cells(leaning)}, which rests on few people "
-            "or tests. One more true case there would move it a lot, so trust neither it nor its "
-            "interval far. Merge strata, or compare the other methods.",
+    zero = (risk == 0) & (weights > 0) & (total > 0)
+    rise = np.where(zero, divide(weights * np.where(zero, half_case, 0), total), 0.0)
+    if rise.max() <= _MATERIAL_RISE:
+        return
+    leaning = rise == rise.max()
+    first = np.arange(rise.size).reshape(rise.shape) == rise.argmax()
+    before, after = (
+        1 - float(overall_ratio(each, weights, method))
+        for each in (risk, np.where(first, half_case, risk))
+    )
+    if np.isfinite(before) and differ_much(before, after):
+        yield kind(
+            f"Overall leans on the zero in {counts.name_cells(leaning)}: half a true case "
+            f"{'there' if leaning.sum() == 1 else 'in one of them'} would move it from "
+            f"{percent(before)} to {percent(after)}. {ending}",
             counts.subject("leaning", leaning),
         )
 
 
 def differ_much(crude: float, adjusted: float) -> bool:
     """Whether two VEs differ by over a tenth in the ratio, and by over two points."""
-    if not (0 < 1 - crude < np.inf and 0 < 1 - adjusted < np.inf):
-        return False
-    return bool(
-        abs(np.log((1 - crude) / (1 - adjusted))) > np.log(1.1) and abs(crude - adjusted) > 0.02
-    )
+    least, most = sorted((1 - crude, 1 - adjusted))
+    return bool(most > 1.1 * least and most > least + 0.02)
 
 
 def strata_notes(counts: Counts, crude: float, adjusted: float, *, odds: bool) -> Iterator[str]:

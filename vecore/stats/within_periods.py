@@ -116,6 +116,8 @@ class WithinPeriods:
             yield from mean_ratio_notes(counts, ve)
         if overall in ("standardized", "mean_ratio") and self.covered.sum() > 1:
             weights = ratios.overall_weights(self.size, self.covered, overall)
-            yield from leaning_notes(counts, self._risk.value, 0.5 / self._risk.size, weights)
+            yield from leaning_notes(
+                counts, self._risk.value, 0.5 / self._risk.size, weights, str(overall)
+            )
         if overall is not None:
             yield from disagreement_notes(self.rows, self.level)

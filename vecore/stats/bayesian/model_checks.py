@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vecore.base.arrays import Mask
+from vecore.base.arrays import Array, Mask
 from vecore.base.wording import count, plural
 from vecore.stats.bayesian.beta_checks import BetaShift
 from vecore.stats.bayesian.posterior import (
@@ -14,6 +14,9 @@ from vecore.stats.bayesian.posterior import (
     Posterior,
     sample_posterior,
 )
+from vecore.stats.ratios import Estimate
+from vecore.stats.validation.cells import PERFECT
+from vecore.stats.validation.model import ValidationModel
 
 CHECK_DRAWS = 10_000  # Draws of another model, which only has to show if the two differ.
 _COMPARED = 0.025, 0.25, 0.5, 0.75, 0.975
@@ -89,8 +92,36 @@ class ModelChecks:
     @cached_property
     def shared(self) -> Posterior:
         """The hierarchical posterior of the same strata, so that only the model differs."""
-        problem = self.problem.of_covered_strata()
+        problem = self.problem.under("published").of_covered_strata()
         return sample_posterior(problem, HIERARCHICAL, CHECK_DRAWS, self.seed)
+
+    @cached_property
+    def frequentist(self) -> tuple[ValidationModel, Array]:
+        """The strata that have tests, with the MOVER interval; and the prior's central β."""
+        problem = self.problem.under("published")
+        model = ValidationModel(problem.counts, PERFECT, False, "standardized", 0.95, "mover")
+        return model, np.exp(problem.priors.log_mean)
+
+    @cached_property
+    def overridden(self) -> Estimate | None:
+        """MOVER's Overall, if sharing tests between strata takes the hierarchical one far from it.
+
+        That happens where the strata with most cases are unlike those with most tests.
+        """
+        model, beta = self.frequentist
+        if not self.problem.with_overall or len(model.counts.strata) < 2:
+            return None
+        own = model.overall(beta)
+        if not (np.isfinite(own.lower) and own.upper < 1):
+            return None
+        middle = 1 - float(np.sqrt((1 - own.lower) * (1 - own.upper)))
+        is_main = self.main.model == HIERARCHICAL and not self.problem.counts.untested.any()
+        shared = self.main if is_main else self.shared
+        lower, median, upper = shared.quantiles(0.025, 0.5, 0.975)[:, -1]
+        is_far = not lower <= middle <= upper and 1 - min(middle, median) > 1.1 * (
+            1 - max(middle, median)
+        )
+        return own if is_far else None
 
     @cached_property
     def sparse(self) -> Addition | None:
@@ -109,6 +140,8 @@ class ModelChecks:
         if self.left_out.any():
             strata = self.problem.all_counts.name_strata(self.left_out)
             return f"the published one leaves out {strata}, where a group has cases but no tests"
+        if self.overridden and not self.beta_shift.is_unprompted and not self.drifted_rows:
+            return None
         if len(self.problem.counts.strata) > 1 and (addition := material_addition(self.problem)):
             return f"the strata are sparse: the published model's {addition}"
         if self.sparse:

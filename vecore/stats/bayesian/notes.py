@@ -11,7 +11,9 @@ from vecore.stats.bayesian.gibbs_checks import convergence_notes
 from vecore.stats.bayesian.hierarchical import allowed_beta
 from vecore.stats.bayesian.model_checks import ModelChecks
 from vecore.stats.bayesian.posterior import HIERARCHICAL, BayesianProblem, Posterior
+from vecore.stats.ratios import Estimate
 from vecore.stats.strata_notes import table_notes
+from vecore.stats.validation.overall_notes import strata_disagreement
 from vecore.stats.validation.summed_periods import summed_period_cautions
 from vecore.tables.schema import OVERALL
 
@@ -33,8 +35,16 @@ def posterior_notes(checks: ModelChecks) -> Iterator[str]:
     yield from summed_period_cautions(problem.all_counts, problem.with_overall)
     if problem.borrows:
         yield from _sharing_notes(problem)
+        if checks.overridden:
+            yield Caution(
+                f"Sharing tests between strata moves Overall. {_unshared(checks.overridden)} The "
+                "strata with most cases may be unlike those with most tests, so report both.",
+                Subject("overridden", (OVERALL,)),
+            )
     else:
         yield from _sparse_notes(checks)
+    if problem.with_overall and problem.counts.correctable.sum() > 1:
+        yield from strata_disagreement(*checks.frequentist)
     yield from _no_positive_notes(problem)
     if not problem.borrows:
         yield from _median_notes(main)
@@ -54,15 +64,27 @@ def _drift_notes(checks: ModelChecks) -> Iterator[Note]:
         )
 
 
+def _unshared(mover: Estimate) -> str:
+    return (
+        f"With each stratum's own tests, the MOVER interval gives {estimate(*map(float, mover))}."
+    )
+
+
 def _sparse_notes(checks: ModelChecks) -> Iterator[Note]:
-    if checks.sparse:
+    if checks.sparse and checks.overridden:
+        yield Caution(
+            f"The strata are sparse: {checks.sparse}. {_unshared(checks.overridden)} The "
+            "hierarchical model is far from that, and so is no remedy for this table.",
+            Subject("sparse", (OVERALL,)),
+        )
+    elif checks.sparse:
         both = checks.direct(checks.main.model), checks.shared
         ours, theirs = (estimate(*x.quantiles(0.5, 0.025, 0.975)[:, -1]) for x in both)
         several = len(checks.problem.counts.strata) > 1
         yield Caution(
             f"{'The strata are sparse' if several else 'The tests are few'}: {checks.sparse}. The "
             f"median of {'overall ' * several}VE, with its 95% interval, is {ours} here and "
-            f"{theirs} without them. Use {REMEDY}.",
+            f"{theirs} under {REMEDY}, which adds none. Use that.",
             Subject("sparse", (OVERALL,)),
         )
 

@@ -4,13 +4,16 @@ An estimated rate is treated as the Poisson count that would be just as precise,
 (1997), and two such counts get the exact conditional interval.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from vecore.base.arrays import Array, Mask, divide
 from vecore.stats.over_time import bootstrap, rates
 from vecore.stats.over_time.rates import Incidence, SeasonMethod
-from vecore.stats.over_time.season import Tallies
+from vecore.stats.over_time.season import Season, Tallies
 from vecore.stats.ratios import Estimate, exact_rates, overall_weights, weighted_sum
+from vecore.stats.strata_notes import leaning_notes
 
 SEASON_INTERVALS = ("auto", "bootstrap")
 FEW_CASES, FEW_POSITIVES = 20, 5
@@ -61,6 +64,23 @@ def exact_limits(
         np.concatenate([x, y[:, None]], axis=1) for x, y in ((rate, total), (step, total_step))
     )
     return exact_rates(divide(rate, step), divide(1.0, step), level)
+
+
+def zero_notes(season: Season, method: SeasonMethod, found: Incidence, place: int) -> Iterator[str]:
+    """A zero in a small cell of a large stratum, which Overall takes at face value."""
+    cases, exposure, time = (
+        rates.against(each, method.reference)[place]
+        for each in (found.cases, found.exposure, found.time)
+    )
+    covered = bootstrap.covered(season.observed, method)[place] & (time > 0).all(axis=-1)
+    if covered.sum() > 1:
+        weights, pair = (
+            overall_weights(time, covered, "standardized"),
+            season.pair(place, method.reference),
+        )
+        ending = "Its interval may not allow for that. Merge strata."
+        rate, half = divide(cases, exposure), divide(0.5, exposure)
+        yield from leaning_notes(pair, rate, half, weights, "standardized", ending)
 
 
 def _cases_per_event(observed: Tallies, method: SeasonMethod, found: Incidence) -> Array:

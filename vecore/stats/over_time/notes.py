@@ -242,8 +242,8 @@ def exact_notes(
             for place, row in np.argwhere(shown)
         )
         yield Note(
-            f"For {rows}, cases or tests are too few for the bootstrap. The interval there is the "
-            "exact conditional one, which takes each case as independent.",
+            f"For {rows}, the counts are too few, or too even, for the bootstrap. The interval "
+            "there is the exact conditional one, which takes each case as independent.",
             Subject("exact", (), (shown.tobytes(),)),
         )
 

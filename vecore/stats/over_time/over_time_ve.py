@@ -22,7 +22,12 @@ from vecore.base.wording import count, with_level
 from vecore.stats.designs import cohort_study
 from vecore.stats.over_time import bootstrap, rates
 from vecore.stats.over_time.bootstrap import Resampled
-from vecore.stats.over_time.few_cases import SEASON_INTERVALS, exact_limits, with_few_cases
+from vecore.stats.over_time.few_cases import (
+    SEASON_INTERVALS,
+    exact_limits,
+    with_few_cases,
+    zero_notes,
+)
 from vecore.stats.over_time.notes import (
     exact_notes,
     external_agreement,
@@ -299,7 +304,8 @@ class SeasonStudy:
             ]
         )
         lower, upper = bootstrap.limits(drawn.ratios, level)
-        exact = with_few_cases(season.observed, method) & ~np.isnan(ve) & (interval == "auto")
+        few = with_few_cases(season.observed, method) | (lower == upper)  # Or everyone fell ill.
+        exact = few & ~np.isnan(ve) & (interval == "auto")
         if exact.any():
             limits = exact_limits(season.observed, method, found, level)
             lower, upper = (
@@ -318,6 +324,7 @@ class SeasonStudy:
                 table.insert(0, "group", pair.groups[0])
             tables.append(table)
             notes += group_notes(season, method, place, Estimate(*values[:, place]), total)
+            notes += zero_notes(season, method, found, place) if self.with_overall else ()
         places = list(self.pairs)
         notes += method_notes(season, method, found, [*places, self.reference])
         notes += resampling_notes(

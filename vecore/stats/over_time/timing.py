@@ -8,6 +8,7 @@ from scipy.special import chdtrc
 
 from vecore.base.arrays import Array, Mask, divide
 from vecore.base.notes import Caution, Subject
+from vecore.base.wording import listing, percent
 from vecore.stats.over_time import bootstrap, rates
 from vecore.stats.over_time.rates import SeasonMethod
 from vecore.stats.over_time.season import Season
@@ -15,6 +16,7 @@ from vecore.tables.periods import Blocks, moved_figures, moves, summed_and_withi
 from vecore.tables.schema import OVERALL
 
 _CHANGE = 0.01  # The p-value below which the share tested differs between periods.
+_MATERIAL_GAP = 0.2  # The share of cases in periods without tests.
 
 
 def timing_notes(
@@ -57,26 +59,37 @@ def testing_change_notes(
     season: Season, method: SeasonMethod, place: int, ve: Array, with_overall: bool
 ) -> Iterator[str]:
     """One share of positives for the season leans toward the periods in which most were tested."""
-    if method.tests == "none" or method.share == "period":
+    if method.tests == "none":
         return
+    sides = [place, method.reference]
     cases, tested = (
-        x[:, [place, method.reference]].sum(axis=0)
-        for x in (season.observed.cases, method.tests_used(season.observed)[0])
+        x[:, sides] for x in (season.observed.cases, method.tests_used(season.observed)[0])
     )
-    expected = cases * np.nan_to_num(divide(tested.sum(axis=-1), cases.sum(axis=-1)))[:, None]
-    used = expected > 0
-    chi2, df = ((tested - expected)[used] ** 2 / expected[used]).sum(), used.sum() - 2
-    if df < 1 or chdtrc(df, chi2) > _CHANGE:
+    expected = cases * np.nan_to_num(divide(tested.sum(axis=-1), cases.sum(axis=-1)))[..., None]
+    terms = np.where(expected > 0, divide((tested - expected) ** 2, expected), 0)
+    df = (expected > 0).sum() - (expected > 0).any(axis=-1).sum()
+    if df < 1 or chdtrc(df, terms.sum()) > _CHANGE:
+        return
+    gaps = ~tested.any(axis=(0, 1)) & cases.any(axis=(0, 1))
+    if (missed := cases[..., gaps].sum() / cases.sum()) > _MATERIAL_GAP:
+        yield Caution(
+            f"Nobody was tested in period {listing(np.array(season.periods)[gaps])}, with "
+            f"{percent(missed)} of the cases. VE is wrong if the share of true cases was different "
+            "then: compare it with VE without those periods.",
+            Subject("periods without tests", (), (gaps.tobytes(), method.tests)),
+        )
+    if method.share == "period":
         return
     own, rows = _ve(season, replace(method, share="period"), place), [*season.strata, OVERALL]
     if (moved := _shown(season, with_overall) & moves(ve, own)).any():
-        shares = divide(tested.sum(axis=0), cases.sum(axis=0))[cases.sum(axis=0) > 0]
+        row, side = np.unravel_index(terms.sum(axis=-1).argmax(), terms.shape[:2])
+        shares = 100 * divide(tested[row, side], cases[row, side])[cases[row, side] > 0]
+        cell = season.pair(*sides).name_cell(int(row), int(side))
         figures = moved_figures(rows, ve, own, ("here", "with a share for each period"), moved)
         yield Caution(
-            f"Tests for each 100 cases run from {100 * shares.min():.0f} to "
-            f"{100 * shares.max():.0f} over the periods, so a share of positives that spans "
-            f"periods can mislead. For {season.names[place]}, {figures}. Choose a share for each "
-            'period (share="period").',
+            f"Tests for each 100 cases run from {shares.min():.0f} to {shares.max():.0f} over the "
+            f"periods in {cell}, so a share of positives that spans periods can mislead. For "
+            f'{season.names[place]}, {figures}. Choose a share for each period (share="period").',
             Subject(
                 "testing changes", tuple(np.array(rows)[moved].tolist()), (place, method.tests)
             ),

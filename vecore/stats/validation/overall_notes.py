@@ -12,7 +12,12 @@ from vecore.base.wording import count, percent, round_percent
 from vecore.stats import ratios
 from vecore.stats.counts import Counts
 from vecore.stats.ratios import Estimate
-from vecore.stats.strata_notes import differ_much, disagreement_notes, mean_ratio_notes
+from vecore.stats.strata_notes import (
+    differ_much,
+    disagreement_notes,
+    leaning_notes,
+    mean_ratio_notes,
+)
 from vecore.stats.validation import sparseness
 from vecore.stats.validation.cells import ADDED, CellRisks
 from vecore.stats.validation.model import ValidationModel
@@ -25,7 +30,6 @@ NO_MOVER_FOR_MEAN_RATIO = Caution(
 )
 # Additions above this share of a group's positives, or above their standard error, matter.
 _MATERIAL_SHARE = 0.1
-_MATERIAL_RISE = 0.25  # In a group's risk, from half a case.
 
 
 def overall_notes(
@@ -37,10 +41,17 @@ def overall_notes(
     if model.weighted.sum() > 1:
         yield from _interval_notes(model, beta, overall)
         yield from _leaning_notes(model, beta, float(overall.ve))
+        if (share := _single_tests(model, beta)) > _MATERIAL_SHARE:
+            yield Caution(
+                f"Up to {percent(share)} of a group's cases are in cells with a single test, where "
+                "β cannot act. Overall and its interval are then nearer to those at β = 1 than "
+                "they should be. Merge strata that are alike.",
+                Subject("single tests", (OVERALL,)),
+            )
     if model.weighted.sum() > 1 or model.pools:
         yield from _boundary_notes(model, rows, overall)
         yield from _confounding_notes(model, beta, float(overall.ve))
-        yield from _disagreement_notes(model, beta)
+        yield from strata_disagreement(model, beta)
 
 
 def shift_by_the_half(model: ValidationModel, beta: Array) -> str:
@@ -58,11 +69,8 @@ def shift_by_the_half(model: ValidationModel, beta: Array) -> str:
 
 
 def pooling_agrees(model: ValidationModel, beta: Array) -> bool:
-    """Whether pooling the strata that have tests would leave VE about where it is."""
-    covered = model.cells.covered
-    tested = replace(model, counts=model.counts.take(covered))
-    pooled, standardized = (_ve(tested, beta[covered], x) for x in ("pooled", "standardized"))
-    return not differ_much(pooled, standardized)
+    """Whether pooling would leave VE about where it is."""
+    return not differ_much(*(_ve(model, beta, each) for each in ("pooled", "standardized")))
 
 
 def sparse_notes(
@@ -95,7 +103,7 @@ def _interval_notes(model: ValidationModel, beta: Array, overall: Estimate) -> I
         return
     if model.takes_mover:
         yield Note(
-            "Overall has the MOVER interval, which adds no 0.5 and holds in sparse strata: "
+            "Overall has the MOVER interval, which adds no 0.5, since the strata are sparse: "
             f"{_why_sparse(model.uncorrected)}.",
             Subject("mover", (OVERALL,)),
         )
@@ -132,33 +140,25 @@ def _why_sparse(cells: CellRisks) -> str:
 
 
 def _leaning_notes(model: ValidationModel, beta: Array, ve: float) -> Iterator[str]:
-    """Name the zero that Overall takes at face value, if half a case there would change much."""
-    cells, weights = model.parts, model.weights
-    risk, half_case = cells.risk(beta).value, cells.half_case_risk(beta)
-    total = ratios.weighted_sum(risk, weights)
-    zero = (risk == 0) & (weights > 0) & (total > 0)
-    rise = np.where(zero, divide(weights * np.where(zero, half_case, 0), total), 0.0)
-    if rise.max() <= _MATERIAL_RISE or not np.isfinite(ve):
-        return
-    leaning = rise == rise.max()
-    first = np.arange(rise.size).reshape(rise.shape) == rise.argmax()
-    before, after = (
-        1 - float(ratios.overall_ratio(each, weights, str(model.method)))
-        for each in (risk, np.where(first, half_case, risk))
-    )
-    if percent(before) != percent(ve):  # An imperfect test: MOVER does not take the zero as one.
-        return
-    kind, end = (Note, "Its interval allows for that.")
+    cells, weights, method = model.parts, model.weights, str(model.method)
+    risk = cells.risk(beta).value
+    if percent(1 - float(ratios.overall_ratio(risk, weights, method))) != percent(ve):
+        return  # With an imperfect test, MOVER does not take a zero at face value.
+    kind, ending = Note, "Its interval allows for that."
     if not model.takes_mover:
-        kind, end = Caution, "Its interval does not allow for that, and the MOVER interval does."
+        kind, ending = Caution, "Its interval does not allow for that, and the MOVER interval does."
         if model.interval == "jeffreys":
-            end = "Trust its interval more than the estimate."
-    yield kind(
-        f"Overall leans on the zero in {model.counts.name_cells(leaning)}: half a true case "
-        f"{'there' if leaning.sum() == 1 else 'in one of them'} would move it from "
-        f"{percent(before)} to {percent(after)}. {end}",
-        model.counts.subject("leaning", leaning),
-    )
+            ending = "Trust its interval more than the estimate."
+    half_case = cells.half_case_risk(beta)
+    yield from leaning_notes(model.counts, risk, half_case, weights, method, ending, kind)
+
+
+def _single_tests(model: ValidationModel, beta: Array) -> float:
+    """The larger of the groups' shares of cases that lie where β cannot act: one test a cell."""
+    counts, covered = model.counts, model.cells.covered[:, None]
+    single = covered & (counts.tested == 1) & (counts.cases > 1) & (beta != 1)
+    shares = divide((single * counts.cases).sum(axis=0), (covered * counts.cases).sum(axis=0))
+    return float(np.nan_to_num(shares).max())
 
 
 def _boundary_notes(model: ValidationModel, rows: Estimate, overall: Estimate) -> Iterator[str]:
@@ -166,13 +166,20 @@ def _boundary_notes(model: ValidationModel, rows: Estimate, overall: Estimate) -
     subject, names = Subject("boundary", (OVERALL,)), model.counts.names
     found = "positive test" if model.accuracy.perfect else "positives beyond the false ones"
     if np.isnan(ve):
-        if model.method != "mean_ratio" and not np.isnan(rows.ve).all():
+        if model.parts.counts.untested.any() and model.pools:
+            yield Note("No estimate for Overall: one group has cases but no tests.", subject)
+        elif model.method != "mean_ratio" and not np.isnan(rows.ve).all():
             yield Note(f"No estimate for Overall: in all, the groups have no {found}.", subject)
     elif ve in (1, -np.inf):
         group, limit = (names[0], "lower") if ve == 1 else (names[1], "upper")
+        cause = f"the {group} group has no {found} in all"
+        if not model.accuracy.perfect:
+            cause = (
+                f"the {group} group's share of positives, weighted by its cases, is no more than "
+                "false positives would give"
+            )
         yield Caution(
-            f"Overall is {percent(ve)} since the {group} group has no {found} in all. Only its "
-            f"{limit} limit says anything.",
+            f"Overall is {percent(ve)} since {cause}. Only its {limit} limit says anything.",
             subject,
         )
     elif model.takes_mover and ve in (lower, upper) and upper < 1:
@@ -189,7 +196,7 @@ def _boundary_notes(model: ValidationModel, rows: Estimate, overall: Estimate) -
 
 
 def _confounding_notes(model: ValidationModel, beta: Array, ve: float) -> Iterator[str]:
-    if model.method not in ("crude", "pooled") or model.cells.covered.sum() < 2:
+    if model.method not in ("crude", "pooled") or model.cells.covered.sum() < 2 - model.pools:
         return
     standardized = _ve(model, beta, "standardized")
     if not differ_much(ve, standardized):
@@ -202,14 +209,15 @@ def _confounding_notes(model: ValidationModel, beta: Array, ve: float) -> Iterat
     if model.pools and not model.cells.covered[model.counts.comparable].all():
         words.append(
             "The second leaves out the strata without tests; the first takes the others' tests "
-            "to speak for them."
+            "to speak for them, and adjusts for nothing."
         )
     else:
         if differ_much(ve, crude):
             words.append(_pooling_cause(model))
         if differ_much(crude, standardized):
             words.append("The groups have different mixes of strata, which confounds them.")
-        words.append("Report the standardized figure.")
+        if _single_tests(model, beta) <= _MATERIAL_SHARE:
+            words.append("Report the standardized figure.")
     yield Caution(" ".join(words), Subject("confounding", (OVERALL,)))
 
 
@@ -227,7 +235,7 @@ def _pooling_cause(model: ValidationModel) -> str:
     )
 
 
-def _disagreement_notes(model: ValidationModel, beta: Array) -> Iterator[str]:
+def strata_disagreement(model: ValidationModel, beta: Array) -> Iterator[str]:
     """Cochran's Q, whatever the interval. For this test alone, a zero counts as half a case."""
     cells = model.cells if model.correction else replace(model, correction=True).cells
     risk, variance, _ = cells.risk(beta)
