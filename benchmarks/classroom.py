@@ -36,7 +36,7 @@ async def student(address: str, name: int, times: Times, pause: tuple[float, flo
         for _ in range(ROUNDS):
             await step("open /sensitivity", client.run(page="sensitivity"))
             beta = round(chance.uniform(1.1, 3), 2)
-            await step("change β", client.let_go_of([(stratum, "unvaccinated", beta)]))
+            await step("change β", client.let_go_of("0 1", beta))
             await step("posterior", client.run(page="bayesian"))
             assert f"1, {beta:g}, 1".encode() in client.received, "the posterior is for another β"
 

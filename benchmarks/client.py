@@ -55,8 +55,8 @@ class Client:
         submit = WidgetState(id=self.ids["Read these cells"], trigger_value=True)
         return await self.run(WidgetState(id=cells, string_value=table), submit)
 
-    async def let_go_of(self, betas: list[tuple[str, str, float]]) -> float:
-        commit = {"commit": {"id": str(perf_counter()), "betas": betas, "view": {}}}
+    async def let_go_of(self, control: str, *values: float) -> float:
+        commit = {"changes": [{"id": int(1e6 * perf_counter()), "name": control, "values": values}]}
         return await self.run(
             WidgetState(id=self.ids["vecore_explorer"], json_value=json.dumps(commit))
         )

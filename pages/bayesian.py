@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.parts import page_layout
-from pages.parts.bayesian import checks, controls
+from pages.parts.bayesian import checks, controls, priors
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_tests
 from pages.parts.sections import show_answer, show_code, show_headline
@@ -33,12 +33,19 @@ with sentence, page_layout.explained():
 
 with choosing.container(horizontal=True, vertical_alignment="bottom"):
     controls.source()
-    if choices.source == BetaSource.PRIOR:
-        controls.correlation()
+    has_prior = choices.source == BetaSource.PRIOR
+    by_cell = (
+        has_prior
+        and 1 < len(analysis.data.strata) <= priors.MOST_BY_CELL
+        and st.toggle("A curve for each stratum", help="Off, a group's strata move together.")
+    )
     if section:
         controls.model_switch(section.draws)
+if has_prior:
+    with choosing:
+        priors.prior_sliders(section, by_cell)
 
-tabs = {"The prior": controls.prior_editor} if choices.source == BetaSource.PRIOR else {}
+tabs = {"The prior": controls.prior_editor} if has_prior else {}
 tabs |= checks.tabs(section) if section else {}
 page_layout.tabs(tabs | {"Options": controls.other_options}, f"bayes tabs {choices.source}")
 show_code(section)

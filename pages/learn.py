@@ -5,9 +5,10 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from pages.parts import components, page_layout, show, state
+from pages.parts import components, live, page_layout, show, state
+from pages.parts.sections import ANSWER
 from vecore.analyses.lessons.course import LESSONS
-from vecore.analyses.lessons.lesson import Slider
+from vecore.analyses.lessons.lesson import MORE, Slider
 
 page_layout.start("Learn")
 left_at = st.session_state.setdefault("lesson links", {})
@@ -25,17 +26,22 @@ def open_lesson(other: str) -> None:
 
 
 def move(name: str, value: float) -> None:
-    st.query_params.from_dict(link | {name: f"{value:g}"})
+    link[name] = f"{value:g}"
+    st.query_params.from_dict(link)
 
 
-def control(slider: Slider) -> None:
-    key, value, moved = f"{number} {slider.name}", values[slider.name], partial(move, slider.name)
-    about = lesson.help[slider.name]
-    if slider.is_switch:
-        st.toggle(slider.label, help=about, **state.control(key, bool(value), moved))
-        return
-    (least, most, step), shown = map(float, slider.steps), state.control(key, float(value), moved)
-    st.slider(slider.label, least, most, step=step, format="%g", help=about, **shown)
+def as_live(slider: Slider) -> live.Slider:
+    name = slider.name
+    return live.Slider(
+        name,
+        slider.label,
+        lesson.help[name],
+        live.even_steps(*slider.steps),
+        values[name],
+        partial(move, name),
+        (*ANSWER, *MORE),
+        lambda value: lesson.at(values | {name: value}).frame(),
+    )
 
 
 st.segmented_control(
@@ -48,7 +54,7 @@ st.segmented_control(
     **state.control("lesson", number, open_lesson),
 )
 st.title(lesson.question, anchor=False)
-shown = lesson.show(**values)
+shown = lesson.at(values)
 with st.container(key="lesson"):
     show.answer(shown.takeaway)
     if asked != number:
@@ -56,17 +62,17 @@ with st.container(key="lesson"):
             0, f"The link names no lesson that exists. They run from 1 to {len(LESSONS)}."
         )
     show.caution(*problems)
-    components.figure(shown.figure, f"lesson {number}")
-    for slider, column in zip(
-        lesson.sliders,
-        st.columns(len(lesson.sliders), gap="medium", vertical_alignment="center"),
-        strict=True,
-    ):
-        with column:
-            control(slider)
-    show.prose(*shown.more)
+    components.figure(shown.figure, f"lesson {number}", "figure")
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        with st.container():
+            live.sliders(number, [as_live(x) for x in lesson.sliders if not x.is_switch])
+        for switch in (each for each in lesson.sliders if each.is_switch):
+            on, moved = bool(values[switch.name]), partial(move, switch.name)
+            control = state.control(f"{number} {switch.name}", on, moved)
+            st.toggle(switch.label, help=lesson.help[switch.name], **control)
+    show.prose(*shown.more, follows=MORE[0])
     if shown.table is not None:
-        show.table(shown.table, "The chosen year")
+        show.table(shown.table, "The chosen year", follows="table")
 show.aside("The link to this lesson, with these settings:")
 st.code(
     f"{(st.context.url or '/learn').split('?')[0]}?{urlencode(link)}",

@@ -9,7 +9,7 @@ from pages.parts.over_time import choices, details
 from pages.parts.over_time.loading import line_list_step
 from pages.parts.sections import show_answer, show_code, show_details, show_headline
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
-from vecore.analyses.over_time.section import season_section
+from vecore.analyses.over_time.section import SeasonSection, season_section
 from vecore.analyses.over_time.within_periods import WithinPeriodsSection
 
 page_layout.start("Over time")
@@ -21,7 +21,7 @@ named = choices.groups()
 
 sentence = st.container()
 choices.main_choices()
-answer = st.container()
+selection, answer = st.container(), st.container()
 section = None
 with sentence, page_layout.explained():
     inputs = analysis.table(SEASON_SLOT), analysis.of(SeasonChoices), analysis.level
@@ -31,6 +31,9 @@ with sentence, page_layout.explained():
     with named:
         choices.group(section)
     show_headline(section)
+    if isinstance(section, SeasonSection) and section.leading != "none":
+        with selection:
+            choices.beta_sliders(section)
     picture, numbers = answer.columns([4, 5])
     show_answer(section, picture, numbers.container(key="compact"), answer, stacked=True)
     if isinstance(section, WithinPeriodsSection):

@@ -6,7 +6,7 @@ from pages.parts import page_layout, planning, show, state
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_tests
 from pages.parts.sections import show_answer, show_code, show_details, show_headline
-from vecore.analyses.estimate.choices import groups_of
+from vecore.analyses.estimate.choices import EstimateChoices, groups_of
 from vecore.analyses.plan import PLAN
 from vecore.analyses.plan.choices import PlanChoices
 from vecore.analyses.plan.validation import MOST_STRATA
@@ -24,11 +24,13 @@ sentence = st.container()
 asking, picture = st.columns([2, 3], gap="medium")
 below = st.container(key="compact")
 with asking:
-    (planning.screening_study if choices.screening else planning.validation_study)()
+    goal = (planning.screening_study if choices.screening else planning.validation_study)()
+section = None
 with sentence, page_layout.explained():
     if uses_table:
         stop_without_tests(analysis, MOST_STRATA)
-    inputs = choices, analysis.level, uses_table and (analysis.data, groups_of(analysis))
+    interval = analysis.of(EstimateChoices).interval
+    inputs = choices, analysis.level, interval, uses_table and (analysis.data, groups_of(analysis))
     section = remember("plan", inputs, lambda: PLAN.section(analysis), shared=True)
     show_headline(section)
     with below:
@@ -39,3 +41,5 @@ with sentence, page_layout.explained():
         show_answer(section, picture, below)
         show_details(section.details)
         show_code(section)
+with goal:
+    planning.goal(analysis, section)

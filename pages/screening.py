@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from pages.parts import page_layout, show
+from pages.parts import components, page_layout, show
 from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.screening import calculator, choice, collapsing, model, wrong_coverage
-from pages.parts.sections import show_answer, show_code, show_details, show_headline
+from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.screening.choices import SCREENING_SLOT, ScreeningChoices
 from vecore.analyses.screening.section import ScreeningSection
 from vecore.tables.screening import covariates
@@ -40,7 +40,7 @@ if choices.one_row:
         show.notes(section.notes if section else ())
     if section and section.figure:
         with right:
-            show_details([section.figure])
+            components.figure(section.figure, "one row", "figure")
         wrong_coverage(section)
     show_code(section)
     st.stop()

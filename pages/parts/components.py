@@ -9,14 +9,19 @@ from typing import Any
 import streamlit as st
 from streamlit.components import v1, v2
 
+from pages.parts import state
 from vecore.display.figure import Figure, Json
 
-_WEB = Path(__file__).parent / "web"
+# The scripts that the report shares are with it.
+_FOLDERS = Path(__file__).parent / "web", Path(str(files("vecore.display"))) / "web"
+LIVE_SCRIPTS = ("dom.js", "frames.js", "drawing.js", "live.js")
+PLOT_SCRIPTS = ("sketch.js", "sketch_contours.js", "plot.js")
 
 
 @cache
 def web_files(*names: str) -> str:
-    return "\n".join((_WEB / name).read_text(encoding="utf-8") for name in names)
+    paths = (folder / name for name in names for folder in _FOLDERS)
+    return "\n".join(path.read_text(encoding="utf-8") for path in paths if path.exists())
 
 
 def mount(scripts: tuple[str, ...], key: str, data: Json, **callbacks: Any) -> None:
@@ -26,9 +31,10 @@ def mount(scripts: tuple[str, ...], key: str, data: Json, **callbacks: Any) -> N
     component(key=key, data=data | {"plotly": _plotly_address()}, **callbacks)
 
 
-def figure(shown: Figure, key: str) -> None:
-    """A figure that follows the theme, with its SVG, PNG and CSV downloads."""
-    mount(("dom.js", "plot.js", "figure.js"), key, {"figure": shown.to_json()})
+def figure(shown: Figure, key: str, follows: str = "") -> None:
+    """A figure that follows the theme, with its downloads. Live sliders know it as `follows`."""
+    data = {"figure": shown.to_json(), "follows": follows, "after": state.last_live_change()}
+    mount((*LIVE_SCRIPTS, *PLOT_SCRIPTS, "figure.js"), key, data)
 
 
 def _plotly_address() -> str:

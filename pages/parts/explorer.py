@@ -1,23 +1,29 @@
 """The β explorer: its presets and ranges, and the link to its script in the browser."""
 
 from dataclasses import astuple, replace
+from functools import partial
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.parts import components, page_layout, show, state
+from pages.parts import components, live, page_layout, show, state
 from pages.parts.computing import remember
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, has_own_prior
 from vecore.analyses.estimate.betas import BetaChoices, expert_choices
 from vecore.analyses.estimate.choices import EstimateChoices, betas_of, cells_of
-from vecore.analyses.sensitivity.explorer_data import explorer_data
+from vecore.analyses.sensitivity.explorer_data import explorer_data, explorer_frames
+from vecore.analyses.sensitivity.frames import Move
 from vecore.analyses.sensitivity.section import SensitivitySection, has_tied_strata
-from vecore.base.errors import InputError
 from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.samples import expert_answers
 
-_SCRIPTS = ("dom.js", "plot.js", "numbers.js", "sliders.js", "markers.js", "explorer.js")
+_SCRIPTS = (
+    *components.PLOT_SCRIPTS,
+    *("slider.js", "sliders.js", "diamond.js", "markers.js", "explorer.js"),
+)
 _DRAWN_AT_FIRST = 4
 _MOST_DRAWN = 12
 
@@ -117,31 +123,25 @@ def live_view(view: SensitivitySection) -> None:
     )
     if view.is_tied and not _beta().tied and len(strata) > 1:
         show.aside("Overall is pooled, so each group has one β for all its strata.")
-    components.mount(
-        _SCRIPTS,
-        "explorer",
-        data
-        | {
-            "received": st.session_state.get("explorer received"),
-            "limits": BETA_LIMITS,
-            "mostDrawn": _MOST_DRAWN,
-        },
-        on_commit_change=_receive,
-    )
-    show.problems(st.session_state.pop("explorer refused", ()))
+    data = data | {
+        "limits": BETA_LIMITS,
+        "mostDrawn": _MOST_DRAWN,
+        "after": state.last_live_change(),
+    }
+    live.mount(_SCRIPTS, "explorer", data, _apply, partial(explorer_frames, view, shown))
 
 
-def _receive() -> None:
-    """Take in the β values and the choice of plots, as they stood when the user let go."""
-    if not (commit := st.session_state["explorer"].get("commit")):
+def _apply(name: str, values: list[Any]) -> None:
+    """Take in a control's values, or the choice of plots, as they stood when the user let go."""
+    if name == "view":
+        st.session_state["explorer view"] = values[0]
         return
-    st.session_state["explorer received"] = commit["id"]
-    st.session_state["explorer view"] = commit["view"]
-    analysis = state.current()
-    cells = set(cells_of(analysis))
-    moved = {(s, g): beta for s, g, beta in commit["betas"] if (s, g) in cells}
-    try:
-        if moved:
-            _set(_beta().with_values(moved))
-    except InputError as error:
-        st.session_state["explorer refused"] = error.problems
+    move, cells = Move.named(name), cells_of(state.current())
+    if (move.stratum or 0) < len(cells) // 2:
+        now = np.reshape(list(_beta().values(cells).values()), (-1, 2))
+        moved = move.betas(now, [np.array([float(each)]) for each in values]).ravel().tolist()
+        _set(
+            _beta().with_values(
+                {x: new for x, new, old in zip(cells, moved, now.flat, strict=True) if new != old}
+            )
+        )

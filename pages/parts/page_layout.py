@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import autosave, show, state
+from pages.parts import autosave, live, show, state
 from pages.parts.components import web_files
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import TITLES
@@ -26,9 +26,10 @@ _ICON = (
 
 def start(title: str) -> None:
     st.session_state["page"] = title
+    live.begin_page()
     forbid_address_lookups()  # For `streamlit run`, which does not pass through our launcher.
     st.set_page_config(f"{title} · vecore", _ICON, layout="wide", initial_sidebar_state=260)
-    st.html(f"<style>{web_files('page.css', 'explorer.css')}</style>")
+    st.html(f"<style>{web_files('page.css', 'live.css', 'explorer.css')}</style>")
     with st.sidebar, st.container(gap="xsmall"):
         st.html('<p class="brand">vecore</p>')
         with st.container(key="navigation"):

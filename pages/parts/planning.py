@@ -1,14 +1,33 @@
 """Controls for planning a study."""
 
+from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
+import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import options, state
+from pages.parts import live, options, state
+from pages.parts.sections import ANSWER, answer_frame
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.plan import PLAN
 from vecore.analyses.plan.choices import BUDGET, POWER, WIDTH, PlanChoices
+from vecore.analyses.plan.validation import ValidationPlan
 from vecore.base.limits import limits_of
+from vecore.display.section import Section
 
 _GOALS = {WIDTH: "A width", POWER: "A power", BUDGET: "A budget of tests"}
+_GOAL_SLIDERS: dict[str, tuple[str, str, Sequence[float]]] = {
+    WIDTH: ("Width (points)", "From the lower to the upper limit.", live.even_steps(5, 60, 0.5)),
+    POWER: ("Power (%)", "The chance that the study succeeds.", live.even_steps(50, 99, 0.5)),
+    BUDGET: ("Tests", "In all groups together.", ()),
+    "half_width": (
+        "Half-width (points)",
+        "How far below the true VE the lower limit may lie.",
+        live.even_steps(1, 30, 0.25),
+    ),
+}
 
 _choice = partial(state.choice, PlanChoices)
 _percentage = partial(options.percentage, PlanChoices)
@@ -25,7 +44,8 @@ def kind_of_study() -> None:
     )
 
 
-def validation_study() -> None:
+def validation_study() -> DeltaGenerator:
+    """Gives the place for `goal`, as `screening_study` does."""
     choices = state.chosen(PlanChoices)
     with st.container(horizontal=True):
         st.selectbox(
@@ -41,22 +61,13 @@ def validation_study() -> None:
             "Find the tests for a width or a power, or split the tests that you can afford.",
             _choice("goal"),
         )
+    place = st.container()
     with st.container(horizontal=True):
-        if choices.goal == WIDTH:
-            _percentage("width", "Width (points)", 5, "From the lower to the upper limit.")
-        elif choices.goal == POWER:
-            _percentage("power", "Power (%)", 5, "The chance that the study succeeds.")
+        if choices.goal == POWER:
             _percentage("above", "For VE above (%)", 5, "Success is a lower limit above this.")
-        else:
-            st.number_input(
-                "Tests",
-                *limits_of(PlanChoices, "budget"),
-                help="In all groups together.",
-                **_choice("budget"),
-            )
         options.level()
     if choices.from_table:
-        return
+        return place
     with st.container(horizontal=True):
         _percentage("ve", "True VE (%)", 5, "Against the true disease.")
         _percentage(
@@ -81,23 +92,50 @@ def validation_study() -> None:
                 **_choice(group),
             )
 
+    return place
 
-def screening_study() -> None:
+
+def screening_study() -> DeltaGenerator:
+    place = st.container()
     with st.container(horizontal=True):
         _percentage("screening_ve", "True VE (%)", 5, "The VE that you expect.")
         _percentage("coverage", "Coverage (%)", 5, "The share of the population vaccinated.")
     with st.container(horizontal=True):
         _percentage(
-            "half_width",
-            "Half-width (points)",
-            1,
-            "How far below the true VE the lower limit may lie.",
+            "screening_power",
+            "Power (%), optional",
+            5,
+            "The chance that the lower limit is that close. Left empty, it is that close on "
+            "average.",
+            optional=True,
         )
         options.level()
-    _percentage(
-        "screening_power",
-        "Power (%), optional",
-        5,
-        "The chance that the lower limit is that close. Left empty, it is that close on average.",
-        optional=True,
+    return place
+
+
+def goal(analysis: Analysis, section: Section | None) -> None:
+    choices = analysis.of(PlanChoices)
+    name = "half_width" if choices.screening else choices.goal
+    label, about, steps = _GOAL_SLIDERS[name]
+    scale = 1 if name == BUDGET else 100
+    if name == BUDGET:
+        ends = section.design.budgets if isinstance(section, ValidationPlan) else (2, 1000)
+        steps = np.unique(np.geomspace(*ends, 100).round()).tolist()
+    least, most = (round(scale * each, 8) for each in limits_of(PlanChoices, name))
+
+    def chosen(value: float) -> dict[str, Any]:
+        return {name: round(value) if name == BUDGET else value / scale}
+
+    slider = live.Slider(
+        name,
+        label,
+        about,
+        steps,
+        round(scale * getattr(choices, name), 8),
+        lambda value: state.choose(PlanChoices, **chosen(value)),
+        ANSWER,
+        lambda value: answer_frame(PLAN.section(analysis.choosing(PlanChoices, **chosen(value)))),
+        limits=(least, most),
+        whole=name == BUDGET,
     )
+    live.sliders("goal", [slider])

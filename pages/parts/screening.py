@@ -1,13 +1,15 @@
 """Parts of the screening page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
-from pages.parts import components, options, show, state
-from pages.parts.sections import show_details
+from pages.parts import components, live, options, show, state
+from pages.parts.sections import ANSWER, answer_frame, show_details
+from vecore.analyses.analysis import Analysis
 from vecore.analyses.screening.choices import (
     AUTO,
     GIVEN,
@@ -20,6 +22,7 @@ from vecore.analyses.screening.figures import against_covariate
 from vecore.analyses.screening.model_tables import term_readings
 from vecore.analyses.screening.section import ScreeningSection
 from vecore.base.limits import limits_of
+from vecore.display.frames import Frame
 from vecore.stats.screening.regression import FACTOR, TREND, kinds_of
 from vecore.tables.checks import as_numbers
 from vecore.tables.screening import covariates
@@ -43,31 +46,58 @@ def _control(key: str, value: object, changes: Callable[[Any], dict[str, Any]]) 
 
 
 def calculator() -> None:
-    def control(place: int, factor: float = 1) -> dict[str, Any]:
-        def changes(new: float) -> dict[str, Any]:
-            row = state.chosen(ScreeningChoices).row
-            return {"row": (*row[:place], new if factor == 1 else new / factor, *row[place + 1 :])}
+    analysis, (cases, vaccinated, coverage) = state.current(), state.chosen(ScreeningChoices).row
 
-        return _control(
-            f"row {place}", round(state.chosen(ScreeningChoices).row[place] * factor, 8), changes
+    def slider(
+        place: int, label: str, about: str, steps: Iterable[float], limits: tuple[float, float]
+    ) -> live.Slider:
+        def changed(before: Analysis, value: float) -> Analysis:
+            row = list(before.of(ScreeningChoices).row)
+            row[place] = value / 100 if place == 2 else round(value)
+            return before.choosing(ScreeningChoices, row=tuple(row))
+
+        def frame(value: float) -> Frame:
+            return answer_frame(ScreeningSection(changed(analysis, value)))
+
+        return live.Slider(
+            label,
+            label,
+            about,
+            sorted(set(steps)),
+            (cases, vaccinated, round(100 * coverage, 8))[place],
+            lambda value: state.store(changed(state.current(), value)),
+            (*ANSWER, "error", "error 2", "error 3", "error curve"),
+            frame,
+            limits=limits,
+            whole=place < 2,
         )
 
-    st.number_input(
-        "Cases", 1, 10**9, help="All cases whose vaccination status is known.", **control(0)
-    )
-    st.number_input(
-        "Vaccinated cases", 0, 10**9, help="Those of them who were fully vaccinated.", **control(1)
-    )
-    st.number_input(
-        "Coverage (%)",
-        0.01,
-        99.99,
-        step=1.0,
-        format="%g",
-        help="The share vaccinated, in the population that the cases come from. Leave the partly "
-        "vaccinated out of both this and the cases.",
-        **control(2, 100.0),
-    )
+    most = max(200, 2 * vaccinated, cases)
+    sliders = [
+        slider(
+            0,
+            "Cases",
+            "All cases whose vaccination status is known.",
+            np.linspace(max(vaccinated, 1), most, 101).round().tolist(),
+            (1, 10**9),
+        ),
+        slider(
+            1,
+            "Vaccinated cases",
+            "Those of them who were fully vaccinated.",
+            np.linspace(0, cases, 101).round().tolist(),
+            (0, 10**9),
+        ),
+        slider(
+            2,
+            "Coverage (%)",
+            "The share vaccinated, in the population that the cases come from. Leave the partly "
+            "vaccinated out of both this and the cases.",
+            range(1, 100),
+            (0.01, 99.99),
+        ),
+    ]
+    live.sliders("one row", sliders)
     options.level()
 
 
@@ -169,15 +199,18 @@ def wrong_coverage(section: ScreeningSection) -> None:
         return
     controls, picture = st.columns(2, gap="medium")
     with controls:
-        st.slider(
+        slider = live.Slider(
+            "error",
             "True coverage, in points above or below that stated",
-            *section.error_range,
-            step=0.5,
-            format="%g",
-            help="The same error in every row. Coverage is the method's weak point.",
-            **_control("error", section.at_error[0], lambda new: {"coverage_error": new / 100}),
+            "The same error in every row. Coverage is the method's weak point.",
+            live.even_steps(*section.error_range, 0.25),
+            section.at_error[0],
+            lambda points: state.choose(ScreeningChoices, coverage_error=points / 100),
+            ("error", "error curve"),
+            frames=section.error_frames,
         )
-        show.info(*section.error_sentences())
+        live.sliders("error", [slider])
+        show.info(*section.error_sentences(), follows="error")
         with st.container(horizontal=True):
             options.threshold("It sets the tipping point.")
             st.number_input(
@@ -190,4 +223,4 @@ def wrong_coverage(section: ScreeningSection) -> None:
                 **choice("survey_size"),
             )
     with picture:
-        show_details([section.error_curve()], "error")
+        components.figure(section.error_curve(), "error", "error curve")

@@ -9,8 +9,15 @@ from pages.parts import components, show
 from vecore.base.notes import Caution, Note
 from vecore.display import snippets
 from vecore.display.figure import Figure
+from vecore.display.frames import Frame
 from vecore.display.section import Detail, Section, Table, Worksheet
 from vecore.tables.export import to_csv
+
+ANSWER = ("answer", "figure", "table")  # The names by which live sliders know its parts.
+
+
+def answer_frame(section: Section) -> Frame:
+    return dict(zip(ANSWER, (section.headline, section.figure, section.table), strict=True))
 
 
 def show_headline(section: Section) -> None:
@@ -21,10 +28,11 @@ def show_headline(section: Section) -> None:
 def show_answer(section: Section, *places: DeltaGenerator, stacked: bool = False) -> None:
     """`places` are for the figure, the table, and the notes if those do not go under the table."""
     with places[0]:
-        show_details([section.figure] if section.figure else [], "answer")
+        if section.figure:
+            components.figure(section.figure, f"answer {section.figure.name}", "figure")
     if section.table:
         with places[1]:
-            show.table(*section.table, stacked=stacked)
+            show.table(*section.table, stacked=stacked, follows="table")
     with places[-1]:
         show.notes(section.notes)
 

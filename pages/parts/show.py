@@ -3,10 +3,12 @@
 import time
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
+from itertools import count
 
 import pandas as pd
 import streamlit as st
 
+from pages.parts import state
 from vecore.base.notes import Caution
 from vecore.base.wording import cell_text, shortened
 from vecore.tables.export import to_csv
@@ -21,9 +23,17 @@ _TYPES = {
 }
 
 
-def _paragraphs(style: str, lines: Iterable[str], role: str = "note") -> None:
-    if body := "".join(f"<p>{escape(line)}</p>" for line in lines):
+def _paragraphs(style: str, lines: Iterable[str], role: str = "note", follows: str = "") -> None:
+    """Live sliders know the lines as `follows`, then "`follows` 2" and so on."""
+    names = (follows and f"{follows} {n}" if n > 1 else follows for n in count(1))
+    if body := "".join(
+        f"<p{_following(y)}>{escape(x)}</p>" for x, y in zip(lines, names, strict=False)
+    ):
         st.html(f'<div class="{style}" role="{role}">{body}</div>')
+
+
+def _following(name: str) -> str:
+    return f' data-follows="{name}" data-after="{state.last_live_change()}"' if name else ""
 
 
 def literal(text: str, most: int = 50) -> str:
@@ -31,8 +41,8 @@ def literal(text: str, most: int = 50) -> str:
     return f"`{shortened(' '.join(text.replace('`', ' ').split()), most) or ' '}`"
 
 
-def answer(sentence: str) -> None:
-    _paragraphs("answer", [sentence], "status")
+def answer(sentence: str, follows: str = "answer") -> None:
+    _paragraphs("answer", [sentence], "status", follows)
 
 
 def question(text: str) -> None:
@@ -43,12 +53,12 @@ def aside(*lines: str) -> None:
     _paragraphs("aside", lines)
 
 
-def prose(*lines: str) -> None:
-    _paragraphs("prose", lines)
+def prose(*lines: str, follows: str = "") -> None:
+    _paragraphs("prose", lines, follows=follows)
 
 
-def info(*lines: str) -> None:
-    _paragraphs("box info", lines)
+def info(*lines: str, follows: str = "") -> None:
+    _paragraphs("box info", lines, follows=follows)
 
 
 def problems(lines: Iterable[str]) -> None:
@@ -93,6 +103,7 @@ def table(
     unrolled: int = 41,
     stacked: bool = False,
     lit: int = 0,
+    follows: str = "",
 ) -> None:
     """A table whose first `labels` columns name its rows. `total` stresses the last row.
 
@@ -121,7 +132,8 @@ def table(
     st.html(
         f'<div class="scrolls{" long" if len(shown) > unrolled else ""}" '
         f'tabindex="0" role="region" aria-label="{escape(label)}">'
-        f'<table class="results{" with-total" * total}{" stacked" * stacked}">'
+        f'<table class="results{" with-total" * total}{" stacked" * stacked}"'
+        f"{_following(follows)}>"
         f"<thead>{row(frame.columns, 'th')}</thead><tbody>{body}</tbody></table></div>"
     )
     if len(shown) < len(frame):

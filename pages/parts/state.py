@@ -26,6 +26,11 @@ def is_touched() -> bool:
     return current() is not _START
 
 
+def last_live_change() -> int:
+    """What follows a live slider carries this, so that Python's result always replaces a frame."""
+    return cast(int, st.session_state.get("last live change", 0))
+
+
 def uploader(name: str) -> str:
     """The key for a file uploader. It changes when the work is replaced, which empties it."""
     return f"upload {name} {st.session_state.get('uploads', '')}"

@@ -30,7 +30,7 @@ def serving(command=VECORE, port=0, **options):
             port = probe.getsockname()[1]
     address = f"http://127.0.0.1:{port}"
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    process = subprocess.Popen([*command, str(port)], stdout=subprocess.DEVNULL, **options)
+    process = subprocess.Popen([*command, str(port)], **{"stdout": subprocess.DEVNULL} | options)
     try:
         for _ in range(600):
             assert process.poll() is None, "the server stopped"
@@ -50,7 +50,7 @@ def settle(page):
     page.wait_for_function(
         """() => {
           const busy = !document.querySelector('[data-test-script-state="notRunning"] h1')
-            || document.querySelector('.explorer.moving, .restoring, [data-testid="stSkeleton"]')
+            || document.querySelector('.moving, .restoring, [data-testid="stSkeleton"]')
             || window.vecoreDrawing?.busy || window.vecoreDrawing?.waiting.size;
           if (busy || !window.calmSince) window.calmSince = performance.now();
           if (performance.now() - window.calmSince < 400) return false;
@@ -111,3 +111,19 @@ def download(page, button):
     with page.expect_download() as started:
         button.first.click()
     return started.value.path().read_bytes()
+
+
+def grab(page, locator, right, down=0):
+    """Press and move, and keep the button down."""
+    locator.scroll_into_view_if_needed()
+    x, y = centre(locator)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + right, y + down, steps=4)
+
+
+def framed(page):
+    """Wait until the page shows a frame for the slider that is held."""
+    page.wait_for_function(
+        "() => vecoreLive.shown && vecoreLive.shown.store.covering(vecoreLive.shown.values)"
+    )

@@ -4,8 +4,18 @@ import pytest
 from playwright.sync_api import expect
 
 import vecore
-from tests.browser.harness import centre, choose, edit_top_right_cell, go_to, settle, upload
+from tests.browser.harness import (
+    centre,
+    choose,
+    edit_top_right_cell,
+    framed,
+    go_to,
+    grab,
+    settle,
+    upload,
+)
 from tests.builders import changed, counts, numbers
+from tests.stats.validation.test_mover import TEN_STRATA
 from vecore.analyses.catalog import new_analysis
 from vecore.analyses.sensitivity.section import SensitivitySection
 from vecore.base.wording import percent
@@ -27,13 +37,6 @@ def in_python(page, table, **options):
     return [[percent(value) for value in row] for row in numbers(result)]
 
 
-def grab(page, locator, right, down=0):
-    x, y = centre(locator)
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.mouse.move(x + right, y + down, steps=4)
-
-
 def test_everything_follows_while_the_mouse_is_held(visit, texas):
     page = visit("sensitivity")
     for part in (".controls", "table.live-ve", ".pictures"):
@@ -46,13 +49,15 @@ def test_everything_follows_while_the_mouse_is_held(visit, texas):
     seen = set()
     for offset in (-60, -25, 20, 55):
         page.mouse.move(x + offset, y)
+        framed(page)
         assert shown(page) == in_python(page, texas)
         assert "overall VE is {} (95% CI {} to {})".format(*shown(page)[-1]) in page.inner_text(
             ".answer"
         )
         seen.add(shown(page)[1][0])
     assert len(seen) == 4
-    expect(page.locator(".outdated")).to_have_count(2)
+    expect(page.locator(".outdated")).to_have_count(0)
+    expect(page.locator(".sketch")).to_have_count(2)
     moved = [
         marker.bounding_box() != box for marker, box in zip(markers.all(), before, strict=True)
     ]
@@ -80,6 +85,7 @@ def test_each_overall_method_is_live(visit, texas, name, overall):
     expect(page.locator("input.live-beta")).to_have_count(2)
     settle(page)
     grab(page, page.locator(".diamond").first, -50, -70)
+    framed(page)
     assert len(set(betas(page, texas).values()) - {1}) == 2
     assert shown(page) == in_python(page, texas, overall=overall)
 
@@ -104,6 +110,7 @@ def test_the_overall_diamond_keeps_the_ratios_between_strata(visit, texas):
     page.get_by_role("button", name="Expert's best guess").first.click()
     settle(page)
     grab(page, page.locator(".diamond").first, -120, -150)
+    framed(page)
     now = list(betas(page, texas).values())
     assert now[3] > 4.5
     assert (now[2] / now[0], now[3] / now[1]) == pytest.approx((1.7 / 1.2, 3 / 2), rel=0.01)
@@ -126,7 +133,7 @@ def test_keyboard_and_typed_values(visit, texas):
 
     page.keyboard.press("Control+a")
     page.keyboard.type("0\n")
-    expect(page.locator(".explorer .problem")).to_contain_text("must be a number above 0")
+    expect(page.locator(".explorer .problem")).to_contain_text("must be a number from")
     assert betas(page, texas)["1.5-4", "vaccinated"] == 12.345678
 
     page.locator(".diamond").first.press("Shift+ArrowUp")
@@ -144,6 +151,7 @@ def test_touch(visit, texas, handle):
         touch.send(
             "Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x + offset, "y": y}]}
         )
+    framed(page)
     expect(page.locator(".answer")).to_contain_text("At this β")
     assert shown(page) == in_python(page, texas)
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
@@ -178,6 +186,7 @@ def test_an_uploaded_table_with_zeros_and_markup(visit):
     upload(page, table.to_csv(index=False))
     expect(page.locator("table.live-ve td").first).to_have_attribute("title", label)
     grab(page, page.locator("input.live-beta").first, 80)
+    framed(page)
     expect(page.locator(".controls .caution")).to_contain_text("nearest feasible β")
     expected = in_python(page, table)
     expected[2] = ["no estimate", "", ""]
@@ -195,3 +204,41 @@ def test_a_pooled_overall_is_the_sentence_of_the_report(visit):
     section = SensitivitySection(changed(new_analysis(), overall="pooled"))
     expect(page.locator(".answer")).to_have_text(section.headline)
     expect(page.locator("input.live-beta")).to_have_count(2)
+
+
+def test_a_second_slider_straight_after_the_first_never_shows_a_wrong_number(visit, texas):
+    page = visit("sensitivity")
+    sliders = page.locator("input.live-beta")
+    sliders.nth(3).hover()  # Its frames come now, and the first slider then outdates them.
+    page.wait_for_function("() => [...vecoreLive.stores.values()].some((x) => x.batches.length)")
+    grab(page, sliders.nth(2), 50)
+    page.mouse.up()
+    grab(page, sliders.nth(3), -40)
+    page.evaluate(
+        """() => {
+          window.seen = new Set();
+          const look = () => seen.add(document.querySelector('.answer').textContent);
+          look();
+          new MutationObserver(() => requestAnimationFrame(look))
+            .observe(document.querySelector('.explorer'), { subtree: true, childList: true });
+        }"""
+    )
+    framed(page)
+    page.wait_for_timeout(300)
+    right = "overall VE is {} (95% CI {} to {})".format(*in_python(page, texas)[-1])
+    seen = page.evaluate("[...seen]")
+    assert right in seen[-1]
+    assert all(right in each or "%" not in each for each in seen)
+
+
+def test_many_sparse_strata_have_a_slider_a_group_and_a_live_mover_interval(visit):
+    page = visit("sensitivity")
+    upload(page, TEN_STRATA.to_csv(index=False))
+    expect(page.locator("input.live-beta")).to_have_count(2)
+    grab(page, page.locator("input.live-beta").first, 40)
+    framed(page)
+    assert shown(page) == in_python(page, TEN_STRATA)
+    page.mouse.up()
+    settle(page)
+    page.get_by_text("Each of the 10 strata").click()
+    expect(page.locator("input.live-beta")).to_have_count(22)

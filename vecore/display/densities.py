@@ -39,9 +39,9 @@ def densities(
             line(100 * points[::2], place - ridge[::2], BLUE, width=1.5),
             line(np.full(2, 100 * ve), np.array([place, top]), BLUE, width=2.5),
         ]
-        if 100 * lower < (edge := x_axis["range"][0] + 2):
-            at = np.array([edge]), np.array([place - 0.1])
-            traces.append(dots(*at, BLUE, symbol="triangle-left", size=12))
+        edge = x_axis["range"][0] + 2
+        arrow = np.array([edge if 100 * lower < edge else np.nan]), np.array([place - 0.1])
+        traces.append(dots(*arrow, BLUE, symbol="triangle-left", size=12))
     settings = layout(
         max(220, 60 + len(drawn) * (62 if len(drawn) < 6 else 34)),
         margin={"l": 20, "r": 16, "t": 8, "b": 46},

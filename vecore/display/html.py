@@ -16,6 +16,7 @@ from vecore.display.section import Section
 from vecore.tables.samples import SAMPLES
 
 MOST_ROWS = 2000
+_SCRIPTS = "dom.js", "frames.js", "diamond.js", "report_explorer.js"
 _PACKAGES = ("vecore", "numpy", "scipy", "pandas", "statsmodels", "plotly")
 
 
@@ -40,6 +41,8 @@ def report_html(sections: Sequence[Section]) -> str:
         references=cited(section.methods() for section in sections),
         figures=[{"data": figure.data, "layout": figure.layout} for figure in figures],
         plotly=(files("plotly") / "package_data/plotly.min.js").read_text("utf-8") * bool(figures),
+        explorers=[section.explorer() for section in sections],
+        scripts="\n".join((files(__package__) / "web" / x).read_text("utf-8") for x in _SCRIPTS),
         versions=versions(),
         today=datetime.date.today(),
         most_rows=MOST_ROWS,

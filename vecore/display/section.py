@@ -8,7 +8,7 @@ import pandas as pd
 
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
-from vecore.display.figure import Figure
+from vecore.display.figure import Figure, Json
 from vecore.reading.dataset import Dataset
 from vecore.stats.result import as_plain_text
 
@@ -44,6 +44,10 @@ class Section:
     def findings(self) -> list[str]:
         """Sentences that follow the headline, wherever there is no room for the details."""
         return []
+
+    def explorer(self) -> Json | None:
+        """What lets the report's reader drag β; see `web/report_explorer.js`."""
+        return None
 
     def more(self) -> Details:
         """What follows the answer in the report and the workbook."""

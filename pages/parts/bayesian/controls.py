@@ -52,18 +52,6 @@ def source() -> None:
     )
 
 
-def correlation() -> None:
-    st.slider(
-        "Correlation between the β values",
-        0.0,
-        1.0,
-        step=0.05,
-        help="If β is higher than you guess in one cell, is it higher in the others too? "
-        "0 says no, and 1 says always.",
-        **_option("correlation"),
-    )
-
-
 def model_switch(draws: BayesianDraws) -> None:
     """One click to the hierarchical model where it would help, and one back."""
     if draws.offers_hierarchical or draws.beside:
@@ -125,7 +113,8 @@ def prior_editor() -> None:
             for stratum in (analysis.data.strata if by_group else cell[:1])
         }
         choices = now.with_beliefs(changed)
-        state.store(state.current().using(choices))
+        if changed:
+            state.store(state.current().using(choices))
         return shown(choices)
 
     def shown(choices: BayesChoices) -> object:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.parts import components, show, state
+from pages.parts import components, live, show, state
 from pages.parts.elicitation import meeting
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.elicitation.choices import start_meeting
@@ -13,6 +13,7 @@ from vecore.analyses.elicitation.figures import swabbed
 from vecore.analyses.elicitation.record import record
 from vecore.base.errors import InputError
 from vecore.base.wording import number
+from vecore.display.figure import Figure
 from vecore.saved.expert_answers import from_file
 from vecore.stats.elicitation.meeting import MOST_EXPERTS, Meeting, Question
 
@@ -48,20 +49,7 @@ def _undoably(what: str, new: Meeting) -> None:
 def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
     picture, choices = st.columns(2, gap="large")
     with picture:
-        sentence = st.container()
-        count = st.slider(
-            "Of 100 people with the disease, how many are swabbed?",
-            2,
-            50,
-            20,
-            help="Only an illustration, to explain β. It is not an answer.",
-        )
-        with sentence:
-            show.answer(
-                f"If {count} of 100 people with the disease are swabbed, against {_OTHERS_SWABBED} "
-                f"of 100 with another illness, then β is {number(count / _OTHERS_SWABBED)}."
-            )
-            components.figure(swabbed(count, _OTHERS_SWABBED), "swabbed")
+        _what_beta_means()
     with choices:
         _experts(analysis.of(Meeting))
         _shared_strata(analysis)
@@ -83,6 +71,33 @@ def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
                 args=(questions,),
             )
             meeting.complaints("files")
+
+
+def _what_beta_means() -> None:
+    def sentence(count: float) -> str:
+        return (
+            f"If {count:g} of 100 people with the disease are swabbed, against {_OTHERS_SWABBED} "
+            f"of 100 with another illness, then β is {number(count / _OTHERS_SWABBED)}."
+        )
+
+    def picture(count: float) -> Figure:
+        return swabbed(round(count), _OTHERS_SWABBED)
+
+    now = st.session_state.get("swabbed count", 20)
+    show.answer(sentence(now))
+    components.figure(picture(now), "swabbed", "figure")
+    slider = live.Slider(
+        "swabbed",
+        "Of 100 people with the disease, how many are swabbed?",
+        "Only an illustration, to explain β. It is not an answer.",
+        range(1, 101),
+        now,
+        lambda count: st.session_state.update({"swabbed count": count}),
+        ("answer", "figure"),
+        lambda count: {"answer": sentence(count), "figure": picture(count)},
+        whole=True,
+    )
+    live.sliders("swabbed", [slider])
 
 
 def _experts(now: Meeting) -> None:

@@ -3,22 +3,29 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import options, show, state, table_history
+from pages.parts import live, options, show, state, table_history
+from pages.parts.sections import ANSWER
 from pages.parts.table_editor import live_editor
+from vecore.analyses.estimate.betas import typical
 from vecore.analyses.over_time.choices import (
     SEASON_SLOT,
     SeasonChoices,
     compares_within_periods,
     is_plain_by_period,
 )
+from vecore.analyses.over_time.frames import season_frames, with_group_beta
 from vecore.analyses.over_time.section import SHARE_NAMES, SeasonSection
 from vecore.analyses.over_time.within_periods import WithinPeriodsSection
 from vecore.base.errors import InputError
 from vecore.base.limits import limits_of
+from vecore.base.wording import shortened
+from vecore.display.slider_steps import log_steps
+from vecore.stats.counts import CellKey
 from vecore.stats.validation.arguments import BETA_LIMITS, check_beta
 
 choice = partial(state.choice, SeasonChoices)
@@ -120,33 +127,37 @@ def _season_dates() -> None:
         st.button("Main season", on_click=partial(recount, start=start, end=end), help=about)
 
 
+def beta_sliders(section: SeasonSection) -> None:
+    data = section.data
+
+    def betas() -> dict[CellKey, float]:
+        return state.chosen(SeasonChoices).betas_in(data.strata, data.groups)
+
+    def slider(group: str) -> live.Slider:
+        now = typical(np.array([betas()[stratum, group] for stratum in data.strata]))
+        return live.Slider(
+            group,
+            f"β, {shortened(data.group_name(group), 24)}",
+            "How many times likelier a true case was to be tested than another illness. The "
+            "group's strata move together.",
+            log_steps(0.2, 5, now),
+            now,
+            lambda value: choose(betas=with_group_beta(betas(), group, value)),
+            ANSWER,
+            frames=partial(season_frames, section, group),
+            limits=BETA_LIMITS,
+        )
+
+    live.sliders("betas", [slider(group) for group in data.groups[:12]])
+
+
 def beta_editor() -> None:
     data, season = state.current().table(SEASON_SLOT), state.chosen(SeasonChoices)
     show.aside(
         "β is how many times likelier a true case was to be tested than another illness; 1 is "
-        "random testing. Set it for a whole group, or double-click a cell of the table."
+        "random testing. Double-click a number to set it for one cell."
     )
     betas = season.betas_in(data.strata, data.groups)
-
-    def set_group(group: str, beta: float | None) -> None:
-        if beta is not None:
-            choose(betas=betas | {(stratum, group): beta for stratum in data.strata})
-
-    with st.container(horizontal=True):
-        for group in data.groups[:12]:
-            own = {betas[stratum, group] for stratum in data.strata}
-            st.number_input(
-                f"β, {show.literal(group)}",
-                *BETA_LIMITS,
-                None,
-                0.1,
-                format="%g",
-                placeholder="differs by stratum",
-                help="For this group, in every stratum.",
-                **state.control(
-                    f"beta {group}", own.pop() if len(own) == 1 else None, partial(set_group, group)
-                ),
-            )
 
     def apply(edited: pd.DataFrame) -> object:
         new = {

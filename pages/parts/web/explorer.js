@@ -1,11 +1,8 @@
-// The β explorer. While a slider is held everything here follows it without the server. On
-// release the new β goes to Python, which answers with fresh notes, tipping points and contours.
+// The β explorer: sliders, a table, and contours with diamonds. It is a Host of live controls.
 
-const KEY_PAUSE_MS = 300;
-
-class Explorer {
+class Explorer extends Host {
   constructor() {
-    this.unanswered = new Map(); // Cell → the β that Python has not yet confirmed.
+    super();
     this.below = new Map();
     const part = (name, tag, attributes) => (this[name] = make(tag, attributes));
     const scrolls = (label) => ({ class: "scrolls", role: "region", "aria-label": label });
@@ -17,54 +14,47 @@ class Explorer {
       make("div", { class: "slider heading" }, make("span"), make("span"), make("span", {}, "β"), make("abbr", { title: alpha }, "α")),
       part("sliderBox", "div", scrolls("β sliders")),
       part("complaint", "p", { class: "box problem", role: "alert" }),
-      make("div", { ...scrolls("VE at this β"), tabindex: 0 }, part("table", "table", { class: "results live-ve" })),
-      part("infeasible", "p", { class: "box caution" }),
+      make("div", { ...scrolls("VE at this β"), tabindex: 0 }, part("table", "table", { class: "results live-ve", "data-follows": "table" })),
+      part("infeasible", "p", { class: "box caution follows" }),
     );
     const onchange = () => this.choose({ shown: this.picker.value });
     const picker = make("label", {}, "Contours for ", part("picker", "select", { onchange }));
-    const pictures = make("div", { class: "pictures" }, make("div", { class: "bar" }, picker, part("key", "div", { class: "key" })));
+    const pictures = make("div", { class: "pictures" }, make("div", { class: "bar" }, picker, part("legend", "div", { class: "key" })));
     this.pictures = pictures;
     this.element = make(
       "div",
       { class: "explorer" },
-      part("sentence", "p", { class: "answer" }),
+      part("sentence", "p", { class: "answer", "data-follows": "answer" }),
       part("announcer", "p", { class: "unseen", role: "status" }),
       make("div", { class: "top" }, controls, pictures),
-      part("notes", "div", { class: "notes settles" }),
+      part("notes", "div", { class: "notes" }),
       make("h2", {}, "Stratum by stratum"),
       part("chooser", "details", { class: "chooser" }),
       part("gallery", "div", { class: "gallery" }),
     );
   }
 
-  /** New data from Python. It waits while a slider is held, or while it predates our last commit. */
+  /** New data from Python. It is passed over while it predates a change of ours. */
   receive(data, send) {
-    this.send = send;
-    this.latest = data;
     const shape = JSON.stringify([data.strata, data.groups, data.tied, data.rows.map((row) => row.name)]);
-    const behind = this.awaited && data.received !== this.awaited;
-    if (shape === this.shape && (this.held || this.dirty || behind || data === this.data)) return;
-
+    if (!this.accepts(data, send) && shape === this.shape) return;
     this.data = data;
-    this.awaited = null;
-    this.dirty = false;
-    this.unanswered.clear();
-    this.complain("");
-    this.at = data.cells.map((cell) => cell.at);
+    this.betas = data.cells.map((cell) => cell.value);
+    this.together = data.together.map((group) => group.value);
+    this.from = null;
     this.view = { shown: data.shown, drawn: data.drawn, strata: data.strata };
     if (shape !== this.shape) this.build();
     this.shape = shape;
-    this.element.classList.remove("moving");
-    this.sliders.forEach((slider) => slider.shade());
     this.showViews();
     this.showWords();
-    this.update();
-    setText(this.announcer, this.sentence.textContent);
+    this.showSliders();
+    setText(this.announcer, data.sentence);
   }
 
   build() {
     const { data } = this;
-    this.sliders = buildSliders(this, this.sliderBox);
+    this.complain("");
+    buildSliders(this, this.sliderBox);
     this.rows = data.rows.map(() => make("tr", {}, ...["label", "value", "value", "value"].map((kind) => make("td", { class: kind }))));
     this.table.replaceChildren(make("thead"), make("tbody", {}, ...this.rows));
     this.table.classList.toggle("with-total", data.rows.at(-1).name === "Overall");
@@ -80,6 +70,7 @@ class Explorer {
     const viewOf = (name) => data.views.find((view) => view.name === name);
     if (!this.main) this.pictures.append((this.main = new View(this, false)).element);
     this.main.show(viewOf(data.shown));
+    this.main.plots.forEach((plot, place) => plot.followAs(`contours ${place}`, data.after));
     this.picker.value = data.shown;
 
     const before = this.below;
@@ -101,12 +92,15 @@ class Explorer {
     this.table.tHead.replaceChildren(
       make("tr", {}, ...headings.map((text, place) => make("th", { class: place ? "value" : "label" }, text))),
     );
-    data.rows.forEach(({ name, short, rough }, place) => {
-      setText(this.rows[place].cells[0], rough ? `⚠ ${short}` : short);
+    const write = (element, text) => setText(element, (element.resting = text));
+    write(this.sentence, data.sentence);
+    this.sentence.style.height = "";
+    data.rows.forEach(({ name, short, rough, texts }, place) => {
+      [rough ? `⚠ ${short}` : short, ...texts].forEach((text, column) => write(this.rows[place].cells[column], text));
       this.rows[place].cells[0].title = name;
     });
     const entry = (kind, text, style = false) => make("span", {}, make("i", { class: kind, style }), text);
-    this.key.replaceChildren(
+    this.legend.replaceChildren(
       entry("key-diamond", "your β (drag it)"),
       entry("key-line", `lower bound = ${data.threshold}`),
       entry("key-shade", "infeasible"),
@@ -115,89 +109,88 @@ class Explorer {
     this.notes.replaceChildren(...data.notes.map(({ text, caution }) => make("p", { class: caution ? "box caution" : "note" }, text)));
   }
 
-  /** Brings everything that is live up to the present slider steps. */
+  showSliders() {
+    this.sliders.forEach((slider) => slider.shade());
+    this.update();
+    this.painted(null);
+  }
+
+  /** Cells are in the order (stratum, group). A `stratum` of null is all of them. */
+  cellsOf(stratum, side) {
+    return stratum === null ? this.data.strata.map((_, each) => 2 * each + side) : [2 * stratum + side];
+  }
+
+  describe(stratum, side) {
+    const { cells, together, steps, limits, views } = this.data;
+    const isAll = stratum === null;
+    const own = this.cellsOf(null, side);
+    return {
+      steps: steps[(isAll ? together[side] : cells[2 * stratum + side]).steps],
+      value: isAll ? this.together[side] : this.betas[2 * stratum + side],
+      limits,
+      // The Overall contours hold while a group's β values keep their ratios to each other.
+      follows: ["answer", "table", ...(!isAll && views[0].stratum === null ? ["contours 0", "contours 1"] : [])],
+      // Rounding changes those ratios a little, and so the frames.
+      shifts: isAll && own.some((cell) => this.betas[cell] !== this.betas[side]),
+    };
+  }
+
+  describePlane(stratum) {
+    const sides = [0, 1].map((side) => this.describe(stratum, side));
+    const resting = (side) => (stratum === null ? this.data.together[side] : this.data.cells[2 * stratum + side]).value;
+    return {
+      axes: sides.map(({ steps }, side) => steps.filter((step, place) => place % this.data.planeStride === 0 || step === resting(side))),
+      values: sides.map(({ value }) => value),
+      follows: sides[0].follows,
+      shifts: sides.some(({ shifts }) => shifts),
+    };
+  }
+
+  /** Where the sliders stand. Python does the same to the β values when they are let go. */
+  moveTo(stratum, sides, values) {
+    if (this.mover !== live.shown || !this.from || this.fromChange !== live.lastChange) {
+      Object.assign(this, { mover: live.shown, fromChange: live.lastChange, from: { betas: [...this.betas], together: [...this.together] } });
+    }
+    sides.forEach((side, place) => {
+      const [cells, value, { betas, together }] = [this.cellsOf(null, side), values[place], this.from];
+      const typical = (all) => Math.exp(cells.reduce((sum, cell) => sum + Math.log(all[cell]), 0) / cells.length);
+      if (stratum !== null) this.betas[2 * stratum + side] = value;
+      else if (cells.every((cell) => betas[cell] === betas[side])) cells.forEach((cell) => (this.betas[cell] = value));
+      else {
+        const factor = value / typical(betas);
+        cells.forEach((cell) => (this.betas[cell] = value === together[side] ? betas[cell] : Number((betas[cell] * factor).toPrecision(3))));
+      }
+      this.together[side] = stratum === null ? value : Number(typical(this.betas).toPrecision(3));
+    });
+    this.complain("");
+    this.update();
+  }
+
+  isInfeasible(cell) {
+    const [least, most] = this.data.cells[cell].feasible;
+    return this.betas[cell] < least * (1 - 1e-9) || this.betas[cell] > (most ?? Infinity) * (1 + 1e-9);
+  }
+
   update() {
-    const { data, at } = this;
-    const texts = data.rows.map((row) => rowText(data, at, row));
-    texts.forEach((text, place) => text.forEach((value, column) => setText(this.rows[place].cells[column + 1], value)));
-
-    const overall = data.rows.findLastIndex((row) => row.stratum === null);
-    const place = overall >= 0 ? overall : data.rows.findIndex((row) => row.name === data.shown);
-    const [ve, lower, upper] = texts[place];
-    const random = data.cells.every((cell, index) => cell.steps[at[index]] === 1);
-    const subject = data.rows[place].name === "Overall" ? "overall VE" : `VE in ${data.rows[place].name}`;
-    setText(
-      this.sentence,
-      lower === ""
-        ? `There is no estimate of ${subject}. The notes say why.${data.closing}`
-        : `${random ? "If testing was random" : "At this β"}, ${subject} is ${ve} (${data.level} CI ${lower} to ${upper}).${data.closing}`,
-    );
-
-    const infeasible = data.cells.filter((cell, index) => isInfeasible(cell, at[index])).length;
+    const infeasible = this.betas.filter((_, cell) => this.isInfeasible(cell)).length;
     const where = infeasible === 1 ? "one cell" : `${infeasible} cells`;
     setText(this.infeasible, infeasible ? `The counts rule out this β in ${where}; the nearest feasible β is used.` : "");
     this.sliders.forEach((slider) => slider.update());
     for (const view of [this.main, ...this.below.values()]) view.plots.forEach((plot) => plot.update());
   }
 
-  hold() {
-    if (this.held) return;
-    this.held = drawing.paused = true;
-    const listening = new AbortController();
-    const release = () => {
-      listening.abort();
-      this.held = drawing.paused = false;
-      drawing.next();
-      if (this.dirty) this.commit();
-      else this.receive(this.latest, this.send);
-    };
-    for (const end of ["pointerup", "pointercancel"]) window.addEventListener(end, release, { signal: listening.signal });
-  }
-
-  /** `moves` are pairs of a cell and its new slider step. */
-  move(moves) {
-    for (const [cell, step] of moves.filter(([cell, step]) => this.at[cell] !== step)) {
-      this.at[cell] = step;
-      this.note(cell, this.data.cells[cell].steps[step]);
-    }
-    this.update();
-  }
-
-  type(cells, beta) {
-    cells.forEach((cell) => this.note(cell, beta));
-    this.commit();
-  }
-
-  note(cell, beta) {
-    this.unanswered.set(cell, beta);
-    this.dirty = true;
-    this.element.classList.add("moving");
-    this.complain("");
+  painted(texts) {
+    this.sliders.forEach((slider) => slider.showAlpha(texts?.alpha));
   }
 
   choose(view) {
-    Object.assign(this.view, view);
-    this.dirty = true;
-    this.commit();
+    live.shown?.commit();
+    live.forget();
+    this.change("view", [Object.assign(this.view, view)]);
   }
 
   complain(message) {
     setText(this.complaint, message);
-  }
-
-  /** Waits for a pause, so that a held arrow key is one commit. */
-  commitSoon() {
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.held || this.commit(), KEY_PAUSE_MS);
-  }
-
-  commit() {
-    if (!this.dirty) return;
-    const { strata, groups } = this.data;
-    const betas = [...this.unanswered].map(([cell, beta]) => [strata[cell >> 1], groups[cell % 2], beta]);
-    this.dirty = false;
-    this.awaited = `${Date.now()} ${Math.random()}`;
-    this.send("commit", { id: this.awaited, betas, view: this.view });
   }
 }
 

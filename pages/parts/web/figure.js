@@ -1,5 +1,7 @@
 // The component that shows one figure.
 
 export default function ({ parentElement, data }) {
-  instanceIn(parentElement, Plot).show(data.figure, data.plotly);
+  const plot = instanceIn(parentElement, Plot);
+  plot.followAs(data.follows, data.after);
+  plot.show(data.figure, data.plotly);
 }

@@ -1,9 +1,5 @@
 // Plots with markers that follow β. Plotly draws the picture once; only the markers move.
 
-function fractionOf({ range: [start, end], type }, value) {
-  return clamp(((type === "log" ? Math.log10(value) : value) - start) / (end - start), 0, 1);
-}
-
 class MarkedPlot extends Plot {
   constructor(explorer) {
     super({ fixed: true });
@@ -21,14 +17,13 @@ class MarkedPlot extends Plot {
 
   /** The present β of one group: its cell's, or the geometric mean over all strata. */
   beta(side) {
-    const { data, at } = this.explorer;
-    return geometricMean(cellsOf(data, this.stratum, side).map((cell) => data.cells[cell].steps[at[cell]]));
+    return this.explorer.describe(this.stratum, side).value;
   }
 
   place(marker, x, y) {
     marker.hidden = Number.isNaN(y);
-    marker.style.left = `${100 * fractionOf(this.figure.layout.xaxis, x)}%`;
-    marker.style.bottom = `${100 * fractionOf(this.figure.layout.yaxis, y)}%`;
+    marker.style.left = `${100 * clamp(fractionOf(this.figure.layout.xaxis, x), 0, 1)}%`;
+    marker.style.bottom = `${100 * clamp(fractionOf(this.figure.layout.yaxis, y), 0, 1)}%`;
   }
 
   /** Puts the markers, and a line that explains them, into a downloaded figure. */
@@ -42,70 +37,25 @@ class MarkedPlot extends Plot {
 class ContourPlot extends MarkedPlot {
   constructor(explorer) {
     super(explorer);
-    this.diamond = make("button", {
-      type: "button",
-      class: "diamond",
-      "aria-label": "The present β. Drag it, or use the arrow keys.",
-      onkeydown: (event) => this.nudge(event),
-      onblur: () => explorer.commit(),
+    const moved = () => (explorer.data.tied && explorer.data.strata.length > 1 ? null : this.stratum);
+    this.control = new Control(explorer, "", () => explorer.describePlane(moved()), (values) => explorer.moveTo(moved(), [0, 1], values));
+    this.rename = () => (this.control.name = `${moved() ?? "all"} 01`);
+    this.diamond = new Diamond(this.area, {
+      layout: () => this.figure.layout,
+      plane: () => this.control.describe(),
+      hold: () => this.control.hold(),
+      move: (values) => this.control.move(values),
     });
-    this.area.classList.add("draggable");
-    this.area.append(this.diamond);
-    this.area.addEventListener("pointerdown", (event) => this.grab(event));
-    this.area.addEventListener("pointermove", (event) => this.area.hasPointerCapture(event.pointerId) && this.drag(event));
+    this.control.watch(this.diamond.element);
   }
 
-  cells(side) {
-    return cellsOf(this.explorer.data, this.explorer.data.tied ? null : this.stratum, side);
-  }
-
-  grab(event) {
-    // A finger anywhere but on the diamond is scrolling the page.
-    if (event.button !== 0 || (event.pointerType === "touch" && event.target !== this.diamond)) return;
-    this.area.setPointerCapture(event.pointerId);
-    this.explorer.hold();
-    if (event.target !== this.diamond) this.drag(event);
-  }
-
-  /** The steps that run along one axis: the sliders' own, or those that scale a group together. */
-  stepsAlong() {
-    const { cells, lastStep } = this.explorer.data;
-    const scales = this.stratum === null && cells[0].steps.length > lastStep + 1;
-    return scales ? { first: lastStep + 1, count: cells[0].steps.length - lastStep - 2 } : { first: 0, count: lastStep };
-  }
-
-  movesTo(side, fraction) {
-    const { first, count } = this.stepsAlong();
-    return this.cells(side).map((cell) => [cell, first + Math.round(count * clamp(fraction, 0, 1))]);
-  }
-
-  drag(event) {
-    const box = this.area.getBoundingClientRect();
-    const across = this.movesTo(0, (event.clientX - box.left) / box.width);
-    this.explorer.move([...across, ...this.movesTo(1, (box.bottom - event.clientY) / box.height)]);
-  }
-
-  nudge(event) {
-    const [side, sign] = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowDown: [1, -1], ArrowUp: [1, 1] }[event.key] ?? [];
-    if (!sign) return;
-    event.preventDefault();
-    const now = fractionOf(this.figure.layout[side ? "yaxis" : "xaxis"], this.beta(side));
-    this.explorer.move(this.movesTo(side, now + (sign * (event.shiftKey ? 10 : 2)) / this.stepsAlong().count));
-    this.explorer.commitSoon();
-  }
-
-  /** Overall contours hold only while a group's β values keep their ratios to each other. */
-  isOutdated() {
-    const { data, at } = this.explorer;
-    return [0, 1].some((side) => {
-      const factors = this.cells(side).map((cell) => data.cells[cell].steps[at[cell]] / data.cells[cell].steps[data.cells[cell].at]);
-      return Math.max(...factors) > 1.02 * Math.min(...factors);
-    });
+  showFor(stratum, figure) {
+    super.showFor(stratum, figure);
+    this.rename();
   }
 
   update() {
-    this.place(this.diamond, this.beta(0), this.beta(1));
-    this.element.classList.toggle("outdated", this.isOutdated());
+    this.diamond.place([this.beta(0), this.beta(1)]);
   }
 
   annotate(figure) {
@@ -122,9 +72,12 @@ class RiskPlot extends MarkedPlot {
     this.area.append(...this.dots);
   }
 
+  /** Read off the curves that are drawn. */
   risks() {
-    const { data, at } = this.explorer;
-    return pairIn(data, at, this.stratum).map(({ risk }) => data.riskScale * risk);
+    return this.figure.data.filter((trace) => trace.name).map(({ x, y }, side) => {
+      const next = clamp(x.findIndex((each) => each >= this.beta(side)) >>> 0, 1, x.length - 1);
+      return y[next] === null ? NaN : blend(y[next - 1], y[next], (this.beta(side) - x[next - 1]) / (x[next] - x[next - 1]));
+    });
   }
 
   update() {

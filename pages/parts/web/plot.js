@@ -12,31 +12,6 @@ function loadPlotly(address) {
   return window.vecorePlotly;
 }
 
-/** Draws one figure at a time, between frames, and never while the user is dragging. */
-const drawing = (window.vecoreDrawing ??= {
-  waiting: new Set(),
-  paused: false,
-  busy: false,
-  add(plot) {
-    this.waiting.add(plot);
-    this.next();
-  },
-  next() {
-    if (this.busy || this.paused || !this.waiting.size) return;
-    this.busy = true;
-    setTimeout(async () => {
-      const top = (plot) => Math.abs(plot.element.getBoundingClientRect().top);
-      const [nearest] = [...this.waiting].sort((a, b) => top(a) - top(b));
-      try {
-        if (nearest && !this.paused && this.waiting.delete(nearest)) await nearest.draw();
-      } finally {
-        this.busy = false;
-        this.next();
-      }
-    }, 16);
-  },
-});
-
 function save(name, address) {
   make("a", { href: address, download: name }).click();
 }
@@ -84,6 +59,27 @@ class Plot {
     drawing.add(this);
   }
 
+  /** Lets live sliders move this figure. `after` is the last change that it includes. */
+  followAs(name, after) {
+    live.plots.set(name, this);
+    this.after = after;
+  }
+
+  /** Sketches the frame at `value`. With none, the figure fades. */
+  follow(store, name, value) {
+    if (store === this.following?.store && value === this.following?.value) return;
+    const frame = this.canvas._fullLayout && store?.figure(name, value);
+    this.following = frame ? { store, value } : null;
+    this.element.classList.toggle("outdated", !frame);
+    if (frame) (this.sketch ??= new Sketch(this)).draw(frame);
+  }
+
+  stopFollowing() {
+    this.following = null;
+    this.sketch?.end();
+    this.element.classList.remove("outdated");
+  }
+
   /** A copy of the figure, since Plotly writes into what it is given. */
   styled(font, width, height) {
     const figure = JSON.parse(this.source);
@@ -111,9 +107,13 @@ class Plot {
     const { clientWidth: width, clientHeight: height } = this.stage;
     const { color, fontFamily: family } = getComputedStyle(this.element);
     const wanted = [width, height, color, this.source].join();
-    if (!width || wanted === this.drawn) return;
-    this.drawn = wanted;
-    await this.plotly.react(this.canvas, { ...this.styled({ color, family }, width, height), config: this.config });
+    const isCurrent = this.after >= live.lastChange && !live.shown?.moved;
+    if (width && wanted !== this.drawn) {
+      this.drawn = wanted;
+      await this.plotly.react(this.canvas, { ...this.styled({ color, family }, width, height), config: this.config });
+    }
+    if (isCurrent) this.stopFollowing();
+    else this.following = null;
   }
 
   /** Adds to a downloaded figure what the page shows around it. */

@@ -1,90 +1,66 @@
-// The β sliders, each with its typed value and its α.
+// The explorer's β sliders, each with its typed value and its α.
 
-class Slider {
-  /** Moves one cell, or every cell of a group when the strata are tied. */
-  constructor(explorer, cells, place, group) {
-    Object.assign(this, { explorer, cells });
-    const name = `β for ${place}, ${group}`;
-    this.range = make("input", {
-      type: "range",
-      class: "live-beta",
-      min: 0,
-      max: explorer.data.lastStep,
-      step: 1,
-      "aria-label": name,
-      onpointerdown: () => explorer.hold(),
-      oninput: () => explorer.move(cells.map((cell) => [cell, this.range.valueAsNumber])),
-      onchange: () => explorer.commitSoon(),
-      onblur: () => explorer.commit(),
-    });
-    this.typed = make("input", {
-      type: "text",
-      inputmode: "decimal",
-      class: "typed-beta",
-      "aria-label": `${name}, typed`,
-      title: "Type any β above 0, then press Enter. The slider's range grows to hold it.",
-      oninput: () => (this.typing = true),
-      onchange: () => this.takeTyped(name),
-      onblur: () => {
-        this.typing = false;
-        this.update();
-      },
-    });
+const MOST_LISTED = 6; // With more strata, their own sliders are shown on request.
+
+class BetaSlider extends Slider {
+  /** Moves one cell; or where `stratum` is null, a group's cells together. */
+  constructor(explorer, stratum, side) {
+    const { data } = explorer;
+    const group = data.groups[side];
+    const describe = () => explorer.describe(stratum, side);
+    super(explorer, `${stratum ?? "all"} ${side}`, `β for ${data.strata[stratum] ?? "all strata"}, ${group}`, "beta", describe, (value) => explorer.moveTo(stratum, [side], [value]));
+    Object.assign(this, { stratum, cells: explorer.cellsOf(stratum, side) });
     this.alpha = make("span", { class: "alpha" });
-    const label = make("span", { class: "group", title: group }, group);
-    this.element = make("div", { class: "slider" }, label, this.range, this.typed, this.alpha);
-    this.element.style.setProperty("--group", explorer.data.colours[cells[0] % 2]);
+    this.element = make("div", { class: "slider" }, make("span", { class: "group", title: group }, group), this.range, this.typed, this.alpha);
+    this.element.style.setProperty("--group", data.colours[side]);
   }
 
-  takeTyped(name) {
-    const text = this.typed.value.trim();
-    // A comma is a decimal mark, except in "1,000", which could be read either way.
-    const beta = /^[1-9]\d{0,2},\d{3}$/.test(text) ? NaN : Number(text.replace(",", "."));
-    const [least, most] = this.explorer.data.limits;
-    this.typing = false;
-    if (beta >= least && beta <= most) return this.explorer.type(this.cells, beta);
-    const rule = beta > 0 ? `lie between ${least} and ${most}` : "be a number above 0, such as 1.5";
-    this.explorer.complain(`${name} must ${rule}. "${text}" was not used.`);
-    this.update();
-  }
-
-  /** Shades the ends of the track where β is infeasible. */
+  /** Shades the ends of the track where β is infeasible in some cell. */
   shade() {
-    const { data } = this.explorer;
-    const cells = this.cells.map((cell) => data.cells[cell]);
-    const least = Math.max(...cells.map((cell) => cell.feasible[0]));
-    const most = Math.min(...cells.map((cell) => cell.feasible[1] ?? Infinity));
-    this.range.style.setProperty("--from", `${100 * along(data, cells[0], least)}%`);
-    this.range.style.setProperty("--to", `${100 * along(data, cells[0], most)}%`);
-    this.range.title = `From ${cells[0].steps[0]} to ${cells[0].steps[data.lastStep]}, on a log scale`;
+    const { data, betas } = this.host;
+    const { steps, value } = this.describe();
+    const axis = { type: "log", range: [steps[0], steps.at(-1)].map(Math.log10) };
+    const ends = (end) => this.cells.map((cell) => ((data.cells[cell].feasible[end] ?? Infinity) * value) / betas[cell]);
+    this.range.style.setProperty("--from", `${100 * clamp(fractionOf(axis, Math.max(...ends(0))), 0, 1)}%`);
+    this.range.style.setProperty("--to", `${100 * clamp(fractionOf(axis, Math.min(...ends(1))), 0, 1)}%`);
+    this.range.title = `From ${steps[0]} to ${steps.at(-1)}, on a log scale`;
   }
 
   update() {
-    const { data, at } = this.explorer;
-    const step = at[this.cells[0]];
-    const beta = String(data.cells[this.cells[0]].steps[step]);
-    const position = step > data.lastStep ? Math.round(data.lastStep * along(data, data.cells[this.cells[0]], beta)) : step;
-    if (this.range.valueAsNumber !== position) this.range.value = position;
-    this.range.setAttribute("aria-valuetext", beta);
-    if (!this.typing && this.typed.value !== beta) this.typed.value = beta;
+    super.update();
+    this.element.classList.toggle("infeasible", this.cells.some((cell) => this.host.isInfeasible(cell)));
+  }
 
+  /** `moving` is the text from the frames of the control that is held. */
+  showAlpha(moving) {
+    const { data, betas } = this.host;
     const size = (text) => Number(text.replace("∞", "Infinity"));
-    const alphas = this.cells.map((cell) => data.cells[cell].alpha[step]).filter(Boolean);
+    const alphas = this.cells.map((cell) => data.cells[cell].alpha).filter(Boolean);
     alphas.sort((a, b) => size(a) - size(b));
-    setText(this.alpha, [...new Set([alphas[0] ?? "none", alphas.at(-1) ?? "none"])].join(" to "));
-    this.element.classList.toggle("infeasible", this.cells.some((cell) => isInfeasible(data.cells[cell], step)));
+    const resting = [...new Set([alphas[0] ?? "none", alphas.at(-1) ?? "none"])].join(" to ");
+    const hasMoved = this.cells.some((cell) => betas[cell] !== data.cells[cell].value);
+    setText(this.alpha, hasMoved ? (live.shown === this.control && moving) || UNKNOWN : resting);
   }
 }
 
-/** Fills `container` with sliders under their strata's names, and returns them. */
+/** Fills `container` with sliders under their strata's names, and adds them to `explorer.sliders`. */
 function buildSliders(explorer, container) {
   const { data } = explorer;
-  const blocks = data.tied ? [["All strata", null]] : data.strata.map((name, stratum) => [name, stratum]);
-  container.replaceChildren();
-  return blocks.flatMap(([name, stratum]) => {
-    const pair = data.groups.map((group, side) => new Slider(explorer, cellsOf(data, stratum, side), name, group));
-    const heading = data.strata.length > 1 ? [make("div", { class: "stratum", title: name }, data.shortStrata[stratum] ?? name)] : [];
-    container.append(make("div", { class: "pair" }, ...heading, ...pair.map((slider) => slider.element)));
-    return pair;
-  });
+  const pair = (stratum) => {
+    const sliders = [0, 1].map((side) => new BetaSlider(explorer, stratum, side));
+    explorer.sliders.push(...sliders);
+    const heading = make("div", { class: "stratum", title: data.strata[stratum] ?? false }, data.shortStrata[stratum] ?? "All strata");
+    return make("div", { class: "pair" }, ...(data.strata.length > 1 ? [heading] : []), ...sliders.map((slider) => slider.element));
+  };
+  const each = () => data.strata.map((_, stratum) => pair(stratum));
+  explorer.sliders = [];
+  if (data.tied && data.strata.length > 1) return container.replaceChildren(pair(null));
+  if (data.strata.length <= MOST_LISTED) return container.replaceChildren(...each());
+  const fold = make("details", {}, make("summary", {}, `Each of the ${data.strata.length} strata`));
+  const fill = () => {
+    fold.append(...each());
+    explorer.showSliders();
+  };
+  fold.addEventListener("toggle", fill, { once: true });
+  container.replaceChildren(pair(null), fold);
 }

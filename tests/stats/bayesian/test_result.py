@@ -29,7 +29,6 @@ def test_summaries_are_those_of_the_draws(texas):
         (draws.mean(), *draws.quantile([0.05, 0.95])), abs=1e-4
     )
     assert summary["median"] == pytest.approx(draws.median(), abs=1e-4)
-    assert summary["mc_error"] == pytest.approx(draws.sem(), rel=1e-3)
     assert result.probability_above(0.5)["5-9"] == (draws > 0.5).mean()
 
 
@@ -161,3 +160,20 @@ def test_cells_without_cases_say_nothing_about_beta():
     )
     assert np.log(result.beta_draws).mean().to_numpy() == pytest.approx(0.7, abs=0.02)
     assert said(result, "Neither group has a positive test in s1")
+
+
+@pytest.mark.parametrize("model", ["published", "hierarchical"])
+@pytest.mark.slow
+def test_the_stated_precision_is_the_spread_over_seeds(texas, model):
+    prior = vecore.BetaPrior(0.5, 0.4, 0.9)
+    runs = [
+        vecore.bayesian_ve(texas, beta=prior, model=model, draws=20_000, seed=x) for x in range(30)
+    ]
+    spread = np.std([each.table["ve"] for each in runs], axis=0, ddof=1)
+    stated = np.sqrt(np.mean([each.summary["mc_error"] ** 2 for each in runs], axis=0))
+    assert ((spread / stated > 0.6) & (spread / stated < 1.6)).all()
+    # What independent draws give: the mean's variance, or about π/2 times that for the median.
+    worth = runs[0].draws.var().to_numpy() / spread**2
+    ess = np.median([each.summary["ess"] for each in runs], axis=0)
+    assert ((ess / worth > 0.25) & (ess / worth < 4)).all()
+    assert worth[-1] > 20_000

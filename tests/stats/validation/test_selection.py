@@ -5,7 +5,7 @@ import pytest
 
 import vecore
 from tests.builders import counts, row, said, texas_best_guess, wald
-from vecore.analyses.sensitivity.slider_steps import slider_steps
+from vecore.display.slider_steps import log_steps
 
 TRIAL = counts(((1000, 60, 12, 2), (1000, 150, 15, 10)))
 
@@ -140,7 +140,8 @@ def test_bad_arguments(texas, arguments, message):
     "beta_range", [(0.2, 5, 1), (0.58, 2.5, 1.234), (1e-6, 1e6, 3), (1, 1.01, 1)]
 )
 def test_slider_steps_rise_and_hold_the_exact_beta(beta_range):
-    steps, at = slider_steps(*beta_range)
+    steps = np.array(log_steps(*beta_range))
+    at = steps.tolist().index(beta_range[2])
     assert len(steps) > 100
     assert (np.diff(steps) > 0).all()
     assert (steps[0], steps[-1], steps[at]) == beta_range

@@ -1,11 +1,12 @@
 """What the user has chosen for the Bayesian analysis."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Annotated, Self
 
+import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis, TableChange
@@ -67,6 +68,27 @@ class BayesChoices:
         if problems:
             raise InputError(*problems)
         return replace(self, beliefs={**self.beliefs, **beliefs})
+
+    def typical(self, cells: Sequence[CellKey]) -> tuple[float, float]:
+        """Some cells' best guess, and the factor from that to either end of the range."""
+        means, sds = np.array([log_normal(_fitted(self.belief(cell))) for cell in cells]).T
+        best, (_, factor) = math.exp(means.mean()), central_range(0, sds.mean())
+        return float(number(best)), float(number(factor))
+
+    def with_typical(
+        self, cells: Sequence[CellKey], best: float | None, factor: float | None
+    ) -> Self:
+        """The cells' priors shifted, or stretched, together to another `typical`."""
+        means, sds = np.array([log_normal(_fitted(self.belief(cell))) for cell in cells]).T
+        if best is not None:
+            means = means + math.log(best) - means.mean()
+        if factor is not None:
+            shares = sds / sds.mean() if sds.any() else np.ones(len(sds))
+            sds = shares * math.log(factor) / math.log(central_range(0, 1)[1])
+        beliefs = (
+            BetaRange(math.exp(x), *central_range(x, y)) for x, y in zip(means, sds, strict=True)
+        )
+        return self.with_beliefs(dict(zip(cells, beliefs, strict=True)))
 
     def prior(self, cells: Iterable[CellKey]) -> BetaPrior:
         return joint_prior({cell: _fitted(self.belief(cell)) for cell in cells}, self.correlation)

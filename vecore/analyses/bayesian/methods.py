@@ -45,5 +45,5 @@ def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:
         and COMBINING["standardized" if draws.problem.with_overall else None],
         f"Results are posterior {centre} with {round_percent(shown.level)} "
         f"{'highest-density' if shown.of(BayesChoices).shortest else 'equal-tailed'} intervals, "
-        f"from {draws.draws:,} independent draws with seed {choices.seed}.",
+        f"from {draws.draws:,} quasi-random draws with seed {choices.seed}.",
     )

@@ -46,7 +46,8 @@ class BayesianSection(Section):
             [*self._outdated_notes(), *self._lead_notes(), *result.notes, *self._unused_notes()]
         )
         shown = analysis.threshold, choices.shortest
-        self.headline = result.sentence(_CONDITIONS[choices.source], *shown)
+        self.analysis, self.condition = analysis, _CONDITIONS[choices.source]
+        self.headline = result.sentence(self.condition, *shown)
         self.figure = densities(
             draws.main, result.limits(choices.shortest), self.level, draws.caption
         )

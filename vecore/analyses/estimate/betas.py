@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass, field, replace
-from statistics import geometric_mean
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
+from vecore.base.arrays import Array, geometric_mean
 from vecore.base.errors import InputError, expect
 from vecore.base.wording import number
 from vecore.stats.counts import CellKey
-from vecore.stats.validation.arguments import check_beta
+from vecore.stats.validation.arguments import BETA_LIMITS, check_beta
 from vecore.stats.validation.beta_range import BetaRange
 
 
@@ -74,7 +75,7 @@ class BetaChoices:
         for members in by_group.values():
             own = [self.beta_range(cell) for cell in members]
             values = {beta_range.value for beta_range in own}
-            mean = float(number(geometric_mean(beta_range.value for beta_range in own)))
+            mean = float(number(float(geometric_mean(np.array([each.value for each in own])))))
             span = BetaRange(
                 1,
                 min(beta_range.lower for beta_range in own),
@@ -103,3 +104,17 @@ def check_ranges(ranges: Iterable[BetaRange], place: str) -> None:
 def ranges_table(ranges: Mapping[CellKey, BetaRange], middle: str) -> pd.DataFrame:
     rows = [(*cell, *map(number, astuple(each))) for cell, each in ranges.items()]
     return pd.DataFrame(rows, columns=["Stratum", "Group", middle, "From", "To"])
+
+
+def typical(betas: Array) -> float:
+    """A group's β, as its slider shows it."""
+    return float(betas[0] if (betas == betas[0]).all() else f"{geometric_mean(betas):.3g}")
+
+
+def scaled_together(betas: Array, values: Array) -> Array:
+    """A group's β values scaled together, to three digits, so that `typical` is each value."""
+    if (betas == betas[0]).all():
+        return np.repeat(values[:, None], len(betas), axis=1)
+    scaled = np.clip(values[:, None] * betas / geometric_mean(betas), *BETA_LIMITS)
+    rounded = np.array([float(f"{each:.3g}") for each in scaled.ravel()]).reshape(scaled.shape)
+    return np.where(values[:, None] == typical(betas), betas, rounded)

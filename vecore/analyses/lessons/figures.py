@@ -7,7 +7,7 @@ import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.base.wording import percent
-from vecore.display.figure import Figure, Json, axis, dots, layout, line, listed, named
+from vecore.display.figure import Figure, Json, axis, dots, layout, line, listed
 from vecore.display.theme import BLUE, GREEN, GREY, ORANGE, PINK, SKY
 from vecore.stats.ratios import Estimate
 from vecore.stats.screening.common_ratio import ScreeningCounts, vaccinated_share
@@ -139,7 +139,7 @@ def hidden_vaccine(true: Array, cases: Array, found: dict[str, Estimate]) -> Fig
         **_STACKS,
         annotations=labels,
         xaxis=_axis(domain=[0, 0.42], showgrid=False),
-        yaxis=_axis("Cases in 1,000 children"),
+        yaxis=_axis("Cases in 1,000 children", range=[0, 1.05 * float(cases.max())]),
         xaxis2=_axis(
             "VE, 95% interval", domain=[0.5, 1], anchor="y2", range=[least, 102], ticksuffix="%"
         ),
@@ -186,14 +186,15 @@ def control_curves(years: pd.DataFrame, ve: float, year: int) -> Figure:
 
 
 def two_strata(rows: ScreeningCounts, ve: float, together: float) -> Figure:
-    coverage, traces = np.linspace(0.001, 0.999, 300), []
+    coverage, traces, key = np.linspace(0.001, 0.999, 150), [], list[Json]()
     for what, value, colour, dash in (
         ("Each stratum", ve, BLUE, "solid"),
         ("Added together", together, ORANGE, "dash"),
     ):
         share = vaccinated_share(coverage, np.log(1 - value))
-        label = named(f"{what}: VE {percent(value)}")
-        traces.append(line(100 * coverage, 100 * share, colour, 3, dash) | label)
+        text, height = f"<b>{what}: VE {percent(value)}</b>", 95 - 9 * len(key)
+        key.append(_label(text, 1, height, _on(0), xanchor="left", font={"color": colour}))
+        traces.append(line(100 * coverage, 100 * share, colour, 3, dash))
     x, y = 100 * rows.coverage, 100 * rows.vaccinated / rows.total
     traces += [
         line(np.array([0.0, 100]), np.full(2, 50.0), GREY, 1.5, "dot"),
@@ -209,7 +210,8 @@ def two_strata(rows: ScreeningCounts, ve: float, together: float) -> Figure:
     ]
     percents = {"range": [0, 101], "ticksuffix": "%"}
     settings = _layout(
-        annotations=labels,
+        top=8,
+        annotations=[*labels, *key],
         xaxis=_axis("Coverage", **percents),
         yaxis=_axis("Share of cases vaccinated", **percents),
     )

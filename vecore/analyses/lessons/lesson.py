@@ -3,11 +3,16 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 import pandas as pd
 
 from vecore.base.wording import quoted
 from vecore.display.figure import Figure
+from vecore.display.frames import Frame
+from vecore.display.section import Table
+
+MORE = "more", "more 2"  # The names by which live sliders know the paragraphs.
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,11 @@ class Shown:
     more: tuple[str, ...]
     table: pd.DataFrame | None = None
 
+    def frame(self) -> Frame:
+        table = None if self.table is None else Table(self.table, "")
+        more = dict(zip(MORE, self.more, strict=False))
+        return {"answer": self.takeaway, "figure": self.figure, "table": table, **more}
+
 
 @dataclass(frozen=True)
 class Lesson:
@@ -37,6 +47,9 @@ class Lesson:
     sliders: tuple[Slider, ...]
     help: Mapping[str, str]  # For each slider, by its name.
     show: Callable[..., Shown]
+
+    def at(self, values: Mapping[str, float]) -> Shown:
+        return _shown(self.show, **values)
 
     def settings(self, link: Mapping[str, str]) -> tuple[dict[str, float], list[str]]:
         """The values in a link, and a message for each that cannot be used."""
@@ -53,3 +66,8 @@ class Lesson:
                 f"{least:g} to {most:g}. It is {slider.start:g} here."
             )
         return values, problems
+
+
+@lru_cache(maxsize=400)  # A class starts from one link, and so asks for the same frames.
+def _shown(show: Callable[..., Shown], **values: float) -> Shown:
+    return show(**values)

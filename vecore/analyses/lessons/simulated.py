@@ -101,9 +101,9 @@ SELECTION = Lesson(
     "Selective testing",
     "Does the correction work, season after season?",
     (
-        Slider("beta", "β", (0.2, 5, 0.1), 1),
-        Slider("ve", "True VE (%)", (0, 95, 5), 90),
-        Slider("other", "Other illness (% a week)", (0.5, 6, 0.5), 2),
+        Slider("beta", "β", (0.2, 5, 0.05), 1),
+        Slider("ve", "True VE (%)", (0, 95, 1), 90),
+        Slider("other", "Other illness (% a week)", (0.5, 6, 0.1), 2),
         Slider("known", "The analyst knows β", (0, 1, 1), 0),
     ),
     {
@@ -118,9 +118,9 @@ INDIRECT = Lesson(
     "Indirect protection",
     "Can a community trial see protection of the unvaccinated?",
     (
-        Slider("effect", "Indirect effect (%)", (0, 80, 5), 25),
-        Slider("other", "Other illness (% a week)", (0.5, 6, 0.5), 2),
-        Slider("tested", "Cases tested (%)", (5, 100, 5), 25),
+        Slider("effect", "Indirect effect (%)", (0, 80, 1), 25),
+        Slider("other", "Other illness (% a week)", (0.5, 6, 0.1), 2),
+        Slider("tested", "Cases tested (%)", (5, 100, 1), 25),
     ),
     {
         "effect": "The cut in each week's risk for the unvaccinated.",
@@ -133,9 +133,9 @@ EXPOSURE = Lesson(
     "Exposure",
     "What if it is the exposure that is hard to measure?",
     (
-        Slider("ve", "VE against infectiousness (%)", (0, 90, 5), 60),
-        Slider("validated", "Couples validated (%)", (10, 100, 5), 20),
-        Slider("error", "Error of a guess (times)", (1, 5, 0.25), 1.5),
+        Slider("ve", "VE against infectiousness (%)", (0, 90, 1), 60),
+        Slider("validated", "Couples validated (%)", (10, 100, 1), 20),
+        Slider("error", "Error of a guess (times)", (1, 5, 0.05), 1.5),
     ),
     {
         "ve": "How much less a vaccinated, infected person transmits.",

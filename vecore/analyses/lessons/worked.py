@@ -146,10 +146,10 @@ HIDDEN = Lesson(
     "A hidden vaccine",
     "Why does a vague case definition hide a good vaccine?",
     (
-        Slider("other", "Other illness (%)", (1, 40, 1), 5),
-        Slider("ve", "True VE (%)", (0, 95, 5), 90),
+        Slider("other", "Other illness (%)", (1, 40, 0.5), 5),
+        Slider("ve", "True VE (%)", (0, 95, 1), 90),
         Slider("tests", "Tests", (10, 200, 1), 27),
-        Slider("school", "School trial: not influenza (%)", (0, 65, 5), 50),
+        Slider("school", "School trial: not influenza (%)", (0, 65, 1), 50),
     ),
     {
         "other": "The share of children with another illness that looks the same.",
@@ -164,8 +164,8 @@ CONTROLS = Lesson(
     "Leaky or all-or-none: which controls give the right VE?",
     (
         Slider("year", "Year", (1, len(_YEARS), 1), 3),
-        Slider("ve", "True VE (%)", (5, 95, 5), 75),
-        Slider("rate", "Infections a year", (0.02, 0.4, 0.02), 0.2),
+        Slider("ve", "True VE (%)", (5, 95, 1), 75),
+        Slider("rate", "Infections a year", (0.02, 0.4, 0.005), 0.2),
     ),
     {
         "year": "The year after vaccination whose cases are studied.",
@@ -178,7 +178,7 @@ STRATA = Lesson(
     "Vaccinated cases",
     "How can most cases be vaccinated, if the vaccine works?",
     (
-        Slider("ve", "True VE (%)", (0, 99, 0.1), 88.9),
+        Slider("ve", "True VE (%)", (0, 99, 0.5), 88.9),
         Slider("first", "Coverage, stratum A (%)", (5, 99, 1), 90),
         Slider("second", "Coverage, stratum B (%)", (5, 99, 1), 50),
         Slider("cases", "Cases in stratum A", (1, 200, 1), 100),

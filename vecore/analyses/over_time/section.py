@@ -22,6 +22,7 @@ from vecore.display.forest import grouped_forest
 from vecore.display.phrases import beside_non_specific
 from vecore.display.section import Details, Section, Table, Worksheet, stacked
 from vecore.reading.dataset import Dataset
+from vecore.stats.counts import CellKey
 from vecore.stats.over_time.covariates import compare_groups
 from vecore.stats.over_time.notes import EXTERNAL_AGREEMENT
 from vecore.stats.over_time.over_time_ve import TEST_NAMES, OverTimeResult, SeasonStudy
@@ -64,7 +65,7 @@ class SeasonSection(Section):
         self.names = TEST_NAMES if "all" in self.tests else TEST_NAMES | {"internal": CORRECTED}
         self.leading = self.tests[min(1, len(self.tests) - 1)]
         self.share = choices.share if data.periods > 1 else "season"
-        found = self._estimate([self._method(each, self.share) for each in self.tests], progress)
+        found = self.estimate([self._method(each, self.share) for each in self.tests], progress)
         self.results = dict(zip(self.tests, found, strict=True))
 
         self.notes, self.headline = self._notes(), self.results[self.leading].sentence(self.group)
@@ -102,10 +103,16 @@ class SeasonSection(Section):
             "adjust_for_period": choices.adjust_for_period and self.data.periods > 1,
         }
 
+    def method(self, tests: str, betas: dict[CellKey, float]) -> SeasonMethod:
+        """At other β values than those chosen."""
+        arguments = self.arguments(tests, self.share)
+        arguments["beta"] = betas
+        return self.study.method(**arguments)
+
     def _method(self, tests: str, share: str) -> SeasonMethod:
         return self.study.method(**self.arguments(tests, share))
 
-    def _estimate(
+    def estimate(
         self, methods: list[SeasonMethod], progress: Progress | None
     ) -> list[OverTimeResult]:
         choices = self.choices
@@ -195,7 +202,7 @@ class SeasonSection(Section):
             yield Worksheet("Covariates", self.covariates.table)
 
     def by_share(self, progress: Progress | None = None) -> Details:
-        found = self._estimate([self._method(self.leading, x) for x in SHARE_NAMES], progress)
+        found = self.estimate([self._method(self.leading, x) for x in SHARE_NAMES], progress)
         table = side_by_side({SHARE_NAMES[each.method.share]: each.by_group for each in found})
         yield f"VE from {TEST_NAMES[self.leading].lower()}, by the share of positive tests used."
         yield Table(table, "VE under each share of positive tests", labels=2)

@@ -6,17 +6,20 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.screening import model_tables
 from vecore.analyses.screening.choices import AUTO, GIVEN, LARGER, SCREENING_SLOT, ScreeningChoices
 from vecore.analyses.screening.figures import share_curves
+from vecore.base.arrays import Array
 from vecore.base.notes import Note
 from vecore.base.wording import estimate, listing, number, percent, round_percent
 from vecore.display import snippets
 from vecore.display.bands import bands
 from vecore.display.figure import Figure
 from vecore.display.forest import forest
+from vecore.display.frames import Frames, words
 from vecore.display.phrases import joined
 from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.reading.dataset import Dataset
@@ -87,11 +90,8 @@ class ScreeningSection(Section):
         return points, ve, lower, upper
 
     def error_sentences(self) -> Iterator[str]:
-        (points, *shifted), size = self.at_error, self.choices.survey_size
-        yield (
-            f"With coverage {abs(points):g} points {'higher' if points > 0 else 'lower'}, VE is "
-            f"{estimate(*shifted)}, against {percent(self.result.table['ve'].iloc[-1])}."
-        )
+        size = self.choices.survey_size
+        yield self._error_sentence(*self.at_error)
         yield wrong_coverage.tipping_sentence(self.result, self.threshold)
         if size:
             surveyed = screening_ve(self.data.table, **self.arguments, survey_size=size)
@@ -100,13 +100,35 @@ class ScreeningSection(Section):
                 f"{surveyed.with_interval()}."
             )
 
-    def error_curve(self) -> Figure:
-        curve = wrong_coverage.curve(self.result)
-        curves, title = (
-            {PLAIN: curve.assign(error=100 * curve["error"])},
-            "Error in coverage (points)",
+    def _error_sentence(self, points: float, ve: float, lower: float, upper: float) -> str:
+        return (
+            f"With coverage {abs(points):g} points {'higher' if points > 0 else 'lower'}, VE is "
+            f"{estimate(ve, lower, upper)}, against {percent(self._overall)}."
         )
-        return bands(curves, "error", title, self.result.level, (), self.at_error[:2])
+
+    @cached_property
+    def _overall(self) -> float:
+        return float(self.result.table["ve"].iloc[-1])
+
+    @cached_property
+    def _curve(self) -> pd.DataFrame:
+        curve = wrong_coverage.curve(self.result)
+        return curve.assign(error=100 * curve["error"])
+
+    def error_curve(self, marked: tuple[float, float] | None = None) -> Figure:
+        title, level = "Error in coverage (points)", self.result.level
+        return bands({PLAIN: self._curve}, "error", title, level, (), marked or self.at_error[:2])
+
+    def error_frames(self, points: Array) -> Frames:
+        points = np.sort(points)
+        rows = wrong_coverage.with_error(self.result, points / 100).assign(error=points)
+        every = rows.to_numpy().tolist()
+        some = [every[at] for at in np.unique(np.linspace(0, len(every) - 1, 17).astype(int))]
+        return Frames(
+            (points,),
+            {"error": [words(self._error_sentence(*row) for row in every)]},
+            {"error curve": {row[0]: self.error_curve((row[0], row[1])) for row in some}},
+        )
 
     def methods(self) -> str:
         return _methods(self.choices, self.result)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.estimate.betas import ranges_table
+from vecore.analyses.estimate.betas import ranges_table, typical
 from vecore.analyses.estimate.choices import (
     EstimateChoices,
     cells_of,
@@ -17,14 +17,23 @@ from vecore.analyses.estimate.choices import (
 )
 from vecore.analyses.estimate.estimators import as_run, corrected, estimate_code
 from vecore.analyses.sensitivity.figures import contours, risk_plot
+from vecore.analyses.sensitivity.frames import (
+    MOST_FOLLOWING,
+    Move,
+    beta_frames,
+    plane_stride,
+    resting_sentence,
+)
 from vecore.base import wording
-from vecore.base.arrays import geometric_mean
+from vecore.base.arrays import Array, geometric_mean
 from vecore.base.notes import Caution, cautions_first
 from vecore.base.wording import listing, number, round_percent
 from vecore.display import snippets
-from vecore.display.figure import Figure
+from vecore.display.figure import Figure, Json
 from vecore.display.phrases import BETA
 from vecore.display.section import Details, Section, Table, Worksheet
+from vecore.display.slider_steps import log_steps
+from vecore.display.theme import GROUP_COLOURS
 from vecore.stats.validation import surfaces
 from vecore.tables.schema import OVERALL
 
@@ -74,13 +83,7 @@ class SensitivitySection(Section):
         self.notes = cautions_first(notes)
         self.table = Table(self.result.text_table(), "VE at this β", total=self.result.has_overall)
 
-        # The page's script writes the same sentence while a slider moves.
-        subject = "overall VE" if self.names[-1] == OVERALL else f"VE in {self.names[-1]}"
-        condition = "If testing was random" if (self.beta == 1).all() else "At this β"
-        self.headline = f"{condition}, {subject} is {self.result.with_interval()}."
-        if np.isnan(self.result.table["ve"].iloc[-1]):
-            self.headline = f"There is no estimate of {subject}. The notes say why."
-        self.headline += self.result.closing
+        self.headline = resting_sentence(self.result, -1)
 
     def findings(self) -> list[str]:
         return self.tipping_sentences(self.names[-1])
@@ -102,6 +105,42 @@ class SensitivitySection(Section):
         yield Table(ranges_table(ranges, "β"), "β and its range")
         yield Worksheet("Sensitivity", self.result.table)
         yield Worksheet("Tipping points", self.tipping)
+
+    def explorer(self) -> Json:
+        stride, values = plane_stride(len(self.beta)), [typical(each) for each in self.beta.T]
+        steps = [
+            log_steps(typical(x), typical(y), z)
+            for x, y, z in zip(*self.ends.transpose(0, 2, 1), values, strict=True)
+        ]
+        axes = [np.unique([*x[::stride], y]) for x, y in zip(steps, values, strict=True)]
+        frames = beta_frames(self.result, Move(None, (0, 1)), axes, len(self.beta) - 1)
+        shown = sorted({*range(min(len(self.names), MOST_FOLLOWING)), len(self.names) - 1})
+        figures = self.figures(self.names[-1])[:2] if self.result.has_overall else []
+        return {
+            "frames": frames.to_json(),
+            "values": values,
+            "groups": list(self.counts.names),
+            "colours": GROUP_COLOURS,
+            "together": bool((self.beta != self.beta[0]).any()),
+            "level": round_percent(self.analysis.level),
+            "rows": [
+                {"name": self.names[row], "row": row + 1, "resting": self.texts(row)}
+                for row in shown
+            ],
+            "sentence": self.headline,
+            "figures": [
+                {"data": x.data, "layout": x.layout, "about": x.description} for x in figures
+            ],
+        }
+
+    def texts(self, row: int) -> list[str]:
+        """A row's VE and limits."""
+        ve, *limits = self._numbers[row]
+        return [wording.percent(ve), *("" if math.isnan(x) else wording.percent(x) for x in limits)]
+
+    @cached_property
+    def _numbers(self) -> Array:
+        return self.result.table[["ve", "lower", "upper"]].to_numpy()
 
     def methods(self) -> str:
         mover = "the MOVER interval (Zou and Donner 2008)"
@@ -149,12 +188,14 @@ class SensitivitySection(Section):
     def _moves_together(self, name: str) -> bool:
         return self.row_of(name) is None and not self.is_tied
 
-    def figures(self, name: str, marked: bool = False) -> list[Figure]:
-        """Contours of VE and of its lower bound; and for a stratum, its risks."""
+    def figures(self, name: str, marked: bool = False, beta: Array | None = None) -> list[Figure]:
+        """Contours of VE and its lower bound, and a stratum's risks; at another `beta` if given."""
         row, level, threshold = self.row_of(name), self.analysis.level, self.analysis.threshold
         groups = self.counts.names
         if row is None:
-            surface = surfaces.overall_surface(self.model, self.beta, self.ends)
+            surface = surfaces.overall_surface(
+                self.model, self.beta if beta is None else beta, self.ends
+            )
         else:
             surface = surfaces.stratum_surface(self.model, row, self.ends[:, row])
         mark = (geometric_mean(self.beta) if row is None else self.beta[row]) if marked else None

@@ -18,7 +18,6 @@ from vecore.base.errors import (
 from vecore.base.notes import notes_of
 from vecore.base.wording import interval, percent, round_percent, sampled_chance
 from vecore.stats.bayesian import summaries
-from vecore.stats.bayesian.diagnostics import effective_size
 from vecore.stats.bayesian.gibbs import Chains
 from vecore.stats.bayesian.model_checks import ModelChecks
 from vecore.stats.bayesian.notes import posterior_notes
@@ -72,22 +71,31 @@ class BayesianResult(Result):
         return self.table.assign(lower=self.summary["hdi_lower"], upper=self.summary["hdi_upper"])
 
     def sentence(self, condition: str = "", threshold: float = 0, shortest: bool = False) -> str:
-        rows, priors = self.limits(shortest).dropna(), self.posterior.problem.priors
+        rows = self.limits(shortest).dropna()
+        chance = self.probability_above(threshold)[rows["stratum"].iloc[-1]]
+        return self.sentence_for(
+            rows.iloc[:, 1:].to_numpy(), chance, condition, threshold, shortest
+        )
+
+    def sentence_for(
+        self, rows: Array, chance: float, condition: str, threshold: float, shortest: bool
+    ) -> str:
+        """With other numbers: VE and its limits in each row, and the last's chance."""
+        name, priors = self.posterior.problem.names[-1], self.posterior.problem.priors
         fixed = testing_condition(np.exp(priors.log_mean))
         condition = condition or (
             "Given the prior for β" if priors.log_sd.any() else fixed[0].upper() + fixed[1:]
         )
         condition += f" ({self.posterior.model} model)" * (self.posterior.model != "published")
-        name, ve, lower, upper = rows.iloc[-1]
         if name != OVERALL and len(rows) > 1:
-            span = interval(rows["ve"].min(), rows["ve"].max())
+            span = interval(rows[:, 0].min(), rows[:, 0].max())
             return f"{condition}, VE runs from {span} across the subgroups.{self.closing}"
-        above = sampled_chance(self.probability_above(threshold)[name])
-        kind = "highest-density" if shortest else "credible"
+        (ve, lower, upper), kind = rows[-1], "highest-density" if shortest else "credible"
         return (
             f"{condition}, {'overall ' * (name == OVERALL)}VE is {percent(ve)} "
-            f"({round_percent(self.level)} {kind} interval {interval(lower, upper)}). "
-            f"The chance that it is above {round_percent(threshold)} is {above}.{self.closing}"
+            f"({round_percent(self.level)} {kind} interval {interval(lower, upper)}). The chance "
+            f"that it is above {round_percent(threshold)} is {sampled_chance(chance)}."
+            + self.closing
         )
 
     def text_table(self, threshold: float = 0, shortest: bool = False) -> pd.DataFrame:
@@ -104,23 +112,17 @@ class BayesianResult(Result):
 
         `mean` (NaN where none exists), `median` and `mode` give its centre. `lower` and `upper`
         are the equal-tailed interval, and `hdi_lower` and `hdi_upper` the shortest one. `mc_error`
-        is the Monte Carlo standard error of the table's `ve`, and `ess` the effective number of
-        draws. Gibbs adds `r_hat`, which is near 1 when the chains agree.
+        is the Monte Carlo standard error of the table's `ve`, and `ess` the number of
+        independent draws that would be as precise.
+
+        Gibbs adds `r_hat`, which is near 1 when the chains agree.
         """
         posterior = self.posterior
         ve, has_mean = posterior.ve, posterior.problem.has_mean
         shortest = np.array([summaries.shortest_interval(x, self.level) for x in posterior.ordered])
-        size = np.full(len(ve), float(ve.shape[1]))
-        sampling = {"ess": size}
+        sampling = dict(zip(("mc_error", "ess"), posterior.precision, strict=True))
         if posterior.chains:
-            sampling = {"ess": posterior.convergence[1], "r_hat": posterior.convergence[0]}
-            by_chain = ve.reshape(len(ve), posterior.chains, -1)
-            size = np.array([effective_size(chains, ranked=False) for chains in by_chain])
-        # A median's error is the spread of the draws around it, over one binomial error each way.
-        near = zip(posterior.ordered, np.minimum(0.5 / np.sqrt(sampling["ess"]), 0.49), strict=True)
-        of_median = [
-            (x[int(len(x) * (0.5 + by))] - x[int(len(x) * (0.5 - by))]) / 2 for x, by in near
-        ]
+            sampling["r_hat"] = posterior.convergence[0]
         lower, median, upper = posterior.quantiles((1 - self.level) / 2, 0.5, (1 + self.level) / 2)
         return _rows(
             posterior.problem,
@@ -131,7 +133,6 @@ class BayesianResult(Result):
             upper=upper,
             hdi_lower=shortest[:, 0],
             hdi_upper=shortest[:, 1],
-            mc_error=np.where(posterior.gives_median, of_median, [x.std() for x in ve] / size**0.5),
             **sampling,
         )
 
@@ -215,7 +216,8 @@ def bayesian_ve(
         either matters. "hierarchical" is the remedy: a group's strata share information, β keeps
         its prior within the feasible range, and a cell may have no tests.
     sampler : {"direct", "gibbs"}, default "direct"
-        "direct" gives independent draws. "gibbs" is the paper's Markov chain; it takes neither
+        "direct" needs no chain, and takes quasi-random draws, which are worth more than as many
+        independent ones. "gibbs" is the paper's Markov chain; it takes neither
         the other models nor a pool.
     draws : int, default 100_000
         The number of posterior draws, from 100 to 10 million; draws times strata may be at most

@@ -1,7 +1,7 @@
 """What one cell's counts say about β and its share of positives, with η integrated out."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special
@@ -10,6 +10,7 @@ from vecore.base.arrays import Array, Index
 from vecore.stats.bayesian.grids import SCORES, Densities
 
 _WIDEST_LOGIT = 60.0
+_MOST_KNOWN = 600  # Nodes that a cell keeps.
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,16 @@ class CellLikelihood:
 
     def given_beta(self, log_beta: Array) -> Array:
         """A row for each log β: its log likelihood, then the quantiles of logit q."""
+        known = self._known if len(self._known) < _MOST_KNOWN else {}
+        if new := [each for each in log_beta.tolist() if each not in known]:
+            known.update(zip(new, self._rows(np.array(new)), strict=True))
+        return np.array([known[each] for each in log_beta.tolist()])
+
+    @cached_property
+    def _known(self) -> dict[float, Array]:
+        return {}
+
+    def _rows(self, log_beta: Array) -> Array:
 
         def log_density(logit: Array, rows: Index) -> Array:
             return self._log_density(log_beta[rows, None], logit)
@@ -63,6 +74,10 @@ class CellLikelihood:
         return np.asarray(logs)
 
 
+# Every prior asks for the same nodes, so a prior that is dragged finds most of its work done.
+cell_likelihood = lru_cache(maxsize=64)(CellLikelihood)
+
+
 def _log1p_exp(x: Array) -> Array:
     return np.asarray(np.log1p(np.exp(x)))  # Several times quicker than logaddexp; x stays small.
 
@@ -81,6 +96,7 @@ def log_beta_cdf(log_x: Array, a: float, b: float) -> Array:
     return np.asarray(logs)
 
 
+@lru_cache(maxsize=64)
 def log_attack_quantiles(size: float, cases: float, poisson: bool) -> Array:
     chances = special.ndtr(SCORES)
     if poisson:

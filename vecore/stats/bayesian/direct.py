@@ -1,4 +1,4 @@
-"""Independent draws from the posterior, with no Markov chain.
+"""Draws from the posterior, with no Markov chain.
 
 With log β = μ + σ(√ρ·f + √(1 − ρ)·e), the cells are independent given the factor f. So f is drawn
 from its marginal posterior, each log β given f, and each q given its β, all from grids.
@@ -8,12 +8,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, ndtr
 
 from vecore.base.arrays import Array, Index, Mask
-from vecore.stats.bayesian.cell_likelihood import CellLikelihood, log_attack_quantiles
+from vecore.stats.bayesian.cell_likelihood import (
+    CellLikelihood,
+    cell_likelihood,
+    log_attack_quantiles,
+)
 from vecore.stats.bayesian.grids import SCORES, Curve, Densities, draw
 from vecore.stats.bayesian.prior import CellPriors
+from vecore.stats.bayesian.scores import Scores
 from vecore.stats.counts import Counts
 from vecore.stats.validation.cells import true_case_share
 
@@ -95,7 +100,7 @@ class DirectSampler:
         self.counts = counts
         cells = zip(counts.cases.flat, counts.tested.flat, counts.positive.flat, strict=True)
         self.parts = [
-            _Part.of(CellLikelihood(*cell, published), mean, sd, priors.correlation)
+            _Part.of(cell_likelihood(*cell, published), mean, sd, priors.correlation)
             for cell, mean, sd in zip(cells, priors.log_mean.flat, priors.log_sd.flat, strict=True)
         ]
         self.accurate = any(self._solve() for _ in range(_MOST_ROUNDS))
@@ -132,13 +137,13 @@ class DirectSampler:
         alone = sum(part.log_evidence(np.zeros(1))[0] for part in self.parts if not part.loading)
         return float(alone + (self.factor.log_integral() - _LOG_ROOT_TAU if self.factor else 0))
 
-    def strata(self, draws: int, random: np.random.Generator) -> Iterator[tuple[Array, Array]]:
+    def strata(self, draws: int, scores: Scores) -> Iterator[tuple[Array, Array]]:
         """For each stratum, draws of its two risks and of its two β values."""
         position = None
         if self.factor is not None:
-            # One draw of f from each of `draws` equally likely slices, in random order.
-            chances = (np.arange(draws) + random.random(draws)) / draws
-            position = random.permutation(self.factor.draw_positions(chances)) - self.first
+            position = (
+                self.factor.draw_positions(ndtr(next(scores).astype(np.float64))) - self.first
+            )
             np.clip(position, 0, len(self.quantiles[0]) - 1, out=position)
         for row in range(len(self.counts.strata)):
             risks, betas = np.empty((2, 2, draws))
@@ -146,12 +151,12 @@ class DirectSampler:
                 part, quantiles = self.parts[2 * row + side], self.quantiles[2 * row + side]
                 log_beta, among_nodes = np.array([part.mean]), None
                 if part.loading or part.spread:
-                    log_beta = draw(quantiles, position, random, draws)
+                    log_beta = draw(quantiles, position, next(scores))
                     among_nodes = part.likelihood.position(log_beta)
-                logit = draw(part.likelihood.values[:, 1:], among_nodes, random, draws)
+                logit = draw(part.likelihood.values[:, 1:], among_nodes, next(scores))
                 size, cases = self.counts.size[row, side], self.counts.cases[row, side]
                 attack = log_attack_quantiles(size, cases, self.counts.poisson)
                 betas[side] = np.exp(log_beta)
-                risks[side] = np.exp(draw(attack[None], None, random, draws))
+                risks[side] = np.exp(draw(attack[None], None, next(scores)))
                 risks[side] *= true_case_share(expit(logit), betas[side])
             yield risks, betas

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from vecore.base.arrays import Array, Index, Mask
@@ -139,10 +140,10 @@ class Curve:
         return np.asarray(gap + np.where(rise[gap] > 0, 1 - from_top, from_top))
 
 
-def draw(quantiles: Array, position: Array | None, random: np.random.Generator, size: int) -> Array:
-    """Draws from rows of quantiles, blending the two rows around each fractional `position`."""
+def draw(quantiles: Array, position: Array | None, scores: NDArray[np.float32]) -> Array:
+    """Rows of quantiles at normal `scores`, blending the two rows around each `position`."""
     step = SCORES[1] - SCORES[0]
-    along = random.standard_normal(size, dtype=np.float32) / np.float32(step)
+    along = scores / np.float32(step)
     along += np.float32(-SCORES[0] / step)
     np.clip(along, 0, len(SCORES) - 1.001, out=along)
     index = along.astype(np.intp)

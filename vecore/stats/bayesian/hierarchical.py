@@ -1,4 +1,4 @@
-"""Independent draws from the hierarchical model, in which a group's strata share information.
+"""Draws from the hierarchical model, in which a group's strata share information.
 
 In each group, a stratum's share of positive tests is q ~ Beta(mκ, (1 − m)κ). κ is drawn from its
 marginal posterior and m given κ, both from grids, and then each q from its Beta. β is drawn from
@@ -7,19 +7,23 @@ its prior and kept feasible, so no factor of the model multiplies over cells and
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit, gammaln, log_expit
+from scipy.special import betaincinv, expit, gammaincinv, gammaln, log_expit, ndtr
 
 from vecore.base.arrays import Array, Index
-from vecore.stats.bayesian.grids import Curve, Densities, draw
+from vecore.stats.bayesian.grids import SCORES, Curve, Densities, draw
 from vecore.stats.bayesian.prior import CellPriors
+from vecore.stats.bayesian.scores import DIMENSIONS, Scores, normal_scores
 from vecore.stats.counts import Counts
 from vecore.stats.validation.cells import feasible_beta, true_case_share
 
 _LOG_KAPPA_NODES = np.array([-9.0, -5, -3, -1, 0, 1, 2, 3, 4, 6, 8, 11, 14, 18])
 _WIDEST_LOGIT = 36.0
+_LOG_SHAPES = np.linspace(-8, 22, 601)
+_OF_BETA, _OTHERS = DIMENSIONS[::4], tuple(x for x in DIMENSIONS if x % 4)
 _TOLERANCE = 0.1  # The error allowed in the log density of log κ, before its last halving.
 _LEAST = 1e-12  # A Beta with a tiny shape underflows to 0, and a ratio of two zeros is NaN.
 
@@ -57,12 +61,37 @@ class _SharedPrior:
         logs = prior + of_m.log_integrals() - _log_rising(kappa, *self.tested)
         return np.column_stack([logs, of_m.quantiles()])
 
-    def shapes(self, draws: int, random: np.random.Generator) -> Array:
+    def shapes(self, scores: Scores) -> Array:
         """Draws of mκ and (1 − m)κ."""
-        position, nodes = self.curve.draw_positions(random.random(draws)), self.curve.nodes
+        position = self.curve.draw_positions(ndtr(next(scores).astype(np.float64)))
+        nodes = self.curve.nodes
         kappa = np.exp(np.interp(position, np.arange(len(nodes)), nodes))
-        logit = draw(self.curve.values[:, 1:], position, random, draws)
+        logit = draw(self.curve.values[:, 1:], position, next(scores))
         return np.asarray(kappa * expit([logit, -logit]))
+
+
+@lru_cache(maxsize=4)
+def _shared_prior(tested: tuple[float, ...], positive: tuple[float, ...]) -> _SharedPrior:
+    return _SharedPrior(np.array(tested), np.array(positive))
+
+
+@cache
+def _log_gamma_quantiles() -> Array:
+    """On the axes (one of `_LOG_SHAPES`, score)."""
+    shape, chances = np.exp(_LOG_SHAPES)[:, None], ndtr(SCORES)
+    near_zero = (np.log(chances) + gammaln(shape + 1)) / shape
+    exact = np.log(np.maximum(gammaincinv(shape, chances), 1e-300))
+    return np.asarray(np.where(near_zero < -30, near_zero, exact))
+
+
+def _log_gamma(shape: Array, scores: Scores) -> Array:
+    """Draws from a table, since a Gamma's own quantiles are slow where each draw has its shape."""
+    first, last = _LOG_SHAPES[[0, -1]]
+    logs = np.log(np.maximum(shape, 1e-300))
+    position = (np.clip(logs, first, last) - first) / (_LOG_SHAPES[1] - first)
+    return np.asarray(
+        draw(_log_gamma_quantiles(), position, next(scores)) + np.maximum(logs - last, 0)
+    )
 
 
 def _log_rising(start: Array, steps: Array, repeats: Index) -> Array:
@@ -80,28 +109,29 @@ class HierarchicalSampler:
     prior_weights: Array
     draws: int
     seed: int
+    block: int
 
     def risks(self, weights: Array) -> Iterator[tuple[Array, Array]]:
         """For each stratum, draws of its two risks: for its own row, and for Overall.
 
         `weights` are those of Overall. The half case of Jeffreys' prior is shared out by them.
         """
-        counts, random = self.counts, np.random.default_rng(self.seed)
+        counts, scores = self.counts, self._scores(for_beta=False)
         shapes = np.full((2, 2, 1), 0.5)
         if len(counts.strata) > 1:
-            groups = map(_SharedPrior, counts.tested.T, counts.positive.T)
-            shapes = np.array([each.shapes(self.draws, random) for each in groups])
+            groups = zip(map(tuple, counts.tested.T), map(tuple, counts.positive.T), strict=True)
+            shapes = np.array([_shared_prior(*each).shapes(scores) for each in groups])
         for row, beta in enumerate(self._betas()):
-            tested, positive = counts.tested[row, :, None], counts.positive[row, :, None]
-            share = random.beta(
-                shapes[:, 0] + positive, shapes[:, 1] + (tested - positive), (2, self.draws)
-            )
-            share = true_case_share(np.maximum(share, _LEAST), beta)
-            own = for_overall = self._attack(row, weights[row, :, None] / 2, random)
-            # With a sliver of a case, a cell without any would claim a risk of exactly 0.
-            if (empty := counts.cases[row, :, None] == 0).any():
-                own = np.where(empty, self._attack(row, np.array(0.5), random), own)
-            yield own * share, for_overall * share
+            own, for_overall = np.empty((2, 2, self.draws))
+            for side, (a, b) in enumerate(shapes):
+                tested, positive = counts.tested[row, side], counts.positive[row, side]
+                logit = _log_gamma(a + positive, scores) - _log_gamma(b + tested - positive, scores)
+                share = true_case_share(np.maximum(expit(logit), _LEAST), beta[side])
+                attack = partial(self._attack, row, side, next(scores))
+                for_overall[side] = share * attack(weights[row, side] / 2)
+                # With a sliver of a case, a cell without any would claim a risk of exactly 0.
+                own[side] = for_overall[side] if counts.cases[row, side] else share * attack(0.5)
+            yield own, for_overall
 
     def beta_draws(self) -> NDArray[np.float32]:
         """The β values behind `risks`, on the axes (stratum, group, draw)."""
@@ -110,28 +140,32 @@ class HierarchicalSampler:
             every[row] = beta
         return every
 
-    def _attack(self, row: int, added: Array, random: np.random.Generator) -> Array:
-        size, cases = self.counts.size[row, :, None], self.counts.cases[row, :, None]
+    def _attack(self, row: int, side: int, scores: NDArray[np.float32], added: float) -> Array:
+        size, cases = self.counts.size[row, side], self.counts.cases[row, side]
         if self.counts.poisson:
-            attack = random.gamma(cases + added, 1 / size, (2, self.draws))
+            quantiles = gammaincinv(cases + added, ndtr(SCORES)) / size
         else:
-            attack = random.beta(cases + added, size - cases + added, (2, self.draws))
-        return np.maximum(attack, _LEAST / size)
+            quantiles = betaincinv(cases + added, size - cases + added, ndtr(SCORES))
+        return np.asarray(np.maximum(draw(quantiles[None], None, scores), _LEAST / size))
+
+    def _scores(self, *, for_beta: bool) -> Scores:
+        """β has dimensions of its own, so that it can be drawn again without the rest."""
+        return normal_scores(self.draws, self.seed, self.block, _OF_BETA if for_beta else _OTHERS)
 
     def _betas(self) -> Iterator[Array]:
-        """Each stratum's two β values. They have a stream of their own, to be drawn again."""
-        random = np.random.default_rng([self.seed, 1])
+        """Each stratum's two β values."""
+        scores = self._scores(for_beta=True)
         part = np.zeros(1, dtype=int)
         if len(self.priors) > 1:
-            part = random.choice(len(self.priors), self.draws, p=self.prior_weights)
+            part = np.searchsorted(self.prior_weights.cumsum()[:-1], ndtr(next(scores)))
         means = np.stack([each.log_mean for each in self.priors], axis=-1)
         sds = np.stack([each.log_sd for each in self.priors], axis=-1)
         correlation = np.array([each.correlation for each in self.priors])[part]
-        common = correlation**0.5 * random.standard_normal(self.draws)
+        common = correlation**0.5 * next(scores)
         alone = (1 - correlation) ** 0.5
         for mean, sd, least, most in zip(means, sds, *allowed_beta(self.counts), strict=True):
             logs = mean[:, part]
             if sd.any():
-                scores = common + alone * random.standard_normal((2, self.draws))
-                logs = logs + sd[:, part] * scores
+                own = np.array([next(scores), next(scores)])
+                logs = logs + sd[:, part] * (common + alone * own)
             yield np.clip(np.exp(logs), least[:, None], most[:, None])

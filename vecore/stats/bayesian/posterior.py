@@ -14,6 +14,7 @@ from vecore.stats.bayesian.direct import DirectSampler
 from vecore.stats.bayesian.gibbs import Chains, GibbsSampler
 from vecore.stats.bayesian.hierarchical import HierarchicalSampler
 from vecore.stats.bayesian.prior import CellPriors
+from vecore.stats.bayesian.scores import block_size, normal_scores
 from vecore.stats.counts import Counts
 from vecore.stats.ratios import overall_weights
 from vecore.stats.validation.cells import feasible_beta
@@ -105,6 +106,16 @@ class BayesianProblem:
         """Whether VE has a posterior mean, for each of `names`."""
         return self.finite_moments >= 1
 
+    def gives_median(self, model: str, mean: Array, median: Array, quartile: Array) -> Mask:
+        """The rows whose estimate is the median. The published models give the mean if it serves.
+
+        A ratio's long tail drags its mean down. That misleads once the mean suggests harm, leaves
+        the middle half of the posterior, or has no variance and so changes with the seed.
+        """
+        misleads = (mean < np.maximum(quartile, 0)) | (self.finite_moments < 2)
+        misleads &= median - mean > _MATERIAL_GAP
+        return np.asarray(misleads | ~self.has_mean | (model == HIERARCHICAL))
+
     @property
     def finite_moments(self) -> Array:
         """How many moments VE has, for each of `names`: one a positive in the comparison group.
@@ -135,7 +146,7 @@ class Posterior:
     model: str
     ve: Array  # Draws of VE, on the axes (row of `problem.names`, draw).
     get_beta: Callable[[], NDArray[np.float32]]  # Many strata's β values are made on demand.
-    chains: int | None  # The number of chains; None for independent draws.
+    chains: int | None  # The number of chains; None for direct draws.
     accurate: bool
     parts: tuple[Sketch, ...] = ()  # For a pool, the posterior under each of its priors.
 
@@ -155,16 +166,9 @@ class Posterior:
 
     @cached_property
     def gives_median(self) -> Mask:
-        """The rows whose estimate is the median. The published models give the mean if it serves.
-
-        A ratio's long tail drags its mean down. That misleads once the mean suggests harm, leaves
-        the middle half of the posterior, or has no variance and so changes with the seed.
-        """
-        if self.model == HIERARCHICAL:
-            return np.ones(len(self.ve), dtype=bool)
-        mean, (quartile, median) = self.ve.mean(axis=1), self.quantiles(0.25, 0.5)
-        misleads = (mean < np.maximum(quartile, 0)) | (self.problem.finite_moments < 2)
-        return np.asarray(~self.problem.has_mean | (misleads & (median - mean > _MATERIAL_GAP)))
+        return self.problem.gives_median(
+            self.model, self.ve.mean(axis=1), *self.quantiles(0.5, 0.25)
+        )
 
     @property
     def centre(self) -> Array:
@@ -176,6 +180,28 @@ class Posterior:
 
     def sketch(self) -> Sketch:
         return Sketch(self.centre, self.quantiles(*np.linspace(0, 1, 4001)))
+
+    @cached_property
+    def precision(self) -> tuple[Array, Array]:
+        """The Monte Carlo error of `centre`, and how many independent draws would give that."""
+        draws = self.ve.shape[1]
+        # A median's error is the spread of the draws around it, over one binomial error each way.
+        reach = min(2 / draws**0.5, 0.49)
+        around = np.diff(self.quantiles(0.5 - reach, 0.5 + reach), axis=0)[0] / (4 * reach)
+        of_one_draw = np.where(self.gives_median, around, self.ve.std(axis=1))
+        if self.chains:
+            by_chain = self.ve.reshape(len(self.ve), self.chains, -1)
+            of_mean = [diagnostics.effective_size(each, ranked=False) for each in by_chain]
+            size = np.where(self.gives_median, self.convergence[1], of_mean)
+            return of_one_draw / size**0.5, self.convergence[1]
+        block = block_size(draws)
+        blocks = self.ve[:, : draws - draws % block].reshape(len(self.ve), -1, block)
+        centres = [
+            np.median(each, axis=1) if is_median else each.mean(axis=1)
+            for each, is_median in zip(blocks, self.gives_median, strict=True)
+        ]
+        error = np.std(centres, axis=1, ddof=1) / blocks.shape[1] ** 0.5
+        return error, (of_one_draw / np.maximum(error, 1e-300)) ** 2
 
     @cached_property
     def convergence(self) -> Array:
@@ -190,42 +216,51 @@ def sample_posterior(
     seed: int,
     chains: Chains | None = None,
     progress: Progress | None = None,
+    first_of: int | None = None,
 ) -> Posterior:
-    """Draw the posterior: by the direct sampler, unless `chains` are given."""
-    problem = problem.under(model)
+    """Draw the posterior: by the direct sampler, unless `chains` are given.
+
+    The draws can be made the `first_of` a larger number.
+    """
+    problem, block = problem.under(model), block_size(first_of or draws)
     if model == HIERARCHICAL:
-        return _sample_hierarchical(problem, draws, seed)
+        return _sample_hierarchical(problem, draws, seed, block)
     if problem.pool:
         return _sample_pool(problem, model, draws, seed)
     counts = problem.counts
-    sampler: DirectSampler | GibbsSampler
     if chains is None:
         sampler = problem.published if model == "published" else problem.neutral
+        strata, accurate = (
+            sampler.strata(draws, normal_scores(draws, seed, block)),
+            sampler.accurate,
+        )
     else:
-        sampler = GibbsSampler(counts, problem.priors, chains, progress)
         draws -= draws % chains.count
+        gibbs = GibbsSampler(counts, problem.priors, chains, progress)
+        strata, accurate = gibbs.strata(draws, np.random.default_rng(seed)), True
 
     weights = overall_weights(counts.size, counts.comparable, "standardized")
     ve = np.empty((len(problem.names), draws))
     fixed = not problem.priors.log_sd.any()
     beta = np.empty((*counts.size.shape, 1 if fixed else draws), dtype=np.float32)
     overall = np.zeros((2, draws))
-    for row, (risks, betas) in enumerate(sampler.strata(draws, np.random.default_rng(seed))):
+    for row, (risks, betas) in enumerate(strata):
         ve[row], beta[row] = 1 - risks[0] / risks[1], betas[:, : beta.shape[-1]]
         overall += weights[row, :, None] * risks
     if len(ve) > len(counts.strata):
         ve[-1] = 1 - overall[0] / overall[1]
-    accurate = isinstance(sampler, GibbsSampler) or sampler.accurate
     every = partial(np.broadcast_to, beta, (*counts.size.shape, draws))
     return Posterior(problem, model, ve, every, chains.count if chains else None, accurate)
 
 
-def _sample_hierarchical(problem: BayesianProblem, draws: int, seed: int) -> Posterior:
+def _sample_hierarchical(problem: BayesianProblem, draws: int, seed: int, block: int) -> Posterior:
     # The parts come first, so that only one set of draws is held at a time.
-    parts = tuple(_sample_hierarchical(part, draws, seed).sketch() for _, part in problem.pool)
+    parts = tuple(
+        _sample_hierarchical(part, draws, seed, block).sketch() for _, part in problem.pool
+    )
     counts, priors = problem.counts, [part.priors for _, part in problem.parts]
     shares = np.array([weight for weight, _ in problem.parts])
-    sampler = HierarchicalSampler(counts, priors, shares, draws, seed)
+    sampler = HierarchicalSampler(counts, priors, shares, draws, seed, block)
     weights = overall_weights(counts.size, counts.comparable, "standardized")
     ve, overall = np.empty((len(problem.names), draws)), np.zeros((2, draws))
     for row, (own, for_overall) in enumerate(sampler.risks(weights)):

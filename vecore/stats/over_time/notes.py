@@ -24,6 +24,7 @@ from vecore.tables.schema import OVERALL
 EXTERNAL_AGREEMENT = Subject("external agreement")
 _MATERIAL = 0.1
 _FEW_TESTS = 3
+_THIN = 5  # The sum over strata of 1/tests, beyond which simulated coverage falls short.
 
 
 class Agreement(NamedTuple):
@@ -91,6 +92,15 @@ def group_notes(
     if method.tests != "none":
         cells = CellRisks.of(pair, PERFECT, correction=False)
         yield from feasibility_notes(cells, method.beta[:, sides], covered)
+        tests = method.tests_used(season.observed)[0][:, sides].sum(axis=-1)[covered]
+        sampled = (tests > 0) & (tests < pair.cases[covered])
+        if total and (np.where(sampled, divide(1.0, tests), 0).sum(axis=0) > _THIN).any():
+            yield Caution(
+                f"For {name}, {covered.sum():,} strata have a median of {count(np.median(tests))} "
+                "tests a cell. The interval for Overall is too narrow with so many small samples. "
+                "Merge strata that are alike.",
+                Subject("thinly tested", (OVERALL,), (place,)),
+            )
     if len(season.periods) > 1:
         yield from timing_notes(season, method, place, rows.ve, total is not None)
         yield from testing_change_notes(season, method, place, rows.ve, total is not None)

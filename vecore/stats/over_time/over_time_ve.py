@@ -90,11 +90,14 @@ class OverTimeResult(Result):
         if last["stratum"] != OVERALL or math.isnan(last["ve"]):
             return f"There is no overall estimate for {compared}. The table has each stratum's."
         figure = with_level(last["ve"], last["lower"], last["upper"], self.level)
+        return self.finding(compared, figure, self.method.beta)
+
+    def finding(self, compared: str, figure: str, beta: Array) -> str:
         if self.method.tests == "none":
             return f"Over the season, VE against the cases counted is {figure} for {compared}."
         return (
             f"Over the season, VE against confirmed disease is {figure} for {compared}, "
-            f"{testing_condition(self.method.beta)}."
+            f"{testing_condition(beta)}."
         )
 
 

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr
 
-from vecore.base.arrays import Array, bisect, divide
+from vecore.base.arrays import Array, divide
 from vecore.base.errors import InputError
 from vecore.base.wording import count, percent, plural
 from vecore.stats import ratios
@@ -153,14 +153,22 @@ def split(costs: Array, most: Array, budget: int) -> Array:
         raise InputError(f"{cause}. Give a budget from {cells:,} to {total:,}.")
     log_costs = np.log(np.maximum(costs, 1e-200))
 
-    def worth(log_gain: Array) -> Array:
+    def worth(log_gain: float) -> Array:
         """The tests that gain enough in each cell, where the nth gains cost / (n(n - 1))."""
         tests = np.floor(0.5 + np.sqrt(0.25 + np.exp(log_costs - log_gain)))
         return np.asarray(np.minimum(tests, most))
 
-    low, high = np.asarray(log_costs.min() - 80), np.asarray(log_costs.max())
-    edge = bisect(lambda gain: np.asarray(worth(gain).sum() <= budget), high, low, 60)
-    tests = worth(edge + 1e-12)
+    low, high = log_costs.min() - 80, log_costs.max() + 1
+    tests = worth(high)
+    # Without the limits on a cell, tests go as the root of its cost: the search starts there.
+    middle = np.clip(2 * np.log(np.exp(log_costs / 2).sum() / budget), low, high)
+    reach = 0.1
+    while tests.sum() < budget and high - low > 1e-11:
+        if (tried := worth(middle)).sum() <= budget:
+            high, tests, middle = middle, tried, max(middle - reach, (low + middle) / 2)
+        else:
+            low, middle = middle, min(middle + reach, (middle + high) / 2)
+        reach *= 2
     while left := budget - int(tests.sum()):  # Ties, and rounding at the edge.
         gain = np.where(
             tests < most, np.maximum(costs, 1e-200) / np.maximum(tests * (tests + 1), 1), 0

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from vecore.base.arrays import Array, divide
+from vecore.stats.simulations.common_numbers import multinomial_with_sample
 
 PARTNERSHIPS, VE_SUSCEPTIBILITY, RISK = 2000, 0.4, 0.02
 CONTACTS: Array = np.exp2(np.arange(10, dtype=float))
@@ -30,10 +31,9 @@ def estimates(
     random = np.random.default_rng(seed)
     chances = _outcome(np.log([RISK, 1 - ve, 1 - VE_SUSCEPTIBILITY])) * _COMMON / len(_TERMS)
     chances = chances[..., None] * _guesses(guess_error)
-    counted = random.multinomial(PARTNERSHIPS, chances.ravel() / chances.sum(), trials)
+    counted = multinomial_with_sample(random, trials, PARTNERSHIPS, chances.ravel(), validated)
     # A last axis holds the guess.
-    everyone = counted.reshape(trials, *chances.shape)
-    sample = random.binomial(everyone, validated).astype(float)
+    everyone, sample = np.reshape(counted, (2, trials, *chances.shape)).astype(float)
 
     known, by_class = sample.sum(axis=-1), everyone.sum(axis=-1) @ _SAME_CLASS
     alone = _fit(known)
@@ -45,8 +45,8 @@ def estimates(
     fits = {
         "Validated only": alone,
         "Mean score": _fit(by_class * like / (like @ _SAME_CLASS)),
-        "Augmented weighting": _fit(_augmented(everyone.astype(float), sample, validated, alone)),
-        "Guess as true": _fit(1.0 * everyone.sum(axis=-2)),
+        "Augmented weighting": _fit(_augmented(everyone, sample, validated, alone)),
+        "Guess as true": _fit(everyone.sum(axis=-2)),
         "High or low as true": _fit(by_class[..., [0, -1]], typical),
     }
     return {name: 1 - np.exp(fit[:, 1]) for name, fit in fits.items()}

@@ -7,6 +7,7 @@ import numpy as np
 from vecore.base.arrays import Array
 from vecore.stats.over_time import rates
 from vecore.stats.over_time.season import Tallies
+from vecore.stats.simulations.common_numbers import binomial
 
 WEEKLY_INFLUENZA = np.array([14, 24, 34, 50, 60, 55, 50, 44, 38, 24, 15, 10]) / 1000
 _NOISE = (0.85, 1.15)
@@ -53,12 +54,12 @@ def _simulate(
     susceptible, weeks = size.copy(), []
     for incidence, flu_noise, other_noise in zip(WEEKLY_INFLUENZA, *noise, strict=True):
         flu_risk, other_risk = incidence * flu_noise * risk, other * other_noise
-        flu, rest = random.binomial(susceptible, flu_risk), random.binomial(size, other_risk)
+        flu, rest = binomial(random, susceptible, flu_risk), binomial(random, size, other_risk)
         # True cases are β times as likely to be tested, and the share tested is kept if it can be.
         true, false = susceptible * flu_risk, size * other_risk
         chance = np.minimum(tested_share * (true + false) / (beta * true + false), min(1, 1 / beta))
-        positive = random.binomial(flu, np.minimum(beta * chance, 1))
-        weeks.append((size, flu + rest, positive + random.binomial(rest, chance), positive, flu))
+        positive = binomial(random, flu, np.minimum(beta * chance, 1))
+        weeks.append((size, flu + rest, positive + binomial(random, rest, chance), positive, flu))
         susceptible -= flu
     at_risk, cases, tested, found, influenza = np.moveaxis(np.array(weeks, float), 0, -1)
     none = np.zeros_like(cases)

@@ -7,7 +7,6 @@ import numpy as np
 from vecore.base.arrays import Array, divide, geometric_mean
 from vecore.stats import ratios
 from vecore.stats.ratios import Estimate
-from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.stats.validation.cells import CellRisks
 from vecore.stats.validation.model import ValidationModel
 
@@ -63,13 +62,6 @@ def overall_surface(
     least, most = feasible_range(model.parts) / model.beta_of_parts(pattern)
     feasible = np.stack([least.max(axis=0), most.min(axis=0)])
     return Surface(axes, model.overall(_grid(axes) * pattern), feasible)
-
-
-def scaled_together(beta: Array, ends: Array, points: int = 121) -> Array:
-    """Each cell's β, to three digits, at even steps along the axes of `overall_surface`."""
-    axes = np.geomspace(geometric_mean(ends[0]), geometric_mean(ends[1]), points)
-    scaled = np.clip(axes[:, None] * beta / geometric_mean(beta), *BETA_LIMITS)
-    return np.array([float(f"{each:.3g}") for each in scaled.ravel()]).reshape(scaled.shape)
 
 
 def risk_curves(model: ValidationModel, row: int, ends: Array, points: int = 60) -> RiskCurves:

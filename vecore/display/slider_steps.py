@@ -1,20 +1,17 @@
-"""The steps of a β slider."""
+"""The steps of a slider on a log scale."""
 
 from functools import lru_cache
 
 import numpy as np
 
-from vecore.base.arrays import Array
-
 STEPS = 160
 
 
-def slider_steps(lower: float, upper: float, value: float) -> tuple[Array, int]:
-    """Steps from `lower` to `upper` on a log scale, one of them exactly `value`, and which."""
-    steps = np.array(_round_steps(lower, upper))
-    position = int(np.argmin(np.abs(np.log(steps / value))))
-    steps[position] = value
-    return steps, position
+def log_steps(lower: float, upper: float, value: float) -> list[float]:
+    """Steps from `lower` to `upper`, or on to `value`, and one of them exactly `value`."""
+    steps = list(_round_steps(min(lower, value), max(upper, value)))
+    steps[int(np.argmin(np.abs(np.log(np.array(steps) / value))))] = value
+    return steps
 
 
 @lru_cache(maxsize=256)
