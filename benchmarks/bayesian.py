@@ -15,10 +15,11 @@ from benchmarks.timing import best_time, peak_memory
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.catalog import new_analysis
+from vecore.stats.bayesian.cell_likelihood import cell_likelihood
 from vecore.stats.bayesian.diagnostics import effective_size
 from vecore.tables.samples import expert_answers
 
-JAGS_DRAWS = 200_000
+JAGS_DRAWS, SEEDS = 200_000, 40
 MODEL = """model {
   f ~ dnorm(0, 1)
   for (i in 1:6) {
@@ -70,20 +71,27 @@ def main() -> None:
     baseline = jags_rate()
     answers = expert_answers("texas_2000").set_index(["stratum", "group"])
     prior = vecore.BetaPrior(answers["log_mean"].to_dict(), answers["log_sd"].to_dict(), 0.9)
-    for sampler, draws in (("direct", 100_000), ("direct", 1_000_000), ("gibbs", 100_000)):
-        run = partial(
-            vecore.bayesian_ve,
-            vecore.sample("texas_2000"),
-            beta=prior,
-            sampler=sampler,
-            draws=draws,
-        )
-        seconds, overall = best_time(run, 1 if sampler == "gibbs" else 5), run().draws["Overall"]
-        rate = effective_size(overall.to_numpy().reshape(16, -1)) / seconds
+    run = partial(vecore.bayesian_ve, vecore.sample("texas_2000"), beta=prior)
+    for model in ("published", "hierarchical"):
+        found, times = [], []
+        for seed in range(SEEDS):
+            cell_likelihood.cache_clear()  # Or later seeds would be spared the set-up.
+            start = time.perf_counter()
+            result = run(model=model, seed=seed)
+            times.append(time.perf_counter() - start)
+            found.append(result.table.iloc[-1, 1:].to_numpy(float))
+        seconds, draws = np.median(times), result.draws["Overall"].to_numpy()
+        spread, random = np.std(found, axis=0, ddof=1), np.random.default_rng(0)
+        plain = [np.quantile(random.choice(draws, len(draws)), [0.025, 0.975]) for _ in range(200)]
         print(
-            f"{sampler}, {draws:,} draws: VE {overall.mean():.3f}, {seconds:.2f} s, "
-            f"{rate / baseline:.1f} times JAGS"
+            f"{model}: {seconds:.2f} s, {draws.var() / spread[0] ** 2 / seconds / baseline:,.0f} "
+            f"times JAGS; limits as noisy as {(spread[1:] / np.std(plain, axis=0)).round(2)} times "
+            "those of independent draws"
         )
+    start, overall = time.perf_counter(), run(sampler="gibbs").draws["Overall"].to_numpy()
+    seconds = time.perf_counter() - start
+    rate = effective_size(overall.reshape(16, -1)) / seconds
+    print(f"Gibbs: {seconds:.2f} s, {rate / baseline:.1f} times JAGS")
 
     experts = [vecore.BetaPrior(0.1 * n, 0.25 + 0.02 * n, 0.9) for n in range(10)]
     analysis = new_analysis()

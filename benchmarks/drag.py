@@ -1,10 +1,10 @@
-"""The sensitivity page against a plain Streamlit page: updates a second during a drag."""
+"""Each live page: updates a second in a drag, and the wait from a grab to the first frame."""
 
 import asyncio
 import sys
 from time import perf_counter
 
-from playwright.async_api import Browser, Page, async_playwright
+from playwright.async_api import Browser, Locator, Page, async_playwright
 
 from tests.browser.harness import find_chromium, serving
 from vecore.base.paths import APP_FOLDER
@@ -18,29 +18,60 @@ SECONDS = 4
 MOUSE_HERTZ = 125  # An ordinary USB mouse, which does not wait for the page.
 TWO_DRAWN = "document.querySelectorAll('.js-plotly-plot .contourlayer:has(.contour)').length >= 2"
 DIAMONDS = "[...document.querySelectorAll('.js-plotly-plot')].map(plot => plot.data.at(-1).x[0])"
+# Each page, with what to click first and which of its sliders to drag.
+PAGES = {
+    "sensitivity": ("sensitivity", None, 2),
+    "bayesian": ("bayesian", None, 0),
+    "over_time": ("over_time", None, 0),
+    "screening, error": ("screening", "Wrong coverage", 0),
+    "screening, one row": ("screening", "One row, typed in", 2),
+    "plan": ("plan", None, 0),
+    "elicitation": ("elicitation", None, 0),
+    **{f"lesson {n}": (f"learn?lesson={n}", None, 1) for n in range(1, 7)},
+}
 COUNT_FRAMES = """() => {
   window.updates = 0;
   let last;
   (function frame() {
-    const text = document.querySelector('table.live-ve').textContent;
+    const text = [...document.querySelectorAll('[data-follows]')].map((x) => x.textContent).join();
     if (last && text !== last) window.updates++;
     last = text;
     requestAnimationFrame(frame);
   })();
 }"""
+# From a key press on a slider that was never approached, to its frame; then to Python's answer.
+WAITS = """async (slider) => {
+  const until = (test) => new Promise(function look(done) {
+    test() ? done(performance.now()) : setTimeout(() => look(done), 2);
+  });
+  const start = performance.now();
+  slider.focus();
+  slider.stepUp();
+  slider.dispatchEvent(new Event('input'));
+  const control = vecoreLive.shown;
+  control.held = true;
+  const first = await until(() => control.store.covering(control.values));
+  const all = await until(() => !control.missing());
+  control.held = false;
+  control.commit();
+  const exact = await until(() => !vecoreLive.shown);
+  return [first - start, all - start, exact - all];
+}"""
 
 
-async def loaded(browser: Browser, address: str) -> Page:
+async def loaded(browser: Browser, address: str, drawn: str = TWO_DRAWN) -> Page:
     page = await browser.new_page(viewport={"width": 1366, "height": 768})
     await page.goto(address)
-    await page.wait_for_function(TWO_DRAWN)
-    await asyncio.sleep(4)
+    await page.wait_for_function(drawn)
+    await asyncio.sleep(3)
     return page
 
 
-async def live_rate(page: Page) -> float:
-    """Frames in which the table changed, while the mouse drags a slider to and fro."""
-    box = await page.locator("input.live-beta").nth(2).bounding_box()
+async def live_rate(page: Page, slider: Locator) -> float:
+    """Frames in which the numbers changed, while the mouse drags a slider to and fro."""
+    await slider.hover()
+    await page.wait_for_function("vecoreLive.near && !vecoreLive.near.missing()")
+    box = await slider.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     await page.mouse.move(x, y)
     await page.mouse.down()
@@ -50,7 +81,7 @@ async def live_rate(page: Page) -> float:
     start, moves = perf_counter(), []
     for tick in range(SECONDS * MOUSE_HERTZ):
         move = {"type": "mouseMoved", "button": "left", "buttons": 1, "y": y}
-        move["x"] = x - 60 + 2 * abs(tick % 120 - 60)
+        move["x"] = x + box["width"] * (0.8 * abs(tick % 120 - 60) / 60 - 0.4)
         moves.append(asyncio.create_task(devtools.send("Input.dispatchMouseEvent", move)))
         await asyncio.sleep(start + (tick + 1) / MOUSE_HERTZ - perf_counter())
     await asyncio.gather(*moves)
@@ -77,13 +108,26 @@ async def plain_rate(page: Page) -> float:
 async def main() -> None:
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=find_chromium())
-        with serving() as (address, _):
-            page = await loaded(browser, f"{address}/sensitivity")
-            live = await live_rate(page)
-            await page.close()
         with serving(PLAIN, cwd=APP_FOLDER) as (address, _):
-            plain = await plain_rate(await loaded(browser, address))
-    print(f"updates a second: {live:.1f} against {plain:.2f}, {live / plain:.0f} times")
+            plain = await plain_rate(page := await loaded(browser, address))
+            await page.close()
+        print(f"The plain page: {plain:.2f} updates a second")
+        with serving() as (address, _):
+            for name, (path, button, place) in PAGES.items():
+                page = await loaded(browser, f"{address}/{path}", "window.vecoreLive")
+                if button:
+                    await page.get_by_text(button, exact=True).click()
+                    await asyncio.sleep(2)
+                slider = page.locator("input[class^=live-]").nth(place)
+                first, every, trip = await slider.evaluate(WAITS)
+                await asyncio.sleep(2)
+                rate = await live_rate(page, slider)
+                print(
+                    f"{name}: {rate:.0f} a second, {rate / plain:.0f} times; first frame in "
+                    f"{first:.0f} ms, {first / trip:.1f} round trips; all in {every:.0f} ms",
+                    flush=True,
+                )
+                await page.close()
 
 
 if __name__ == "__main__":

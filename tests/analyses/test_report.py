@@ -111,7 +111,7 @@ def test_users_text_stays_text_in_the_report(nasty):
     parser.handle_starttag = lambda tag, attributes: tags.append(tag)
     parser.handle_data = texts.append
     parser.feed(html := report_html(list(nasty.values())))
-    assert tags.count("script") == 3
+    assert tags.count("script") == 4
     assert not {"img", "a", "link", "iframe"} & set(tags)
     assert NASTY in texts
     figures = json.loads(re.search(r'id="figures">(.*?)</script>', html, re.DOTALL)[1])
@@ -132,7 +132,7 @@ def test_the_workbook_holds_numbers_and_no_formula(nasty):
 def test_the_methods_follow_the_options(nasty):
     for name, words in {
         "estimate": ("is crude", "90% intervals", "95% and 100% in the unvaccinated", "was set at"),
-        "bayesian": ("mixture", "10,000 independent draws with seed 7"),
+        "bayesian": ("mixture", "10,000 quasi-random draws with seed 7"),
         "screening": ("age as a trend", "1.9 for the terms"),  # Farrington's scale.
         "over_time": ("smoothed", "200 bootstrap resamples of people, with seed 3"),
     }.items():

@@ -59,9 +59,9 @@ def test_a_season_follows_beta(visit):
     assert exact[0] > 60
 
 
-@pytest.mark.parametrize("address", ["plan", "learn?lesson=1", "learn?lesson=2", "elicitation"])
-def test_each_step_is_pythons_own(visit, address):
-    page = visit(address)
+@pytest.mark.parametrize("path", ["plan", "learn?lesson=1", "learn?lesson=2", "elicitation"])
+def test_each_step_is_pythons_own(visit, path):
+    page = visit(path)
     holds_in_mid_drag(page, page.locator("input.live-slider").first, 30, FORMULA)
 
 

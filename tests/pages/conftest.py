@@ -29,6 +29,10 @@ class App:
         self._widget(kind, label).set_value(value)
         return self.run()
 
+    def slide(self, record, **fields):
+        """What a live slider does on release. The browser tests drag the sliders themselves."""
+        return self.run(analysis=self.analysis.choosing(record, **fields))
+
     def click(self, label):
         self._widget("button", label).click()
         return self.run()

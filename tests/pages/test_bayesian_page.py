@@ -36,9 +36,7 @@ def open_tab(app, name):
 
 def test_each_source_of_beta(app):
     assert answer(app.run(PAGE)) == pytest.approx([63.0, 29.9, 85.0], abs=0.6)
-    assert answer(app.set("slider", "Correlation between the β values", 0.0))[1] == pytest.approx(
-        15.3, abs=0.8
-    )
+    assert answer(app.slide(BayesChoices, correlation=0.0))[1] == pytest.approx(15.3, abs=0.8)
     assert answer(app.set("button_group", SOURCE, "random"))[0] == pytest.approx(73.0, abs=0.2)
     app.run("pages/sensitivity.py").click("Expert's best guess").run(PAGE)
     assert answer(app.set("button_group", SOURCE, "fixed"))[0] == pytest.approx(63.5, abs=0.2)

@@ -59,7 +59,7 @@ def test_all_four_agree(app, tmp_path, capsys, variant, kind):
     if kind.name == "sensitivity":  # A script draws this page; the browser tests read its text.
         drawn = app.test.session_state["remembered"]["live data"][1]
         limits = section.result.table[["lower", "upper"]].map(percent).to_numpy().tolist()
-        assert [each["resting"] for each in drawn["rows"]] == limits
+        assert [each["texts"][1:] for each in drawn["rows"]] == limits
         assert [each["text"] for each in drawn["notes"]] == section.notes
     else:
         shown["page"] = app.text

@@ -5,7 +5,7 @@ import pytest
 import vecore
 from tests.stats.over_time.test_counts import THREE_WEEKS
 from tests.tables.test_line_list import PEOPLE
-from vecore.analyses.over_time.choices import SEASON_SLOT
+from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.base.wording import estimate
 
 
@@ -17,8 +17,8 @@ def page(app):
 def test_texas_with_its_warning_and_a_beta(page):
     assert "56.3%" in page.text
     assert "not comparable" in page.text
-    page.test.session_state["season tabs"] = "Selective testing"
-    page.run().set("number_input", "β, `unvaccinated`", 2.0)
+    page.slide(SeasonChoices, betas={(age, "unvaccinated"): 2.0 for age in ("5-9", "10-18")})
+    assert "Double-click" in page.run(**{"season tabs": "Selective testing"}).text
     options = {"beta": {"unvaccinated": 2}, "period_length": 7, "group": "LAIV-T"}
     expected = vecore.over_time_ve(vecore.sample("texas_2003"), **options).table
     assert estimate(*expected.iloc[-1, 1:]) in page.text

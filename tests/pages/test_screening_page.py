@@ -2,6 +2,8 @@
 
 import pytest
 
+from vecore.analyses.screening.choices import ScreeningChoices
+
 PAGE = "pages/screening.py"
 
 
@@ -30,10 +32,10 @@ def test_collapsing_asks_for_the_overall_coverage(page):
 
 
 def test_the_calculator_with_wrong_coverage(page):
-    page.set("button_group", "Work from", True).set("number_input", "Cases", 40)
+    page.set("button_group", "Work from", True).slide(ScreeningChoices, row=(40, 40, 0.9))
     assert "one-sided" in page.text
-    assert "only 40 cases" in page.set("number_input", "Vaccinated cases", 41).text
-    page.set("number_input", "Vaccinated cases", 10).set("number_input", "Coverage (%)", 52.0)
+    assert "only 40 cases" in page.slide(ScreeningChoices, row=(40, 41, 0.9)).text
+    page.slide(ScreeningChoices, row=(40, 10, 0.52))
     assert "69.2% (95% CI 35.3% to 86.6%)" in page.text
     assert "5 points lower, VE is 62.4%" in page.text  # 1 - (10/30) / (47/53)
     assert (

@@ -195,7 +195,7 @@ class Control {
 /** Writes a sentence or a table. With no frame, its numbers are hidden: they would be wrong. */
 function follow(element, name, texts) {
   // A sentence that grew or shrank by a line would move the slider from under the pointer.
-  if (!element.style.height && !element.rows) element.style.height = `${element.offsetHeight}px`;
+  if (!element.style.height && !element.rows) element.style.height = `${element.getBoundingClientRect().height}px`;
   const parts = element.rows ? [...element.rows].flatMap((row, down) => [...row.cells].map((cell, across) => [cell, `${name} ${down} ${across}`])) : [[element, name]];
   for (const [part, key] of parts) {
     part.resting ??= part.textContent;

@@ -4,7 +4,7 @@ class SliderPanel extends Host {
   constructor() {
     super();
     this.grid = make("div", { class: "grid" });
-    this.complaint = make("p", { class: "box problem", role: "alert" });
+    this.complaint = make("div", { role: "alert" });
     this.element = make("div", { class: "slider-panel" }, this.grid, this.complaint);
   }
 
@@ -46,7 +46,7 @@ class SliderPanel extends Host {
   }
 
   complain(message) {
-    setText(this.complaint, message);
+    this.complaint.replaceChildren(...(message ? [make("p", { class: "box problem" }, message)] : []));
   }
 }
 

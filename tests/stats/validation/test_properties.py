@@ -47,7 +47,9 @@ def test_beta_has_no_effect_when_everyone_is_tested(table, beta, overall, interv
 
 @given(tables(inner_cell()), betas)
 def test_testing_everyone_gives_the_cohort_of_positives(table, beta):
-    corrected = vecore.validation_ve(table.assign(tested=table["cases"]), beta=beta)
+    corrected = vecore.validation_ve(
+        table.assign(tested=table["cases"]), beta=beta, interval="delta"
+    )
     cohort = vecore.cohort_ve(table[["stratum", "group", "people"]].assign(cases=table["positive"]))
     np.testing.assert_allclose(numbers(corrected), numbers(cohort), atol=1e-9)
 
