@@ -52,6 +52,10 @@ if section and not data.has_own_total:
         with methods, page_layout.explained():
             show_details(remember("methods", analysis, lambda: list(compare())))
 
+if section and (prevented := list(section.prevented())):
+    with st.expander("Cases prevented, and the number needed to vaccinate"):
+        show_details(prevented)
+
 if data.has_tests:
     if section:
         with st.expander("What the counts say about selective testing"):

@@ -1,22 +1,26 @@
 """Given what experts believe about selective testing, what is the VE?"""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
-from pages.parts import page_layout
+from pages.parts import biases, page_layout, state
 from pages.parts.bayesian import checks, controls, priors
 from pages.parts.computing import remember
-from pages.parts.data_panel import data_panel, stop_without_tests
+from pages.parts.data_panel import data_panel, stop_without_room
 from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
-from vecore.analyses.bayesian.draws import BayesianDraws, sampled_from
-from vecore.analyses.bayesian.section import BayesianSection
+from vecore.analyses.bayesian.draws import sampled_from
+from vecore.analyses.bayesian.without_tests import bayesian_section, posterior_draws
 from vecore.tables.checks import MOST_STRATA
 
 page_layout.mark_as_run("bayesian")
 page_layout.start("Bayesian")
-st.title("Given what we believe about testing, what is the VE?", anchor=False)
+about = "testing" if state.current().data.has_tests else "bias"
+st.title(f"Given what we believe about {about}, what is the VE?", anchor=False)
 analysis = data_panel()
-stop_without_tests(analysis, MOST_STRATA)
+stop_without_room(analysis, MOST_STRATA)
 choices = analysis.of(BayesChoices)
 
 sentence = st.container()
@@ -25,17 +29,22 @@ answer, choosing = page_layout.answer_and_choices(len(analysis.data.strata) <= 6
 section = None
 with sentence, page_layout.explained():
     draws = remember(
-        "posterior", sampled_from(analysis), lambda: BayesianDraws(analysis), shared=True
+        "posterior", sampled_from(analysis), lambda: posterior_draws(analysis), shared=True
     )
-    section = BayesianSection(analysis, draws)
+    section = bayesian_section(analysis, draws)
     show_headline(section)
-    show_answer(section, *answer.columns(2, gap="medium"), stacked=bool(draws.beside))
+    show_answer(
+        section,
+        *answer.columns(2, gap="medium"),
+        stacked=bool(draws.beside) or not analysis.data.has_tests,
+    )
 
 with choosing.container(horizontal=True, vertical_alignment="bottom"):
     controls.source()
     has_prior = choices.source == BetaSource.PRIOR
     by_cell = (
         has_prior
+        and (analysis.data.has_tests or bool(biases.accuracy_fields(analysis)))
         and 1 < len(analysis.data.strata) <= priors.MOST_BY_CELL
         and st.toggle("A curve for each stratum", help="Off, a group's strata move together.")
     )
@@ -45,7 +54,14 @@ if has_prior:
     with choosing:
         priors.prior_sliders(section, by_cell)
 
-tabs = {"The prior": controls.prior_editor} if has_prior else {}
+tabs: dict[str, Callable[[], None]] = {"The prior": controls.prior_editor} if has_prior else {}
 tabs |= checks.tabs(section) if section else {}
+if fields := biases.accuracy_fields(analysis):
+    edit = partial(biases.accuracy_priors, analysis, fields)
+    tabs = (
+        tabs | {"The test": edit}
+        if analysis.data.has_tests
+        else {"The test and the record": edit, **tabs}
+    )
 page_layout.tabs(tabs | {"Options": controls.other_options}, f"bayes tabs {choices.source}")
 show_code(section)

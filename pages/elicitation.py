@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.parts import page_layout, show, state
-from pages.parts.data_panel import data_panel, stop_without_tests
+from pages.parts.data_panel import data_panel, stop_without_room
 from pages.parts.elicitation import asking, combining, meeting, setup
 from vecore.analyses.elicitation.choices import questions_of, start_meeting
 from vecore.analyses.elicitation.section import MOST_STRATA
@@ -23,7 +23,7 @@ page_layout.start("Elicitation")
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("What do our experts believe?", anchor=False)
 analysis = data_panel()
-stop_without_tests(analysis, MOST_STRATA)
+stop_without_room(analysis, MOST_STRATA)
 questions = questions_of(analysis)
 
 with header:

@@ -1,26 +1,40 @@
-"""What if testing was selective?"""
+"""What if testing was selective, or the test or the record was wrong?"""
 
 import streamlit as st
 
-from pages.parts import explorer, options, page_layout
+from pages.parts import biases, explorer, options, page_layout, state
 from pages.parts.computing import remember
-from pages.parts.data_panel import data_panel, stop_without_tests
-from pages.parts.sections import show_code
+from pages.parts.data_panel import data_panel, stop_without_room
+from pages.parts.sections import show_code, show_details
+from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.analyses.sensitivity.section import MOST_STRATA, SensitivitySection
 
 page_layout.mark_as_run("sensitivity")
 page_layout.start("Sensitivity")
 header = st.container(horizontal=True, vertical_alignment="center", gap="small")
-header.title("What if testing was selective?", anchor=False)
+has_tests = state.current().data.has_tests
+header.title(
+    "What if testing was selective?" if has_tests else "What if the study was biased?", anchor=False
+)
 analysis = data_panel()
-stop_without_tests(analysis, MOST_STRATA)
+stop_without_room(analysis, MOST_STRATA)
 
 with header:
-    explorer.presets(analysis)
-    if len(analysis.data.strata) > 1:
-        explorer.tie_switch(analysis)
+    if not has_tests:
+        st.button(
+            "No bias",
+            on_click=lambda: state.choose(BiasChoices, values={}, ranges={}),
+            help="Set every β to 1, and take the test and the record as perfect.",
+        )
+    else:
+        explorer.presets(analysis)
+        if len(analysis.data.strata) > 1:
+            explorer.tie_switch(analysis)
     # Filled only when open, which spares the first load the script of the editable grid.
-    more = st.popover("Ranges and options", key="more", on_change="rerun")
+    more = st.popover(
+        "Ranges and options" if has_tests else "Options", key="more", on_change="rerun"
+    )
 
 if more.open:
     with more, st.container(width=430):
@@ -28,9 +42,29 @@ if more.open:
         with st.container(horizontal=True):
             options.overall_method()
             options.level()
-        explorer.range_editor(analysis)
+        if has_tests:
+            explorer.accuracy_sliders(analysis)
+            explorer.range_editor(analysis)
+        else:
+            biases.apart_switch()
 
 with st.container(), page_layout.explained():
-    section = remember("sensitivity", analysis, lambda: SensitivitySection(analysis), shared=True)
-    explorer.live_view(section)
-    show_code(section)
+    if has_tests:
+        section = remember(
+            "sensitivity", analysis, lambda: SensitivitySection(analysis), shared=True
+        )
+        explorer.live_view(section)
+        with st.container(key="settling doubts"):
+            st.subheader("What the counts say about β, and which doubt matters most", anchor=False)
+            checks = remember(
+                "checks",
+                section,
+                lambda: [*section.other_illness(), *section.which_doubt()],
+                shared=True,
+            )
+            show_details(checks)
+        show_code(section)
+    else:
+        biased = remember("biases", analysis, lambda: BiasSection(analysis))
+        biases.explorer(biased)
+        show_code(biased)

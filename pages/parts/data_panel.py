@@ -49,15 +49,19 @@ def table_panel(slot: Slot) -> Analysis:
     return state.current()
 
 
+def stop_without_room(analysis: Analysis, most_strata: int) -> None:
+    if (strata := len(analysis.data.strata)) > most_strata:
+        show.info(
+            f"This table has {strata:,} strata, and this page has room for {most_strata}. "
+            'Merge some under "See or edit the counts" on the Estimate page.'
+        )
+        st.stop()
+
+
 def stop_without_tests(analysis: Analysis, most_strata: int) -> None:
     """Stop the page, and say what to do, unless the table has a validation set that it can show."""
     if analysis.data.has_tests:
-        if (strata := len(analysis.data.strata)) > most_strata:
-            show.info(
-                f"This table has {strata:,} strata, and this page has room for {most_strata}. "
-                'Merge some under "See or edit the counts" on the Estimate page.'
-            )
-            st.stop()
+        stop_without_room(analysis, most_strata)
         return
     show.info(
         f'This page needs the columns "tested" and "positive": how many of the cases were tested, '

@@ -14,9 +14,11 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, has_own_prior
 from vecore.analyses.estimate.betas import BetaChoices, expert_choices
 from vecore.analyses.estimate.choices import EstimateChoices, betas_of, cells_of
-from vecore.analyses.sensitivity.explorer_data import explorer_data, explorer_frames
+from vecore.analyses.sensitivity.bias_section import steps_of
+from vecore.analyses.sensitivity.explorer_data import accuracy_frame, explorer_data, explorer_frames
 from vecore.analyses.sensitivity.frames import Move
 from vecore.analyses.sensitivity.section import SensitivitySection, has_tied_strata
+from vecore.stats.bias.biases import Doubt
 from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.samples import expert_answers
 
@@ -77,6 +79,38 @@ def tie_switch(analysis: Analysis) -> None:
         help="One β for each group. It starts at the geometric mean of the group's β values.",
         **state.control("tied", _beta().tied, apply),
     )
+
+
+def accuracy_sliders(analysis: Analysis) -> None:
+    """Each sets both groups. The Estimate page can set them apart."""
+    choices = analysis.of(EstimateChoices)
+
+    def slider(field: str, about: str) -> live.Slider:
+        def changed(before: Analysis, percent: float) -> Analysis:
+            return before.choosing(
+                EstimateChoices, **{field: dict.fromkeys(choices.groups, percent / 100)}
+            )
+
+        now = getattr(choices, field).get(choices.groups[0], 1.0)
+        return live.Slider(
+            field,
+            f"The test's {field} (%)",
+            f"{about} It sets both groups; the Estimate page can set them apart.",
+            steps_of(Doubt(field), now),
+            round(100 * now, 8),
+            lambda percent: state.store(changed(state.current(), percent)),
+            ("answer", "table", "contours 0", "contours 1"),
+            lambda percent: accuracy_frame(changed(analysis, percent)),
+            limits=(1, 100),
+        )
+
+    sliders = [
+        slider("sensitivity", "Of 100 true cases that are tested, this many come out positive."),
+        slider(
+            "specificity", "Of 100 other illnesses that are tested, this many come out negative."
+        ),
+    ]
+    live.sliders("accuracy", sliders)
 
 
 def range_editor(analysis: Analysis) -> None:

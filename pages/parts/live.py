@@ -56,7 +56,8 @@ class _Link:
 
     basis: str = ""  # Changes with anything but a live slider, and so outdates all frames.
     known: object = None  # The state for which `basis` stands.
-    hosts: dict[str, FramesOf] = field(default_factory=dict)
+    hosts: dict[str, tuple[FramesOf, Callable[[], None]]] = field(default_factory=dict)
+    is_behind: bool = False  # A change has come since the page last ran.
     received: dict[str, int] = field(default_factory=dict)  # Each host's last change.
     refused: dict[str, Sequence[str]] = field(default_factory=dict)
 
@@ -78,7 +79,8 @@ def _basis() -> str:
 
 
 def begin_page() -> None:
-    _link().hosts = {}
+    link = _link()
+    link.hosts, link.is_behind = {}, False
 
 
 def sliders(key: str, declared: Sequence[Slider], curves: Sequence[Json] = ()) -> None:
@@ -140,12 +142,13 @@ def mount(
     if not link.hosts:
         with st.container(key="channel"):
             _channel([True])
-    link.hosts[key] = frames
+    receive = partial(_receive, key, apply)
+    link.hosts[key] = frames, receive
     components.mount(
         (*components.LIVE_SCRIPTS, *scripts),
         key,
         data | {"key": key, "basis": _basis(), "received": link.received.get(key, 0)},
-        on_changes_change=partial(_receive, key, apply),
+        on_changes_change=receive,
     )
     show.problems(link.refused.pop(key, ()))
 
@@ -153,9 +156,9 @@ def mount(
 def _receive(key: str, apply: Callable[[str, list[Any]], None]) -> None:
     link = _link()
     _basis()
-    for change in st.session_state[key].get("changes") or ():
+    for change in st.session_state.get(key, {}).get("changes") or ():
         if change["id"] > link.received.get(key, 0):
-            link.received[key] = change["id"]
+            link.received[key], link.is_behind = change["id"], True
             st.session_state["last live change"] = max(link.received.values())
             try:
                 apply(change["name"], change["values"])
@@ -167,6 +170,12 @@ def _receive(key: str, apply: Callable[[str, list[Any]], None]) -> None:
 @st.fragment
 def _channel(is_whole_page: list[bool]) -> None:
     """It answers only when it runs alone: until the page has run, its sliders are not declared."""
+    if not is_whole_page:
+        # The browser merges a change with a request that it sends at the same moment.
+        for _, receive in _link().hosts.values():
+            receive()
+        if _link().is_behind:
+            st.rerun()
     request = st.session_state.get("live channel", {}).get("request")
     data: Json = {"basis": _basis(), "run": uuid4().hex}
     if request and not is_whole_page:
@@ -182,11 +191,11 @@ def _channel(is_whole_page: list[bool]) -> None:
 
 def _frames(request: Json) -> Json | None:
     axes = [np.array(each[:_MOST_VALUES], dtype=float) for each in request["axes"]]
-    if (frames_of := _link().hosts.get(request["host"])) is None:
+    if request["host"] not in _link().hosts:
         return None
     try:
         with turn():
-            frames = frames_of(request["name"], axes)
+            frames = _link().hosts[request["host"]][0](request["name"], axes)
     except InputError:  # On release, the page says what is wrong.
         return None
     return frames.to_json() if frames else None

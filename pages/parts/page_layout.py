@@ -42,8 +42,7 @@ def start(title: str) -> None:
 def mark_as_run(name: str) -> None:
     """Opening a page on one's own table runs its analysis, so the report has it."""
     analysis = state.current()
-    is_own = analysis.data.has_tests and not analysis.data.sample
-    if is_own and name not in analysis.ran:
+    if not analysis.data.sample and name not in analysis.ran:
         state.choose(Analysis, ran=(*analysis.ran, name))
 
 

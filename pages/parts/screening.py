@@ -66,7 +66,7 @@ def calculator() -> None:
             sorted(set(steps)),
             (cases, vaccinated, round(100 * coverage, 8))[place],
             lambda value: state.store(changed(state.current(), value)),
-            (*ANSWER, "error", "error 2", "error 3", "error curve"),
+            (*ANSWER, "error", "error 2", "error 3", "error 4", "error curve"),
             frame,
             limits=limits,
             whole=place < 2,
@@ -206,11 +206,19 @@ def wrong_coverage(section: ScreeningSection) -> None:
             live.even_steps(*section.error_range, 0.25),
             section.at_error[0],
             lambda points: state.choose(ScreeningChoices, coverage_error=points / 100),
-            ("error", "error curve"),
+            ("error", "error curve", *["error 3"] * bool(section.choices.coverage_doubt)),
             frames=section.error_frames,
         )
         live.sliders("error", [slider])
         show.info(*section.error_sentences(), follows="error")
+        options.percentage(
+            ScreeningChoices,
+            "coverage_doubt",
+            "A prior: 90% sure of that error within ± (points)",
+            1,
+            "Your doubt about coverage then goes into the interval.",
+            optional=True,
+        )
         with st.container(horizontal=True):
             options.threshold("It sets the tipping point.")
             st.number_input(

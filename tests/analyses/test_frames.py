@@ -30,11 +30,9 @@ def test_every_number_of_a_beta_frame_is_the_estimators(strata, name, overall, i
     beta = dict(zip(rest.model.counts.cell_keys(), betas, strict=True))
     exact = numbers(vecore.validation_ve(table, beta=beta, **options))
     for (row, column), value in np.ndenumerate(exact):
-        if (cell := f"table {row + 1} {column + 1}") in frames.texts:
-            empty = "" if np.isnan(exact[row, 0]) else UNKNOWN
-            assert frames.text_at(cell, *step) in (percent(value), empty if column else None)
-        else:
-            assert percent(value) == percent(numbers(rest)[row, column])
+        shown = frames.text_at(f"table {row + 1} {column + 1}", *step)
+        empty = "" if np.isnan(exact[row, 0]) else UNKNOWN
+        assert shown in (percent(value), empty if column else None)
 
 
 def test_percents_are_those_of_single_numbers():

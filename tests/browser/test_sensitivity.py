@@ -211,7 +211,7 @@ def test_a_second_slider_straight_after_the_first_never_shows_a_wrong_number(vis
     sliders = page.locator("input.live-beta")
     sliders.nth(3).hover()  # Its frames come now, and the first slider then outdates them.
     page.wait_for_function("() => [...vecoreLive.stores.values()].some((x) => x.batches.length)")
-    grab(page, sliders.nth(2), 50)
+    grab(page, sliders.nth(1), 50)
     page.mouse.up()
     grab(page, sliders.nth(3), -40)
     page.evaluate(
@@ -228,6 +228,7 @@ def test_a_second_slider_straight_after_the_first_never_shows_a_wrong_number(vis
     right = "overall VE is {} (95% CI {} to {})".format(*in_python(page, texas)[-1])
     seen = page.evaluate("[...seen]")
     assert right in seen[-1]
+    assert shown(page) == in_python(page, texas)
     assert all(right in each or "%" not in each for each in seen)
 
 
@@ -242,3 +243,22 @@ def test_many_sparse_strata_have_a_slider_a_group_and_a_live_mover_interval(visi
     settle(page)
     page.get_by_text("Each of the 10 strata").click()
     expect(page.locator("input.live-beta")).to_have_count(22)
+
+
+def test_a_value_typed_into_a_fresh_page_is_not_lost(visit, texas):
+    page = visit("sensitivity")
+    for value in "234":
+        page.locator(".typed-beta").first.fill(value)
+        page.keyboard.press("Enter")
+        settle(page)
+        assert betas(page, texas)["1.5-4", "vaccinated"] == int(value)
+        assert shown(page) == in_python(page, texas)
+
+
+def test_a_drag_straight_after_a_preset_has_the_presets_rows(visit, texas):
+    page = visit("sensitivity")
+    page.get_by_role("button", name="Expert's best guess").first.click()
+    grab(page, page.locator("input.live-beta").first, 30)
+    expect(page.locator(".typed-beta").last).to_have_value("3")
+    framed(page)
+    assert shown(page) == in_python(page, texas)

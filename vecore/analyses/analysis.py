@@ -21,7 +21,9 @@ class Slot:
     claims: Callable[[Dataset], bool] = lambda _: False  # Tables that no other slot can use.
 
 
-MAIN_SLOT = Slot("main", ("counts", "case_control"), ("texas_2000", "hypothetical_trial"))
+MAIN_SLOT = Slot(
+    "main", ("counts", "case_control"), ("texas_2000", "test_negative", "hypothetical_trial")
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,6 +26,8 @@ REFERENCES = {
     "Scharfstein et al. 2006": "Scharfstein DO, Halloran ME, Chu H, Daniels MJ (2006). On "
     "estimation of vaccine efficacy using validation samples with selection bias. Biostatistics "
     "7:615-629.",
+    "VanderWeele and Ding 2017": "VanderWeele TJ, Ding P (2017). Sensitivity analysis in "
+    "observational research: introducing the E-value. Annals of Internal Medicine 167:268-274.",
     "Zou and Donner 2008": "Zou GY, Donner A (2008). Construction of confidence limits about "
     "effect measures: a general approach. Statistics in Medicine 27:1693-1702.",
 }

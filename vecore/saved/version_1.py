@@ -57,6 +57,7 @@ def upgrade_version_1(document: dict[str, Any]) -> dict[str, Any]:
     estimate["beta"] = {"ranges": document["beta"]["dials"], "tied": document["beta"]["tied"]}
     estimate["within_periods"] = False  # Version 1 added the periods up.
     choices = {new: document[old] for new, (old, _) in _CHOICES.items()}
+    choices["screening"] = choices["screening"] | {"coverage_doubt": None}
     choices["over_time"] = choices["over_time"] | {"interval": "bootstrap"}
     return {name: document[name] for name in _SHARED} | {
         "tables": {slot: _without_left_on(document[name]) for slot, name in _TABLES.items()},

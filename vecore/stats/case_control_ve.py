@@ -7,17 +7,21 @@ import pandas as pd
 
 from vecore.base.errors import InputError, check_choice, check_level
 from vecore.base.notes import Caution, Note, Subject, notes_of
+from vecore.stats.bias.biases import BETA, RECORD, TEST, checked_biases
+from vecore.stats.bias.model import BiasModel
+from vecore.stats.bias.result import BiasResult, corrected
 from vecore.stats.counts import Counts, compare_checked
 from vecore.stats.designs import case_control_study, matched_study
 from vecore.stats.matched_sets import MatchedSets
 from vecore.stats.odds_ratios import mantel_haenszel
 from vecore.stats.random_effects import RANDOM_EFFECTS, over_strata
 from vecore.stats.ratios import Estimate
-from vecore.stats.result import PLAIN, Result, result_table
+from vecore.stats.result import PLAIN, result_table
 from vecore.stats.strata_notes import strata_notes, table_notes
+from vecore.stats.validation.arguments import PerCell
 from vecore.tables.checks import check_table
 from vecore.tables.periods import Blocks, moved_figures, moves
-from vecore.tables.schema import DESIGN
+from vecore.tables.schema import CASE_CONTROL, DESIGN
 
 CASE_CONTROL_METHODS = ("mantel_haenszel", "crude", RANDOM_EFFECTS)
 MATCHED_METHODS = ("conditional", "mantel_haenszel", "crude")
@@ -27,10 +31,15 @@ def case_control_ve(
     table: pd.DataFrame,
     *,
     overall: str | None = "auto",
+    beta: PerCell = 1.0,
+    sensitivity: PerCell = 1.0,
+    specificity: PerCell = 1.0,
+    record_sensitivity: PerCell = 1.0,
+    record_specificity: PerCell = 1.0,
     group: str | None = None,
     reference: str | None = None,
     level: float = 0.95,
-) -> Result:
+) -> BiasResult:
     """Estimate VE in a case-control or test-negative study, as one minus the odds ratio.
 
     Each stratum gets Woolf's interval, or Cornfield's score interval if a count is zero. Nothing
@@ -50,6 +59,19 @@ def case_control_ve(
         for subgroups that overlap. With sets, the method holds for every row: "conditional" and
         "mantel_haenszel" compare within sets, and "crude" breaks the matching. "auto" is
         "conditional" with sets, and otherwise "mantel_haenszel".
+    beta : float or mapping, default 1.0
+        How many times as likely a case was to be taken in as a control. A number, or a mapping from
+        a group or from (stratum, group). Only the ratio of the two groups' values matters.
+    sensitivity : float or mapping, default 1.0
+        The chance that a true case tests positive: a number, or a mapping from each group. Only
+        where the controls tested negative.
+    specificity : float or mapping, default 1.0
+        The chance that another illness tests negative, in the same form.
+    record_sensitivity : float or mapping, default 1.0
+        The chance that a vaccinated person is recorded as vaccinated: a number, or a mapping from
+        "cases" and "controls".
+    record_specificity : float or mapping, default 1.0
+        The chance that an unvaccinated person is recorded as unvaccinated, in the same form.
     group : str, optional
         The vaccinated group. Needed only if several could be compared with `reference`.
     reference : str, optional
@@ -60,13 +82,15 @@ def case_control_ve(
 
     Returns
     -------
-    Result
-        VE and its interval for each stratum and overall, with notes.
+    BiasResult
+        A `Result` with VE and its interval for each stratum and overall, that also has
+        `tipping_points()` and `e_values`.
 
     Raises
     ------
     InputError
-        If the table or an argument cannot be used, or it is unclear which groups to compare.
+        If the table or an argument cannot be used, it is unclear which groups to compare, or
+        the counts rule the biases out.
 
     Examples
     --------
@@ -104,7 +128,16 @@ def case_control_ve(
         (found, notes), study = _unmatched(counts, overall, level), case_control_study(design)
     if overall == RANDOM_EFFECTS:
         heterogeneity, notes = over_strata(counts, odds=True, level=level).applied(found, notes)
-    return Result(
+    fields = (*BETA, *TEST * (design != CASE_CONTROL), *RECORD)
+    last = "crude" if overall == "crude" else "mantel_haenszel"
+    model = BiasModel(
+        counts,
+        found[["ve", "lower", "upper"]].to_numpy().T,
+        True,
+        last if len(found) > len(counts.strata) else None,
+        BETA if "set" in table or heterogeneity else fields,
+    )
+    result = BiasResult(
         found,
         notes_of(PLAIN, notes),
         *counts.groups,
@@ -112,7 +145,10 @@ def case_control_ve(
         study=study,
         heading=counts.heading,
         heterogeneity=heterogeneity,
+        model=model,
     )
+    test, record = (sensitivity, specificity), (record_sensitivity, record_specificity)
+    return corrected(result, *checked_biases(counts, table, beta, test, record))
 
 
 def _unmatched(counts: Counts, overall: str | None, level: float) -> tuple[pd.DataFrame, list[str]]:

@@ -1,7 +1,7 @@
 """VE from a cohort's cases as they were counted: risks or rates."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,16 @@ from vecore.base.arrays import divide
 from vecore.base.errors import InputError, check_choice, check_level
 from vecore.base.notes import Note, Subject, notes_of
 from vecore.stats import ratios
+from vecore.stats.bias.biases import BETA, RECORD, checked_biases
+from vecore.stats.bias.model import BiasModel
+from vecore.stats.bias.result import BiasResult, corrected
 from vecore.stats.cohort_ratios import greenland_robins, plain_ratio
 from vecore.stats.counts import Counts, compare_checked
 from vecore.stats.designs import cohort_study, summed_cohort_study
+from vecore.stats.prevented import prevented_table
 from vecore.stats.random_effects import RANDOM_EFFECTS, RandomEffects, over_strata
 from vecore.stats.ratios import Estimate
-from vecore.stats.result import PLAIN, Result, result_table
+from vecore.stats.result import PLAIN, result_table
 from vecore.stats.strata_notes import (
     leaning_notes,
     mean_ratio_notes,
@@ -23,6 +27,7 @@ from vecore.stats.strata_notes import (
     table_notes,
     zero_case_notes,
 )
+from vecore.stats.validation.arguments import PerCell
 from vecore.stats.within_periods import WithinPeriods
 from vecore.tables.checks import check_table
 from vecore.tables.periods import moved_cautions, moved_figures, moves, period_order
@@ -31,21 +36,33 @@ COHORT_METHODS = ("standardized", "mantel_haenszel", "crude", "mean_ratio", RAND
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CohortResult(Result):
-    """The `Result` of `cohort_ve`.
+class CohortResult(BiasResult):
+    """The `Result` of `cohort_ve`, which also has `tipping_points()` and `e_values`.
 
     Attributes
     ----------
     by_period : pandas.DataFrame or None
         The `ve`, `lower` and `upper` of each `period`, in order, by Mantel-Haenszel over the
         strata; NaN where a period has no case in a stratum with both groups at risk. None without
-        periods, and for overlapping subgroups (`overall=None`) of which none is called "Overall".
+        periods, under a correction for bias, and for overlapping subgroups
+        (`overall=None`) of which none is called "Overall".
     within_periods : bool
         Whether `table` compares the groups within periods.
+    prevented : pandas.DataFrame or None
+        Cases prevented, and the number needed to vaccinate.
     """
 
     by_period: pd.DataFrame | None = None
     within_periods: bool = False
+
+    @property
+    def prevented(self) -> pd.DataFrame | None:
+        """As `ValidationResult.prevented`. None for rates, periods, or a correction for bias."""
+        counts = self.model.counts
+        if counts.poisson or counts.periods or self.biases.has():
+            return None
+        risk = ratios.attack_rate(counts.cases, counts.size, False)
+        return prevented_table(self.table["stratum"], counts, risk, counts.comparable, self.level)
 
 
 def cohort_ve(
@@ -53,6 +70,9 @@ def cohort_ve(
     *,
     overall: str | None = "auto",
     within_periods: bool = True,
+    beta: PerCell = 1.0,
+    record_sensitivity: PerCell = 1.0,
+    record_specificity: PerCell = 1.0,
     group: str | None = None,
     reference: str | None = None,
     level: float = 0.95,
@@ -84,6 +104,14 @@ def cohort_ve(
         Whether to compare the groups within each period, if the table has periods. False adds
         the periods up, which misleads when coverage and incidence both change over time; a
         caution names the rows that it moves.
+    beta : float or mapping, default 1.0
+        How likely a true case was to be counted, on any scale. A number, or a mapping from
+        a group or from (stratum, group). Only the ratio of the two groups' values matters.
+    record_sensitivity : float or mapping, default 1.0
+        The chance that a vaccinated person is recorded as vaccinated: a number, or a mapping from
+        "cases" and "controls", who are everyone else.
+    record_specificity : float or mapping, default 1.0
+        The chance that an unvaccinated person is recorded as unvaccinated, in the same form.
     group : str, optional
         The vaccinated group. Needed only if several could be compared with `reference`.
     reference : str, optional
@@ -152,7 +180,16 @@ def cohort_ve(
                 counts, blocks.cases, blocks.size, blocks.stratum, odds=False, level=level
             )
         heterogeneity, notes = model.applied(found, notes)
-    return CohortResult(
+    only_scales = heterogeneity or (within and overall in ("standardized", "mean_ratio"))
+    corrections = BiasModel(
+        counts,
+        found[["ve", "lower", "upper"]].to_numpy().T,
+        False,
+        overall if len(found) > len(counts.strata) else None,
+        BETA if only_scales else (*BETA, *RECORD),
+        within,
+    )
+    result = CohortResult(
         found,
         notes_of(PLAIN, notes),
         *counts.groups,
@@ -164,7 +201,11 @@ def cohort_ve(
         else summed_cohort_study(counts),
         heading=counts.heading,
         heterogeneity=heterogeneity,
+        model=corrections,
     )
+    record = record_sensitivity, record_specificity
+    result = corrected(result, *checked_biases(counts, table, beta, (1.0, 1.0), record))
+    return replace(result, by_period=None) if result.biases.has() else result
 
 
 def _period_notes(

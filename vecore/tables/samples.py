@@ -7,7 +7,7 @@ import pandas as pd
 from vecore.base.errors import check_choice
 from vecore.base.paths import SAMPLE_FOLDER
 from vecore.tables.checks import check_table
-from vecore.tables.schema import LINE_LIST_SCHEMAS
+from vecore.tables.schema import DESIGN, LINE_LIST_SCHEMAS, TEST_NEGATIVE
 from vecore.tables.screening import check_screening
 
 SIMULATED = "simulated_season"
@@ -21,6 +21,7 @@ class Sample:
     has_expert: bool = False
     period_length: float | None = None
     warnings: tuple[str, ...] = ()
+    design: str | None = None
 
 
 SAMPLES = {
@@ -35,6 +36,13 @@ SAMPLES = {
         "Hypothetical trial",
         "counts",
         "An invented trial whose true VE is 90%. Halloran and Longini (2001).",
+    ),
+    "test_negative": Sample(
+        "Influenza, test-negative",
+        "case_control",
+        "Patients tested for influenza A and B, by age. The counts are from Table 3 of article "
+        "PMC5824129 in PubMed Central.",
+        design=TEST_NEGATIVE,
     ),
     "leeds_measles": Sample(
         "Leeds measles, 1987-88",
@@ -78,6 +86,7 @@ def sample(name: str) -> pd.DataFrame:
         - "texas_2000": influenza in children, a few of whom were tested (Halloran et al. 2003).
         - "hypothetical_trial": an invented trial with a true VE of 90% (Halloran and Longini
           2001).
+        - "test_negative": patients tested for influenza, for `case_control_ve` (PMC5824129).
         - "texas_2003": influenza by time at risk, with four groups and external tests (Halloran
           et al. 2007).
         - "leeds_measles", "uk_pertussis": tables for `screening_ve` (Farrington 1993).
@@ -109,6 +118,8 @@ def sample(name: str) -> pd.DataFrame:
         dates = "vaccinated_on" if parts[name] == "people" else "date"
         return pd.read_csv(path, parse_dates=[dates])
     table, kind = pd.read_csv(path), SAMPLES[name].kind
+    if design := SAMPLES[name].design:
+        table.attrs[DESIGN] = design
     return check_screening(table)[0] if kind == "screening" else check_table(table, kind)
 
 

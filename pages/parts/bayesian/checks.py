@@ -23,6 +23,8 @@ _VARIED = {"Both groups": (0, 1), "The vaccinated group": (0,), "The comparison 
 
 def tabs(section: BayesianSection) -> dict[str, Callable[[], None]]:
     draws, source = section.draws, section.choices.source
+    if not section.analysis.data.has_tests or draws.problem.biases.has():
+        return {"Details and draws": partial(_details, section)}
     found: dict[str, Callable[[], None]] = {
         "Details and draws": partial(_details, section),  # First, since it needs no more sampling.
         "Compare analyses": lambda: _sampled(section.comparison(_row(draws))),

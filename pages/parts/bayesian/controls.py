@@ -40,10 +40,11 @@ _option = partial(state.choice, BayesChoices)
 
 
 def source() -> None:
+    names = {} if state.current().data.has_tests else {BetaSource.RANDOM: "No selection"}
     st.segmented_control(
-        "β, the selection of whom to test",
+        f"β, the selection of whom to {'count' if names else 'test'}",
         [each for each in _SOURCES if each != BetaSource.POOL or state.chosen(BayesChoices).pool],
-        format_func=_SOURCES.__getitem__,
+        format_func=(_SOURCES | names).__getitem__,
         required=True,
         wrap=True,
         help="β is how many times likelier a true case was to be tested than another illness. "
@@ -73,14 +74,15 @@ def other_options() -> None:
         help="The shortest interval, in place of the one with equal tails.",
         **_option("shortest"),
     )
-    options.select(
-        "Model",
-        _MODELS,
-        "The published model misleads where strata are sparse or many, and the hierarchical one "
-        "is then chosen, except for the book's Texas table. The neutral one is the published "
-        "model with less pull on β.",
-        _option("model"),
-    )
+    if state.current().data.has_tests:
+        options.select(
+            "Model",
+            _MODELS,
+            "The published model misleads where strata are sparse or many, and the hierarchical "
+            "one is then chosen, except for the book's Texas table. The neutral one is the "
+            "published model with less pull on β.",
+            _option("model"),
+        )
     with st.container(horizontal=True):
         st.selectbox(
             "Draws",

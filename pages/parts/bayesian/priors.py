@@ -17,6 +17,7 @@ from vecore.base.wording import shortened
 from vecore.display.figure import Json, log_axis
 from vecore.display.slider_steps import log_steps
 from vecore.display.theme import GROUP_COLOURS
+from vecore.stats.bayesian.bayesian_ve import MODELS
 from vecore.stats.bayesian.prior import central_range, mixture_density
 from vecore.stats.counts import CellKey
 
@@ -83,7 +84,11 @@ def _slider(
     section: BayesianSection | None, change: Change, log: bool = True, **about: Any
 ) -> live.Slider:
     def apply(value: float) -> None:
-        state.store(state.current().using(change(state.chosen(BayesChoices), value)))
+        choices = change(state.chosen(BayesChoices), value)
+        if section and section.draws.main.model in MODELS:
+            # Another model would make the answer jump on release. A caution offers it instead.
+            choices = replace(choices, model=section.draws.main.model)
+        state.store(state.current().using(choices))
 
     frames = None
     if section:

@@ -6,9 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import components, show
+from pages.parts import biases, components, show
 from pages.parts.elicitation import meeting
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.elicitation.choices import question_text
 from vecore.analyses.elicitation.figures import fitted_answer, pairs
 from vecore.analyses.estimate.choices import groups_of
 from vecore.base.wording import number
@@ -17,7 +18,6 @@ from vecore.stats.elicitation import feedback
 from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, MOST_CHIPS, QUARTILES, RANGE, Answer
 from vecore.stats.elicitation.meeting import CONSENSUS, Expert, Meeting, Question, correlation_of
 from vecore.stats.validation.arguments import tested_counts
-from vecore.tables.groups import fold
 
 _METHODS = {RANGE: "Best guess and range", QUARTILES: "Quartiles", CHIPS: "Chips"}
 _FIELDS = {
@@ -64,10 +64,7 @@ class _Turn:
 def ask(analysis: Analysis, questions: Sequence[Question]) -> None:
     expert, question = meeting.pick_turn(analysis.of(Meeting), questions)
     turn = _Turn(expert, question)
-    show.answer(
-        f"Think of two patients ({question.title}) who come in ill. One has the disease, and one "
-        "has something else. How many times likelier is the first to be tested?"
-    )
+    show.answer(question_text(analysis, question))
     show.aside("1 means equally likely, 2 twice as likely, and 0.5 half as likely.")
     st.segmented_control(
         "Answer with",
@@ -89,6 +86,11 @@ def ask(analysis: Analysis, questions: Sequence[Question]) -> None:
         help="In the expert's words. It goes into the record.",
         **turn.field("reasoning"),
     )
+    if fields := biases.accuracy_fields(analysis):
+        title = "Optional: what does the meeting believe about errors in the test or the record?"
+        if (optional := st.expander(title, key="accuracy", on_change="rerun")).open:
+            with optional:
+                biases.accuracy_priors(analysis, fields)
     if expert.name != CONSENSUS:
         st.download_button(
             "Download this expert's answers",
@@ -175,7 +177,9 @@ def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
             show.info(
                 f"That was lopsided, and {best} ({lower} to {upper}) was accepted in its place."
             )
-        counts = tested_counts(analysis.data.table, *groups_of(analysis), with_overall=False)
+        counts = None
+        if analysis.data.has_tests:
+            counts = tested_counts(analysis.data.table, *groups_of(analysis), with_overall=False)
         title = "With the adjusted range, do you agree?" if adjusted else "Do you agree?"
         show.notes(feedback.statements(answer.settled(), turn.question, counts), title)
         with st.container(horizontal=True):

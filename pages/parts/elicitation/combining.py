@@ -9,7 +9,8 @@ from pages.parts.computing import remember
 from pages.parts.elicitation import meeting
 from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.bayesian.draws import BayesianDraws, sampled_from
+from vecore.analyses.bayesian.draws import sampled_from
+from vecore.analyses.bayesian.without_tests import posterior_draws
 from vecore.analyses.elicitation.choices import adopted
 from vecore.analyses.elicitation.figures import overlay
 from vecore.analyses.elicitation.record import late_changes, record_as_text
@@ -85,7 +86,7 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
         meeting.edit(Meeting.revealed)
         st.rerun()
 
-    draws = remember("reveal", sampled_from(pooled), lambda: BayesianDraws(pooled))
+    draws = remember("reveal", sampled_from(pooled), lambda: posterior_draws(pooled))
     section = ElicitationSection(analysis, draws)
     show_headline(section)
     show_answer(section, *st.columns(2, gap="medium"))

@@ -53,6 +53,7 @@ class Explorer extends Host {
 
   build() {
     const { data } = this;
+    this.letGo();
     this.complain("");
     buildSliders(this, this.sliderBox);
     this.rows = data.rows.map(() => make("tr", {}, ...["label", "value", "value", "value"].map((kind) => make("td", { class: kind }))));
@@ -104,6 +105,7 @@ class Explorer extends Host {
       entry("key-diamond", "your β (drag it)"),
       entry("key-line", `lower bound = ${data.threshold}`),
       entry("key-shade", "infeasible"),
+      ...(data.shown === "Overall" ? [entry("key-band", "other illness equal")] : []),
       make("span", {}, "-100%", make("i", { class: "key-scale", style: `background:linear-gradient(90deg,${data.scale})` }), "100%"),
     );
     this.notes.replaceChildren(...data.notes.map(({ text, caution }) => make("p", { class: caution ? "box caution" : "note" }, text)));

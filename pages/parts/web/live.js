@@ -7,6 +7,7 @@ const HOVER_MS = 50;
 /** Shared by every component on the page. */
 const live = (window.vecoreLive ??= {
   plots: new Map(), // By the name under which they follow.
+  sliders: new Map(), // A slider's name → what shows a value on it, for a diamond that moves it.
   stores: new Map(), // A control's name → its frames, while nothing else has changed.
   shown: null, // The control whose value Python has not confirmed, and which the page follows.
   near: null, // The control whose frames are wanted.
@@ -52,20 +53,21 @@ const live = (window.vecoreLive ??= {
     this.basis = basis;
   },
 
-  paint() {
+  /** Figures are drawn once for each frame of the screen, however fast the mouse reports. */
+  paint(withFigures = false) {
     if (this.shown && !this.shown.host.element.isConnected) this.shown = null;
     document.body.classList.toggle("moving", Boolean(this.shown));
     if (!this.shown) return;
-    this.shown.paint();
+    this.shown.paint(withFigures);
     // Python's answer to an earlier change may replace what was painted, at any time.
     this.painting ||= requestAnimationFrame(() => {
       this.painting = 0;
-      this.paint();
+      this.paint(true);
     });
   },
 });
 
-/** A component with controls. It sends their changes, again and again until Python has them. */
+/** A component with controls. Each message has all the changes that Python has not confirmed. */
 class Host {
   constructor() {
     this.changes = [];
@@ -80,10 +82,20 @@ class Host {
     const isOurs = live.shown?.host === this;
     if (isOurs && !this.changes.length && !live.shown.moved) live.shown = null;
     queueMicrotask(() => {
+      // The data knows nothing of a control that is being held.
+      if (live.shown?.host === this && live.shown.moved) live.shown.onmove(live.shown.values);
       live.paint();
       live.ask();
     });
-    return !this.changes.length && live.shown?.host !== this;
+    return !this.changes.length;
+  }
+
+  /** When its controls are rebuilt, one that is being held no longer means what it did. */
+  letGo() {
+    if (live.near?.host === this) live.near = null;
+    if (live.shown?.host !== this) return;
+    live.shown.moved = false;
+    live.shown = null;
   }
 
   change(name, values) {
@@ -112,8 +124,9 @@ class Control {
 
   /** The values to ask for, the nearest first; null if none are missing. */
   missing() {
-    const { axes, values, first } = this.describe();
+    const { axes: all, values, first } = this.describe();
     const now = live.shown === this ? this.values : values;
+    const axes = all.map((steps, axis) => (steps.includes(now[axis]) ? steps : [...steps, now[axis]].sort((a, b) => a - b)));
     if (this.refused) return null;
     if (axes.length > 1) return [0, -1].every((end) => this.store.covering(axes.map((x) => x.at(end)))) && this.store.covering(now) ? null : axes;
     const here = nearest(axes[0], now[0]);
@@ -177,7 +190,7 @@ class Control {
     this.host.change(this.name, this.values);
   }
 
-  paint() {
+  paint(withFigures) {
     const store = this.moved ? this.store : this.last;
     const known = store.batches.some((batch) => batch.refused) ? null : store.texts(this.values);
     const isExact = (after) => !this.moved && after >= live.lastChange;
@@ -186,7 +199,7 @@ class Control {
         if (!isExact(element.dataset.after)) follow(element, name, known);
       }
       const plot = live.plots.get(name);
-      if (plot && !isExact(plot.after)) plot.follow(known && store, name, this.values[0]);
+      if (withFigures && plot && !isExact(plot.after)) plot.follow(known && store, name, this.values[0]);
     }
     this.host.painted?.(known);
   }

@@ -18,6 +18,7 @@ class SliderPanel extends Host {
   }
 
   build({ sliders, curves }) {
+    this.letGo();
     this.sliders = new Map();
     const rows = new Map(sliders.map((spec) => [spec.name, this.row(spec, curves.find(({ parts }) => parts.includes(spec.name)))]));
     this.curves = curves.map((spec) => new PriorCurve(spec, spec.parts.map((name) => this.sliders.get(name))));
@@ -32,10 +33,12 @@ class SliderPanel extends Host {
 
   row({ name, label, help }, curve) {
     const spec = () => this.specs.get(name);
-    const slider = new Slider(this, name, curve ? `${label}, ${curve.title}` : label, "slider", spec, (value) => {
+    const show = (value) => {
       spec().value = value;
       this.update();
-    });
+    };
+    const slider = new Slider(this, name, curve ? `${label}, ${curve.title}` : label, name.startsWith("beta") ? "beta" : "slider", spec, show);
+    live.sliders.set(name, show);
     this.sliders.set(name, slider);
     slider.range.title = help;
     return make("div", { class: "row" }, make("span", { title: help }, label), slider.typed, slider.range);

@@ -2,12 +2,12 @@
 
 from vecore.analyses.analysis import AnalysisType
 from vecore.analyses.bayesian import choices
-from vecore.analyses.bayesian.section import BayesianSection
+from vecore.analyses.bayesian.without_tests import bayesian_section
 
 BAYESIAN = AnalysisType(
     "bayesian",
     "Bayesian",
-    BayesianSection,
+    bayesian_section,
     choices=choices.BayesChoices,
     start=choices.start_bayesian,
     carry_over=choices.carry_bayesian,

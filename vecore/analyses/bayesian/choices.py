@@ -142,7 +142,7 @@ def has_bayesian_changes(analysis: Analysis) -> bool:
     choices = analysis.of(BayesChoices)
     if choices.model == PUBLISHED_OR_NEUTRAL:  # The default of version 1 is no sign of work.
         choices = replace(choices, model=RECOMMENDED)
-    return analysis.data.has_tests and choices != start_bayesian(analysis.data)
+    return choices != start_bayesian(analysis.data)
 
 
 def check_bayesian(analysis: Analysis) -> None:

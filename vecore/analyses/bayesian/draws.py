@@ -17,6 +17,7 @@ from vecore.analyses.bayesian.choices import (
 )
 from vecore.analyses.bayesian.lead import lead
 from vecore.analyses.estimate.betas import BetaChoices
+from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import (
     EstimateChoices,
     betas_of,
@@ -28,10 +29,11 @@ from vecore.analyses.estimate.estimators import corrected, uncorrected
 from vecore.base.arrays import Progress
 from vecore.base.notes import Note
 from vecore.base.wording import listing, number
-from vecore.stats.bayesian.bayesian_ve import bayesian_ve, pose
+from vecore.stats.bayesian.bayesian_ve import bayesian_ve
 from vecore.stats.bayesian.gibbs_checks import CONVERGENCE
 from vecore.stats.bayesian.model_checks import ModelChecks
 from vecore.stats.bayesian.notes import posterior_notes
+from vecore.stats.bayesian.posing import pose
 from vecore.stats.bayesian.posterior import (
     HIERARCHICAL,
     BayesianProblem,
@@ -40,6 +42,7 @@ from vecore.stats.bayesian.posterior import (
     sample_posterior,
 )
 from vecore.stats.bayesian.prior import BetaPrior, PooledPrior
+from vecore.stats.bias.biases import TEST
 from vecore.stats.counts import CellKey
 from vecore.tables.checks import MOST_STRATA
 from vecore.tables.schema import OVERALL
@@ -62,6 +65,8 @@ def sampled_from(analysis: Analysis) -> object:
         analysis.of(EstimateChoices).overall is None,
         betas,
         choices,
+        replace(analysis.of(BiasChoices), axes=BiasChoices().axes),
+        analysis.data.has_tests or analysis.of(EstimateChoices),
     )
 
 
@@ -73,6 +78,7 @@ class BayesianDraws:
         self.draws, self.wanted = min(self.choices.draws, room), self.choices.model
         if self.wanted == RECOMMENDED and analysis.data.has_expert:
             self.wanted = PUBLISHED_OR_NEUTRAL  # A paper's own table opens with the paper's figure.
+        self.accuracy = analysis.of(BiasChoices).arguments(TEST, groups_of(analysis), priors=True)
         problem = self._problem(self.choices.source)
         checks, self.reason, self.beside = lead(problem, self.wanted, self.draws, self.choices.seed)
         self.main, self.problem = checks.main, checks.problem
@@ -93,7 +99,8 @@ class BayesianDraws:
             BetaSource.PRIOR: f"a prior for β, with correlation {self.choices.correlation:g}",
             BetaSource.POOL: "a pool of experts' priors for β",
         }[self.choices.source]
-        sampling = f"{self.main.model} model, {self.draws:,} draws, seed {self.choices.seed}"
+        model = f"{self.main.model} model, " * self.analysis.data.has_tests
+        sampling = f"{model}{self.draws:,} draws, seed {self.choices.seed}"
         return " against ".join(self.problem.counts.names), source, sampling
 
     @cached_property
@@ -177,6 +184,7 @@ class BayesianDraws:
         """The keywords of `bayesian_ve` that pose this problem."""
         return {
             "beta": self._beta(self.choices.source),
+            **self.accuracy,
             "seed": self.choices.seed,
             "overall": "standardized" if self.problem.with_overall else None,
             **dict(zip(("group", "reference"), groups_of(self.analysis), strict=True)),
@@ -203,7 +211,7 @@ class BayesianDraws:
         analysis = self.analysis
         with_overall = analysis.of(EstimateChoices).overall is not None
         table, beta = analysis.data.table, self._beta(source)
-        return pose(table, beta, with_overall, *groups_of(analysis), HIERARCHICAL)[0]
+        return pose(table, beta, with_overall, *groups_of(analysis), HIERARCHICAL, self.accuracy)[0]
 
     def _variations(
         self, key: object, problems: Callable[[], list[BayesianProblem]], level: float

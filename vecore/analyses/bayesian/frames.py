@@ -12,9 +12,10 @@ from vecore.base.arrays import Array
 from vecore.base.wording import estimate, sampled_chance
 from vecore.display.densities import densities
 from vecore.display.frames import UNKNOWN, Frames, Text, between, knots, ve_between, words
-from vecore.stats.bayesian.posterior import HIERARCHICAL, sample_posterior
+from vecore.stats.bayesian.posterior import HIERARCHICAL
 from vecore.stats.bayesian.prior import cell_priors
 from vecore.stats.bayesian.summaries import shortest_interval
+from vecore.stats.bayesian.without_tests import PlainProblem
 
 MOST_STRATA, MOST_HIERARCHICAL = 10, 30  # With more, a prior acts when it is let go.
 _DRAWS, _VALUES = 2**15, 2**18  # At each knot: the most draws, and the most draws times strata.
@@ -24,10 +25,12 @@ _KNOTS = 9
 def prior_frames(
     section: BayesianSection, chosen: Callable[[float], BayesChoices], values: Array, log: bool
 ) -> Frames | None:
-    """The model that leads is held, though another may lead once the prior is let go."""
+    """Under the model that leads now."""
     draws, result, level = section.draws, section.result, section.level
     model, problem, shortest = draws.main.model, draws.problem, section.choices.shortest
     strata, threshold = len(problem.counts.strata), section.analysis.threshold
+    if isinstance(problem, PlainProblem):
+        strata = problem.plain.model.work
     if strata > (MOST_HIERARCHICAL if model == HIERARCHICAL else MOST_STRATA):
         return None
     at, few = knots(values, _KNOTS, log=log), min(_DRAWS, _VALUES // strata, draws.draws)
@@ -36,7 +39,7 @@ def prior_frames(
         prior = chosen(knot).prior(cells_of(draws.analysis))
         priors = cell_priors(prior, problem.all_counts, draws.analysis.data.table)
         moved = replace(problem, all_priors=priors)
-        posterior = sample_posterior(moved, model, few, section.choices.seed, first_of=draws.draws)
+        posterior = moved.posterior(model, few, section.choices.seed, first_of=draws.draws)
         rows = posterior.estimates(level)
         if shortest:
             rows[["lower", "upper"]] = [shortest_interval(x, level) for x in posterior.ordered]

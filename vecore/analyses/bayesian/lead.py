@@ -39,6 +39,8 @@ def lead(problem: BayesianProblem, wanted: str, draws: int, seed: int) -> Lead:
 
 
 def _obstacle(problem: BayesianProblem) -> str | None:
+    if problem.biases.has():
+        return "takes the test as perfect"
     if len(problem.all_counts.strata) > MOST_PUBLISHED_STRATA:
         return f"has room for {MOST_PUBLISHED_STRATA} strata on this page"
     if not problem.covered.any():

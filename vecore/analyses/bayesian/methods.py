@@ -3,9 +3,10 @@
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
-from vecore.base.wording import number, round_percent
+from vecore.base.wording import listing, number, percent, round_percent
 from vecore.display.phrases import BETA, COMBINING, joined, selection_sentence
-from vecore.stats.bayesian.posterior import HIERARCHICAL
+from vecore.stats.bayesian.posterior import HIERARCHICAL, BayesianProblem
+from vecore.stats.bias.biases import TEST
 
 _MODELS = {
     "published": "VE was estimated with the Bayesian selection model of Scharfstein et al. 2006, "
@@ -39,7 +40,7 @@ def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:
         _MODELS[draws.main.model],
         draws.reason and f"The hierarchical model was used because {draws.reason}.",
         beta[choices.source],
-        "The test was taken as perfect.",
+        _test_sentence(draws.problem),
         shown.data.periods > 1 and "The counts were added up over the periods.",
         len(shown.data.strata) > 1
         and COMBINING["standardized" if draws.problem.with_overall else None],
@@ -47,3 +48,20 @@ def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:
         f"{'highest-density' if shown.of(BayesChoices).shortest else 'equal-tailed'} intervals, "
         f"from {draws.draws:,} quasi-random draws with seed {choices.seed}.",
     )
+
+
+def _test_sentence(problem: BayesianProblem) -> str:
+    if not problem.biases.has():
+        return "The test was taken as perfect."
+    parts = []
+    for doubt in dict.fromkeys([*problem.share_priors, *problem.biases.doubts(TEST)]):
+        prior = problem.share_priors.get(doubt)
+        ends = (
+            " (90% range {} to {}, logit-normal)".format(*map(percent, prior.used()))
+            if prior
+            else ""
+        )
+        parts.append(
+            f"{doubt.name(problem.counts.names)} {percent(problem.biases.value(doubt))}{ends}"
+        )
+    return f"Shares of positive tests were adjusted with {listing(parts, most=8)}."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 import pandas as pd
 
@@ -46,7 +47,7 @@ class BayesianSection(Section):
             [*self._outdated_notes(), *self._lead_notes(), *result.notes, *self._unused_notes()]
         )
         shown = analysis.threshold, choices.shortest
-        self.analysis, self.condition = analysis, _CONDITIONS[choices.source]
+        self.condition = self._condition()
         self.headline = result.sentence(self.condition, *shown)
         self.figure = densities(
             draws.main, result.limits(choices.shortest), self.level, draws.caption
@@ -57,6 +58,13 @@ class BayesianSection(Section):
             beside = published.estimates(self.level).set_axis(names).reindex(rows["Stratum"])
             rows["Published model" + ", equal tails" * choices.shortest] = estimates_as_text(beside)
         self.table = Table(rows, "Posterior VE", total=result.has_overall)
+
+    def _condition(self) -> str:
+        condition = _CONDITIONS[self.choices.source]
+        return condition + ", and with an imperfect test" * self.draws.problem.biases.has()
+
+    def _model_argument(self) -> dict[str, Any]:
+        return {"model": self.draws.main.model}
 
     def _lead_notes(self) -> Iterator[str]:
         if self.draws.reason:
@@ -81,10 +89,11 @@ class BayesianSection(Section):
         other = self.analysis.of(EstimateChoices)
         if other.overall not in ("standardized", None) and len(self.analysis.data.strata) > 1:
             yield f'Overall is standardized here, not "{METHOD_NAMES[other.overall]}".'
-        if any(value < 1 for value in (*other.sensitivity.values(), *other.specificity.values())):
+        is_set = any(x < 1 for x in (*other.sensitivity.values(), *other.specificity.values()))
+        if is_set and not self.draws.problem.biases.has():
             yield Caution(
-                "This page takes the test as perfect. The sensitivity and specificity set on "
-                "the Estimate page are not part of the Bayesian model."
+                "This page takes the test as perfect, and not as set on the Estimate page. Give "
+                'its accuracy under "The test".'
             )
 
     def more(self) -> Details:
@@ -92,7 +101,8 @@ class BayesianSection(Section):
         if self.choices.source in (BetaSource.PRIOR, BetaSource.POOL):
             beliefs = {cell: self.choices.belief(cell) for cell in cells_of(self.analysis)}
             yield Table(ranges_table(beliefs, "Best guess"), "The prior for β, with its 90% range")
-        yield from self.comparison(self.draws.problem.names[-1], "comparison")
+        if not self.draws.problem.biases.has():  # The other analyses take the test as perfect.
+            yield from self.comparison(self.draws.problem.names[-1], "comparison")
 
     def summary(self) -> Details:
         yield Table(_detail_table(self.result), "The posterior in detail")
@@ -152,7 +162,7 @@ class BayesianSection(Section):
 
     def code(self) -> str:
         draws = self.draws
-        arguments = draws.arguments | {"model": draws.main.model, "draws": draws.draws}
+        arguments = draws.arguments | self._model_argument() | {"draws": draws.draws}
         above = snippets.call("result.probability_above", self.analysis.threshold)
         return snippets.script(
             snippets.load_table(self.analysis.data),

@@ -13,5 +13,5 @@ ELICITATION = AnalysisType(
     start=choices.start_meeting,
     carry_over=choices.carry_meeting,
     check=lambda analysis: choices.check_meeting(analysis.of(Meeting)),
-    is_worked_on=lambda analysis: analysis.data.has_tests and choices.has_own_meeting(analysis),
+    is_worked_on=choices.is_worked_on,
 )

@@ -6,9 +6,11 @@ from functools import lru_cache
 from vecore.analyses.analysis import Analysis, TableChange
 from vecore.analyses.bayesian.choices import PUBLISHED_CORRELATION, BayesChoices, BetaSource
 from vecore.analyses.estimate.betas import BetaChoices
-from vecore.analyses.estimate.choices import EstimateChoices, groups_of
+from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.estimate.choices import EstimateChoices, cells_of, groups_of
 from vecore.base.errors import expect
 from vecore.reading.dataset import Dataset
+from vecore.stats.bias.biases import Doubt
 from vecore.stats.elicitation.answer import Answer
 from vecore.stats.elicitation.feedback import combined_range
 from vecore.stats.elicitation.meeting import (
@@ -21,6 +23,7 @@ from vecore.stats.elicitation.meeting import (
     published_meeting,
 )
 from vecore.tables.samples import expert_answers
+from vecore.tables.schema import CASE_CONTROL, DESIGN, MATCHED
 
 
 def questions_of(analysis: Analysis) -> list[Question]:
@@ -40,6 +43,11 @@ def adopted(analysis: Analysis) -> Analysis:
         bayes = replace(
             bayes, source=BetaSource.PRIOR, pool=None, beliefs=exact, correlation=correlation
         )
+    if not analysis.data.has_tests:
+        biases, cells = analysis.of(BiasChoices), cells_of(analysis)
+        for side in (0, 1):
+            biases = biases.with_value(Doubt("beta", side), bayes.typical(cells[side::2])[0])
+        return analysis.using(bayes, biases)
     return analysis.using(bayes).choosing(EstimateChoices, beta=BetaChoices(ranges))
 
 
@@ -55,6 +63,35 @@ def start_meeting(data: Dataset) -> Meeting:
 def has_own_meeting(analysis: Analysis) -> bool:
     """Whether the meeting is neither empty, nor a sample's worked example."""
     return analysis.of(Meeting) not in (start_meeting(analysis.data), Meeting())
+
+
+def is_worked_on(analysis: Analysis) -> bool:
+    """Without tests, a meeting counts only if it has an answer for this very table."""
+    if analysis.data.has_tests or not has_own_meeting(analysis):
+        return has_own_meeting(analysis)
+    experts = analysis.of(Meeting).experts
+    asked = questions_of(analysis) if analysis.of(EstimateChoices).reference else []
+    return any(not each.answer(question).is_blank for each in experts for question in asked)
+
+
+def question_text(analysis: Analysis, question: Question) -> str:
+    """The question about β, in the words of the study's design."""
+    data = analysis.data
+    if data.kind != "case_control" and not data.has_tests:
+        return (
+            f"Think of someone ({question.title}) who gets the disease. How many times as likely "
+            "are they to be counted as a case as the average person who gets it?"
+        )
+    if data.table.attrs.get(DESIGN) in (CASE_CONTROL, MATCHED):
+        return (
+            f"Think of two people ({question.title}). One has the disease, and one could be a "
+            "control. Against the study's usual ratio, how many times likelier is the first to be "
+            "taken in?"
+        )
+    return (
+        f"Think of two patients ({question.title}) who come in ill. One has the disease, and one "
+        "has something else. How many times likelier is the first to be tested?"
+    )
 
 
 def carry_meeting(meeting: Meeting, change: TableChange) -> Meeting:

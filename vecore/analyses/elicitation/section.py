@@ -8,10 +8,11 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.section import BayesianSection
+from vecore.analyses.bayesian.without_tests import bayesian_section
 from vecore.analyses.elicitation.choices import questions_of
 from vecore.analyses.elicitation.figures import overlay
 from vecore.analyses.elicitation.record import late_changes, record, record_as_text
-from vecore.analyses.estimate.choices import require_tests
+from vecore.analyses.estimate.choices import require_room
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import percent, plural, round_percent
@@ -34,8 +35,9 @@ def under_everyone(analysis: Analysis) -> tuple[list[str], Analysis]:
 
 class ElicitationSection(Section):
     def __init__(self, analysis: Analysis, draws: BayesianDraws | None = None) -> None:
-        require_tests(analysis.data, MOST_STRATA)
+        require_room(analysis.data, MOST_STRATA)
         self.data, self.questions = analysis.data, questions_of(analysis)
+        self.analysis = analysis
         self.meeting = meeting = analysis.of(Meeting)
         self.posterior: BayesianSection | None = None
         self.headline = (
@@ -49,7 +51,7 @@ class ElicitationSection(Section):
             return
         if meeting.blind and not meeting.at_reveal:
             return
-        self.posterior = BayesianSection(pooled, draws)
+        self.posterior = bayesian_section(pooled, draws)
         self.headline, draws = self.posterior.headline, self.posterior.draws
         left_out = (each.name for each in meeting.answering if each.name not in names)
         missing = [f"{name} is not shown: some answers are missing." for name in left_out]
@@ -86,20 +88,28 @@ class ElicitationSection(Section):
             yield Worksheet("VE by expert", self.by_expert)
 
     def methods(self) -> str:
-        return joined(_meeting_methods(self.meeting), self.posterior and self.posterior.methods())
+        return joined(
+            _meeting_methods(
+                self.meeting,
+                BETA
+                if self.analysis.data.has_tests
+                else "β, the selection of cases in each group,",
+            ),
+            self.posterior and self.posterior.methods(),
+        )
 
     def code(self) -> str:
         return self.posterior.code() if self.posterior else ""
 
 
-def _meeting_methods(meeting: Meeting) -> str:
+def _meeting_methods(meeting: Meeting, beta: str) -> str:
     combined = {
         WEIGHTED_POOL: len(meeting.experts) > 1
         and "Their priors were pooled as a weighted mixture.",
         CONSENSUS: "They then agreed on one prior, which was used.",
     }
     return joined(
-        f"Beliefs about {BETA} were elicited from {plural(len(meeting.experts), 'expert')} "
+        f"Beliefs about {beta} were elicited from {plural(len(meeting.experts), 'expert')} "
         f"{BOOK}, and a log-normal distribution was fitted to each answer. The correlation came "
         "from each one's chance that two β values fall on the same side of their medians.",
         combined.get(meeting.combine, f"The prior of {meeting.combine} was used."),

@@ -99,6 +99,10 @@ def overall_methods(data: Dataset) -> tuple[str, ...]:
 def require_tests(data: Dataset, most_strata: int) -> None:
     if not data.has_tests:
         raise InputError(f'It needs the columns "tested" and "positive", which {data.name} lacks.')
+    require_room(data, most_strata)
+
+
+def require_room(data: Dataset, most_strata: int) -> None:
     if len(data.strata) > most_strata:
         raise InputError(f"It has room for {most_strata} strata. Merge some.")
 

@@ -13,13 +13,13 @@ from vecore.analyses.estimate.choices import (
 from vecore.base.notes import Caution
 from vecore.display import snippets
 from vecore.reading.dataset import Dataset
+from vecore.stats.bias.result import BiasResult
 from vecore.stats.case_control_ve import case_control_ve
 from vecore.stats.cohort_ve import cohort_ve
-from vecore.stats.result import Result
 from vecore.stats.validation.validation_ve import ValidationResult, validation_ve
 
 
-def uncorrected(analysis: Analysis) -> Result:
+def uncorrected(analysis: Analysis) -> BiasResult:
     return _plain_estimator(analysis.data)(analysis.data.table, **_plain_arguments(analysis))
 
 
@@ -39,11 +39,13 @@ def as_run(analysis: Analysis) -> tuple[Analysis, list[str]]:
     ]
 
 
-def estimate_code(analysis: Analysis, *more: str) -> str:
+def estimate_code(analysis: Analysis, *more: str, **biases: Any) -> str:
     data = analysis.data
     name = "non_specific" if data.has_tests else "result"
     parts = [
-        snippets.run_estimator(name, _plain_estimator(data).__name__, **_plain_arguments(analysis))
+        snippets.run_estimator(
+            name, _plain_estimator(data).__name__, **_plain_arguments(analysis), **biases
+        )
     ]
     if data.has_tests:
         arguments = _corrected_arguments(analysis)
@@ -54,7 +56,7 @@ def estimate_code(analysis: Analysis, *more: str) -> str:
     return snippets.script(snippets.load_table(data), *parts, *more)
 
 
-def _plain_estimator(data: Dataset) -> Callable[..., Result]:
+def _plain_estimator(data: Dataset) -> Callable[..., BiasResult]:
     return case_control_ve if data.kind == "case_control" else cohort_ve
 
 

@@ -1,5 +1,7 @@
 """The estimates that the table's columns allow."""
 
+from contextlib import suppress
+
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
@@ -13,15 +15,25 @@ from vecore.analyses.estimate.choices import (
 )
 from vecore.analyses.estimate.estimators import as_run, corrected, estimate_code, uncorrected
 from vecore.analyses.estimate.methods import estimate_methods
-from vecore.base.notes import cautions_first
+from vecore.base.errors import InputError
+from vecore.base.notes import Note, cautions_first
 from vecore.base.wording import listing, number
 from vecore.display.forest import forest
 from vecore.display.period_curve import period_details
 from vecore.display.phrases import beside_non_specific
 from vecore.display.section import Details, Section, Table, Worksheet, stacked
 from vecore.reading.dataset import Dataset
+from vecore.stats.case_control_ve import case_control_ve
 from vecore.stats.cohort_ve import CohortResult
-from vecore.stats.result import CORRECTED, NON_SPECIFIC, PLAIN, estimates_as_text, ve_heading
+from vecore.stats.prevented import prevented_sentence
+from vecore.stats.result import (
+    CORRECTED,
+    NON_SPECIFIC,
+    PLAIN,
+    Result,
+    estimates_as_text,
+    ve_heading,
+)
 from vecore.stats.validation.validation_ve import ValidationResult
 
 
@@ -30,8 +42,9 @@ class EstimateSection(Section):
         self.analysis, notes = as_run(analysis)
         self.data = data = analysis.data
         self.choices = self.analysis.of(EstimateChoices)
-        self.result = raw = uncorrected(self.analysis)
-        results = {PLAIN: raw}
+        raw = uncorrected(self.analysis)
+        self.result: Result = raw
+        results: dict[str, Result] = {PLAIN: raw}
         if data.has_tests:
             self.result = main = corrected(self.analysis)
             results = {NON_SPECIFIC: raw, CORRECTED: main}
@@ -79,7 +92,19 @@ class EstimateSection(Section):
     def more(self) -> Details:
         yield from self.by_period()
         yield Worksheet("Estimates", self.estimates)
+        yield from self.prevented()
         yield from self.selective_testing()
+
+    def prevented(self) -> Details:
+        result = self.result
+        rows = result.prevented if isinstance(result, CohortResult | ValidationResult) else None
+        if (
+            rows is not None
+            and result.has_overall
+            and (said := prevented_sentence(rows, result.level))
+        ):
+            yield Note(said)
+            yield Worksheet("Prevented", rows)
 
     def by_period(self) -> Details:
         if isinstance(result := self.result, CohortResult) and result.by_period is not None:
@@ -119,7 +144,23 @@ class EstimateSection(Section):
                 row[f"{CORRECTED}, {INTERVAL_NAMES[name]}"] = text
             rows.append(row)
         yield Table(table := pd.DataFrame(rows), "Overall VE by each method")
+        yield from self._as_test_negative() if has_tests else ()
         yield Worksheet("Methods", table)
+
+    def _as_test_negative(self) -> Details:
+        table, (group, reference) = self.analysis.data.table, self.choices.groups
+        counts = table.assign(cases=table["positive"], controls=table["tested"] - table["positive"])
+        cells = counts.groupby([x for x in ("stratum", "group") if x in table], sort=False)
+        sums = cells[["cases", "controls"]].sum().reset_index()
+        with suppress(InputError):  # As where nobody was tested.
+            alone = case_control_ve(
+                sums, group=group, reference=reference, level=self.analysis.level
+            )
+            if alone.table["ve"].notna().iloc[-1]:
+                yield Note(
+                    f"The tested alone, as a test-negative study, give {alone.with_interval()}. "
+                    "That needs the same β in both groups, and no effect on other illness."
+                )
 
     def methods(self) -> str:
         return estimate_methods(self.analysis, self.result)

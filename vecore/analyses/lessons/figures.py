@@ -14,6 +14,9 @@ from vecore.stats.screening.common_ratio import ScreeningCounts, vaccinated_shar
 
 _COLOURS = {
     "True": GREEN,
+    "Everyone tested": GREEN,
+    "Test-negative": BLUE,
+    "Positives per head": GREY,
     "Corrected": BLUE,
     "Non-specific": GREY,
     "Validated only": SKY,
@@ -96,7 +99,9 @@ def histograms(panels: dict[str, dict[str, Array]], title: str, truth: float) ->
     )
 
 
-def hidden_vaccine(true: Array, cases: Array, found: dict[str, Estimate]) -> Figure:
+def hidden_vaccine(
+    true: Array, cases: Array, found: dict[str, Estimate], counted: str = "Cases in 1,000 children"
+) -> Figure:
     """Each group's cases by their cause, beside the three estimates that they give."""
     groups, on = ["Vaccinated", "Unvaccinated"], _on(1)
     traces = [
@@ -139,7 +144,7 @@ def hidden_vaccine(true: Array, cases: Array, found: dict[str, Estimate]) -> Fig
         **_STACKS,
         annotations=labels,
         xaxis=_axis(domain=[0, 0.42], showgrid=False),
-        yaxis=_axis("Cases in 1,000 children", range=[0, 1.05 * float(cases.max())]),
+        yaxis=_axis(counted, range=[0, 1.05 * float(cases.max())]),
         xaxis2=_axis(
             "VE, 95% interval", domain=[0.5, 1], anchor="y2", range=[least, 102], ticksuffix="%"
         ),

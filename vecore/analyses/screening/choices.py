@@ -26,6 +26,8 @@ class ScreeningChoices:
     interval: Annotated[str, OneOf(("wald", "profile"))] = "wald"
     overall_coverage: Annotated[float | None, Between(0.0001, 0.9999)] = None
     coverage_error: Annotated[float, Between(-1, 1)] = -0.05
+    # With it, the error is the best guess of a prior whose 90% range reaches this far each way.
+    coverage_doubt: Annotated[float | None, Between(0.001, 0.5)] = None
     survey_size: Annotated[int | None, Between(2, 10**9)] = None
 
     def typed_row(self) -> pd.DataFrame:

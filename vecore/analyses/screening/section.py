@@ -13,6 +13,7 @@ from vecore.analyses.screening import model_tables
 from vecore.analyses.screening.choices import AUTO, GIVEN, LARGER, SCREENING_SLOT, ScreeningChoices
 from vecore.analyses.screening.figures import share_curves
 from vecore.base.arrays import Array
+from vecore.base.errors import InputError
 from vecore.base.notes import Note
 from vecore.base.wording import estimate, listing, number, percent, round_percent
 from vecore.display import snippets
@@ -93,6 +94,8 @@ class ScreeningSection(Section):
         size = self.choices.survey_size
         yield self._error_sentence(*self.at_error)
         yield wrong_coverage.tipping_sentence(self.result, self.threshold)
+        if reach := self.choices.coverage_doubt:
+            yield self._prior_sentence(reach)
         if size:
             surveyed = screening_ve(self.data.table, **self.arguments, survey_size=size)
             yield (
@@ -100,9 +103,25 @@ class ScreeningSection(Section):
                 f"{surveyed.with_interval()}."
             )
 
+    def _prior_sentence(self, reach: float) -> str:
+        best = self.at_error[0]
+        try:
+            (ve, lower, upper), lost = wrong_coverage.under_prior(self.result, best / 100, reach)
+        except InputError as error:
+            return str(error)
+        if not np.isfinite(ve + lower):
+            return "A prior on coverage needs both vaccinated and unvaccinated cases."
+        return (
+            f"With a normal prior on that error (90% range {best - 100 * reach:g} to "
+            f"{best + 100 * reach:g} points), VE is {estimate(ve, lower, upper)}."
+            + f" No coverage can have {lost:.0%} of that prior, which was left out."
+            * (lost >= 0.005)
+        )
+
     def _error_sentence(self, points: float, ve: float, lower: float, upper: float) -> str:
         return (
-            f"With coverage {abs(points):g} points {'higher' if points > 0 else 'lower'}, VE is "
+            f"With coverage {abs(points):g} point{'s' * (abs(points) != 1)} "
+            f"{'higher' if points > 0 else 'lower'}, VE is "
             f"{estimate(ve, lower, upper)}, against {percent(self._overall)}."
         )
 

@@ -5,20 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from vecore.analyses.analysis import Analysis
 from vecore.analyses.estimate.betas import typical
 from vecore.analyses.estimate.cell_tables import alpha_text
+from vecore.analyses.estimate.estimators import corrected
 from vecore.analyses.sensitivity.frames import (
     Move,
     beta_frames,
     plane_stride,
+    resting_cells,
     resting_sentence,
 )
-from vecore.analyses.sensitivity.section import SensitivitySection
+from vecore.analyses.sensitivity.section import SensitivitySection, as_explored
 from vecore.base import wording
 from vecore.base.arrays import Array
 from vecore.base.notes import Caution
 from vecore.display.figure import Json, listed
-from vecore.display.frames import Frames, knots
+from vecore.display.frames import Frame, Frames, knots
 from vecore.display.slider_steps import log_steps
 from vecore.display.theme import DIVERGING, GROUP_COLOURS
 from vecore.stats.validation import surfaces
@@ -84,6 +87,12 @@ def explorer_frames(
         for n in (0, 1)
     }
     return replace(frames, figures=figures)
+
+
+def accuracy_frame(analysis: Analysis) -> Frame:
+    """The sentence and the table under another accuracy of the test."""
+    result = corrected(as_explored(analysis)[0])
+    return resting_cells(result) | {"answer": resting_sentence(result, -1)}
 
 
 def _rows(section: SensitivitySection) -> list[Json]:

@@ -1,12 +1,16 @@
 """Contours of VE over β, and risk against β (after Scharfstein et al. 2006)."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.base.wording import round_percent
-from vecore.display.figure import Figure, Json, axis, dots, layout, listed, log_axis, plain
-from vecore.display.theme import GROUP_COLOURS, INK, diverging, translucent
+from vecore.display.figure import Figure, Json, axis, dots, layout, line, listed, log_axis, plain
+from vecore.display.theme import GREEN, GROUP_COLOURS, INK, diverging, translucent
+from vecore.stats.ratios import Estimate
 from vecore.stats.validation.surfaces import RiskCurves, Surface
 
 # Fixed, so that the page can place its moving markers without asking Plotly.
@@ -27,30 +31,54 @@ def contours(
     mark: Array | None = None,
 ) -> Figure:
     """Labelled contours of "ve" or its "lower" bound. `typical` axes are a mean over strata."""
-    what = "VE" if quantity == "ve" else f"Lower {round_percent(level)} bound"
-    values = getattr(surface.estimate, quantity)
-    shown, lower = (np.maximum(100 * z, _LOWEST_DRAWN) for z in (values, surface.estimate.lower))
-    grid: Json = {
-        "type": "contour",
-        "x": listed(surface.axes[:, 0]),
-        "y": listed(surface.axes[:, 1]),
-    }
-    grid |= {"showscale": False, "hoverinfo": "skip", "autocontour": False}
+    prefix = "Mean β" if typical else "β"
+    axes = [
+        log_axis(f"{prefix}, {plain(group)}", *surface.axes[[0, -1], side])
+        for side, group in enumerate(groups)
+    ]
+    grid = Grid(surface.axes, surface.estimate, axes, [f"beta {each}" for each in groups])
+    about = "β in both groups"
+    return contours_over(grid, quantity, place, about, level, threshold, mark, _shading(surface))
 
-    traces, message, flat_colour = [], "", {}
-    if np.isnan(shown).any():
+
+class Grid(NamedTuple):
+    points: Array  # (point, across or up)
+    estimate: Estimate  # (up, across). Where only some is NaN, the counts rule those values out.
+    axes: list[Json]
+    names: list[str]  # For the download.
+
+
+def contours_over(
+    grid: Grid,
+    quantity: str,
+    place: str,
+    about: str,
+    level: float,
+    threshold: float,
+    mark: Array | None = None,
+    shapes: list[Json] | None = None,
+) -> Figure:
+    what = "VE" if quantity == "ve" else f"Lower {round_percent(level)} bound"
+    values = getattr(grid.estimate, quantity)
+    shown, lower = (np.maximum(100 * z, _LOWEST_DRAWN) for z in (values, grid.estimate.lower))
+    base: Json = {"type": "contour", "x": listed(grid.points[:, 0]), "y": listed(grid.points[:, 1])}
+    base |= {"showscale": False, "hoverinfo": "skip", "autocontour": False}
+
+    traces, message, known = [], "", shown[~np.isnan(shown)]
+    ground = {"plot_bgcolor": INFEASIBLE} if shapes is None else {}
+    if not known.size or (shapes is not None and known.size < shown.size):
         message = (
             "No estimate; see the notes" if quantity == "ve" else "No bound to draw; see the notes"
         )
-    elif np.ptp(shown) < 1e-6:
-        flat = f"{shown.max():.1f}%" if shown.max() > _LOWEST_DRAWN else "Below -1000%"
-        message = f"{flat} at every β shown"
-        flat_colour = {"plot_bgcolor": diverging(float(shown.max()) / 100)}
+    elif np.ptp(known) < 1e-6:
+        flat = f"{known.max():.1f}%" if known.max() > _LOWEST_DRAWN else "Below -1000%"
+        message = f"{flat} at every {'value' if shapes is None else 'β'} shown"
+        ground = {"plot_bgcolor": diverging(float(known.max()) / 100)}
     else:
-        levels = _levels(shown)
+        levels = _levels(known)
         labels = {"showlabels": True, "labelfont": {"size": 12, "color": INK}}
         traces.append(
-            grid
+            base
             | {
                 "z": listed(shown, 5),
                 "colorscale": _band_colours(**levels),
@@ -59,36 +87,39 @@ def contours(
             }
         )
     crossing = 100 * threshold
-    if lower.min() < crossing < lower.max():
+    if (lower < crossing).any() and (lower > crossing).any():
         only = {"start": crossing, "end": crossing, "size": 1, "coloring": "none"}
         line = {"color": INK, "width": 2.5, "dash": "dash"}
-        traces.append(grid | {"z": listed(lower, 5), "contours": only, "line": line})
+        traces.append(base | {"z": listed(lower, 5), "contours": only, "line": line})
 
     if mark is not None:
         outline = {"color": "white", "width": 1.5}
-        traces.append(dots(mark[:1], mark[1:], INK, symbol="diamond", size=13, line=outline))
+        marker = dots(mark[:1], mark[1:], INK, symbol="diamond", size=13, line=outline)
+        traces.append(marker | {"cliponaxis": False})
 
-    prefix = "Mean β" if typical else "β"
-    x_axis, y_axis = (
-        log_axis(f"{prefix}, {plain(group)}", *surface.axes[[0, -1], side]) | {"showgrid": False}
-        for side, group in enumerate(groups)
-    )
     centre = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.62, "showarrow": False}
+    font = {"color": INK} if known.size and not np.ptp(known) else {}
     settings = _layout(
         f"{what} (%), {plain(place, 22)}",
-        xaxis=x_axis,
-        yaxis=y_axis,
-        shapes=_shading(surface),
-        annotations=[centre | {"text": message, "font": {"color": INK} if flat_colour else {}}]
-        if message
-        else [],
-        **flat_colour,
+        xaxis=grid.axes[0] | {"showgrid": False},
+        yaxis=grid.axes[1] | {"showgrid": False},
+        shapes=shapes or [],
+        annotations=[centre | {"text": message, "font": font}] * bool(message),
+        **ground,
     )
-    x, y = np.meshgrid(*surface.axes.T)
-    columns = {f"beta {groups[0]}": x, f"beta {groups[1]}": y, quantity: values}
+    columns = dict(
+        zip((*grid.names, quantity), (*np.meshgrid(*grid.points.T), values), strict=True)
+    )
     numbers = pd.DataFrame({name: np.round(each.ravel(), 6) for name, each in columns.items()})
-    description = f"Contours of {what} in {place}, over β in both groups"
+    description = f"Contours of {what} in {place}, over {about}"
     return Figure(f"contours-{quantity}", description, traces or [_BLANK], settings, numbers)
+
+
+def with_band(figure: Figure, x: Array, least: Array, most: Array) -> Figure:
+    """Contours with the band in which other illness is compatible with no effect."""
+    outline = np.concatenate([x, x[::-1]]), np.concatenate([least, most[::-1]])
+    band = line(*outline, GREEN, 1.2) | {"fill": "toself", "fillcolor": translucent(GREEN, 0.25)}
+    return replace(figure, data=[*figure.data, band])
 
 
 def risk_plot(

@@ -9,7 +9,7 @@ import numpy as np
 from vecore.analyses.estimate.betas import scaled_together
 from vecore.analyses.estimate.cell_tables import alpha_text
 from vecore.base.arrays import Array
-from vecore.base.wording import round_percent
+from vecore.base.wording import percent, round_percent
 from vecore.display.frames import UNKNOWN, Frames, Text, Words, either, percents, words
 from vecore.stats.validation.validation_ve import ValidationResult
 from vecore.tables.schema import OVERALL
@@ -63,9 +63,8 @@ def beta_frames(result: ValidationResult, move: Move, axes: Sequence[Array], sho
         only = np.array(model.by_stratum(beta))[..., model.weighted.argmax()] if is_one else None
         found[last] = np.array(model.overall(beta)) if only is None else only
 
-    texts: dict[str, Text] = {
-        f"table {row + 1} {column}": [UNKNOWN] for row in moved for column in (1, 2, 3)
-    }
+    texts: dict[str, Text] = {name: [text] for name, text in resting_cells(result).items()}
+    texts |= {f"table {row + 1} {column}": [UNKNOWN] for row in moved for column in (1, 2, 3)}
     for row, (ve, *limits) in found.items():
         if np.isnan(ve).all():
             texts |= {f"table {row + 1} {n}": [x] for n, x in enumerate(("no estimate", "", ""), 1)}
@@ -85,6 +84,13 @@ def beta_frames(result: ValidationResult, move: Move, axes: Sequence[Array], sho
     condition = either((beta == 1).all(axis=(-2, -1)), *_CONDITIONS)
     texts["answer"] = _sentence(result, names[last], condition, None if is_missing else figures)
     return Frames(tuple(axes), texts)
+
+
+def resting_cells(result: ValidationResult) -> dict[str, str]:
+    return {
+        f"table {row + 1} {column + 1}": "" if column and np.isnan(value) else percent(value)
+        for (row, column), value in np.ndenumerate(result.table.iloc[:, 1:].to_numpy(float))
+    }
 
 
 def _sentence(

@@ -1,14 +1,16 @@
 """VE over β: contours, risks and tipping points."""
 
 import math
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.analyses.estimate.betas import ranges_table, typical
+from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import (
     EstimateChoices,
     cells_of,
@@ -16,7 +18,7 @@ from vecore.analyses.estimate.choices import (
     require_tests,
 )
 from vecore.analyses.estimate.estimators import as_run, corrected, estimate_code
-from vecore.analyses.sensitivity.figures import contours, risk_plot
+from vecore.analyses.sensitivity.figures import contours, risk_plot, with_band
 from vecore.analyses.sensitivity.frames import (
     MOST_FOLLOWING,
     Move,
@@ -24,9 +26,10 @@ from vecore.analyses.sensitivity.frames import (
     plane_stride,
     resting_sentence,
 )
+from vecore.analyses.sensitivity.tornado import which_doubt
 from vecore.base import wording
 from vecore.base.arrays import Array, geometric_mean
-from vecore.base.notes import Caution, cautions_first
+from vecore.base.notes import Caution, Note, cautions_first
 from vecore.base.wording import listing, number, round_percent
 from vecore.display import snippets
 from vecore.display.figure import Figure, Json
@@ -34,7 +37,10 @@ from vecore.display.phrases import BETA
 from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.display.slider_steps import log_steps
 from vecore.display.theme import GROUP_COLOURS
+from vecore.stats.bias.biases import BETA as SELECTION
+from vecore.stats.bias.biases import TEST, Biases, Doubt
 from vecore.stats.validation import surfaces
+from vecore.stats.validation.cells import Accuracy
 from vecore.tables.schema import OVERALL
 
 MOST_STRATA = 200
@@ -47,21 +53,35 @@ def has_tied_strata(analysis: Analysis) -> bool:
     return choices.beta.tied or (choices.overall == "pooled" and one_beta_per_group(analysis))
 
 
+def as_explored(analysis: Analysis) -> tuple[Analysis, list[str]]:
+    """As `as_run`, but without Jeffreys limits, which take too long for a grid of β."""
+    if analysis.of(EstimateChoices).interval == "jeffreys":
+        analysis = analysis.choosing(EstimateChoices, interval="delta")
+    return as_run(analysis)
+
+
+def beta_ranges(analysis: Analysis) -> list[tuple[float, float] | None]:
+    """Each group's range of β under the Bayesian page's prior, if it has one."""
+    choices, cells = analysis.of(BayesChoices), cells_of(analysis)
+    if not choices.beliefs:
+        return [None, None]
+    typicals = (choices.typical(cells[side::2]) for side in (0, 1))
+    return [(best / factor, best * factor) for best, factor in typicals]
+
+
 class SensitivitySection(Section):
     def __init__(self, analysis: Analysis) -> None:
         self.data, choices = analysis.data, analysis.of(EstimateChoices)
         require_tests(self.data, MOST_STRATA)
         self.is_tied, cells = has_tied_strata(analysis), cells_of(analysis)
         self.ranges = choices.beta.tie(cells) if self.is_tied else choices.beta
-        # Jeffreys limits take too long for a grid of β.
-        interval = "delta" if choices.interval == "jeffreys" else choices.interval
-        self.analysis, notes = as_run(analysis.choosing(EstimateChoices, interval=interval))
+        self.analysis, notes = as_explored(analysis)
         self.result = corrected(self.analysis)
         self.model, self.counts = self.result.model, self.result.model.counts
         ranges = np.array([astuple(self.ranges.beta_range(cell)) for cell in cells])
         self.beta, self.ends = self.result.betas, ranges.T.reshape(3, -1, 2)[1:]
         self.tipping = self.result.tipping_points(analysis.threshold)
-        if choices.interval != interval:
+        if choices.interval == "jeffreys":
             notes.append(
                 "This page uses the delta interval. The Jeffreys interval that you chose is on "
                 "the Estimate page."
@@ -103,8 +123,49 @@ class SensitivitySection(Section):
         )
         ranges = {cell: self.ranges.beta_range(cell) for cell in cells_of(self.analysis)}
         yield Table(ranges_table(ranges, "β"), "β and its range")
+        yield from self.other_illness()
+        yield from self.which_doubt()
         yield Worksheet("Sensitivity", self.result.table)
         yield Worksheet("Tipping points", self.tipping)
+
+    def other_illness(self) -> Details:
+        rows = self.result.other_illness
+        _, ratio, lower, upper = rows.iloc[-1]
+        if not (self.result.has_overall and np.isfinite(lower + upper)):
+            return
+        verdict = "so the counts have no quarrel with this β"
+        if not lower <= 1 <= upper:
+            verdict = "which casts doubt on this β"
+        yield Note(
+            f"At this β, the {self.counts.names[0]} group had {number(ratio)} times the other "
+            f"group's risk of other illness ({round_percent(self.analysis.level)} CI "
+            f"{number(lower)} to {number(upper)}). A vaccine should leave that at 1, {verdict}. "
+            "The green band on the VE contours is where 1 is within the interval. It is only a "
+            "check: "
+            "the groups may differ in how readily they see a doctor."
+        )
+        yield Worksheet("Other illness", rows)
+
+    def which_doubt(self) -> Details:
+        now = Biases(self.beta, *(each[None] for each in self.model.accuracy))
+        doubts, given = now.doubts((*SELECTION, *TEST)), self.analysis.of(BiasChoices)
+
+        def ve_at(doubt: Doubt, values: Array) -> Array:
+            found = []
+            for each in (now.at(doubt, value) for value in values):
+                accuracy = Accuracy(each.sensitivity[0], each.specificity[0])
+                model = replace(self.model, accuracy=accuracy)
+                ve = (
+                    model.overall(each.beta).ve
+                    if model.method
+                    else model.by_stratum(each.beta).ve[-1]
+                )
+                found.append(float(ve) if (accuracy.youden > 0).all() else np.nan)
+            return np.array(found)
+
+        ranges = [*beta_ranges(self.analysis), *map(given.range, doubts[2:])]
+        tried = zip(doubts, map(now.value, doubts), ranges, strict=True)
+        yield from which_doubt(tried, self.counts.names, self.result.table["ve"].iloc[-1], ve_at)
 
     def explorer(self) -> Json:
         stride, values = plane_stride(len(self.beta)), [typical(each) for each in self.beta.T]
@@ -121,7 +182,10 @@ class SensitivitySection(Section):
             "values": values,
             "groups": list(self.counts.names),
             "colours": GROUP_COLOURS,
-            "together": bool((self.beta != self.beta[0]).any()),
+            "about": "β is how many times likelier a true case was to be tested than another "
+            "illness."
+            + " A group's strata are scaled together, and β is their geometric mean."
+            * bool((self.beta != self.beta[0]).any()),
             "level": round_percent(self.analysis.level),
             "rows": [
                 {"name": self.names[row], "row": row + 1, "resting": self.texts(row)}
@@ -212,6 +276,11 @@ class SensitivitySection(Section):
             )
             for quantity in ("ve", "lower")
         ]
+        if name == OVERALL and self.result.has_overall:
+            band = surfaces.no_effect_band(
+                self.model, self.beta if beta is None else beta, surface.axes
+            )
+            figures[0] = with_band(figures[0], *band)
         if row is not None:
             curves = surfaces.risk_curves(self.model, row, self.ends[:, row])
             figures.append(

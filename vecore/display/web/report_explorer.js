@@ -1,6 +1,6 @@
 // The report's own β explorer. All its frames are in the file, so it needs no server.
 
-function reportExplorer(place, { frames, values: authors, groups, colours, together, level, rows, sentence, figures }, draw) {
+function reportExplorer(place, { frames, values: authors, groups, colours, about, level, rows, sentence, figures }, draw) {
   const store = new FrameStore();
   store.add(frames);
   let values = authors;
@@ -16,11 +16,10 @@ function reportExplorer(place, { frames, values: authors, groups, colours, toget
   const said = make("p", { class: "said", role: "status" });
   const lines = rows.map(({ name }) => make("tr", {}, make("td", {}, name), make("td"), make("td"), make("td")));
   const headings = ["Stratum", "VE", `Lower ${level}`, `Upper ${level}`].map((text) => make("th", {}, text));
-  const stages = figures.map(({ about }) => make("div", { class: "stage" }, make("div", { role: "img", "aria-label": about })));
-  const about = "β is how many times likelier a true case was to be tested than another illness. The rest of the report stays at the author's β.";
+  const stages = figures.map((figure) => make("div", { class: "stage" }, make("div", { role: "img", "aria-label": figure.about })));
   place.append(
     make("h3", {}, "Try your own β"),
-    make("p", { class: "aside" }, together ? `${about} A group's strata are scaled together, and β is their geometric mean.` : about),
+    make("p", { class: "aside" }, `${about} The rest of the report stays at the author's β.`),
     ...sliders.map(({ element }) => element),
     reset,
     said,

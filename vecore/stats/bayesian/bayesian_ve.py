@@ -21,16 +21,20 @@ from vecore.stats.bayesian import summaries
 from vecore.stats.bayesian.gibbs import Chains
 from vecore.stats.bayesian.model_checks import ModelChecks
 from vecore.stats.bayesian.notes import posterior_notes
+from vecore.stats.bayesian.posing import pose, pose_without_tests, uncorrected
 from vecore.stats.bayesian.posterior import (
     HIERARCHICAL,
+    NORMAL,
     BayesianProblem,
     Posterior,
     sample_posterior,
 )
-from vecore.stats.bayesian.prior import BetaPrior, CellPriors, PooledPrior, cell_priors
-from vecore.stats.designs import summed_cohort_study
+from vecore.stats.bayesian.prior import BetaPrior, PooledPrior
+from vecore.stats.bayesian.share_priors import Accuracy
+from vecore.stats.bayesian.without_tests import MOST_WORK, PlainProblem
+from vecore.stats.bias.biases import RECORD, TEST
 from vecore.stats.result import Result, estimates_as_text
-from vecore.stats.validation.arguments import PerCell, fixed_betas, tested_counts
+from vecore.stats.validation.arguments import PerCell
 from vecore.stats.validation.notes import testing_condition
 from vecore.tables.schema import OVERALL
 
@@ -55,6 +59,8 @@ class BayesianResult(Result):
         The draws of VE.
     beta_draws : pandas.DataFrame
         The matching draws of β.
+    uncertainty : pandas.DataFrame or None
+        The share of the doubt that chance and each prior bring.
 
     Methods
     -------
@@ -83,10 +89,14 @@ class BayesianResult(Result):
         """With other numbers: VE and its limits in each row, and the last's chance."""
         name, priors = self.posterior.problem.names[-1], self.posterior.problem.priors
         fixed = testing_condition(np.exp(priors.log_mean))
+        if self.posterior.model == NORMAL:
+            condition = condition or "Given what was assumed about bias"
         condition = condition or (
             "Given the prior for β" if priors.log_sd.any() else fixed[0].upper() + fixed[1:]
         )
-        condition += f" ({self.posterior.model} model)" * (self.posterior.model != "published")
+        condition += f" ({self.posterior.model} model)" * (
+            self.posterior.model not in ("published", NORMAL)
+        )
         if name != OVERALL and len(rows) > 1:
             span = interval(rows[:, 0].min(), rows[:, 0].max())
             return f"{condition}, VE runs from {span} across the subgroups.{self.closing}"
@@ -153,6 +163,15 @@ class BayesianResult(Result):
             self.posterior.beta.reshape(len(cells), -1).T, columns=columns, copy=True
         )
 
+    @property
+    def uncertainty(self) -> pd.DataFrame | None:
+        """The `share` of the doubt in the last row that each `source` brings: chance, or a prior.
+
+        It is of the variance of the log ratio, one source at a time. None with a validation set.
+        """
+        problem = self.posterior.problem
+        return problem.uncertainty() if isinstance(problem, PlainProblem) else None
+
     def probability_above(self, threshold: float = 0.0) -> "pd.Series[float]":
         """Give the posterior probability that VE exceeds a value.
 
@@ -184,6 +203,10 @@ def bayesian_ve(
     table: pd.DataFrame,
     *,
     beta: PerCell | BetaPrior | PooledPrior = 1.0,
+    sensitivity: Accuracy = 1.0,
+    specificity: Accuracy = 1.0,
+    record_sensitivity: Accuracy = 1.0,
+    record_specificity: Accuracy = 1.0,
     model: str = "published",
     sampler: str = "direct",
     draws: int = 100_000,
@@ -197,19 +220,30 @@ def bayesian_ve(
     reference: str | None = None,
     level: float = 0.95,
 ) -> BayesianResult:
-    """Draw the posterior of VE against confirmed disease when only some cases were tested.
+    """Draw the posterior of VE, with doubt about who was tested and about other biases.
 
     With a prior for β, the interval reflects doubt about who was tested as well as sampling error.
-    The test is taken as perfect, and nothing is added to zeros.
+    Nothing is added to zeros. In a table without `tested`, the log ratio is taken as normal
+    around its corrected estimate, the estimate is the median, and `model` has no effect.
 
     Parameters
     ----------
     table : pandas.DataFrame
-        Counts with `tested` and `positive`, as for `validation_ve`.
+        Counts with `tested` and `positive`, as for `validation_ve`; or a table for `cohort_ve` or
+        `case_control_ve`.
     beta : float, mapping, BetaPrior or PooledPrior, default 1.0
         β: how many times as likely a true case was to be tested as someone with another illness.
         Fix it as in `validation_ve`, or give a `BetaPrior` or a pool from `pool_priors`. A fixed
         β that the counts rule out gets a caution; only the hierarchical model moves it.
+    sensitivity : float, tuple or mapping, default 1.0
+        The test's, as in `case_control_ve`. In the place of any number, (best guess, lowest,
+        highest) gives a prior with that 90% range. With `tested`, it needs the hierarchical model.
+    specificity : float, tuple or mapping, default 1.0
+        The test's, in the same form.
+    record_sensitivity : float, tuple or mapping, default 1.0
+        The vaccination record's, in the same form. Only for a table without `tested`.
+    record_specificity : float, tuple or mapping, default 1.0
+        The vaccination record's, in the same form.
     model : {"published", "neutral", "hierarchical"}, default "published"
         "published" is the model of Scharfstein et al. Its flat priors add up over sparse strata,
         and pull β away from its own prior; "neutral" drops part of that pull. A caution says when
@@ -233,9 +267,10 @@ def bayesian_ve(
         For Gibbs, the sweeps made for each draw that is kept.
     progress : callable, optional
         For Gibbs, a function that is called with the share of the work done.
-    overall : {"standardized", None}, default "standardized"
+    overall : str or None, default "standardized"
         "standardized" weights both groups by the size of each stratum. None leaves Overall out,
-        for subgroups that overlap.
+        for subgroups that overlap. A table without `tested` takes its own estimator's methods;
+        for cases and controls, or within periods, the default is that estimator's.
     group : str, optional
         The vaccinated group. Needed only if several could be compared with `reference`.
     reference : str, optional
@@ -281,10 +316,22 @@ def bayesian_ve(
     """
     check_choice("model", model, MODELS)
     check_choice("sampler", sampler, SAMPLERS)
+    level, seed = check_level(level), check_seed(seed)
+    draws = check_whole("draws", draws, *DRAW_LIMITS)
+    values = sensitivity, specificity, record_sensitivity, record_specificity
+    accuracy = dict(zip((*TEST, *RECORD), values, strict=True))
+    if isinstance(table, pd.DataFrame) and "tested" not in table:
+        if sampler == "gibbs":
+            raise InputError('The Gibbs sampler is for a table with "tested" and "positive".')
+        plain = uncorrected(
+            table, "auto" if overall == "standardized" else overall, group, reference
+        )
+        posed, notes = pose_without_tests(plain, table, beta, accuracy)
+        draws = min(draws, max(MOST_WORK // plain.model.work, 1000))
+        posterior = posed.posterior(NORMAL, draws, seed)
+        return summarise(posterior, [*posed.notes(posterior, draws), *notes], level)
     check_choice("overall", overall, ("standardized", None))
-    level = check_level(level)
-    problem, notes = pose(table, beta, overall is not None, group, reference, model)
-    draws, seed = check_whole("draws", draws, *DRAW_LIMITS), check_seed(seed)
+    problem, notes = pose(table, beta, overall is not None, group, reference, model, accuracy)
     if draws * (strata := len(problem.counts.strata)) > MOST_VALUES and model == HIERARCHICAL:
         draws = MOST_VALUES // strata
         notes.append(f"With {strata:,} strata, {draws:,} draws were taken, to spare the memory.")
@@ -308,43 +355,6 @@ def bayesian_ve(
     return summarise(main, [*posterior_notes(ModelChecks(main, seed)), *notes], level)
 
 
-def pose(
-    table: pd.DataFrame,
-    beta: PerCell | BetaPrior | PooledPrior,
-    with_overall: bool,
-    group: object,
-    reference: object,
-    model: str = "published",
-) -> tuple[BayesianProblem, list[str]]:
-    counts = tested_counts(table, group, reference, with_overall)
-    notes: list[str] = []
-    pool: list[tuple[float, BayesianProblem]] = []
-    if isinstance(beta, PooledPrior):
-        parts = [cell_priors(each, counts, table) for each in beta.priors]
-        pool = [
-            (w, BayesianProblem(counts, each, with_overall))
-            for w, each in zip(beta.weights, parts, strict=True)
-        ]
-        mean = np.average([each.log_mean for each in parts], 0, beta.weights)
-        squares = [each.log_sd**2 + (each.log_mean - mean) ** 2 for each in parts]
-        priors = CellPriors(mean, np.sqrt(np.average(squares, 0, beta.weights)), 0.0)
-    elif isinstance(beta, BetaPrior):
-        priors = cell_priors(beta, counts, table)
-    else:
-        betas, notes = fixed_betas(beta, counts, table)
-        priors = CellPriors(np.log(betas), np.zeros(betas.shape), 0.0)
-    problem = BayesianProblem(counts, priors, with_overall, tuple(pool))
-    if not problem.under(model).covered.any():
-        remedy = "Merge strata, or add the tests."
-        if problem.under(HIERARCHICAL).covered.any():
-            remedy = 'The hierarchical model (model="hierarchical") borrows tests between strata.'
-        raise InputError(
-            "No stratum has people in both groups and a test wherever there are cases, so there "
-            f"is nothing to estimate from. {remedy}"
-        )
-    return problem.under(model), notes
-
-
 def summarise(posterior: Posterior, notes: list[str], level: float) -> BayesianResult:
     estimates = posterior.estimates(level)
     table = _rows(
@@ -357,7 +367,7 @@ def summarise(posterior: Posterior, notes: list[str], level: float) -> BayesianR
         *counts.groups,
         level,
         posterior,
-        study=summed_cohort_study(counts),
+        study=posterior.problem.study,
         heading=counts.heading,
     )
 

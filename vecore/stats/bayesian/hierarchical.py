@@ -5,7 +5,7 @@ marginal posterior and m given κ, both from grids, and then each q from its Bet
 its prior and kept feasible, so no factor of the model multiplies over cells and moves it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 
@@ -17,6 +17,8 @@ from vecore.base.arrays import Array, Index
 from vecore.stats.bayesian.grids import SCORES, Curve, Densities, draw
 from vecore.stats.bayesian.prior import CellPriors
 from vecore.stats.bayesian.scores import DIMENSIONS, Scores, normal_scores
+from vecore.stats.bayesian.share_priors import SharePrior, drawn
+from vecore.stats.bias.biases import Biases, Doubt
 from vecore.stats.counts import Counts
 from vecore.stats.validation.cells import feasible_beta, true_case_share
 
@@ -110,6 +112,8 @@ class HierarchicalSampler:
     draws: int
     seed: int
     block: int
+    test: Biases  # The test's accuracy, at its best guess.
+    test_priors: Mapping[Doubt, SharePrior]
 
     def risks(self, weights: Array) -> Iterator[tuple[Array, Array]]:
         """For each stratum, draws of its two risks: for its own row, and for Overall.
@@ -121,12 +125,17 @@ class HierarchicalSampler:
         if len(counts.strata) > 1:
             groups = zip(map(tuple, counts.tested.T), map(tuple, counts.positive.T), strict=True)
             shapes = np.array([_shared_prior(*each).shapes(scores) for each in groups])
+        test = drawn(self.test, self.test_priors, scores)
+        false, youden = 1 - test.specificity, test.sensitivity + test.specificity - 1
         for row, beta in enumerate(self._betas()):
             own, for_overall = np.empty((2, 2, self.draws))
             for side, (a, b) in enumerate(shapes):
                 tested, positive = counts.tested[row, side], counts.positive[row, side]
                 logit = _log_gamma(a + positive, scores) - _log_gamma(b + tested - positive, scores)
-                share = true_case_share(np.maximum(expit(logit), _LEAST), beta[side])
+                share = (expit(logit) - false[..., 0, side]) / np.maximum(
+                    youden[..., 0, side], _LEAST
+                )
+                share = true_case_share(np.clip(share, _LEAST, 1), beta[side])
                 attack = partial(self._attack, row, side, next(scores))
                 for_overall[side] = share * attack(weights[row, side] / 2)
                 # With a sliver of a case, a cell without any would claim a risk of exactly 0.
@@ -154,18 +163,22 @@ class HierarchicalSampler:
 
     def _betas(self) -> Iterator[Array]:
         """Each stratum's two β values."""
-        scores = self._scores(for_beta=True)
-        part = np.zeros(1, dtype=int)
-        if len(self.priors) > 1:
-            part = np.searchsorted(self.prior_weights.cumsum()[:-1], ndtr(next(scores)))
-        means = np.stack([each.log_mean for each in self.priors], axis=-1)
-        sds = np.stack([each.log_sd for each in self.priors], axis=-1)
-        correlation = np.array([each.correlation for each in self.priors])[part]
-        common = correlation**0.5 * next(scores)
-        alone = (1 - correlation) ** 0.5
-        for mean, sd, least, most in zip(means, sds, *allowed_beta(self.counts), strict=True):
-            logs = mean[:, part]
-            if sd.any():
-                own = np.array([next(scores), next(scores)])
-                logs = logs + sd[:, part] * (common + alone * own)
-            yield np.clip(np.exp(logs), least[:, None], most[:, None])
+        betas = prior_betas(self.priors, self.prior_weights, self._scores(for_beta=True))
+        for beta, least, most in zip(betas, *allowed_beta(self.counts), strict=True):
+            yield np.clip(beta, least[:, None], most[:, None])
+
+
+def prior_betas(priors: Sequence[CellPriors], weights: Array, scores: Scores) -> Iterator[Array]:
+    """Draws of each stratum's two β values, from one prior or from a pool's parts."""
+    part = np.zeros(1, dtype=int)
+    if len(priors) > 1:
+        part = np.searchsorted(weights.cumsum()[:-1], ndtr(next(scores)))
+    means = np.stack([each.log_mean for each in priors], axis=-1)
+    sds = np.stack([each.log_sd for each in priors], axis=-1)
+    correlation = np.array([each.correlation for each in priors])[part]
+    common, alone = correlation**0.5 * next(scores), (1 - correlation) ** 0.5
+    for mean, sd in zip(means, sds, strict=True):
+        logs = mean[:, part]
+        if sd.any():
+            logs = logs + sd[:, part] * (common + alone * np.array([next(scores), next(scores)]))
+        yield np.exp(logs)

@@ -15,7 +15,7 @@ from vecore.stats.bayesian.posterior import (
     sample_posterior,
 )
 from vecore.stats.ratios import Estimate
-from vecore.stats.validation.cells import PERFECT
+from vecore.stats.validation.cells import Accuracy
 from vecore.stats.validation.model import ValidationModel
 
 CHECK_DRAWS = 10_000  # Draws of another model, which only has to show if the two differ.
@@ -99,7 +99,14 @@ class ModelChecks:
     def frequentist(self) -> tuple[ValidationModel, Array]:
         """The strata that have tests, with the MOVER interval; and the prior's central β."""
         problem = self.problem.under("published")
-        model = ValidationModel(problem.counts, PERFECT, False, "standardized", 0.95, "mover")
+        model = ValidationModel(
+            problem.counts,
+            Accuracy(problem.biases.sensitivity[0], problem.biases.specificity[0]),
+            False,
+            "standardized",
+            0.95,
+            "mover",
+        )
         return model, np.exp(problem.priors.log_mean)
 
     @cached_property

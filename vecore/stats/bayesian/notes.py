@@ -35,6 +35,7 @@ def posterior_notes(checks: ModelChecks) -> Iterator[str]:
     yield from summed_period_cautions(problem.all_counts, problem.with_overall)
     if problem.borrows:
         yield from _sharing_notes(problem)
+        yield from _accuracy_notes(checks)
         if checks.overridden:
             yield Caution(
                 f"Sharing tests between strata moves Overall. {_unshared(checks.overridden)} The "
@@ -61,6 +62,17 @@ def _drift_notes(checks: ModelChecks) -> Iterator[Note]:
             f"the answer with no help from the data, so trust the neutral model more, and {REMEDY} "
             "most.",
             Subject("drift", (name,)),
+        )
+
+
+def _accuracy_notes(checks: ModelChecks) -> Iterator[Note]:
+    cells = checks.frequentist[0].cells
+    if not cells.accuracy.perfect and cells.contradicted.any():
+        yield Caution(
+            f"The share of positive tests in {cells.counts.name_cells(cells.contradicted)} lies "
+            "outside what the best guess at the test's accuracy allows. Draws that do so count as "
+            "no true case there, or as nothing else, which biases VE.",
+            cells.counts.subject("accuracy", cells.contradicted),
         )
 
 

@@ -1,7 +1,7 @@
 """Draws of VE by stratum and overall, under any of the models."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -15,12 +15,15 @@ from vecore.stats.bayesian.gibbs import Chains, GibbsSampler
 from vecore.stats.bayesian.hierarchical import HierarchicalSampler
 from vecore.stats.bayesian.prior import CellPriors
 from vecore.stats.bayesian.scores import block_size, normal_scores
+from vecore.stats.bayesian.share_priors import SharePrior
+from vecore.stats.bias.biases import Biases, Doubt
 from vecore.stats.counts import Counts
+from vecore.stats.designs import summed_cohort_study
 from vecore.stats.ratios import overall_weights
 from vecore.stats.validation.cells import feasible_beta
 from vecore.tables.schema import OVERALL
 
-HIERARCHICAL = "hierarchical"
+HIERARCHICAL, NORMAL = "hierarchical", "normal"  # The second is for tables without tests.
 _MATERIAL_GAP = 0.05  # Between the mean and the median of VE.
 
 
@@ -33,6 +36,17 @@ class BayesianProblem:
     with_overall: bool
     pool: tuple[tuple[float, "BayesianProblem"], ...] = ()  # Each part with its prior weight.
     borrows: bool = False  # Whether a cell without tests borrows from the other strata.
+    biases: Biases = field(default_factory=Biases)  # Other than β, at their best guesses.
+    share_priors: Mapping[Doubt, SharePrior] = field(default_factory=dict)
+
+    @property
+    def study(self) -> str:
+        return summed_cohort_study(self.all_counts)
+
+    def posterior(
+        self, model: str, draws: int, seed: int, first_of: int | None = None
+    ) -> "Posterior":
+        return sample_posterior(self, model, draws, seed, first_of=first_of)
 
     def under(self, model: str) -> "BayesianProblem":
         """The problem with the strata that `model` can estimate."""
@@ -114,7 +128,7 @@ class BayesianProblem:
         """
         misleads = (mean < np.maximum(quartile, 0)) | (self.finite_moments < 2)
         misleads &= median - mean > _MATERIAL_GAP
-        return np.asarray(misleads | ~self.has_mean | (model == HIERARCHICAL))
+        return np.asarray(misleads | ~self.has_mean | (model in (HIERARCHICAL, NORMAL)))
 
     @property
     def finite_moments(self) -> Array:
@@ -260,7 +274,9 @@ def _sample_hierarchical(problem: BayesianProblem, draws: int, seed: int, block:
     )
     counts, priors = problem.counts, [part.priors for _, part in problem.parts]
     shares = np.array([weight for weight, _ in problem.parts])
-    sampler = HierarchicalSampler(counts, priors, shares, draws, seed, block)
+    sampler = HierarchicalSampler(
+        counts, priors, shares, draws, seed, block, problem.biases, problem.share_priors
+    )
     weights = overall_weights(counts.size, counts.comparable, "standardized")
     ve, overall = np.empty((len(problem.names), draws)), np.zeros((2, draws))
     for row, (own, for_overall) in enumerate(sampler.risks(weights)):

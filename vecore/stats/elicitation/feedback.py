@@ -20,7 +20,8 @@ def _roughly(chance: float) -> str:
     return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
 
 
-def statements(answer: Answer, question: Question, counts: Counts) -> list[str]:
+def statements(answer: Answer, question: Question, counts: Counts | None) -> list[str]:
+    """`counts` are those of a validation table."""
     (mean, sd), used = log_normal(answer.fit()), answer.used()
     high = max(2, math.ceil(used.value * 1.5))
     lines = [
@@ -30,6 +31,13 @@ def statements(answer: Answer, question: Question, counts: Counts) -> list[str]:
         f"The chance that they are over {high} times as likely to be tested is "
         f"{_roughly(ndtr((mean - math.log(high)) / sd))}.",
     ]
+    if counts is None:
+        return [
+            lines[0],
+            f"The chance that β is below 1 is {_roughly(ndtr(-mean / sd))}.",
+            f"The chance that it is above {high} is "
+            f"{_roughly(ndtr((mean - math.log(high)) / sd))}.",
+        ]
     side = counts.groups.index(question.group)
     rows = [counts.strata.index(stratum) for stratum in question.strata]
     cases, tested, positive = (

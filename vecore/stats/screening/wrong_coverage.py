@@ -2,9 +2,12 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from vecore.base.arrays import Array, Mask, bisect
+from vecore.base.errors import InputError
 from vecore.base.wording import number, round_percent
+from vecore.stats.ratios import critical_value
 from vecore.stats.screening.common_ratio import ScreeningCounts
 from vecore.stats.screening.screening_ve import ScreeningResult
 
@@ -23,6 +26,30 @@ def with_error(result: ScreeningResult, errors: Array) -> pd.DataFrame:
     shifted = ScreeningCounts(cases.total, cases.vaccinated, cases.coverage + errors[:, None])
     estimate = shifted.overall(result.level, result.overall_scale, result.uses_profile)
     return pd.DataFrame({"error": errors, **estimate._asdict()})
+
+
+def under_prior(result: ScreeningResult, best: float, reach: float) -> tuple[Array, float]:
+    """The median VE and its limits, and the share of the prior that coverage cannot have.
+
+    The error is normal, with a 90% range of `best` ± `reach`. Given it, the log ratio is normal on
+    each side with that side's limit. Both are summed over even slices of chance.
+    """
+    scores = ndtri((np.arange(201) + 0.5) / 201)
+    errors, (least, most) = best + reach / critical_value(0.9) * scores, error_range(result)
+    errors = errors[(least <= errors) & (errors <= most)]
+    if len(errors) < len(scores) / 2:
+        raise InputError(
+            f"Most of this prior would take a coverage past 0% or 100%. The error can run from "
+            f"{100 * least:.1f} to {100 * most:.1f} points."
+        )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        centre, high, low = np.log(1 - with_error(result, errors).iloc[:, 1:].to_numpy().T)[
+            ..., None
+        ]
+        chance = ndtri((np.arange(2001) + 0.5) / 2001) / critical_value(result.level)
+        logs = centre + chance * np.where(chance > 0, high - centre, centre - low)
+        tails = 0.5, (1 + result.level) / 2, (1 - result.level) / 2
+        return 1 - np.exp(np.quantile(logs, tails)), 1 - len(errors) / len(scores)
 
 
 def curve(result: ScreeningResult, reach: float = 0.2) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from vecore.stats import ratios
 from vecore.stats.ratios import Estimate
 from vecore.stats.validation.cells import CellRisks
 from vecore.stats.validation.model import ValidationModel
+from vecore.stats.validation.other_illness import other_illness
 
 GRID_POINTS = 33
 
@@ -62,6 +63,22 @@ def overall_surface(
     least, most = feasible_range(model.parts) / model.beta_of_parts(pattern)
     feasible = np.stack([least.max(axis=0), most.min(axis=0)])
     return Surface(axes, model.overall(_grid(axes) * pattern), feasible)
+
+
+def no_effect_band(model: ValidationModel, beta: Array, axes: Array) -> tuple[Array, Array, Array]:
+    """For each β of the vaccinated, the range of the other's in which other illness may be equal.
+
+    The ratio of other illness falls as the comparison group's β rises.
+    """
+    _, lower, upper = other_illness(model, _grid(axes) * beta / geometric_mean(beta))[..., -1]
+    logs = np.log(axes[:, 1])
+    least, most = (
+        np.exp(
+            [np.interp(-1, np.maximum.accumulate(-x), logs) for x in np.nan_to_num(each.T, nan=1)]
+        )
+        for each in (lower, upper)
+    )
+    return axes[:, 0], least, most
 
 
 def risk_curves(model: ValidationModel, row: int, ends: Array, points: int = 60) -> RiskCurves:

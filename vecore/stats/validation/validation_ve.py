@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Array
+from vecore.base.arrays import Array, divide
 from vecore.base.errors import InputError, check_choice, check_level, check_threshold
 from vecore.base.notes import notes_of
 from vecore.stats import ratios
 from vecore.stats.designs import summed_cohort_study
+from vecore.stats.prevented import prevented_table
 from vecore.stats.ratios import Estimate
 from vecore.stats.result import CORRECTED, Result, result_table
 from vecore.stats.validation import jeffreys
@@ -17,6 +18,7 @@ from vecore.stats.validation.arguments import PerCell, accuracy_of, fixed_betas,
 from vecore.stats.validation.cells import true_case_share
 from vecore.stats.validation.model import INTERVALS, VALIDATION_METHODS, ValidationModel
 from vecore.stats.validation.notes import outside_notes, testing_condition, validation_notes
+from vecore.stats.validation.other_illness import other_illness
 from vecore.stats.validation.overall_notes import NO_MOVER_FOR_MEAN_RATIO
 from vecore.stats.validation.tipping import tipping_points
 
@@ -31,6 +33,10 @@ class ValidationResult(Result):
         β and the risk of true disease in each stratum and group.
     bounds : pandas.DataFrame
         The range of VE with no assumption about testing.
+    other_illness : pandas.DataFrame
+        The risk ratio of other illness that β implies, as a check on it.
+    prevented : pandas.DataFrame or None
+        Cases prevented, and the number needed to vaccinate.
     interval : str
         The interval that Overall has: "delta", "mover" or "jeffreys".
     intervals : tuple of str
@@ -50,6 +56,36 @@ class ValidationResult(Result):
     def interval(self) -> str:
         """The interval that Overall has: "delta", "mover" or "jeffreys", and never "auto"."""
         return self.intervals[-1] if self.has_overall else self.model.row_interval
+
+    @property
+    def other_illness(self) -> pd.DataFrame:
+        """The `ratio` of the groups' risks of other illness in each `stratum`, at this β.
+
+        A vaccine should not change that risk, so a β whose `lower` and `upper` limits leave out 1
+        is in doubt. It is only a check: the groups may differ in how readily they see a doctor.
+        Overall is standardized. The limits are NaN where a group has no other illness.
+        """
+        values = other_illness(self.model, self.betas)[:, : len(self.table)]
+        return self.table[["stratum"]].assign(
+            **dict(zip(("ratio", "lower", "upper"), values, strict=True))
+        )
+
+    @property
+    def prevented(self) -> pd.DataFrame | None:
+        """Cases prevented `per_1000` vaccinated in each `stratum`, with `lower` and `upper`.
+
+        `needed`, `needed_lower` and `needed_upper` give the number needed to vaccinate, which is
+        infinite where nothing is prevented. Overall is standardized, and no 0.5 is added. None
+        for rates and repeat visits, and where periods were added up.
+        """
+        cells, counts = self.model.uncorrected, self.model.counts
+        if counts.poisson or counts.periods:
+            return None
+        risk = cells.risk(self.betas)
+        # A risk of 0 is known only as well as the tests and the people allow.
+        size = np.where(risk.value == 0, divide(0.5, cells.half_case_risk(self.betas)), risk.size)
+        names = self.table["stratum"]
+        return prevented_table(names, counts, risk._replace(size=size), cells.covered, self.level)
 
     def _statement(self, figure: str) -> str:
         return f"VE against confirmed disease is {figure}, {testing_condition(self.betas)}."

@@ -1,0 +1,145 @@
+"""The Bayesian analysis of a table that has no validation set."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
+from vecore.analyses.bayesian.draws import BayesianDraws
+from vecore.analyses.bayesian.section import BayesianSection
+from vecore.analyses.estimate.betas import ranges_table
+from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.estimate.choices import EstimateChoices, cells_of, groups_of
+from vecore.analyses.estimate.estimators import uncorrected
+from vecore.analyses.estimate.methods import estimate_methods
+from vecore.base.notes import Note
+from vecore.base.wording import listing, round_percent
+from vecore.display.phrases import joined
+from vecore.display.section import Details, Table, Worksheet
+from vecore.stats.bayesian.posing import pose_without_tests
+from vecore.stats.bayesian.posterior import NORMAL
+from vecore.stats.bayesian.without_tests import MOST_WORK, PlainProblem
+from vecore.stats.bias.biases import BETA
+from vecore.stats.bias.result import corrected, shown
+from vecore.stats.counts import CellKey
+from vecore.stats.result import estimates_as_text
+
+
+class PlainDraws(BayesianDraws):
+    problem: PlainProblem
+
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis, self.choices = analysis, analysis.of(BayesChoices)
+        # The normal approximation is read off the 95% interval, whatever level is shown.
+        plain = uncorrected(replace(analysis, level=0.95))
+        others = plain.model.fields[len(BETA) :]
+        self.accuracy = analysis.of(BiasChoices).arguments(others, groups_of(analysis), priors=True)
+        beta = self._beta(self.choices.source)
+        self.problem = pose_without_tests(plain, analysis.data.table, beta, self.accuracy)[0]
+        self.draws = min(self.choices.draws, max(MOST_WORK // 8 // plain.model.work, 1000))
+        self.main = self.problem.posterior(NORMAL, self.draws, self.choices.seed)
+        self.notes = list(self.problem.notes(self.main, self.draws))
+        if self.choices.source == BetaSource.PRIOR:
+            self.notes += self.choices.misfits(cells_of(analysis))
+        self.reason, self.beside, self.offers_hierarchical = None, None, False
+
+    @cached_property
+    def fixed_betas(self) -> dict[CellKey, float]:
+        given = self.analysis.of(BiasChoices).biases(BETA).beta[0].tolist()
+        return dict(
+            zip(cells_of(self.analysis), given * len(self.analysis.data.strata), strict=True)
+        )
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return super().arguments | {"overall": self.analysis.of(EstimateChoices).overall}
+
+
+class PlainPosteriorSection(BayesianSection):
+    draws: PlainDraws
+
+    def __init__(self, analysis: Analysis, draws: PlainDraws) -> None:
+        super().__init__(analysis, draws)
+        self.plain = uncorrected(analysis)
+        self.chance_alone = corrected(self.plain, draws.problem.best, [])
+        if self.table and self._has_priors:
+            rows = self.table.rows.assign(
+                **{"Chance alone": estimates_as_text(self.chance_alone.table)}
+            )
+            self.table = self.table._replace(rows=rows)
+
+    @property
+    def _has_priors(self) -> bool:
+        return bool(self.draws.problem.share_priors or self.draws.problem.all_priors.log_sd.any())
+
+    def _condition(self) -> str:
+        if self._has_priors:
+            return "Given the priors for bias"
+        return "At the biases that were set" if self.draws.problem.best.has() else "With no bias"
+
+    def _unused_notes(self) -> Iterator[str]:
+        if not self._has_priors:
+            yield "Nothing has a prior yet, so this interval is for chance alone."
+        elif (shares := self.uncertainty) is not None:
+            parts = (f"{name} {share:.0%}" for name, share in shares.to_numpy())
+            yield Note(
+                f"Of the uncertainty in {self.draws.problem.names[-1]}, each source brings: "
+                f'{listing(parts, most=12)}. "Chance alone" is at the best guesses.'
+            )
+
+    @cached_property
+    def uncertainty(self) -> pd.DataFrame | None:
+        return self.result.uncertainty
+
+    def more(self) -> Details:
+        yield from self.summary()
+        if self.choices.source in (BetaSource.PRIOR, BetaSource.POOL):
+            beliefs = {cell: self.choices.belief(cell) for cell in cells_of(self.analysis)}
+            yield Table(ranges_table(beliefs, "Best guess"), "The prior for β, with its 90% range")
+        if self._has_priors and self.uncertainty is not None:
+            yield Worksheet("Uncertainty", self.uncertainty)
+
+    def methods(self) -> str:
+        problem, groups = self.draws.problem, self.plain.model.counts.names
+        others = [
+            f"{x.name(groups)} {shown(x, problem.biases.value(x))}"
+            + (
+                " (90% range {} to {})".format(*(shown(x, y) for y in prior.used()))
+                if (prior := problem.share_priors.get(x))
+                else ""
+            )
+            for x in self.analysis.of(BiasChoices).doubts(self.plain.model.fields[len(BETA) :])
+            if problem.biases.value(x) != 1
+        ]
+        return joined(
+            estimate_methods(self.analysis, self.plain),
+            f"For a probabilistic bias analysis, selection was described by {self.draws.caption[1]}"
+            + ", log-normal" * (self.choices.source == BetaSource.PRIOR)
+            + f"; and errors by {listing(others, most=12)}, with any prior normal on the logit scale"
+            * bool(others)
+            + ".",
+            "The biases were drawn, and then the log ratio from a normal with the corrected "
+            "estimate and variance; draws that the counts rule out were left out. Results are "
+            f"medians with {round_percent(self.level)} "
+            f"{'highest-density' if self.choices.shortest else 'equal-tailed'} intervals, from "
+            f"{self.draws.draws:,} quasi-random draws with seed {self.choices.seed}.",
+        )
+
+    def _model_argument(self) -> dict[str, Any]:
+        return {}
+
+
+def posterior_draws(analysis: Analysis) -> BayesianDraws:
+    return (BayesianDraws if analysis.data.has_tests else PlainDraws)(analysis)
+
+
+def bayesian_section(analysis: Analysis, draws: BayesianDraws | None = None) -> BayesianSection:
+    """Earlier `draws` serve as long as `sampled_from` is equal."""
+    draws = draws or posterior_draws(analysis)
+    if isinstance(draws, PlainDraws):
+        return PlainPosteriorSection(analysis, draws)
+    return BayesianSection(analysis, draws)

@@ -1,0 +1,300 @@
+"""VE over the biases of a case-control, test-negative or plain cohort table."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.estimate.choices import groups_of, require_room
+from vecore.analyses.estimate.estimators import estimate_code, uncorrected
+from vecore.analyses.estimate.methods import estimate_methods
+from vecore.analyses.sensitivity.figures import Grid, contours_over
+from vecore.analyses.sensitivity.section import MOST_STRATA, beta_ranges
+from vecore.analyses.sensitivity.tornado import which_doubt
+from vecore.base.arrays import Array
+from vecore.base.notes import Caution, cautions_first
+from vecore.base.wording import NO_ESTIMATE, listing, number, percent, round_percent
+from vecore.display import snippets
+from vecore.display.figure import Figure, Json, axis, log_axis, plain
+from vecore.display.frames import Frames, Text, either, knots, percents
+from vecore.display.phrases import joined
+from vecore.display.section import Details, Section, Table, Worksheet
+from vecore.display.slider_steps import log_steps
+from vecore.display.theme import GROUP_COLOURS
+from vecore.stats.bias.biases import BETA, RECORD, TEST, Biases, Doubt
+from vecore.stats.bias.result import BiasResult, corrected, ruled_out_message, shown, tipping_points
+from vecore.stats.ratios import Estimate
+from vecore.tables.schema import OVERALL
+
+CONTOURS = "contours 0", "contours 1"  # The names by which live sliders know them.
+_GRID, _KNOTS, _MOST_REDRAWN, _MOST_WORK, _MOST_ROWS = 33, 7, 30, 400_000, 13
+_LOWEST = {"sensitivity": 50, "specificity": 80}  # Of a slider, in percent.
+
+
+def scale_of(doubt: Doubt) -> int:
+    """Sliders and plots show a share in percent."""
+    return 1 if doubt.is_beta else 100
+
+
+def steps_of(doubt: Doubt, value: float) -> list[float]:
+    if doubt.is_beta:
+        return log_steps(0.2, 5, value)
+    own = round(100 * value, 8)
+    least = min(_LOWEST[doubt.field.removeprefix("record_")], math.floor(own))
+    return sorted({*np.linspace(least, 100, 101).round(2).tolist(), own})
+
+
+class BiasSection(Section):
+    def __init__(self, analysis: Analysis) -> None:
+        require_room(analysis.data, MOST_STRATA)
+        self.analysis, self.data = analysis, analysis.data
+        self.plain, self.choices = uncorrected(analysis), analysis.of(BiasChoices)
+        self.model = model = self.plain.model
+        self.names, self.groups = self.plain.table["stratum"].tolist(), model.counts.names
+        self.doubts, self.biases = (
+            self.choices.doubts(model.fields),
+            self.choices.biases(model.fields),
+        )
+        axes = [
+            each for each in map(Doubt.of, dict.fromkeys(self.choices.axes)) if each in self.doubts
+        ]
+        self.axes = axes if len(axes) == 2 else self.doubts[:2]
+
+        self.result: BiasResult | None = None
+        if model.ruled_out(self.biases):
+            self.notes = [Caution(ruled_out_message(model, self.biases)), *self.plain.notes]
+        else:
+            self.result = corrected(self.plain, self.biases, [])
+            self.notes = cautions_first([*self.result.notes, *self._unused_notes()])
+        now = self.frames(self.doubts[:1], [np.array([self.choices.value(self.doubts[0])])])
+        self.headline, level = now.text_at("answer", 0), round_percent(analysis.level)
+        rows = [
+            (name, *(now.text_at(f"table {row} {column}", 0) for column in (1, 2, 3)))
+            for row, name in enumerate(self.names, 1)
+        ]
+        shown_rows = pd.DataFrame(
+            rows, columns=["Stratum", "VE", f"Lower {level}", f"Upper {level}"]
+        )
+        self.table = Table(shown_rows, "VE under these biases", total=self.plain.has_overall)
+
+    def _unused_notes(self) -> Iterator[str]:
+        others = tuple(x for x in (*TEST, *RECORD) if x not in self.model.fields)
+        if self.choices.biases(others).has():
+            yield Caution(
+                "Some biases that were set do not apply to this design or overall method, and "
+                "were not used."
+            )
+
+    def _at(self, doubts: Sequence[Doubt], axes: Sequence[Array]) -> Biases:
+        biases = self.biases
+        for doubt, values in zip(doubts, np.meshgrid(*axes, indexing="ij"), strict=True):
+            biases = biases.at(doubt, values / scale_of(doubt))
+        return biases
+
+    def frames(self, doubts: Sequence[Doubt], axes: Sequence[Array]) -> Frames:
+        """The sentence and the table, as one or two biases take these values."""
+        biases, level = self._at(doubts, axes), round_percent(self.analysis.level)
+        found = np.array(self.model.estimate(biases))
+        texts: dict[str, Text] = {
+            f"table {row + 1} {column + 1}": [
+                percents(found[column, ..., row], "" if column else NO_ESTIMATE)
+            ]
+            for row, column in np.ndindex(len(self.names), 3)
+        }
+        subject = "overall VE" if self.plain.has_overall else f"VE in {self.names[-1]}"
+        lost, ruled_out = np.isnan(found[0, ..., -1]), self.model.ruled_out(biases)
+        is_set = np.any(np.broadcast_arrays(*((x != 1).any(axis=(-2, -1)) for x in biases)), axis=0)
+        ve, lower, upper = (percents(each, "") for each in found[..., -1])
+        before = f"; uncorrected, it is {percent(self.model.plain[0, -1])}"
+        texts["answer"] = [
+            either(ruled_out, "The counts rule these values out", ""),
+            either(lost & ~ruled_out, f"There is no estimate of {subject}. The notes say why", ""),
+            either(~lost & is_set, f"Corrected for these biases, {subject} is ", ""),
+            either(~lost & ~is_set, f"With no bias, {subject} is ", ""),
+            *(ve, either(lost, "", f" ({level} CI "), lower, either(lost, "", " to "), upper),
+            *(either(lost, "", ")"), either(~lost & is_set, before, ""), f".{self.plain.closing}"),
+        ]
+        return Frames(tuple(axes), texts)
+
+    def slider_frames(self, doubt: Doubt, values: Array) -> Frames | None:
+        if len(values) * self.model.work > _MOST_WORK:
+            return None
+        frames = self.frames([doubt], [values])
+        if self.model.work > _MOST_REDRAWN:
+            return frames
+        at = knots(values, _KNOTS, log=doubt.is_beta).tolist()
+        pairs = [self.contours(self.biases.at(doubt, x / scale_of(doubt)), marked=True) for x in at]
+        figures = {
+            x: dict(zip(at, each, strict=True))
+            for x, each in zip(CONTOURS, zip(*pairs, strict=True), strict=True)
+        }
+        return Frames(frames.axes, frames.texts, figures)
+
+    def plane(self, doubts: Sequence[Doubt]) -> list[Array]:
+        """The values at which a diamond stops."""
+        stride = 2 if self.model.work <= 4 else 4 if self.model.work <= 100 else 10
+        values = [round(scale_of(x) * self.choices.value(x), 8) for x in doubts]
+        steps = [steps_of(x, self.choices.value(x)) for x in doubts]
+        return [np.unique([*x[::stride], x[-1], y]) for x, y in zip(steps, values, strict=True)]
+
+    def contours(
+        self, biases: Biases | None = None, *, marked: bool = False, over: Sequence[Doubt] = ()
+    ) -> list[Figure]:
+        biases, over, axes, points = biases or self.biases, over or self.axes, [], []
+        mark = np.array([scale_of(x) * biases.value(x) for x in over]) if marked else None
+        for doubt in over:
+            least, *_, most = steps_of(doubt, self.choices.value(doubt))
+            title = plain(doubt.name(self.groups).removeprefix("the "), 40)
+            points.append((np.geomspace if doubt.is_beta else np.linspace)(least, most, _GRID))
+            axes.append(
+                log_axis(title, least, most)
+                if doubt.is_beta
+                else axis(f"{title}, %", range=[least, most])
+            )
+        for doubt, values in zip(over, np.meshgrid(*points), strict=True):
+            biases = biases.at(doubt, values / scale_of(doubt))
+        estimate = Estimate(*(each[..., -1] for each in self.model.estimate(biases)))
+        names = [doubt.name(self.groups) for doubt in over]
+        grid, settings = (
+            Grid(np.column_stack(points), estimate, axes, names),
+            (self.analysis.level, self.analysis.threshold),
+        )
+        return [
+            contours_over(grid, x, self.names[-1], listing(names), *settings, mark)
+            for x in ("ve", "lower")
+        ]
+
+    @cached_property
+    def tipping(self) -> pd.DataFrame:
+        return tipping_points(self.model, self.biases, self.doubts, self.analysis.threshold)
+
+    def findings(self) -> list[str]:
+        if self.result is None or np.isnan(self.result.table["ve"].iloc[-1]):
+            return []
+        return [self._tipping_sentence("lower"), self._tipping_sentence("ve")]
+
+    def _tipping_sentence(self, quantity: str) -> str:
+        rows = self.tipping[self.tipping["quantity"] == quantity]
+        subject, limit = "VE" if quantity == "ve" else "The lower bound", self.analysis.threshold
+        changes = listing(
+            (
+                f"{row['bias']} {words} {shown(doubt, round(row[column], 3))}"
+                for doubt, (_, row) in zip(self.doubts, rows.iterrows(), strict=True)
+                for column, words in (("falls_to", "falls below"), ("rises_to", "rises above"))
+                if not math.isnan(row[column])
+            ),
+            "or",
+            most=20,
+        )
+        above, alone = rows["value"].iloc[0] > limit, "one bias at a time"
+        if not changes:
+            side = "above" if above else "at or below"
+            return f"{subject} stays {side} {round_percent(limit)} however far {alone} moves."
+        if above:
+            return f"{subject} stays above {round_percent(limit)} unless {changes}, moving {alone}."
+        return (
+            f"{subject} is not above {round_percent(limit)}, and gets there only if {changes}, "
+            f"moving {alone}."
+        )
+
+    def which_doubt(self) -> Details:
+        if self.result is None:
+            return
+        ranges = [*beta_ranges(self.analysis), *map(self.choices.range, self.doubts[2:])]
+        yield from which_doubt(
+            zip(self.doubts, map(self.choices.value, self.doubts), ranges, strict=True),
+            self.groups,
+            self.result.table["ve"].iloc[-1],
+            lambda doubt, values: self.model.estimate(self.biases.at(doubt, values)).ve[..., -1],
+        )
+        _, estimate, limit = self.result.e_values.iloc[-1]
+        if np.isfinite(estimate):
+            reach = (
+                f"{number(limit)} would take the interval to 0%"
+                if limit > 1
+                else "The interval holds 0% as it is"
+            )
+            yield (
+                "To explain this VE away, a confounder would need a risk ratio of "
+                f"{number(estimate)} with both vaccination and the disease (the E-value; "
+                f"VanderWeele and Ding 2017). {reach}."
+                + " That takes the odds ratio for a risk ratio."
+                * self.model.odds
+            )
+
+    def explorer(self) -> Json | None:
+        if self.result is None:
+            return None
+        doubts, rows = (
+            self.doubts[:2],
+            sorted({*range(len(self.names))[: _MOST_ROWS - 1], len(self.names) - 1}),
+        )
+        frames = self.frames(doubts, self.plane(doubts))
+        kept = ("answer", *(f"table {row + 1} {column}" for row in rows for column in (1, 2, 3)))
+        resting = self.table.rows.to_numpy().tolist() if self.table else []
+        return {
+            "frames": Frames(frames.axes, {name: frames.texts[name] for name in kept}).to_json(),
+            "values": [round(self.choices.value(each), 8) for each in doubts],
+            "groups": list(self.groups),
+            "colours": GROUP_COLOURS,
+            "about": self.meaning,
+            "level": round_percent(self.analysis.level),
+            "rows": [
+                {"name": resting[x][0], "row": x + 1, "resting": resting[x][1:]} for x in rows
+            ],
+            "sentence": self.headline,
+            "figures": [
+                {"data": x.data, "layout": x.layout, "about": x.description}
+                for x in self.contours(over=doubts)
+            ],
+        }
+
+    @property
+    def meaning(self) -> str:
+        if self.model.odds:
+            return (
+                "β is how many times as likely someone with the disease was to be "
+                f"{'tested' if TEST[0] in self.model.fields else 'taken in'} as a control. Only "
+                "the "
+                "ratio of the two groups' values matters."
+            )
+        return (
+            "β is how likely someone with the disease was to be counted. Only the ratio of the two "
+            "groups' values matters."
+        )
+
+    def more(self) -> Details:
+        yield from self.contours(marked=True)
+        yield (
+            "The diamond marks the values that were set, and the dashed line is where the lower "
+            "limit crosses the threshold. The counts rule out any grey area."
+        )
+        yield from self.which_doubt()
+        if self.result:
+            yield Worksheet("Sensitivity", self.result.table)
+            yield Worksheet("Tipping points", self.tipping)
+            yield Worksheet("E-values", self.result.e_values)
+
+    def methods(self) -> str:
+        values = (f"{x.name(self.groups)} {shown(x, self.choices.value(x))}" for x in self.doubts)
+        return joined(
+            estimate_methods(self.analysis, self.plain),
+            f"VE was then corrected for bias, with {listing(values, most=20)}.",
+            self.meaning,
+            self.model.fields != BETA
+            and "Misrecorded vaccination was undone first, then any errors of the test, then β. "
+            "Each arm of the interval was stretched by the ratio of the delta-method errors with "
+            "and without the corrections.",
+            f"A tipping point is the value of one bias, the others held, at which "
+            f"{'overall VE' if self.names[-1] == OVERALL else 'VE'} or its lower limit crosses "
+            f"{round_percent(self.analysis.threshold)}. E-values follow VanderWeele and Ding 2017.",
+        )
+
+    def code(self) -> str:
+        tipping = snippets.call("result.tipping_points", self.analysis.threshold)
+        biases = self.choices.arguments(self.model.fields, groups_of(self.analysis))
+        return estimate_code(self.analysis, f"print({tipping})\nprint(result.e_values)", **biases)

@@ -1,0 +1,68 @@
+"""Which doubt matters most? VE across each bias's range."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import pandas as pd
+
+from vecore.base.arrays import Array
+from vecore.base.wording import percent
+from vecore.display.figure import Figure, dots, layout, line, plain
+from vecore.display.forest import row_axis, ve_axis, zero_line
+from vecore.display.section import Details
+from vecore.display.theme import BLUE, ORANGE
+from vecore.stats.bias.biases import Doubt
+from vecore.stats.bias.result import shown
+
+# What is tried where the user has given no range.
+USUAL = {"beta": (0.5, 2.0), "sensitivity": (0.8, 1.0), "specificity": (0.97, 1.0)}
+USUAL |= {"record_sensitivity": (0.9, 1.0), "record_specificity": (0.95, 1.0)}
+
+Tried = tuple[Doubt, float, tuple[float, float] | None]  # With its present value, and any range.
+
+
+def which_doubt(
+    tried: Iterable[Tried],
+    groups: tuple[str, str],
+    ve: float,
+    ve_at: Callable[[Doubt, Array], Array],
+) -> Details:
+    rows = []
+    for doubt, now, given in tried:
+        ends = given or USUAL[doubt.field]
+        values = np.linspace(min(ends[0], now), max(ends[1], now), 9)
+        found = ve_at(doubt, values)
+        if (allowed := ~np.isnan(found)).any():
+            span = " to ".join(shown(doubt, each) for each in values[allowed][[0, -1]])
+            name = doubt.name(groups).removeprefix("the ")
+            rows.append((name, span, found[allowed].min(), found[allowed].max()))
+    if rows and np.isfinite(ve):
+        table = pd.DataFrame(rows, columns=["bias", "range", "least", "most"])
+        table = table.iloc[np.argsort(table["least"] - table["most"], kind="stable")]
+        name, span, least, most = table.iloc[0]
+        yield (
+            f"Over the ranges shown, {name} moves VE most: {percent(least)} to {percent(most)}. A "
+            "range is that of your prior on the Bayesian page, or else our own example, as far as "
+            "the counts allow."
+        )
+        yield _bars(table, ve)
+
+
+def _bars(rows: pd.DataFrame, ve: float) -> Figure:
+    """`rows` has each `bias`, the `range` tried, and the `least` and `most` VE that it gives."""
+    ends = np.maximum(100 * rows[["least", "most"]].to_numpy(), -100)
+    traces = [line(each, np.full(2, 1.0 * place), BLUE, 16) for place, each in enumerate(ends)]
+    traces.append(line(np.full(2, 100 * ve), np.array([-0.6, len(rows) - 0.4]), ORANGE, 2))
+    off = np.flatnonzero(rows["least"] < -1)
+    traces.append(
+        dots(np.full(len(off), -102.0), off.astype(float), BLUE, symbol="triangle-left", size=18)
+    )
+    names = [f"{plain(x, 44)}<br>{y}" for x, y in zip(rows["bias"], rows["range"], strict=True)]
+    settings = layout(
+        90 + 42 * len(rows),
+        margin={"l": 20, "r": 16, "t": 8, "b": 46},
+        xaxis=ve_axis("VE as one bias crosses its range; the line is the present VE", ends, 1),
+        yaxis=row_axis(names) | {"ticktext": names},
+        shapes=[zero_line()],
+    )
+    return Figure("which-doubt-matters", "Which doubt matters most?", traces, settings, rows)

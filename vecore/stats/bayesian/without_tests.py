@@ -1,0 +1,169 @@
+"""The posterior for a case-control or cohort table that has no validation set.
+
+The biases are drawn from their priors, and then the log ratio from a normal with the corrected
+estimate and variance. Draws that the counts rule out are left out.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from vecore.base.arrays import Array, Mask
+from vecore.base.errors import InputError
+from vecore.base.notes import Caution, Note, Subject
+from vecore.base.wording import percent
+from vecore.stats.bayesian.hierarchical import prior_betas
+from vecore.stats.bayesian.posterior import NORMAL, BayesianProblem, Posterior
+from vecore.stats.bayesian.scores import Scores, block_size, normal_scores
+from vecore.stats.bayesian.share_priors import drawn
+from vecore.stats.bias.biases import Biases
+from vecore.stats.bias.result import BiasResult, check_possible, possible_ranges
+from vecore.stats.ratios import critical_value
+
+MOST_WORK = 4_000_000  # Draws times strata, or times strata and periods.
+_CHUNK, _SHARE_DRAWS, _MATERIAL = 200_000, 4096, 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class PlainProblem(BayesianProblem):
+    plain: BiasResult = field(kw_only=True)  # Uncorrected.
+
+    @property
+    def study(self) -> str:
+        return self.plain.study
+
+    def under(self, model: str) -> Self:
+        return self
+
+    @cached_property
+    def _rows(self) -> Mask:
+        """The rows whose log ratio is near normal: it is finite, and so are its limits."""
+        values = self.plain.model.plain
+        return np.asarray((np.isfinite(values) & (values < 1)).all(axis=0))
+
+    @cached_property
+    def covered(self) -> Mask:
+        return self._rows[: len(self.all_counts.strata)]
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.plain.table["stratum"][self._rows])
+
+    @property
+    def finite_moments(self) -> Array:
+        """Near values that the counts rule out, the ratio has no bound, and so no mean."""
+        return np.full(self._rows.sum(), 0 if self.share_priors else np.inf)
+
+    @property
+    def best(self) -> Biases:
+        beta = np.exp(self.all_priors.log_mean)
+        return self.biases._replace(beta=beta[:1] if (beta == beta[0]).all() else beta)
+
+    def check(self) -> None:
+        if not self._rows[-1 if self.with_overall else slice(None)].any():
+            raise InputError(
+                "A group has no cases, or no controls, so the log ratio is not near normal. Use "
+                "the Sensitivity page, or fixed values in cohort_ve or case_control_ve."
+            )
+        if self.plain.model.only_scales and np.ptp(self.all_priors.log_sd, axis=0).any():
+            raise InputError("This method takes one prior for each group, and not for each cell.")
+        check_possible(self.plain.model, self.best)
+
+    def _drawn(self, scores: Scores, *, others: bool = True) -> Biases:
+        biases = drawn(self.best, self.share_priors if others else {}, scores)
+        if not self.all_priors.log_sd.any():
+            return biases
+        priors, weights = (
+            [x.all_priors for _, x in self.parts],
+            np.array([x for x, _ in self.parts]),
+        )
+        betas = prior_betas(priors, weights, scores)
+        if self.plain.model.only_scales:  # One β a group, at the first stratum's prior.
+            return biases._replace(beta=next(betas).T[:, None])
+        return biases._replace(beta=np.moveaxis(np.array(np.broadcast_arrays(*betas)), -1, 0))
+
+    def _log_ratios(self, biases: Biases, draws: int) -> tuple[Array, Array]:
+        """The corrected log ratios and their standard errors, on the axes (row, draw)."""
+        model, found = self.plain.model, []
+        step = max(_CHUNK // model.work, 1) if any(x.ndim > 2 for x in biases) else draws
+        for start in range(0, draws, step):
+            part = Biases(*(x[start : start + step] if x.ndim > 2 else x for x in biases))
+            found.append(np.array(model.estimate(part)).reshape(3, -1, len(self._rows)))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            centre, most, least = np.log(1 - np.concatenate(found, axis=1)[..., self._rows])
+            error = (most - least) / (2 * critical_value(self.plain.level))
+        shape = self._rows.sum(), draws
+        return np.broadcast_to(centre.T, shape), np.broadcast_to(error.T, shape)
+
+    def posterior(
+        self, model: str, draws: int, seed: int, first_of: int | None = None
+    ) -> Posterior:
+        own = (replace(self, all_priors=x.all_priors, pool=()) for _, x in self.pool)
+        parts = tuple(each.posterior(model, draws, seed).sketch() for each in own)
+        scores = normal_scores(draws, seed, block_size(first_of or draws))
+        chance, biases = next(scores), self._drawn(scores)
+        centre, error = self._log_ratios(biases, draws)
+        kept = np.isfinite(centre + error).all(axis=0)
+        if kept.mean() < 0.5:
+            raise InputError(
+                f"The counts rule out {percent(1 - kept.mean())} of the prior. "
+                + possible_ranges(self.plain.model, self.best)
+            )
+        ve = 1 - np.exp(np.clip((centre + error * chance)[:, kept], -50, 50))
+        beta = np.broadcast_to(biases.beta, (draws, *self.all_counts.size.shape))
+        return Posterior(
+            self,
+            NORMAL,
+            ve,
+            lambda: np.moveaxis(beta[kept][:, self.covered], 0, -1).astype(np.float32),
+            None,
+            True,
+            parts,
+        )
+
+    def uncertainty(self) -> pd.DataFrame:
+        """The `share` of the variance of the last row's log ratio from each `source` alone."""
+        scores = normal_scores(_SHARE_DRAWS, 0, _SHARE_DRAWS)
+        variances = {"chance": self._log_ratios(self.best, 1)[1][-1, 0] ** 2}
+        alone = {
+            x.name(self.all_counts.names): drawn(self.best, {x: y}, scores)
+            for x, y in self.share_priors.items()
+        }
+        if self.all_priors.log_sd.any():
+            alone = {"β": self._drawn(scores, others=False)} | alone
+        for name, biases in alone.items():
+            logs = self._log_ratios(biases, _SHARE_DRAWS)[0][-1]
+            variances[name] = logs[np.isfinite(logs)].var() if np.isfinite(logs).any() else 0.0
+        shares = pd.Series(variances) / sum(variances.values())
+        return shares.sort_values(ascending=False).rename_axis("source").reset_index(name="share")
+
+    def notes(self, posterior: Posterior, draws: int) -> Iterator[str]:
+        if (lost := 1 - posterior.ve.shape[1] / draws) >= 0.0005:
+            yield (Caution if lost > _MATERIAL else Note)(
+                f"The counts rule out {percent(lost)} of the prior, and those draws were left out. "
+                + possible_ranges(self.plain.model, self.best),
+                Subject("ruled out"),
+            )
+        if (
+            zero := ~self.covered & ~np.isnan(self.plain.model.plain[0, : len(self.covered)])
+        ).any():
+            yield Note(
+                f"No posterior for {self.all_counts.name_strata(zero)}: with a count of 0, the log "
+                "ratio is not near normal."
+                + " Those counts are part of Overall."
+                * self.with_overall,
+                self.all_counts.subject("no posterior", zero),
+            )
+        for doubt, prior in self.share_priors.items():
+            if abs((used := prior.used())[0] - prior.lower) > 0.005:
+                yield Note(
+                    f"The range for {doubt.name(self.all_counts.names)} is lopsided on the logit "
+                    f"scale, so one just as wide was centred on the best guess: {percent(used[0])} "
+                    f"to {percent(used[1])}."
+                )
+        cautions = (x for x in self.plain.notes if isinstance(x, Caution))
+        yield from (each.prefixed("Uncorrected") for each in cautions)

@@ -1,0 +1,200 @@
+"""The result of a table without a validation set: corrected for bias, with its tipping points."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from vecore.base.arrays import Array, Mask, bisect, divide
+from vecore.base.errors import InputError, check_threshold
+from vecore.base.notes import Note, Subject, notes_of
+from vecore.base.wording import estimate, listing, number, percent, round_percent
+from vecore.stats.bias.biases import RECORD, TEST, Biases, Doubt
+from vecore.stats.bias.model import BiasModel
+from vecore.stats.result import PLAIN, Heterogeneity, Result
+
+_SCAN = np.linspace(0, 1, 120) ** 2  # Parts of the way to the end of a bias's scale.
+_WIDEST_BETA, _LEAST_SHARE = 1e6, 0.01
+_CORRECTED = TypeVar("_CORRECTED", bound="BiasResult")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BiasResult(Result):
+    """The `Result` of `case_control_ve` and `cohort_ve`.
+
+    Attributes
+    ----------
+    e_values : pandas.DataFrame
+        How strong a confounder would have to be to explain VE away.
+
+    Methods
+    -------
+    tipping_points(threshold=0.0)
+        Find how large each bias would have to be to change the conclusion.
+    """
+
+    model: BiasModel = field(kw_only=True)
+    biases: Biases = field(default=Biases(), kw_only=True)
+
+    def _statement(self, figure: str) -> str:
+        sentence = super()._statement(figure)
+        return f"Corrected for bias, {sentence}" if self.biases.has() else sentence
+
+    @property
+    def e_values(self) -> pd.DataFrame:
+        """The E-value of each `stratum`'s `estimate`, and of its `limit` that is nearer to 0.
+
+        It is the least risk ratio that a confounder would need, with both vaccination and the
+        disease, to explain that figure away (VanderWeele and Ding 2017). An odds ratio is taken
+        as a risk ratio, which holds for a rare disease and in a test-negative study.
+        """
+        ve, lower, upper = self.table[["ve", "lower", "upper"]].to_numpy().T
+        values = {"estimate": e_value(1 - ve), "limit": e_value(1 - np.clip(0, lower, upper))}
+        return self.table[["stratum"]].assign(**values)
+
+    def tipping_points(self, threshold: float = 0.0) -> pd.DataFrame:
+        """Find how large each bias would have to be to change the conclusion.
+
+        Parameters
+        ----------
+        threshold : float, default 0.0
+            The VE to cross, as a fraction below 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For the last row of `table`: a row for each `bias` that the design allows, and each
+            `quantity` ("ve", or "lower" for its lower limit), with the quantity's present `value`
+            and the bias's as `now`. The crossing comes when that bias alone `falls_to` or
+            `rises_to` the number given; NaN means that the counts allow no such value.
+
+        Examples
+        --------
+        >>> import vecore
+        >>> points = vecore.cohort_ve(vecore.sample("hypothetical_trial")).tipping_points()
+        >>> print(f"{points.falls_to[0]:.2f}")  # β of the vaccinated, for a VE of 60%.
+        0.40
+        """
+        doubts = self.biases.doubts(self.model.fields)
+        return tipping_points(self.model, self.biases, doubts, check_threshold(threshold))
+
+
+def e_value(ratio: Array) -> Array:
+    strength = np.maximum(ratio, divide(1.0, ratio))
+    return np.asarray(strength + np.sqrt(strength * (strength - 1)))
+
+
+def tipping_points(
+    model: BiasModel, biases: Biases, doubts: list[Doubt], threshold: float
+) -> pd.DataFrame:
+    now, rows = np.array(model.estimate(biases))[:2, -1], []
+    for doubt in doubts:
+        crossings = _crossings(model, biases, doubt, now, threshold)
+        name, start = doubt.name(model.counts.names), biases.value(doubt)
+        rows += [(name, x, now[n], start, *crossings[n]) for n, x in enumerate(("ve", "lower"))]
+    return pd.DataFrame(rows, columns=["bias", "quantity", "value", "now", "falls_to", "rises_to"])
+
+
+def _crossings(
+    model: BiasModel, biases: Biases, doubt: Doubt, now: Array, threshold: float
+) -> Array:
+    """On the axes (VE or its lower limit, down or up)."""
+    start = biases.value(doubt)
+    ends = np.array([1 / _WIDEST_BETA, _WIDEST_BETA] if doubt.is_beta else [_LEAST_SHARE, 1])
+
+    def moved(part: Array) -> Array:
+        return np.asarray(start * (ends / start) ** part)
+
+    def held(part: Array) -> Mask:
+        ve, lower, _ = model.estimate(biases.at(doubt, moved(part)))
+        found = np.stack([ve[..., 0, :, -1], lower[..., -1, :, -1]], axis=-2)
+        return np.asarray(((found > threshold) == (now > threshold)[:, None]) | np.isnan(found))
+
+    scan = held(_SCAN[:, None, None])
+    first = scan.argmin(axis=0)
+    if scan.all():
+        return np.full((2, 2), np.nan)
+    part = bisect(held, _SCAN[np.maximum(first - 1, 0)], _SCAN[first], steps=24)
+    return np.where(scan.all(axis=0), np.nan, moved(part))
+
+
+def corrected(result: _CORRECTED, biases: Biases, notes: list[str]) -> _CORRECTED:
+    """An uncorrected result under these biases."""
+    model = result.model
+    if not biases.has():
+        return result
+    check_possible(model, biases)
+    table = result.table.assign(**model.estimate(biases)._asdict())
+    set_ones = [x for x in biases.doubts(model.fields) if biases.value(x) != 1 or x.is_beta]
+    values = (f"{x.name(model.counts.names)} {shown(x, biases.value(x))}" for x in set_ones)
+    said = Note(
+        f"Corrected with {listing(values, most=10)}. Uncorrected, {table['stratum'].iloc[-1]} is "
+        f"{estimate(*model.plain[:, -1])}."
+        + " The other notes are on the uncorrected counts."
+        * bool(result.notes),
+        Subject("biases"),
+    )
+    if result.heterogeneity:
+        tau2, i2, *limits = result.heterogeneity
+        factor = biases.beta[0, 1] / biases.beta[0, 0]
+        lower, upper = (1 - (1 - each) * float(factor) for each in limits)
+        result = replace(result, heterogeneity=Heterogeneity(tau2, i2, lower, upper))
+    return replace(
+        result, table=table, biases=biases, notes=notes_of(PLAIN, [said, *notes, *result.notes])
+    )
+
+
+def shown(doubt: Doubt, value: float) -> str:
+    return number(value) if doubt.is_beta else round_percent(round(value, 4))
+
+
+def check_possible(model: BiasModel, biases: Biases) -> None:
+    if biases.has(TEST) and TEST[0] not in model.fields and not model.only_scales:
+        raise InputError(
+            "An imperfect test can be allowed for only where the controls tested negative. If "
+            'they did, give the design as "test_negative".'
+        )
+    if model.only_scales and (biases.has((*TEST, *RECORD)) or len(biases.beta) > 1):
+        raise InputError(
+            "Matched sets, random effects, and a mean over strata within periods take one β for "
+            "each group, and no other bias. Without sets, Mantel-Haenszel takes them all."
+        )
+    if model.ruled_out(biases):
+        raise InputError(ruled_out_message(model, biases))
+
+
+def ruled_out_message(model: BiasModel, biases: Biases) -> str:
+    where = model.counts.name_strata(model.negative_strata(biases))
+    return (
+        f"The counts rule these values out: in {where}, the correction would leave fewer than no "
+        f"people. {possible_ranges(model, biases)}"
+    )
+
+
+def possible_ranges(model: BiasModel, biases: Biases) -> str:
+    ranges = list(_ranges(model, biases, "the others as they are"))
+    return " ".join(ranges or _ranges(model, None, "no other error"))
+
+
+def _ranges(model: BiasModel, biases: Biases | None, given: str) -> Iterator[str]:
+    held = biases or Biases()
+    doubts = [x for x in held.doubts(model.fields) if not x.is_beta]
+    doubts = [x for x in doubts if biases is None or biases.value(x) < 1]
+    least = {x: lowest_possible(model, held, x) for x in doubts}
+    parts = [
+        f"{x.name(model.counts.names)} "
+        + ("must be 100%" if y == 1 else f"can be from {percent(y)} to 100%")
+        for x, y in least.items()
+        if y == y
+    ]
+    if parts:
+        yield f"With {given}, {listing(parts, most=8)}."
+
+
+def lowest_possible(model: BiasModel, biases: Biases, doubt: Doubt) -> float:
+    """To a tenth of a point; NaN if the counts do not even allow 100%."""
+    values = np.linspace(1, 0, 1001)
+    allowed = int(model.ruled_out(biases.at(doubt, values)).argmax())
+    return float(values[allowed - 1]) if allowed else np.nan
