@@ -115,7 +115,7 @@ def _axes(section: BiasSection) -> None:
         state.choose(BiasChoices, axes=(other, key) if place else (key, other))
 
     with st.container(horizontal=True):
-        for place, label in enumerate(("Across", "Up")):
+        for place, label in enumerate(("Horizontal axis", "Vertical axis")):
             control = state.control(f"axis {place}", keys[place], partial(choose, place))
             options.select(label, names, "Any two biases can be the contours' axes.", control)
 

@@ -18,6 +18,7 @@ from vecore.stats.elicitation import feedback
 from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, MOST_CHIPS, QUARTILES, RANGE, Answer
 from vecore.stats.elicitation.meeting import CONSENSUS, Expert, Meeting, Question, correlation_of
 from vecore.stats.validation.arguments import tested_counts
+from vecore.tables.groups import fold
 
 _METHODS = {RANGE: "Best guess and range", QUARTILES: "Quartiles", CHIPS: "Chips"}
 _FIELDS = {

@@ -119,7 +119,7 @@ class PlainPosteriorSection(BayesianSection):
             estimate_methods(self.analysis, self.plain),
             f"For a probabilistic bias analysis, selection was described by {self.draws.caption[1]}"
             + ", log-normal" * (self.choices.source == BetaSource.PRIOR)
-            + f"; and errors by {listing(others, most=12)}, with any prior normal on the logit scale"
+            + f"; and errors by {listing(others, most=12)}, with any prior logit-normal"
             * bool(others)
             + ".",
             "The biases were drawn, and then the log ratio from a normal with the corrected "
