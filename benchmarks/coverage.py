@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from benchmarks import coverage_bayesian, coverage_counts, coverage_validation
+from benchmarks import coverage_bayesian, coverage_bias, coverage_counts, coverage_validation
 from benchmarks.coverage_scenarios import Trial
 
 PARTS: dict[str, Callable[[], Iterator[Trial]]] = {
@@ -21,6 +21,7 @@ PARTS: dict[str, Callable[[], Iterator[Trial]]] = {
     "hierarchical": partial(coverage_bayesian.trials, "hierarchical"),
     "published": partial(coverage_bayesian.trials, "published"),
     **{name: partial(coverage_counts.trials, name) for name in coverage_counts.DESIGNS},
+    "bias": coverage_bias.trials,
 }
 
 

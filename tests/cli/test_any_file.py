@@ -223,7 +223,7 @@ def test_beta_and_level_reach_the_csv(run):
 @pytest.mark.parametrize(
     ("flags", "said"),
     [
-        (["--beta", "2"], 'needs the columns "tested"'),
+        (["--beta", "none"], "needs a number"),
         (["--adjust-for-period"], "no periods"),
         (["--level", "high"], "needs a number"),
         (["--means", "1=perhaps"], "cannot mean"),
@@ -359,3 +359,13 @@ def test_a_misspelt_comparison_group_gets_a_caution(run):
 def test_cases_and_controls_by_period_are_compared_within_periods(run):
     text = "week,group,cases,controls\n1,A,2,1\n1,none,40,20\n2,A,4,40\n2,none,1,10\n"
     assert "VE is 0.0%" in run(text, "--column", "period=week")[0]
+
+
+def test_beta_corrects_a_table_without_tests(run):
+    """A risk ratio of 0.25, from half of the vaccinated cases, is a true one of 0.5."""
+    rows = "".join(f"{x},vaccinated,100,5\n{x},unvaccinated,100,20\n" for x in "ab")
+    text, flags = f"stratum,group,people,cases\n{rows}", ("--beta", "vaccinated=0.5")
+    assert "overall VE is 50.0%" in run(text, *flags)[0]
+    assert pd.read_csv(io.StringIO(run(text, *flags, "--csv")[0]))["ve"].tolist() == [0.5] * 3
+    assert "not corrected" in run(text, *flags, "--section", "estimate")[0]
+    assert "one value a group" in run(text, "--beta", "a:vaccinated=2")[1]

@@ -75,12 +75,6 @@ def test_tying_takes_the_geometric_mean(app):
     assert list(betas_of(app.analysis).values()) == pytest.approx([1.51, 2.62] * 3)
 
 
-def test_sensitivity_offers_its_sample_to_a_table_without_tests(app):
-    app.upload("group,people,cases\nplacebo,100,20\nA,100,5\n").run(SENSITIVITY)
-    assert 'needs the columns "tested" and "positive"' in app.text
-    assert app.click("Use the Texas sample").analysis.data.sample == "texas_2000"
-
-
 def test_each_table_keeps_its_settings(app):
     app.run(SENSITIVITY).click("Expert's best guess").run("app.py")
     app.upload(OWN.to_csv(index=False)).upload(OWN[:2].to_csv(index=False), "second.csv")

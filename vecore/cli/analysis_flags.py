@@ -8,12 +8,14 @@ from itertools import product
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import new_analysis
 from vecore.analyses.estimate.betas import BetaChoices
-from vecore.analyses.estimate.choices import EstimateChoices, overall_methods
+from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.estimate.choices import EstimateChoices, groups_of, overall_methods
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices, is_plain_by_period
 from vecore.base.errors import InputError, check_choice, check_level
 from vecore.base.wording import listing, quoted
 from vecore.cli.reading_flags import number_in, share_in
 from vecore.reading.dataset import Dataset
+from vecore.stats.bias.biases import Doubt
 from vecore.stats.counts import CellKey
 from vecore.stats.validation.arguments import check_beta
 from vecore.tables.groups import choose_groups, choose_reference, find_group
@@ -29,10 +31,14 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
         raise InputError(
             "This table has no periods to adjust for. Name them with --column period=."
         )
-    if options.beta and not (data.has_tests or "external_tested" in data.table):
-        raise InputError(
-            '--beta needs the columns "tested" and "positive", which this table lacks.'
-        )
+    if options.beta and data.kind not in MAIN_SLOT.kinds:
+        raise InputError(f"A {data.kind} table takes no --beta.")
+    if (
+        options.beta
+        and slot is SEASON_SLOT
+        and not (data.has_tests or "external_tested" in data.table)
+    ):
+        raise InputError("Without tests, --beta is for --section sensitivity. Use that.")
     if options.interval and (slot is SEASON_SLOT or not data.has_tests):
         raise InputError(
             '--interval is for a table with the columns "tested" and "positive", and not for VE '
@@ -60,7 +66,7 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
         raise InputError("With tests, only --section over_time can adjust for period. Use that.")
     choices = replace(
         start.of(EstimateChoices),
-        beta=BetaChoices().with_values(betas),
+        beta=BetaChoices().with_values(betas if data.has_tests else {}),
         within_periods=adjust is not False,
     )
     if options.interval:
@@ -70,7 +76,19 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
         check_choice("For this table, --overall", overall, (*overall_methods(data), None))
         choices = replace(choices, overall=overall)
     groups = [group] if group else [each for each in data.groups if each != reference]
-    return [start.using(replace(choices, group=x, reference=reference)) for x in groups]
+    analyses = [start.using(replace(choices, group=x, reference=reference)) for x in groups]
+    return analyses if data.has_tests else [_with_group_betas(each, betas) for each in analyses]
+
+
+def _with_group_betas(analysis: Analysis, betas: dict[CellKey, float]) -> Analysis:
+    values = {}
+    for side, group in enumerate(groups_of(analysis) if betas else ()):
+        values[Doubt("beta", side).key], *others = {
+            betas.get((stratum, group), 1.0) for stratum in analysis.data.strata
+        }
+        if others:
+            raise InputError("Without tests, --beta takes one value a group. Name no stratum.")
+    return analysis.choosing(BiasChoices, values=values)
 
 
 def _betas(data: Dataset, given: Sequence[str]) -> dict[CellKey, float]:

@@ -9,6 +9,7 @@ from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import ANALYSES, analyses_of, reported, slot_for
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.over_time.choices import SEASON_SLOT, is_plain_by_period
+from vecore.analyses.sensitivity import SENSITIVITY
 from vecore.base.errors import InputError
 from vecore.base.wording import listing
 from vecore.cli.analysis_flags import with_flags
@@ -50,7 +51,9 @@ def requested(options: argparse.Namespace) -> tuple[list[Analysis], Sequence[str
     names = [each.name for each in analyses_of(slot)]  # Any other would show a sample.
     if not set(options.section or ()) <= set(names):
         raise InputError(f"For this table, --section must be {listing(names, 'or')}.")
-    return with_flags(data, slot, options), options.section or names[:1]
+    is_biased = options.beta and slot is MAIN_SLOT and not data.has_tests
+    first = SENSITIVITY.name if is_biased else names[0]
+    return with_flags(data, slot, options), options.section or [first]
 
 
 def _slot(data: Dataset, options: argparse.Namespace) -> Slot:

@@ -5,6 +5,7 @@ from contextlib import suppress
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.cell_tables import bounds_summary, cell_summary
 from vecore.analyses.estimate.choices import (
     INTERVAL_NAMES,
@@ -58,6 +59,8 @@ class EstimateSection(Section):
                 )
             if combined and main.model.counts.untested.any() and len(ve) > 2:
                 notes.append("The non-specific Overall still covers the strata that have no tests.")
+        elif analysis.of(BiasChoices).biases(raw.model.fields).has():
+            notes.append("This is not corrected for the biases that were set: see Sensitivity.")
         self.notes = cautions_first(notes)
 
         tables, settings = {name: x.table for name, x in results.items()}, self._settings(data)

@@ -150,7 +150,10 @@ class ScreeningSection(Section):
         )
 
     def methods(self) -> str:
-        return _methods(self.choices, self.result)
+        prior = (
+            " A further analysis gave the error in coverage a normal prior, and averaged over it."
+        )
+        return _methods(self.choices, self.result) + prior * bool(self.choices.coverage_doubt)
 
     def code(self) -> str:
         run, size = (

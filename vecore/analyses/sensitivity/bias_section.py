@@ -275,7 +275,10 @@ class BiasSection(Section):
         )
         yield from self.which_doubt()
         if self.result:
-            yield Worksheet("Sensitivity", self.result.table)
+            group, reference = groups_of(self.analysis)
+            yield Worksheet(
+                "Sensitivity", self.result.table.assign(group=group, reference=reference)
+            )
             yield Worksheet("Tipping points", self.tipping)
             yield Worksheet("E-values", self.result.e_values)
 
