@@ -49,7 +49,7 @@ def test_every_page_is_changed_saved_and_reopened_in_a_new_browser(visit, tmp_pa
     choose(page, "Comparison group", "previously vaccinated")
     before["Over time"] = shown(page)
     go_to(page, "Plan")
-    enter(page, "Width (points)", 20)
+    enter(page, "Width (points), typed", 20)
     before["Plan"] = shown(page)
     go_to(page, "Estimate")
     before["Estimate"] = shown(page)
@@ -73,7 +73,8 @@ def test_every_page_is_changed_saved_and_reopened_in_a_new_browser(visit, tmp_pa
 
     offline = other.context.browser.new_context(offline=True).new_page()
     offline.goto((tmp_path / "report.html").as_uri())
-    expect(offline.locator(".js-plotly-plot")).to_have_count(offline.locator("figure").count())
+    drawn = offline.locator("figure").count() + 2  # The explorer has a pair of contours.
+    expect(offline.locator(".js-plotly-plot")).to_have_count(drawn)
     expect(offline.locator("body")).to_contain_text(before["Bayesian"][0])
     offline.close()
 
@@ -102,14 +103,14 @@ def test_a_reload_in_the_middle_of_an_elicitation_loses_nothing(visit):
 
 def test_two_tabs_keep_their_own_work_and_start_over_clears_one(visit):
     first = visit("plan")
-    first.get_by_label("Width (points)", exact=True).fill("20")
+    first.get_by_label("Width (points), typed", exact=True).fill("20")
     assert b'"width": 0.2,' in download(first, button(first, "Save"))  # Straight from typing.
     settle(first)
     second = visit("plan", beside=first)
     button(second, "Restore").click()
     expect(second.locator(".answer")).to_contain_text("20.0 points")
     settle(second)
-    enter(second, "Width (points)", 40)
+    enter(second, "Width (points), typed", 40)
     for page, width in ((first, 20), (second, 40)):
         page.reload()
         expect(page.locator(".answer")).to_contain_text(f"{width}.0 points")
@@ -134,7 +135,7 @@ def test_work_outlives_the_server(browser):
     with serving() as (address, _):
         page.goto(f"{address}/plan")
         settle(page)
-        enter(page, "Width (points)", 20)
+        enter(page, "Width (points), typed", 20)
         session = page.evaluate("vecoreAutosave.data.session")
     with serving(port=int(address.rpartition(":")[2])):
         page.wait_for_function(
