@@ -18,16 +18,18 @@ SECONDS = 4
 MOUSE_HERTZ = 125  # An ordinary USB mouse, which does not wait for the page.
 TWO_DRAWN = "document.querySelectorAll('.js-plotly-plot .contourlayer:has(.contour)').length >= 2"
 DIAMONDS = "[...document.querySelectorAll('.js-plotly-plot')].map(plot => plot.data.at(-1).x[0])"
+TEST_NEGATIVE = "Influenza, test-negative"
 # Each page, with what to click first and which of its sliders to drag.
 PAGES = {
     "sensitivity": ("sensitivity", None, 2),
+    "sensitivity, test-negative": ("sensitivity", TEST_NEGATIVE, 0),
     "bayesian": ("bayesian", None, 0),
     "over_time": ("over_time", None, 0),
     "screening, error": ("screening", "Wrong coverage", 0),
     "screening, one row": ("screening", "One row, typed in", 2),
     "plan": ("plan", None, 0),
     "elicitation": ("elicitation", None, 0),
-    **{f"lesson {n}": (f"learn?lesson={n}", None, 1) for n in range(1, 7)},
+    **{f"lesson {n}": (f"learn?lesson={n}", None, 1) for n in range(1, 8)},
 }
 COUNT_FRAMES = """() => {
   window.updates = 0;
@@ -115,6 +117,8 @@ async def main() -> None:
         with serving() as (address, _):
             for name, (path, button, place) in PAGES.items():
                 page = await loaded(browser, f"{address}/{path}", "window.vecoreLive")
+                if button == TEST_NEGATIVE:
+                    await page.get_by_role("combobox", name="Table").click()
                 if button:
                     await page.get_by_text(button, exact=True).click()
                     await asyncio.sleep(2)

@@ -198,4 +198,4 @@ def accuracy_priors(analysis: Analysis, fields: tuple[str, ...]) -> None:
 
     table = pd.DataFrame(shown(now), columns=["Bias", "Best guess", "From", "To"]).set_index("Bias")
     table = (100 * table.astype(float)).round(8).reset_index()
-    live_editor("accuracy", table, shown(now), apply, disabled=["Bias"])
+    live_editor("accuracy", table, shown(now), apply, disabled=["Bias"], placeholder="")

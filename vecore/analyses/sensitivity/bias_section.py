@@ -221,9 +221,9 @@ class BiasSection(Section):
             yield (
                 "To explain this VE away, a confounder would need a risk ratio of "
                 f"{number(estimate)} with both vaccination and the disease (the E-value; "
-                f"VanderWeele and Ding 2017). {reach}."
-                + " That takes the odds ratio for a risk ratio."
-                * self.model.odds
+                "VanderWeele and Ding 2017)"
+                + ", if the odds ratio is taken for a risk ratio" * self.model.odds
+                + f". {reach}."
             )
 
     def explorer(self) -> Json | None:
@@ -259,8 +259,7 @@ class BiasSection(Section):
             return (
                 "β is how many times as likely someone with the disease was to be "
                 f"{'tested' if TEST[0] in self.model.fields else 'taken in'} as a control. Only "
-                "the "
-                "ratio of the two groups' values matters."
+                "the ratio of the two groups' values matters."
             )
         return (
             "β is how likely someone with the disease was to be counted. Only the ratio of the two "

@@ -182,6 +182,8 @@ def _layout(title: str, **settings: object) -> Json:
 def _levels(values: Array) -> Json:
     """Up to ten round levels, where most of the surface lies."""
     least, most = np.quantile(values, 0.05), values.max()
+    if most > 0:  # A ratio has no upper bound, and would leave one band for all benefit.
+        least = np.maximum(least, -100)
     if most - least < 1e-6:
         least = values.min()
     rough = (most - least) / 10

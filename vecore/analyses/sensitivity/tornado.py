@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
-from vecore.base.wording import percent
+from vecore.base.wording import listing, percent
 from vecore.display.figure import Figure, dots, layout, line, plain
 from vecore.display.forest import row_axis, ve_axis, zero_line
 from vecore.display.section import Details
@@ -39,11 +39,12 @@ def which_doubt(
     if rows and np.isfinite(ve):
         table = pd.DataFrame(rows, columns=["bias", "range", "least", "most"])
         table = table.iloc[np.argsort(table["least"] - table["most"], kind="stable")]
-        name, span, least, most = table.iloc[0]
+        least, most = table[["least", "most"]].iloc[0]
+        widest = [x[0] for x in rows if np.allclose(x[2:], [least, most])]
         yield (
-            f"Over the ranges shown, {name} moves VE most: {percent(least)} to {percent(most)}. A "
-            "range is that of your prior on the Bayesian page, or else our own example, as far as "
-            "the counts allow."
+            f"Over the ranges shown, {listing(widest, 'or')} moves VE most: {percent(least)} to "
+            f"{percent(most)}. A range is that of your prior on the Bayesian page, or else our own "
+            "example. It is stretched to the present value, and cut to what the counts allow."
         )
         yield _bars(table, ve)
 
