@@ -39,7 +39,7 @@ def expected_counts(design: str, strata: int, ve: float, cases: int, biases: dic
 def trials() -> Iterator[Trial]:
     """Studies whose counts rule the true biases out have no interval."""
     random = np.random.default_rng(0)
-    for design, strata, ve, cases in product(BIASES, (1, 3, 10), (0.3, 0.7), (300, 3000)):
+    for design, strata, ve, cases in product(BIASES, (1, 3, 10), (0.3, 0.7, 0.95), (300, 3000)):
         cells = pd.DataFrame(product(range(strata), GROUPS), columns=["stratum", "group"])
         for name, biases in BIASES[design].items():
             limits = np.full((2, STUDIES), np.nan)

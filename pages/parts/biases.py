@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import components, live, options, show, state
 from pages.parts.computing import remember
@@ -66,29 +67,28 @@ def explorer(section: BiasSection) -> None:
     controls, pictures = st.columns([9, 16], gap="medium")
     counted = "tested" if TEST[0] in section.model.fields else "counted"
     example = (
-        f"At 2 and 1, vaccinated people with the disease were twice as likely to be {counted}"
-        + ", against controls, as unvaccinated ones were" * section.model.odds
-        + "."
+        f"Set the first to 0.5 if vaccinated people with the disease were half as likely to be "
+        f"{counted} as unvaccinated ones" + ", while controls were alike" * section.model.odds + "."
     )
     parts = (
         (f"Who was {counted}", BETA, example),
         (
             "The test",
             TEST,
-            "At 80 and 97, it misses 20 of 100 cases, and takes 3 of 100 others for cases.",
+            "A sensitivity of 80 misses 20 of 100 cases. A specificity of 97 takes 3 of 100 others "
+            "for cases.",
         ),
         (
             "The vaccination record",
             RECORD,
-            "At 90 and 95, it misses 10 of 100 vaccinated, and takes 5 of 100 others for "
-            "vaccinated.",
+            "A sensitivity of 95 misses 5 of 100 vaccinated. A specificity of 99 takes 1 of 100 "
+            "others for vaccinated.",
         ),
     )
     with controls, st.container(key="biases"):
         for heading, fields, about in parts:
             if doubts := [each for each in section.doubts if each.field in fields]:
-                # One that has been set stays in view, so that no bias is at work unseen.
-                with st.expander(heading, expanded=fields == BETA or section.biases.has(fields)):
+                with _fold(heading, fields == BETA or section.biases.has(fields)):
                     show.aside(about)
                     live.sliders(heading, [_slider(section, each) for each in doubts])
         if section.table:
@@ -100,8 +100,18 @@ def explorer(section: BiasSection) -> None:
             show.prose(*remember("findings", section, section.findings))
     show.notes(section.notes)
     with st.container(key="settling doubts"):
-        st.subheader("Which doubt matters most?", anchor=False)
-        show_details(remember("doubts", section, lambda: list(section.which_doubt())))
+        if doubts_shown := remember("doubts", section, lambda: list(section.which_doubt())):
+            st.subheader("Which doubt matters most?", anchor=False)
+            show_details([*doubts_shown, *section.prevented()])
+
+
+def _fold(heading: str, is_set: bool) -> DeltaGenerator:
+    """It opens when its bias is set, so that none is at work unseen. Only the user closes it."""
+    key, was_set = f"fold {heading}", st.session_state.get(f"fold {heading}, set")
+    if is_set and not (was_set and key in st.session_state):
+        st.session_state[key] = True
+    st.session_state[f"fold {heading}, set"] = is_set
+    return st.expander(heading, key=key, on_change="rerun")
 
 
 def _axes(section: BiasSection) -> None:
@@ -112,7 +122,8 @@ def _axes(section: BiasSection) -> None:
 
     def choose(place: int, key: str) -> None:
         other = keys[place] if key == keys[1 - place] else keys[1 - place]
-        state.choose(BiasChoices, axes=(other, key) if place else (key, other))
+        if key in names:
+            state.choose(BiasChoices, axes=(other, key) if place else (key, other))
 
     with st.container(horizontal=True):
         for place, label in enumerate(("Horizontal axis", "Vertical axis")):

@@ -9,6 +9,7 @@ from pages.parts.mapping import drafts
 from pages.parts.mapping.step import mapping_step
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import analyses_of
+from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.reading.dataset import Dataset
 from vecore.saved.file import looks_saved
@@ -141,21 +142,22 @@ def _read_pasted() -> None:
 
 def _compare(group: str | None, reference: str | None) -> None:
     analysis = state.current()
-    state.store(
-        analysis.using(analysis.of(EstimateChoices).comparing(analysis.data, group, reference))
-    )
+    before = analysis.of(EstimateChoices)
+    after = before.comparing(analysis.data, group, reference)
+    biases = analysis.of(BiasChoices).following(*((x.group, x.reference) for x in (before, after)))
+    state.store(analysis.using(after).using(biases))
 
 
 def _group_pickers() -> None:
     now = state.chosen(EstimateChoices)
     if now.reference is None:
         return
-    st.selectbox(
+    data = state.current().data
+    options.select(
         "Vaccinated group",
-        [group for group in state.current().data.groups if group != now.reference],
-        format_func=state.current().data.group_name,
-        help="The group whose protection you want to estimate.",
-        **state.control("group", now.group, partial(_compare, reference=now.reference)),
+        {each: data.group_name(each) for each in data.groups if each != now.reference},
+        "The group whose protection you want to estimate.",
+        state.control("group", now.group, partial(_compare, reference=now.reference)),
     )
     _reference_picker()
 
@@ -163,7 +165,7 @@ def _group_pickers() -> None:
 def _reference_picker() -> None:
     now = state.chosen(EstimateChoices)
     control = state.control("reference", now.reference, partial(_compare, now.group))
-    options.reference(state.current().data, now.reference, control)
+    options.reference(state.current().data, control)
 
 
 def _ask_for_reference() -> None:

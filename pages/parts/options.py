@@ -31,17 +31,20 @@ _METHOD_HELP = {
 
 def select(label: str, names: Mapping[Any, str], about: str, control: dict[str, Any]) -> None:
     """A choice among the keys of `names`, which are shown by their values."""
-    st.selectbox(label, names, format_func=names.__getitem__, help=about, **control)
+    # The browser holds the shown name. If that changes, it would send the old one as the value.
+    if st.session_state.get(shown := f"{control['key']}, as shown") != list(names.values()):
+        st.session_state[control["key"]] = st.session_state[control["key"]]
+        st.session_state[shown] = list(names.values())
+    index = None if st.session_state[control["key"]] is None else 0
+    st.selectbox(label, names, index, format_func=names.__getitem__, help=about, **control)
 
 
-def reference(data: Dataset, chosen: str | None, control: dict[str, Any]) -> None:
-    st.selectbox(
+def reference(data: Dataset, control: dict[str, Any]) -> None:
+    select(
         "Comparison group",
-        data.groups,
-        format_func=data.group_name,
-        index=None if chosen is None else 0,
-        help="The unvaccinated or placebo group. VE is one minus the ratio to this group.",
-        **control,
+        {each: data.group_name(each) for each in data.groups},
+        "The unvaccinated or placebo group. VE is one minus the ratio to this group.",
+        control,
     )
 
 

@@ -54,12 +54,15 @@ def answer_and_choices(answer_is_short: bool) -> tuple[DeltaGenerator, DeltaGene
 
 def tabs(sections: Mapping[str, Callable[[], object]], key: str) -> None:
     """Tabs of which only the open one is worked out."""
-    for tab, draw in zip(
-        st.tabs(list(sections), key=key, on_change="rerun"), sections.values(), strict=True
-    ):
+    # Streamlit goes back to the first tab whenever the list of tabs changes.
+    names, (shown, was_open) = list(sections), st.session_state.get(f"{key}, open", (None, None))
+    if shown != names and was_open in names:
+        st.session_state[key] = was_open
+    for tab, name in zip(st.tabs(names, key=key, on_change="rerun"), names, strict=True):
         if tab.open:
+            st.session_state[f"{key}, open"] = names, name
             with tab, explained():
-                draw()
+                sections[name]()
 
 
 @contextmanager

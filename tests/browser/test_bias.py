@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 import vecore
-from tests.browser.harness import choose, download, enter, framed, go_to, grab, settle
+from tests.browser.harness import choose, download, enter, framed, go_to, grab, settle, upload
 from tests.builders import numbers
 from vecore.base.wording import percent
 
@@ -54,3 +54,19 @@ def test_sliders_and_a_diamond_on_any_two_biases(visit):
     report = download(page, page.get_by_role("button", name="Report", exact=True)).decode()
     assert sentence in report
     assert "Corrected for these biases" in report
+
+
+def test_choices_outlive_new_names_and_new_tabs(visit):
+    page = visit("sensitivity")
+    upload(page, "group,people,cases\nplacebo,1000,200\njab,1000,50\n")
+    choose(page, "Table", "Influenza, test-negative")
+    enter(page, "β, vaccinated, typed", 1.5)
+    assert overall(page) == in_python(beta={"vaccinated": 1.5, "unvaccinated": 1})
+
+    choose(page, "Table", "Texas influenza, 2000-01")
+    go_to(page, "Bayesian")
+    (tab := page.get_by_role("tab", name="The test")).click()
+    settle(page)
+    page.get_by_role("button", name="Use the hierarchical model").click()
+    expect(page.get_by_role("tab", name="Gibbs sampler")).to_have_count(0)
+    expect(tab).to_have_attribute("aria-selected", "true")

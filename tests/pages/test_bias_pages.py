@@ -37,6 +37,8 @@ def test_each_design_gets_its_own_sliders(patients):
 def test_beta_moves_a_cohort_and_the_estimate_page_says_that_it_does_not(app):
     app.upload(COHORT).run(SENSITIVITY).slide(BiasChoices, values={"beta 0": 0.5})
     assert "overall VE is 50.0%" in app.text  # 1 - (50 / 0.5) / 200.
+    assert "prevents 100 cases" in app.text
+    assert "So 10 must be vaccinated" in app.text
     assert "β (vaccine) falls below 0.25" in app.text
     assert "not corrected for the biases" in app.run("app.py").text
     assert "With no bias, overall VE is 75.0%" in app.run(SENSITIVITY).click("No bias").text
@@ -73,3 +75,15 @@ def test_the_page_the_saved_file_the_report_and_the_snippet_agree(patients, name
 def test_the_question_is_worded_for_the_design(app):
     asking = {"meeting place": {"step": "2. Ask"}}
     assert "counted as a case" in app.upload(COHORT).run("pages/elicitation.py", **asking).text
+
+
+def test_beta_stays_with_its_group(app):
+    app.upload(COHORT + "other,1000,80\n").set("selectbox", "Vaccinated group", "vaccine")
+    app.run(SENSITIVITY).slide(BiasChoices, values={"beta 0": 0.5, "beta 1": 2.0})
+    assert "β is 1 here" in app.run(BAYESIAN).text
+    app.set("selectbox", "Vaccinated group", "other")
+    assert app.analysis.of(BiasChoices).values == {"beta 1": 2.0}
+    app.set("selectbox", "Comparison group", "vaccine").set(
+        "selectbox", "Vaccinated group", "placebo"
+    )
+    assert app.analysis.of(BiasChoices).values == {}

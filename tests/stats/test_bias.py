@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import vecore
-from tests.builders import counts, numbers, row, said, texas_best_guess, wald
+from tests.builders import counts, numbers, row, texas_best_guess, wald
 from vecore.stats.bias.result import e_value
 
 COLUMNS = ["stratum", "group", "cases", "controls"]
@@ -121,10 +121,10 @@ def test_a_prior_for_beta_has_a_closed_form():
     assert shares["β"] == pytest.approx(doubt / (chance + doubt), abs=0.005)
 
 
-def test_priors_on_the_test_against_plain_simulation():
-    random, reach = np.random.default_rng(0), 2 * 1.6448536
-    odds = 0.95 / 0.05 * np.exp(random.normal(0, np.log(49 / (0.88 / 0.12)) / reach, 400_000))
-    false = 1 / (1 + odds[odds > 0.84 / 0.16])
+def test_a_prior_on_the_test_against_plain_simulation():
+    random, reach = np.random.default_rng(0), 1.6448536
+    false = 1 / (1 + 49 * np.exp(random.normal(0, np.log(49 / 24) / reach, 400_000)))
+    false = false[false < 0.16]
     cases = np.array([[40], [160]]) - false * np.array([[250], [550]])
     controls = np.array([[210], [390]])
     # The delta method: cases are (1 - f)·positives - f·negatives, over a factor that cancels.
@@ -132,11 +132,10 @@ def test_priors_on_the_test_against_plain_simulation():
         false / cases + 1 / controls
     ) ** 2 * controls
     logs = np.log(cases / controls).T @ [1, -1] + random.normal(0, variance.sum(axis=0) ** 0.5)
-    result = vecore.bayesian_ve(ONE, specificity=(0.95, 0.88, 0.98))
+    result = vecore.bayesian_ve(ONE, specificity=(0.98, 0.96, 0.9901))
     assert row(result) == pytest.approx(
         1 - np.exp(np.quantile(logs, [0.5, 0.975, 0.025])), abs=0.006
     )
-    assert said(result, "those draws were left out")
 
 
 def test_the_hierarchical_model_takes_an_imperfect_test():

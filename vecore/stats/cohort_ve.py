@@ -57,11 +57,14 @@ class CohortResult(BiasResult):
 
     @property
     def prevented(self) -> pd.DataFrame | None:
-        """As `ValidationResult.prevented`. None for rates, periods, or a correction for bias."""
+        """As `ValidationResult.prevented`. None for rates, periods, or a risk corrected past 1."""
         counts = self.model.counts
-        if counts.poisson or counts.periods or self.biases.has():
+        if (
+            counts.poisson
+            or counts.periods
+            or ((risk := self.model.risk(self.biases)).value > 1).any()
+        ):
             return None
-        risk = ratios.attack_rate(counts.cases, counts.size, False)
         return prevented_table(self.table["stratum"], counts, risk, counts.comparable, self.level)
 
 

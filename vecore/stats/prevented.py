@@ -13,17 +13,17 @@ from vecore.stats.ratios import Risk
 def prevented_table(
     names: "pd.Series[str]", counts: Counts, risk: Risk, covered: Mask, level: float
 ) -> pd.DataFrame:
-    """Overall is standardized. The limits are Newcombe's, from each risk's Wilson limits."""
-    parts = list(np.broadcast_arrays(*risk))
-    if len(names) > len(counts.strata):
-        total = ratios.weighted_risk(
-            risk, ratios.overall_weights(counts.size, covered, "standardized")
-        )
-        parts = [np.vstack([x, y]) for x, y in zip(parts, total, strict=True)]
-    value, variance, size = parts
+    """Overall is standardized. The limits are Newcombe's, from each cell's Wilson limits."""
+    value, variance, size = np.broadcast_arrays(*risk)
     # The plain cohort that would estimate each risk just as precisely.
     size = np.where(variance > 0, divide(value * (1 - value), variance), size)
     down, up = _wilson_arms(value, size, ratios.critical_value(level))
+    if len(names) > len(counts.strata):
+        weights = ratios.overall_weights(counts.size, covered, "standardized")
+        value = np.vstack([value, ratios.weighted_sum(value, weights)])
+        down, up = (
+            np.vstack([x, ratios.weighted_sum(x**2, weights**2) ** 0.5]) for x in (down, up)
+        )
     difference = value[:, 1] - value[:, 0]
     lower = difference - np.hypot(down[:, 1], up[:, 0])
     upper = difference + np.hypot(up[:, 1], down[:, 0])
@@ -52,9 +52,10 @@ def prevented_sentence(prevented: pd.DataFrame, level: float) -> str | None:
             f"Of 1,000 people, {number(-cases)} more fell ill if vaccinated ({limits} "
             f"{number(-upper)} to {number(-lower)}){standardized}."
         )
-    end = f"{np.ceil(most):,.0f}" if np.isfinite(most) else "no benefit"
+    needed, fewest, most = np.ceil(np.round([needed, fewest, most], 6))
+    end = f"{most:,.0f}" if np.isfinite(most) else "no benefit"
     return (
         f"Vaccinating 1,000 people prevents {number(cases)} cases ({limits} {number(lower)} to "
-        f"{number(upper)}){standardized}, over a time like the study's. So {np.ceil(needed):,.0f} "
-        f"must be vaccinated to prevent one ({np.ceil(fewest):,.0f} to {end})."
+        f"{number(upper)}){standardized}, over a time like the study's. So {needed:,.0f} "
+        f"must be vaccinated to prevent one ({fewest:,.0f} to {end})."
     )

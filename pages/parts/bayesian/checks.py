@@ -23,10 +23,13 @@ _VARIED = {"Both groups": (0, 1), "The vaccinated group": (0,), "The comparison 
 
 def tabs(section: BayesianSection) -> dict[str, Callable[[], None]]:
     draws, source = section.draws, section.choices.source
+    # First, since it needs no more sampling.
+    found: dict[str, Callable[[], None]] = {"Details and draws": partial(_details, section)}
+    if section.analysis.data.has_tests and section.has_priors:
+        found["Sources of doubt"] = lambda: _sampled(section.sources_of_doubt())
     if not section.analysis.data.has_tests or draws.problem.biases.has():
-        return {"Details and draws": partial(_details, section)}
-    found: dict[str, Callable[[], None]] = {
-        "Details and draws": partial(_details, section),  # First, since it needs no more sampling.
+        return found
+    found |= {
         "Compare analyses": lambda: _sampled(section.comparison(_row(draws))),
         "Over a range of β": partial(_over_fixed_beta, section),
     }

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from pages.parts import show, state
+from pages.parts import options, show, state
 from vecore.base.errors import InputError
 from vecore.stats.elicitation.meeting import Expert, Meeting, Question
 
@@ -55,12 +55,11 @@ def pick_expert(meeting: Meeting) -> Expert:
 
 def pick_question(questions: Sequence[Question]) -> Question:
     question = place("question", questions)
-    st.selectbox(
+    options.select(
         "β for",
-        range(len(questions)),
-        format_func=lambda at: f"{questions[at].title} ({at + 1} of {len(questions)})",
-        help="There is one question for each group in each stratum, or set of strata.",
-        **state.control(
+        {at: f"{x.title} ({at + 1} of {len(questions)})" for at, x in enumerate(questions)},
+        "There is one question for each group in each stratum, or set of strata.",
+        state.control(
             "meeting question", questions.index(question), lambda at: go(question=questions[at])
         ),
     )

@@ -8,7 +8,7 @@ import streamlit as st
 from pages.parts import components, live, show, state
 from pages.parts.elicitation import meeting
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.elicitation.choices import start_meeting
+from vecore.analyses.elicitation.choices import is_about_testing, start_meeting
 from vecore.analyses.elicitation.figures import swabbed
 from vecore.analyses.elicitation.record import record
 from vecore.base.errors import InputError
@@ -74,6 +74,13 @@ def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
 
 
 def _what_beta_means() -> None:
+    if not is_about_testing(state.current()):
+        show.answer(
+            "A study misses some cases. If it finds 30 of 100 among the vaccinated, and 60 of 100 "
+            "on average, then β for the vaccinated is 0.5."
+        )
+        return
+
     def sentence(count: float) -> str:
         return (
             f"If {count:g} of 100 people with the disease are swabbed, against {_OTHERS_SWABBED} "

@@ -37,23 +37,22 @@ def groups() -> DeltaGenerator:
     data, season = state.current().table(SEASON_SLOT), state.chosen(SeasonChoices)
     if season.reference is None:
         show.info(f"Which group in {data.name} is the unvaccinated, or comparison, group?")
-        options.reference(data, None, choice("reference"))
+        options.reference(data, choice("reference"))
         st.stop()
     with st.sidebar:
         place = st.container()
-        options.reference(data, season.reference, choice("reference"))
+        options.reference(data, choice("reference"))
     return place
 
 
 def group(section: SeasonSection | WithinPeriodsSection) -> None:
     others = [group for group in section.data.groups if group != section.choices.reference]
     if len(others) > 1:
-        st.selectbox(
+        options.select(
             "Vaccinated group",
-            others,
-            format_func=section.data.group_name,
-            help="The group in the sentence. The table and the plot have them all.",
-            **state.control("group", section.group, lambda group: choose(group=group)),
+            {each: section.data.group_name(each) for each in others},
+            "The group in the sentence. The table and the plot have them all.",
+            state.control("group", section.group, lambda group: choose(group=group)),
         )
 
 

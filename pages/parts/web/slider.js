@@ -32,7 +32,7 @@ class Slider {
   }
 
   takeTyped() {
-    const text = this.typed.value.trim();
+    const text = this.typed.value.trim().replace(this.label.includes("%") ? /\s*%$/ : "", "");
     const { limits: [least, most], whole } = this.describe();
     // A comma is a decimal mark, except in "1,000", which only a count makes plain.
     const grouped = /^[1-9]\d{0,2}(,\d{3})+$/.test(text);

@@ -96,7 +96,7 @@ class BayesianDraws:
         source = {
             BetaSource.RANDOM: "β = 1",
             BetaSource.FIXED: f"β = {listing(map(number, self.fixed_betas.values()), most=12)}",
-            BetaSource.PRIOR: f"a prior for β, with correlation {self.choices.correlation:g}",
+            BetaSource.PRIOR: f"a prior for β, with correlation {self.choices.correlation:.3g}",
             BetaSource.POOL: "a pool of experts' priors for β",
         }[self.choices.source]
         model = f"{self.main.model} model, " * self.analysis.data.has_tests

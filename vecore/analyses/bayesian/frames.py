@@ -34,6 +34,9 @@ def prior_frames(
     if strata > (MOST_HIERARCHICAL if model == HIERARCHICAL else MOST_STRATA):
         return None
     at, few = knots(values, _KNOTS, log=log), min(_DRAWS, _VALUES // strata, draws.draws)
+    few = (
+        min(few, _DRAWS // 4) if isinstance(problem, PlainProblem) and problem.biases.has() else few
+    )
     found, chances, figures = [], [], {}
     for knot in at.tolist():
         prior = chosen(knot).prior(cells_of(draws.analysis))

@@ -57,7 +57,7 @@ def _test_sentence(problem: BayesianProblem) -> str:
     for doubt in dict.fromkeys([*problem.share_priors, *problem.biases.doubts(TEST)]):
         prior = problem.share_priors.get(doubt)
         ends = (
-            " (90% range {} to {}, logit-normal)".format(*map(percent, prior.used()))
+            " (90% range {} to {}, split logit-normal)".format(*map(percent, prior[1:]))
             if prior
             else ""
         )

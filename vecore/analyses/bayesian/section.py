@@ -14,7 +14,7 @@ from vecore.analyses.estimate.betas import ranges_table
 from vecore.analyses.estimate.choices import METHOD_NAMES, EstimateChoices, cells_of, groups_of
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note, cautions_first
-from vecore.base.wording import NO_ESTIMATE, interval, number, percent
+from vecore.base.wording import NO_ESTIMATE, interval, listing, number, percent
 from vecore.display import snippets
 from vecore.display.bands import bands
 from vecore.display.densities import densities
@@ -22,6 +22,7 @@ from vecore.display.forest import forest
 from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.stats.bayesian.bayesian_ve import BayesianResult, summarise
 from vecore.stats.bayesian.posterior import HIERARCHICAL
+from vecore.stats.bayesian.uncertainty import at_best_guesses
 from vecore.stats.elicitation.meeting import Meeting
 from vecore.stats.result import PLAIN, estimates_as_text
 
@@ -92,8 +93,8 @@ class BayesianSection(Section):
         is_set = any(x < 1 for x in (*other.sensitivity.values(), *other.specificity.values()))
         if is_set and not self.draws.problem.biases.has():
             yield Caution(
-                "This page takes the test as perfect, and not as set on the Estimate page. Give "
-                'its accuracy under "The test".'
+                "This page takes the test as perfect, and not as set on Estimate or Sensitivity. "
+                'Give its accuracy under "The test".'
             )
 
     def more(self) -> Details:
@@ -101,8 +102,33 @@ class BayesianSection(Section):
         if self.choices.source in (BetaSource.PRIOR, BetaSource.POOL):
             beliefs = {cell: self.choices.belief(cell) for cell in cells_of(self.analysis)}
             yield Table(ranges_table(beliefs, "Best guess"), "The prior for β, with its 90% range")
-        if not self.draws.problem.biases.has():  # The other analyses take the test as perfect.
+        if self.has_priors:
+            yield from self.sources_of_doubt()
+        # The other analyses take the test as perfect.
+        if self.analysis.data.has_tests and not self.draws.problem.biases.has():
             yield from self.comparison(self.draws.problem.names[-1], "comparison")
+
+    @property
+    def has_priors(self) -> bool:
+        return bool(self.draws.problem.share_priors or self.draws.problem.all_priors.log_sd.any())
+
+    def _shares_sentence(self) -> str:
+        parts = (f"{name} {share:.0%}" for name, share in self.result.uncertainty.to_numpy())
+        return (
+            f"Of the uncertainty in {self.draws.problem.names[-1]}, each source brings: "
+            f"{listing(parts, most=12)}. Chance is taken at the best guesses."
+        )
+
+    def sources_of_doubt(self) -> Details:
+        main, names = self.draws.main, self.draws.problem.names
+        fixed = at_best_guesses(main.problem).posterior(
+            main.model, self.draws.draws, self.choices.seed
+        )
+        columns = {"With all the doubts": main, "Chance alone": fixed}
+        rows = {name: estimates_as_text(x.estimates(self.level)) for name, x in columns.items()}
+        yield Note(self._shares_sentence())
+        yield Table(pd.DataFrame({"Stratum": names, **rows}), "The doubts beside chance")
+        yield Worksheet("Uncertainty", self.result.uncertainty)
 
     def summary(self) -> Details:
         yield Table(_detail_table(self.result), "The posterior in detail")

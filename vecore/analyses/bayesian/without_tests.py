@@ -5,21 +5,18 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import pandas as pd
-
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.section import BayesianSection
-from vecore.analyses.estimate.betas import ranges_table
 from vecore.analyses.estimate.bias_choices import BiasChoices
-from vecore.analyses.estimate.choices import EstimateChoices, cells_of, groups_of
-from vecore.analyses.estimate.estimators import uncorrected
+from vecore.analyses.estimate.choices import cells_of, groups_of
+from vecore.analyses.estimate.estimators import plain_arguments, uncorrected
 from vecore.analyses.estimate.methods import estimate_methods
-from vecore.base.notes import Note
+from vecore.base.notes import Caution, Note
 from vecore.base.wording import listing, round_percent
 from vecore.display.phrases import joined
-from vecore.display.section import Details, Table, Worksheet
+from vecore.display.section import Details, Worksheet
 from vecore.stats.bayesian.posing import pose_without_tests
 from vecore.stats.bayesian.posterior import NORMAL
 from vecore.stats.bayesian.without_tests import MOST_WORK, PlainProblem
@@ -56,7 +53,8 @@ class PlainDraws(BayesianDraws):
 
     @property
     def arguments(self) -> dict[str, Any]:
-        return super().arguments | {"overall": self.analysis.of(EstimateChoices).overall}
+        plain = {x: y for x, y in plain_arguments(self.analysis).items() if x != "level"}
+        return super().arguments | plain
 
 
 class PlainPosteriorSection(BayesianSection):
@@ -66,49 +64,38 @@ class PlainPosteriorSection(BayesianSection):
         super().__init__(analysis, draws)
         self.plain = uncorrected(analysis)
         self.chance_alone = corrected(self.plain, draws.problem.best, [])
-        if self.table and self._has_priors:
+        if self.table and self.has_priors:
             rows = self.table.rows.assign(
                 **{"Chance alone": estimates_as_text(self.chance_alone.table)}
             )
             self.table = self.table._replace(rows=rows)
 
-    @property
-    def _has_priors(self) -> bool:
-        return bool(self.draws.problem.share_priors or self.draws.problem.all_priors.log_sd.any())
-
     def _condition(self) -> str:
-        if self._has_priors:
+        if self.has_priors:
             return "Given the priors for bias"
+        if self.choices.source == BetaSource.RANDOM and self.draws.problem.best.has():
+            return "With the errors that were set, and no selection"
         return "At the biases that were set" if self.draws.problem.best.has() else "With no bias"
 
     def _unused_notes(self) -> Iterator[str]:
-        if not self._has_priors:
+        is_set = self.analysis.of(BiasChoices).biases(BETA).has()
+        if is_set and self.choices.source == BetaSource.RANDOM:
+            yield Caution('β is 1 here. To use the β that you set, choose "As set on Sensitivity".')
+        if self.has_priors:
+            yield Note(self._shares_sentence())
+        else:
             yield "Nothing has a prior yet, so this interval is for chance alone."
-        elif (shares := self.uncertainty) is not None:
-            parts = (f"{name} {share:.0%}" for name, share in shares.to_numpy())
-            yield Note(
-                f"Of the uncertainty in {self.draws.problem.names[-1]}, each source brings: "
-                f'{listing(parts, most=12)}. "Chance alone" is at the best guesses.'
-            )
 
-    @cached_property
-    def uncertainty(self) -> pd.DataFrame | None:
-        return self.result.uncertainty
-
-    def more(self) -> Details:
-        yield from self.summary()
-        if self.choices.source in (BetaSource.PRIOR, BetaSource.POOL):
-            beliefs = {cell: self.choices.belief(cell) for cell in cells_of(self.analysis)}
-            yield Table(ranges_table(beliefs, "Best guess"), "The prior for β, with its 90% range")
-        if self._has_priors and self.uncertainty is not None:
-            yield Worksheet("Uncertainty", self.uncertainty)
+    def sources_of_doubt(self) -> Details:
+        """The table and the notes already have the rest."""
+        yield Worksheet("Uncertainty", self.result.uncertainty)
 
     def methods(self) -> str:
         problem, groups = self.draws.problem, self.plain.model.counts.names
         others = [
             f"{x.name(groups)} {shown(x, problem.biases.value(x))}"
             + (
-                " (90% range {} to {})".format(*(shown(x, y) for y in prior.used()))
+                " (90% range {} to {})".format(*(shown(x, y) for y in prior[1:]))
                 if (prior := problem.share_priors.get(x))
                 else ""
             )
@@ -119,11 +106,11 @@ class PlainPosteriorSection(BayesianSection):
             estimate_methods(self.analysis, self.plain),
             f"For a probabilistic bias analysis, selection was described by {self.draws.caption[1]}"
             + ", log-normal" * (self.choices.source == BetaSource.PRIOR)
-            + f"; and errors by {listing(others, most=12)}, with any prior logit-normal"
+            + f"; and errors by {listing(others, most=12)}, with any prior split logit-normal"
             * bool(others)
             + ".",
-            "The biases were drawn, and then the log ratio from a normal with the corrected "
-            "estimate and variance; draws that the counts rule out were left out. Results are "
+            "The biases were drawn, and then the sampling error that the corrected interval "
+            "implies; draws that the counts rule out were left out. Results are "
             f"medians with {round_percent(self.level)} "
             f"{'highest-density' if self.choices.shortest else 'equal-tailed'} intervals, from "
             f"{self.draws.draws:,} quasi-random draws with seed {self.choices.seed}.",

@@ -74,19 +74,27 @@ def is_worked_on(analysis: Analysis) -> bool:
     return any(not each.answer(question).is_blank for each in experts for question in asked)
 
 
+def is_about_testing(analysis: Analysis) -> bool:
+    """Whether β compares the testing of the disease with that of other illness."""
+    data = analysis.data
+    is_sampled = data.table.attrs.get(DESIGN) in (CASE_CONTROL, MATCHED)
+    return data.has_tests or (data.kind == "case_control" and not is_sampled)
+
+
 def question_text(analysis: Analysis, question: Question) -> str:
     """The question about β, in the words of the study's design."""
     data = analysis.data
+    question = question._replace(group=data.group_name(question.group))
     if data.kind != "case_control" and not data.has_tests:
         return (
             f"Think of someone ({question.title}) who gets the disease. How many times as likely "
             "are they to be counted as a case as the average person who gets it?"
         )
-    if data.table.attrs.get(DESIGN) in (CASE_CONTROL, MATCHED):
+    if not is_about_testing(analysis):
         return (
-            f"Think of two people ({question.title}). One has the disease, and one could be a "
-            "control. Against the study's usual ratio, how many times likelier is the first to be "
-            "taken in?"
+            f"Think of someone ({question.title}) who gets the disease. How many times as likely "
+            "are they to end up in the study as the average person who gets it? Take it that "
+            "controls were chosen fairly."
         )
     return (
         f"Think of two patients ({question.title}) who come in ill. One has the disease, and one "

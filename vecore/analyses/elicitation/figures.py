@@ -11,7 +11,7 @@ from vecore.display.theme import BLUE, GREEN, GREY, ORANGE, PINK, translucent
 from vecore.stats.bayesian.prior import log_normal, mixture_density
 from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, Answer
 
-_BETA = "β: how many times likelier a true case is to be tested"
+_BETA = "β: how many times likelier a true case is to be tested or counted"
 _COLOURS, _DASHES = (ORANGE, GREEN, PINK, GREY), ("dash", "dot", "dashdot")
 
 

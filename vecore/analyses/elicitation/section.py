@@ -56,6 +56,8 @@ class ElicitationSection(Section):
         left_out = (each.name for each in meeting.answering if each.name not in names)
         missing = [f"{name} is not shown: some answers are missing." for name in left_out]
         self.notes = [*self.posterior.notes, *missing, *self.notes]
+        if draws.problem.biases.has():
+            self.notes.append("Every row also has the errors that were given for a test or record.")
 
         level, rows = analysis.level, draws.problem.names
         tables = {name: x.estimates(level) for name, x in zip(names, draws.main.parts, strict=True)}

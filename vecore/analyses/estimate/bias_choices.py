@@ -1,6 +1,6 @@
 """What the user assumes about bias, beyond the β and the test of a validation table's estimate."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -36,7 +36,26 @@ class BiasChoices:
         return self.ranges.get(doubt.key)
 
     def with_value(self, doubt: Doubt, value: float) -> Self:
-        return replace(self, values={**self.values, doubt.key: value})
+        """A range that no longer holds the value is widened to it, or at 100% dropped."""
+        ranges = dict(self.ranges)
+        if (ends := ranges.pop(doubt.key, None)) and value < 1:
+            ranges[doubt.key] = min(ends[0], value), max(ends[1], value)
+        return replace(self, values={**self.values, doubt.key: value}, ranges=ranges)
+
+    def following(self, before: Sequence[str | None], after: Sequence[str | None]) -> Self:
+        """When other groups are compared, what was set for a group stays with it, or goes."""
+
+        def moved(settings: Mapping[str, Any]) -> dict[str, Any]:
+            kept = {}
+            for key, value in settings.items():
+                field, side = Doubt.of(key)
+                if side is None or field in RECORD:
+                    kept[key] = value
+                elif before[side] in after:
+                    kept[Doubt(field, after.index(before[side])).key] = value
+            return kept
+
+        return replace(self, values=moved(self.values), ranges=moved(self.ranges))
 
     def biases(self, fields: tuple[str, ...]) -> Biases:
         biases = Biases()

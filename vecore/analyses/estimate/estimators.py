@@ -20,7 +20,7 @@ from vecore.stats.validation.validation_ve import ValidationResult, validation_v
 
 
 def uncorrected(analysis: Analysis) -> BiasResult:
-    return _plain_estimator(analysis.data)(analysis.data.table, **_plain_arguments(analysis))
+    return _plain_estimator(analysis.data)(analysis.data.table, **plain_arguments(analysis))
 
 
 def corrected(analysis: Analysis) -> ValidationResult:
@@ -44,7 +44,7 @@ def estimate_code(analysis: Analysis, *more: str, **biases: Any) -> str:
     name = "non_specific" if data.has_tests else "result"
     parts = [
         snippets.run_estimator(
-            name, _plain_estimator(data).__name__, **_plain_arguments(analysis), **biases
+            name, _plain_estimator(data).__name__, **plain_arguments(analysis), **biases
         )
     ]
     if data.has_tests:
@@ -60,7 +60,7 @@ def _plain_estimator(data: Dataset) -> Callable[..., BiasResult]:
     return case_control_ve if data.kind == "case_control" else cohort_ve
 
 
-def _plain_arguments(analysis: Analysis) -> dict[str, Any]:
+def plain_arguments(analysis: Analysis) -> dict[str, Any]:
     data, arguments = analysis.data, _shared_arguments(analysis)
     if data.periods > 1:  # Beside a corrected estimate, which adds them up, this one does too.
         within = analysis.of(EstimateChoices).within_periods and can_compare_periods(data)

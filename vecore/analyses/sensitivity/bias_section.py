@@ -16,7 +16,7 @@ from vecore.analyses.sensitivity.figures import Grid, contours_over
 from vecore.analyses.sensitivity.section import MOST_STRATA, beta_ranges
 from vecore.analyses.sensitivity.tornado import which_doubt
 from vecore.base.arrays import Array
-from vecore.base.notes import Caution, cautions_first
+from vecore.base.notes import Caution, Note, cautions_first
 from vecore.base.wording import NO_ESTIMATE, listing, number, percent, round_percent
 from vecore.display import snippets
 from vecore.display.figure import Figure, Json, axis, log_axis, plain
@@ -27,6 +27,8 @@ from vecore.display.slider_steps import log_steps
 from vecore.display.theme import GROUP_COLOURS
 from vecore.stats.bias.biases import BETA, RECORD, TEST, Biases, Doubt
 from vecore.stats.bias.result import BiasResult, corrected, ruled_out_message, shown, tipping_points
+from vecore.stats.cohort_ve import CohortResult
+from vecore.stats.prevented import prevented_sentence
 from vecore.stats.ratios import Estimate
 from vecore.tables.schema import OVERALL
 
@@ -182,7 +184,7 @@ class BiasSection(Section):
         subject, limit = "VE" if quantity == "ve" else "The lower bound", self.analysis.threshold
         changes = listing(
             (
-                f"{row['bias']} {words} {shown(doubt, round(row[column], 3))}"
+                f"{row['bias']} {words} {shown(doubt, row[column], digits=3)}"
                 for doubt, (_, row) in zip(self.doubts, rows.iterrows(), strict=True)
                 for column, words in (("falls_to", "falls below"), ("rises_to", "rises above"))
                 if not math.isnan(row[column])
@@ -226,6 +228,15 @@ class BiasSection(Section):
                 + f". {reach}."
             )
 
+    def prevented(self) -> Details:
+        result = self.result
+        if isinstance(result, CohortResult) and result.has_overall and self.biases.has():
+            rows = result.prevented
+            if rows is not None and (said := prevented_sentence(rows, result.level)):
+                counted = " This takes each β as the share of true cases that were counted."
+                yield Note(said + counted * self.biases.has(BETA))
+                yield Worksheet("Corrected prevented", rows)
+
     def explorer(self) -> Json | None:
         if self.result is None:
             return None
@@ -262,7 +273,7 @@ class BiasSection(Section):
                 "the ratio of the two groups' values matters."
             )
         return (
-            "β is how likely someone with the disease was to be counted. Only the ratio of the two "
+            "β is the number of cases counted for each true one. For VE, only the ratio of the two "
             "groups' values matters."
         )
 
@@ -280,6 +291,7 @@ class BiasSection(Section):
             )
             yield Worksheet("Tipping points", self.tipping)
             yield Worksheet("E-values", self.result.e_values)
+        yield from self.prevented()
 
     def methods(self) -> str:
         values = (f"{x.name(self.groups)} {shown(x, self.choices.value(x))}" for x in self.doubts)
@@ -288,9 +300,12 @@ class BiasSection(Section):
             f"VE was then corrected for bias, with {listing(values, most=20)}.",
             self.meaning,
             self.model.fields != BETA
-            and "Misrecorded vaccination was undone first, then any errors of the test, then β. "
+            and "Misrecorded vaccination was undone first, "
+            + "then any errors of the test, " * (TEST[0] in self.model.fields)
+            + "then β. "
             "Each arm of the interval was stretched by the ratio of the delta-method errors with "
-            "and without the corrections.",
+            "and without the corrections, or taken from Fieller's method where a corrected count "
+            "is near 0.",
             f"A tipping point is the value of one bias, the others held, at which "
             f"{'overall VE' if self.names[-1] == OVERALL else 'VE'} or its lower limit crosses "
             f"{round_percent(self.analysis.threshold)}. E-values follow VanderWeele and Ding 2017.",

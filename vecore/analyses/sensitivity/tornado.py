@@ -1,6 +1,7 @@
 """Which doubt matters most? VE across each bias's range."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from vecore.display.forest import row_axis, ve_axis, zero_line
 from vecore.display.section import Details
 from vecore.display.theme import BLUE, ORANGE
 from vecore.stats.bias.biases import Doubt
-from vecore.stats.bias.result import shown
+from vecore.stats.bias.result import allowed_part, shown
 
 # What is tried where the user has given no range.
 USUAL = {"beta": (0.5, 2.0), "sensitivity": (0.8, 1.0), "specificity": (0.97, 1.0)}
@@ -30,8 +31,7 @@ def which_doubt(
     rows = []
     for doubt, now, given in tried:
         ends = given or USUAL[doubt.field]
-        values = np.linspace(min(ends[0], now), max(ends[1], now), 9)
-        found = ve_at(doubt, values)
+        values, found = _across(partial(ve_at, doubt), now, ends)
         if (allowed := ~np.isnan(found)).any():
             span = " to ".join(shown(doubt, each) for each in values[allowed][[0, -1]])
             name = doubt.name(groups).removeprefix("the ")
@@ -47,6 +47,14 @@ def which_doubt(
             "example. It is stretched to the present value, and cut to what the counts allow."
         )
         yield _bars(table, ve)
+
+
+def _across(
+    ve_at: Callable[[Array], Array], now: float, ends: tuple[float, float]
+) -> tuple[Array, Array]:
+    tried = min(ends[0], now), max(ends[1], now)
+    least, most = allowed_part(lambda values: ~np.isnan(ve_at(values)), now, *tried)
+    return (values := np.linspace(least, most, 9)), ve_at(values)
 
 
 def _bars(rows: pd.DataFrame, ve: float) -> Figure:
@@ -66,4 +74,4 @@ def _bars(rows: pd.DataFrame, ve: float) -> Figure:
         yaxis=row_axis(names) | {"ticktext": names},
         shapes=[zero_line()],
     )
-    return Figure("which-doubt-matters", "Which doubt matters most?", traces, settings, rows)
+    return Figure("which-doubt-matters", "VE across the range of each bias", traces, settings, rows)

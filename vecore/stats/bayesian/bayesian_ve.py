@@ -31,6 +31,7 @@ from vecore.stats.bayesian.posterior import (
 )
 from vecore.stats.bayesian.prior import BetaPrior, PooledPrior
 from vecore.stats.bayesian.share_priors import Accuracy
+from vecore.stats.bayesian.uncertainty import validation_shares
 from vecore.stats.bayesian.without_tests import MOST_WORK, PlainProblem
 from vecore.stats.bias.biases import RECORD, TEST
 from vecore.stats.result import Result, estimates_as_text
@@ -59,7 +60,7 @@ class BayesianResult(Result):
         The draws of VE.
     beta_draws : pandas.DataFrame
         The matching draws of β.
-    uncertainty : pandas.DataFrame or None
+    uncertainty : pandas.DataFrame
         The share of the doubt that chance and each prior bring.
 
     Methods
@@ -160,17 +161,23 @@ class BayesianResult(Result):
         cells = list(self.posterior.problem.counts.cell_keys())
         columns = pd.MultiIndex.from_tuples(cells, names=["stratum", "group"])
         return pd.DataFrame(
-            self.posterior.beta.reshape(len(cells), -1).T, columns=columns, copy=True
+            self.posterior.beta.reshape(len(cells), self.posterior.ve.shape[1]).T,
+            columns=columns,
+            copy=True,
         )
 
-    @property
-    def uncertainty(self) -> pd.DataFrame | None:
+    @cached_property
+    def uncertainty(self) -> pd.DataFrame:
         """The `share` of the doubt in the last row that each `source` brings: chance, or a prior.
 
-        It is of the variance of the log ratio, one source at a time. None with a validation set.
+        It is of the variance of the log ratio, one source at a time.
         """
         problem = self.posterior.problem
-        return problem.uncertainty() if isinstance(problem, PlainProblem) else None
+        return (
+            problem.uncertainty()
+            if isinstance(problem, PlainProblem)
+            else validation_shares(self.posterior)
+        )
 
     def probability_above(self, threshold: float = 0.0) -> "pd.Series[float]":
         """Give the posterior probability that VE exceeds a value.
@@ -215,7 +222,8 @@ def bayesian_ve(
     burn_in: int = 2000,
     thin: int = 4,
     progress: Progress | None = None,
-    overall: str | None = "standardized",
+    overall: str | None = "auto",
+    within_periods: bool = True,
     group: str | None = None,
     reference: str | None = None,
     level: float = 0.95,
@@ -267,10 +275,12 @@ def bayesian_ve(
         For Gibbs, the sweeps made for each draw that is kept.
     progress : callable, optional
         For Gibbs, a function that is called with the share of the work done.
-    overall : str or None, default "standardized"
-        "standardized" weights both groups by the size of each stratum. None leaves Overall out,
-        for subgroups that overlap. A table without `tested` takes its own estimator's methods;
-        for cases and controls, or within periods, the default is that estimator's.
+    overall : str or None, default "auto"
+        With `tested` that is "standardized", which weights both groups by the size of each
+        stratum. Other tables take the methods of `cohort_ve` or `case_control_ve`. None leaves
+        Overall out, for subgroups that overlap.
+    within_periods : bool, default True
+        As in `cohort_ve`. With `tested`, periods are always added up.
     group : str, optional
         The vaccinated group. Needed only if several could be compared with `reference`.
     reference : str, optional
@@ -323,14 +333,12 @@ def bayesian_ve(
     if isinstance(table, pd.DataFrame) and "tested" not in table:
         if sampler == "gibbs":
             raise InputError('The Gibbs sampler is for a table with "tested" and "positive".')
-        plain = uncorrected(
-            table, "auto" if overall == "standardized" else overall, group, reference
-        )
+        plain = uncorrected(table, overall, within_periods, group, reference)
         posed, notes = pose_without_tests(plain, table, beta, accuracy)
         draws = min(draws, max(MOST_WORK // plain.model.work, 1000))
         posterior = posed.posterior(NORMAL, draws, seed)
         return summarise(posterior, [*posed.notes(posterior, draws), *notes], level)
-    check_choice("overall", overall, ("standardized", None))
+    check_choice("overall", overall, ("auto", "standardized", None))
     problem, notes = pose(table, beta, overall is not None, group, reference, model, accuracy)
     if draws * (strata := len(problem.counts.strata)) > MOST_VALUES and model == HIERARCHICAL:
         draws = MOST_VALUES // strata

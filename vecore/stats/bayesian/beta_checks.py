@@ -23,7 +23,7 @@ def mass_outside(problem: BayesianProblem) -> Array:
     """The prior's mass below and above each cell's feasible range: (end, stratum, group)."""
     mass = np.zeros((2, *problem.counts.size.shape))
     with np.errstate(divide="ignore"):
-        least, most = np.log(allowed_beta(problem.counts))
+        least, most = np.log(allowed_beta(problem.counts, problem.biases))
     for weight, part in problem.parts:
         mean, sd, _ = part.priors
         mass += weight * ndtr(np.array([least - mean, mean - most]) / np.maximum(sd, 1e-12))
@@ -33,7 +33,7 @@ def mass_outside(problem: BayesianProblem) -> Array:
 class BetaShift:
     def __init__(self, posterior: Posterior) -> None:
         self.posterior, self.problem = posterior, posterior.problem
-        self.allowed = np.array(allowed_beta(self.problem.counts))
+        self.allowed = np.array(allowed_beta(self.problem.counts, self.problem.biases))
         self.outside = mass_outside(self.problem)
         self.keeps_prior = posterior.model == HIERARCHICAL or not self.problem.priors.log_sd.any()
 

@@ -20,7 +20,7 @@ from vecore.stats.bayesian.scores import DIMENSIONS, Scores, normal_scores
 from vecore.stats.bayesian.share_priors import SharePrior, drawn
 from vecore.stats.bias.biases import Biases, Doubt
 from vecore.stats.counts import Counts
-from vecore.stats.validation.cells import feasible_beta, true_case_share
+from vecore.stats.validation.cells import Accuracy, CellRisks, true_case_share
 
 _LOG_KAPPA_NODES = np.array([-9.0, -5, -3, -1, 0, 1, 2, 3, 4, 6, 8, 11, 14, 18])
 _WIDEST_LOGIT = 36.0
@@ -30,9 +30,10 @@ _TOLERANCE = 0.1  # The error allowed in the log density of log κ, before its l
 _LEAST = 1e-12  # A Beta with a tiny shape underflows to 0, and a ratio of two zeros is NaN.
 
 
-def allowed_beta(counts: Counts) -> tuple[Array, Array]:
+def allowed_beta(counts: Counts, test: Biases) -> tuple[Array, Array]:
     """Each cell's feasible range of β. A cell without tests allows any."""
-    least, most = feasible_beta(counts.cases, counts.tested, counts.positive)
+    cells = CellRisks.of(counts, Accuracy(test.sensitivity[0], test.specificity[0]), False)
+    least, most = cells.beta_min, cells.beta_max
     return np.where(counts.tested > 0, least, 0.0), np.where(counts.tested > 0, most, np.inf)
 
 
@@ -125,7 +126,7 @@ class HierarchicalSampler:
         if len(counts.strata) > 1:
             groups = zip(map(tuple, counts.tested.T), map(tuple, counts.positive.T), strict=True)
             shapes = np.array([_shared_prior(*each).shapes(scores) for each in groups])
-        test = drawn(self.test, self.test_priors, scores)
+        test = drawn(self.test, self.test_priors, scores, counts)
         false, youden = 1 - test.specificity, test.sensitivity + test.specificity - 1
         for row, beta in enumerate(self._betas()):
             own, for_overall = np.empty((2, 2, self.draws))
@@ -164,7 +165,7 @@ class HierarchicalSampler:
     def _betas(self) -> Iterator[Array]:
         """Each stratum's two β values."""
         betas = prior_betas(self.priors, self.prior_weights, self._scores(for_beta=True))
-        for beta, least, most in zip(betas, *allowed_beta(self.counts), strict=True):
+        for beta, least, most in zip(betas, *allowed_beta(self.counts, self.test), strict=True):
             yield np.clip(beta, least[:, None], most[:, None])
 
 

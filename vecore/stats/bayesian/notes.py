@@ -11,6 +11,7 @@ from vecore.stats.bayesian.gibbs_checks import convergence_notes
 from vecore.stats.bayesian.hierarchical import allowed_beta
 from vecore.stats.bayesian.model_checks import ModelChecks
 from vecore.stats.bayesian.posterior import HIERARCHICAL, BayesianProblem, Posterior
+from vecore.stats.bayesian.share_priors import least_accuracy
 from vecore.stats.ratios import Estimate
 from vecore.stats.strata_notes import table_notes
 from vecore.stats.validation.overall_notes import strata_disagreement
@@ -66,6 +67,13 @@ def _drift_notes(checks: ModelChecks) -> Iterator[Note]:
 
 
 def _accuracy_notes(checks: ModelChecks) -> Iterator[Note]:
+    problem = checks.problem
+    for doubt, prior in problem.share_priors.items():
+        if (lost := prior.below(least := least_accuracy(problem.counts, doubt))) >= 0.005:
+            yield (Caution if lost > 0.05 else Note)(
+                f"The tests rule out {percent(lost)} of the prior for "
+                f"{doubt.name(problem.counts.names)}, so it was cut off at {percent(least)}."
+            )
     cells = checks.frequentist[0].cells
     if not cells.accuracy.perfect and cells.contradicted.any():
         yield Caution(
@@ -109,7 +117,7 @@ def _fixed_beta_notes(problem: BayesianProblem) -> Iterator[Note]:
             "cases. Choose a feasible β, or use a prior."
         )
         if problem.borrows:
-            used = np.clip(np.exp(mean), *allowed_beta(counts))[strained].tolist()
+            used = np.clip(np.exp(mean), *allowed_beta(counts, problem.biases))[strained].tolist()
             outcome = f"The nearest feasible β was used: {listing(map(number, used))}."
         yield Caution(
             f"The fixed β is outside what the counts allow in {counts.name_cells(strained)}. "

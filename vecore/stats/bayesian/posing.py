@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from vecore.base.errors import InputError
 from vecore.stats.bayesian.posterior import HIERARCHICAL, BayesianProblem
 from vecore.stats.bayesian.prior import BetaPrior, CellPriors, PooledPrior, cell_priors
-from vecore.stats.bayesian.share_priors import Accuracy, split_accuracy
+from vecore.stats.bayesian.share_priors import Accuracy, check_test, split_accuracy
 from vecore.stats.bayesian.without_tests import PlainProblem
 from vecore.stats.bias.biases import RECORD, TEST, checked_biases
 from vecore.stats.bias.result import BiasResult
@@ -36,6 +37,7 @@ def pose(
         raise InputError('The record\'s accuracy is for a table without "tested". Leave it out.')
     if problem.biases.has(TEST) and model != HIERARCHICAL:
         raise InputError('An imperfect test needs the hierarchical model (model="hierarchical").')
+    check_test(counts, problem.biases, problem.share_priors)
     if not problem.under(model).covered.any():
         remedy = "Merge strata, or add the tests."
         if problem.under(HIERARCHICAL).covered.any():
@@ -48,9 +50,17 @@ def pose(
 
 
 def uncorrected(
-    table: pd.DataFrame, overall: str | None, group: str | None, reference: str | None
+    table: pd.DataFrame,
+    overall: str | None,
+    within_periods: bool,
+    group: str | None,
+    reference: str | None,
 ) -> BiasResult:
-    estimator = case_control_ve if "controls" in table else cohort_ve
+    estimator = (
+        case_control_ve
+        if "controls" in table
+        else partial(cohort_ve, within_periods=within_periods)
+    )
     return estimator(table, overall=overall, group=group, reference=reference)
 
 

@@ -1,16 +1,17 @@
-"""Priors on the accuracy of a test or of a record: normal on the logit scale."""
+"""Priors on the accuracy of a test or of a record: on the logit scale, a normal each side."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit, logit, ndtr, ndtri
 
+from vecore.base.arrays import Array
 from vecore.base.errors import InputError, check_number
-from vecore.base.wording import round_percent
-from vecore.stats.bayesian.prior import central_range
+from vecore.base.wording import percent, round_percent
 from vecore.stats.bayesian.scores import Scores
-from vecore.stats.bias.biases import OUTCOMES, RECORD, Biases, Doubt
+from vecore.stats.bias.biases import OUTCOMES, RECORD, TEST, Biases, Doubt
+from vecore.stats.counts import Counts
 from vecore.tables.checks import as_label
 
 # A number, a best guess with a 90% range, or a mapping to either.
@@ -36,13 +37,17 @@ class SharePrior(NamedTuple):
         return prior
 
     @property
-    def logit_sd(self) -> float:
-        return float((logit(self.upper) - logit(self.lower)) / (2 * np.log(central_range(0, 1)[1])))
+    def _logit_sds(self) -> Array:
+        """Below and above the best guess, so that all three numbers hold as given."""
+        arms = np.diff(logit([self.lower, self.best, self.upper]))
+        return np.asarray(np.maximum(arms, 1e-9) / ndtri(0.95))
 
-    def used(self) -> tuple[float, float]:
-        """The range of the prior, which is centred on the best guess."""
-        half = (logit(self.upper) - logit(self.lower)) / 2
-        return float(expit(logit(self.best) - half)), float(expit(logit(self.best) + half))
+    def at_scores(self, scores: Array) -> Array:
+        return np.asarray(expit(logit(self.best) + scores * np.where(scores < 0, *self._logit_sds)))
+
+    def below(self, value: float) -> float:
+        sd = self._logit_sds[int(value > self.best)]
+        return float(ndtr((logit(value) - logit(self.best)) / sd))
 
 
 def split_accuracy(
@@ -69,7 +74,32 @@ def split_accuracy(
     return guesses, priors
 
 
-def drawn(biases: Biases, priors: Mapping[Doubt, SharePrior], scores: Scores) -> Biases:
+def drawn(
+    biases: Biases, priors: Mapping[Doubt, SharePrior], scores: Scores, tests: Counts | None = None
+) -> Biases:
+    """With `tests`, each prior is cut to what they allow."""
     for doubt, prior in priors.items():
-        biases = biases.at(doubt, expit(logit(prior.best) + prior.logit_sd * next(scores)))
+        score: Array = next(scores).astype(float)
+        if tests:
+            score = -ndtri(ndtr(-score) * (1 - prior.below(least_accuracy(tests, doubt))))
+        biases = biases.at(doubt, prior.at_scores(score))
     return biases
+
+
+def least_accuracy(counts: Counts, doubt: Doubt) -> float:
+    """Below it, a group's tests would hold fewer than no true cases, or no other illness."""
+    share = (counts.positive.sum(axis=0) + 0.5) / (counts.tested.sum(axis=0) + 1)
+    least = np.where(
+        counts.tested.any(axis=0), 1 - share if doubt.field == "specificity" else share, 1e-9
+    )
+    return float(least.max() if doubt.side is None else least[doubt.side])
+
+
+def check_test(counts: Counts, test: Biases, priors: Mapping[Doubt, SharePrior]) -> None:
+    """Refuses a best guess, and so most of a prior, that a validation set rules out."""
+    for doubt in (*priors, *test.doubts(TEST)):
+        if test.value(doubt) < (least := least_accuracy(counts, doubt)):
+            raise InputError(
+                f"The tests rule out {round_percent(test.value(doubt))} for "
+                f"{doubt.name(counts.names)}. It can be from {percent(least)} to 100%."
+            )

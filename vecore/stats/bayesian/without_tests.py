@@ -1,7 +1,7 @@
 """The posterior for a case-control or cohort table that has no validation set.
 
-The biases are drawn from their priors, and then the log ratio from a normal with the corrected
-estimate and variance. Draws that the counts rule out are left out.
+The biases are drawn from their priors, and then the ratio from the corrected interval's limit at a
+normal score. Draws that the counts rule out are left out.
 """
 
 from collections.abc import Iterator
@@ -20,12 +20,14 @@ from vecore.stats.bayesian.hierarchical import prior_betas
 from vecore.stats.bayesian.posterior import NORMAL, BayesianProblem, Posterior
 from vecore.stats.bayesian.scores import Scores, block_size, normal_scores
 from vecore.stats.bayesian.share_priors import drawn
+from vecore.stats.bayesian.uncertainty import shares_table
 from vecore.stats.bias.biases import Biases
 from vecore.stats.bias.result import BiasResult, check_possible, possible_ranges
 from vecore.stats.ratios import critical_value
 
 MOST_WORK = 4_000_000  # Draws times strata, or times strata and periods.
 _CHUNK, _SHARE_DRAWS, _MATERIAL = 200_000, 4096, 0.05
+_FARTHEST = 1e12  # Stands for a ratio without bound, and its inverse for a ratio of 0.
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,18 +88,28 @@ class PlainProblem(BayesianProblem):
             return biases._replace(beta=next(betas).T[:, None])
         return biases._replace(beta=np.moveaxis(np.array(np.broadcast_arrays(*betas)), -1, 0))
 
-    def _log_ratios(self, biases: Biases, draws: int) -> tuple[Array, Array]:
-        """The corrected log ratios and their standard errors, on the axes (row, draw)."""
+    def _log_ratios(self, biases: Biases, scores: Array) -> Array:
+        """The corrected limits that lie so many standard errors out, on the axes (row, draw)."""
         model, found = self.plain.model, []
-        step = max(_CHUNK // model.work, 1) if any(x.ndim > 2 for x in biases) else draws
-        for start in range(0, draws, step):
+        reach = np.ones((scores.shape[1], len(self._rows)))
+        reach[:, self._rows] = scores.T / critical_value(self.plain.level)
+        step = max(_CHUNK // max(model.work, len(self._rows)), 1)
+        for start in range(0, len(reach), step):
             part = Biases(*(x[start : start + step] if x.ndim > 2 else x for x in biases))
-            found.append(np.array(model.estimate(part)).reshape(3, -1, len(self._rows)))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            centre, most, least = np.log(1 - np.concatenate(found, axis=1)[..., self._rows])
-            error = (most - least) / (2 * critical_value(self.plain.level))
-        shape = self._rows.sum(), draws
-        return np.broadcast_to(centre.T, shape), np.broadcast_to(error.T, shape)
+            own = reach[start : start + step]
+            _, lower, upper = model.estimate(part, np.abs(own))
+            found.append(1 - np.where(own > 0, lower, upper)[:, self._rows])
+        return np.asarray(np.log(np.clip(np.concatenate(found).T, 1 / _FARTHEST, _FARTHEST)))
+
+    def _chance(self, last: Array, scores: Scores) -> Array:
+        """Independent scores for the strata, whose weighted sum is Overall's, which is `last`."""
+        if not (self.with_overall and self.all_counts.stratified):
+            return np.array([*(next(scores) for _ in self.names[1:]), last], dtype=float)
+        _, most, least = np.log(1 - self.plain.model.plain[:, self._rows][:, :-1])
+        weights = (1 / (most - least))[:, None]
+        weights /= np.linalg.norm(weights)
+        own = np.array([next(scores) for _ in weights]).reshape(-1, len(last))
+        return np.vstack([own + weights * (last - (weights * own).sum(axis=0)), last])
 
     def posterior(
         self, model: str, draws: int, seed: int, first_of: int | None = None
@@ -106,14 +118,14 @@ class PlainProblem(BayesianProblem):
         parts = tuple(each.posterior(model, draws, seed).sketch() for each in own)
         scores = normal_scores(draws, seed, block_size(first_of or draws))
         chance, biases = next(scores), self._drawn(scores)
-        centre, error = self._log_ratios(biases, draws)
-        kept = np.isfinite(centre + error).all(axis=0)
+        logs = self._log_ratios(biases, self._chance(chance.astype(float), scores))
+        kept = ~np.isnan(logs).any(axis=0)
         if kept.mean() < 0.5:
             raise InputError(
                 f"The counts rule out {percent(1 - kept.mean())} of the prior. "
                 + possible_ranges(self.plain.model, self.best)
             )
-        ve = 1 - np.exp(np.clip((centre + error * chance)[:, kept], -50, 50))
+        ve = 1 - np.exp(logs[:, kept])
         beta = np.broadcast_to(biases.beta, (draws, *self.all_counts.size.shape))
         return Posterior(
             self,
@@ -128,18 +140,21 @@ class PlainProblem(BayesianProblem):
     def uncertainty(self) -> pd.DataFrame:
         """The `share` of the variance of the last row's log ratio from each `source` alone."""
         scores = normal_scores(_SHARE_DRAWS, 0, _SHARE_DRAWS)
-        variances = {"chance": self._log_ratios(self.best, 1)[1][-1, 0] ** 2}
+
+        def variance(biases: Biases, chance: Array) -> float:
+            logs = self._log_ratios(biases, np.tile(chance, (len(self.names), 1)))[-1]
+            logs = logs[np.abs(logs) < np.log(_FARTHEST) - 1]
+            return float(logs.var()) if len(logs) else 0.0
+
+        variances = {"chance": variance(self.best, next(scores).astype(float))}
         alone = {
             x.name(self.all_counts.names): drawn(self.best, {x: y}, scores)
             for x, y in self.share_priors.items()
         }
         if self.all_priors.log_sd.any():
             alone = {"β": self._drawn(scores, others=False)} | alone
-        for name, biases in alone.items():
-            logs = self._log_ratios(biases, _SHARE_DRAWS)[0][-1]
-            variances[name] = logs[np.isfinite(logs)].var() if np.isfinite(logs).any() else 0.0
-        shares = pd.Series(variances) / sum(variances.values())
-        return shares.sort_values(ascending=False).rename_axis("source").reset_index(name="share")
+        variances |= {name: variance(x, np.zeros(_SHARE_DRAWS)) for name, x in alone.items()}
+        return shares_table(variances)
 
     def notes(self, posterior: Posterior, draws: int) -> Iterator[str]:
         if (lost := 1 - posterior.ve.shape[1] / draws) >= 0.0005:
@@ -158,12 +173,5 @@ class PlainProblem(BayesianProblem):
                 * self.with_overall,
                 self.all_counts.subject("no posterior", zero),
             )
-        for doubt, prior in self.share_priors.items():
-            if abs((used := prior.used())[0] - prior.lower) > 0.005:
-                yield Note(
-                    f"The range for {doubt.name(self.all_counts.names)} is lopsided on the logit "
-                    f"scale, so one just as wide was centred on the best guess: {percent(used[0])} "
-                    f"to {percent(used[1])}."
-                )
         cautions = (x for x in self.plain.notes if isinstance(x, Caution))
         yield from (each.prefixed("Uncorrected") for each in cautions)

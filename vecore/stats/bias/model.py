@@ -2,7 +2,8 @@
 
 Misrecorded vaccination is undone first, then the test's errors, then β. Each arm of the
 uncorrected interval is stretched by the ratio of two delta-method errors, with and without the
-corrections. So no bias gives the uncorrected interval, whatever its kind.
+corrections. So no bias gives the uncorrected interval, whatever its kind. Where a corrected count
+comes near 0 that fails, and the limits pass over to Fieller's, at the uncorrected limits' scores.
 """
 
 from dataclasses import dataclass
@@ -12,10 +13,14 @@ import numpy as np
 
 from vecore.base.arrays import Array, Index, Mask, divide
 from vecore.stats.bias.biases import BETA, RECORD, TEST, Biases
+from vecore.stats.bias.fieller import Quotient
 from vecore.stats.counts import Counts
-from vecore.stats.ratios import Estimate
+from vecore.stats.ratios import Estimate, Risk
 
 _STEP = 1e-6  # Of a count, for a derivative.
+_ROUNDING = 1e-9
+# The error that corrections add to the log ratio, where Fieller's limits begin and take over.
+_HANDOVER = 0.2, 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,92 +55,140 @@ class BiasModel:
     def work(self) -> int:
         return 1 if self.only_scales else len(self._blocks[1])
 
-    def estimate(self, biases: Biases) -> Estimate:
-        """On the axes (those of the biases, row). NaN where the counts rule the biases out."""
-        if self.only_scales or (biases.beta.shape[-2] == 1 and not biases.has((*TEST, *RECORD))):
-            shape = np.broadcast_shapes(*(each.shape[:-2] for each in biases))
-            factor = np.broadcast_to(biases.beta[..., 0, 1] / biases.beta[..., 0, 0], shape)
-            return Estimate(*(1 - (1 - each) * factor[..., None] for each in self.plain))
-        table = self._blocks[0]
+    def estimate(self, biases: Biases, reach: Array | float = 1.0) -> Estimate:
+        """On the axes (those of the biases, row). NaN where the counts rule the biases out.
+
+        With `reach`, the limits lie that many times as many standard errors out.
+        """
         with np.errstate(all="ignore"):
-            log_ratio, variance = self._log_ratio(table, biases)
-            centre, *limits = np.log(1 - self.plain)
-            stretch = np.sqrt(variance / self._plain_variance)
-            moved = [log_ratio + (each - centre) * stretch for each in limits]
-            if (is_edge := np.isinf(centre)).any():
-                # A zero has no variance. Its limit moves as it would with half a case more.
-                after, before = (
-                    self._log_ratio(table + 0.5 * table.any(axis=(1, 2), keepdims=True), x)[0]
-                    for x in (biases, Biases())
+            ratio, most, least = 1 - self.plain
+            if self.only_scales or (
+                biases.beta.shape[-2] == 1 and not biases.has((*TEST, *RECORD))
+            ):
+                shape = np.broadcast_shapes(*(each.shape[:-2] for each in biases))
+                factor = np.broadcast_to(biases.beta[..., 0, 1] / biases.beta[..., 0, 0], shape)
+                limits = (x * (ratio / x) ** (1 - reach) for x in (most, least))
+                is_usual = (least > 0) & np.isfinite(most)
+                limits = (
+                    np.where(is_usual, x, y) for x, y in zip(limits, (most, least), strict=True)
                 )
-                moved = [
-                    np.where(is_edge, x + after - before, y)
-                    for x, y in zip(limits, moved, strict=True)
-                ]
-            logs = log_ratio, np.maximum(moved[0], log_ratio), np.minimum(moved[1], log_ratio)
-            is_lost = self.ruled_out(biases)[..., None] | np.isnan(centre)
-            return Estimate(*(np.where(is_lost, np.nan, 1 - np.exp(each)) for each in logs))
+                return Estimate(*(1 - each * factor[..., None] for each in (ratio, *limits)))
+            is_lost = self.ruled_out(biases)[..., None] | np.isnan(ratio)
+            return Estimate(
+                *(np.where(is_lost, np.nan, 1 - x) for x in self._ratios(biases, reach))
+            )
+
+    def _ratios(self, biases: Biases, reach: Array | float) -> tuple[Array, Array, Array]:
+        """The corrected ratio, and its upper and lower limits."""
+        (before, variance_before), (after, variance) = self._uncorrected, self._quotient(biases)
+        (plain, most, least), ratio = 1 - self.plain, after.top / after.bottom
+        power = reach * np.sqrt(variance / variance_before)
+        part = np.interp(np.sqrt(np.maximum(variance - variance_before, 0)), _HANDOVER, (0, 1))
+        part = np.where(np.isfinite(np.log(ratio) + power + np.log(most / least)), part, 1)
+
+        def lower(now: Quotient, then: Quotient, limit: Array, stretched: Array) -> Array:
+            fieller = now.lower(reach * np.maximum(then.score(limit), 0))
+            return np.where(part < 1, (1 - part) * stretched, 0) + part * fieller * (limit > 0)
+
+        least = lower(after, before, least, ratio * (least / plain) ** power)
+        most = 1 / lower(
+            after.inverse(), before.inverse(), 1 / most, (plain / most) ** power / ratio
+        )
+        return ratio, np.maximum(most, ratio), np.minimum(least, ratio)
+
+    def risk(self, biases: Biases) -> Risk:
+        """A cohort's corrected risks. Each variance takes its part in the groups' covariance."""
+        table, beta = self._blocks[0], biases.beta
+        (cases, others), spread = _without_record_errors(table, biases).T, np.zeros(table.shape[:2])
+        size = (cases + others).T
+        for group, outcome in np.ndindex(2, 2):
+            one = np.zeros(table.shape)
+            one[:, group, outcome] = 1
+            more_cases, more_others = _without_record_errors(one, biases).T
+            slope = divide((others * more_cases - cases * more_others).T, size**2 * beta)
+            spread += slope * (slope - slope[:, ::-1]) * table[:, group, outcome, None]
+        return Risk(divide(cases.T, size * beta), spread, size * beta)
 
     def negative_strata(self, biases: Biases) -> Mask:
         """Strata in which a correction takes away more people than there are."""
+        table, stratum = self._blocks
         totals = np.zeros((len(self.counts.strata), 2, 2))
-        np.add.at(totals, self._blocks[1], self._blocks[0])
+        np.add.at(totals, stratum, table)
         with np.errstate(all="ignore"):
             recorded = _without_record_errors(totals, biases)
-            least = np.minimum(recorded, _without_test_errors(recorded, biases))
+            least = np.minimum(recorded, _without_test_errors(recorded, biases)).min(axis=(-2, -1))
+            if self.within_periods:
+                # A period's few cases may fall below 0 by chance. Its people and the sums may not.
+                size = self._size(_without_record_errors(table, biases))
+                sums = map(self._by_stratum, self._terms(table, biases)[:2])
+                for each in (*sums, self._by_stratum(np.minimum(size, 0).sum(axis=-1))):
+                    least = np.minimum(least, each)
         is_chance = (biases.sensitivity + biases.specificity <= 1) | (
             biases.record_sensitivity + biases.record_specificity <= 1
         )
-        return np.asarray((least < -1e-9).any(axis=(-2, -1)) | is_chance.any(axis=-1))
+        return np.asarray((least < -_ROUNDING) | is_chance.any(axis=-1))
 
     def ruled_out(self, biases: Biases) -> Mask:
         return np.asarray(self.negative_strata(biases).any(axis=-1))
 
     @cached_property
-    def _plain_variance(self) -> Array:
-        return self._log_ratio(self._blocks[0], Biases())[1]
+    def _uncorrected(self) -> tuple[Quotient, Array]:
+        return self._quotient(Biases())
 
-    def _log_ratio(self, table: Array, biases: Biases) -> tuple[Array, Array]:
-        """Each row's log ratio, and its variance if the counts are Poisson."""
-        stratum, terms = self._blocks[1], self._terms(table, biases)
-        is_split = len(stratum) != len(self.counts.strata) or self.within_periods
-        members = (
-            1.0 * (stratum[:, None] == np.arange(len(self.counts.strata))) if is_split else None
-        )
+    def _size(self, table: Array) -> Array:
+        return table[..., 1] if self._is_time else table.sum(axis=-1)
 
-        def by_stratum(values: Array) -> Array:
-            return values if members is None else values @ members
+    def _by_stratum(self, values: Array) -> Array:
+        if not self.within_periods:
+            return values
+        members = self._blocks[1][:, None] == np.arange(len(self.counts.strata))
+        return np.asarray(values @ (1.0 * members))
 
-        own, other = map(by_stratum, terms[:2])
+    def _quotient(self, biases: Biases) -> tuple[Quotient, Array]:
+        """Each row's ratio as two sums, and the variance of its log, if the counts are Poisson."""
+        table, stratum = self._blocks
+        terms = self._terms(table, biases)
         totals = [each.sum(axis=-1, keepdims=True) for each in terms[2:]]
-        signs = (1, -1, 1, -1)[: len(totals)]
-        logs = [
-            np.log(own / other),
-            *[sum(x * np.log(y) for x, y in zip(signs, totals, strict=True))] * bool(totals),
-        ]
-        variances = [np.zeros(np.shape(each)) for each in logs]
+        # Overall is one sum over another, or a product of two over another product of two.
+        partners = [*totals[2:], *totals[:2]] if len(totals) == 4 else [1.0] * len(totals)
+
+        def in_rows(of_strata: Array, of_overall: list[Array]) -> Array:
+            overall = [each.sum(axis=-1, keepdims=True) for each in of_overall]
+            return np.concatenate([self._by_stratum(of_strata), *overall], axis=-1)
+
+        top, bottom = (
+            in_rows(terms[x], [terms[2 + x] * partners[x]] if totals else []) for x in (0, 1)
+        )
+        # A count of 0 is not certain: for Fieller's limits, a stratum's zeros vary as a 1 would.
+        unsure = table[..., 0].any(axis=-1) / np.bincount(stratum)[stratum]
+        moments, of_log = np.zeros((2, 3, *top.shape))
         for group, outcome in np.ndindex(2, 1 if self._is_time else 2):
             count, nudged = table[:, group, outcome], table.copy()
-            nudged[:, group, outcome] += _STEP * count
+            spread = np.where(count > 0, count, unsure)
+            nudged[:, group, outcome] += _STEP * spread
+            per_count = np.where(spread > 0, 1 / (_STEP * spread), 0)
             slopes = [
-                (x - y) / _STEP for x, y in zip(self._terms(nudged, biases), terms, strict=True)
+                np.nan_to_num((x - y) * per_count, posinf=0, neginf=0)
+                for x, y in zip(self._terms(nudged, biases), terms, strict=True)
             ]
-            of_row = slopes[0] / own[..., stratum] - slopes[1] / other[..., stratum]
-            variances[0] += by_stratum(
-                np.where((count > 0) & np.isfinite(of_row), of_row**2 / count, 0)
-            )
-            if totals:
-                of_all = sum(x * y / z for x, y, z in zip(signs, slopes[2:], totals, strict=True))
-                variances[1] += np.where(count > 0, of_all**2 / count, 0).sum(
-                    axis=-1, keepdims=True
-                )
-        return np.concatenate(logs, axis=-1), np.concatenate(variances, axis=-1)
+            overall = [
+                sum(y * z for y, z in zip(slopes[2 + x :: 2], partners[x::2], strict=True))
+                for x in (0, 1)
+            ]
+            for place, (x, y) in enumerate(((0, 0), (0, 1), (1, 1))):
+                own, shared = slopes[x] * slopes[y], overall[x] * overall[y]
+                for total, variance in ((moments, spread), (of_log, count)):
+                    total[place] += in_rows(own * variance, [shared * variance] * bool(totals))
+        top, bottom = np.maximum(top, 0), np.maximum(bottom, 0)
+        variance = of_log[0] / top**2 - 2 * of_log[1] / (top * bottom) + of_log[2] / bottom**2
+        return Quotient(top, bottom, *moments), variance
 
     def _terms(self, table: Array, biases: Biases) -> list[Array]:
         """What each block adds to the sums whose ratio is its stratum's; then to Overall's."""
         table = _without_test_errors(_without_record_errors(table, biases), biases)
         beta = biases.beta[..., self._blocks[1], :] if biases.beta.shape[-2] > 1 else biases.beta
-        size = table[..., 1] if self._is_time else table.sum(axis=-1)
+        table = np.where(np.abs(table) < _ROUNDING, 0, table)
+        size = self._size(table)
         cases, base, total = table[..., 0], table[..., 1] if self.odds else size, size.sum(axis=-1)
         own = cases[..., 0] * base[..., 1] * divide(beta[..., 1] / beta[..., 0], total)
         terms = [own, divide(cases[..., 1] * base[..., 0], total)]

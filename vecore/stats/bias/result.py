@@ -1,6 +1,6 @@
 """The result of a table without a validation set: corrected for bias, with its tipping points."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -15,7 +15,8 @@ from vecore.stats.bias.biases import RECORD, TEST, Biases, Doubt
 from vecore.stats.bias.model import BiasModel
 from vecore.stats.result import PLAIN, Heterogeneity, Result
 
-_SCAN = np.linspace(0, 1, 120) ** 2  # Parts of the way to the end of a bias's scale.
+# Parts of the way to the end of a bias's scale, closer together near both ends.
+_SCAN = (1 - np.cos(np.linspace(0, np.pi, 120))) / 2
 _WIDEST_BETA, _LEAST_SHARE = 1e6, 0.01
 _CORRECTED = TypeVar("_CORRECTED", bound="BiasResult")
 
@@ -97,12 +98,23 @@ def tipping_points(
     return pd.DataFrame(rows, columns=["bias", "quantity", "value", "now", "falls_to", "rises_to"])
 
 
+def allowed_part(allows: Callable[[Array], Mask], start: float, least: float, most: float) -> Array:
+    """The ends of the range around `start` that the counts allow, within `least` and `most`."""
+    ends, inside = np.array([least, most], dtype=float), np.full(2, start)
+    if (is_allowed := allows(ends)).all():
+        return ends
+    edges = bisect(allows, inside, ends, steps=30)
+    return np.where(is_allowed, ends, edges + 1e-6 * (inside - edges))
+
+
 def _crossings(
     model: BiasModel, biases: Biases, doubt: Doubt, now: Array, threshold: float
 ) -> Array:
     """On the axes (VE or its lower limit, down or up)."""
     start = biases.value(doubt)
-    ends = np.array([1 / _WIDEST_BETA, _WIDEST_BETA] if doubt.is_beta else [_LEAST_SHARE, 1])
+    ends = np.array([1 / _WIDEST_BETA, _WIDEST_BETA])
+    if not doubt.is_beta:
+        ends = allowed_part(lambda x: ~model.ruled_out(biases.at(doubt, x)), start, _LEAST_SHARE, 1)
 
     def moved(part: Array) -> Array:
         return np.asarray(start * (ends / start) ** part)
@@ -132,7 +144,7 @@ def corrected(result: _CORRECTED, biases: Biases, notes: list[str]) -> _CORRECTE
     said = Note(
         f"Corrected with {listing(values, most=10)}. Uncorrected, {table['stratum'].iloc[-1]} is "
         f"{estimate(*model.plain[:, -1])}."
-        + " The other notes are on the uncorrected counts."
+        + " Any other notes are on the uncorrected counts."
         * bool(result.notes),
         Subject("biases"),
     )
@@ -146,8 +158,8 @@ def corrected(result: _CORRECTED, biases: Biases, notes: list[str]) -> _CORRECTE
     )
 
 
-def shown(doubt: Doubt, value: float) -> str:
-    return number(value) if doubt.is_beta else round_percent(round(value, 4))
+def shown(doubt: Doubt, value: float, digits: int = 4) -> str:
+    return number(value) if doubt.is_beta else round_percent(round(value, digits))
 
 
 def check_possible(model: BiasModel, biases: Biases) -> None:
@@ -168,8 +180,8 @@ def check_possible(model: BiasModel, biases: Biases) -> None:
 def ruled_out_message(model: BiasModel, biases: Biases) -> str:
     where = model.counts.name_strata(model.negative_strata(biases))
     return (
-        f"The counts rule these values out: in {where}, the correction would leave fewer than no "
-        f"people. {possible_ranges(model, biases)}"
+        f"The counts rule these values out: in {where}, the correction would leave a negative "
+        f"count. {possible_ranges(model, biases)}"
     )
 
 

@@ -17,13 +17,22 @@ def other_illness(model: ValidationModel, beta: Array) -> Array:
     beta, attack, positive = cells.nearest_feasible(beta), cells.attack, cells.positive_share
     other = 1 - true_case_share(cells.share, beta)
     slope = divide(beta, selection(cells.share, beta) ** 2) / cells.accuracy.youden
-    sampling = (attack.value * slope) ** 2 * divide(positive * (1 - positive), counts.tested)
     risk = np.where(counts.cases > 0, attack.value * other, 0)
-    variance = np.where(counts.cases > 0, other**2 * attack.variance + sampling, 0)
     weights = ratios.overall_weights(counts.size, cells.covered, "standardized")
+
+    def variance_at(share: Array) -> Array:
+        sampling = (attack.value * slope) ** 2 * divide(share * (1 - share), counts.tested)
+        return np.where(counts.cases > 0, other**2 * attack.variance + sampling, 0)
+
+    # Tests that are all alike would claim no error, so they take Agresti and Coull's share.
+    alike = (positive % 1 == 0) & ~cells.fully_tested
+    guarded = np.where(alike, (counts.positive + 2) / (counts.tested + 4), positive)
+    # In Overall the other cells carry the error, unless the alike hold much of the weight.
+    is_heavy = ratios.weighted_sum(alike * risk, weights) > ratios.weighted_sum(risk, weights) / 2
+    for_overall = variance_at(np.where(is_heavy[..., None, :], guarded, positive))
     risk, variance = (
-        np.concatenate([each, ratios.weighted_sum(each, weights**power)[..., None, :]], axis=-2)
-        for each, power in ((risk, 1), (variance, 2))
+        np.concatenate([own, ratios.weighted_sum(each, weights**power)[..., None, :]], axis=-2)
+        for own, each, power in ((risk, risk, 1), (variance_at(guarded), for_overall, 2))
     )
     ratio = divide(risk[..., 0], risk[..., 1])
     ve, lower, upper = ratios.wald(ratio, divide(variance, risk**2).sum(axis=-1), model.level)

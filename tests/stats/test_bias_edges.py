@@ -1,0 +1,133 @@
+"""Corrections that take a count near 0, where the log ratio is far from normal."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import expit, logit, xlogy
+
+import vecore
+from tests.builders import counts, row, said
+from tests.stats.test_bias import COLUMNS, ONE, TABLE
+from vecore.stats.bayesian.share_priors import SharePrior
+
+APPROXIMATE = 0.02  # Between a normal approximation and a likelihood, at these sizes.
+WEEKS = pd.DataFrame(
+    {
+        "period": [1, 1, 2, 2, 3, 3],
+        "group": ["vaccinated", "unvaccinated"] * 3,
+        "cases": [1, 200, 30, 80, 40, 20],
+        "people": [1000, 99_000, 60_000, 40_000, 90_000, 10_000],
+    }
+)
+
+
+def patients(*cells):
+    return counts(cells, columns=COLUMNS)
+
+
+def profile_lower_limit(cells, specificity):
+    ratio, odds = np.geomspace(1e-3, 2, 1500)[:, None], np.geomspace(0.01, 3, 1500)
+    logs = 0
+    for (positive, negative), true in zip(cells, (ratio * odds, odds), strict=True):
+        share = 1 - specificity / (1 + true)
+        logs = logs + xlogy(positive, share) + xlogy(negative, 1 - share)
+    profile = logs.max(axis=1)
+    return 1 - ratio[profile > profile.max() - 1.9207].max()
+
+
+@pytest.mark.parametrize(
+    ("cells", "specificity"),
+    [
+        (((30, 970), (400, 600)), 0.971),
+        (((25, 75), (40, 60)), 0.75),
+        (((10, 90), (40, 60)), 0.9),
+        (((3, 97), (40, 60)), 0.97),
+    ],
+)
+def test_the_lower_limit_is_near_the_profile_likelihoods(cells, specificity):
+    _, lower, upper = row(vecore.case_control_ve(patients(*cells), specificity=specificity))
+    assert lower == pytest.approx(profile_lower_limit(cells, specificity), abs=APPROXIMATE)
+    assert upper == 1
+
+
+@pytest.mark.parametrize("sensitivity", [0.999, 0.8, 0.6])
+def test_an_error_that_is_alike_on_both_sides_gives_a_zero_no_significance(sensitivity):
+    table = patients((0, 100), (3, 80))
+    assert row(vecore.case_control_ve(table))[1] < 0
+    assert row(vecore.case_control_ve(table, record_sensitivity=sensitivity))[1] < 0
+
+
+def test_a_prior_that_reaches_the_edge_against_drawn_shares():
+    random, (lower, best, upper) = np.random.default_rng(0), logit([0.8, 0.88, 0.93])
+    scores = random.normal(size=400_000) / 1.6448536
+    false = 1 - expit(best + scores * np.where(scores < 0, best - lower, upper - best))
+    false = false[false < 0.16]
+    shares = random.beta([[40.5], [160.5]], [[210.5], [390.5]], (2, len(false)))
+    odds = np.maximum(shares - false, 0) / (1 - shares)
+    result = vecore.bayesian_ve(ONE, specificity=(0.88, 0.8, 0.93))
+    expected = 1 - np.quantile(odds[0] / odds[1], [0.5, 0.975, 0.025])
+    assert row(result) == pytest.approx(expected, abs=APPROXIMATE)
+    assert said(result, "those draws were left out")
+
+
+def test_a_lopsided_range_is_taken_as_said():
+    found = SharePrior(0.85, 0.75, 0.95).at_scores(np.array([-1.6448536, 0, 1.6448536]))
+    assert found == pytest.approx([0.75, 0.85, 0.95])
+
+
+def test_a_tipping_point_just_short_of_the_edge():
+    points = vecore.case_control_ve(patients((22, 978), (30, 970))).tipping_points(0.9)
+    found = points.set_index(["bias", "quantity"]).loc[("the test's specificity", "ve"), "falls_to"]
+    ratio = 0.1 * 978 / 970  # Solves (22 - 1000f) / (30 - 1000f) = ratio, for f.
+    assert 1 - found == pytest.approx((22 - 30 * ratio) / (1 - ratio) / 1000, abs=1e-6)
+
+
+def test_a_week_of_low_coverage_limits_the_records_specificity():
+    with pytest.raises(vecore.InputError, match=r"from 99\.0% to 100%"):
+        vecore.cohort_ve(WEEKS, record_specificity=0.95)
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        (WEEKS, {}),
+        (WEEKS, {"within_periods": False}),
+        (counts(((1000, 1), (1000, 10))).rename(columns={"people": "person_time"}), {}),
+    ],
+)
+def test_without_priors_the_posterior_has_the_estimators_interval(table, options):
+    expected = row(vecore.cohort_ve(table, **options))
+    assert row(vecore.bayesian_ve(table, **options)) == pytest.approx(expected, abs=0.003)
+
+
+def test_strata_are_drawn_independently():
+    draws = np.log(1 - vecore.bayesian_ve(TABLE).draws).corr().to_numpy()
+    assert draws[0, 1] == pytest.approx(0, abs=0.01)
+    assert draws[2, :2] @ draws[2, :2] == pytest.approx(1, abs=0.01)
+
+
+def test_a_validation_set_limits_the_tests_accuracy():
+    table = counts(((2000, 400, 100, 5), (2000, 600, 100, 12)))
+    with pytest.raises(vecore.InputError, match=r"from 94\.6% to 100%"):  # 1 - 5.5/101.
+        vecore.bayesian_ve(table, model="hierarchical", specificity=0.7)
+    result = vecore.bayesian_ve(table, model="hierarchical", specificity=(0.97, 0.9, 0.99))
+    assert said(result, "cut off at 94.6%")
+
+
+def test_with_many_tests_beta_brings_nearly_all_of_the_doubt():
+    table = counts(((10**6, 10**5, 10**4, 1000), (10**6, 10**5, 10**4, 2000)))
+    result = vecore.bayesian_ve(table, model="hierarchical", beta=vecore.BetaPrior(0, 0.3))
+    assert result.uncertainty.set_index("source")["share"]["β"] > 0.98
+
+
+def test_a_small_zero_is_not_certain():
+    table = counts(((10, 0), (10_000, 300)), ((10_000, 30), (10_000, 30)))
+    assert vecore.cohort_ve(table).prevented["lower"].iloc[-1] < 0
+    alike = vecore.validation_ve(counts(((2000, 600, 4, 0), (2000, 600, 400, 120))))
+    assert (alike.other_illness["lower"] < 1).all()
+
+
+def test_cases_prevented_come_from_the_corrected_risks():
+    table = counts(((950, 27), (1050, 93)))  # Truly 20 and 100 of 1,000, with 15% and 10% astray.
+    result = vecore.cohort_ve(table, record_sensitivity=0.85, record_specificity=0.9, beta=0.5)
+    assert result.prevented["per_1000"].iloc[-1] == pytest.approx(160)
