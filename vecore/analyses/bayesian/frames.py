@@ -45,7 +45,7 @@ def prior_frames(
         posterior = moved.posterior(model, few, section.choices.seed, first_of=draws.draws)
         rows = posterior.estimates(level)
         if shortest:
-            rows[["lower", "upper"]] = [shortest_interval(x, level) for x in posterior.ordered]
+            rows[["lower", "upper"]] = [shortest_interval(x, level) for x in posterior.ordered()]
         centres = posterior.ve.mean(axis=1), *posterior.quantiles(0.5, 0.25)
         found.append([*centres, rows["lower"], rows["upper"]])
         chances.append((posterior.ve > threshold).mean(axis=1))

@@ -130,7 +130,9 @@ class BayesianResult(Result):
         """
         posterior = self.posterior
         ve, has_mean = posterior.ve, posterior.problem.has_mean
-        shortest = np.array([summaries.shortest_interval(x, self.level) for x in posterior.ordered])
+        shortest = np.array(
+            [summaries.shortest_interval(x, self.level) for x in posterior.ordered()]
+        )
         sampling = dict(zip(("mc_error", "ess"), posterior.precision, strict=True))
         if posterior.chains:
             sampling["r_hat"] = posterior.convergence[0]
@@ -139,7 +141,7 @@ class BayesianResult(Result):
             posterior.problem,
             mean=np.where(has_mean, ve.mean(axis=1), np.nan),
             median=median,
-            mode=np.array([summaries.mode(each) for each in posterior.ordered]),
+            mode=np.array([summaries.mode(each) for each in posterior.ordered()]),
             lower=lower,
             upper=upper,
             hdi_lower=shortest[:, 0],

@@ -1,6 +1,6 @@
 """Draws of VE by stratum and overall, under any of the models."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
@@ -25,6 +25,7 @@ from vecore.tables.schema import OVERALL
 
 HIERARCHICAL, NORMAL = "hierarchical", "normal"  # The second is for tables without tests.
 _MATERIAL_GAP = 0.05  # Between the mean and the median of VE.
+_MOST_KEPT_SORTED = 4_000_000  # Draws. A sorted copy of more would double a large need for memory.
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,13 +171,17 @@ class Posterior:
         return self.get_beta()
 
     @cached_property
-    def ordered(self) -> Array:
+    def _sorted(self) -> Array:
         return np.sort(self.ve, axis=1)
+
+    def ordered(self) -> Iterable[Array]:
+        """Each row's draws, from the lowest up."""
+        return self._sorted if self.ve.size <= _MOST_KEPT_SORTED else map(np.sort, self.ve)
 
     def quantiles(self, *chances: float) -> Array:
         """Quantiles of VE, on the axes (chance, row)."""
         places = [round(chance * (self.ve.shape[1] - 1)) for chance in chances]
-        return np.asarray(self.ordered[:, places].T)
+        return np.array([each[places] for each in self.ordered()]).T
 
     @cached_property
     def gives_median(self) -> Mask:
@@ -184,13 +189,14 @@ class Posterior:
             self.model, self.ve.mean(axis=1), *self.quantiles(0.5, 0.25)
         )
 
-    @property
+    @cached_property
     def centre(self) -> Array:
         return np.asarray(np.where(self.gives_median, self.quantiles(0.5)[0], self.ve.mean(axis=1)))
 
     def estimates(self, level: float) -> pd.DataFrame:
         """ve, lower and upper for each of `problem.names`, with equal tails."""
-        return Sketch(self.centre, self.ordered.T).estimates(level)
+        lower, upper = self.quantiles((1 - level) / 2, (1 + level) / 2)
+        return pd.DataFrame({"ve": self.centre, "lower": lower, "upper": upper})
 
     def sketch(self) -> Sketch:
         return Sketch(self.centre, self.quantiles(*np.linspace(0, 1, 4001)))
@@ -202,7 +208,7 @@ class Posterior:
         # A median's error is the spread of the draws around it, over one binomial error each way.
         reach = min(2 / draws**0.5, 0.49)
         around = np.diff(self.quantiles(0.5 - reach, 0.5 + reach), axis=0)[0] / (4 * reach)
-        of_one_draw = np.where(self.gives_median, around, self.ve.std(axis=1))
+        of_one_draw = np.where(self.gives_median, around, [each.std() for each in self.ve])
         if self.chains:
             by_chain = self.ve.reshape(len(self.ve), self.chains, -1)
             of_mean = [diagnostics.effective_size(each, ranked=False) for each in by_chain]
