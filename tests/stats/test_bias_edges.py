@@ -131,3 +131,57 @@ def test_cases_prevented_come_from_the_corrected_risks():
     table = counts(((950, 27), (1050, 93)))  # Truly 20 and 100 of 1,000, with 15% and 10% astray.
     result = vecore.cohort_ve(table, record_sensitivity=0.85, record_specificity=0.9, beta=0.5)
     assert result.prevented["per_1000"].iloc[-1] == pytest.approx(160)
+
+
+@pytest.mark.parametrize("specificity", [0.85, 0.81, 0.8])
+def test_cases_prevented_as_a_corrected_risk_vanishes_against_a_bootstrap(specificity):
+    drawn = np.random.default_rng(0).multinomial(2000, [0.01, 0.49, 0.04, 0.46], 100_000)
+    recorded = drawn.reshape(-1, 2, 2)
+    other = recorded[:, 1] / specificity
+    risks = [x[:, 0] / x.sum(axis=1) for x in (recorded.sum(axis=1) - other, other)]
+    result = vecore.cohort_ve(counts(((1000, 20), (1000, 80))), record_specificity=specificity)
+    expected = 1000 * np.quantile(risks[1] - risks[0], 0.025)
+    assert result.prevented["lower"].iloc[-1] == pytest.approx(expected, abs=4)  # Of about 75.
+
+
+@pytest.mark.parametrize("overall", ["standardized", "crude", "mean_ratio", "mantel_haenszel"])
+def test_the_overall_of_one_stratum_is_that_stratum(overall):
+    table = counts(((1000, 20), (1000, 80)))
+    found = vecore.cohort_ve(table, record_sensitivity=0.52, overall=overall).table
+    assert found["lower"].tolist() == pytest.approx([0.934] * 2, abs=0.005)  # Profile likelihood.
+
+
+def test_an_overall_that_is_vaguer_than_every_stratum_is_explained():
+    table = counts(((1000, 20), (1000, 80)), ((1000, 20), (3000, 200)))
+    result = vecore.cohort_ve(table, record_sensitivity=0.52)
+    assert result.table["lower"].idxmin() == 2
+    assert said(result, "below that of every stratum")
+    steady = vecore.cohort_ve(table, record_sensitivity=0.52, overall="mantel_haenszel")
+    assert steady.table["lower"].idxmin() != 2
+    assert not said(vecore.cohort_ve(table, record_sensitivity=0.9), "every stratum")
+
+
+def test_a_correction_that_leaves_no_case_says_so():
+    table = patients((5, 95), (10, 190))
+    assert said(vecore.case_control_ve(table, specificity=0.95), "the very edge")
+    with pytest.raises(vecore.InputError, match="the very edge"):
+        vecore.bayesian_ve(table, specificity=0.95)
+
+
+def test_a_posterior_without_bound_has_no_limit_and_no_mean():
+    result = vecore.bayesian_ve(patients((60, 340), (30, 570)), specificity=0.96)
+    assert row(result)[1] == -np.inf
+    assert result.summary["mean"].isna().all()
+
+
+def test_the_least_accuracy_that_a_message_names_is_allowed():
+    texas, options = vecore.sample("texas_2000"), {"model": "hierarchical", "draws": 1000}
+    with pytest.raises(vecore.InputError, match=r"from 40\.8%"):
+        vecore.bayesian_ve(texas, sensitivity=0.407, **options)
+    assert np.isfinite(row(vecore.bayesian_ve(texas, sensitivity=0.408, **options))).all()
+
+
+def test_cases_with_no_time_at_risk_are_ruled_out():
+    table = counts(((600, 20), (400, 80))).rename(columns={"people": "person_time"})
+    with pytest.raises(vecore.InputError, match=r"no time at risk.*from 60\.1%"):
+        vecore.cohort_ve(table, record_sensitivity=0.6)

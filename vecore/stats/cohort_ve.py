@@ -65,7 +65,10 @@ class CohortResult(BiasResult):
             or ((risk := self.model.risk(self.biases)).value > 1).any()
         ):
             return None
-        return prevented_table(self.table["stratum"], counts, risk, counts.comparable, self.level)
+        names, moves = self.table["stratum"], self.biases.has(RECORD)
+        return prevented_table(
+            names, counts, risk, counts.comparable, self.level, moves_people=moves
+        )
 
 
 def cohort_ve(
@@ -108,8 +111,9 @@ def cohort_ve(
         the periods up, which misleads when coverage and incidence both change over time; a
         caution names the rows that it moves.
     beta : float or mapping, default 1.0
-        How likely a true case was to be counted, on any scale. A number, or a mapping from
-        a group or from (stratum, group). Only the ratio of the two groups' values matters.
+        How likely a true case was to be counted. A number, or a mapping from a group or from
+        (stratum, group). For VE, only the ratio of the two groups' values matters; `prevented`
+        takes each as the share of true cases that were counted.
     record_sensitivity : float or mapping, default 1.0
         The chance that a vaccinated person is recorded as vaccinated: a number, or a mapping from
         "cases" and "controls", who are everyone else.

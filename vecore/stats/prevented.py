@@ -11,13 +11,26 @@ from vecore.stats.ratios import Risk
 
 
 def prevented_table(
-    names: "pd.Series[str]", counts: Counts, risk: Risk, covered: Mask, level: float
+    names: "pd.Series[str]",
+    counts: Counts,
+    risk: Risk,
+    covered: Mask,
+    level: float,
+    *,
+    moves_people: bool = False,
 ) -> pd.DataFrame:
-    """Overall is standardized. The limits are Newcombe's, from each cell's Wilson limits."""
+    """Overall is standardized. The limits are Newcombe's, from each cell's Wilson limits.
+
+    A correction that `moves_people` between groups can take a risk to 0 and leave its variance.
+    Its arms are then those of the risk that has this variance in a cohort of that size.
+    """
     value, variance, size = np.broadcast_arrays(*risk)
+    margin = np.clip(variance * size, 0, 0.5) * moves_people
+    like = np.clip(value, margin, 1 - margin)
     # The plain cohort that would estimate each risk just as precisely.
-    size = np.where(variance > 0, divide(value * (1 - value), variance), size)
-    down, up = _wilson_arms(value, size, ratios.critical_value(level))
+    size = np.where(variance > 0, divide(like * (1 - like), variance), size)
+    down, up = _wilson_arms(like, size, ratios.critical_value(level))
+    down, up = np.minimum(down, value), np.minimum(up, 1 - value)
     if len(names) > len(counts.strata):
         weights = ratios.overall_weights(counts.size, covered, "standardized")
         value = np.vstack([value, ratios.weighted_sum(value, weights)])

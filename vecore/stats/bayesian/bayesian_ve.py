@@ -23,6 +23,7 @@ from vecore.stats.bayesian.model_checks import ModelChecks
 from vecore.stats.bayesian.notes import posterior_notes
 from vecore.stats.bayesian.posing import pose, pose_without_tests, uncorrected
 from vecore.stats.bayesian.posterior import (
+    FARTHEST,
     HIERARCHICAL,
     NORMAL,
     BayesianProblem,
@@ -129,7 +130,8 @@ class BayesianResult(Result):
         Gibbs adds `r_hat`, which is near 1 when the chains agree.
         """
         posterior = self.posterior
-        ve, has_mean = posterior.ve, posterior.problem.has_mean
+        ve = posterior.ve
+        has_mean = posterior.problem.has_mean & (ve.min(axis=1) > -FARTHEST / 2)
         shortest = np.array(
             [summaries.shortest_interval(x, self.level) for x in posterior.ordered()]
         )
@@ -388,4 +390,4 @@ def _rows(problem: BayesianProblem, **columns: Array) -> pd.DataFrame:
     if problem.counts.stratified:
         names = [*problem.all_counts.strata, *[OVERALL] * problem.with_overall]
     table = pd.DataFrame(columns, index=pd.Index(problem.names, name="stratum"))
-    return table.reindex(names).reset_index()
+    return table.mask(table < -FARTHEST / 2, -np.inf).reindex(names).reset_index()

@@ -24,6 +24,7 @@ from vecore.stats.validation.cells import feasible_beta
 from vecore.tables.schema import OVERALL
 
 HIERARCHICAL, NORMAL = "hierarchical", "normal"  # The second is for tables without tests.
+FARTHEST = 1e12  # In a draw, a ratio without bound. Its inverse stands for a ratio of 0.
 _MATERIAL_GAP = 0.05  # Between the mean and the median of VE.
 _MOST_KEPT_SORTED = 4_000_000  # Draws. A sorted copy of more would double a large need for memory.
 

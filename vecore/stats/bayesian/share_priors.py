@@ -99,7 +99,8 @@ def check_test(counts: Counts, test: Biases, priors: Mapping[Doubt, SharePrior])
     """Refuses a best guess, and so most of a prior, that a validation set rules out."""
     for doubt in (*priors, *test.doubts(TEST)):
         if test.value(doubt) < (least := least_accuracy(counts, doubt)):
+            rounded_up = np.ceil(1000 * least - 1e-9) / 1000
             raise InputError(
                 f"The tests rule out {round_percent(test.value(doubt))} for "
-                f"{doubt.name(counts.names)}. It can be from {percent(least)} to 100%."
+                f"{doubt.name(counts.names)}. It can be from {percent(rounded_up)} to 100%."
             )

@@ -17,17 +17,16 @@ from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import percent
 from vecore.stats.bayesian.hierarchical import prior_betas
-from vecore.stats.bayesian.posterior import NORMAL, BayesianProblem, Posterior
+from vecore.stats.bayesian.posterior import FARTHEST, NORMAL, BayesianProblem, Posterior
 from vecore.stats.bayesian.scores import Scores, block_size, normal_scores
 from vecore.stats.bayesian.share_priors import drawn
 from vecore.stats.bayesian.uncertainty import shares_table
 from vecore.stats.bias.biases import Biases
-from vecore.stats.bias.result import BiasResult, check_possible, possible_ranges
+from vecore.stats.bias.result import BiasResult, check_possible, edge_notes, possible_ranges
 from vecore.stats.ratios import critical_value
 
 MOST_WORK = 4_000_000  # Draws times strata, or times strata and periods.
 _CHUNK, _SHARE_DRAWS, _MATERIAL = 200_000, 4096, 0.05
-_FARTHEST = 1e12  # Stands for a ratio without bound, and its inverse for a ratio of 0.
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +98,7 @@ class PlainProblem(BayesianProblem):
             own = reach[start : start + step]
             _, lower, upper = model.estimate(part, np.abs(own))
             found.append(1 - np.where(own > 0, lower, upper)[:, self._rows])
-        return np.asarray(np.log(np.clip(np.concatenate(found).T, 1 / _FARTHEST, _FARTHEST)))
+        return np.asarray(np.log(np.clip(np.concatenate(found).T, 1 / FARTHEST, FARTHEST)))
 
     def _chance(self, last: Array, scores: Scores) -> Array:
         """Independent scores for the strata, whose weighted sum is Overall's, which is `last`."""
@@ -121,6 +120,9 @@ class PlainProblem(BayesianProblem):
         logs = self._log_ratios(biases, self._chance(chance.astype(float), scores))
         kept = ~np.isnan(logs).any(axis=0)
         if kept.mean() < 0.5:
+            at_best = self.plain.table.assign(**self.plain.model.estimate(self.best)._asdict())
+            if not self.share_priors:
+                raise InputError(" ".join(edge_notes(self.plain.model, at_best)))
             raise InputError(
                 f"The counts rule out {percent(1 - kept.mean())} of the prior. "
                 + possible_ranges(self.plain.model, self.best)
@@ -143,7 +145,7 @@ class PlainProblem(BayesianProblem):
 
         def variance(biases: Biases, chance: Array) -> float:
             logs = self._log_ratios(biases, np.tile(chance, (len(self.names), 1)))[-1]
-            logs = logs[np.abs(logs) < np.log(_FARTHEST) - 1]
+            logs = logs[np.abs(logs) < np.log(FARTHEST) - 1]
             return float(logs.var()) if len(logs) else 0.0
 
         variances = {"chance": variance(self.best, next(scores).astype(float))}

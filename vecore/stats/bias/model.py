@@ -42,14 +42,19 @@ class BiasModel:
         """Counts on the axes (block, group, cases or others), and each block's stratum."""
         blocks = self.counts.periods if self.within_periods else None
         cases, size = (blocks or self.counts).cases, (blocks or self.counts).size
-        table = np.stack([cases, size if self._is_time else size - cases], axis=-1)
+        table = np.stack([cases, size if self.is_time else size - cases], axis=-1)
         stratum = blocks.stratum if blocks else np.arange(len(size))
         return table * (size > 0).all(axis=-1, keepdims=True).reshape(-1, 1, 1), stratum
 
     @property
-    def _is_time(self) -> bool:
+    def is_time(self) -> bool:
         """Whether the others are time at risk, which is known and includes the cases'."""
         return self.counts.poisson and not self.odds
+
+    @cached_property
+    def _has_one_block(self) -> bool:
+        """Overall is then that block's ratio, whose own terms stay steady in a small group."""
+        return bool(self._blocks[0].any(axis=(1, 2)).sum() == 1)
 
     @property
     def work(self) -> int:
@@ -117,6 +122,9 @@ class BiasModel:
         with np.errstate(all="ignore"):
             recorded = _without_record_errors(totals, biases)
             least = np.minimum(recorded, _without_test_errors(recorded, biases)).min(axis=(-2, -1))
+            if self.is_time:  # Cases need some time at risk.
+                has_no_time = (recorded[..., 0] > _ROUNDING) & (recorded[..., 1] < _ROUNDING)
+                least = np.where(has_no_time.any(axis=-1), -1, least)
             if self.within_periods:
                 # A period's few cases may fall below 0 by chance. Its people and the sums may not.
                 size = self._size(_without_record_errors(table, biases))
@@ -136,7 +144,7 @@ class BiasModel:
         return self._quotient(Biases())
 
     def _size(self, table: Array) -> Array:
-        return table[..., 1] if self._is_time else table.sum(axis=-1)
+        return table[..., 1] if self.is_time else table.sum(axis=-1)
 
     def _by_stratum(self, values: Array) -> Array:
         if not self.within_periods:
@@ -162,7 +170,7 @@ class BiasModel:
         # A count of 0 is not certain: for Fieller's limits, a stratum's zeros vary as a 1 would.
         unsure = table[..., 0].any(axis=-1) / np.bincount(stratum)[stratum]
         moments, of_log = np.zeros((2, 3, *top.shape))
-        for group, outcome in np.ndindex(2, 1 if self._is_time else 2):
+        for group, outcome in np.ndindex(2, 1 if self.is_time else 2):
             count, nudged = table[:, group, outcome], table.copy()
             spread = np.where(count > 0, count, unsure)
             nudged[:, group, outcome] += _STEP * spread
@@ -193,7 +201,9 @@ class BiasModel:
         own = cases[..., 0] * base[..., 1] * divide(beta[..., 1] / beta[..., 0], total)
         terms = [own, divide(cases[..., 1] * base[..., 0], total)]
         counted = cases / beta
-        if self.method == "crude":
+        if self.method and self._has_one_block:
+            terms += terms
+        elif self.method == "crude":
             terms += [counted[..., 0], counted[..., 1], base[..., 1], base[..., 0]]
         elif self.method == "standardized":
             terms += [total * divide(counted[..., side], size[..., side]) for side in (0, 1)]

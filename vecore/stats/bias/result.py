@@ -9,7 +9,7 @@ import pandas as pd
 
 from vecore.base.arrays import Array, Mask, bisect, divide
 from vecore.base.errors import InputError, check_threshold
-from vecore.base.notes import Note, Subject, notes_of
+from vecore.base.notes import Caution, Note, Subject, notes_of
 from vecore.base.wording import estimate, listing, number, percent, round_percent
 from vecore.stats.bias.biases import RECORD, TEST, Biases, Doubt
 from vecore.stats.bias.model import BiasModel
@@ -144,7 +144,7 @@ def corrected(result: _CORRECTED, biases: Biases, notes: list[str]) -> _CORRECTE
     said = Note(
         f"Corrected with {listing(values, most=10)}. Uncorrected, {table['stratum'].iloc[-1]} is "
         f"{estimate(*model.plain[:, -1])}."
-        + " Any other notes are on the uncorrected counts."
+        + " Notes that do not mention the correction are on the uncorrected counts."
         * bool(result.notes),
         Subject("biases"),
     )
@@ -153,9 +153,30 @@ def corrected(result: _CORRECTED, biases: Biases, notes: list[str]) -> _CORRECTE
         factor = biases.beta[0, 1] / biases.beta[0, 0]
         lower, upper = (1 - (1 - each) * float(factor) for each in limits)
         result = replace(result, heterogeneity=Heterogeneity(tau2, i2, lower, upper))
-    return replace(
-        result, table=table, biases=biases, notes=notes_of(PLAIN, [said, *notes, *result.notes])
-    )
+    every = [said, *edge_notes(model, table), *notes, *result.notes]
+    return replace(result, table=table, biases=biases, notes=notes_of(PLAIN, every))
+
+
+def edge_notes(model: BiasModel, table: pd.DataFrame) -> Iterator[Note]:
+    """On the rows of a corrected `table` that lost their estimate or their interval."""
+    found = table[["ve", "lower", "upper"]].to_numpy().T
+    is_lost = (np.isnan(found) & ~np.isnan(model.plain)).any(axis=0)
+    if names := tuple(table["stratum"][is_lost]):
+        yield Caution(
+            f"These values lie at the very edge of what the counts allow: the correction leaves a "
+            f"count of 0, and so no estimate or no interval for {listing(names)}. Try an accuracy "
+            "a little nearer to 100%.",
+            Subject("edge", names),
+        )
+    elif model.method == "standardized" and len(table) > 2:
+        before, now = (x[1, -1] < np.fmin.reduce(x[1, :-1]) for x in (model.plain, found))
+        if now and not before:
+            yield Caution(
+                "Corrected, Overall's lower limit is below that of every stratum. Standardizing "
+                "gives full weight to a group whose corrected risk is barely known. "
+                "Mantel-Haenszel does not.",
+                Subject("unsteady overall"),
+            )
 
 
 def shown(doubt: Doubt, value: float, digits: int = 4) -> str:
@@ -181,7 +202,8 @@ def ruled_out_message(model: BiasModel, biases: Biases) -> str:
     where = model.counts.name_strata(model.negative_strata(biases))
     return (
         f"The counts rule these values out: in {where}, the correction would leave a negative "
-        f"count. {possible_ranges(model, biases)}"
+        f"count{', or cases with no time at risk' * model.is_time}. "
+        + possible_ranges(model, biases)
     )
 
 
