@@ -37,7 +37,9 @@ def expected_counts(design: str, strata: int, ve: float, cases: int, biases: dic
 
 
 def trials() -> Iterator[Trial]:
-    """Studies whose counts rule the true biases out have no interval."""
+    """Studies whose counts rule the true biases out have no interval. Where those are the most,
+    the rest are a selected few, and are reported apart.
+    """
     random = np.random.default_rng(0)
     for design, strata, ve, cases in product(BIASES, (1, 3, 10), (0.3, 0.7, 0.95), (300, 3000)):
         cells = pd.DataFrame(product(range(strata), GROUPS), columns=["stratum", "group"])
@@ -57,6 +59,5 @@ def trials() -> Iterator[Trial]:
                     limits[:, study] = estimator(table, **biases).table.iloc[-1, 2:4]
                 except vecore.InputError:
                     continue
-            yield Trial(
-                "default", f"{design}, {name}, {strata} strata, VE {ve}, {cases}", ve, limits
-            )
+            method = "mostly refused" if np.isnan(limits[0]).mean() > 0.5 else "default"
+            yield Trial(method, f"{design}, {name}, {strata} strata, VE {ve}, {cases}", ve, limits)

@@ -183,5 +183,26 @@ def test_the_least_accuracy_that_a_message_names_is_allowed():
 
 def test_cases_with_no_time_at_risk_are_ruled_out():
     table = counts(((600, 20), (400, 80))).rename(columns={"people": "person_time"})
-    with pytest.raises(vecore.InputError, match=r"no time at risk.*from 60\.1%"):
+    with pytest.raises(vecore.InputError, match=r"an empty group.*from 60\.1%"):
         vecore.cohort_ve(table, record_sensitivity=0.6)
+
+
+@pytest.mark.parametrize("specificity", [0.995, 0.99, 0.953, 20 / 21])
+def test_cases_prevented_where_everyone_unvaccinated_fell_ill(specificity):
+    table = counts(((600, 1), (20, 20)))
+    lower = vecore.cohort_ve(table, record_specificity=specificity).prevented["lower"].iloc[-1]
+    assert lower == pytest.approx(1000 * 20 / (20 + 1.96**2), abs=8)  # Wilson's, for 20 of 20.
+
+
+def test_a_correction_that_empties_a_group_is_refused_and_one_near_that_is_cautioned():
+    table = counts(((800, 20), (200, 5)), ((1000, 50), (1000, 100)))
+    with pytest.raises(vecore.InputError, match="an empty group"):
+        vecore.cohort_ve(table, record_sensitivity=0.8)
+    table = patients((0, 100), (20, 100))  # 57% leaves 24.6 of 100 controls, and 58% 27.6.
+    assert said(vecore.case_control_ve(table, record_sensitivity=0.57), "over three quarters")
+    assert not said(vecore.case_control_ve(table, record_sensitivity=0.58), "over three quarters")
+
+
+def test_an_overall_that_equals_a_stratum_is_not_called_vaguer():
+    table = counts(((100, 0), (20, 0)), ((100, 10), (100, 20)))
+    assert not said(vecore.cohort_ve(table, record_sensitivity=0.99), "every stratum")

@@ -122,7 +122,7 @@ class PlainProblem(BayesianProblem):
         if kept.mean() < 0.5:
             at_best = self.plain.table.assign(**self.plain.model.estimate(self.best)._asdict())
             if not self.share_priors:
-                raise InputError(" ".join(edge_notes(self.plain.model, at_best)))
+                raise InputError(" ".join(edge_notes(self.plain.model, self.best, at_best)))
             raise InputError(
                 f"The counts rule out {percent(1 - kept.mean())} of the prior. "
                 + possible_ranges(self.plain.model, self.best)

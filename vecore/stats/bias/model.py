@@ -42,12 +42,12 @@ class BiasModel:
         """Counts on the axes (block, group, cases or others), and each block's stratum."""
         blocks = self.counts.periods if self.within_periods else None
         cases, size = (blocks or self.counts).cases, (blocks or self.counts).size
-        table = np.stack([cases, size if self.is_time else size - cases], axis=-1)
+        table = np.stack([cases, size if self._is_time else size - cases], axis=-1)
         stratum = blocks.stratum if blocks else np.arange(len(size))
         return table * (size > 0).all(axis=-1, keepdims=True).reshape(-1, 1, 1), stratum
 
     @property
-    def is_time(self) -> bool:
+    def _is_time(self) -> bool:
         """Whether the others are time at risk, which is known and includes the cases'."""
         return self.counts.poisson and not self.odds
 
@@ -112,19 +112,30 @@ class BiasModel:
             more_cases, more_others = _without_record_errors(one, biases).T
             slope = divide((others * more_cases - cases * more_others).T, size**2 * beta)
             spread += slope * (slope - slope[:, ::-1]) * table[:, group, outcome, None]
-        return Risk(divide(cases.T, size * beta), spread, size * beta)
+        # Rounding must not lift a risk of 1 past it, nor lend it a variance.
+        spread = np.where(spread * (size * beta) ** 2 < _ROUNDING, 0, spread)
+        return Risk(divide(cases.T, size * beta).round(12), spread, size * beta)
+
+    @cached_property
+    def _totals(self) -> Array:
+        """Counts on the axes (stratum, group, cases or others)."""
+        totals = np.zeros((len(self.counts.strata), 2, 2))
+        np.add.at(totals, self._blocks[1], self._blocks[0])
+        return totals
+
+    def nearly_emptied(self, biases: Biases) -> Mask:
+        """Cells from which the correction takes over three quarters of those who are not cases."""
+        left = _without_test_errors(_without_record_errors(self._totals, biases), biases)
+        return np.asarray(left[..., 1] < self._totals[..., 1] / 4 - _ROUNDING)
 
     def negative_strata(self, biases: Biases) -> Mask:
-        """Strata in which a correction takes away more people than there are."""
-        table, stratum = self._blocks
-        totals = np.zeros((len(self.counts.strata), 2, 2))
-        np.add.at(totals, stratum, table)
+        """Strata in which a correction takes away more people than there are, or a whole group."""
+        table, totals = self._blocks[0], self._totals
         with np.errstate(all="ignore"):
             recorded = _without_record_errors(totals, biases)
             least = np.minimum(recorded, _without_test_errors(recorded, biases)).min(axis=(-2, -1))
-            if self.is_time:  # Cases need some time at risk.
-                has_no_time = (recorded[..., 0] > _ROUNDING) & (recorded[..., 1] < _ROUNDING)
-                least = np.where(has_no_time.any(axis=-1), -1, least)
+            is_emptied = (self._size(recorded) < _ROUNDING) & (self._size(totals) >= _ROUNDING)
+            least = np.where(is_emptied.any(axis=-1), -1, least)
             if self.within_periods:
                 # A period's few cases may fall below 0 by chance. Its people and the sums may not.
                 size = self._size(_without_record_errors(table, biases))
@@ -144,7 +155,7 @@ class BiasModel:
         return self._quotient(Biases())
 
     def _size(self, table: Array) -> Array:
-        return table[..., 1] if self.is_time else table.sum(axis=-1)
+        return table[..., 1] if self._is_time else table.sum(axis=-1)
 
     def _by_stratum(self, values: Array) -> Array:
         if not self.within_periods:
@@ -170,7 +181,7 @@ class BiasModel:
         # A count of 0 is not certain: for Fieller's limits, a stratum's zeros vary as a 1 would.
         unsure = table[..., 0].any(axis=-1) / np.bincount(stratum)[stratum]
         moments, of_log = np.zeros((2, 3, *top.shape))
-        for group, outcome in np.ndindex(2, 1 if self.is_time else 2):
+        for group, outcome in np.ndindex(2, 1 if self._is_time else 2):
             count, nudged = table[:, group, outcome], table.copy()
             spread = np.where(count > 0, count, unsure)
             nudged[:, group, outcome] += _STEP * spread

@@ -153,12 +153,12 @@ def corrected(result: _CORRECTED, biases: Biases, notes: list[str]) -> _CORRECTE
         factor = biases.beta[0, 1] / biases.beta[0, 0]
         lower, upper = (1 - (1 - each) * float(factor) for each in limits)
         result = replace(result, heterogeneity=Heterogeneity(tau2, i2, lower, upper))
-    every = [said, *edge_notes(model, table), *notes, *result.notes]
+    every = [said, *edge_notes(model, biases, table), *notes, *result.notes]
     return replace(result, table=table, biases=biases, notes=notes_of(PLAIN, every))
 
 
-def edge_notes(model: BiasModel, table: pd.DataFrame) -> Iterator[Note]:
-    """On the rows of a corrected `table` that lost their estimate or their interval."""
+def edge_notes(model: BiasModel, biases: Biases, table: pd.DataFrame) -> Iterator[Note]:
+    """On the rows of a corrected `table` that lost their estimate, or a sound interval."""
     found = table[["ve", "lower", "upper"]].to_numpy().T
     is_lost = (np.isnan(found) & ~np.isnan(model.plain)).any(axis=0)
     if names := tuple(table["stratum"][is_lost]):
@@ -169,7 +169,7 @@ def edge_notes(model: BiasModel, table: pd.DataFrame) -> Iterator[Note]:
             Subject("edge", names),
         )
     elif model.method == "standardized" and len(table) > 2:
-        before, now = (x[1, -1] < np.fmin.reduce(x[1, :-1]) for x in (model.plain, found))
+        before, now = (x[1, -1] < np.fmin.reduce(x[1, :-1]) - 0.01 for x in (model.plain, found))
         if now and not before:
             yield Caution(
                 "Corrected, Overall's lower limit is below that of every stratum. Standardizing "
@@ -177,6 +177,13 @@ def edge_notes(model: BiasModel, table: pd.DataFrame) -> Iterator[Note]:
                 "Mantel-Haenszel does not.",
                 Subject("unsteady overall"),
             )
+    if (cells := model.nearly_emptied(biases)).any():
+        yield Caution(
+            f"In {model.counts.name_cells(cells)}, the correction takes away over three quarters "
+            f"of the {'controls' if model.odds else 'group, cases apart'}. So near the edge of "
+            "what the counts allow, the interval is rough, and can be far too narrow.",
+            model.counts.subject("nearly emptied", cells),
+        )
 
 
 def shown(doubt: Doubt, value: float, digits: int = 4) -> str:
@@ -202,8 +209,7 @@ def ruled_out_message(model: BiasModel, biases: Biases) -> str:
     where = model.counts.name_strata(model.negative_strata(biases))
     return (
         f"The counts rule these values out: in {where}, the correction would leave a negative "
-        f"count{', or cases with no time at risk' * model.is_time}. "
-        + possible_ranges(model, biases)
+        f"count, or an empty group. {possible_ranges(model, biases)}"
     )
 
 
