@@ -206,3 +206,12 @@ def test_a_correction_that_empties_a_group_is_refused_and_one_near_that_is_cauti
 def test_an_overall_that_equals_a_stratum_is_not_called_vaguer():
     table = counts(((100, 0), (20, 0)), ((100, 10), (100, 20)))
     assert not said(vecore.cohort_ve(table, record_sensitivity=0.99), "every stratum")
+
+
+def test_strata_that_pass_only_by_chance_are_cautioned():
+    table = patients((4, 96), (40, 60)).assign(stratum="a")
+    both = pd.concat([table, table.assign(stratum="b")], ignore_index=True)
+    # 97% leaves 1.03 of 4 cases, whose standard error is 2; 99% leaves 3.03.
+    assert said(vecore.case_control_ve(both, specificity=0.97), "Merge strata to check")
+    assert not said(vecore.case_control_ve(both, specificity=0.99), "Merge strata to check")
+    assert not said(vecore.case_control_ve(table, specificity=0.97), "Merge strata to check")

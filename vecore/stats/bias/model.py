@@ -125,8 +125,15 @@ class BiasModel:
 
     def nearly_emptied(self, biases: Biases) -> Mask:
         """Cells from which the correction takes over three quarters of those who are not cases."""
-        left = _without_test_errors(_without_record_errors(self._totals, biases), biases)
-        return np.asarray(left[..., 1] < self._totals[..., 1] / 4 - _ROUNDING)
+        return np.asarray(self._left(biases)[..., 1] < self._totals[..., 1] / 4 - _ROUNDING)
+
+    def barely_possible(self, biases: Biases) -> Mask:
+        """Cells whose cases the correction cuts to within a standard error of none."""
+        cases, left = self._totals[..., 0], self._left(biases)[..., 0]
+        return np.asarray((left < cases - _ROUNDING) & (left**2 < cases))
+
+    def _left(self, biases: Biases) -> Array:
+        return _without_test_errors(_without_record_errors(self._totals, biases), biases)
 
     def negative_strata(self, biases: Biases) -> Mask:
         """Strata in which a correction takes away more people than there are, or a whole group."""

@@ -184,6 +184,13 @@ def edge_notes(model: BiasModel, biases: Biases, table: pd.DataFrame) -> Iterato
             "what the counts allow, the interval is rough, and can be far too narrow.",
             model.counts.subject("nearly emptied", cells),
         )
+    if (cells := model.barely_possible(biases)).any(axis=-1).sum() > 1:
+        yield Caution(
+            f"In {model.counts.name_cells(cells)}, the correction leaves so few cases that chance "
+            "could have ruled these values out. Tables that pass all the same tend to have too "
+            "many cases there, and the interval can miss. Merge strata to check.",
+            model.counts.subject("barely possible", cells),
+        )
 
 
 def shown(doubt: Doubt, value: float, digits: int = 4) -> str:
