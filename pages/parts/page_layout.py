@@ -54,13 +54,20 @@ def answer_and_choices(answer_is_short: bool) -> tuple[DeltaGenerator, DeltaGene
 
 def tabs(sections: Mapping[str, Callable[[], object]], key: str) -> None:
     """Tabs of which only the open one is worked out."""
-    # Streamlit goes back to the first tab whenever the list of tabs changes.
-    names, (shown, was_open) = list(sections), st.session_state.get(f"{key}, open", (None, None))
-    if shown != names and was_open in names:
-        st.session_state[key] = was_open
-    for tab, name in zip(st.tabs(names, key=key, on_change="rerun"), names, strict=True):
+    names = list(sections)
+    shown, default, is_second = st.session_state.get(f"{key}, start", (names, None, False))
+    # When the list of tabs changes, Streamlit goes back to the default tab. The browser also mixes
+    # the old tabs with the new while they arrive, unless the new ones take another place.
+    if (was_open := st.session_state.get(key)) is None or shown != names:
+        default, is_second = was_open if was_open in names else None, is_second ^ (shown != names)
+    st.session_state[f"{key}, start"] = names, default, is_second
+    if is_second:
+        st.empty()
+    drawn = st.tabs(names, default=default, key=key, on_change="rerun")
+    if not is_second:
+        st.empty()
+    for tab, name in zip(drawn, names, strict=True):
         if tab.open:
-            st.session_state[f"{key}, open"] = names, name
             with tab, explained():
                 sections[name]()
 
