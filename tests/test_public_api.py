@@ -16,7 +16,7 @@ import vecore
 from vecore.base import wording
 from vecore.base.notes import Note
 from vecore.stats.bayesian.bayesian_ve import BayesianResult
-from vecore.stats.over_time.over_time_ve import OverTimeResult
+from vecore.stats.over_time.result import OverTimeResult
 from vecore.stats.screening.screening_ve import ScreeningResult
 from vecore.stats.validation.validation_ve import ValidationResult
 

@@ -25,8 +25,9 @@ from vecore.reading.dataset import Dataset
 from vecore.stats.counts import CellKey
 from vecore.stats.over_time.covariates import compare_groups
 from vecore.stats.over_time.notes import EXTERNAL_AGREEMENT
-from vecore.stats.over_time.over_time_ve import TEST_NAMES, OverTimeResult, SeasonStudy
 from vecore.stats.over_time.rates import SeasonMethod, published_profile
+from vecore.stats.over_time.result import OverTimeResult
+from vecore.stats.over_time.study import TEST_NAMES, SeasonStudy
 from vecore.stats.result import CORRECTED, ve_heading
 from vecore.tables.samples import SIMULATED
 from vecore.tables.schema import LINE_LIST_SCHEMAS, OVERALL
