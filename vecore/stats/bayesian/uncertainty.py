@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from vecore.stats.bayesian.posterior import BayesianProblem, Posterior
+from vecore.stats.bayesian.posterior import FARTHEST, BayesianProblem, Posterior
 
 _DRAWS = 8192
 
@@ -27,7 +27,7 @@ def validation_shares(posterior: Posterior) -> pd.DataFrame:
 
     def spread(problem: BayesianProblem) -> float:
         ends = np.quantile(1 - problem.posterior(posterior.model, _DRAWS, 0).ve[-1], [0.1, 0.9])
-        return float(np.ptp(np.log(np.maximum(ends, 1e-12))) ** 2)
+        return float(np.ptp(np.log(np.maximum(ends, 1 / FARTHEST))) ** 2)
 
     problem, fixed = posterior.problem, at_best_guesses(posterior.problem)
     alone = {"β": replace(problem, share_priors={})} if problem.all_priors.log_sd.any() else {}

@@ -22,7 +22,8 @@ from vecore.stats.bayesian.scores import Scores, block_size, normal_scores
 from vecore.stats.bayesian.share_priors import drawn
 from vecore.stats.bayesian.uncertainty import shares_table
 from vecore.stats.bias.biases import Biases
-from vecore.stats.bias.result import BiasResult, check_possible, edge_notes, possible_ranges
+from vecore.stats.bias.edge_notes import edge_notes
+from vecore.stats.bias.result import BiasResult, check_possible, possible_ranges
 from vecore.stats.ratios import critical_value
 
 MOST_WORK = 4_000_000  # Draws times strata, or times strata and periods.
@@ -120,8 +121,8 @@ class PlainProblem(BayesianProblem):
         logs = self._log_ratios(biases, self._chance(chance.astype(float), scores))
         kept = ~np.isnan(logs).any(axis=0)
         if kept.mean() < 0.5:
-            at_best = self.plain.table.assign(**self.plain.model.estimate(self.best)._asdict())
             if not self.share_priors:
+                at_best = self.plain.table.assign(**self.plain.model.estimate(self.best)._asdict())
                 raise InputError(" ".join(edge_notes(self.plain.model, self.best, at_best)))
             raise InputError(
                 f"The counts rule out {percent(1 - kept.mean())} of the prior. "

@@ -219,16 +219,15 @@ class BiasModel:
         own = cases[..., 0] * base[..., 1] * divide(beta[..., 1] / beta[..., 0], total)
         terms = [own, divide(cases[..., 1] * base[..., 0], total)]
         counted = cases / beta
-        if self.method and self._has_one_block:
-            terms += terms
-        elif self.method == "crude":
+        method = "mantel_haenszel" if self.method and self._has_one_block else self.method
+        if method == "crude":
             terms += [counted[..., 0], counted[..., 1], base[..., 1], base[..., 0]]
-        elif self.method == "standardized":
+        elif method == "standardized":
             terms += [total * divide(counted[..., side], size[..., side]) for side in (0, 1)]
-        elif self.method == "mean_ratio":
+        elif method == "mean_ratio":
             has_ratio = cases.any(axis=-1)
             terms += [total * has_ratio * divide(*terms), total * has_ratio]
-        elif self.method:
+        elif method:
             terms += terms
         return list(np.broadcast_arrays(*(np.where(np.isnan(x), 0, x) for x in terms)))
 
