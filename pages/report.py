@@ -8,6 +8,7 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import TITLES, reported, sections, worked_on
 from vecore.base.wording import listing
 from vecore.display.html import report_html
+from vecore.display.phrases import joined
 from vecore.display.workbook import workbook
 
 page_layout.start("Report")
@@ -49,14 +50,21 @@ with saving:
     st.subheader("Save", anchor=False)
     show.aside("One file with the tables in use, β, priors, experts' answers, options and seeds.")
     with_rows = False
-    if any(data.weekly and not data.sample for data in analysis.tables.values()):
+    own = [data for data in analysis.tables.values() if not data.sample]
+    has_weekly, has_list = any(x.weekly for x in own), any(x.persons for x in own)
+    if has_weekly or has_list:
         with_rows = st.checkbox("Include the line list's rows", help="They are personal records.")
         show.aside(
-            "The file will hold every person and visit. Share it only as you would those."
+            "The file will hold every person's rows. Share it only as you would those."
             if with_rows
-            else "Without them you get the same estimates, from the weekly table. But intervals "
-            "resample counts and not people, and the covariates, the vaccination curve and the "
-            "choice of season are gone."
+            else joined(
+                has_list
+                and "Without them the adjusted results still show, but the model is fixed.",
+                has_weekly
+                and "Without them a season gives the same estimates, from the weekly table. But "
+                "intervals resample counts and not people, and the covariates, the vaccination "
+                "curve and the choice of season are gone.",
+            )
         )
     autosave.save_button("Save the analysis", "As JSON.", with_rows=with_rows, primary=True)
 with opening:

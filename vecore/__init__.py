@@ -6,6 +6,7 @@ The names in `__all__` are the public API. Every other module and name is intern
 from vecore.base.errors import InputError
 from vecore.display.result_plots import plotly_figure
 from vecore.reading.read import read_table
+from vecore.stats.adjusted.adjusted_ve import adjusted_ve
 from vecore.stats.bayesian.bayesian_ve import bayesian_ve
 from vecore.stats.bayesian.prior import BetaPrior, fit_chips, fit_prior, pool_priors
 from vecore.stats.case_control_ve import case_control_ve
@@ -25,6 +26,7 @@ __all__ = [
     "BetaPrior",
     "InputError",
     "Result",
+    "adjusted_ve",
     "allocate_tests",
     "bayesian_ve",
     "case_control_ve",

@@ -7,11 +7,13 @@ import streamlit as st
 from pages.parts import autosave, options, show, state, table_history
 from pages.parts.mapping import drafts
 from pages.parts.mapping.step import mapping_step
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import analyses_of
 from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.reading.dataset import Dataset
+from vecore.reading.person_rows import lists_people
 from vecore.saved.file import looks_saved
 from vecore.tables.samples import SAMPLES, sample
 
@@ -37,17 +39,34 @@ def table_panel(slot: Slot) -> Analysis:
         if refused := st.session_state.get("refused"):
             show.problems([*refused, unchanged])
         show.info(*st.session_state.pop("swapped", ()))
-        name, home = st.session_state.get("newest table", ("", slot))
-        if home == slot:
+        name, homes = st.session_state.get("newest table", ("", [slot]))
+        if slot in homes:
             st.session_state.pop("newest table", None)
         else:
-            page = analyses_of(home)[0].title
-            show.caution(f"{name} is a table for the {page} page, and is open there. {unchanged}")
+            page = analyses_of(homes[0])[0].title
+            needs = " This page needs a row for each person." * slot.needs_rows
+            show.caution(
+                f"{name} is a table for the {page} page, and is open there.{needs} {unchanged}"
+            )
     if drafts.is_open():
         mapping_step()
         show.info(f"{drafts.current().name} is not in use yet. {unchanged}")
     show.cautions(data.assumed)
+    if lists_people(data.recipe) and not slot.needs_rows:
+        _offer_adjusting(data)
     return state.current()
+
+
+def _offer_adjusting(data: Dataset) -> None:
+    key = table_history.key_of(data)
+    with st.container(horizontal=True, vertical_alignment="center", key="offer"):
+        show.aside("This page works on the tallied table, and so adjusts only for its strata.")
+        if key in table_history.titles(PEOPLE_SLOT) and st.button(
+            "Adjust for age, site and time", type="tertiary", help="By regression on the list."
+        ):
+            if key != table_history.key_of(state.current().table(PEOPLE_SLOT)):
+                table_history.take(key, PEOPLE_SLOT)
+            st.switch_page("pages/adjusted.py")
 
 
 def stop_without_room(analysis: Analysis, most_strata: int) -> None:

@@ -1,6 +1,6 @@
 """Controls for the choices that several pages share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -39,10 +39,10 @@ def select(label: str, names: Mapping[Any, str], about: str, control: dict[str, 
     st.selectbox(label, names, index, format_func=names.__getitem__, help=about, **control)
 
 
-def reference(data: Dataset, control: dict[str, Any]) -> None:
+def reference(data: Dataset, control: dict[str, Any], groups: Sequence[str] = ()) -> None:
     select(
         "Comparison group",
-        {each: data.group_name(each) for each in data.groups},
+        {each: data.group_name(each) for each in groups or data.groups},
         "The unvaccinated or placebo group. VE is one minus the ratio to this group.",
         control,
     )

@@ -25,7 +25,8 @@ def key_of(data: Dataset) -> str:
 
 def titles(slot: Slot) -> dict[str, str]:
     """The samples and the user's own tables."""
-    tables = _own(MAIN_SLOT) | _own(slot)  # A table that fits two slots need not be loaded twice.
+    # A table that fits two slots need not be loaded twice.
+    tables = ({} if slot.needs_rows else _own(MAIN_SLOT)) | _own(slot)
     own = {key: data.name for key, data in tables.items() if data.kind in slot.kinds}
     samples = {name: SAMPLES[name].title for name in slot.samples}
     return samples | dict(sorted(own.items()))
@@ -40,7 +41,7 @@ def use(data: Dataset, slot: Slot, *, same_study: bool = False, same_file: bool 
         and not old.table.equals(data.table)
     ):
         _rename_earlier(old, slot)
-    st.session_state["newest table"] = data.name, slot
+    st.session_state["newest table"] = data.name, [slot]
     after = with_table(before, slot, data, same_study=same_study)
     state.store(after)
     if _has_settings(before) and not _has_settings(after):

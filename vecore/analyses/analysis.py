@@ -19,6 +19,8 @@ class Slot:
     kinds: tuple[str, ...]  # Of the tables that it can hold.
     samples: tuple[str, ...]  # The first is what it opens with.
     claims: Callable[[Dataset], bool] = lambda _: False  # Tables that no other slot can use.
+    # It holds lists of people with their rows, and gets each one, beside the slot of its tally.
+    needs_rows: bool = False
 
 
 MAIN_SLOT = Slot(

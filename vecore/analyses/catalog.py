@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+from vecore.analyses.adjusted import ADJUSTED
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, AnalysisType, Slot, TableChange
 from vecore.analyses.bayesian import BAYESIAN
 from vecore.analyses.elicitation import ELICITATION
@@ -15,7 +16,7 @@ from vecore.base.errors import InputError
 from vecore.display.section import NoResult, Section
 from vecore.reading.dataset import Dataset
 
-ANALYSES = (ESTIMATE, SENSITIVITY, BAYESIAN, ELICITATION, SCREENING, OVER_TIME, PLAN)
+ANALYSES = (ESTIMATE, ADJUSTED, SENSITIVITY, BAYESIAN, ELICITATION, SCREENING, OVER_TIME, PLAN)
 
 TITLES = {each.name: each.title for each in ANALYSES}
 SLOTS = {each.slot.name: each.slot for each in ANALYSES if each.slot}
@@ -27,7 +28,11 @@ def analyses_of(slot: Slot) -> list[AnalysisType]:
 
 def slot_for(data: Dataset, asked_on: Slot) -> Slot:
     """Where a table goes that was loaded on a page of the slot `asked_on`."""
-    able = [each for each in (asked_on, *SLOTS.values()) if data.kind in each.kinds]
+    able = [
+        each
+        for each in (asked_on, *SLOTS.values())
+        if data.kind in each.kinds and each.needs_rows == bool(data.persons)
+    ]
     return next((each for each in able if each.claims(data)), able[0])
 
 

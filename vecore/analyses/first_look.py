@@ -1,5 +1,8 @@
 """A table that was just read, under the choices that it would start with."""
 
+from dataclasses import replace
+
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import analyses_of, new_analysis, slot_for
 from vecore.analyses.estimate.choices import EstimateChoices
@@ -16,6 +19,9 @@ def with_reference(analysis: Analysis, slot: Slot, reference: str | None) -> Ana
         )
     if slot is SEASON_SLOT and reference in analysis.table(slot).groups:
         return analysis.choosing(SeasonChoices, reference=reference)
+    if slot is PEOPLE_SLOT and reference in analysis.table(slot).groups:
+        model = replace(analysis.of(AdjustedChoices).model, reference=reference)
+        return analysis.choosing(AdjustedChoices, model=model)
     return analysis
 
 

@@ -13,6 +13,7 @@ from vecore.analyses.estimate.choices import EstimateChoices, groups_of, overall
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices, is_plain_by_period
 from vecore.base.errors import InputError, check_choice, check_level
 from vecore.base.wording import listing, quoted
+from vecore.cli.adjusting_flags import with_adjusting_flags
 from vecore.cli.reading_flags import number_in, share_in
 from vecore.reading.dataset import Dataset
 from vecore.stats.bias.biases import Doubt
@@ -54,6 +55,8 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
     else:
         group, reference = choose_groups(data.groups, options.group, options.reference)
     betas = _betas(data, options.beta or ())
+    if slot.needs_rows:
+        return [with_adjusting_flags(start, options, (group, reference), betas)]
     if slot is SEASON_SLOT:
         if options.overall:
             raise InputError("VE over a season takes no --overall. Leave it, or --section, out.")

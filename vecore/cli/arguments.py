@@ -5,6 +5,7 @@ from pathlib import Path
 
 from vecore.analyses.catalog import TITLES
 from vecore.analyses.estimate.choices import INTERVAL_NAMES, METHOD_NAMES
+from vecore.cli.adjusting_flags import add_adjusting_flags
 from vecore.cli.launch import LOOPBACK
 from vecore.cli.reading_flags import add_reading_flags
 
@@ -28,6 +29,7 @@ def parser() -> argparse.ArgumentParser:
         about = "an analysis to include; may be repeated; default: those that were worked on"
         command.add_argument("--section", choices=TITLES, action="append", help=about)
         _analysis_flags(command)
+        add_adjusting_flags(command)
         add_reading_flags(command)
     estimate.add_argument("--csv", action="store_true", help="print the numbers as CSV, in UTF-8")
     estimate.add_argument(

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Sequence
 from functools import partial
 
+from vecore.analyses.adjusted import ADJUSTED
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import ANALYSES, analyses_of, reported, slot_for
 from vecore.analyses.estimate import ESTIMATE
@@ -12,13 +13,19 @@ from vecore.analyses.over_time.choices import SEASON_SLOT, is_plain_by_period
 from vecore.analyses.sensitivity import SENSITIVITY
 from vecore.base.errors import InputError
 from vecore.base.wording import listing
+from vecore.cli.adjusting_flags import asks_to_adjust
 from vecore.cli.analysis_flags import with_flags
 from vecore.cli.output import say
 from vecore.cli.reading_flags import command_line, flags_of, keywords_of
 from vecore.reading.dataset import Dataset
 from vecore.reading.draft import Draft
 from vecore.reading.keywords import as_keywords, drafted
-from vecore.reading.read import file_content, finished_reading
+from vecore.reading.read import (
+    dataset_with_rows,
+    file_content,
+    finished_reading,
+    without_idle_strata,
+)
 from vecore.saved.file import looks_saved, reopen
 from vecore.tables.groups import choose_reference
 
@@ -33,14 +40,24 @@ _NOT_FOR_TABLES = {
     "csv",
     "worksheet",
 }
-_PASSED_ON = ("output", "section", "group", "overall", "beta", "level", "encoding", "worksheet")
+_PASSED_ON: tuple[str, ...] = (
+    "output",
+    "section",
+    "group",
+    "overall",
+    "beta",
+    "level",
+    "encoding",
+    "worksheet",
+)
+_PASSED_ON += ("adjust", "by", "vaccinated_on", "onset", "lag_days", "waning_bands", "missing")
 
 
 def requested(options: argparse.Namespace) -> tuple[list[Analysis], Sequence[str]]:
     """An analysis for each group to compare, and the names of the sections to show of each."""
     if looks_saved(content := file_content(options.file)):
         given = (value for flag, value in vars(options).items() if flag not in _NOT_FOR_TABLES)
-        if any(given) or options.adjust_for_period is not None:
+        if any(given) or options.adjust_for_period is not None or asks_to_adjust(options):
             raise InputError(
                 "A saved analysis holds its own choices. Leave out the flags for tables."
             )
@@ -57,6 +74,8 @@ def requested(options: argparse.Namespace) -> tuple[list[Analysis], Sequence[str
 
 
 def _slot(data: Dataset, options: argparse.Namespace) -> Slot:
+    if data.persons:
+        return slot_for(data, MAIN_SLOT)
     for each in ANALYSES:
         if each.name in (options.section or ()) and each.slot and data.kind in each.slot.kinds:
             return each.slot
@@ -68,19 +87,22 @@ def _slot(data: Dataset, options: argparse.Namespace) -> Slot:
 
 def _read(options: argparse.Namespace, content: bytes) -> Dataset:
     draft = drafted(options.file.name, content, options.encoding, keywords_of(options))
+    if is_adjusted := asks_to_adjust(options) or ADJUSTED.name in (options.section or ()):
+        draft = without_idle_strata(draft)
     say_guess = partial(_guess_as_command, options)
-    reading = finished_reading(draft, say_guess)
-    data = draft.dataset
+    finished_reading(draft, say_guess)
+    data = dataset_with_rows(draft) if is_adjusted else draft.dataset
     if data.kind != "screening" and options.reference is None:
         try:
             choose_reference(data.groups, None)
         except InputError as error:
             if options.group is None or len(data.groups) > 2:
                 raise InputError(*error.problems, say_guess(draft.best_guess())) from None
-    if reading.assumed:
-        understood = reading.table.to_string(index=False, max_rows=40)
-        lines = [f"Assumed: {note}" for note in reading.assumed]
-        say("\n".join([*lines, "The table as understood:", understood, ""]), sys.stderr)
+    if data.assumed:
+        lines = [f"Assumed: {note}" for note in data.assumed]
+        if not is_adjusted:
+            lines += ["The table as understood:", data.table.to_string(index=False, max_rows=40)]
+        say("\n".join([*lines, ""]), sys.stderr)
     return data
 
 
@@ -89,10 +111,12 @@ def _guess_as_command(options: argparse.Namespace, guess: Draft) -> str:
     for name in _PASSED_ON:
         if (given := getattr(options, name, None)) is not None:
             flags += [
-                (f"--{name}", str(x)) for x in (given if isinstance(given, list) else [given])
+                (f"--{name.replace('_', '-')}", str(x))
+                for x in (given if isinstance(given, list) else [given])
             ]
-    if options.adjust_for_period is not None:
-        flags.append((f"--{'no-' * (not options.adjust_for_period)}adjust-for-period", None))
+    for name in ("adjust_for_period", "day_first"):
+        if (given := getattr(options, name)) is not None:
+            flags.append((f"--{'no-' * (not given)}{name.replace('_', '-')}", None))
     flags += [("--csv", None)] * getattr(options, "csv", False)
     doing = "to check and then run"
     if not guess.is_ready:  # Only the coverage is missing, and that cannot be guessed.

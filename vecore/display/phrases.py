@@ -15,6 +15,8 @@ REFERENCES = {
     "screening method. International Journal of Epidemiology 22:742-746.",
     "Fay and Feuer 1997": "Fay MP, Feuer EJ (1997). Confidence intervals for directly standardized "
     "rates. Statistics in Medicine 16:791-801.",
+    "Firth 1993": "Firth D (1993). Bias reduction of maximum likelihood estimates. Biometrika "
+    "80:27-38.",
     "Halloran and Longini 2001": "Halloran ME, Longini IM (2001). Using validation sets for "
     "outcomes and exposure to infection in vaccine field studies. American Journal of "
     "Epidemiology 154:391-398.",

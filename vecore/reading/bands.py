@@ -5,14 +5,17 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
+from vecore.base.arrays import Array
 from vecore.base.errors import InputError
 from vecore.base.wording import quoted
 from vecore.reading.grid import Text, map_text
 from vecore.tables.answer_words import is_vague
 
 PLAIN_NUMBER = r"-?\d+([.,]\d+)?"
+_AGE_BANDS = (5.0, 18.0, 50.0, 65.0)
 
 
 def starts_in(text: str) -> tuple[float, ...]:
@@ -23,6 +26,16 @@ def starts_in(text: str) -> tuple[float, ...]:
             f"{quoted(text)} does not say where bands start. Give numbers, such as 5, 18, 65."
         )
     return tuple(sorted(set(map(float, words))))
+
+
+def usual_starts(values: Array, is_age: bool) -> tuple[float, ...]:
+    """The usual age bands, or quartiles."""
+    if not len(values := values[np.isfinite(values)]):
+        return ()
+    starts = [each for each in _AGE_BANDS if values.min() < each <= values.max()]
+    if not (is_age and len(starts) > 1):
+        starts = np.quantile(values, [0.25, 0.5, 0.75], method="nearest").tolist()
+    return tuple(sorted({each for each in starts if each > values.min()}))
 
 
 def band_names(starts: Sequence[float]) -> list[str]:

@@ -28,7 +28,7 @@ from vecore.reading.rows import data_rows, groups_in, joined_labels
 from vecore.reading.screening import covariate_columns, screening_cautions
 from vecore.reading.sheet import Sheet
 from vecore.reading.suspicions import column_cautions, counted_twice, suspicions
-from vecore.reading.tally import PersonAnswers
+from vecore.reading.tally import PersonAnswers, about_tally
 from vecore.reading.totals import total_rows, with_totals_weighed
 from vecore.tables import checks
 from vecore.tables.groups import find_group, fold
@@ -54,11 +54,8 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
         raise ReadingError("A screening table has no groups, and its rows cannot be added up.")
     notes = [*sheet.notes, *_column_notes(sheet, recipe)]
     body = data_rows(sheet, recipe, notes)
-    if recipe.groups:
-        present = groups_in(body, recipe)
-        renamed = {old and find_group(old, present): new for old, new in recipe.groups.items()}
-        recipe = replace(recipe, groups=renamed)
-    body = _chosen_rows(body, recipe, notes)
+    recipe = with_own_spellings(recipe, body)
+    body = chosen_rows(body, recipe, notes)
     broken = body.index.intersection(list(sheet.broken_rows))
     problems = [f"Row {row}: {sheet.broken_rows[row]}" for row in broken[: checks.MOST_LISTED]]
     if len(broken) == len(body):
@@ -67,6 +64,15 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
     table = (_screening if is_screening else _counts)(sheet, body, recipe, notes, problems)
     table.attrs = recipe.attributes
     return Reading(table, tuple(cautions_first(dict.fromkeys(notes))))
+
+
+def with_own_spellings(recipe: Recipe, body: pd.DataFrame) -> Recipe:
+    """The recipe with its groups as the file spells them."""
+    if not recipe.groups:
+        return recipe
+    present = groups_in(body, recipe)
+    renamed = {old and find_group(old, present): new for old, new in recipe.groups.items()}
+    return replace(recipe, groups=renamed)
 
 
 def _counts(
@@ -83,6 +89,8 @@ def _counts(
         unknown = answers.unknown()
         people = counts.values.get(recipe.columns.get("count", ""), np.ones(len(body)))
         tallies, kept = answers.counts(np.nan_to_num(people), notes)
+        if recipe.kind == "counts" and (time := recipe.columns.get("person_time")):
+            tallies = {"person_time": tallies.pop("people") * counts.values[time]} | tallies
         table = rows_where(_labels(body, recipe, **tallies), kept)
         if recipe.kind == "screening":  # A case with no status is one of unknown status.
             table = table.assign(group=map_text(table["group"], lambda group: group or "unknown"))
@@ -125,7 +133,7 @@ def _counts(
         notes += summing_cautions(combined(by_period, recipe, [], over_time=True), _KEEP_PERIODS)
 
     if recipe.layout == PERSONS and not problems:
-        notes += calendar_cautions(Profile(sheet), body, table, recipe)
+        notes += map(about_tally, calendar_cautions(Profile(sheet), body, table, recipe))
 
     table = _without_empty_groups(combined(table, recipe, notes, over_time=bool(times)), recipe)
     if is_whole and recipe.kind != "screening":
@@ -147,7 +155,7 @@ def _counts(
         # Totals of products that overlap cannot be added up to check anything.
         stated = totals_given
     table = with_totals_weighed(table, stated, notes)
-    notes += [*suspicions(table), *column_cautions(table, recipe, sheet)]
+    notes += map(about_tally, [*suspicions(table), *column_cautions(table, recipe, sheet)])
     if (
         recipe.is_summed
         or recipe.groups
@@ -243,7 +251,7 @@ def _column_notes(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
     if unused and (
         recipe.kind != "screening" or recipe.layout == PERSONS
     ):  # There, they are covariates.
-        yield f"Columns not used: {listing(unused, most=8)}."
+        yield about_tally(f"Columns not used: {listing(unused, most=8)}.")
     for heading, values in recipe.where.items():
         if values:
             yield f"Kept only rows where {quoted(heading)} is {listing(map(quoted, values), 'or')}."
@@ -251,7 +259,7 @@ def _column_notes(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
         yield "The file has both people and time at risk. VE is worked out from time at risk."
 
 
-def _chosen_rows(body: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
+def chosen_rows(body: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
     """Without the groups and strata that the user leaves out."""
     if omitted := [group for group, name in recipe.groups.items() if not name]:
         notes.append(f"Groups left out: {_named(omitted)}.")

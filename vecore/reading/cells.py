@@ -34,7 +34,7 @@ def read_counts(sheet: Sheet, body: pd.DataFrame, recipe: Recipe, notes: list[st
     columns = {}
     for block in recipe.blocks.values():
         for role, heading in block.items():
-            if recipe.layout != PERSONS or role == "count":
+            if recipe.layout != PERSONS or role in ("count", "person_time"):
                 columns[heading] = Numbers(body[heading])
                 roles["people" if role == "count" else role].append(columns[heading])
 

@@ -10,9 +10,17 @@ from vecore.base.wording import group_name
 from vecore.reading.line_list import LineListFile
 from vecore.reading.recipe import Recipe
 from vecore.tables.checks import check_table
+from vecore.tables.line_list.left_out import ROW
 from vecore.tables.line_list.weekly import DayLike, LineList, Weekly
-from vecore.tables.samples import SAMPLES, SIMULATED, sample
-from vecore.tables.schema import GROUP_HEADING, LINE_LIST_SCHEMAS, OVERALL, WHOLE_TABLE
+from vecore.tables.person_rows import PersonRows
+from vecore.tables.samples import SAMPLES, SIMULATED, SIMULATED_LIST, sample
+from vecore.tables.schema import (
+    GROUP_HEADING,
+    LINE_LIST_SCHEMAS,
+    OVERALL,
+    TEST_NEGATIVE,
+    WHOLE_TABLE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +34,7 @@ class Dataset:
     counted: tuple[str, str, int] | None = None  # That list's first day, last day and lag.
     recipe: Recipe | None = None  # How the file's columns were read.
     files: tuple[LineListFile, ...] = ()  # The same, for a line list.
+    persons: PersonRows | None = None  # The list of people that the table tallies.
 
     def __post_init__(self) -> None:
         if self.recipe:  # A table that was saved or edited has lost these.
@@ -35,6 +44,14 @@ class Dataset:
     @cache
     def of_sample(cls, name: str) -> Self:
         about = SAMPLES[name]
+        if name == SIMULATED_LIST:
+            records = sample(name).rename(lambda row: row + 2).rename_axis(ROW)
+            cases = records.groupby("group")["case"].agg(
+                cases="sum", controls=lambda x: sum(x == 0)
+            )
+            table = check_table(cases.reset_index(), about.kind)
+            persons = PersonRows(records, TEST_NEGATIVE)
+            return cls(about.title, about.kind, table, sample=name, persons=persons)
         if name != SIMULATED:
             return cls(about.title, about.kind, sample(name), sample=name)
         line_list = LineList(*(sample(f"simulated_{kind}") for kind in LINE_LIST_SCHEMAS))

@@ -13,12 +13,14 @@ from vecore.base.wording import listing, quoted
 from vecore.reading import row_questions
 from vecore.reading.build import Reading, build
 from vecore.reading.dataset import Dataset
+from vecore.reading.person_rows import lists_people, person_rows
 from vecore.reading.propose import Proposal, propose
 from vecore.reading.question import Option, Question, Said, also_saying
 from vecore.reading.recipe import KINDS, PERSON_ROLES, WIDE, ReadingError, Recipe, count_roles
 from vecore.reading.rows import data_rows, groups_in, joined_labels, tidy
 from vecore.reading.sheet import Sheet
 from vecore.reading.source import Source
+from vecore.reading.tally import is_about_tally
 from vecore.reading.vocabulary import PERSON_ID
 from vecore.tables.answer_words import matches
 from vecore.tables.schema import LABEL_COLUMNS, SCHEMAS
@@ -98,6 +100,14 @@ class Draft:
         return Dataset(
             self.name, self.recipe.kind, outcome.table, assumed=outcome.assumed, recipe=self.recipe
         )
+
+    @cached_property
+    def with_rows(self) -> Dataset | None:
+        """For a list of people: the dataset with its rows."""
+        dataset = self.dataset
+        persons = person_rows(self.sheet, self.recipe) if lists_people(self.recipe) else None
+        assumed = tuple(each for each in dataset.assumed if not is_about_tally(each))
+        return replace(dataset, persons=persons, assumed=assumed) if persons else None
 
     @cached_property
     def questions(self) -> list[Question]:

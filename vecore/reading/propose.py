@@ -105,6 +105,10 @@ class Proposal:
         is_weight = [fold(each) for each in long.get("people", [])] == ["n"] and not counts_cases
         has_sizes = (SIZES & set(long)) - {"people" if is_weight else "", "rate"}
         has_sizes = has_sizes if {"cases", "positive"} & set(long) or not answers else set()
+        is_timed = has_sizes == {"person_time"} and not self.said.get("sum_repeated")
+        if is_timed and not layout and persons.lists_time_at_risk(profile, answers):
+            layout = PERSONS
+            self._take("person_time", counts.likeliest("person_time", long["person_time"]))
         if layout == PERSONS or (not layout and not has_sizes and self._is_list(answers, long)):
             return self._persons(answers)
         return self._long(long)
@@ -323,7 +327,7 @@ class Proposal:
             )
             if has_controls or is_chosen or flags_positives(self.profile, ill, result):
                 unused = {"result", "tested"}
-        for role in unused | ({"set"} if self.kind != "case_control" else set()):
+        for role in unused | {"person_time" if self.kind == "case_control" else "set"}:
             columns.pop(role, None)
         self.questions = [x for x in self.questions if x.topic.lower() not in unused]
 

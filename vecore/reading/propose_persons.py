@@ -3,24 +3,22 @@
 import re
 from collections import defaultdict
 
-import numpy as np
-
 from vecore.base.wording import listing, quoted
 from vecore.reading import vocabulary
-from vecore.reading.bands import band_names
+from vecore.reading.bands import band_names, usual_starts
 from vecore.reading.design import has_one_case_a_set, says_test
 from vecore.reading.numbers import looks_numeric
 from vecore.reading.profile import Profile
 from vecore.reading.propose_counts import Candidates, likeliest
 from vecore.reading.question import Option, Question
 from vecore.reading.recipe import Recipe
+from vecore.reading.rows import holds_vaccination_dates
 from vecore.reading.vocabulary import SET_HEADING, bare, says_rate
 from vecore.tables.answer_words import matches
 from vecore.tables.groups import fold, is_reference
 
 _FEWEST_ROWS = 6  # For values alone to show that rows are people.
 _MOST_STRATA = 30
-_AGE_BANDS = (5.0, 18.0, 50.0, 65.0)
 
 
 def group_columns(profile: Profile, headings: list[str]) -> tuple[list[str], bool]:
@@ -51,6 +49,7 @@ def group_columns(profile: Profile, headings: list[str]) -> tuple[list[str], boo
         r"\b(no|not|un|non|prior|prev\w*|last)\b", fold(says_so[0])
     ):
         return says_so, True
+    dated = [x for x in headings if holds_vaccination_dates(x, profile.sheet.body[x])]
 
     def merit(heading: str) -> tuple[bool, ...]:
         has_reference = any(map(is_reference, profile.values(heading)))
@@ -60,7 +59,7 @@ def group_columns(profile: Profile, headings: list[str]) -> tuple[list[str], boo
             not profile.is_numeric(heading),
         )
 
-    return sorted(few, key=merit, reverse=True), False
+    return sorted(dict.fromkeys([*few, *dated]), key=merit, reverse=True), False
 
 
 def _is_count(profile: Profile, heading: str) -> bool:
@@ -90,6 +89,19 @@ def named_answers(profile: Profile, headings: list[str]) -> Candidates:
         ):
             found[role].append(heading)
     return dict(found)
+
+
+def lists_time_at_risk(profile: Profile, answers: Candidates) -> bool:
+    """Whether rows with an outcome and a time at risk are people, and not weeks with few cases."""
+    headings = profile.sheet.headings
+    outcomes = [x for x in answers.get("ill", []) if profile.holds_answers(x)]
+    if len(profile.sheet.body) < 2 * _FEWEST_ROWS or not outcomes:
+        return False
+    if None in profile.meanings(outcomes[0]) and profile.is_numeric(outcomes[0]):
+        return False
+    has_ids = any(matches(vocabulary.PERSON_ID, each) for each in headings)
+    times = (x for x in headings if profile.is_time(x) and not vocabulary.measure_in(x))
+    return has_ids or not (fold(outcomes[0]).endswith("s") or any(times))
 
 
 def _is_coded(profile: Profile, heading: str) -> bool:
@@ -190,14 +202,8 @@ def stratum_question(profile: Profile, recipe: Recipe) -> Question | None:
 
 
 def suggested_bands(profile: Profile, heading: str) -> tuple[float, ...]:
-    """The usual age bands, or quartiles; none for a column that is not a measurement."""
+    """None for a column that is not a measurement."""
     is_id = matches(vocabulary.PERSON_ID, heading) or profile.is_running_number(heading)
     if len(profile.values(heading)) <= 12 or is_id or not profile.is_plain_number(heading):
         return ()
-    values = profile.numbers(heading)
-    if not len(values := values[np.isfinite(values)]):
-        return ()
-    starts = [each for each in _AGE_BANDS if values.min() < each <= values.max()]
-    if not (vocabulary.is_age(heading) and len(starts) > 1):
-        starts = np.quantile(values, [0.25, 0.5, 0.75], method="nearest").tolist()
-    return tuple(sorted({each for each in starts if each > values.min()}))
+    return usual_starts(profile.numbers(heading), vocabulary.is_age(heading))

@@ -12,10 +12,12 @@ import pandas as pd
 from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing, quoted
 from vecore.reading.build import Reading, recipe_problems
+from vecore.reading.dataset import Dataset
 from vecore.reading.draft import Draft
 from vecore.reading.grid import check_bytes
 from vecore.reading.keywords import as_keywords, as_label_list, drafted
 from vecore.reading.line_list import LineListDraft
+from vecore.reading.person_rows import lists_people
 from vecore.reading.row_questions import COVERAGE
 from vecore.tables.schema import LINE_LIST_SCHEMAS, SCHEMAS
 
@@ -42,6 +44,7 @@ def read_table(
     bands: Mapping[str, Sequence[float]] | None = None,
     coverage: float | Mapping[str, float] | None = None,
     leave_out: Sequence[str] | None = None,
+    tally: bool = True,
 ) -> pd.DataFrame:
     """Read a file or a DataFrame into a checked table with vecore's column names.
 
@@ -98,6 +101,9 @@ def read_table(
         vaccinated, or a mapping from each stratum to it.
     leave_out : list of str, optional
         Strata to leave out.
+    tally : bool, default True
+        With False, a file with a row for each person stays that, for `adjusted_ve`. Its `group`
+        and outcome get our names and codes, and its other columns stay as text.
 
     Returns
     -------
@@ -148,8 +154,10 @@ def read_table(
         "leave_out": leave_out,
     }
     if kind in LINE_LIST_SCHEMAS:
-        if any(for_tables.values()):
-            raise InputError(f"A line list takes no {listing(for_tables, 'or', most=9)}.")
+        if any(for_tables.values()) or not tally:
+            raise InputError(
+                f"A line list takes no {listing([*for_tables, 'tally'], 'or', most=10)}."
+            )
         draft = LineListDraft.of("", kind, _content(source), sheet, encoding, heading_row)
         kept = {name: as_label_list(values) for name, values in (where or {}).items()}
         draft = replace(draft.naming(columns or {}, kept, day_first), results=results or {})
@@ -163,9 +171,32 @@ def read_table(
         "sheet": sheet,
         "heading_row": heading_row,
     } | for_tables
-    return _warned(
-        finished_reading(drafted("", _content(source), encoding, keywords), _guess_in_python)
-    )
+    read = drafted("", _content(source), encoding, keywords)
+    read = read if tally else without_idle_strata(read)
+    reading = finished_reading(read, _guess_in_python)
+    if not tally:
+        data = dataset_with_rows(read)
+        assert data.persons is not None
+        reading = Reading(data.persons.records, data.assumed)
+    return _warned(reading)
+
+
+def without_idle_strata(draft: Draft) -> Draft:
+    """For reading rows. They need no stratum, unless a cohort's tests stand for its strata."""
+    recipe = draft.recipe
+    has_tests = recipe.kind == "counts" and "result" in recipe.columns
+    if "stratum" in draft.said or has_tests or not lists_people(recipe):
+        return draft
+    return replace(draft, said={**draft.said, "stratum": ()})
+
+
+def dataset_with_rows(draft: Draft) -> Dataset:
+    if draft.with_rows is None:
+        raise InputError(
+            "Adjusted VE needs a row for each person, with cases and those who are not cases. "
+            "This file was read as counts, as cases only, or as over five million people."
+        )
+    return draft.with_rows
 
 
 def _guess_in_python(guess: Draft) -> str:

@@ -15,7 +15,7 @@ COMPLEMENTS = {"non_cases": ("people", "cases"), "negative": ("tested", "positiv
 STAND_INS = {"rate": "person_time", "total": "controls"}
 KINDS = dict.fromkeys(DESIGNS, "case_control") | {COHORT: "counts", CASES_ONLY: "screening"}
 SIZES = {"people", "person_time", "non_cases", "controls", "rate", "total"}
-PERSON_ROLES = ("ill", "result", "tested", "count")
+PERSON_ROLES = ("ill", "result", "tested", "count", "person_time")
 
 
 @dataclass(frozen=True)

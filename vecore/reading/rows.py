@@ -17,10 +17,11 @@ from vecore.reading.grid import TEXT, Text, map_text, rows_where, which
 from vecore.reading.numbers import looks_numeric, looks_suppressed
 from vecore.reading.recipe import PERSONS, WIDE, Recipe
 from vecore.reading.sheet import UNCLOSED_QUOTE, Sheet
+from vecore.reading.tally import about_tally
 from vecore.reading.totals import total_rows
 from vecore.tables.answer_words import meaning_of
 from vecore.tables.export import without_guard
-from vecore.tables.groups import is_reference
+from vecore.tables.groups import fold, is_reference
 
 _FOOTNOTE = re.compile(
     r"((data )?sources?|notes?|footnotes?|abbreviations?|quelle)\b", re.IGNORECASE
@@ -46,16 +47,32 @@ def data_rows(sheet: Sheet, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
         body[heading] = _one_spelling(body[heading], notes)
         if starts := recipe.bands.get(heading):
             body[heading] = banded(body[heading], heading, starts)
-            notes.append(
-                f"{quoted(heading)} was put into the bands {listing(band_names(starts), most=20)}."
-            )
+            names = listing(band_names(starts), most=20)
+            notes.append(about_tally(f"{quoted(heading)} was put into the bands {names}."))
     notes.extend(_date_notes(body, recipe))
     if group := recipe.columns.get("group"):
         body[group] = _group_labels(body[group], group, notes)
     return body
 
 
+def holds_vaccination_dates(heading: str, cells: Text) -> bool:
+    """Whether a column has the date of vaccination, and nothing for the unvaccinated."""
+    if not re.search(r"va[cx]|impf|immuni|dos[ei]", fold(heading)):
+        return False
+    values = cells[:: len(cells) // 1000 | 1].unique().tolist()
+    return "" in values and len(values) > 3 and all(vocabulary.is_date(x) for x in values if x)
+
+
 def _group_labels(labels: Text, heading: str, notes: list[str]) -> Text:
+    if holds_vaccination_dates(heading, labels):
+        notes.append(
+            Caution(
+                f"People with a date in {quoted(heading)} were taken as vaccinated, and those with "
+                "none as unvaccinated. Only adjusted VE, given both dates, allows for vaccination "
+                "after the illness."
+            )
+        )
+        return map_text(labels, _status_of_date)
     answers = {label: meaning_of("ill", label) for label in labels.unique()[:20]}
     if len(answers) > 2 and all(answers.values()):
         labels = map_text(labels, lambda label: answers.get(label) or label)
@@ -66,6 +83,10 @@ def _group_labels(labels: Text, heading: str, notes: list[str]) -> Text:
         # Under "placebo", "no" means vaccinated, and must not pass for the comparison group.
         return map_text(labels, lambda label: label and f"{heading} = {label}")
     return labels
+
+
+def _status_of_date(text: str) -> str:
+    return "vaccinated" if vocabulary.is_date(text) else text or "unvaccinated"
 
 
 def tidy(label: str) -> str:

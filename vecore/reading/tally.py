@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array, Mask
-from vecore.base.notes import Caution
+from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import listing, plural, quoted, rows_named
 from vecore.reading import vocabulary
 from vecore.reading.grid import map_text
@@ -12,11 +12,21 @@ from vecore.reading.recipe import Recipe
 from vecore.tables.answer_words import matches, meaning_of
 
 LEAVE_OUT = "omit"
+_TALLY = Subject("tally")
 _REMEDIES = {
     "ill": "yes or no",
     "tested": "yes or no",
     "result": "positive or negative, or leave it empty for no test",
 }
+
+
+def about_tally(note: str) -> Note:
+    """A note that holds of a list's counts, and not of its rows."""
+    return (Caution if isinstance(note, Caution) else Note)(note, _TALLY)
+
+
+def is_about_tally(note: str) -> bool:
+    return isinstance(note, Note) and note.subject == _TALLY
 
 
 class PersonAnswers:
@@ -46,6 +56,12 @@ class PersonAnswers:
             return np.zeros(len(self.body), dtype=bool)
         return np.asarray(np.any([self.meanings[role] == each for each in meanings], axis=0))
 
+    @property
+    def tested(self) -> Mask:
+        """Who has a result that counts."""
+        said = self.are("tested", "yes") | ("tested" not in self.meanings)
+        return self.are("result", "yes", "no") & said
+
     def unknown(self) -> dict[tuple[str, str], str]:
         """Each (role, answer) whose meaning is not plain, with its message."""
         found = {}
@@ -65,14 +81,14 @@ class PersonAnswers:
         """Each row's contribution to our columns, and which rows count at all."""
         kept = ~np.any([self.are(role, LEAVE_OUT) for role in _REMEDIES], axis=0)
         self._note(~kept, "Left out {}, as you chose.", notes)
-        tested = self.are("result", "yes", "no")
-        positive = self.are("result", "yes")
+        tested, positive = self.tested, self.are("result", "yes")
         if "tested" in self.meanings:
             self._note(positive & self.are("tested", "no"), _POSITIVE_UNTESTED, notes, Caution)
             self._note(~tested & self.are("tested", "yes"), _NO_RESULT, notes)
-            tested = tested & self.are("tested", "yes")
         counted = plural(int(people[kept].sum()), "person", "people")
-        notes.append(f"The file was read as a list of individuals, and tallied: {counted}.")
+        notes.append(
+            about_tally(f"The file was read as a list of individuals, and tallied: {counted}.")
+        )
         self._check_ids(notes)
         if told := [
             f"{quoted(x)} as {y}" for (_, x), y in self.recipe.meanings.items() if y != LEAVE_OUT

@@ -1,4 +1,4 @@
-"""The copy of a session's work that its browser keeps. It never holds a line list's rows."""
+"""The copy of a session's work that its browser keeps. It never holds a person's row."""
 
 import json
 from collections.abc import Sequence

@@ -27,7 +27,7 @@ _REMEDY = "Use another copy, or undo any edit that was made to it."
 
 
 def save(analysis: Analysis, *, with_rows: bool = False) -> str:
-    """`with_rows` includes a line list's personal records."""
+    """`with_rows` includes the personal records of a line list, and of a list of people."""
     return as_text(to_document(analysis, with_rows=with_rows)) + "\n"
 
 

@@ -1,20 +1,24 @@
 """A `Dataset` in a saved file."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.errors import expect
+from vecore.base.limits import OneOf
 from vecore.base.notes import Caution
 from vecore.reading.dataset import Dataset
 from vecore.reading.line_list import LineListFile
 from vecore.reading.recipe import Recipe
 from vecore.saved.codec import check_fields, decode, encode
+from vecore.stats.adjusted.specification import ADJUSTABLE_DESIGNS
 from vecore.stats.over_time.covariates import compare_groups
 from vecore.tables.checks import check_table
 from vecore.tables.line_list.left_out import ROW, row_numbers
 from vecore.tables.line_list.weekly import LineList
+from vecore.tables.person_rows import Exclusion, PersonRows, needed_columns
 from vecore.tables.samples import SAMPLES
 from vecore.tables.schema import LINE_LIST_SCHEMAS, SCHEMAS
 from vecore.tables.screening import check_screening
@@ -32,10 +36,15 @@ _ABOUT = {
     "recipe": Recipe | None,
     "files": tuple[LineListFile, ...],
 }
+_PERSONS = {
+    "design": Annotated[str, OneOf(ADJUSTABLE_DESIGNS)],
+    "left_out": tuple[Exclusion, ...],
+    "records": dict,
+}
 
 
 def encode_dataset(data: Dataset, with_rows: bool, reference: str | None) -> dict[str, Any]:
-    notes, rows = list(data.assumed), None
+    notes, rows, keeps_persons = list(data.assumed), None, with_rows and not data.sample
     if data.weekly and not data.sample and with_rows:
         rows = _encode_rows(data.weekly.line_list)
     elif data.weekly and not data.sample:  # What the rows had to say must outlive them.
@@ -45,11 +54,13 @@ def encode_dataset(data: Dataset, with_rows: bool, reference: str | None) -> dic
         "notes": [{"text": note, "caution": isinstance(note, Caution)} for note in notes],
         "table": _encode_table(data.table),
         "line_list": rows,
+        **({"persons": _encode_persons(data.persons)} if keeps_persons and data.persons else {}),
     }
 
 
 def decode_dataset(given: Any, place: str, upgraded: bool) -> Dataset:
-    check_fields([*_ABOUT, "notes", "table", "line_list"], given, place)
+    has_persons = isinstance(given, dict) and "persons" in given
+    check_fields([*_ABOUT, "notes", "table", "line_list", *["persons"] * has_persons], given, place)
     about = decode(_ABOUT, {name: given[name] for name in _ABOUT}, place, upgraded=upgraded)
     kind, counted = about["kind"], about["counted"]
     expect(kind in SCHEMAS, f"{place}.kind")
@@ -66,6 +77,8 @@ def decode_dataset(given: Any, place: str, upgraded: bool) -> Dataset:
     notes = [decode({"text": str, "caution": bool}, x, f"{place}.notes") for x in given["notes"]]
     assumed = tuple(Caution(note["text"]) if note["caution"] else note["text"] for note in notes)
     data = Dataset(table=table, assumed=assumed, **about)
+    if has_persons:
+        data = replace(data, persons=_decode_persons(given["persons"], f"{place}.persons", table))
     if given["line_list"] is not None:
         expect(counted, f"{place}.counted", "is missing")
         start, end, lag = counted
@@ -93,21 +106,44 @@ def _decode_table(given: Any, place: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(columns))
 
 
+def _encode_numbered(table: pd.DataFrame) -> dict[str, Any]:
+    return _encode_table(table.astype(str).fillna("")) | {"numbers": row_numbers(table).tolist()}
+
+
+def _decode_numbered(given: Any, place: str) -> pd.DataFrame:
+    check_fields(["columns", "rows", "numbers"], each := dict(given), place)
+    numbers = pd.Index(each.pop("numbers"), dtype="int64", name=ROW)
+    return _decode_table(each, place).set_axis(numbers)
+
+
 def _encode_rows(line_list: LineList) -> dict[str, Any]:
     tables = {kind: getattr(line_list, kind) for kind in LINE_LIST_SCHEMAS}
-    return {
-        kind: None
-        if table is None
-        else _encode_table(table.astype(str).fillna("")) | {"numbers": row_numbers(table).tolist()}
-        for kind, table in tables.items()
-    }
+    return {kind: None if x is None else _encode_numbered(x) for kind, x in tables.items()}
 
 
 def _decode_rows(given: Any, place: str) -> LineList:
     check_fields(list(LINE_LIST_SCHEMAS), given, place)
-    tables: dict[str, Any] = dict.fromkeys(given)
-    for kind in (kind for kind in given if given[kind] is not None):
-        check_fields(["columns", "rows", "numbers"], each := dict(given[kind]), f"{place}.{kind}")
-        numbers = pd.Index(each.pop("numbers"), dtype="int64", name=ROW)
-        tables[kind] = _decode_table(each, f"{place}.{kind}").set_axis(numbers)
+    tables: dict[str, Any] = {
+        kind: None if each is None else _decode_numbered(each, f"{place}.{kind}")
+        for kind, each in given.items()
+    }
     return LineList(**tables)
+
+
+def _encode_persons(persons: PersonRows) -> dict[str, Any]:
+    records = _encode_numbered(persons.records)
+    return {"design": persons.design, "left_out": encode(persons.left_out), "records": records}
+
+
+def _decode_persons(given: Any, place: str, table: pd.DataFrame) -> PersonRows:
+    about = decode(_PERSONS, given, place)
+    records = _decode_numbered(about.pop("records"), f"{place}.records").fillna("").astype(str)
+    needed = needed_columns(about["design"])
+    expect({*needed} <= {*records} and records.columns.is_unique, f"{place}.records")
+    records[needed[1]] = records[needed[1]].astype(int)
+    holds = (
+        records[needed[1]].isin([0, 1]).all() and records[needed[1]].sum() == table["cases"].sum()
+    )
+    expect(holds and len(records), f"{place}.records", "are not what the table tallies")
+    records.attrs = table.attrs
+    return PersonRows(records, **about)

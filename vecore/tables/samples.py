@@ -10,7 +10,7 @@ from vecore.tables.checks import check_table
 from vecore.tables.schema import DESIGN, LINE_LIST_SCHEMAS, TEST_NEGATIVE
 from vecore.tables.screening import check_screening
 
-SIMULATED = "simulated_season"
+SIMULATED, SIMULATED_LIST = "simulated_season", "simulated_test_negative"
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,12 @@ SAMPLES = {
         "injected one went mostly to children with asthma.",
         period_length=7,
     ),
+    SIMULATED_LIST: Sample(
+        "Simulated test-negative list",
+        "case_control",
+        "Simulated patients. Older and chronically ill ones are vaccinated more, and the true VE "
+        "wanes from 80% at 14 days to 43% at 180.",
+    ),
 }
 
 
@@ -92,6 +98,7 @@ def sample(name: str) -> pd.DataFrame:
         - "leeds_measles", "uk_pertussis": tables for `screening_ve` (Farrington 1993).
         - "simulated_people", "simulated_visits", "simulated_external_tests": a simulated line
           list for `weekly_table`.
+        - "simulated_test_negative": a row for each simulated patient, for `adjusted_ve`.
 
     Returns
     -------
@@ -114,6 +121,8 @@ def sample(name: str) -> pd.DataFrame:
     parts = {f"simulated_{kind}": kind for kind in LINE_LIST_SCHEMAS}
     check_choice("The sample's name", name, [*(x for x in SAMPLES if x != SIMULATED), *parts])
     path = SAMPLE_FOLDER / f"{name}.csv"
+    if name == SIMULATED_LIST:
+        return pd.read_csv(path, parse_dates=["onset", "vaccinated_on"])
     if name in parts:
         dates = "vaccinated_on" if parts[name] == "people" else "date"
         return pd.read_csv(path, parse_dates=[dates])

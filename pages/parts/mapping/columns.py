@@ -224,7 +224,7 @@ def _roles(draft: Draft) -> tuple[str, ...]:
     used = _used_roles(draft)
     sets = ("set",) * (draft.recipe.design == MATCHED and draft.recipe.layout != WIDE)
     if draft.recipe.layout == PERSONS:
-        return *sets, "ill", *({"tested"} & used), "result", "count"
+        return *sets, "ill", *({"tested"} & used), "result", "count", *({"person_time"} & used)
     if draft.recipe.kind == "case_control":
         return *sets, "cases", "total" if "total" in used else "controls"
     return "cases", _size_role(draft), "negative" if "negative" in used else "tested", "positive"

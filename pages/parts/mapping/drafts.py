@@ -82,10 +82,13 @@ def choices() -> dict[str, Any]:
 
 def accept(draft: Draft) -> None:
     store(replace(draft, remark="") if draft.remark else draft)
-    slot = slot_for(draft.dataset, st.session_state["slot"])
-    table_history.use(draft.dataset, slot, same_file=choices().get("used", False))
+    homes = []
+    for data in filter(None, [draft.dataset, draft.with_rows]):
+        homes.append(slot := slot_for(data, st.session_state["slot"]))
+        table_history.use(data, slot, same_file=choices().get("used", False))
+        state.store(with_reference(state.current(), slot, draft.said.get("reference")))
+    st.session_state["newest table"] = draft.name, homes
     choices()["used"] = True
-    state.store(with_reference(state.current(), slot, draft.said.get("reference")))
     set_open(False)
 
 

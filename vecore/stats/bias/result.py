@@ -52,9 +52,7 @@ class BiasResult(Result):
         disease, to explain that figure away (VanderWeele and Ding 2017). An odds ratio is taken
         as a risk ratio, which holds for a rare disease and in a test-negative study.
         """
-        ve, lower, upper = self.table[["ve", "lower", "upper"]].to_numpy().T
-        values = {"estimate": e_value(1 - ve), "limit": e_value(1 - np.clip(0, lower, upper))}
-        return self.table[["stratum"]].assign(**values)
+        return e_values(self.table)
 
     def tipping_points(self, threshold: float = 0.0) -> pd.DataFrame:
         """Find how large each bias would have to be to change the conclusion.
@@ -81,6 +79,12 @@ class BiasResult(Result):
         """
         doubts = self.biases.doubts(self.model.fields)
         return tipping_points(self.model, self.biases, doubts, check_threshold(threshold))
+
+
+def e_values(rows: pd.DataFrame) -> pd.DataFrame:
+    ve, lower, upper = rows[["ve", "lower", "upper"]].to_numpy().T
+    values = {"estimate": e_value(1 - ve), "limit": e_value(1 - np.clip(0, lower, upper))}
+    return rows.filter(["group", "stratum"]).assign(**values)
 
 
 def e_value(ratio: Array) -> Array:

@@ -1,0 +1,32 @@
+"""I have a row for each person, and need VE adjusted for age, site and time."""
+
+import streamlit as st
+
+from pages.parts import adjusted, page_layout, show
+from pages.parts.data_panel import table_panel
+from pages.parts.sections import show_answer, show_code, show_headline
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT
+
+page_layout.start("Adjusted")
+st.title("What is the VE, adjusted for who was vaccinated?", anchor=False)
+analysis = table_panel(PEOPLE_SLOT)
+adjusted.group_pickers()
+
+sentence, terms, answer = st.container(), st.container(key="terms"), st.container()
+section = None
+with terms:
+    adjusted.term_picker()
+with sentence, page_layout.explained():
+    section = adjusted.fitted_section(analysis)
+    show_headline(section)
+    picture, numbers = answer.columns(2, gap="medium")
+    show_answer(section, picture, numbers.container(key="compact"), picture)
+    with numbers:
+        adjusted.beta_sliders(section)
+
+if tabs := adjusted.tabs(section):
+    page_layout.tabs(tabs, "adjusted tabs")
+if analysis.table(PEOPLE_SLOT).sample is None:
+    with st.expander("How the file was read"):
+        show.notes(analysis.table(PEOPLE_SLOT).assumed, "Assumed in reading it")
+show_code(section)

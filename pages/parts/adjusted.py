@@ -1,0 +1,316 @@
+"""The controls and tabs of the Adjusted page."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.parts import live, options, show, state
+from pages.parts.computing import remember
+from pages.parts.sections import ANSWER, show_details
+from vecore.analyses.adjusted import details
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
+from vecore.analyses.adjusted.fitting import fitted, inputs_of
+from vecore.analyses.adjusted.proposal import ListColumns
+from vecore.analyses.adjusted.section import E_VALUE, AdjustedSection, with_group_beta
+from vecore.analyses.analysis import Analysis
+from vecore.base.errors import InputError
+from vecore.base.wording import number, shortened, shortened_apart
+from vecore.display.figure import Figure
+from vecore.display.section import Details
+from vecore.reading.bands import starts_in
+from vecore.reading.dataset import Dataset
+from vecore.stats.adjusted.columns import DATES, FACTOR, LABELS, SMOOTH, TREND
+from vecore.stats.adjusted.specification import CATEGORY, LONGEST_LAG, OMIT, Specification
+from vecore.stats.validation.arguments import BETA_LIMITS
+from vecore.tables.schema import COHORT
+
+_MOST_PILLS = 24
+_KINDS = {SMOOTH: "A smooth curve", TREND: "A straight line", FACTOR: "Categories"}
+_NONE = ""  # A selectbox takes None for "nothing chosen".
+
+
+def _data() -> Dataset:
+    return state.current().table(PEOPLE_SLOT)
+
+
+def _model() -> Specification:
+    return state.chosen(AdjustedChoices).model
+
+
+def _columns() -> ListColumns:
+    persons = _data().persons
+    assert persons is not None
+    return remember("list columns", persons, lambda: ListColumns(persons), shared=True)
+
+
+def _change(**fields: Any) -> None:
+    model = replace(_model(), **fields)
+    is_banded = {x for x, kind in model.adjust.items() if kind == FACTOR} | {model.by}
+    bands = {x: starts for x, starts in model.bands.items() if x in is_banded}
+    if model.by and (usual := _columns().usual_bands(model.by)):
+        bands.setdefault(model.by, usual)
+    state.choose(AdjustedChoices, model=replace(model, bands=bands))
+
+
+def fitted_section(analysis: Analysis) -> AdjustedSection:
+    data, choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
+    if data.persons and choices.model.reference is None:
+        raise InputError(
+            f"The labels in {data.name} do not show which group is the unvaccinated one. Choose "
+            "the comparison group in the sidebar."
+        )
+    fit = remember(
+        "adjusted fit",
+        inputs_of(analysis),
+        lambda: fitted(analysis, show.progress("Fitting")),
+        shared=True,
+    )
+    if not data.sample and choices.findings is not fit.findings:
+        # The browser's copy, which has no rows, was sent before these results were known.
+        state.choose(AdjustedChoices, findings=fit.findings)
+        st.rerun()
+    return remember("adjusted", analysis, lambda: AdjustedSection(analysis, fit), shared=True)
+
+
+def group_pickers() -> None:
+    data, choices = _data(), state.chosen(AdjustedChoices)
+    if data.persons is None:
+        return
+    groups = _columns().groups
+
+    def compare(reference: str) -> None:
+        _change(reference=reference)
+        state.choose(AdjustedChoices, group=None)
+
+    with st.sidebar:
+        if len(groups) > 2:
+            others = {x: data.group_name(x) for x in groups if x != choices.model.reference}
+            options.select(
+                "Vaccinated group",
+                {_NONE: "All of them"} | others,
+                "All groups are in one model, whichever is shown.",
+                state.control(
+                    "group",
+                    choices.group or _NONE,
+                    lambda new: state.choose(AdjustedChoices, group=new or None),
+                ),
+            )
+        control = state.control("reference", choices.model.reference, compare)
+        options.reference(data, control, groups)
+
+
+def term_picker() -> None:
+    if _data().persons is None:
+        return
+    columns, terms = _columns(), _model().adjust
+    if not (names := list(dict.fromkeys([*columns.adjustable, *terms]))):
+        show.info("This list has no other columns to adjust for. Add age, site or date to it.")
+        return
+
+    def tick(ticked: list[str]) -> None:
+        kept = {name: kind for name, kind in _model().adjust.items() if name in ticked}
+        _change(adjust=kept | {x: columns.starting_kind(x) for x in ticked if x not in kept})
+
+    about = "Choose what affects both vaccination and the disease. Terms enter in the order ticked."
+    control = state.control(f"terms {names}", list(terms), tick)
+    if len(names) > _MOST_PILLS:
+        st.multiselect("Adjust for", names, help=about, **control)
+    else:
+        labels = dict(zip(names, map(show.literal, shortened_apart(names, 30)), strict=True))
+        st.pills(
+            "Adjust for",
+            names,
+            format_func=labels.__getitem__,
+            selection_mode="multi",
+            wrap=True,
+            help=about,
+            **control,
+        )
+
+
+def beta_sliders(section: AdjustedSection) -> None:
+    def apply(group: str, beta: float) -> None:
+        betas = state.chosen(AdjustedChoices).betas
+        state.choose(AdjustedChoices, betas=with_group_beta(betas, group, beta))
+
+    def slider(group: str) -> live.Slider:
+        return live.Slider(
+            group,
+            f"β, {shortened(section.data.group_name(group), 24)}",
+            "How many times likelier someone with the disease was to be tested or counted than "
+            "someone with another illness."
+            + " Only the ratio between the groups matters."
+            * (not section.found.refit),
+            section.beta_steps(group),
+            section.betas.get(group, 1.0),
+            partial(apply, group),
+            (*ANSWER, E_VALUE),
+            frame=partial(section.frame, group) if section.is_live else None,
+            limits=BETA_LIMITS,
+        )
+
+    if section.can_set_beta:
+        live.sliders("betas", [slider(x) for x in (*section.groups, section.found.reference)])
+    e_value, tipping = section.doubts()
+    with st.container(key="doubts", gap="xsmall"):
+        show.prose(tipping)
+        show.prose(e_value, follows=E_VALUE)
+
+
+def tabs(section: AdjustedSection | None) -> dict[str, Callable[[], object]]:
+    has_rows = _data().persons is not None
+    found: dict[str, Callable[[], object]] = {}
+    if has_rows:
+        found["Terms"] = partial(_terms, section)
+    if has_rows or (section and section.found.subgroups):
+        found["Subgroups"] = partial(_subgroups, section)
+    if has_rows or (section and section.found.bands):
+        found["Time since vaccination"] = partial(_waning, section)
+    if section:
+        found["Who was left out"] = lambda: show_details(details.flow(section.found))
+        found["Characteristics"] = lambda: show_details(details.characteristics(section.found))
+        found["Methods"] = lambda: show.prose(section.methods())
+    return found
+
+
+def _column_select(label: str, field: str, names: list[str], about: str, none: str) -> None:
+    now = getattr(_model(), field)
+    control = state.control(field, now or _NONE, lambda new: _change(**{field: new or None}))
+    options.select(label, {_NONE: none} | {x: x for x in (*names, now) if x}, about, control)
+
+
+def _starts_input(label: str, key: str, now: tuple[float, ...], about: str, apply: Any) -> None:
+    def typed(text: str) -> None:
+        try:
+            apply(starts_in(text) if text.strip() else ())
+        except InputError as error:
+            st.session_state["refused starts"] = error.problems
+
+    shown = ", ".join(number(each, 10) for each in now)
+    st.text_input(label, help=about, placeholder="Automatic", **state.control(key, shown, typed))
+
+
+def _bands_input(name: str) -> None:
+    def apply(starts: tuple[float, ...]) -> None:
+        others = {x: y for x, y in _model().bands.items() if x != name}
+        _change(bands=others | ({name: starts} if starts else {}))
+
+    label, about = f"Bands of {show.literal(name, 24)} start at", "For example 5, 18, 65."
+    _starts_input(label, f"bands {name}", _model().bands.get(name, ()), about, apply)
+
+
+def _terms(section: AdjustedSection | None) -> None:
+    model, columns = _model(), _columns()
+
+    def set_kind(name: str, kind: str) -> None:
+        bands = dict(_model().bands)
+        if kind == FACTOR and (usual := columns.usual_bands(name)):
+            bands.setdefault(name, usual)
+        _change(adjust={**_model().adjust, name: kind}, bands=bands)
+
+    with st.container(horizontal=True, vertical_alignment="bottom", key="wrapping"):
+        for name, kind in model.adjust.items():
+            if (holds := columns.holds(name)) == LABELS and kind == FACTOR:
+                continue
+            options.select(
+                f"Enter {show.literal(name, 24)} as",
+                _KINDS | ({FACTOR: "Months"} if holds == DATES else {}),
+                "A smooth curve bends with the data, and costs three coefficients. A straight "
+                "line costs one, and categories one each.",
+                state.control(
+                    f"kind {name}", kind or columns.starting_kind(name), partial(set_kind, name)
+                ),
+            )
+            if kind == FACTOR and name in model.bands:
+                _bands_input(name)
+        options.select(
+            "An unknown category",
+            {OMIT: "Leave those people out", CATEGORY: "Keep it as a category"},
+            'For a value that is empty or "unknown". It is never taken for "no".',
+            state.control("missing", model.missing, lambda new: _change(missing=new)),
+        )
+        if columns.design == COHORT:
+            about = "With time at risk, VE comes from rates. Without, it comes from risks."
+            _column_select("Time at risk", "person_time", columns.amounts, about, "None")
+        if columns.has_unclear_dates:
+            options.select(
+                "In a date such as 03/04/2024",
+                {True: "The day comes first", False: "The month comes first"},
+                "The file's dates do not show it.",
+                state.control("day first", model.day_first, lambda new: _change(day_first=new)),
+            )
+        options.level()
+        options.threshold("It sets the tipping points.")
+    show.problems(st.session_state.pop("refused starts", ()))
+    if section:
+        show_details(section.each_step())
+
+
+def _side_by_side(shown: Details) -> None:
+    parts = list(shown)
+    pictures, numbers = st.columns(2, gap="medium")
+    with pictures:
+        show_details(each for each in parts if isinstance(each, Figure))
+    with numbers:
+        show_details(each for each in parts if not isinstance(each, Figure))
+
+
+def _subgroups(section: AdjustedSection | None) -> None:
+    if _data().persons:
+        with st.container(horizontal=True, key="wrapping"):
+            about = "VE within each value of this column. The overall VE is then adjusted for it."
+            _column_select("Subgroups by", "by", _columns().groupable, about, "None")
+            if (by := _model().by) in _model().bands:
+                _bands_input(str(by))
+        show.problems(st.session_state.pop("refused starts", ()))
+    if section:
+        show.prose(*section.subgroup_finding())
+        _side_by_side(section.subgroups())
+
+
+def _waning(section: AdjustedSection | None) -> None:
+    if _data().persons:
+        _timing_controls()
+    if section:
+        show.prose(*section.waning_finding())
+        _side_by_side(section.waning())
+
+
+def _timing_controls() -> None:
+    columns, model = _columns(), _model()
+    if columns.design == COHORT:
+        show.info(
+            "In a cohort, those who stayed well have no onset to count the days to. For people "
+            "who were vaccinated during the season, use the Over time page."
+        )
+        return
+    if len(columns.dates) < 2:
+        show.info(
+            "This needs two columns of dates: vaccination, and onset or the test. This list has "
+            f"{'only one' if columns.dates else 'none'}."
+        )
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom", key="wrapping"):
+        about = "With both dates, people vaccinated after onset count as unvaccinated."
+        _column_select("Date of vaccination", "vaccinated_on", columns.dates, about, "Not used")
+        _column_select("Date of onset", "onset", columns.dates, "Or of the test.", "Not used")
+        if model.vaccinated_on and model.onset:
+            st.number_input(
+                "Days until protection",
+                0,
+                LONGEST_LAG,
+                help="People vaccinated fewer days before onset are left out. 14 is usual; 0 "
+                "leaves nobody out.",
+                **state.control("lag", model.lag_days, lambda new: _change(lag_days=new)),
+            )
+            _starts_input(
+                "Later bands start at day",
+                "waning bands",
+                model.waning_bands,
+                "For example 60, 120, 180.",
+                lambda starts: _change(waning_bands=starts),
+            )
+    show.problems(st.session_state.pop("refused starts", ()))

@@ -1,0 +1,152 @@
+"""The sentences, tables and figures that follow from `Findings`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from vecore.analyses.adjusted.findings import Findings, Tipping, as_frame
+from vecore.base.wording import estimate, listing, number, p_value, percent, round_percent
+from vecore.display.bands import bands
+from vecore.display.figure import Figure
+from vecore.display.forest import forest, grouped_forest
+from vecore.display.section import Details, Table, Worksheet
+from vecore.stats.adjusted.selection import flow_table
+from vecore.stats.adjusted.tipping import scaled_tipping
+from vecore.stats.bias.result import e_values
+from vecore.stats.result import PLAIN, estimates_as_text, ve_heading
+
+_SIGNIFICANT = 0.05
+
+
+class View(NamedTuple):
+    found: Findings
+    groups: list[str]  # Those that are shown.
+    name: Callable[[str], str]
+
+    def about(self, group: str) -> str:
+        return f" for {self.name(group)}" * (len(self.groups) > 1)
+
+
+def _as_text(rows: pd.DataFrame, view: View, labels: dict[str, Any]) -> pd.DataFrame:
+    groups = {"Group": rows["group"].map(view.name)} if len(view.groups) > 1 else {}
+    figures = {ve_heading(PLAIN, view.found.level): estimates_as_text(rows)}
+    return pd.DataFrame(groups | labels | figures)
+
+
+def plotted(
+    rows: pd.DataFrame, view: View, label: str, title: str, caption: tuple[str, ...] = ()
+) -> tuple[Figure, Table]:
+    is_one = len(view.groups) == 1
+    named = rows if is_one else rows.assign(group=rows["group"].map(view.name))
+    draw = forest if is_one else grouped_forest
+    heading = f"{label} (subgroup)" if label == "Group" else label
+    return (
+        draw({PLAIN: named}, view.found.level, rows, caption or (title,)),
+        Table(_as_text(rows, view, {heading: rows["stratum"]}), title, 2 - is_one, total=is_one),
+    )
+
+
+def e_value_sentence(overall: pd.DataFrame, view: View) -> str:
+    parts = [
+        f"{number(value, 2)}{view.about(group)}"
+        + (f" ({number(limit, 2)} for the nearer limit)" if limit > 1 else " (the interval has 0%)")
+        for group, _, value, limit in e_values(overall).dropna().to_numpy()
+    ]
+    return (
+        f"The E-value is {listing(parts, most=12) or 'unknown'}: a confounder that is not in the "
+        "model would need that risk ratio with both vaccination and disease to explain VE away."
+    )
+
+
+def tipping_sentence(
+    at_one: pd.DataFrame, betas: Mapping[Any, float], threshold: float, view: View
+) -> str:
+    """`at_one` is Overall before any scaling by β."""
+    found, level = view.found, round_percent(threshold)
+    reference, parts = view.name(found.reference), []
+    if found.refit:
+        points = as_frame(Tipping, found.refit.tipping)[["ve", "lower"]].to_numpy()
+    else:
+        points = scaled_tipping(at_one, threshold)
+    for group, (ve, lower) in zip(found.groups, points, strict=True):
+        if group not in view.groups:
+            continue
+        whose, times = (
+            f"β for {view.name(group)}",
+            f" times that for {reference}" * (not found.refit),
+        )
+        if np.isfinite(ve):
+            limit = f"at {number(lower, 2)}" if np.isfinite(lower) else "at no β"
+            said = f"VE would be {level} if {whose} were {number(ve, 2)}{times}"
+            parts.append(f"{said}; its lower limit would be {level} {limit}.")
+        else:
+            limit = f"; its lower limit gets there at {number(lower, 2)}" * bool(lower > 0)
+            parts.append(f"No {whose} that the counts allow brings VE to {level}{limit}.")
+    held = f"With β for {reference} at {number(betas.get(found.reference, 1.0))}: "
+    is_by_cell = not all(isinstance(each, str) for each in betas)
+    return ("With the other β as set: " if is_by_cell else held) * bool(found.refit) + " ".join(
+        parts
+    )
+
+
+def subgroup_sentence(found: Findings) -> list[str]:
+    if (p := found.interaction_p) is None:
+        return [f"Too few levels of {found.model.by} have an estimate to test for a difference."]
+    if p < _SIGNIFICANT:
+        return [f"VE differs by {found.model.by} more than chance explains ({p_value(p)})."]
+    return [
+        f"Chance can explain the differences in VE by {found.model.by} ({p_value(p)}), which does "
+        "not show that there are none."
+    ]
+
+
+def waning_sentence(rows: pd.DataFrame, view: View) -> list[str]:
+    parts = []
+    for group, own in rows.dropna().groupby("group", sort=False):
+        first, last = own.iloc[0], own.iloc[-1]
+        later = f" and {estimate(*last[['ve', 'lower', 'upper']])} at {last['days']} days"
+        parts.append(
+            f"VE{view.about(str(group))} is {estimate(*first[['ve', 'lower', 'upper']])} at "
+            f"{first['days']} days after vaccination{later * (len(own) > 1)}."
+        )
+    if (p := view.found.waning_p) is not None:
+        which = " in some group" * (len(view.found.groups) > 1)
+        parts.append(
+            f"It changes with that time{which}, more than chance explains ({p_value(p)})."
+            if p < _SIGNIFICANT
+            else f"Chance can explain its change with that time ({p_value(p)})."
+        )
+    return [" ".join(parts)] * bool(parts)
+
+
+def waning(rows: pd.DataFrame, curve: pd.DataFrame, view: View) -> Details:
+    for place, (group, own) in enumerate(curve.groupby("group", sort=False)):
+        title = f"Days since vaccination{view.about(str(group))}"
+        figure = bands({PLAIN: own}, "days", title, view.found.level, (f"VE by {title.lower()}",))
+        yield replace(figure, name="ve-since-vaccination" + f"-{place + 1}" * bool(place))
+    labels = {"Days since vaccination": rows["days"], "People": rows["people"]}
+    text = _as_text(rows, view, labels | {"Cases": rows["cases"]})
+    yield Table(text, "VE by time since vaccination", 1 + (len(view.groups) > 1))
+    yield Worksheet("Waning", rows)
+
+
+def flow(found: Findings) -> Details:
+    total = found.people + sum(each.people for each in found.left_out)
+    counts = flow_table(total, found.left_out)
+    rows = [[counts["reason"][0], None, total]]
+    rows += [[f"Left out because {x}", y, z] for x, y, z in counts[1:].to_numpy().tolist()]
+    rows += [[f"Analysed ({percent(found.people / total)})", None, found.people]]
+    text = pd.DataFrame(rows, columns=["People", "Left out", "Remaining"], dtype=object)
+    yield Table(text, "Who was left out", total=True)
+    yield Worksheet("Left out", counts)
+
+
+def characteristics(found: Findings) -> Details:
+    rows = pd.DataFrame(found.characteristics[1:], columns=list(found.characteristics[0]))
+    first = rows.iloc[:, 0]
+    shown = rows.assign(**{rows.columns[0]: first.mask(first == first.shift(), "")})
+    yield Table(shown, "Characteristics of the people analysed", labels=2)
+    yield Worksheet("Characteristics", rows)

@@ -1,0 +1,213 @@
+"""Adjusted VE beside the crude one; and by subgroup, over time, and under selective testing."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from vecore.analyses.adjusted import details
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
+from vecore.analyses.adjusted.findings import Band, Point, Row, as_frame
+from vecore.analyses.adjusted.fitting import Fitted, fitted
+from vecore.analyses.adjusted.methods import beta_sentence
+from vecore.analyses.adjusted.snippet import snippet
+from vecore.analyses.analysis import Analysis
+from vecore.base.arrays import Array
+from vecore.base.errors import InputError
+from vecore.base.notes import Caution, Note, cautions_first
+from vecore.base.wording import round_percent
+from vecore.display.figure import Figure
+from vecore.display.frames import Frame, ve_between
+from vecore.display.phrases import joined
+from vecore.display.section import Details, Section, Table, Worksheet
+from vecore.display.slider_steps import log_steps
+from vecore.reading.dataset import Dataset
+from vecore.stats.adjusted.fitting import Model, as_ve
+from vecore.stats.adjusted.result import CRUDE, adjusted_sentence, group_figures, step_labels
+from vecore.stats.adjusted.study import beta_array, with_beta
+from vecore.tables.schema import GROUP_HEADING, OVERALL
+
+ADJUSTED, E_VALUE = "Adjusted", "e-value"
+_FIGURES = ["ve", "lower", "upper"]
+_KNOTS = 11
+_MOST_LIVE_ROWS = 300_000  # People times models. More are fitted again only on release.
+
+
+class AdjustedSection(Section):
+    data: Dataset
+
+    def __init__(self, analysis: Analysis, fit: Fitted | None = None) -> None:
+        self.data, self.choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
+        self.found, self._study = found, _ = fit or fitted(analysis)
+        self.threshold = found.refit.threshold if found.refit else analysis.threshold
+        wanted, self.betas = self.choices.group, self.choices.betas
+        if wanted not in (None, *found.groups):
+            raise InputError("Nobody of the vaccinated group is left to analyse. Choose another.")
+        if not found.refit and not all(isinstance(each, str) for each in self.betas):
+            raise InputError("Without tests, β takes one value a group. Name no stratum.")
+        self.groups = [wanted] if wanted else found.groups
+        self.view = details.View(found, self.groups, self.data.group_name)
+        labels = np.repeat(step_labels(found.terms), len(found.groups))
+        self._steps = as_frame(Row, found.steps).assign(stratum=labels)
+        self.steps = self.shown(self._steps)
+        self.headline, self.figure, self.table = self._answer(self.steps, self.betas)
+        notes = [(Caution if is_caution else Note)(text) for text, is_caution in found.notes]
+        if self.data.persons is None:
+            notes.append(
+                Note(
+                    "These are saved results, without the list's rows. Load the file again to "
+                    "change the model."
+                )
+            )
+        if found.level != analysis.level:
+            notes.append(Caution(f"The intervals are {round_percent(found.level)} ones, as saved."))
+        self.notes = cautions_first(notes)
+
+    def shown(self, rows: pd.DataFrame, betas: Mapping[Any, float] | None = None) -> pd.DataFrame:
+        """The chosen groups' rows, at the chosen β."""
+        if not self.found.refit:
+            rows = with_beta(rows, self.betas if betas is None else betas, self.found.reference)
+        order = np.concatenate([np.flatnonzero(rows["group"] == each) for each in self.groups])
+        return rows.iloc[order].reset_index(drop=True)
+
+    def _overall(self, steps: pd.DataFrame) -> pd.DataFrame:
+        return steps[len(self.found.terms) :: len(self.found.terms) + 1].assign(stratum=OVERALL)
+
+    def _answer(self, steps: pd.DataFrame, betas: Mapping[Any, float]) -> tuple[str, Figure, Table]:
+        found, name, overall = self.found, self.data.group_name, self._overall(steps)
+        figures = group_figures(overall, name, found.level)
+        has_beta = any(each != 1 for each in betas.values())
+        sentence = adjusted_sentence(figures, name(found.reference), found.terms, has_beta)
+        rows = steps
+        if len(self.groups) > 1 and found.terms:  # Each group's steps are among the details.
+            ends = pd.concat([steps[steps["stratum"] == CRUDE], overall.assign(stratum=ADJUSTED)])
+            rows = ends.sort_index()
+        elif found.terms:
+            rows = pd.concat([steps[:-1], steps[-1:].assign(stratum=self._last_step)])
+        shown = details.plotted(rows, self.view, "Model", "Crude and adjusted VE", (sentence,))
+        return f"{sentence} ({found.study}.)", *shown
+
+    @property
+    def _last_step(self) -> str:
+        return f"+ {self.found.terms[-1]}: adjusted"
+
+    def findings(self) -> list[str]:
+        return [*self.subgroup_finding(), *self.waning_finding(), *self.doubts()]
+
+    def doubts(self) -> list[str]:
+        """The E-value, and then the tipping points."""
+        at_one = self._steps[-len(self.found.groups) :]
+        return [
+            details.e_value_sentence(self._overall(self.steps), self.view),
+            details.tipping_sentence(at_one, self.betas, self.threshold, self.view),
+        ]
+
+    def subgroup_finding(self) -> list[str]:
+        found = self.found
+        return details.subgroup_sentence(found) if found.subgroups else []
+
+    def waning_finding(self) -> list[str]:
+        return details.waning_sentence(self.bands, self.view) if self.found.bands else []
+
+    @cached_property
+    def estimates(self) -> pd.DataFrame:
+        """As the `table` of `adjusted_ve`, with a column for the group."""
+        parts = [self.shown(as_frame(Row, self.found.subgroups))] * bool(self.found.subgroups)
+        rows = pd.concat([*parts, self._overall(self.steps)])
+        return pd.concat([rows[rows["group"] == x] for x in self.groups], ignore_index=True)
+
+    @cached_property
+    def bands(self) -> pd.DataFrame:
+        return self.shown(as_frame(Band, self.found.bands))
+
+    def each_step(self) -> Details:
+        if len(self.groups) > 1 and len(self.found.terms) > 1:
+            yield details.plotted(self.steps, self.view, "Model", "VE as each term is added")[1]
+
+    def subgroups(self) -> Details:
+        if (by := self.found.model.by) is not None:
+            figure, table = details.plotted(self.estimates, self.view, by, f"VE by {by}")
+            yield from (replace(figure, name="ve-by-subgroup"), table)
+
+    def waning(self) -> Details:
+        if self.found.bands:
+            yield from details.waning(
+                self.bands, self.shown(as_frame(Point, self.found.curve)), self.view
+            )
+
+    def more(self) -> Details:
+        yield Worksheet("Estimates", self.estimates)
+        yield Worksheet("Steps", self.steps.rename(columns={"stratum": "step"}))
+        yield from self.each_step()
+        yield from self.subgroups()
+        yield from self.waning()
+        yield from details.flow(self.found)
+        yield from details.characteristics(self.found)
+
+    def methods(self) -> str:
+        heading = self.data.table.attrs.get(GROUP_HEADING)
+        return joined(
+            self.found.methods,
+            beta_sentence(self.betas, heading, bool(self.found.refit)),
+            "The E-value measures sensitivity to confounding (VanderWeele and Ding 2017).",
+        )
+
+    def code(self) -> str:
+        return snippet(self.data, self.found, self.choices)
+
+    @property
+    def can_set_beta(self) -> bool:
+        return not self.found.refit or self._study is not None
+
+    @property
+    def is_live(self) -> bool:
+        size = self.found.people * (len(self.found.terms) + 1)
+        return not self.found.refit or size <= _MOST_LIVE_ROWS
+
+    def beta_steps(self, group: str) -> list[float]:
+        return log_steps(0.2, 5, self.betas.get(group, 1.0))
+
+    def frame(self, group: str, beta: float) -> Frame:
+        betas, steps = with_group_beta(self.betas, group, beta), self._steps
+        if self.found.refit:
+            at, known = self._refits(group)
+            figures = ve_between(at, known, np.array([beta]))[0]
+            steps = steps.assign(**dict(zip(_FIGURES, figures.T, strict=True)))
+        steps = self.shown(steps, betas)
+        sentence, figure, table = self._answer(steps, betas)
+        e_value = details.e_value_sentence(self._overall(steps), self.view)
+        return {"answer": sentence, "figure": figure, "table": table, E_VALUE: e_value}
+
+    @cached_property
+    def _known(self) -> dict[str, tuple[Array, Array]]:
+        return {}
+
+    def _refits(self, group: str) -> tuple[Array, Array]:
+        """Every step's figures at a few values of a group's β."""
+        if group not in self._known:
+            study = self._study
+            assert study is not None
+            people, (least, *_, most) = study.people, self.beta_steps(group)
+            at = np.geomspace(least, most, _KNOTS)
+            betas = [beta_array(with_group_beta(self.betas, group, x), people) for x in at]
+            models = (
+                Model(people, people.terms[:count], study.exposure)
+                for count in range(len(people.terms) + 1)
+            )
+            limits = [[study.fit(x, y).limits(study.level) for y in betas] for x in models]
+            figures = [
+                np.column_stack([*as_ve(x).values()]) for x in np.concatenate(limits, axis=1)
+            ]
+            self._known[group] = at, np.array(figures)
+        return self._known[group]
+
+
+def with_group_beta(betas: Mapping[Any, float], group: str, beta: float) -> dict[Any, float]:
+    """One β for a whole group, in the place of any for its cells."""
+    others = {
+        key: x for key, x in betas.items() if group != (key if isinstance(key, str) else key[1])
+    }
+    return others | ({group: beta} if beta != 1 else {})

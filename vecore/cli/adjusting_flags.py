@@ -1,0 +1,114 @@
+"""The flags that ask for adjusted VE, as its choices."""
+
+import argparse
+from dataclasses import replace
+
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
+from vecore.analyses.analysis import Analysis
+from vecore.base.errors import InputError, check_whole
+from vecore.base.wording import listing, quoted
+from vecore.reading.bands import starts_in
+from vecore.stats.adjusted.columns import FACTOR, TERM_KINDS
+from vecore.stats.adjusted.specification import (
+    LONGEST_LAG,
+    MISSING_RULES,
+    OMIT,
+    USUAL_LAG,
+    Specification,
+)
+from vecore.stats.counts import CellKey
+
+_FLAGS = [
+    "adjust",
+    "by",
+    "vaccinated_on",
+    "onset",
+    "lag_days",
+    "waning_bands",
+    "missing",
+    "day_first",
+]
+
+
+def add_adjusting_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("adjusted VE, from a row for each person").add_argument
+    about = f"a column to adjust for; KIND is {listing(TERM_KINDS, 'or')}; may be repeated"
+    add("--adjust", metavar="COLUMN[=KIND]", action="append", help=about)
+    add("--by", metavar="COLUMN", help="VE in the subgroups of this column; see also --bands")
+    add("--vaccinated-on", metavar="COLUMN", help="with --onset: VE by time since vaccination")
+    add("--onset", metavar="COLUMN", help="the date of onset, or of the test")
+    about = f"leave out those vaccinated fewer days before onset; default: {USUAL_LAG}"
+    add("--lag-days", metavar="N", type=int, help=about)
+    add("--waning-bands", metavar="STARTS", help="days since vaccination, such as 60,120")
+    add("--missing", choices=MISSING_RULES, help=f"an unknown category; default: {OMIT}")
+    add("--day-first", action=argparse.BooleanOptionalAction, help="how to read 03/04/2024")
+
+
+def asks_to_adjust(options: argparse.Namespace) -> bool:
+    return any(getattr(options, each) is not None for each in _FLAGS)
+
+
+def with_adjusting_flags(
+    start: Analysis,
+    options: argparse.Namespace,
+    groups: tuple[str | None, str],
+    betas: dict[CellKey, float],
+) -> Analysis:
+    """With none of these flags, the model is the one that the page would propose."""
+    data, (group, reference) = start.table(PEOPLE_SLOT), groups
+    if options.overall or options.interval or options.adjust_for_period is not None:
+        raise InputError("Adjusted VE takes no --overall, --interval or --adjust-for-period.")
+    model = start.of(AdjustedChoices).model
+    if asks_to_adjust(options):
+        assert data.persons is not None
+        assert data.recipe is not None
+        model = _model(options, data.persons.covariates, model.person_time)
+        factors = {model.by, *(x for x, kind in model.adjust.items() if kind in (None, FACTOR))}
+        named = {heading.casefold() for heading, _ in options.bands}
+        bands = {
+            x: starts
+            for x, starts in data.recipe.bands.items()
+            if x.casefold() in named and x in factors and (x == model.by or model.adjust[x])
+        }
+        model = replace(model, bands=bands)
+    # A β that is the same in all of a group's strata is that group's.
+    by_group = {x: {betas.get((s, x), 1.0) for s in data.strata} for x in data.groups}
+    whole: dict[object, float] = {x: min(y) for x, y in by_group.items() if len(y) == 1}
+    given = whole | {cell: beta for cell, beta in betas.items() if cell[1] not in whole}
+    given = {key: beta for key, beta in given.items() if beta != 1}
+    return start.using(AdjustedChoices(replace(model, reference=reference), group, given))
+
+
+def _model(options: argparse.Namespace, columns: list[str], time: str | None) -> Specification:
+    def column(flag: str, name: str | None) -> str | None:
+        if name is None or name in columns:
+            return name
+        if (
+            len(found := [x for x in columns if x.casefold().split() == name.casefold().split()])
+            == 1
+        ):
+            return found[0]
+        raise InputError(
+            f"{flag} {quoted(name)} is none of the list's covariates, which are "
+            f"{listing(map(quoted, columns), most=30) or 'none'}."
+        )
+
+    terms: dict[str, str | None] = {}
+    for given in options.adjust or ():
+        name, _, kind = given.rpartition("=")
+        has_kind = given not in columns and kind in TERM_KINDS and name
+        terms[str(column("--adjust", name if has_kind else given))] = kind if has_kind else None
+    lag = USUAL_LAG if options.lag_days is None else options.lag_days
+    if (options.lag_days is not None or options.waning_bands) and not options.vaccinated_on:
+        raise InputError("--lag-days and --waning-bands need --vaccinated-on and --onset.")
+    return Specification(
+        terms,
+        column("--by", options.by),
+        missing=options.missing or OMIT,
+        person_time=time,
+        vaccinated_on=column("--vaccinated-on", options.vaccinated_on),
+        onset=column("--onset", options.onset),
+        lag_days=check_whole("--lag-days", lag, 0, LONGEST_LAG),
+        waning_bands=starts_in(options.waning_bands) if options.waning_bands else (),
+        day_first=options.day_first,
+    )

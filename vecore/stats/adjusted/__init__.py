@@ -1,0 +1,1 @@
+"""VE adjusted by regression, from a row for each person."""

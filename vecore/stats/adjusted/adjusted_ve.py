@@ -1,0 +1,230 @@
+"""VE adjusted by regression, from a row for each person."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from vecore.base.errors import InputError, check_choice, check_level, check_number, check_whole
+from vecore.base.notes import notes_of
+from vecore.base.wording import listing, quoted
+from vecore.stats.adjusted.cautions import model_cautions, penalty_note, repeated_terms
+from vecore.stats.adjusted.columns import TERM_KINDS
+from vecore.stats.adjusted.people import People, analysed_people
+from vecore.stats.adjusted.result import AdjustedResult, shown_rows
+from vecore.stats.adjusted.specification import (
+    ADJUSTABLE_DESIGNS,
+    LONGEST_LAG,
+    MISSING_RULES,
+    OMIT,
+    USUAL_LAG,
+    Specification,
+)
+from vecore.stats.adjusted.study import Study, beta_array
+from vecore.stats.adjusted.waning import waning
+from vecore.stats.result import PLAIN
+from vecore.stats.validation.arguments import PerCell
+from vecore.tables.checks import as_label
+from vecore.tables.groups import choose_groups
+from vecore.tables.schema import CASE_CONTROL, COHORT, GROUP_HEADING, MATCHED, TEST_NEGATIVE
+
+_STUDIES = {
+    TEST_NEGATIVE: "Test-negative study; odds ratio, by logistic regression",
+    CASE_CONTROL: "Case-control study; odds ratio, by logistic regression",
+    MATCHED: "Matched sets; odds ratio, by conditional logistic regression",
+}
+
+
+def adjusted_ve(
+    records: pd.DataFrame,
+    *,
+    design: str,
+    adjust: Sequence[str] | Mapping[str, str] = (),
+    by: str | None = None,
+    beta: PerCell = 1.0,
+    group: str | None = None,
+    reference: str | None = None,
+    level: float = 0.95,
+    missing: str = OMIT,
+    bands: Mapping[str, Sequence[float]] | None = None,
+    person_time: str | None = "person_time",
+    vaccinated_on: str | None = None,
+    onset: str | None = None,
+    lag_days: int = USUAL_LAG,
+    waning_bands: Sequence[float] = (),
+    day_first: bool | None = None,
+) -> AdjustedResult:
+    """Estimate VE by regression, from a row for each person.
+
+    Intervals are Wald's. Where the terms separate the outcome, or a logistic model has fewer than
+    5 events for each coefficient, the fit takes Firth's penalty and profile intervals, and a note
+    says so.
+
+    Parameters
+    ----------
+    records : pandas.DataFrame
+        A row for each person, with `group` and the outcome. Other columns are covariates.
+        `read_table` with ``tally=False`` makes it from a file.
+    design : {"test_negative", "case_control", "matched", "cohort"}
+        The first two need `case` (0 or 1), and use logistic regression. "matched" needs `case`
+        and `set`, and uses conditional logistic regression. "cohort" needs `ill` (0 or 1), and
+        uses Poisson regression with the sandwich variance. If only some of its ill were tested,
+        it has `result` (positive, negative or empty), and perhaps `stratum`: the tests then stand
+        for the ill of their own group and stratum.
+    adjust : sequence or mapping, optional
+        The columns to adjust for; or a mapping from each to "factor", "trend" or "smooth" (a
+        natural cubic spline with knots at the tertiles). In a sequence, labels are factors, and
+        numbers are trends unless the heading shows them to be codes, as "site" or "month" does. A
+        date is a smooth; or across seasons a factor, with a level for each month.
+    by : str, optional
+        The column whose values are the subgroups. Overall is then adjusted for it too.
+    beta : float or mapping, default 1.0
+        How many times likelier a true case was to be tested than another illness, by group. A
+        cohort with `result` also takes ``(stratum, group)``; elsewhere only ratios of β count.
+    group : str, optional
+        The vaccinated group to show. By default all are, each against the same comparison group.
+    reference : str, optional
+        The comparison group, where the labels do not make it plain.
+    level : float, default 0.95
+        The confidence level.
+    missing : {"omit", "category"}, default "omit"
+        Whether people whose factor is empty or "unknown" are left out, or form a category. Those
+        who lack a number or a date are always left out. Either way a note counts them.
+    bands : mapping, optional
+        Where the bands of a column of numbers start, for a factor or `by`: ``{"age": [18, 65]}``.
+    person_time : str or None, default "person_time"
+        A cohort's column of time at risk. With it VE comes from rates, and without from risks.
+    vaccinated_on, onset : str, optional
+        The columns with those two dates, for VE by time since vaccination. People vaccinated after
+        onset then count as the comparison group. Not for a cohort.
+    lag_days : int, default 14
+        With dates, people vaccinated fewer than this many days before onset are left out.
+    waning_bands : sequence of float, optional
+        The days since vaccination at which later bands start. By default they suit the data.
+    day_first : bool, optional
+        How to read a date such as 03/04/2024, where the others do not show it.
+
+    Returns
+    -------
+    Result
+        Its `table` has the levels of `by` and then "Overall"; with several groups, each group's
+        rows follow each other, under a first column `group`. It also has:
+
+        - `terms`: each term's kind.
+        - `steps`: VE among the same people, crude and as each term is added.
+        - `left_out`: each reason, how many it left out, and how many remain.
+        - `characteristics`: the people analysed, by outcome and by group, as text.
+        - `interaction_p`: the test of equal VE in the subgroups; NaN if fewer than two have one.
+        - `waning`, `waning_curve`, `waning_p`: VE in bands of days since vaccination, as a curve,
+          and the test of a flat curve. Without dates they are None, None and NaN.
+        - `e_values`, as for `case_control_ve`, and `tipping_points(threshold=0.0)`.
+
+    Raises
+    ------
+    InputError
+        If a column is missing, the outcome has one value, a term follows from others or is an
+        id, or the model does not converge.
+
+    References
+    ----------
+    Halloran, Longini and Struchiner (2010), section 8.2.3. Firth (1993).
+
+    Examples
+    --------
+    >>> import vecore
+    >>> records = vecore.sample("simulated_test_negative")
+    >>> terms = {"age": "smooth", "site": "factor", "onset": "smooth"}
+    >>> result = vecore.adjusted_ve(records, design="test_negative", adjust=terms, by="site")
+    >>> result.table["stratum"].tolist()
+    ['east', 'north', 'south', 'Overall']
+    """
+    if not isinstance(records, pd.DataFrame):
+        raise InputError(f"records must be a pandas DataFrame, not {type(records).__name__}.")
+    check_choice("design", design, ADJUSTABLE_DESIGNS)
+    check_choice("missing", missing, MISSING_RULES)
+    if not isinstance(bands, Mapping | None):
+        raise InputError(f"bands must be a dictionary, not {type(bands).__name__}.")
+    is_default = person_time == "person_time"
+    if is_default and (design != COHORT or person_time not in records):
+        person_time = None
+    wanted = Specification(
+        adjust=_terms(adjust),
+        by=_heading("by", by),
+        bands={str(name): _starts("bands", starts) for name, starts in (bands or {}).items()},
+        reference=reference,
+        missing=missing,
+        person_time=_heading("person_time", person_time),
+        vaccinated_on=_heading("vaccinated_on", vaccinated_on),
+        onset=_heading("onset", onset),
+        lag_days=check_whole("lag_days", lag_days, 0, LONGEST_LAG),
+        waning_bands=_starts("waning_bands", waning_bands),
+        day_first=day_first,
+    )
+    return fitted_result(records, design, wanted, beta, group, check_level(level))
+
+
+def fitted_result(
+    records: pd.DataFrame,
+    design: str,
+    wanted: Specification,
+    beta: PerCell,
+    group: str | None,
+    level: float,
+) -> AdjustedResult:
+    people = analysed_people(records.rename(columns=str), design, wanted)
+    study, names = Study(people, beta_array(beta, people), level), people.groups.names
+    if group is not None or len(names) == 2:
+        group = choose_groups(names, None if group is None else as_label(group), names[0])[0]
+    notes = [*people.selection.notes, *repeated_terms(study.model), *model_cautions(study.model)]
+    notes += [*(study.cells.notes(study.beta) if study.cells else ()), *penalty_note(study.main)]
+    rows, over_time = [study.overall], None
+    if lacking := listing(map(quoted, study.overall["group"][study.overall["ve"].isna()])):
+        notes.append(f"The group {lacking} has no estimate: no set links it to the comparison.")
+    if people.by:
+        rows.insert(0, study.subgroups.rows)
+        notes += study.subgroups.notes
+    if people.days_since is not None:
+        over_time = waning(people, wanted.waning_bands, wanted.lag_days, level)
+        notes += over_time.notes
+    return AdjustedResult(
+        shown_rows(study, pd.concat(rows), group),
+        notes_of(PLAIN, dict.fromkeys(notes)),
+        group,
+        names[0],
+        level,
+        study=study_name(people),
+        heading=records.attrs.get(GROUP_HEADING),
+        fitted=study,
+        over_time=over_time,
+        terms={each.name: each.kind for each in people.terms},
+    )
+
+
+def study_name(people: People) -> str:
+    measure = "risk" if people.person_time is None else "rate"
+    cohort = f"Cohort{' with some tested' * bool(people.strata)}; {measure} ratio"
+    study = _STUDIES.get(people.design, f"{cohort}, by Poisson regression")
+    return f"{study}; {len(people.outcome):,} people"
+
+
+def _terms(adjust: Any) -> dict[str, str | None]:
+    if isinstance(adjust, Mapping):
+        for name, kind in adjust.items():
+            check_choice(f"The term {quoted(name)}", kind, TERM_KINDS)
+        return {str(name): kind for name, kind in adjust.items()}
+    if not isinstance(adjust, Iterable | None):
+        raise InputError(f"adjust must be a list of columns or a dictionary, not {adjust!r}.")
+    columns = [adjust] if isinstance(adjust, str) else () if adjust is None else adjust
+    return dict.fromkeys(map(str, columns))
+
+
+def _heading(name: str, given: object) -> str | None:
+    if not isinstance(given, str | int | None):
+        raise InputError(f"{name} must be the name of one column, not {given!r}.")
+    return None if given is None else str(given)
+
+
+def _starts(name: str, given: Any) -> tuple[float, ...]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"{name} needs a list of numbers, such as [60, 120], not {given!r}.")
+    return tuple(sorted({check_number(f"Each start in {name}", each) for each in given}))

@@ -1,0 +1,165 @@
+"""What can be wrong with a model's terms."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from vecore.base.arrays import Mask
+from vecore.base.errors import InputError
+from vecore.base.notes import Caution
+from vecore.base.wording import listing, plural, quoted
+from vecore.stats.adjusted import headings
+from vecore.stats.adjusted.columns import DATES, FACTOR, SEASON_DAYS, Column
+from vecore.stats.adjusted.fitting import FEW_EVENTS, Fit, Model, events
+from vecore.stats.adjusted.people import People
+from vecore.stats.adjusted.terms import Term
+from vecore.tables.answer_words import matches
+from vecore.tables.schema import COHORT
+
+_ENOUGH_EVENTS = 10  # For each coefficient.
+_FEW_CASES = 5
+_LARGEST_SHARE_APART = 0.1
+_ROWS_JUDGED = 20_000
+
+
+def repeated_terms(model: Model) -> list[str]:
+    """Notes on columns that follow from others. It is an error if a whole term does."""
+    owners, matrix = model.owners, model.matrix
+    is_matched = model.people.sets is not None
+
+    def sources(places: list[int]) -> str:
+        found = (owners[x] for at in places for x in matrix.stand_ins[at] if x < len(owners))
+        own = {owners[at] for at in places if at < len(owners)}
+        return listing(dict.fromkeys(quoted(x) for x in found if x is not None and x not in own))
+
+    notes = []
+    for term in model.terms:
+        places = [at for at, owner in enumerate(owners) if owner == term.name]
+        dropped, name = [at for at in places if not matrix.kept[at]], quoted(term.name)
+        if len(dropped) < len(places):
+            if others := sources(dropped):
+                notes.append(f"Part of {name} follows from {others}, and was counted once.")
+        elif others := sources(dropped):
+            raise InputError(
+                f"{name} follows from {others}, so their effects cannot be told apart (they are "
+                "collinear). Leave one out."
+            )
+        elif is_matched and places:
+            notes.append(f"{name} is the same within each set, so matching has adjusted for it.")
+        else:
+            notes.append(f"{name} has one value among the people analysed, so it changes nothing.")
+    if dropped := [at for at in matrix.stand_ins if at >= len(owners)]:
+        if others := sources(dropped):
+            raise InputError(
+                f"Vaccination follows from {others}, so their effects cannot be told apart (they "
+                "are collinear). Leave that out."
+            )
+        if not model.is_estimable.any():
+            raise InputError(
+                "In no set do the vaccinated meet the comparison group, so the sets say nothing "
+                "about VE. Check the columns of the set and of vaccination."
+            )
+    return notes
+
+
+def penalty_note(fit: Fit, subject: str = "") -> list[str]:
+    if not fit.penalty:
+        return []
+    cause = (
+        "there are few events for the terms"
+        if fit.penalty == FEW_EVENTS
+        else "some combination of the terms has only one outcome (separation)"
+    )
+    which = f"For {subject}, " * bool(subject)
+    text = f"{which}{cause}, so the fit uses Firth's penalty and profile-likelihood intervals."
+    return [text[0].upper() + text[1:]]
+
+
+def model_cautions(model: Model) -> Iterator[str]:
+    people = model.people
+    if (count := events(people)) < _ENOUGH_EVENTS * model.size:
+        rarer = people.outcome_names[int(count != people.outcome.sum())].lower()
+        rarer = {"ill": "who fell ill", "confirmed": "confirmed cases"}.get(rarer, rarer)
+        yield Caution(
+            f"There are few events for this model: {count:,} {rarer} for "
+            f"{plural(model.size, 'coefficient')}, where about {_ENOUGH_EVENTS} each are wanted."
+            + " Adjust for fewer terms, or merge categories."
+            * bool(model.terms)
+        )
+    cases = np.bincount(people.groups.codes, people.outcome)
+    if people.design == COHORT and ((cases > 0) & (cases < _FEW_CASES)).any():
+        yield Caution(f"A group has fewer than {_FEW_CASES} cases, so its interval is only rough.")
+    for term in people.terms:
+        yield from filter(None, [after_illness(term.source)])
+        yield from _poor_overlap(term, people)
+        is_curve = term.kind != FACTOR and term.source.holds == DATES
+        if is_curve and term.source.is_calendar_time and np.ptp([term.numbers]) > SEASON_DAYS:
+            yield Caution(
+                f"{quoted(term.name)} spans more than one season, which a {term.kind} cannot "
+                "follow. Make it a factor, which gives each month its own level."
+            )
+    has_time = any(each.source.is_calendar_time for each in people.terms)
+    if people.days_since is not None and not has_time:
+        yield Caution(
+            "Time since vaccination is not adjusted for calendar time, so waning cannot be told "
+            "from the course of the season. Adjust for the date of onset"
+            + ", unless the sets are matched on it" * (people.sets is not None)
+            + "."
+        )
+
+
+def after_illness(column: Column) -> Caution | None:
+    """A caution if the column seems to describe the illness, and not the person before it."""
+    if column.holds == DATES or column.is_calendar_time:
+        return None
+    values = map(str, column.cells[:200].unique()[:20]) if column.holds != "numbers" else ()
+    if headings.says(headings.TEST_RESULT, column.name) or any(
+        matches(r"neg(ative)?|not detected", each) for each in values
+    ):
+        what = "a test's result. If it is one for this illness, it is part of the outcome"
+    elif headings.says(headings.SYMPTOM, column.name):
+        what = "a symptom or the course of the illness. If so, the vaccine can affect it"
+    else:
+        return None
+    return Caution(
+        f"{quoted(column.name)} looks like {what}, and adjusting for it biases VE. Adjust only "
+        "for what was so before the illness."
+    )
+
+
+def _poor_overlap(term: Term, people: People) -> Iterator[str]:
+    """A group is poorly covered if many of its people have values that the other group lacks."""
+    if people.sets is not None:
+        return
+    step = 1 if term.levels else len(people.outcome) // _ROWS_JUDGED | 1
+    codes, names = people.groups.codes[::step], people.groups.names
+
+    def apart(own: Mask, other: Mask) -> tuple[float, str]:
+        if term.levels:
+            sizes = [
+                np.bincount(term.levels.codes, x, len(term.levels.names)) for x in (own, other)
+            ]
+            alone = np.flatnonzero((sizes[0] > 0) & (sizes[1] == 0))
+            where = listing((quoted(term.levels.names[each]) for each in alone), "or", most=3)
+            return sizes[0][alone].sum() / sizes[0].sum(), f"is {where}"
+        values = np.asarray(term.numbers)[::step]
+        if min(own.sum(), other.sum()) < 20:  # The range of so few says little.
+            return 0.0, ""
+        least, most = values[other].min(), values[other].max()
+        share = ((values[own] < least) | (values[own] > most)).mean()
+        # Chance alone leaves about 2/n of one group outside the range of n others.
+        return share * (share > 8 / other.sum()), "is outside the other's range"
+
+    for group in range(1, len(names)):
+        for own, other in ((group, 0), (0, group)):
+            share, where = apart(codes == own, codes == other)
+            if share > _LARGEST_SHARE_APART:
+                where = where.replace("the other's range", f"the range of {quoted(names[other])}")
+                lacking = f", and nobody in {quoted(names[other])} has that" * bool(term.levels)
+                effect = "They add nothing to VE" if term.levels else "The model guesses there"
+                yield Caution(
+                    f"The groups overlap poorly on {quoted(term.name)}: for {share:.0%} of the "
+                    f"group {quoted(names[own])} it {where}{lacking}. {effect}, so VE describes "
+                    "only people of a kind that both groups have."
+                )
+                return

@@ -1,0 +1,176 @@
+"""The columns to adjust for, checked and turned into terms."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from vecore.base.arrays import Array, Index, Mask
+from vecore.base.errors import InputError
+from vecore.base.wording import plural, quoted
+from vecore.stats.adjusted import headings, timing
+from vecore.stats.adjusted.columns import DATES, FACTOR, FEW_NUMBERS, LABELS, Column, Levels
+from vecore.stats.adjusted.selection import Selection
+from vecore.stats.adjusted.specification import CATEGORY, Specification
+from vecore.stats.adjusted.terms import Term, present
+from vecore.tables.checks import as_label
+from vecore.tables.schema import OVERALL
+
+MOST_LEVELS, MOST_SUBGROUPS = 250, 30
+UNKNOWN = "(unknown)"
+_OLDEST = 125
+_UNKNOWN_AGES = 888, 998, 999, 9999
+
+
+class _Wanted(NamedTuple):
+    name: str
+    kind: str
+    column: Column
+    levels: Levels | None
+    numbers: Array | None
+
+    @property
+    def missing(self) -> Mask:
+        return self.levels.codes < 0 if self.levels else np.isnan(np.asarray(self.numbers))
+
+
+class Covariates:
+    def __init__(
+        self, model: Specification, column: Callable[[str], Column], selection: Selection
+    ) -> None:
+        self.model, self.selection, self.by = model, selection, None
+        self.wanted: dict[str, _Wanted] = {}
+        for name, kind in model.adjust.items():
+            kind = kind or (FACTOR if name in model.bands else column(name).usual_kind)
+            self._add(name, kind, column(name))
+        if model.by is not None:
+            # Subgroups need their own baselines. A smooth of the same column stays beside them.
+            has_curve = model.by in self.wanted and self.wanted[model.by].kind != FACTOR
+            self.by = model.by + " in bands" * (has_curve and model.by in model.bands)
+            self._add(self.by, FACTOR, column(model.by))
+        for name in model.bands:
+            if not any(x.column.name == name and x.levels for x in self.wanted.values()):
+                raise InputError(
+                    f"{quoted(name)} has bands, but is neither a factor nor the subgroups' column. "
+                    "Make it one, or leave its bands out."
+                )
+
+    def _add(self, name: str, kind: str, column: Column) -> None:
+        if kind == FACTOR:
+            starts = self.model.bands.get(column.name)
+            levels = column.banded(starts) if starts else column.levels
+            self.wanted[name] = _Wanted(name, kind, column, levels, None)
+        elif column.holds == LABELS:
+            raise InputError(
+                f"{quoted(name)} holds labels, and a {kind} needs numbers or dates. Make it a "
+                "factor."
+            )
+        else:
+            self.wanted[name] = _Wanted(name, kind, column, None, column.values.numbers)
+
+    def leave_out_unusable(
+        self, outcome: Array, groups: Levels, birth: Callable[[], Column | None], sets: Index | None
+    ) -> None:
+        for name, each in self.wanted.items():
+            column = each.column
+            if column.holds == DATES and column.is_calendar_time:
+                timing.leave_out_bad_dates(column, self.selection, birth())
+                if sets is not None and each.numbers is not None:
+                    days = timing.with_case_dates(each.numbers, outcome, sets)
+                    self.wanted[name] = each = each._replace(numbers=days)
+            elif column.holds == DATES:
+                timing.leave_out_unreadable(column, self.selection)
+            elif each.levels is None or column.name in self.model.bands:
+                self._leave_out_bad_numbers(column)
+            if (missing := each.missing).any():
+                self._check_known_on_both_sides(name, missing, outcome, groups)
+                self._handle_missing(each, missing)
+
+    def _leave_out_bad_numbers(self, column: Column) -> None:
+        name, (numbers, unreadable, _) = quoted(column.name), column.values
+        if (unreadable := unreadable & self.selection.kept).any():
+            example = quoted(as_label(column.cells.iloc[int(unreadable.argmax())]), 20)
+            reason = f"{name} is not a number, as in {example}"
+            remedy = "Write a number there, or make the term a factor."
+            self.selection.leave_out(unreadable, reason, remedy, is_fault=True)
+        if not headings.says(headings.AGE, column.name) or np.isnan(numbers).all():
+            return
+        # An age that was centred is often negative, and one in months or days is often large.
+        known = numbers[~np.isnan(numbers)]
+        is_age = np.mean(known >= 1) > 0.5 and np.mean(known < 0) < 0.2
+        is_in_years = np.mean(known > _OLDEST) < 0.2 and not (abs(known - _OLDEST) < 10).any()
+        remedy = "Correct it. A code for an unknown age should be left empty."
+        for odd, how in (
+            (is_age & (numbers < 0), "below 0"),
+            (is_in_years & np.isin(numbers, _UNKNOWN_AGES), "a code such as 999"),
+        ):
+            self.selection.leave_out(odd, f"{name} is {how}", remedy, is_fault=True)
+
+    def _check_known_on_both_sides(
+        self, name: str, missing: Mask, outcome: Array, groups: Levels
+    ) -> None:
+        kept = self.selection.kept
+        sides = {
+            "everyone": kept,
+            "everyone who is not a case": kept & (outcome == 0),
+            "every case": kept & (outcome == 1),
+            f"everyone in the group {quoted(groups.names[0])}": kept & (groups.codes == 0),
+        }
+        for who, rows in sides.items():
+            if rows.any() and missing[rows].all():
+                raise InputError(
+                    f"{quoted(name)} is missing for {who}, so it cannot be adjusted for. Leave "
+                    "that term out."
+                )
+
+    def _handle_missing(self, each: _Wanted, missing: Mask) -> None:
+        if each.levels and self.model.missing == CATEGORY:
+            codes, names = each.levels
+            levels = Levels(np.where(missing, len(names), codes), [*names, UNKNOWN])
+            self.wanted[each.name] = each._replace(levels=levels)
+            if people := int((missing & self.selection.kept).sum()):
+                self.selection.notes.append(
+                    f"{quoted(each.name)} is missing or unknown for "
+                    f"{plural(people, 'person', 'people')}, who form a category of their own. "
+                    "Within that category, it is not adjusted for."
+                )
+            return
+        keeping = ", or keep the unknown as a category" * bool(each.levels)
+        self.selection.leave_out(
+            missing,
+            f"{quoted(each.column.name)} is missing or unknown",
+            f"If they differ from the rest, VE can be biased. Compare without this term{keeping}.",
+        )
+
+    def terms(self, kept: Mask) -> tuple[list[Term], Term | None]:
+        """The terms of the people who are kept, and the one among them that makes subgroups."""
+        terms = {}
+        for name, kind, column, levels, numbers in self.wanted.values():
+            levels = levels and present(Levels(levels.codes[kept], levels.names))
+            terms[name] = Term(
+                name, kind, column, levels, None if numbers is None else numbers[kept]
+            )
+            if levels:
+                _check_levels(terms[name], levels, is_subgroup=name == self.by)
+        return list(terms.values()), None if self.by is None else terms[self.by]
+
+
+def _check_levels(term: Term, levels: Levels, is_subgroup: bool) -> None:
+    name, count, people = quoted(term.name), len(levels.names), len(levels.codes)
+    is_amount = term.source.is_measurement and not headings.says("no|nr|number", term.name)
+    if count > max(people / 2, FEW_NUMBERS) and not is_amount:
+        raise InputError(
+            f"{name} has {count:,} different values among {people:,} people, so it looks like an "
+            "id. A category for each person would explain every outcome. Leave it out."
+        )
+    if count > (most := MOST_SUBGROUPS if is_subgroup else min(MOST_LEVELS, max(people // 2, 12))):
+        other = "put it into bands" if is_subgroup else "make it a trend or a smooth"
+        raise InputError(
+            f"{name} has {count:,} different values, and there is room for {most} "
+            f"{'subgroups' if is_subgroup else 'categories'}. Leave it out, or "
+            f"{other if term.source.holds != LABELS else 'merge categories in the file'}."
+        )
+    if is_subgroup and OVERALL in levels.names:
+        raise InputError(
+            f"{name} has a value {quoted(OVERALL)}, as the last row is called. Rename it."
+        )

@@ -1,0 +1,242 @@
+"""From a row for each person to the people who are analysed, as checked arrays."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from vecore.base.arrays import Array, Index, Mask
+from vecore.base.errors import InputError
+from vecore.base.wording import listing, plural, quoted
+from vecore.stats.adjusted import headings, timing
+from vecore.stats.adjusted.columns import DATES, Column, Levels
+from vecore.stats.adjusted.covariates import Covariates
+from vecore.stats.adjusted.selection import Selection
+from vecore.stats.adjusted.specification import Specification
+from vecore.stats.adjusted.terms import Term, present
+from vecore.tables.answer_words import meaning_of
+from vecore.tables.checks import as_label
+from vecore.tables.groups import choose_reference, fully_vaccinated_first
+from vecore.tables.person_rows import needed_columns
+from vecore.tables.schema import COHORT, MATCHED, WHOLE_TABLE
+
+MOST_GROUPS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class People:
+    design: str
+    groups: Levels  # The comparison group is the first.
+    outcome: Array  # 1 for a case; in a cohort with tests, for a positive test.
+    terms: list[Term]
+    by: Term | None  # One of the terms.
+    selection: Selection
+    sets: Index | None = None
+    person_time: Array | None = None
+    days_since: Array | None = None  # From vaccination to onset; NaN in the comparison group.
+    # For a cohort in which only some of the ill were tested.
+    ill: Mask | None = None
+    negative: Mask | None = None
+    strata: Levels | None = None
+
+    @property
+    def outcome_names(self) -> tuple[str, str]:
+        if self.design != COHORT:
+            return "Cases", "Controls"
+        return ("Ill", "Not ill") if self.ill is None else ("Confirmed", "Others")
+
+
+def analysed_people(records: pd.DataFrame, design: str, wanted: Specification) -> People:
+    _check_columns(records, design, wanted)
+    selection = Selection(records)
+
+    @cache
+    def column(name: str) -> Column:
+        return Column(name, records[name], wanted.day_first)
+
+    groups = _groups(column("group"), wanted.reference, selection)
+    outcome = _answers(column("ill" if design == COHORT else "case"), "ill", selection)
+    sets = _sets(column("set"), selection) if design == MATCHED else None
+    time = _time_at_risk(column(wanted.person_time), selection) if wanted.person_time else None
+    has_tests = design == COHORT and "result" in records
+    result = _results(column("result"), outcome, selection) if has_tests else None
+    strata = _strata(column("stratum"), selection) if has_tests and "stratum" in records else None
+
+    births = (column(x) for x in records if headings.says(headings.BIRTH, str(x)))
+    birth = cache(lambda: next((each for each in births if each.holds == DATES), None))
+    days = None
+    if wanted.vaccinated_on and wanted.onset:
+        timing.leave_out_bad_dates(column(wanted.onset), selection, birth())
+        onset = column(wanted.onset).days.numbers
+        days, codes = timing.days_since_vaccination(
+            onset if sets is None else timing.with_case_dates(onset, outcome, sets),
+            (wanted.onset, groups.names[0]),
+            column(wanted.vaccinated_on),
+            groups.codes,
+            wanted.lag_days,
+            selection,
+        )
+        groups = Levels(codes, groups.names)
+    covariates = Covariates(wanted, column, selection)
+    covariates.leave_out_unusable(outcome, groups, birth, sets)
+    if sets is not None:
+        _leave_out_broken_sets(sets, outcome, selection)
+
+    kept = selection.kept
+    terms, by = covariates.terms(kept)
+    if result is not None and strata is None:
+        strata = Levels(np.zeros(len(records), dtype=np.intp), [WHOLE_TABLE])
+    people = People(
+        design,
+        _remaining_groups(groups, selection),
+        (outcome if result is None else (result == 1).astype(float))[kept],
+        terms,
+        by,
+        selection,
+        sets=None if sets is None else pd.factorize(sets[kept])[0],
+        person_time=None if time is None else time[kept],
+        days_since=None if days is None else days[kept],
+        ill=None if result is None else outcome[kept] == 1,
+        negative=None if result is None else result[kept] == 0,
+        strata=strata and present(Levels(strata.codes[kept], strata.names)),
+    )
+    _check_outcome_varies(people)
+    return people
+
+
+def _check_columns(records: pd.DataFrame, design: str, wanted: Specification) -> None:
+    ours = needed_columns(design)
+    known = f"The columns are {listing(map(quoted, records.columns), most=30)}."
+    if lacking := [quoted(each) for each in (*ours, *wanted.columns) if each not in records]:
+        needs = f"This design needs {listing(map(quoted, ours))}. " * (not set(ours) <= {*records})
+        raise InputError(f"There is no column {listing(lacking, 'or')}. {needs}{known}")
+    if twice := [*map(quoted, records.columns[records.columns.duplicated()])]:
+        raise InputError(f"Several columns are called {listing(twice)}. Rename them.")
+    if records.empty:
+        raise InputError("The list has no rows. Give a row for each person.")
+    for name in {*ours, *["result"] * (design == COHORT)} & set(wanted.columns):
+        role = {"group": "the vaccination status", "set": "the matched set"}.get(
+            name, "the outcome"
+        )
+        raise InputError(f"{quoted(name)} is {role}, which the model has already. Choose another.")
+    if bool(wanted.vaccinated_on) != bool(wanted.onset):
+        raise InputError(
+            "Time since vaccination needs two columns: the date of vaccination, and the date of "
+            "onset. Name both, or neither."
+        )
+    if wanted.onset and wanted.onset == wanted.vaccinated_on:
+        raise InputError(
+            f"{quoted(wanted.onset)} is chosen for both dates. Choose another for one."
+        )
+    if wanted.onset and design == COHORT:
+        raise InputError(
+            "In a cohort, those who stayed well have no onset, so time since vaccination cannot be "
+            "counted to it. Leave the dates out; the Over time page, or weekly_table, counts time "
+            "at risk before and after vaccination."
+        )
+    if wanted.person_time and design != COHORT:
+        raise InputError("Only a cohort has time at risk. Leave that column out.")
+
+
+def _groups(column: Column, reference: str | None, selection: Selection) -> Levels:
+    codes, names = column.levels
+    selection.leave_out(
+        codes < 0,
+        "vaccination status is unknown",
+        "They were not counted as unvaccinated. If they differ from the rest, VE can be biased.",
+    )
+    if len(names) < 2 or len(names) > MOST_GROUPS:
+        raise InputError(
+            f"The list has {plural(len(names), 'group')}: {listing(map(quoted, names))}. VE needs "
+            f"from 2 to {MOST_GROUPS}. Check the column of vaccination status, or merge groups."
+        )
+    first = choose_reference(names, None if reference is None else as_label(reference))
+    order = [first, *fully_vaccinated_first([each for each in names if each != first])]
+    return Levels(np.array([*map(order.index, names), -1])[codes], order)
+
+
+def _remaining_groups(groups: Levels, selection: Selection) -> Levels:
+    left = present(Levels(groups.codes[selection.kept], groups.names))
+    if lost := listing(quoted(each) for each in groups.names if each not in left.names):
+        if groups.names[0] not in left.names or len(left.names) < 2:
+            raise InputError(
+                f"Nobody is left in the group {lost}: {selection.summary() or 'check the dates'}. "
+                "Use fewer terms, or complete the list."
+            )
+        selection.notes.append(f"Nobody is left in the group {lost}, so it has no VE.")
+    return left
+
+
+def _answers(column: Column, role: str, selection: Selection) -> Array:
+    """1 for yes, 0 for no, and NaN for no answer. Without an outcome, a person is left out."""
+    codes, names = column.levels
+    meanings = [meaning_of(role, each) for each in names[:100]]
+    if None in meanings or len(names) > 100:
+        odd = meanings.index(None) if None in meanings else 100
+        words = "1 or 0" if role == "ill" else "positive or negative, or nothing for no test"
+        raise InputError(
+            f"In {selection.named(codes == odd)}, {quoted(column.name)} holds "
+            f"{quoted(names[odd])}. Write {words}."
+        )
+    values = np.array([*({"yes": 1, "no": 0}.get(x or "", np.nan) for x in meanings), np.nan])
+    if role == "ill":
+        selection.leave_out(codes < 0, "the outcome is unknown", "Complete it if you can.")
+    return np.asarray(values[codes], dtype=float)
+
+
+def _results(column: Column, ill: Array, selection: Selection) -> Array:
+    result = _answers(column, "result", selection)
+    if (well := selection.kept & (ill == 0) & ~np.isnan(result)).any():
+        selection.caution(
+            f"Tests of people who were not ill, in {selection.named(well)}, were not counted."
+        )
+    return np.where(ill == 1, result, np.nan)
+
+
+def _strata(column: Column, selection: Selection) -> Levels:
+    remedy = "Tests stand for the ill of their own stratum, so fill it in."
+    selection.leave_out(column.levels.codes < 0, '"stratum" is missing', remedy)
+    return column.levels
+
+
+def _sets(column: Column, selection: Selection) -> Index:
+    sets, labels = pd.factorize(column.cells)
+    is_blank = np.append(labels.astype(str).str.strip() == "", True)[sets]
+    selection.leave_out(is_blank, "they belong to no set", "Give each their set.", is_fault=True)
+    return np.asarray(np.maximum(sets, 0), dtype=np.intp)
+
+
+def _leave_out_broken_sets(sets: Index, outcome: Array, selection: Selection) -> None:
+    for value, role in ((1, "case"), (0, "control")):
+        has_one = outcome == value
+        never = np.bincount(sets, has_one)[sets] == 0
+        remedy = "Each set needs a case and a control. Check the sets' numbers and the outcome."
+        selection.leave_out(never, f"their set has no {role}", remedy, is_fault=True)
+        lost = np.bincount(sets, has_one & selection.kept)[sets] == 0
+        remedy = "A set counts only with both a case and a control."
+        selection.leave_out(lost, f"no {role} of their set is left", remedy)
+
+
+def _time_at_risk(column: Column, selection: Selection) -> Array:
+    time, name = column.values.numbers, quoted(column.name)
+    if column.holds == DATES or np.isnan(time).all():
+        raise InputError(f"{name} does not hold lengths of time. Choose a column of numbers.")
+    is_wrong = column.values.unreadable | (time <= 0)
+    remedy = "Give each person's time at risk as a number above 0."
+    selection.leave_out(is_wrong, f"{name} is not a time above 0", remedy, is_fault=True)
+    selection.leave_out(np.isnan(time), f"{name} is missing", remedy)
+    return time
+
+
+def _check_outcome_varies(people: People) -> None:
+    total, cases = len(people.outcome), people.outcome.sum()
+    if cases and (cases < total or people.person_time is not None):
+        return
+    what = {"Cases": "is a case", "Ill": "fell ill", "Confirmed": "tested positive"}
+    after = people.selection.summary()
+    raise InputError(
+        f"{'Each' if cases else 'None'} of the {total:,} people {what[people.outcome_names[0]]}"
+        + f" (with {after})" * bool(after)
+        + ", so there is nothing to compare. Check the outcome's column, and what its values mean."
+    )

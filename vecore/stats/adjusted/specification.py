@@ -1,0 +1,37 @@
+"""The model that is asked for, as `adjusted_ve` takes it and a saved file holds it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from vecore.base.limits import Between, OneOf
+from vecore.stats.adjusted.columns import TERM_KINDS
+from vecore.tables.schema import CASE_CONTROL, COHORT, MATCHED, TEST_NEGATIVE
+
+ADJUSTABLE_DESIGNS = TEST_NEGATIVE, CASE_CONTROL, MATCHED, COHORT
+OMIT, CATEGORY = MISSING_RULES = "omit", "category"
+USUAL_LAG, LONGEST_LAG = 14, 365
+
+
+@dataclass(frozen=True)
+class Specification:
+    """Each field is a keyword of `adjusted_ve`. A term whose kind is None takes its usual one."""
+
+    adjust: Mapping[str, Annotated[str | None, OneOf((*TERM_KINDS, None))]] = field(
+        default_factory=dict
+    )
+    by: str | None = None
+    bands: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    reference: str | None = None
+    missing: Annotated[str, OneOf(MISSING_RULES)] = OMIT
+    person_time: str | None = None
+    vaccinated_on: str | None = None
+    onset: str | None = None
+    lag_days: Annotated[int, Between(0, LONGEST_LAG)] = USUAL_LAG
+    waning_bands: tuple[float, ...] = ()
+    day_first: bool | None = None
+
+    @property
+    def columns(self) -> list[str]:
+        named = (*self.adjust, self.by, self.person_time, self.vaccinated_on, self.onset)
+        return list(dict.fromkeys(each for each in named if each is not None))

@@ -1,0 +1,82 @@
+"""A cohort in which only some of the ill were tested: each positive stands for several.
+
+A cell is a group within a stratum. The weights' own uncertainty enters the sandwich variance
+(Halloran, Longini and Struchiner 2010, section 8.2.3).
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from vecore.base.arrays import Array, Index, Mask, divide
+from vecore.base.errors import InputError
+from vecore.base.notes import Caution
+from vecore.base.wording import listing, number
+from vecore.stats.adjusted.people import People
+from vecore.stats.validation.cells import feasible_beta
+
+_FEW_TESTS = 10
+
+
+class TestedCells:
+    """Arrays are flat, with the groups of a stratum side by side."""
+
+    def __init__(self, people: People) -> None:
+        assert people.strata is not None
+        self.is_ill, self.is_negative = np.asarray(people.ill), np.asarray(people.negative)
+        self.people = people
+        groups, strata = people.groups, people.strata
+        self.cell: Index = strata.codes * len(groups.names) + groups.codes
+        self.names = [
+            f"{stratum} ({group})" if len(strata.names) > 1 else group
+            for stratum in strata.names
+            for group in groups.names
+        ]
+        self.ill, self.negative = self._sums(self.is_ill), self._sums(self.is_negative)
+        self.positive = self._sums(people.outcome)
+        self.tested = self.negative + self.positive
+        if (untested := (self.ill > 0) & (self.tested == 0)).any():
+            raise InputError(
+                f"None of the ill were tested in {self._named(untested)}, so nothing tells how "
+                "many had the disease. Merge strata, or leave those people out."
+            )
+
+    def _sums(self, values: Array | Mask) -> Array:
+        return np.bincount(self.cell, values, len(self.names)).astype(float)
+
+    def _named(self, cells: Mask) -> str:
+        return listing(self.names[each] for each in np.flatnonzero(cells))
+
+    def feasible(self, beta: Array) -> Array:
+        least, most = feasible_beta(self.ill, self.tested, self.positive)
+        return np.asarray(np.clip(beta.ravel(), least, most))
+
+    def weights(self, beta: Array) -> Array:
+        """How many true cases a positive of each cell stands for."""
+        weights = divide(self.ill, self.feasible(beta) * self.negative + self.positive)
+        return np.where(self.ill > 0, weights, 1.0)
+
+    def influence_of_weights(self, beta: Array, columns: Array) -> tuple[Array, Array]:
+        """A row for each cell and a number for each person, whose product joins x(y − μ)."""
+        beta, weights, positive = self.feasible(beta), self.weights(beta), self.people.outcome
+        sums = np.column_stack([self._sums(column * positive) for column in columns.T])
+        tested = beta[self.cell] * self.is_negative + positive
+        own = (self.is_ill - tested * weights[self.cell]) / np.maximum(self.ill, 1)[self.cell]
+        return sums * weights[:, None], own
+
+    def notes(self, beta: Array) -> Iterator[str]:
+        used, partly = self.feasible(beta), self.tested < self.ill
+        if (moved := partly & ~np.isclose(used, beta.ravel(), rtol=1e-9, atol=0)).any():
+            values = (f"{number(used[x])} in {self.names[x]}" for x in np.flatnonzero(moved))
+            yield Caution(
+                "The counts rule out this β in some cells, so the nearest that they allow was "
+                f"used: {listing(values)}."
+            )
+        one_sided = (self.positive == 0) | (self.negative == 0)
+        if (sparse := partly & ((self.tested < _FEW_TESTS) | one_sided)).any():
+            yield Caution(
+                f"There are fewer than {_FEW_TESTS} tests, or only one kind of result, in "
+                f"{self._named(sparse)}. The interval can then be too narrow. Merge strata."
+            )
+        if not partly.any() and (beta != 1).any():
+            yield "Everyone who fell ill was tested, so β changes nothing."

@@ -1,0 +1,99 @@
+"""VE by time since vaccination, in bands and as a curve, against one comparison group."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from vecore.base.arrays import Array
+from vecore.base.wording import quoted
+from vecore.reading.bands import band_names
+from vecore.stats.adjusted.cautions import penalty_note
+from vecore.stats.adjusted.fitting import Fit, Model, as_ve
+from vecore.stats.adjusted.people import People
+from vecore.stats.adjusted.terms import indicators, natural_spline
+
+_FEWEST_FOR_A_CURVE = 30
+_POINTS = 61
+# Where bands start, for a study in which nearly everyone was vaccinated within so many days.
+_USUAL_BANDS = {130: (30, 60, 90), 250: (60, 120, 180), 500: (90, 180, 270, 365)}
+_YEARS = 1, 2, 3, 5, 10, 20
+
+
+class Waning(NamedTuple):
+    bands: pd.DataFrame
+    curve: pd.DataFrame
+    p: float  # Of VE being the same at all times, against the curve.
+    notes: list[str]
+
+
+def waning(people: People, starts: Sequence[float], lag: int, level: float) -> Waning:
+    days = np.asarray(people.days_since)
+    bands, notes = _bands(people, days, starts or _usual_starts(days), lag, level)
+    curve, p, more = _curve(people, days, level)
+    return Waning(bands, curve, p, notes + more)
+
+
+def _usual_starts(days: Array) -> list[float]:
+    reach = np.nanquantile(days, 0.95)
+    years = tuple(round(365.25 * each) for each in _YEARS)
+    starts = next((x for most, x in _USUAL_BANDS.items() if reach <= most), years)
+    return [each for each in starts if each < reach]
+
+
+def _bands(
+    people: People, days: Array, starts: Sequence[float], lag: int, level: float
+) -> tuple[pd.DataFrame, list[str]]:
+    starts = [lag, *(each for each in starts if each > lag)]
+    names, (codes, groups) = band_names(starts)[1:], people.groups
+    cell = (codes - 1) * len(names) + np.searchsorted(starts, days, side="right") - 1
+    exposure = indicators(np.where(codes > 0, cell, -1), (len(groups) - 1) * len(names))
+    used = exposure.any(axis=0)
+    fit = Fit(Model(people, people.terms, exposure[:, used]))
+    rows = pd.DataFrame(
+        {
+            "group": np.repeat(groups[1:], len(names)),
+            "days": names * (len(groups) - 1),
+            "people": exposure.sum(axis=0),
+            "cases": exposure[people.outcome == 1].sum(axis=0),
+        }
+    )[used].assign(**as_ve(fit.limits(level)))
+    notes = penalty_note(fit, "the bands of time since vaccination")
+    if rows["ve"].isna().any():
+        notes.append("A band has no estimate where its people have nobody to be compared with.")
+    return rows.reset_index(drop=True), notes
+
+
+def _curve(people: People, days: Array, level: float) -> tuple[pd.DataFrame, float, list[str]]:
+    blocks, grids, notes = [], [], []
+    for code, name in list(enumerate(people.groups.names))[1:]:
+        own = days[(is_own := people.groups.codes == code)]
+        if len(own) < _FEWEST_FOR_A_CURVE or len(np.unique(own)) < 4:
+            notes.append(f"The group {quoted(name)} has too few people or dates for a curve.")
+            blocks.append(is_own[:, None].astype(float))
+            grids.append((name, np.empty(0), np.empty((0, 1))))
+            continue
+        spline = natural_spline(own)
+        basis = np.column_stack([np.ones(len(own)), spline(own)])
+        blocks.append(np.zeros((len(days), basis.shape[1])))
+        blocks[-1][is_own] = basis
+        # Beyond nearly all of the people, a curve shows only its own shape.
+        at = np.unique(np.linspace(own.min(), np.quantile(own, 0.99), _POINTS).round())
+        grids.append((name, at, np.column_stack([np.ones(len(at)), spline(at)])))
+    fit = Fit(Model(people, people.terms, np.hstack(blocks)))
+    every, start, parts, slopes = np.eye(len(fit.log_ratios)), 0, [], []
+    for name, at, basis in grids:
+        own_columns = slice(start, start := start + basis.shape[1])
+        if not fit.model.is_estimable[own_columns].all():
+            notes.append(f"For {quoted(name)}, the terms leave no room for a curve over time.")
+            at, basis = at[:0], basis[:0]
+        else:
+            slopes += list(every[own_columns][1:])
+        limits = as_ve(fit.wald(basis @ every[own_columns], level))
+        parts.append(pd.DataFrame({"group": name, "days": at} | limits))
+    if fit.penalty and slopes:
+        notes.append(
+            "The curve over time since vaccination uses Firth's penalty, with a Wald band."
+        )
+    return pd.concat(parts, ignore_index=True), fit.chance_of(np.array(slopes)), notes
