@@ -8,7 +8,7 @@ from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 
 page_layout.start("Adjusted")
-st.title("What is the VE, adjusted for who was vaccinated?", anchor=False)
+st.title("What is the VE, adjusted for age, site and time?", anchor=False)
 analysis = table_panel(PEOPLE_SLOT)
 adjusted.group_pickers()
 

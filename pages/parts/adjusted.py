@@ -153,6 +153,7 @@ def beta_sliders(section: AdjustedSection) -> None:
         )
 
     if section.can_set_beta:
+        show.aside("What if doctors chose whom to test? β = 1 is testing at random.")
         live.sliders("betas", [slider(x) for x in (*section.groups, section.found.reference)])
     e_value, tipping = section.doubts()
     with st.container(key="doubts", gap="xsmall"):

@@ -38,7 +38,8 @@ class ListColumns:
         self.dates = [each.name for each in every if each.holds == DATES]
         self.amounts = [each.name for each in every if each.is_measurement]
         self.has_unclear_dates = any(each.day_first for each in every)
-        self.adjustable = [x for x in self.columns if x != "person_time"]
+        doses = [each for each in self.dates if says(headings.VACCINATION, each)]
+        self.adjustable = [x for x in self.columns if x not in ("person_time", *doses)]
         self.groupable = [
             each.name
             for each in every
