@@ -23,6 +23,7 @@ TEST_NEGATIVE = "Influenza, test-negative"
 PAGES = {
     "sensitivity": ("sensitivity", None, 2),
     "sensitivity, test-negative": ("sensitivity", TEST_NEGATIVE, 0),
+    "adjusted": ("adjusted", None, 0),
     "bayesian": ("bayesian", None, 0),
     "over_time": ("over_time", None, 0),
     "screening, error": ("screening", "Wrong coverage", 0),

@@ -19,7 +19,7 @@ with terms:
 with sentence, page_layout.explained():
     section = adjusted.fitted_section(analysis)
     show_headline(section)
-    picture, numbers = answer.columns(2, gap="medium")
+    picture, numbers = answer.columns([4, 5], gap="medium")
     show_answer(section, picture, numbers.container(key="compact"), picture)
     with numbers:
         adjusted.beta_sliders(section)

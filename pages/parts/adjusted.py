@@ -12,12 +12,12 @@ from pages.parts.computing import remember
 from pages.parts.sections import ANSWER, show_details
 from vecore.analyses.adjusted import details
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
-from vecore.analyses.adjusted.fitting import fitted, inputs_of
+from vecore.analyses.adjusted.fitting import fitted, inputs_of, is_refitted
 from vecore.analyses.adjusted.proposal import ListColumns
 from vecore.analyses.adjusted.section import E_VALUE, AdjustedSection, with_group_beta
 from vecore.analyses.analysis import Analysis
 from vecore.base.errors import InputError
-from vecore.base.wording import number, shortened, shortened_apart
+from vecore.base.wording import listing, number, shortened, shortened_apart
 from vecore.display.figure import Figure
 from vecore.display.section import Details
 from vecore.reading.bands import starts_in
@@ -28,7 +28,7 @@ from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.schema import COHORT
 
 _MOST_PILLS = 24
-_KINDS = {SMOOTH: "A smooth curve", TREND: "A straight line", FACTOR: "Categories"}
+_KINDS = {SMOOTH: "A smooth curve", TREND: "A linear trend", FACTOR: "A factor"}
 _NONE = ""  # A selectbox takes None for "nothing chosen".
 
 
@@ -104,6 +104,11 @@ def group_pickers() -> None:
 
 def term_picker() -> None:
     if _data().persons is None:
+        if state.chosen(AdjustedChoices).findings:
+            show.info(
+                "These are saved results. The list's rows are personal records and were not kept, "
+                f"so load {_data().name} again to change the model."
+            )
         return
     columns, terms = _columns(), _model().adjust
     if not (names := list(dict.fromkeys([*columns.adjustable, *terms]))):
@@ -119,7 +124,8 @@ def term_picker() -> None:
     if len(names) > _MOST_PILLS:
         st.multiselect("Adjust for", names, help=about, **control)
     else:
-        labels = dict(zip(names, map(show.literal, shortened_apart(names, 30)), strict=True))
+        short = shortened_apart([*map(_named, names)], 30)
+        labels = dict(zip(names, map(show.literal, short), strict=True))
         st.pills(
             "Adjust for",
             names,
@@ -219,8 +225,8 @@ def _terms(section: AdjustedSection | None) -> None:
             options.select(
                 f"Enter {show.literal(name, 24)} as",
                 _KINDS | ({FACTOR: "Months"} if holds == DATES else {}),
-                "A smooth curve bends with the data, and costs three coefficients. A straight "
-                "line costs one, and categories one each.",
+                "A smooth curve bends with the data, and costs three coefficients. A linear "
+                "trend costs one. A factor takes the values as categories, and costs one for each.",
                 state.control(
                     f"kind {name}", kind or columns.starting_kind(name), partial(set_kind, name)
                 ),
@@ -236,6 +242,8 @@ def _terms(section: AdjustedSection | None) -> None:
         if columns.design == COHORT:
             about = "With time at risk, VE comes from rates. Without, it comes from risks."
             _column_select("Time at risk", "person_time", columns.amounts, about, "None")
+        if is_refitted(state.current()):
+            _strata_picker()
         if columns.has_unclear_dates:
             options.select(
                 "In a date such as 03/04/2024",
@@ -248,6 +256,28 @@ def _terms(section: AdjustedSection | None) -> None:
     show.problems(st.session_state.pop("refused starts", ()))
     if section:
         show_details(section.each_step())
+
+
+def _strata_picker() -> None:
+    columns, now = _columns(), _model().strata
+    now = ("stratum",) * ("stratum" in columns.columns) if now is None else now
+    names = [each for each in columns.groupable if not columns.usual_bands(each)]
+    st.multiselect(
+        "Strata of testing",
+        list(dict.fromkeys([*now, *names])),
+        format_func=_named,
+        placeholder="None",
+        help="A test stands for the untested ill of the same group and stratum. Choose all that "
+        "changed the share who were tested, such as the site.",
+        **state.control("strata", list(now), lambda new: _change(strata=tuple(new))),
+    )
+
+
+def _named(column: str) -> str:
+    """The stratum that reading the file made is no column of the user's."""
+    recipe = _data().recipe
+    is_made = column == "stratum" and recipe and recipe.stratum not in ((), ("stratum",))
+    return f"stratum ({listing(recipe.stratum)})" if recipe and is_made else column
 
 
 def _side_by_side(shown: Details) -> None:

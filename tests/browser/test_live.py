@@ -46,6 +46,12 @@ def test_the_posterior_follows_a_prior_its_curve_and_the_correlation(visit):
     holds_in_mid_drag(page, page.locator(".curve .peak").nth(3), -20, SAMPLED)
 
 
+def test_adjusted_ve_follows_beta(visit):
+    page = visit("adjusted")
+    expect(page.locator(".slider-panel")).to_be_in_viewport(ratio=1)
+    holds_in_mid_drag(page, page.locator("input.live-slider").first, -30, FORMULA)
+
+
 def test_a_season_follows_beta(visit):
     page = visit("over_time")
     sentence = page.locator(".answer")

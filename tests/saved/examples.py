@@ -1,9 +1,12 @@
 """Analyses in which much has been changed."""
 
 from dataclasses import replace
+from functools import cache
 
 import vecore
 from tests.builders import changed, counts
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
+from vecore.analyses.adjusted.fitting import fitted
 from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.analyses.catalog import new_analysis, with_table
 from vecore.analyses.elicitation.choices import adopted, questions_of
@@ -11,11 +14,20 @@ from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.plan.choices import PlanChoices
 from vecore.analyses.screening.choices import ScreeningChoices
 from vecore.reading.dataset import Dataset
+from vecore.reading.keywords import drafted
 from vecore.reading.recipe import Recipe
 from vecore.stats.elicitation.meeting import Meeting
 from vecore.tables.line_list.simulate import simulated_line_list
 
 NASTY = "=1+1 </script><img src=x onerror=alert(1)> '''\"\\ {{ 7*7 }} *β*"
+
+
+@cache
+def patients(label):
+    records = vecore.sample("simulated_test_negative")[:150].drop(columns=["sex", "chronic"])
+    content = records.replace({"north": label}).to_csv(index=False).encode()
+    keywords = {"design": "test_negative", "columns": {"stratum": None}}
+    return drafted("patients.csv", content, None, keywords).with_rows
 
 
 def worked(label="5-9"):
@@ -39,6 +51,9 @@ def worked(label="5-9"):
     analysis = adopted(changed(analysis, meeting.revealed(), level=0.9, threshold=0.3))
     season = Dataset.of_line_list("people.csv", simulated_line_list(250, seed=0))
     analysis = with_table(analysis, SEASON_SLOT, season)
+    analysis = with_table(analysis, PEOPLE_SLOT, patients(label))
+    analysis = analysis.choosing(AdjustedChoices, betas={"vaccinated": 0.8})
+    analysis = analysis.choosing(AdjustedChoices, findings=fitted(analysis).findings)
     cough = vecore.sample("uk_pertussis").replace({"epidemic": label})
     return changed(
         analysis,

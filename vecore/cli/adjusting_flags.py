@@ -18,16 +18,8 @@ from vecore.stats.adjusted.specification import (
 )
 from vecore.stats.counts import CellKey
 
-_FLAGS = [
-    "adjust",
-    "by",
-    "vaccinated_on",
-    "onset",
-    "lag_days",
-    "waning_bands",
-    "missing",
-    "day_first",
-]
+_ABOUT_DATES = "vaccinated_on", "onset", "lag_days", "waning_bands"
+FLAGS_WITH_VALUES = "adjust", "by", "tested_within", "missing", *_ABOUT_DATES
 
 
 def add_adjusting_flags(command: argparse.ArgumentParser) -> None:
@@ -35,6 +27,8 @@ def add_adjusting_flags(command: argparse.ArgumentParser) -> None:
     about = f"a column to adjust for; KIND is {listing(TERM_KINDS, 'or')}; may be repeated"
     add("--adjust", metavar="COLUMN[=KIND]", action="append", help=about)
     add("--by", metavar="COLUMN", help="VE in the subgroups of this column; see also --bands")
+    about = "in a cohort with some tested, a column that decided who was; may be repeated"
+    add("--tested-within", metavar="COLUMN", action="append", help=about)
     add("--vaccinated-on", metavar="COLUMN", help="with --onset: VE by time since vaccination")
     add("--onset", metavar="COLUMN", help="the date of onset, or of the test")
     about = f"leave out those vaccinated fewer days before onset; default: {USUAL_LAG}"
@@ -45,7 +39,7 @@ def add_adjusting_flags(command: argparse.ArgumentParser) -> None:
 
 
 def asks_to_adjust(options: argparse.Namespace) -> bool:
-    return any(getattr(options, each) is not None for each in _FLAGS)
+    return any(getattr(options, each) is not None for each in (*FLAGS_WITH_VALUES, "day_first"))
 
 
 def with_adjusting_flags(
@@ -106,6 +100,8 @@ def _model(options: argparse.Namespace, columns: list[str], time: str | None) ->
         column("--by", options.by),
         missing=options.missing or OMIT,
         person_time=time,
+        strata=tuple(str(column("--tested-within", x)) for x in options.tested_within or ())
+        or None,
         vaccinated_on=column("--vaccinated-on", options.vaccinated_on),
         onset=column("--onset", options.onset),
         lag_days=check_whole("--lag-days", lag, 0, LONGEST_LAG),

@@ -13,7 +13,7 @@ from vecore.analyses.over_time.choices import SEASON_SLOT, is_plain_by_period
 from vecore.analyses.sensitivity import SENSITIVITY
 from vecore.base.errors import InputError
 from vecore.base.wording import listing
-from vecore.cli.adjusting_flags import asks_to_adjust
+from vecore.cli.adjusting_flags import FLAGS_WITH_VALUES, asks_to_adjust
 from vecore.cli.analysis_flags import with_flags
 from vecore.cli.output import say
 from vecore.cli.reading_flags import command_line, flags_of, keywords_of
@@ -40,17 +40,7 @@ _NOT_FOR_TABLES = {
     "csv",
     "worksheet",
 }
-_PASSED_ON: tuple[str, ...] = (
-    "output",
-    "section",
-    "group",
-    "overall",
-    "beta",
-    "level",
-    "encoding",
-    "worksheet",
-)
-_PASSED_ON += ("adjust", "by", "vaccinated_on", "onset", "lag_days", "waning_bands", "missing")
+_PASSED_ON = ("output", "section", "group", "overall", "beta", "level", "encoding", "worksheet")
 
 
 def requested(options: argparse.Namespace) -> tuple[list[Analysis], Sequence[str]]:
@@ -108,7 +98,7 @@ def _read(options: argparse.Namespace, content: bytes) -> Dataset:
 
 def _guess_as_command(options: argparse.Namespace, guess: Draft) -> str:
     flags = list(flags_of(as_keywords(guess.said)))
-    for name in _PASSED_ON:
+    for name in (*_PASSED_ON, *FLAGS_WITH_VALUES):
         if (given := getattr(options, name, None)) is not None:
             flags += [
                 (f"--{name.replace('_', '-')}", str(x))

@@ -33,6 +33,8 @@ _NAMED = {
     r"|falle und kontrollen)",
 }
 
+_FOLLOW_UP = r".*(follow ?up|followed|person ?(time|days|years)|(time|days) at risk).*"
+
 
 class Evidence(NamedTuple):
     design: str
@@ -120,8 +122,9 @@ def list_evidence(profile: Profile, columns: Mapping[str, str]) -> Evidence:
     if result and _only_cases_are_tested(profile, columns):
         why = f"Only those marked in {quoted(ill)} were tested, and {quoted(result)} has negatives."
         return Evidence(COHORT, why)
+    is_followed = any(matches(_FOLLOW_UP, each) for each in profile.sheet.headings)
     return Evidence(
-        CASE_CONTROL if matches(r"(is )?cases?( .*)?", outcome) else COHORT,
+        CASE_CONTROL if matches(r"(is )?cases?( .*)?", outcome) and not is_followed else COHORT,
         f"{quoted(outcome)} does not show whether the others are the rest of a cohort, or "
         "controls. The first gives a risk ratio, and the second an odds ratio.",
         is_plain=False,

@@ -105,10 +105,11 @@ class Proposal:
         is_weight = [fold(each) for each in long.get("people", [])] == ["n"] and not counts_cases
         has_sizes = (SIZES & set(long)) - {"people" if is_weight else "", "rate"}
         has_sizes = has_sizes if {"cases", "positive"} & set(long) or not answers else set()
-        is_timed = has_sizes == {"person_time"} and not self.said.get("sum_repeated")
-        if is_timed and not layout and persons.lists_time_at_risk(profile, answers):
+        if (has_sizes == {"person_time"} or "person_time" in self.columns) and self._is_timed_list(
+            answers, layout
+        ):
             layout = PERSONS
-            self._take("person_time", counts.likeliest("person_time", long["person_time"]))
+            self._take("person_time", counts.likeliest("person_time", long.get("person_time", [])))
         if layout == PERSONS or (not layout and not has_sizes and self._is_list(answers, long)):
             return self._persons(answers)
         return self._long(long)
@@ -119,6 +120,11 @@ class Proposal:
         if {"ill", "result"} & set(self.columns):
             return PERSONS
         return LONG if set(self.columns) - {*LABEL_COLUMNS, "count", "tested"} else None
+
+    def _is_timed_list(self, answers: Candidates, layout: str | None) -> bool:
+        names_counts = set(self.columns) - {*LABEL_COLUMNS, "person_time"}
+        is_said = self.said.get("sum_repeated") or self.said.get("layout") or names_counts
+        return not is_said and layout != WIDE and persons.lists_time_at_risk(self.profile, answers)
 
     def _is_list(self, answers: Candidates, long: Candidates) -> bool:
         profile = self.profile

@@ -60,17 +60,19 @@ def holds_vaccination_dates(heading: str, cells: Text) -> bool:
     if not re.search(r"va[cx]|impf|immuni|dos[ei]", fold(heading)):
         return False
     values = cells[:: len(cells) // 1000 | 1].unique().tolist()
-    return "" in values and len(values) > 3 and all(vocabulary.is_date(x) for x in values if x)
+    dates = sum(map(vocabulary.is_date, values))
+    return "" in values and dates >= max(3, 0.7 * len(values))
 
 
 def _group_labels(labels: Text, heading: str, notes: list[str]) -> Text:
     if holds_vaccination_dates(heading, labels):
         notes.append(
-            Caution(
-                f"People with a date in {quoted(heading)} were taken as vaccinated, and those with "
-                "none as unvaccinated. Only adjusted VE, given both dates, allows for vaccination "
-                "after the illness."
-            )
+            f"People with a date in {quoted(heading)} were taken as vaccinated, and those with "
+            "none as unvaccinated."
+        )
+        after = "Any who were vaccinated after they fell ill count as vaccinated here."
+        notes.append(
+            about_tally(Caution(f"{after} Adjusted VE, with both dates, allows for that."))
         )
         return map_text(labels, _status_of_date)
     answers = {label: meaning_of("ill", label) for label in labels.unique()[:20]}
@@ -86,7 +88,7 @@ def _group_labels(labels: Text, heading: str, notes: list[str]) -> Text:
 
 
 def _status_of_date(text: str) -> str:
-    return "vaccinated" if vocabulary.is_date(text) else text or "unvaccinated"
+    return "vaccinated" if re.search(r"\d\d", text) else text or "unvaccinated"
 
 
 def tidy(label: str) -> str:

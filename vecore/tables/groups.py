@@ -40,7 +40,10 @@ def plain_reference(groups: Sequence[str]) -> str | None:
 
 def fully_vaccinated_first(groups: Sequence[str]) -> list[str]:
     words = r"(?<!not )\b(full|fully|comp|complet[eo]?|vollstandig)\b"
-    return sorted(groups, key=lambda group: not re.search(words, fold(group)))
+    unknown = r"\b(unknown|not known|missing|unk)\b"
+    return sorted(
+        groups, key=lambda x: (bool(re.search(unknown, fold(x))), not re.search(words, fold(x)))
+    )
 
 
 def find_group(name: object, groups: Sequence[str]) -> str:

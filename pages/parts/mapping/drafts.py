@@ -13,6 +13,7 @@ from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
 from vecore.reading.dataset import Dataset
 from vecore.reading.draft import Draft
+from vecore.reading.read import without_idle_strata
 from vecore.reading.source import Source
 
 
@@ -66,6 +67,8 @@ def _parse(name: str, content: bytes, encoding: str | None) -> bool:
             if st.session_state["slot"] is SEASON_SLOT and draft.has_person_ids:
                 hint = 'For a file of people or of visits, cancel this and use "Load a line list".'
                 draft = replace(draft, remark=hint)
+            if st.session_state["slot"].needs_rows:
+                draft = without_idle_strata(draft)
             before = state.current().table(st.session_state["slot"])
             store(draft.as_before(before.recipe) if before.name == name else draft)
             current().outcome  # noqa: B018  (Worked out here, under the spinner.)

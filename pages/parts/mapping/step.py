@@ -7,6 +7,7 @@ from pages.parts.mapping import columns, conversation, drafts, file_format, rows
 from vecore.analyses.first_look import first_section
 from vecore.reading.build import Reading
 from vecore.reading.draft import Draft
+from vecore.reading.person_rows import lists_people
 from vecore.reading.recipe import PERSONS, ReadingError
 from vecore.reading.row_questions import COVERAGE
 from vecore.tables.groups import plain_reference
@@ -52,6 +53,8 @@ def _use() -> None:
 
 def _result(guess: Draft, is_settled: bool) -> None:
     show.aside("The result" if is_settled else "The result so far, with our best guess at the rest")
+    if st.session_state["slot"].needs_rows and lists_people(guess.recipe):
+        show.aside("It is not adjusted yet. That comes when you use the table.")
     if any(each.topic == COVERAGE for each in guess.questions):
         show.prose("It needs the coverage.")
     elif isinstance(trouble := guess.outcome, ReadingError):

@@ -1,6 +1,6 @@
 """The sentences, tables and figures that follow from `Findings`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,12 +11,13 @@ from vecore.analyses.adjusted.findings import Findings, Tipping, as_frame
 from vecore.base.wording import estimate, listing, number, p_value, percent, round_percent
 from vecore.display.bands import bands
 from vecore.display.figure import Figure
-from vecore.display.forest import forest, grouped_forest
+from vecore.display.forest import forest, grouped_forest, ve_axis
 from vecore.display.section import Details, Table, Worksheet
 from vecore.stats.adjusted.selection import flow_table
 from vecore.stats.adjusted.tipping import scaled_tipping
 from vecore.stats.bias.result import e_values
 from vecore.stats.result import PLAIN, estimates_as_text, ve_heading
+from vecore.tables.schema import COHORT
 
 _SIGNIFICANT = 0.05
 
@@ -49,6 +50,21 @@ def plotted(
     )
 
 
+def ratio_column(rows: pd.DataFrame, found: Findings) -> dict[str, list[str]]:
+    """Papers print the ratio beside VE."""
+    measure = "Odds" if found.design != COHORT else "Rate" if found.model.person_time else "Risk"
+    ratios = 1 - rows[["ve", "upper", "lower"]].to_numpy()
+    return {
+        f"{measure} ratio": [
+            "" if np.isnan(x).any() else "{} ({} to {})".format(*map(_ratio, x)) for x in ratios
+        ]
+    }
+
+
+def _ratio(value: float) -> str:
+    return f"{value:.2f}" if 0.095 <= value < 1000 else number(value, 2)
+
+
 def e_value_sentence(overall: pd.DataFrame, view: View) -> str:
     parts = [
         f"{number(value, 2)}{view.about(group)}"
@@ -61,35 +77,30 @@ def e_value_sentence(overall: pd.DataFrame, view: View) -> str:
     )
 
 
-def tipping_sentence(
-    at_one: pd.DataFrame, betas: Mapping[Any, float], threshold: float, view: View
-) -> str:
+def tipping_sentence(at_one: pd.DataFrame, threshold: float, view: View) -> str:
     """`at_one` is Overall before any scaling by β."""
     found, level = view.found, round_percent(threshold)
     reference, parts = view.name(found.reference), []
     if found.refit:
-        points = as_frame(Tipping, found.refit.tipping)[["ve", "lower"]].to_numpy()
+        points, is_above = as_frame(Tipping, found.refit.tipping)[["ve", "lower"]].to_numpy(), True
     else:
-        points = scaled_tipping(at_one, threshold)
-    for group, (ve, lower) in zip(found.groups, points, strict=True):
+        # Below the threshold, it is the upper limit that crosses first.
+        is_above = bool((at_one["ve"][at_one["group"].isin(view.groups)] > threshold).any())
+        nearer = at_one if is_above else at_one.assign(lower=at_one["upper"])
+        points = scaled_tipping(nearer, threshold)
+    limit = f"its {'lower' if is_above else 'upper'} limit"
+    for group, (ve, end) in zip(found.groups, points, strict=True):
         if group not in view.groups:
             continue
-        whose, times = (
-            f"β for {view.name(group)}",
-            f" times that for {reference}" * (not found.refit),
-        )
+        whose = f"β for {view.name(group)}"
+        times = f" times that for {reference}" * (not found.refit)
+        said = f"VE would not reach {level} at any {whose} that the counts allow"
         if np.isfinite(ve):
-            limit = f"at {number(lower, 2)}" if np.isfinite(lower) else "at no β"
             said = f"VE would be {level} if {whose} were {number(ve, 2)}{times}"
-            parts.append(f"{said}; its lower limit would be {level} {limit}.")
-        else:
-            limit = f"; its lower limit gets there at {number(lower, 2)}" * bool(lower > 0)
-            parts.append(f"No {whose} that the counts allow brings VE to {level}{limit}.")
-    held = f"With β for {reference} at {number(betas.get(found.reference, 1.0))}: "
-    is_by_cell = not all(isinstance(each, str) for each in betas)
-    return ("With the other β as set: " if is_by_cell else held) * bool(found.refit) + " ".join(
-        parts
-    )
+        parts.append(said + f"; {limit} would be {level} at {number(end, 2)}" * bool(end > 0) + ".")
+    if found.refit:
+        parts.append("This takes any other β as it is set.")
+    return " ".join(parts)
 
 
 def subgroup_sentence(found: Findings) -> list[str]:
@@ -113,19 +124,22 @@ def waning_sentence(rows: pd.DataFrame, view: View) -> list[str]:
             f"{first['days']} days after vaccination{later * (len(own) > 1)}."
         )
     if (p := view.found.waning_p) is not None:
-        which = " in some group" * (len(view.found.groups) > 1)
+        who = "In some group, VE" if len(view.found.groups) > 1 else "It"
         parts.append(
-            f"It changes with that time{which}, more than chance explains ({p_value(p)})."
+            f"{who} changes with that time, more than chance explains ({p_value(p)})."
             if p < _SIGNIFICANT
-            else f"Chance can explain its change with that time ({p_value(p)})."
+            else f"Chance can explain the changes with that time ({p_value(p)})."
         )
     return [" ".join(parts)] * bool(parts)
 
 
 def waning(rows: pd.DataFrame, curve: pd.DataFrame, view: View) -> Details:
+    scale = ve_axis("", 100 * curve["lower"].to_numpy(), 1)
     for place, (group, own) in enumerate(curve.groupby("group", sort=False)):
         title = f"Days since vaccination{view.about(str(group))}"
         figure = bands({PLAIN: own}, "days", title, view.found.level, (f"VE by {title.lower()}",))
+        y_axis = figure.layout["yaxis"] | {"range": scale["range"]}
+        figure = replace(figure, layout=figure.layout | {"yaxis": y_axis})
         yield replace(figure, name="ve-since-vaccination" + f"-{place + 1}" * bool(place))
     labels = {"Days since vaccination": rows["days"], "People": rows["people"]}
     text = _as_text(rows, view, labels | {"Cases": rows["cases"]})

@@ -50,6 +50,12 @@ class Tipping(NamedTuple):
     lower: float | None
 
 
+class Size(NamedTuple):
+    stratum: str
+    people: int
+    cases: int
+
+
 class Remark(NamedTuple):
     text: str
     is_caution: bool
@@ -72,6 +78,7 @@ class Findings:
     terms: tuple[str, ...]
     steps: tuple[Row, ...]  # Group by group within each step. The last step is the adjusted VE.
     subgroups: tuple[Row, ...]
+    sizes: tuple[Size, ...]  # Of each subgroup, and of Overall.
     interaction_p: Chance
     bands: tuple[Band, ...]
     curve: tuple[Point, ...]

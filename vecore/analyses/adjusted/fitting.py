@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
@@ -13,6 +14,7 @@ from vecore.analyses.adjusted.findings import (
     Refit,
     Remark,
     Row,
+    Size,
     Tipping,
     as_rows,
     plain_number,
@@ -23,7 +25,9 @@ from vecore.base.arrays import Progress
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.stats.adjusted.adjusted_ve import fitted_result
+from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.study import Study
+from vecore.tables.schema import OVERALL
 
 
 class Fitted(NamedTuple):
@@ -77,6 +81,7 @@ def fitted(analysis: Analysis, progress: Progress = lambda _: None) -> Fitted:
         tuple(result.terms),
         as_rows(Row, pd.concat(steps)),
         as_rows(Row, study.subgroups.rows) if people.by else (),
+        _sizes(people),
         plain_number(result.interaction_p),
         as_rows(Band, waning.bands) if waning else (),
         as_rows(Point, waning.curve.round({"ve": 5, "lower": 5, "upper": 5})) if waning else (),
@@ -89,3 +94,9 @@ def fitted(analysis: Analysis, progress: Progress = lambda _: None) -> Fitted:
         None if tipping is None else Refit(analysis.threshold, as_rows(Tipping, tipping)),
     )
     return Fitted(findings, study if has_tests else None)
+
+
+def _sizes(people: People) -> tuple[Size, ...]:
+    codes, names = (people.by and people.by.levels) or (np.empty(0), [])
+    rows = {name: codes == at for at, name in enumerate(names)} | {OVERALL: people.outcome >= 0}
+    return tuple(Size(x, int(y.sum()), int(people.outcome[y].sum())) for x, y in rows.items())

@@ -26,6 +26,10 @@ def methods_paragraph(result: AdjustedResult, model: Specification) -> str:
     offset = ", with the logarithm of time at risk as offset" * (people.person_time is not None)
     source = _MODELS.get(people.design, f"{ratio}, from Poisson regression{offset}")
     terms = listing((each.described for each in people.terms), most=60)
+    strata = people.strata.names if people.strata else []
+    within = f" and stratum ({'; '.join(strata[:12])}{'; …' * (len(strata) > 12)})" * (
+        len(strata) > 1
+    )
     test = "Wald" if people.by and study.subgroups.is_wald else "likelihood-ratio"
     return joined(
         f"VE was estimated as one minus the {source}"
@@ -36,14 +40,16 @@ def methods_paragraph(result: AdjustedResult, model: Specification) -> str:
         and f"One model compared each group with {result.name(result.reference)}.",
         study.cells
         and "Only some of the ill were tested, so each positive was weighted to stand for the true "
-        f"cases of its group and stratum {BOOK}.",
-        f"The fit used Firth's penalty (Firth 1993) because of {fit.penalty}, with {level} "
-        "intervals from the penalised profile likelihood."
-        if fit.penalty
-        else f"The {level} intervals are Wald intervals"
+        f"cases of its group{within} {BOOK}.",
+        not fit.is_penalised.all()
+        and f"The {level} intervals are Wald intervals"
         + ", with the sandwich variance" * fit.is_robust
         + ", which includes the uncertainty of the weights" * bool(study.cells)
         + ".",
+        fit.penalty
+        and f"Because of {fit.penalty}, "
+        + ("a ratio with no case on one side" if fit.is_robust else "the fit")
+        + f" used Firth's penalty (Firth 1993), with a {level} profile-likelihood interval.",
         terms
         and (
             "A missing or unknown category was kept as a level of its own, and people who lacked a "

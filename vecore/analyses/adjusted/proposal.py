@@ -39,7 +39,9 @@ class ListColumns:
         self.amounts = [each.name for each in every if each.is_measurement]
         self.has_unclear_dates = any(each.day_first for each in every)
         doses = [each for each in self.dates if says(headings.VACCINATION, each)]
-        self.adjustable = [x for x in self.columns if x not in ("person_time", *doses)]
+        self.adjustable = [
+            x for x in self.columns if x not in doses and not says(headings.TIME_AT_RISK, x)
+        ]
         self.groupable = [
             each.name
             for each in every
@@ -53,6 +55,8 @@ class ListColumns:
     def starting_kind(self, name: str) -> str:
         """Risk seldom follows age in a straight line, so with enough cases age gets a curve."""
         kind = self.columns[name].usual_kind
+        if kind == TREND and self.columns[name].may_be_codes:
+            return FACTOR
         is_age = kind == TREND and says(headings.AGE, name) and self.usual_bands(name)
         return SMOOTH if is_age and self.cases >= _EVENTS_FOR_CURVES else kind
 
@@ -90,11 +94,12 @@ def proposed_model(persons: PersonRows) -> Specification:
         terms += [x for x in illness if x in usable][:1] or [*years[:1], *within_year[:1]]
     terms = terms or named("stratum")
     has_dates = len(vaccinations) == 1 and illness  # Of several doses, the user says which.
-    is_timed = persons.design == COHORT and "person_time" in listed.amounts
+    times = [each for each in listed.amounts if says(headings.TIME_AT_RISK, each)]
+    times = ["person_time"] if "person_time" in times else times
     return Specification(
         {each.name: listed.starting_kind(each.name) for each in terms},
         reference=plain_reference(listed.groups),
-        person_time="person_time" if is_timed else None,
+        person_time=times[0] if persons.design == COHORT and len(times) == 1 else None,
         vaccinated_on=vaccinations[0] if has_dates else None,
         onset=illness[0].name if has_dates else None,
     )

@@ -55,13 +55,6 @@ class AdjustedSection(Section):
         self.steps = self.shown(self._steps)
         self.headline, self.figure, self.table = self._answer(self.steps, self.betas)
         notes = [(Caution if is_caution else Note)(text) for text, is_caution in found.notes]
-        if self.data.persons is None:
-            notes.append(
-                Note(
-                    "These are saved results, without the list's rows. Load the file again to "
-                    "change the model."
-                )
-            )
         if found.level != analysis.level:
             notes.append(Caution(f"The intervals are {round_percent(found.level)} ones, as saved."))
         self.notes = cautions_first(notes)
@@ -87,8 +80,13 @@ class AdjustedSection(Section):
             rows = ends.sort_index()
         elif found.terms:
             rows = pd.concat([steps[:-1], steps[-1:].assign(stratum=self._last_step)])
-        shown = details.plotted(rows, self.view, "Model", "Crude and adjusted VE", (sentence,))
-        return f"{sentence} ({found.study}.)", *shown
+        if has_beta:
+            rows = rows.assign(stratum=rows["stratum"].replace(CRUDE, f"{CRUDE}, at this β"))
+        figure, table = details.plotted(
+            rows, self.view, "Model", "Crude and adjusted VE", (sentence,)
+        )
+        ratios = table.rows.assign(**details.ratio_column(rows, found))
+        return f"{sentence} ({found.study}.)", figure, table._replace(rows=ratios)
 
     @property
     def _last_step(self) -> str:
@@ -102,7 +100,7 @@ class AdjustedSection(Section):
         at_one = self._steps[-len(self.found.groups) :]
         return [
             details.e_value_sentence(self._overall(self.steps), self.view),
-            details.tipping_sentence(at_one, self.betas, self.threshold, self.view),
+            details.tipping_sentence(at_one, self.threshold, self.view),
         ]
 
     def subgroup_finding(self) -> list[str]:
@@ -130,7 +128,10 @@ class AdjustedSection(Section):
     def subgroups(self) -> Details:
         if (by := self.found.model.by) is not None:
             figure, table = details.plotted(self.estimates, self.view, by, f"VE by {by}")
-            yield from (replace(figure, name="ve-by-subgroup"), table)
+            sizes = pd.DataFrame(self.found.sizes, columns=["stratum", "People", "Cases"])
+            counts = self.estimates[["stratum"]].merge(sizes, "left").iloc[:, 1:]
+            rows = pd.concat([table.rows.iloc[:, :-1], counts, table.rows.iloc[:, -1:]], axis=1)
+            yield from (replace(figure, name="ve-by-subgroup"), table._replace(rows=rows))
 
     def waning(self) -> Details:
         if self.found.bands:

@@ -8,7 +8,12 @@ import pandas as pd
 from vecore.base.errors import InputError, check_choice, check_level, check_number, check_whole
 from vecore.base.notes import notes_of
 from vecore.base.wording import listing, quoted
-from vecore.stats.adjusted.cautions import model_cautions, penalty_note, repeated_terms
+from vecore.stats.adjusted.cautions import (
+    evidence_cautions,
+    model_cautions,
+    penalty_note,
+    repeated_terms,
+)
 from vecore.stats.adjusted.columns import TERM_KINDS
 from vecore.stats.adjusted.people import People, analysed_people
 from vecore.stats.adjusted.result import AdjustedResult, shown_rows
@@ -48,6 +53,7 @@ def adjusted_ve(
     missing: str = OMIT,
     bands: Mapping[str, Sequence[float]] | None = None,
     person_time: str | None = "person_time",
+    strata: Sequence[str] | None = None,
     vaccinated_on: str | None = None,
     onset: str | None = None,
     lag_days: int = USUAL_LAG,
@@ -56,9 +62,9 @@ def adjusted_ve(
 ) -> AdjustedResult:
     """Estimate VE by regression, from a row for each person.
 
-    Intervals are Wald's. Where the terms separate the outcome, or a logistic model has fewer than
-    5 events for each coefficient, the fit takes Firth's penalty and profile intervals, and a note
-    says so.
+    Intervals are Wald's. A logistic model that separates, or has fewer than 5 events for each
+    coefficient, takes Firth's penalty and profile intervals. So does a cohort's ratio with no case
+    on one side. A note says so.
 
     Parameters
     ----------
@@ -69,9 +75,9 @@ def adjusted_ve(
         The first two need `case` (0 or 1), and use logistic regression. "matched" needs `case`
         and `set`, and uses conditional logistic regression. "cohort" needs `ill` (0 or 1), and
         uses Poisson regression with the sandwich variance. If only some of its ill were tested,
-        it has `result` (positive, negative or empty), and perhaps `stratum`: the tests then stand
-        for the ill of their own group and stratum.
-    adjust : sequence or mapping, optional
+        it has `result` (positive, negative or empty): the tests then stand for the ill of their
+        own group and stratum.
+    adjust : sequence or mapping, default ()
         The columns to adjust for; or a mapping from each to "factor", "trend" or "smooth" (a
         natural cubic spline with knots at the tertiles). In a sequence, labels are factors, and
         numbers are trends unless the heading shows them to be codes, as "site" or "month" does. A
@@ -94,12 +100,15 @@ def adjusted_ve(
         Where the bands of a column of numbers start, for a factor or `by`: ``{"age": [18, 65]}``.
     person_time : str or None, default "person_time"
         A cohort's column of time at risk. With it VE comes from rates, and without from risks.
+    strata : sequence of str, optional
+        In a cohort with `result`, the columns within whose values testing was at random, apart
+        from β. By default that is `stratum`, if there is one.
     vaccinated_on, onset : str, optional
         The columns with those two dates, for VE by time since vaccination. People vaccinated after
         onset then count as the comparison group. Not for a cohort.
     lag_days : int, default 14
         With dates, people vaccinated fewer than this many days before onset are left out.
-    waning_bands : sequence of float, optional
+    waning_bands : sequence of float, default ()
         The days since vaccination at which later bands start. By default they suit the data.
     day_first : bool, optional
         How to read a date such as 03/04/2024, where the others do not show it.
@@ -154,6 +163,7 @@ def adjusted_ve(
         reference=reference,
         missing=missing,
         person_time=_heading("person_time", person_time),
+        strata=None if strata is None else tuple(_terms(strata)),
         vaccinated_on=_heading("vaccinated_on", vaccinated_on),
         onset=_heading("onset", onset),
         lag_days=check_whole("lag_days", lag_days, 0, LONGEST_LAG),
@@ -177,12 +187,17 @@ def fitted_result(
         group = choose_groups(names, None if group is None else as_label(group), names[0])[0]
     notes = [*people.selection.notes, *repeated_terms(study.model), *model_cautions(study.model)]
     notes += [*(study.cells.notes(study.beta) if study.cells else ()), *penalty_note(study.main)]
+    notes += evidence_cautions(study.main)
     rows, over_time = [study.overall], None
     if lacking := listing(map(quoted, study.overall["group"][study.overall["ve"].isna()])):
         notes.append(f"The group {lacking} has no estimate: no set links it to the comparison.")
     if people.by:
         rows.insert(0, study.subgroups.rows)
         notes += study.subgroups.notes
+        if people.by.name not in wanted.adjust:
+            notes.append(
+                f"Overall is adjusted for {quoted(people.by.name)} too, as the subgroups are."
+            )
     if people.days_since is not None:
         over_time = waning(people, wanted.waning_bands, wanted.lag_days, level)
         notes += over_time.notes

@@ -9,8 +9,8 @@ from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, plural, quoted
 from vecore.stats.adjusted import headings
-from vecore.stats.adjusted.columns import DATES, FACTOR, SEASON_DAYS, Column
-from vecore.stats.adjusted.fitting import FEW_EVENTS, Fit, Model, events
+from vecore.stats.adjusted.columns import DATES, SEASON_DAYS, SMOOTH, Column
+from vecore.stats.adjusted.fitting import FEW_EVENTS, Fit, Model
 from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.terms import Term
 from vecore.tables.answer_words import matches
@@ -62,24 +62,36 @@ def repeated_terms(model: Model) -> list[str]:
     return notes
 
 
-def penalty_note(fit: Fit, subject: str = "") -> list[str]:
-    if not fit.penalty:
+def penalty_note(fit: Fit, subject: str = "", shown: Mask | bool = True) -> list[str]:
+    if not (fit.is_penalised & fit.model.is_estimable & shown).any():
         return []
-    cause = (
-        "there are few events for the terms"
-        if fit.penalty == FEW_EVENTS
-        else "some combination of the terms has only one outcome (separation)"
-    )
-    which = f"For {subject}, " * bool(subject)
-    text = f"{which}{cause}, so the fit uses Firth's penalty and profile-likelihood intervals."
-    return [text[0].upper() + text[1:]]
+    text = "there are few events for the terms, so the fit uses"
+    if fit.is_robust:
+        text = "a ratio with no case on one side (separation) uses"
+    elif fit.penalty != FEW_EVENTS:
+        which = listing(map(quoted, fit.separating), "or") or "vaccination"
+        text = f"some value of {which} has only one outcome (separation), so the fit uses"
+    text = f"For {subject}, {text}" if subject else text[0].upper() + text[1:]
+    return [f"{text} Firth's penalty and a profile-likelihood interval."]
+
+
+def evidence_cautions(fit: Fit) -> Iterator[str]:
+    names = np.array(fit.model.people.groups.names[1:])
+    if flat := listing(map(quoted, names[fit.without_evidence()])):
+        yield Caution(
+            f"With these terms, the data say nothing about VE for {flat}: wherever it meets the "
+            "comparison group, the terms alone explain every outcome. The figure comes from "
+            "Firth's penalty alone, so do not report it. Adjust for fewer terms."
+        )
 
 
 def model_cautions(model: Model) -> Iterator[str]:
     people = model.people
-    if (count := events(people)) < _ENOUGH_EVENTS * model.size:
-        rarer = people.outcome_names[int(count != people.outcome.sum())].lower()
+    if (count := model.events) < _ENOUGH_EVENTS * model.size:
+        is_mostly_cases = people.design != COHORT and people.outcome.mean() > 0.5
+        rarer = people.outcome_names[int(is_mostly_cases)].lower()
         rarer = {"ill": "who fell ill", "confirmed": "confirmed cases"}.get(rarer, rarer)
+        rarer += " in sets whose people differ" * (people.sets is not None)
         yield Caution(
             f"There are few events for this model: {count:,} {rarer} for "
             f"{plural(model.size, 'coefficient')}, where about {_ENOUGH_EVENTS} each are wanted."
@@ -92,12 +104,7 @@ def model_cautions(model: Model) -> Iterator[str]:
     for term in people.terms:
         yield from filter(None, [after_illness(term.source)])
         yield from _poor_overlap(term, people)
-        is_curve = term.kind != FACTOR and term.source.holds == DATES
-        if is_curve and term.source.is_calendar_time and np.ptp([term.numbers]) > SEASON_DAYS:
-            yield Caution(
-                f"{quoted(term.name)} spans more than one season, which a {term.kind} cannot "
-                "follow. Make it a factor, which gives each month its own level."
-            )
+        yield from _poor_curve(term)
     has_time = any(each.source.is_calendar_time for each in people.terms)
     if people.days_since is not None and not has_time:
         yield Caution(
@@ -108,9 +115,28 @@ def model_cautions(model: Model) -> Iterator[str]:
         )
 
 
+def _poor_curve(term: Term) -> Iterator[str]:
+    if term.numbers is None:
+        return
+    name, least, most = quoted(term.name), term.numbers.min(), term.numbers.max()
+    if term.source.holds == DATES and term.source.is_calendar_time and most - least > SEASON_DAYS:
+        yield Caution(
+            f"{name} spans more than one season, which a {term.kind} cannot follow. Make it a "
+            "factor, which gives each month its own level."
+        )
+    elif term.source.is_calendar_time and least <= 1 and most in (12, 52, 53):
+        yield Caution(
+            f"{name} starts again at New Year, so a {term.kind} puts December far from January. "
+            "If the study ran across New Year, make it a factor."
+        )
+    elif term.kind == SMOOTH and np.mean(term.numbers == np.median(term.numbers)) > 2 / 3:
+        yield f"Most people have the same {name}, so its smooth is close to a straight line."
+
+
 def after_illness(column: Column) -> Caution | None:
     """A caution if the column seems to describe the illness, and not the person before it."""
-    if column.holds == DATES or column.is_calendar_time:
+    is_history = headings.says(headings.HISTORY, column.name)
+    if column.holds == DATES or column.is_calendar_time or is_history:
         return None
     values = map(str, column.cells[:200].unique()[:20]) if column.holds != "numbers" else ()
     if headings.says(headings.TEST_RESULT, column.name) or any(
@@ -156,10 +182,9 @@ def _poor_overlap(term: Term, people: People) -> Iterator[str]:
             if share > _LARGEST_SHARE_APART:
                 where = where.replace("the other's range", f"the range of {quoted(names[other])}")
                 lacking = f", and nobody in {quoted(names[other])} has that" * bool(term.levels)
-                effect = "They add nothing to VE" if term.levels else "The model guesses there"
                 yield Caution(
                     f"The groups overlap poorly on {quoted(term.name)}: for {share:.0%} of the "
-                    f"group {quoted(names[own])} it {where}{lacking}. {effect}, so VE describes "
-                    "only people of a kind that both groups have."
+                    f"group {quoted(names[own])} it {where}{lacking}. The data say little "
+                    "about VE in such people."
                 )
                 return

@@ -29,6 +29,7 @@ SEASON_DAYS = 400  # Dates that span more than this are from several seasons.
 
 _ROWS_JUDGED = 500
 _MOST_CODES = 60
+_PACKED_DATE = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d"
 
 
 class Levels(NamedTuple):
@@ -49,6 +50,8 @@ def is_unknown(label: str) -> bool:
 
 class Column:
     def __init__(self, name: str, cells: "pd.Series[Any]", day_first: bool | None = None) -> None:
+        if pd.api.types.is_timedelta64_dtype(cells):
+            cells = pd.to_timedelta(cells).dt.total_seconds() / 86_400
         self.name, self.cells, self.day_first = name, cells.rename(name), day_first
 
     @cached_property
@@ -66,20 +69,19 @@ class Column:
         if pd.api.types.is_bool_dtype(self.cells):
             return LABELS
         is_numeric = pd.api.types.is_numeric_dtype(self.cells)
-        if is_numeric and not says(headings.DAY, self.name):
-            return NUMBERS
 
         def mostly(test: Any) -> bool:
             passed = {each: bool(test(each)) for each in set(self._judged)}
             return sum(passed[each] for each in self._judged) > 0.8 * len(self._judged)
 
-        # 20240131, or a spreadsheet's 45322.
-        packed = says(headings.DAY, self.name) and mostly(
-            re.compile(r"(19|20)\d{6}|[2-5]\d{4}").fullmatch
-        )
+        # 20240131; or under a date's heading, a spreadsheet's 45322.
+        is_dated = says(f"{headings.DAY}|{headings.ONSET}|{headings.VACCINATION}", self.name)
+        packed = mostly(re.compile(_PACKED_DATE + r"|[34]\d{4}" * is_dated).fullmatch)
+        if is_numeric:
+            return DATES if packed else NUMBERS
         if packed or mostly(lambda x: is_date(x) and re.search(r"\d{4}|\d\W+\w+\W+\d", x)):
             return DATES
-        return NUMBERS if is_numeric or mostly(looks_numeric) else LABELS
+        return NUMBERS if mostly(looks_numeric) else LABELS
 
     @cached_property
     def values(self) -> Values:
@@ -91,12 +93,21 @@ class Column:
             numbers = self.cells.to_numpy(float, na_value=np.nan)
             return Values(np.where(np.isinf(numbers), np.nan, numbers), np.isinf(numbers))
         codes, distinct = pd.factorize(self.cells, use_na_sentinel=False)
-        written = Numbers(pd.Series(distinct.astype(object)).fillna("").astype(TEXT).str.strip())
+        texts = pd.Series(distinct.astype(object)).fillna("").astype(TEXT).str.strip()
+        written, notes = Numbers(texts.str.rstrip("% ")), []
         numbers = written.read("," if set(written.evidence) == {","} else ".")
+        # Beside 990, a 1.020 is a thousand and twenty.
+        whole = numbers[written.plain]
+        if len(written.ambiguous) and not written.evidence and len(whole) and np.median(whole) > 99:
+            numbers = np.fmax(numbers, written.read(","))
+            example = quoted(written.ambiguous.iloc[0])
+            notes.append(
+                f"In {quoted(self.name)}, numbers such as {example} were read as thousands."
+            )
         numbers[np.isinf(numbers)] = np.nan
         unreadable = np.isnan(numbers)
         unreadable[unreadable] = [not is_unknown(x) for x in written.cells[unreadable]]
-        return Values(numbers[codes], unreadable[codes])
+        return Values(numbers[codes], unreadable[codes], notes)
 
     @cached_property
     def days(self) -> Values:
@@ -106,14 +117,17 @@ class Column:
             texts = ["" if is_unknown(x) else x for x in map(as_label, distinct.tolist())]
             cells = pd.Series(pd.Categorical(texts).take(codes), name=self.name)
         try:
-            days, impossible, notes = read_dates(cells, self.day_first)
+            found = read_dates(cells, self.day_first)
         except AmbiguousDatesError as error:
             raise AmbiguousDatesError(
                 error.problems[0],
-                "Say which comes first: on the page, with day_first= in Python, or with "
-                "--day-first or --no-day-first.",
+                "Say which comes first: on the Terms tab, or with day_first= or --day-first.",
             ) from None
-        return Values(np.where(np.isnat(days), np.nan, days.astype(np.int64)), impossible, notes)
+        # Notes are saved and reported, so they quote nobody's date.
+        order = {True: "day, month, year", False: "month, day, year", None: ""}[found.day_first]
+        notes = [f"The dates in {quoted(self.name)} were read as {order}."] * bool(order)
+        days = np.where(np.isnat(found.days), np.nan, found.days.astype(np.int64))
+        return Values(days, found.impossible, notes)
 
     @cached_property
     def levels(self) -> Levels:
@@ -127,7 +141,7 @@ class Column:
         labels = [re.sub(r"^(-?\d+)\.0+$", r"\1", as_label(each)) for each in distinct.tolist()]
         first: dict[str, str] = {}
         for label in labels:
-            if not is_unknown(label):
+            if not is_unknown(label) or (label == "-" and "+" in labels):
                 first.setdefault(label.casefold(), label)
         places = {key: place for place, key in enumerate(sorted(first, key=self._order))}
         recoded = np.array([places.get(label.casefold(), -1) for label in labels], dtype=np.intp)
@@ -154,7 +168,7 @@ class Column:
     @cached_property
     def is_measurement(self) -> bool:
         """Whether it holds numbers that are amounts, and not codes for sites or months."""
-        if self.holds != NUMBERS:
+        if self.holds != NUMBERS or isinstance(self.cells.dtype, pd.CategoricalDtype):
             return False
         if not says(headings.CODED, self.name) or says(
             f"{headings.AGE}|{headings.BIRTH}|since", self.name
@@ -164,6 +178,14 @@ class Column:
         distinct = distinct[~np.isnan(distinct)]
         is_id = says("id|code", self.name)
         return not is_id and (len(distinct) > _MOST_CODES or bool((distinct % 1).any()))
+
+    @cached_property
+    def may_be_codes(self) -> bool:
+        """Whether its numbers are so few, and whole, that they could name categories."""
+        distinct = pd.unique(self.values.numbers)
+        distinct = distinct[~np.isnan(distinct)]
+        is_age = says(headings.AGE, self.name) and not says("group|band|cat\\w*", self.name)
+        return 2 < len(distinct) <= FEW_NUMBERS and not (distinct % 1).any() and not is_age
 
     @cached_property
     def usual_kind(self) -> str:

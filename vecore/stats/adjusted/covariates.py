@@ -9,7 +9,7 @@ from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.wording import plural, quoted
 from vecore.stats.adjusted import headings, timing
-from vecore.stats.adjusted.columns import DATES, FACTOR, FEW_NUMBERS, LABELS, Column, Levels
+from vecore.stats.adjusted.columns import DATES, FACTOR, FEW_NUMBERS, LABELS, TREND, Column, Levels
 from vecore.stats.adjusted.selection import Selection
 from vecore.stats.adjusted.specification import CATEGORY, Specification
 from vecore.stats.adjusted.terms import Term, present
@@ -18,8 +18,7 @@ from vecore.tables.schema import OVERALL
 
 MOST_LEVELS, MOST_SUBGROUPS = 250, 30
 UNKNOWN = "(unknown)"
-_OLDEST = 125
-_UNKNOWN_AGES = 888, 998, 999, 9999
+_CODES = -9999, -999, -99, -9, 9, 99, 888, 998, 999, 9999, 99999
 
 
 class _Wanted(NamedTuple):
@@ -41,7 +40,13 @@ class Covariates:
         self.model, self.selection, self.by = model, selection, None
         self.wanted: dict[str, _Wanted] = {}
         for name, kind in model.adjust.items():
-            kind = kind or (FACTOR if name in model.bands else column(name).usual_kind)
+            if kind is None:
+                kind = FACTOR if name in model.bands else column(name).usual_kind
+                if kind == TREND and name != model.by and column(name).may_be_codes:
+                    selection.caution(
+                        f"{quoted(name)} has a few whole numbers, and was entered as a straight "
+                        "line. If they are codes for categories, make it a factor."
+                    )
             self._add(name, kind, column(name))
         if model.by is not None:
             # Subgroups need their own baselines. A smooth of the same column stays beside them.
@@ -87,24 +92,22 @@ class Covariates:
                 self._handle_missing(each, missing)
 
     def _leave_out_bad_numbers(self, column: Column) -> None:
-        name, (numbers, unreadable, _) = quoted(column.name), column.values
+        name, (numbers, unreadable, notes) = quoted(column.name), column.values
         if (unreadable := unreadable & self.selection.kept).any():
             example = quoted(as_label(column.cells.iloc[int(unreadable.argmax())]), 20)
             reason = f"{name} is not a number, as in {example}"
             remedy = "Write a number there, or make the term a factor."
             self.selection.leave_out(unreadable, reason, remedy, is_fault=True)
-        if not headings.says(headings.AGE, column.name) or np.isnan(numbers).all():
+        self.selection.notes += notes
+        if not len(known := numbers[~np.isnan(numbers)]):
             return
-        # An age that was centred is often negative, and one in months or days is often large.
-        known = numbers[~np.isnan(numbers)]
-        is_age = np.mean(known >= 1) > 0.5 and np.mean(known < 0) < 0.2
-        is_in_years = np.mean(known > _OLDEST) < 0.2 and not (abs(known - _OLDEST) < 10).any()
-        remedy = "Correct it. A code for an unknown age should be left empty."
-        for odd, how in (
-            (is_age & (numbers < 0), "below 0"),
-            (is_in_years & np.isin(numbers, _UNKNOWN_AGES), "a code such as 999"),
-        ):
-            self.selection.leave_out(odd, f"{name} is {how}", remedy, is_fault=True)
+        remedy = "Correct it; or if it stands for unknown, leave the cell empty."
+        # An age that was centred is often negative.
+        if headings.says(headings.AGE, column.name) and np.mean(known >= 1) > 0.75:
+            self.selection.leave_out(numbers < 0, f"{name} is below 0", remedy, is_fault=True)
+        for code in _codes_for_unknown(known):
+            reason = f"{name} is {code:g}, which looks like a code"
+            self.selection.leave_out(numbers == code, reason, remedy, is_fault=True)
 
     def _check_known_on_both_sides(
         self, name: str, missing: Mask, outcome: Array, groups: Levels
@@ -153,6 +156,18 @@ class Covariates:
             if levels:
                 _check_levels(terms[name], levels, is_subgroup=name == self.by)
         return list(terms.values()), None if self.by is None else terms[self.by]
+
+
+def _codes_for_unknown(known: Array) -> list[float]:
+    """Values such as 999 that lie further from all the others than those do from each other."""
+    if known.min() not in _CODES and known.max() not in _CODES:
+        return []
+    is_code = np.isin(known, _CODES)
+    if is_code.all() or not (spread := np.ptp(others := known[~is_code])):
+        return []
+    codes = np.unique(known[is_code])
+    gaps = np.maximum(others.min() - codes, codes - others.max())
+    return list(codes[gaps > spread * np.where(np.abs(codes) == 9, 2, 1)])
 
 
 def _check_levels(term: Term, levels: Levels, is_subgroup: bool) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from scipy.special import chdtrc
@@ -21,12 +22,6 @@ from vecore.tables.schema import COHORT
 SEPARATION, FEW_EVENTS = "separation", "few events"  # Why Firth's penalty is used.
 FIRTH_EVENTS = 5  # For each coefficient. With fewer, ordinary odds ratios are too far from 1.
 _MOST_NUMBERS = 60_000_000  # In the model's matrix, of which a fit holds two copies.
-
-
-def events(people: People) -> int:
-    """How many have the rarer outcome."""
-    cases = int(people.outcome.sum())
-    return cases if people.design == COHORT else min(cases, len(people.outcome) - cases)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +60,16 @@ class Model:
         """The number of coefficients, without the intercept."""
         return int(self.matrix.kept.sum()) - (self.people.sets is None)
 
+    @cached_property
+    def events(self) -> int:
+        """How many have the rarer outcome. A set whose people are all alike has no say."""
+        outcome, sets = self.people.outcome, self.people.sets
+        if sets is not None:
+            differs = (np.abs(self.matrix.columns) > 1e-9).any(axis=1)
+            outcome = outcome[np.bincount(sets, differs)[sets] > 0]
+        cases = int(outcome.sum())
+        return cases if self.people.design == COHORT else min(cases, len(outcome) - cases)
+
     @property
     def is_estimable(self) -> Mask:
         return ~self.matrix.unclear[len(self.owners) :]
@@ -77,46 +82,60 @@ class Model:
 
 
 class Fit:
+    """A logistic model is penalised as a whole. In a cohort only the ratios that have no finite
+    maximum are, since the penalised fit has no sandwich variance.
+    """
+
     def __init__(self, model: Model, tested: tuple[TestedCells, Array] | None = None) -> None:
         """`tested` has β for each cell, in a cohort where only some were tested."""
         self.model, self._tested, self._selector = model, tested, model.selector
-        is_cohort = model.people.design == COHORT
-        self.likelihood = self._likelihood(weighted=True)
-        self.penalty: str | None = None
-        if not is_cohort and events(model.people) < FIRTH_EVENTS * model.size:
-            self.penalty = FEW_EVENTS
-        else:
+        self.is_robust = model.people.design == COHORT
+        self.likelihood = self._likelihood()
+        self.separating: list[str] = []  # The terms that predict an outcome perfectly.
+        self.penalty: str | None = FEW_EVENTS
+        self.is_penalised: Mask = np.ones(len(self._selector), dtype=bool)
+        if self.is_robust or model.events >= FIRTH_EVENTS * model.size:
             self.top = maximum.ordinary_maximum(self.likelihood)
-            # A cohort's category without cases has no say in VE, and the sandwich should stay.
-            counts = self._selector.any(axis=0) | (not is_cohort)
-            self.penalty = SEPARATION if (self.top.diverging & counts).any() else None
-        if self.penalty:
-            self.likelihood = self._likelihood(weighted=False)
+            owners = compress(compress(model.owners, model.matrix.kept), self.top.diverging)
+            self.separating = [each for each in dict.fromkeys(owners) if each is not None]
+            own = self._selector @ self.top.diverging > 0
+            self.is_penalised = own if self.is_robust else own | self.top.diverging.any()
+            self.penalty = SEPARATION if self.is_penalised.any() else None
+        if self.penalty and not self.is_robust:
             self.top = maximum.firth_maximum(self.likelihood)
-        self.is_robust = is_cohort and not self.penalty
         self.log_ratios: Array = self._selector @ self.top.coefficients
-        self.covariance: Array = (
-            self._sandwich()
-            if self.is_robust
-            else self._selector @ self.top.inverse @ self._selector.T
-        )
+        self.covariance: Array = self._selector @ self.top.inverse @ self._selector.T
+        if self.is_robust:
+            # Where the model fits everyone exactly, the residuals say nothing about chance.
+            sandwich = self._sandwich()
+            if (np.diag(sandwich) > 1e-9 * np.diag(self.covariance))[~self.is_penalised].all():
+                self.covariance = sandwich
 
-    def _likelihood(self, weighted: bool) -> Likelihood:
+    def _likelihood(self, scale: float = 1.0) -> Likelihood:
         people, columns = self.model.people, self.model.matrix.columns
         if people.sets is not None:
             return Conditional(people.outcome, columns, people.sets)
-        if people.design != COHORT:
+        if not self.is_robust:
             return Regression(people.outcome, columns)
-        outcome, time = people.outcome, people.person_time
-        offset = np.zeros(len(outcome)) if time is None else np.log(time)
-        if self._tested:
-            cells, beta = self._tested
-            weights = cells.weights(beta)[cells.cell]
-            # Weighted outcomes have no likelihood to penalise. Positives themselves have one.
-            if not weighted:
-                return Regression(outcome, columns, offset - np.log(weights))
-            outcome = outcome * weights
-        return Regression(outcome, columns, offset)
+        time = people.person_time
+        offset = np.zeros(len(columns)) if time is None else np.log(time)
+        return Regression(people.outcome * self._weights / scale, columns, offset)
+
+    @cached_property
+    def _weights(self) -> Array:
+        if not self._tested:
+            return np.ones(len(self.model.exposure))
+        cells, beta = self._tested
+        return cells.weights(beta)[cells.cell]
+
+    def _in_tests(self, rows: Mask) -> Likelihood:
+        """A cohort's likelihood, with true cases counted in units of one positive test.
+
+        The unit is the larger of the typical weights in these exposures and the comparison group.
+        """
+        people = self.model.people
+        sides = self.model.exposure[:, rows].any(axis=1), people.groups.codes == 0
+        return self._likelihood(max(self._weights[each].mean() for each in sides))
 
     def _sandwich(self) -> Array:
         regression = self.likelihood
@@ -131,17 +150,30 @@ class Fit:
             influence += of_cell[cells.cell] * of_person[:, None]
         return np.asarray(influence.T @ influence)
 
-    def limits(self, level: float) -> Array:
+    def limits(self, level: float, wanted: Mask | bool = True) -> Array:
         """For each column of the exposure: the log ratio, then its highest and lowest value."""
-        z = critical_value(level)
+        z, wanted = critical_value(level), self.model.is_estimable & wanted
         rows = self.wald(np.eye(len(self.log_ratios)), level)
+        for row in np.flatnonzero(wanted & self.is_penalised):
+            likelihood, top, column = self.likelihood, self.top, int(self._selector[row].argmax())
+            if self.is_robust:
+                likelihood = self._in_tests(np.arange(len(rows)) == row)
+                top = maximum.firth_maximum(likelihood)
+            ends = (maximum.profile_limit(likelihood, top, column, each) for each in (z, -z))
+            rows[row] = [top.coefficients[column], *ends]
+        return np.where(wanted[:, None], rows, np.nan)
+
+    def without_evidence(self) -> Mask:
+        """Ratios on which the likelihood is flat, so that their figures are the penalty's own."""
+        flat = np.zeros(len(self._selector), dtype=bool)
         if self.penalty:
-            for row in np.flatnonzero(self.model.is_estimable):
-                column = int(self._selector[row].argmax())
-                rows[row, 1:] = [
-                    maximum.profile_limit(self.likelihood, self.top, column, x) for x in (z, -z)
-                ]
-        return np.where(self.model.is_estimable[:, None], rows, np.nan)
+            top = maximum.ordinary_maximum(self.likelihood)
+            for row in np.flatnonzero(self._selector @ top.diverging):
+                others = np.eye(len(top.coefficients))[:, self._selector[row] == 0]
+                flat[row] = (
+                    top.value - maximum.restricted_value(self.likelihood, top, others) < 0.01
+                )
+        return flat
 
     def wald(self, contrasts: Array, level: float) -> Array:
         """As `limits`, for any sums of the log ratios."""
@@ -149,19 +181,27 @@ class Fit:
         spread = critical_value(level) * np.sqrt(np.maximum(variance, 0))
         return np.asarray((contrasts @ self.log_ratios)[:, None] + np.outer(spread, [0, 1, -1]))
 
+    def is_wald_test(self, contrasts: Array) -> bool:
+        return (
+            self.is_robust
+            and not contrasts.reshape(-1, len(self._selector))[:, self.is_penalised].any()
+        )
+
     def chance_of(self, contrasts: Array) -> float:
-        """The p-value of all `contrasts` being 0: Wald's if robust, or the likelihood ratio's."""
+        """The p-value of all `contrasts` being 0, by Wald's test or the likelihood ratio."""
         from scipy.linalg import null_space  # Slow to import.
 
         if not len(contrasts):
             return np.nan
-        if self.is_robust:
+        if self.is_wald_test(contrasts):
             found, variance = contrasts @ self.log_ratios, contrasts @ self.covariance @ contrasts.T
             return float(chdtrc(len(contrasts), found @ np.linalg.pinv(variance) @ found))
-        lower = maximum.restricted_value(
-            self.likelihood, self.top, null_space(contrasts @ self._selector), bool(self.penalty)
-        )
-        return float(chdtrc(len(contrasts), 2 * max(self.top.value - lower, 0)))
+        likelihood, top, basis = self.likelihood, self.top, null_space(contrasts @ self._selector)
+        if self.is_robust:
+            likelihood = self._in_tests(np.asarray(contrasts.any(axis=0)))
+            top = maximum.firth_maximum(likelihood)
+        lower = maximum.restricted_value(likelihood, top, basis, penalised=bool(self.penalty))
+        return float(chdtrc(len(contrasts), 2 * max(top.value - lower, 0)))
 
 
 def as_ve(log_ratios: Array) -> dict[str, Array]:

@@ -7,9 +7,14 @@ from vecore.tables.groups import fold
 
 AGE = r"age|alter|eta|edad|idade|leeftijd|agegr\w*"
 SEX = r"sex|gender|geschlecht|sexe|sexo|sesso|male|female"
-PLACE = r"site|cent(er|re)|region|district|country|state|province|hospital|clinic|practice|school"
+PLACE = (
+    r"site|cent(er|re)|region|district|country|county|state|province|city|town|village|ward"
+    r"|municipality|hospital|clinic|facility|practice|school"
+)
 HEALTH = r"comorb\w*|chronic|underlying|risk ?group|high ?risk|immuno\w*|asthma|diabetes"
-WITHIN_YEAR = r"month|(epi|iso)?week|wk|quarter|monat|woche|kw|mois|semaine|mes|semana|period"
+WITHIN_YEAR = (
+    r"(year)?month|(epi|iso|year)?week|wk|quarter|monat|woche|kw|mois|semaine|mes|semana|period"
+)
 YEAR = r"year|season|wave|jahr|annee|ano|anno"
 DAY = r"day|date|datum|fecha|data|calendar"
 BIRTH = r"birth\w*|born|dob|yob|geburt\w*|naissance|nacimiento"
@@ -17,17 +22,23 @@ VACCINATION = r"va[cx]\w*|dos[ei]\w*|impf\w*|immuni[sz]\w*|jab|shot|booster"
 ONSET = r"onset|symptoms?|illness|beginn|debut|inicio|index"
 TESTING = r"swab\w*|test\w*|sampl\w*|specimen|collect\w*|visit|consult\w*|enrol\w*|admi\w*"
 TIME_AT_RISK = (
-    r"(person|child) ?(time|years?|months?|weeks?|days?)|pyar|pyrs?|at risk|follow ?up|followed"
+    r"(person|child) ?(time|years?|months?|weeks?|days?)|pyar|pyrs?|(time|days|years) at risk"
+    r"|follow ?up|followed"
 )
-CODED = rf"{PLACE}|{WITHIN_YEAR}|{YEAR}|{SEX}|stratum|ethnic\w*|race|code|category|type|id"
+CODED = rf"{PLACE}|{WITHIN_YEAR}|{YEAR}|{SEX}|stratum|ethnic\w*|race|\w*code|zip|category|type|id"
 SYMPTOM = (
     r"fever|temp(erature)?|cough|headache|throat|myalgia|chills|rash|vomit\w*|diarrh\w*|dyspn\w*"
     r"|anosmia|coryza|runny|malaise|fatigue|symptoms?|symptomatic|severity|severe|icu|oxygen"
     r"|hospitali[sz]\w*|admitted|died|death|pneumonia|fieber|husten|fievre|toux|fiebre"
 )
-TEST_RESULT = r"pcr|\w*rapid|antigen|results?|posneg|subtype|strain|variant|lineage|ct|viral load"
+TEST_RESULT = (
+    r"pcr|\w*rapid|antigen|results?|posneg|subtype|strain|variant|lineage|ct value|viral load"
+)
+HISTORY = r"prior|previous\w*|history|last|past|baseline|chronic|hay|asthma"
 
 
 def says(words: str, heading: str) -> bool:
-    text = re.sub(r"(?<=[a-z])(?=\d)", " ", fold(bare(heading[:200])))
+    text = re.sub(
+        r"(?<=[a-z])(?=\d)", " ", fold(re.sub("(?<=[a-z])(?=ID)", " ", bare(heading[:200])))
+    )
     return re.search(rf"\b({words})\b", text) is not None

@@ -61,18 +61,21 @@ def firth_maximum(likelihood: Likelihood) -> Maximum:
     raise InputError(_NO_MAXIMUM)
 
 
-def restricted_value(likelihood: Likelihood, top: Maximum, basis: Array, penalised: bool) -> float:
+def restricted_value(
+    likelihood: Likelihood, top: Maximum, basis: Array, *, penalised: bool = False
+) -> float:
     """The maximum among the coefficients that the columns of `basis` span."""
     objective = (_penalised if penalised else _plain)(likelihood)
-    information = _inverse(top.inverse)
 
     def restricted(at: Array) -> tuple[float, Array]:
         value, slope = objective(basis @ at)
         return value, slope @ basis
 
-    inverse = _inverse(basis.T @ information @ basis)
+    start = likelihood.start if top.diverging.any() else top.coefficients
     with np.errstate(all="ignore"):
-        return _climbed(restricted, inverse @ basis.T @ information @ top.coefficients, inverse)[1]
+        information = likelihood.information(start)
+        inverse = _inverse(basis.T @ information @ basis)
+        return _climbed(restricted, inverse @ basis.T @ information @ start, inverse)[1]
 
 
 def profile_limit(likelihood: Likelihood, top: Maximum, column: int, z: float) -> float:

@@ -9,8 +9,8 @@ import pandas as pd
 from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, plural, quoted
-from vecore.stats.adjusted import headings, timing
-from vecore.stats.adjusted.columns import DATES, Column, Levels
+from vecore.stats.adjusted import timing
+from vecore.stats.adjusted.columns import DATES, Column, Levels, is_unknown
 from vecore.stats.adjusted.covariates import Covariates
 from vecore.stats.adjusted.selection import Selection
 from vecore.stats.adjusted.specification import Specification
@@ -61,10 +61,10 @@ def analysed_people(records: pd.DataFrame, design: str, wanted: Specification) -
     time = _time_at_risk(column(wanted.person_time), selection) if wanted.person_time else None
     has_tests = design == COHORT and "result" in records
     result = _results(column("result"), outcome, selection) if has_tests else None
-    strata = _strata(column("stratum"), selection) if has_tests and "stratum" in records else None
+    named = ["stratum"] * ("stratum" in records) if wanted.strata is None else wanted.strata
+    strata = _strata([column(each) for each in named], selection) if has_tests else None
 
-    births = (column(x) for x in records if headings.says(headings.BIRTH, str(x)))
-    birth = cache(lambda: next((each for each in births if each.holds == DATES), None))
+    birth = cache(lambda: timing.birth_dates(map(column, records.columns)))
     days = None
     if wanted.vaccinated_on and wanted.onset:
         timing.leave_out_bad_dates(column(wanted.onset), selection, birth())
@@ -85,8 +85,6 @@ def analysed_people(records: pd.DataFrame, design: str, wanted: Specification) -
 
     kept = selection.kept
     terms, by = covariates.terms(kept)
-    if result is not None and strata is None:
-        strata = Levels(np.zeros(len(records), dtype=np.intp), [WHOLE_TABLE])
     people = People(
         design,
         _remaining_groups(groups, selection),
@@ -135,6 +133,8 @@ def _check_columns(records: pd.DataFrame, design: str, wanted: Specification) ->
             "counted to it. Leave the dates out; the Over time page, or weekly_table, counts time "
             "at risk before and after vaccination."
         )
+    if wanted.strata and not (design == COHORT and "result" in records):
+        raise InputError('Only a cohort with a column "result" takes strata. Leave them out.')
     if wanted.person_time and design != COHORT:
         raise InputError("Only a cohort has time at risk. Leave that column out.")
 
@@ -194,17 +194,26 @@ def _results(column: Column, ill: Array, selection: Selection) -> Array:
     return np.where(ill == 1, result, np.nan)
 
 
-def _strata(column: Column, selection: Selection) -> Levels:
-    remedy = "Tests stand for the ill of their own stratum, so fill it in."
-    selection.leave_out(column.levels.codes < 0, '"stratum" is missing', remedy)
-    return column.levels
+def _strata(columns: list[Column], selection: Selection) -> Levels:
+    """Every combination of the columns' values that someone has."""
+    strata = Levels(np.zeros(len(selection.kept), dtype=np.intp), [""])
+    for column in columns:
+        codes, names = column.levels
+        remedy = "Tests stand for the ill of their own stratum, so fill it in."
+        selection.leave_out(codes < 0, f"{quoted(column.name)} is missing or unknown", remedy)
+        joined, pairs = pd.factorize(strata.codes * len(names) + np.maximum(codes, 0), sort=True)
+        labels = [(strata.names[x // len(names)], names[x % len(names)]) for x in pairs]
+        strata = Levels(joined, [", ".join(filter(None, each)) for each in labels])
+    return strata if columns else strata._replace(names=[WHOLE_TABLE])
 
 
 def _sets(column: Column, selection: Selection) -> Index:
-    sets, labels = pd.factorize(column.cells)
-    is_blank = np.append(labels.astype(str).str.strip() == "", True)[sets]
-    selection.leave_out(is_blank, "they belong to no set", "Give each their set.", is_fault=True)
-    return np.asarray(np.maximum(sets, 0), dtype=np.intp)
+    codes, distinct = pd.factorize(column.cells, use_na_sentinel=False)
+    labels = np.array([as_label(each) for each in distinct.tolist()], dtype=object)
+    is_blank = np.array([not each[-1:].isdigit() and is_unknown(each) for each in labels])
+    remedy = "Give each their set."
+    selection.leave_out(is_blank[codes], "they belong to no set", remedy, is_fault=True)
+    return np.asarray(pd.factorize(labels)[0][codes], dtype=np.intp)
 
 
 def _leave_out_broken_sets(sets: Index, outcome: Array, selection: Selection) -> None:
@@ -222,6 +231,8 @@ def _time_at_risk(column: Column, selection: Selection) -> Array:
     time, name = column.values.numbers, quoted(column.name)
     if column.holds == DATES or np.isnan(time).all():
         raise InputError(f"{name} does not hold lengths of time. Choose a column of numbers.")
+    if column.name != "person_time":
+        selection.notes.append(f"Time at risk is taken from {name}, so VE comes from rates.")
     is_wrong = column.values.unreadable | (time <= 0)
     remedy = "Give each person's time at risk as a number above 0."
     selection.leave_out(is_wrong, f"{name} is not a time above 0", remedy, is_fault=True)

@@ -25,6 +25,7 @@ class Specification:
     reference: str | None = None
     missing: Annotated[str, OneOf(MISSING_RULES)] = OMIT
     person_time: str | None = None
+    strata: tuple[str, ...] | None = None
     vaccinated_on: str | None = None
     onset: str | None = None
     lag_days: Annotated[int, Between(0, LONGEST_LAG)] = USUAL_LAG
@@ -33,5 +34,6 @@ class Specification:
 
     @property
     def columns(self) -> list[str]:
-        named = (*self.adjust, self.by, self.person_time, self.vaccinated_on, self.onset)
+        named = [*self.adjust, *(self.strata or ()), self.by, self.person_time]
+        named += [self.vaccinated_on, self.onset]
         return list(dict.fromkeys(each for each in named if each is not None))

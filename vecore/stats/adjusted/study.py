@@ -109,11 +109,11 @@ class Study:
         )
         exposure = indicators(cell, len(self.groups) * len(levels))
         fit = self.fit(Model(people, people.terms, exposure))
-        limits = fit.limits(self.level)
         # Where all have one outcome, a penalised estimate would only repeat the penalty.
         cases, sizes = np.bincount(codes, people.outcome), np.bincount(codes)
         is_uniform = (cases == 0) | ((cases == sizes) & (people.person_time is None))
-        limits[np.tile(is_uniform, len(self.groups))] = np.nan
+        wanted = ~np.tile(is_uniform, len(self.groups))
+        limits = fit.limits(self.level, wanted)
         labels = {
             "group": np.repeat(self.groups, len(levels)),
             "stratum": levels * len(self.groups),
@@ -123,10 +123,12 @@ class Study:
         every, contrasts = np.eye(len(rows)), []
         for places in rows.dropna().groupby("group").groups.values():
             contrasts += [every[each] - every[places[0]] for each in places[1:]]
-        notes = penalty_note(fit, "the subgroups")
-        if lacking := listing(map(quoted, rows["stratum"][rows["ve"].isna()].unique())):
+        notes = penalty_note(fit, "the subgroups", wanted)
+        for group, lacking in rows[rows["ve"].isna()].groupby("group")["stratum"]:
             notes.append(
-                f"There is no estimate where {quoted(by.name)} is {lacking}: a group is absent "
+                f"There is no estimate for {quoted(group)} where {quoted(by.name)} is "
+                f"{listing(map(quoted, lacking), 'or')}: it or the comparison group is absent "
                 "there, or everyone has the same outcome."
             )
-        return Subgroups(rows, fit.chance_of(np.array(contrasts)), fit.is_robust, notes)
+        tested = np.array(contrasts)
+        return Subgroups(rows, fit.chance_of(tested), fit.is_wald_test(tested), notes)

@@ -7,15 +7,19 @@ A cell is a group within a stratum. The weights' own uncertainty enters the sand
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
 
 from vecore.base.arrays import Array, Index, Mask, divide
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
-from vecore.base.wording import listing, number
+from vecore.base.wording import listing, number, quoted
 from vecore.stats.adjusted.people import People
+from vecore.stats.adjusted.terms import Term
 from vecore.stats.validation.cells import feasible_beta
 
 _FEW_TESTS = 10
+_UNEVEN_TESTING = 1e-4  # A p-value. It is strict, since a β alone makes testing a little uneven.
 
 
 class TestedCells:
@@ -38,7 +42,7 @@ class TestedCells:
         if (untested := (self.ill > 0) & (self.tested == 0)).any():
             raise InputError(
                 f"None of the ill were tested in {self._named(untested)}, so nothing tells how "
-                "many had the disease. Merge strata, or leave those people out."
+                "many had the disease. Use fewer strata of testing."
             )
 
     def _sums(self, values: Array | Mask) -> Array:
@@ -76,7 +80,28 @@ class TestedCells:
         if (sparse := partly & ((self.tested < _FEW_TESTS) | one_sided)).any():
             yield Caution(
                 f"There are fewer than {_FEW_TESTS} tests, or only one kind of result, in "
-                f"{self._named(sparse)}. The interval can then be too narrow. Merge strata."
+                f"{self._named(sparse)}. The interval can then be too narrow. Use fewer "
+                "strata of testing."
+            )
+        for term in filter(self._testing_varies_with, self.people.terms):
+            yield Caution(
+                f"Within a group and stratum, the share of the ill who were tested differs by "
+                f"{quoted(term.name)}. Tests stand for their whole stratum, so this can bias VE, "
+                "above all in subgroups. Add it to the strata of testing."
             )
         if not partly.any() and (beta != 1).any():
             yield "Everyone who fell ill was tested, so β changes nothing."
+
+    def _testing_varies_with(self, term: Term) -> bool:
+        """By Pearson's χ², over each cell's ill people. A number is split at its median."""
+        numbers = np.asarray(term.numbers)
+        codes = term.levels.codes if term.levels else numbers > np.median(numbers)
+        parts, cells = pd.factorize((codes * len(self.names) + self.cell)[self.is_ill])
+        cells = cells % len(self.names)
+        tested = np.bincount(parts, (self.is_negative | (self.people.outcome == 1))[self.is_ill])
+        share, ill = divide(self.tested, self.ill)[cells], np.bincount(parts)
+        variance = ill * share * (1 - share)
+        used = variance > 2
+        freedom = used.sum() - len(np.unique(cells[used]))
+        statistic = ((tested - ill * share)[used] ** 2 / variance[used]).sum()
+        return bool(freedom > 0 and chdtrc(freedom, statistic) < _UNEVEN_TESTING)

@@ -1,17 +1,30 @@
 """Dates in a list of people: those that cannot be right, and the time since vaccination."""
 
+from collections.abc import Iterable
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.wording import plural, quoted
-from vecore.stats.adjusted.columns import Column
+from vecore.stats.adjusted.columns import DATES, Column
+from vecore.stats.adjusted.headings import BIRTH, says
 from vecore.stats.adjusted.selection import Selection
 
 _LONGEST_GAP = 550  # Days. A gap between two seasons is shorter.
-_STRAY_SHARE, _STRAY_PEOPLE = 0.02, 3
+_STRAY_SHARE, _STRAY_PEOPLE = 0.05, 3
 _CORRECT = "Correct the dates in the file."
+
+
+def birth_dates(columns: Iterable[Column]) -> Column | None:
+    """A column that was not chosen must not stop the analysis, so one that is unclear is none."""
+    for column in columns:
+        with suppress(InputError):
+            if says(BIRTH, column.name) and column.holds == DATES and column.days:
+                return column
+    return None
 
 
 def leave_out_bad_dates(column: Column, selection: Selection, birth: Column | None) -> None:
@@ -75,6 +88,10 @@ def days_since_vaccination(
         f"they were vaccinated, but {name} is missing",
         "Fill in the dates, or use no dates.",
     )
+    is_future = vaccination.days.numbers > np.nanmax(onset[selection.kept]) + _LONGEST_GAP
+    strays = (is_future | _strays(days, selection.kept & (groups > 0))) & (groups > 0)
+    reason = f"{name} is years further from {onset_name} than for the others"
+    selection.leave_out(strays, reason, _CORRECT, is_fault=True)
     compared = selection.kept & (groups == 0)
     if (dated := compared & (days >= 0)).sum() > compared.sum() / 2:
         selection.notes.append(

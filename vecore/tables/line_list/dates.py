@@ -40,6 +40,7 @@ class Dates(NamedTuple):
     days: Days  # NaT where the cell is empty or impossible.
     impossible: Mask
     notes: list[str]
+    day_first: bool | None = None  # None where no date is written with its year last.
 
 
 def read_dates(column: "pd.Series[Any]", day_first: bool | None = None) -> Dates:
@@ -63,7 +64,7 @@ def read_dates(column: "pd.Series[Any]", day_first: bool | None = None) -> Dates
     filled = np.array(
         [not _NO_DATE.fullmatch(fold(text)) or "?" in text or "#" in text for text in texts], bool
     )
-    return Dates(days[codes], (filled & np.isnat(days))[codes], notes)
+    return Dates(days[codes], (filled & np.isnat(days))[codes], notes, day_first if short else None)
 
 
 def as_day(name: str, value: object) -> np.datetime64:

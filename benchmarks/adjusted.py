@@ -1,0 +1,83 @@
+"""The time and memory of adjusted VE, beside a bare statsmodels fit of the same model."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+from scipy.special import expit
+from statsmodels.discrete.conditional_models import ConditionalLogit
+
+import vecore
+from benchmarks.timing import best_time, peak_memory
+from vecore.analyses.adjusted.choices import AdjustedChoices
+from vecore.analyses.adjusted.fitting import fitted
+from vecore.analyses.catalog import new_analysis
+from vecore.reading.keywords import drafted
+from vecore.stats.adjusted.specification import Specification
+
+LEVELS = {"sex": 2, "site": 6, "chronic": 2, "smoker": 2, "setting": 3}
+TERMS = dict.fromkeys(LEVELS, "factor") | dict.fromkeys(("bmi", "income", "household"), "trend")
+TERMS |= {"age": "smooth", "onset": "smooth"}
+
+
+def simulated(people: int) -> pd.DataFrame:
+    random = np.random.default_rng(0)
+    age, day = random.integers(0, 95, people), random.integers(0, 180, people)
+    vaccinated = random.random(people) < expit(age / 40 - 1.5)
+    case = random.random(people) < expit(age / 60 - 1 - vaccinated - ((day - 90) / 70) ** 2)
+    return pd.DataFrame(
+        {"group": np.where(vaccinated, "vaccinated", "unvaccinated"), "case": case.astype(int)}
+        | {x: random.choice([f"{x} {n}" for n in range(y)], people) for x, y in LEVELS.items()}
+        | {x: random.normal(25, 4, people).round(1) for x, y in TERMS.items() if y == "trend"}
+        | {"age": age, "onset": np.datetime64("2023-11-01") + day}
+    )
+
+
+def adjusted(records: pd.DataFrame, design: str = "test_negative") -> vecore.Result:
+    return vecore.adjusted_ve(records, design=design, adjust=TERMS)
+
+
+def a_million() -> None:
+    adjusted(simulated(1_000_000))
+
+
+def the_page(content: bytes) -> None:
+    """From the file's bytes to all that the page shows: eleven models, and the tables."""
+    keywords = {"design": "test_negative", "columns": {"stratum": None}}
+    analysis = new_analysis(adjusted=drafted("list.csv", content, None, keywords).with_rows)
+    fitted(analysis.using(AdjustedChoices(Specification(TERMS))))
+
+
+def main() -> None:
+    records = simulated(100_000)
+    study = adjusted(records).fitted
+    outcome, matrix = study.people.outcome, np.ascontiguousarray(study.model.matrix.columns)
+    ours = best_time(partial(adjusted, records), 9)
+    logit = best_time(lambda: sm.Logit(outcome, matrix).fit(disp=False), 9)
+    glm = best_time(lambda: sm.GLM(outcome, matrix, sm.families.Binomial()).fit())
+    print(
+        f"100,000 people: {ours:.2f} s; {ours / logit:.2f} times Logit, {ours / glm:.2f} times GLM"
+    )
+    cohort = best_time(partial(adjusted, records.rename(columns={"case": "ill"}), "cohort"), 9)
+    poisson = best_time(lambda: sm.Poisson(outcome, matrix).fit(disp=False, cov_type="HC0"), 9)
+    print(f"as a cohort: {cohort / poisson:.2f} times Poisson")
+
+    sets = records[:2000].assign(set=np.arange(2000) // 5)
+    matched = adjusted(sets, "matched").fitted
+    people, columns = matched.people, matched.model.matrix.columns
+    peer = ConditionalLogit(people.outcome, columns, groups=people.sets)
+    ratio = best_time(partial(adjusted, sets, "matched")) / best_time(peer.fit, 1)
+    print(f"400 matched sets: {ratio:.3f} times ConditionalLogit")
+
+    many = simulated(1_000_000)
+    million = best_time(partial(adjusted, many), 3)
+    print(f"a million: {million / ours:.1f} times 100,000, in {peak_memory(a_million):.0f} MB")
+    page = partial(the_page, many.to_csv(index=False).encode())
+    print(
+        f"… from a file to the whole page: {best_time(page, 1):.0f} s, {peak_memory(page):.0f} MB"
+    )
+
+
+if __name__ == "__main__":
+    main()
