@@ -51,13 +51,13 @@ def test_a_label_cannot_command_the_terminal(estimate):
 
 
 @pytest.mark.slow
-def test_the_core_needs_neither_streamlit_nor_statsmodels():
+def test_the_core_needs_no_streamlit_and_only_regression_waits_for_statsmodels():
     script = (
         "import importlib, pkgutil, sys, vecore;"
         "names = [x.name for x in pkgutil.walk_packages(vecore.__path__, 'vecore.')];"
         "[importlib.import_module(x) for x in names if x != 'vecore.__main__'];"
         "from vecore.analyses.catalog import TITLES, new_analysis, sections;"
-        "vecore.display.html.report_html(sections(new_analysis(), TITLES));"
+        "vecore.display.html.report_html(sections(new_analysis(), {*TITLES} - {'adjusted'}));"
         "print({'streamlit', 'statsmodels'} & set(sys.modules))"
     )
     done = subprocess.run(

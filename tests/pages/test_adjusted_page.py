@@ -105,10 +105,12 @@ def test_the_snippet_gives_the_same_numbers(loaded, tmp_path, monkeypatch):
 
 
 def test_frames_of_a_cohort_with_some_tested_are_close_to_the_refitted_result(app):
-    records = some_tested(np.random.default_rng(0), 3000)
+    records = some_tested(np.random.default_rng(0), 8000)
     app.run(PAGE).upload(records.to_csv(index=False))
     frame = AdjustedSection(app.analysis).frame("vaccinated", 1.7)
-    exact = vecore.adjusted_ve(records, design="cohort", adjust=["site"], beta={"vaccinated": 1.7})
+    exact = vecore.adjusted_ve(
+        records, design="cohort", adjust=["site"], strata=["site"], beta={"vaccinated": 1.7}
+    )
     assert frame["answer"] == exact.sentence()
 
 

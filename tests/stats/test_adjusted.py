@@ -281,6 +281,12 @@ def test_neither_the_heading_nor_the_way_of_writing_a_number_matters(name, writt
     assert figures(result) == close(*figures(patients(adjust=["age"])))
 
 
+@pytest.mark.parametrize("form", ["%Y/%m/%d", "%d.%m.%y", "%m/%d/%Y", "%d %b %Y", "%Y-%m-%d 10:30"])
+def test_a_date_is_calendar_time_however_it_is_written(form):
+    result = patients(LIST.assign(x=LIST["onset"].dt.strftime(form)), adjust=["x"])
+    assert figures(result) == close(*figures(patients(adjust=["onset"])))
+
+
 def test_codes_for_sites_are_a_factor_and_packed_dates_are_dates():
     coded = LIST.assign(
         SiteID=pd.factorize(LIST["site"])[0], x=LIST["onset"].dt.strftime("%Y%m%d").astype(int)

@@ -22,6 +22,7 @@ from vecore.reading.totals import total_rows
 from vecore.tables.answer_words import meaning_of
 from vecore.tables.export import without_guard
 from vecore.tables.groups import fold, is_reference
+from vecore.tables.line_list.dates import is_written_date
 
 _FOOTNOTE = re.compile(
     r"((data )?sources?|notes?|footnotes?|abbreviations?|quelle)\b", re.IGNORECASE
@@ -60,7 +61,7 @@ def holds_vaccination_dates(heading: str, cells: Text) -> bool:
     if not re.search(r"va[cx]|impf|immuni|dos[ei]", fold(heading)):
         return False
     values = cells[:: len(cells) // 1000 | 1].unique().tolist()
-    dates = sum(map(vocabulary.is_date, values))
+    dates = sum(map(is_written_date, values))
     return "" in values and dates >= max(3, 0.7 * len(values))
 
 

@@ -15,12 +15,11 @@ from vecore.base.wording import number, quoted
 from vecore.reading.bands import band_names
 from vecore.reading.grid import TEXT
 from vecore.reading.numbers import Numbers, looks_numeric
-from vecore.reading.vocabulary import is_date
 from vecore.stats.adjusted import headings
 from vecore.stats.adjusted.headings import says
 from vecore.tables.answer_words import is_vague
 from vecore.tables.checks import as_label
-from vecore.tables.line_list.dates import AmbiguousDatesError, read_dates
+from vecore.tables.line_list.dates import AmbiguousDatesError, is_written_date, read_dates
 
 LABELS, NUMBERS, DATES = "labels", "numbers", "dates"
 FACTOR, TREND, SMOOTH = TERM_KINDS = "factor", "trend", "smooth"
@@ -79,7 +78,7 @@ class Column:
         packed = mostly(re.compile(_PACKED_DATE + r"|[34]\d{4}" * is_dated).fullmatch)
         if is_numeric:
             return DATES if packed else NUMBERS
-        if packed or mostly(lambda x: is_date(x) and re.search(r"\d{4}|\d\W+\w+\W+\d", x)):
+        if packed or mostly(is_written_date):
             return DATES
         return NUMBERS if mostly(looks_numeric) else LABELS
 

@@ -67,6 +67,11 @@ def read_dates(column: "pd.Series[Any]", day_first: bool | None = None) -> Dates
     return Dates(days[codes], (filled & np.isnat(days))[codes], notes, day_first if short else None)
 
 
+def is_written_date(text: str) -> bool:
+    """Whether text is a whole date, with the day or the month first. A bare number is not."""
+    return not _serial(text) and bool(_date(text, True) or _date(text, False))
+
+
 def as_day(name: str, value: object) -> np.datetime64:
     """One date, given as an argument."""
     text = as_label(value)
