@@ -9,6 +9,7 @@ import vecore
 from vecore.analyses.bayesian.choices import published_choices
 from vecore.analyses.lessons import worked
 from vecore.base.paths import APP_FOLDER
+from vecore.stats.bayesian.prior import joint_prior
 from vecore.stats.simulations import seasons
 from vecore.tables.samples import expert_answers
 
@@ -80,6 +81,19 @@ def texas_2000() -> Iterator[Row]:
         yield from rows(
             f"Bayesian, {what}", vecore.bayesian_ve(table, beta=beta).table, printed, why
         )
+    said = {
+        cell: vecore.fit_prior(*row, skewed=True)
+        for cell, *row in zip(
+            best, *(answers[f"elicited_{x}"] for x in ("best", "lower", "upper")), strict=True
+        )
+    }
+    as_said = vecore.bayesian_ve(table, beta=joint_prior(said, 0.9)).table
+    why = {
+        "": "The expert's ranges as first said, with [a lopsided prior](methods.md#priors-from-"
+        "experts). That these come nearer hints at what the authors ran, and proves nothing.",
+        "1.5-4": UNKNOWN,
+    }
+    yield from rows("Bayesian, the ranges as said", as_said, printed, why)
     independent = vecore.bayesian_ve(table, beta=vecore.BetaPrior(prior.log_mean, prior.log_sd))
     why = {"": "Selection cancels between the groups only if their β values move together."}
     yield from rows("Bayesian, no correlation", independent.table, "nearly as with .9", why)

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from pages.parts import page_layout, show, state
+from pages.parts import hosting, page_layout, show, state
 from pages.parts.data_panel import data_panel, stop_without_room
-from pages.parts.elicitation import asking, combining, meeting, setup
+from pages.parts.elicitation import asking, combining, meeting, room, setup
 from vecore.analyses.elicitation.choices import questions_of, start_meeting
 from vecore.analyses.elicitation.section import MOST_STRATA
 from vecore.base.wording import listing
@@ -31,8 +31,8 @@ with header:
 with st.container():
     if analysis.of(Meeting) == start_meeting(analysis.data) and analysis.data.has_expert:
         show.info(
-            "This is the published elicitation, as a worked example. Step through it, or start "
-            "afresh."
+            "This is the published elicitation, as a worked example. Step through it, or open a "
+            "room for your own experts."
         )
     if elsewhere := analysis.of(Meeting).elsewhere(questions):
         show.info(
@@ -40,7 +40,9 @@ with st.container():
             "table does not have. They are kept, and are in the record, but they are not used."
         )
 
-names = list(STEPS)
+# Steps 3 and 4 happen on the phones, and would show one expert's answers on the projector.
+on_phones = room.is_projected(analysis.of(Meeting))
+names = [x for x in STEPS if not (on_phones and STEPS[x] in (asking.feed_back, asking.correlation))]
 step = meeting.place("step", names)
 with st.container(horizontal=True, vertical_alignment="center"):
     st.segmented_control(
@@ -51,9 +53,10 @@ with st.container(horizontal=True, vertical_alignment="center"):
         label_visibility="collapsed",
         **state.control("elicitation step", step, lambda name: meeting.go(step=name)),
     )
-    if step != names[-1]:
+    if step != names[-1] and not (on_phones and STEPS[step] is asking.ask):
         following = names[names.index(step) + 1]
         st.button("Next step", on_click=lambda: meeting.go(step=following))
 
-with st.container(key=f"step{names.index(step)}"), page_layout.explained():
+with st.container(key=f"step{list(STEPS).index(step)}"), page_layout.explained():
     STEPS[step](analysis, questions)
+hosting.watch()

@@ -6,7 +6,7 @@ from uuid import uuid4
 
 import streamlit as st
 
-from pages.parts import components, show, state, table_history
+from pages.parts import components, hosting, show, state, table_history
 from vecore.analyses.analysis import MAIN_SLOT, Analysis
 from vecore.analyses.catalog import TITLES, worked_on
 from vecore.analyses.elicitation.choices import has_own_meeting
@@ -84,7 +84,7 @@ def _restore() -> None:
 
 def _clear() -> None:
     """Forget tables, drafts and results. Uploaders get new keys, since they cannot be emptied."""
-    for key in set(st.session_state) - {"link to the browser", "autosave", "page"}:
+    for key in set(st.session_state) - {"link to the browser", "autosave", "page", hosting.HOSTED}:
         del st.session_state[key]
     st.session_state["uploads"] = uuid4().hex
 

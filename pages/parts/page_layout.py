@@ -6,8 +6,8 @@ from contextlib import contextmanager
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import autosave, live, show, state
-from pages.parts.components import web_files
+from pages.parts import autosave, hosting, live, show, state
+from pages.parts.components import ICON, web_files
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import TITLES
 from vecore.analyses.estimate import ESTIMATE
@@ -18,17 +18,14 @@ _TITLES = TITLES | {"learn": "Learn", "report": "Report"}
 PAGES = {
     "app.py" if name == ESTIMATE.name else f"pages/{name}.py": x for name, x in _TITLES.items()
 }
-_ICON = (
-    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
-    '<path d="M8 0l8 8-8 8-8-8z" fill="#1F83C3"/></svg>'
-)
 
 
 def start(title: str) -> None:
     st.session_state["page"] = title
     live.begin_page()
+    hosting.exchange()
     forbid_address_lookups()  # For `streamlit run`, which does not pass through our launcher.
-    st.set_page_config(f"{title} · vecore", _ICON, layout="wide", initial_sidebar_state=260)
+    st.set_page_config(f"{title} · vecore", ICON, layout="wide", initial_sidebar_state=260)
     st.html(f"<style>{web_files('page.css', 'live.css', 'explorer.css')}</style>")
     with st.sidebar, st.container(gap="xsmall"):
         st.html('<p class="brand">vecore</p>')

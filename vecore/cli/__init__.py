@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from vecore.base.errors import InputError
 from vecore.cli.arguments import parser
 from vecore.cli.estimate_command import estimate
-from vecore.cli.launch import is_loopback, serve
+from vecore.cli.launch import serve
 from vecore.cli.output import prepare_streams, say
 from vecore.cli.report_command import report
+from vecore.rooms.addresses import is_loopback
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

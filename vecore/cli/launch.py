@@ -1,8 +1,7 @@
 """Starting the dashboard, with settings that keep the user's data on their machine."""
 
-import ipaddress
-
 from vecore.base.paths import APP_FOLDER
+from vecore.rooms.addresses import EVERYWHERE, is_loopback
 
 LOOPBACK = "127.0.0.1"
 
@@ -16,7 +15,7 @@ def serve(port: int | None, host: str, open_browser: bool) -> None:
 
 def flags(port: int | None, host: str, open_browser: bool) -> list[str]:
     """What differs from `.streamlit/config.toml`. Flags also overrule environment variables."""
-    everywhere = host in ("0.0.0.0", "::")
+    everywhere = host in EVERYWHERE
     settings = [
         f"--server.address={host}",
         f"--browser.serverAddress={'localhost' if everywhere else host}",
@@ -30,13 +29,6 @@ def flags(port: int | None, host: str, open_browser: bool) -> list[str]:
     if not open_browser:
         settings.append("--server.headless=true")
     return settings
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def forbid_address_lookups() -> None:

@@ -34,7 +34,8 @@ def _value(value: Any, indent: str = "") -> str:
         return value
     if isinstance(value, BetaPrior):
         arguments = {each.name: getattr(value, each.name) for each in fields(value)}
-        return call("vecore.BetaPrior", indent=indent, **arguments)
+        given = {name: each for name, each in arguments.items() if each is not None}
+        return call("vecore.BetaPrior", indent=indent, **given)
     if isinstance(value, PooledPrior):
         return call("vecore.pool_priors", list(value.priors), list(value.weights), indent=indent)
     if isinstance(value, Mapping):

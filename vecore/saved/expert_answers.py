@@ -1,12 +1,14 @@
-"""One expert's answers as a file, for those who work alone."""
+"""One expert's answers as a file: a workbook, or the JSON that earlier versions wrote."""
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
+from vecore.reading.workbook import is_workbook
+from vecore.saved.answer_workbook import from_workbook
 from vecore.saved.codec import decode
 from vecore.saved.version_1 import ANSWER_FIELDS
 from vecore.stats.counts import CellKey
@@ -17,26 +19,17 @@ FORMAT, VERSION = "vecore answers", 1
 _MOST_BYTES = 5 * 2**20
 
 
-def to_file(expert: Expert, questions: Sequence[Question]) -> str:
-    answers = [
-        {"stratum": stratum, "group": group, **asdict(expert.answer(question))}
-        for question in questions
-        for stratum, group in question.cells
-    ]
-    content = {"format": FORMAT, "version": VERSION, "name": expert.name}
-    content |= {"same_side": expert.same_side, "chip_edges": CHIP_EDGES, "answers": answers}
-    return json.dumps(content, ensure_ascii=False, indent=1)
-
-
 def from_file(content: bytes, questions: Sequence[Question]) -> Expert:
+    if is_workbook(content):
+        return from_workbook(content, questions)
     try:
         expert, answers = _parsed(json.loads(content) if len(content) < _MOST_BYTES else None)
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
         raise InputError(
-            "This is not a file of answers from vecore, or it is damaged. Download it again from "
-            "step 2 of the Elicitation page."
+            "This is not a file of answers from vecore, or it is damaged. Send the expert the "
+            "workbook from step 1 of the Elicitation page."
         ) from None
     asked = [cell for question in questions for cell in question.cells]
     if set(asked) != set(answers):
@@ -72,7 +65,7 @@ def _answer(given: Any) -> Answer:
     answer: Answer = decode(Answer, decode(ANSWER_FIELDS, own, "answers"), "answers", upgraded=True)
     _text(answer.reasoning)
     _expect(answer.is_well_formed())
-    return answer
+    return replace(answer, as_said=False)
 
 
 def _text(given: object) -> str:

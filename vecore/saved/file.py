@@ -16,6 +16,7 @@ from vecore.saved import expert_answers
 from vecore.saved.codec import as_text, check_fields, decode, encode
 from vecore.saved.tables import decode_dataset, encode_dataset
 from vecore.saved.version_1 import FIRST_PARTS, upgrade_version_1
+from vecore.stats.elicitation.meeting import Meeting
 
 _UPGRADES = (upgrade_version_1,)  # Each takes a document from its version to the next.
 FORMAT, VERSION = "vecore analysis", len(_UPGRADES) + 1
@@ -28,6 +29,8 @@ _REMEDY = "Use another copy, or undo any edit that was made to it."
 
 def save(analysis: Analysis, *, with_rows: bool = False) -> str:
     """`with_rows` includes the personal records of a line list, and of a list of people."""
+    if room := analysis.of(Meeting).room:  # Files are shared, and the key would open the room.
+        analysis = analysis.choosing(Meeting, room=replace(room, key="", is_open=False))
     return as_text(to_document(analysis, with_rows=with_rows)) + "\n"
 
 

@@ -3,6 +3,7 @@
 This layout is fixed for good, and names none of the classes that hold an analysis today.
 """
 
+import math
 from collections.abc import Mapping
 from types import GenericAlias
 from typing import Any
@@ -59,9 +60,27 @@ def upgrade_version_1(document: dict[str, Any]) -> dict[str, Any]:
     choices = {new: document[old] for new, (old, _) in _CHOICES.items()}
     choices["screening"] = choices["screening"] | {"coverage_doubt": None}
     choices["over_time"] = choices["over_time"] | {"interval": "bootstrap"}
+    choices["elicitation"] = _with_adjusted_ranges(choices["elicitation"])
+    ranges = decode(_BETAS, choices["bayesian"]["beliefs"], "beliefs").values()
+    is_even = all(math.isclose(x["value"] ** 2, x["lower"] * x["upper"]) for x in ranges)
+    choices["bayesian"] = choices["bayesian"] | {"as_said": is_even}
     return {name: document[name] for name in _SHARED} | {
         "tables": {slot: _without_left_on(document[name]) for slot, name in _TABLES.items()},
         "choices": {"estimate": estimate} | choices,
+    }
+
+
+def _with_adjusted_ranges(meeting: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 never took a lopsided range as said."""
+
+    def upgraded(expert: dict[str, Any]) -> dict[str, Any]:
+        answers = [x | {"value": x["value"] | {"as_said": False}} for x in expert["answers"]]
+        return expert | {"answers": answers}
+
+    return meeting | {
+        "experts": [upgraded(each) for each in meeting["experts"]],
+        "consensus": upgraded(meeting["consensus"]),
+        "at_reveal": meeting["at_reveal"] and _with_adjusted_ranges(meeting["at_reveal"]),
     }
 
 

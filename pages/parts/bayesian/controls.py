@@ -103,6 +103,12 @@ def prior_editor() -> None:
     by_group = len(analysis.data.strata) > 1 and st.toggle(
         "One row for each group", help="An edit then sets that group's prior in every stratum."
     )
+    if now.has_lopsided(cells_of(analysis)):
+        st.toggle(
+            "Take a lopsided range as said",
+            help="Off, a range that reaches further on one side is centred on the best guess.",
+            **_option("as_said"),
+        )
     cells = cells_of(analysis)[: 2 if by_group else None]
     rows = [(*cell, *astuple(now.belief(cell))) for cell in cells]
 

@@ -18,11 +18,13 @@ from vecore.display.figure import Json, log_axis
 from vecore.display.slider_steps import log_steps
 from vecore.display.theme import GROUP_COLOURS
 from vecore.stats.bayesian.bayesian_ve import MODELS
-from vecore.stats.bayesian.prior import central_range, mixture_density
+from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.counts import CellKey
+from vecore.stats.ratios import critical_value
 
 MOST_BY_CELL = 12  # Strata.
 _REACH = 2  # A curve is drawn to this many times its range.
+_NARROWEST_SIDE = 0.02
 
 Change = Callable[[BayesChoices, float], BayesChoices]
 
@@ -36,7 +38,8 @@ def prior_sliders(section: BayesianSection | None, by_cell: bool) -> None:
         title = ", ".join(shortened(x, 24) for x in block[0][not by_cell :])
         parts = [each.name for each in sliders[-2:]]
         curves.append(
-            _curve() | {"title": title, "colour": GROUP_COLOURS[place % 2], "parts": parts}
+            _curve(now.mean_prior(block))
+            | {"title": title, "colour": GROUP_COLOURS[place % 2], "parts": parts}
         )
     correlation = _slider(
         section,
@@ -72,7 +75,8 @@ def _of_prior(
             lambda choices, value: choices.with_typical(cells, None, value),
             name=f"range {name}",
             label="Range, ×/÷",
-            help="You are 90% sure that β is within this factor of your best guess.",
+            help="You are 90% sure that β is within this factor of your best guess. A lopsided "
+            'range, typed under "The prior", keeps its shape.',
             steps=log_steps(1.05, 5, factor),
             value=factor,
             limits=(1.01, 100),
@@ -96,11 +100,19 @@ def _slider(
     return live.Slider(**about, apply=apply, follows=ANSWER, frames=frames)
 
 
-def _curve() -> Json:
-    """Every prior has this shape on the log axis. The script only shifts and stretches it."""
-    along, reach = np.linspace(-1, 1, 41), _REACH * np.log(central_range(0, 1)[1])
-    heights = mixture_density(reach * along, np.zeros(1), np.ones(1), np.ones(1))
-    points = zip(50 + 50 * along, 100 - 100 * heights / heights.max(), strict=True)
-    outline = ",".join(["0 100%", *(f"{x:.1f}% {y:.1f}%" for x, y in points), "100% 100%"])
-    axis = log_axis("", 0.07, 14) | {"tickvals": [0.1, 0.2, 0.5, 1, 2, 5, 10]}
-    return {"outline": outline, "reach": _REACH, "axis": axis}
+def _curve(prior: SplitNormal) -> Json:
+    """The sliders keep a prior's shape on the log axis. The script only shifts and stretches it."""
+    below = round(2 * prior.below / (prior.below + prior.above), 3)
+    sides = np.maximum([below, 2 - below], _NARROWEST_SIDE)
+    shape = SplitNormal(0, *sides / critical_value(0.9))
+    halves = np.linspace(-_REACH * sides[0], -1e-9, 21), np.linspace(0, _REACH * sides[1], 21)
+    along = np.concatenate(halves)
+    heights = shape.density(along)
+    points = zip((along - along[0]) / np.ptp(along), heights / heights.max(), strict=True)
+    corners = (f"{100 * x:.1f}% {100 - 100 * y:.1f}%" for x, y in points)
+    return {
+        "outline": ",".join(["0 100%", *corners, "100% 100%"]),
+        "reach": _REACH,
+        "sides": [below, 2 - below],
+        "axis": log_axis("", 0.07, 14) | {"tickvals": [0.1, 0.2, 0.5, 1, 2, 5, 10]},
+    }

@@ -7,18 +7,16 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import biases, components, show
-from pages.parts.elicitation import meeting
+from pages.parts.elicitation import meeting, room, setup
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.elicitation.choices import question_text
 from vecore.analyses.elicitation.figures import fitted_answer, pairs
+from vecore.analyses.elicitation.questions import SCALE, question_text, same_side_text
 from vecore.analyses.estimate.choices import groups_of
 from vecore.base.wording import number
-from vecore.saved.expert_answers import to_file
 from vecore.stats.elicitation import feedback
 from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, MOST_CHIPS, QUARTILES, RANGE, Answer
 from vecore.stats.elicitation.meeting import CONSENSUS, Expert, Meeting, Question, correlation_of
 from vecore.stats.validation.arguments import tested_counts
-from vecore.tables.groups import fold
 
 _METHODS = {RANGE: "Best guess and range", QUARTILES: "Quartiles", CHIPS: "Chips"}
 _FIELDS = {
@@ -63,10 +61,25 @@ class _Turn:
 
 
 def ask(analysis: Analysis, questions: Sequence[Question]) -> None:
+    if not room.is_open(analysis.of(Meeting)):
+        return _type_in(analysis, questions)
+    view, is_typing = st.container(), not room.is_projected(analysis.of(Meeting))
+    with view:
+        (_type_in if is_typing else room.projector)(analysis, questions)
+    st.button(
+        "Back to the room" if is_typing else "Type in answers by hand",
+        on_click=lambda: st.session_state.update({"typing in": not is_typing}),
+        help=None
+        if is_typing
+        else "It shows an expert's answers, so turn the projector off first.",
+    )
+
+
+def _type_in(analysis: Analysis, questions: Sequence[Question]) -> None:
     expert, question = meeting.pick_turn(analysis.of(Meeting), questions)
     turn = _Turn(expert, question)
     show.answer(question_text(analysis, question))
-    show.aside("1 means equally likely, 2 twice as likely, and 0.5 half as likely.")
+    show.aside(SCALE)
     st.segmented_control(
         "Answer with",
         _METHODS,
@@ -93,14 +106,7 @@ def ask(analysis: Analysis, questions: Sequence[Question]) -> None:
             with optional:
                 biases.accuracy_priors(analysis, fields)
     if expert.name != CONSENSUS:
-        st.download_button(
-            "Download this expert's answers",
-            to_file(expert, questions),
-            f"answers {fold(expert.name)}.json",
-            "application/json",
-            on_click="ignore",
-            help="For an expert who works alone: finish step 4, then send this to the facilitator.",
-        )
+        setup.workbook_button("Download this expert's workbook", analysis, questions, expert)
 
 
 def _status(answer: Answer) -> None:
@@ -152,7 +158,9 @@ def _chips(turn: _Turn) -> None:
     )
     data = {"edges": CHIP_EDGES, "chips": turn.answer.chips, "most": MOST_CHIPS}
     data |= {"received": st.session_state.get("chips received")}
-    components.mount(("dom.js", "chips.js"), key, data, on_placed_change=receive)
+    components.mount(
+        ("dom.js", "chips.js", "chips_component.js"), key, data, on_placed_change=receive
+    )
 
 
 def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
@@ -169,7 +177,7 @@ def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
         show.answer(f"You said {answer.in_words()}.")
         if adjusted := answer.adjustment():
             show.caution(
-                "No curve can meet this range: in ratios, it reaches further on one side of the "
+                "This range is lopsided: in ratios, it reaches further on one side of the "
                 f"best guess. Mirroring the longer side gives {number(adjusted[1])} to "
                 f"{number(adjusted[2])}."
             )
@@ -182,13 +190,25 @@ def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
         if analysis.data.has_tests:
             counts = tested_counts(analysis.data.table, *groups_of(analysis), with_overall=False)
         title = "With the adjusted range, do you agree?" if adjusted else "Do you agree?"
-        show.notes(feedback.statements(answer.settled(), turn.question, counts), title)
+        shown = answer.settled() if adjusted else answer
+        show.notes(feedback.statements(shown, turn.question, counts), title)
         with st.container(horizontal=True):
             if adjusted:
                 st.button(
                     "Accept the adjusted range",
                     type="primary",
                     on_click=lambda: turn.change(adjusted=answer.settled().adjusted),
+                )
+            if adjusted or answer.accepted:
+                st.button(
+                    "Take it as said", on_click=lambda: turn.change(as_said=True, adjusted={})
+                )
+            elif mirrored := answer.mirrored():
+                st.button(
+                    "Use the book's adjustment",
+                    on_click=lambda: turn.change(adjusted=answer.settled().adjusted),
+                    help="It mirrors the longer side of a lopsided range, which gives "
+                    f"{number(mirrored[1])} to {number(mirrored[2])}.",
                 )
             st.button("Revise", on_click=lambda: meeting.go(step="2. Ask"))
 
@@ -198,10 +218,7 @@ def correlation(analysis: Analysis, questions: Sequence[Question]) -> None:
     words, picture = st.columns(2, gap="large")
     with words:
         expert = meeting.pick_expert(analysis.of(Meeting))
-        show.answer(
-            f"Suppose that β for {first.title} turns out higher than your best guess. What is the "
-            f"chance that β for {second.title} is higher than your guess too?"
-        )
+        show.answer(same_side_text(analysis, questions))
         show.aside(
             "50% means that one says nothing about the other, and 100% that they always go "
             "together."

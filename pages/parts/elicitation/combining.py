@@ -6,16 +6,17 @@ import streamlit as st
 
 from pages.parts import components, show, state
 from pages.parts.computing import remember
-from pages.parts.elicitation import meeting
+from pages.parts.elicitation import meeting, room
 from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.draws import sampled_from
 from vecore.analyses.bayesian.without_tests import posterior_draws
 from vecore.analyses.elicitation.choices import adopted
-from vecore.analyses.elicitation.figures import overlay
+from vecore.analyses.elicitation.figures import opinions
 from vecore.analyses.elicitation.record import late_changes, record_as_text
+from vecore.analyses.elicitation.rounds import movement
 from vecore.analyses.elicitation.section import ElicitationSection, under_everyone
-from vecore.stats.elicitation.feedback import fitted
+from vecore.stats.bayesian.posterior import MOST_PARTS_APART
 from vecore.stats.elicitation.meeting import CONSENSUS, WEIGHTED_POOL, Meeting, Question
 
 
@@ -24,8 +25,8 @@ def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
     picture, ways = st.columns([3, 2], gap="large")
     with picture:
         question = meeting.pick_question(questions)
-        if fits := fitted(now, question):
-            components.figure(overlay(fits, now.weights()), "overlay")
+        if figure := opinions(now.counted(questions), question):
+            components.figure(figure, "overlay")
         else:
             show.info("Nobody has answered this question yet.")
     with ways:
@@ -36,17 +37,29 @@ def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
             "whole group. Or use one expert alone.",
             **meeting.control("combine", now.combine, Meeting.combining),
         )
-        if now.combine == WEIGHTED_POOL:
+        if now.combine == WEIGHTED_POOL and len(now.experts) <= MOST_PARTS_APART:
             _weights(now)
+        elif now.combine == WEIGHTED_POOL:
+            if (fold := st.expander("Weights", key="weights", on_change="rerun")).open:
+                with fold:
+                    _weights(now)
         elif now.combine == CONSENSUS:
             show.aside('The group now answers steps 2 to 4 together, as the expert "Consensus".')
             st.button(
                 "Enter the consensus",
-                on_click=lambda: meeting.go(step="2. Ask", expert=CONSENSUS, question=None),
+                on_click=_enter_consensus,
             )
+    if table := movement(now, questions):
+        show.aside(f"{table.title}:")
+        show.table(*table)
     show.table(record_as_text(now, questions), "The record", labels=4, unrolled=12)
     if changes := list(late_changes(now)):
         show.aside(f"At the reveal, {'; '.join(changes)}.")
+
+
+def _enter_consensus() -> None:
+    meeting.go(step="2. Ask", expert=CONSENSUS, question=None)
+    st.session_state["typing in"] = True
 
 
 def _weights(now: Meeting) -> None:
@@ -71,9 +84,19 @@ def _weights(now: Meeting) -> None:
 
 def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
     now = analysis.of(Meeting)
-    pooled = under_everyone(analysis)[1]
+    if now.room and now.room.is_open and now.room.is_taking:
+        show.answer("The room is still taking answers. Close the round to see the result.")
+        st.button("Close the round", type="primary", on_click=room.set_room)
+        return
+    if not any(each.is_complete(questions) for each in now.answering) and now.room:
+        show.info("Nobody has answered every question yet. Go back to step 2.")
+        return
+    names, pooled = under_everyone(analysis)
     if now.blind and not now.at_reveal:
-        show.answer("Every answer is in. VE stays hidden until you say that they are final.")
+        count = "Every answer is in"
+        if len(names) < len(now.answering):
+            count = f"{len(names)} of {len(now.answering)} have answered every question"
+        show.answer(f"{count}. VE stays hidden until you say that they are final.")
         show.aside("You can still change an answer afterwards, and the record will say so.")
         st.button(
             "The answers are final: reveal VE",

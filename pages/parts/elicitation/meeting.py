@@ -78,3 +78,22 @@ def pick_turn(meeting: Meeting, questions: Sequence[Question]) -> tuple[Expert, 
         following = turns[turns.index({"expert": expert.name, "question": question}) + 1 :]
         st.button("Next question", disabled=not following, on_click=lambda: go(**following[0]))
     return expert, question
+
+
+def undoably(what: str, new: Meeting) -> None:
+    if (old := state.chosen(Meeting)) != new:
+        st.session_state["meeting before"] = what, old, new
+    state.store(state.current().using(new))
+    go(expert=None)
+
+
+def remove(name: str) -> None:
+    if name in (each.name for each in state.chosen(Meeting).experts):
+        undoably("the removal", state.chosen(Meeting).without(name))
+
+
+def removal_picker(now: Meeting) -> None:
+    names = [each.name for each in now.real_experts]
+    name = st.selectbox("Who", names, index=None, key="to remove", width=280)
+    label = "Remove this expert, with their answers"
+    st.button(label, disabled=name is None, on_click=remove, args=(name,))

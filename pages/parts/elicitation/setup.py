@@ -6,16 +6,19 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.parts import components, live, show, state
-from pages.parts.elicitation import meeting
+from pages.parts.elicitation import meeting, room
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.elicitation.choices import is_about_testing, start_meeting
+from vecore.analyses.elicitation.choices import without_example
 from vecore.analyses.elicitation.figures import swabbed
+from vecore.analyses.elicitation.questions import is_about_testing, question_text, same_side_text
 from vecore.analyses.elicitation.record import record
 from vecore.base.errors import InputError
 from vecore.base.wording import number
 from vecore.display.figure import Figure
+from vecore.saved.answer_workbook import to_workbook
 from vecore.saved.expert_answers import from_file
-from vecore.stats.elicitation.meeting import MOST_EXPERTS, Meeting, Question
+from vecore.stats.bayesian.posterior import MOST_PARTS_APART
+from vecore.stats.elicitation.meeting import MOST_EXPERTS, Expert, Meeting, Question
 
 _OTHERS_SWABBED = 10
 
@@ -30,7 +33,13 @@ def meeting_buttons(analysis: Analysis, questions: Sequence[Question]) -> None:
                     state.current().using(st.session_state.pop("meeting before")[1])
                 ),
             )
-    st.button("Start afresh", on_click=_undoably, args=("the fresh start", Meeting()))
+    if room.is_open(analysis.of(Meeting)):
+        about = "The link stops working. The answers stay in the record."
+        st.button("Close the room", on_click=lambda: room.set_room(is_open=False), help=about)
+    else:
+        about = "Experts answer privately on their own phones, from a link or a QR code."
+        st.button("Open a room", type="primary", on_click=room.open_room, help=about)
+    st.button("Start afresh", on_click=_start_afresh)
     show.download(
         "Download the record",
         "elicitation",
@@ -39,11 +48,9 @@ def meeting_buttons(analysis: Analysis, questions: Sequence[Question]) -> None:
     )
 
 
-def _undoably(what: str, new: Meeting) -> None:
-    if (old := state.chosen(Meeting)) != new:
-        st.session_state["meeting before"] = what, old, new
-    state.store(state.current().using(new))
-    meeting.go(step=None, expert=None, question=None)
+def _start_afresh() -> None:
+    meeting.undoably("the fresh start", Meeting())
+    meeting.go(step=None, question=None)
 
 
 def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
@@ -61,9 +68,12 @@ def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
                 "blind", analysis.of(Meeting).blind, lambda now, on: replace(now, blind=on)
             ),
         )
+        with st.expander("The wording of the questions"):
+            room.wording_fields(analysis, questions)
         with st.expander("Add experts who answered alone"):
+            workbook_button("Download a workbook to send them", analysis, questions, None)
             st.file_uploader(
-                "Their files, downloaded in step 2",
+                "The workbooks that they sent back",
                 accept_multiple_files=True,
                 max_upload_size=5,
                 key=f"answers {st.session_state.get('answer uploads', 0)}",
@@ -71,6 +81,17 @@ def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
                 args=(questions,),
             )
             meeting.complaints("files")
+
+
+def workbook_button(
+    label: str, analysis: Analysis, questions: Sequence[Question], expert: Expert | None
+) -> None:
+    def workbook() -> bytes:
+        texts = {each: question_text(analysis, each) for each in questions}
+        return to_workbook(texts, same_side_text(analysis, questions), expert)
+
+    about = "For an expert who cannot reach this server. It has the questions, and no counts."
+    show.download_file(label, "questions.xlsx", workbook, about)
 
 
 def _what_beta_means() -> None:
@@ -108,6 +129,17 @@ def _what_beta_means() -> None:
 
 
 def _experts(now: Meeting) -> None:
+    if len(now.experts) > MOST_PARTS_APART:
+        show.prose(f"There are {len(now.experts)} experts.")
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            meeting.removal_picker(now)
+    else:
+        _names(now)
+    full = len(now.experts) >= MOST_EXPERTS
+    st.button("Add an expert", disabled=full, on_click=meeting.edit, args=(Meeting.joined_by,))
+
+
+def _names(now: Meeting) -> None:
     for place, expert in enumerate(now.experts):
 
         def renamed(now: Meeting, new: str, old: str = expert.name) -> Meeting:
@@ -120,13 +152,15 @@ def _experts(now: Meeting) -> None:
                 **meeting.control(f"name {place}", expert.name, renamed),
             )
             if len(now.experts) > 1:
-                removal = "the removal", now.without(expert.name)
                 with st.popover("Remove", key=f"remove {place} of {len(now.experts)}"):
                     label = "Remove this expert, with their answers"
-                    st.button(label, key=f"remove expert {place}", on_click=_undoably, args=removal)
+                    st.button(
+                        label,
+                        key=f"remove expert {place}",
+                        on_click=meeting.remove,
+                        args=(expert.name,),
+                    )
         meeting.complaints(f"name {place}")
-    full = len(now.experts) >= MOST_EXPERTS
-    st.button("Add an expert", disabled=full, on_click=meeting.edit, args=(Meeting.joined_by,))
 
 
 def _shared_strata(analysis: Analysis) -> None:
@@ -151,13 +185,16 @@ def _shared_strata(analysis: Analysis) -> None:
 
 def _merge_files(questions: Sequence[Question]) -> None:
     uploads = st.session_state.get("answer uploads", 0)
-    problems, analysis = [], state.current()
+    problems = []
     for file in st.session_state[f"answers {uploads}"]:
         try:
-            now = state.chosen(Meeting)
-            if now == start_meeting(analysis.data):  # The worked example makes way.
-                now = Meeting(shared=now.shared)
-            state.store(state.current().using(now.joined_by(from_file(file.getvalue(), questions))))
+            now, expert = without_example(state.current()), from_file(file.getvalue(), questions)
+            earlier = (x for x in now.first_round or () if x.name == expert.name and not x.phone)
+            if any(earlier):  # Their answers for round two.
+                now = now.with_expert(replace(expert, weight=now.expert(expert.name).weight))
+            else:
+                now = now.joined_by(expert)
+            state.store(state.current().using(now))
         except InputError as error:
             problems.append(f"{file.name} was not added. {error}")
     st.session_state["refused files"] = problems

@@ -48,7 +48,3 @@ class Chips {
     });
   }
 }
-
-export default function ({ parentElement, data, setStateValue }) {
-  instanceIn(parentElement, Chips).receive(data, setStateValue);
-}

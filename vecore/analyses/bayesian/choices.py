@@ -16,15 +16,10 @@ from vecore.base.limits import SEEDS, Between, OneOf
 from vecore.base.wording import listing, number
 from vecore.reading.dataset import Dataset
 from vecore.stats.bayesian.bayesian_ve import MODELS
-from vecore.stats.bayesian.prior import (
-    BetaPrior,
-    PooledPrior,
-    central_range,
-    fit_prior,
-    joint_prior,
-    log_normal,
-)
+from vecore.stats.bayesian.prior import BetaPrior, PooledPrior, fit_prior, joint_prior, split_normal
+from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.counts import CellKey
+from vecore.stats.ratios import critical_value
 from vecore.stats.validation.beta_range import BetaRange
 from vecore.tables.samples import expert_answers
 
@@ -54,6 +49,7 @@ class BayesChoices:
     draws: Annotated[int, OneOf(DRAWS)] = 100_000
     seed: Annotated[int, SEEDS] = 0
     shortest: bool = False  # Show highest-density intervals.
+    as_said: bool = True  # Whether a lopsided range is met, or centred on its best guess.
 
     def belief(self, cell: CellKey) -> BetaRange:
         return self.beliefs.get(cell, _VAGUE)
@@ -62,43 +58,53 @@ class BayesChoices:
         problems = []
         for cell, belief in beliefs.items():
             try:
-                _fitted(belief)
+                self._fitted(belief)
             except InputError as error:
                 problems.append(f"{', '.join(cell)}: {error}")
         if problems:
             raise InputError(*problems)
         return replace(self, beliefs={**self.beliefs, **beliefs})
 
+    def _fitted(self, belief: BetaRange) -> BetaPrior:
+        return fit_prior(belief.value, belief.lower, belief.upper, skewed=self.as_said)
+
+    def _used(self, cells: Iterable[CellKey]) -> SplitNormal:
+        return SplitNormal.stacked(split_normal(self._fitted(self.belief(x))) for x in cells)
+
+    def mean_prior(self, cells: Sequence[CellKey]) -> SplitNormal:
+        return SplitNormal(*(float(each.mean()) for each in self._used(cells)))
+
     def typical(self, cells: Sequence[CellKey]) -> tuple[float, float]:
-        """Some cells' best guess, and the factor from that to either end of the range."""
-        means, sds = np.array([log_normal(_fitted(self.belief(cell))) for cell in cells]).T
-        best, (_, factor) = math.exp(means.mean()), central_range(0, sds.mean())
-        return float(number(best)), float(number(factor))
+        """Some cells' best guess, and the mean factor from that to the ends of the range."""
+        used = self.mean_prior(cells).beta_range()
+        return float(number(used.value)), float(number(math.sqrt(used.upper / used.lower)))
 
     def with_typical(
         self, cells: Sequence[CellKey], best: float | None, factor: float | None
     ) -> Self:
         """The cells' priors shifted, or stretched, together to another `typical`."""
-        means, sds = np.array([log_normal(_fitted(self.belief(cell))) for cell in cells]).T
+        medians, *sides = self._used(cells)
+        sds = np.array(sides)
         if best is not None:
-            means = means + math.log(best) - means.mean()
+            medians = medians + math.log(best) - medians.mean()
         if factor is not None:
-            shares = sds / sds.mean() if sds.any() else np.ones(len(sds))
-            sds = shares * math.log(factor) / math.log(central_range(0, 1)[1])
-        beliefs = (
-            BetaRange(math.exp(x), *central_range(x, y)) for x, y in zip(means, sds, strict=True)
-        )
+            sds = sds / sds.mean() * math.log(factor) / critical_value(0.9)
+        beliefs = (SplitNormal(*each).beta_range() for each in zip(medians, *sds, strict=True))
         return self.with_beliefs(dict(zip(cells, beliefs, strict=True)))
 
     def prior(self, cells: Iterable[CellKey]) -> BetaPrior:
-        return joint_prior({cell: _fitted(self.belief(cell)) for cell in cells}, self.correlation)
+        return joint_prior({x: self._fitted(self.belief(x)) for x in cells}, self.correlation)
+
+    def has_lopsided(self, cells: Iterable[CellKey]) -> bool:
+        beliefs = map(self.belief, cells)
+        return not all(math.isclose(each.value**2, each.lower * each.upper) for each in beliefs)
 
     def misfits(self, cells: Iterable[CellKey]) -> Iterator[str]:
-        used = {cell: central_range(*log_normal(_fitted(self.belief(cell)))) for cell in cells}
+        used = {cell: self.mean_prior([cell]).beta_range() for cell in cells}
         moved = [
-            f"{number(lower)} to {number(upper)} for {', '.join(cell)}"
-            for cell, (lower, upper) in used.items()
-            if abs(math.log(lower / self.belief(cell).lower)) > math.log(_LOPSIDED)
+            f"{number(each.lower)} to {number(each.upper)} for {', '.join(cell)}"
+            for cell, each in used.items()
+            if abs(math.log(each.lower / self.belief(cell).lower)) > math.log(_LOPSIDED)
         ]
         if moved:
             yield (
@@ -107,15 +113,11 @@ class BayesChoices:
             )
 
 
-def _fitted(belief: BetaRange) -> BetaPrior:
-    return fit_prior(belief.value, belief.lower, belief.upper)
-
-
 def published_choices(answers: pd.DataFrame) -> BayesChoices:
     """The prior as a paper prints it: by the mean and standard deviation of log β."""
     columns = (answers[name] for name in ("stratum", "group", "log_mean", "log_sd"))
     beliefs = {
-        (stratum, group): BetaRange(math.exp(mean), *central_range(mean, sd))
+        (stratum, group): SplitNormal(mean, sd, sd).beta_range()
         for stratum, group, mean, sd in zip(*columns, strict=True)
     }
     return BayesChoices(BetaSource.PRIOR, beliefs)

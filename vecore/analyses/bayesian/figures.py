@@ -7,7 +7,7 @@ from vecore.display.figure import Figure, axis, layout, line, log_axis, named, p
 from vecore.display.forest import ve_axis
 from vecore.display.theme import BLUE, GREEN, GROUP_COLOURS, ORANGE, PINK, translucent
 from vecore.stats.bayesian.posterior import Posterior
-from vecore.stats.bayesian.prior import mixture_density
+from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.bayesian.summaries import density
 
 
@@ -18,10 +18,11 @@ def prior_and_posterior(posterior: Posterior, row: int) -> Figure:
     weights = np.array([weight for weight, _ in pool])
     traces, numbers = [], []
     for side, (group, colour) in enumerate(zip(counts.groups, GROUP_COLOURS, strict=True)):
-        means, sds = np.array([part.priors[:2] for _, part in pool])[:, :, row, side].T
-        reach = np.linspace((means - 3.3 * sds).min(), (means + 3.3 * sds).max(), 160)
+        every = SplitNormal.stacked(part.priors.split for _, part in pool)
+        own = SplitNormal(*(each[row, side] for each in every))
+        reach = np.linspace(own.at(-3.3).min(), own.at(3.3).max(), 160)
         curves = {
-            "prior": (reach, mixture_density(reach, means, sds, weights)),
+            "prior": (reach, own.density(reach[:, None]) @ weights),
             "posterior": density(np.sort(np.log(posterior.beta[row, side], dtype=float))),
         }
         for name, (logs, heights) in curves.items():

@@ -23,15 +23,20 @@ _MODELS = {
 }
 
 
+def prior_family(problem: BayesianProblem) -> str:
+    is_lopsided = any(part.all_priors.sides is not None for _, part in problem.parts)
+    return "split log-normal (with its own spread on each side)" if is_lopsided else "log-normal"
+
+
 def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:
     choices = draws.choices
     beta = {
         BetaSource.RANDOM: selection_sentence({("", ""): 1}),
         BetaSource.FIXED: selection_sentence(draws.fixed_betas, draws.problem.counts.heading),
-        BetaSource.PRIOR: f"{BETA} had a log-normal prior in each stratum and group, "
-        f"with a correlation of {number(choices.correlation)} between their logs.",
+        BetaSource.PRIOR: f"{BETA} had a {prior_family(draws.problem)} prior in each stratum and "
+        f"group, with a correlation of {number(choices.correlation)} between their logs.",
         BetaSource.POOL: f"The prior for {BETA} was a weighted mixture of experts' "
-        "log-normal priors.",
+        f"{prior_family(draws.problem)} priors.",
     }
     centre = "means (or medians, where the notes say so)"
     if draws.main.model == HIERARCHICAL:

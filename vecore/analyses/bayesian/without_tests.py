@@ -8,6 +8,7 @@ from typing import Any
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
+from vecore.analyses.bayesian.methods import prior_family
 from vecore.analyses.bayesian.section import BayesianSection
 from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import cells_of, groups_of
@@ -105,7 +106,7 @@ class PlainPosteriorSection(BayesianSection):
         return joined(
             estimate_methods(self.analysis, self.plain),
             f"For a probabilistic bias analysis, selection was described by {self.draws.caption[1]}"
-            + ", log-normal" * (self.choices.source == BetaSource.PRIOR)
+            + f", {prior_family(self.draws.problem)}" * (self.choices.source == BetaSource.PRIOR)
             + f"; and errors by {listing(others, most=12)}, with any prior split logit-normal"
             * bool(others)
             + ".",

@@ -12,7 +12,7 @@ from vecore.base.errors import expect
 from vecore.reading.dataset import Dataset
 from vecore.stats.bias.biases import Doubt
 from vecore.stats.elicitation.answer import Answer
-from vecore.stats.elicitation.feedback import combined_range
+from vecore.stats.elicitation.feedback import combined_range, fitted
 from vecore.stats.elicitation.meeting import (
     CONSENSUS,
     MOST_EXPERTS,
@@ -23,7 +23,6 @@ from vecore.stats.elicitation.meeting import (
     published_meeting,
 )
 from vecore.tables.samples import expert_answers
-from vecore.tables.schema import CASE_CONTROL, DESIGN, MATCHED
 
 
 def questions_of(analysis: Analysis) -> list[Question]:
@@ -34,9 +33,12 @@ def adopted(analysis: Analysis) -> Analysis:
     """The analysis with the combined prior on the Bayesian page, and on the β sliders."""
     meeting, questions = analysis.of(Meeting), questions_of(analysis)
     names, pool = meeting.combined(questions)
-    ranges = {cell: combined_range(meeting, each) for each in questions for cell in each.cells}
+    weights = meeting.counted(questions).weights()
+    pooled = {each: combined_range(fitted(meeting, each), weights) for each in questions}
+    ranges = {cell: pooled[each] for each in questions for cell in each.cells}
     bayes = replace(analysis.of(BayesChoices), source=BetaSource.POOL, pool=pool, beliefs=ranges)
-    if len(weighty := [name for name in names if meeting.weights()[name]]) == 1:
+    bayes = replace(bayes, as_said=True)
+    if len(weighty := [name for name in names if weights[name]]) == 1:
         expert = meeting.expert(weighty[0])  # One prior needs no pool, and can be edited there.
         exact = {cell: expert.answer(each).used() for each in questions for cell in each.cells}
         correlation = correlation_of(expert.same_side or 0.5)
@@ -74,32 +76,12 @@ def is_worked_on(analysis: Analysis) -> bool:
     return any(not each.answer(question).is_blank for each in experts for question in asked)
 
 
-def is_about_testing(analysis: Analysis) -> bool:
-    """Whether β compares the testing of the disease with that of other illness."""
-    data = analysis.data
-    is_sampled = data.table.attrs.get(DESIGN) in (CASE_CONTROL, MATCHED)
-    return data.has_tests or (data.kind == "case_control" and not is_sampled)
-
-
-def question_text(analysis: Analysis, question: Question) -> str:
-    """The question about β, in the words of the study's design."""
-    data = analysis.data
-    question = question._replace(group=data.group_name(question.group))
-    if data.kind != "case_control" and not data.has_tests:
-        return (
-            f"Think of someone ({question.title}) who gets the disease. How many times as likely "
-            "are they to be counted as a case as the average person who gets it?"
-        )
-    if not is_about_testing(analysis):
-        return (
-            f"Think of someone ({question.title}) who gets the disease. How many times as likely "
-            "are they to end up in the study as the average person who gets it? Take it that "
-            "controls were chosen fairly."
-        )
-    return (
-        f"Think of two patients ({question.title}) who come in ill. One has the disease, and one "
-        "has something else. How many times likelier is the first to be tested?"
-    )
+def without_example(analysis: Analysis) -> Meeting:
+    """The meeting for real experts to join. A sample's worked example makes way."""
+    meeting, example = analysis.of(Meeting), start_meeting(analysis.data)
+    if meeting.experts != example.experts or not analysis.data.has_expert:
+        return meeting
+    return Meeting(shared=meeting.shared, blind=meeting.blind, wording=meeting.wording)
 
 
 def carry_meeting(meeting: Meeting, change: TableChange) -> Meeting:
@@ -120,5 +102,9 @@ def check_meeting(meeting: Meeting) -> None:
             0 <= expert.weight <= 1000 and all(map(Answer.is_well_formed, expert.answers.values())),
             place,
         )
-    if meeting.at_reveal:
-        check_meeting(meeting.at_reveal)
+    phones = [each.phone.id for each in meeting.experts if each.phone]
+    expect(len(set(phones)) == len(phones), "meeting.experts")
+    expect(not meeting.room or meeting.room.key or not meeting.room.is_open, "meeting.room")
+    expect(meeting.first_round != (), "meeting.first_round")
+    for earlier in filter(None, (meeting.at_reveal, meeting.round_one)):
+        check_meeting(earlier)

@@ -1,15 +1,18 @@
 """Pictures for an elicitation meeting."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.display.figure import Figure, Json, axis, dots, layout, line, log_axis, named, plain
-from vecore.display.theme import BLUE, GREEN, GREY, ORANGE, PINK, translucent
-from vecore.stats.bayesian.prior import log_normal, mixture_density
+from vecore.display.theme import BLUE, GREEN, GREY, ORANGE, PINK, SKY, translucent
+from vecore.stats.bayesian.posterior import MOST_PARTS_APART
+from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, Answer
+from vecore.stats.elicitation.feedback import fitted
+from vecore.stats.elicitation.meeting import Meeting, Question
 
 _BETA = "β: how many times likelier a true case is to be tested or counted"
 _COLOURS, _DASHES = (ORANGE, GREEN, PINK, GREY), ("dash", "dot", "dashdot")
@@ -45,13 +48,13 @@ def swabbed(with_disease: int, with_other: int) -> Figure:
 
 def fitted_answer(answer: Answer) -> Figure:
     """The fitted curve, against what was said; and the adjusted one, while that is on offer."""
-    fits = {"Fitted": log_normal(answer.fit())}
+    fits = {"Fitted": answer.distribution()}
     if answer.adjustment():
-        fits["Adjusted"] = log_normal(answer.settled().fit())
+        fits["Adjusted"] = answer.settled().distribution()
     edges = np.log(CHIP_EDGES)
     said = edges if answer.method == CHIPS else np.log(np.array(answer.said, dtype=float))
-    logs = _span(fits, said)
-    curves = {name: _density(logs, [fit], [1]) for name, fit in fits.items()}
+    logs = _span(fits.values(), said)
+    curves = {name: fit.density(logs) for name, fit in fits.items()}
     traces = [
         line(np.exp(logs), heights, colour, dash=dash) | named(name)
         for (name, heights), colour, dash in zip(
@@ -79,22 +82,43 @@ def fitted_answer(answer: Answer) -> Figure:
     return _over_beta("fitted-answer", [*traces, marks | named("What was said")], logs, curves)
 
 
-def overlay(fits: Mapping[str, tuple[float, float]], weights: Mapping[str, float]) -> Figure:
-    """Each expert's curve for one question, over the shaded combination."""
-    logs = _span(fits, np.zeros(1))
-    curves = {name: _density(logs, [fit], [1]) for name, fit in fits.items()}
-    traces = [
-        line(np.exp(logs), heights, _COLOURS[place % 4], dash=_DASHES[place % 3])
-        | named(plain(name, 20))
-        for place, (name, heights) in enumerate(curves.items())
-    ]
-    shares = [weights[name] for name in fits]
-    if np.isclose(sum(shares), 1):
-        curves["(combined)"] = _density(logs, list(fits.values()), shares)
+def opinions(meeting: Meeting, question: Question, *, with_names: bool = True) -> Figure | None:
+    """Each expert's curve over the shaded combination; or for a crowd, a band of them.
+
+    Curves without names are in the order of their best guesses, which gives nobody away.
+    """
+    if not (fits := fitted(meeting, question)):
+        return None
+    earlier = meeting.round_one and fitted(meeting.round_one, question)
+    logs = _span([*fits.values(), *(earlier or {}).values()], np.zeros(1))
+    betas, weights = np.exp(logs), meeting.weights()
+    heights = {name: fit.density(logs) for name, fit in fits.items()}
+    if len(fits) > MOST_PARTS_APART:
+        low, high = np.quantile([*heights.values()], [0.1, 0.9], axis=0)
+        curves = {"10th percentile": low, "90th percentile": high}
+        band = line(np.append(betas, betas[::-1]), np.append(low, high[::-1]), GREY, width=0)
+        filled = {"fill": "toself", "fillcolor": translucent(GREY, 0.3)}
+        traces = [band | filled | named(f"The middle 80% of {len(fits)} curves")]
+    elif with_names:
+        curves = heights
+        traces = [
+            line(betas, own, _COLOURS[at % 4], dash=_DASHES[at % 3]) | named(plain(name, 20))
+            for at, (name, own) in enumerate(curves.items())
+        ]
+    else:
+        curves = {
+            f"curve {at}": heights[x] for at, x in enumerate(sorted(fits, key=fits.__getitem__), 1)
+        }
+        traces = [line(betas, own, GREY, width=1.5) for own in curves.values()]
+        traces[0] |= named("Each expert")
+    if earlier:
+        curves = curves | {"(round one)": np.mean([x.density(logs) for x in earlier.values()], 0)}
+        pool = line(betas, curves["(round one)"], SKY, dash="dash")
+        traces.append(pool | named("Round one, pooled equally"))
+    if np.isclose(sum(weights[name] for name in fits), 1):
+        curves = curves | {"(combined)": np.sum([weights[x] * y for x, y in heights.items()], 0)}
         shaded = {"fill": "tozeroy", "fillcolor": translucent(BLUE, 0.2)}
-        traces.insert(
-            0, line(np.exp(logs), curves["(combined)"], BLUE) | shaded | named("Combined")
-        )
+        traces.append(line(betas, curves["(combined)"], BLUE, 3) | shaded | named("Combined"))
     return _over_beta("experts", traces, logs, curves)
 
 
@@ -125,14 +149,15 @@ def pairs(betas: Array, best: Array, titles: tuple[str, str]) -> Figure:
     )
 
 
-def _span(fits: Mapping[str, tuple[float, float]], also: Array) -> Array:
-    ends = [mean + side * 3.2 * sd for mean, sd in fits.values() for side in (-1, 1)]
-    return np.linspace(min(*ends, also.min() - 0.1), max(*ends, also.max() + 0.1), 240)
-
-
-def _density(logs: Array, fits: list[tuple[float, float]], weights: list[float]) -> Array:
-    means, sds = np.array(fits).T
-    return mixture_density(logs, means, sds, np.array(weights, dtype=float))
+def _span(fits: Iterable[SplitNormal], also: Array) -> Array:
+    """With points on both sides of each median, where a lopsided curve has a step."""
+    every = SplitNormal.stacked(fits)
+    least, most = (
+        min(every.at(-3.2).min(), also.min() - 0.1),
+        max(every.at(3.2).max(), also.max() + 0.1),
+    )
+    steps = every.median[every.below != every.above][: 2 * MOST_PARTS_APART]
+    return np.unique([*np.linspace(least, most, 240), *steps, *(steps - 1e-4)])
 
 
 def _over_beta(name: str, traces: list[Json], logs: Array, curves: Mapping[str, Array]) -> Figure:

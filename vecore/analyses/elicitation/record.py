@@ -6,7 +6,6 @@ from dataclasses import astuple
 import pandas as pd
 
 from vecore.base.wording import listing, number, percent
-from vecore.stats.bayesian.prior import log_normal
 from vecore.stats.elicitation.answer import CHIPS
 from vecore.stats.elicitation.meeting import Expert, Meeting, Question, correlation_of
 
@@ -14,7 +13,7 @@ _COLUMNS = [
     *("expert", "stratum", "group", "method", "elicited_best", "elicited_lower", "elicited_upper"),
     *("probability", "chips", "used_best", "used_lower", "used_upper", "log_mean", "log_sd"),
     *("same_side", "correlation", "weight", "reasoning", "status", "changed_after_reveal"),
-    *("before_reveal", "other_changes_after_reveal", "blind"),
+    *("before_reveal", "other_changes_after_reveal", "blind", "log_sd_below"),
 ]
 
 
@@ -49,9 +48,17 @@ def late_changes(meeting: Meeting) -> Iterator[str]:
 
 
 def record(meeting: Meeting, questions: Sequence[Question]) -> pd.DataFrame:
-    """A row for each expert and question, like the book's Table 8.5. Used ranges hold 90%."""
+    """A row for each expert, question and round, like the book's Table 8.5. Ranges hold 90%."""
+    last = _one_round(meeting, questions).assign(round=meeting.round)
+    if (first := meeting.round_one) is None:
+        return last
+    earlier = _one_round(first, questions).assign(round=1, weight=0.0, blind=meeting.blind)
+    return pd.concat([earlier[earlier["expert"].isin(last["expert"])], last], ignore_index=True)
+
+
+def _one_round(meeting: Meeting, questions: Sequence[Question]) -> pd.DataFrame:
     elsewhere = [Question((stratum,), group) for stratum, group in meeting.elsewhere(questions)]
-    weights, rows = meeting.weights(), []
+    weights, rows = meeting.counted(questions).weights(), []
     present = [each.name for each in meeting.experts]
     gone = [each for each in (meeting.at_reveal or meeting).experts if each.name not in present]
     others = "; ".join(late_changes(meeting))
@@ -61,15 +68,10 @@ def record(meeting: Meeting, questions: Sequence[Question]) -> pd.DataFrame:
             if answer.is_blank and (question in elsewhere or expert.name not in weights):
                 continue
             problem = answer.problem()
-            used: list[float | None] = [None] * 5
+            used: list[float | None] = [None] * 6
             if not problem:
-                beta_range = answer.used()
-                used = [
-                    beta_range.value,
-                    beta_range.lower,
-                    beta_range.upper,
-                    *log_normal(answer.fit()),
-                ]
+                median, below, above = answer.distribution()
+                used = [*astuple(answer.used()), median, above, below]
                 problem = "lopsided, and not settled" if answer.adjustment() else ""
             if question in elsewhere:
                 problem = "not in the table in use"
@@ -81,24 +83,27 @@ def record(meeting: Meeting, questions: Sequence[Question]) -> pd.DataFrame:
                     *(expert.name, "; ".join(question.strata), question.group, answer.method),
                     *answer.said,
                     *((None, answer.in_words()) if by_chips else (answer.coverage, "")),
-                    *used,
+                    *used[:-1],
                     *(same_side, same_side and correlation_of(same_side)),
                     *(weights.get(expert.name, 0.0), answer.reasoning),
                     problem,
-                    *(before is not None, before or "", others, meeting.blind),
+                    *(before is not None, before or "", others, meeting.blind, used[-1]),
                 )
             )
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
 def record_as_text(meeting: Meeting, questions: Sequence[Question]) -> pd.DataFrame:
-    weights, rows = meeting.weights(), []
+    weights, rows = meeting.counted(questions).weights(), []
     for expert in meeting.answering:
         for question in questions:
             answer, used = expert.answer(question), "none"
             if not answer.problem():
                 used = "{} ({} to {})".format(*map(number, astuple(answer.used())))
             said = answer.in_words()
+            if first := next((x for x in meeting.first_round or () if x.name == expert.name), None):
+                then = first.answer(question).in_words()
+                said += "; as in round one" if then == said else f"; in round one, {then}"
             if before := before_reveal(meeting, expert.name, question):
                 said += f"; changed after the reveal, from {before}"
             rows.append(

@@ -1,5 +1,7 @@
 """The meeting's record; and once it is revealed, what the experts' beliefs do to VE."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -10,17 +12,17 @@ from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.section import BayesianSection
 from vecore.analyses.bayesian.without_tests import bayesian_section
 from vecore.analyses.elicitation.choices import questions_of
-from vecore.analyses.elicitation.figures import overlay
+from vecore.analyses.elicitation.figures import opinions
 from vecore.analyses.elicitation.record import late_changes, record, record_as_text
+from vecore.analyses.elicitation.rounds import movement
 from vecore.analyses.estimate.choices import require_room
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
-from vecore.base.wording import percent, plural, round_percent
+from vecore.base.wording import listing, percent, plural, round_percent
 from vecore.display.forest import forest
 from vecore.display.phrases import BETA, BOOK, joined
 from vecore.display.section import Details, Section, Table, Worksheet
-from vecore.stats.elicitation.feedback import fitted
-from vecore.stats.elicitation.meeting import CONSENSUS, WEIGHTED_POOL, Meeting
+from vecore.stats.elicitation.meeting import CONSENSUS, WEIGHTED_POOL, Meeting, Question
 from vecore.stats.result import PLAIN, estimates_as_text
 
 MOST_STRATA = 100
@@ -55,19 +57,25 @@ class ElicitationSection(Section):
         self.headline, draws = self.posterior.headline, self.posterior.draws
         left_out = (each.name for each in meeting.answering if each.name not in names)
         missing = [f"{name} is not shown: some answers are missing." for name in left_out]
+        if meeting.room and missing:
+            absent = [each.name for each in meeting.answering if each.name not in names]
+            missing = [f"Left out, since some answers are missing: {listing(absent)}."]
         self.notes = [*self.posterior.notes, *missing, *self.notes]
         if draws.problem.biases.has():
             self.notes.append("Every row also has the errors that were given for a test or record.")
 
         level, rows = analysis.level, draws.problem.names
-        tables = {name: x.estimates(level) for name, x in zip(names, draws.main.parts, strict=True)}
-        if is_pooled := meeting.combine == WEIGHTED_POOL and len(names) > 1:
-            tables[WEIGHTED_POOL] = draws.main.estimates(level)
+        tables = {x: y.estimates(level) for x, y in zip(names, draws.main.parts, strict=False)}
+        if is_pooled := not tables or (meeting.combine == WEIGHTED_POOL and len(names) > 1):
+            tables[meeting.combine] = draws.main.estimates(level)
         every = pd.concat([x.assign(prior=name, stratum=rows) for name, x in tables.items()])
         self.by_expert = every[["prior", "stratum", "ve", "lower", "upper"]].reset_index(drop=True)
         last = self.by_expert.drop_duplicates("prior", keep="last")
         drawn, caption = {PLAIN: last.assign(stratum=last["prior"])}, (draws.caption[0], rows[-1])
         self.figure = forest(drawn, level, self.by_expert, caption)
+        if not draws.main.parts:  # For a crowd, the posterior's own picture says more.
+            self.figure, self.table = self.posterior.figure, self.posterior.table
+            return
         heading = f"VE ({round_percent(level)} credible interval)"
         shown = pd.DataFrame({"Prior": last["prior"], heading: estimates_as_text(last)})
         self.table = Table(shown, "VE under each prior", total=is_pooled)
@@ -75,9 +83,9 @@ class ElicitationSection(Section):
     def more(self) -> Details:
         meeting = self.meeting
         for question in self.questions[:_MOST_DRAWN]:
-            if fits := fitted(meeting, question):
-                figure = overlay(fits, meeting.weights())
+            if figure := opinions(meeting.counted(self.questions), question):
                 yield replace(figure, description=f"{figure.description}: {question.title}")
+        yield from filter(None, [movement(meeting, self.questions)])
         yield Table(record_as_text(meeting, self.questions), "The record")
         sides = [
             (each.name, "not asked" if each.same_side is None else percent(each.same_side))
@@ -93,6 +101,7 @@ class ElicitationSection(Section):
         return joined(
             _meeting_methods(
                 self.meeting,
+                self.questions,
                 BETA
                 if self.analysis.data.has_tests
                 else "β, the selection of cases in each group,",
@@ -104,7 +113,12 @@ class ElicitationSection(Section):
         return self.posterior.code() if self.posterior else ""
 
 
-def _meeting_methods(meeting: Meeting, beta: str) -> str:
+def _meeting_methods(meeting: Meeting, questions: Sequence[Question], beta: str) -> str:
+    answers = [x.answer(question) for x in meeting.answering for question in questions]
+    fits = [each.distribution() for each in answers if not each.problem()]
+    is_lopsided = not all(math.isclose(each.below, each.above) for each in fits)
+    on_phones = sum(each.phone is not None for each in meeting.experts)
+    unfinished = sum(not each.is_complete(questions) for each in meeting.experts)
     combined = {
         WEIGHTED_POOL: len(meeting.experts) > 1
         and "Their priors were pooled as a weighted mixture.",
@@ -112,8 +126,16 @@ def _meeting_methods(meeting: Meeting, beta: str) -> str:
     }
     return joined(
         f"Beliefs about {beta} were elicited from {plural(len(meeting.experts), 'expert')} "
-        f"{BOOK}, and a log-normal distribution was fitted to each answer. The correlation came "
-        "from each one's chance that two β values fall on the same side of their medians.",
+        f"{BOOK}, and a log-normal distribution was fitted to each answer"
+        + ", with its own spread on each side of the best guess"
+        * is_lopsided
+        + ". The correlation came from each one's chance that two β values fall on the same side "
+        "of their medians.",
+        on_phones and f"{on_phones:,} answered privately, on their own devices.",
+        meeting.round == 2
+        and "There were two rounds, with the first shown to the group before the second, which "
+        "was used.",
+        meeting.room and unfinished and f"{unfinished:,} did not finish, and had no weight.",
         combined.get(meeting.combine, f"The prior of {meeting.combine} was used."),
         "The elicitation page hid VE until the answers were declared final."
         if meeting.blind

@@ -25,8 +25,8 @@ def mass_outside(problem: BayesianProblem) -> Array:
     with np.errstate(divide="ignore"):
         least, most = np.log(allowed_beta(problem.counts, problem.biases))
     for weight, part in problem.parts:
-        mean, sd, _ = part.priors
-        mass += weight * ndtr(np.array([least - mean, mean - most]) / np.maximum(sd, 1e-12))
+        split = part.priors.split
+        mass += weight * ndtr(np.array([split.score(least), -split.score(most)]))
     return np.where(problem.priors.log_sd > 0, mass, 0.0)
 
 
@@ -61,7 +61,7 @@ class BetaShift:
     @cached_property
     def moved(self) -> Mask:
         """Cells whose β has left its prior, though their own counts did not overrule it."""
-        mean, sd, _ = self.problem.priors
+        mean, sd = self.problem.priors.split.moments()
         if self.keeps_prior:
             return np.zeros(sd.shape, dtype=bool)
         shifted = np.abs(self._logs.mean(axis=-1) - mean) > _MATERIAL_SHIFT * sd + 1e-4

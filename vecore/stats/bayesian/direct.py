@@ -2,9 +2,12 @@
 
 With log β = μ + σ(√ρ·f + √(1 − ρ)·e), the cells are independent given the factor f. So f is drawn
 from its marginal posterior, each log β given f, and each q given its β, all from grids.
+
+A lopsided prior is drawn as if both its sides were the wider one. The likelihood, and the result,
+then squeeze the other side back toward the median.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +22,7 @@ from vecore.stats.bayesian.cell_likelihood import (
 from vecore.stats.bayesian.grids import SCORES, Curve, Densities, draw
 from vecore.stats.bayesian.prior import CellPriors
 from vecore.stats.bayesian.scores import Scores
+from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.counts import Counts
 from vecore.stats.validation.cells import true_case_share
 
@@ -39,12 +43,22 @@ class _Part:
     mean: float
     loading: float
     spread: float
+    squeeze: Callable[[Array], Array]
+    at_one: float  # The value that `squeeze` takes to a log β of 0.
 
     @classmethod
-    def of(cls, cell: CellLikelihood, mean: float, sd: float, correlation: float) -> "_Part":
-        sd = sd if sd > 1e-7 else 0.0
+    def of(cls, cell: CellLikelihood, prior: SplitNormal, correlation: float) -> "_Part":
+        mean, sd = prior.median, max(prior.below, prior.above)
+        sd, at_one = sd if sd > 1e-7 else 0.0, 0.0
         nodes = np.concatenate([-_LOG_BETA_NODES, _LOG_BETA_NODES]) if sd else np.array([mean])
-        likelihood = Curve(cell.given_beta, nodes, _CELL_TOLERANCE)
+        if is_lopsided := sd and prior.below != prior.above:
+            stretched = np.clip(mean + sd * prior.score(nodes), -_LOG_BETA_LIMIT, _LOG_BETA_LIMIT)
+            at_one, nodes = stretched[0], np.concatenate([stretched, mean + sd * np.arange(-4, 5)])
+
+        def squeeze(even: Array) -> Array:
+            return prior.at((even - mean) / sd) if is_lopsided else even
+
+        likelihood = Curve(lambda at: cell.given_beta(squeeze(at)), nodes, _CELL_TOLERANCE)
 
         def might_hold_mass() -> Mask:
             """Gaps where this cell alone may have mass, if the likelihood is monotone in each."""
@@ -56,7 +70,8 @@ class _Part:
         if sd:
             likelihood.refine(might_hold_mass)
         spread = sd * (1 - correlation) ** 0.5
-        return cls(likelihood, mean, sd * correlation**0.5, spread if spread > 1e-7 else 0.0)
+        spread = spread if spread > 1e-7 else 0.0
+        return cls(likelihood, mean, sd * correlation**0.5, spread, squeeze, at_one)
 
     def _log_likelihood(self, log_beta: Array) -> Array:
         return np.asarray(np.interp(log_beta, self.likelihood.nodes, self.likelihood.logs))
@@ -73,7 +88,11 @@ class _Part:
 
         # Feasibility pulls log β toward 0, and the published model's factor pushes it outward.
         reach = 6.5 * self.spread + self.spread**2
-        ends = np.column_stack([np.minimum(centres - reach, 0), np.maximum(centres + reach, 0)])
+        least, most = (
+            np.minimum(centres - reach, self.at_one),
+            np.maximum(centres + reach, self.at_one),
+        )
+        ends = np.column_stack([least, most])
         return Densities.find(log_density, ends, np.ones(len(ends), dtype=bool))
 
     def log_evidence(self, factor: Array) -> Array:
@@ -100,8 +119,8 @@ class DirectSampler:
         self.counts = counts
         cells = zip(counts.cases.flat, counts.tested.flat, counts.positive.flat, strict=True)
         self.parts = [
-            _Part.of(cell_likelihood(*cell, published), mean, sd, priors.correlation)
-            for cell, mean, sd in zip(cells, priors.log_mean.flat, priors.log_sd.flat, strict=True)
+            _Part.of(cell_likelihood(*cell, published), SplitNormal(*prior), priors.correlation)
+            for cell, *prior in zip(cells, *(each.flat for each in priors.split), strict=True)
         ]
         self.accurate = any(self._solve() for _ in range(_MOST_ROUNDS))
 
@@ -156,7 +175,7 @@ class DirectSampler:
                 logit = draw(part.likelihood.values[:, 1:], among_nodes, next(scores))
                 size, cases = self.counts.size[row, side], self.counts.cases[row, side]
                 attack = log_attack_quantiles(size, cases, self.counts.poisson)
-                betas[side] = np.exp(log_beta)
+                betas[side] = np.exp(part.squeeze(log_beta))
                 risks[side] = np.exp(draw(attack[None], None, next(scores)))
                 risks[side] *= true_case_share(expit(logit), betas[side])
             yield risks, betas

@@ -1,6 +1,7 @@
 """The data-augmentation sampler of Scharfstein et al. (2006, supplement, part B).
 
-All chains and cells move together, on the axes (chain, cell).
+All chains and cells move together, on the axes (chain, cell). The chains move `even`, which is
+log β with both sides of a lopsided prior stretched to the wider one.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,6 +12,7 @@ import numpy as np
 from vecore.base.arrays import Array, Progress
 from vecore.base.errors import InputError
 from vecore.stats.bayesian.prior import CellPriors
+from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.counts import Counts
 
 _CANDIDATES = 4
@@ -39,6 +41,7 @@ class GibbsSampler:
         self.negative = (counts.tested - counts.positive).ravel()
         self.untested = (counts.cases - counts.tested).ravel().astype(np.int64)
         self.mean, sd = priors.log_mean.ravel(), priors.log_sd.ravel()
+        self.sides = None if priors.sides is None else priors.sides.reshape(2, -1)
         self.loading = sd * priors.correlation**0.5
         self.spread = sd * (1 - priors.correlation) ** 0.5
         self.precision = np.where(self.spread > 0, 1 / np.maximum(self.spread, 1e-100) ** 2, 0)
@@ -64,7 +67,7 @@ class GibbsSampler:
         self.random, shape = random, (self.chains.count, len(self.mean))
         # The chains start far apart, so that R-hat can tell whether they have met.
         self.factor = random.standard_normal((shape[0], 1))
-        self.log_beta = self._centre() + self.spread * random.standard_normal(shape)
+        self._move_to(self._centre() + self.spread * random.standard_normal(shape))
         self.share = random.beta(self.positive + 1, self.negative + 1, shape)
         tested = random.beta(self.positive + self.negative + 1, self.untested + 1, shape)
         self.log_eta = np.log(tested) - np.maximum(self.log_beta, 0)
@@ -83,6 +86,14 @@ class GibbsSampler:
     def _centre(self) -> Array:
         return np.asarray(self.mean + self.loading * self.factor)
 
+    def _log_beta(self, even: Array) -> Array:
+        return (
+            even if self.sides is None else SplitNormal(self.mean, *self.sides).at(even - self.mean)
+        )
+
+    def _move_to(self, even: Array) -> None:
+        self.even, self.log_beta = even, self._log_beta(even)
+
     def _sweep(self) -> None:
         random = self.random
         # The supplement leaves (1 - βη) to its slice variable; without that, it belongs here.
@@ -96,23 +107,25 @@ class GibbsSampler:
             true_tested = _binomial(self.log_beta + log_eta, self.positive, missed)
             return np.asarray(true_tested + _binomial(log_eta, self.negative + 1, spared))
 
-        def of_beta(log_beta: Array) -> Array:
+        def of_beta(even: Array) -> Array:
             # max(β, 1) is the density of η's uniform prior.
-            return _binomial(log_beta + self.log_eta, self.positive, missed) + np.maximum(
-                log_beta, 0
-            )
+            log_beta = self._log_beta(even)
+            tested = _binomial(log_beta + self.log_eta, self.positive, missed)
+            return np.asarray(tested + np.maximum(log_beta, 0))
 
         widths = _log_spread(self.positive, missed), _log_spread(self.negative, spared)
         self.log_eta = self._slice(of_eta, self.log_eta, 6 * np.minimum(*widths))
         if self.spread.any():
             centre = self._centre()
-            self.log_beta = self._slice(
+            stretch = 1 if self.sides is None else 1 / self.sides.mean(axis=0)
+            even = self._slice(
                 lambda at: of_beta(at) - self.precision * (at - centre) ** 2 / 2,
-                self.log_beta,
-                6 * np.minimum(widths[0], self.spread),
+                self.even,
+                6 * np.minimum(widths[0] * stretch, self.spread),
             )
+            self._move_to(even)
             precision = 1 + (self.loading**2 * self.precision).sum()
-            pull = (self.log_beta - self.mean) @ (self.loading * self.precision)
+            pull = (self.even - self.mean) @ (self.loading * self.precision)
             self.factor = random.normal(pull / precision, precision**-0.5)[:, None]
         elif self.loading.any():  # With a correlation of 1, the factor is all that β has.
             self.factor = self._slice(
@@ -122,7 +135,7 @@ class GibbsSampler:
                 self.factor,
                 6 * (1 + ((self.loading / widths[0]) ** 2).sum(-1, keepdims=True)) ** -0.5,
             )
-            self.log_beta = self._centre()
+            self._move_to(self._centre())
 
     def _slice(self, log_density: Callable[[Array], Array], now: Array, width: Array) -> Array:
         """A slice update with shrinkage (Neal 2003). It stays put if no candidate is accepted.

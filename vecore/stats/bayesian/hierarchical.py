@@ -18,6 +18,7 @@ from vecore.stats.bayesian.grids import SCORES, Curve, Densities, draw
 from vecore.stats.bayesian.prior import CellPriors
 from vecore.stats.bayesian.scores import DIMENSIONS, Scores, normal_scores
 from vecore.stats.bayesian.share_priors import SharePrior, drawn
+from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.bias.biases import Biases, Doubt
 from vecore.stats.counts import Counts
 from vecore.stats.validation.cells import Accuracy, CellRisks, true_case_share
@@ -174,12 +175,12 @@ def prior_betas(priors: Sequence[CellPriors], weights: Array, scores: Scores) ->
     part = np.zeros(1, dtype=int)
     if len(priors) > 1:
         part = np.searchsorted(weights.cumsum()[:-1], ndtr(next(scores)))
-    means = np.stack([each.log_mean for each in priors], axis=-1)
-    sds = np.stack([each.log_sd for each in priors], axis=-1)
+    every = SplitNormal.stacked(each.split for each in priors)
     correlation = np.array([each.correlation for each in priors])[part]
     common, alone = correlation**0.5 * next(scores), (1 - correlation) ** 0.5
-    for mean, sd in zip(means, sds, strict=True):
-        logs = mean[:, part]
-        if sd.any():
-            logs = logs + sd[:, part] * (common + alone * np.array([next(scores), next(scores)]))
-        yield np.exp(logs)
+    for stratum in zip(*every, strict=True):
+        own = SplitNormal(*(each[:, part] for each in stratum))
+        if not np.any(stratum[1:]):
+            yield np.exp(own.median)
+        else:
+            yield np.exp(own.at(common + alone * np.array([next(scores), next(scores)])))

@@ -110,7 +110,7 @@ def _sparse_notes(checks: ModelChecks) -> Iterator[Note]:
 
 
 def _fixed_beta_notes(problem: BayesianProblem) -> Iterator[Note]:
-    counts, (mean, sd, _) = problem.counts, problem.priors
+    counts, (mean, sd, *_) = problem.counts, problem.priors
     if (strained := problem.ruled_out).any():
         outcome = (
             "The model keeps it, and must then count nearly all or none of the untested as true "

@@ -11,6 +11,7 @@ from vecore.base.errors import InputError
 from vecore.stats.bayesian.posterior import HIERARCHICAL, BayesianProblem
 from vecore.stats.bayesian.prior import BetaPrior, CellPriors, PooledPrior, cell_priors
 from vecore.stats.bayesian.share_priors import Accuracy, check_test, split_accuracy
+from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.bayesian.without_tests import PlainProblem
 from vecore.stats.bias.biases import RECORD, TEST, checked_biases
 from vecore.stats.bias.result import BiasResult
@@ -101,7 +102,8 @@ def _with_priors(
         betas, notes = fixed_betas(beta, counts, table)
         return under(CellPriors(np.log(betas), np.zeros(betas.shape), 0.0)), notes
     parts = [cell_priors(each, counts, table) for each in beta.priors]
-    mean = np.average([each.log_mean for each in parts], 0, beta.weights)
-    squares = [each.log_sd**2 + (each.log_mean - mean) ** 2 for each in parts]
-    whole = under(CellPriors(mean, np.sqrt(np.average(squares, 0, beta.weights)), 0.0))
+    means, sds = SplitNormal.stacked(each.split for each in parts).moments()
+    mean = np.average(means, -1, beta.weights)
+    variance = np.average(sds**2 + (means - mean[..., None]) ** 2, -1, beta.weights)
+    whole = under(CellPriors(mean, np.sqrt(variance), 0.0))
     return replace(whole, pool=tuple(zip(beta.weights, map(under, parts), strict=True))), []

@@ -14,7 +14,7 @@ from vecore.stats.bayesian.direct import DirectSampler
 from vecore.stats.bayesian.gibbs import Chains, GibbsSampler
 from vecore.stats.bayesian.hierarchical import HierarchicalSampler
 from vecore.stats.bayesian.prior import CellPriors
-from vecore.stats.bayesian.scores import block_size, normal_scores
+from vecore.stats.bayesian.scores import Scores, block_size, independent_scores, normal_scores
 from vecore.stats.bayesian.share_priors import SharePrior
 from vecore.stats.bias.biases import Biases, Doubt
 from vecore.stats.counts import Counts
@@ -25,6 +25,7 @@ from vecore.tables.schema import OVERALL
 
 HIERARCHICAL, NORMAL = "hierarchical", "normal"  # The second is for tables without tests.
 FARTHEST = 1e12  # In a draw, a ratio without bound. Its inverse stands for a ratio of 0.
+MOST_PARTS_APART = 10  # A larger pool gets no posterior for each of its priors.
 _MATERIAL_GAP = 0.05  # Between the mean and the median of VE.
 _MOST_KEPT_SORTED = 4_000_000  # Draws. A sorted copy of more would double a large need for memory.
 
@@ -66,6 +67,11 @@ class BayesianProblem:
         """The pool; or a single prior, as a pool of one."""
         return self.pool or ((1.0, self),)
 
+    @property
+    def parts_apart(self) -> list["BayesianProblem"]:
+        """The parts of a pool that get a posterior of their own."""
+        return [part for _, part in self.pool] if len(self.pool) <= MOST_PARTS_APART else []
+
     @cached_property
     def published(self) -> DirectSampler:
         return DirectSampler(self.counts, self.priors, published=True)
@@ -99,8 +105,7 @@ class BayesianProblem:
 
     @cached_property
     def priors(self) -> CellPriors:
-        mean, sd, correlation = self.all_priors
-        return CellPriors(mean[self.covered], sd[self.covered], correlation)
+        return self.all_priors.take(self.covered)
 
     @property
     def names(self) -> list[str]:
@@ -248,18 +253,25 @@ def sample_posterior(
         return _sample_hierarchical(problem, draws, seed, block)
     if problem.pool:
         return _sample_pool(problem, model, draws, seed)
-    counts = problem.counts
     if chains is None:
-        sampler = problem.published if model == "published" else problem.neutral
-        strata, accurate = (
-            sampler.strata(draws, normal_scores(draws, seed, block)),
-            sampler.accurate,
-        )
-    else:
-        draws -= draws % chains.count
-        gibbs = GibbsSampler(counts, problem.priors, chains, progress)
-        strata, accurate = gibbs.strata(draws, np.random.default_rng(seed)), True
+        return _sample_directly(problem, model, draws, normal_scores(draws, seed, block))
+    draws -= draws % chains.count
+    gibbs = GibbsSampler(problem.counts, problem.priors, chains, progress)
+    strata = gibbs.strata(draws, np.random.default_rng(seed))
+    return replace(_combined(problem, model, draws, strata), chains=chains.count)
 
+
+def _sample_directly(problem: BayesianProblem, model: str, draws: int, scores: Scores) -> Posterior:
+    sampler = problem.published if model == "published" else problem.neutral
+    posterior = _combined(problem, model, draws, sampler.strata(draws, scores))
+    return replace(posterior, accurate=sampler.accurate)
+
+
+def _combined(
+    problem: BayesianProblem, model: str, draws: int, strata: Iterable[tuple[Array, Array]]
+) -> Posterior:
+    """From each stratum's draws of its two risks and its two β values."""
+    counts = problem.counts
     weights = overall_weights(counts.size, counts.comparable, "standardized")
     ve = np.empty((len(problem.names), draws))
     fixed = not problem.priors.log_sd.any()
@@ -271,14 +283,12 @@ def sample_posterior(
     if len(ve) > len(counts.strata):
         ve[-1] = 1 - overall[0] / overall[1]
     every = partial(np.broadcast_to, beta, (*counts.size.shape, draws))
-    return Posterior(problem, model, ve, every, chains.count if chains else None, accurate)
+    return Posterior(problem, model, ve, every, None, True)
 
 
 def _sample_hierarchical(problem: BayesianProblem, draws: int, seed: int, block: int) -> Posterior:
     # The parts come first, so that only one set of draws is held at a time.
-    parts = tuple(
-        _sample_hierarchical(part, draws, seed, block).sketch() for _, part in problem.pool
-    )
+    parts = tuple(_sample_hierarchical(x, draws, seed, block).sketch() for x in problem.parts_apart)
     counts, priors = problem.counts, [part.priors for _, part in problem.parts]
     shares = np.array([weight for weight, _ in problem.parts])
     sampler = HierarchicalSampler(
@@ -303,8 +313,19 @@ def _sample_pool(problem: BayesianProblem, model: str, draws: int, seed: int) ->
     beta = np.empty((*problem.counts.size.shape, draws), dtype=np.float32)
     sketches, accurate = [], True
     for place, (_, part) in enumerate(problem.pool):
-        posterior, taken = sample_posterior(part, model, draws, seed), chosen == place
-        ve[:, taken], beta[..., taken] = posterior.ve[:, taken], posterior.beta[..., taken]
-        sketches.append(posterior.sketch())
+        taken = chosen == place
+        if problem.parts_apart:
+            posterior, own = sample_posterior(part, model, draws, seed), taken
+            sketches.append(posterior.sketch())
+        elif count := int(taken.sum()):
+            # Each part needs scores of its own, or all would repeat the same few.
+            scores = independent_scores(count, np.random.default_rng([seed, 4, place]))
+            posterior, own = (
+                _sample_directly(part, model, count, scores),
+                np.ones(count, dtype=bool),
+            )
+        else:
+            continue
+        ve[:, taken], beta[..., taken] = posterior.ve[:, own], posterior.beta[..., own]
         accurate &= posterior.accurate
     return Posterior(problem, model, ve, beta.view, None, accurate, tuple(sketches))

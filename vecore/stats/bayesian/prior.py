@@ -1,16 +1,17 @@
 """Priors for β."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Array
+from vecore.base.arrays import Array, Mask, divide
 from vecore.base.errors import InputError, check_number, check_share
 from vecore.base.wording import number
+from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.counts import Counts
 from vecore.stats.ratios import critical_value
 from vecore.stats.validation.arguments import BETA_LIMITS, PerCell, check_beta, per_cell
@@ -35,6 +36,10 @@ class BetaPrior:
     correlation : float, default 0.0
         The correlation of log β between any two cells, from 0 to 1. Near 1, a guess that is too
         low in one cell is too low in all.
+    log_sd_below : float or mapping, optional
+        For a lopsided prior, the standard deviation of log β below its median. `log_mean` is then
+        the median, and `log_sd` the standard deviation above it. Each side holds half the chance,
+        and `correlation` is that of the cells' normal scores.
 
     Raises
     ------
@@ -63,6 +68,7 @@ class BetaPrior:
     log_mean: PerCell
     log_sd: PerCell
     correlation: float = 0.0
+    log_sd_below: PerCell | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= check_number("correlation", self.correlation) <= 1:
@@ -70,6 +76,7 @@ class BetaPrior:
         for name, given, check in (
             ("log_mean", self.log_mean, _mean),
             ("log_sd", self.log_sd, _sd),
+            ("log_sd_below", 0 if self.log_sd_below is None else self.log_sd_below, _sd),
         ):
             if isinstance(given, Mapping):
                 for cell, value in given.items():
@@ -177,48 +184,63 @@ def fit_chips(edges: Sequence[float], chips: Sequence[float]) -> BetaPrior:
     return BetaPrior(float(mean), math.sqrt(variance))
 
 
-def log_normal(prior: BetaPrior) -> tuple[float, float]:
-    """The log mean and sd of a prior that is the same in every cell, as a fit is."""
-    assert not isinstance(prior.log_mean, Mapping)
-    assert not isinstance(prior.log_sd, Mapping)
-    return prior.log_mean, prior.log_sd
+def split_normal(prior: BetaPrior) -> SplitNormal:
+    """Of a prior that is the same in every cell, as a fit is."""
+    below = prior.log_sd if prior.log_sd_below is None else prior.log_sd_below
+    return SplitNormal(prior.log_mean, below, prior.log_sd)
 
 
 def joint_prior(fits: Mapping[tuple[str, str], BetaPrior], correlation: float) -> BetaPrior:
-    means, sds = ({cell: log_normal(fit)[part] for cell, fit in fits.items()} for part in (0, 1))
-    return BetaPrior(means, sds, correlation)
-
-
-def mixture_density(logs: Array, means: Array, sds: Array, weights: Array) -> Array:
-    """The density of log β at `logs`, under a mixture of normals."""
-    scores = (logs[:, None] - means) / sds
-    return np.asarray(np.exp(-(scores**2) / 2) / (sds * math.sqrt(2 * math.pi)) @ weights)
+    parts = {cell: split_normal(fit) for cell, fit in fits.items()}
+    medians, below, above = ({cell: x[at] for cell, x in parts.items()} for at in range(3))
+    is_even = all(math.isclose(each.below, each.above) for each in parts.values())
+    return BetaPrior(medians, above, correlation, None if is_even else below)
 
 
 class CellPriors(NamedTuple):
     """A prior as arrays on the axes (stratum, group). A fixed β has no spread."""
 
-    log_mean: Array
-    log_sd: Array
+    log_mean: Array  # Of a lopsided prior, the median.
+    log_sd: Array  # Of a lopsided prior, that of the wider side.
     correlation: float
+    sides: Array | None = None  # If lopsided: the sds below and above, as shares of `log_sd`.
+
+    @property
+    def split(self) -> SplitNormal:
+        below, above = (1, 1) if self.sides is None else self.sides
+        return SplitNormal(self.log_mean, self.log_sd * below, self.log_sd * above)
+
+    def take(self, strata: Mask) -> "CellPriors":
+        sides = None if self.sides is None else self.sides[:, strata]
+        return CellPriors(self.log_mean[strata], self.log_sd[strata], self.correlation, sides)
 
 
 def cell_priors(prior: BetaPrior, counts: Counts, table: pd.DataFrame) -> CellPriors:
-    arrays = []
-    for name, given, check in (("log_mean", prior.log_mean, _mean), ("log_sd", prior.log_sd, _sd)):
-        arrays.append(per_cell(name, given, counts, table, check))
-        if (missing := np.isnan(arrays[-1])).any():
+    def array(name: str, check: Callable[[str, object], float]) -> Array:
+        values = per_cell(name, getattr(prior, name), counts, table, check)
+        if (missing := np.isnan(values)).any():
             raise InputError(
                 f"The prior has no {name} for {counts.name_cells(missing)}. Give one for each."
             )
-    return CellPriors(arrays[0], arrays[1], float(prior.correlation))
+        return values
+
+    median, above = array("log_mean", _mean), array("log_sd", _sd)
+    below = above if prior.log_sd_below is None else array("log_sd_below", _sd)
+    if np.allclose(below, above, rtol=1e-9, atol=0):
+        return CellPriors(median, above, float(prior.correlation))
+    wider = np.maximum(below, above)
+    sides = np.nan_to_num(divide(np.array([below, above]), wider), nan=1)
+    return CellPriors(median, wider, float(prior.correlation), sides)
 
 
-def fit_prior(best: float, lower: float, upper: float, *, probability: float = 0.9) -> BetaPrior:
+def fit_prior(
+    best: float, lower: float, upper: float, *, probability: float = 0.9, skewed: bool = False
+) -> BetaPrior:
     """Make a prior for β from an expert's best guess and range.
 
     The prior's median is `best`, and its central range is as wide in logs as the one given. A
-    range that is lopsided on the log scale keeps its width, but is centred on `best`.
+    range that is lopsided on the log scale keeps its width, but is centred on `best`; unless it is
+    `skewed`.
 
     Parameters
     ----------
@@ -229,6 +251,8 @@ def fit_prior(best: float, lower: float, upper: float, *, probability: float = 0
         The ends of the range, above 0.
     probability : float, default 0.9
         The chance that β lies in the range. Give 0.5 if its ends are quartiles.
+    skewed : bool, default False
+        Meet a lopsided range as it was said, with a standard deviation for each side of `best`.
 
     Returns
     -------
@@ -251,6 +275,9 @@ def fit_prior(best: float, lower: float, upper: float, *, probability: float = 0
     >>> prior = vecore.fit_prior(3, 2, 4.5)  # For older unvaccinated children in Texas.
     >>> print(f"{prior.log_mean:.2f}, {prior.log_sd:.2f}")
     1.10, 0.25
+    >>> lopsided = vecore.fit_prior(1.2, 1, 2.5, skewed=True)
+    >>> print(f"{lopsided.log_sd_below:.2f}, {lopsided.log_sd:.2f}")
+    0.11, 0.45
     """
     best, lower, upper = (
         check_beta(name, value)
@@ -270,16 +297,15 @@ def fit_prior(best: float, lower: float, upper: float, *, probability: float = 0
             f"The best guess {number(best)} lies outside its range, {number(lower)} to "
             f"{number(upper)}. Move the guess, or widen the range."
         )
-    if (sd := math.log(upper / lower) / (2 * critical_value(probability))) > _WIDEST_SD:
+    z = critical_value(probability)
+    sd, below = math.log(upper / lower) / (2 * z), None
+    if skewed:
+        sd, below = math.log(upper / best) / z, math.log(best / lower) / z
+    if max(sd, below or 0) > _WIDEST_SD:
         raise InputError(
             f"The range from {number(lower)} to {number(upper)} is too wide. Narrow it."
         )
-    return BetaPrior(math.log(best), sd)
-
-
-def central_range(log_mean: float, log_sd: float, probability: float = 0.9) -> tuple[float, float]:
-    reach = critical_value(probability) * log_sd
-    return math.exp(log_mean - reach), math.exp(log_mean + reach)
+    return BetaPrior(math.log(best), sd, log_sd_below=below)
 
 
 def _mean(name: str, value: object) -> float:

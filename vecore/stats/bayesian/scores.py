@@ -49,6 +49,9 @@ def normal_scores(
     """
     for dimension in dimensions:
         yield (_kept_scores if draws <= _MOST_KEPT else _scores)(draws, seed, block, dimension)
-    random = np.random.default_rng([seed, 3, dimensions[0]])
+    yield from independent_scores(draws, np.random.default_rng([seed, 3, dimensions[0]]))
+
+
+def independent_scores(draws: int, random: np.random.Generator) -> Scores:
     while True:
         yield random.standard_normal(draws, dtype=np.float32)

@@ -71,7 +71,7 @@ class PlainProblem(BayesianProblem):
                 "A group has no cases, or no controls, so the log ratio is not near normal. Use "
                 "the Sensitivity page, or fixed values in cohort_ve or case_control_ve."
             )
-        if self.plain.model.only_scales and np.ptp(self.all_priors.log_sd, axis=0).any():
+        if self.plain.model.only_scales and np.ptp(self.all_priors.split[1:], axis=1).any():
             raise InputError("This method takes one prior for each group, and not for each cell.")
         check_possible(self.plain.model, self.best)
 
@@ -114,7 +114,7 @@ class PlainProblem(BayesianProblem):
     def posterior(
         self, model: str, draws: int, seed: int, first_of: int | None = None
     ) -> Posterior:
-        own = (replace(self, all_priors=x.all_priors, pool=()) for _, x in self.pool)
+        own = (replace(self, all_priors=x.all_priors, pool=()) for x in self.parts_apart)
         parts = tuple(each.posterior(model, draws, seed).sketch() for each in own)
         scores = normal_scores(draws, seed, block_size(first_of or draws))
         chance, biases = next(scores), self._drawn(scores)

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any, Self
 
 from vecore.base.errors import InputError
 from vecore.base.wording import number, round_percent
-from vecore.stats.bayesian.prior import BetaPrior, central_range, fit_chips, fit_prior, log_normal
+from vecore.stats.bayesian.prior import BetaPrior, fit_chips, fit_prior, split_normal
+from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.validation.beta_range import BetaRange
 
 RANGE, QUARTILES, CHIPS = "range", "quartiles", "chips"
 CHIP_EDGES = (0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0)
 MOST_CHIPS = 10  # The most chips in one bin.
-_LOPSIDED = 1.15  # One side of a range this many times the other, in logs, cannot be met.
+_LOPSIDED = 1.15  # One side of a range this many times the other, in logs, is lopsided.
 
 Triple = tuple[float | None, float | None, float | None]  # The middle, lower and upper values.
 
@@ -30,6 +32,7 @@ class Answer:
     reasoning: str = ""
     # For a way of answering whose range was lopsided, the three numbers accepted in its place.
     adjusted: Mapping[str, tuple[float, float, float]] = field(default_factory=dict)
+    as_said: bool = True  # Whether a lopsided range is met. If not, it has to be adjusted.
 
     @property
     def accepted(self) -> tuple[float, float, float] | None:
@@ -64,8 +67,9 @@ class Answer:
             raise InputError("Not answered yet.")
         if self.method == CHIPS:
             return fit_chips(CHIP_EDGES, self.chips)
-        as_said = fit_prior(*self._complete(), probability=self.coverage)
-        return fit_prior(*self.accepted, probability=self.coverage) if self.accepted else as_said
+        fit = partial(fit_prior, probability=self.coverage)
+        own = fit(*self._complete(), skewed=self.as_said)
+        return fit(*self.accepted) if self.accepted else own
 
     def _complete(self) -> tuple[float, float, float]:
         best, lower, upper = self.said
@@ -73,9 +77,9 @@ class Answer:
             raise InputError("Fill in all three numbers.")
         return best, lower, upper
 
-    def adjustment(self) -> tuple[float, float, float] | None:
-        """For a lopsided range that is not settled yet: the one that mirrors its longer side."""
-        if self.method == CHIPS or self.accepted:
+    def mirrored(self) -> tuple[float, float, float] | None:
+        """For a lopsided range: the one that mirrors its longer side, as the book offers it."""
+        if self.method == CHIPS:
             return None
         best, lower, upper = self._complete()
         shorter, longer = sorted((math.log(best / lower), math.log(upper / best)))
@@ -83,13 +87,15 @@ class Answer:
             return None
         return best, best / math.exp(longer), best * math.exp(longer)
 
+    def adjustment(self) -> tuple[float, float, float] | None:
+        """The mirrored range, where the answer cannot be used until that is accepted."""
+        return None if self.as_said or self.accepted else self.mirrored()
+
     def settled(self) -> Self:
-        adjustment = self.adjustment()
-        return (
-            replace(self, adjusted={**self.adjusted, self.method: adjustment})
-            if adjustment
-            else self
-        )
+        """With the mirrored range in the place of a lopsided one."""
+        if self.accepted or not (mirrored := self.mirrored()):
+            return self
+        return replace(self, adjusted={**self.adjusted, self.method: mirrored})
 
     def changed(self, **changes: Any) -> Self:
         """This answer with other entries. An adjustment holds only for its own numbers."""
@@ -101,16 +107,23 @@ class Answer:
         return replace(new, adjusted={way: x for way, x in new.adjusted.items() if same[way]})
 
     def problem(self) -> str | None:
+        return self._problem
+
+    @cached_property
+    def _problem(self) -> str | None:
+        """Kept, since a room of 100 asks for it many times a second."""
         try:
             self.fit()
         except InputError as error:
             return str(error)
         return None
 
+    def distribution(self) -> SplitNormal:
+        return split_normal(self.fit())
+
     def used(self) -> BetaRange:
         """The fitted best guess and 90% range."""
-        mean, sd = log_normal(self.fit())
-        return BetaRange(math.exp(mean), *central_range(mean, sd))
+        return self.distribution().beta_range()
 
     def in_words(self) -> str:
         if self.is_blank:

@@ -1,14 +1,13 @@
 """What an answer implies, for the expert to check; and what several imply together."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.special import ndtr
 
 from vecore.base.arrays import Array, bisect
 from vecore.base.wording import number
-from vecore.stats.bayesian.prior import log_normal
+from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.counts import Counts
 from vecore.stats.elicitation.answer import Answer
 from vecore.stats.elicitation.meeting import Meeting, Question, correlation_of
@@ -16,27 +15,27 @@ from vecore.stats.validation.beta_range import BetaRange
 from vecore.stats.validation.cells import feasible_beta, true_case_share
 
 
-def _roughly(chance: float) -> str:
+def roughly(chance: float) -> str:
     return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
 
 
 def statements(answer: Answer, question: Question, counts: Counts | None) -> list[str]:
     """`counts` are those of a validation table."""
-    (mean, sd), used = log_normal(answer.fit()), answer.used()
+    fit, used = answer.distribution(), answer.used()
     high = max(2, math.ceil(used.value * 1.5))
+    below_one, above_high = float(fit.chance_below(0)), 1 - float(fit.chance_below(math.log(high)))
     lines = [
         f"You are 90% sure that β is between {number(used.lower, 2)} and {number(used.upper, 2)}.",
         f"The chance that true cases are less likely to be tested than others is "
-        f"{_roughly(ndtr(-mean / sd))}.",
+        f"{roughly(below_one)}.",
         f"The chance that they are over {high} times as likely to be tested is "
-        f"{_roughly(ndtr((mean - math.log(high)) / sd))}.",
+        f"{roughly(above_high)}.",
     ]
     if counts is None:
         return [
             lines[0],
-            f"The chance that β is below 1 is {_roughly(ndtr(-mean / sd))}.",
-            f"The chance that it is above {high} is "
-            f"{_roughly(ndtr((mean - math.log(high)) / sd))}.",
+            f"The chance that β is below 1 is {roughly(below_one)}.",
+            f"The chance that it is above {high} is {roughly(above_high)}.",
         ]
     side = counts.groups.index(question.group)
     rows = [counts.strata.index(stratum) for stratum in question.strata]
@@ -57,29 +56,29 @@ def statements(answer: Answer, question: Question, counts: Counts | None) -> lis
     ]
 
 
-def fitted(meeting: Meeting, question: Question) -> dict[str, tuple[float, float]]:
-    """The log mean and sd of each valid answer to one question."""
+def fitted(meeting: Meeting, question: Question) -> dict[str, SplitNormal]:
+    """Each valid answer to one question."""
     answers = {each.name: each.answer(question) for each in meeting.answering}
-    return {name: log_normal(each.fit()) for name, each in answers.items() if not each.problem()}
+    return {name: each.distribution() for name, each in answers.items() if not each.problem()}
 
 
-def combined_range(meeting: Meeting, question: Question) -> BetaRange:
+def combined_range(fits: Mapping[str, SplitNormal], weights: Mapping[str, float]) -> BetaRange:
     """The median and central 90% range of the combined prior, to three digits."""
-    fits, weights = fitted(meeting, question), meeting.weights()
-    means, sds = np.array(list(fits.values())).T
-    shares, chances = np.array([weights[name] for name in fits]), np.array([0.5, 0.05, 0.95])
+    parts, shares = SplitNormal.stacked(fits.values()), np.array([weights[name] for name in fits])
+    chances = np.array([0.5, 0.05, 0.95]) * shares.sum()
     logs = bisect(
-        lambda at: np.asarray(ndtr((at[:, None] - means) / sds) @ shares < chances),
-        np.full(3, (means - 3 * sds).min()),
-        np.full(3, (means + 3 * sds).max()),
+        lambda at: np.asarray(parts.chance_below(at[:, None]) @ shares < chances),
+        np.full(3, parts.at(-3).min()),
+        np.full(3, parts.at(3).max()),
     )
     return BetaRange(*(float(number(each)) for each in np.exp(logs)))
 
 
 def scatter(same_side: float, answers: Sequence[Answer], points: int = 200) -> tuple[Array, Array]:
     """Pairs of β values that the answers allow, and their best guesses."""
-    means, sds = np.array([(0, 0.5) if x.problem() else log_normal(x.fit()) for x in answers]).T
+    vague = SplitNormal(0, 0.5, 0.5)
+    both = SplitNormal.stacked(vague if x.problem() else x.distribution() for x in answers)
     first, other = np.random.default_rng(0).standard_normal((2, points))
     correlation = correlation_of(same_side)
     scores = np.column_stack([first, correlation * first + (1 - correlation**2) ** 0.5 * other])
-    return np.exp(means + sds * scores), np.exp(means)
+    return np.exp(both.at(scores)), np.exp(both.median)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any, NamedTuple, Self
 
 import pandas as pd
@@ -12,9 +13,10 @@ from vecore.base.wording import listing, quoted
 from vecore.stats.bayesian.prior import BetaPrior, PooledPrior, joint_prior, pool_priors
 from vecore.stats.counts import CellKey
 from vecore.stats.elicitation.answer import RANGE, Answer
+from vecore.stats.elicitation.room import Phone, Room, Wording
 from vecore.tables.schema import WHOLE_TABLE
 
-MOST_EXPERTS = 10
+MOST_EXPERTS = 100
 WEIGHTED_POOL, CONSENSUS = "Weighted pool", "Consensus"  # No expert can have these names.
 
 
@@ -45,6 +47,7 @@ class Expert:
     answers: Mapping[Question, Answer] = field(default_factory=dict)
     same_side: float | None = None
     weight: float = 1.0
+    phone: Phone | None = None
 
     def answer(self, question: Question) -> Answer:
         """The answer to a question. If strata were regrouped, earlier ones count if they agree."""
@@ -67,11 +70,14 @@ class Expert:
                 yield f"Step 2, {self.name}, {question.title}: {problem}"
             elif answer.adjustment():
                 yield (
-                    f"Step 3, {self.name}, {question.title}: the range is lopsided. Accept the "
-                    "adjusted one, or revise it."
+                    f"Step 3, {self.name}, {question.title}: the range is lopsided. Take it as "
+                    "said, accept the adjusted one, or revise it."
                 )
         if self.same_side is None:
             yield f"Step 4, {self.name}: the question on correlation is not answered yet."
+
+    def is_complete(self, questions: Sequence[Question]) -> bool:
+        return not any(self.problems(questions))
 
     def prior(self, questions: Sequence[Question]) -> BetaPrior:
         if problems := list(self.problems(questions)):
@@ -80,17 +86,50 @@ class Expert:
         return joint_prior(fits, correlation_of(self.same_side or 0.5))
 
 
+_PLACEHOLDER = Expert("Expert 1")
+
+
 @dataclass(frozen=True)
 class Meeting:
-    experts: tuple[Expert, ...] = (Expert("Expert 1"),)
+    experts: tuple[Expert, ...] = (_PLACEHOLDER,)
     consensus: Expert = field(default_factory=lambda: Expert(CONSENSUS))
     shared: tuple[tuple[str, ...], ...] = ()  # Sets of strata that share one answer.
     combine: str = WEIGHTED_POOL  # Whose prior is used: the pool, CONSENSUS or an expert's name.
     blind: bool = True
     at_reveal: "Meeting | None" = None  # The meeting as it stood when VE was first shown.
+    wording: Wording = field(default_factory=Wording)
+    room: Room | None = None
+    first_round: tuple[Expert, ...] | None = None  # In round two, the experts as round one ended.
 
     def revealed(self) -> Self:
-        return self if self.at_reveal else replace(self, at_reveal=self)
+        then = replace(self, room=None, first_round=None)
+        return self if self.at_reveal else replace(self, at_reveal=then)
+
+    @property
+    def round(self) -> int:
+        return 1 if self.first_round is None else 2
+
+    @property
+    def round_one(self) -> "Meeting | None":
+        return Meeting(self.first_round, room=self.room) if self.first_round else None
+
+    def in_round_two(self) -> Self:
+        return replace(self, first_round=self.experts) if self.round == 1 else self
+
+    @property
+    def real_experts(self) -> list[Expert]:
+        """Without the one that an empty meeting starts with."""
+        return [each for each in self.experts if each != _PLACEHOLDER]
+
+    def counted(self, questions: Sequence[Question]) -> Self:
+        """With a room, those who have not finished get no weight, and so block nobody."""
+        if self.room is None:
+            return self
+        is_counted = [each.is_complete(questions) for each in self.experts]
+        if not any(x.weight and y for x, y in zip(self.experts, is_counted, strict=True)):
+            return self
+        pairs = zip(self.experts, is_counted, strict=True)
+        return replace(self, experts=tuple(x if y else replace(x, weight=0.0) for x, y in pairs))
 
     def questions(self, strata: Sequence[str], groups: Sequence[str]) -> list[Question]:
         sets = {
@@ -119,7 +158,7 @@ class Meeting:
 
     def combined(self, questions: Sequence[Question]) -> tuple[list[str], PooledPrior]:
         """Everyone whose answers are complete, and their pool. Those with weight must be."""
-        weights = self.weights()
+        weights = self.counted(questions).weights()
         if not any(weights.values()):
             raise InputError("Step 5: the weights are all zero. Give at least one expert a weight.")
         problems = {each.name: list(each.problems(questions)) for each in self.answering}
@@ -147,6 +186,12 @@ class Meeting:
         new = expert.answer(question).changed(**changes)
         return self._with(name, answers={**others, question: new})
 
+    def with_expert(self, expert: Expert) -> Self:
+        """In the place of the one of that name."""
+        return replace(
+            self, experts=tuple(expert if x.name == expert.name else x for x in self.experts)
+        )
+
     def with_same_side(self, name: str, chance: float | None) -> Self:
         return self._with(name, same_side=chance)
 
@@ -166,7 +211,8 @@ class Meeting:
             taken = {each.name for each in (*then.experts, *self.experts)}
             other = next(x for n in range(1, 99) if (x := f"{new} (removed {n})") not in taken)
             then = then._renamed(new, other)._renamed(name, new)
-        return replace(self._renamed(name, new), at_reveal=then)
+        first = self.round_one._renamed(name, new).experts if self.round_one else None
+        return replace(self._renamed(name, new), at_reveal=then, first_round=first)
 
     def _renamed(self, name: str, new: str) -> Self:
         return replace(
@@ -178,9 +224,9 @@ class Meeting:
         others = self.experts
         if expert is None:
             taken = {each.name.casefold() for each in others}
-            expert = Expert(next(f"Expert {n}" for n in range(1, 99) if f"expert {n}" not in taken))
+            expert = Expert(next(f"Expert {n}" for n in count(1) if f"expert {n}" not in taken))
         else:
-            places = expert.name.casefold(), Meeting().experts[0].name.casefold()
+            places = expert.name.casefold(), _PLACEHOLDER.name.casefold()
             others = tuple(
                 x for x in others if x != Expert(x.name) or x.name.casefold() not in places
             )
@@ -191,8 +237,23 @@ class Meeting:
         return joined._with_known_way()
 
     def without(self, name: str) -> Self:
-        others = tuple(each for each in self.experts if each.name != name)
-        return replace(self, experts=others)._with_known_way()
+        """Without an expert, in either round. Their phone cannot join again."""
+        room, phone = self.room, self.expert(name).phone
+        if room and phone:
+            room = replace(room, removed=(*room.removed, phone.id))
+
+        def others(experts: tuple[Expert, ...]) -> tuple[Expert, ...]:
+            return tuple(each for each in experts if each.name != name) or (_PLACEHOLDER,)
+
+        first = self.first_round and others(self.first_round)
+        left = replace(self, experts=others(self.experts), room=room, first_round=first)
+        return left._with_known_way()
+
+    def free_name(self, name: str) -> str:
+        """The name; with a number, if it is taken."""
+        taken = {x.casefold() for x in (WEIGHTED_POOL, CONSENSUS, *(x.name for x in self.experts))}
+        names = (f"{name} ({n})" if n > 1 else name for n in count(1))
+        return next(each for each in names if each.casefold() not in taken)
 
     def _with_known_way(self) -> Self:
         ways = WEIGHTED_POOL, CONSENSUS, *(each.name for each in self.experts)
@@ -222,7 +283,8 @@ def published_meeting(table: pd.DataFrame, correlation: float) -> Meeting:
             for kind in ("elicited", "used")
         )
         question = Question((row["stratum"],), row["group"])
-        answers[question] = Answer(range=said, adjusted={RANGE: used} if used != said else {})
+        adjusted = {RANGE: used} if used != said else {}
+        answers[question] = Answer(range=said, adjusted=adjusted, as_said=False)
     alike: dict[tuple[str, ...], list[str]] = {}
     for stratum in table["stratum"].unique():
         own = tuple(x.in_full() for asked, x in answers.items() if stratum in asked.strata)

@@ -1,0 +1,30 @@
+"""An expert's own page, for a phone. It shows one room's questions, and nothing of the study."""
+
+from uuid import uuid4
+
+import streamlit as st
+
+from pages.parts import components
+from vecore.cli.launch import forbid_address_lookups
+from vecore.rooms.form import fixed_parts, reply
+from vecore.rooms.relay import RELAY
+from vecore.rooms.sheet import checked_sheet
+
+forbid_address_lookups()
+st.set_page_config("Your answers · vecore", components.ICON)
+st.html(f"<style>{components.web_files('page.css', 'live.css', 'phone.css')}</style>")
+
+token = st.query_params.get("room", "")[:64]
+post = st.session_state.get("phone", {}).get("post")
+post = post if isinstance(post, dict) else {}
+secret = post.get("secret")
+secret = secret if isinstance(secret, str) and 32 <= len(secret) <= 64 else None
+seat = RELAY.visit(token, secret, checked_sheet(post.get("sheet")))
+components.mount(
+    ("dom.js", "chips.js", "phone_link.js", "phone_question.js", "phone.js"),
+    "phone",
+    reply(seat)
+    | {"token": token, "answered": secret and str(post.get("id"))[:40], "fixed": fixed_parts()}
+    | {"session": st.session_state.setdefault("phone session", uuid4().hex)},
+    on_post_change=lambda: None,
+)

@@ -1,0 +1,85 @@
+// A phone's answers. They are kept on the phone, and sent again until the room has them.
+
+const SECRET = "vecore phone";
+const POLL = 3000; // Milliseconds between calls, which tell of a new round or a restarted server.
+const SHORTEST_GAP = 600; // Between two changes that are sent, to stay under the room's limit.
+const SILENCE = 8000; // After this long without a reply, the phone says that it is offline.
+
+/** A browser that refuses storage still works, until it is reloaded. */
+function stored(key, value) {
+  try {
+    return value === undefined ? JSON.parse(localStorage.getItem(key)) : localStorage.setItem(key, JSON.stringify(value));
+  } catch {
+    return null;
+  }
+}
+
+class PhoneLink {
+  constructor(token, onChange) {
+    // Plain http is no secure context, so there is no crypto.randomUUID.
+    const random = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+    this.secret = stored(SECRET) ?? random();
+    stored(SECRET, this.secret);
+    Object.assign(this, { key: `vecore answers ${token}`, onChange, heardAt: Date.now(), sentAt: 0 });
+    const sheet = { revision: 0, name: "", finished: 0, answers: {}, same_side: null, same_side_at: 0 };
+    this.kept = stored(this.key) ?? { sheet, round: 0, screen: 0 };
+    setInterval(() => (this.post(), onChange()), POLL);
+    for (const event of ["online", "visibilitychange"]) addEventListener(event, () => this.post());
+    addEventListener("storage", ({ key }) => key === this.key && (this.kept = stored(key) ?? this.kept) && onChange(true));
+  }
+
+  get sheet() {
+    return this.kept.sheet;
+  }
+
+  get isSent() {
+    return (this.reply?.received ?? 0) >= this.sheet.revision;
+  }
+
+  get isOffline() {
+    return Date.now() - this.heardAt > SILENCE;
+  }
+
+  keep(changes) {
+    stored(this.key, Object.assign(this.kept, changes));
+  }
+
+  /** `edit` gets the sheet, and the revision to mark its changes with. */
+  change(edit) {
+    this.sheet.revision = Math.max(this.sheet.revision, this.reply?.received ?? 0) + 1;
+    edit(this.sheet, this.sheet.revision);
+    this.keep({});
+    clearTimeout(this.waiting);
+    this.waiting = setTimeout(() => this.post(), Math.max(this.sentAt + SHORTEST_GAP - Date.now(), 0));
+  }
+
+  post() {
+    if (!this.send || !document.querySelector('[data-test-connection-state="CONNECTED"]')) return;
+    const asked = new Set(this.reply?.questions.map(({ id }) => id));
+    const answers = Object.fromEntries(Object.entries(this.sheet.answers).filter(([id]) => asked.has(id)));
+    const sheet = this.isSent || !asked.size ? null : { ...this.sheet, answers };
+    if (sheet) this.sentAt = Date.now();
+    this.send("post", { id: `${Date.now()}`, secret: this.secret, sheet });
+  }
+
+  receive(data, send) {
+    const isNewSession = data.session !== this.session;
+    Object.assign(this, { send, session: data.session, heardAt: Date.now() });
+    if (!data.answered) return isNewSession && setTimeout(() => this.post());
+    const wasOpen = this.reply?.status === "open";
+    this.reply = data;
+    if (data.status !== "open") return;
+    if (data.own && data.own.revision >= this.sheet.revision && (data.round !== this.kept.adopted || !this.sheet.name)) this.adopt(data);
+    if (data.round !== this.kept.round) this.keep({ round: data.round, screen: data.round > 1 ? 1 : this.kept.screen });
+    if (!wasOpen && !this.isSent) this.post();
+  }
+
+  /** Each round starts from the record, which has any answer that the facilitator typed in. */
+  adopt({ own, round }) {
+    const isKnown = this.sheet.name && round === 1;
+    const answers = Object.fromEntries(Object.entries(own.answers).map(([id, answer]) => [id, { ...answer, at: 0 }]));
+    if (!isKnown) Object.assign(this.sheet, own, { answers: { ...this.sheet.answers, ...answers } });
+    this.keep({ adopted: round });
+    if (!isKnown) this.onChange(true);
+  }
+}
