@@ -23,7 +23,7 @@ def connection(address: str) -> connect:
 
 class Client:
     def __init__(self, socket: ClientConnection) -> None:
-        self.socket, self.page = socket, ""
+        self.socket, self.page, self.query = socket, "", ""
         self.ids: dict[str, str] = {}  # By a widget's label, or a component's name.
         self.received = b""  # Everything in the last run.
 
@@ -31,7 +31,7 @@ class Client:
         """The seconds until the page has run to its end. Raises if it showed an error."""
         self.page = self.page if page is None else page
         request = BackMsg()
-        request.rerun_script.page_name = self.page
+        request.rerun_script.page_name, request.rerun_script.query_string = self.page, self.query
         request.rerun_script.widget_states.widgets.extend(widgets)
         start, self.received = perf_counter(), b""
         await self.socket.send(request.SerializeToString())

@@ -12,6 +12,7 @@ from tests.browser.harness import find_chromium, serving
 # The page's address, and what its answer holds.
 ANSWERS = {
     "": "79.8%",
+    "adjusted": "63.3%",
     "sensitivity": "79.8%",
     "bayesian": "Given the prior",
     "elicitation": "β is 2",

@@ -15,13 +15,19 @@ from plotly.graph_objects import Figure
 import vecore
 from vecore.base import wording
 from vecore.base.notes import Note
+from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.bayesian.bayesian_ve import BayesianResult
 from vecore.stats.over_time.result import OverTimeResult
 from vecore.stats.screening.screening_ve import ScreeningResult
 from vecore.stats.validation.validation_ve import ValidationResult
 
 PUBLIC = [getattr(vecore, name) for name in vecore.__all__]
-METHODS = [vecore.Result.plot, ValidationResult.tipping_points, BayesianResult.probability_above]
+METHODS = [
+    vecore.Result.plot,
+    ValidationResult.tipping_points,
+    BayesianResult.probability_above,
+    AdjustedResult.tipping_points,
+]
 FUNCTIONS = [*filter(inspect.isfunction, PUBLIC), *METHODS]
 ATTRIBUTES = {
     vecore.Result: "table notes group reference level",

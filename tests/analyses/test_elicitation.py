@@ -11,7 +11,7 @@ from vecore.analyses.elicitation.choices import adopted, questions_of
 from vecore.analyses.elicitation.record import record
 from vecore.analyses.estimate.choices import betas_of, groups_of
 from vecore.reading.dataset import Dataset
-from vecore.saved.expert_answers import from_file, to_file
+from vecore.saved.expert_answers import from_file
 from vecore.stats.elicitation.answer import CHIPS
 from vecore.stats.elicitation.feedback import combined_range
 from vecore.stats.elicitation.meeting import CONSENSUS, Meeting
@@ -119,7 +119,7 @@ def test_a_file_of_version_1_opens_whole():
     ]
     assert expert.answer(QUESTIONS[0]).accepted == (1.2, 0.58, 2.5)
     assert expert.answer(QUESTIONS[0]).reasoning == "Young children have many other illnesses."
-    assert from_file(to_file(expert, QUESTIONS).encode(), QUESTIONS) == expert
+    assert not any(each.as_said for each in expert.answers.values())
     assert Meeting().joined_by(expert).experts == (expert,)
 
 

@@ -49,8 +49,8 @@ def test_a_meeting_of_two_experts(visit):
     click(page, "Next step")
     choose(page, "Expert", "Expert 1")
     choose(page, "β for", "1.5-4, 5-9 and 10-18, vaccinated (1 of 2)")
-    expect(page.locator(".caution")).to_contain_text("0.576 to 2.5")
-    click(page, "Accept the adjusted range")
+    expect(page.locator(".notes")).to_contain_text("less likely to be tested than others is 5%")
+    click(page, "Use the book's adjustment")
 
     click(page, "Next step")
     fill(page, Chance=85)

@@ -26,10 +26,10 @@ def test_chips_keep_their_mean_and_spread():
 
 
 def test_three_of_the_four_published_ranges_are_lopsided():
-    assert Answer(range=(1.2, 1, 2.5)).adjustment() == pytest.approx((1.2, 0.58, 2.5), abs=0.005)
-    assert Answer(range=(2, 1, 3.5)).adjustment() == pytest.approx((2, 1, 4))
-    assert Answer(range=(1.6, 1, 3.5)).adjustment()
-    assert Answer(range=(3, 2, 4.5)).adjustment() is None
+    assert Answer(range=(1.2, 1, 2.5)).mirrored() == pytest.approx((1.2, 0.58, 2.5), abs=0.005)
+    assert Answer(range=(2, 1, 3.5)).mirrored() == pytest.approx((2, 1, 4))
+    assert Answer(range=(1.6, 1, 3.5)).mirrored()
+    assert Answer(range=(3, 2, 4.5)).mirrored() is None
 
 
 def test_the_published_ranges_give_the_posterior(texas):

@@ -10,7 +10,7 @@ from vecore.base.arrays import Array, Index
 from vecore.stats.bayesian.grids import SCORES, Densities
 
 _WIDEST_LOGIT = 60.0
-_MOST_KNOWN = 600  # Nodes that a cell keeps.
+_MOST_KNOWN = 1500  # Nodes that a cell keeps.
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ A lopsided prior is drawn as if both its sides were the wider one. The likelihoo
 then squeeze the other side back toward the median.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import expit, ndtr
@@ -35,6 +36,17 @@ _MOST_ROUNDS = 20
 _LOG_ROOT_TAU = np.log(2 * np.pi) / 2
 
 
+def _squeezed(lopsided: SplitNormal | None, even: Array) -> Array:
+    if lopsided is None:
+        return even
+    return lopsided.at((even - lopsided.median) / max(lopsided.below, lopsided.above))
+
+
+def _given_even(cell: CellLikelihood, lopsided: SplitNormal | None, even: Array) -> Array:
+    """Rounding brings a pool's priors back to the same values of log β, which the cell keeps."""
+    return cell.given_beta(_squeezed(lopsided, even).round(10) if lopsided else even)
+
+
 @dataclass(frozen=True, eq=False)
 class _Part:
     """One cell, whose log β is normal around mean + loading·f, with standard deviation `spread`."""
@@ -43,22 +55,19 @@ class _Part:
     mean: float
     loading: float
     spread: float
-    squeeze: Callable[[Array], Array]
-    at_one: float  # The value that `squeeze` takes to a log β of 0.
+    lopsided: SplitNormal | None
+    at_one: float  # The value that `_squeezed` takes to a log β of 0.
 
     @classmethod
     def of(cls, cell: CellLikelihood, prior: SplitNormal, correlation: float) -> "_Part":
         mean, sd = prior.median, max(prior.below, prior.above)
         sd, at_one = sd if sd > 1e-7 else 0.0, 0.0
         nodes = np.concatenate([-_LOG_BETA_NODES, _LOG_BETA_NODES]) if sd else np.array([mean])
-        if is_lopsided := sd and prior.below != prior.above:
+        lopsided = prior if sd and prior.below != prior.above else None
+        if lopsided:
             stretched = np.clip(mean + sd * prior.score(nodes), -_LOG_BETA_LIMIT, _LOG_BETA_LIMIT)
-            at_one, nodes = stretched[0], np.concatenate([stretched, mean + sd * np.arange(-4, 5)])
-
-        def squeeze(even: Array) -> Array:
-            return prior.at((even - mean) / sd) if is_lopsided else even
-
-        likelihood = Curve(lambda at: cell.given_beta(squeeze(at)), nodes, _CELL_TOLERANCE)
+            at_one, nodes = stretched[0], np.append(stretched, mean)
+        likelihood = Curve(partial(_given_even, cell, lopsided), nodes, _CELL_TOLERANCE)
 
         def might_hold_mass() -> Mask:
             """Gaps where this cell alone may have mass, if the likelihood is monotone in each."""
@@ -71,7 +80,7 @@ class _Part:
             likelihood.refine(might_hold_mass)
         spread = sd * (1 - correlation) ** 0.5
         spread = spread if spread > 1e-7 else 0.0
-        return cls(likelihood, mean, sd * correlation**0.5, spread, squeeze, at_one)
+        return cls(likelihood, mean, sd * correlation**0.5, spread, lopsided, at_one)
 
     def _log_likelihood(self, log_beta: Array) -> Array:
         return np.asarray(np.interp(log_beta, self.likelihood.nodes, self.likelihood.logs))
@@ -175,7 +184,7 @@ class DirectSampler:
                 logit = draw(part.likelihood.values[:, 1:], among_nodes, next(scores))
                 size, cases = self.counts.size[row, side], self.counts.cases[row, side]
                 attack = log_attack_quantiles(size, cases, self.counts.poisson)
-                betas[side] = np.exp(part.squeeze(log_beta))
+                betas[side] = np.exp(_squeezed(part.lopsided, log_beta))
                 risks[side] = np.exp(draw(attack[None], None, next(scores)))
                 risks[side] *= true_case_share(expit(logit), betas[side])
             yield risks, betas
