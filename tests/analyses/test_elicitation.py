@@ -13,7 +13,7 @@ from vecore.analyses.estimate.choices import betas_of, groups_of
 from vecore.reading.dataset import Dataset
 from vecore.saved.expert_answers import from_file
 from vecore.stats.elicitation.answer import CHIPS
-from vecore.stats.elicitation.feedback import combined_range
+from vecore.stats.elicitation.feedback import combined_range, fitted
 from vecore.stats.elicitation.meeting import CONSENSUS, Meeting
 
 TEXAS = new_analysis()
@@ -29,7 +29,7 @@ def answered(meeting, name, values):
 
 
 def test_what_is_missing_is_named():
-    meeting = Meeting().with_answer("Expert 1", QUESTIONS[0], range=(1.2, 1, 2.5))
+    meeting = Meeting().with_answer("Expert 1", QUESTIONS[0], range=(1.2, 1, 2.5), as_said=False)
     with pytest.raises(vecore.InputError) as caught:
         meeting.combined(QUESTIONS)
     assert "1.5-4, vaccinated: the range is lopsided" in caught.value.problems[0]
@@ -89,7 +89,9 @@ def test_the_combined_prior_is_handed_on():
         (4, 3.6, 4 / 0.9),
     )
     # Far apart, so the pool's 5% point is the first expert's 10% point: exp(-1.2816 × 0.0641).
-    assert combined_range(meeting, QUESTIONS[0]).lower == pytest.approx(0.921)
+    assert combined_range(fitted(meeting, QUESTIONS[0]), meeting.weights()).lower == pytest.approx(
+        0.921
+    )
     assert len(adopted(TEXAS.using(meeting)).of(BayesChoices).pool.priors) == 2
 
     agreed = answered(meeting.combining(CONSENSUS), CONSENSUS, (2, 1, 4))
