@@ -8,10 +8,12 @@ from pages.parts.data_panel import data_panel
 from pages.parts.explorer import random_testing
 from pages.parts.sections import show_answer, show_code, show_details, show_headline
 from pages.parts.table_editor import strata_merger, table_editor
+from pages.parts.welcome import welcome
 from vecore.analyses.estimate.choices import betas_of
 from vecore.analyses.estimate.section import EstimateSection
 
 page_layout.start("Estimate")
+welcome()
 st.title("What is the vaccine efficacy?", anchor=False)
 analysis = data_panel()
 data = analysis.data
@@ -27,7 +29,7 @@ with st.container(), page_layout.explained():
         numbers.button("Assume random testing", on_click=random_testing, help=about)
     show_details(section.by_period())
 
-with st.container(horizontal=True, vertical_alignment="bottom"):
+with st.container(horizontal=True, vertical_alignment="bottom", key="wrapping"):
     options.overall_method()
     if data.has_tests:
         options.interval()

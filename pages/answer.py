@@ -4,15 +4,12 @@ from uuid import uuid4
 
 import streamlit as st
 
-from pages.parts import components
-from vecore.cli.launch import forbid_address_lookups
+from pages.parts import components, page_layout
 from vecore.rooms.form import fixed_parts, reply
 from vecore.rooms.relay import RELAY
 from vecore.rooms.sheet import checked_sheet
 
-forbid_address_lookups()
-st.set_page_config("Your answers · vecore", components.ICON)
-st.html(f"<style>{components.web_files('page.css', 'live.css', 'phone.css')}</style>")
+page_layout.set_up("Your answers", "phone.css")
 
 token = st.query_params.get("room", "")[:64]
 post = st.session_state.get("phone", {}).get("post")
@@ -21,7 +18,7 @@ secret = post.get("secret")
 secret = secret if isinstance(secret, str) and 32 <= len(secret) <= 64 else None
 seat = RELAY.visit(token, secret, checked_sheet(post.get("sheet")))
 components.mount(
-    ("dom.js", "chips.js", "phone_link.js", "phone_question.js", "phone.js"),
+    ("dom.js", "streamlit.js", "chips.js", "phone_link.js", "phone_question.js", "phone.js"),
     "phone",
     reply(seat)
     | {"token": token, "answered": secret and str(post.get("id"))[:40], "fixed": fixed_parts()}

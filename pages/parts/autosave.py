@@ -7,6 +7,7 @@ from uuid import uuid4
 import streamlit as st
 
 from pages.parts import components, hosting, show, state, table_history
+from pages.parts.mapping import drafts
 from vecore.analyses.analysis import MAIN_SLOT, Analysis
 from vecore.analyses.catalog import TITLES, worked_on
 from vecore.analyses.elicitation.choices import has_own_meeting
@@ -45,9 +46,9 @@ def keep_in_browser(list_all: bool) -> None:
         link.work, link.title = work, _title(analysis)
         link.copy = to_copy(work) if state.is_touched() else None
     data = {name: value for name, value in vars(link).items() if name != "work"}
-    data |= {"touched": state.is_touched(), "listAll": list_all}
+    data |= {"touched": state.is_touched(), "listAll": list_all, "unfinished": _unfinished_file()}
     components.mount(
-        ("dom.js", "typing.js", "focus.js", "autosave.js"),
+        ("dom.js", "streamlit.js", "typing.js", "focus.js", "autosave.js"),
         "autosave",
         data,
         on_restore_change=_restore,
@@ -55,6 +56,14 @@ def keep_in_browser(list_all: bool) -> None:
     with st.container(key="opened"):
         show.problems(st.session_state.pop("not opened", ()))
         show.info(*st.session_state.pop("was opened", ()))
+
+
+def _unfinished_file() -> str:
+    """A file that is being checked, which a reload would lose."""
+    if drafts.is_open():
+        return drafts.current().name
+    is_loading = st.session_state.get("line list open") and st.session_state.get("line list drafts")
+    return "A line list" * bool(is_loading)
 
 
 def _title(analysis: Analysis) -> str:
@@ -127,7 +136,7 @@ def save_buttons() -> None:
     with st.container(horizontal=True, gap="xsmall", key="frame_buttons"):
         save_button(
             "Save",
-            "Download the whole analysis as a file. A line list's rows are left out; the Report "
+            "Download the whole analysis as a file. Rows of people are left out; the Report "
             "page can include them.",
         )
         with st.popover("Start over", key=f"start over {_link().turn}"):

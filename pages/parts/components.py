@@ -15,10 +15,6 @@ from vecore.display.figure import Figure, Json
 # The scripts that the report shares are with it.
 _FOLDERS = Path(__file__).parent / "web", Path(str(files("vecore.display"))) / "web"
 LIVE_SCRIPTS = ("dom.js", "frames.js", "drawing.js", "live.js")
-ICON = (
-    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
-    '<path d="M8 0l8 8-8 8-8-8z" fill="#1F83C3"/></svg>'
-)
 PLOT_SCRIPTS = ("sketch.js", "sketch_contours.js", "plot.js")
 
 

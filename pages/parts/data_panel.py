@@ -4,7 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import autosave, options, show, state, table_history
+from pages.parts import autosave, navigation, options, show, state, table_history
+from pages.parts.four_numbers import four_numbers_button
 from pages.parts.mapping import drafts
 from pages.parts.mapping.step import mapping_step
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
@@ -33,7 +34,7 @@ def table_panel(slot: Slot) -> Analysis:
     st.session_state["slot"] = slot
     with st.sidebar:
         _table_picker(data, slot)
-        _own_table(slot.samples[0])
+        _own_table(slot)
     unchanged = f"The results below are still for {data.name}."
     with st.container():
         if refused := st.session_state.get("refused"):
@@ -43,30 +44,26 @@ def table_panel(slot: Slot) -> Analysis:
         if slot in homes:
             st.session_state.pop("newest table", None)
         else:
-            page = analyses_of(homes[0])[0].title
+            home = analyses_of(homes[0])[0]
             needs = " This page needs a row for each person." * slot.needs_rows
-            show.caution(
-                f"{name} is a table for the {page} page, and is open there.{needs} {unchanged}"
-            )
+            opened = f"{name} is a table for the {home.title} page, and is open there."
+            show.caution(f"{opened}{needs} {unchanged}")
+            st.page_link(navigation.script_of(home.name), label=f"Go to {home.title} →")
     if drafts.is_open():
         mapping_step()
         show.info(f"{drafts.current().name} is not in use yet. {unchanged}")
     show.cautions(data.assumed)
     if lists_people(data.recipe) and not slot.needs_rows:
         _offer_adjusting(data)
+    navigation.offer_own_table(st.session_state["page"], slot)
     return state.current()
 
 
 def _offer_adjusting(data: Dataset) -> None:
-    key = table_history.key_of(data)
     with st.container(horizontal=True, vertical_alignment="center", key="offer"):
         show.aside("This page works on the tallied table, and so adjusts only for its strata.")
-        if key in table_history.titles(PEOPLE_SLOT) and st.button(
-            "Adjust for age, site and time", type="tertiary", help="By regression on the list."
-        ):
-            if key != table_history.key_of(state.current().table(PEOPLE_SLOT)):
-                table_history.take(key, PEOPLE_SLOT)
-            st.switch_page("pages/adjusted.py")
+        if table_history.key_of(data) in table_history.titles(PEOPLE_SLOT):
+            navigation.button_to("adjusted", data, "Adjust for age, site and time")
 
 
 def stop_without_room(analysis: Analysis, most_strata: int) -> None:
@@ -75,6 +72,7 @@ def stop_without_room(analysis: Analysis, most_strata: int) -> None:
             f"This table has {strata:,} strata, and this page has room for {most_strata}. "
             'Merge some under "See or edit the counts" on the Estimate page.'
         )
+        st.page_link(navigation.script_of("estimate"), label="Go to Estimate →")
         st.stop()
 
 
@@ -122,15 +120,20 @@ def _take(key: str, slot: Slot) -> None:
     table_history.take(key, slot)
 
 
-def _own_table(template: str) -> None:
+def uploader(label: str, name: str) -> None:
     st.file_uploader(
-        "Upload your own",
-        key=state.uploader("table"),
+        label,
+        key=(key := state.uploader(name)),
         on_change=_read_upload,
-        help="CSV or other text, xlsx, xls or ods, in almost any layout. It goes no further than "
-        "the computer that runs vecore.",
+        args=(key,),
+        help="CSV or other text, xlsx, xls or ods, in almost any layout, up to 200 MB. It goes no "
+        "further than the computer that runs vecore.",
     )
-    with st.container(horizontal=True, gap="xsmall"):
+
+
+def _own_table(slot: Slot) -> None:
+    uploader("Upload your own", "table")
+    with st.container(horizontal=True, gap="xsmall", key="other_sources"):
         with (
             st.popover("Paste", key="pasting", on_change="rerun"),
             st.form("paste", border=False, width=420),
@@ -139,17 +142,19 @@ def _own_table(template: str) -> None:
                 "Cells copied from a spreadsheet, with their headings", key="pasted", height=200
             )
             st.form_submit_button("Read these cells", on_click=_read_pasted)
+        if slot is MAIN_SLOT:
+            four_numbers_button("Type")
         show.download(
             "Template",
             "template",
-            lambda: sample(template),
+            lambda: sample(slot.samples[0]),
             "Download a sample as CSV, and replace its rows with yours.",
         )
 
 
-def _read_upload() -> None:
+def _read_upload(key: str) -> None:
     st.session_state.pop("refused", None)
-    if (upload := st.session_state[state.uploader("table")]) is not None:
+    if (upload := st.session_state[key]) is not None:
         content = upload.getvalue()
         (autosave.open_file if looks_saved(content) else drafts.load)(upload.name, content)
 

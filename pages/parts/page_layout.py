@@ -2,36 +2,42 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import autosave, hosting, live, show, state
-from pages.parts.components import ICON, web_files
+from pages.parts import autosave, hosting, live, navigation, show, state
+from pages.parts.components import web_files
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.catalog import TITLES
-from vecore.analyses.estimate import ESTIMATE
 from vecore.base.errors import InputError
-from vecore.cli.launch import forbid_address_lookups
+from vecore.cli.streamlit_internals import forbid_address_lookups
 
-_TITLES = TITLES | {"learn": "Learn", "report": "Report"}
-PAGES = {
-    "app.py" if name == ESTIMATE.name else f"pages/{name}.py": x for name, x in _TITLES.items()
-}
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
+    '<path d="M8 0l8 8-8 8-8-8z" fill="#1F83C3"/></svg>'
+)
+
+
+def set_up(title: str, *styles: str, **settings: Any) -> None:
+    """What every page begins with, the expert's own too."""
+    st.set_page_config(f"{title} · vecore", _ICON, **settings)
+    st.html(f"<style>{web_files('streamlit.css', 'page.css', 'live.css', *styles)}</style>")
+    try:
+        forbid_address_lookups()  # For `streamlit run`, which does not pass through our launcher.
+    except InputError as error:
+        show.problems(error.problems)
+        st.stop()
 
 
 def start(title: str) -> None:
     st.session_state["page"] = title
+    set_up(title, "explorer.css", layout="wide", initial_sidebar_state=260)
     live.begin_page()
     hosting.exchange()
-    forbid_address_lookups()  # For `streamlit run`, which does not pass through our launcher.
-    st.set_page_config(f"{title} · vecore", ICON, layout="wide", initial_sidebar_state=260)
-    st.html(f"<style>{web_files('page.css', 'live.css', 'explorer.css')}</style>")
     with st.sidebar, st.container(gap="xsmall"):
         st.html('<p class="brand">vecore</p>')
-        with st.container(key="navigation"):
-            for script, name in PAGES.items():
-                st.page_link(script, label=name)
+        navigation.links(title)
         autosave.save_buttons()
     autosave.keep_in_browser(list_all=title == "Report")
 

@@ -160,7 +160,7 @@ def understood(counts: pd.DataFrame, assumed: Sequence[str]) -> None:
         labels = sum(name in LABEL_COLUMNS for name in counts.columns)
         table(counts, "The table as understood", labels=labels, unrolled=12)
     with right:
-        notes(assumed or ["Nothing: the file needed no interpreting."], "Assumed in reading it")
+        notes(assumed, "Assumed in reading it")
 
 
 def download(label: str, name: str, make: Callable[[], pd.DataFrame], about: str) -> None:

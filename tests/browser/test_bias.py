@@ -68,5 +68,5 @@ def test_choices_outlive_new_names_and_new_tabs(visit):
     (tab := page.get_by_role("tab", name="The test")).click()
     settle(page)
     page.get_by_role("button", name="Use the hierarchical model").click()
-    expect(page.get_by_role("tab", name="Gibbs sampler")).to_have_count(0)
+    expect(page.get_by_role("button", name="Use the published model")).to_be_visible()
     expect(tab).to_have_attribute("aria-selected", "true")

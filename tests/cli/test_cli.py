@@ -76,16 +76,6 @@ def test_the_settings_keep_data_on_this_machine():
     assert "--server.allowedHosts=*" in launch.flags(None, "0.0.0.0", True)
 
 
-def test_a_foreign_page_is_refused_without_asking_for_our_address(monkeypatch):
-    from streamlit import net_util
-    from streamlit.web.server.server_util import is_url_from_allowed_origins
-
-    for lookup in ("get_external_ip", "get_internal_ip"):
-        monkeypatch.setattr(net_util, lookup, lambda: pytest.fail("looked up an address"))
-    launch.forbid_address_lookups()
-    assert not is_url_from_allowed_origins("https://elsewhere.example")
-
-
 def test_reading_flags_and_what_was_assumed(estimate):
     text = "what,arm,a,b\nflu,A,<=3,100\nflu,none,8,100\ncold,A,1,100\n"
     flags = "--column cases=a --column people=b --where what=flu --fill <=3=2"

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from pages.parts.page_layout import PAGES
+from pages.parts.navigation import PAGES
 from tests.builders import counts
 from tests.saved.examples import NASTY, worked
 from vecore.analyses.catalog import TITLES

@@ -31,7 +31,8 @@ def answer(app):
 
 
 def open_tab(app, name):
-    return app.run(**{"bayes tabs prior": name})
+    is_tab = name in ("The prior", "Details and draws", "The test", "Options")
+    return app.run(**{"bayes tabs prior": name if is_tab else "Checks", "bayes check": name})
 
 
 def test_each_source_of_beta(app):

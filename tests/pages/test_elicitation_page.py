@@ -50,6 +50,9 @@ def test_files_are_merged_and_a_bad_one_is_named(meeting):
     )
     meeting.click("Use this prior on the other pages").run("pages/bayesian.py")
     for tab in ("Compare analyses", "Over a range of β", "Prior against posterior"):
-        assert "Given the elicited prior" in meeting.run(**{"bayes tabs pool": tab}).text
+        assert (
+            "Given the elicited prior"
+            in meeting.run(**{"bayes tabs pool": "Checks", "bayes check": tab}).text
+        )
     later = meeting.analysis.using(meeting.analysis.of(Meeting).with_weight("B", 5))
     assert "meeting has changed" in meeting.run(analysis=later).text

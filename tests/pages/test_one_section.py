@@ -7,7 +7,7 @@ import re
 import openpyxl
 import pytest
 
-from pages.parts.page_layout import PAGES
+from pages.parts.navigation import PAGES
 from tests.builders import changed
 from tests.saved.examples import worked
 from vecore.analyses.bayesian.choices import BayesChoices

@@ -87,5 +87,7 @@ class AnalysisType:
     carry_over: Callable[[Any, TableChange], Any] | None = None
     # Raises a `DamageError` for choices that the page could not have made.
     check: Callable[[Analysis], None] = lambda _: None
+    # Whether it has something to say about a table that its slot can hold.
+    suits: Callable[[Dataset], bool] = lambda _: True
     # Whether it belongs in the report. By default, if its table or its choices are the user's.
     is_worked_on: Callable[[Analysis], bool] | None = None

@@ -1,16 +1,21 @@
 """Starting the dashboard, with settings that keep the user's data on their machine."""
 
 from vecore.base.paths import APP_FOLDER
+from vecore.cli import streamlit_internals
 from vecore.rooms.addresses import EVERYWHERE, is_loopback
 
 LOOPBACK = "127.0.0.1"
+# On loopback, .streamlit/config.toml keeps a session for a day, so that a laptop can sleep. Every
+# reload leaves a session behind, so only the latest are kept.
+_MOST_SLEEPING = 8
+_SHARED_SERVER_SECONDS = 120
 
 
 def serve(port: int | None, host: str, open_browser: bool) -> None:
-    from streamlit.web import cli
-
-    forbid_address_lookups()
-    cli.main(["run", str(APP_FOLDER / "app.py"), *flags(port, host, open_browser)], "vecore")
+    streamlit_internals.forbid_address_lookups()
+    if is_loopback(host):
+        streamlit_internals.limit_disconnected_sessions(_MOST_SLEEPING)
+    streamlit_internals.run([str(APP_FOLDER / "app.py"), *flags(port, host, open_browser)])
 
 
 def flags(port: int | None, host: str, open_browser: bool) -> list[str]:
@@ -24,19 +29,10 @@ def flags(port: int | None, host: str, open_browser: bool) -> list[str]:
     # Others may know this machine by any name; on loopback, only its own names are let in.
     names = ("localhost", LOOPBACK, host) if is_loopback(host) else ("*",)
     settings += [f"--server.allowedHosts={name}" for name in dict.fromkeys(names)]
+    if not is_loopback(host):
+        settings.append(f"--server.disconnectedSessionTTL={_SHARED_SERVER_SECONDS}")
     if port is not None:
         settings.append(f"--server.port={port}")
     if not open_browser:
         settings.append("--server.headless=true")
     return settings
-
-
-def forbid_address_lookups() -> None:
-    """Streamlit asks an outside service for our address when a foreign page tries to connect.
-
-    No setting turns that off, and the answer could only let more pages in.
-    """
-    from streamlit import net_util
-
-    for lookup in ("get_external_ip", "get_internal_ip"):
-        setattr(net_util, lookup, lambda: None)

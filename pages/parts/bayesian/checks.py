@@ -22,9 +22,25 @@ _VARIED = {"Both groups": (0, 1), "The vaccinated group": (0,), "The comparison 
 
 
 def tabs(section: BayesianSection) -> dict[str, Callable[[], None]]:
-    draws, source = section.draws, section.choices.source
-    # First, since it needs no more sampling.
+    """The details come first, since they need no more sampling."""
     found: dict[str, Callable[[], None]] = {"Details and draws": partial(_details, section)}
+    return found | ({"Checks": partial(_chosen, checks)} if (checks := _checks(section)) else {})
+
+
+def _chosen(checks: dict[str, Callable[[], None]]) -> None:
+    kept = st.session_state.get("bayes check")
+    name = kept if kept in checks else next(iter(checks))
+    if len(checks) > 1:
+        control = state.control(
+            "check", name, lambda x: st.session_state.update({"bayes check": x})
+        )
+        st.pills("Check", checks, required=True, wrap=True, label_visibility="collapsed", **control)
+    checks[name]()
+
+
+def _checks(section: BayesianSection) -> dict[str, Callable[[], None]]:
+    draws, source = section.draws, section.choices.source
+    found: dict[str, Callable[[], None]] = {}
     if section.analysis.data.has_tests and section.has_priors:
         found["Sources of doubt"] = lambda: _sampled(section.sources_of_doubt())
     if not section.analysis.data.has_tests or draws.problem.biases.has():

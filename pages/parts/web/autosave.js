@@ -7,6 +7,7 @@ const MOST_COPIES = 20;
 const OWN = "vecore copy";
 const EARLIER = "vecore earlier copies";
 const DISMISSED = "vecore dismissed";
+const UNFINISHED = "vecore unfinished file";
 const heldFlag = (id) => `vecore holds ${id}`;
 const newId = () => `${Date.now()} ${Math.random()}`;
 const settled = (request) =>
@@ -53,9 +54,7 @@ class Autosave {
     addEventListener("keydown", followWithFocus, true);
     this.typing = new Typing();
     // A restarted server runs nothing until it is asked, and would lose the change that asked it.
-    const app = document.querySelector(".stApp");
-    const wake = () => app.dataset.testConnectionState === "CONNECTED" && this.send("restore", {});
-    new MutationObserver(wake).observe(app, { attributeFilter: ["data-test-connection-state"] });
+    onReconnection(() => this.send("restore", {}));
   }
 
   /** Storage is slow and data comes quickly, so each step waits for the one before. */
@@ -96,6 +95,7 @@ class Autosave {
     this.data = data;
     if (data.session !== before?.session) {
       // A reload, or a server that was restarted.
+      this.lost = sessionStorage.getItem(UNFINISHED) || this.lost;
       const own = sessionStorage.getItem(OWN);
       const copy = own && (await this.copies.get(own));
       if (copy) return this.ask(copy, true);
@@ -103,11 +103,14 @@ class Autosave {
       this.letGo();
       if (data.forget) await this.forget(data.forget === "all");
     }
-    if (this.asked) {
+    const wasRestoring = Boolean(this.asked);
+    if (wasRestoring) {
       if (data.answered !== this.asked.id) return;
       this.answered(data.refused);
     }
     document.body.classList.remove("restoring");
+    sessionStorage.setItem(UNFINISHED, data.unfinished);
+    if (data.unfinished || (before?.session === data.session && data.title !== before.title && !wasRestoring)) this.lost = null;
     if (data.copy && data.copy !== this.written) await this.write(data);
     await this.draw();
   }
@@ -143,12 +146,17 @@ class Autosave {
     for (const { id } of closed.slice(MOST_COPIES)) await this.copies.delete(id);
   }
 
-  say(text) {
-    this.element.replaceChildren(make("div", { class: "box caution", role: "note" }, make("p", {}, text)));
+  say(...parts) {
+    this.element.replaceChildren(make("div", { class: "box caution copies", role: "note" }, make("p", {}, ...parts)));
   }
 
   async draw() {
     const { touched, copy, listAll } = this.data;
+    if (this.lost) {
+      const words = `${this.lost} was still being checked when the page was reloaded. A file is never kept in the browser, so load it again.`;
+      const dismiss = make("button", { type: "button", onclick: () => ((this.lost = null), this.then(() => this.draw())) }, "OK");
+      return this.say(make("span", {}, words), dismiss);
+    }
     if (touched && !copy) {
       return this.say("These tables are too large to keep in the browser. Use Save before you close or reload.");
     }

@@ -3,16 +3,16 @@
 async function followWithFocus(event) {
   const pressed = event.target.closest?.("a, button");
   if (!pressed || !["Enter", " "].includes(event.key)) return;
-  const opensPopover = pressed.matches('[data-testid="stPopoverButton"][aria-expanded="false"]');
-  const opensPage = pressed.matches('[data-testid="stPageLink-NavLink"]') && event.key === "Enter";
+  const opensPopover = pressed.matches(STREAMLIT.closedPopover);
+  const opensPage = pressed.matches(STREAMLIT.pageLink) && event.key === "Enter";
   for (let tries = 0; tries < 25; tries++) {
     await pause(200);
     const isLost = document.activeElement === document.body;
     if (!isLost && document.activeElement !== pressed) return; // The user has moved on.
     if (!serverIsIdle() || !(isLost || opensPopover || (opensPage && tries > 1))) continue;
-    const heading = document.querySelector('[data-testid="stMain"] h1');
+    const heading = document.querySelector(`${STREAMLIT.main} h1`);
     heading?.setAttribute("tabindex", -1);
-    const inPopover = document.querySelector('[data-testid="stPopoverBody"] :is(input, textarea, button)');
+    const inPopover = document.querySelector(`${STREAMLIT.popoverBody} :is(input, textarea, button)`);
     (opensPopover ? inPopover : pressed.isConnected && !opensPage ? pressed : heading)?.focus();
     if (document.activeElement !== document.body && !(opensPopover && !inPopover)) return;
   }

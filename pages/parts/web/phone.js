@@ -13,7 +13,7 @@ class Phone {
     this.footer = make("p", { class: "aside", role: "status" });
     this.element = make("div", { class: "phone" }, this.body, this.footer);
     // Streamlit's notice of a lost connection would lock the page.
-    const dismiss = () => document.querySelector('[data-testid="stDialog"] button[aria-label="Close"]')?.click();
+    const dismiss = () => document.querySelector(STREAMLIT.closeDialog)?.click();
     new MutationObserver(dismiss).observe(document.body, { childList: true, subtree: true });
   }
 

@@ -54,7 +54,7 @@ class PhoneLink {
   }
 
   post() {
-    if (!this.send || !document.querySelector('[data-test-connection-state="CONNECTED"]')) return;
+    if (!this.send || !serverIsConnected()) return;
     const asked = new Set(this.reply?.questions.map(({ id }) => id));
     const answers = Object.fromEntries(Object.entries(this.sheet.answers).filter(([id]) => asked.has(id)));
     const sheet = this.isSent || !asked.size ? null : { ...this.sheet, answers };

@@ -2,8 +2,7 @@
 // typed, and a download clicked straight after typing would hold the value from before.
 
 const TYPED = "vecore typing";
-const FIELDS = '[data-testid="stTextArea"], [data-testid="stTextInput"], [data-testid="stNumberInput"]';
-const serverIsIdle = () => document.querySelector('[data-test-script-state="notRunning"]');
+const LONGEST_HOLD = 10_000; // Milliseconds that a download waits for the server.
 const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
 
 class Typing {
@@ -16,8 +15,8 @@ class Typing {
   }
 
   note(field) {
-    const classes = field.closest(`[data-testid="stMain"] :is(${FIELDS})`)?.closest('[class*="st-key-"]')?.classList;
-    const key = [...(classes ?? [])].find((name) => name.startsWith("st-key-"));
+    const classes = field.closest(`${STREAMLIT.main} :is(${STREAMLIT.fields})`)?.closest(`[class*="${STREAMLIT.keyPrefix}"]`)?.classList;
+    const key = [...(classes ?? [])].find((name) => name.startsWith(STREAMLIT.keyPrefix));
     if (key) sessionStorage.setItem(TYPED, JSON.stringify({ key, value: field.value }));
   }
 
@@ -44,10 +43,10 @@ class Typing {
   }
 
   async holdDownload(event) {
-    const button = event.target.closest?.('[data-testid="stDownloadButton"] button');
+    const button = event.target.closest?.(STREAMLIT.download);
     if (!button || !event.isTrusted || this.isSettled()) return;
     event.stopPropagation();
-    while (!this.isSettled()) await pause(100);
+    for (let waited = 0; waited < LONGEST_HOLD && !this.isSettled(); waited += 100) await pause(100);
     await pause(100);
     button.click();
   }

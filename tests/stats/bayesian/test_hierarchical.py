@@ -47,7 +47,7 @@ def test_against_importance_sampling_from_the_prior():
 def test_the_default_stays_and_its_caution_names_the_remedy():
     result = vecore.bayesian_ve(TEN_STRATA)
     assert result.posterior.model == "published"
-    assert said(result, 'model="hierarchical"')
+    assert said(result, "the hierarchical model")
 
 
 def test_a_cell_without_tests_borrows_and_says_so():

@@ -13,4 +13,5 @@ OVER_TIME = AnalysisType(
     start=choices.start_season,
     carry_over=choices.carry_season,
     check=choices.check_season,
+    suits=lambda data: data.is_season or data.periods > 1,
 )

@@ -11,4 +11,11 @@ def _section(analysis: Analysis) -> Section:
     return (ScreeningPlan if analysis.of(PlanChoices).screening else ValidationPlan)(analysis)
 
 
-PLAN = AnalysisType("plan", "Plan", _section, slot=None, choices=PlanChoices)
+PLAN = AnalysisType(
+    "plan",
+    "Plan",
+    _section,
+    slot=None,
+    choices=PlanChoices,
+    suits=lambda data: data.has_tests,
+)

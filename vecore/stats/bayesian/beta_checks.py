@@ -12,7 +12,7 @@ from vecore.base.wording import listing, number, percent, round_percent
 from vecore.stats.bayesian.hierarchical import allowed_beta
 from vecore.stats.bayesian.posterior import HIERARCHICAL, BayesianProblem, Posterior
 
-REMEDY = 'the hierarchical model (model="hierarchical")'
+REMEDY = "the hierarchical model"
 _MATERIAL_MASS = 0.1  # Of a cell's prior, outside its feasible range.
 _MATERIAL_SHIFT, _MATERIAL_NARROWING = 0.5, 0.6  # In standard deviations of the prior.
 _MATERIAL_WEIGHT = 0.05

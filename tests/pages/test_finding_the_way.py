@@ -1,0 +1,51 @@
+"""The first visit, and where a table of one's own can go."""
+
+import re
+
+import vecore
+from pages.parts.navigation import PAGES
+from tests.builders import flipped
+from vecore.reading.typed_counts import typed_counts
+
+WELCOME = "vecore estimates vaccine efficacy"
+
+
+def marked(app):
+    styles = " ".join(each.proto.body for each in app.test.get("html"))
+    return re.findall(r'a\[href="(\w*)"\]', styles)
+
+
+def test_the_welcome_lasts_until_the_user_starts(app):
+    assert WELCOME in app.text
+    assert "a few were swabbed" in app.click("See the example").text
+    assert WELCOME not in app.upload("group,people,cases\nvaccine,100,5\nplacebo,100,20\n").text
+
+
+def test_four_numbers_give_the_ratio_of_their_design(app):
+    app.run(**{"Type in four numbers": True})
+    fields = [each for each in app.test.number_input if "accinated: " in each.label]
+    for field, value in zip(fields, (5, 100, 20, 100), strict=True):
+        field.set_value(value)
+    app.test.session_state["Type in four numbers"] = True
+    assert "VE is 75.0%" in app.click("Use these numbers").text
+    odds = vecore.case_control_ve(typed_counts("test_negative", [[10, 40], [30, 20]]).table)
+    assert odds.sentence().startswith(f"VE is {1 - (10 / 40) / (30 / 20):.1%}")
+    assert "Test-negative" in odds.sentence()
+
+
+def test_the_pages_that_can_use_a_table_are_marked_and_one_is_suggested(app):
+    assert marked(app) == []
+    app.upload("group,people,cases\nvaccine,100,5\nplacebo,100,20\n")
+    assert marked(app) == ["", "sensitivity", "bayesian", "elicitation"]
+    assert app.click("Next: see what bias would do").test.title[0].value.startswith("What if")
+
+
+def test_a_weekly_table_is_offered_on_the_page_that_shows_a_sample(app):
+    app.upload(flipped().to_csv(index=False))
+    assert "over_time" in marked(app)
+    app.run("pages/over_time.py").click("Use your own table here")
+    assert app.analysis.tables["season"].name == "mine.csv"
+
+
+def test_every_page_has_a_link(app):
+    assert {each.proto.label for each in app.test.get("page_link")} == set(PAGES.values())

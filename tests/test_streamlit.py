@@ -1,0 +1,67 @@
+"""What we assume of Streamlit beyond its public API. Run this before allowing another version."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+import streamlit
+from streamlit import net_util
+from streamlit.runtime.memory_session_storage import MemorySessionStorage
+from streamlit.web.server.server_util import is_url_from_allowed_origins
+
+from vecore import InputError
+from vecore.base.paths import APP_FOLDER
+from vecore.cli import launch, streamlit_internals
+
+GATHERED = [APP_FOLDER / "pages/parts/web" / f"streamlit.{each}" for each in ("css", "js")]
+
+
+def test_the_only_minor_version_allowed_is_the_one_being_tested():
+    needed = tomllib.loads((APP_FOLDER / "pyproject.toml").read_text())["project"]["dependencies"]
+    major, minor = map(int, streamlit.__version__.split(".")[:2])
+    assert f"streamlit>={major}.{minor},<{major}.{minor + 1}" in needed
+
+
+def test_every_name_that_we_look_for_is_in_streamlits_page():
+    scripts = (Path(streamlit.__file__).parent / "static").rglob("*.js")
+    theirs = "".join(each.read_text("utf-8") for each in scripts)
+    ours = "".join(each.read_text("utf-8") for each in GATHERED)
+    names = {*re.findall(r'data-testid="([\w-]+)"', ours), *re.findall(r"data-test-[a-z-]+", ours)}
+    names |= {"notRunning", "CONNECTED", "st-key-"}
+    assert len(names) > 20
+    assert {x for x in names if not re.search(rf"[\"'`]{x}[\"'`$]", theirs)} == set()
+
+
+def test_no_other_file_leans_on_streamlits_internals():
+    internal = r"data-test|\.stApp|from streamlit(\.(web|runtime)\b| import net_util)"
+    files = (x for top in ("pages", "vecore") for x in (APP_FOLDER / top).rglob("*.*"))
+    sources = (each for each in files if each.suffix in (".py", ".js", ".css", ".html"))
+    leaning = {each.name for each in sources if re.search(internal, each.read_text("utf-8"))}
+    assert leaning == {"streamlit_internals.py", *(each.name for each in GATHERED)}
+
+
+def test_a_foreign_page_is_refused_without_asking_for_our_address(monkeypatch):
+    for lookup in ("get_external_ip", "get_internal_ip"):
+        monkeypatch.setattr(net_util, lookup, lambda: pytest.fail("looked up an address"))
+    streamlit_internals.forbid_address_lookups()
+    assert not is_url_from_allowed_origins("https://elsewhere.example")
+
+
+def test_nothing_starts_if_the_lookups_cannot_be_turned_off(monkeypatch):
+    monkeypatch.delattr(net_util, "get_external_ip")
+    monkeypatch.setattr(streamlit_internals, "run", lambda _: pytest.fail("started"))
+    with pytest.raises(InputError, match="cannot make sure"):
+        launch.serve(None, launch.LOOPBACK, False)
+
+
+def test_on_loopback_a_few_sessions_outlast_a_night_and_elsewhere_none_lingers(monkeypatch):
+    start = MemorySessionStorage.__init__
+    monkeypatch.setattr(start, "__defaults__", start.__defaults__)
+    monkeypatch.setattr(streamlit_internals, "run", (given := []).extend)
+    launch.serve(None, launch.LOOPBACK, False)
+    settings = tomllib.loads((APP_FOLDER / ".streamlit/config.toml").read_text())
+    assert settings["server"]["disconnectedSessionTTL"] > 12 * 3600
+    assert "TTL" not in " ".join(given)
+    assert MemorySessionStorage(ttl_seconds=9)._cache.maxsize == 8
+    assert "--server.disconnectedSessionTTL=120" in launch.flags(None, "0.0.0.0", False)

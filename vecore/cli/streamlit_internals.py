@@ -1,0 +1,50 @@
+"""All that our Python assumes of Streamlit beyond its public API.
+
+`web/streamlit.js` and `web/streamlit.css` hold the same for the browser. `tests/test_streamlit.py`
+fails when any of it changes.
+"""
+
+from vecore.base.errors import InputError
+
+_LOOKUPS = "get_external_ip", "get_internal_ip"
+
+
+def run(arguments: list[str]) -> None:
+    from streamlit.web import cli
+
+    cli.main(["run", *arguments], "vecore")
+
+
+def forbid_address_lookups() -> None:
+    """Streamlit asks an outside service for our address when a foreign page tries to connect.
+
+    No setting turns that off, and the answer could only let more pages in.
+    """
+    import streamlit
+
+    try:
+        from streamlit import net_util
+
+        is_known = all(hasattr(net_util, each) for each in _LOOKUPS)
+    except ImportError:
+        is_known = False
+    if not is_known:
+        raise InputError(
+            f"With Streamlit {streamlit.__version__}, vecore cannot make sure that nothing leaves "
+            "this machine. Install vecore again, which brings the version that it was tested with."
+        )
+    for lookup in _LOOKUPS:
+        setattr(net_util, lookup, lambda: None)
+
+
+def limit_disconnected_sessions(most: int) -> bool:
+    """Call it before the server starts. False if Streamlit's own limit stays."""
+    try:
+        from streamlit.runtime.memory_session_storage import MemorySessionStorage
+    except ImportError:
+        return False
+    start = MemorySessionStorage.__init__
+    if start.__code__.co_varnames[:2] != ("self", "maxsize") or not start.__defaults__:
+        return False
+    start.__defaults__ = (most, *start.__defaults__[1:])
+    return True
