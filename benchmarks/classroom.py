@@ -12,7 +12,7 @@ import vecore
 from benchmarks.client import Client, connection
 from tests.browser.harness import serving
 
-USERS, ROUNDS, CLASSES, MOST_SECONDS = 30, 2, 4, 600
+USERS, ROUNDS, CLASSES, MOST_SECONDS = 30, 2, 2, 600
 PAUSE = (2, 8)  # Seconds that a user looks at a result.
 Times = dict[str, list[float]]
 
@@ -26,7 +26,7 @@ async def student(address: str, name: int, times: Times, pause: tuple[float, flo
         times[kind].append(await action)
         seen = set(re.findall(rb"seat\d+x", client.received))
         assert seen <= {stratum.encode()}, f"{stratum} saw {seen}"
-        assert seen or kind == "first page", f"{stratum} lost their table"
+        assert seen or kind in ("first page", "grab β"), f"{stratum} lost their table"
 
     async with connection(address) as socket:
         client = Client(socket)
@@ -36,6 +36,7 @@ async def student(address: str, name: int, times: Times, pause: tuple[float, flo
         for _ in range(ROUNDS):
             await step("open /sensitivity", client.run(page="sensitivity"))
             beta = round(chance.uniform(1.1, 3), 2)
+            await step("grab β", client.grab("Sensitivity: live explorer", "0 1"))
             await step("change β", client.let_go_of("0 1", beta))
             await step("posterior", client.run(page="bayesian"))
             assert f"1, {beta:g}, 1".encode() in client.received, "the posterior is for another β"

@@ -48,6 +48,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.segmented_control(
         "Step",
         names,
+        format_func=lambda name: f"{names.index(name) + 1}.{name[2:]}",
         required=True,
         wrap=True,
         label_visibility="collapsed",

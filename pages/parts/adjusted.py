@@ -111,7 +111,9 @@ def term_picker() -> None:
             )
         return
     columns, terms = _columns(), _model().adjust
-    if not (names := list(dict.fromkeys([*columns.adjustable, *terms]))):
+    if not (
+        names := list(dict.fromkeys([*(x for x in columns.adjustable if _named(x) == x), *terms]))
+    ):
         show.info("This list has no other columns to adjust for. Add age, site or date to it.")
         return
 

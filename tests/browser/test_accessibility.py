@@ -12,7 +12,11 @@ RULES = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes":
 def violations(page, name):
     page.mouse.move(0, 0)
     found = Axe().run(page, options=RULES).response["violations"]
-    return [(name, rule["id"], node["html"][:150]) for rule in found for node in rule["nodes"]]
+    return [
+        (name, rule["id"], node["html"][:150], node["failureSummary"])
+        for rule in found
+        for node in rule["nodes"]
+    ]
 
 
 def test_no_page_breaks_a_rule(visit, browser):

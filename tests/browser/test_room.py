@@ -91,7 +91,10 @@ def test_two_rounds_on_three_phones_outlast_reloads_and_a_restart(browser):
         expect(projector.locator(".answer")).to_contain_text("leaves out 1 who did not finish")
         assert "Ann" not in projector.locator('[data-testid="stMain"]').inner_text()
         expect(first.locator("h1")).to_have_text("Round one is closed")
+        first.goto("about:blank")
         press(projector, "Open round two")
+        expect(second.locator("h1")).to_have_text("Round two: question 1 of 4")
+        first.goto(link)
         expect(first.get_by_label("Best guess, typed")).to_have_value("2")
         type_answer(first, 1, 4, 3)
         for _ in range(4):

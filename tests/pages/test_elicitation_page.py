@@ -1,6 +1,7 @@
 import pytest
 
 from tests.analyses.test_elicitation import VERSION_1
+from tests.rooms.test_rooms import filled
 from vecore.stats.elicitation.meeting import Meeting
 
 PAGE = "pages/elicitation.py"
@@ -56,3 +57,14 @@ def test_files_are_merged_and_a_bad_one_is_named(meeting):
         )
     later = meeting.analysis.using(meeting.analysis.of(Meeting).with_weight("B", 5))
     assert "meeting has changed" in meeting.run(analysis=later).text
+
+
+def test_a_second_workbook_replaces_the_first_and_the_projector_waits_for_the_round(meeting):
+    for name, best in (("Ann", 1.2), ("ann", 2)):
+        meeting.test.main.file_uploader[0].set_value([("a.xlsx", filled(B3=name, D6=best), "x")])
+        meeting.run()
+    assert "replaced the earlier answers of Ann" in meeting.text
+    (expert,) = meeting.analysis.of(Meeting).experts
+    assert (2, 1, 2.5) in [each.range for each in expert.answers.values()]
+    assert "vecore --host" in meeting.click("Open a room").text
+    assert "Ann" not in meeting.run(**{"meeting place": {"step": "5. Combine"}}).text

@@ -17,7 +17,8 @@ SURFACE = json.loads((HERE / "surface_1.json").read_bytes())
 EXAMPLES = (HERE / "examples_1.md").read_text("utf-8")
 NEW_DEFAULTS = {
     ("validation_ve", "interval"): "'auto'",  # "delta" missed badly in sparse strata.
-    ("bayesian_ve", "overall"): "'auto'",  # The same for every table that was taken then.
+    # "auto" is the earlier default, except that it no longer adds up periods or breaks sets.
+    **{(f"{each}_ve", "overall"): "'auto'" for each in ("bayesian", "cohort", "case_control")},
 }
 
 

@@ -247,3 +247,21 @@ def test_a_faulty_workbook_is_named(cells, said):
     with pytest.raises(InputError) as error:
         from_file(filled(**cells), QUESTIONS)
     assert said in str(error.value)
+
+
+def test_a_change_that_is_not_finished_leaves_the_last_good_answer(server):
+    server.call("a", sent("Ann"))
+    server.exchange()
+    server.call("a", sent("Ann", (2, 3, 4), revision=2))
+    assert server.exchange().experts[0].answer(QUESTIONS[0]).range == (2, 1, 4)
+
+
+def test_someone_who_is_let_back_in_brings_their_answers(server):
+    server.call("a", sheet := sent("Ann"))
+    (before,) = server.exchange().experts
+    server.meeting = server.meeting.without("Ann")
+    server.meeting = replace(server.exchange(), room=START.room)
+    server.exchange()
+    assert server.call("a")["received"] == 0
+    server.call("a", sheet)
+    assert server.exchange().experts == (before,)

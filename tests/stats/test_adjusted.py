@@ -238,6 +238,22 @@ def test_a_group_without_cases_changes_no_other_estimate_of_a_cohort():
     assert 'no estimate for "vaccinated" where "stratum" is "c"' in " ".join(more.notes)
 
 
+def test_a_penalised_subgroup_does_not_depend_on_how_others_were_tested():
+    own = [("a", V, 1000, 100, 100, 0), ("a", U, 1000, 100, 100, 20)]
+    others = [("b", V, 5000, 2000, 40, 8), ("b", U, 5000, 2000, 40, 16)]
+    both = adjusted_ve(persons(*own, *others), design="cohort", by="stratum")
+    alone = adjusted_ve(persons(*own), design="cohort")
+    assert figures(both)[0] == close(*figures(alone)[0], within=1e-4)
+    assert alone.table["ve"][0] == pytest.approx(1 - 0.5 / 20.5, abs=1e-6)
+
+
+def test_only_the_ill_need_a_stratum_of_testing():
+    records = persons(("", V, 1000, 300, 60, 12), ("", U, 1000, 600, 120, 48))
+    records["severity"] = np.where(records["ill"], "mild", "")
+    result = adjusted_ve(records, design="cohort", strata=["severity"])
+    assert result.table["ve"][0] == pytest.approx(1 - (0.3 * 0.2) / (0.6 * 0.4))
+
+
 def test_a_cohort_with_no_vaccinated_case_adds_a_half_to_each_count():
     result = adjusted_ve(repeated("group ill", (V, 0, 20), (U, 0, 15), (U, 1, 7)), design="cohort")
     assert result.table["ve"][0] == pytest.approx(1 - (0.5 / 20) / (7.5 / 22), abs=1e-6)
@@ -319,6 +335,14 @@ def first_changed(column, value, records=LIST):
             '(row 2): "onset" is before "born"',
         ),
         (first_changed("age", 999), {"adjust": ["age"]}, "999, which looks like a code"),
+        (first_changed("age", 12345), {"adjust": ["age"]}, "lie so far out"),
+        (
+            first_changed(
+                "vaccinated_on", "2033-10-01", LIST.assign(group=first_changed("group", V)["group"])
+            ),
+            DATES,
+            "years after every",
+        ),
         (first_changed("age", -2), {"adjust": ["age"]}, '"age" is below 0'),
         (first_changed("age", "<1", LIST.astype(str)), {"adjust": ["age"]}, 'as in "<1"'),
         (LIST.assign(x=LIST["age"] % 4), {"adjust": ["x"]}, "If they are codes"),

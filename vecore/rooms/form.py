@@ -79,7 +79,7 @@ def _fitted(answer: Answer) -> list[float] | None:
     if answer.problem():
         return None
     used = answer.used()
-    return [float(f"{each:.2g}") for each in (used.value, used.lower, used.upper)]
+    return [float(f"{each:.3g}") for each in (used.value, used.lower, used.upper)]
 
 
 def _as_sent(answer: Answer) -> dict[str, Any]:

@@ -78,7 +78,10 @@ def _as_text(text: str, longest: int) -> str:
 def with_sheets(
     meeting: Meeting, sheets: Mapping[str, Sheet], questions: Sequence[Question]
 ) -> Meeting:
-    """The meeting with what is new on the phones. An answer typed in since stays as it is."""
+    """The meeting with what is new on the phones.
+
+    An answer typed in since stays as it is, and so does one whose change is not finished.
+    """
     by_id = {question_id(each): each for each in questions}
     known = {each.phone.id: each for each in meeting.experts if each.phone}
     for phone, sheet in sheets.items():
@@ -93,6 +96,7 @@ def with_sheets(
                 by_id[key]: each.answer
                 for key, each in sheet.answers.items()
                 if key in by_id and (each.at > since or by_id[key] not in expert.answers)
+                if not each.answer.problem() or expert.answer(by_id[key]).problem()
             }
             meeting = meeting.with_expert(
                 replace(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from pages.parts import components, show, state
+from pages.parts.bayesian.controls import model_switch
 from pages.parts.computing import remember
 from pages.parts.elicitation import meeting, room
 from pages.parts.sections import show_answer, show_code, show_headline
@@ -22,6 +23,8 @@ from vecore.stats.elicitation.meeting import CONSENSUS, WEIGHTED_POOL, Meeting, 
 
 def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
     now = analysis.of(Meeting)
+    if room.waits_for_round(now):
+        return
     picture, ways = st.columns([3, 2], gap="large")
     with picture:
         question = meeting.pick_question(questions)
@@ -84,9 +87,7 @@ def _weights(now: Meeting) -> None:
 
 def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
     now = analysis.of(Meeting)
-    if now.room and now.room.is_open and now.room.is_taking:
-        show.answer("The room is still taking answers. Close the round to see the result.")
-        st.button("Close the round", type="primary", on_click=room.set_room)
+    if room.waits_for_round(now):
         return
     if not any(each.is_complete(questions) for each in now.answering) and now.room:
         show.info("Nobody has answered every question yet. Go back to step 2.")
@@ -113,6 +114,7 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
     section = ElicitationSection(analysis, draws)
     show_headline(section)
     show_answer(section, *st.columns(2, gap="medium"))
+    model_switch(draws)
 
     if adopted(analysis).choices == analysis.choices:
         show.info(

@@ -1,6 +1,7 @@
 """Editing the meeting, and keeping the facilitator's place in it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -97,3 +98,10 @@ def removal_picker(now: Meeting) -> None:
     name = st.selectbox("Who", names, index=None, key="to remove", width=280)
     label = "Remove this expert, with their answers"
     st.button(label, disabled=name is None, on_click=remove, args=(name,))
+    if now.room and now.room.removed:
+        emptied = replace(now.room, removed=())
+        st.button(
+            "Let those removed join again",
+            on_click=lambda: state.choose(Meeting, room=emptied),
+            help="Their phones send their latest answers again.",
+        )

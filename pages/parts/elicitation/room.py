@@ -43,7 +43,10 @@ def is_projected(now: Meeting) -> bool:
 def open_room() -> None:
     now = without_example(state.current())
     room = now.room or Room()
-    room = replace(room, key=room.key or secrets.token_urlsafe(24), is_open=True, is_taking=True)
+    is_taking = room.is_taking or not now.real_experts  # A round that was closed stays closed.
+    room = replace(
+        room, key=room.key or secrets.token_urlsafe(24), is_open=True, is_taking=is_taking
+    )
     meeting.edit(lambda _: replace(now, room=room))
     meeting.go(step="2. Ask", expert=None)
     st.session_state["typing in"] = False
@@ -60,6 +63,16 @@ def set_room(**changes: Any) -> None:
 def _open_round_two() -> None:
     meeting.edit(Meeting.in_round_two)
     set_room(is_taking=True)
+
+
+def waits_for_round(now: Meeting) -> bool:
+    """While experts answer, the projector must show neither their answers nor the result."""
+    if is_waiting := bool(now.room and now.room.is_open and now.room.is_taking):
+        show.answer(
+            "The room is still taking answers, which stay private until the round is closed."
+        )
+        st.button("Close the round", type="primary", on_click=set_room)
+    return is_waiting
 
 
 def wording_fields(analysis: Analysis, questions: Sequence[Question]) -> None:
@@ -126,6 +139,8 @@ def _waiting(analysis: Analysis, questions: Sequence[Question], room: Room) -> N
 def _progress(expert: Expert, now: Meeting, questions: Sequence[Question]) -> tuple[bool, str]:
     answered = sum(not expert.answer(each).problem() for each in questions)
     is_complete = answered == len(questions) and expert.same_side is not None
+    if is_complete and not expert.phone and expert in (now.first_round or ()):
+        return False, "as in round one"
     if is_complete and (expert.phone is None or expert.phone.finished >= now.round):
         return True, "finished"
     return False, "thinking" if is_complete else f"{answered} of {len(questions)}"
@@ -195,6 +210,9 @@ def _discussion(now: Meeting, questions: Sequence[Question]) -> None:
     picture, reasons = st.columns([3, 2], gap="medium") if given else (st.container(), None)
     with picture:
         components.figure(figure, "opinions")
+        show.aside(
+            "Half of a belief lies on each side of the best guess, so a lopsided one has a step."
+        )
     if reasons:
         with reasons.container(height=340, border=False):
             show.notes((f"Best guess {number(x, 2)}: {y}" for x, y in given), "Reasons given")

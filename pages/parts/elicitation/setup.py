@@ -15,6 +15,7 @@ from vecore.analyses.elicitation.record import record
 from vecore.base.errors import InputError
 from vecore.base.wording import number
 from vecore.display.figure import Figure
+from vecore.reading.workbook import is_workbook
 from vecore.saved.answer_workbook import to_workbook
 from vecore.saved.expert_answers import from_file
 from vecore.stats.bayesian.posterior import MOST_PARTS_APART
@@ -58,8 +59,10 @@ def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
     with picture:
         _what_beta_means()
     with choices:
-        _experts(analysis.of(Meeting))
-        _shared_strata(analysis)
+        with st.container():  # So that an expert who joins shifts nothing below.
+            _experts(analysis.of(Meeting))
+        with st.container():
+            _shared_strata(analysis)
         st.toggle(
             "Blind mode: hide VE until the answers are final",
             help="So that the result cannot steer the answers. It covers this page only.",
@@ -80,7 +83,8 @@ def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
                 on_change=_merge_files,
                 args=(questions,),
             )
-            meeting.complaints("files")
+        meeting.complaints("files")
+        show.info(*st.session_state.pop("replaced answers", ()))
 
 
 def workbook_button(
@@ -189,12 +193,13 @@ def _merge_files(questions: Sequence[Question]) -> None:
     for file in st.session_state[f"answers {uploads}"]:
         try:
             now, expert = without_example(state.current()), from_file(file.getvalue(), questions)
-            earlier = (x for x in now.first_round or () if x.name == expert.name and not x.phone)
-            if any(earlier):  # Their answers for round two.
-                now = now.with_expert(replace(expert, weight=now.expert(expert.name).weight))
+            same = [x for x in now.real_experts if x.name.casefold() == expert.name.casefold()]
+            if same and is_workbook(file.getvalue()):
+                meeting.undoably("the replacement", now.with_expert(same[0].revised_by(expert)))
+                said = f"{file.name} has replaced the earlier answers of {same[0].name}."
+                st.session_state.setdefault("replaced answers", []).append(said)
             else:
-                now = now.joined_by(expert)
-            state.store(state.current().using(now))
+                state.store(state.current().using(now.joined_by(expert)))
         except InputError as error:
             problems.append(f"{file.name} was not added. {error}")
     st.session_state["refused files"] = problems

@@ -4,7 +4,7 @@ const NOT_OPEN = {
   unknown: ["This room is not open", "The link may be wrong or out of date, or the facilitator may be restarting. This page keeps trying, and keeps any answers that you gave."],
   closed: ["This room is closed", "Thank you. You can close this page."],
   full: ["This room is full", "Ask the facilitator to make room. This page keeps trying."],
-  removed: ["You are no longer in this room", "The facilitator has removed you. Ask them, if that is a mistake."],
+  removed: ["You are no longer in this room", "The facilitator has removed you. If that is a mistake, they can let you back in. This phone keeps your answers."],
 };
 
 class Phone {
@@ -20,9 +20,9 @@ class Phone {
   receive(data, send) {
     this.fixed = data.fixed;
     this.link ??= new PhoneLink(data.token, (isReplaced) => this.show(isReplaced));
-    this.link.receive(data, send);
+    const isReplaced = this.link.receive(data, send);
     if (this.link.reply?.status === "open") this.form = this.link.reply;
-    this.show();
+    this.show(isReplaced);
   }
 
   /** A screen is built only when another is due, so that nothing moves under a finger. */
@@ -104,7 +104,7 @@ class Phone {
     reasoning.value = answer.reasoning;
     reasoning.oninput = () => question.set({ reasoning: reasoning.value });
     const title = asked ? `${round > 1 ? "Round two: question" : "Question"} ${screen} of ${questions.length}` : "Practice: this does not count";
-    const hint = asked && round > 1 ? "This is your own answer. Change it, or keep it." : this.fixed.scale;
+    const hint = `${round > 1 && isComplete(answer) ? "This is your answer so far. Change it, or keep it. " : ""}${this.fixed.scale}`;
     const back = asked ? [this.button("Back", () => this.go(screen - 1)), question.switch] : [];
     return [
       this.title(title),

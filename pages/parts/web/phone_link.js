@@ -14,6 +14,10 @@ function stored(key, value) {
   }
 }
 
+function isComplete({ method, chips, range: [best, lowest, highest] }) {
+  return method === "chips" ? chips.filter(Boolean).length > 1 : lowest !== null && lowest < best && best < highest;
+}
+
 class PhoneLink {
   constructor(token, onChange) {
     // Plain http is no secure context, so there is no crypto.randomUUID.
@@ -62,24 +66,34 @@ class PhoneLink {
     this.send("post", { id: `${Date.now()}`, secret: this.secret, sheet });
   }
 
+  /** True if the sheet was changed from the record. */
   receive(data, send) {
     const isNewSession = data.session !== this.session;
     Object.assign(this, { send, session: data.session, heardAt: Date.now() });
-    if (!data.answered) return isNewSession && setTimeout(() => this.post());
+    if (isNewSession) setTimeout(() => this.post());
+    if (!data.answered) return false;
     const wasOpen = this.reply?.status === "open";
     this.reply = data;
-    if (data.status !== "open") return;
-    if (data.own && data.own.revision >= this.sheet.revision && (data.round !== this.kept.adopted || !this.sheet.name)) this.adopt(data);
-    if (data.round !== this.kept.round) this.keep({ round: data.round, screen: data.round > 1 ? 1 : this.kept.screen });
+    if (data.status !== "open") return false;
+    const isNewRound = data.round !== this.kept.round;
+    if (isNewRound) this.keep({ round: data.round, screen: data.round > 1 ? 1 : this.kept.screen });
     if (!wasOpen && !this.isSent) this.post();
+    return data.own?.revision >= this.sheet.revision && this.adopt(data.own, isNewRound);
   }
 
-  /** Each round starts from the record, which has any answer that the facilitator typed in. */
-  adopt({ own, round }) {
-    const isKnown = this.sheet.name && round === 1;
-    const answers = Object.fromEntries(Object.entries(own.answers).map(([id, answer]) => [id, { ...answer, at: 0 }]));
-    if (!isKnown) Object.assign(this.sheet, own, { answers: { ...this.sheet.answers, ...answers } });
-    this.keep({ adopted: round });
-    if (!isKnown) this.onChange(true);
+  /** Takes over what the record has beyond this phone, such as an answer that was typed in.
+   *  An answer that is being changed stays, until a new round. True if anything was taken. */
+  adopt({ answers, ...own }, isNewRound) {
+    const { sheet } = this;
+    const numbers = ({ method, range, chips }) => JSON.stringify([method, range, chips]);
+    const taken = Object.entries(answers).filter(([id, theirs]) => {
+      const ours = sheet.answers[id];
+      return isComplete(theirs) && (!ours || ((isNewRound || isComplete(ours)) && numbers(ours) !== numbers(theirs)));
+    });
+    if (sheet.name && !taken.length && sheet.same_side === own.same_side) return false;
+    for (const [id, theirs] of taken) sheet.answers[id] = { ...theirs, at: 0 };
+    Object.assign(sheet, own);
+    this.keep({});
+    return true;
   }
 }

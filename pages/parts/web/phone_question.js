@@ -4,6 +4,7 @@ const [BEST, LOWEST, HIGHEST] = [0, 1, 2];
 const FIELDS = [[LOWEST, "Lowest plausible"], [HIGHEST, "Highest plausible"], [BEST, "Best guess"]];
 const TICKS = [0.1, 0.2, 0.5, 1, 2, 5, 10];
 const SUGGESTED_CHIPS = 20;
+const isMistyped = (field) => field.getAttribute("aria-invalid") === "true";
 
 class PhoneQuestion {
   /** `save` is called when a change is complete, and `fitOf` gives the range that fits chips. */
@@ -54,8 +55,9 @@ class PhoneQuestion {
     const typed = make("input", { type: "text", inputmode: "decimal", class: "typed", placeholder: "?", "aria-label": `${label}, typed` });
     typed.oninput = () => {
       const value = Number(typed.value.replace(",", "."));
-      this.isMistyped = Boolean(typed.value.trim()) && !(value >= limits[0] && value <= limits[1]);
-      put(typed.value.trim() && !this.isMistyped ? value : null, true);
+      const isUsable = value >= limits[0] && value <= limits[1];
+      typed.setAttribute("aria-invalid", Boolean(typed.value.trim()) && !isUsable);
+      put(isUsable ? value : null, true);
     };
     return { place, range, typed, element: make("div", { class: "row" }, make("span", {}, label), typed, range) };
   }
@@ -63,16 +65,14 @@ class PhoneQuestion {
   /** What is still needed, or null. */
   problem() {
     const [best, lowest, highest] = this.answer.range;
-    if (this.byChips) {
-      const isSpread = this.answer.chips.filter(Boolean).length > 1;
-      return isSpread ? null : `Tap to stack about ${SUGGESTED_CHIPS} chips in two columns or more: higher where you think the answer is likelier.`;
-    }
-    if (this.isMistyped) return `Type a number from ${this.fixed.limits.join(" to ")}.`;
+    if (isComplete(this.answer)) return null;
+    if (this.byChips) return `Tap to stack about ${SUGGESTED_CHIPS} chips in two columns or more: higher where you think the answer is likelier.`;
+    if (this.rows.some(({ typed }) => isMistyped(typed))) return `Type a number from ${this.fixed.limits.join(" to ")}.`;
     if (lowest === null) return "First, drag to the lowest value that you find plausible.";
     if (highest === null) return "Now the highest. You should be 90% sure that the truth lies between the two.";
     if (lowest >= highest) return "The highest has to be above the lowest.";
     if (best === null) return "Last, your best guess: as likely too high as too low.";
-    return best > lowest && best < highest ? null : `Put your best guess between ${lowest} and ${highest}.`;
+    return `Your best guess has to be above ${lowest} and below ${highest}. Move it, or widen the range.`;
   }
 
   update() {
@@ -85,7 +85,8 @@ class PhoneQuestion {
       range.setAttribute("aria-valuetext", value ?? "not set");
       element.classList.toggle("unset", value === null);
       range.disabled = typed.disabled = place === BEST && !hasEnds && value === null;
-      if (document.activeElement !== typed) typed.value = value ?? "";
+      if (value !== null) typed.removeAttribute("aria-invalid");
+      if (document.activeElement !== typed && !isMistyped(typed)) typed.value = value ?? "";
     }
     this.curve.classList.toggle("over-chips", this.byChips);
     this.sliders.hidden = this.byChips;

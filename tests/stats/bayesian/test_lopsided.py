@@ -6,6 +6,7 @@ import pytest
 from scipy.stats import norm
 
 import vecore
+from tests.builders import counts
 from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.stats.bayesian.prior import joint_prior
 from vecore.stats.validation.beta_range import BetaRange
@@ -80,3 +81,12 @@ def test_the_sliders_keep_a_lopsided_range_lopsided():
     centred = BayesChoices(beliefs=choices.beliefs, as_said=False)
     assert centred.prior(cells).log_sd_below is None
     assert "centred on the best guess" in next(centred.misfits(cells))
+
+
+def test_the_pull_of_a_lopsided_prior_is_not_blamed_on_sharing_tests():
+    table = counts(*[((4000, 800, 200, 30), (4000, 1000, 250, 110))] * 10)
+    fits = {"vaccinated": SAID, "unvaccinated": vecore.fit_prior(3, 1, 3.5, skewed=True)}
+    result = vecore.bayesian_ve(
+        table, beta=joint_prior(fits, 0), model="hierarchical", draws=10_000
+    )
+    assert "Sharing tests" not in " ".join(result.notes)

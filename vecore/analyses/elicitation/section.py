@@ -133,11 +133,13 @@ def _meeting_methods(meeting: Meeting, questions: Sequence[Question], beta: str)
         "of their medians.",
         on_phones and f"{on_phones:,} answered privately, on their own devices.",
         meeting.round == 2
-        and "There were two rounds, with the first shown to the group before the second, which "
-        "was used.",
+        and "There were two rounds, with the first shown to the group before the second. Only "
+        "the second counts.",
         meeting.room and unfinished and f"{unfinished:,} did not finish, and had no weight.",
         combined.get(meeting.combine, f"The prior of {meeting.combine} was used."),
+        not meeting.at_reveal and "The answers have not been declared final.",
         "The elicitation page hid VE until the answers were declared final."
+        * bool(meeting.at_reveal)
         if meeting.blind
         else "VE was not hidden during the elicitation.",
     )

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vecore.base.arrays import Mask
+from vecore.base.arrays import Array, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
-from vecore.base.wording import listing, plural, quoted
+from vecore.base.wording import listing, number, plural, quoted
 from vecore.stats.adjusted import headings
 from vecore.stats.adjusted.columns import DATES, SEASON_DAYS, SMOOTH, Column
 from vecore.stats.adjusted.fitting import FEW_EVENTS, Fit, Model
@@ -79,9 +79,10 @@ def evidence_cautions(fit: Fit) -> Iterator[str]:
     names = np.array(fit.model.people.groups.names[1:])
     if flat := listing(map(quoted, names[fit.without_evidence()])):
         yield Caution(
-            f"With these terms, the data say nothing about VE for {flat}: wherever it meets the "
-            "comparison group, the terms alone explain every outcome. The figure comes from "
-            "Firth's penalty alone, so do not report it. Adjust for fewer terms."
+            f"The data say next to nothing about VE for {flat}, so its figure comes from Firth's "
+            "penalty alone. Do not report it. It needs more people who can be compared"
+            + ", or fewer terms" * bool(fit.model.terms)
+            + "."
         )
 
 
@@ -129,8 +130,18 @@ def _poor_curve(term: Term) -> Iterator[str]:
             f"{name} starts again at New Year, so a {term.kind} puts December far from January. "
             "If the study ran across New Year, make it a factor."
         )
+    elif term.source.holds != DATES and _has_far_values(term.numbers):
+        yield Caution(
+            f"A few values of {name}, which runs from {number(least)} to {number(most)}, lie so "
+            f"far out that they decide its {term.kind}. Check them for codes and typing errors."
+        )
     elif term.kind == SMOOTH and np.mean(term.numbers == np.median(term.numbers)) > 2 / 3:
         yield f"Most people have the same {name}, so its smooth is close to a straight line."
+
+
+def _has_far_values(numbers: Array) -> bool:
+    low, high = np.quantile(numbers[:: len(numbers) // _ROWS_JUDGED | 1], [0.05, 0.95])
+    return bool(high > low and numbers.std() > high - low)
 
 
 def after_illness(column: Column) -> Caution | None:

@@ -18,7 +18,8 @@ from vecore.tables.schema import OVERALL
 
 MOST_LEVELS, MOST_SUBGROUPS = 250, 30
 UNKNOWN = "(unknown)"
-_CODES = -9999, -999, -99, -9, 9, 99, 888, 998, 999, 9999, 99999
+_CODES = -9999, -999, -99, -9, 9, 99, 777, 888, 997, 998, 999, 9999, 99999
+_MOST_CODED = 0.2  # A value that more people have is no code for unknown.
 
 
 class _Wanted(NamedTuple):
@@ -160,14 +161,14 @@ class Covariates:
 
 def _codes_for_unknown(known: Array) -> list[float]:
     """Values such as 999 that lie further from all the others than those do from each other."""
-    if known.min() not in _CODES and known.max() not in _CODES:
-        return []
     is_code = np.isin(known, _CODES)
-    if is_code.all() or not (spread := np.ptp(others := known[~is_code])):
+    if not 0 < is_code.mean() < 0.5:
         return []
-    codes = np.unique(known[is_code])
-    gaps = np.maximum(others.min() - codes, codes - others.max())
-    return list(codes[gaps > spread * np.where(np.abs(codes) == 9, 2, 1)])
+    least, most = np.quantile(known[~is_code], [0.002, 0.998], method="nearest")
+    codes, people = np.unique(known[is_code], return_counts=True)
+    gaps = np.maximum(least - codes, codes - most)
+    is_far = gaps > (most - least) * np.where(np.abs(codes) == 9, 2, 1)
+    return list(codes[is_far & (people < _MOST_CODED * len(known)) & (most > least)])
 
 
 def _check_levels(term: Term, levels: Levels, is_subgroup: bool) -> None:

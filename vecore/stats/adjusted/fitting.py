@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 from scipy.special import chdtrc
 
-from vecore.base.arrays import Array, Mask
+from vecore.base.arrays import Array, Index, Mask, divide
 from vecore.base.errors import InputError
 from vecore.stats.adjusted import maximum
 from vecore.stats.adjusted.conditional import Conditional
@@ -29,6 +29,7 @@ class Model:
     people: People
     terms: Sequence[Term]
     exposure: Array | Mask  # A column for each log ratio that is wanted.
+    subgroups: Index | None = None  # Each person's, where the ratios are within subgroups.
 
     @cached_property
     def owners(self) -> list[str | None]:
@@ -111,7 +112,7 @@ class Fit:
             if (np.diag(sandwich) > 1e-9 * np.diag(self.covariance))[~self.is_penalised].all():
                 self.covariance = sandwich
 
-    def _likelihood(self, scale: float = 1.0) -> Likelihood:
+    def _likelihood(self, unit: Array | float = 1.0) -> Likelihood:
         people, columns = self.model.people, self.model.matrix.columns
         if people.sets is not None:
             return Conditional(people.outcome, columns, people.sets)
@@ -119,7 +120,7 @@ class Fit:
             return Regression(people.outcome, columns)
         time = people.person_time
         offset = np.zeros(len(columns)) if time is None else np.log(time)
-        return Regression(people.outcome * self._weights / scale, columns, offset)
+        return Regression(people.outcome * self._weights / unit, columns, offset - np.log(unit))
 
     @cached_property
     def _weights(self) -> Array:
@@ -128,14 +129,23 @@ class Fit:
         cells, beta = self._tested
         return cells.weights(beta)[cells.cell]
 
-    def _in_tests(self, rows: Mask) -> Likelihood:
-        """A cohort's likelihood, with true cases counted in units of one positive test.
+    @cached_property
+    def _penalised_cohort(self) -> tuple[Likelihood, maximum.Maximum]:
+        """True cases are counted in units of one positive test, so that the penalty is half of one.
 
-        The unit is the larger of the typical weights in these exposures and the comparison group.
+        The unit is the same within each side of a ratio, which leaves the ratio as it is.
         """
-        people = self.model.people
-        sides = self.model.exposure[:, rows].any(axis=1), people.groups.codes == 0
-        return self._likelihood(max(self._weights[each].mean() for each in sides))
+        people, subgroups, weights = self.model.people, self.model.subgroups, self._weights
+        side = people.groups.codes + (
+            0 if subgroups is None else subgroups * len(people.groups.names)
+        )
+        found = people.outcome * weights
+        of_positives = divide(
+            *(np.bincount(side, x).astype(float) for x in (found * weights, found))
+        )
+        of_all = divide(np.bincount(side, weights).astype(float), np.bincount(side).astype(float))
+        likelihood = self._likelihood(np.where(np.isnan(of_positives), of_all, of_positives)[side])
+        return likelihood, maximum.firth_maximum(likelihood)
 
     def _sandwich(self) -> Array:
         regression = self.likelihood
@@ -157,8 +167,7 @@ class Fit:
         for row in np.flatnonzero(wanted & self.is_penalised):
             likelihood, top, column = self.likelihood, self.top, int(self._selector[row].argmax())
             if self.is_robust:
-                likelihood = self._in_tests(np.arange(len(rows)) == row)
-                top = maximum.firth_maximum(likelihood)
+                likelihood, top = self._penalised_cohort
             ends = (maximum.profile_limit(likelihood, top, column, each) for each in (z, -z))
             rows[row] = [top.coefficients[column], *ends]
         return np.where(wanted[:, None], rows, np.nan)
@@ -198,8 +207,7 @@ class Fit:
             return float(chdtrc(len(contrasts), found @ np.linalg.pinv(variance) @ found))
         likelihood, top, basis = self.likelihood, self.top, null_space(contrasts @ self._selector)
         if self.is_robust:
-            likelihood = self._in_tests(np.asarray(contrasts.any(axis=0)))
-            top = maximum.firth_maximum(likelihood)
+            likelihood, top = self._penalised_cohort
         lower = maximum.restricted_value(likelihood, top, basis, penalised=bool(self.penalty))
         return float(chdtrc(len(contrasts), 2 * max(top.value - lower, 0)))
 

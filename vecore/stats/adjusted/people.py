@@ -62,7 +62,9 @@ def analysed_people(records: pd.DataFrame, design: str, wanted: Specification) -
     has_tests = design == COHORT and "result" in records
     result = _results(column("result"), outcome, selection) if has_tests else None
     named = ["stratum"] * ("stratum" in records) if wanted.strata is None else wanted.strata
-    strata = _strata([column(each) for each in named], selection) if has_tests else None
+    strata = (
+        _strata([column(each) for each in named], outcome == 1, selection) if has_tests else None
+    )
 
     birth = cache(lambda: timing.birth_dates(map(column, records.columns)))
     days = None
@@ -194,13 +196,14 @@ def _results(column: Column, ill: Array, selection: Selection) -> Array:
     return np.where(ill == 1, result, np.nan)
 
 
-def _strata(columns: list[Column], selection: Selection) -> Levels:
-    """Every combination of the columns' values that someone has."""
+def _strata(columns: list[Column], ill: Mask, selection: Selection) -> Levels:
+    """Every combination of the columns' values that someone has. Only the ill need one."""
     strata = Levels(np.zeros(len(selection.kept), dtype=np.intp), [""])
     for column in columns:
         codes, names = column.levels
-        remedy = "Tests stand for the ill of their own stratum, so fill it in."
-        selection.leave_out(codes < 0, f"{quoted(column.name)} is missing or unknown", remedy)
+        remedy = "Leaving out only the ill biases VE, so fill it in."
+        reason = f"they fell ill, but {quoted(column.name)} is missing or unknown"
+        selection.leave_out(ill & (codes < 0), reason, remedy, is_fault=True)
         joined, pairs = pd.factorize(strata.codes * len(names) + np.maximum(codes, 0), sort=True)
         labels = [(strata.names[x // len(names)], names[x % len(names)]) for x in pairs]
         strata = Levels(joined, [", ".join(filter(None, each)) for each in labels])

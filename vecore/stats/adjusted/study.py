@@ -108,7 +108,7 @@ class Study:
             people.groups.codes > 0, (people.groups.codes - 1) * len(levels) + codes, -1
         )
         exposure = indicators(cell, len(self.groups) * len(levels))
-        fit = self.fit(Model(people, people.terms, exposure))
+        fit = self.fit(Model(people, people.terms, exposure, codes))
         # Where all have one outcome, a penalised estimate would only repeat the penalty.
         cases, sizes = np.bincount(codes, people.outcome), np.bincount(codes)
         is_uniform = (cases == 0) | ((cases == sizes) & (people.person_time is None))

@@ -95,8 +95,8 @@ class TestedCells:
     def _testing_varies_with(self, term: Term) -> bool:
         """By Pearson's χ², over each cell's ill people. A number is split at its median."""
         numbers = np.asarray(term.numbers)
-        codes = term.levels.codes if term.levels else numbers > np.median(numbers)
-        parts, cells = pd.factorize((codes * len(self.names) + self.cell)[self.is_ill])
+        codes = term.levels.codes if term.levels else np.sign(numbers - np.median(numbers)) + 1
+        parts, cells = pd.factorize((codes.astype(int) * len(self.names) + self.cell)[self.is_ill])
         cells = cells % len(self.names)
         tested = np.bincount(parts, (self.is_negative | (self.people.outcome == 1))[self.is_ill])
         share, ill = divide(self.tested, self.ill)[cells], np.bincount(parts)

@@ -88,10 +88,17 @@ def days_since_vaccination(
         f"they were vaccinated, but {name} is missing",
         "Fill in the dates, or use no dates.",
     )
-    is_future = vaccination.days.numbers > np.nanmax(onset[selection.kept]) + _LONGEST_GAP
-    strays = (is_future | _strays(days, selection.kept & (groups > 0))) & (groups > 0)
-    reason = f"{name} is years further from {onset_name} than for the others"
-    selection.leave_out(strays, reason, _CORRECT, is_fault=True)
+    dates, dated = vaccination.days.numbers, selection.kept & (groups > 0)
+    future = np.sort(dates[dated & (dates > (last := np.nanmax(onset[selection.kept])))])
+    # A campaign can go on after the study, but not start again years later.
+    first_stray = future[np.diff(future, prepend=last) > _LONGEST_GAP].min(initial=np.inf)
+    reason = f"{name} is years after every {onset_name}"
+    selection.leave_out(dated & (dates >= first_stray), reason, _CORRECT, is_fault=True)
+    if (early := dated & (days > 0) & _strays(days, selection.kept & dated)).any():
+        selection.caution(
+            f"In {selection.named(early)}, {name} is years further from {onset_name} than for the "
+            "others. They were kept, so check those dates."
+        )
     compared = selection.kept & (groups == 0)
     if (dated := compared & (days >= 0)).sum() > compared.sum() / 2:
         selection.notes.append(

@@ -11,6 +11,7 @@ from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import listing, number, percent, round_percent
 from vecore.stats.bayesian.hierarchical import allowed_beta
 from vecore.stats.bayesian.posterior import HIERARCHICAL, BayesianProblem, Posterior
+from vecore.stats.bayesian.split_normal import SplitNormal
 
 REMEDY = "the hierarchical model"
 _MATERIAL_MASS = 0.1  # Of a cell's prior, outside its feasible range.
@@ -61,7 +62,10 @@ class BetaShift:
     @cached_property
     def moved(self) -> Mask:
         """Cells whose β has left its prior, though their own counts did not overrule it."""
-        mean, sd = self.problem.priors.split.moments()
+        weights, parts = zip(*self.problem.parts, strict=True)
+        mean, sd = SplitNormal.stacked(x.priors.split for x in parts).mixed_moments(
+            np.array(weights)
+        )
         if self.keeps_prior:
             return np.zeros(sd.shape, dtype=bool)
         shifted = np.abs(self._logs.mean(axis=-1) - mean) > _MATERIAL_SHIFT * sd + 1e-4

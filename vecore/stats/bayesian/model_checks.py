@@ -14,6 +14,7 @@ from vecore.stats.bayesian.posterior import (
     Posterior,
     sample_posterior,
 )
+from vecore.stats.bayesian.uncertainty import at_best_guesses
 from vecore.stats.ratios import Estimate
 from vecore.stats.validation.cells import Accuracy
 from vecore.stats.validation.model import ValidationModel
@@ -124,6 +125,10 @@ class ModelChecks:
         middle = 1 - float(np.sqrt((1 - own.lower) * (1 - own.upper)))
         is_main = self.main.model == HIERARCHICAL and not self.problem.counts.untested.any()
         shared = self.main if is_main else self.shared
+        if any(part.priors.sides is not None for _, part in self.problem.parts):
+            # A lopsided prior moves Overall away from its best guesses, with no sharing at all.
+            fixed = at_best_guesses(self.shared.problem)
+            shared = sample_posterior(fixed, HIERARCHICAL, CHECK_DRAWS, self.seed)
         lower, median, upper = shared.quantiles(0.025, 0.5, 0.975)[:, -1]
         is_far = not lower <= middle <= upper and 1 - min(middle, median) > 1.1 * (
             1 - max(middle, median)

@@ -102,8 +102,7 @@ def _with_priors(
         betas, notes = fixed_betas(beta, counts, table)
         return under(CellPriors(np.log(betas), np.zeros(betas.shape), 0.0)), notes
     parts = [cell_priors(each, counts, table) for each in beta.priors]
-    means, sds = SplitNormal.stacked(each.split for each in parts).moments()
-    mean = np.average(means, -1, beta.weights)
-    variance = np.average(sds**2 + (means - mean[..., None]) ** 2, -1, beta.weights)
-    whole = under(CellPriors(mean, np.sqrt(variance), 0.0))
+    every = SplitNormal.stacked(each.split for each in parts)
+    sd = every.mixed_moments(np.array(beta.weights))[1]
+    whole = under(CellPriors(np.average(every.median, -1, beta.weights), sd, 0.0))
     return replace(whole, pool=tuple(zip(beta.weights, map(under, parts), strict=True))), []

@@ -35,7 +35,7 @@ class BayesianProblem:
     """The table and the prior."""
 
     all_counts: Counts
-    all_priors: CellPriors  # The prior of log β; for a pool, its mean and standard deviation.
+    all_priors: CellPriors  # The prior of log β; for a pool, its mean best guess and its sd.
     with_overall: bool
     pool: tuple[tuple[float, "BayesianProblem"], ...] = ()  # Each part with its prior weight.
     borrows: bool = False  # Whether a cell without tests borrows from the other strata.

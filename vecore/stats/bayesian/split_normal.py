@@ -39,15 +39,18 @@ class SplitNormal(NamedTuple):
         return np.asarray((logs - self.median) / self._sd_at(logs))
 
     def chance_below(self, logs: Any) -> Array:
-        return np.asarray(ndtr(self.score(logs)))
+        """Strictly below: without a spread below it, half of the chance is on the median."""
+        return np.where((self.below == 0) & (logs <= self.median), 0, ndtr(self.score(logs)))
 
     def density(self, logs: Any) -> Array:
         return np.asarray(np.exp(-(self.score(logs) ** 2) / 2) / (self._sd_at(logs) * _ROOT_TAU))
 
-    def moments(self) -> tuple[Any, Any]:
-        """The mean and the standard deviation."""
+    def mixed_moments(self, weights: Array) -> tuple[Array, Array]:
+        """The mean and the standard deviation of the mixture over the last axis."""
         shift = (self.above - self.below) / _ROOT_TAU
-        return self.median + shift, np.sqrt((self.below**2 + self.above**2) / 2 - shift**2)
+        means, variances = self.median + shift, (self.below**2 + self.above**2) / 2 - shift**2
+        mean = np.average(means, -1, weights)
+        return mean, np.sqrt(np.average(variances + (means - mean[..., None]) ** 2, -1, weights))
 
     def beta_range(self) -> BetaRange:
         """The best guess at β, and its central 90% range."""

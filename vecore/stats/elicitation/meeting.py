@@ -76,6 +76,12 @@ class Expert:
         if self.same_side is None:
             yield f"Step 4, {self.name}: the question on correlation is not answered yet."
 
+    def revised_by(self, later: "Expert") -> Self:
+        """With the answers of a later workbook. What that leaves blank stays."""
+        new = {asked: each for asked, each in later.answers.items() if not each.is_blank}
+        older = {asked: each for asked, each in self.answers.items() if asked not in new}
+        return replace(self, answers=older | new, same_side=later.same_side or self.same_side)
+
     def is_complete(self, questions: Sequence[Question]) -> bool:
         return not any(self.problems(questions))
 
