@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from pages.parts import adjusted, page_layout, show
+from pages.parts import page_layout, show
+from pages.parts.adjusted import controls, results
 from pages.parts.data_panel import table_panel
 from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
@@ -10,21 +11,21 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 page_layout.start("Adjusted")
 st.title("What is the VE, adjusted for age, site and time?", anchor=False)
 analysis = table_panel(PEOPLE_SLOT)
-adjusted.group_pickers()
+controls.group_pickers()
 
 sentence, terms, answer = st.container(), st.container(key="terms"), st.container()
 section = None
 with terms:
-    adjusted.term_picker()
+    controls.term_picker()
 with sentence, page_layout.explained():
-    section = adjusted.fitted_section(analysis)
+    section = results.fitted_section(analysis)
     show_headline(section)
     picture, numbers = answer.columns([4, 5], gap="medium")
     show_answer(section, picture, numbers.container(key="compact"), picture)
     with numbers:
-        adjusted.beta_sliders(section)
+        results.beta_sliders(section)
 
-if tabs := adjusted.tabs(section):
+if tabs := results.tabs(section):
     page_layout.tabs(tabs, "adjusted tabs")
 if analysis.table(PEOPLE_SLOT).sample is None:
     with st.expander("How the file was read"):

@@ -140,7 +140,7 @@ def save_buttons() -> None:
             "page can include them.",
         )
         with st.popover("Start over", key=f"start over {_link().turn}"):
-            show.aside("Both clear your tables and settings, and their copy in this browser.")
+            show.aside("Either button clears your tables and settings, and this browser's copy.")
             st.button(
                 "Clear this tab's work", on_click=_replace_work, args=("tab",), type="primary"
             )

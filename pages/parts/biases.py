@@ -149,14 +149,16 @@ def _plane(section: BiasSection) -> None:
     scripts = (*components.PLOT_SCRIPTS, "diamond.js", "plane.js")
     live.mount(scripts, "plane", data, apply, lambda _, axes: section.frames(section.axes, axes))
     show.aside(
-        "Drag the diamond. Dashed: the lower bound at the threshold. Grey: the counts rule it out."
+        "Drag the diamond. On the dashed line, the lower bound of VE equals your threshold. Grey "
+        "areas hold values that your counts rule out."
     )
 
 
 def apart_switch() -> None:
     st.toggle(
         "Accuracy differs between groups",
-        help="The test's by vaccination, and the record's between cases and controls.",
+        help="Let the test's accuracy differ between the vaccinated and the unvaccinated, and the "
+        "record's between cases and controls.",
         **state.choice(BiasChoices, "apart"),
     )
 

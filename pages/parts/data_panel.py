@@ -126,8 +126,8 @@ def uploader(label: str, name: str) -> None:
         key=(key := state.uploader(name)),
         on_change=_read_upload,
         args=(key,),
-        help="CSV or other text, xlsx, xls or ods, in almost any layout, up to 200 MB. It goes no "
-        "further than the computer that runs vecore.",
+        help="CSV or other text, xlsx, xls, ods or dta, in almost any layout, up to 200 MB. It goes "
+        "no further than the computer that runs vecore.",
     )
 
 

@@ -52,7 +52,8 @@ def validation_study() -> DeltaGenerator:
             "Start from",
             (False, True),
             format_func=lambda from_table: "The loaded table" if from_table else "Expected rates",
-            help="What you expect; or a new study with the sizes and shares of the loaded table.",
+            help="Plan from rates that you type in, or for a new study with the loaded table's "
+            "group sizes and shares of positive tests.",
             **_choice("from_table"),
         )
         options.select(
@@ -105,8 +106,8 @@ def screening_study() -> DeltaGenerator:
             "screening_power",
             "Power (%), optional",
             5,
-            "The chance that the lower limit is that close. Left empty, it is that close on "
-            "average.",
+            "The chance that the lower limit is within the chosen distance of the true VE. Leave "
+            "it empty to plan for that distance on average.",
             optional=True,
         )
         options.level()

@@ -137,7 +137,8 @@ def _model_choices() -> None:
         options.select(
             "Interval",
             _INTERVALS,
-            "For Overall and the terms. Profile is better with few cases. Each row's own is exact.",
+            "The interval for Overall and for the model's terms. Choose Profile if cases are few. "
+            "Single rows always get an exact interval.",
             choice("interval"),
         )
         options.level()

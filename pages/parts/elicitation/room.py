@@ -123,7 +123,8 @@ def _waiting(analysis: Analysis, questions: Sequence[Question], room: Room) -> N
                 f"Close round {_ROUNDS[now.round]}",
                 type="primary",
                 on_click=set_room,
-                help="It shows the curves, without names. Nobody who is still thinking blocks it.",
+                help="The answers then show as curves, without names. You need not wait for "
+                "everyone to finish.",
             )
             _remover(now)
         seats = "".join(
@@ -211,7 +212,8 @@ def _discussion(now: Meeting, questions: Sequence[Question]) -> None:
     with picture:
         components.figure(figure, "opinions")
         show.aside(
-            "Half of a belief lies on each side of the best guess, so a lopsided one has a step."
+            "Each curve has half of its area on each side of the best guess. If one side is wider, "
+            "it is lower, and the curve shows a step."
         )
     if reasons:
         with reasons.container(height=340, border=False):

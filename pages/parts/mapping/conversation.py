@@ -85,7 +85,7 @@ def conversation(draft: Draft) -> None:
     )
     labels = [each.label for each in question.options]
     if question.topic == COVERAGE:
-        about = "Fully vaccinated, of those who are either that or unvaccinated."
+        about = "The percentage fully vaccinated, with the partly vaccinated left out of the total."
         st.number_input(
             "Coverage (%)", 0.01, 99.99, None, 1.0, "%g", help=about, width=200, **control
         )

@@ -25,7 +25,8 @@ from vecore.display.phrases import joined
 from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.display.slider_steps import log_steps
 from vecore.reading.dataset import Dataset
-from vecore.stats.adjusted.fitting import Model, as_ve
+from vecore.stats.adjusted.fitting import as_ve
+from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.result import CRUDE, adjusted_sentence, group_figures, step_labels
 from vecore.stats.adjusted.study import beta_array, with_beta
 from vecore.tables.schema import GROUP_HEADING, OVERALL

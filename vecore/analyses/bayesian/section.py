@@ -81,8 +81,8 @@ class BayesianSection(Section):
             pool = meeting.combined(questions)[1]
         if pool != self.choices.pool:
             yield Caution(
-                "The meeting has changed since this pool was taken from it. Take it again in step "
-                "6 of Elicitation."
+                "The meeting has changed since this pool was taken from it. Take it again under "
+                "Reveal, on the Elicitation page."
             )
 
     def _unused_notes(self) -> Iterator[str]:
@@ -116,7 +116,8 @@ class BayesianSection(Section):
         parts = (f"{name} {share:.0%}" for name, share in self.result.uncertainty.to_numpy())
         return (
             f"Of the uncertainty in {self.draws.problem.names[-1]}, each source brings: "
-            f"{listing(parts, most=12)}. Chance is taken at the best guesses."
+            f"{listing(parts, most=12)}. The share of chance is worked out with every bias fixed "
+            "at its best guess."
         )
 
     def sources_of_doubt(self) -> Details:

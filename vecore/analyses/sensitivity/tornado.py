@@ -44,7 +44,8 @@ def which_doubt(
         yield (
             f"Over the ranges shown, {listing(widest, 'or')} moves VE most: {percent(least)} to "
             f"{percent(most)}. A range is that of your prior on the Bayesian page, or else our own "
-            "example. It is stretched to the present value, and cut to what the counts allow."
+            "example. Each includes the value that you set, and leaves out any that the counts "
+            "rule out."
         )
         yield _bars(table, ve)
 

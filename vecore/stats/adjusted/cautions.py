@@ -10,7 +10,8 @@ from vecore.base.notes import Caution
 from vecore.base.wording import listing, number, plural, quoted
 from vecore.stats.adjusted import headings
 from vecore.stats.adjusted.columns import DATES, SEASON_DAYS, SMOOTH, Column
-from vecore.stats.adjusted.fitting import FEW_EVENTS, Fit, Model
+from vecore.stats.adjusted.fitting import FEW_EVENTS, Fit
+from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.terms import Term
 from vecore.tables.answer_words import matches

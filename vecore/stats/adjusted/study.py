@@ -11,7 +11,8 @@ from vecore.base.arrays import Array
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
 from vecore.stats.adjusted.cautions import penalty_note
-from vecore.stats.adjusted.fitting import Fit, Model, as_ve
+from vecore.stats.adjusted.fitting import Fit, as_ve
+from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.terms import indicators
 from vecore.stats.adjusted.tested_cells import TestedCells

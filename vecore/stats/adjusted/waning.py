@@ -10,7 +10,8 @@ from vecore.base.arrays import Array
 from vecore.base.wording import quoted
 from vecore.reading.bands import band_names
 from vecore.stats.adjusted.cautions import penalty_note
-from vecore.stats.adjusted.fitting import Fit, Model, as_ve
+from vecore.stats.adjusted.fitting import Fit, as_ve
+from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.terms import indicators, natural_spline
 

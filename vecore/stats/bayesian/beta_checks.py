@@ -146,6 +146,7 @@ class BetaShift:
             return Note(f"The counts rule out part of a prior in the pool, and {change}.", subject)
         return Caution(
             f"The model's flat priors favour some of the pool's priors, and {change}, though the "
-            f"counts allow the one that loses most. To keep the weights, use {REMEDY}.",
+            f"counts do not contradict the prior that loses most. To keep the weights, use "
+            f"{REMEDY}.",
             subject,
         )

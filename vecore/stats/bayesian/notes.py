@@ -78,8 +78,8 @@ def _accuracy_notes(checks: ModelChecks) -> Iterator[Note]:
     if not cells.accuracy.perfect and cells.contradicted.any():
         yield Caution(
             f"The share of positive tests in {cells.counts.name_cells(cells.contradicted)} lies "
-            "outside what the best guess at the test's accuracy allows. Draws that do so count as "
-            "no true case there, or as nothing else, which biases VE.",
+            "outside what the best guess at the test's accuracy allows. The model then takes none "
+            "or all of those illnesses for true cases, which biases VE.",
             cells.counts.subject("accuracy", cells.contradicted),
         )
 

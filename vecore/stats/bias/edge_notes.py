@@ -41,7 +41,7 @@ def edge_notes(model: BiasModel, biases: Biases, table: pd.DataFrame) -> Iterato
     if (cells := model.barely_possible(biases)).any(axis=-1).sum() > 1:
         yield Caution(
             f"In {model.counts.name_cells(cells)}, the correction leaves so few cases that chance "
-            "could have ruled these values out. Tables that pass all the same tend to have too "
-            "many cases there, and the interval can miss. Merge strata to check.",
+            "could have ruled these values out. A correction that is only just possible tends to "
+            "leave too many cases, and the interval can then miss. Merge strata to check.",
             model.counts.subject("barely possible", cells),
         )

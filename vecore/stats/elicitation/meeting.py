@@ -166,7 +166,7 @@ class Meeting:
         """Everyone whose answers are complete, and their pool. Those with weight must be."""
         weights = self.counted(questions).weights()
         if not any(weights.values()):
-            raise InputError("Step 5: the weights are all zero. Give at least one expert a weight.")
+            raise InputError("The weights are all zero. Give an expert a weight, under Combine.")
         problems = {each.name: list(each.problems(questions)) for each in self.answering}
         if blocking := [line for name in problems if weights[name] for line in problems[name]]:
             raise InputError(*blocking)

@@ -1,30 +1,22 @@
-"""The controls and tabs of the Adjusted page."""
+"""Choosing the groups and the model."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from pages.parts import live, options, show, state
+from pages.parts import options, show, state
 from pages.parts.computing import remember
-from pages.parts.sections import ANSWER, show_details
-from vecore.analyses.adjusted import details
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
-from vecore.analyses.adjusted.fitting import fitted, inputs_of, is_refitted
+from vecore.analyses.adjusted.fitting import is_refitted
 from vecore.analyses.adjusted.proposal import ListColumns
-from vecore.analyses.adjusted.section import E_VALUE, AdjustedSection, with_group_beta
-from vecore.analyses.analysis import Analysis
 from vecore.base.errors import InputError
-from vecore.base.wording import listing, number, shortened, shortened_apart
-from vecore.display.figure import Figure
-from vecore.display.section import Details
+from vecore.base.wording import listing, number, shortened_apart
 from vecore.reading.bands import starts_in
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.columns import DATES, FACTOR, LABELS, SMOOTH, TREND
 from vecore.stats.adjusted.specification import CATEGORY, LONGEST_LAG, OMIT, Specification
-from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.schema import COHORT
 
 _MOST_PILLS = 24
@@ -53,26 +45,6 @@ def _change(**fields: Any) -> None:
     if model.by and (usual := _columns().usual_bands(model.by)):
         bands.setdefault(model.by, usual)
     state.choose(AdjustedChoices, model=replace(model, bands=bands))
-
-
-def fitted_section(analysis: Analysis) -> AdjustedSection:
-    data, choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
-    if data.persons and choices.model.reference is None:
-        raise InputError(
-            f"The labels in {data.name} do not show which group is the unvaccinated one. Choose "
-            "the comparison group in the sidebar."
-        )
-    fit = remember(
-        "adjusted fit",
-        inputs_of(analysis),
-        lambda: fitted(analysis, show.progress("Fitting")),
-        shared=True,
-    )
-    if not data.sample and choices.findings is not fit.findings:
-        # The browser's copy, which has no rows, was sent before these results were known.
-        state.choose(AdjustedChoices, findings=fit.findings)
-        st.rerun()
-    return remember("adjusted", analysis, lambda: AdjustedSection(analysis, fit), shared=True)
 
 
 def group_pickers() -> None:
@@ -139,52 +111,6 @@ def term_picker() -> None:
         )
 
 
-def beta_sliders(section: AdjustedSection) -> None:
-    def apply(group: str, beta: float) -> None:
-        betas = state.chosen(AdjustedChoices).betas
-        state.choose(AdjustedChoices, betas=with_group_beta(betas, group, beta))
-
-    def slider(group: str) -> live.Slider:
-        return live.Slider(
-            group,
-            f"β, {shortened(section.data.group_name(group), 24)}",
-            "How many times likelier someone with the disease was to be tested or counted than "
-            "someone with another illness."
-            + " Only the ratio between the groups matters."
-            * (not section.found.refit),
-            section.beta_steps(group),
-            section.betas.get(group, 1.0),
-            partial(apply, group),
-            (*ANSWER, E_VALUE),
-            frame=partial(section.frame, group) if section.is_live else None,
-            limits=BETA_LIMITS,
-        )
-
-    if section.can_set_beta:
-        show.aside("What if doctors chose whom to test? β = 1 is testing at random.")
-        live.sliders("betas", [slider(x) for x in (*section.groups, section.found.reference)])
-    e_value, tipping = section.doubts()
-    with st.container(key="doubts", gap="xsmall"):
-        show.prose(tipping)
-        show.prose(e_value, follows=E_VALUE)
-
-
-def tabs(section: AdjustedSection | None) -> dict[str, Callable[[], object]]:
-    has_rows = _data().persons is not None
-    found: dict[str, Callable[[], object]] = {}
-    if has_rows:
-        found["Terms"] = partial(_terms, section)
-    if has_rows or (section and section.found.subgroups):
-        found["Subgroups"] = partial(_subgroups, section)
-    if has_rows or (section and section.found.bands):
-        found["Time since vaccination"] = partial(_waning, section)
-    if section:
-        found["Who was left out"] = lambda: show_details(details.flow(section.found))
-        found["Characteristics"] = lambda: show_details(details.characteristics(section.found))
-        found["Methods"] = lambda: show.prose(section.methods())
-    return found
-
-
 def _column_select(label: str, field: str, names: list[str], about: str, none: str) -> None:
     now = getattr(_model(), field)
     control = state.control(field, now or _NONE, lambda new: _change(**{field: new or None}))
@@ -211,7 +137,29 @@ def _bands_input(name: str) -> None:
     _starts_input(label, f"bands {name}", _model().bands.get(name, ()), about, apply)
 
 
-def _terms(section: AdjustedSection | None) -> None:
+def _strata_picker() -> None:
+    columns, now = _columns(), _model().strata
+    now = ("stratum",) * ("stratum" in columns.columns) if now is None else now
+    names = [each for each in columns.groupable if not columns.usual_bands(each)]
+    st.multiselect(
+        "Strata of testing",
+        list(dict.fromkeys([*now, *names])),
+        format_func=_named,
+        placeholder="None",
+        help="Those tested stand for the untested ill of their group and stratum. Choose every "
+        "column that affected who was tested, such as the site.",
+        **state.control("strata", list(now), lambda new: _change(strata=tuple(new))),
+    )
+
+
+def _named(column: str) -> str:
+    """The stratum that reading the file made is no column of the user's."""
+    recipe = _data().recipe
+    is_made = column == "stratum" and recipe and recipe.stratum not in ((), ("stratum",))
+    return f"stratum ({listing(recipe.stratum)})" if recipe and is_made else column
+
+
+def term_controls() -> None:
     model, columns = _model(), _columns()
 
     def set_kind(name: str, kind: str) -> None:
@@ -256,63 +204,18 @@ def _terms(section: AdjustedSection | None) -> None:
         options.level()
         options.threshold("It sets the tipping points.")
     show.problems(st.session_state.pop("refused starts", ()))
-    if section:
-        show_details(section.each_step())
 
 
-def _strata_picker() -> None:
-    columns, now = _columns(), _model().strata
-    now = ("stratum",) * ("stratum" in columns.columns) if now is None else now
-    names = [each for each in columns.groupable if not columns.usual_bands(each)]
-    st.multiselect(
-        "Strata of testing",
-        list(dict.fromkeys([*now, *names])),
-        format_func=_named,
-        placeholder="None",
-        help="A test stands for the untested ill of the same group and stratum. Choose all that "
-        "changed the share who were tested, such as the site.",
-        **state.control("strata", list(now), lambda new: _change(strata=tuple(new))),
-    )
+def subgroup_controls() -> None:
+    with st.container(horizontal=True, key="wrapping"):
+        about = "VE within each value of this column. The overall VE is then adjusted for it."
+        _column_select("Subgroups by", "by", _columns().groupable, about, "None")
+        if (by := _model().by) in _model().bands:
+            _bands_input(str(by))
+    show.problems(st.session_state.pop("refused starts", ()))
 
 
-def _named(column: str) -> str:
-    """The stratum that reading the file made is no column of the user's."""
-    recipe = _data().recipe
-    is_made = column == "stratum" and recipe and recipe.stratum not in ((), ("stratum",))
-    return f"stratum ({listing(recipe.stratum)})" if recipe and is_made else column
-
-
-def _side_by_side(shown: Details) -> None:
-    parts = list(shown)
-    pictures, numbers = st.columns(2, gap="medium")
-    with pictures:
-        show_details(each for each in parts if isinstance(each, Figure))
-    with numbers:
-        show_details(each for each in parts if not isinstance(each, Figure))
-
-
-def _subgroups(section: AdjustedSection | None) -> None:
-    if _data().persons:
-        with st.container(horizontal=True, key="wrapping"):
-            about = "VE within each value of this column. The overall VE is then adjusted for it."
-            _column_select("Subgroups by", "by", _columns().groupable, about, "None")
-            if (by := _model().by) in _model().bands:
-                _bands_input(str(by))
-        show.problems(st.session_state.pop("refused starts", ()))
-    if section:
-        show.prose(*section.subgroup_finding())
-        _side_by_side(section.subgroups())
-
-
-def _waning(section: AdjustedSection | None) -> None:
-    if _data().persons:
-        _timing_controls()
-    if section:
-        show.prose(*section.waning_finding())
-        _side_by_side(section.waning())
-
-
-def _timing_controls() -> None:
+def timing_controls() -> None:
     columns, model = _columns(), _model()
     if columns.design == COHORT:
         show.info(

@@ -1,0 +1,122 @@
+"""Fitting the model, its β sliders, and the tabs of results."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from pages.parts import live, show, state
+from pages.parts.adjusted import controls
+from pages.parts.computing import remember
+from pages.parts.sections import ANSWER, show_details
+from vecore.analyses.adjusted import details
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
+from vecore.analyses.adjusted.fitting import fitted, inputs_of
+from vecore.analyses.adjusted.section import E_VALUE, AdjustedSection, with_group_beta
+from vecore.analyses.analysis import Analysis
+from vecore.base.errors import InputError
+from vecore.base.wording import shortened
+from vecore.display.figure import Figure
+from vecore.display.section import Details
+from vecore.stats.validation.arguments import BETA_LIMITS
+
+
+def fitted_section(analysis: Analysis) -> AdjustedSection:
+    data, choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
+    if data.persons and choices.model.reference is None:
+        raise InputError(
+            f"The labels in {data.name} do not show which group is the unvaccinated one. Choose "
+            "the comparison group in the sidebar."
+        )
+    fit = remember(
+        "adjusted fit",
+        inputs_of(analysis),
+        lambda: fitted(analysis, show.progress("Fitting")),
+        shared=True,
+    )
+    if not data.sample and choices.findings is not fit.findings:
+        # The browser's copy, which has no rows, was sent before these results were known.
+        state.choose(AdjustedChoices, findings=fit.findings)
+        st.rerun()
+    return remember("adjusted", analysis, lambda: AdjustedSection(analysis, fit), shared=True)
+
+
+def beta_sliders(section: AdjustedSection) -> None:
+    def apply(group: str, beta: float) -> None:
+        betas = state.chosen(AdjustedChoices).betas
+        state.choose(AdjustedChoices, betas=with_group_beta(betas, group, beta))
+
+    def slider(group: str) -> live.Slider:
+        return live.Slider(
+            group,
+            f"β, {shortened(section.data.group_name(group), 24)}",
+            "How many times likelier someone with the disease was to be tested or counted than "
+            "someone with another illness."
+            + " Only the ratio between the groups matters."
+            * (not section.found.refit),
+            section.beta_steps(group),
+            section.betas.get(group, 1.0),
+            partial(apply, group),
+            (*ANSWER, E_VALUE),
+            frame=partial(section.frame, group) if section.is_live else None,
+            limits=BETA_LIMITS,
+        )
+
+    if section.can_set_beta:
+        show.aside("What if doctors chose whom to test? β = 1 is testing at random.")
+        live.sliders("betas", [slider(x) for x in (*section.groups, section.found.reference)])
+    e_value, tipping = section.doubts()
+    with st.container(key="doubts", gap="xsmall"):
+        show.prose(tipping)
+        show.prose(e_value, follows=E_VALUE)
+
+
+def tabs(section: AdjustedSection | None) -> dict[str, Callable[[], object]]:
+    has_rows = _has_rows()
+    found: dict[str, Callable[[], object]] = {}
+    if has_rows:
+        found["Terms"] = partial(_terms, section)
+    if has_rows or (section and section.found.subgroups):
+        found["Subgroups"] = partial(_subgroups, section)
+    if has_rows or (section and section.found.bands):
+        found["Time since vaccination"] = partial(_waning, section)
+    if section:
+        found["Who was left out"] = lambda: show_details(details.flow(section.found))
+        found["Characteristics"] = lambda: show_details(details.characteristics(section.found))
+        found["Methods"] = lambda: show.prose(section.methods())
+    return found
+
+
+def _terms(section: AdjustedSection | None) -> None:
+    controls.term_controls()
+    if section:
+        show_details(section.each_step())
+
+
+def _side_by_side(shown: Details) -> None:
+    parts = list(shown)
+    pictures, numbers = st.columns(2, gap="medium")
+    with pictures:
+        show_details(each for each in parts if isinstance(each, Figure))
+    with numbers:
+        show_details(each for each in parts if not isinstance(each, Figure))
+
+
+def _subgroups(section: AdjustedSection | None) -> None:
+    if _has_rows():
+        controls.subgroup_controls()
+    if section:
+        show.prose(*section.subgroup_finding())
+        _side_by_side(section.subgroups())
+
+
+def _waning(section: AdjustedSection | None) -> None:
+    if _has_rows():
+        controls.timing_controls()
+    if section:
+        show.prose(*section.waning_finding())
+        _side_by_side(section.waning())
+
+
+def _has_rows() -> bool:
+    return state.current().table(PEOPLE_SLOT).persons is not None
