@@ -6,7 +6,13 @@ from pages.parts import options, page_layout, show
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel
 from pages.parts.explorer import random_testing
-from pages.parts.sections import show_answer, show_code, show_details, show_headline
+from pages.parts.sections import (
+    show_answer,
+    show_code,
+    show_details,
+    show_headline,
+    show_side_by_side,
+)
 from pages.parts.table_editor import strata_merger, table_editor
 from pages.parts.welcome import welcome
 from vecore.analyses.estimate.choices import betas_of
@@ -27,7 +33,7 @@ with st.container(), page_layout.explained():
     if data.has_tests and set(betas_of(analysis).values()) != {1}:
         about = "Set every β back to 1. They are chosen on the Sensitivity page."
         numbers.button("Assume random testing", on_click=random_testing, help=about)
-    show_details(section.by_period())
+    show_side_by_side(section.by_period())
 
 with st.container(horizontal=True, vertical_alignment="bottom", key="wrapping"):
     options.overall_method()

@@ -68,6 +68,7 @@ async def phone(address: str, token: str, person: int, sent: dict[str, float]) -
             best, lowest, highest = answer_of(person, place)
             for said in ([None, lowest, None], [None, lowest, highest], [best, lowest, highest]):
                 answer = {"at": sheet["revision"] + 1, "method": "range", "range": said}
+                answer["reasoning_at"] = answer["at"]
                 answers = sheet["answers"] | {key: answer | {"chips": [0] * 10, "reasoning": name}}
                 await change(said[0] and f"{place + 1} of 4", answers=answers)
         await change("finished", same_side=0.8, same_side_at=sheet["revision"] + 1, finished=1)

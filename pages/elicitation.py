@@ -22,7 +22,7 @@ STEPS = {
 page_layout.start("Elicitation")
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("What do our experts believe?", anchor=False)
-analysis = data_panel()
+analysis = data_panel(blind=True)
 stop_without_room(analysis, MOST_STRATA)
 questions = questions_of(analysis)
 

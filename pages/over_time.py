@@ -7,7 +7,7 @@ from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.over_time import choices, details
 from pages.parts.over_time.loading import line_list_step
-from pages.parts.sections import show_answer, show_code, show_details, show_headline
+from pages.parts.sections import show_answer, show_code, show_headline, show_side_by_side
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.over_time.section import SeasonSection, season_section
 from vecore.analyses.over_time.within_periods import WithinPeriodsSection
@@ -38,7 +38,7 @@ with sentence, page_layout.explained():
     show_answer(section, picture, numbers.container(key="compact"), answer, stacked=True)
     if isinstance(section, WithinPeriodsSection):
         with answer:
-            show_details(section.by_period())
+            show_side_by_side(section.by_period())
 
 page_layout.tabs(details.tabs(section) | {"Options": choices.other_options}, "season tabs")
 show_code(section)

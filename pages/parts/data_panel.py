@@ -19,9 +19,9 @@ from vecore.saved.file import looks_saved
 from vecore.tables.samples import SAMPLES, sample
 
 
-def data_panel() -> Analysis:
+def data_panel(*, blind: bool = False) -> Analysis:
     """Draw the panel. The page goes on only once it is known which groups to compare."""
-    table_panel(MAIN_SLOT)
+    table_panel(MAIN_SLOT, blind=blind)
     with st.sidebar:
         _group_pickers()
     if state.chosen(EstimateChoices).reference is None:
@@ -29,7 +29,9 @@ def data_panel() -> Analysis:
     return state.current()
 
 
-def table_panel(slot: Slot) -> Analysis:
+def table_panel(slot: Slot, *, blind: bool = False) -> Analysis:
+    """A `blind` page shows none of the table's cautions, which can quote its VE."""
+    navigation.prefer_own_table(st.session_state["page"], slot)
     data = state.current().table(slot)
     st.session_state["slot"] = slot
     with st.sidebar:
@@ -52,18 +54,23 @@ def table_panel(slot: Slot) -> Analysis:
     if drafts.is_open():
         mapping_step()
         show.info(f"{drafts.current().name} is not in use yet. {unchanged}")
-    show.cautions(data.assumed)
-    if lists_people(data.recipe) and not slot.needs_rows:
-        _offer_adjusting(data)
-    navigation.offer_own_table(st.session_state["page"], slot)
+    elif slot in homes:
+        navigation.sample_note(st.session_state["page"], slot)
+    if not blind:
+        show.cautions(data.assumed)
+        if lists_people(data.recipe) and not slot.needs_rows:
+            _offer_adjusting(data)
     return state.current()
 
 
 def _offer_adjusting(data: Dataset) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="offer"):
-        show.aside("This page works on the tallied table, and so adjusts only for its strata.")
+        show.aside(
+            "This page works on the tallied table. It adjusts only for the strata, and ignores "
+            "any dates."
+        )
         if table_history.key_of(data) in table_history.titles(PEOPLE_SLOT):
-            navigation.button_to("adjusted", data, "Adjust for age, site and time")
+            navigation.button_to("adjusted", data, "Adjust for age, site and time", primary=True)
 
 
 def stop_without_room(analysis: Analysis, most_strata: int) -> None:
@@ -126,8 +133,8 @@ def uploader(label: str, name: str) -> None:
         key=(key := state.uploader(name)),
         on_change=_read_upload,
         args=(key,),
-        help="CSV or other text, xlsx, xls, ods or dta, in almost any layout, up to 200 MB. It goes "
-        "no further than the computer that runs vecore.",
+        help="CSV or other text, xlsx, xls, ods or dta, in almost any layout, up to 200 MB. "
+        "It goes no further than the computer that runs vecore.",
     )
 
 

@@ -17,24 +17,18 @@ _GOALS = {
     "Plan and teach": ("plan", "learn"),
     "Share": ("report",),
 }
-_ABOUT = {
-    "estimate": "From a table of counts.",
-    "adjusted": "From a row for each person: by regression, in subgroups, and as it wanes.",
-    "over_time": "From weekly tables, or people vaccinated during the season.",
-    "screening": "From cases and the population's coverage alone.",
-    "sensitivity": "What if testing was selective, or the test or the records were wrong?",
-    "bayesian": "Carry that doubt into the interval.",
-    "elicitation": "Run a meeting, or a class, in which people answer on their phones.",
-    "plan": "How many tests or cases a study needs.",
-    "learn": "Seven short lessons.",
-    "report": "A report with its methods, a workbook, and saving.",
-}
 _NEXT = {
     "adjusted": "adjust for age, site and time",
     "over_time": "follow it over the season",
     "sensitivity": "see what bias would do",
-    "bayesian": "put doubt in the interval",
+    "bayesian": "allow for bias in the interval",
     "report": "make the report",
+}
+_NEEDS = {
+    "adjusted": "a row for each person",
+    "over_time": "weekly counts, or files of people and visits",
+    "screening": "cases by vaccination, and the population's coverage",
+    "plan": "counts of the ill who were tested",
 }
 
 
@@ -56,23 +50,20 @@ def links(title: str) -> None:
             with st.container(key=f"goal{place}"):
                 st.html(f'<p class="goal">{goal}</p>')
                 for name in names:
-                    st.page_link(script_of(name), label=_TITLES[name], help=_ABOUT.get(name))
+                    st.page_link(script_of(name), label=_TITLES[name])
     if data:
-        marked = ", ".join(f'.st-key-navigation a[href="{_address(x)}"]' for x in able)
+        addresses = [*("" if each is ESTIMATE else each.name for each in able), "report"]
+        marked = ", ".join(f'.st-key-navigation a[href="{each}"]' for each in addresses)
         st.html(f"<style>{marked} {{ --mark: #009e73; }}</style>")
         with st.container(key="next_step", gap=None):
             show.aside("These can use your table.")
             if following := _next_step(title, data, [each.name for each in able]):
-                button_to(following, data, f"Next: {_NEXT[following]}")
+                button_to(following, data, f"Next: {_NEXT.get(following, 'see your own result')}")
 
 
-def _address(kind: AnalysisType) -> str:
-    return "" if kind is ESTIMATE else kind.name
-
-
-def button_to(name: str, data: Dataset, label: str) -> None:
+def button_to(name: str, data: Dataset, label: str, *, primary: bool = False) -> None:
     """It opens a page on this table, even if another is in use there."""
-    if st.button(label, type="tertiary", key=f"to {name} {label}"):
+    if st.button(label, type="primary" if primary else "tertiary", key=f"to {name} {label}"):
         slot, key = (
             next((x.slot for x in ANALYSES if x.name == name), None),
             table_history.key_of(data),
@@ -82,13 +73,31 @@ def button_to(name: str, data: Dataset, label: str) -> None:
         st.switch_page(script_of(name))
 
 
-def offer_own_table(title: str, slot: Slot) -> None:
-    """On a page that shows a sample, though a table of the user's would do."""
-    data, kind = _own_table(title), next(each for each in ANALYSES if each.title == title)
-    if data and state.current().table(slot).sample and _can_use(kind, data):
-        with st.container(horizontal=True, vertical_alignment="center", key="offer"):
-            show.aside("This is a sample.")
-            button_to(kind.name, data, "Use your own table here")
+def prefer_own_table(title: str, slot: Slot) -> None:
+    """A page opens on the user's table if it can. After that, they choose in the Table list."""
+    data, offered = _own_table(title), st.session_state.setdefault("offered tables", set())
+    if data and (key := (slot.name, table_history.key_of(data))) not in offered:
+        if not state.current().table(slot).sample:
+            offered.add(key)
+        elif slot is not MAIN_SLOT and _can_use(_kind(title), data):
+            offered.add(key)
+            table_history.take(key[1], slot)
+
+
+def sample_note(title: str, slot: Slot) -> None:
+    """A sample's result must not pass for that of the user's table."""
+    shown = state.current().table(slot)
+    if shown.sample and (data := _own_table(title)):
+        needs = "Choose yours in the Table list."
+        if not _can_use(_kind(title), data):
+            needs = f"This page needs {_NEEDS.get(_kind(title).name, 'a table of counts')}."
+        show.info(
+            f"These results are for a sample ({shown.name}), and not for {data.name}. {needs}"
+        )
+
+
+def _kind(title: str) -> AnalysisType:
+    return next(each for each in ANALYSES if each.title == title)
 
 
 def _own_table(title: str) -> Dataset | None:
@@ -104,9 +113,12 @@ def _can_use(kind: AnalysisType, data: Dataset) -> bool:
 
 
 def _next_step(title: str, data: Dataset, able: list[str]) -> str | None:
+    if title not in (TITLES[each] for each in able):
+        return able[0] if able and title in TITLES.values() else None
     if title == ESTIMATE.title:
-        wanted = ["adjusted"] * lists_people(data.recipe) + ["over_time", "sensitivity"]
-        return next((each for each in wanted if each in able), "report")
+        # Without tests, Estimate shows all that Over time would.
+        wanted = ["adjusted"] * lists_people(data.recipe) + ["over_time"] * data.has_tests
+        return next((each for each in (*wanted, "sensitivity") if each in able), "report")
     if title == TITLES["sensitivity"] and "bayesian" in able:
         return "bayesian"
-    return "report" if title in TITLES.values() else None
+    return "report"

@@ -1,6 +1,7 @@
 """Showing an analysis's `Section`."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -37,12 +38,12 @@ def show_answer(section: Section, *places: DeltaGenerator, stacked: bool = False
         show.notes(section.notes)
 
 
-def show_details(details: Iterable[Detail], key: str = "details") -> None:
+def show_details(details: Iterable[Detail], key: str = "details", **of_tables: Any) -> None:
     for each in details:
         if isinstance(each, Figure):
             components.figure(each, f"{key} {each.name}")
         elif isinstance(each, Table):
-            show.table(*each)
+            show.table(*each, **of_tables)
         elif isinstance(each, Worksheet):
             name = each.name.lower().replace(" ", "-")
             show.download(f"Download {name}.csv", name, each.rows.copy, "These numbers, as CSV.")
@@ -50,6 +51,16 @@ def show_details(details: Iterable[Detail], key: str = "details") -> None:
             show.caution(each)
         else:  # A note is a finding, and plain text only explains.
             (show.info if isinstance(each, Note) else show.aside)(each)
+
+
+def show_side_by_side(details: Iterable[Detail]) -> None:
+    """Figures on the left, and the rest on the right."""
+    if parts := list(details):
+        pictures, numbers = st.columns(2, gap="medium")
+        with pictures:
+            show_details(each for each in parts if isinstance(each, Figure))
+        with numbers, st.container(key="beside"):
+            show_details((each for each in parts if not isinstance(each, Figure)), unrolled=8)
 
 
 def show_code(section: Section | None) -> None:

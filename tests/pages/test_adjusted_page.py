@@ -53,7 +53,7 @@ def test_a_list_loaded_elsewhere_is_offered_and_is_reported_only_once_seen(app):
     assert reported(app.analysis) == ("estimate",)
     app.click("Adjust for age, site and time")
     assert "Adjusted for site, chronic and onset" in app.text
-    assert reported(app.analysis) == ("estimate", "adjusted")
+    assert reported(app.analysis) == ("adjusted",)
 
 
 def test_a_table_of_counts_goes_to_its_own_page(app):
@@ -155,3 +155,9 @@ def test_a_row_that_stands_for_several_people_is_repeated():
         vecore.adjusted_ve(x, design="case_control", adjust=["site"]) for x in (records, LIST)
     )
     assert ours.sentence() == whole.sentence()
+
+
+def test_a_row_that_is_there_twice_is_cautioned_by_its_id(app):
+    rows = untidy().rename(columns={"id": "Study ID"})
+    app.run(PAGE).upload(pd.concat([rows, rows[:1]]).to_csv(index=False)).click("Use this table")
+    assert "An earlier row has the same id as row 1512" in app.text

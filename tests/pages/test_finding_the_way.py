@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 import vecore
 from pages.parts.navigation import PAGES
 from tests.builders import flipped
@@ -36,15 +38,22 @@ def test_four_numbers_give_the_ratio_of_their_design(app):
 def test_the_pages_that_can_use_a_table_are_marked_and_one_is_suggested(app):
     assert marked(app) == []
     app.upload("group,people,cases\nvaccine,100,5\nplacebo,100,20\n")
-    assert marked(app) == ["", "sensitivity", "bayesian", "elicitation"]
+    assert marked(app) == ["", "sensitivity", "bayesian", "elicitation", "report"]
     assert app.click("Next: see what bias would do").test.title[0].value.startswith("What if")
 
 
-def test_a_weekly_table_is_offered_on_the_page_that_shows_a_sample(app):
+def test_a_marked_page_opens_on_the_table_and_any_other_says_that_it_shows_a_sample(app):
     app.upload(flipped().to_csv(index=False))
     assert "over_time" in marked(app)
-    app.run("pages/over_time.py").click("Use your own table here")
+    assert "for a sample" not in app.run("pages/over_time.py").text
     assert app.analysis.tables["season"].name == "mine.csv"
+    for page in ("adjusted", "screening"):
+        assert "and not for mine.csv. This page needs" in app.run(f"pages/{page}.py").text
+
+
+def test_swapped_numbers_are_refused():
+    with pytest.raises(vecore.InputError, match="More of the unvaccinated fell ill"):
+        typed_counts("cohort", [[5, 100], [500, 10]])
 
 
 def test_every_page_has_a_link(app):

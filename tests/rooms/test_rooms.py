@@ -35,6 +35,7 @@ START = Meeting(shared=TEXAS.of(Meeting).shared, room=Room(KEY, is_open=True))
 
 def sent(name, said=(2, 1, 4), revision=1, answered=4, **changes):
     answer = {"at": revision, "method": "range", "range": list(said), "chips": [0] * 10}
+    answer["reasoning_at"] = revision
     answers = {question_id(x): answer | {"reasoning": f"why {name}"} for x in QUESTIONS[:answered]}
     sheet = {"revision": revision, "name": name, "finished": 1, "answers": answers}
     return sheet | {"same_side": 0.8, "same_side_at": revision} | changes
@@ -100,8 +101,10 @@ def test_after_a_restart_the_record_and_the_phones_together_lose_nothing(server)
 def test_an_answer_typed_in_stays_until_the_phone_changes_that_answer(server):
     server.call("a", first := sent("Ann"))
     server.meeting = server.exchange().with_answer("Ann", QUESTIONS[0], range=(5, 4, 6))
-    server.call("a", first | {"revision": 2})
-    assert server.exchange().experts[0].answer(QUESTIONS[0]).range == (5, 4, 6)
+    reworded = {x: y | {"reasoning": "new", "reasoning_at": 2} for x, y in first["answers"].items()}
+    server.call("a", first | {"revision": 2, "answers": reworded})
+    answer = server.exchange().experts[0].answer(QUESTIONS[0])
+    assert (answer.range, answer.reasoning) == ((5, 4, 6), "new")
     server.call("a", sent("Ann", revision=3))
     assert server.exchange().experts[0].answer(QUESTIONS[0]).range == (2, 1, 4)
 

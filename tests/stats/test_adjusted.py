@@ -432,3 +432,8 @@ def test_each_design_holds_the_simulated_truth(name):
     """Of 60 studies, 57 should; fewer than 51 has a chance of 1 in 1,400."""
     _, lower, upper = coverage_adjusted.limits(name, 60).T
     assert ((lower < coverage_adjusted.VE) & (upper > coverage_adjusted.VE)).sum() >= 51
+
+
+def test_an_initial_is_the_same_level_as_its_word():
+    mixed = LIST.assign(sex=LIST["sex"].mask(LIST.index % 3 == 0, LIST["sex"].str[0].str.upper()))
+    assert figures(patients(mixed, adjust=["sex"])) == close(*figures(patients(adjust=["sex"])))

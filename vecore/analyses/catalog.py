@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from vecore.analyses.adjusted import ADJUSTED
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, AnalysisType, Slot, TableChange
 from vecore.analyses.bayesian import BAYESIAN
 from vecore.analyses.elicitation import ELICITATION
@@ -73,11 +74,15 @@ def with_slot_of(analysis: Analysis, other: Analysis, slot: Slot) -> Analysis:
 def worked_on(analysis: Analysis) -> tuple[str, ...]:
     """The analyses that were run on the user's own table, or whose choices were changed."""
 
+    # A list that has been adjusted must not also be reported, and first, by its crude tally.
+    is_adjusted = ADJUSTED.is_worked_on and ADJUSTED.is_worked_on(analysis)
+    adjusted = [analysis.table(PEOPLE_SLOT).name] if is_adjusted else []
+
     def is_changed(kind: AnalysisType) -> bool:
         if kind.is_worked_on:
             return kind.is_worked_on(analysis)
         data = kind.slot and analysis.table(kind.slot)
-        if data and (not data.sample or data.is_recounted):
+        if data and (not data.sample or data.is_recounted) and data.name not in adjusted:
             return True
         return bool(kind.choices and analysis.of(kind.choices) != _first_choices(kind, analysis))
 

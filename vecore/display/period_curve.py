@@ -6,8 +6,9 @@ import pandas as pd
 from vecore.base.wording import estimate, plural, round_percent
 from vecore.display.figure import Figure, axis, dots, layout, line, plain
 from vecore.display.forest import ve_axis
-from vecore.display.section import Details, Worksheet
+from vecore.display.section import Details, Table, Worksheet
 from vecore.display.theme import BLUE, GREY, translucent
+from vecore.stats.result import PLAIN, estimates_as_text, ve_heading
 
 _OVERHANG = 0.1  # Of a period, so that one between two gaps still shows its band.
 _FAR_BELOW = -1000
@@ -15,6 +16,8 @@ _FAR_BELOW = -1000
 
 def period_details(by_period: pd.DataFrame, level: float, caption: tuple[str, ...]) -> Details:
     yield period_curve(by_period, level, caption)
+    shown = {"Period": by_period["period"], ve_heading(PLAIN, level): estimates_as_text(by_period)}
+    yield Table(pd.DataFrame(shown), "VE by period")
     if missing := int(by_period["ve"].isna().sum()):
         yield (
             f"The curve leaves out {plural(missing, 'period')} with no case where both groups "

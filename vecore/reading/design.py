@@ -19,7 +19,7 @@ from vecore.tables.groups import fold
 from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, COHORT, MATCHED, TEST_NEGATIVE
 
 DESIGN_NAMES = {
-    COHORT: "A cohort or trial: the file has those who stayed well too",
+    COHORT: "A cohort or trial: the file has those who stayed well too, or whole populations",
     TEST_NEGATIVE: "Test-negative: ill people were tested, and the negatives are the controls",
     CASE_CONTROL: "Case-control: cases, and controls who were chosen to compare with them",
     MATCHED: "Matched case-control: each case has its own controls",

@@ -42,12 +42,13 @@ def person_rows(sheet: Sheet, recipe: Recipe) -> PersonRows | None:
 
     groups = map_text(body[recipe.columns["group"]], lambda x: recipe.groups.get(x, x) or "")
     leave_out((body[recipe.columns["group"]] == "").to_numpy(bool), "vaccination status is empty")
-    leave_out((groups == "").to_numpy(bool), "you left their group out")
-    leave_out(~body.index.isin(chosen_rows(body, recipe, []).index), "you left their stratum out")
+    leave_out((groups == "").to_numpy(bool), "their group was not chosen")
+    leave_out(~body.index.isin(chosen_rows(body, recipe, []).index), "their stratum was not chosen")
     answers = PersonAnswers(body, recipe)
     for role in answers.meanings:
-        reason = f"you left out their answer in {quoted(recipe.columns[role])}"
-        leave_out(answers.are(role, LEAVE_OUT), reason)
+        heading, omitted = recipe.columns[role], answers.are(role, LEAVE_OUT)
+        said = listing((quoted(x) if x else "empty" for x in body[heading][omitted].unique()), "or")
+        leave_out(omitted, f"{quoted(heading)} is {said}")
 
     ill, positive, tested = answers.are("ill", "yes"), answers.are("result", "yes"), answers.tested
     ours: dict[str, object] = {"group": groups}

@@ -119,8 +119,12 @@ class PersonAnswers:
 
     def _check_ids(self, notes: list[str]) -> None:
         for heading in self.body.columns:
-            if matches(vocabulary.PERSON_ID, heading) and heading != self.recipe.columns.get("set"):
-                ids = self.body[heading]
+            if heading == self.recipe.columns.get("set"):
+                continue
+            ids = self.body[heading]
+            # A "site id" is shared by many people, and a "study id" by none.
+            is_own = matches(".* id", heading) and ids[:1000].nunique() > 0.8 * len(ids[:1000])
+            if matches(vocabulary.PERSON_ID, heading) or is_own:
                 self._note(
                     (ids.duplicated() & (ids != "")).to_numpy(bool), _SAME_ID, notes, Caution
                 )

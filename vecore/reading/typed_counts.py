@@ -23,5 +23,10 @@ def typed_counts(design: str, rows: Sequence[Sequence[int | None]]) -> Dataset:
     if any(None in row for row in rows):
         raise InputError("Fill in all four numbers. Write 0 where there were none.")
     table = pd.DataFrame(rows, columns=list(COLUMNS[design])).assign(group=GROUPS)
+    if design == COHORT and (swapped := table[table["cases"] > table["people"]]).size:
+        raise InputError(
+            f"More of the {swapped['group'].iloc[0]} fell ill than there are people in all. Check "
+            "whether the two numbers are swapped."
+        )
     kind = KINDS[design]
     return Dataset("Typed in", kind, check_table(table, kind), recipe=Recipe(kind, design=design))

@@ -23,15 +23,25 @@ Typed = Annotated[float | None, Between(*TYPED_LIMITS)]
 
 @dataclass(frozen=True)
 class SentAnswer:
-    at: Revision
+    at: Revision  # Of its numbers.
     method: Annotated[str, OneOf((RANGE, CHIPS))]
     range: tuple[Typed, Typed, Typed]
     chips: tuple[int, ...]
     reasoning: str
+    reasoning_at: Revision
 
     @property
     def answer(self) -> Answer:
         return Answer(self.method, self.range, chips=self.chips, reasoning=self.reasoning)
+
+    def merged(self, recorded: Answer, since: int) -> Answer:
+        """Numbers that were typed in since stay, and so do those whose change is not finished."""
+        is_new = self.at > since and (not self.answer.problem() or recorded.problem())
+        if is_new or (recorded.is_blank and not recorded.reasoning):
+            recorded = replace(self.answer, reasoning=recorded.reasoning or self.reasoning)
+        return (
+            replace(recorded, reasoning=self.reasoning) if self.reasoning_at > since else recorded
+        )
 
 
 @dataclass(frozen=True)
@@ -78,10 +88,7 @@ def _as_text(text: str, longest: int) -> str:
 def with_sheets(
     meeting: Meeting, sheets: Mapping[str, Sheet], questions: Sequence[Question]
 ) -> Meeting:
-    """The meeting with what is new on the phones.
-
-    An answer typed in since stays as it is, and so does one whose change is not finished.
-    """
+    """The meeting with what is new on the phones."""
     by_id = {question_id(each): each for each in questions}
     known = {each.phone.id: each for each in meeting.experts if each.phone}
     for phone, sheet in sheets.items():
@@ -93,10 +100,9 @@ def with_sheets(
                 continue
         if sheet.revision > (since := expert.phone.revision if expert.phone else 0):
             new = {
-                by_id[key]: each.answer
+                by_id[key]: each.merged(expert.answer(by_id[key]), since)
                 for key, each in sheet.answers.items()
-                if key in by_id and (each.at > since or by_id[key] not in expert.answers)
-                if not each.answer.problem() or expert.answer(by_id[key]).problem()
+                if key in by_id
             }
             meeting = meeting.with_expert(
                 replace(

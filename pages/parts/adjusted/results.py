@@ -8,7 +8,7 @@ import streamlit as st
 from pages.parts import live, show, state
 from pages.parts.adjusted import controls
 from pages.parts.computing import remember
-from pages.parts.sections import ANSWER, show_details
+from pages.parts.sections import ANSWER, show_details, show_side_by_side
 from vecore.analyses.adjusted import details
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.adjusted.fitting import fitted, inputs_of
@@ -16,8 +16,6 @@ from vecore.analyses.adjusted.section import E_VALUE, AdjustedSection, with_grou
 from vecore.analyses.analysis import Analysis
 from vecore.base.errors import InputError
 from vecore.base.wording import shortened
-from vecore.display.figure import Figure
-from vecore.display.section import Details
 from vecore.stats.validation.arguments import BETA_LIMITS
 
 
@@ -82,7 +80,9 @@ def tabs(section: AdjustedSection | None) -> dict[str, Callable[[], object]]:
         found["Time since vaccination"] = partial(_waning, section)
     if section:
         found["Who was left out"] = lambda: show_details(details.flow(section.found))
-        found["Characteristics"] = lambda: show_details(details.characteristics(section.found))
+        found["Characteristics"] = lambda: show_details(
+            details.characteristics(section.found), stacked=True
+        )
         found["Methods"] = lambda: show.prose(section.methods())
     return found
 
@@ -93,21 +93,12 @@ def _terms(section: AdjustedSection | None) -> None:
         show_details(section.each_step())
 
 
-def _side_by_side(shown: Details) -> None:
-    parts = list(shown)
-    pictures, numbers = st.columns(2, gap="medium")
-    with pictures:
-        show_details(each for each in parts if isinstance(each, Figure))
-    with numbers:
-        show_details(each for each in parts if not isinstance(each, Figure))
-
-
 def _subgroups(section: AdjustedSection | None) -> None:
     if _has_rows():
         controls.subgroup_controls()
     if section:
         show.prose(*section.subgroup_finding())
-        _side_by_side(section.subgroups())
+        show_side_by_side(section.subgroups())
 
 
 def _waning(section: AdjustedSection | None) -> None:
@@ -115,7 +106,7 @@ def _waning(section: AdjustedSection | None) -> None:
         controls.timing_controls()
     if section:
         show.prose(*section.waning_finding())
-        _side_by_side(section.waning())
+        show_side_by_side(section.waning())
 
 
 def _has_rows() -> bool:

@@ -28,7 +28,7 @@ def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
     picture, ways = st.columns([3, 2], gap="large")
     with picture:
         question = meeting.pick_question(questions)
-        if figure := opinions(now.counted(questions), question):
+        if figure := opinions(now.counted(questions), question, with_names=not now.room):
             components.figure(figure, "overlay")
         else:
             show.info("Nobody has answered this question yet.")
@@ -55,7 +55,9 @@ def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
     if table := movement(now, questions):
         show.aside(f"{table.title}:")
         show.table(*table)
-    show.table(record_as_text(now, questions), "The record", labels=4, unrolled=12)
+    # After private rounds, names reach the projector only on request.
+    with st.expander("The record, with names") if now.room else st.container():
+        show.table(record_as_text(now, questions), "The record", labels=4, unrolled=12)
     if changes := list(late_changes(now)):
         show.aside(f"At the reveal, {'; '.join(changes)}.")
 

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import lru_cache
 from html import escape
 from typing import Any
@@ -20,6 +20,8 @@ from vecore.analyses.elicitation.rounds import movement
 from vecore.base.wording import number, plural
 from vecore.rooms.addresses import is_loopback, server_addresses
 from vecore.rooms.relay import token_of
+from vecore.stats.bayesian.posterior import MOST_PARTS_APART
+from vecore.stats.elicitation.feedback import combined_range, fitted
 from vecore.stats.elicitation.meeting import Expert, Meeting, Question
 from vecore.stats.elicitation.room import LONGEST_PHRASE, Room
 
@@ -148,6 +150,8 @@ def _progress(expert: Expert, now: Meeting, questions: Sequence[Question]) -> tu
 
 
 def _remover(now: Meeting) -> None:
+    if not (now.real_experts or (now.room and now.room.removed)):
+        return
     with st.popover("Remove someone", key="remove someone", on_change="rerun") as popover:
         if popover.open:
             meeting.removal_picker(now)
@@ -169,7 +173,8 @@ def _link(room: Room) -> None:
     if is_loopback(listens_on):
         show.caution(
             "For now this link works only on this computer. For phones, stop vecore and start it "
-            "again as: vecore --host 0.0.0.0",
+            "again as: vecore --host 0.0.0.0 "
+            "(this page then gets its table and answers back).",
             "Anyone on your network can then open vecore, with no login or encryption. They get a "
             "session of their own, and not your table.",
         )
@@ -184,8 +189,10 @@ def _discussion(now: Meeting, questions: Sequence[Question]) -> None:
     round_name, counted = _ROUNDS[now.round], now.counted(questions)
     complete = sum(each.is_complete(questions) for each in now.real_experts)
     late = len(now.real_experts) - complete
+    done = sum(_progress(each, now, questions)[0] for each in now.real_experts)
     show.answer(
-        f"Round {round_name} is closed. {plural(complete, 'person', 'people')} answered in full."
+        f"Round {round_name} is closed. {plural(done, 'person', 'people')} finished it."
+        + f" For {complete - done:,} more, their latest answers count." * (complete > done)
         + f" The pool leaves out {late:,} who did not finish." * bool(late and complete)
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -211,13 +218,23 @@ def _discussion(now: Meeting, questions: Sequence[Question]) -> None:
     picture, reasons = st.columns([3, 2], gap="medium") if given else (st.container(), None)
     with picture:
         components.figure(figure, "opinions")
-        show.aside(
-            "Each curve has half of its area on each side of the best guess. If one side is wider, "
-            "it is lower, and the curve shows a step."
-        )
+        show.prose(_pooled(counted, question))
+        if len(now.experts) <= MOST_PARTS_APART:
+            show.aside(
+                "Each curve has half of its area on each side of the best guess. If one side is "
+                "wider, it is lower, and the curve shows a step."
+            )
     if reasons:
         with reasons.container(height=340, border=False):
             show.notes((f"Best guess {number(x, 2)}: {y}" for x, y in given), "Reasons given")
     if table := movement(now, questions):
         show.aside(f"{table.title}:")
         show.table(*table)
+
+
+def _pooled(counted: Meeting, question: Question) -> str:
+    fits, weights = fitted(counted, question), counted.weights()
+    if not any(weights[name] for name in fits):
+        return ""
+    best, lower, upper = map(number, astuple(combined_range(fits, weights)))
+    return f"Combined, β is {best}, with a 90% range of {lower} to {upper}."

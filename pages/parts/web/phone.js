@@ -28,19 +28,30 @@ class Phone {
   /** A screen is built only when another is due, so that nothing moves under a finger. */
   show(isReplaced = false) {
     const [key, build] = this.due();
-    if (key !== this.key || isReplaced) {
-      this.question = null;
+    if (key !== this.key || (isReplaced && !this.question)) {
+      this.question = this.askedId = null;
       this.body.replaceChildren(...build());
       if (this.key && key !== this.key) this.body.querySelector("h1").focus();
       this.key = key;
     }
-    if (this.question?.byChips) this.question.update();
+    const asked = this.form?.questions.find(({ id }) => id === this.askedId);
+    if (asked) {
+      setText(this.body.querySelector(".asked"), asked.text);
+      const { method, range, chips } = this.link.sheet.answers[asked.id] ?? this.question.answer;
+      if (isReplaced) this.question.set(structuredClone({ method, range, chips }), false);
+      else if (this.question.byChips) this.question.update();
+    }
+    setText(this.footer, this.status());
+  }
+
+  status() {
     const { isSent, isOffline, sheet, reply } = this.link;
-    const waiting = isOffline || reply?.status === "unknown" ? "No connection. Your answers are kept on this phone, and will be sent." : "Sending…";
-    const isLate = reply?.status === "open" && !reply.isTaking;
-    const late = "Your last changes came after the round was closed. They are kept for when it opens again.";
-    const isShown = sheet.name && (!reply || ["open", "unknown"].includes(reply.status));
-    setText(this.footer, !isShown || !this.form ? "" : isSent ? `${sheet.name}: your answers have arrived.` : isLate ? late : waiting);
+    if (!sheet.name || !this.form || !["open", "unknown"].includes(reply.status)) return "";
+    const answers = Object.values(sheet.answers);
+    if (isSent && !answers.length) return `Connected as ${sheet.name}.`;
+    if (isSent) return answers.every(isComplete) ? `${sheet.name}: your answers have arrived.` : "An answer is not complete. Until it is, your last complete one counts, if you gave one.";
+    if (reply.status === "open" && !reply.isTaking) return "Your last changes came after the round was closed. They are kept for when it opens again.";
+    return isOffline || reply.status === "unknown" ? "No connection. Your answers are kept on this phone, and will be sent." : "Sending…";
   }
 
   /** The screen to show: what tells it from others, and how to build it. */
@@ -51,13 +62,14 @@ class Phone {
     // While the server restarts, an expert can go on answering.
     if (reply.status !== "open" && !(reply.status === "unknown" && this.form)) return message(...NOT_OPEN[reply.status]);
     const { questions, round, isTaking, sameSide } = this.form;
-    if (!isTaking) return message(`Round ${round > 1 ? "two" : "one"} is closed`, "Please look at the facilitator's screen. If a round opens, it will appear here.");
+    if (!isTaking) return message(`Round ${round > 1 ? "two" : "one"} is closed`, round > 1 ? "That was the last round. Thank you." : "Please look at the facilitator's screen. If a second round opens, it will appear here.");
     if (!sheet.name) return ["name", () => this.nameScreen()];
     const unanswered = questions.findIndex(({ id }) => !sheet.answers[id]) + 1;
     const screen = Math.min(kept.screen, unanswered || questions.length + 2);
-    const key = JSON.stringify([round, screen, questions[screen - 1] ?? sameSide]);
+    const key = JSON.stringify([round, screen, questions[screen - 1]?.id ?? (screen && sameSide)]);
     if (screen <= questions.length) return [key, () => this.questionScreen(screen)];
-    return [key, () => (screen === questions.length + 1 ? this.sameSideScreen(screen) : this.lastScreen())];
+    if (screen === questions.length + 1) return [key, () => this.sameSideScreen(screen)];
+    return this.link.isSent ? [key, () => this.lastScreen()] : message("Sending your answers…", "Keep this page open until they have arrived.");
   }
 
   title(text) {
@@ -93,13 +105,13 @@ class Phone {
     const answer = structuredClone(this.link.sheet.answers[asked?.id] ?? blank);
     const next = this.button("Next", () => this.go(screen + 1), "main");
     const save = () => {
-      if (asked) this.link.change((sheet, at) => (sheet.answers[asked.id] = structuredClone({ ...answer, at })));
+      if (asked) this.link.saveAnswer(asked.id, answer);
       this.show();
     };
     const fitOf = (chips) => this.link.reply.fits[`[${chips.join(", ")}]`];
     const question = new PhoneQuestion(this.fixed, answer, { save, fitOf, onShown: (isDone) => (next.disabled = Boolean(asked) && !isDone) });
     question.update();
-    this.question = question;
+    Object.assign(this, { question, askedId: asked?.id });
     const reasoning = make("textarea", { class: "typed", rows: 2, maxlength: this.fixed.longest.reasoning, placeholder: "Why? (optional)", "aria-label": "Your reasoning (optional)" });
     reasoning.value = answer.reasoning;
     reasoning.oninput = () => question.set({ reasoning: reasoning.value });

@@ -14,6 +14,8 @@ function stored(key, value) {
   }
 }
 
+const numbers = ({ method, range, chips }) => JSON.stringify([method, range, chips]);
+
 function isComplete({ method, chips, range: [best, lowest, highest] }) {
   return method === "chips" ? chips.filter(Boolean).length > 1 : lowest !== null && lowest < best && best < highest;
 }
@@ -57,6 +59,15 @@ class PhoneLink {
     this.waiting = setTimeout(() => this.post(), Math.max(this.sentAt + SHORTEST_GAP - Date.now(), 0));
   }
 
+  /** The numbers and the reasoning are marked apart, so that one never overwrites the other. */
+  saveAnswer(id, answer) {
+    this.change((sheet, revision) => {
+      const last = sheet.answers[id];
+      const at = last && numbers(last) === numbers(answer) ? last.at : revision;
+      sheet.answers[id] = structuredClone({ ...answer, at, reasoning_at: last?.reasoning === answer.reasoning ? last.reasoning_at : revision });
+    });
+  }
+
   post() {
     if (!this.send || !serverIsConnected()) return;
     const asked = new Set(this.reply?.questions.map(({ id }) => id));
@@ -85,13 +96,12 @@ class PhoneLink {
    *  An answer that is being changed stays, until a new round. True if anything was taken. */
   adopt({ answers, ...own }, isNewRound) {
     const { sheet } = this;
-    const numbers = ({ method, range, chips }) => JSON.stringify([method, range, chips]);
     const taken = Object.entries(answers).filter(([id, theirs]) => {
       const ours = sheet.answers[id];
       return isComplete(theirs) && (!ours || ((isNewRound || isComplete(ours)) && numbers(ours) !== numbers(theirs)));
     });
     if (sheet.name && !taken.length && sheet.same_side === own.same_side) return false;
-    for (const [id, theirs] of taken) sheet.answers[id] = { ...theirs, at: 0 };
+    for (const [id, theirs] of taken) sheet.answers[id] = { ...theirs, at: 0, reasoning_at: 0 };
     Object.assign(sheet, own);
     this.keep({});
     return true;

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from vecore.analyses.adjusted.findings import Findings
 from vecore.base.wording import group_name, listing, number, round_percent
 from vecore.display.phrases import BETA, BOOK, joined
 from vecore.stats.adjusted.columns import SMOOTH
@@ -71,6 +72,14 @@ def _timing(lag: int, reference: str) -> str:
         "came from the same model, with the days from vaccination to onset in bands, and as a "
         "natural cubic spline, which was tested against a constant by a likelihood-ratio test.",
     )
+
+
+def exclusions_sentence(found: Findings) -> str:
+    if not found.left_out:
+        return f"All {found.people:,} people were analysed."
+    total = found.people + sum(each.people for each in found.left_out)
+    reasons = "; ".join(f"{people:,} because {reason}" for reason, people in found.left_out)
+    return f"Of {total:,} people, {found.people:,} were analysed. Excluded were {reasons}."
 
 
 def beta_sentence(betas: Mapping[Any, float], heading: str | None, is_refitted: bool) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from vecore.analyses.adjusted import details
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.adjusted.findings import Band, Point, Row, as_frame
 from vecore.analyses.adjusted.fitting import Fitted, fitted
-from vecore.analyses.adjusted.methods import beta_sentence
+from vecore.analyses.adjusted.methods import beta_sentence, exclusions_sentence
 from vecore.analyses.adjusted.snippet import snippet
 from vecore.analyses.analysis import Analysis
 from vecore.base.arrays import Array
@@ -84,7 +85,7 @@ class AdjustedSection(Section):
         if has_beta:
             rows = rows.assign(stratum=rows["stratum"].replace(CRUDE, f"{CRUDE}, at this β"))
         figure, table = details.plotted(
-            rows, self.view, "Model", "Crude and adjusted VE", (sentence,)
+            rows, self.view, "Model", "Crude and adjusted VE", tuple(wrap(sentence, 80))
         )
         ratios = table.rows.assign(**details.ratio_column(rows, found))
         return f"{sentence} ({found.study}.)", figure, table._replace(rows=ratios)
@@ -153,6 +154,7 @@ class AdjustedSection(Section):
         heading = self.data.table.attrs.get(GROUP_HEADING)
         return joined(
             self.found.methods,
+            exclusions_sentence(self.found),
             beta_sentence(self.betas, heading, bool(self.found.refit)),
             "The E-value measures sensitivity to confounding (VanderWeele and Ding 2017).",
         )

@@ -87,11 +87,14 @@ def opinions(meeting: Meeting, question: Question, *, with_names: bool = True) -
 
     Curves without names are in the order of their best guesses, which gives nobody away.
     """
-    if not (fits := fitted(meeting, question)):
+    fits, weights = fitted(meeting, question), meeting.weights()
+    if meeting.room:  # Those who did not finish are no part of the pool that is shown.
+        fits = {name: fit for name, fit in fits.items() if weights[name]} or fits
+    if not fits:
         return None
     earlier = meeting.round_one and fitted(meeting.round_one, question)
     logs = _span([*fits.values(), *(earlier or {}).values()], np.zeros(1))
-    betas, weights = np.exp(logs), meeting.weights()
+    betas = np.exp(logs)
     heights = {name: fit.density(logs) for name, fit in fits.items()}
     if len(fits) > MOST_PARTS_APART:
         low, high = np.quantile([*heights.values()], [0.1, 0.9], axis=0)

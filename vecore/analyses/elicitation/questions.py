@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from vecore.analyses.analysis import Analysis
 from vecore.base.wording import listing
+from vecore.reading.dataset import Dataset
+from vecore.reading.vocabulary import is_age
 from vecore.stats.elicitation.meeting import Meeting, Question
 from vecore.tables.answer_words import matches
 from vecore.tables.schema import CASE_CONTROL, DESIGN, MATCHED, WHOLE_TABLE
@@ -18,14 +20,19 @@ def is_about_testing(analysis: Analysis) -> bool:
     return data.has_tests or (data.kind == "case_control" and not is_sampled)
 
 
+def _has_age_strata(data: Dataset) -> bool:
+    headings = data.recipe.stratum if data.recipe else ()
+    return data.has_expert or (len(headings) == 1 and is_age(headings[0]))
+
+
 def people_of(analysis: Analysis, question: Question) -> str:
     """Such as "vaccinated children aged 5-9". A label that fits no sentence goes in brackets."""
     wording, group = analysis.of(Meeting).wording, analysis.data.group_name(question.group)
     words, brackets = [wording.people.strip() or "patients"], []
     if question.strata != (WHOLE_TABLE,):
         strata = listing(question.strata, "or", most=12)
-        if wording.strata.strip():
-            words += [wording.strata.strip(), strata]
+        if before := wording.strata.strip() or "aged" * _has_age_strata(analysis.data):
+            words += [before, strata]
         else:
             brackets.append(strata)
     if matches(r"(un|non |fully |partly |partially |previously )?(vaccinated|immuni[sz]ed)", group):

@@ -13,7 +13,7 @@ from vecore.analyses.bayesian.section import BayesianSection
 from vecore.analyses.bayesian.without_tests import bayesian_section
 from vecore.analyses.elicitation.choices import questions_of
 from vecore.analyses.elicitation.figures import opinions
-from vecore.analyses.elicitation.record import late_changes, record, record_as_text
+from vecore.analyses.elicitation.record import before_reveal, late_changes, record, record_as_text
 from vecore.analyses.elicitation.rounds import movement
 from vecore.analyses.estimate.choices import require_room
 from vecore.base.errors import InputError
@@ -117,6 +117,9 @@ def _meeting_methods(meeting: Meeting, questions: Sequence[Question], beta: str)
     answers = [x.answer(question) for x in meeting.answering for question in questions]
     fits = [each.distribution() for each in answers if not each.problem()]
     is_lopsided = not all(math.isclose(each.below, each.above) for each in fits)
+    names = {x.name for each in (meeting, meeting.at_reveal or meeting) for x in each.experts}
+    earlier = (before_reveal(meeting, name, question) for name in names for question in questions)
+    is_changed_late = any(late_changes(meeting)) or any(earlier)
     on_phones = sum(each.phone is not None for each in meeting.experts)
     unfinished = sum(not each.is_complete(questions) for each in meeting.experts)
     combined = {
@@ -142,4 +145,5 @@ def _meeting_methods(meeting: Meeting, questions: Sequence[Question], beta: str)
         * bool(meeting.at_reveal)
         if meeting.blind
         else "VE was not hidden during the elicitation.",
+        is_changed_late and "Some answers or weights were changed after VE had been shown.",
     )

@@ -28,6 +28,7 @@ SEASON_DAYS = 400  # Dates that span more than this are from several seasons.
 
 _ROWS_JUDGED = 500
 _MOST_CODES = 60
+_INITIALS = {"male": "m", "female": "f", "yes": "y", "no": "n"}
 _PACKED_DATE = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d"
 
 
@@ -130,7 +131,10 @@ class Column:
 
     @cached_property
     def levels(self) -> Levels:
-        """Labels that differ only in case or spacing are one. A date's level is its month."""
+        """Labels that differ only in case or spacing, or as F and female, are one.
+
+        A date's level is its month.
+        """
         if self.holds == DATES:
             days = self.days.numbers
             months = np.nan_to_num(days).astype("datetime64[D]").astype("datetime64[M]")
@@ -138,6 +142,8 @@ class Column:
             return Levels(codes, [str(np.datetime64(int(each), "M")) for each in found])
         codes, distinct = pd.factorize(self.cells, use_na_sentinel=False)
         labels = [re.sub(r"^(-?\d+)\.0+$", r"\1", as_label(each)) for each in distinct.tolist()]
+        spelt = {_INITIALS[x.casefold()]: x for x in labels if x.casefold() in _INITIALS}
+        labels = [spelt.get(each.casefold(), each) for each in labels]
         first: dict[str, str] = {}
         for label in labels:
             if not is_unknown(label) or (label == "-" and "+" in labels):
