@@ -7,6 +7,9 @@ from pathlib import Path
 import pytest
 import streamlit
 from streamlit import net_util
+from streamlit.runtime.media_file_manager import MediaFileManager
+from streamlit.runtime.media_file_storage import MediaFileStorageError
+from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.runtime.memory_session_storage import MemorySessionStorage
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
@@ -65,3 +68,16 @@ def test_on_loopback_a_few_sessions_outlast_a_night_and_elsewhere_none_lingers(m
     assert "TTL" not in " ".join(given)
     assert MemorySessionStorage(ttl_seconds=9)._cache.maxsize == 8
     assert "--server.disconnectedSessionTTL=120" in launch.flags(None, "0.0.0.0", False)
+
+
+def test_a_download_outlasts_other_users_runs_but_not_for_long(monkeypatch):
+    streamlit_internals.keep_downloads()
+    manager = MediaFileManager(storage := MemoryMediaFileStorage("/media"))
+    address = manager.execute_deferred(manager.add_deferred(lambda: "a,b", "text/csv", "here"))
+    for _ in range(10):
+        manager.remove_orphaned_files()
+    assert storage.get_file(name := address.rpartition("/")[2]).content == b"a,b"
+    monkeypatch.setattr(streamlit_internals, "_DOWNLOAD_SECONDS", -1)
+    manager.remove_orphaned_files()
+    with pytest.raises(MediaFileStorageError):
+        storage.get_file(name)

@@ -11,7 +11,7 @@ from pages.parts import autosave, hosting, live, navigation, show, state
 from pages.parts.components import web_files
 from vecore.analyses.analysis import Analysis
 from vecore.base.errors import InputError
-from vecore.cli.streamlit_internals import forbid_address_lookups
+from vecore.cli.streamlit_internals import forbid_address_lookups, keep_downloads
 
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
@@ -23,6 +23,7 @@ def set_up(title: str, *styles: str, **settings: Any) -> None:
     """What every page begins with, the expert's own too."""
     st.set_page_config(f"{title} · vecore", _ICON, **settings)
     st.html(f"<style>{web_files('streamlit.css', 'page.css', 'live.css', *styles)}</style>")
+    keep_downloads()
     try:
         forbid_address_lookups()  # For `streamlit run`, which does not pass through our launcher.
     except InputError as error:

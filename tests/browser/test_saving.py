@@ -93,7 +93,7 @@ def test_a_reload_in_the_middle_of_an_elicitation_loses_nothing(visit):
     page.reload()
     expect(page.locator(".aside", has_text="Recorded: 2 (90% range 1 to 4)")).to_be_visible()
     expect(page.locator("textarea")).to_have_value("still being typed")
-    expect(page.locator(".answer")).to_contain_text("1.5-4, unvaccinated")
+    expect(page.locator(".answer")).to_contain_text("unvaccinated patients aged 1.5-4")
     expect(page.locator("textarea")).not_to_be_focused()
     settle(page)
     step(page, "5. Combine")

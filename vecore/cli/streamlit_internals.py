@@ -4,8 +4,13 @@
 fails when any of it changes.
 """
 
+import math
+import time
+from typing import Any
+
 from vecore.base.errors import InputError
 
+_DOWNLOAD_SECONDS = 30
 _LOOKUPS = "get_external_ip", "get_internal_ip"
 
 
@@ -48,3 +53,23 @@ def limit_disconnected_sessions(most: int) -> bool:
         return False
     start.__defaults__ = (most, *start.__defaults__[1:])
     return True
+
+
+def keep_downloads() -> None:
+    """Streamlit deletes a download that was just made once any two runs have ended, in any session.
+
+    In a room or a class that is sooner than the browser fetches it, so the deletion waits a little.
+    """
+    try:
+        from streamlit.runtime.media_file_manager import MediaFileMetadata
+    except ImportError:
+        return
+
+    def mark(file: Any) -> None:
+        vars(file).setdefault("marked_at", time.monotonic())
+
+    def is_due(file: Any) -> bool:
+        return bool(time.monotonic() - vars(file).get("marked_at", math.inf) > _DOWNLOAD_SECONDS)
+
+    for name, patch in (("mark_for_delete", mark), ("is_marked_for_delete", property(is_due))):
+        setattr(MediaFileMetadata, name, patch)
