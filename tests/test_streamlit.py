@@ -76,7 +76,8 @@ def test_a_download_outlasts_other_users_runs_but_not_for_long(monkeypatch):
     address = manager.execute_deferred(manager.add_deferred(lambda: "a,b", "text/csv", "here"))
     for _ in range(10):
         manager.remove_orphaned_files()
-    assert storage.get_file(name := address.rpartition("/")[2]).content == b"a,b"
+    name = address.rpartition("/")[2]
+    assert storage.get_file(name).content == b"a,b"
     monkeypatch.setattr(streamlit_internals, "_DOWNLOAD_SECONDS", -1)
     manager.remove_orphaned_files()
     with pytest.raises(MediaFileStorageError):

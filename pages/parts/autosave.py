@@ -161,5 +161,5 @@ def _set_aside_note() -> None:
     ]
     with st.container(key="put_aside"):
         if names:
-            short = listing((shortened(name, 24) for name in names), "or", most=1)
+            short = listing((shortened(name, 24) for name in dict.fromkeys(names)), "or", most=1)
             show.aside(f"Save holds only the tables in use, not {short}.")

@@ -71,7 +71,9 @@ def upload(page, content, name="mine.csv"):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).first.click()
+    (box := page.get_by_role("combobox", name=label).first).scroll_into_view_if_needed()
+    page.evaluate("new Promise(requestAnimationFrame)")  # The scroll would close an open list.
+    box.click()
     page.get_by_role("option", name=option, exact=True).click()
     settle(page)
 
