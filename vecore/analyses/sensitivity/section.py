@@ -41,6 +41,7 @@ from vecore.stats.bias.biases import BETA as SELECTION
 from vecore.stats.bias.biases import TEST, Biases, Doubt
 from vecore.stats.validation import surfaces
 from vecore.stats.validation.cells import Accuracy
+from vecore.stats.validation.model import ValidationModel
 from vecore.tables.schema import OVERALL
 
 MOST_STRATA = 200
@@ -150,16 +151,16 @@ class SensitivitySection(Section):
         now = Biases(self.beta, *(each[None] for each in self.model.accuracy))
         doubts, given = now.doubts((*SELECTION, *TEST)), self.analysis.of(BiasChoices)
 
+        def ve_of(model: ValidationModel, beta: Array) -> Array:
+            return model.overall(beta).ve if model.method else model.by_stratum(beta).ve[..., -1]
+
         def ve_at(doubt: Doubt, values: Array) -> Array:
+            if doubt.is_beta:  # One call takes every β, but an accuracy needs a model of its own.
+                return ve_of(self.model, now.at(doubt, values).beta)
             found = []
             for each in (now.at(doubt, value) for value in values):
                 accuracy = Accuracy(each.sensitivity[0], each.specificity[0])
-                model = replace(self.model, accuracy=accuracy)
-                ve = (
-                    model.overall(each.beta).ve
-                    if model.method
-                    else model.by_stratum(each.beta).ve[-1]
-                )
+                ve = ve_of(replace(self.model, accuracy=accuracy), each.beta)
                 found.append(float(ve) if (accuracy.youden > 0).all() else np.nan)
             return np.array(found)
 
