@@ -14,6 +14,7 @@ from vecore.stats.elicitation.meeting import Meeting
 
 HOSTED = "hosted room"  # Its key and host. It outlasts "Start over", so that the room is closed.
 _POLL_SECONDS = 0.7
+_MOST_POSTS = 3
 
 
 def _key() -> str | None:
@@ -55,14 +56,16 @@ def exchange() -> None:
                 "strata share an answer, in step 1."
             )
         texts = {each: question_text(analysis, each) for each in questions}
-        posted = Posted(meeting, texts, same_side_text(analysis, questions))
-        sheets = RELAY.host(key, _host(), posted)
+        same_side = same_side_text(analysis, questions)
+        # A meeting that took in answers is posted again, since phones read their own from it.
+        for _ in range(_MOST_POSTS):
+            sheets = RELAY.host(key, _host(), Posted(meeting, texts, same_side))
+            st.session_state["room displaced"] = sheets is None
+            if (new := with_sheets(meeting, sheets or {}, questions)) is meeting:
+                break
+            state.store(analysis.using(meeting := new))
     except InputError as error:
         st.session_state["room trouble"] = error.problems
-        return
-    st.session_state["room displaced"] = sheets is None
-    if sheets and (new := with_sheets(meeting, sheets, questions)) is not meeting:
-        state.store(analysis.using(new))
 
 
 def watch() -> None:

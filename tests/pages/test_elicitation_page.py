@@ -1,7 +1,9 @@
 import pytest
 
 from tests.analyses.test_elicitation import VERSION_1
-from tests.rooms.test_rooms import filled
+from tests.rooms.test_rooms import filled, sent
+from vecore.rooms.relay import RELAY, token_of
+from vecore.rooms.sheet import checked_sheet
 from vecore.stats.elicitation.meeting import Meeting
 
 PAGE = "pages/elicitation.py"
@@ -68,3 +70,10 @@ def test_a_second_workbook_replaces_the_first_and_the_projector_waits_for_the_ro
     assert (2, 1, 2.5) in [each.range for each in expert.answers.values()]
     assert "vecore --host" in meeting.click("Open a room").text
     assert "Ann" not in meeting.run(**{"meeting place": {"step": "5. Combine"}}).text
+
+
+def test_a_phone_can_read_its_record_as_soon_as_the_page_has_taken_its_answers(meeting):
+    token = token_of(meeting.click("Open a room").analysis.of(Meeting).room.key)
+    RELAY.visit(token, "secret", checked_sheet(sent("Ann")))
+    assert "1 of 1 finished" in meeting.run().text
+    assert RELAY.visit(token, "secret", None).expert.name == "Ann"
