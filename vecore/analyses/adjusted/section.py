@@ -55,6 +55,7 @@ class AdjustedSection(Section):
         labels = np.repeat(step_labels(found.terms), len(found.groups))
         self._steps = as_frame(Row, found.steps).assign(stratum=labels)
         self.steps = self.shown(self._steps)
+        self._known: dict[str, tuple[Array, Array]] = {}  # `_refits`, by group.
         self.headline, self.figure, self.table = self._answer(self.steps, self.betas)
         notes = [(Caution if is_caution else Note)(text) for text, is_caution in found.notes]
         if found.level != analysis.level:
@@ -184,10 +185,6 @@ class AdjustedSection(Section):
         sentence, figure, table = self._answer(steps, betas)
         e_value = details.e_value_sentence(self._overall(steps), self.view)
         return {"answer": sentence, "figure": figure, "table": table, E_VALUE: e_value}
-
-    @cached_property
-    def _known(self) -> dict[str, tuple[Array, Array]]:
-        return {}
 
     def _refits(self, group: str) -> tuple[Array, Array]:
         """Every step's figures at a few values of a group's β."""
