@@ -14,7 +14,7 @@ import pytest
 
 from tests.builders import row
 from tests.saved.examples import worked
-from vecore.analyses.bayesian.section import BayesianSection
+from vecore.analyses.bayesian.without_tests import bayesian_section
 from vecore.analyses.catalog import ANALYSES, TITLES, new_analysis, sections
 from vecore.analyses.elicitation.choices import questions_of
 from vecore.analyses.estimate.section import EstimateSection
@@ -23,39 +23,52 @@ from vecore.reading.line_list import LineListFile
 from vecore.reading.recipe import Recipe
 from vecore.saved.browser_copy import from_copy
 from vecore.saved.codec import as_text, decode
+from vecore.saved.expert_answers import from_file
 from vecore.saved.file import VERSION, from_document, reopen, save, to_document
+from vecore.stats.elicitation.meeting import Meeting
 
 FILES = Path(__file__).parent / "files"
+MEETING = {"Estimate": "77.8% (90% CI 52.1% to 89.7%)", "Screening": "90.3%", "Over time": "53.3%"}
+ADJUSTED = {"Adjusted": "56.2% (95% CI 34.7% to 70.6%) for vaccinated against unvaccinated"}
+FIGURES = {
+    "texas_changed_1": {"Estimate": "79.1% (95% CI 39.6% to 89.1%)", "Plan": "29 tests"},
+    "case_control_1": {"Estimate": "49.5% (95% CI 35.2% to 60.6%)"},
+    "meeting_and_line_list_1": MEETING,
+    "meeting_and_line_list_2": MEETING,
+    "adjusted_with_rows_2": ADJUSTED,
+    "adjusted_without_rows_2": ADJUSTED,
+    "biases_2": {"Estimate": "49.5%", "Sensitivity": "43.3% (95% CI 23.8% to 57.8%)"},
+}
 
 
-def headlines(name):
-    analysis = reopen((FILES / name).read_bytes())
-    return {x.title: x.headline for x in sections(analysis, TITLES)}
+def opened(name):
+    return reopen((FILES / f"{name}.json").read_bytes())
+
+
+def missing_figures(analysis, expected):
+    names = [name for name, title in TITLES.items() if title in expected]
+    found = {x.title: x.headline for x in sections(analysis, names)}
+    return {title: found[title] for title in expected if expected[title] not in found[title]}
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_released_files_give_their_figures(name):
+    assert missing_figures(opened(name), FIGURES[name]) == {}
 
 
 @pytest.mark.parametrize(
-    ("name", "expected"),
-    [
-        ("texas_changed_1.json", {"Estimate": "79.1% (95% CI 39.6% to 89.1%)", "Plan": "29 tests"}),
-        ("case_control_1.json", {"Estimate": "49.5% (95% CI 35.2% to 60.6%)"}),
-        (
-            "meeting_and_line_list_1.json",
-            {
-                "Estimate": "77.8% (90% CI 52.1% to 89.7%)",
-                "Screening": "90.3%",
-                "Over time": "53.3%",
-            },
-        ),
-    ],
+    ("name", "ve"),
+    [("meeting_and_line_list_1", 0.694), ("meeting_and_line_list_2", 0.694), ("biases_2", 0.548)],
 )
-def test_released_files_give_their_figures(name, expected):
-    found = headlines(name)
-    assert {title: found[title] for title in expected if expected[title] not in found[title]} == {}
+def test_released_files_give_their_posteriors(name, ve):
+    assert row(bayesian_section(opened(name)).result)[0] == pytest.approx(ve, abs=0.004)
 
 
-def test_a_released_pool_gives_its_posterior():
-    analysis = reopen((FILES / "meeting_and_line_list_1.json").read_bytes())
-    assert row(BayesianSection(analysis).result)[0] == pytest.approx(0.694, abs=0.004)
+def test_a_released_workbook_gives_its_answers():
+    questions = questions_of(opened("meeting_and_line_list_2"))
+    expert = from_file((FILES / "answers_2.xlsx").read_bytes(), questions)
+    assert expert.name == "Expert 1"
+    assert expert.answer(questions[0]).said == pytest.approx((1.63, 0.88, 3), abs=0.005)
 
 
 def leaves(value):
@@ -68,24 +81,34 @@ def leaves(value):
     return [value]
 
 
-@pytest.mark.parametrize(
-    "name", ["analysis", "texas_changed", "case_control", "meeting_and_line_list"]
-)
+@pytest.mark.parametrize("name", ["analysis_1", "analysis_2", *FIGURES])
 def test_every_value_of_a_released_file_is_saved_again(name):
-    old = json.loads((FILES / f"{name}_1.json").read_bytes())
+    old = json.loads((FILES / f"{name}.json").read_bytes())
     new = to_document(from_document(old), with_rows=True)
     assert Counter(leaves(old | {"version": VERSION, "made_with": new["made_with"]})) <= Counter(
         leaves(new)
     )
 
 
-def test_a_released_browser_copy_restores():
+def test_the_first_releases_browser_copy_restores():
     work = from_copy((FILES / "browser_copy_1.json").read_text("utf-8"))
     assert "79.1% (95% CI 39.6% to 89.1%)" in EstimateSection(work.analysis).headline
     assert [(slot.name, x.table(slot).name) for slot, x in work.set_aside] == [
         ("main", "clinics.xlsx"),
         ("screening", "Leeds measles, 1987-88"),
     ]
+    assert work.place["question"] == questions_of(work.analysis)[1]
+
+
+def test_the_second_releases_browser_copy_restores():
+    work = from_copy((FILES / "browser_copy_2.json").read_text("utf-8"))
+    expected = ADJUSTED | {"Estimate": "79.1% (95% CI 39.6% to 89.1%)", "Elicitation": "73.8%"}
+    assert missing_figures(work.analysis, expected) == {}
+    ((slot, set_aside),) = work.set_aside
+    assert (slot.name, missing_figures(set_aside, FIGURES["biases_2"])) == ("main", {})
+    meeting = work.analysis.of(Meeting)
+    assert ([x.name for x in meeting.experts], meeting.round) == (["A", "B"], 2)
+    assert (meeting.room.key, len(meeting.room.removed)) == ("k" * 32, 1)
     assert work.place["question"] == questions_of(work.analysis)[1]
 
 
