@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from pages.parts import options, page_layout, show
+from pages.parts import biases, options, page_layout, show
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel
-from pages.parts.explorer import random_testing
 from pages.parts.sections import (
     show_answer,
     show_code,
@@ -15,7 +14,7 @@ from pages.parts.sections import (
 )
 from pages.parts.table_editor import strata_merger, table_editor
 from pages.parts.welcome import welcome
-from vecore.analyses.estimate.choices import betas_of
+from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.estimate.section import EstimateSection
 
 page_layout.start("Estimate")
@@ -25,15 +24,13 @@ analysis = data_panel()
 data = analysis.data
 
 section = None
-with st.container(), page_layout.explained():
+sentence, answer = st.container(), st.container()
+with page_layout.answering(sentence, ESTIMATE):
     section = remember("estimate", analysis, lambda: EstimateSection(analysis), shared=True)
     show_headline(section)
-    picture, numbers = st.columns(2, gap="medium")
-    show_answer(section, picture, numbers)
-    if data.has_tests and set(betas_of(analysis).values()) != {1}:
-        about = "Set every β back to 1. They are chosen on the Sensitivity page."
-        numbers.button("Assume random testing", on_click=random_testing, help=about)
-    show_side_by_side(section.by_period())
+    show_answer(section, *answer.columns(2, gap="medium"))
+    with answer:
+        show_side_by_side(section.by_period())
 
 with st.container(horizontal=True, vertical_alignment="bottom", key="wrapping"):
     options.overall_method()
@@ -69,6 +66,6 @@ if data.has_tests:
         with st.expander("What the counts say about selective testing"):
             show_details(section.selective_testing())
     with st.expander("An imperfect test, and zero counts"):
-        options.test_accuracy()
+        biases.test_accuracy()
         options.correction()
 show_code(section)

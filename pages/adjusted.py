@@ -6,6 +6,7 @@ from pages.parts import page_layout, show
 from pages.parts.adjusted import controls, results
 from pages.parts.data_panel import table_panel
 from pages.parts.sections import show_answer, show_code, show_headline
+from vecore.analyses.adjusted import ADJUSTED
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 
 page_layout.start("Adjusted")
@@ -17,7 +18,7 @@ sentence, terms, answer = st.container(), st.container(key="terms"), st.containe
 section = None
 with terms:
     controls.term_picker()
-with sentence, page_layout.explained():
+with page_layout.answering(sentence, ADJUSTED):
     section = results.fitted_section(analysis)
     show_headline(section)
     picture, numbers = answer.columns([4, 5], gap="medium")

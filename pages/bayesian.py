@@ -10,12 +10,12 @@ from pages.parts.bayesian import checks, controls, priors
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_room
 from pages.parts.sections import show_answer, show_code, show_headline
+from vecore.analyses.bayesian import BAYESIAN
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import sampled_from
 from vecore.analyses.bayesian.without_tests import bayesian_section, posterior_draws
 from vecore.tables.checks import MOST_STRATA
 
-page_layout.mark_as_run("bayesian")
 page_layout.start("Bayesian")
 about = "testing" if state.current().data.has_tests else "bias"
 st.title(f"Given what we believe about {about}, what is the VE?", anchor=False)
@@ -27,7 +27,7 @@ sentence = st.container()
 answer, choosing = page_layout.answer_and_choices(len(analysis.data.strata) <= 6)
 
 section = None
-with sentence, page_layout.explained():
+with page_layout.answering(sentence, BAYESIAN):
     draws = remember(
         "posterior", sampled_from(analysis), lambda: posterior_draws(analysis), shared=True
     )

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from pages.parts import hosting, page_layout, show, state
+from pages.parts import hosting, page_layout, show, widgets
 from pages.parts.data_panel import data_panel, stop_without_room
 from pages.parts.elicitation import asking, combining, meeting, room, setup
+from pages.parts.state import Control
 from vecore.analyses.elicitation.choices import questions_of, start_meeting
 from vecore.analyses.elicitation.section import MOST_STRATA
 from vecore.base.wording import listing
@@ -45,18 +46,16 @@ on_phones = room.is_projected(analysis.of(Meeting))
 names = [x for x in STEPS if not (on_phones and STEPS[x] in (asking.feed_back, asking.correlation))]
 step = meeting.place("step", names)
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.segmented_control(
+    widgets.segmented(
         "Step",
-        names,
-        format_func=lambda name: f"{names.index(name) + 1}.{name[2:]}",
-        required=True,
+        {name: f"{names.index(name) + 1}.{name[2:]}" for name in names},
+        Control("elicitation step", step, lambda name: meeting.go(step=name)),
         wrap=True,
         label_visibility="collapsed",
-        **state.control("elicitation step", step, lambda name: meeting.go(step=name)),
     )
     if step != names[-1] and not (on_phones and STEPS[step] is asking.ask):
         following = names[names.index(step) + 1]
-        st.button("Next step", on_click=lambda: meeting.go(step=following))
+        widgets.button("Next step", lambda: meeting.go(step=following))
 
 with st.container(key=f"step{list(STEPS).index(step)}"), page_layout.explained():
     STEPS[step](analysis, questions)

@@ -5,8 +5,9 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
-from pages.parts import components, live, page_layout, show, state
+from pages.parts import components, live, page_layout, show, widgets
 from pages.parts.sections import ANSWER
+from pages.parts.state import Control
 from vecore.analyses.lessons.course import LESSONS
 from vecore.analyses.lessons.lesson import MORE, Slider
 
@@ -44,14 +45,12 @@ def as_live(slider: Slider) -> live.Slider:
     )
 
 
-st.segmented_control(
+widgets.segmented(
     "Lesson",
-    LESSONS,
-    format_func=lambda each: f"{each}\u00a0 {LESSONS[each].title}",
-    required=True,
+    {each: f"{each}\u00a0 {LESSONS[each].title}" for each in LESSONS},
+    Control("lesson", number, open_lesson),
     wrap=True,
     label_visibility="collapsed",
-    **state.control("lesson", number, open_lesson),
 )
 st.title(lesson.question, anchor=False)
 shown = lesson.at(values)
@@ -68,8 +67,8 @@ with st.container(key="lesson"):
             live.sliders(number, [as_live(x) for x in lesson.sliders if not x.is_switch])
         for switch in (each for each in lesson.sliders if each.is_switch):
             on, moved = bool(values[switch.name]), partial(move, switch.name)
-            control = state.control(f"{number} {switch.name}", on, moved)
-            st.toggle(switch.label, help=lesson.help[switch.name], **control)
+            control = Control(f"{number} {switch.name}", on, moved)
+            widgets.toggle(switch.label, control, help=lesson.help[switch.name])
     show.prose(*shown.more, follows=MORE[0])
     if shown.table is not None:
         show.table(shown.table, "The chosen year", follows="table")

@@ -8,6 +8,7 @@ from pages.parts.data_panel import table_panel
 from pages.parts.over_time import choices, details
 from pages.parts.over_time.loading import line_list_step
 from pages.parts.sections import show_answer, show_code, show_headline, show_side_by_side
+from vecore.analyses.over_time import OVER_TIME
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.over_time.section import SeasonSection, season_section
 from vecore.analyses.over_time.within_periods import WithinPeriodsSection
@@ -23,7 +24,7 @@ sentence = st.container()
 choices.main_choices()
 selection, answer = st.container(), st.container()
 section = None
-with sentence, page_layout.explained():
+with page_layout.answering(sentence, OVER_TIME):
     inputs = analysis.table(SEASON_SLOT), analysis.of(SeasonChoices), analysis.level
     section = remember(
         "season", inputs, lambda: season_section(analysis, show.progress("Resampling")), shared=True

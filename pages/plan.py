@@ -25,10 +25,11 @@ asking, picture = st.columns([2, 3], gap="medium")
 below = st.container(key="compact")
 with asking:
     goal = (planning.screening_study if choices.screening else planning.validation_study)()
-section = None
-with sentence, page_layout.explained():
-    if uses_table:
+if uses_table:
+    with sentence:
         stop_without_tests(analysis, MOST_STRATA)
+section = None
+with page_layout.answering(sentence, PLAN):
     interval = analysis.of(EstimateChoices).interval
     inputs = choices, analysis.level, interval, uses_table and (analysis.data, groups_of(analysis))
     section = remember("plan", inputs, lambda: PLAN.section(analysis), shared=True)

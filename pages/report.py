@@ -1,11 +1,15 @@
 """Save, reopen, share."""
 
+from functools import partial
+
 import streamlit as st
 
-from pages.parts import autosave, page_layout, show, state
+from pages.parts import autosave, page_layout, show, state, widgets
+from pages.parts.changed import changed_from_defaults
 from pages.parts.computing import remember
+from pages.parts.state import Control
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.catalog import TITLES, reported, sections, worked_on
+from vecore.analyses.catalog import ANALYSES, TITLES, reported, sections, worked_on
 from vecore.base.wording import listing
 from vecore.display.html import report_html
 from vecore.display.phrases import joined
@@ -34,16 +38,11 @@ def open_upload(key: str) -> None:
 sharing, saving, opening = st.columns(3, border=True)
 with sharing:
     st.subheader("Share", anchor=False)
-    st.pills(
+    widgets.pills(
         "Analyses in the report",
         TITLES,
-        format_func=TITLES.__getitem__,
-        selection_mode="multi",
-        wrap=True,
+        Control("sections", list(names), lambda new: state.choose(Analysis, sections=tuple(new))),
         help="Samples that you have not touched are left out, unless you pick them.",
-        **state.control(
-            "sections", list(names), lambda new: state.choose(Analysis, sections=tuple(new))
-        ),
     )
     downloads = st.container(horizontal=True)
 with saving:
@@ -72,8 +71,7 @@ with opening:
     st.file_uploader(
         "A saved analysis",
         key=(key := state.uploader("analysis")),
-        on_change=open_upload,
-        args=(key,),
+        on_change=state.action(partial(open_upload, key)),
         help="It takes the place of the work on every page.",
     )
 
@@ -85,11 +83,12 @@ if found:
         show.download_file(
             "Workbook", "results.xlsx", lambda: workbook(found), "All result tables."
         )
-for section in found:
+for kind, section in zip((x for x in ANALYSES if x.name in names), found, strict=True):
     st.subheader(
         section.title + (f": {show.literal(section.data.name)}" if section.data else ""),
         anchor=False,
     )
     show.prose(section.headline, *section.findings())
     show.cautions(section.all_notes)
+    changed_from_defaults(kind)
     show.aside(section.methods())

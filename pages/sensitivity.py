@@ -2,15 +2,16 @@
 
 import streamlit as st
 
-from pages.parts import biases, explorer, options, page_layout, state
+from pages.parts import biases, explorer, options, page_layout, state, widgets
+from pages.parts.changed import changed_from_defaults
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_room
 from pages.parts.sections import show_code, show_details
 from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.sensitivity import SENSITIVITY
 from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.analyses.sensitivity.section import MOST_STRATA, SensitivitySection
 
-page_layout.mark_as_run("sensitivity")
 page_layout.start("Sensitivity")
 header = st.container(horizontal=True, vertical_alignment="center", gap="small")
 has_tests = state.current().data.has_tests
@@ -22,9 +23,10 @@ stop_without_room(analysis, MOST_STRATA)
 
 with header:
     if not has_tests:
-        st.button(
+        widgets.button(
             "No bias",
-            on_click=lambda: state.choose(BiasChoices, values={}, ranges={}),
+            lambda: state.choose(BiasChoices, betas={}, values={}),
+            step="No bias",
             help="Set every β to 1, and take the test and the record as perfect.",
         )
     else:
@@ -48,6 +50,7 @@ if more.open:
         else:
             biases.apart_switch()
 
+changed_from_defaults(SENSITIVITY)
 with st.container(), page_layout.explained():
     if has_tests:
         section = remember(

@@ -15,7 +15,8 @@ from vecore.analyses.adjusted.fitting import fitted
 from vecore.analyses.analysis import MAIN_SLOT
 from vecore.analyses.catalog import new_analysis, sections
 from vecore.analyses.elicitation.choices import questions_of
-from vecore.analyses.first_look import first_section
+from vecore.analyses.loading import first_section, loaded
+from vecore.analyses.work import Work
 from vecore.base.paths import APP_FOLDER
 from vecore.reading.draft import Draft
 from vecore.reading.source import Source
@@ -47,10 +48,11 @@ def damaged(draw, *originals):
 def test_an_upload_from_its_first_guess_to_its_first_answer(content):
     with suppress(vecore.InputError):
         draft = Draft("mine.csv", Source.of(content)).best_guess()
-        for data in filter(None, [draft.dataset, draft.with_rows]):
-            section = first_section(data, MAIN_SLOT, draft.said.get("reference"))
-            assert section.headline.endswith((".", ".)"))
-            assert "nan" not in section.headline.replace("=", " ").split() or b"nan" in content
+        work = Work(new_analysis())
+        assert loaded(work, draft, MAIN_SLOT).tables != work.tables
+        section = first_section(work, draft, MAIN_SLOT)
+        assert section.headline.endswith((".", ".)"))
+        assert "nan" not in section.headline.replace("=", " ").split() or b"nan" in content
 
 
 @given(st.sampled_from(["people", "visits", "external_tests"]), st.data())
@@ -65,16 +67,18 @@ def test_an_experts_file(content):
         assert set(from_file(content, QUESTIONS).answers) == set(QUESTIONS)
 
 
-@given(damaged(*(each.read_bytes() for each in sorted(SAVED.glob("[act]*_?.json")))) | st.binary())
+@given(
+    damaged(*(each.read_bytes() for each in sorted(SAVED.glob("[abct][!r]*_?.json")))) | st.binary()
+)
 def test_a_saved_file(content):
     with suppress(vecore.InputError):
         assert reopen(save(reopen(content)).encode())
 
 
-@given(damaged((SAVED / "browser_copy_1.json").read_bytes()))
+@given(damaged(*(each.read_bytes() for each in sorted(SAVED.glob("browser_copy_*")))))
 def test_the_browsers_copy(content):
     with suppress(vecore.InputError):
-        assert save(from_copy(content.decode(errors="replace")).analysis)
+        assert save(from_copy(content.decode(errors="replace"))[0].analysis)
 
 
 def _with_findings():

@@ -1,52 +1,73 @@
 """Keeping the work: as a file, and as a copy in the user's own browser."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import cast
-from uuid import uuid4
+from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from pages.parts import components, hosting, show, state, table_history
+from pages.parts import components, hosting, show, state, widgets
 from pages.parts.mapping import drafts
+from pages.parts.undo import undo_buttons
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
+from vecore.analyses.adjusted.findings import Findings
+from vecore.analyses.adjusted.fitting import model_inputs
 from vecore.analyses.analysis import MAIN_SLOT, Analysis
 from vecore.analyses.catalog import TITLES, worked_on
 from vecore.analyses.elicitation.choices import has_own_meeting
+from vecore.analyses.history import History
+from vecore.analyses.work import Work
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, plural, shortened
+from vecore.reading.dataset import Dataset
 from vecore.saved import file
-from vecore.saved.browser_copy import Work, from_copy, to_copy
+from vecore.saved.browser_copy import from_copy, is_too_large, to_copy
 from vecore.stats.elicitation.meeting import Meeting
+
+_COOKIE = "vecore_has_copy"  # Set by web/autosave.js.
+# What outlasts "Start over": the links to the browser and the room, and what undoing it needs.
+_LASTING = {"link to the browser", "autosave", "page", "session", "live", hosting.HOSTED}
+_FOR_UNDOING = {"history", "used files"}
 
 
 @dataclass
 class _Link:
     """What the browser has to be told, to keep the right copy."""
 
-    session: str = field(default_factory=lambda: uuid4().hex)
+    waits: bool  # For the browser to say whether it has a copy to restore.
     turn: int = 0  # Goes up when the work is replaced, which starts another copy.
     forget: str = ""  # The copies to delete at this turn: those of this "tab", or "all".
     answered: str | None = None  # The browser's last request to restore.
     refused: bool = False
-    work: Work | None = None  # What the copy and its title were made from.
+    lost: tuple[str, ...] = ()  # Why this tab's own work is not back.
+    source: object = None  # What the copy and its title were made from.
     copy: str | None = None
     title: str = ""
+    # Each list's last results, with their inputs. The copy holds them in the place of its rows.
+    findings: WeakKeyDictionary[Dataset, tuple[object, Findings]] = field(
+        default_factory=WeakKeyDictionary
+    )
 
 
 def _link() -> _Link:
-    return cast(_Link, st.session_state.setdefault("link to the browser", _Link()))
+    if "link to the browser" not in st.session_state:
+        st.session_state["link to the browser"] = _Link(st.context.cookies.get(_COOKIE) == "yes")
+    return cast(_Link, st.session_state["link to the browser"])
 
 
 def keep_in_browser(list_all: bool) -> None:
-    """Send the work to the browser, which may ask in return for an earlier copy to be restored."""
-    link, analysis = _link(), state.current()
-    work = Work(
-        analysis, table_history.everything(), dict(st.session_state.get("meeting place", {}))
-    )
-    if link.work != work:
-        link.work, link.title = work, _title(analysis)
-        link.copy = to_copy(work) if state.is_touched() else None
-    data = {name: value for name, value in vars(link).items() if name != "work"}
-    data |= {"touched": state.is_touched(), "listAll": list_all, "unfinished": _unfinished_file()}
+    """Send the work to the browser, which may ask in return for an earlier copy to be restored.
+
+    While the user's own work may still come back, the page ends here, before a sample's numbers.
+    """
+    link, work = _link(), state.work()
+    if link.source != (source := (work, dict(st.session_state.get("meeting place", {})))):
+        link.source, link.title = source, _title(work.analysis)
+        link.copy = to_copy(_with_findings(work), source[1]) if state.is_touched() else None
+    names = "waits", "turn", "forget", "answered", "refused", "copy", "title"
+    data = {name: getattr(link, name) for name in names} | {"session": state.session()}
+    data |= {"tooLarge": is_too_large(work), "listAll": list_all, "unfinished": _unfinished_file()}
     components.mount(
         ("dom.js", "streamlit.js", "typing.js", "focus.js", "autosave.js"),
         "autosave",
@@ -54,16 +75,45 @@ def keep_in_browser(list_all: bool) -> None:
         on_restore_change=_restore,
     )
     with st.container(key="opened"):
-        show.problems(st.session_state.pop("not opened", ()))
+        show.problems(link.lost or st.session_state.pop("not opened", ()))
         show.info(*st.session_state.pop("was opened", ()))
+    if link.waits or link.lost:
+        with st.container(key="waiting" if link.waits else "lost"):
+            show.prose(*["Looking for your work in this browser…"] if link.waits else ())
+            st.button("Go on without it, from the samples", on_click=_stop_waiting)
+        widgets.stop()
+
+
+def _stop_waiting() -> None:
+    _link().waits, _link().lost = False, ()
+
+
+def keep_findings(analysis: Analysis, findings: Findings) -> None:
+    """The copy was sent before these results were known, so the page runs again."""
+    link, data = _link(), analysis.table(PEOPLE_SLOT)
+    if not data.sample and data.persons and link.findings.get(data, (0, 0))[1] is not findings:
+        link.findings[data], link.source = (model_inputs(analysis), findings), None
+        st.rerun()
+
+
+def _with_findings(work: Work) -> Work:
+    def completed(analysis: Analysis) -> Analysis:
+        if (data := analysis.table(PEOPLE_SLOT)).persons is None:
+            return analysis
+        inputs, findings = _link().findings.get(data, (None, None))
+        is_current = inputs == model_inputs(analysis)
+        return analysis.choosing(AdjustedChoices, findings=findings if is_current else None)
+
+    set_aside = (each._replace(analysis=completed(each.analysis)) for each in work.set_aside)
+    return Work(completed(work.analysis), tuple(set_aside))
 
 
 def _unfinished_file() -> str:
     """A file that is being checked, which a reload would lose."""
     if drafts.is_open():
-        return drafts.current().name
+        return drafts.file().draft.name
     is_loading = st.session_state.get("line list open") and st.session_state.get("line list drafts")
-    return "A line list" * bool(is_loading)
+    return "A line list" if is_loading else ""
 
 
 def _title(analysis: Analysis) -> str:
@@ -71,37 +121,54 @@ def _title(analysis: Analysis) -> str:
     pages = [TITLES[name] for name in worked_on(analysis)]
     if has_own_meeting(analysis):
         pages.append(plural(len(analysis.of(Meeting).experts), "expert"))
-    return f"{listing(own or [analysis.data.name])} ({', '.join(pages) or 'settings'})"
+    return (
+        f"{listing(dict.fromkeys(own or [analysis.data.name]))} ({', '.join(pages) or 'settings'})"
+    )
 
 
 def _restore() -> None:
     link, asked = _link(), st.session_state["autosave"].get("restore")
     if not asked or asked["id"] == link.answered:
         return
-    try:
-        work = from_copy(asked["copy"])
-    except InputError as error:
-        st.session_state["not opened"] = ["Your earlier work was not restored.", *error.problems]
-        link.answered, link.refused = asked["id"], True
+    link.answered, link.refused, link.waits = asked["id"], False, False
+    if asked["copy"] is None:
         return
-    link.answered, link.refused = asked["id"], False
-    _clear()
-    state.store(work.analysis)
-    table_history.put_back(work.set_aside)
-    st.session_state["meeting place"] = work.place
+    try:
+        work, place = from_copy(asked["copy"])
+    except InputError as error:
+        link.refused, problems = True, ("Your earlier work was not restored.", *error.problems)
+        if asked["isOwn"]:
+            link.lost = problems
+        else:
+            st.session_state["not opened"] = problems
+        return
+    _clear(_FOR_UNDOING)
+    if asked["isOwn"]:
+        state.set_history(History(work))
+    else:
+        state.action(partial(state.store_work, work), "restoring earlier work")()
+    st.session_state["meeting place"] = place
 
 
-def _clear() -> None:
-    """Forget tables, drafts and results. Uploaders get new keys, since they cannot be emptied."""
-    for key in set(st.session_state) - {"link to the browser", "autosave", "page", hosting.HOSTED}:
+def _clear(but: set[str]) -> None:
+    """Forget drafts, results and what is open."""
+    for key in set(st.session_state) - _LASTING - but:
         del st.session_state[key]
-    st.session_state["uploads"] = uuid4().hex
+    state.empty_uploaders()
 
 
-def _replace_work(forget: str) -> None:
+def _replace_work(work: Work, step: str, forget: str = "") -> None:
     _link().turn += 1
     _link().forget = forget
-    _clear()
+    _clear(_FOR_UNDOING)
+    state.store_work(work, step)
+
+
+def _clear_everything() -> None:
+    """Whoever uses this computer next must not get the work back by undoing."""
+    _link().turn += 1
+    _link().forget = "all"
+    _clear(set())
 
 
 def open_file(name: str, content: bytes) -> None:
@@ -113,10 +180,8 @@ def open_file(name: str, content: bytes) -> None:
             *error.problems,
         ]
         return
-    had_work = state.is_touched()
-    _replace_work(forget="")
-    state.store(analysis)
-    earlier = " The work that it replaces can be restored on the Report page." * had_work
+    earlier = " Undo brings back the work that it replaces." if state.is_touched() else ""
+    _replace_work(Work(analysis), f"opening {name}")
     st.session_state["was opened"] = [f"{name} is open.{earlier}"]
 
 
@@ -133,31 +198,33 @@ def save_button(label: str, about: str, *, with_rows: bool = False, primary: boo
 
 
 def save_buttons() -> None:
-    with st.container(horizontal=True, gap="xsmall", key="frame_buttons"):
-        save_button(
-            "Save",
-            "Download the whole analysis as a file. Rows of people are left out; the Report "
-            "page can include them.",
-        )
-        with st.popover("Start over", key=f"start over {_link().turn}"):
-            show.aside("Either button clears your tables and settings, and this browser's copy.")
-            st.button(
-                "Clear this tab's work", on_click=_replace_work, args=("tab",), type="primary"
+    with st.container(key="frame_buttons", gap="xxsmall"):
+        with st.container(horizontal=True, gap="xsmall"):
+            save_button(
+                "Save",
+                "Download the whole analysis as a file. Rows of people are left out; the Report "
+                "page can include them.",
             )
-            st.button(
-                "Clear earlier work too",
-                on_click=_replace_work,
-                args=("all",),
-                help="For a shared computer. Only other tabs that are open keep their copies.",
-            )
+            with st.popover("Start over", key=f"start over {_link().turn}"):
+                _start_over_buttons()
+        undo_buttons()
     _set_aside_note()
+
+
+def _start_over_buttons() -> None:
+    show.aside("This clears your tables and settings, and this browser's copy. It can be undone.")
+    clear = partial(_replace_work, state.START, "Start over", "tab")
+    widgets.button("Clear this tab's work", clear, type="primary")
+    show.aside("On a shared computer, use this instead. It cannot be undone.")
+    about = "Only other tabs that are open keep their copies."
+    st.button("Clear earlier work too", on_click=_clear_everything, help=about)
 
 
 def _set_aside_note() -> None:
     names = [
-        x.name
-        for slot, each in table_history.everything()
-        if not (x := each.table(slot)).sample or (slot is MAIN_SLOT and has_own_meeting(each))
+        each.data.name
+        for each in state.work().set_aside
+        if not each.data.sample or (each.slot is MAIN_SLOT and has_own_meeting(each.analysis))
     ]
     with st.container(key="put_aside"):
         if names:

@@ -9,14 +9,14 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import components, live, options, show, state
+from pages.parts import components, live, show, state, widgets
 from pages.parts.computing import remember
 from pages.parts.sections import show_details, show_headline
-from pages.parts.table_editor import live_editor
+from pages.parts.state import Control
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.estimate.bias_choices import BiasChoices
-from vecore.analyses.estimate.choices import EstimateChoices, groups_of
-from vecore.analyses.estimate.estimators import uncorrected
+from vecore.analyses.estimate.bias_choices import BiasChoices, ChosenBiases, biases_of
+from vecore.analyses.estimate.choices import EstimateChoices
+from vecore.analyses.estimate.estimators import bias_fields
 from vecore.analyses.sensitivity.bias_section import CONTOURS, BiasSection, scale_of, steps_of
 from vecore.base.errors import InputError
 from vecore.base.wording import shortened
@@ -24,7 +24,7 @@ from vecore.stats.bayesian.share_priors import SharePrior
 from vecore.stats.bias.biases import BETA, OUTCOMES, RECORD, TEST, Doubt
 from vecore.stats.validation.arguments import BETA_LIMITS
 
-_WORDS = {
+WORDS = {
     "sensitivity": ("Sensitivity", "Of 100 with the disease, this many test positive."),
     "specificity": ("Specificity", "Of 100 with another illness, this many test negative."),
     "record_sensitivity": ("Sensitivity", "Of 100 vaccinated, this many are recorded as that."),
@@ -32,13 +32,15 @@ _WORDS = {
 }
 
 
-def _set(doubt: Doubt, shown: float) -> None:
-    choices = state.chosen(BiasChoices).with_value(doubt, round(shown / scale_of(doubt), 10))
-    state.store(state.current().using(choices))
+def set_bias(doubt: Doubt, shown: float) -> None:
+    analysis = state.current()
+    state.store(
+        analysis.using(biases_of(analysis).with_value(doubt, round(shown / scale_of(doubt), 10)))
+    )
 
 
 def _slider(section: BiasSection, doubt: Doubt) -> live.Slider:
-    group, value = shortened(section.groups[doubt.side or 0], 24), section.choices.value(doubt)
+    group, value = shortened(section.groups[doubt.side or 0], 24), section.chosen.value(doubt)
     if doubt.is_beta:
         label, about = f"β, {group}", section.meaning
     else:
@@ -47,7 +49,7 @@ def _slider(section: BiasSection, doubt: Doubt) -> live.Slider:
             if doubt.side is None
             else f", {OUTCOMES[doubt.side] if doubt.field in RECORD else group}"
         )
-        name, about = _WORDS[doubt.field]
+        name, about = WORDS[doubt.field]
         label = f"{name}{' of the record' * (doubt.field in RECORD)}{side} (%)"
     return live.Slider(
         doubt.key,
@@ -55,7 +57,7 @@ def _slider(section: BiasSection, doubt: Doubt) -> live.Slider:
         about,
         steps_of(doubt, value),
         round(scale_of(doubt) * value, 8),
-        partial(_set, doubt),
+        partial(set_bias, doubt),
         ("answer", "table", *CONTOURS),
         frames=partial(section.slider_frames, doubt),
         limits=BETA_LIMITS if doubt.is_beta else (1, 100),
@@ -127,20 +129,20 @@ def _axes(section: BiasSection) -> None:
 
     with st.container(horizontal=True):
         for place, label in enumerate(("Horizontal axis", "Vertical axis")):
-            control = state.control(f"axis {place}", keys[place], partial(choose, place))
-            options.select(label, names, "Any two biases can be the contours' axes.", control)
+            control = Control(f"axis {place}", keys[place], partial(choose, place))
+            widgets.select(label, names, control, help="Any two biases can be the contours' axes.")
 
 
 def _plane(section: BiasSection) -> None:
     def apply(_: str, values: list[Any]) -> None:
         for doubt, value in zip(section.axes, values, strict=True):
-            _set(doubt, float(value))
+            set_bias(doubt, float(value))
 
     def resting() -> dict[str, Any]:
         return {
             "figures": [each.to_json() for each in section.contours()],
             "axes": [each.tolist() for each in section.plane(section.axes)],
-            "values": [round(scale_of(x) * section.choices.value(x), 8) for x in section.axes],
+            "values": [round(scale_of(x) * section.chosen.value(x), 8) for x in section.axes],
             "sliders": [each.key for each in section.axes],
             "follows": ["answer", "table"],
         }
@@ -154,61 +156,80 @@ def _plane(section: BiasSection) -> None:
     )
 
 
+def test_accuracy() -> None:
+    chosen = biases_of(state.current())
+    with st.container(horizontal=True):
+        for doubt in chosen.doubts(TEST):
+            name, about = WORDS[doubt.field]
+            whom = (
+                "" if doubt.side is None else f", {('vaccinated', 'comparison')[doubt.side]} group"
+            )
+            control = Control(
+                doubt.key, round(100.0 * chosen.value(doubt), 8), partial(set_bias, doubt)
+            )
+            widgets.number(
+                f"{name} (%){whom}", control, 1.0, 100.0, step=1.0, format="%g", help=about
+            )
+    apart_switch()
+
+
 def apart_switch() -> None:
-    st.toggle(
+    widgets.toggle(
         "Accuracy differs between groups",
+        state.choice(BiasChoices, "apart"),
         help="Let the test's accuracy differ between the vaccinated and the unvaccinated, and the "
         "record's between cases and controls.",
-        **state.choice(BiasChoices, "apart"),
     )
 
 
 def accuracy_fields(analysis: Analysis) -> tuple[str, ...]:
     """The biases other than β that this table and its overall method allow."""
-    if analysis.data.has_tests:
-        return TEST
     inputs = analysis.data, analysis.of(EstimateChoices)
-    return remember("fields", inputs, lambda: uncorrected(analysis).model.fields[len(BETA) :])
+    return remember(
+        "fields", inputs, lambda: tuple(x for x in bias_fields(analysis) if x not in BETA)
+    )
 
 
 def accuracy_priors(analysis: Analysis, fields: tuple[str, ...]) -> None:
     """A grid in which each accuracy is fixed, or has a best guess and a range."""
-    now, (group, reference) = state.chosen(BiasChoices), groups_of(analysis)
-    doubts, groups = (
-        now.doubts(fields),
-        (analysis.data.group_name(group), analysis.data.group_name(reference)),
-    )
     show.aside(
         "In percent. A best guess alone is taken as known. With a range that you are 90% sure of, "
-        "its doubt goes into the interval. Double-click a number to change it."
+        "its doubt goes into the interval. The best guesses are those of the other pages too. "
+        "Double-click a number to change it."
     )
     apart_switch()
+    groups = biases_of(analysis).groups
+    names = analysis.data.group_name(groups[0]), analysis.data.group_name(groups[1])
+    doubts = biases_of(analysis).doubts(fields)
 
-    def shown(choices: BiasChoices) -> list[tuple[Any, ...]]:
-        return [
-            (x.name(groups), choices.value(x), *(choices.range(x) or (None, None))) for x in doubts
-        ]
+    def table() -> pd.DataFrame:
+        now = biases_of(state.current())
+        rows = [(now.value(x), *(now.range_as_set(x) or (None, None))) for x in doubts]
+        shares = pd.DataFrame(rows, columns=["Best guess", "From", "To"], dtype=float)
+        shares.index = pd.Index([each.name(names) for each in doubts], name="Bias")
+        return (100 * shares).round(8).reset_index()
 
-    def apply(edited: pd.DataFrame) -> object:
-        values, ranges = dict(now.values), dict(now.ranges)
-        for doubt, (best, lower, upper) in zip(
-            doubts, (edited.iloc[:, 1:].to_numpy(float) / 100).round(10).tolist(), strict=True
-        ):
-            if not 0.01 <= best <= 1:
-                raise InputError(f"The best guess for {doubt.name(groups)} must be from 1 to 100.")
-            if best != now.value(doubt):
-                values[doubt.key] = best
-            ranges.pop(doubt.key, None)
-            if not np.isnan([lower, upper]).all():
-                if np.isnan([lower, upper]).any():
-                    raise InputError(
-                        f"Give both ends of the range for {doubt.name(groups)}, or none."
-                    )
-                ranges[doubt.key] = SharePrior.checked(doubt.name(groups), (best, lower, upper))[1:]
-        if (choices := replace(now, values=values, ranges=ranges)) != now:
-            state.store(state.current().using(choices))
-        return shown(choices)
+    def apply(edited: pd.DataFrame) -> None:
+        before, typed = table().iloc[:, 1:].to_numpy(float), edited.iloc[:, 1:].to_numpy(float)
+        chosen = biases_of(state.current())
+        for doubt, old, new in zip(doubts, before, typed, strict=True):
+            if not np.array_equal(old, new, equal_nan=True):
+                shares = (new / 100).round(10).tolist()
+                chosen = chosen._replace(
+                    choices=_with_prior(chosen, doubt, doubt.name(names), shares)
+                )
+        state.store(state.current().using(chosen.choices))
 
-    table = pd.DataFrame(shown(now), columns=["Bias", "Best guess", "From", "To"]).set_index("Bias")
-    table = (100 * table.astype(float)).round(8).reset_index()
-    live_editor("accuracy", table, shown(now), apply, disabled=["Bias"], placeholder="")
+    widgets.grid("The accuracies", table, apply, disabled=["Bias"], placeholder="")
+
+
+def _with_prior(chosen: ChosenBiases, doubt: Doubt, name: str, shares: list[float]) -> BiasChoices:
+    best, *ends = shares
+    if not 0.01 <= best <= 1:
+        raise InputError(f"The best guess for {name} must be from 1 to 100.")
+    ranges = {x: y for x, y in chosen.choices.ranges.items() if x != chosen.bias(doubt)}
+    if not np.isnan(ends).all():
+        if np.isnan(ends).any():
+            raise InputError(f"Give both ends of the range for {name}, or none.")
+        ranges[chosen.bias(doubt)] = SharePrior.checked(name, tuple(shares))[1:]
+    return replace(chosen.with_value(doubt, best), ranges=ranges)

@@ -4,15 +4,17 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import autosave, navigation, options, show, state, table_history
+from pages.parts import autosave, kept_choices, navigation, options, show, state, widgets
 from pages.parts.four_numbers import four_numbers_button
 from pages.parts.mapping import drafts
 from pages.parts.mapping.step import mapping_step
+from pages.parts.state import Control
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import analyses_of
-from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.changed_choices import has_changed_choices
 from vecore.analyses.estimate.choices import EstimateChoices
+from vecore.analyses.work import key_of
 from vecore.reading.dataset import Dataset
 from vecore.reading.person_rows import lists_people
 from vecore.saved.file import looks_saved
@@ -31,7 +33,6 @@ def data_panel(*, blind: bool = False) -> Analysis:
 
 def table_panel(slot: Slot, *, blind: bool = False) -> Analysis:
     """A `blind` page shows none of the table's cautions, which can quote its VE."""
-    navigation.prefer_own_table(st.session_state["page"], slot)
     data = state.current().table(slot)
     st.session_state["slot"] = slot
     with st.sidebar:
@@ -42,6 +43,7 @@ def table_panel(slot: Slot, *, blind: bool = False) -> Analysis:
         if refused := st.session_state.get("refused"):
             show.problems([*refused, unchanged])
         show.info(*st.session_state.pop("swapped", ()))
+        kept_choices.show_account(slot, drafts.read_afresh)
         name, homes = st.session_state.get("newest table", ("", [slot]))
         if slot in homes:
             st.session_state.pop("newest table", None)
@@ -53,7 +55,7 @@ def table_panel(slot: Slot, *, blind: bool = False) -> Analysis:
             st.page_link(navigation.script_of(home.name), label=f"Go to {home.title} →")
     if drafts.is_open():
         mapping_step()
-        show.info(f"{drafts.current().name} is not in use yet. {unchanged}")
+        show.info(f"{drafts.file().draft.name} is not in use yet. {unchanged}")
     elif slot in homes:
         navigation.sample_note(st.session_state["page"], slot)
     if not blind:
@@ -69,7 +71,7 @@ def _offer_adjusting(data: Dataset) -> None:
             "This page works on the tallied table. It adjusts only for the strata, and ignores "
             "any dates."
         )
-        if table_history.key_of(data) in table_history.titles(PEOPLE_SLOT):
+        if key_of(data) in state.work().titles(PEOPLE_SLOT):
             navigation.button_to("adjusted", data, "Adjust for age, site and time", primary=True)
 
 
@@ -80,7 +82,7 @@ def stop_without_room(analysis: Analysis, most_strata: int) -> None:
             'Merge some under "See or edit the counts" on the Estimate page.'
         )
         st.page_link(navigation.script_of("estimate"), label="Go to Estimate →")
-        st.stop()
+        widgets.stop()
 
 
 def stop_without_tests(analysis: Analysis, most_strata: int) -> None:
@@ -92,47 +94,50 @@ def stop_without_tests(analysis: Analysis, most_strata: int) -> None:
         f'This page needs the columns "tested" and "positive": how many of the cases were tested, '
         f"and how many of those had the disease. {analysis.data.name} does not have them."
     )
-    st.button(
+    widgets.button(
         "Use the Texas sample",
-        on_click=lambda: table_history.take("texas_2000"),
+        partial(_take, "texas_2000", MAIN_SLOT),
         help="Your own table stays in the Table list.",
     )
-    st.stop()
+    widgets.stop()
 
 
 def _table_picker(data: Dataset, slot: Slot) -> None:
-    titles = table_history.titles(slot)
-    options.select(
+    titles = state.work().titles(slot)
+    widgets.select(
         "Table",
         titles,
-        "A published sample, or one of your own tables. Each keeps its settings.",
-        state.control(
-            f"table {slot.name}", table_history.key_of(data), lambda key: _take(key, slot)
-        ),
+        Control(f"table {slot.name}", key_of(data), lambda key: _take(key, slot)),
+        help="A published sample, or one of your own tables. Each keeps its settings.",
     )
     if data.sample is not None:
         show.aside(SAMPLES[data.sample].about)
-    elif drafts.can_reopen(data):
-        st.button(
+    elif drafts.has_file(data) and not drafts.is_open():
+        widgets.button(
             "Change how it is read",
-            on_click=drafts.set_open,
-            args=(True,),
+            partial(drafts.reopen, data),
             help="Choose other columns, rows or groups.",
         )
 
 
 def _take(key: str, slot: Slot) -> None:
-    drafts.set_open(False)
+    drafts.close()
     st.session_state.pop("newest table", None)
-    table_history.take(key, slot)
+    if (title := state.work().titles(slot).get(key)) is None:
+        return
+    before, has_choices = state.current().table(slot), has_changed_choices(state.current(), slot)
+    state.store_work(state.work().taking(key, slot), f"opening {title}")
+    if has_choices:
+        st.session_state["swapped"] = [
+            f"Each table has its own choices. Those for {before.name} stay with it, in the Table list."
+        ]
 
 
 def uploader(label: str, name: str) -> None:
     st.file_uploader(
         label,
         key=(key := state.uploader(name)),
-        on_change=_read_upload,
-        args=(key,),
+        on_change=state.action(partial(_read_upload, key)),
         help="CSV or other text, xlsx, xls, ods or dta, in almost any layout, up to 200 MB. "
         "It goes no further than the computer that runs vecore.",
     )
@@ -148,7 +153,7 @@ def _own_table(slot: Slot) -> None:
             st.text_area(
                 "Cells copied from a spreadsheet, with their headings", key="pasted", height=200
             )
-            st.form_submit_button("Read these cells", on_click=_read_pasted)
+            st.form_submit_button("Read these cells", on_click=state.action(_read_pasted))
         if slot is MAIN_SLOT:
             four_numbers_button("Type")
         show.download(
@@ -173,10 +178,9 @@ def _read_pasted() -> None:
 
 def _compare(group: str | None, reference: str | None) -> None:
     analysis = state.current()
-    before = analysis.of(EstimateChoices)
-    after = before.comparing(analysis.data, group, reference)
-    biases = analysis.of(BiasChoices).following(*((x.group, x.reference) for x in (before, after)))
-    state.store(analysis.using(after).using(biases))
+    state.store(
+        analysis.using(analysis.of(EstimateChoices).comparing(analysis.data, group, reference))
+    )
 
 
 def _group_pickers() -> None:
@@ -184,18 +188,18 @@ def _group_pickers() -> None:
     if now.reference is None:
         return
     data = state.current().data
-    options.select(
+    widgets.select(
         "Vaccinated group",
         {each: data.group_name(each) for each in data.groups if each != now.reference},
-        "The group whose protection you want to estimate.",
-        state.control("group", now.group, partial(_compare, reference=now.reference)),
+        Control("group", now.group, partial(_compare, reference=now.reference)),
+        help="The group whose protection you want to estimate.",
     )
     _reference_picker()
 
 
 def _reference_picker() -> None:
     now = state.chosen(EstimateChoices)
-    control = state.control("reference", now.reference, partial(_compare, now.group))
+    control = Control("reference", now.reference, partial(_compare, now.group))
     options.reference(state.current().data, control)
 
 
@@ -206,4 +210,4 @@ def _ask_for_reference() -> None:
     )
     _reference_picker()
     show.understood(state.current().data.table, state.current().data.assumed)
-    st.stop()
+    widgets.stop()

@@ -8,17 +8,21 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.parts import components, live, page_layout, show, state
+from pages.parts import biases, components, live, show, state, widgets
 from pages.parts.computing import remember
+from pages.parts.state import Control
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, has_own_prior
 from vecore.analyses.estimate.betas import BetaChoices, expert_choices
-from vecore.analyses.estimate.choices import EstimateChoices, betas_of, cells_of
+from vecore.analyses.estimate.bias_choices import biases_of
+from vecore.analyses.estimate.choices import EstimateChoices, betas_of, cells_of, one_beta_per_group
 from vecore.analyses.sensitivity.bias_section import steps_of
 from vecore.analyses.sensitivity.explorer_data import accuracy_frame, explorer_data, explorer_frames
 from vecore.analyses.sensitivity.frames import Move
 from vecore.analyses.sensitivity.section import SensitivitySection, has_tied_strata
-from vecore.stats.bias.biases import Doubt
+from vecore.base.wording import shortened
+from vecore.display.frames import Frame
+from vecore.stats.bias.biases import TEST, Doubt
 from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.samples import expert_answers
 
@@ -38,23 +42,29 @@ def _set(beta: BetaChoices) -> None:
     state.choose(EstimateChoices, beta=beta)
 
 
+def _preset(given: BetaChoices) -> None:
+    _set(replace(_beta(), ranges={**_beta().ranges, **given.ranges}))
+
+
 def presets(analysis: Analysis) -> None:
-    st.button(
+    widgets.button(
         "Testing was random",
-        on_click=random_testing,
+        random_testing,
         help="Set every β to 1: true cases were no likelier to be tested than other illnesses.",
     )
     if has_own_prior(analysis):
-        st.button(
+        widgets.button(
             "Your prior's best guess",
-            on_click=lambda: _set(BetaChoices(analysis.of(BayesChoices).beliefs).rounded()),
+            lambda: _preset(BetaChoices(analysis.of(BayesChoices).beliefs).rounded()),
+            step="your prior's best guess",
             help="From the Bayesian or the Elicitation page, with each slider spanning its 90% "
             "range.",
         )
     elif (name := analysis.data.sample) and analysis.data.has_expert:
-        st.button(
+        widgets.button(
             "Expert's best guess",
-            on_click=lambda: _set(expert_choices(expert_answers(name))),
+            lambda: _preset(expert_choices(expert_answers(name))),
+            step="the expert's best guess",
             help="The published best guesses, with each slider spanning the expert's 90% range.",
         )
 
@@ -74,74 +84,60 @@ def tie_switch(analysis: Analysis) -> None:
             untouched = before.tie(cells_of(analysis)) == beta
             _set(replace(before if untouched else beta, tied=False))
 
-    st.toggle(
+    widgets.toggle(
         "Tie strata",
+        Control("tied", _beta().tied and one_beta_per_group(analysis), apply),
         help="One β for each group. It starts at the geometric mean of the group's β values.",
-        **state.control("tied", _beta().tied, apply),
     )
 
 
 def accuracy_sliders(analysis: Analysis) -> None:
-    """Each sets both groups. The Estimate page can set them apart."""
-    choices = analysis.of(EstimateChoices)
+    chosen = biases_of(analysis)
 
-    def slider(field: str, about: str) -> live.Slider:
-        def changed(before: Analysis, percent: float) -> Analysis:
-            return before.choosing(
-                EstimateChoices, **{field: dict.fromkeys(choices.groups, percent / 100)}
-            )
+    def slider(doubt: Doubt) -> live.Slider:
+        def frame(percent: float) -> Frame:
+            return accuracy_frame(analysis.using(chosen.with_value(doubt, percent / 100)))
 
-        now = getattr(choices, field).get(choices.groups[0], 1.0)
+        name = doubt.name((shortened(chosen.groups[0], 16), shortened(chosen.groups[1], 16)))
         return live.Slider(
-            field,
-            f"The test's {field} (%)",
-            f"{about} It sets both groups; the Estimate page can set them apart.",
-            steps_of(Doubt(field), now),
-            round(100 * now, 8),
-            lambda percent: state.store(changed(state.current(), percent)),
+            doubt.key,
+            f"T{name[1:]} (%)",
+            biases.WORDS[doubt.field][1],
+            steps_of(doubt, chosen.value(doubt)),
+            round(100 * chosen.value(doubt), 8),
+            partial(biases.set_bias, doubt),
             ("answer", "table", "contours 0", "contours 1"),
-            lambda percent: accuracy_frame(changed(analysis, percent)),
+            frame,
             limits=(1, 100),
         )
 
-    sliders = [
-        slider("sensitivity", "Of 100 true cases that are tested, this many come out positive."),
-        slider(
-            "specificity", "Of 100 other illnesses that are tested, this many come out negative."
-        ),
-    ]
-    live.sliders("accuracy", sliders)
+    live.sliders("accuracy", [slider(each) for each in chosen.doubts(TEST)])
 
 
 def range_editor(analysis: Analysis) -> None:
-    tied = has_tied_strata(analysis)
-    cells = cells_of(analysis)[:2] if tied else cells_of(analysis)
-    shown = _beta().tie(cells_of(analysis)) if tied else _beta()
-    rows = [(*cell, *astuple(shown.beta_range(cell))[1:]) for cell in cells]
-    ranges = pd.DataFrame(rows, columns=["Stratum", "Group", "From", "To"])
-    with st.form("ranges", border=False):
-        show.aside(
-            "Ranges of β, for the sliders and the plots. Double-click a number to change it."
+    tied, every_cell = has_tied_strata(analysis), cells_of(analysis)
+    cells = every_cell[:2] if tied else every_cell
+
+    def table() -> pd.DataFrame:
+        shown = _beta().tie(every_cell) if tied else _beta()
+        rows = [(*cell, *astuple(shown.beta_range(cell))[1:]) for cell in cells]
+        ranges = pd.DataFrame(rows, columns=["Stratum", "Group", "From", "To"])
+        return ranges.drop(columns="Stratum") if tied else ranges
+
+    def apply(edited: pd.DataFrame) -> None:
+        before = betas_of(state.current())
+        ends = list(zip(edited["From"], edited["To"], strict=True)) * (
+            len(every_cell) // len(cells)
         )
-        messages = st.container()
-        edited = st.data_editor(
-            ranges.drop(columns="Stratum") if tied else ranges,
-            key=f"ranges_{hash(tuple(ranges.itertuples()))}",
-            disabled=["Stratum", "Group"],
-            hide_index=True,
-            height="auto" if len(cells) < 8 else 280,
-        )
-        if st.form_submit_button("Use these ranges"):
-            ends = list(zip(edited["From"], edited["To"], strict=True))
-            ends *= len(cells_of(analysis)) // len(cells)
-            with messages, page_layout.explained():
-                chosen = dict(zip(cells_of(analysis), ends, strict=True))
-                _set(_beta().with_ranges(chosen))
-                st.session_state["beta moved"] = betas_of(state.current()) != betas_of(analysis)
-                st.rerun()
+        _set(_beta().with_ranges(dict(zip(every_cell, ends, strict=True))))
+        st.session_state["beta moved"] = betas_of(state.current()) != before
+
+    show.aside("Ranges of β, for the sliders and the plots. Double-click a number to change it.")
+    with st.container():
         if st.session_state.pop("beta moved", False):
-            with messages:
-                show.info("A β lay outside its new range, and has moved to the nearer end.")
+            show.info("A β lay outside its new range, and has moved to the nearer end.")
+    height = "auto" if len(cells) < 8 else 280
+    widgets.grid("The ranges of β", table, apply, disabled=["Stratum", "Group"], height=height)
 
 
 def live_view(view: SensitivitySection) -> None:

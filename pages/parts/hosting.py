@@ -63,7 +63,7 @@ def exchange() -> None:
             st.session_state["room displaced"] = sheets is None
             if (new := with_sheets(meeting, sheets or {}, questions)) is meeting:
                 break
-            state.store(analysis.using(meeting := new))
+            state.receive(meeting := new)
     except InputError as error:
         st.session_state["room trouble"] = error.problems
 

@@ -147,7 +147,13 @@ def mount(
     components.mount(
         (*components.LIVE_SCRIPTS, *scripts),
         key,
-        data | {"key": key, "basis": _basis(), "received": link.received.get(key, 0)},
+        data
+        | {
+            "key": key,
+            "basis": _basis(),
+            "received": link.received.get(key, 0),
+            "session": state.session(),
+        },
         on_changes_change=receive,
     )
     show.problems(link.refused.pop(key, ()))
@@ -160,8 +166,11 @@ def _receive(key: str, apply: Callable[[str, list[Any]], None]) -> None:
         if change["id"] > link.received.get(key, 0):
             link.received[key], link.is_behind = change["id"], True
             st.session_state["last live change"] = max(link.received.values())
+            # After a restart, the browser sends again what the restored copy already holds.
+            if change.get("session", state.session()) != state.session():
+                continue
             try:
-                apply(change["name"], change["values"])
+                state.action(partial(apply, change["name"], change["values"]), label="a slider")()
             except InputError as error:
                 link.refused[key] = error.problems
     link.known = _state()

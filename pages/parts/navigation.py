@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from pages.parts import show, state, table_history
-from vecore.analyses.analysis import MAIN_SLOT, AnalysisType, Slot
+from pages.parts import show, state, widgets
+from vecore.analyses.analysis import MAIN_SLOT, Slot
+from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.catalog import ANALYSES, TITLES
 from vecore.analyses.estimate import ESTIMATE
+from vecore.analyses.work import key_of
 from vecore.reading.dataset import Dataset
 from vecore.reading.person_rows import lists_people
 
@@ -63,25 +65,17 @@ def links(title: str) -> None:
 
 def button_to(name: str, data: Dataset, label: str, *, primary: bool = False) -> None:
     """It opens a page on this table, even if another is in use there."""
-    if st.button(label, type="primary" if primary else "tertiary", key=f"to {name} {label}"):
-        slot, key = (
-            next((x.slot for x in ANALYSES if x.name == name), None),
-            table_history.key_of(data),
-        )
-        if slot and key != table_history.key_of(state.current().table(slot)):
-            table_history.take(key, slot)
+    slot = next((each.slot for each in ANALYSES if each.name == name), None)
+
+    def take() -> None:
+        if slot and key_of(data) in state.work().titles(slot):
+            state.store_work(state.work().taking(key_of(data), slot))
+
+    kind = "primary" if primary else "tertiary"
+    if widgets.button(
+        label, take, step=f"opening {data.name}", type=kind, key=f"to {name} {label}"
+    ):
         st.switch_page(script_of(name))
-
-
-def prefer_own_table(title: str, slot: Slot) -> None:
-    """A page opens on the user's table if it can. After that, they choose in the Table list."""
-    data, offered = _own_table(title), st.session_state.setdefault("offered tables", set())
-    if data and (key := (slot.name, table_history.key_of(data))) not in offered:
-        if not state.current().table(slot).sample:
-            offered.add(key)
-        elif slot is not MAIN_SLOT and _can_use(_kind(title), data):
-            offered.add(key)
-            table_history.take(key[1], slot)
 
 
 def sample_note(title: str, slot: Slot) -> None:
@@ -108,7 +102,7 @@ def _own_table(title: str) -> Dataset | None:
 
 
 def _can_use(kind: AnalysisType, data: Dataset) -> bool:
-    is_listed = kind.slot and table_history.key_of(data) in table_history.titles(kind.slot)
+    is_listed = kind.slot and key_of(data) in state.work().titles(kind.slot)
     return bool(is_listed and kind.suits(data))
 
 

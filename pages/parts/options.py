@@ -1,12 +1,9 @@
 """Controls for the choices that several pages share."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import Any
+from collections.abc import Sequence
 
-import streamlit as st
-
-from pages.parts import state
+from pages.parts import state, widgets
+from pages.parts.state import Control
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.estimate.choices import (
     INTERVAL_NAMES,
@@ -29,27 +26,17 @@ _METHOD_HELP = {
 }
 
 
-def select(label: str, names: Mapping[Any, str], about: str, control: dict[str, Any]) -> None:
-    """A choice among the keys of `names`, which are shown by their values."""
-    # The browser holds the shown name. If that changes, it would send the old one as the value.
-    if st.session_state.get(shown := f"{control['key']}, as shown") != list(names.values()):
-        st.session_state[control["key"]] = st.session_state[control["key"]]
-        st.session_state[shown] = list(names.values())
-    index = None if st.session_state[control["key"]] is None else 0
-    st.selectbox(label, names, index, format_func=names.__getitem__, help=about, **control)
-
-
-def reference(data: Dataset, control: dict[str, Any], groups: Sequence[str] = ()) -> None:
-    select(
+def reference(data: Dataset, control: Control, groups: Sequence[str] = ()) -> None:
+    widgets.select(
         "Comparison group",
         {each: data.group_name(each) for each in groups or data.groups},
-        "The unvaccinated or placebo group. VE is one minus the ratio to this group.",
         control,
+        help="The unvaccinated or placebo group. VE is one minus the ratio to this group.",
     )
 
 
-def seed(control: dict[str, Any]) -> None:
-    st.number_input("Seed", *SEEDS, help="The same seed gives the same numbers.", **control)
+def seed(control: Control) -> None:
+    widgets.number("Seed", control, *SEEDS, help="The same seed gives the same numbers.")
 
 
 def overall_method() -> None:
@@ -58,30 +45,21 @@ def overall_method() -> None:
     # Even without strata, the method decides how sets are used, and "crude" adds up periods.
     overall = state.chosen(EstimateChoices).overall
     matters = "set" in data.table or (can_compare_periods(data) and overall == "crude")
-    if not methods or not (several or matters):
-        return
-    # A selectbox takes None for "nothing chosen", so the method None goes by another name.
-    st.selectbox(
-        "Overall method",
-        [*methods, "none"] if several or overall is None else methods,
-        format_func=lambda method: METHOD_NAMES[None if method == "none" else method],
-        help="\n".join(f"- **{METHOD_NAMES[each]}** {_METHOD_HELP[each]}." for each in methods),
-        **state.control(
-            "overall",
-            overall or "none",
-            lambda method: state.choose(
-                EstimateChoices, overall=None if method == "none" else method
-            ),
-        ),
-    )
+    if methods and (several or matters):
+        widgets.select(
+            "Overall method",
+            {x: METHOD_NAMES[x] for x in ([*methods, None] if several or not overall else methods)},
+            state.choice(EstimateChoices, "overall"),
+            help="\n".join(f"- **{METHOD_NAMES[each]}** {_METHOD_HELP[each]}." for each in methods),
+        )
 
 
-def within_periods(control: dict[str, Any]) -> None:
-    st.toggle(
+def within_periods(control: Control) -> None:
+    widgets.toggle(
         "Compare within periods",
+        control,
         help="By the Mantel-Haenszel method. Adding up the periods misleads when coverage and "
         "incidence both change over time.",
-        **control,
     )
 
 
@@ -95,35 +73,32 @@ def periods() -> None:
 
 
 def interval() -> None:
-    select(
+    widgets.select(
         "Interval",
         INTERVAL_NAMES,
-        "Automatic is the published delta method where that holds, and MOVER for Overall where "
-        "the strata are sparse. Jeffreys suits few positive tests in a few strata.",
         state.choice(EstimateChoices, "interval"),
+        help="Automatic is the published delta method where that holds, and MOVER for Overall "
+        "where the strata are sparse. Jeffreys suits few positive tests in a few strata.",
     )
 
 
-def percentage(
-    record: type, name: str, label: str, step: float, about: str, *, optional: bool = False
-) -> None:
-    """A fraction among an analysis's choices, typed as a percentage."""
-    value, change = getattr(state.chosen(record), name), partial(state.choose, record)
-    least, most = (round(100.0 * each, 8) for each in limits_of(record, name))
-    st.number_input(
-        label,
-        least,
-        most,
-        None if optional else "min",
-        float(step),
-        format="%g",
-        help=about,
-        **state.control(
-            name,
-            None if value is None else round(100.0 * value, 8),
-            lambda typed: change(**{name: None if typed is None else round(typed / 100, 12)}),
-        ),
+def in_percent(control: Control) -> Control:
+    """For a fraction that is typed as a percentage."""
+    return Control(
+        control.key,
+        None if control.value is None else round(100.0 * control.value, 8),
+        lambda typed: control.apply(None if typed is None else round(typed / 100, 12)),
     )
+
+
+def percentage(record: type, name: str, label: str, step: float | None, about: str) -> None:
+    """Without a `step`, it may be left empty."""
+    control = in_percent(state.choice(record, name))
+    limits = [round(100.0 * each, 8) for each in limits_of(record, name)]
+    if step is None:
+        widgets.optional_number(label, control, *limits, help=about)
+    else:
+        widgets.number(label, control, *limits, step=float(step), format="%g", help=about)
 
 
 def level(label: str = "Confidence level (%)") -> None:
@@ -131,49 +106,14 @@ def level(label: str = "Confidence level (%)") -> None:
 
 
 def threshold(use: str) -> None:
-    percentage(
-        Analysis,
-        "threshold",
-        "Threshold for VE (%)",
-        5,
-        f"The VE that you want to be sure of. {use}",
-    )
+    about = f"The VE that you want to be sure of. {use}"
+    percentage(Analysis, "threshold", "Threshold for VE (%)", 5, about)
 
 
 def correction() -> None:
-    st.toggle(
+    widgets.toggle(
         "Add 0.5 where one group has no positive test",
+        state.choice(EstimateChoices, "correction"),
         help="As the published analyses do. The MOVER and Jeffreys intervals do not need it.",
         disabled=state.chosen(EstimateChoices).interval in ("mover", "jeffreys"),
-        **state.choice(EstimateChoices, "correction"),
     )
-
-
-def test_accuracy() -> None:
-    choices = state.chosen(EstimateChoices)
-    about = {
-        "sensitivity": "Of 100 true cases that are tested, how many come out positive?",
-        "specificity": "Of 100 other illnesses that are tested, how many come out negative?",
-    }
-    roles = ("vaccinated group", "comparison group")
-    with st.container(horizontal=True):
-        for field, question in about.items():
-            for role, group in zip(roles, choices.groups, strict=True):
-                st.number_input(
-                    f"{field.capitalize()} (%), {role}",
-                    1.0,
-                    100.0,
-                    step=1.0,
-                    format="%g",
-                    help=question,
-                    **state.control(
-                        f"{field} {role}",
-                        round(100.0 * getattr(choices, field).get(group, 1), 8),
-                        partial(_set_accuracy, field, group),
-                    ),
-                )
-
-
-def _set_accuracy(field: str, group: str, percent: float) -> None:
-    given = getattr(state.chosen(EstimateChoices), field)
-    state.choose(EstimateChoices, **{field: {**given, group: percent / 100}})

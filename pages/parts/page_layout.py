@@ -7,9 +7,10 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import autosave, hosting, live, navigation, show, state
+from pages.parts import autosave, hosting, live, navigation, show
+from pages.parts.changed import changed_from_defaults
 from pages.parts.components import web_files
-from vecore.analyses.analysis import Analysis
+from vecore.analyses.analysis_type import AnalysisType
 from vecore.base.errors import InputError
 from vecore.cli.streamlit_internals import forbid_address_lookups, keep_downloads
 
@@ -36,18 +37,21 @@ def start(title: str) -> None:
     set_up(title, "explorer.css", layout="wide", initial_sidebar_state=260)
     live.begin_page()
     hosting.exchange()
-    with st.sidebar, st.container(gap="xsmall"):
-        st.html('<p class="brand">vecore</p>')
+    sidebar = st.sidebar.container(gap="xsmall")
+    sidebar.html('<p class="brand">vecore</p>')
+    autosave.keep_in_browser(list_all=title == "Report")
+    with sidebar:
         navigation.links(title)
         autosave.save_buttons()
-    autosave.keep_in_browser(list_all=title == "Report")
 
 
-def mark_as_run(name: str) -> None:
-    """Opening a page on one's own table runs its analysis, so the report has it."""
-    analysis = state.current()
-    if not analysis.data.sample and name not in analysis.ran:
-        state.choose(Analysis, ran=(*analysis.ran, name))
+@contextmanager
+def answering(place: DeltaGenerator, kind: AnalysisType) -> Iterator[None]:
+    """For a page's sentence, or the reason that it has none. The changed choices follow it."""
+    with place:
+        with st.container(), explained():
+            yield
+        changed_from_defaults(kind)
 
 
 def answer_and_choices(answer_is_short: bool) -> tuple[DeltaGenerator, DeltaGenerator]:

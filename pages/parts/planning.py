@@ -8,16 +8,16 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import live, options, state
+from pages.parts import live, options, state, widgets
 from pages.parts.sections import ANSWER, answer_frame
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.plan import PLAN
 from vecore.analyses.plan.choices import BUDGET, POWER, WIDTH, PlanChoices
+from vecore.analyses.plan.settings import GOAL_NAMES
 from vecore.analyses.plan.validation import ValidationPlan
 from vecore.base.limits import limits_of
 from vecore.display.section import Section
 
-_GOALS = {WIDTH: "A width", POWER: "A power", BUDGET: "A budget of tests"}
 _GOAL_SLIDERS: dict[str, tuple[str, str, Sequence[float]]] = {
     WIDTH: ("Width (points)", "From the lower to the upper limit.", live.even_steps(5, 60, 0.5)),
     POWER: ("Power (%)", "The chance that the study succeeds.", live.even_steps(50, 99, 0.5)),
@@ -34,13 +34,11 @@ _percentage = partial(options.percentage, PlanChoices)
 
 
 def kind_of_study() -> None:
-    st.segmented_control(
+    widgets.segmented(
         "Kind of study",
-        (False, True),
-        format_func=lambda screening: "Screening study" if screening else "Validation study",
-        required=True,
+        {False: "Validation study", True: "Screening study"},
+        _choice("screening"),
         label_visibility="collapsed",
-        **_choice("screening"),
     )
 
 
@@ -48,19 +46,18 @@ def validation_study() -> DeltaGenerator:
     """Gives the place for `goal`, as `screening_study` does."""
     choices = state.chosen(PlanChoices)
     with st.container(horizontal=True):
-        st.selectbox(
+        widgets.select(
             "Start from",
-            (False, True),
-            format_func=lambda from_table: "The loaded table" if from_table else "Expected rates",
+            {False: "Expected rates", True: "The loaded table"},
+            _choice("from_table"),
             help="Plan from rates that you type in, or for a new study with the loaded table's "
             "group sizes and shares of positive tests.",
-            **_choice("from_table"),
         )
-        options.select(
+        widgets.select(
             "Plan for",
-            _GOALS,
-            "Find the tests for a width or a power, or split the tests that you can afford.",
+            GOAL_NAMES,
             _choice("goal"),
+            help="Find the tests for a width or a power, or split the tests that you can afford.",
         )
     place = st.container()
     with st.container(horizontal=True):
@@ -85,12 +82,12 @@ def validation_study() -> DeltaGenerator:
         )
     with st.container(horizontal=True):
         for group in ("vaccinated", "unvaccinated"):
-            st.number_input(
+            widgets.number(
                 f"People {group}",
+                _choice(group),
                 *limits_of(PlanChoices, group),
                 step=100,
                 help="The size of this group.",
-                **_choice(group),
             )
 
     return place
@@ -105,10 +102,9 @@ def screening_study() -> DeltaGenerator:
         _percentage(
             "screening_power",
             "Power (%), optional",
-            5,
+            None,
             "The chance that the lower limit is within the chosen distance of the true VE. Leave "
             "it empty to plan for that distance on average.",
-            optional=True,
         )
         options.level()
     return place

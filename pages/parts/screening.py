@@ -7,40 +7,30 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from pages.parts import components, live, options, show, state
+from pages.parts import components, live, options, show, state, widgets
 from pages.parts.sections import ANSWER, answer_frame, show_details
+from pages.parts.state import Control
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.screening.choices import (
-    AUTO,
     GIVEN,
-    LARGER,
-    NONE,
     SCREENING_SLOT,
     ScreeningChoices,
 )
 from vecore.analyses.screening.figures import against_covariate
 from vecore.analyses.screening.model_tables import term_readings
 from vecore.analyses.screening.section import ScreeningSection
+from vecore.analyses.screening.settings import INTERVAL_NAMES, SCALING_NAMES
 from vecore.base.limits import limits_of
 from vecore.display.frames import Frame
 from vecore.stats.screening.regression import FACTOR, TREND, kinds_of
 from vecore.tables.checks import as_numbers
 from vecore.tables.screening import covariates
 
-_SCALINGS = {
-    AUTO: "From this model",
-    LARGER: "From the terms as factors",
-    GIVEN: "A given scale",
-    NONE: "None",
-}
-_INTERVALS = {"wald": "Wald", "profile": "Profile likelihood"}
-
-
 choice = partial(state.choice, ScreeningChoices)
 
 
-def _control(key: str, value: object, changes: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
-    return state.control(
+def _control(key: str, value: object, changes: Callable[[Any], dict[str, Any]]) -> Control:
+    return Control(
         f"screening {key}", value, lambda new: state.choose(ScreeningChoices, **changes(new))
     )
 
@@ -104,12 +94,10 @@ def calculator() -> None:
 def _model_choices() -> None:
     table, terms = state.current().table(SCREENING_SLOT).table, state.chosen(ScreeningChoices).terms
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.multiselect(
+        widgets.multiselect(
             "Does VE vary with…",
             covariates(table),
-            placeholder="Choose columns",
-            help="Numbers enter as a trend, and text as a factor.",
-            **_control(
+            _control(
                 "terms",
                 list(terms),
                 lambda new: {
@@ -118,28 +106,30 @@ def _model_choices() -> None:
                     }
                 },
             ),
+            placeholder="Choose columns",
+            help="Numbers enter as a trend, and text as a factor.",
         )
-        options.select(
+        widgets.select(
             "Overdispersion",
-            _SCALINGS,
-            "Widens the intervals when rows scatter more than chance allows. Farrington "
-            "(1993) takes the scale from the larger model, with the terms as factors.",
+            SCALING_NAMES,
             choice("scaling"),
+            help="Widens the intervals when rows scatter more than chance allows. Farrington "
+            "(1993) takes the scale from the larger model, with the terms as factors.",
         )
         if state.chosen(ScreeningChoices).scaling == GIVEN:
-            st.number_input(
+            widgets.number(
                 "Scale",
+                choice("given_scale"),
                 *limits_of(ScreeningChoices, "given_scale"),
                 step=0.1,
                 help="The factor on each variance.",
-                **choice("given_scale"),
             )
-        options.select(
+        widgets.select(
             "Interval",
-            _INTERVALS,
-            "The interval for Overall and for the model's terms. Choose Profile if cases are few. "
-            "Single rows always get an exact interval.",
+            INTERVAL_NAMES,
             choice("interval"),
+            help="The interval for Overall and for the model's terms. Choose Profile if cases "
+            "are few. Single rows always get an exact interval.",
         )
         options.level()
     with st.container(horizontal=True):
@@ -150,10 +140,10 @@ def _model_choices() -> None:
             def as_trend(on: bool, name: str = name) -> dict[str, Any]:
                 return {"terms": {**terms, name: TREND if on else FACTOR}}
 
-            st.toggle(
+            widgets.toggle(
                 f"{show.literal(name)} as a trend",
+                _control(f"trend {name}", kind == TREND, as_trend),
                 help="Off, each value gets a VE of its own.",
-                **_control(f"trend {name}", kind == TREND, as_trend),
             )
 
 
@@ -182,7 +172,7 @@ def collapsing(section: ScreeningSection | None) -> None:
     with st.container(width=260):
         about = "Over all rows together, weighted by population and not by cases."
         options.percentage(
-            ScreeningChoices, "overall_coverage", "Overall coverage (%)", 1, about, optional=True
+            ScreeningChoices, "overall_coverage", "Overall coverage (%)", None, about
         )
     if section and section.result.collapsed is None:
         show.info(
@@ -216,20 +206,18 @@ def wrong_coverage(section: ScreeningSection) -> None:
             ScreeningChoices,
             "coverage_doubt",
             "A prior: 90% sure of that error within ± (points)",
-            1,
+            None,
             "Your doubt about coverage then goes into the interval.",
-            optional=True,
         )
         with st.container(horizontal=True):
             options.threshold("It sets the tipping point.")
-            st.number_input(
+            widgets.optional_number(
                 "People surveyed for each coverage",
+                choice("survey_size"),
                 *limits_of(ScreeningChoices, "survey_size"),
-                value=None,
-                step=50,
+                whole=True,
                 help="If coverage comes from a survey. For a cluster survey, divide by its "
                 "design effect.",
-                **choice("survey_size"),
             )
     with picture:
         components.figure(section.error_curve(), "error", "error curve")

@@ -1,29 +1,102 @@
-"""The session's `Analysis`, and widgets that edit it."""
+"""The session's work. It changes only within an `action`, which is one step to undo."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, cast
+from contextvars import ContextVar
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple, cast
+from uuid import uuid4
 
 import streamlit as st
 
 from vecore.analyses.analysis import Analysis, Choices
 from vecore.analyses.catalog import new_analysis
+from vecore.analyses.changed_choices import names_of_changes
+from vecore.analyses.history import History
+from vecore.analyses.work import Work
+from vecore.base.wording import listing
+from vecore.stats.elicitation.meeting import Meeting
 
-_START = new_analysis()
+START = Work(new_analysis())
+
+
+@dataclass
+class _Action:
+    work: Work
+    name: str
+
+
+_ACTION: ContextVar[_Action | None] = ContextVar("action", default=None)
+
+
+def history() -> History:
+    return cast(History, st.session_state.setdefault("history", History(START)))
+
+
+def set_history(new: History) -> None:
+    """For what is no step: undoing, and restoring a copy."""
+    st.session_state["history"] = new
+
+
+def work() -> Work:
+    return running.work if (running := _ACTION.get()) else history().work
 
 
 def current() -> Analysis:
-    if "analysis" not in st.session_state:
-        store(_START)
-    return cast(Analysis, st.session_state["analysis"])
+    return work().analysis
 
 
-def store(analysis: Analysis) -> None:
-    st.session_state["analysis"] = analysis
+def action(do: Callable[[], object], name: str = "", *, label: str = "") -> Callable[[], None]:
+    """A callback that may `store`. It takes effect whole or, if it is stopped half-way, not at all.
+
+    Without a `name`, its step is named after the choices that it changes, or else by `label`.
+    """
+
+    def callback() -> None:
+        running = _Action(before := history().work, name)
+        token = _ACTION.set(running)
+        try:
+            do()
+        finally:
+            _ACTION.reset(token)
+        if not _are_equal(before, after := running.work):
+            changed = listing(names_of_changes(before.analysis, after.analysis), most=1)
+            set_history(history().doing(running.name or changed or label, after))
+
+    return callback
+
+
+def _are_equal(one: Work, other: Work) -> bool:
+    parts = (each.name for each in fields(Analysis))
+    is_same = all(getattr(one.analysis, x) == getattr(other.analysis, x) for x in parts)
+    return is_same and one.set_aside == other.set_aside
+
+
+def store_work(new: Work, name: str = "") -> None:
+    if (running := _ACTION.get()) is None:
+        raise RuntimeError("Only a user's action may change the work: use `state.action`.")
+    running.work, running.name = new, running.name or name
+
+
+def store(analysis: Analysis, name: str = "") -> None:
+    store_work(replace(work(), analysis=analysis), name)
+
+
+def receive(meeting: Meeting) -> None:
+    """For what experts send. It is their action, and no step of this user's."""
+    new = replace(work(), analysis=current().using(meeting))
+    if _ACTION.get():
+        store_work(new)
+    else:
+        set_history(replace(history(), work=new))
 
 
 def is_touched() -> bool:
-    return current() is not _START
+    return work() is not START
+
+
+def session() -> str:
+    """A browser can outlive its session. What it sends for an earlier one is known by this."""
+    return cast(str, st.session_state.setdefault("session", uuid4().hex))
 
 
 def last_live_change() -> int:
@@ -32,21 +105,21 @@ def last_live_change() -> int:
 
 
 def uploader(name: str) -> str:
-    """The key for a file uploader. It changes when the work is replaced, which empties it."""
+    """The key for a file uploader."""
     return f"upload {name} {st.session_state.get('uploads', '')}"
 
 
-def control(key: str, value: object, apply: Callable[[Any], None]) -> dict[str, Any]:
-    """Arguments for a widget that shows `value`, and hands the user's change to `apply`.
+def empty_uploaders() -> None:
+    """By new keys, since Streamlit has no other way."""
+    st.session_state["uploads"] = uuid4().hex
 
-    The widget keeps no state of its own, so it is right after a page switch or a new table.
-    """
-    # Another page's widget of this key would leave its value here, but not in the browser.
-    key = f"{st.session_state['page']}: {key}"
-    # Setting an unchanged value would wipe what the user is typing meanwhile.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: apply(st.session_state[key])}
+
+class Control(NamedTuple):
+    """What a widget shows, and what to do with the user's change. See `widgets.py`."""
+
+    key: str
+    value: Any
+    apply: Callable[[Any], object]
 
 
 def chosen(record: type[Choices]) -> Choices:
@@ -54,13 +127,11 @@ def chosen(record: type[Choices]) -> Choices:
     return cast(Choices, current()) if record is Analysis else current().of(record)
 
 
-def choose(record: type, **fields: Any) -> None:
-    changed: Any = replace(chosen(record), **fields)
+def choose(record: type, **changes: Any) -> None:
+    changed: Any = replace(chosen(record), **changes)
     store(changed if isinstance(changed, Analysis) else current().using(changed))
 
 
-def choice(record: type, name: str) -> dict[str, Any]:
-    """Arguments for a widget that edits one field of an analysis's choices."""
-    return control(
-        name, getattr(chosen(record), name), lambda value: choose(record, **{name: value})
-    )
+def choice(record: type, name: str) -> Control:
+    """For one field of an analysis's choices."""
+    return Control(name, getattr(chosen(record), name), lambda new: choose(record, **{name: new}))

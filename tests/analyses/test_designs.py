@@ -5,15 +5,14 @@ import json
 import sys
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
-import vecore
-from tests.builders import changed, flipped, matched_pairs, numbers
+from tests.builders import changed, flipped, numbers
 from vecore.analyses.analysis import MAIN_SLOT
-from vecore.analyses.catalog import new_analysis, sections, slot_for, with_table
-from vecore.analyses.estimate.choices import EstimateChoices, overall_methods
+from vecore.analyses.catalog import new_analysis, sections, slot_for
+from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.analyses.estimate.section import EstimateSection
+from vecore.analyses.new_table import account, with_table
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.wording import encodable
 from vecore.display.html import report_html
@@ -52,50 +51,13 @@ def test_only_people_by_period_with_tests_are_sent_to_over_time():
     assert slot_for(dataset(flipped().assign(tested=1, positive=1)), MAIN_SLOT) is SEASON_SLOT
 
 
-def test_adding_up_is_saved_but_not_carried_to_another_study():
+def test_adding_up_is_saved_and_is_carried_to_another_table_with_a_caution():
     analysis = changed(new_analysis(main=dataset(flipped())), within_periods=False, overall="crude")
     assert not reopen(save(analysis).encode()).of(EstimateChoices).within_periods
-    choices = with_table(analysis, MAIN_SLOT, dataset(flipped(2))).of(EstimateChoices)
-    assert (choices.within_periods, choices.overall) == (True, "mantel_haenszel")
-
-
-@pytest.mark.parametrize(
-    "data",
-    [
-        dataset(flipped()),
-        dataset(flipped()[:4].drop(columns="stratum")),
-        dataset(matched_pairs(5, 20, 7), "case_control"),
-        dataset(matched_pairs(5, 20).assign(stratum=lambda x: x["set"] % 2), "case_control"),
-    ],
-)
-def test_every_method_has_a_paragraph_and_a_snippet_that_repeats_it(data, monkeypatch):
-    for overall in (*overall_methods(data), None):
-        section = EstimateSection(changed(new_analysis(main=data), overall=overall))
-        result, _ = run_through_a_pipe(section.code(), monkeypatch)
-        assert result.sentence() == section.headline
-        words = "added up over the periods", "matching was ignored"
-        assert any(x in section.methods() for x in words) == (overall == "crude")
-    assert len(next(section.all_methods()).rows) == len(overall_methods(data))
-
-
-@pytest.mark.parametrize(
-    ("design", "named"),
-    [
-        (None, "Case-control or test-negative study"),
-        ("test_negative", "Test-negative study"),
-        ("case_control", "Case-control study"),
-    ],
-)
-def test_a_headline_names_the_design_and_the_column_of_bare_labels(design, named, monkeypatch):
-    table = pd.DataFrame({"group": [1, 0], "cases": [10, 40], "controls": [50, 50]})
-    assert "group = 1 against group = 0" in vecore.case_control_ve(table).sentence()
-    table.attrs = {"design": design, "group_heading": "vaccinated"}
-    section = EstimateSection(new_analysis(main=dataset(table, "case_control")))
-    assert section.headline.endswith(
-        f"vaccinated = 1 against vaccinated = 0. ({named}, odds ratio.)"
-    )
-    assert section.result.group == "1"
-    assert section.headline in run_through_a_pipe(section.code(), monkeypatch)[1]
+    moved = with_table(analysis, MAIN_SLOT, dataset(flipped(2)))
+    found = account(analysis, moved, MAIN_SLOT, False)
+    assert found.kept == ["Overall method: Crude", "Comparing within periods: off"]
+    assert found.has_assumptions
 
 
 def test_every_estimate_closes_with_its_design():

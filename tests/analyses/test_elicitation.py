@@ -6,10 +6,11 @@ import pytest
 import vecore
 from vecore.analyses.analysis import MAIN_SLOT
 from vecore.analyses.bayesian.choices import BayesChoices
-from vecore.analyses.catalog import new_analysis, with_table
+from vecore.analyses.catalog import new_analysis
 from vecore.analyses.elicitation.choices import adopted, questions_of
 from vecore.analyses.elicitation.record import record
 from vecore.analyses.estimate.choices import betas_of, groups_of
+from vecore.analyses.new_table import with_table
 from vecore.reading.dataset import Dataset
 from vecore.saved.expert_answers import from_file
 from vecore.stats.elicitation.answer import CHIPS

@@ -10,7 +10,8 @@ import pytest
 
 from tests.builders import changed, counts
 from tests.saved.examples import NASTY, worked
-from vecore.analyses.catalog import TITLES, new_analysis, reported, sections, with_table
+from vecore.analyses.catalog import TITLES, new_analysis, reported, sections
+from vecore.analyses.new_table import with_table
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.plan.choices import PlanChoices
 from vecore.analyses.screening.choices import ScreeningChoices

@@ -3,7 +3,10 @@ import re
 
 import pytest
 from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1.util import patch_config_options
 
+from vecore.analyses.history import History
+from vecore.analyses.work import Work
 from vecore.base.paths import APP_FOLDER
 
 
@@ -13,17 +16,24 @@ class App:
     def __init__(self):
         self.test = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=60)
 
-    def run(self, page=None, **state):
+    def run(self, page=None, analysis=None, **state):
+        if analysis:
+            self.test.session_state["history"] = History(Work(analysis))
         for key, value in state.items():
             self.test.session_state[key] = value
         if page:
             self.test.switch_page(page)
-        self.test.run()
-        assert not self.test.exception
+        with patch_config_options({"client.showErrorDetails": "full"}):
+            self.test.run()
+        for error in self.test.exception:
+            raise AssertionError(f"{error.message} {error.stack_trace[-3:]}")
         return self
 
     def _widget(self, kind, label):
         return next(each for each in getattr(self.test, kind) if each.label == label)
+
+    def labels(self, kind):
+        return [each.label for each in getattr(self.test, kind)]
 
     def set(self, kind, label, value):
         self._widget(kind, label).set_value(value)
@@ -44,7 +54,11 @@ class App:
 
     @property
     def analysis(self):
-        return self.test.session_state["analysis"]
+        return self.test.session_state["history"].work.analysis
+
+    @property
+    def browser_copy(self):
+        return self.test.session_state["link to the browser"].copy
 
     @property
     def text(self):

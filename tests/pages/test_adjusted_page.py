@@ -11,7 +11,7 @@ from vecore.analyses.adjusted.section import AdjustedSection
 from vecore.analyses.catalog import reported, sections
 from vecore.cli import main
 from vecore.display.html import report_html
-from vecore.saved.browser_copy import Work, from_copy, to_copy
+from vecore.saved.browser_copy import from_copy
 from vecore.saved.file import reopen, save
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -48,9 +48,8 @@ def test_an_untidy_list_is_adjusted_for_the_usual_terms_and_accounts_for_everyon
     assert "works on the tallied table" in loaded.run("app.py").text
 
 
-def test_a_list_loaded_elsewhere_is_offered_and_is_reported_only_once_seen(app):
+def test_a_list_loaded_elsewhere_is_offered_and_is_reported_adjusted(app):
     app.upload(LIST.drop(columns=["age", "sex"]).to_csv(index=False)).click("Use this table")
-    assert reported(app.analysis) == ("estimate",)
     app.click("Adjust for age, site and time")
     assert "Adjusted for site, chronic and onset" in app.text
     assert reported(app.analysis) == ("adjusted",)
@@ -77,21 +76,21 @@ def test_results_outlive_the_rows_which_are_saved_only_on_request(loaded):
     assert section.headline == result.sentence()
 
     copy, plain, whole = (
-        to_copy(Work(analysis, [], {})),
+        loaded.browser_copy,
         save(analysis),
         save(analysis, with_rows=True),
     )
     for text in (copy, plain, report_html([section])):
         assert "secret" not in text
         assert untidy()["onset"][0] not in text
-    for again in (from_copy(copy).analysis, reopen(plain.encode()), reopen(whole.encode())):
+    for again in (from_copy(copy)[0].analysis, reopen(plain.encode()), reopen(whole.encode())):
         assert AdjustedSection(again).as_text() == section.as_text()
     assert reopen(whole.encode()).table(PEOPLE_SLOT).persons.records["id"].iloc[0] == "secret0"
 
-    loaded.run(analysis=from_copy(copy).analysis)
+    loaded.run(analysis=from_copy(copy)[0].analysis)
     assert "These are saved results" in loaded.text
     assert result.with_interval() in loaded.text
-    loaded.upload(untidy().to_csv(index=False) + "\n").click("Use this table")
+    loaded.upload(untidy().to_csv(index=False) + "\n", "another name.csv")
     assert "These are saved results" not in loaded.text
     assert result.with_interval() in loaded.text
 

@@ -8,7 +8,7 @@ import pytest
 from tests.builders import numbers
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.catalog import sections
-from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.estimate.bias_choices import Bias, BiasChoices
 from vecore.display.html import report_html
 from vecore.saved.file import reopen, save
 
@@ -35,7 +35,7 @@ def test_each_design_gets_its_own_sliders(patients):
 
 
 def test_beta_moves_a_cohort_and_the_estimate_page_says_that_it_does_not(app):
-    app.upload(COHORT).run(SENSITIVITY).slide(BiasChoices, values={"beta 0": 0.5})
+    app.upload(COHORT).run(SENSITIVITY).slide(BiasChoices, betas={"vaccine": 0.5})
     assert "overall VE is 50.0%" in app.text  # 1 - (50 / 0.5) / 200.
     assert "prevents 100 cases" in app.text
     assert "So 10 must be vaccinated" in app.text
@@ -46,22 +46,24 @@ def test_beta_moves_a_cohort_and_the_estimate_page_says_that_it_does_not(app):
 
 def test_values_that_the_counts_rule_out_are_kept_with_the_range_that_is_possible(app):
     """50 of 250 cases are recorded as vaccinated, so at most a fifth can be false."""
-    app.upload(COHORT).run(SENSITIVITY).slide(BiasChoices, values={"record_specificity": 0.7})
+    app.upload(COHORT).run(SENSITIVITY).slide(BiasChoices, values={Bias("record_specificity"): 0.7})
     assert "can be from 80.0% to 100%" in app.text
     assert "can be from 80.0% to 100%" in app.run(BAYESIAN).text
-    assert app.analysis.of(BiasChoices).values == {"record_specificity": 0.7}
+    assert app.analysis.of(BiasChoices).values == {Bias("record_specificity"): 0.7}
 
 
-def test_another_study_starts_without_bias(patients):
-    patients.slide(BiasChoices, values={"beta 0": 2.0}).upload(COHORT)
+def test_a_beta_for_a_group_that_the_next_table_lacks_is_dropped_with_a_word(patients):
+    patients.slide(BiasChoices, betas={"vaccinated": 2.0}).upload(COHORT)
     assert patients.analysis.of(BiasChoices) == BiasChoices()
+    assert "Dropped, as it does not fit mine.csv — β, vaccinated: 2." in patients.text
 
 
 @pytest.mark.parametrize("name", ["sensitivity", "bayesian"])
 def test_the_page_the_saved_file_the_report_and_the_snippet_agree(patients, name):
-    values = {"beta 0": 1.5, "specificity": 0.97, "record_sensitivity 1": 0.9}
+    values = {Bias("specificity"): 0.97, Bias("record_sensitivity", "controls"): 0.9}
     patients.slide(BayesChoices, source=BetaSource.PRIOR, draws=10_000)
-    ranges = {"record_sensitivity 1": (0.8, 0.95)}
+    ranges = {Bias("record_sensitivity", "controls"): (0.8, 0.95)}
+    patients.slide(BiasChoices, betas={"vaccinated": 1.5})
     patients.slide(BiasChoices, values=values, ranges=ranges, apart=True).run(f"pages/{name}.py")
     (section,) = sections(reopen(save(patients.analysis).encode()), [name])
     assert section.headline in patients.text
@@ -79,11 +81,9 @@ def test_the_question_is_worded_for_the_design(app):
 
 def test_beta_stays_with_its_group(app):
     app.upload(COHORT + "other,1000,80\n").set("selectbox", "Vaccinated group", "vaccine")
-    app.run(SENSITIVITY).slide(BiasChoices, values={"beta 0": 0.5, "beta 1": 2.0})
+    app.run(SENSITIVITY).slide(BiasChoices, betas={"vaccine": 0.5, "placebo": 2.0})
     assert "β is 1 here" in app.run(BAYESIAN).text
-    app.set("selectbox", "Vaccinated group", "other")
-    assert app.analysis.of(BiasChoices).values == {"beta 1": 2.0}
-    app.set("selectbox", "Comparison group", "vaccine").set(
-        "selectbox", "Vaccinated group", "placebo"
-    )
-    assert app.analysis.of(BiasChoices).values == {}
+    app.run(SENSITIVITY).set("selectbox", "Vaccinated group", "other")
+    assert "overall VE is 20.0%" in app.text  # 1 - 80 / (200 / 2).
+    assert "`β, vaccine: 0.5` (not used here) ✕" in app.labels("button")
+    assert "overall VE is 0.0%" in app.set("selectbox", "Vaccinated group", "vaccine").text

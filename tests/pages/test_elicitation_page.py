@@ -25,16 +25,16 @@ def test_blind_mode_hides_ve_until_the_answers_are_final(meeting):
 
 
 def test_a_wrong_answer_stays_beside_its_message(meeting):
-    step(meeting, "2. Ask").set("number_input", "Best guess", 9.0)
+    step(meeting, "2. Ask").set("text_input", "Best guess", "9")
     assert "lies outside its range" in meeting.text
     assert "Step 2, The published expert, 1.5-4, vaccinated" in step(meeting, "6. Reveal").text
-    assert step(meeting, "2. Ask").test.number_input[0].value == 9
+    assert step(meeting, "2. Ask").test.text_input[0].value == "9"
 
 
 def test_a_fresh_start_can_be_undone(meeting):
     before = meeting.analysis.of(Meeting)
     assert not meeting.click("Start afresh").analysis.of(Meeting).experts[0].answers
-    assert meeting.click("Undo the fresh start").analysis.of(Meeting) == before
+    assert meeting.click("Undo: `Start afresh`").analysis.of(Meeting) == before
 
 
 def test_files_are_merged_and_a_bad_one_is_named(meeting):

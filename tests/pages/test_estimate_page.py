@@ -54,10 +54,10 @@ def test_the_comparison_group_is_asked_for(app):
 
 
 def test_a_useless_test_is_refused_and_can_be_put_right(app):
-    app.set("number_input", "Sensitivity (%), vaccinated group", 40.0)
-    app.set("number_input", "Specificity (%), vaccinated group", 50.0)
+    app.set("number_input", "Sensitivity (%)", 40.0)
+    app.set("number_input", "Specificity (%)", 50.0)
     assert "no better than chance" in app.text
-    app.set("number_input", "Specificity (%), vaccinated group", 100.0)
+    app.set("number_input", "Specificity (%)", 100.0)
     assert "40% sensitivity with 100% specificity" in app.text
 
 
@@ -66,7 +66,7 @@ def test_beta_carries_over_but_not_to_another_study(app):
     assert "74.1% (95% CI 38.1% to 89.1%)" in app.text
     assert "standardized here, not pooled" in app.set("selectbox", "Overall method", "pooled").text
     app.set("selectbox", "Table", "hypothetical_trial")
-    assert "β is back at 1" in app.text
+    assert "stay with it, in the Table list" in app.text
     assert "90.0% (95% CI 61.6% to 97.4%)" in app.text
 
 

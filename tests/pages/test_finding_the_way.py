@@ -1,13 +1,14 @@
 """The first visit, and where a table of one's own can go."""
 
 import re
+from itertools import product
 
 import pytest
 
 import vecore
 from pages.parts.navigation import PAGES
 from tests.builders import flipped
-from vecore.reading.typed_counts import typed_counts
+from vecore.reading.typed_counts import TypedCounts
 
 WELCOME = "vecore estimates vaccine efficacy"
 
@@ -23,16 +24,23 @@ def test_the_welcome_lasts_until_the_user_starts(app):
     assert WELCOME not in app.upload("group,people,cases\nvaccine,100,5\nplacebo,100,20\n").text
 
 
-def test_four_numbers_give_the_ratio_of_their_design(app):
-    app.run(**{"Type in four numbers": True})
-    fields = [each for each in app.test.number_input if "accinated: " in each.label]
-    for field, value in zip(fields, (5, 100, 20, 100), strict=True):
-        field.set_value(value)
-    app.test.session_state["Type in four numbers"] = True
-    assert "VE is 75.0%" in app.click("Use these numbers").text
-    odds = vecore.case_control_ve(typed_counts("test_negative", [[10, 40], [30, 20]]).table)
-    assert odds.sentence().startswith(f"VE is {1 - (10 / 40) / (30 / 20):.1%}")
-    assert "Test-negative" in odds.sentence()
+def test_four_numbers_give_the_ratio_of_their_design_and_are_there_again(app):
+    def opened():
+        return app.run(**{"Type": True})
+
+    for label, value in zip(opened().labels("text_input"), (8, 400, 30, 380), strict=True):
+        app.test.session_state["Type"] = True
+        app.set("text_input", label, str(value))
+    app.test.session_state["Type"] = True
+    assert "VE is 74.7%" in app.click("Use these numbers").text  # 1 - (8 / 400) / (30 / 380).
+    app.run("pages/plan.py").run("app.py")
+    assert [each.value for each in opened().test.text_input] == ["8", "400", "30", "380"]
+    app.test.session_state["Type"] = True
+    app.set("selectbox", "The study", "test_negative")
+    assert [each.value for each in opened().test.text_input] == ["8", "392", "30", "350"]
+    app.test.session_state["Type"] = True
+    assert "VE is 76.2%" in app.click("Use these numbers").text  # 1 - (8 / 392) / (30 / 350).
+    assert "Test-negative" in app.text
 
 
 def test_the_pages_that_can_use_a_table_are_marked_and_one_is_suggested(app):
@@ -52,8 +60,9 @@ def test_a_marked_page_opens_on_the_table_and_any_other_says_that_it_shows_a_sam
 
 
 def test_swapped_numbers_are_refused():
+    cells = product(("vaccinated", "unvaccinated"), ("cases", "people"))
     with pytest.raises(vecore.InputError, match="More of the unvaccinated fell ill"):
-        typed_counts("cohort", [[5, 100], [500, 10]])
+        TypedCounts("cohort", dict(zip(cells, (5, 100, 500, 10), strict=True))).dataset()
 
 
 def test_every_page_has_a_link(app):

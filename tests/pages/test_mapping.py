@@ -27,7 +27,7 @@ def test_filter_fill_and_merge(app):
     assert "79.8%" in app.text
     app.set("multiselect", "Keep `Outcome`", ["flu"]).set("checkbox", "Add up repeated rows", True)
     assert '1 cell holds "<3" in the place of a count' in app.text
-    app.set("number_input", "Count for every `<3`", 2.0)
+    app.set("text_input", "Count for every `<3`", "2")
     app.set("text_input", "Count `One dose` as", "Two doses").click("Use this table")
     sums = app.analysis.data.table.groupby("group").sum(numeric_only=True)
     assert sums.reset_index().to_numpy().tolist() == [
@@ -61,7 +61,8 @@ def test_unknown_headings_and_non_cases(app):
 def test_a_wide_table_by_hand(app):
     app.upload("a,b,c,d\n5,100,20,100\n").set("selectbox", "Layout", "wide")
     for key, heading in {"cases 0": "a", "people 0": "b", "cases 1": "c", "people 1": "d"}.items():
-        app.test.selectbox(key=f"Estimate: mapping {key}").set_value(heading)
+        (box,) = (x for x in app.test.selectbox if x.key.startswith(f"Estimate: mapping {key} "))
+        box.set_value(heading)
         app.run()
     assert "VE is 75.0%" in app.click("Use this table").text
 
@@ -131,13 +132,13 @@ def test_a_list_of_cases_asks_for_the_coverage_and_goes_to_screening(app):
     app.upload(
         listed("town,vaccination_status", {"Leeds,vaccinated": 2, "Leeds,unvaccinated": 4})
     ).click("Next")
-    app.set("number_input", "Coverage (%)", 80.0)
+    app.set("text_input", "Coverage (%)", "80")
     assert "VE is 87.5%" in app.text  # 1 - (2 / 4) / (80 / 20).
     assert "a table for the Screening page" in app.click("Use this table").text
 
 
 def test_the_heading_row_can_be_chosen_and_one_without_a_table_is_refused(app):
     app.upload("a,b,c\nx,y,z\nA,5,100\nnone,20,100\n").set("selectbox", "Heading row", 2)
-    assert app.test.session_state["draft"].sheet.headings == ["x", "y", "z"]
+    assert app.test.session_state["open file"].draft.sheet.headings == ["x", "y", "z"]
     app.set("selectbox", "Heading row", 4)
-    assert app.test.session_state["draft"].sheet.headings == ["x", "y", "z"]
+    assert app.test.session_state["open file"].draft.sheet.headings == ["x", "y", "z"]

@@ -27,7 +27,7 @@ def test_the_papers_model_for_pertussis(page):
 
 def test_collapsing_asks_for_the_overall_coverage(page):
     assert "needs their overall coverage" in page.run(**{"screening tabs": "Collapsed"}).text
-    page.test.number_input(key="Screening: overall_coverage").set_value(78.4)
+    page.test.text_input[0].set_value("78,4")
     assert "Collapsed, VE is 94.6%" in page.run(**{"screening tabs": "Collapsed"}).text
 
 
@@ -40,7 +40,7 @@ def test_the_calculator_with_wrong_coverage(page):
     assert "5 points lower, VE is 62.4%" in page.text  # 1 - (10/30) / (47/53)
     assert (
         "survey's sampling error"
-        in page.set("number_input", "People surveyed for each coverage", 100).text
+        in page.set("text_input", "People surveyed for each coverage", "100").text
     )
 
 

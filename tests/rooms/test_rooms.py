@@ -16,12 +16,13 @@ from vecore.analyses.elicitation.questions import question_text
 from vecore.analyses.elicitation.record import record
 from vecore.analyses.elicitation.rounds import movement
 from vecore.analyses.elicitation.section import ElicitationSection
+from vecore.analyses.work import Work
 from vecore.rooms import addresses, relay
 from vecore.rooms.form import reply
 from vecore.rooms.relay import Posted, Relay, token_of
 from vecore.rooms.sheet import checked_sheet, question_id, with_sheets
 from vecore.saved.answer_workbook import to_workbook
-from vecore.saved.browser_copy import Work, from_copy, to_copy
+from vecore.saved.browser_copy import from_copy, to_copy
 from vecore.saved.expert_answers import from_file
 from vecore.saved.file import reopen, save
 from vecore.stats.elicitation.meeting import Meeting
@@ -89,7 +90,7 @@ def test_after_a_restart_the_record_and_the_phones_together_lose_nothing(server)
     server.call("a", later := sent("Ann", revision=2))
     server.restart()
     assert server.call("a", later)["status"] == relay.UNKNOWN
-    server.meeting = from_copy(to_copy(Work(TEXAS.using(server.meeting), [], {}))).analysis.of(
+    server.meeting = from_copy(to_copy(Work(TEXAS.using(server.meeting)), {}))[0].analysis.of(
         Meeting
     )
     server.exchange()

@@ -8,8 +8,10 @@ from tests.builders import changed, counts
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.adjusted.fitting import fitted
 from vecore.analyses.bayesian.choices import BayesChoices
-from vecore.analyses.catalog import new_analysis, with_table
+from vecore.analyses.catalog import new_analysis
 from vecore.analyses.elicitation.choices import adopted, questions_of
+from vecore.analyses.estimate.bias_choices import Bias, BiasChoices
+from vecore.analyses.new_table import with_table
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.plan.choices import PlanChoices
 from vecore.analyses.screening.choices import ScreeningChoices
@@ -66,8 +68,8 @@ def worked(label="5-9"):
             seed=3,
             betas={("5-9", "unvaccinated"): 2.0},
         ),
+        BiasChoices(values={Bias("sensitivity", "unvaccinated"): 0.95}, apart=True),
         PlanChoices(from_table=True, goal="budget", budget=100),
         overall="crude",
-        sensitivity={"unvaccinated": 0.95},
         screening=Dataset("cough.csv", "screening", cough),
     )

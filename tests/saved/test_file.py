@@ -11,16 +11,19 @@ from hypothesis import strategies as st
 from tests.builders import any_cell, changed, tables
 from tests.saved.examples import NASTY, worked
 from vecore import InputError
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices
-from vecore.analyses.catalog import TITLES, new_analysis, sections, with_table
+from vecore.analyses.catalog import TITLES, new_analysis, sections
 from vecore.analyses.elicitation.choices import questions_of
 from vecore.analyses.estimate.choices import EstimateChoices, cells_of
+from vecore.analyses.new_table import with_table
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.over_time.section import SeasonSection
+from vecore.analyses.work import SetAside, Work
 from vecore.base.limits import OneOf, field_types
 from vecore.reading.dataset import Dataset
-from vecore.saved.browser_copy import Work, from_copy, to_copy
+from vecore.saved.browser_copy import from_copy, to_copy
 from vecore.saved.file import VERSION, reopen, save
 from vecore.stats.elicitation.meeting import Meeting
 from vecore.tables.checks import check_table
@@ -33,8 +36,10 @@ def assert_same(first, second):
     for slot, one in first.tables.items():
         other = second.tables[slot]
         pd.testing.assert_frame_equal(one.table, other.table, check_exact=True)
-        for name in ("name", "kind", "sample", "assumed", "recipe", "counted", "files"):
+        for name in ("name", "kind", "sample", "assumed", "recipe", "headings", "counted", "files"):
             assert getattr(one, name) == getattr(other, name), (slot, name)
+    if first.table(PEOPLE_SLOT).persons and second.table(PEOPLE_SLOT).persons:  # Fitted afresh.
+        first, second = (x.choosing(AdjustedChoices, findings=None) for x in (first, second))
     assert vars(first) | {"tables": None} == vars(second) | {"tables": None}
 
 
@@ -119,9 +124,9 @@ def test_a_line_lists_rows_are_saved_only_on_request():
     line_list = replace(WORKED.table(SEASON_SLOT).weekly.line_list, people=people)
     analysis = changed(WORKED, season=Dataset.of_line_list("people.csv", line_list))
     assert "secret7" in save(analysis, with_rows=True)
-    copy = to_copy(Work(new_analysis(), [(SEASON_SLOT, analysis)], {}))
-    assert "secret" not in save(analysis) + copy + to_copy(Work(analysis, [], {}))
-    assert from_copy(copy).set_aside[0][1].table(SEASON_SLOT).name == "people.csv"
+    copy = to_copy(Work(new_analysis(), (SetAside(SEASON_SLOT, analysis),)), {})
+    assert "secret" not in save(analysis) + copy + to_copy(Work(analysis), {})
+    assert from_copy(copy)[0].set_aside[0][1].table(SEASON_SLOT).name == "people.csv"
 
     without = reopen(save(analysis).encode())
     assert "without its rows" in without.table(SEASON_SLOT).assumed[0]

@@ -91,17 +91,17 @@ def test_every_value_of_a_released_file_is_saved_again(name):
 
 
 def test_the_first_releases_browser_copy_restores():
-    work = from_copy((FILES / "browser_copy_1.json").read_text("utf-8"))
+    work, place = from_copy((FILES / "browser_copy_1.json").read_text("utf-8"))
     assert "79.1% (95% CI 39.6% to 89.1%)" in EstimateSection(work.analysis).headline
     assert [(slot.name, x.table(slot).name) for slot, x in work.set_aside] == [
         ("main", "clinics.xlsx"),
         ("screening", "Leeds measles, 1987-88"),
     ]
-    assert work.place["question"] == questions_of(work.analysis)[1]
+    assert place["question"] == questions_of(work.analysis)[1]
 
 
 def test_the_second_releases_browser_copy_restores():
-    work = from_copy((FILES / "browser_copy_2.json").read_text("utf-8"))
+    work, place = from_copy((FILES / "browser_copy_2.json").read_text("utf-8"))
     expected = ADJUSTED | {"Estimate": "79.1% (95% CI 39.6% to 89.1%)", "Elicitation": "73.8%"}
     assert missing_figures(work.analysis, expected) == {}
     ((slot, set_aside),) = work.set_aside
@@ -109,7 +109,7 @@ def test_the_second_releases_browser_copy_restores():
     meeting = work.analysis.of(Meeting)
     assert ([x.name for x in meeting.experts], meeting.round) == (["A", "B"], 2)
     assert (meeting.room.key, len(meeting.room.removed)) == ("k" * 32, 1)
-    assert work.place["question"] == questions_of(work.analysis)[1]
+    assert place["question"] == questions_of(work.analysis)[1]
 
 
 def test_a_field_that_is_added_later_takes_its_default_in_an_older_file():

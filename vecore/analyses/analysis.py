@@ -1,11 +1,10 @@
-"""`Analysis`, which pages edit and the file holds; and the records that describe its parts."""
+"""`Analysis`, which pages edit and the file holds; and the slots for its tables."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, NamedTuple, Self, TypeVar, cast
 
 from vecore.base.limits import Between
-from vecore.display.section import Section
 from vecore.reading.dataset import Dataset
 
 Choices = TypeVar("Choices")
@@ -36,7 +35,7 @@ class Analysis:
     choices: Mapping[type, Any]  # One frozen record for each analysis, by its class.
     level: Annotated[float, Between(0.5, 0.999)] = 0.95
     threshold: Annotated[float, Between(-1, 0.99)] = 0.0
-    ran: tuple[str, ...] = ()  # Further analyses that were opened on the user's own main table.
+    ran: tuple[str, ...] = ()  # Also for the report. Only files of version 1 and 2 name any.
     sections: tuple[str, ...] | None = None  # For the report; None is whatever was worked on.
 
     @property
@@ -63,31 +62,11 @@ class Analysis:
 class TableChange(NamedTuple):
     old: Dataset
     new: Dataset
-    same_study: bool  # Whether the new table is an edit of the old.
+    is_edit: bool  # Whether the new table was made from the old, on a page.
 
     @property
-    def keeps_beliefs(self) -> bool:
-        """β and the test's accuracy belong to one study, or to its very strata and groups."""
-        old, new = ((set(each.strata), set(each.groups)) for each in (self.old, self.new))
-        return self.same_study or old == new
-
-
-@dataclass(frozen=True)
-class AnalysisType:
-    """An entry in the list of analyses."""
-
-    name: str  # Of its page, in saved files, and for --section.
-    title: str
-    section: Callable[[Analysis], Section]
-    slot: Slot | None = MAIN_SLOT
-    choices: type | None = None
-    # Its choices for a new table, where those are not the record's defaults.
-    start: Callable[[Dataset], Any] | None = None
-    # What is left of its choices when the table in its slot changes. By default, nothing.
-    carry_over: Callable[[Any, TableChange], Any] | None = None
-    # Raises a `DamageError` for choices that the page could not have made.
-    check: Callable[[Analysis], None] = lambda _: None
-    # Whether it has something to say about a table that its slot can hold.
-    suits: Callable[[Dataset], bool] = lambda _: True
-    # Whether it belongs in the report. By default, if its table or its choices are the user's.
-    is_worked_on: Callable[[Analysis], bool] | None = None
+    def is_update(self) -> bool:
+        """Whether the new table looks like a later or a corrected copy of the user's old one."""
+        old, new = (set(each.headings or each.table.columns) for each in (self.old, self.new))
+        is_alike = self.old.name == self.new.name or len(old & new) > len(old | new) / 2
+        return self.is_edit or (is_alike and not self.old.sample)

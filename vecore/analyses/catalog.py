@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from vecore.analyses.adjusted import ADJUSTED
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
-from vecore.analyses.analysis import MAIN_SLOT, Analysis, AnalysisType, Slot, TableChange
+from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
+from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.bayesian import BAYESIAN
 from vecore.analyses.elicitation import ELICITATION
 from vecore.analyses.estimate import ESTIMATE
@@ -41,40 +42,19 @@ def new_analysis(**tables: Dataset) -> Analysis:
     """These tables in the slots of their names, samples in the rest, and default choices."""
     samples = {name: Dataset.of_sample(each.samples[0]) for name, each in SLOTS.items()}
     empty = Analysis(samples | tables, {})
-    return empty.using(*(_first_choices(each, empty) for each in ANALYSES if each.choices))
-
-
-def _first_choices(kind: AnalysisType, analysis: Analysis) -> object:
-    if kind.start and kind.slot:
-        return kind.start(analysis.table(kind.slot))
-    return kind.choices and kind.choices()
-
-
-def with_table(
-    analysis: Analysis, slot: Slot, data: Dataset, *, same_study: bool = False
-) -> Analysis:
-    """The analysis on another table, with its choices as far as they can apply to it."""
-    change = TableChange(analysis.table(slot), data, same_study)
-    new = analysis.holding(slot, data)
-    for each in analyses_of(slot):
-        if each.choices and each.carry_over:
-            new = new.using(each.carry_over(new.of(each.choices), change))
-        elif each.choices:
-            new = new.using(_first_choices(each, new))
-    return replace(new, ran=()) if slot is MAIN_SLOT and not same_study else new
+    return empty.using(*(each.first_choices(empty) for each in ANALYSES if each.choices))
 
 
 def with_slot_of(analysis: Analysis, other: Analysis, slot: Slot) -> Analysis:
     """The analysis with one of another's tables, and the choices that go with that table."""
-    records = (other.choices[each.choices] for each in analyses_of(slot) if each.choices)
+    records = (x.for_table(x.chosen(other), analysis) for x in analyses_of(slot) if x.choices)
     new = analysis.holding(slot, other.table(slot)).using(*records)
     return replace(new, ran=other.ran) if slot is MAIN_SLOT else new
 
 
 def worked_on(analysis: Analysis) -> tuple[str, ...]:
-    """The analyses that were run on the user's own table, or whose choices were changed."""
-
-    # A list that has been adjusted must not also be reported, and first, by its crude tally.
+    """The analyses whose table is the user's, or whose choices were changed."""
+    # A list that is adjusted must not also be reported, and first, by its crude tally.
     is_adjusted = ADJUSTED.is_worked_on and ADJUSTED.is_worked_on(analysis)
     adjusted = [analysis.table(PEOPLE_SLOT).name] if is_adjusted else []
 
@@ -82,9 +62,11 @@ def worked_on(analysis: Analysis) -> tuple[str, ...]:
         if kind.is_worked_on:
             return kind.is_worked_on(analysis)
         data = kind.slot and analysis.table(kind.slot)
-        if data and (not data.sample or data.is_recounted) and data.name not in adjusted:
+        reported_elsewhere = adjusted if kind.slot is MAIN_SLOT else [analysis.data.name]
+        if data and (data.is_recounted or not (data.sample or data.name in reported_elsewhere)):
             return True
-        return bool(kind.choices and analysis.of(kind.choices) != _first_choices(kind, analysis))
+        record, defaults = kind.chosen(analysis), kind.first_choices(analysis)
+        return any(each.differing(record, defaults) for each in kind.settings)
 
     return tuple(each.name for each in ANALYSES if each.name in analysis.ran or is_changed(each))
 

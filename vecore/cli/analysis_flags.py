@@ -16,7 +16,6 @@ from vecore.base.wording import listing, quoted
 from vecore.cli.adjusting_flags import with_adjusting_flags
 from vecore.cli.reading_flags import number_in, share_in
 from vecore.reading.dataset import Dataset
-from vecore.stats.bias.biases import Doubt
 from vecore.stats.counts import CellKey
 from vecore.stats.validation.arguments import check_beta
 from vecore.tables.groups import choose_groups, choose_reference, find_group
@@ -85,13 +84,13 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
 
 def _with_group_betas(analysis: Analysis, betas: dict[CellKey, float]) -> Analysis:
     values = {}
-    for side, group in enumerate(groups_of(analysis) if betas else ()):
-        values[Doubt("beta", side).key], *others = {
+    for group in groups_of(analysis) if betas else ():
+        values[group], *others = {
             betas.get((stratum, group), 1.0) for stratum in analysis.data.strata
         }
         if others:
             raise InputError("Without tests, --beta takes one value a group. Name no stratum.")
-    return analysis.choosing(BiasChoices, values=values)
+    return analysis.choosing(BiasChoices, betas=values)
 
 
 def _betas(data: Dataset, given: Sequence[str]) -> dict[CellKey, float]:

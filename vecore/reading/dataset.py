@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from vecore.base.wording import group_name
@@ -22,6 +23,8 @@ from vecore.tables.schema import (
     WHOLE_TABLE,
 )
 
+USUAL_SEASON_LAG = 1  # Days.
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
@@ -35,6 +38,7 @@ class Dataset:
     recipe: Recipe | None = None  # How the file's columns were read.
     files: tuple[LineListFile, ...] = ()  # The same, for a line list.
     persons: PersonRows | None = None  # The list of people that the table tallies.
+    headings: tuple[str, ...] = ()  # All of the file's, by which a later copy of it is known.
 
     def __post_init__(self) -> None:
         if self.recipe:  # A table that was saved or edited has lost these.
@@ -60,7 +64,7 @@ class Dataset:
     @classmethod
     def of_line_list(cls, name: str, line_list: LineList, assumed: tuple[str, ...] = ()) -> Self:
         empty = cls(name, "counts", pd.DataFrame(), assumed=assumed)
-        return empty.recounted(*line_list.main_season(), lag_days=1, line_list=line_list)
+        return empty.recounted(*line_list.main_season(), USUAL_SEASON_LAG, line_list)
 
     def recounted(
         self, start: DayLike, end: DayLike, lag_days: int, line_list: LineList | None = None
@@ -74,6 +78,24 @@ class Dataset:
         return replace(
             self, table=check_table(weekly.table, "counts"), weekly=weekly, counted=counted
         )
+
+    def in_season_of(self, earlier: Self) -> Self:
+        """A line list with an earlier one's lag; and with its days, if it has visits on them."""
+        if not (self.weekly and self.counted and earlier.counted):
+            return self
+        start, end, lag = earlier.counted
+        days = self.weekly.line_list.records.visits.day
+        if not ((np.datetime64(start) <= days) & (days <= np.datetime64(end))).any():
+            start, end, _ = self.counted
+        return self if (start, end, lag) == self.counted else self.recounted(start, end, lag)
+
+    @cached_property
+    def size_in_bytes(self) -> int:
+        """Of its counts and any rows of people."""
+        frames = [self.table, *([self.persons.records] if self.persons else [])]
+        if self.weekly:
+            frames += [getattr(self.weekly.line_list, each) for each in LINE_LIST_SCHEMAS]
+        return int(sum(x.memory_usage(deep=True).sum() for x in frames if x is not None))
 
     @property
     def is_recounted(self) -> bool:

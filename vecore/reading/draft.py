@@ -1,9 +1,8 @@
 """A file on its way to becoming a table, while the user says what it means."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
@@ -30,12 +29,21 @@ _MOST_GUESSES = 15
 _ABOUT_COLUMNS = ("kind", "layout", "columns", "wide", "more_periods", "groups", "meanings")
 
 
+class Earlier(NamedTuple):
+    """The file whose reading a draft has taken over."""
+
+    name: str
+    groups: tuple[str, ...]  # Its labels.
+    is_followed: bool  # Whether this file would have been read otherwise, or asked about.
+
+
 @dataclass(frozen=True, eq=False)
 class Draft:
     name: str
     source: Source
     said: Said = field(default_factory=dict)
     remark: str = ""  # Something that the user has to see before the table is used.
+    earlier: Earlier | None = None
 
     @cached_property
     def likely_sheets(self) -> list[str]:
@@ -98,7 +106,12 @@ class Draft:
         if isinstance(outcome := self.outcome, ReadingError):
             raise outcome
         return Dataset(
-            self.name, self.recipe.kind, outcome.table, assumed=outcome.assumed, recipe=self.recipe
+            self.name,
+            self.recipe.kind,
+            outcome.table,
+            assumed=outcome.assumed,
+            recipe=self.recipe,
+            headings=tuple(self.sheet.headings),
         )
 
     @cached_property
@@ -120,11 +133,9 @@ class Draft:
             options = tuple(Option(each, {"sheet": each}) for each in self.likely_sheets)
             questions.insert(0, Question("Sheet", "Which sheet do you want?", options, (), why))
         if isinstance(outcome, Reading):
-            asked = (
-                None
-                if "reference" in self.said
-                else row_questions.reference_question(outcome.table, recipe)
-            )
+            asked = self._new_group_question()
+            if not asked and "reference" not in self.said:
+                asked = row_questions.reference_question(outcome.table, recipe)
         else:
             asked = row_questions.trouble_question(
                 self._proposal.profile, self._rows, recipe, outcome
@@ -132,6 +143,16 @@ class Draft:
         if recipe.periods and "period" not in self._proposal.recipe.columns:
             questions.append(row_questions.period_question(self._rows, recipe))
         return [*questions, asked] if asked else questions
+
+    def _new_group_question(self) -> Question | None:
+        """A label that the earlier file lacked may be a new group, or an old one misspelt."""
+        if not self.earlier or not {*self.groups} & {*self.earlier.groups}:
+            return None
+        known = {*self.earlier.groups, *self.recipe.groups, *self.said.get("new_groups", ())}
+        if (label := next((each for each in self.groups if each not in known), None)) is None:
+            return None
+        old = [x for x in self.dataset.groups if x in self.earlier.groups]
+        return row_questions.new_group_question(label, old, self.earlier.name, self.recipe)
 
     @property
     def doubts(self) -> list[str]:
@@ -172,22 +193,9 @@ class Draft:
             draft = draft.answering(question.options[0])
         return draft
 
-    def as_before(self, recipe: Recipe | None) -> Self:
-        """The file read as an earlier copy of it was, if it still has those columns."""
-        if recipe is None or recipe == self.recipe:
-            return self
-        # Rows may have moved, so counts that were filled in by row are asked for again.
-        fill = {text: count for text, count in recipe.fill.items() if isinstance(text, str)}
-        remark = "It is read as the last file of this name was. Check that this still holds."
-        draft = replace(self, said=_all_of(recipe) | {"fill": fill}, remark=remark)
-        with suppress(InputError):
-            if {*recipe.labels, *recipe.values, *recipe.where} <= set(draft.sheet.headings):
-                return draft
-        return self
-
     def changed(self, **choices: Any) -> Self:
         """The draft with some fields of its recipe set. Those that depended on them are dropped."""
-        said, now = dict(self.said), _all_of(self.recipe)
+        said, now = dict(self.said), all_said(self.recipe)
         if {"sheet", "heading_row"} & set(choices):
             said = {name: said[name] for name in ("design",) if name in said}
             said |= {"sheet": self.sheet_name} if len(self.source.sheets) > 1 else {}
@@ -256,7 +264,7 @@ ROLES = tuple(
 _NO_COLUMNS: dict[str, str | None] = {role: None for role in ROLES if role != "stratum"}
 
 
-def _all_of(recipe: Recipe) -> dict[str, Any]:
+def all_said(recipe: Recipe) -> dict[str, Any]:
     """What a user would have to say to get this very recipe."""
     said = vars(recipe) | {"columns": _NO_COLUMNS | dict(recipe.columns)}
     return {name: value for name, value in said.items() if value is not None}

@@ -59,6 +59,7 @@ class LineListFile:
     more_strata: tuple[str, ...]
     day_first: bool | None
     results: Mapping[str, str]
+    headings: tuple[str, ...] = ()
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -140,21 +141,22 @@ class LineListDraft:
     @property
     def file(self) -> LineListFile:
         choices = self.columns, self.more_strata, self.day_first, self.results
-        return LineListFile(self.name, self.kind, self.sheet_name, *choices)
+        return LineListFile(
+            self.name, self.kind, self.sheet_name, *choices, tuple(self.sheet.headings)
+        )
 
     def as_before(self, files: Iterable[LineListFile]) -> Self:
-        """Read as a file of this name was, if it still has those columns."""
+        """Read as an earlier file of its kind was, if it still has those columns."""
         for file in files:
             sheet = self.source.sheets.get(file.sheet)
             needed = {*file.columns.values(), *file.more_strata}
-            if (
-                (file.name, file.kind) == (self.name, self.kind)
-                and sheet
-                and needed <= set(sheet.headings)
-            ):
+            if file.kind == self.kind and sheet and needed <= set(sheet.headings):
                 kept = {
                     x: getattr(file, x) for x in ("columns", "more_strata", "day_first", "results")
                 }
+                # A column that is new to this file keeps the role that it was found to have.
+                new = {x: y for x, y in self.columns.items() if y not in (file.headings or (y,))}
+                kept["columns"] = new | dict(file.columns)
                 return replace(self, sheet_name=file.sheet, doubts={}, **kept)
         return self
 

@@ -36,6 +36,7 @@ class Recipe:
     )  # (Role, answer) → meaning.
     decimal: str | None = None
     design: str | None = None  # One of `DESIGNS`; None where the kind says all that is known.
+    sheet: str | None = None  # Of a workbook, where it was chosen.
     heading_row: int | None = None  # None is the row that is found.
     more_periods: tuple[str, ...] = ()  # Headings that are joined to the period's.
     bands: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # Heading → their starts.

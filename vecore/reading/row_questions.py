@@ -214,6 +214,17 @@ def _gaps(rows: pd.DataFrame, recipe: Recipe, gaps: Sequence[Gap]) -> Question |
     )
 
 
+def new_group_question(label: str, known: Sequence[str], earlier: str, recipe: Recipe) -> Question:
+    options = (
+        Option("A group of its own", {"new_groups": {label: True}}),
+        *(Option(f"The same as {each}", {"groups": {label: each}}) for each in known),
+        Option("Leave them out", {"groups": {label: None}}),
+    )
+    headings = (recipe.columns["group"],) if "group" in recipe.columns else ()
+    why = f"{earlier} had no such group. Everything else is read as it was there."
+    return Question(label, f"{quoted(label)} is a new label. What is it?", options, headings, why)
+
+
 def reference_question(table: pd.DataFrame, recipe: Recipe) -> Question | None:
     if "group" not in table or plain_reference(groups := list(table["group"].unique())):
         return None

@@ -1,12 +1,12 @@
 """The copy of a session's work that its browser keeps. It never holds a person's row."""
 
 import json
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from vecore.analyses.analysis import Analysis, Slot
-from vecore.analyses.catalog import SLOTS, new_analysis, with_slot_of
+from vecore.analyses.catalog import SLOTS
+from vecore.analyses.work import SetAside, Work
 from vecore.base.errors import InputError
+from vecore.base.wording import listing
 from vecore.saved.codec import decode, encode
 from vecore.saved.file import from_document, to_document
 from vecore.stats.elicitation.meeting import Question
@@ -15,32 +15,40 @@ MOST_CELLS = 300_000  # The copy travels to the browser with every change.
 _PLACE = {"step": str | None, "expert": str | None, "question": Question | None}
 
 
-class Work(NamedTuple):
-    analysis: Analysis
-    set_aside: Sequence[tuple[Slot, Analysis]]  # Tables that were set aside, each with its slot.
-    place: dict[str, Any]  # In the meeting.
+def is_too_large(work: Work) -> bool:
+    return sum(each.table.size for each in work.analysis.tables.values()) > MOST_CELLS
 
 
-def to_copy(work: Work) -> str | None:
-    """The copy, or None if the tables in use are too large. Others join it while there is room."""
-    if (room := MOST_CELLS - sum(x.table.size for x in work.analysis.tables.values())) < 0:
-        return None
-    set_aside, start = [], new_analysis()
-    for slot, analysis in reversed(work.set_aside):
-        if (size := analysis.table(slot).table.size) <= room:
+def to_copy(work: Work, place: dict[str, Any]) -> str:
+    """`place` is that in the meeting. Tables that were set aside join it while there is room."""
+    tables = work.analysis.tables.values()
+    if is_too_large(work):  # An older copy must not come back in the place of this work.
+        return json.dumps({"too large": list({x.name: 0 for x in tables if not x.sample})})
+    set_aside, room = [], MOST_CELLS - sum(each.table.size for each in tables)
+    for each in reversed(work.set_aside):
+        if (size := each.data.table.size) <= room:
             room -= size
-            set_aside.append([slot.name, to_document(with_slot_of(start, analysis, slot))])
-    place = encode(dict.fromkeys(_PLACE) | work.place)
+            set_aside.append([each.slot.name, to_document(each.analysis)])
     return json.dumps(
-        {"analysis": to_document(work.analysis), "shelved": set_aside[::-1], "place": place}
+        {
+            "analysis": to_document(work.analysis),
+            "shelved": set_aside[::-1],
+            "place": encode(dict.fromkeys(_PLACE) | place),
+        }
     )
 
 
-def from_copy(text: object) -> Work:
+def from_copy(text: object) -> tuple[Work, dict[str, Any]]:
     try:
         copy = json.loads(str(text))
-        set_aside = [(SLOTS[x], from_document(each)) for x, each in copy["shelved"] if x in SLOTS]
-        return Work(from_document(copy["analysis"]), set_aside, decode(_PLACE, copy["place"], ""))
+        if "too large" in copy:
+            raise InputError(
+                f"{listing(copy['too large'])} was too large to keep in the browser. Open a saved "
+                "file, or load the table again."
+            )
+        shelved = (SetAside(SLOTS[x], from_document(y)) for x, y in copy["shelved"] if x in SLOTS)
+        work = Work(from_document(copy["analysis"]), tuple(shelved))
+        return work, decode(_PLACE, copy["place"], "")
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, RecursionError):

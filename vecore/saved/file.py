@@ -6,6 +6,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+from vecore.analyses.adjusted.fitting import with_findings
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import ANALYSES, SLOTS, TITLES, new_analysis
 from vecore.analyses.over_time.choices import SeasonChoices
@@ -16,9 +17,11 @@ from vecore.saved import expert_answers
 from vecore.saved.codec import as_text, check_fields, decode, encode
 from vecore.saved.tables import decode_dataset, encode_dataset
 from vecore.saved.version_1 import FIRST_PARTS, upgrade_version_1
+from vecore.saved.version_2 import upgrade_version_2
 from vecore.stats.elicitation.meeting import Meeting
 
-_UPGRADES = (upgrade_version_1,)  # Each takes a document from its version to the next.
+# Each takes a document from its version to the next.
+_UPGRADES = upgrade_version_1, upgrade_version_2
 FORMAT, VERSION = "vecore analysis", len(_UPGRADES) + 1
 _SETTINGS = {
     name: x for name, x in field_types(Analysis).items() if name not in ("tables", "choices")
@@ -31,7 +34,7 @@ def save(analysis: Analysis, *, with_rows: bool = False) -> str:
     """`with_rows` includes the personal records of a line list, and of a list of people."""
     if room := analysis.of(Meeting).room:  # Files are shared, and the key would open the room.
         analysis = analysis.choosing(Meeting, room=replace(room, key="", is_open=False))
-    return as_text(to_document(analysis, with_rows=with_rows)) + "\n"
+    return as_text(to_document(with_findings(analysis), with_rows=with_rows)) + "\n"
 
 
 def to_document(analysis: Analysis, *, with_rows: bool = False) -> dict[str, Any]:
@@ -87,7 +90,7 @@ def from_document(document: Any) -> Analysis:
         raise InputError(f"The file is damaged: {error}. {_REMEDY}") from None
     except InputError as error:
         raise InputError(f"The file is damaged. {_REMEDY}", *error.problems) from None
-    except (ValueError, TypeError, OverflowError, RecursionError):
+    except (ValueError, TypeError, AttributeError, OverflowError, RecursionError):
         raise InputError(f"The file is damaged. {_REMEDY}") from None
 
 

@@ -34,6 +34,7 @@ _ABOUT = {
     "sample": str | None,
     "counted": tuple[str, str, int] | None,
     "recipe": Recipe | None,
+    "headings": tuple[str, ...],
     "files": tuple[LineListFile, ...],
 }
 _PERSONS = {

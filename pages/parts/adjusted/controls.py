@@ -6,22 +6,26 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import options, show, state
+from pages.parts import options, show, state, widgets
 from pages.parts.computing import remember
-from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
+from pages.parts.state import Control
+from vecore.analyses.adjusted.choices import (
+    PEOPLE_SLOT,
+    AdjustedChoices,
+    without_reference_as_group,
+)
 from vecore.analyses.adjusted.fitting import is_refitted
 from vecore.analyses.adjusted.proposal import ListColumns
+from vecore.analyses.adjusted.settings import KIND_NAMES, MISSING_NAMES
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, number, shortened_apart
 from vecore.reading.bands import starts_in
 from vecore.reading.dataset import Dataset
-from vecore.stats.adjusted.columns import DATES, FACTOR, LABELS, SMOOTH, TREND
-from vecore.stats.adjusted.specification import CATEGORY, LONGEST_LAG, OMIT, Specification
+from vecore.stats.adjusted.columns import DATES, FACTOR, LABELS
+from vecore.stats.adjusted.specification import LONGEST_LAG, Specification
 from vecore.tables.schema import COHORT
 
 _MOST_PILLS = 24
-_KINDS = {SMOOTH: "A smooth curve", TREND: "A linear trend", FACTOR: "A factor"}
-_NONE = ""  # A selectbox takes None for "nothing chosen".
 
 
 def _data() -> Dataset:
@@ -40,8 +44,12 @@ def _columns() -> ListColumns:
 
 def _change(**fields: Any) -> None:
     model = replace(_model(), **fields)
-    is_banded = {x for x, kind in model.adjust.items() if kind == FACTOR} | {model.by}
-    bands = {x: starts for x, starts in model.bands.items() if x in is_banded}
+    # Bands that the user typed stay for when their column needs them again. The usual ones go.
+    bands = {
+        name: starts
+        for name, starts in model.bands.items()
+        if name in model.in_effect.bands or starts != _columns().usual_bands(name)
+    }
     if model.by and (usual := _columns().usual_bands(model.by)):
         bands.setdefault(model.by, usual)
     state.choose(AdjustedChoices, model=replace(model, bands=bands))
@@ -55,22 +63,22 @@ def group_pickers() -> None:
 
     def compare(reference: str) -> None:
         _change(reference=reference)
-        state.choose(AdjustedChoices, group=None)
+        state.store(without_reference_as_group(state.current()))
 
     with st.sidebar:
         if len(groups) > 2:
             others = {x: data.group_name(x) for x in groups if x != choices.model.reference}
-            options.select(
+            widgets.select(
                 "Vaccinated group",
-                {_NONE: "All of them"} | others,
-                "All groups are in one model, whichever is shown.",
-                state.control(
+                {None: "All of them"} | others,
+                Control(
                     "group",
-                    choices.group or _NONE,
-                    lambda new: state.choose(AdjustedChoices, group=new or None),
+                    choices.group,
+                    lambda new: state.choose(AdjustedChoices, group=new),
                 ),
+                help="All groups are in one model, whichever is shown.",
             )
-        control = state.control("reference", choices.model.reference, compare)
+        control = Control("reference", choices.model.reference, compare)
         options.reference(data, control, groups)
 
 
@@ -94,27 +102,19 @@ def term_picker() -> None:
         _change(adjust=kept | {x: columns.starting_kind(x) for x in ticked if x not in kept})
 
     about = "Choose what affects both vaccination and the disease. Terms enter in the order ticked."
-    control = state.control(f"terms {names}", list(terms), tick)
+    control = Control("terms", list(terms), tick)
     if len(names) > _MOST_PILLS:
-        st.multiselect("Adjust for", names, help=about, **control)
+        widgets.multiselect("Adjust for", names, control, help=about)
     else:
         short = shortened_apart([*map(_named, names)], 30)
         labels = dict(zip(names, map(show.literal, short), strict=True))
-        st.pills(
-            "Adjust for",
-            names,
-            format_func=labels.__getitem__,
-            selection_mode="multi",
-            wrap=True,
-            help=about,
-            **control,
-        )
+        widgets.pills("Adjust for", labels, control, help=about)
 
 
 def _column_select(label: str, field: str, names: list[str], about: str, none: str) -> None:
     now = getattr(_model(), field)
-    control = state.control(field, now or _NONE, lambda new: _change(**{field: new or None}))
-    options.select(label, {_NONE: none} | {x: x for x in (*names, now) if x}, about, control)
+    control = Control(field, now, lambda new: _change(**{field: new}))
+    widgets.select(label, {None: none} | {x: x for x in (*names, now) if x}, control, help=about)
 
 
 def _starts_input(label: str, key: str, now: tuple[float, ...], about: str, apply: Any) -> None:
@@ -125,7 +125,7 @@ def _starts_input(label: str, key: str, now: tuple[float, ...], about: str, appl
             st.session_state["refused starts"] = error.problems
 
     shown = ", ".join(number(each, 10) for each in now)
-    st.text_input(label, help=about, placeholder="Automatic", **state.control(key, shown, typed))
+    widgets.text(label, Control(key, shown, typed), help=about, placeholder="Automatic")
 
 
 def _bands_input(name: str) -> None:
@@ -141,14 +141,13 @@ def _strata_picker() -> None:
     columns, now = _columns(), _model().strata
     now = ("stratum",) * ("stratum" in columns.columns) if now is None else now
     names = [each for each in columns.groupable if not columns.usual_bands(each)]
-    st.multiselect(
+    widgets.multiselect(
         "Strata of testing",
-        list(dict.fromkeys([*now, *names])),
-        format_func=_named,
+        {x: _named(x) for x in (*now, *names)},
+        Control("strata", list(now), lambda new: _change(strata=tuple(new))),
         placeholder="None",
         help="Those tested stand for the untested ill of their group and stratum. Choose every "
         "column that affected who was tested, such as the site.",
-        **state.control("strata", list(now), lambda new: _change(strata=tuple(new))),
     )
 
 
@@ -172,22 +171,22 @@ def term_controls() -> None:
         for name, kind in model.adjust.items():
             if (holds := columns.holds(name)) == LABELS and kind == FACTOR:
                 continue
-            options.select(
+            widgets.select(
                 f"Enter {show.literal(name, 24)} as",
-                _KINDS | ({FACTOR: "Months"} if holds == DATES else {}),
-                "A smooth curve bends with the data, and costs three coefficients. A linear "
-                "trend costs one. A factor takes the values as categories, and costs one for each.",
-                state.control(
+                KIND_NAMES | ({FACTOR: "Months"} if holds == DATES else {}),
+                Control(
                     f"kind {name}", kind or columns.starting_kind(name), partial(set_kind, name)
                 ),
+                help="A smooth curve bends with the data, and costs three coefficients. A linear "
+                "trend costs one. A factor takes the values as categories, and costs one for each.",
             )
             if kind == FACTOR and name in model.bands:
                 _bands_input(name)
-        options.select(
+        widgets.select(
             "An unknown category",
-            {OMIT: "Leave those people out", CATEGORY: "Keep it as a category"},
-            'For a value that is empty or "unknown". It is never taken for "no".',
-            state.control("missing", model.missing, lambda new: _change(missing=new)),
+            MISSING_NAMES,
+            Control("missing", model.missing, lambda new: _change(missing=new)),
+            help='For a value that is empty or "unknown". It is never taken for "no".',
         )
         if columns.design == COHORT:
             about = "With time at risk, VE comes from rates. Without, it comes from risks."
@@ -195,11 +194,11 @@ def term_controls() -> None:
         if is_refitted(state.current()):
             _strata_picker()
         if columns.has_unclear_dates:
-            options.select(
+            widgets.select(
                 "In a date such as 03/04/2024",
                 {True: "The day comes first", False: "The month comes first"},
-                "The file's dates do not show it.",
-                state.control("day first", model.day_first, lambda new: _change(day_first=new)),
+                Control("day first", model.day_first, lambda new: _change(day_first=new)),
+                help="The file's dates do not show it.",
             )
         options.level()
         options.threshold("It sets the tipping points.")
@@ -234,13 +233,13 @@ def timing_controls() -> None:
         _column_select("Date of vaccination", "vaccinated_on", columns.dates, about, "Not used")
         _column_select("Date of onset", "onset", columns.dates, "Or of the test.", "Not used")
         if model.vaccinated_on and model.onset:
-            st.number_input(
+            widgets.number(
                 "Days until protection",
+                Control("lag", model.lag_days, lambda new: _change(lag_days=new)),
                 0,
                 LONGEST_LAG,
                 help="People vaccinated fewer days before onset are left out. 14 is usual; 0 "
                 "leaves nobody out.",
-                **state.control("lag", model.lag_days, lambda new: _change(lag_days=new)),
             )
             _starts_input(
                 "Later bands start at day",

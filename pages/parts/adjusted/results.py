@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import live, show, state
+from pages.parts import autosave, live, show, state
 from pages.parts.adjusted import controls
 from pages.parts.computing import remember
 from pages.parts.sections import ANSWER, show_details, show_side_by_side
@@ -32,10 +32,7 @@ def fitted_section(analysis: Analysis) -> AdjustedSection:
         lambda: fitted(analysis, show.progress("Fitting")),
         shared=True,
     )
-    if not data.sample and choices.findings is not fit.findings:
-        # The browser's copy, which has no rows, was sent before these results were known.
-        state.choose(AdjustedChoices, findings=fit.findings)
-        st.rerun()
+    autosave.keep_findings(analysis, fit.findings)
     return remember("adjusted", analysis, lambda: AdjustedSection(analysis, fit), shared=True)
 
 

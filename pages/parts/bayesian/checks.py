@@ -6,9 +6,10 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from pages.parts import components, show, state
+from pages.parts import components, show, widgets
 from pages.parts.computing import turn
 from pages.parts.sections import show_details
+from pages.parts.state import Control
 from vecore.analyses.bayesian.choices import BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.figures import prior_and_posterior, trace_plot
@@ -31,10 +32,8 @@ def _chosen(checks: dict[str, Callable[[], None]]) -> None:
     kept = st.session_state.get("bayes check")
     name = kept if kept in checks else next(iter(checks))
     if len(checks) > 1:
-        control = state.control(
-            "check", name, lambda x: st.session_state.update({"bayes check": x})
-        )
-        st.pills("Check", checks, required=True, wrap=True, label_visibility="collapsed", **control)
+        control = Control("check", name, lambda x: st.session_state.update({"bayes check": x}))
+        widgets.pills("Check", list(checks), control, label_visibility="collapsed")
     checks[name]()
 
 
@@ -69,19 +68,11 @@ def _row(draws: BayesianDraws) -> str:
     names = draws.problem.names
     if len(draws.problem.counts.strata) == 1:
         return names[-1]
-    chosen = st.session_state.get("bayes row shown")
-    picked = st.selectbox(
-        "Stratum",
-        names,
-        width=260,
-        help="The row of the result to look at.",
-        **state.control(
-            "bayes row",
-            chosen if chosen in names else names[-1],
-            lambda name: st.session_state.update({"bayes row shown": name}),
-        ),
-    )
-    return str(picked)
+    kept = st.session_state.get("bayes row shown")
+    name = str(kept if kept in names else names[-1])
+    control = Control("bayes row", name, lambda x: st.session_state.update({"bayes row shown": x}))
+    widgets.select("Stratum", names, control, width=260, help="The row of the result to look at.")
+    return name
 
 
 def _over_fixed_beta(section: BayesianSection) -> None:

@@ -6,33 +6,22 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from pages.parts import options, show, state
-from pages.parts.table_editor import live_editor
+from pages.parts import options, show, state, widgets
+from pages.parts.state import Control
 from vecore.analyses.bayesian.choices import (
     DRAWS,
-    PUBLISHED_OR_NEUTRAL,
-    RECOMMENDED,
     BayesChoices,
     BetaSource,
+    betas_as_set,
+    with_source,
 )
 from vecore.analyses.bayesian.draws import BayesianDraws
+from vecore.analyses.bayesian.settings import MODEL_NAMES, SOURCE_NAMES
 from vecore.analyses.estimate.choices import cells_of
+from vecore.base.wording import number
 from vecore.stats.bayesian.posterior import HIERARCHICAL
 from vecore.stats.validation.beta_range import BetaRange
 
-_SOURCES = {
-    BetaSource.RANDOM: "Random testing",
-    BetaSource.FIXED: "As set on Sensitivity",
-    BetaSource.PRIOR: "A prior",
-    BetaSource.POOL: "The experts' pool",
-}
-_MODELS = {
-    RECOMMENDED: "Chosen for this table",
-    HIERARCHICAL: "Hierarchical",
-    "published": "Published",
-    "neutral": "Neutral",
-    PUBLISHED_OR_NEUTRAL: "Published, or neutral if it drifts",
-}
 _BELIEF = ["Best guess", "From", "To"]
 
 
@@ -40,26 +29,41 @@ _option = partial(state.choice, BayesChoices)
 
 
 def source() -> None:
-    names = {} if state.current().data.has_tests else {BetaSource.RANDOM: "No selection"}
-    st.segmented_control(
-        f"β, the selection of whom to {'count' if names else 'test'}",
-        [each for each in _SOURCES if each != BetaSource.POOL or state.chosen(BayesChoices).pool],
-        format_func=(_SOURCES | names).__getitem__,
-        required=True,
+    analysis, now = state.current(), state.chosen(BayesChoices)
+    names = {x: name for x, name in SOURCE_NAMES.items() if x != BetaSource.POOL or now.pool}
+    widgets.segmented(
+        f"β, the selection of whom to {'test' if analysis.data.has_tests else 'count'}",
+        names if analysis.data.has_tests else names | {BetaSource.RANDOM: "No selection"},
+        Control("source", now.source, _set_source),
         wrap=True,
         help="β is how many times likelier a true case was to be tested than another illness. "
         "A prior carries your doubt about it into the interval.",
-        **_option("source"),
     )
+    betas = betas_as_set(analysis)
+    is_elsewhere = any(number(now.belief(cell).value) != number(x) for cell, x in betas.items())
+    if now.source == BetaSource.PRIOR and set(betas.values()) != {1} and is_elsewhere:
+        about = (
+            "Move each best guess to the β on the Sensitivity page. The ranges keep their shape."
+        )
+        widgets.button("Centre the prior on the β that was set", _centre_prior, help=about)
+
+
+def _set_source(new: str) -> None:
+    state.store(with_source(state.current(), new), "Source of β")
+
+
+def _centre_prior() -> None:
+    analysis = state.current()
+    state.store(analysis.using(analysis.of(BayesChoices).centred_on(betas_as_set(analysis))))
 
 
 def model_switch(draws: BayesianDraws) -> None:
     """One click to the hierarchical model where it would help, and one back."""
     if draws.offers_hierarchical or draws.beside:
         model = HIERARCHICAL if draws.offers_hierarchical else "published"
-        st.button(
+        widgets.button(
             f"Use the {model} model",
-            on_click=lambda: state.choose(BayesChoices, model=model),
+            lambda: state.choose(BayesChoices, model=model),
             help="The published model gives each stratum flat priors. In the hierarchical one the "
             "strata share information, so its interval holds where each has few tests.",
         )
@@ -69,27 +73,26 @@ def other_options() -> None:
     with st.container(horizontal=True):
         options.level("Credible level (%)")
         options.threshold("The table gives the chance that VE is above this.")
-    st.toggle(
+    widgets.toggle(
         "Highest-density intervals",
+        _option("shortest"),
         help="The shortest interval, in place of the one with equal tails.",
-        **_option("shortest"),
     )
     if state.current().data.has_tests:
-        options.select(
+        widgets.select(
             "Model",
-            _MODELS,
-            "The published model misleads where strata are sparse or many, and the hierarchical "
-            "one is then chosen, except for the book's Texas table. The neutral one is the "
-            "published model with less pull on β.",
+            MODEL_NAMES,
             _option("model"),
+            help="The published model misleads where strata are sparse or many, and the "
+            "hierarchical one is then chosen, except for the book's Texas table. The neutral one "
+            "is the published model with less pull on β.",
         )
     with st.container(horizontal=True):
-        st.selectbox(
+        widgets.select(
             "Draws",
-            DRAWS,
-            format_func="{:,}".format,
+            {each: f"{each:,}" for each in DRAWS},
+            _option("draws"),
             help="More draws give steadier digits.",
-            **_option("draws"),
         )
         options.seed(_option("seed"))
 
@@ -104,34 +107,31 @@ def prior_editor() -> None:
         "One row for each group", help="An edit then sets that group's prior in every stratum."
     )
     if now.has_lopsided(cells_of(analysis)):
-        st.toggle(
+        widgets.toggle(
             "Take a lopsided range as said",
+            _option("as_said"),
             help="Off, a range that reaches further on one side is centred on the best guess.",
-            **_option("as_said"),
         )
     cells = cells_of(analysis)[: 2 if by_group else None]
-    rows = [(*cell, *astuple(now.belief(cell))) for cell in cells]
 
-    def apply(edited: pd.DataFrame) -> object:
+    def table() -> pd.DataFrame:
+        rows = [(*cell, *astuple(state.chosen(BayesChoices).belief(cell))) for cell in cells]
+        return pd.DataFrame(rows, columns=["Stratum", "Group", *_BELIEF])
+
+    def apply(edited: pd.DataFrame) -> None:
+        choices = state.chosen(BayesChoices)
         beliefs = (BetaRange(*row) for row in edited[_BELIEF].to_numpy(float).tolist())
         changed = {
             (stratum, cell[1]): belief
             for cell, belief in zip(cells, beliefs, strict=True)
-            if belief != now.belief(cell)
+            if belief != choices.belief(cell)
             for stratum in (analysis.data.strata if by_group else cell[:1])
         }
-        choices = now.with_beliefs(changed)
-        if changed:
-            state.store(state.current().using(choices))
-        return shown(choices)
+        state.store(state.current().using(choices.with_beliefs(changed)))
 
-    def shown(choices: BayesChoices) -> object:
-        return [(cell, choices.belief(cell)) for cell in cells]
-
-    live_editor(
-        "prior",
-        pd.DataFrame(rows, columns=["Stratum", "Group", *_BELIEF]),
-        shown(now),
+    widgets.grid(
+        "The prior",
+        table,
         apply,
         disabled=["Stratum", "Group"],
         column_config={name: st.column_config.NumberColumn(format="%.2f") for name in _BELIEF},

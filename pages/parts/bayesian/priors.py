@@ -17,7 +17,6 @@ from vecore.base.wording import shortened
 from vecore.display.figure import Json, log_axis
 from vecore.display.slider_steps import log_steps
 from vecore.display.theme import GROUP_COLOURS
-from vecore.stats.bayesian.bayesian_ve import MODELS
 from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.counts import CellKey
 from vecore.stats.ratios import critical_value
@@ -88,11 +87,7 @@ def _slider(
     section: BayesianSection | None, change: Change, log: bool = True, **about: Any
 ) -> live.Slider:
     def apply(value: float) -> None:
-        choices = change(state.chosen(BayesChoices), value)
-        if section and section.draws.main.model in MODELS:
-            # Another model would make the answer jump on release. A caution offers it instead.
-            choices = replace(choices, model=section.draws.main.model)
-        state.store(state.current().using(choices))
+        state.store(state.current().using(change(state.chosen(BayesChoices), value)))
 
     frames = None
     if section:

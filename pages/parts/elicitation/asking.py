@@ -6,8 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import biases, components, show
+from pages.parts import biases, components, show, state, widgets
 from pages.parts.elicitation import meeting, room, setup
+from pages.parts.state import Control
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.elicitation.figures import fitted_answer, pairs
 from vecore.analyses.elicitation.questions import SCALE, question_text, same_side_text
@@ -42,7 +43,7 @@ class _Turn:
 
     def control(
         self, field: str, value: object, changes: Callable[[Answer, Any], dict[str, Any]]
-    ) -> dict[str, Any]:
+    ) -> Control:
         return meeting.control(
             f"{field} {self.key}",
             value,
@@ -53,7 +54,7 @@ class _Turn:
             ),
         )
 
-    def field(self, name: str) -> dict[str, Any]:
+    def field(self, name: str) -> Control:
         return self.control(name, getattr(self.answer, name), lambda _, new: {name: new})
 
     def change(self, **changes: Any) -> None:
@@ -66,9 +67,9 @@ def ask(analysis: Analysis, questions: Sequence[Question]) -> None:
     view, is_typing = st.container(), not room.is_projected(analysis.of(Meeting))
     with view:
         (_type_in if is_typing else room.projector)(analysis, questions)
-    st.button(
+    widgets.button(
         "Back to the room" if is_typing else "Type in answers by hand",
-        on_click=lambda: st.session_state.update({"typing in": not is_typing}),
+        lambda: st.session_state.update({"typing in": not is_typing}),
         help=None
         if is_typing
         else "It shows an expert's answers, so turn the projector off first.",
@@ -80,13 +81,11 @@ def _type_in(analysis: Analysis, questions: Sequence[Question]) -> None:
     turn = _Turn(expert, question)
     show.answer(question_text(analysis, question))
     show.aside(SCALE)
-    st.segmented_control(
+    widgets.segmented(
         "Answer with",
         _METHODS,
-        format_func=_METHODS.__getitem__,
-        required=True,
+        turn.field("method"),
         help="Whichever comes most naturally. Switching loses nothing.",
-        **turn.field("method"),
     )
     if turn.answer.method == CHIPS:
         _chips(turn)
@@ -94,11 +93,11 @@ def _type_in(analysis: Analysis, questions: Sequence[Question]) -> None:
         _three_numbers(turn)
     with st.container():
         _status(turn.answer)
-    st.text_area(
+    widgets.text_area(
         "Reasoning",
+        turn.field("reasoning"),
         height=68,
         help="In the expert's words. It goes into the record.",
-        **turn.field("reasoning"),
     )
     if fields := biases.accuracy_fields(analysis):
         title = "Optional: what does the meeting believe about errors in the test or the record?"
@@ -127,20 +126,20 @@ def _three_numbers(turn: _Turn) -> None:
                 return {method: (*now.said[:place], new, *now.said[place + 1 :])}
 
             arguments = turn.control(f"{method} {place}", turn.answer.said[place], typed)
-            st.number_input(label, value=None, step=0.1, format="%g", help=about, **arguments)
+            widgets.optional_number(label, arguments, help=about)
         if method == RANGE:
-            st.number_input(
+            widgets.number(
                 "How sure of that range (%)",
+                turn.control(
+                    "sure",
+                    round(100 * turn.answer.probability, 6),
+                    lambda _, new: {"probability": new / 100},
+                ),
                 10.0,
                 99.9,
                 step=5.0,
                 format="%g",
                 help="The chance that β lies between the lowest and the highest.",
-                **turn.control(
-                    "sure",
-                    round(100 * turn.answer.probability, 6),
-                    lambda _, new: {"probability": new / 100},
-                ),
             )
 
 
@@ -159,7 +158,10 @@ def _chips(turn: _Turn) -> None:
     data = {"edges": CHIP_EDGES, "chips": turn.answer.chips, "most": MOST_CHIPS}
     data |= {"received": st.session_state.get("chips received")}
     components.mount(
-        ("dom.js", "chips.js", "chips_component.js"), key, data, on_placed_change=receive
+        ("dom.js", "chips.js", "chips_component.js"),
+        key,
+        data,
+        on_placed_change=state.action(receive, "chips"),
     )
 
 
@@ -168,7 +170,7 @@ def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
     answer = turn.answer
     if problem := answer.problem():
         show.info(f"There is nothing to show for this question. {problem}")
-        st.button("Answer it", on_click=lambda: meeting.go(step="2. Ask"))
+        widgets.button("Answer it", lambda: meeting.go(step="2. Ask"))
         return
     picture, words = st.columns(2, gap="large")
     with picture:
@@ -194,23 +196,21 @@ def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
         show.notes(feedback.statements(shown, turn.question, counts), title)
         with st.container(horizontal=True):
             if adjusted:
-                st.button(
+                widgets.button(
                     "Accept the adjusted range",
+                    lambda: turn.change(adjusted=answer.settled().adjusted),
                     type="primary",
-                    on_click=lambda: turn.change(adjusted=answer.settled().adjusted),
                 )
             if adjusted or answer.accepted:
-                st.button(
-                    "Take it as said", on_click=lambda: turn.change(as_said=True, adjusted={})
-                )
+                widgets.button("Take it as said", lambda: turn.change(as_said=True, adjusted={}))
             elif mirrored := answer.mirrored():
-                st.button(
+                widgets.button(
                     "Use the book's adjustment",
-                    on_click=lambda: turn.change(adjusted=answer.settled().adjusted),
+                    lambda: turn.change(adjusted=answer.settled().adjusted),
                     help="It mirrors the longer side of a lopsided range, which gives "
                     f"{number(mirrored[1])} to {number(mirrored[2])}.",
                 )
-            st.button("Revise", on_click=lambda: meeting.go(step="2. Ask"))
+            widgets.button("Revise", lambda: meeting.go(step="2. Ask"))
 
 
 def correlation(analysis: Analysis, questions: Sequence[Question]) -> None:
@@ -223,20 +223,17 @@ def correlation(analysis: Analysis, questions: Sequence[Question]) -> None:
             "50% means that one says nothing about the other, and 100% that they always go "
             "together."
         )
-        st.number_input(
+        widgets.optional_number(
             "Chance of the same side (%)",
-            50.0,
-            100.0,
-            value=None,
-            step=5.0,
-            format="%g",
-            width=260,
-            help="One answer stands for every pair of β values.",
-            **meeting.control(
+            meeting.control(
                 f"same side {expert.name}",
                 expert.same_side and round(100 * expert.same_side, 1),
                 lambda now, new: now.with_same_side(expert.name, new and new / 100),
             ),
+            50.0,
+            100.0,
+            width=260,
+            help="One answer stands for every pair of β values.",
         )
         if expert.same_side is not None:
             show.aside(

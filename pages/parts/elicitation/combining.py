@@ -1,17 +1,20 @@
 """Steps 5 and 6: combining the experts, and what their beliefs do to VE."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
-from pages.parts import components, show, state
+from pages.parts import components, show, state, widgets
 from pages.parts.bayesian.controls import model_switch
+from pages.parts.changed import changed_from_defaults
 from pages.parts.computing import remember
 from pages.parts.elicitation import meeting, room
 from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.draws import sampled_from
 from vecore.analyses.bayesian.without_tests import posterior_draws
+from vecore.analyses.elicitation import ELICITATION
 from vecore.analyses.elicitation.choices import adopted
 from vecore.analyses.elicitation.figures import opinions
 from vecore.analyses.elicitation.record import late_changes, record_as_text
@@ -33,12 +36,12 @@ def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
         else:
             show.info("Nobody has answered this question yet.")
     with ways:
-        st.selectbox(
+        widgets.select(
             "Use",
             [WEIGHTED_POOL, CONSENSUS, *(each.name for each in now.experts)],
+            meeting.control("combine", now.combine, Meeting.combining),
             help="A pool keeps the experts' disagreement. A consensus is one new answer from the "
             "whole group. Or use one expert alone.",
-            **meeting.control("combine", now.combine, Meeting.combining),
         )
         if now.combine == WEIGHTED_POOL and len(now.experts) <= MOST_PARTS_APART:
             _weights(now)
@@ -48,10 +51,7 @@ def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
                     _weights(now)
         elif now.combine == CONSENSUS:
             show.aside('The group now answers steps 2 to 4 together, as the expert "Consensus".')
-            st.button(
-                "Enter the consensus",
-                on_click=_enter_consensus,
-            )
+            widgets.button("Enter the consensus", _enter_consensus)
     if table := movement(now, questions):
         show.aside(f"{table.title}:")
         show.table(*table)
@@ -74,14 +74,14 @@ def _weights(now: Meeting) -> None:
             def weighted(now: Meeting, weight: float, name: str = expert.name) -> Meeting:
                 return now.with_weight(name, weight)
 
-            st.number_input(
+            widgets.number(
                 f"Weight of {show.literal(expert.name)}",
+                meeting.control(f"weight {expert.name}", expert.weight, weighted),
                 0.0,
                 1000.0,
                 step=1.0,
                 format="%g",
                 width=170,
-                **meeting.control(f"weight {expert.name}", expert.weight, weighted),
             )
     if not any(now.weights().values()):
         show.problems(["The weights are all zero. Give at least one expert a weight."])
@@ -101,20 +101,17 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
             count = f"{len(names)} of {len(now.answering)} have answered every question"
         show.answer(f"{count}. VE stays hidden until you say that they are final.")
         show.aside("You can still change an answer afterwards, and the record will say so.")
-        st.button(
+        widgets.button(
             "The answers are final: reveal VE",
+            partial(meeting.edit, Meeting.revealed),
             type="primary",
-            on_click=meeting.edit,
-            args=(Meeting.revealed,),
         )
         return
-    if not now.at_reveal:
-        meeting.edit(Meeting.revealed)
-        st.rerun()
 
     draws = remember("reveal", sampled_from(pooled), lambda: posterior_draws(pooled))
     section = ElicitationSection(analysis, draws)
     show_headline(section)
+    changed_from_defaults(ELICITATION)
     show_answer(section, *st.columns(2, gap="medium"))
     model_switch(draws)
 
@@ -124,10 +121,10 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
             "Sensitivity page."
         )
     else:
-        st.button(
+        widgets.button(
             "Use this prior on the other pages",
+            lambda: state.store(adopted(state.current())),
             type="primary",
-            on_click=lambda: state.store(adopted(state.current())),
             help="It replaces the prior on the Bayesian page, and the sliders on the Sensitivity "
             "page.",
         )

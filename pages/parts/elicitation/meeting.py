@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from pages.parts import options, show, state
+from pages.parts import show, state, widgets
+from pages.parts.state import Control
 from vecore.base.errors import InputError
 from vecore.stats.elicitation.meeting import Expert, Meeting, Question
 
@@ -25,10 +27,8 @@ def complaints(field: str) -> None:
     show.problems(st.session_state.pop(f"refused {field}", ()))
 
 
-def control(key: str, value: object, change: Callable[[Meeting, Any], Meeting]) -> dict[str, Any]:
-    return state.control(
-        f"meeting {key}", value, lambda new: edit(lambda now: change(now, new), key)
-    )
+def control(key: str, value: object, change: Callable[[Meeting, Any], Meeting]) -> Control:
+    return Control(f"meeting {key}", value, lambda new: edit(lambda now: change(now, new), key))
 
 
 def place(name: str, choices: Sequence[T]) -> T:
@@ -44,25 +44,25 @@ def go(**places: object) -> None:
 def pick_expert(meeting: Meeting) -> Expert:
     names = [each.name for each in meeting.answering]
     name = place("expert", names)
-    st.selectbox(
+    widgets.select(
         "Expert",
         names,
+        Control("meeting expert", name, lambda new: go(expert=new)),
         width=260,
         help="Whose answers these are. Add experts in step 1.",
-        **state.control("meeting expert", name, lambda new: go(expert=new)),
     )
     return meeting.expert(name)
 
 
 def pick_question(questions: Sequence[Question]) -> Question:
     question = place("question", questions)
-    options.select(
+    widgets.select(
         "β for",
         {at: f"{x.title} ({at + 1} of {len(questions)})" for at, x in enumerate(questions)},
-        "There is one question for each group in each stratum, or set of strata.",
-        state.control(
+        Control(
             "meeting question", questions.index(question), lambda at: go(question=questions[at])
         ),
+        help="There is one question for each group in each stratum, or set of strata.",
     )
     return question
 
@@ -77,31 +77,29 @@ def pick_turn(meeting: Meeting, questions: Sequence[Question]) -> tuple[Expert, 
             for asked in questions
         ]
         following = turns[turns.index({"expert": expert.name, "question": question}) + 1 :]
-        st.button("Next question", disabled=not following, on_click=lambda: go(**following[0]))
+        widgets.button("Next question", lambda: go(**following[0]), disabled=not following)
     return expert, question
 
 
 def undoably(what: str, new: Meeting) -> None:
-    if (old := state.chosen(Meeting)) != new:
-        st.session_state["meeting before"] = what, old, new
-    state.store(state.current().using(new))
+    state.store(state.current().using(new), what)
     go(expert=None)
 
 
 def remove(name: str) -> None:
     if name in (each.name for each in state.chosen(Meeting).experts):
-        undoably("the removal", state.chosen(Meeting).without(name))
+        undoably(f"removing {name}", state.chosen(Meeting).without(name))
 
 
 def removal_picker(now: Meeting) -> None:
     names = [each.name for each in now.real_experts]
     name = st.selectbox("Who", names, index=None, key="to remove", width=280)
     label = "Remove this expert, with their answers"
-    st.button(label, disabled=name is None, on_click=remove, args=(name,))
+    widgets.button(label, partial(remove, name or ""), disabled=name is None)
     if now.room and now.room.removed:
         emptied = replace(now.room, removed=())
-        st.button(
+        widgets.button(
             "Let those removed join again",
-            on_click=lambda: state.choose(Meeting, room=emptied),
+            lambda: state.choose(Meeting, room=emptied),
             help="Their phones send their latest answers again.",
         )

@@ -10,7 +10,7 @@ from typing import Any
 import segno
 import streamlit as st
 
-from pages.parts import components, hosting, show, state
+from pages.parts import components, hosting, show, state, widgets
 from pages.parts.elicitation import meeting
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.elicitation.choices import without_example
@@ -73,7 +73,7 @@ def waits_for_round(now: Meeting) -> bool:
         show.answer(
             "The room is still taking answers, which stay private until the round is closed."
         )
-        st.button("Close the round", type="primary", on_click=set_room)
+        widgets.button("Close the round", set_room, type="primary")
     return is_waiting
 
 
@@ -87,12 +87,12 @@ def wording_fields(analysis: Analysis, questions: Sequence[Question]) -> None:
                 return replace(now, wording=replace(now.wording, **{field: new}))
 
             if not unused.get(field):
-                st.text_input(
+                widgets.text(
                     label,
+                    meeting.control(f"wording {field}", getattr(wording, field), reworded),
                     max_chars=LONGEST_PHRASE,
                     placeholder=f"e.g. {example}",
                     help=about,
-                    **meeting.control(f"wording {field}", getattr(wording, field), reworded),
                 )
     show.aside(f"The first question reads: {question_text(analysis, questions[0])}")
 
@@ -103,7 +103,7 @@ def projector(analysis: Analysis, questions: Sequence[Question]) -> None:
     show.problems(hosting.trouble())
     if hosting.is_displaced():
         show.info("This room is now run from another tab, and the answers go there.")
-        st.button("Run it from this tab", on_click=hosting.take_over)
+        widgets.button("Run it from this tab", hosting.take_over)
     elif now.room.is_taking:
         _waiting(analysis, questions, now.room)
     else:
@@ -121,10 +121,10 @@ def _waiting(analysis: Analysis, questions: Sequence[Question], room: Room) -> N
         count = f"{done} of {len(states)} finished" if states else "nobody has joined yet"
         show.answer(f"Round {_ROUNDS[now.round]}: {count}.")
         with st.container(horizontal=True):
-            st.button(
+            widgets.button(
                 f"Close round {_ROUNDS[now.round]}",
+                set_room,
                 type="primary",
-                on_click=set_room,
                 help="The answers then show as curves, without names. You need not wait for "
                 "everyone to finish.",
             )
@@ -199,13 +199,13 @@ def _discussion(now: Meeting, questions: Sequence[Question]) -> None:
         question = meeting.pick_question(questions)
         if now.round == 1:
             about = "After the discussion. Each expert starts from their own answer."
-            st.button("Open round two", type="primary", on_click=_open_round_two, help=about)
-        st.button(
+            widgets.button("Open round two", _open_round_two, type="primary", help=about)
+        widgets.button(
             "Go on to the result",
+            lambda: meeting.go(step="6. Reveal"),
             type="primary" if now.round == 2 else "secondary",
-            on_click=lambda: meeting.go(step="6. Reveal"),
         )
-        st.button(f"Reopen round {round_name}", on_click=lambda: set_room(is_taking=True))
+        widgets.button(f"Reopen round {round_name}", lambda: set_room(is_taking=True))
         _remover(now)
     if not (figure := opinions(counted, question, with_names=False)):
         show.info("Nobody has answered this question yet.")

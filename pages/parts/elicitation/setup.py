@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from pages.parts import components, live, show, state
+from pages.parts import components, live, show, state, widgets
 from pages.parts.elicitation import meeting, room
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.elicitation.choices import without_example
@@ -25,22 +26,13 @@ _OTHERS_SWABBED = 10
 
 
 def meeting_buttons(analysis: Analysis, questions: Sequence[Question]) -> None:
-    if "meeting before" in st.session_state:
-        undo = "Undo " + st.session_state["meeting before"][0]
-        if st.session_state["meeting before"][2] == analysis.of(Meeting):
-            st.button(
-                undo,
-                on_click=lambda: state.store(
-                    state.current().using(st.session_state.pop("meeting before")[1])
-                ),
-            )
     if room.is_open(analysis.of(Meeting)):
         about = "The link stops working. The answers stay in the record."
-        st.button("Close the room", on_click=lambda: room.set_room(is_open=False), help=about)
+        widgets.button("Close the room", lambda: room.set_room(is_open=False), help=about)
     else:
         about = "Experts answer privately on their own phones, from a link or a QR code."
-        st.button("Open a room", type="primary", on_click=room.open_room, help=about)
-    st.button("Start afresh", on_click=_start_afresh)
+        widgets.button("Open a room", room.open_room, type="primary", help=about)
+    widgets.button("Start afresh", _start_afresh)
     show.download(
         "Download the record",
         "elicitation",
@@ -50,7 +42,7 @@ def meeting_buttons(analysis: Analysis, questions: Sequence[Question]) -> None:
 
 
 def _start_afresh() -> None:
-    meeting.undoably("the fresh start", Meeting())
+    meeting.undoably("Start afresh", Meeting())
     meeting.go(step=None, question=None)
 
 
@@ -63,13 +55,13 @@ def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
             _experts(analysis.of(Meeting))
         with st.container():
             _shared_strata(analysis)
-        st.toggle(
+        widgets.toggle(
             "Blind mode: hide VE until the answers are final",
-            help="So that the result cannot steer the answers. It covers this page only.",
-            disabled=analysis.of(Meeting).at_reveal is not None,
-            **meeting.control(
+            meeting.control(
                 "blind", analysis.of(Meeting).blind, lambda now, on: replace(now, blind=on)
             ),
+            help="So that the result cannot steer the answers. It covers this page only.",
+            disabled=analysis.of(Meeting).at_reveal is not None,
         )
         with st.expander("The wording of the questions"):
             room.wording_fields(analysis, questions)
@@ -80,8 +72,7 @@ def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
                 accept_multiple_files=True,
                 max_upload_size=5,
                 key=f"answers {st.session_state.get('answer uploads', 0)}",
-                on_change=_merge_files,
-                args=(questions,),
+                on_change=state.action(partial(_merge_files, questions), "adding workbooks"),
             )
         meeting.complaints("files")
         show.info(*st.session_state.pop("replaced answers", ()))
@@ -140,7 +131,7 @@ def _experts(now: Meeting) -> None:
     else:
         _names(now)
     full = len(now.experts) >= MOST_EXPERTS
-    st.button("Add an expert", disabled=full, on_click=meeting.edit, args=(Meeting.joined_by,))
+    widgets.button("Add an expert", partial(meeting.edit, Meeting.joined_by), disabled=full)
 
 
 def _names(now: Meeting) -> None:
@@ -150,19 +141,16 @@ def _names(now: Meeting) -> None:
             return now.renamed(old, new)
 
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.text_input(
+            widgets.text(
                 f"Name of expert {place + 1}",
+                meeting.control(f"name {place}", expert.name, renamed),
                 max_chars=80,
-                **meeting.control(f"name {place}", expert.name, renamed),
             )
             if len(now.experts) > 1:
                 with st.popover("Remove", key=f"remove {place} of {len(now.experts)}"):
                     label = "Remove this expert, with their answers"
-                    st.button(
-                        label,
-                        key=f"remove expert {place}",
-                        on_click=meeting.remove,
-                        args=(expert.name,),
+                    widgets.button(
+                        label, partial(meeting.remove, expert.name), key=f"remove expert {place}"
                     )
         meeting.complaints(f"name {place}")
 
@@ -177,13 +165,13 @@ def _shared_strata(analysis: Analysis) -> None:
         def shared(now: Meeting, new: list[str], place: int = place) -> Meeting:
             return now.sharing([*sets[:place], new, *sets[place + 1 :]])
 
-        st.multiselect(
+        widgets.multiselect(
             "Other strata that share one answer" if place else "Strata that share one answer",
             [name for name in strata if name in chosen or name in free],
+            meeting.control(f"shared {place}", chosen, shared),
             placeholder="None",
             help="Fewer questions, where the experts see no difference. Each stratum still has a β "
             "of its own.",
-            **meeting.control(f"shared {place}", chosen, shared),
         )
 
 

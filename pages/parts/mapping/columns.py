@@ -6,8 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import options, show, state
+from pages.parts import show, widgets
 from pages.parts.mapping import drafts
+from pages.parts.state import Control
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
 from vecore.reading.bands import starts_in
@@ -75,37 +76,40 @@ def column_choices(draft: Draft) -> None:
     recipe = draft.recipe
     with st.container(horizontal=True):
         design = recipe.design or next(each for each in _DESIGNS if KINDS[each] == recipe.kind)
-        options.select(
+        widgets.select(
             "Study",
             _DESIGNS,
-            "It decides the measure: a risk ratio, an odds ratio, or the screening method.",
             drafts.control("design", design, lambda new: {"design": new}),
+            help="It decides the measure: a risk ratio, an odds ratio, or the screening method.",
         )
         layouts = _SCREENING_LAYOUTS if recipe.kind == "screening" else _LAYOUTS
-        options.select(
-            "Layout", layouts, "What one row of the file stands for.", drafts.field("layout")
+        widgets.select(
+            "Layout",
+            layouts,
+            drafts.field_control("layout"),
+            help="What one row of the file stands for.",
         )
         if recipe.kind == "counts" and recipe.layout != PERSONS:
-            options.select(
+            widgets.select(
                 "Beside the cases, the file counts",
                 _SIZES,
-                "Non-cases are added to the cases. Time at risk gives VE from rates.",
-                state.control("mapping size", _size_role(draft), _set_size_role),
+                Control("mapping size", _size_role(draft), _set_size_role),
+                help="Non-cases are added to the cases. Time at risk gives VE from rates.",
             )
-        st.multiselect(
+        widgets.multiselect(
             "Stratum",
             draft.sheet.headings,
+            drafts.control("stratum", list(recipe.stratum), lambda new: {"stratum": tuple(new)}),
             placeholder="None",
             help="Age band, site or study. Several columns are combined.",
-            **drafts.control("stratum", list(recipe.stratum), lambda new: {"stratum": tuple(new)}),
         )
         if recipe.kind == "counts":
-            st.multiselect(
+            widgets.multiselect(
                 "Period",
                 draft.sheet.headings,
+                drafts.control("period", list(recipe.periods), partial(_periods, recipe)),
                 placeholder="None",
                 help="The week or month. Several columns, such as year and week, are combined.",
-                **drafts.control("period", list(recipe.periods), partial(_periods, recipe)),
             )
     _band_choices(draft)
     if recipe.kind == "screening":
@@ -137,18 +141,18 @@ def _band_choices(draft: Draft) -> None:
                         bands=others | ({heading: starts_in(text)} if text.strip() else {})
                     )
                 except InputError as error:
-                    drafts.choices()["refused"] = error.problems
+                    drafts.file().refused = error.problems
 
-            st.text_input(
+            widgets.text(
                 f"Bands of {show.literal(heading)} start at",
-                placeholder="Such as 5, 18, 65",
-                help="Leave it empty for a stratum for each value.",
-                width=300,
-                **state.control(
+                Control(
                     f"mapping bands {heading}",
                     ", ".join(f"{x:g}" for x in bands.get(heading, ())),
                     typed,
                 ),
+                placeholder="Such as 5, 18, 65",
+                help="Leave it empty for a stratum for each value.",
+                width=300,
             )
 
 
@@ -165,21 +169,19 @@ def _cases_only_choices(draft: Draft) -> None:
                 return {"coverage": others | ({stratum: percent / 100} if percent else {})}
 
             share = recipe.coverage.get(stratum, recipe.coverage.get(""))
-            st.number_input(
+            widgets.optional_number(
                 f"Coverage in {show.literal(stratum) if stratum else 'the population'} (%)",
+                drafts.control(f"coverage {stratum}", share and round(100 * share, 8), given),
                 0.01,
                 99.99,
-                None,
-                format="%g",
                 help="The share that was fully vaccinated.",
                 width=240,
-                **drafts.control(f"coverage {stratum}", share and round(100 * share, 8), given),
             )
 
 
 def _is_season(draft: Draft) -> bool:
     is_counts = draft.recipe.kind == "counts" and draft.recipe.layout != PERSONS
-    return is_counts and st.session_state["slot"] is SEASON_SLOT
+    return is_counts and drafts.slot() is SEASON_SLOT
 
 
 def _screening_choices(draft: Draft) -> None:
@@ -202,7 +204,7 @@ def _used_roles(draft: Draft) -> set[str]:
 
 def _size_role(draft: Draft) -> str:
     used = [role for role in reversed(_SIZES) if role in _used_roles(draft)]
-    return used[0] if used else str(drafts.choices().get("size", "people"))
+    return used[0] if used else drafts.file().size_role
 
 
 def _set_size_role(new: str) -> None:
@@ -215,7 +217,7 @@ def _set_size_role(new: str) -> None:
         heading = block.get(new) or block.get(old)
         return kept | ({new: heading} if heading else {})
 
-    drafts.choices()["size"] = new
+    drafts.file().size_role = new
     wide = {group: renamed(block) for group, block in draft.recipe.wide.items()}
     drafts.change(columns=renamed(draft.recipe.columns), wide=wide)
 
@@ -248,13 +250,11 @@ def _column_picker(
         "coverage",
         *_SIZES,
     )
-    st.selectbox(
+    widgets.select(
         label,
-        draft.sheet.headings,
-        index=None,
-        placeholder="None" if optional else "Choose a column",
+        {None: "None" if optional else "Choose a column"} | {x: x for x in draft.sheet.headings},
+        drafts.control(f"{role} {key}", block.get(role), chosen),
         help=about,
-        **drafts.control(f"{role} {key}", block.get(role), chosen),
     )
 
 
@@ -262,9 +262,7 @@ def _wide_choices(draft: Draft) -> None:
     wide = draft.recipe.wide
     roles = _roles(draft)
     # Most wide tables have no tests, and their long headings need the room.
-    if not (
-        drafts.choices().get("tests") or {"tested", "positive", "negative"} & _used_roles(draft)
-    ):
+    if not (drafts.file().shows_tests or {"tested", "positive", "negative"} & _used_roles(draft)):
         roles = roles[:2]
     for place, (group, block) in enumerate(wide.items()):
 
@@ -277,19 +275,19 @@ def _wide_choices(draft: Draft) -> None:
             return {"wide": {**wide, group: new}}
 
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.text_input(
-                "Group", help="Any name.", **drafts.control(f"name {place}", group, renamed)
-            )
+            widgets.text("Group", drafts.control(f"name {place}", group, renamed), help="Any name.")
             for role in roles:
                 _column_picker(draft, role, str(place), block, filled)
             if len(wide) > 2:
                 rest = {each: wide[each] for each in wide if each != group}
-                st.button("Remove", key=f"remove {place}", on_click=_set_groups, args=(rest,))
+                widgets.button("Remove", partial(_set_groups, rest), key=f"remove {place}")
     with st.container(horizontal=True):
         name = next(name for n in range(len(wide) + 1) if (name := f"group {n + 1}") not in wide)
-        st.button("Add a group", on_click=_set_groups, args=({**wide, name: {}},))
+        widgets.button("Add a group", partial(_set_groups, {**wide, name: {}}))
         if roles != _roles(draft):
-            st.button("Add columns for tests", on_click=lambda: drafts.choices().update(tests=True))
+            widgets.button(
+                "Add columns for tests", partial(setattr, drafts.file(), "shows_tests", True)
+            )
 
 
 def _set_groups(wide: Mapping[str, Block]) -> None:

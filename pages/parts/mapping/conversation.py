@@ -1,11 +1,12 @@
 """One question at a time, under the answers so far."""
 
-from typing import Any, NamedTuple, cast
+from functools import partial
 
 import streamlit as st
 
-from pages.parts import show, state
+from pages.parts import show, widgets
 from pages.parts.mapping import drafts
+from pages.parts.state import Control
 from vecore.base.wording import shortened
 from vecore.reading.draft import Draft
 from vecore.reading.question import Option, Question
@@ -14,27 +15,18 @@ from vecore.reading.row_questions import COVERAGE
 _MOST_BUTTONS = 8  # More options than this go into a list.
 
 
-class Answer(NamedTuple):
-    topic: str
-    label: str
-    before: Draft
-
-
-def _answers() -> list[Answer]:
-    return cast(list[Answer], drafts.choices().setdefault("answers", []))
-
-
-def _picks() -> dict[tuple[str, int], Any]:
-    """What is marked in each question. A question that comes back with other options is new."""
-    return cast(dict[tuple[str, int], Any], drafts.choices().setdefault("picks", {}))
+def _mark(key: object, pick: object) -> None:
+    if drafts.is_open():
+        drafts.file().picks = {**drafts.file().picks, key: pick}
 
 
 def _key(question: Question) -> tuple[str, int]:
+    """A question that comes back with other options is new."""
     return question.topic, hash(tuple(each.label for each in question.options))
 
 
 def marked(question: Question) -> Option | None:
-    pick = _picks().get(_key(question))
+    pick = drafts.file().picks.get(_key(question))
     if question.topic != COVERAGE:
         return question.options[pick or 0]
     return None if pick is None else Option(f"{pick:g}%", {"coverage": {"": pick / 100}})
@@ -47,29 +39,25 @@ def as_marked(draft: Draft) -> Draft:
 
 
 def keep_answer() -> None:
-    draft = drafts.current()
-    if draft.questions and (option := marked(draft.questions[0])):
-        _answers().append(Answer(draft.questions[0].topic, option.label, draft))
-        drafts.store(draft.answering(option))
+    file = drafts.file()
+    if (draft := file.draft).questions and (option := marked(draft.questions[0])):
+        file.answers += (drafts.Answer(draft.questions[0].topic, option.label, draft),)
+        file.draft = draft.answering(option)
 
 
 def _go_back(place: int) -> None:
-    drafts.store(_answers()[place].before)
-    del _answers()[place:]
+    if place < len((file := drafts.file()).answers):
+        file.draft, file.answers = file.answers[place].before, file.answers[:place]
 
 
 def conversation(draft: Draft) -> None:
     with st.container(key="answers", gap=None):
-        for place, answer in enumerate(_answers()):
+        for place, answer in enumerate(drafts.file().answers):
             with st.container(horizontal=True, vertical_alignment="center"):
                 label = answer.label.partition(":")[0] if answer.topic == "Study" else answer.label
                 show.aside(f"{answer.topic}: {shortened(label, 70)}")
-                st.button(
-                    "Change",
-                    key=f"change {place}",
-                    type="tertiary",
-                    on_click=_go_back,
-                    args=(place,),
+                widgets.button(
+                    "Change", partial(_go_back, place), key=f"change {place}", type="tertiary"
                 )
     if not draft.questions:
         if draft.is_settled:
@@ -80,33 +68,27 @@ def conversation(draft: Draft) -> None:
     show.aside(*filter(None, [question.why]))
     key = _key(question)
     first = None if question.topic == COVERAGE else 0
-    control = state.control(
-        f"mapping answer {key}", _picks().get(key, first), lambda new: _picks().update({key: new})
+    control = Control(
+        f"mapping answer {key}", drafts.file().picks.get(key, first), partial(_mark, key)
     )
     labels = [each.label for each in question.options]
     if question.topic == COVERAGE:
         about = "The percentage fully vaccinated, with the partly vaccinated left out of the total."
-        st.number_input(
-            "Coverage (%)", 0.01, 99.99, None, 1.0, "%g", help=about, width=200, **control
-        )
+        widgets.optional_number("Coverage (%)", control, 0.01, 99.99, help=about, width=200)
     elif len(labels) > _MOST_BUTTONS:
-        st.selectbox(
+        widgets.select(
             "Answer",
-            range(len(labels)),
-            format_func=labels.__getitem__,
+            dict(enumerate(labels)),
+            control,
             label_visibility="collapsed",
-            **control,
         )
     else:
-        st.radio(
+        widgets.radio(
             "Answer",
-            range(len(labels)),
-            format_func=lambda at: show.literal(labels[at], 200),
+            {at: show.literal(label, 200) for at, label in enumerate(labels)},
+            control,
             label_visibility="collapsed",
-            **control,
         )
     answered = as_marked(draft)
     if answered is not draft and (answered.questions or not answered.is_settled):
-        st.button(
-            "Next", type="secondary" if answered.is_settled else "primary", on_click=keep_answer
-        )
+        widgets.button("Next", keep_answer, type="secondary" if answered.is_settled else "primary")

@@ -1,116 +1,189 @@
-"""The file that is being read, and widgets that edit its recipe."""
+"""The file that is being read, and those behind the tables in use."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, cast
+from collections.abc import Callable, Mapping
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, cast
 
 import streamlit as st
 
-from pages.parts import state, table_history
-from vecore.analyses.catalog import slot_for
-from vecore.analyses.first_look import with_reference
+from pages.parts import kept_choices, state
+from pages.parts.state import Control
+from vecore.analyses.analysis import MAIN_SLOT, Slot
+from vecore.analyses.catalog import SLOTS
+from vecore.analyses.loading import homes, loaded, reference_in
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
+from vecore.reading.as_before import as_before
 from vecore.reading.dataset import Dataset
-from vecore.reading.draft import Draft
+from vecore.reading.draft import Draft, all_said
 from vecore.reading.read import without_idle_strata
 from vecore.reading.source import Source
 
+_MOST_SPARE_FILES = 2  # Kept beside those in use, so that an undo finds its file.
 
-def current() -> Draft:
-    return cast(Draft, st.session_state["draft"])
+
+class Answer(NamedTuple):
+    topic: str
+    label: str
+    before: Draft
+
+
+@dataclass
+class OpenFile:
+    content: bytes
+    fresh: Draft  # Before anything was said, or taken over from an earlier file.
+    draft: Draft
+    encoding: str | None = None
+    is_in_use: bool = False
+    answers: tuple[Answer, ...] = ()
+    picks: Mapping[object, Any] = field(default_factory=dict)  # What is marked in each question.
+    edited: Draft | None = None  # What the full controls show: `draft`, with the marked answer.
+    refused: tuple[str, ...] = ()
+    size_role: str = "people"
+    shows_tests: bool = False
+
+
+def slot() -> Slot:
+    """That of the page."""
+    return cast(Slot, st.session_state.get("slot", MAIN_SLOT))
+
+
+def file() -> OpenFile:
+    return cast(OpenFile, st.session_state["open file"])
 
 
 def edited() -> Draft:
-    """What the full controls show: the current draft, with the answer that is marked."""
-    return cast(Draft, choices()["edited"])
-
-
-def store(draft: Draft) -> None:
-    st.session_state["draft"] = draft
+    return file().edited or file().draft
 
 
 def is_open() -> bool:
-    return bool(st.session_state.get("mapping open"))
+    return "open file" in st.session_state
 
 
-def set_open(is_open: bool) -> None:
-    st.session_state["mapping open"] = is_open
+def close() -> None:
+    st.session_state.pop("open file", None)
     st.session_state.pop("refused", None)
 
 
-def can_reopen(data: Dataset) -> bool:
-    return "draft" in st.session_state and current().name == data.name and not is_open()
+def cancel() -> None:
+    close()
+    state.empty_uploaders()
+
+
+def _used_files() -> dict[Dataset, OpenFile]:
+    return cast(dict[Dataset, OpenFile], st.session_state.setdefault("used files", {}))
+
+
+def has_file(data: Dataset) -> bool:
+    return data in _used_files()
+
+
+def reopen(data: Dataset) -> None:
+    close()
+    st.session_state["open file"] = copy(_used_files()[data])
+
+
+def read_again(data: Dataset, changes: Mapping[str, Any]) -> None:
+    """With other fields in its recipe. It asks, if that leaves anything in doubt."""
+    reopen(data)
+    draft = file().draft
+    file().draft = replace(draft, said={**draft.said, **all_said(draft.recipe), **changes})
+    file().answers = ()
+    _use_if_settled()
+
+
+def read_afresh(data: Dataset) -> None:
+    """Without whatever it took over from an earlier file."""
+    if has_file(data) and _used_files()[data].draft.earlier:
+        reopen(data)
+        file().draft, file().answers, file().picks = file().fresh, (), {}
+        _use_if_settled()
 
 
 def load(name: str, content: bytes) -> None:
     """Parse a file, once. It is used straight away if nothing about it is in doubt."""
-    set_open(False)
-    if _parse(name, content, None):
-        st.session_state["mapping choices"] = {"content": content}
-        if current().is_settled and not current().remark:
-            accept(current())
-        else:
-            set_open(True)
+    close()
+    if opened := _parsed(name, content, None):
+        st.session_state["open file"] = opened
+        _use_if_settled()
+
+
+def _use_if_settled() -> None:
+    if file().draft.is_settled and not file().draft.remark:
+        accept()
 
 
 def decode_as(encoding: str | None) -> None:
-    _parse(current().name, choices()["content"], encoding)
-    choices().update(encoding=encoding, answers=[])
+    if opened := _parsed(file().draft.name, file().content, encoding):
+        st.session_state["open file"] = replace(opened, is_in_use=file().is_in_use)
 
 
-def _parse(name: str, content: bytes, encoding: str | None) -> bool:
+def _parsed(name: str, content: bytes, encoding: str | None) -> OpenFile | None:
     st.session_state.pop("refused", None)
     try:
         with st.spinner("Reading the file…"):
-            draft = Draft(name, Source.of(content, encoding))
-            if st.session_state["slot"] is SEASON_SLOT and draft.has_person_ids:
+            fresh = Draft(name, Source.of(content, encoding))
+            if slot() is SEASON_SLOT and fresh.has_person_ids:
                 hint = 'For a file of people or of visits, cancel this and use "Load a line list".'
-                draft = replace(draft, remark=hint)
-            if st.session_state["slot"].needs_rows:
-                draft = without_idle_strata(draft)
-            before = state.current().table(st.session_state["slot"])
-            store(draft.as_before(before.recipe) if before.name == name else draft)
-            current().outcome  # noqa: B018  (Worked out here, under the spinner.)
+                fresh = replace(fresh, remark=hint)
+            fresh = without_idle_strata(fresh) if slot().needs_rows else fresh
+            draft = _as_before(fresh)
+            draft.outcome  # noqa: B018  (Worked out here, under the spinner.)
     except InputError as error:
         st.session_state["refused"] = [f"{name} was not loaded.", *error.problems]
-        return False
-    return True
+        return None
+    return OpenFile(content, fresh, draft, encoding)
 
 
-def choices() -> dict[str, Any]:
-    """What the user has said about this file that is not part of its recipe."""
-    return cast(dict[str, Any], st.session_state["mapping choices"])
+def _as_before(fresh: Draft) -> Draft:
+    analysis = state.current()
+    earlier = {analysis.table(each): each for each in (slot(), *SLOTS.values())}
+    draft = as_before(fresh, earlier)
+    if draft.earlier:
+        home = next(each for data, each in earlier.items() if data.name == draft.earlier.name)
+        if (reference := reference_in(analysis, home)) in draft.groups:
+            return replace(draft, said={**draft.said, "reference": reference})
+    return draft
 
 
-def accept(draft: Draft) -> None:
-    store(replace(draft, remark="") if draft.remark else draft)
-    homes = []
-    for data in filter(None, [draft.dataset, draft.with_rows]):
-        homes.append(slot := slot_for(data, st.session_state["slot"]))
-        table_history.use(data, slot, same_file=choices().get("used", False))
-        state.store(with_reference(state.current(), slot, draft.said.get("reference")))
-    st.session_state["newest table"] = draft.name, homes
-    choices()["used"] = True
-    set_open(False)
+def accept() -> None:
+    opened = file()
+    draft, before = opened.draft, state.current().tables
+    work = loaded(state.work(), draft, slot(), is_read_again=opened.is_in_use)
+    if opened.is_in_use:
+        kept_choices.store_loaded(work, f"how {draft.name} is read", only_dropped=True)
+    else:
+        is_followed = bool(draft.earlier and draft.earlier.is_followed)
+        kept_choices.store_loaded(work, f"loading {draft.name}", is_read_as_before=is_followed)
+    st.session_state["newest table"] = draft.name, homes(draft, slot())
+    # The comparison group is now among the analysis's choices, and is held only there.
+    said = {name: x for name, x in draft.said.items() if name != "reference"}
+    kept = replace(opened, draft=replace(draft, said=said, remark=""), edited=None, is_in_use=True)
+    files, in_use = _used_files(), work.analysis.tables
+    files |= {data: kept for name, data in in_use.items() if data is not before[name]}
+    for spare in [each for each in files if each not in in_use.values()][: -2 * _MOST_SPARE_FILES]:
+        del files[spare]
+    close()
 
 
-def control(key: str, value: object, changes: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
-    """Arguments for a widget whose new value `changes` turns into fields of the recipe."""
-    return state.control(f"mapping {key}", value, lambda new: change(**changes(new)))
+def control(key: str, value: object, changes: Callable[[Any], dict[str, Any]]) -> Control:
+    """For a widget whose new value `changes` turns into fields of the recipe."""
+    return Control(f"mapping {key}", value, lambda new: change(**changes(new)))
 
 
 def change(**fields: Any) -> None:
     """A change by the full controls. The answers so far may no longer describe the result."""
+    if not is_open():
+        return
     try:
         draft = edited().changed(**fields)
         draft.sheet  # noqa: B018  (A heading row with no table under it is refused here.)
     except InputError as error:
-        choices()["refused"] = error.problems
+        file().refused = error.problems
     else:
-        store(draft)
-        choices()["answers"] = []
+        file().draft, file().edited, file().answers = draft, None, ()
 
 
-def field(name: str) -> dict[str, Any]:
+def field_control(name: str) -> Control:
     return control(name, getattr(edited().recipe, name), lambda value: {name: value})

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from pages.parts import options, state
+from pages.parts import widgets
 from pages.parts.mapping import drafts
+from pages.parts.state import Control
 from vecore.base.wording import shortened
 from vecore.reading.decoding import CODE_PAGES
 from vecore.reading.draft import Draft
@@ -14,20 +15,20 @@ _DECIMALS = {"": "Judge from the file", ".": "Point: 1,234.5", ",": "Comma: 1.23
 def format_choices(draft: Draft) -> None:
     with st.container(horizontal=True):
         if len(draft.source.sheets) > 1:
-            st.selectbox(
+            widgets.select(
                 "Sheet",
-                draft.source.sheets,
+                list(draft.source.sheets),
+                drafts.control("sheet", draft.sheet_name, lambda name: {"sheet": name}),
                 help="The sheets of the workbook that hold a table.",
-                **drafts.control("sheet", draft.sheet_name, lambda name: {"sheet": name}),
             )
         _heading_row(draft)
-        options.select(
+        widgets.select(
             "Decimal mark",
             _DECIMALS,
-            "Decides whether 1,234 is a thousand.",
             drafts.control(
                 "decimal", draft.recipe.decimal or "", lambda new: {"decimal": new or None}
             ),
+            help="Decides whether 1,234 is a thousand.",
         )
         if draft.sheet.delimiter is not None:
             names = {
@@ -37,15 +38,15 @@ def format_choices(draft: Draft) -> None:
                 "cp850": "DOS",
                 "mac_roman": "Old Mac",
             }
-            options.select(
+            widgets.select(
                 "Encoding",
                 names,
-                "Change it if labels look garbled. The columns are then proposed afresh.",
-                state.control(
+                Control(
                     "mapping encoding",
-                    drafts.choices().get("encoding") or "",
+                    drafts.file().encoding or "",
                     lambda new: drafts.decode_as(new or None),
                 ),
+                help="Change it if labels look garbled. The columns are then proposed afresh.",
             )
 
 
@@ -54,13 +55,13 @@ def _heading_row(draft: Draft) -> None:
     names = {0: f"Judge from the file (row {draft.sheet.heading_row})"}
     for number, cells in rows.items():
         names[number] = f"Row {number}: {shortened(', '.join(filter(None, cells)), 50)}"
-    options.select(
+    widgets.select(
         "Heading row",
         names,
-        "The row that names the columns. The rows above it are passed over.",
         drafts.control(
             "heading row",
             draft.said.get("heading_row") or 0,
             lambda new: {"heading_row": new or None},
         ),
+        help="The row that names the columns. The rows above it are passed over.",
     )

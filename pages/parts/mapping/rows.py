@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import show
+from pages.parts import show, widgets
 from pages.parts.mapping import drafts
 from vecore.reading.draft import Draft
 from vecore.reading.recipe import PERSONS, WIDE, ReadingError
@@ -18,34 +18,34 @@ def row_choices(draft: Draft, trouble: ReadingError) -> None:
     recipe = draft.recipe
     filters = list(dict.fromkeys([*recipe.where, *trouble.stacked_by]))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.multiselect(
+        widgets.multiselect(
             "Filter rows by",
             draft.sheet.headings,
-            placeholder="No filter",
-            help="For a file that stacks several outcomes, weeks or products.",
-            **drafts.control(
+            drafts.control(
                 "filters",
                 filters,
                 lambda new: {"where": {each: recipe.where.get(each, ()) for each in new}},
             ),
+            placeholder="No filter",
+            help="For a file that stacks several outcomes, weeks or products.",
         )
         if len(draft.strata) > 1:
-            st.multiselect(
+            widgets.multiselect(
                 "Strata to leave out",
                 list(dict.fromkeys([*draft.strata, *recipe.omitted_strata])),
-                placeholder="None",
-                help="Such as one with a suppressed count, or an unknown age.",
-                **drafts.control(
+                drafts.control(
                     "omitted",
                     list(recipe.omitted_strata),
                     lambda new: {"omitted_strata": tuple(new)},
                 ),
+                placeholder="None",
+                help="Such as one with a suppressed count, or an unknown age.",
             )
         if recipe.layout != PERSONS and recipe.kind != "screening":
-            st.checkbox(
+            widgets.checkbox(
                 "Add up repeated rows",
+                drafts.field_control("sum_repeated"),
                 help="Sum the rows that have the same stratum and group.",
-                **drafts.field("sum_repeated"),
             )
     with st.container(horizontal=True):
         for heading in filters:
@@ -55,11 +55,11 @@ def row_choices(draft: Draft, trouble: ReadingError) -> None:
                     "where": {**dict.fromkeys(filters, ()), **recipe.where, heading: tuple(values)}
                 }
 
-            st.multiselect(
+            widgets.multiselect(
                 f"Keep {show.literal(heading)}",
                 draft.values_of(heading),
+                drafts.control(f"keep {heading}", list(recipe.where.get(heading, ())), kept),
                 placeholder="All",
-                **drafts.control(f"keep {heading}", list(recipe.where.get(heading, ())), kept),
             )
     if recipe.layout != WIDE and (len(draft.groups) > 2 or recipe.groups):
         _group_choice(draft)
@@ -76,12 +76,12 @@ def _group_choice(draft: Draft) -> None:
         }
 
     kept = [group for group in draft.groups if names.get(group, group)]
-    st.multiselect(
+    widgets.multiselect(
         "Groups to use",
         draft.groups,
+        drafts.control("groups", kept if len(kept) < len(draft.groups) else [], chosen),
         placeholder="All",
         help="Pick two or more, to leave out the others, such as the partly vaccinated.",
-        **drafts.control("groups", kept if len(kept) < len(draft.groups) else [], chosen),
     )
 
 
@@ -104,21 +104,18 @@ def gap_choices(draft: Draft, trouble: ReadingError) -> None:
                 label = f"Count for every {show.literal(key) if key else 'empty cell'}"
             else:
                 label = f"Count for row {key[0]}, {show.literal(key[1])}"
-            st.number_input(
+            widgets.optional_number(
                 label,
-                min_value=0.0,
-                value=None,
-                step=1.0,
-                format="%g",
+                drafts.control(f"fill {key}", recipe.fill.get(key), given),
+                0.0,
                 width=260,
                 help="Your assumption. Try the least and the most that it could be.",
-                **drafts.control(f"fill {key}", recipe.fill.get(key), given),
             )
         if 0 < len(strata) < len(draft.strata) - len(recipe.omitted_strata):
             omitted = (*recipe.omitted_strata, *strata)
-            st.button(
+            widgets.button(
                 "Or leave that stratum out" if len(strata) == 1 else "Or leave those strata out",
-                on_click=lambda: drafts.change(omitted_strata=omitted),
+                lambda: drafts.change(omitted_strata=omitted),
             )
 
 
@@ -134,14 +131,12 @@ def answer_choices(draft: Draft, trouble: ReadingError) -> None:
             def given(meaning: str, key: tuple[str, str] = key) -> dict[str, Any]:
                 return {"meanings": {**meanings, key: meaning}}
 
-            st.selectbox(
+            widgets.select(
                 f"In {show.literal(draft.recipe.columns[role])}, "
                 f"{show.literal(answer) if answer else 'an empty cell'} means",
                 names,
-                index=None,
-                format_func=names.__getitem__,
+                drafts.control(f"meaning {key}", meanings.get(key), given),
                 width=260,
-                **drafts.control(f"meaning {key}", meanings.get(key), given),
             )
 
 
@@ -160,8 +155,8 @@ def merge_choices(draft: Draft) -> None:
                 name = " ".join(text.split())
                 return {"groups": others | ({group: name} if name not in ("", group) else {})}
 
-            st.text_input(
+            widgets.text(
                 f"Count {show.literal(group)} as",
+                drafts.control(f"rename {group}", names.get(group, group), renamed),
                 width=300,
-                **drafts.control(f"rename {group}", names.get(group, group), renamed),
             )

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from pages.parts import show
+from pages.parts import show, state, widgets
+from pages.parts.computing import remember
 from pages.parts.mapping import columns, conversation, drafts, file_format, rows
-from vecore.analyses.first_look import first_section
+from vecore.analyses.loading import first_section
 from vecore.reading.build import Reading
 from vecore.reading.draft import Draft
 from vecore.reading.person_rows import lists_people
@@ -16,19 +17,19 @@ _PREVIEW_ROWS, _PREVIEW_COLUMNS = 200, 60
 
 
 def mapping_step() -> None:
-    draft = drafts.current()
+    draft = drafts.file().draft
     with st.spinner("Checking the table…"):
         answered = conversation.as_marked(draft)
         guess = answered.best_guess()
     with st.container(border=True, key="mapping"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader("Check how your file is read", anchor=False)
-            st.button("Cancel", on_click=drafts.set_open, args=(False,))
-            st.button(
+            widgets.button("Cancel", drafts.cancel)
+            widgets.button(
                 "Use this table",
+                _use,
                 type="primary",
                 disabled=not answered.is_settled,
-                on_click=_use,
                 help=None if answered.is_settled else "Something below has to be settled first.",
             )
         asking, result = st.columns([3, 2], gap="large")
@@ -40,35 +41,31 @@ def mapping_step() -> None:
         _preview(draft, answered)
         is_stuck = not guess.is_settled and not guess.questions
         with st.expander("All controls", expanded=is_stuck):
-            drafts.choices()["edited"] = answered
+            drafts.file().edited = answered
             _all_controls(answered, guess)
 
 
 def _use() -> None:
     # The marked answer may have changed in the very moment of the click.
-    if conversation.as_marked(drafts.current()).is_settled:
+    if drafts.is_open() and conversation.as_marked(drafts.file().draft).is_settled:
         conversation.keep_answer()
-        drafts.accept(drafts.current())
+        drafts.accept()
 
 
 def _result(guess: Draft, is_settled: bool) -> None:
     show.aside("The result" if is_settled else "The result so far, with our best guess at the rest")
-    if st.session_state["slot"].needs_rows and lists_people(guess.recipe):
+    if drafts.slot().needs_rows and lists_people(guess.recipe):
         show.aside("It is not adjusted yet. That comes when you use the table.")
     if any(each.topic == COVERAGE for each in guess.questions):
         show.prose("It needs the coverage.")
     elif isinstance(trouble := guess.outcome, ReadingError):
         show.problems(_first_problems(trouble))
     else:
-        shown = drafts.choices().get("shown")
-        if shown is None or shown[0] is not guess:
-            section = first_section(
-                guess.dataset, st.session_state["slot"], guess.said.get("reference")
-            )
-            drafts.choices()["shown"] = shown = guess, section
-        show.answer(shown[1].headline)
+        work, slot = state.work(), drafts.slot()
+        section = remember("preview", (guess, work, slot), lambda: first_section(work, guess, slot))
+        show.answer(section.headline)
         show.cautions(
-            shown[1].all_notes if shown[1].data else [*guess.dataset.assumed, *shown[1].notes]
+            section.all_notes if section.data else [*guess.dataset.assumed, *section.notes]
         )
 
 
@@ -97,7 +94,8 @@ def _all_controls(draft: Draft, guess: Draft) -> None:
     outcome = draft.outcome
     trouble = outcome if isinstance(outcome, ReadingError) else ReadingError()
     with st.container():  # So that the controls below keep their place as messages come and go.
-        show.problems(drafts.choices().pop("refused", ()))
+        show.problems(drafts.file().refused)
+        drafts.file().refused = ()
         if guess is not draft:  # Otherwise they stand in the place of the result.
             show.info(*_first_problems(trouble))
     file_format.format_choices(draft)
@@ -118,16 +116,15 @@ def _all_controls(draft: Draft, guess: Draft) -> None:
 
 def _reference_choice(draft: Draft, groups: list[str]) -> None:
     chosen = draft.said.get("reference")
-    st.selectbox(
+    widgets.select(
         "Compare with",
         groups,
-        index=None,
-        placeholder="Choose the unvaccinated group",
-        help="The comparison group. VE is one minus the ratio to this group.",
-        width=340,
-        **drafts.control(
+        drafts.control(
             "reference",
             chosen if chosen in groups else plain_reference(groups),
             lambda new: {"reference": new},
         ),
+        placeholder="Choose the unvaccinated group",
+        help="The comparison group. VE is one minus the ratio to this group.",
+        width=340,
     )

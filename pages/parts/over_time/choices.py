@@ -1,5 +1,6 @@
 """Controls for VE over a season."""
 
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -8,9 +9,9 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import live, options, show, state, table_history
+from pages.parts import live, options, show, state, widgets
 from pages.parts.sections import ANSWER
-from pages.parts.table_editor import live_editor
+from pages.parts.state import Control
 from vecore.analyses.estimate.betas import typical
 from vecore.analyses.over_time.choices import (
     SEASON_SLOT,
@@ -19,7 +20,8 @@ from vecore.analyses.over_time.choices import (
     is_plain_by_period,
 )
 from vecore.analyses.over_time.frames import season_frames, with_group_beta
-from vecore.analyses.over_time.section import SHARE_NAMES, SeasonSection
+from vecore.analyses.over_time.section import SeasonSection
+from vecore.analyses.over_time.settings import INTERVAL_NAMES, SHARE_NAMES, recounted
 from vecore.analyses.over_time.within_periods import WithinPeriodsSection
 from vecore.base.errors import InputError
 from vecore.base.limits import limits_of
@@ -38,7 +40,7 @@ def groups() -> DeltaGenerator:
     if season.reference is None:
         show.info(f"Which group in {data.name} is the unvaccinated, or comparison, group?")
         options.reference(data, choice("reference"))
-        st.stop()
+        widgets.stop()
     with st.sidebar:
         place = st.container()
         options.reference(data, choice("reference"))
@@ -48,82 +50,82 @@ def groups() -> DeltaGenerator:
 def group(section: SeasonSection | WithinPeriodsSection) -> None:
     others = [group for group in section.data.groups if group != section.choices.reference]
     if len(others) > 1:
-        options.select(
+        widgets.select(
             "Vaccinated group",
             {each: section.data.group_name(each) for each in others},
-            "The group in the sentence. The table and the plot have them all.",
-            state.control("group", section.group, lambda group: choose(group=group)),
+            Control("group", section.group, lambda group: choose(group=group)),
+            help="The group in the sentence. The table and the plot have them all.",
         )
 
 
 def main_choices() -> None:
     data = state.current().table(SEASON_SLOT)
-    if data.periods == 1 and not data.weekly:
+    if data.periods == 1 and not data.counted:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if data.weekly:
+        if data.counted:
             _season_dates()
         if data.periods > 1 and (data.has_tests or "external_tested" in data.table):
-            options.select(
+            widgets.select(
                 "Share of positive tests",
                 SHARE_NAMES,
-                "The share that turns each period's cases into true cases. One for the "
-                "season is steadiest, but errs if more cases were tested in some periods.",
                 choice("share"),
+                help="The share that turns each period's cases into true cases. One for the "
+                "season is steadiest, but errs if more cases were tested in some periods.",
             )
         if is_plain_by_period(data):
             options.within_periods(choice("within_periods"))
         if data.periods > 1 and not compares_within_periods(state.current()):
-            st.toggle(
+            widgets.toggle(
                 "Adjust for period",
+                choice("adjust_for_period"),
                 help="Weight time at risk by how much disease there was then. Use it if one "
                 "group's time fell mostly before or after the peak. The papers do not.",
-                **choice("adjust_for_period"),
             )
     show.problems(st.session_state.pop("season refused", ()))
 
 
+def _recount(step: str, **changes: Any) -> None:
+    try:
+        state.store(recounted(state.current(), **changes), step)
+    except InputError as error:
+        st.session_state["season refused"] = [*error.problems, "The season is as it was."]
+
+
 def _season_dates() -> None:
     data = state.current().table(SEASON_SLOT)
-    assert data.weekly
-    now: dict[str, Any] = {
-        "start": data.weekly.start.item(),
-        "end": data.weekly.end.item(),
-        "lag_days": data.weekly.lag_days,
-    }
+    assert data.counted
+    *days, lag = data.counted
+    now = tuple(map(date.fromisoformat, map(str, days)))
+    main = data.weekly.line_list.main_season() if data.weekly else now
+    about = "The main season, the fewest weeks with 80% of the positive tests, is {} to {}."
+    about = about.format(*main) if data.weekly else "Load the line list again to change it."
 
-    def recount(**changes: Any) -> None:
-        try:
-            table_history.use(data.recounted(**now | changes), SEASON_SLOT, same_study=True)
-        except InputError as error:
-            st.session_state["season refused"] = [*error.problems, "The season is as it was."]
+    def control(name: str, value: object, step: str) -> Control:
+        return Control(name, value, lambda new: _recount(step, **{name: new}))
 
-    def control(name: str) -> dict[str, Any]:
-        return state.control(name, now[name], lambda value: recount(**{name: value}))
-
-    start, end = data.weekly.line_list.main_season()
-    about = (
-        f"The main season, the fewest weeks with 80% of the positive tests, is {start} to {end}."
-    )
-    for name, label in (("start", "First day"), ("end", "Last day")):
-        st.date_input(
+    for name, label, day in zip(("start", "end"), ("First day", "Last day"), now, strict=True):
+        widgets.date(
             label,
-            min_value="1901-01-01",
-            max_value="2100-12-31",
+            control(name, day, label),
+            min_value=min(day, date(1901, 1, 1)),
+            max_value=max(day, date(2100, 12, 31)),
             format="YYYY-MM-DD",
+            disabled=not data.weekly,
             help=about,
-            **control(name),
         )
-    st.number_input(
+    widgets.number(
         "Lag (days)",
+        control("lag_days", lag, "Lag"),
         0,
         365,
+        disabled=not data.weekly,
         help="People change group this many days after vaccination. With 1, the day of "
         "vaccination still belongs to the earlier group.",
-        **control("lag_days"),
     )
-    if (start, end) != (now["start"], now["end"]):
-        st.button("Main season", on_click=partial(recount, start=start, end=end), help=about)
+    if main != now:
+        reset = partial(_recount, "Main season", start=main[0], end=main[1])
+        widgets.button("Main season", reset, help=about)
 
 
 def beta_sliders(section: SeasonSection) -> None:
@@ -151,47 +153,39 @@ def beta_sliders(section: SeasonSection) -> None:
 
 
 def beta_editor() -> None:
-    data, season = state.current().table(SEASON_SLOT), state.chosen(SeasonChoices)
+    data = state.current().table(SEASON_SLOT)
     show.aside(
         "β is how many times likelier a true case was to be tested than another illness; 1 is "
         "random testing. Double-click a number to set it for one cell."
     )
-    betas = season.betas_in(data.strata, data.groups)
 
-    def apply(edited: pd.DataFrame) -> object:
-        new = {
-            cell: check_beta(f"β for {', '.join(cell)}", value)
-            for cell, value in zip(betas, edited["β"], strict=True)
-        }
-        if new != betas:
-            choose(betas=new)
-        return new
+    def table() -> pd.DataFrame:
+        betas = state.chosen(SeasonChoices).betas_in(data.strata, data.groups)
+        return pd.DataFrame(list(betas), columns=["Stratum", "Group"]).assign(β=[*betas.values()])
 
-    table = pd.DataFrame(list(betas), columns=["Stratum", "Group"]).assign(β=list(betas.values()))
-    live_editor(
-        "season betas",
-        table,
-        betas,
-        apply,
-        disabled=["Stratum", "Group"],
-        column_order=["β", "Stratum", "Group"],
-    )
+    def apply(edited: pd.DataFrame) -> None:
+        rows = edited[["Stratum", "Group", "β"]].itertuples(index=False)
+        betas = {(s, x): check_beta(f"β for {s}, {x}", beta) for s, x, beta in rows}
+        choose(betas={cell: beta for cell, beta in betas.items() if beta != 1})
+
+    order = ["β", "Stratum", "Group"]
+    widgets.grid("β", table, apply, disabled=order[1:], column_order=order)
 
 
-def profile_editor(periods: tuple[str, ...], profile: list[float]) -> None:
-    def apply(edited: pd.DataFrame) -> object:
-        new = edited["Multiplier"].tolist()
-        if not all(each >= 0 for each in new):
+def profile_editor(periods: tuple[str, ...]) -> None:
+    def table() -> pd.DataFrame:
+        profile = state.chosen(SeasonChoices).profile_for(len(periods))
+        return pd.DataFrame({"Period": periods, "Multiplier": profile})
+
+    def apply(edited: pd.DataFrame) -> None:
+        if not (edited["Multiplier"] >= 0).all():
             raise InputError("Each multiplier must be a number of 0 or more.")
-        if new != profile:
-            choose(profile=tuple(new))
-        return new
+        choose(profile=tuple(edited["Multiplier"].tolist()))
 
     show.aside(
         "The profile. It starts as that of Halloran et al. (2007), stretched over this season."
     )
-    table = pd.DataFrame({"Period": periods, "Multiplier": profile})
-    live_editor("profile", table, profile, apply, disabled=["Period"], width=300, height=250)
+    widgets.grid("Profile", table, apply, disabled=["Period"], width=300, height=250)
 
 
 def other_options() -> None:
@@ -199,29 +193,27 @@ def other_options() -> None:
         if compares_within_periods(state.current()):  # Nothing is resampled.
             options.level()
             return
-        st.number_input(
+        widgets.optional_number(
             "Length of a period",
+            choice("period_length"),
             *limits_of(SeasonChoices, "period_length"),
-            None,
-            1.0,
-            format="%g",
             placeholder="no time is taken off",
             help="In the unit of time at risk: a week is 7 days. Each estimated true case then "
             "loses half a period at risk. Leave it empty to take nothing off.",
-            **choice("period_length"),
         )
         options.level()
-        st.number_input(
+        widgets.number(
             "Resamples",
+            choice("resamples"),
             *limits_of(SeasonChoices, "resamples"),
             step=1000,
             help="More make the limits steadier, and take longer.",
-            **choice("resamples"),
         )
         options.seed(choice("seed"))
-        options.select(
+        widgets.select(
             "Interval",
-            {"auto": "Automatic", "bootstrap": "Always the bootstrap"},
-            "The bootstrap is too narrow with few cases. Automatic uses an exact interval there.",
+            INTERVAL_NAMES,
             choice("interval"),
+            help="The bootstrap is too narrow with few cases. Automatic uses an exact interval "
+            "there.",
         )

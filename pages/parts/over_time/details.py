@@ -55,7 +55,7 @@ def _shares(section: SeasonSection) -> None:
     show_details(
         remember("shares", section, lambda: list(section.by_share(show.progress("Resampling"))))
     )
-    choices.profile_editor(section.season.periods, section.profile)
+    choices.profile_editor(section.season.periods)
 
 
 def _table(section: SeasonSection | WithinPeriodsSection) -> None:

@@ -7,8 +7,9 @@ from typing import cast
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import show, state, table_history
+from pages.parts import kept_choices, show, state, widgets
 from pages.parts.computing import remember
+from pages.parts.state import Control
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note
@@ -39,36 +40,42 @@ _NONE = "(none)"
 def line_list_step(header: DeltaGenerator) -> None:
     is_open = st.session_state.get("line list open", False)
     if not is_open:
-        header.button(
-            "Load a line list",
-            on_click=_set_open,
-            args=(True,),
-            help="A file of people and a file of visits. Counts go under Upload your own.",
-        )
+        about = "A file of people and a file of visits. Counts go under Upload your own."
+        header.button("Load a line list", on_click=_open, help=about)
         return
     with st.container(border=True, key="line_list"):
         top = st.container(horizontal=True, vertical_alignment="center")
         top.subheader("Load a line list", anchor=False)
-        top.button("Cancel", on_click=_set_open, args=(False,))
-        messages = st.container()
+        top.button("Cancel", on_click=_cancel)
+        with st.container():
+            show.problems(st.session_state.pop("line list refused", ()))
         readings = {}
         for kind, column in zip(_FILES, st.columns(3, gap="medium"), strict=True):
             with column:
                 readings[kind] = _file(kind)
         ready = readings["people"] and readings["visits"] and all(map(readings.get, _drafts()))
-        if top.button(
-            "Use this line list",
-            type="primary",
-            disabled=not ready,
-            help="Check the columns first. It needs the people and the visits.",
-        ):
-            with messages:
-                _accept({kind: each for kind, each in readings.items() if each})
+        with top:
+            widgets.button(
+                "Use this line list",
+                _accept,
+                type="primary",
+                disabled=not ready,
+                help="Check the columns first. It needs the people and the visits.",
+            )
     show.info(f"The results below are still for {state.current().table(SEASON_SLOT).name}.")
 
 
-def _set_open(is_open: bool) -> None:
-    st.session_state["line list open"] = is_open
+def _open() -> None:
+    """With the files in use, if they are still at hand, so that one of them can be replaced."""
+    used = st.session_state.get("used line list", {})
+    is_in_use = tuple(x.file for x in used.values()) == state.current().table(SEASON_SLOT).files
+    st.session_state.update(
+        {"line list open": True, "line list drafts": {**used} if is_in_use else {}}
+    )
+
+
+def _cancel() -> None:
+    st.session_state.update({"line list open": False, "line list drafts": {}})
 
 
 def _drafts() -> dict[str, LineListDraft]:
@@ -83,21 +90,19 @@ def _file(kind: str) -> Reading | None:
         show.aside(about, f"Columns: {', '.join(LINE_LIST_SCHEMAS[kind].columns)}.")
         show.download("Example", kind, partial(sample, f"simulated_{kind}"), "Simulated, as CSV.")
         return None
-    outcome = remember(f"read {kind}", draft, partial(_read, draft))
+    outcome = _reading(draft)
     show.aside(f"{draft.name} has {len(draft.sheet.body):,} rows.")
     if isinstance(outcome, AmbiguousDatesError) or draft.day_first is not None:
-        st.radio(
+        widgets.radio(
             "In these dates, what comes first?",
-            (True, False),
-            index=None,
-            format_func=lambda day_first: "The day" if day_first else "The month",
-            horizontal=True,
-            help="03/04/2020 is 3 April with the day first, and 4 March with the month first.",
-            **state.control(
+            {True: "The day", False: "The month"},
+            Control(
                 f"{kind} order",
                 draft.day_first,
                 lambda first: _drafts().update({kind: replace(draft, day_first=first)}),
             ),
+            horizontal=True,
+            help="03/04/2020 is 3 April with the day first, and 4 March with the month first.",
         )
     if isinstance(outcome, InputError):
         show.problems(outcome.problems[: 1 if isinstance(outcome, AmbiguousDatesError) else None])
@@ -110,7 +115,7 @@ def _file(kind: str) -> Reading | None:
     show.info(*draft.doubts.values())
     _columns(draft)
     if kind == "external_tests":
-        st.button("Leave these out", on_click=_forget, args=(kind,))
+        widgets.button("Leave these out", partial(_forget, kind))
     return None if isinstance(outcome, InputError) else outcome
 
 
@@ -119,15 +124,16 @@ def _result_words(draft: LineListDraft) -> None:
         _drafts()[draft.kind] = replace(draft, results={**draft.results, text: meaning})
 
     for text in draft.odd_results[:10]:
-        st.selectbox(
+        widgets.select(
             f"The result {show.literal(text)} means",
             ("positive", "negative", "untested"),
-            index=None,
+            Control(f"{draft.kind} means {text}", draft.results.get(text), partial(mean, text)),
             help="Positive is the disease that the vaccine is against.",
-            **state.control(
-                f"{draft.kind} means {text}", draft.results.get(text), partial(mean, text)
-            ),
         )
+
+
+def _reading(draft: LineListDraft) -> Reading | InputError:
+    return remember(f"read {draft.kind}", draft, partial(_read, draft))
 
 
 def _read(draft: LineListDraft) -> Reading | InputError:
@@ -142,13 +148,11 @@ def _columns(draft: LineListDraft) -> None:
         _drafts()[draft.kind] = changed
 
     if len(draft.source.sheets) > 1:
-        st.selectbox(
+        widgets.select(
             "Sheet",
-            draft.source.sheets,
+            list(draft.source.sheets),
+            Control(f"{draft.kind} sheet", draft.sheet_name, lambda x: store(draft.on_sheet(x))),
             help="The sheet of the workbook that holds this list.",
-            **state.control(
-                f"{draft.kind} sheet", draft.sheet_name, lambda x: store(draft.on_sheet(x))
-            ),
         )
 
     def name(role: str, heading: str) -> None:
@@ -156,30 +160,32 @@ def _columns(draft: LineListDraft) -> None:
 
     with st.container(horizontal=True, gap="xsmall"):
         for role in (x for x in LINE_LIST_SCHEMAS[draft.kind].columns if x != "stratum"):
-            st.selectbox(
-                _LABELS[role]
-                if role in _LABELS and draft.kind != "external_tests"
-                else role.capitalize(),
+            widgets.select(
+                (
+                    _LABELS[role]
+                    if role in _LABELS and draft.kind != "external_tests"
+                    else role.capitalize()
+                ),
                 [_NONE, *draft.sheet.headings],
-                help=f"The column that holds {MEANINGS[role]}.",
-                width=150,
-                **state.control(
+                Control(
                     f"{draft.kind} {role}", draft.columns.get(role, _NONE), partial(name, role)
                 ),
+                help=f"The column that holds {MEANINGS[role]}.",
+                width=150,
             )
     if draft.kind != "visits":
-        st.multiselect(
+        widgets.multiselect(
             "Stratum",
             draft.sheet.headings,
-            placeholder="None",
-            help="Age band, site or risk group. Several columns are combined.",
-            **state.control(
+            Control(
                 f"{draft.kind} stratum",
                 [draft.columns["stratum"], *draft.more_strata]
                 if "stratum" in draft.columns
                 else [],
                 lambda headings: store(draft.with_columns({"stratum": headings})),
             ),
+            placeholder="None",
+            help="Age band, site or risk group. Several columns are combined.",
         )
 
 
@@ -199,26 +205,32 @@ def _load(kind: str) -> None:
         st.session_state[f"refused {kind}"] = [f"{upload.name} was not loaded.", *error.problems]
 
 
-def _accept(readings: dict[str, Reading]) -> None:
-    line_list = LineList(*(reading.table for reading in readings.values()))
-    assumed = tuple(
-        note.prefixed(_FILES[kind][0])
-        for kind, each in readings.items()
-        for note in (x if isinstance(x, Note) else Note(x) for x in each.assumed)
-        if note.subject != UNUSED_EXIT  # Counting the weeks says it again.
-    )
+def _accept() -> None:
+    drafts = {kind: _drafts()[kind] for kind in _FILES if kind in _drafts()}
+    before = state.current().table(SEASON_SLOT)
     try:
         with st.spinner("Counting the weeks…"):
-            data = Dataset.of_line_list(_drafts()["people"].name, line_list, assumed)
-            data = replace(data, files=tuple(_drafts()[kind].file for kind in readings))
-            before = state.current().table(SEASON_SLOT)
-            corrected = before.name == data.name and set(before.groups) == set(data.groups)
-            if corrected and before.counted:
-                data = data.recounted(*before.counted)
-                st.session_state["swapped"] = ["The season, the lag and your other choices stay."]
+            data = _counted(drafts)
+            data = data.in_season_of(before) if not before.sample else data
     except InputError as error:
-        show.problems(error.problems)
+        st.session_state["line list refused"] = error.problems
         return
-    table_history.use(data, SEASON_SLOT, same_study=corrected)
-    _set_open(False)
-    st.rerun()
+    kept_choices.store_loaded(state.work().loading(data, SEASON_SLOT), f"loading {data.name}")
+    st.session_state["used line list"] = drafts
+    _cancel()
+
+
+def _counted(drafts: dict[str, LineListDraft]) -> Dataset:
+    if not {"people", "visits"} <= set(drafts):
+        raise InputError("Load both the people and the visits.")
+    readings = {kind: _reading(draft) for kind, draft in drafts.items()}
+    tables, assumed = [], []
+    for kind, reading in readings.items():
+        if isinstance(reading, InputError):
+            raise reading
+        tables.append(reading.table)
+        notes = (x if isinstance(x, Note) else Note(x) for x in reading.assumed)
+        # Counting the weeks names an unused exit again.
+        assumed += [x.prefixed(_FILES[kind][0]) for x in notes if x.subject != UNUSED_EXIT]
+    data = Dataset.of_line_list(drafts["people"].name, LineList(*tables), tuple(assumed))
+    return replace(data, files=tuple(each.file for each in drafts.values()))

@@ -8,6 +8,9 @@ const OWN = "vecore copy";
 const EARLIER = "vecore earlier copies";
 const DISMISSED = "vecore dismissed";
 const UNFINISHED = "vecore unfinished file";
+// It tells a new session to show nothing until this script has looked for a copy.
+const COOKIE = "vecore_has_copy=yes; path=/; SameSite=Strict; max-age=";
+const YEAR_SECONDS = 365 * 24 * 3600;
 const heldFlag = (id) => `vecore holds ${id}`;
 const newId = () => `${Date.now()} ${Math.random()}`;
 const settled = (request) =>
@@ -54,13 +57,14 @@ class Autosave {
     addEventListener("keydown", followWithFocus, true);
     this.typing = new Typing();
     // A restarted server runs nothing until it is asked, and would lose the change that asked it.
-    onReconnection(() => this.send("restore", {}));
+    onReconnection(() => this.send("restore", null));
   }
 
   /** Storage is slow and data comes quickly, so each step waits for the one before. */
   then(step) {
     this.queue = this.queue.then(step).catch(() => {
       document.body.classList.remove("restoring");
+      if (this.data.waits && !this.asked) this.ask(null, true);
       this.say("This browser cannot keep a copy of your work. Use Save before you close or reload.");
     });
   }
@@ -73,6 +77,7 @@ class Autosave {
     this.id = localStorage.getItem(heldFlag(id)) ? newId() : id;
     localStorage.setItem(heldFlag(this.id), "yes");
     sessionStorage.setItem(OWN, this.id);
+    document.cookie = COOKIE + YEAR_SECONDS;
     this.written = null;
   }
 
@@ -88,6 +93,7 @@ class Autosave {
     const own = (sessionStorage.getItem(EARLIER) ?? "").split(",");
     for (const { id } of await this.copies.all()) if (all || own.includes(id)) await this.copies.delete(id);
     sessionStorage.setItem(DISMISSED, "yes");
+    if (!(await this.copies.all()).length) document.cookie = COOKIE + 0;
   }
 
   async receive(data) {
@@ -98,7 +104,7 @@ class Autosave {
       this.lost = sessionStorage.getItem(UNFINISHED) || this.lost;
       const own = sessionStorage.getItem(OWN);
       const copy = own && (await this.copies.get(own));
-      if (copy) return this.ask(copy, true);
+      if (copy || data.waits) return this.ask(copy || null, true);
     } else if (data.turn !== before.turn) {
       this.letGo();
       if (data.forget) await this.forget(data.forget === "all");
@@ -112,15 +118,16 @@ class Autosave {
     sessionStorage.setItem(UNFINISHED, data.unfinished);
     if (data.unfinished || (before?.session === data.session && data.title !== before.title && !wasRestoring)) this.lost = null;
     if (data.copy && data.copy !== this.written) await this.write(data);
+    if (!data.copy && this.id) await this.discard();
     await this.draw();
   }
 
   ask(copy, isOwn = false) {
     const asked = (this.asked = { id: newId(), copy, isOwn });
-    document.body.classList.add("restoring");
+    document.body.classList.toggle("restoring", Boolean(copy));
     const send = () => {
       if (this.asked !== asked) return;
-      this.send("restore", { id: asked.id, copy: copy.text });
+      this.send("restore", { id: asked.id, copy: copy?.text ?? null, isOwn });
       setTimeout(send, 4000); // A request is lost if the connection drops meanwhile.
     };
     send();
@@ -129,7 +136,7 @@ class Autosave {
   answered(refused) {
     const { copy, isOwn } = this.asked;
     this.asked = null;
-    if (refused && !isOwn) return;
+    if (!copy || (refused && !isOwn)) return;
     this.letGo(); // A copy that was refused must not be written over.
     if (refused) return;
     this.hold(copy.id);
@@ -146,21 +153,28 @@ class Autosave {
     for (const { id } of closed.slice(MOST_COPIES)) await this.copies.delete(id);
   }
 
+  /** Everything has been undone, so a reload must not bring it back. */
+  async discard() {
+    const { id } = this;
+    this.letGo();
+    await this.copies.delete(id);
+  }
+
   say(...parts) {
     this.element.replaceChildren(make("div", { class: "box caution copies", role: "note" }, make("p", {}, ...parts)));
   }
 
   async draw() {
-    const { touched, copy, listAll } = this.data;
+    const { tooLarge, copy, listAll } = this.data;
     if (this.lost) {
       const words = `${this.lost} was still being checked when the page was reloaded. A file is never kept in the browser, so load it again.`;
       const dismiss = make("button", { type: "button", onclick: () => ((this.lost = null), this.then(() => this.draw())) }, "OK");
       return this.say(make("span", {}, words), dismiss);
     }
-    if (touched && !copy) {
+    if (tooLarge) {
       return this.say("These tables are too large to keep in the browser. Use Save before you close or reload.");
     }
-    const wanted = listAll || (!touched && !sessionStorage.getItem(DISMISSED));
+    const wanted = listAll || (!copy && !sessionStorage.getItem(DISMISSED));
     const others = wanted ? (await this.copies.all()).filter(({ id }) => id !== this.id) : [];
     const button = (label, step) => make("button", { type: "button", onclick: () => this.then(step) }, label);
     const rows = others.slice(0, listAll ? undefined : 1).map((each) => {

@@ -75,7 +75,7 @@ class Host {
 
   /** True if the data is new enough to show. */
   accepts(data, send) {
-    Object.assign(this, { key: data.key, send });
+    Object.assign(this, { key: data.key, session: data.session, send });
     live.rebase(data.basis);
     this.changes = this.changes.filter(({ id }) => id > data.received);
     if (!this.changes.length) live.awaited.delete(this);
@@ -100,7 +100,7 @@ class Host {
 
   change(name, values) {
     live.lastChange = live.newId();
-    this.changes.push({ id: live.lastChange, name, values });
+    this.changes.push({ id: live.lastChange, session: this.session, name, values });
     live.awaited.add(this);
     this.send("changes", [...this.changes]);
   }

@@ -17,7 +17,7 @@ class Typing {
   note(field) {
     const classes = field.closest(`${STREAMLIT.main} :is(${STREAMLIT.fields})`)?.closest(`[class*="${STREAMLIT.keyPrefix}"]`)?.classList;
     const key = [...(classes ?? [])].find((name) => name.startsWith(STREAMLIT.keyPrefix));
-    if (key) sessionStorage.setItem(TYPED, JSON.stringify({ key, value: field.value }));
+    if (key) sessionStorage.setItem(TYPED, JSON.stringify({ key: key.replace(/--[0-9a-f]+$/, "--"), value: field.value }));
   }
 
   sent(field) {
@@ -28,7 +28,7 @@ class Typing {
   async restore() {
     const typed = JSON.parse(sessionStorage.getItem(TYPED));
     for (let tries = typed ? 50 : 0; tries; tries--, await pause(200)) {
-      const field = serverIsIdle() && document.querySelector(`.${CSS.escape(typed.key)} :is(input, textarea)`);
+      const field = serverIsIdle() && document.querySelector(`[class*="${CSS.escape(typed.key)}"] :is(input, textarea)`);
       if (!field) continue;
       field.focus();
       field.select();

@@ -2,7 +2,8 @@
 
 from vecore.analyses.adjusted import choices
 from vecore.analyses.adjusted.section import AdjustedSection
-from vecore.analyses.analysis import AnalysisType
+from vecore.analyses.adjusted.settings import SETTINGS
+from vecore.analyses.analysis_type import AnalysisType
 
 ADJUSTED = AnalysisType(
     "adjusted",
@@ -10,8 +11,11 @@ ADJUSTED = AnalysisType(
     AdjustedSection,
     choices.PEOPLE_SLOT,
     choices.AdjustedChoices,
+    SETTINGS,
+    depends_on=("level", "threshold"),
     start=choices.start_adjusted,
-    carry_over=choices.carry_adjusted,
+    defaults=choices.default_adjusted,
+    settle=choices.without_reference_as_group,
     check=choices.check_adjusted,
     is_worked_on=choices.is_worked_on,
 )

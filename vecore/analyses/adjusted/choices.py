@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Annotated, Any
+from weakref import WeakKeyDictionary
 
 from vecore.analyses.adjusted.findings import Findings, check_findings
 from vecore.analyses.adjusted.proposal import proposed_model
-from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot, TableChange
+from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.base.errors import expect
 from vecore.base.limits import Between
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.specification import Specification
 from vecore.stats.validation.arguments import BETA_LIMITS
+from vecore.tables.person_rows import PersonRows
 from vecore.tables.samples import SIMULATED_LIST
 
 PEOPLE_SLOT = Slot("adjusted", MAIN_SLOT.kinds, (SIMULATED_LIST,), needs_rows=True)
@@ -24,40 +25,45 @@ class AdjustedChoices:
     group: str | None = None  # None shows every vaccinated group.
     # By group; or from the terminal, by (stratum, group).
     betas: Mapping[Any, Annotated[float, Between(*BETA_LIMITS)]] = field(default_factory=dict)
-    # The last results from the user's own list. They are shown once its rows are gone.
+    # The results of the user's own list, as they were saved. They are shown if its rows were not.
     findings: Findings | None = None
 
 
+_PROPOSED: WeakKeyDictionary[PersonRows, Specification] = WeakKeyDictionary()
+
+
 def start_adjusted(data: Dataset) -> AdjustedChoices:
-    if data.sample:
-        return _start_of_sample(data.sample)
-    return AdjustedChoices(proposed_model(data.persons)) if data.persons else AdjustedChoices()
+    if data.persons is None:
+        return AdjustedChoices()
+    if data.persons not in _PROPOSED:  # Every page asks, to list what differs from it.
+        _PROPOSED[data.persons] = proposed_model(data.persons)
+    return AdjustedChoices(_PROPOSED[data.persons])
 
 
-@cache
-def _start_of_sample(name: str) -> AdjustedChoices:
-    persons = Dataset.of_sample(name).persons
-    assert persons is not None
-    return AdjustedChoices(proposed_model(persons))
+def default_adjusted(analysis: Analysis) -> AdjustedChoices:
+    """Without the rows, whatever needs a new fit cannot be changed."""
+    data, choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
+    if data.persons:
+        return start_adjusted(data)
+    is_refitted = choices.findings and choices.findings.refit
+    return AdjustedChoices(choices.model, betas=choices.betas if is_refitted else {})
 
 
-def carry_adjusted(choices: AdjustedChoices, change: TableChange) -> AdjustedChoices:
-    """The same file, loaded again or read another way, keeps the choices that still fit it."""
-    old, new, _ = change
-    if (
-        old.name == new.name
-        and new.persons
-        and {*choices.model.columns} <= {*new.persons.covariates}
-        and (old.kind, {*old.groups}) == (new.kind, {*new.groups})
-    ):
-        return replace(choices, findings=None)
-    return start_adjusted(new)
+def without_reference_as_group(analysis: Analysis) -> Analysis:
+    choices = analysis.of(AdjustedChoices)
+    is_both = choices.group is not None and choices.group == choices.model.reference
+    return analysis.choosing(AdjustedChoices, group=None) if is_both else analysis
 
 
 def is_worked_on(analysis: Analysis) -> bool:
-    """Every list that is loaded comes to this slot, but belongs in the report only once seen."""
+    """Every list that is loaded comes to this slot, even one with nothing to adjust for."""
     choices, data = analysis.of(AdjustedChoices), analysis.table(PEOPLE_SLOT)
-    return choices != start_adjusted(data) if data.sample else choices.findings is not None
+    if data.persons is None:
+        return choices.findings is not None
+    is_changed = replace(choices, findings=None) != start_adjusted(data)
+    return is_changed or (
+        not data.sample and bool(choices.model.columns or data.name != analysis.data.name)
+    )
 
 
 def check_adjusted(analysis: Analysis) -> None:

@@ -40,13 +40,19 @@ def is_refitted(analysis: Analysis) -> bool:
     return persons is not None and "result" in persons.records
 
 
+def model_inputs(analysis: Analysis) -> tuple[object, ...]:
+    """The choices that `Findings` hold for. They name their own level and threshold."""
+    choices = analysis.of(AdjustedChoices)
+    return choices.model.in_effect, choices.betas if is_refitted(analysis) else None
+
+
 def inputs_of(analysis: Analysis) -> tuple[object, ...]:
     """All that `fitted` depends on."""
-    data, choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
+    data = analysis.table(PEOPLE_SLOT)
     if data.persons is None:
-        return data, choices.findings
-    with_tests = (choices.betas, analysis.threshold) * is_refitted(analysis)
-    return data, choices.model, analysis.level, *with_tests
+        return data, analysis.of(AdjustedChoices).findings
+    threshold = analysis.threshold if is_refitted(analysis) else None
+    return data, *model_inputs(analysis), analysis.level, threshold
 
 
 def fitted(analysis: Analysis, progress: Progress = lambda _: None) -> Fitted:
@@ -58,7 +64,7 @@ def fitted(analysis: Analysis, progress: Progress = lambda _: None) -> Fitted:
                 "again to adjust its VE."
             )
         return Fitted(choices.findings)
-    model, has_tests = choices.model, is_refitted(analysis)
+    model, has_tests = choices.model.in_effect, is_refitted(analysis)
     beta = choices.betas if has_tests else 1.0
     try:
         progress(0.05)
@@ -94,6 +100,17 @@ def fitted(analysis: Analysis, progress: Progress = lambda _: None) -> Fitted:
         None if tipping is None else Refit(analysis.threshold, as_rows(Tipping, tipping)),
     )
     return Fitted(findings, study if has_tests else None)
+
+
+def with_findings(analysis: Analysis) -> Analysis:
+    """For saving: with the results of the user's own list, which must outlast its rows."""
+    data = analysis.table(PEOPLE_SLOT)
+    if data.sample or data.persons is None:
+        return analysis
+    try:
+        return analysis.choosing(AdjustedChoices, findings=fitted(analysis).findings)
+    except InputError:
+        return analysis.choosing(AdjustedChoices, findings=None)
 
 
 def _sizes(people: People) -> tuple[Size, ...]:

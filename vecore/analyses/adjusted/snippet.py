@@ -37,5 +37,5 @@ def snippet(data: Dataset, found: Findings, choices: AdjustedChoices) -> str:
 
 
 def _reading(recipe: Recipe) -> dict[str, Any]:
-    said = {x: getattr(recipe, x) for x in (*_READING, "design", "heading_row", "decimal")}
+    said = {x: getattr(recipe, x) for x in (*_READING, "design", "sheet", "heading_row", "decimal")}
     return as_keywords(said | {"columns": dict.fromkeys(PERSON_ROLES) | dict(recipe.columns)})

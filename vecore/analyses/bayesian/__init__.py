@@ -1,7 +1,13 @@
 """Given what is believed about testing, what is the VE?"""
 
-from vecore.analyses.analysis import AnalysisType
+from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.bayesian import choices
+from vecore.analyses.bayesian.settings import (
+    ACCURACY_SETTINGS,
+    ESTIMATE_SETTINGS,
+    SETTINGS,
+    ignored,
+)
 from vecore.analyses.bayesian.without_tests import bayesian_section
 
 BAYESIAN = AnalysisType(
@@ -9,8 +15,11 @@ BAYESIAN = AnalysisType(
     "Bayesian",
     bayesian_section,
     choices=choices.BayesChoices,
+    settings=SETTINGS,
+    depends_on=("level", "threshold", *ESTIMATE_SETTINGS, "sensitivity.betas", *ACCURACY_SETTINGS),
+    ignores=ignored,
     start=choices.start_bayesian,
-    carry_over=choices.carry_bayesian,
+    settle=choices.with_possible_source,
     check=choices.check_bayesian,
     is_worked_on=choices.has_bayesian_changes,
 )

@@ -9,8 +9,10 @@ from typing import Annotated, Self
 import numpy as np
 import pandas as pd
 
-from vecore.analyses.analysis import Analysis, TableChange
+from vecore.analyses.analysis import Analysis
 from vecore.analyses.estimate.betas import check_ranges
+from vecore.analyses.estimate.bias_choices import BiasChoices, ChosenBiases, biases_of, check_biases
+from vecore.analyses.estimate.choices import betas_of, cells_of, groups_of
 from vecore.base.errors import InputError, expect
 from vecore.base.limits import SEEDS, Between, OneOf
 from vecore.base.wording import listing, number
@@ -18,6 +20,7 @@ from vecore.reading.dataset import Dataset
 from vecore.stats.bayesian.bayesian_ve import MODELS
 from vecore.stats.bayesian.prior import BetaPrior, PooledPrior, fit_prior, joint_prior, split_normal
 from vecore.stats.bayesian.split_normal import SplitNormal
+from vecore.stats.bias.biases import BETA
 from vecore.stats.counts import CellKey
 from vecore.stats.ratios import critical_value
 from vecore.stats.validation.beta_range import BetaRange
@@ -27,7 +30,7 @@ PUBLISHED_CORRELATION = 0.9
 DRAWS = (10_000, 100_000, 1_000_000)
 RECOMMENDED = "recommended"  # The published model; the hierarchical where it is sparse or drifts.
 PUBLISHED_OR_NEUTRAL = "auto"  # The published model; the neutral where it drifts. As in version 1.
-_VAGUE = BetaRange(1.0, 0.5, 2.0)
+VAGUE = BetaRange(1.0, 0.5, 2.0)
 _LOPSIDED = 1.05  # An end of a range that has to move by this factor is worth a word.
 
 
@@ -50,9 +53,11 @@ class BayesChoices:
     seed: Annotated[int, SEEDS] = 0
     shortest: bool = False  # Show highest-density intervals.
     as_said: bool = True  # Whether a lopsided range is met, or centred on its best guess.
+    # A file of version 1 or 2 held the test's accuracy twice. Where they differ, this page's.
+    saved_accuracy: BiasChoices | None = None
 
     def belief(self, cell: CellKey) -> BetaRange:
-        return self.beliefs.get(cell, _VAGUE)
+        return self.beliefs.get(cell, VAGUE)
 
     def with_beliefs(self, beliefs: Mapping[CellKey, BetaRange]) -> Self:
         problems = []
@@ -64,6 +69,18 @@ class BayesChoices:
         if problems:
             raise InputError(*problems)
         return replace(self, beliefs={**self.beliefs, **beliefs})
+
+    def centred_on(self, betas: Mapping[CellKey, float]) -> Self:
+        """With these best guesses. Each range keeps its shape."""
+        beliefs = {cell: self.belief(cell) for cell in betas}
+        moved = {
+            cell: BetaRange(
+                betas[cell], *(x * betas[cell] / old.value for x in (old.lower, old.upper))
+            )
+            for cell, old in beliefs.items()
+            if betas[cell] != old.value
+        }
+        return self.with_beliefs(moved)
 
     def _fitted(self, belief: BetaRange) -> BetaPrior:
         return fit_prior(belief.value, belief.lower, belief.upper, skewed=self.as_said)
@@ -132,8 +149,35 @@ def start_bayesian(data: Dataset) -> BayesChoices:
     return _published(data.sample) if data.has_expert else BayesChoices()
 
 
-def carry_bayesian(choices: BayesChoices, change: TableChange) -> BayesChoices:
-    return choices if change.keeps_beliefs else start_bayesian(change.new)
+def with_possible_source(analysis: Analysis) -> Analysis:
+    choices = analysis.of(BayesChoices)
+    if choices.source == BetaSource.POOL and not choices.pool:
+        source = BetaSource.PRIOR if choices.beliefs else BetaSource.RANDOM
+        return analysis.choosing(BayesChoices, source=source)
+    return analysis
+
+
+def accuracy_of(analysis: Analysis) -> ChosenBiases:
+    """The errors of the test and the record, with their priors."""
+    saved = analysis.data.has_tests and analysis.of(BayesChoices).saved_accuracy
+    return ChosenBiases(saved, groups_of(analysis)) if saved else biases_of(analysis)
+
+
+def betas_as_set(analysis: Analysis) -> dict[CellKey, float]:
+    """On the Sensitivity page."""
+    if analysis.data.has_tests:
+        return betas_of(analysis)
+    pair = biases_of(analysis).biases(BETA).beta[0].tolist()
+    return dict(zip(cells_of(analysis), pair * len(analysis.data.strata), strict=True))
+
+
+def with_source(analysis: Analysis, source: str) -> Analysis:
+    """A prior that the user has not given yet starts at the β that was set."""
+    choices = replace(analysis.of(BayesChoices), source=source)
+    if source == BetaSource.PRIOR:
+        new = {x: y for x, y in betas_as_set(analysis).items() if x not in choices.beliefs}
+        choices = choices.centred_on(new)
+    return analysis.using(choices)
 
 
 def has_own_prior(analysis: Analysis) -> bool:
@@ -144,13 +188,15 @@ def has_bayesian_changes(analysis: Analysis) -> bool:
     choices = analysis.of(BayesChoices)
     if choices.model == PUBLISHED_OR_NEUTRAL:  # The default of version 1 is no sign of work.
         choices = replace(choices, model=RECOMMENDED)
-    return choices != start_bayesian(analysis.data)
+    return replace(choices, saved_accuracy=None) != start_bayesian(analysis.data)
 
 
 def check_bayesian(analysis: Analysis) -> None:
     choices = analysis.of(BayesChoices)
     check_ranges(choices.beliefs.values(), "beliefs")
     expect(choices.pool or choices.source != BetaSource.POOL, "pool", "is missing")
+    if choices.saved_accuracy:
+        check_biases(choices.saved_accuracy)
     if pool := choices.pool:
         expect(len(pool.weights) == len(pool.priors) and min(pool.weights, default=-1) >= 0, "pool")
         expect(abs(sum(pool.weights) - 1) < 1e-9, "pool")

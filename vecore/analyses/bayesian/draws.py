@@ -14,6 +14,7 @@ from vecore.analyses.bayesian.choices import (
     RECOMMENDED,
     BayesChoices,
     BetaSource,
+    accuracy_of,
 )
 from vecore.analyses.bayesian.lead import lead
 from vecore.analyses.estimate.betas import BetaChoices
@@ -78,7 +79,7 @@ class BayesianDraws:
         self.draws, self.wanted = min(self.choices.draws, room), self.choices.model
         if self.wanted == RECOMMENDED and analysis.data.has_expert:
             self.wanted = PUBLISHED_OR_NEUTRAL  # A paper's own table opens with the paper's figure.
-        self.accuracy = analysis.of(BiasChoices).arguments(TEST, groups_of(analysis), priors=True)
+        self.accuracy = accuracy_of(analysis).arguments(TEST, priors=True)
         problem = self._problem(self.choices.source)
         checks, self.reason, self.beside = lead(problem, self.wanted, self.draws, self.choices.seed)
         self.main, self.problem = checks.main, checks.problem
@@ -238,7 +239,7 @@ class BayesianDraws:
         overall = "standardized" if self.problem.with_overall else None
         beta = BetaChoices().with_values(betas)
         choices = EstimateChoices(*groups_of(self.analysis), overall, "delta", beta=beta)
-        return replace(self.analysis, level=level).using(choices)
+        return replace(self.analysis, level=level).using(choices, BiasChoices())
 
 
 def _curve(name: str, rows: "dict[float, pd.Series[float]]") -> pd.DataFrame:

@@ -7,14 +7,15 @@ from typing import Any
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
+from vecore.analyses.bayesian.choices import BayesChoices, BetaSource, accuracy_of
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.methods import bayesian_methods
 from vecore.analyses.estimate.betas import ranges_table
 from vecore.analyses.estimate.choices import METHOD_NAMES, EstimateChoices, cells_of, groups_of
+from vecore.analyses.estimate.estimators import bias_fields
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note, cautions_first
-from vecore.base.wording import NO_ESTIMATE, interval, listing, number, percent
+from vecore.base.wording import NO_ESTIMATE, interval, listing, number, percent, round_percent
 from vecore.display import snippets
 from vecore.display.bands import bands
 from vecore.display.densities import densities
@@ -45,7 +46,13 @@ class BayesianSection(Section):
         self.choices = choices = analysis.of(BayesChoices)
         self.result = result = summarise(draws.main, draws.notes, self.level)
         self.notes = cautions_first(
-            [*self._outdated_notes(), *self._lead_notes(), *result.notes, *self._unused_notes()]
+            [
+                *self._outdated_notes(),
+                *self._unmet_ranges(),
+                *self._lead_notes(),
+                *result.notes,
+                *self._unused_notes(),
+            ]
         )
         shown = analysis.threshold, choices.shortest
         self.condition = self._condition()
@@ -90,12 +97,22 @@ class BayesianSection(Section):
         other = self.analysis.of(EstimateChoices)
         if other.overall not in ("standardized", None) and len(self.analysis.data.strata) > 1:
             yield f'Overall is standardized here, not "{METHOD_NAMES[other.overall]}".'
-        is_set = any(x < 1 for x in (*other.sensitivity.values(), *other.specificity.values()))
-        if is_set and not self.draws.problem.biases.has():
+        if self.choices.saved_accuracy:
             yield Caution(
-                "This page takes the test as perfect, and not as set on Estimate or Sensitivity. "
-                'Give its accuracy under "The test".'
+                "The saved file gave this page an accuracy of the test that is not the other "
+                "pages'. Reset it above, to use one accuracy everywhere."
             )
+
+    def _unmet_ranges(self) -> Iterator[str]:
+        chosen = accuracy_of(self.analysis)
+        for doubt in chosen.doubts(bias_fields(self.analysis)):
+            if (ends := chosen.range_as_set(doubt)) and not chosen.range(doubt):
+                yield Caution(
+                    f"The value of {doubt.name(self.draws.problem.counts.names)} is "
+                    f"{round_percent(chosen.value(doubt))}, outside its prior's range of "
+                    f"{' to '.join(map(round_percent, ends))}. So it is taken as known, until the "
+                    "value or the range is changed."
+                )
 
     def more(self) -> Details:
         yield from self.summary()

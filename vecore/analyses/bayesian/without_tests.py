@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import Any
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
+from vecore.analyses.bayesian.choices import BayesChoices, BetaSource, betas_as_set
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.methods import prior_family
 from vecore.analyses.bayesian.section import BayesianSection
-from vecore.analyses.estimate.bias_choices import BiasChoices
-from vecore.analyses.estimate.choices import cells_of, groups_of
+from vecore.analyses.estimate.bias_choices import biases_of
+from vecore.analyses.estimate.choices import cells_of
 from vecore.analyses.estimate.estimators import plain_arguments, uncorrected
 from vecore.analyses.estimate.methods import estimate_methods
 from vecore.base.notes import Caution, Note
@@ -35,7 +35,7 @@ class PlainDraws(BayesianDraws):
         # The normal approximation is read off the 95% interval, whatever level is shown.
         plain = uncorrected(replace(analysis, level=0.95))
         others = plain.model.fields[len(BETA) :]
-        self.accuracy = analysis.of(BiasChoices).arguments(others, groups_of(analysis), priors=True)
+        self.accuracy = biases_of(analysis).arguments(others, priors=True)
         beta = self._beta(self.choices.source)
         self.problem = pose_without_tests(plain, analysis.data.table, beta, self.accuracy)[0]
         self.draws = min(self.choices.draws, max(MOST_WORK // 8 // plain.model.work, 1000))
@@ -47,10 +47,7 @@ class PlainDraws(BayesianDraws):
 
     @cached_property
     def fixed_betas(self) -> dict[CellKey, float]:
-        given = self.analysis.of(BiasChoices).biases(BETA).beta[0].tolist()
-        return dict(
-            zip(cells_of(self.analysis), given * len(self.analysis.data.strata), strict=True)
-        )
+        return betas_as_set(self.analysis)
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -79,7 +76,7 @@ class PlainPosteriorSection(BayesianSection):
         return "At the biases that were set" if self.draws.problem.best.has() else "With no bias"
 
     def _unused_notes(self) -> Iterator[str]:
-        is_set = self.analysis.of(BiasChoices).biases(BETA).has()
+        is_set = biases_of(self.analysis).biases(BETA).has()
         if is_set and self.choices.source == BetaSource.RANDOM:
             yield Caution('β is 1 here. To use the β that you set, choose "As set on Sensitivity".')
         if self.has_priors:
@@ -100,7 +97,7 @@ class PlainPosteriorSection(BayesianSection):
                 if (prior := problem.share_priors.get(x))
                 else ""
             )
-            for x in self.analysis.of(BiasChoices).doubts(self.plain.model.fields[len(BETA) :])
+            for x in biases_of(self.analysis).doubts(self.plain.model.fields[len(BETA) :])
             if problem.biases.value(x) != 1
         ]
         return joined(

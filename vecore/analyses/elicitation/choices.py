@@ -10,7 +10,6 @@ from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import EstimateChoices, cells_of, groups_of
 from vecore.base.errors import expect
 from vecore.reading.dataset import Dataset
-from vecore.stats.bias.biases import Doubt
 from vecore.stats.elicitation.answer import Answer
 from vecore.stats.elicitation.feedback import combined_range, fitted
 from vecore.stats.elicitation.meeting import (
@@ -46,10 +45,10 @@ def adopted(analysis: Analysis) -> Analysis:
             bayes, source=BetaSource.PRIOR, pool=None, beliefs=exact, correlation=correlation
         )
     if not analysis.data.has_tests:
-        biases, cells = analysis.of(BiasChoices), cells_of(analysis)
-        for side in (0, 1):
-            biases = biases.with_value(Doubt("beta", side), bayes.typical(cells[side::2])[0])
-        return analysis.using(bayes, biases)
+        cells, groups = cells_of(analysis), groups_of(analysis)
+        betas = {group: bayes.typical(cells[side::2])[0] for side, group in enumerate(groups)}
+        betas = {**analysis.of(BiasChoices).betas, **betas}
+        return analysis.using(bayes).choosing(BiasChoices, betas=betas)
     return analysis.using(bayes).choosing(EstimateChoices, beta=BetaChoices(ranges))
 
 
@@ -87,7 +86,7 @@ def without_example(analysis: Analysis) -> Meeting:
 def carry_meeting(meeting: Meeting, change: TableChange) -> Meeting:
     """People's answers are never dropped; only a worked example makes way."""
     is_own = meeting not in (start_meeting(change.old), Meeting())
-    return meeting if is_own or change.same_study else start_meeting(change.new)
+    return meeting if is_own or change.is_edit else start_meeting(change.new)
 
 
 def check_meeting(meeting: Meeting) -> None:

@@ -1,15 +1,22 @@
 """What is the VE in this table?"""
 
-from vecore.analyses.analysis import AnalysisType
+from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.estimate import choices
 from vecore.analyses.estimate.section import EstimateSection
+from vecore.analyses.estimate.settings import SETTINGS
+
+_BIASES = "sensitivity.betas", "sensitivity.values", "sensitivity.apart"
 
 ESTIMATE = AnalysisType(
     "estimate",
     "Estimate",
     EstimateSection,
     choices=choices.EstimateChoices,
+    settings=SETTINGS,
+    depends_on=("level", *_BIASES),
+    ignores=lambda analysis: () if analysis.data.has_tests else _BIASES,
     start=choices.start_estimate,
-    carry_over=choices.carry_estimate,
+    defaults=choices.default_estimate,
+    settle=choices.with_pair_of_groups,
     check=choices.check_estimate,
 )

@@ -1,61 +1,78 @@
-"""What the user assumes about bias, beyond the β and the test of a validation table's estimate."""
+"""What the user assumes about the test, the record, and the β of a table without tests."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Annotated, Any, NamedTuple
 
-from vecore.analyses.analysis import Analysis, TableChange
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.estimate.choices import groups_of
 from vecore.base.errors import expect
+from vecore.base.limits import Between
 from vecore.stats.bias.biases import BETA, OUTCOMES, RECORD, TEST, Biases, Doubt
 from vecore.stats.validation.arguments import BETA_LIMITS
 
-_KEYS = {Doubt(x, side).key for x in (*BETA, *TEST, *RECORD) for side in (None, 0, 1)} - {"beta"}
+EVERYONE = ""
+_AXES = {Doubt(x, side).key for x in (*BETA, *TEST, *RECORD) for side in (None, 0, 1)} - {"beta"}
+
+
+class Bias(NamedTuple):
+    """An accuracy of the test, or of the record."""
+
+    field: str
+    whom: str = EVERYONE  # A group; or for the record, "cases" or "controls".
 
 
 @dataclass(frozen=True)
 class BiasChoices:
-    """Each bias is named by its `Doubt.key`."""
-
-    values: Mapping[str, float] = field(default_factory=dict)  # 1 where none is given.
+    # β by group, and the accuracies. Each is 1 where none is given.
+    betas: Mapping[str, Annotated[float, Between(*BETA_LIMITS)]] = field(default_factory=dict)
+    values: Mapping[Bias, Annotated[float, Between(0.01, 1)]] = field(default_factory=dict)
     # A 90% range makes a value the best guess of a prior. β's priors are among BayesChoices.
-    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    ranges: Mapping[Bias, tuple[float, float]] = field(default_factory=dict)
     apart: bool = False  # Whether accuracy differs by group, and between cases and controls.
-    axes: tuple[str, str] = ("beta 0", "beta 1")  # Of the contours.
+    axes: tuple[str, str] = ("beta 0", "beta 1")  # Of the contours, each by its `Doubt.key`.
+
+
+class ChosenBiases(NamedTuple):
+    """The choices as they apply to the two groups that are compared."""
+
+    choices: BiasChoices
+    groups: tuple[str, str]
 
     def doubts(self, fields: tuple[str, ...]) -> list[Doubt]:
         return [
             Doubt(x, side)
             for x in fields
-            for side in ((0, 1) if self.apart or x in BETA else (None,))
+            for side in ((0, 1) if self.choices.apart or x in BETA else (None,))
         ]
 
+    def bias(self, doubt: Doubt) -> Bias:
+        sides = OUTCOMES if doubt.field in RECORD else self.groups
+        return Bias(doubt.field, EVERYONE if doubt.side is None else sides[doubt.side])
+
     def value(self, doubt: Doubt) -> float:
-        return self.values.get(doubt.key, self.values.get(doubt.field, 1.0))
+        if doubt.is_beta:
+            return self.choices.betas.get(self.bias(doubt).whom, 1.0)
+        values = self.choices.values
+        return values.get(self.bias(doubt), values.get(Bias(doubt.field), 1.0))
+
+    def range_as_set(self, doubt: Doubt) -> tuple[float, float] | None:
+        return self.choices.ranges.get(self.bias(doubt))
 
     def range(self, doubt: Doubt) -> tuple[float, float] | None:
-        return self.ranges.get(doubt.key)
+        """None too while the value lies outside it."""
+        ends = self.range_as_set(doubt)
+        return ends if ends and ends[0] <= self.value(doubt) <= ends[1] else None
 
-    def with_value(self, doubt: Doubt, value: float) -> Self:
-        """A range that no longer holds the value is widened to it, or at 100% dropped."""
-        ranges = dict(self.ranges)
-        if (ends := ranges.pop(doubt.key, None)) and value < 1:
-            ranges[doubt.key] = min(ends[0], value), max(ends[1], value)
-        return replace(self, values={**self.values, doubt.key: value}, ranges=ranges)
-
-    def following(self, before: Sequence[str | None], after: Sequence[str | None]) -> Self:
-        """When other groups are compared, what was set for a group stays with it, or goes."""
-
-        def moved(settings: Mapping[str, Any]) -> dict[str, Any]:
-            kept = {}
-            for key, value in settings.items():
-                field, side = Doubt.of(key)
-                if side is None or field in RECORD:
-                    kept[key] = value
-                elif before[side] in after:
-                    kept[Doubt(field, after.index(before[side])).key] = value
-            return kept
-
-        return replace(self, values=moved(self.values), ranges=moved(self.ranges))
+    def with_value(self, doubt: Doubt, value: float) -> BiasChoices:
+        bias = self.bias(doubt)
+        if doubt.is_beta:
+            betas = {**self.choices.betas, bias.whom: value}
+            return replace(self.choices, betas={x: y for x, y in betas.items() if y != 1})
+        values = {x: y for x, y in self.choices.values.items() if x != bias}
+        # A group's value needs no entry where it is that of everyone.
+        values |= {} if value == values.get(Bias(doubt.field), 1) else {bias: value}
+        return replace(self.choices, values=values)
 
     def biases(self, fields: tuple[str, ...]) -> Biases:
         biases = Biases()
@@ -63,9 +80,7 @@ class BiasChoices:
             biases = biases.at(doubt, self.value(doubt))
         return biases
 
-    def arguments(
-        self, fields: tuple[str, ...], groups: tuple[str, str], *, priors: bool = False
-    ) -> dict[str, Any]:
+    def arguments(self, fields: tuple[str, ...], *, priors: bool = False) -> dict[str, Any]:
         """The estimators' keywords for the biases that are set."""
 
         def given(doubt: Doubt) -> object:
@@ -74,20 +89,18 @@ class BiasChoices:
 
         found = {}
         for name in fields:
-            if set(own := [*map(given, self.doubts((name,)))]) != {1}:
-                sides = OUTCOMES if name in RECORD else groups
-                found[name] = dict(zip(sides, own, strict=True)) if len(own) > 1 else own[0]
+            own = {self.bias(each).whom: given(each) for each in self.doubts((name,))}
+            if set(own.values()) != {1}:
+                found[name] = own.get(EVERYONE, own)
         return found
 
 
-def carry_biases(choices: BiasChoices, change: TableChange) -> BiasChoices:
-    return choices if change.same_study else BiasChoices()
+def biases_of(analysis: Analysis) -> ChosenBiases:
+    return ChosenBiases(analysis.of(BiasChoices), groups_of(analysis))
 
 
-def check_biases(analysis: Analysis) -> None:
-    choices = analysis.of(BiasChoices)
-    expect({*choices.values, *choices.ranges, *choices.axes} <= _KEYS, "values")
-    for key, value in choices.values.items():
-        least, most = BETA_LIMITS if Doubt.of(key).is_beta else (0.01, 1)
-        expect(least <= value <= most, "values")
+def check_biases(choices: BiasChoices) -> None:
+    expect(set(choices.axes) <= _AXES, "axes")
+    for name, whom in (*choices.values, *choices.ranges):
+        expect(name in TEST or (name in RECORD and whom in (EVERYONE, *OUTCOMES)), "values")
     expect(all(0 < x < y < 1 for x, y in choices.ranges.values()), "ranges")

@@ -1,14 +1,13 @@
 """The groups to compare, how to combine the strata, and what is assumed about testing."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Annotated, Self
 
-from vecore.analyses.analysis import Analysis, TableChange
+from vecore.analyses.analysis import Analysis
 from vecore.analyses.estimate.betas import BetaChoices, check_ranges
 from vecore.base.errors import InputError, expect
-from vecore.base.limits import Between, OneOf
+from vecore.base.limits import OneOf
 from vecore.reading.dataset import Dataset
 from vecore.stats.case_control_ve import CASE_CONTROL_METHODS, MATCHED_METHODS
 from vecore.stats.cohort_ve import COHORT_METHODS
@@ -41,9 +40,6 @@ class EstimateChoices:
     overall: str | None = None
     interval: Annotated[str, OneOf(INTERVALS)] = "auto"
     correction: bool = True
-    # The test's accuracy by group; 1 where none is given.
-    sensitivity: Mapping[str, Annotated[float, Between(0.01, 1)]] = field(default_factory=dict)
-    specificity: Mapping[str, Annotated[float, Between(0.01, 1)]] = field(default_factory=dict)
     beta: BetaChoices = field(default_factory=BetaChoices)  # Moved on the Sensitivity page.
     within_periods: bool = True  # For a table that has periods and no tests.
 
@@ -58,11 +54,7 @@ class EstimateChoices:
             return replace(self, group=None, reference=None)
         others = [other for other in data.groups if other != reference]
         group = group if group in others else fully_vaccinated_first(others)[0]
-        # Tying must never overwrite β values that were set for another pair of groups.
-        tied = (
-            self.beta.tied and self.beta.tie(product(data.strata, (group, reference))) == self.beta
-        )
-        return replace(self, group=group, reference=reference, beta=replace(self.beta, tied=tied))
+        return replace(self, group=group, reference=reference)
 
 
 def groups_of(analysis: Analysis) -> tuple[str, str]:
@@ -112,18 +104,15 @@ def start_estimate(data: Dataset) -> EstimateChoices:
     return choices.comparing(data, None, plain_reference(data.groups))
 
 
-def carry_estimate(choices: EstimateChoices, change: TableChange) -> EstimateChoices:
-    old, new, same_study = change
-    start = start_estimate(new)
-    # Adding up the periods, or breaking the matching, is a choice for one study only.
-    is_blocked = can_compare_periods(new) or "set" in new.table
-    other_methods = overall_methods(old) != overall_methods(new)
-    if not change.keeps_beliefs or other_methods or (is_blocked and not same_study):
-        choices = replace(choices, overall=start.overall, within_periods=True)
-    if not change.keeps_beliefs:
-        choices = replace(choices, beta=BetaChoices(), sensitivity={}, specificity={})
-    kept = choices.reference in new.groups and (same_study or set(new.groups) == set(old.groups))
-    return choices.comparing(new, choices.group, choices.reference if kept else start.reference)
+def default_estimate(analysis: Analysis) -> EstimateChoices:
+    """The group to compare by default depends on the comparison group."""
+    start, reference = start_estimate(analysis.data), analysis.of(EstimateChoices).reference
+    return replace(start, group=start.comparing(analysis.data, None, reference).group)
+
+
+def with_pair_of_groups(analysis: Analysis) -> Analysis:
+    choices = analysis.of(EstimateChoices)
+    return analysis.using(choices.comparing(analysis.data, choices.group, choices.reference))
 
 
 def check_estimate(analysis: Analysis) -> None:

@@ -4,15 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.estimate.bias_choices import biases_of
 from vecore.analyses.estimate.choices import (
     EstimateChoices,
     betas_of,
     can_compare_periods,
+    groups_of,
     one_beta_per_group,
 )
+from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.display import snippets
 from vecore.reading.dataset import Dataset
+from vecore.stats.bias.biases import TEST
 from vecore.stats.bias.result import BiasResult
 from vecore.stats.case_control_ve import case_control_ve
 from vecore.stats.cohort_ve import cohort_ve
@@ -25,6 +29,15 @@ def uncorrected(analysis: Analysis) -> BiasResult:
 
 def corrected(analysis: Analysis) -> ValidationResult:
     return validation_ve(analysis.data.table, **_corrected_arguments(analysis))
+
+
+def bias_fields(analysis: Analysis) -> tuple[str, ...]:
+    """The biases among `BiasChoices` that this table and its overall method allow."""
+    try:
+        groups_of(analysis)
+        return TEST if analysis.data.has_tests else uncorrected(analysis).model.fields
+    except InputError:
+        return ()
 
 
 def as_run(analysis: Analysis) -> tuple[Analysis, list[str]]:
@@ -49,9 +62,8 @@ def estimate_code(analysis: Analysis, *more: str, **biases: Any) -> str:
     ]
     if data.has_tests:
         arguments = _corrected_arguments(analysis)
-        for name in ("beta", "sensitivity", "specificity"):
-            if set(arguments[name].values()) == {1}:
-                del arguments[name]
+        if set(arguments["beta"].values()) == {1}:
+            del arguments["beta"]
         parts.append(snippets.run_estimator("result", "validation_ve", **arguments))
     return snippets.script(snippets.load_table(data), *parts, *more)
 
@@ -83,6 +95,5 @@ def _corrected_arguments(analysis: Analysis) -> dict[str, Any]:
         "beta": betas_of(analysis),
         "interval": choices.interval,
         "correction": choices.correction,
-        "sensitivity": {group: choices.sensitivity.get(group, 1.0) for group in choices.groups},
-        "specificity": {group: choices.specificity.get(group, 1.0) for group in choices.groups},
+        **biases_of(analysis).arguments(TEST),
     }

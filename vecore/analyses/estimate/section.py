@@ -5,7 +5,7 @@ from contextlib import suppress
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.estimate.bias_choices import biases_of
 from vecore.analyses.estimate.cell_tables import bounds_summary, cell_summary
 from vecore.analyses.estimate.choices import (
     INTERVAL_NAMES,
@@ -59,7 +59,7 @@ class EstimateSection(Section):
                 )
             if combined and main.model.counts.untested.any() and len(ve) > 2:
                 notes.append("The non-specific Overall still covers the strata that have no tests.")
-        elif analysis.of(BiasChoices).biases(raw.model.fields).has():
+        elif biases_of(analysis).biases(raw.model.fields).has():
             notes.append("This is not corrected for the biases that were set: see Sensitivity.")
         self.notes = cautions_first(notes)
 

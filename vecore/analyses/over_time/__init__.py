@@ -1,8 +1,9 @@
 """What is the VE, when people were vaccinated during the season?"""
 
-from vecore.analyses.analysis import AnalysisType
+from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.over_time import choices
 from vecore.analyses.over_time.section import season_section
+from vecore.analyses.over_time.settings import SETTINGS, season_choices
 
 OVER_TIME = AnalysisType(
     "over_time",
@@ -10,8 +11,9 @@ OVER_TIME = AnalysisType(
     season_section,
     choices.SEASON_SLOT,
     choices.SeasonChoices,
+    SETTINGS,
     start=choices.start_season,
-    carry_over=choices.carry_season,
+    table_choices=season_choices,
     check=choices.check_season,
     suits=lambda data: data.is_season or data.periods > 1,
 )

@@ -1,17 +1,17 @@
 """What the user has chosen for VE over a season."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Annotated
 
-from vecore.analyses.analysis import Analysis, Slot, TableChange
+from vecore.analyses.analysis import Analysis, Slot
 from vecore.base.errors import expect
 from vecore.base.limits import SEEDS, Between, OneOf
 from vecore.reading.dataset import Dataset
 from vecore.stats.counts import CellKey
 from vecore.stats.over_time.few_cases import SEASON_INTERVALS
-from vecore.stats.over_time.rates import SHARES
+from vecore.stats.over_time.rates import SHARES, published_profile
 from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.groups import plain_reference
 from vecore.tables.line_list.histories import WEEK
@@ -52,6 +52,10 @@ class SeasonChoices:
     interval: Annotated[str, OneOf(SEASON_INTERVALS)] = "auto"
     within_periods: bool = False  # Mantel-Haenszel, where `is_plain_by_period`.
 
+    def profile_for(self, periods: int) -> list[float]:
+        is_whole = len(self.profile) == periods
+        return list(self.profile if is_whole else published_profile(periods).round(3).tolist())
+
     def betas_in(self, strata: Sequence[str], groups: Sequence[str]) -> dict[CellKey, float]:
         """β for every cell; 1 where none is set."""
         return {cell: self.betas.get(cell, 1.0) for cell in product(strata, groups)}
@@ -64,13 +68,6 @@ def start_season(data: Dataset) -> SeasonChoices:
         period_length=WEEK if data.weekly else length,
         within_periods=is_plain_by_period(data),
     )
-
-
-def carry_season(choices: SeasonChoices, change: TableChange) -> SeasonChoices:
-    fresh = replace(start_season(change.new), resamples=choices.resamples, seed=choices.seed)
-    if is_plain_by_period(change.old) != is_plain_by_period(change.new):
-        choices = replace(choices, within_periods=fresh.within_periods)
-    return choices if change.same_study else fresh
 
 
 def compares_within_periods(analysis: Analysis) -> bool:

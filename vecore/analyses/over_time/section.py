@@ -10,6 +10,7 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices, compares_within_periods
 from vecore.analyses.over_time.figures import CURVES, cumulative, weekly_curve
 from vecore.analyses.over_time.methods import season_methods
+from vecore.analyses.over_time.settings import SHARE_NAMES
 from vecore.analyses.over_time.tables import curves_table, rates_table, side_by_side, tests_table
 from vecore.analyses.over_time.within_periods import WithinPeriodsSection
 from vecore.base import wording
@@ -25,7 +26,7 @@ from vecore.reading.dataset import Dataset
 from vecore.stats.counts import CellKey
 from vecore.stats.over_time.covariates import compare_groups
 from vecore.stats.over_time.notes import EXTERNAL_AGREEMENT
-from vecore.stats.over_time.rates import SeasonMethod, published_profile
+from vecore.stats.over_time.rates import SeasonMethod
 from vecore.stats.over_time.result import OverTimeResult
 from vecore.stats.over_time.study import TEST_NAMES, SeasonStudy
 from vecore.stats.result import CORRECTED, ve_heading
@@ -33,12 +34,6 @@ from vecore.tables.samples import SIMULATED
 from vecore.tables.schema import LINE_LIST_SCHEMAS, OVERALL
 
 MOST_CELLS = 400
-SHARE_NAMES = {
-    "season": "One for the season",
-    "period": "One for each period",
-    "smoothed": "Smoothed over periods",
-    "profile": "Season's times a profile",
-}
 
 
 class SeasonSection(Section):
@@ -88,9 +83,7 @@ class SeasonSection(Section):
 
     @property
     def profile(self) -> list[float]:
-        if len(self.choices.profile) == self.data.periods:
-            return list(self.choices.profile)
-        return list(published_profile(self.data.periods).round(3).tolist())
+        return self.choices.profile_for(self.data.periods)
 
     def arguments(self, tests: str, share: str) -> dict[str, Any]:
         """The keywords of `over_time_ve` that give one of the estimates."""

@@ -1,8 +1,9 @@
 """What is the VE, from cases and coverage alone?"""
 
-from vecore.analyses.analysis import AnalysisType
+from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.screening import choices
 from vecore.analyses.screening.section import ScreeningSection
+from vecore.analyses.screening.settings import SETTINGS
 
 SCREENING = AnalysisType(
     "screening",
@@ -10,6 +11,7 @@ SCREENING = AnalysisType(
     ScreeningSection,
     choices.SCREENING_SLOT,
     choices.ScreeningChoices,
-    carry_over=lambda old, _: choices.ScreeningChoices(row=old.row),
+    SETTINGS,
+    depends_on=("level", "threshold"),
     check=choices.check_screening_choices,
 )

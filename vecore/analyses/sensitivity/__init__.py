@@ -1,12 +1,14 @@
 """What if testing was selective, or the test or the record was wrong?"""
 
-from vecore.analyses.analysis import Analysis, AnalysisType
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.estimate import bias_choices
-from vecore.analyses.estimate.betas import BetaChoices
 from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.analyses.sensitivity.section import SensitivitySection
+from vecore.analyses.sensitivity.settings import SETTINGS
 from vecore.display.section import Section
+from vecore.stats.validation.beta_range import BetaRange
 
 
 def _section(analysis: Analysis) -> Section:
@@ -15,8 +17,9 @@ def _section(analysis: Analysis) -> Section:
 
 def _has_moved_a_bias(analysis: Analysis) -> bool:
     if analysis.data.has_tests:
-        return analysis.of(EstimateChoices).beta != BetaChoices()
-    return bool(analysis.of(bias_choices.BiasChoices).values)
+        return any(x != BetaRange() for x in analysis.of(EstimateChoices).beta.ranges.values())
+    choices = analysis.of(bias_choices.BiasChoices)
+    return bool(choices.betas or choices.values)
 
 
 SENSITIVITY = AnalysisType(
@@ -24,7 +27,8 @@ SENSITIVITY = AnalysisType(
     "Sensitivity",
     _section,
     choices=bias_choices.BiasChoices,
-    carry_over=bias_choices.carry_biases,
-    check=bias_choices.check_biases,
+    settings=SETTINGS,
+    depends_on=("level", "threshold", "estimate"),
+    check=lambda analysis: bias_choices.check_biases(analysis.of(bias_choices.BiasChoices)),
     is_worked_on=_has_moved_a_bias,
 )

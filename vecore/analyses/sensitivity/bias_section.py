@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.estimate.bias_choices import BiasChoices
-from vecore.analyses.estimate.choices import groups_of, require_room
+from vecore.analyses.estimate.bias_choices import biases_of
+from vecore.analyses.estimate.choices import require_room
 from vecore.analyses.estimate.estimators import estimate_code, uncorrected
 from vecore.analyses.estimate.methods import estimate_methods
 from vecore.analyses.sensitivity.figures import Grid, contours_over
@@ -54,15 +54,17 @@ class BiasSection(Section):
     def __init__(self, analysis: Analysis) -> None:
         require_room(analysis.data, MOST_STRATA)
         self.analysis, self.data = analysis, analysis.data
-        self.plain, self.choices = uncorrected(analysis), analysis.of(BiasChoices)
+        self.plain, self.chosen = uncorrected(analysis), biases_of(analysis)
         self.model = model = self.plain.model
         self.names, self.groups = self.plain.table["stratum"].tolist(), model.counts.names
         self.doubts, self.biases = (
-            self.choices.doubts(model.fields),
-            self.choices.biases(model.fields),
+            self.chosen.doubts(model.fields),
+            self.chosen.biases(model.fields),
         )
         axes = [
-            each for each in map(Doubt.of, dict.fromkeys(self.choices.axes)) if each in self.doubts
+            each
+            for each in map(Doubt.of, dict.fromkeys(self.chosen.choices.axes))
+            if each in self.doubts
         ]
         self.axes = axes if len(axes) == 2 else self.doubts[:2]
 
@@ -72,7 +74,7 @@ class BiasSection(Section):
         else:
             self.result = corrected(self.plain, self.biases, [])
             self.notes = cautions_first([*self.result.notes, *self._unused_notes()])
-        now = self.frames(self.doubts[:1], [np.array([self.choices.value(self.doubts[0])])])
+        now = self.frames(self.doubts[:1], [np.array([self.chosen.value(self.doubts[0])])])
         self.headline, level = now.text_at("answer", 0), round_percent(analysis.level)
         rows = [
             (name, *(now.text_at(f"table {row} {column}", 0) for column in (1, 2, 3)))
@@ -85,7 +87,7 @@ class BiasSection(Section):
 
     def _unused_notes(self) -> Iterator[str]:
         others = tuple(x for x in (*TEST, *RECORD) if x not in self.model.fields)
-        if self.choices.biases(others).has():
+        if self.chosen.biases(others).has():
             yield Caution(
                 "Some biases that were set do not apply to this design or overall method, and "
                 "were not used."
@@ -139,8 +141,8 @@ class BiasSection(Section):
     def plane(self, doubts: Sequence[Doubt]) -> list[Array]:
         """The values at which a diamond stops."""
         stride = 2 if self.model.work <= 4 else 4 if self.model.work <= 100 else 10
-        values = [round(scale_of(x) * self.choices.value(x), 8) for x in doubts]
-        steps = [steps_of(x, self.choices.value(x)) for x in doubts]
+        values = [round(scale_of(x) * self.chosen.value(x), 8) for x in doubts]
+        steps = [steps_of(x, self.chosen.value(x)) for x in doubts]
         return [np.unique([*x[::stride], x[-1], y]) for x, y in zip(steps, values, strict=True)]
 
     def contours(
@@ -149,7 +151,7 @@ class BiasSection(Section):
         biases, over, axes, points = biases or self.biases, over or self.axes, [], []
         mark = np.array([scale_of(x) * biases.value(x) for x in over]) if marked else None
         for doubt in over:
-            least, *_, most = steps_of(doubt, self.choices.value(doubt))
+            least, *_, most = steps_of(doubt, self.chosen.value(doubt))
             title = plain(doubt.name(self.groups).removeprefix("the "), 40)
             points.append((np.geomspace if doubt.is_beta else np.linspace)(least, most, _GRID))
             axes.append(
@@ -206,9 +208,9 @@ class BiasSection(Section):
     def which_doubt(self) -> Details:
         if self.result is None:
             return
-        ranges = [*beta_ranges(self.analysis), *map(self.choices.range, self.doubts[2:])]
+        ranges = [*beta_ranges(self.analysis), *map(self.chosen.range, self.doubts[2:])]
         yield from which_doubt(
-            zip(self.doubts, map(self.choices.value, self.doubts), ranges, strict=True),
+            zip(self.doubts, map(self.chosen.value, self.doubts), ranges, strict=True),
             self.groups,
             self.result.table["ve"].iloc[-1],
             lambda doubt, values: self.model.estimate(self.biases.at(doubt, values)).ve[..., -1],
@@ -249,7 +251,7 @@ class BiasSection(Section):
         resting = self.table.rows.to_numpy().tolist() if self.table else []
         return {
             "frames": Frames(frames.axes, {name: frames.texts[name] for name in kept}).to_json(),
-            "values": [round(self.choices.value(each), 8) for each in doubts],
+            "values": [round(self.chosen.value(each), 8) for each in doubts],
             "groups": list(self.groups),
             "colours": GROUP_COLOURS,
             "about": self.meaning,
@@ -285,7 +287,7 @@ class BiasSection(Section):
         )
         yield from self.which_doubt()
         if self.result:
-            group, reference = groups_of(self.analysis)
+            group, reference = self.chosen.groups
             yield Worksheet(
                 "Sensitivity", self.result.table.assign(group=group, reference=reference)
             )
@@ -294,7 +296,7 @@ class BiasSection(Section):
         yield from self.prevented()
 
     def methods(self) -> str:
-        values = (f"{x.name(self.groups)} {shown(x, self.choices.value(x))}" for x in self.doubts)
+        values = (f"{x.name(self.groups)} {shown(x, self.chosen.value(x))}" for x in self.doubts)
         return joined(
             estimate_methods(self.analysis, self.plain),
             f"VE was then corrected for bias, with {listing(values, most=20)}.",
@@ -313,5 +315,5 @@ class BiasSection(Section):
 
     def code(self) -> str:
         tipping = snippets.call("result.tipping_points", self.analysis.threshold)
-        biases = self.choices.arguments(self.model.fields, groups_of(self.analysis))
+        biases = self.chosen.arguments(self.model.fields)
         return estimate_code(self.analysis, f"print({tipping})\nprint(result.e_values)", **biases)

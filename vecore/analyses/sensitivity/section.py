@@ -10,7 +10,7 @@ import pandas as pd
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.analyses.estimate.betas import ranges_table, typical
-from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.estimate.bias_choices import biases_of
 from vecore.analyses.estimate.choices import (
     EstimateChoices,
     cells_of,
@@ -51,7 +51,7 @@ _MOST_DRAWN = 6  # Strata with contours in the report.
 def has_tied_strata(analysis: Analysis) -> bool:
     """Whether a group's β values move as one: by choice, or because Overall is pooled."""
     choices = analysis.of(EstimateChoices)
-    return choices.beta.tied or (choices.overall == "pooled" and one_beta_per_group(analysis))
+    return (choices.beta.tied or choices.overall == "pooled") and one_beta_per_group(analysis)
 
 
 def as_explored(analysis: Analysis) -> tuple[Analysis, list[str]]:
@@ -149,7 +149,7 @@ class SensitivitySection(Section):
 
     def which_doubt(self) -> Details:
         now = Biases(self.beta, *(each[None] for each in self.model.accuracy))
-        doubts, given = now.doubts((*SELECTION, *TEST)), self.analysis.of(BiasChoices)
+        doubts, given = now.doubts((*SELECTION, *TEST)), biases_of(self.analysis)
 
         def ve_of(model: ValidationModel, beta: Array) -> Array:
             return model.overall(beta).ve if model.method else model.by_stratum(beta).ve[..., -1]

@@ -1,11 +1,11 @@
 """The model that is asked for, as `adjusted_ve` takes it and a saved file holds it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Annotated
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Self
 
 from vecore.base.limits import Between, OneOf
-from vecore.stats.adjusted.columns import TERM_KINDS
+from vecore.stats.adjusted.columns import FACTOR, TERM_KINDS
 from vecore.tables.schema import CASE_CONTROL, COHORT, MATCHED, TEST_NEGATIVE
 
 ADJUSTABLE_DESIGNS = TEST_NEGATIVE, CASE_CONTROL, MATCHED, COHORT
@@ -37,3 +37,9 @@ class Specification:
         named = [*self.adjust, *(self.strata or ()), self.by, self.person_time]
         named += [self.vaccinated_on, self.onset]
         return list(dict.fromkeys(each for each in named if each is not None))
+
+    @property
+    def in_effect(self) -> Self:
+        """Without the bands of a column that is no factor just now, and makes no subgroups."""
+        banded = {self.by, *(x for x, kind in self.adjust.items() if kind in (FACTOR, None))}
+        return replace(self, bands={x: starts for x, starts in self.bands.items() if x in banded})

@@ -1,0 +1,81 @@
+"""The names of the choices for adjusted VE, and when each applies."""
+
+from collections.abc import Callable
+from typing import Any
+
+from vecore.analyses.adjusted.choices import AdjustedChoices
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.settings import Setting, as_text, by_group, has_cell
+from vecore.base.wording import number, plural
+from vecore.reading.dataset import Dataset
+from vecore.stats.adjusted.columns import FACTOR, SMOOTH, TREND
+from vecore.stats.adjusted.specification import CATEGORY, OMIT
+from vecore.tables.schema import COHORT
+
+KIND_NAMES = {SMOOTH: "A smooth curve", TREND: "A linear trend", FACTOR: "A factor"}
+MISSING_NAMES = {OMIT: "Leave those people out", CATEGORY: "Keep it as a category"}
+_LEFT_OUT = "left out"
+
+
+def _has_column(name: str | None, data: Dataset) -> bool:
+    return name is None or (data.persons is not None and name in data.persons.covariates)
+
+
+def _is_cohort(data: Dataset) -> bool:
+    return data.persons is not None and data.persons.design == COHORT
+
+
+def _has_strata(names: tuple[str, ...] | None, data: Dataset) -> bool:
+    return names is None or (_is_cohort(data) and all(_has_column(x, data) for x in names))
+
+
+def _has_dates(name: str | None, data: Dataset) -> bool:
+    return name is None or (_has_column(name, data) and not _is_cohort(data))
+
+
+def _has_time(name: str | None, data: Dataset) -> bool:
+    return name is None or (_has_column(name, data) and _is_cohort(data))
+
+
+def _uses_bands(analysis: Analysis, name: str) -> bool:
+    return name in analysis.of(AdjustedChoices).model.in_effect.bands
+
+
+def _uses_dates(analysis: Analysis, _: None) -> bool:
+    model = analysis.of(AdjustedChoices).model
+    return bool(model.vaccinated_on and model.onset)
+
+
+def _of_model(field: str, name: str | Callable[[Any], str], **about: Any) -> Setting:
+    return Setting(f"model.{field}", name, is_proposed=True, **about)
+
+
+SETTINGS = (
+    _of_model("reference", "Comparison group", fits=lambda x, data: x in data.groups),
+    Setting("group", "Vaccinated group", fits=lambda x, data: x in (None, *data.groups)),
+    _of_model(
+        "adjust",
+        "Term {}".format,
+        text=lambda kind: KIND_NAMES.get(kind, kind or "included").lower(),
+        missing=_LEFT_OUT,
+        fits=_has_column,
+    ),
+    _of_model("by", "Subgroups by", fits=_has_column),
+    _of_model("bands", "Bands of {}".format, fits=_has_column, is_used=_uses_bands),
+    _of_model("missing", "An unknown category", text=lambda x: MISSING_NAMES[x].lower()),
+    _of_model("person_time", "Time at risk", fits=_has_time),
+    _of_model("strata", "Strata of testing", fits=_has_strata),
+    _of_model("vaccinated_on", "Date of vaccination", fits=_has_dates),
+    _of_model("onset", "Date of onset", fits=_has_dates),
+    _of_model(
+        "lag_days", "Days until protection", text=lambda x: plural(x, "day"), is_used=_uses_dates
+    ),
+    _of_model("waning_bands", "Later bands start at day", text=as_text, is_used=_uses_dates),
+    _of_model(
+        "day_first",
+        "Dates",
+        text=lambda x: "day first" if x else "month first",
+        is_assumption=True,
+    ),
+    Setting("betas", by_group("β"), number, 1, has_cell, is_assumption=True),
+)
