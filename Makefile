@@ -16,6 +16,7 @@ lint: .venv/dev-ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/python -m tests.lint_scripts
 	$(BIN)/mypy
 
 $(BIN)/python:

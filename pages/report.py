@@ -1,7 +1,5 @@
 """Save, reopen, share."""
 
-from functools import partial
-
 import streamlit as st
 
 from pages.parts import autosave, page_layout, show, state, widgets
@@ -28,12 +26,6 @@ else:
     show.answer(
         "You have changed nothing yet, so the report covers the first page. Pick any others."
     )
-
-
-def open_upload(key: str) -> None:
-    if (upload := st.session_state[key]) is not None:
-        autosave.open_file(upload.name, upload.getvalue())
-
 
 sharing, saving, opening = st.columns(3, border=True)
 with sharing:
@@ -68,10 +60,10 @@ with saving:
     autosave.save_button("Save the analysis", "As JSON.", with_rows=with_rows, primary=True)
 with opening:
     st.subheader("Reopen", anchor=False)
-    st.file_uploader(
+    widgets.uploader(
         "A saved analysis",
-        key=(key := state.uploader("analysis")),
-        on_change=state.action(partial(open_upload, key)),
+        "analysis",
+        autosave.open_file,
         help="It takes the place of the work on every page.",
     )
 

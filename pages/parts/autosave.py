@@ -68,6 +68,7 @@ def keep_in_browser(list_all: bool) -> None:
     names = "waits", "turn", "forget", "answered", "refused", "copy", "title"
     data = {name: getattr(link, name) for name in names} | {"session": state.session()}
     data |= {"tooLarge": is_too_large(work), "listAll": list_all, "unfinished": _unfinished_file()}
+    data |= {"downloadStem": show.download_stem()}
     components.mount(
         ("dom.js", "streamlit.js", "typing.js", "focus.js", "autosave.js"),
         "autosave",
@@ -154,7 +155,7 @@ def _clear(but: set[str]) -> None:
     """Forget drafts, results and what is open."""
     for key in set(st.session_state) - _LASTING - but:
         del st.session_state[key]
-    state.empty_uploaders()
+    widgets.empty_uploaders()
 
 
 def _replace_work(work: Work, step: str, forget: str = "") -> None:

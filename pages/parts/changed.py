@@ -29,8 +29,8 @@ def changed_from_defaults(kind: AnalysisType) -> None:
     with st.container(
         key=f"changed_{kind.name}", horizontal=True, vertical_alignment="center", gap="xxsmall"
     ):
-        if listed:
-            show.aside("Not the default:")
+        # The line is always there, so that a slider below it stays under the pointer.
+        show.aside("Not the default:" if listed else "Every choice is at its default.")
         for choice, reset in listed:
             unused = "" if choice.is_used else " (not used here)"
             widgets.button(

@@ -129,15 +129,16 @@ def _take(key: str, slot: Slot) -> None:
     state.store_work(state.work().taking(key, slot), f"opening {title}")
     if has_choices:
         st.session_state["swapped"] = [
-            f"Each table has its own choices. Those for {before.name} stay with it, in the Table list."
+            f"Each table has its own choices. Those for {before.name} stay with it, in the "
+            "Table list."
         ]
 
 
 def uploader(label: str, name: str) -> None:
-    st.file_uploader(
+    widgets.uploader(
         label,
-        key=(key := state.uploader(name)),
-        on_change=state.action(partial(_read_upload, key)),
+        name,
+        _read_upload,
         help="CSV or other text, xlsx, xls, ods or dta, in almost any layout, up to 200 MB. "
         "It goes no further than the computer that runs vecore.",
     )
@@ -164,11 +165,9 @@ def _own_table(slot: Slot) -> None:
         )
 
 
-def _read_upload(key: str) -> None:
+def _read_upload(name: str, content: bytes) -> None:
     st.session_state.pop("refused", None)
-    if (upload := st.session_state[key]) is not None:
-        content = upload.getvalue()
-        (autosave.open_file if looks_saved(content) else drafts.load)(upload.name, content)
+    (autosave.open_file if looks_saved(content) else drafts.load)(name, content)
 
 
 def _read_pasted() -> None:

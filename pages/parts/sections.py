@@ -75,6 +75,10 @@ def show_code(section: Section | None) -> None:
         elif data and len(data.table) > snippets.MOST_ROWS:
             name = snippets.TABLE_FILE
             show.download_file(
-                f"Download {name}", name, lambda: to_csv(data.table), "The code reads it."
+                f"Download {name}",
+                name,
+                lambda: to_csv(data.table),
+                "The code reads it.",
+                exact_name=True,
             )
         st.code(section.code(), "python")

@@ -1,5 +1,6 @@
 """Showing text and tables. All text goes through here, since Streamlit's own renders Markdown."""
 
+import re
 import time
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
@@ -9,8 +10,10 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import state
+from vecore.analyses.analysis import MAIN_SLOT
+from vecore.analyses.catalog import ANALYSES
 from vecore.base.notes import Caution
-from vecore.base.wording import cell_text, shortened
+from vecore.base.wording import as_file_name, cell_text, shortened
 from vecore.tables.export import to_csv
 from vecore.tables.schema import LABEL_COLUMNS
 
@@ -163,6 +166,18 @@ def understood(counts: pd.DataFrame, assumed: Sequence[str]) -> None:
         notes(assumed, "Assumed in reading it")
 
 
+def download_stem() -> str:
+    """The page's table and the time, so that one download is not taken for another."""
+    page = st.session_state.get("page")
+    slot = next((each.slot for each in ANALYSES if each.title == page), MAIN_SLOT)
+    tables = [state.current().table(slot)] if slot else []
+    if page == "Report":
+        tables = [x for x in state.current().tables.values() if not x.sample] or tables
+    name = re.sub(r"\.\w{2,4}$", "", tables[0].sample or tables[0].name) if tables else "plan"
+    name = as_file_name("lesson" if page == "Learn" else name, 40)
+    return f"{name}-{time.strftime('%Y-%m-%d-%H%M')}"
+
+
 def download(label: str, name: str, make: Callable[[], pd.DataFrame], about: str) -> None:
     download_file(label, f"{name}.csv", lambda: to_csv(make()), about, key=f"download_{name}")
 
@@ -175,15 +190,16 @@ def download_file(
     *,
     key: str | None = None,
     primary: bool = False,
+    exact_name: bool = False,
 ) -> None:
     """`make` runs on the click, and cannot see the session."""
     st.download_button(
         label,
         make,
-        file_name=name,
+        file_name=name if exact_name else f"{download_stem()}-{name}",
         mime=_TYPES[name.rpartition(".")[2]],
         on_click="ignore",
         help=about,
-        key=key,
+        key=key or f"download {label}",
         type="primary" if primary else "secondary",
     )

@@ -104,16 +104,6 @@ def last_live_change() -> int:
     return cast(int, st.session_state.get("last live change", 0))
 
 
-def uploader(name: str) -> str:
-    """The key for a file uploader."""
-    return f"upload {name} {st.session_state.get('uploads', '')}"
-
-
-def empty_uploaders() -> None:
-    """By new keys, since Streamlit has no other way."""
-    st.session_state["uploads"] = uuid4().hex
-
-
 class Control(NamedTuple):
     """What a widget shows, and what to do with the user's change. See `widgets.py`."""
 

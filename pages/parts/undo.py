@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from pages.parts import show, state
+from pages.parts import show, state, widgets
 from vecore.analyses.history import History
 
 
@@ -24,4 +24,4 @@ def _move(move: Callable[[History], History]) -> None:
     tables = state.current().tables
     state.set_history(move(state.history()))
     if state.current().tables != tables:
-        state.empty_uploaders()
+        widgets.empty_uploaders()

@@ -7,6 +7,7 @@ widget, since the browser may still send what the old one held.
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
 from typing import Any, cast
 from uuid import uuid4
 
@@ -19,6 +20,7 @@ from vecore.base.errors import InputError
 from vecore.base.wording import count, quoted
 
 _NONE = "\0"  # In the place of the option None, which Streamlit takes for "nothing chosen".
+_NO_EDITS: dict[str, object] = {"edited_rows": {}, "added_rows": [], "deleted_rows": []}
 
 
 def _bound(label: str, control: Control, options: object = None) -> dict[str, Any]:
@@ -30,13 +32,26 @@ def _bound(label: str, control: Control, options: object = None) -> dict[str, An
         key = f"{name} --{uuid4().hex[:8]}"  # web/typing.js knows a field by what precedes "--".
     drawn[name] = key, (control.value, options)
 
-    def change() -> None:
-        new = st.session_state[key]
+    def change(new: object) -> None:
         if drawn[name][0] == key:
             drawn[name] = key, (new, options)
         control.apply(new)
 
-    return {"key": key, "on_change": state.action(change, label=_as_step(label))}
+    return {"key": key, "on_change": _when_changed(key, control.value, change, _as_step(label))}
+
+
+def _when_changed(
+    key: str, held: object, change: Callable[[Any], object], label: str
+) -> Callable[[], None]:
+    """Streamlit takes any value from a widget that it has dropped for a change, even its last."""
+
+    def if_new() -> None:
+        nonlocal held
+        if (new := st.session_state[key]) != held:
+            held = deepcopy(new)
+            change(new)
+
+    return state.action(if_new, label=label)
 
 
 def _as_step(label: str) -> str:
@@ -182,9 +197,9 @@ def grid(
         key, first, problems = f"grid {name} {uuid4().hex}", now, ()
     grids[name] = key, first, now, problems
 
-    def change() -> None:
+    def change(edits: Mapping[str, Any]) -> None:
         try:
-            apply(_edited(first, st.session_state[key]))
+            apply(_edited(first, edits))
         except InputError as error:
             refusal = "The results are still those from before this edit.", *error.problems
             grids[name] = key, first, now, refusal
@@ -193,9 +208,9 @@ def grid(
 
     with st.container():
         show.problems(problems)
-    st.data_editor(
-        first, key=key, on_change=state.action(change, label=name), hide_index=True, **how
-    )
+    edits = deepcopy(st.session_state.get(key, _NO_EDITS))
+    changed = _when_changed(key, edits, change, name)
+    st.data_editor(first, key=key, on_change=changed, hide_index=True, **how)
 
 
 def _edited(table: pd.DataFrame, edits: Mapping[str, Any]) -> pd.DataFrame:
@@ -205,6 +220,33 @@ def _edited(table: pd.DataFrame, edits: Mapping[str, Any]) -> pd.DataFrame:
     kept = [row for place, row in enumerate(rows) if place not in edits["deleted_rows"]]
     numbers = dict.fromkeys(table.select_dtypes("number").columns, float)
     return pd.DataFrame([*kept, *edits["added_rows"]], columns=table.columns).astype(numbers)
+
+
+def uploader(
+    label: str,
+    name: str,
+    take: Callable[[str, bytes], object],
+    on_removal: Callable[[], object] = lambda: None,
+    **how: Any,
+) -> None:
+    """`take` gets the name and the content of each file, once."""
+    key = f"upload {name} {st.session_state.get('uploads', '')}"
+    taken = st.session_state.setdefault("files taken", set())
+
+    def change() -> None:
+        if (files := st.session_state[key]) is None:
+            on_removal()
+        for file in files if isinstance(files, list) else [files]:
+            if hasattr(file, "getvalue") and file.file_id not in taken:
+                taken.add(file.file_id)
+                take(file.name, file.getvalue())
+
+    st.file_uploader(label, key=key, on_change=state.action(change, label="the upload"), **how)
+
+
+def empty_uploaders() -> None:
+    """By new keys, since Streamlit has no other way."""
+    st.session_state["uploads"] = uuid4().hex
 
 
 def stop() -> None:

@@ -3,17 +3,24 @@ import os
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.harness import HOW_TO_GET_CHROMIUM, find_chromium, serving, settle
+from tests.browser.harness import (
+    HOW_TO_GET_CHROMIUM,
+    find_chromium,
+    launch,
+    new_page,
+    serving,
+    settle,
+)
 
 expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="session")
 def browser():
-    if (path := find_chromium()) is None:
+    if find_chromium() is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(HOW_TO_GET_CHROMIUM)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield launch(playwright)
 
 
 @pytest.fixture(scope="session")
@@ -35,8 +42,7 @@ def visit(browser, address):
         """In a new browser, or in a new tab `beside` a page."""
         options = {"viewport": {"width": 1366, "height": 768}} | options
         contexts.append(beside.context if beside else browser.new_context(**options))
-        page = contexts[-1].new_page()
-        page.set_default_timeout(20_000)
+        page = new_page(contexts[-1])
         page.on("request", local_only)
         page.on("pageerror", lambda error: faults.append(str(error)))
         # Streamlit first tries a deep link as its base address, and gets a 404.

@@ -7,7 +7,10 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from playwright.sync_api import TimeoutError
 
 VECORE = [sys.executable, "-m", "vecore", "--no-browser", "--port"]
 HOW_TO_GET_CHROMIUM = (
@@ -45,20 +48,22 @@ def serving(command=VECORE, port=0, **options):
         process.wait(30)
 
 
+def launch(playwright):
+    # Without a graphics card, Chromium would imitate one, at several times the cost.
+    return playwright.chromium.launch(executable_path=find_chromium(), args=["--disable-gpu"])
+
+
+def new_page(context):
+    """One on which `settle` works."""
+    page = context.new_page()
+    page.add_init_script(path=Path(__file__).with_name("settle.js"))
+    page.set_default_timeout(20_000)
+    return page
+
+
 def settle(page):
-    """Wait until the server has answered and every plot is drawn."""
-    page.wait_for_function(
-        """() => {
-          const busy = !document.querySelector('[data-test-script-state="notRunning"] h1')
-            || document.querySelector('.moving, .restoring, [data-testid="stSkeleton"]')
-            || window.vecoreDrawing?.busy || window.vecoreDrawing?.waiting.size;
-          if (busy || !window.calmSince) window.calmSince = performance.now();
-          if (performance.now() - window.calmSince < 400) return false;
-          window.calmSince = null;
-          return true;
-        }""",
-        timeout=90_000,
-    )
+    """Wait until the server has answered, every plot is drawn and the work's copy is written."""
+    page.wait_for_function("() => hasSettled()", timeout=90_000)
 
 
 def upload(page, content, name="mine.csv"):
@@ -95,17 +100,24 @@ def centre(locator):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
-def edit_top_right_cell(page, value):
-    """In the one editable grid on the page, which is a canvas."""
-    grid = page.locator('[data-testid="stDataFrame"] .dvn-scroller')
+def edit_cell(within, value):
+    """The top right cell of a grid, which is a canvas."""
+    page = getattr(within, "page", within)
+    grid = within.locator('[data-testid="stDataFrame"] .dvn-scroller')
+    grid.wait_for()
     position = {"x": grid.bounding_box()["width"] - 40, "y": 50}
-    for _ in range(4):  # Clicks focus the grid, then select the cell, then open it.
-        grid.click(position=position, delay=100)
-        page.wait_for_timeout(500)
-        if page.locator(".gdg-input").count():
+    for _ in range(6):  # Clicks focus the grid, then select the cell, then open it.
+        grid.click(position=position, delay=50)
+        with suppress(TimeoutError):
+            page.locator(".gdg-input").wait_for(timeout=400)
             break
     page.locator(".gdg-input").fill(value)
+    asked = page.evaluate("requests")
     page.keyboard.press("Enter")
+    with suppress(
+        TimeoutError
+    ):  # The grid sends its edits after a pause, and only if they are new.
+        page.wait_for_function("(asked) => requests > asked", arg=asked, timeout=3000)
     settle(page)
 
 

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import vecore
-from tests.browser.harness import download, edit_top_right_cell, settle, upload
+from tests.browser.harness import download, edit_cell, settle, upload
 
 
 def test_the_template_can_be_filled_in_and_uploaded(visit):
@@ -24,10 +24,10 @@ def test_editing_a_count_in_place(visit):
     page.get_by_text("See or edit the counts").click()
     settle(page)
 
-    edit_top_right_cell(page, "99")
+    edit_cell(page, "99")
     expect(page.locator(".problem")).to_contain_text("99 positive but only 16 tested")
     expect(page.locator(".answer")).to_contain_text("79.8%")
-    edit_top_right_cell(page, "4")
+    edit_cell(page, "4")
     # 1 - (389/537 × 4/16) / (1665/1844 × 24/86)
     expect(page.locator("table.results").first).to_contain_text("28.1%")
 

@@ -7,7 +7,7 @@ import vecore
 from tests.browser.harness import (
     centre,
     choose,
-    edit_top_right_cell,
+    edit_cell,
     framed,
     go_to,
     grab,
@@ -168,7 +168,7 @@ def test_presets_ranges_and_the_tipping_point(visit):
     expect(page.locator(".answer")).to_contain_text("79.8%")
 
     page.get_by_role("button", name="Ranges and options").click()
-    edit_top_right_cell(page, "40")
+    edit_cell(page, "40")
     page.get_by_role("button", name="Use these ranges").click()
     expect(page.locator("input.live-beta").first).to_have_attribute(
         "title", "From 0.2 to 40, on a log scale"

@@ -3,6 +3,8 @@
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple, Self, TypeVar
 
+from vecore.base.wording import round_percent
+
 
 class Subject(NamedTuple):
     """What a note is about. Two notes with an equal subject say the same thing."""
@@ -31,6 +33,16 @@ class Note(str):
 
 class Caution(Note):
     """A note that should change how the result is read. Pages give it more weight."""
+
+
+def fraction_caution(name: str, share: float) -> list[Caution]:
+    """For a share that is seldom 1% or less, unless a fraction was typed as a percentage."""
+    if not 0 < share <= 0.01:
+        return []
+    taken, meant = round_percent(share), round_percent(100 * share)
+    return [
+        Caution(f"{name} was taken as {taken}, which is very low. If you mean {meant}, give that.")
+    ]
 
 
 AnyNote = TypeVar("AnyNote", bound=str)

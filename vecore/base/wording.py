@@ -4,9 +4,11 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 NO_ESTIMATE = "no estimate"
 NO_INTERVAL = "no interval"
+_LEAST_BETA = 0.001
 
 _SAYS_NOTHING = re.compile(
     r"[-+−<>≤≥]?=? ?\d+([.,]\d+)?(\+| ?[-–] ?\d+)?"
@@ -52,7 +54,19 @@ def number(value: float, digits: int = 3) -> str:
     """A number to a few significant digits, without an exponent for everyday sizes."""
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
-    return f"{float(f'{value:.{digits}g}') + 0.0:.12g}"
+    rounded = float(f"{value:.{digits}g}") + 0.0
+    return f"{Decimal(repr(rounded)):f}" if 1e-12 < abs(rounded) < 1e-4 else f"{rounded:.12g}"
+
+
+def tipping_beta(beta: float, digits: int = 3) -> str:
+    """Far beyond any β that is believed, its digits would mean nothing."""
+    if beta < _LEAST_BETA:
+        return f"some value under {_LEAST_BETA}"
+    return (
+        f"some value over {1 / _LEAST_BETA:,.0f}"
+        if beta > 1 / _LEAST_BETA
+        else number(beta, digits)
+    )
 
 
 def count(value: float) -> str:
@@ -117,6 +131,11 @@ def shortened_apart(labels: Sequence[str], longest: int) -> list[str]:
         for place, each in zip(places, cut, strict=True):
             short[place] = each if len(set(cut)) == len(alike) else f"{each} #{place + 1}"
     return short
+
+
+def as_file_name(text: str, longest: int) -> str:
+    words = re.findall(r"[^\W_]+", text.lower().replace("β", "beta"))
+    return shortened("-".join(words), longest).replace("…", "--")
 
 
 def rows_named(numbers: Sequence[int]) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
-from vecore.base.wording import number, shortened
+from vecore.base.wording import as_file_name, number, shortened
 from vecore.display.theme import GREY, GRID
 from vecore.tables.export import to_csv
 
@@ -20,8 +20,8 @@ Json = dict[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    name: str  # For downloaded files.
-    description: str  # For screen readers.
+    name: str
+    description: str  # For screen readers, and as the name of a download.
     data: list[Json]
     layout: Json
     numbers: pd.DataFrame
@@ -29,7 +29,7 @@ class Figure:
 
     def to_json(self) -> Json:
         return {
-            "name": self.name,
+            "name": as_file_name(self.description, 70),
             "description": self.description,
             "data": self.data,
             "layout": self.layout,

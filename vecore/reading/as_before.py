@@ -45,7 +45,8 @@ def _following(draft: Draft, data: Dataset, whole: bool) -> Draft | None:
             said.pop("groups", None)
     said = _still_there(replace(draft, said={**draft.said, **said}))
     kept = replace(draft, said=said)
-    is_fresh = propose(kept.sheet, said).recipe == fresh.recipe and not fresh.questions
+    is_asked = any(each.needed or each.advised for each in fresh.questions)
+    is_fresh = propose(kept.sheet, said).recipe == fresh.recipe and not is_asked
     labels = (*data.groups, *recipe.groups) if whole and "group" in data.table else ()
     return replace(
         draft if is_fresh else kept, earlier=Earlier(data.name, labels, whole and not is_fresh)

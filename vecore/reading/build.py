@@ -30,6 +30,7 @@ from vecore.reading.sheet import Sheet
 from vecore.reading.suspicions import column_cautions, counted_twice, suspicions
 from vecore.reading.tally import PersonAnswers, about_tally
 from vecore.reading.totals import total_rows, with_totals_weighed
+from vecore.reading.typing_errors import impossible_ages
 from vecore.tables import checks
 from vecore.tables.groups import find_group, fold
 from vecore.tables.periods import summing_cautions
@@ -87,6 +88,9 @@ def _counts(
     if recipe.layout == PERSONS:
         answers = PersonAnswers(body, recipe)
         unknown = answers.unknown()
+        notes += impossible_ages(
+            sheet.body.loc[body.index] if len(body) < len(sheet.body) else sheet.body
+        )
         people = counts.values.get(recipe.columns.get("count", ""), np.ones(len(body)))
         tallies, kept = answers.counts(np.nan_to_num(people), notes)
         if recipe.kind == "counts" and (time := recipe.columns.get("person_time")):

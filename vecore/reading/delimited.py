@@ -38,7 +38,7 @@ def read_delimited(content: bytes, encoding: str | None = None) -> Grid:
     else:
         text, delimiter = _find_delimiter(text)
     cells, fields = _split(text, "\t" if delimiter == " " and not declared else delimiter, breaks)
-    return Grid(cells, delimiter, fields, tuple(notes), breaks + 1)
+    return Grid(cells, delimiter, fields, tuple(notes), breaks + 1, text.endswith("\n"))
 
 
 def _find_delimiter(text: str) -> tuple[str, str]:

@@ -134,6 +134,8 @@ class Draft:
             questions.insert(0, Question("Sheet", "Which sheet do you want?", options, (), why))
         if isinstance(outcome, Reading):
             asked = self._new_group_question()
+            if not asked and "episodes" not in self.said:
+                asked = row_questions.outnumbered_question(outcome.table, recipe)
             if not asked and "reference" not in self.said:
                 asked = row_questions.reference_question(outcome.table, recipe)
         else:

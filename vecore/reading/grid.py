@@ -31,6 +31,7 @@ class Grid:
     fields: Index | None = None  # How many cells each line of a text file held.
     notes: tuple[str, ...] = ()
     lines: int = 0  # Of a text file. There are more than rows if a cell holds a line break.
+    ends_with_line: bool = True  # Whether a text file's last row is followed by a line break.
     is_hidden: bool = False  # Of a workbook's sheet.
     hidden_rows: tuple[int, ...] = ()
     heading_row: int | None = None  # Where the format itself says which it is.

@@ -10,7 +10,7 @@ import pandas as pd
 from vecore.base.errors import InputError, check_choice, check_number, check_share, check_whole
 from vecore.base.wording import quoted
 from vecore.reading.draft import ROLES, Draft
-from vecore.reading.question import Said
+from vecore.reading.question import CONFIRMATIONS, Said
 from vecore.reading.recipe import KINDS, PERSON_ROLES, count_roles
 from vecore.reading.sheet import Sheet
 from vecore.reading.source import Source
@@ -137,7 +137,9 @@ def as_keywords(said: Said) -> dict[str, Any]:
             columns.setdefault(role, {})[group] = heading
     meanings = {key if key[0] else key[1]: x for key, x in said.get("meanings", {}).items()}
     keywords = {
-        name: x for name, x in said.items() if name not in ("stratum", "more_periods", "wide")
+        name: x
+        for name, x in said.items()
+        if name not in ("stratum", "more_periods", "wide", *CONFIRMATIONS)
     }
     keywords |= {
         "columns": columns,

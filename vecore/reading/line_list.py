@@ -13,6 +13,7 @@ from vecore.reading.build import Reading
 from vecore.reading.numbers import looks_numeric
 from vecore.reading.sheet import Row, Sheet
 from vecore.reading.source import Source
+from vecore.reading.typing_errors import impossible_ages
 from vecore.tables.answer_words import matches
 from vecore.tables.checks import column_problems
 from vecore.tables.groups import VACCINATED, fold
@@ -230,6 +231,7 @@ class LineListDraft:
             if dates.impossible.any():  # Kept as text that cannot be taken for a date later.
                 days = days.astype(object).mask(dates.impossible, "impossible: " + table[role])
             table[role] = days
+        notes += impossible_ages(body)
         if self.kind == "people":
             for heading in body.columns.difference(list(self.columns.values()), sort=False):
                 table[f"{heading} (other)" if heading in ours else heading] = body[heading]

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-# What the user has said, by the fields of `Recipe`, with "reference" and "new_groups". A field that
-# is missing, or a role that is missing from "columns", is left for the reader to propose.
+# What the user has said, by the fields of `Recipe`, and as `CONFIRMATIONS` and "reference". A field
+# that is missing, or a role that is missing from "columns", is left for the reader to propose.
 Said = Mapping[str, Any]
+CONFIRMATIONS = "new_groups", "episodes"  # They change nothing but that a question is answered.
 
 
 class Option(NamedTuple):

@@ -7,12 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from vecore.base.wording import listing, plural, quoted
+from vecore.base.wording import count, listing, plural, quoted, rows_named
+from vecore.reading.numbers import looks_suppressed
 from vecore.reading.profile import Profile
 from vecore.reading.question import Option, Question
 from vecore.reading.recipe import Gap, ReadingError, Recipe
 from vecore.reading.rows import joined_labels
 from vecore.reading.tally import LEAVE_OUT
+from vecore.reading.typing_errors import misspelling_of, mistyped_number
 from vecore.reading.vocabulary import UNKNOWN_CODES, is_total, label_role
 from vecore.tables.answer_words import is_vague, matches, meaning_of
 from vecore.tables.groups import fold, is_reference, plain_reference
@@ -123,6 +125,8 @@ def _meanings(profile: Profile, recipe: Recipe, role: str, values: list[str]) ->
     known = profile.meanings(heading, role) | {
         x for (r, _), x in recipe.meanings.items() if r == role
     }
+    if misspelt := _misspelt(profile, heading, role, values):
+        return misspelt
     vague = [each for each in values if is_vague(each) or each in UNKNOWN_CODES]
     values = vague or values
     if values == ["2"] and "no" not in known:  # Either of 1 and 2 can mean yes.
@@ -145,6 +149,8 @@ def _meanings(profile: Profile, recipe: Recipe, role: str, values: list[str]) ->
         )
         return _which_means_yes(heading, role, options)
     guess = "yes" if "no" in known and not (len(values) == 1 and "yes" in known) else "no"
+    if known >= {"yes", "no"}:  # Nothing in the file says which it is.
+        guess = LEAVE_OUT
     if vague:
         guess = "untested" if role == "result" else LEAVE_OUT
     options = tuple(
@@ -154,6 +160,22 @@ def _meanings(profile: Profile, recipe: Recipe, role: str, values: list[str]) ->
     shown = listing((quoted(each) if each else "an empty cell" for each in values), most=8)
     text = f"In {quoted(heading)}, what {'does' if len(values) == 1 else 'do'} {shown} mean?"
     return Question(f"In {heading}, {shown}", text, options, (heading,))
+
+
+def _misspelt(profile: Profile, heading: str, role: str, values: list[str]) -> Question | None:
+    usual = ("positive", "negative") if role == "result" else ()
+    plain = [x for x in (*usual, *profile.values(heading).keys()) if meaning_of(role, x)]
+    for value in values:
+        if word := misspelling_of(value, plain):
+            names = answer_names(role)
+            options = tuple(
+                Option(names[meaning], {"meanings": {(role, value): meaning}})
+                for meaning in sorted(names, key=lambda x: x != meaning_of(role, word))
+            )
+            text = f"In {quoted(heading)}, what does {quoted(value)} mean?"
+            why = f"It looks like {quoted(word)}, mistyped."
+            return Question(f"In {heading}, {quoted(value)}", text, options, (heading,), why)
+    return None
 
 
 def _which_means_yes(heading: str, role: str, options: tuple[Option, ...]) -> Question:
@@ -181,7 +203,7 @@ def _labels(recipe: Recipe, role: str, values: list[str]) -> Question:
 def _gaps(rows: pd.DataFrame, recipe: Recipe, gaps: Sequence[Gap]) -> Question | None:
     text = gaps[0].text
     gaps = [gap for gap in gaps if gap.text == text]
-    options = []
+    options, is_gap = [], not text or looks_suppressed(text) or is_vague(text)
     strata = tuple(dict.fromkeys(gap.stratum for gap in gaps if gap.stratum))
     if strata and len(strata) < joined_labels(rows, recipe.stratum).nunique() - len(
         recipe.omitted_strata
@@ -200,10 +222,15 @@ def _gaps(rows: pd.DataFrame, recipe: Recipe, gaps: Sequence[Gap]) -> Question |
             *(Option(f"Count each as {n}", {"fill": {text: float(n)}}) for n in counts),
             *options,
         ]
-    elif options:
+    elif (meant := mistyped_number(text)) is not None:
+        options.insert(0, Option(f"Read it as {meant}", {"fill": {text: float(meant)}}))
+    elif options and is_gap:
         options.append(Option("Count each as 0", {"fill": {text: 0.0}}))
     shown = quoted(text) if text else "nothing"
     why = "A suppressed or missing count is not zero. Try the least and the most that it could be."
+    if not is_gap:
+        rows_at = rows_named([gap.row for gap in gaps])
+        why = f"It looks like a typing error, in {rows_at}. It is best corrected in the file."
     headings = tuple(dict.fromkeys(gap.heading for gap in gaps))
     cells = plural(len(gaps), "cell holds", "cells hold")
     question = f"{cells} {shown} in the place of a count. What should be done?"
@@ -212,6 +239,28 @@ def _gaps(rows: pd.DataFrame, recipe: Recipe, gaps: Sequence[Gap]) -> Question |
         if options
         else None
     )
+
+
+def outnumbered_question(table: pd.DataFrame, recipe: Recipe) -> Question | None:
+    """Cases can outnumber people only if they are episodes, which the file does not prove."""
+    if "people" not in table or "person_time" in table:
+        return None
+    if (over := table[table["cases"] > table["people"]]).empty:
+        return None
+    options = [Option("People can fall ill more than once: compare the rates", {"episodes": True})]
+    columns = recipe.columns
+    if (table["cases"] >= table["people"]).all() and {"cases", "people"} <= set(columns):
+        swapped = {"cases": columns["people"], "people": columns["cases"]}
+        options.append(Option("The two columns are swapped", {"columns": swapped}))
+    group, cases, people = over.iloc[0][["group", "cases", "people"]]
+    text = (
+        f"{quoted(group)} has {count(cases)} cases among {count(people)} people. How can that be?"
+    )
+    why = "If it is a slip, cancel, and correct the file."
+    headings = tuple(
+        x for y in recipe.blocks.values() for role, x in y.items() if role in ("cases", "people")
+    )
+    return Question("More cases than people", text, tuple(options), headings, why, False, True)
 
 
 def new_group_question(label: str, known: Sequence[str], earlier: str, recipe: Recipe) -> Question:

@@ -15,6 +15,7 @@ from vecore.reading.decoding import NOT_A_TABLE
 from vecore.reading.grid import Grid, column_letter, rows_where
 from vecore.reading.headings import header_ending_at, header_rows, is_units, joined, reads_as_data
 from vecore.reading.reshape import reshaped
+from vecore.reading.typing_errors import cut_off
 from vecore.reading.vocabulary import says_not_a_count
 
 _TOP = 200  # Rows in which the headings are looked for.
@@ -116,6 +117,7 @@ def find_table(
         names, grid = ["", *names[:-1]], replace(grid, fields=None)
         notes.append("The first column has no heading, and was taken for row names.")
 
+    notes += cut_off(grid, body)
     broken = _broken_rows(grid, header, body)
     body = body.set_axis(_unique(names, list(map(int, cells.columns))), axis=1)
     if not (find_header or broken):

@@ -147,7 +147,8 @@ def _chips(turn: _Turn) -> None:
     key = f"chips {turn.key}"
 
     def receive() -> None:
-        if placed := st.session_state[key].get("placed"):
+        placed = st.session_state[key].get("placed")
+        if placed and placed["id"] != st.session_state.get("chips received"):
             st.session_state["chips received"] = placed["id"]
             turn.change(chips=tuple(min(max(int(each), 0), MOST_CHIPS) for each in placed["chips"]))
 

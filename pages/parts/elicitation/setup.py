@@ -67,12 +67,12 @@ def set_up(analysis: Analysis, questions: Sequence[Question]) -> None:
             room.wording_fields(analysis, questions)
         with st.expander("Add experts who answered alone"):
             workbook_button("Download a workbook to send them", analysis, questions, None)
-            st.file_uploader(
+            widgets.uploader(
                 "The workbooks that they sent back",
+                "answers",
+                partial(_merge_file, questions),
                 accept_multiple_files=True,
                 max_upload_size=5,
-                key=f"answers {st.session_state.get('answer uploads', 0)}",
-                on_change=state.action(partial(_merge_files, questions), "adding workbooks"),
             )
         meeting.complaints("files")
         show.info(*st.session_state.pop("replaced answers", ()))
@@ -175,20 +175,16 @@ def _shared_strata(analysis: Analysis) -> None:
         )
 
 
-def _merge_files(questions: Sequence[Question]) -> None:
-    uploads = st.session_state.get("answer uploads", 0)
-    problems = []
-    for file in st.session_state[f"answers {uploads}"]:
-        try:
-            now, expert = without_example(state.current()), from_file(file.getvalue(), questions)
-            same = [x for x in now.real_experts if x.name.casefold() == expert.name.casefold()]
-            if same and is_workbook(file.getvalue()):
-                meeting.undoably("the replacement", now.with_expert(same[0].revised_by(expert)))
-                said = f"{file.name} has replaced the earlier answers of {same[0].name}."
-                st.session_state.setdefault("replaced answers", []).append(said)
-            else:
-                state.store(state.current().using(now.joined_by(expert)))
-        except InputError as error:
-            problems.append(f"{file.name} was not added. {error}")
-    st.session_state["refused files"] = problems
-    st.session_state["answer uploads"] = uploads + 1  # A new, empty uploader.
+def _merge_file(questions: Sequence[Question], name: str, content: bytes) -> None:
+    try:
+        now, expert = without_example(state.current()), from_file(content, questions)
+        same = [x for x in now.real_experts if x.name.casefold() == expert.name.casefold()]
+        if same and is_workbook(content):
+            meeting.undoably("the replacement", now.with_expert(same[0].revised_by(expert)))
+            said = f"{name} has replaced the earlier answers of {same[0].name}."
+            st.session_state.setdefault("replaced answers", []).append(said)
+        else:
+            state.store(state.current().using(now.joined_by(expert)))
+    except InputError as error:
+        st.session_state.setdefault("refused files", []).append(f"{name} was not added. {error}")
+    widgets.empty_uploaders()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, cast
 
 import streamlit as st
 
-from pages.parts import kept_choices, state
+from pages.parts import kept_choices, state, widgets
 from pages.parts.state import Control
 from vecore.analyses.analysis import MAIN_SLOT, Slot
 from vecore.analyses.catalog import SLOTS
@@ -68,7 +68,7 @@ def close() -> None:
 
 def cancel() -> None:
     close()
-    state.empty_uploaders()
+    widgets.empty_uploaders()
 
 
 def _used_files() -> dict[Dataset, OpenFile]:

@@ -69,9 +69,8 @@ def _open() -> None:
     """With the files in use, if they are still at hand, so that one of them can be replaced."""
     used = st.session_state.get("used line list", {})
     is_in_use = tuple(x.file for x in used.values()) == state.current().table(SEASON_SLOT).files
-    st.session_state.update(
-        {"line list open": True, "line list drafts": {**used} if is_in_use else {}}
-    )
+    st.session_state["line list open"] = True
+    st.session_state["line list drafts"] = dict(used) if is_in_use else {}
 
 
 def _cancel() -> None:
@@ -84,7 +83,9 @@ def _drafts() -> dict[str, LineListDraft]:
 
 def _file(kind: str) -> Reading | None:
     label, about = _FILES[kind]
-    st.file_uploader(label, key=state.uploader(kind), on_change=_load, args=(kind,), help=about)
+    widgets.uploader(
+        label, kind, partial(_load, kind), partial(_drafts().pop, kind, None), help=about
+    )
     show.problems(st.session_state.pop(f"refused {kind}", ()))
     if (draft := _drafts().get(kind)) is None:
         show.aside(about, f"Columns: {', '.join(LINE_LIST_SCHEMAS[kind].columns)}.")
@@ -191,18 +192,15 @@ def _columns(draft: LineListDraft) -> None:
 
 def _forget(kind: str) -> None:
     _drafts().pop(kind, None)
+    widgets.empty_uploaders()
 
 
-def _load(kind: str) -> None:
-    if (upload := st.session_state[state.uploader(kind)]) is None:
-        return _forget(kind)
-    if st.session_state.get(state.uploader("external_tests")) is None:  # Those of an earlier study.
-        _forget("external_tests")
+def _load(kind: str, name: str, content: bytes) -> None:
     try:
-        draft = LineListDraft.of(upload.name, kind, upload.getvalue())
+        draft = LineListDraft.of(name, kind, content)
         _drafts()[kind] = draft.as_before(state.current().table(SEASON_SLOT).files)
     except InputError as error:
-        st.session_state[f"refused {kind}"] = [f"{upload.name} was not loaded.", *error.problems]
+        st.session_state[f"refused {kind}"] = [f"{name} was not loaded.", *error.problems]
 
 
 def _accept() -> None:

@@ -47,12 +47,13 @@ class Autosave {
   constructor() {
     this.copies = new Copies();
     this.queue = Promise.resolve();
+    this.steps = 0; // In the queue.
     addEventListener("pagehide", () => this.release());
     addEventListener("pageshow", (event) => event.persisted && this.id && this.hold(this.id));
     // If another tab deletes this one's copy, it is written again.
     addEventListener("storage", ({ key, newValue }) => {
       if (key !== heldFlag(this.id) || newValue) return;
-      this.then(() => (this.hold(this.id), this.receive(this.data)));
+      this.enqueue(() => (this.hold(this.id), this.receive(this.data)));
     });
     addEventListener("keydown", followWithFocus, true);
     this.typing = new Typing();
@@ -61,8 +62,9 @@ class Autosave {
   }
 
   /** Storage is slow and data comes quickly, so each step waits for the one before. */
-  then(step) {
-    this.queue = this.queue.then(step).catch(() => {
+  enqueue(step) {
+    this.steps += 1;
+    this.queue = this.queue.then(step).finally(() => (this.steps -= 1)).catch(() => {
       document.body.classList.remove("restoring");
       if (this.data.waits && !this.asked) this.ask(null, true);
       this.say("This browser cannot keep a copy of your work. Use Save before you close or reload.");
@@ -168,7 +170,7 @@ class Autosave {
     const { tooLarge, copy, listAll } = this.data;
     if (this.lost) {
       const words = `${this.lost} was still being checked when the page was reloaded. A file is never kept in the browser, so load it again.`;
-      const dismiss = make("button", { type: "button", onclick: () => ((this.lost = null), this.then(() => this.draw())) }, "OK");
+      const dismiss = make("button", { type: "button", onclick: () => ((this.lost = null), this.enqueue(() => this.draw())) }, "OK");
       return this.say(make("span", {}, words), dismiss);
     }
     if (tooLarge) {
@@ -176,7 +178,7 @@ class Autosave {
     }
     const wanted = listAll || (!copy && !sessionStorage.getItem(DISMISSED));
     const others = wanted ? (await this.copies.all()).filter(({ id }) => id !== this.id) : [];
-    const button = (label, step) => make("button", { type: "button", onclick: () => this.then(step) }, label);
+    const button = (label, step) => make("button", { type: "button", onclick: () => this.enqueue(step) }, label);
     const rows = others.slice(0, listAll ? undefined : 1).map((each) => {
       const when = new Date(each.time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
       const more = !listAll && others.length > 1 ? " The Report page lists older work." : "";
@@ -198,5 +200,5 @@ class Place {
 export default function ({ parentElement, data, setTriggerValue }) {
   const autosave = (window.vecoreAutosave ??= new Autosave());
   Object.assign(autosave, { element: instanceIn(parentElement, Place).element, send: setTriggerValue });
-  autosave.then(() => autosave.receive(data));
+  autosave.enqueue(() => autosave.receive(data));
 }

@@ -122,7 +122,7 @@ class Plot {
   }
 
   async download(format) {
-    const name = `${this.figure.name}.${format}`;
+    const name = `${window.vecoreAutosave?.data.downloadStem ?? "vecore"}-${this.figure.name}.${format}`;
     if (format === "csv") {
       const address = URL.createObjectURL(new Blob([this.figure.csv], { type: "text/csv" }));
       save(name, address);

@@ -81,7 +81,10 @@ class Sketch {
     const parts = [...this.plot.canvas.querySelectorAll(`.${id}tick, .${id}grid, .${id}zl`)];
     const isSame = !axis.range || axis.range.every((end, place) => Math.abs(end - drawn.range[place]) < 1e-9);
     if (!parts.length || (isSame && !this.hidden.has(parts[0]))) return;
-    for (const part of parts) this.hidden.add(part), (part.style.visibility = "hidden");
+    for (const part of parts) {
+      this.hidden.add(part);
+      part.style.visibility = "hidden";
+    }
     const [along, across] = [this.scale(id), this.scale(`${drawn.anchor} domain`)];
     const [least, most] = [...along.axis.range].sort((a, b) => a - b);
     const rough = (most - least) / clamp(along.size / 45, 3, 9);

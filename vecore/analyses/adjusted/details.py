@@ -8,7 +8,15 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.adjusted.findings import Findings, Tipping, as_frame
-from vecore.base.wording import estimate, listing, number, p_value, percent, round_percent
+from vecore.base.wording import (
+    estimate,
+    listing,
+    number,
+    p_value,
+    percent,
+    round_percent,
+    tipping_beta,
+)
 from vecore.display.bands import bands
 from vecore.display.figure import Figure
 from vecore.display.forest import forest, grouped_forest, ve_axis
@@ -96,8 +104,10 @@ def tipping_sentence(at_one: pd.DataFrame, threshold: float, view: View) -> str:
         times = f" times that for {reference}" * (not found.refit)
         said = f"VE would not reach {level} at any {whose} that the counts allow"
         if np.isfinite(ve):
-            said = f"VE would be {level} if {whose} were {number(ve, 2)}{times}"
-        parts.append(said + f"; {limit} would be {level} at {number(end, 2)}" * bool(end > 0) + ".")
+            said = f"VE would be {level} if {whose} were {tipping_beta(ve, 2)}{times}"
+        parts.append(
+            said + f"; {limit} would be {level} at {tipping_beta(end, 2)}" * bool(end > 0) + "."
+        )
     if found.refit:
         parts.append("This takes any other β as it is set.")
     return " ".join(parts)

@@ -79,7 +79,13 @@ def fitted_answer(answer: Answer) -> Figure:
             "mode": "lines+markers",
             "marker": symbols,
         }
-    return _over_beta("fitted-answer", [*traces, marks | named("What was said")], logs, curves)
+    return _over_beta(
+        "fitted-answer",
+        "The fitted answer",
+        [*traces, marks | named("What was said")],
+        logs,
+        curves,
+    )
 
 
 def opinions(meeting: Meeting, question: Question, *, with_names: bool = True) -> Figure | None:
@@ -122,7 +128,7 @@ def opinions(meeting: Meeting, question: Question, *, with_names: bool = True) -
         curves = curves | {"(combined)": np.sum([weights[x] * y for x, y in heights.items()], 0)}
         shaded = {"fill": "tozeroy", "fillcolor": translucent(BLUE, 0.2)}
         traces.append(line(betas, curves["(combined)"], BLUE, 3) | shaded | named("Combined"))
-    return _over_beta("experts", traces, logs, curves)
+    return _over_beta("experts", f"Beliefs about β: {question.title}", traces, logs, curves)
 
 
 def pairs(betas: Array, best: Array, titles: tuple[str, str]) -> Figure:
@@ -163,7 +169,9 @@ def _span(fits: Iterable[SplitNormal], also: Array) -> Array:
     return np.unique([*np.linspace(least, most, 240), *steps, *(steps - 1e-4)])
 
 
-def _over_beta(name: str, traces: list[Json], logs: Array, curves: Mapping[str, Array]) -> Figure:
+def _over_beta(
+    name: str, about: str, traces: list[Json], logs: Array, curves: Mapping[str, Array]
+) -> Figure:
     settings = layout(
         320,
         margin={"l": 16, "r": 16, "t": 30, "b": 46},
@@ -173,4 +181,4 @@ def _over_beta(name: str, traces: list[Json], logs: Array, curves: Mapping[str, 
     numbers = pd.DataFrame(
         {"beta": np.exp(logs)} | {f"density, {each}": y for each, y in curves.items()}
     )
-    return Figure(name, "Beliefs about β", traces, settings, numbers)
+    return Figure(name, about, traces, settings, numbers)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pandas as pd
 
@@ -84,7 +83,7 @@ class ElicitationSection(Section):
         meeting = self.meeting
         for question in self.questions[:_MOST_DRAWN]:
             if figure := opinions(meeting.counted(self.questions), question):
-                yield replace(figure, description=f"{figure.description}: {question.title}")
+                yield figure
         yield from filter(None, [movement(meeting, self.questions)])
         yield Table(record_as_text(meeting, self.questions), "The record")
         sides = [

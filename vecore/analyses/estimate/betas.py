@@ -23,6 +23,10 @@ class BetaChoices:
     def beta_range(self, cell: CellKey) -> BetaRange:
         return self.ranges.get(cell, BetaRange())
 
+    def _with(self, ranges: Mapping[CellKey, BetaRange]) -> Self:
+        changed = {**self.ranges, **ranges}
+        return replace(self, ranges={x: y for x, y in changed.items() if y != BetaRange()})
+
     def values(self, cells: Iterable[CellKey]) -> dict[CellKey, float]:
         return {cell: self.beta_range(cell).value for cell in cells}
 
@@ -31,7 +35,7 @@ class BetaChoices:
             cell: self.beta_range(cell).moved_to(check_beta(f"β for {', '.join(cell)}", value))
             for cell, value in values.items()
         }
-        return replace(self, ranges={**self.ranges, **turned})
+        return self._with(turned)
 
     def rounded(self) -> Self:
         """The β values to three digits, as the sliders show them."""
@@ -48,7 +52,7 @@ class BetaChoices:
             cell: self.beta_range(cell).moved_to(usual.lower).moved_to(usual.upper).moved_to(1.0)
             for cell in cells
         }
-        return replace(self, ranges={**self.ranges, **opened})
+        return self._with(opened)
 
     def with_ranges(self, limits: Mapping[CellKey, tuple[object, object]]) -> Self:
         """The choices with new ranges. A β that falls outside its range moves to the nearer end."""
@@ -64,7 +68,7 @@ class BetaChoices:
             ranges[cell] = BetaRange(
                 min(max(self.beta_range(cell).value, lower), upper), lower, upper
             )
-        return replace(self, ranges=ranges)
+        return self._with(ranges)
 
     def tie(self, cells: Iterable[CellKey]) -> Self:
         """Give each group the geometric mean of its β values, over all of its ranges."""
@@ -84,7 +88,7 @@ class BetaChoices:
             ranges |= dict.fromkeys(
                 members, span.moved_to(mean if len(values) > 1 else min(values))
             )
-        return replace(self, ranges=ranges, tied=True)
+        return replace(self._with(ranges), tied=True)
 
 
 def expert_choices(answers: pd.DataFrame) -> BetaChoices:

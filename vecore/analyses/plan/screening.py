@@ -9,7 +9,7 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.plan.choices import PlanChoices
 from vecore.analyses.plan.figures import cases_curve
 from vecore.base.arrays import Array
-from vecore.base.notes import Caution
+from vecore.base.notes import Caution, fraction_caution
 from vecore.base.wording import number, percent, plural, points, round_percent
 from vecore.display import snippets
 from vecore.display.section import Details, Section, Table, Worksheet
@@ -26,7 +26,9 @@ class ScreeningPlan(Section):
         self.choices, self.level = analysis.of(PlanChoices), analysis.level
         ve, planned = self.choices.screening_ve, self.choices.coverage
         self.needed = int(self.cases(ve, planned))
-        self.headline, self.notes = self._headline(), self._notes()
+        self.headline = self._headline()
+        typed = [*fraction_caution("Coverage", planned), *fraction_caution("VE", ve)]
+        self.notes = [*typed, *self._notes()]
         coverage = np.linspace(min(planned, 0.2), max(planned, 0.99), 160)
         curve = pd.DataFrame({"coverage": coverage, "cases": self.cases(ve, coverage)})
         self.figure = cases_curve(curve, planned, self.needed)

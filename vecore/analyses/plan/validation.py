@@ -12,7 +12,7 @@ from vecore.analyses.estimate.choices import EstimateChoices, groups_of, require
 from vecore.analyses.plan.choices import BUDGET, POWER, WIDTH, PlanChoices
 from vecore.analyses.plan.figures import tests_curve
 from vecore.base.arrays import Array
-from vecore.base.notes import Caution
+from vecore.base.notes import Caution, fraction_caution
 from vecore.base.wording import estimate, percent, plural, points, round_percent
 from vecore.display import snippets
 from vecore.display.phrases import BOOK, joined
@@ -61,7 +61,8 @@ class ValidationPlan(Section):
             if self.needed[BEST] and not self._holds(design.best(self.budget), leniently=True):
                 self.budget = design.fewest(design.best, self._holds) or design.budgets[1]
         self.tests = {name: splitting(self.budget) for name, splitting in self.splits.items()}
-        self.headline, self.notes = self._headline(), list(self._notes())
+        typed = [] if choices.from_table else fraction_caution("VE", choices.ve)
+        self.headline, self.notes = self._headline(), [*typed, *self._notes()]
         self.figure = tests_curve(self._curve(), self.budget, self.target, choices.goal == POWER)
         self.table = Table(
             self._shown(), "Tests for each cell", labels=1 + design.counts.stratified

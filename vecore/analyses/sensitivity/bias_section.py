@@ -17,7 +17,7 @@ from vecore.analyses.sensitivity.section import MOST_STRATA, beta_ranges
 from vecore.analyses.sensitivity.tornado import which_doubt
 from vecore.base.arrays import Array
 from vecore.base.notes import Caution, Note, cautions_first
-from vecore.base.wording import NO_ESTIMATE, listing, number, percent, round_percent
+from vecore.base.wording import NO_ESTIMATE, listing, number, percent, round_percent, tipping_beta
 from vecore.display import snippets
 from vecore.display.figure import Figure, Json, axis, log_axis, plain
 from vecore.display.frames import Frames, Text, either, knots, percents
@@ -48,6 +48,10 @@ def steps_of(doubt: Doubt, value: float) -> list[float]:
     own = round(100 * value, 8)
     least = min(_LOWEST[doubt.field.removeprefix("record_")], math.floor(own))
     return sorted({*np.linspace(least, 100, 101).round(2).tolist(), own})
+
+
+def _tipping_text(doubt: Doubt, value: float) -> str:
+    return tipping_beta(value) if doubt.is_beta else shown(doubt, value, digits=3)
 
 
 class BiasSection(Section):
@@ -186,7 +190,7 @@ class BiasSection(Section):
         subject, limit = "VE" if quantity == "ve" else "The lower bound", self.analysis.threshold
         changes = listing(
             (
-                f"{row['bias']} {words} {shown(doubt, row[column], digits=3)}"
+                f"{row['bias']} {words} {_tipping_text(doubt, row[column])}"
                 for doubt, (_, row) in zip(self.doubts, rows.iterrows(), strict=True)
                 for column, words in (("falls_to", "falls below"), ("rises_to", "rises above"))
                 if not math.isnan(row[column])

@@ -33,6 +33,7 @@ from vecore.base.notes import Caution, Note, cautions_first
 from vecore.base.wording import listing, number, round_percent
 from vecore.display import snippets
 from vecore.display.figure import Figure, Json
+from vecore.display.frames import either
 from vecore.display.phrases import BETA
 from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.display.slider_steps import log_steps
@@ -175,7 +176,18 @@ class SensitivitySection(Section):
             for x, y, z in zip(*self.ends.transpose(0, 2, 1), values, strict=True)
         ]
         axes = [np.unique([*x[::stride], y]) for x, y in zip(steps, values, strict=True)]
-        frames = beta_frames(self.result, Move(None, (0, 1)), axes, len(self.beta) - 1)
+        frames = beta_frames(self.result, move := Move(None, (0, 1)), axes, len(self.beta) - 1)
+        betas, (least, most) = (
+            move.betas(self.beta, axes),
+            surfaces.feasible_range(self.model.cells),
+        )
+        is_ruled_out = ((betas < least * (1 - 1e-9)) | (betas > most * (1 + 1e-9))).any(
+            axis=(-2, -1)
+        )
+        warning = "The counts rule out this β in some cells; the nearest feasible β is used there."
+        frames = replace(
+            frames, texts={**frames.texts, "warning": [either(is_ruled_out, warning, "")]}
+        )
         shown = sorted({*range(min(len(self.names), MOST_FOLLOWING)), len(self.names) - 1})
         figures = self.figures(self.names[-1])[:2] if self.result.has_overall else []
         return {
@@ -314,7 +326,7 @@ def _tipping_sentence(
         subject = "The rough delta bound, which is not the one to report,"
     changes = listing(
         (
-            f"β ({row['group']}) {words} {number(row[column])}"
+            f"β ({row['group']}) {words} {wording.tipping_beta(row[column])}"
             for _, row in rows.iterrows()
             for column, words in (("falls_to", "falls below"), ("rises_to", "rises above"))
             if not math.isnan(row[column])

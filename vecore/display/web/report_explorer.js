@@ -14,6 +14,7 @@ function reportExplorer(place, { frames, values: authors, groups, colours, about
   });
   const reset = make("button", { type: "button", onclick: () => move(authors) }, "Back to the author's β");
   const said = make("p", { class: "said", role: "status" });
+  const warning = make("p", { class: "caution", role: "alert" });
   const lines = rows.map(({ name }) => make("tr", {}, make("td", {}, name), make("td"), make("td"), make("td")));
   const headings = ["Stratum", "VE", `Lower ${level}`, `Upper ${level}`].map((text) => make("th", {}, text));
   const stages = figures.map((figure) => make("div", { class: "stage" }, make("div", { role: "img", "aria-label": figure.about })));
@@ -23,6 +24,7 @@ function reportExplorer(place, { frames, values: authors, groups, colours, about
     ...sliders.map(({ element }) => element),
     reset,
     said,
+    warning,
     make("div", { class: "stages" }, ...stages),
     make("table", { class: "live-ve" }, make("thead", {}, make("tr", {}, ...headings)), make("tbody", {}, ...lines)),
   );
@@ -39,6 +41,7 @@ function reportExplorer(place, { frames, values: authors, groups, colours, about
     const texts = store.texts(values);
     const isAuthors = values.every((value, side) => value === authors[side]);
     setText(said, isAuthors ? sentence : texts.answer);
+    setText(warning, texts.warning ?? "");
     rows.forEach(({ row, resting }, at) => resting.forEach((text, column) => setText(lines[at].cells[column + 1], isAuthors ? text : texts[`table ${row} ${column + 1}`])));
     sliders.forEach(({ steps, range, said }, side) => {
       range.value = steps.indexOf(values[side]);

@@ -12,7 +12,7 @@ from scipy.special import chdtrc
 
 from vecore.base import wording
 from vecore.base.errors import InputError, check_choice, check_level, check_number, check_share
-from vecore.base.notes import Caution, Note, Subject, notes_of
+from vecore.base.notes import Caution, Note, Subject, fraction_caution, notes_of
 from vecore.base.wording import count, listing, number, p_value, percent
 from vecore.stats.designs import SCREENING_STUDY
 from vecore.stats.ratios import Estimate
@@ -247,6 +247,8 @@ def screening_ve(
 
     collapsed = _collapsed(table, overall_coverage, level)
     scales = model_scale, None if overall is None else overall_scale
+    notes += fraction_caution("Coverage", table["coverage"].max())
+    notes += fraction_caution("The overall coverage", overall_coverage or 1)
     notes += _notes(model, names, scales, float(total.ve), collapsed)
     return ScreeningResult(
         found,
