@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.harness import find_chromium, serving
+from tests.browser.harness import launch, serving
 
 # The page's address, and what its answer holds.
 ANSWERS = {
@@ -34,7 +34,7 @@ def check(command, folder):
 
     server = serving([command, "--no-browser", "--port"], cwd=folder)
     with server as (address, _), sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=find_chromium()).new_page()
+        page = launch(playwright).new_page()
         for path, answer in ANSWERS.items():
             page.goto(f"{address}/{path}")
             expect(page.locator(".answer").first).to_contain_text(answer, timeout=90_000)

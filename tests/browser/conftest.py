@@ -13,6 +13,7 @@ from tests.browser.harness import (
 )
 
 expect.set_options(timeout=20_000)
+LAPTOP = {"width": 1366, "height": 768}
 
 
 @pytest.fixture(scope="session")
@@ -29,37 +30,65 @@ def address(browser, tmp_path_factory):
         yield address
 
 
+@pytest.fixture(scope="session")
+def spare_tabs():
+    """A tab that has compiled Streamlit's and Plotly's scripts once loads in half the time."""
+    return []
+
+
+def emptied(page, address):
+    page.mouse.up()
+    page.goto(f"{address}/_stcore/health")
+    page.evaluate("sessionStorage.clear()")
+    everything = {"origin": address, "storageTypes": "cookies,local_storage,indexeddb"}
+    page.context.new_cdp_session(page).send("Storage.clearDataForOrigin", everything)
+    page.set_viewport_size(LAPTOP)
+    return page
+
+
 @pytest.fixture
-def visit(browser, address):
+def visit(browser, address, spare_tabs):
     """Opens pages, and fails the test on a script error or a request to any other host."""
-    contexts, faults = [], []
+    opened, faults = [], []
 
     def local_only(request):
         if not request.url.startswith((address, "blob:", "data:")):
             faults.append(f"request to {request.url}")
 
-    def open_page(path="", beside=None, **options):
-        """In a new browser, or in a new tab `beside` a page."""
-        options = {"viewport": {"width": 1366, "height": 768}} | options
-        contexts.append(beside.context if beside else browser.new_context(**options))
-        page = new_page(contexts[-1])
-        page.on("request", local_only)
-        page.on("pageerror", lambda error: faults.append(str(error)))
+    def on_line(line):
         # Streamlit first tries a deep link as its base address, and gets a 404.
-        page.on(
-            "console",
-            lambda line: (
-                line.type == "error"
-                and "_stcore" not in line.location["url"]
-                and faults.append(line.text)
-            ),
-        )
+        if line.type == "error" and "_stcore" not in line.location["url"]:
+            faults.append(line.text)
+
+    listeners = {
+        "request": local_only,
+        "console": on_line,
+        "pageerror": lambda x: faults.append(str(x)),
+    }
+
+    def open_page(path="", beside=None, **options):
+        """In a browser with empty storage, or in a new tab `beside` a page."""
+        is_plain = not (beside or options)
+        if is_plain and spare_tabs:
+            page = emptied(spare_tabs.pop(), address)
+        else:
+            page = new_page(
+                beside.context if beside else browser.new_context(**{"viewport": LAPTOP} | options)
+            )
+        opened.append((page, is_plain))
+        for event, listener in listeners.items():
+            page.on(event, listener)
         page.goto(f"{address}/{path}")
         page.wait_for_selector(".answer" if path == "report" else ".js-plotly-plot")
         settle(page)
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
+    for page, is_plain in opened:
+        if is_plain and not spare_tabs and page.context.pages == [page]:
+            for event, listener in listeners.items():
+                page.remove_listener(event, listener)
+            spare_tabs.append(page)
+        else:
+            page.context.close()
     assert not faults

@@ -1,6 +1,7 @@
 """A real server and a real browser, for the tests and the benchmarks."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -20,7 +21,8 @@ HOW_TO_GET_CHROMIUM = (
 
 
 def find_chromium():
-    names = os.environ.get("VECORE_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"
+    names = [os.environ.get("VECORE_CHROMIUM"), "chromium-headless-shell"]  # That one is quicker.
+    names += ["chromium", "chromium-browser", "google-chrome"]
     return next((path for name in names if name and (path := shutil.which(name))), None)
 
 
@@ -87,6 +89,13 @@ def enter(page, label, value):
     field = page.get_by_label(label, exact=True).and_(page.locator("input, textarea"))
     field.fill(str(value))
     field.blur()
+    settle(page)
+
+
+def press(page, text):
+    """A button, a pill or a radio button's label."""
+    name = re.compile(rf"^\s*{re.escape(text)}\s*$")
+    page.locator("button, label").filter(has_text=name, visible=True).first.click()
     settle(page)
 
 

@@ -77,6 +77,6 @@ def test_a_drag_shows_at_once_and_outlasts_a_reload(firefox, address):
     held = firefox.wait_for(f"!/79.8%|…/.test({answer}) && {answer}.match(/[\\d.]+%/)[0]")
     firefox.mouse({"type": "pointerUp", "button": 0})
     firefox.wait_for(f"{is_calm} && !!sessionStorage.getItem('vecore copy')")
-    time.sleep(0.5)  # For the copy to be written.
+    firefox.wait_for("!vecoreAutosave.steps && vecoreAutosave.written === vecoreAutosave.data.copy")
     firefox.in_tab("browsingContext.reload", wait="complete")
     assert held in firefox.wait_for(f"{is_calm} && !{answer}.includes('79.8%') && {answer}")

@@ -6,7 +6,7 @@ import re
 import pandas as pd
 from playwright.sync_api import expect
 
-from tests.browser.harness import download, grab, serving, settle
+from tests.browser.harness import download, grab, new_page, serving, settle
 
 PHONE = {"viewport": {"width": 390, "height": 720}, "has_touch": True, "is_mobile": True}
 NAMES = "Ann", "<img src=x onerror=alert(1)> *B*", "ann"
@@ -36,7 +36,7 @@ def finish(phone):
 def test_two_rounds_on_three_phones_outlast_reloads_and_a_restart(browser):
     contexts = [browser.new_context(viewport={"width": 1366, "height": 768})]
     contexts += [browser.new_context(**PHONE) for _ in NAMES]
-    projector, *phones = pages = [each.new_page() for each in contexts]
+    projector, *phones = pages = [new_page(each) for each in contexts]
     faults = []
     for page in pages:
         page.on("pageerror", lambda error: faults.append(error))

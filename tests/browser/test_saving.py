@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.harness import choose, download, enter, go_to, serving, settle, upload
+from tests.browser.harness import choose, download, enter, go_to, new_page, serving, settle, upload
 
 TABLE = """stratum,group,people,cases,tested,positive
 young,vaccine,800,300,20,3
@@ -131,7 +131,7 @@ def test_two_tabs_keep_their_own_work_and_start_over_clears_one(visit):
 
 
 def test_work_outlives_the_server(browser):
-    page = browser.new_page()
+    page = new_page(browser.new_context())
     with serving() as (address, _):
         page.goto(f"{address}/plan")
         settle(page)
@@ -143,7 +143,7 @@ def test_work_outlives_the_server(browser):
         )
         settle(page)
         expect(page.locator(".answer")).to_contain_text("20.0 points")
-    page.close()
+    page.context.close()
 
 
 def test_the_keyboard_follows_into_a_page_and_a_popover(visit):

@@ -169,7 +169,6 @@ def test_presets_ranges_and_the_tipping_point(visit):
 
     page.get_by_role("button", name="Ranges and options").click()
     edit_cell(page, "40")
-    page.get_by_role("button", name="Use these ranges").click()
     expect(page.locator("input.live-beta").first).to_have_attribute(
         "title", "From 0.2 to 40, on a log scale"
     )

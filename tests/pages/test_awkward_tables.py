@@ -1,13 +1,15 @@
 """Every page, with tables of awkward shapes swapped in under existing β values and priors."""
 
+import json
 from dataclasses import replace
 
 import pytest
 
-from pages.parts.navigation import PAGES
+from pages.parts.navigation import script_of
 from tests.builders import counts
 from tests.saved.examples import NASTY, worked
-from vecore.analyses.catalog import TITLES
+from vecore import InputError
+from vecore.analyses.catalog import ANALYSES, TITLES
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.saved.file import reopen, save
 
@@ -45,9 +47,22 @@ def test_every_page_answers_or_says_why_not(app, name):
     if name != "case-control":
         app.run("pages/over_time.py").upload(table, "season.csv")
         assert app.analysis.table(SEASON_SLOT).name == "season.csv"
-    for script in (each for each in PAGES if "learn" not in each and "screening" not in each):
-        html = " ".join(each.proto.body for each in app.run(script).test.get("html"))
-        assert any(x in html for x in ('class="answer"', 'class="box')) or "sensitivity" in script
+    for kind in (each for each in ANALYSES if each.name not in ("screening", "adjusted")):
+        app.run(script_of(kind.name), **{"meeting place": {"step": "6. Reveal"}})
+        # The explorer's sentence is drawn by its script.
+        shown = app.text + "".join(
+            json.loads(x.proto.json).get("sentence", "") for x in app.test.get("bidi_component")
+        )
+        try:
+            expected = kind.section(app.analysis).headline
+        except InputError as error:
+            expected = (
+                "This page needs the columns" if "It needs" in str(error) else error.problems[0]
+            )
+        if "not been revealed" in expected:  # The experts have answered for other strata.
+            expected = "Not answered yet"
+        assert " ".join(expected.split()) in shown, kind.name
         assert "nan" not in app.text.replace("%", " ").lower().split()
-        assert "<img" not in html
+        assert "<img" not in " ".join(each.proto.body for each in app.test.get("html"))
+    assert "The report covers what you picked" in app.run("pages/report.py").text
     assert reopen(save(app.analysis).encode()).choices == app.analysis.choices

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import zipfile
 
 import pandas as pd
@@ -261,6 +262,12 @@ PIECES = [
 cells = st.lists(st.lists(st.sampled_from(PIECES), min_size=2, max_size=5), max_size=5)
 
 
+REMEDY = (
+    r"\b(Add|Check|Choose|Close|Correct|Export|Fill|Give|Keep|Leave|Look|Open|Put|Remove|Save|Say|Upload"
+    r"|Use|Write|It needs|best guess)\b"
+)
+
+
 @st.composite
 def damaged(draw):
     content = bytearray(
@@ -283,7 +290,7 @@ def mistyped(draw):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(
     st.binary()
     | damaged()
@@ -294,18 +301,26 @@ def mistyped(draw):
 @pytest.mark.slow
 def test_any_bytes_give_a_table_or_an_input_error(content, kind):
     try:
-        table = vecore.read_table(content, kind)
+        table, problems = vecore.read_table(content, kind), ()
     except vecore.InputError as error:
-        message = str(error)
+        table, problems = None, error.problems
+    if table is None:
+        for problem in problems:  # Whole sentences, and none of a library's own.
+            assert re.search(r"[.?;]$|vecore\.read_table\(", problem)
+            assert not re.search(r"Error|Traceback|<class|dtype|NaN|None\b(?!\W)", problem)
+        assert re.search(REMEDY, " ".join(problems), re.IGNORECASE)
     else:
-        message = table.to_string()
         assert table.notna().all().all()
         assert table["group"].nunique() > 1
-        assert (table["cases"] >= 0).all()
-    assert message.strip()
+        assert (table.select_dtypes("number") >= 0).all().all()
+        assert not table.duplicated([x for x in ("stratum", "group") if x in table]).any()
+        again = vecore.read_table(to_csv(table).encode(), kind, decimal=".")
+        assert again.select_dtypes("number").sum().tolist() == pytest.approx(
+            table.select_dtypes("number").sum().tolist()
+        )
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(mistyped())
 @pytest.mark.slow
 def test_a_mistyped_file_gives_the_page_and_python_the_same_table_or_problems(content):

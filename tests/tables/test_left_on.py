@@ -9,8 +9,7 @@ import pytest
 import vecore
 from vecore.base.notes import Caution
 from vecore.reading.line_list import LineListDraft
-from vecore.saved.tables import decode_dataset
-from vecore.saved.version_1 import upgrade_version_1
+from vecore.saved.file import from_document
 from vecore.stats.over_time.covariates import compare_groups
 from vecore.tables.line_list.weekly import LineList, Weekly
 
@@ -130,5 +129,5 @@ def test_a_version_1_covariate_ends_nothing():
     for row in season["line_list"]["people"]["rows"]:
         row.append(season["counted"][0])
     # Decoding counts the people again, and refuses a table that is not the saved one.
-    data = decode_dataset(upgrade_version_1(document)["tables"]["season"], "season", True)
+    data = from_document(document).tables["season"]
     assert "left_on (other)" in data.weekly.line_list.people

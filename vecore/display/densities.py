@@ -43,7 +43,7 @@ def densities(
         arrow = np.array([edge if 100 * lower < edge else np.nan]), np.array([place - 0.1])
         traces.append(dots(*arrow, BLUE, symbol="triangle-left", size=12))
     settings = layout(
-        max(220, 60 + len(drawn) * (62 if len(drawn) < 6 else 34)),
+        max(220, 60 + len(drawn) * (58 if len(drawn) < 6 else 34)),
         margin={"l": 20, "r": 16, "t": 8, "b": 46},
         showlegend=False,
         xaxis=x_axis,

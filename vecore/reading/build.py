@@ -217,7 +217,9 @@ def recipe_problems(recipe: Recipe) -> list[str]:
             if recipe.kind == "screening":
                 problems += ['No column is chosen for "group".'] * ("group" not in recipe.columns)
             elif not ("ill" in block or ("result" in block and recipe.kind == "case_control")):
-                problems.append('No column is chosen for "ill" (whether the person fell ill).')
+                problems.append(
+                    'No column is chosen for "ill" (whether the person fell ill). Say which.'
+                )
         if group is not None or "group" in recipe.columns:
             ours.append("group")
         prefix = "" if group is None else f"For the group {quoted(group)}: "

@@ -215,7 +215,7 @@ def finished_reading(draft: Draft, say_guess: Callable[[Draft], str]) -> Reading
     problems = [] if isinstance(outcome, Reading) else list(outcome.problems)
     if doubts := draft.doubts:  # Rows read under a doubtful guess have no problems worth naming.
         lacking = problems * bool(recipe_problems(draft.recipe))
-        problems = [*doubts, *(lacking or [draft.sheet.list_headings()])]
+        problems = [*doubts, *(lacking or [f"Say which is meant. {draft.sheet.list_headings()}"])]
     guess = draft.best_guess()
     is_hopeful = guess.is_ready or any(each.topic == COVERAGE for each in guess.questions)
     raise InputError(*problems, *([say_guess(guess)] if is_hopeful else []))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.notes import Caution
-from vecore.base.wording import count, listing, quoted, rows_named
+from vecore.base.wording import listing, quoted, rows_named
 from vecore.reading.grid import Grid
 from vecore.tables.answer_words import matches
 from vecore.tables.groups import fold
@@ -46,7 +46,7 @@ def impossible_ages(body: pd.DataFrame) -> Iterator[Caution]:
         ages = pd.to_numeric(values.str.replace(",", "."), errors="coerce")
         if not (odd := values[ages > OLDEST_AGE]).empty:
             rows = body.index[body[heading].isin(odd)].tolist()
-            shown = listing((count(each) for each in ages[odd.index]), most=3)
+            shown = listing(odd, most=3)
             yield Caution(
                 f"{quoted(heading)} holds {shown}, in {rows_named(rows)}, which no age in years "
                 "can be. If that is a code, a year or a slip, correct it or empty the cell."

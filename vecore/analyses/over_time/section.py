@@ -116,6 +116,8 @@ class SeasonSection(Section):
 
     def _notes(self) -> list[Note]:
         notes: list[Note] = [*map(Caution, self.data.warnings)]
+        if self.data.counted and not self.data.weekly:  # The rows' notes were saved with the table.
+            notes += [Note(each) for each in self.data.assumed if not isinstance(each, Caution)]
         notes += self.covariates.notes if self.covariates else []
         subjects = {tests: {x.subject for x in each.notes} for tests, each in self.results.items()}
         # A note needs its estimate's name, unless it holds for every estimate from tests.
