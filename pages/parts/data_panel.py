@@ -38,9 +38,16 @@ def table_panel(slot: Slot, *, blind: bool = False) -> Analysis:
     with st.sidebar:
         _table_picker(data, slot)
         _own_table(slot)
-    # One container, so that what follows keeps its place as messages come and go.
+    unchanged = f"The results below are still for {data.name}."
+    # Containers, so that what follows keeps its place as messages come and go.
+    with st.container(key="table_messages"):
+        is_here = _messages(slot, unchanged)
     with st.container(key="table_panel"):
-        _messages(data, slot)
+        if drafts.is_open():
+            mapping_step()
+            show.info(f"{drafts.file().draft.name} is not in use yet. {unchanged}")
+        elif is_here:
+            navigation.sample_note(st.session_state["page"], slot)
         if not blind:
             show.cautions(data.assumed)
             if lists_people(data.recipe) and not slot.needs_rows:
@@ -48,27 +55,23 @@ def table_panel(slot: Slot, *, blind: bool = False) -> Analysis:
     return state.current()
 
 
-def _messages(data: Dataset, slot: Slot) -> None:
-    unchanged = f"The results below are still for {data.name}."
+def _messages(slot: Slot, unchanged: str) -> bool:
+    """False if the newest table went to another page."""
+    if refused := st.session_state.get("refused"):
+        show.problems([*refused, unchanged])
+    show.info(*st.session_state.pop("swapped", ()))
+    kept_choices.show_account(slot, drafts.read_afresh)
     name, homes = st.session_state.get("newest table", ("", [slot]))
-    with st.container(key="table_messages"):
-        if refused := st.session_state.get("refused"):
-            show.problems([*refused, unchanged])
-        show.info(*st.session_state.pop("swapped", ()))
-        kept_choices.show_account(slot, drafts.read_afresh)
-        if slot in homes or all(each.name != name for each in state.current().tables.values()):
-            st.session_state.pop("newest table", None)
-        else:
-            home = analyses_of(homes[0])[0]
-            needs = " This page needs a row for each person." if slot.needs_rows else ""
-            opened = f"{name} is a table for the {home.title} page, and is open there."
-            show.caution(f"{opened}{needs} {unchanged}")
-            st.page_link(navigation.script_of(home.name), label=f"Go to {home.title} →")
-    if drafts.is_open():
-        mapping_step()
-        show.info(f"{drafts.file().draft.name} is not in use yet. {unchanged}")
-    elif slot in homes:
-        navigation.sample_note(st.session_state["page"], slot)
+    if slot in homes or all(each.name != name for each in state.current().tables.values()):
+        st.session_state.pop("newest table", None)
+        return True
+    home = analyses_of(homes[0])[0]
+    needs = " This page needs a row for each person." if slot.needs_rows else ""
+    show.caution(
+        f"{name} is a table for the {home.title} page, and is open there.{needs} {unchanged}"
+    )
+    st.page_link(navigation.script_of(home.name), label=f"Go to {home.title} →")
+    return False
 
 
 def _offer_adjusting(data: Dataset) -> None:

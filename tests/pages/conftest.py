@@ -2,6 +2,7 @@ import html
 import re
 
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 from streamlit.testing.v1.util import patch_config_options
 
@@ -15,6 +16,8 @@ class App:
 
     def __init__(self):
         self.test = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=60)
+        # It would search all installed packages for components, which takes longer than a page.
+        self.test._bidi_component_manager = BidiComponentManager()
 
     def run(self, page=None, analysis=None, **state):
         if analysis:

@@ -49,7 +49,7 @@ def test_a_filter_is_kept_in_view_and_a_fresh_start_asks_again(app):
     assert "`Filter on outcome: death` ✕" in app.labels("button")
     assert 'rows for each "outcome"' in app.click("Start fresh").click("Next").text
     app.click("Cancel").upload(STACKED.replace("death", "admission"), "three.csv")
-    assert 'rows for each "outcome"' in app.text
+    assert 'rows for each "outcome"' in app.click("Next").text
     assert "does not fit three.csv — Filter on outcome: death" in app.click("Use this table").text
 
 

@@ -5,6 +5,7 @@ the page, starts a new one at its default, and sends every widget's value with e
 import json
 import time
 import urllib.request
+from contextlib import ExitStack
 from http.cookiejar import CookieJar
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -56,11 +57,14 @@ class SimulatedBrowser:
         self.http = urllib.request.build_opener(*handlers)
         self.http.open(f"{address}/_stcore/health").close()
         stream = address.replace("http", "ws") + "/_stcore/stream"
-        self.socket = connect(stream, subprotocols=["streamlit"], max_size=None, proxy=None)
+        self.opened = ExitStack()
+        self.socket = self.opened.enter_context(
+            connect(stream, subprotocols=["streamlit"], max_size=None, proxy=None)
+        )
         self._run()
 
     def close(self):
-        self.socket.close()
+        self.opened.close()
 
     def _ask(self, request, is_answer):
         self.socket.send(request.SerializeToString())

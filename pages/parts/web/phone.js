@@ -158,6 +158,7 @@ class Phone {
 }
 
 export default function ({ parentElement, data, setStateValue }) {
+  document.body.classList.add("on-phone");
   // One for the tab: a restarted server mounts the component again.
   const phone = (window.vecorePhone ??= new Phone());
   if (phone.element.parentNode !== parentElement) parentElement.append(phone.element);
