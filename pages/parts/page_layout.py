@@ -62,13 +62,14 @@ def answer_and_choices(answer_is_short: bool) -> tuple[DeltaGenerator, DeltaGene
 
 def tabs(sections: Mapping[str, Callable[[], object]], key: str) -> None:
     """Tabs of which only the open one is worked out."""
-    names = list(sections)
-    shown, default, is_second = st.session_state.get(f"{key}, start", (names, None, False))
+    names, place = list(sections), f"tabs of {st.session_state['page']}"
+    shown, default, is_second = st.session_state.get(place, ((key, names), None, False))
     # When the list of tabs changes, Streamlit goes back to the default tab. The browser also mixes
     # the old tabs with the new while they arrive, unless the new ones take another place.
-    if (was_open := st.session_state.get(key)) is None or shown != names:
-        default, is_second = was_open if was_open in names else None, is_second ^ (shown != names)
-    st.session_state[f"{key}, start"] = names, default, is_second
+    is_changed = shown != (key, names)
+    if (was_open := st.session_state.get(key)) is None or is_changed:
+        default, is_second = was_open if was_open in names else None, is_second ^ is_changed
+    st.session_state[place] = (key, names), default, is_second
     if is_second:
         st.empty()
     drawn = st.tabs(names, default=default, key=key, on_change="rerun")

@@ -22,6 +22,7 @@ def step(page, name):
 
 def shown(page):
     if page.url.endswith("bayesian"):  # The prior's grid adds its table after the page has settled.
+        page.get_by_test_id("stDataFrame").scroll_into_view_if_needed()
         expect(page.locator('[data-testid="stDataFrame"] table td')).to_have_count(4 * 5)
     return page.locator(".answer, table").all_inner_texts()
 

@@ -96,10 +96,10 @@ def account(
 ) -> Account | None:
     """None if there were no choices to keep or to drop."""
     change = TableChange(old := before.table(slot), new := after.table(slot), False)
-    was = {x.name: x for x in recipe_choices(old.recipe)}
-    now = {x.name: x for x in recipe_choices(new.recipe)}
-    kept = [f"{x.name}: {x.value}" for x in now.values() if x.name in was]
-    dropped = [f"{x.name}: {x.value}" for x in was.values() if x.name not in now]
+    was, now = (
+        [f"{x.name}: {x.value}" for x in recipe_choices(each.recipe)] for each in (old, new)
+    )
+    kept, dropped = [x for x in now if x in was], [x for x in was if x not in now]
     has_assumptions = bool(kept)
     kept = [*(["how its columns are read"] if is_read_as_before else []), *kept]
     for kind in analyses_of(slot):

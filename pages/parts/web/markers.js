@@ -94,6 +94,7 @@ class RiskPlot extends MarkedPlot {
 class View {
   constructor(explorer, withRisk) {
     this.plots = [new ContourPlot(explorer), new ContourPlot(explorer), ...(withRisk ? [new RiskPlot(explorer)] : [])];
+    if (withRisk) this.plots.forEach((plot) => plot.drawOnlyInView());
     this.tipping = make("p", { class: "tipping settles" });
     const plots = make("div", { class: "plots" }, ...this.plots.map((plot) => plot.element));
     this.element = make("div", { class: "view" }, plots, this.tipping);

@@ -50,6 +50,16 @@ class Plot {
     this.observer.observe(this.stage);
   }
 
+  /** For a figure far down a page, which most changes would redraw unseen. */
+  drawOnlyInView() {
+    this.isOutOfView = true;
+    const seen = (entries) => {
+      this.isOutOfView = !entries.at(-1).isIntersecting;
+      if (!this.isOutOfView) drawing.add(this);
+    };
+    new IntersectionObserver(seen, { rootMargin: "200px", scrollMargin: "200px" }).observe(this.stage);
+  }
+
   show(figure, plotlyAddress) {
     this.figure = figure;
     this.address = plotlyAddress;
@@ -108,7 +118,8 @@ class Plot {
     const { color, fontFamily: family } = getComputedStyle(this.element);
     const wanted = [width, height, color, this.source].join();
     const isCurrent = this.after >= live.lastChange && !live.shown?.moved;
-    if (width && wanted !== this.drawn) {
+    this.stage.classList.toggle("undrawn", Boolean(this.isOutOfView) && wanted !== this.drawn);
+    if (width && wanted !== this.drawn && !this.isOutOfView) {
       this.drawn = wanted;
       await this.plotly.react(this.canvas, { ...this.styled({ color, family }, width, height), config: this.config });
     }
