@@ -251,7 +251,7 @@ class Walk:
         levels = [x for x in self.screen.controls() if x.label.endswith("level (%)")]
         for shown in levels if not self.browser.can_reload else ():
             assert self.browser.value(shown) == round(100 * document["level"], 8)
-        is_revealed = page == "elicitation" and any("VE is" in each for each in answers)
+        is_revealed = page == "elicitation" and any("credible interval" in x for x in answers)
         if page in ("learn", "report") or (page == "elicitation" and not is_revealed):
             return
         has_rows = any(each.label == "Adjust for" for each in self.screen.controls())
