@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -15,8 +16,10 @@ from benchmarks.timing import best_time, peak_memory
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.catalog import new_analysis
+from vecore.analyses.estimate.choices import cells_of
 from vecore.stats.bayesian.cell_likelihood import cell_likelihood
 from vecore.stats.bayesian.diagnostics import effective_size
+from vecore.stats.bayesian.prior import joint_prior
 from vecore.tables.samples import expert_answers
 
 JAGS_DRAWS, SEEDS = 200_000, 40
@@ -65,7 +68,33 @@ def jags_rate() -> float:
     return rate
 
 
+def pools() -> None:
+    """As on the page, with its checks. Each expert's ranges are lopsided, and their own."""
+    analysis, random = new_analysis(), np.random.default_rng(0)
+
+    def expert() -> vecore.BetaPrior:
+        best = np.exp(random.normal(0.5, 0.4) + random.normal(0, 0.3, 6))
+        ends = best / random.uniform(1.2, 3, 6), best * random.uniform(1.2, 3, 6)
+        fits = (vecore.fit_prior(*each, skewed=True) for each in zip(best, *ends, strict=True))
+        return joint_prior(dict(zip(cells_of(analysis), fits, strict=True)), random.uniform(0, 1))
+
+    def afresh(run: Callable[[], object]) -> float:
+        return best_time(lambda: (cell_likelihood.cache_clear(), run()), 3)
+
+    experts = [expert() for _ in range(100)]
+    single = np.mean(
+        [afresh(partial(vecore.bayesian_ve, analysis.data.table, beta=x)) for x in experts[:10]]
+    )
+    for count in (10, 100):
+        pooled = analysis.using(
+            BayesChoices(BetaSource.POOL, pool=vecore.pool_priors(experts[:count]))
+        )
+        seconds = afresh(partial(BayesianDraws, pooled))
+        print(f"a pool of {count}: {seconds:.1f} s, or {seconds / single:.1f} single posteriors")
+
+
 def main() -> None:
+    pools()
     if not shutil.which("jags"):
         raise SystemExit("This benchmark needs JAGS (Debian and Ubuntu: apt-get install jags).")
     baseline = jags_rate()
@@ -92,16 +121,6 @@ def main() -> None:
     seconds = time.perf_counter() - start
     rate = effective_size(overall.reshape(16, -1)) / seconds
     print(f"Gibbs: {seconds:.2f} s, {rate / baseline:.1f} times JAGS")
-
-    experts = [vecore.BetaPrior(0.1 * n, 0.25 + 0.02 * n, 0.9) for n in range(10)]
-    analysis = new_analysis()
-    pooled = analysis.using(BayesChoices(BetaSource.POOL, pool=vecore.pool_priors(experts)))
-    singles = [partial(vecore.bayesian_ve, analysis.data.table, beta=each) for each in experts]
-    single = np.mean([best_time(each, 3) for each in singles])
-    print(
-        f"ten experts and their pool: {best_time(partial(BayesianDraws, pooled), 3) / single:.1f} "
-        "posteriors"
-    )
 
     for strata in (5, 50):
         table = Scenario(strata, 40, 0.7).table()

@@ -1,6 +1,7 @@
 """The report of the Texas samples, against the time of the analyses in it."""
 
 from benchmarks.timing import best_time
+from tests.meetings import revealed
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import ANALYSES, new_analysis, sections
 from vecore.display.html import report_html
@@ -17,7 +18,7 @@ def analyses(analysis: Analysis) -> None:
 
 def main() -> None:
     start = new_analysis()
-    analysis = start.using(start.of(Meeting).revealed())
+    analysis = start.using(revealed(start.of(Meeting)))
     alone = best_time(lambda: analyses(analysis))
     whole = best_time(lambda: report_html(sections(analysis, NAMES)).encode())
     size = len(report_html(sections(analysis, NAMES)).encode()) / 1e6

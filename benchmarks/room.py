@@ -15,13 +15,12 @@ from streamlit.proto.WidgetStates_pb2 import WidgetState
 
 from benchmarks.client import Client, connection
 from tests.browser.harness import find_chromium, serving
-from vecore.analyses.catalog import new_analysis
-from vecore.analyses.elicitation.choices import questions_of
-from vecore.rooms.sheet import question_id
+from tests.meetings import EXAMPLE, numbers
+from vecore.rooms.items import question_ids
 
 PEOPLE, MOST_SECONDS = 100, 300
 JOINING, PAUSE, POLL = 15, (1, 4), 3  # Seconds: for all to join, before each drag, between calls.
-QUESTIONS = [question_id(each) for each in questions_of(new_analysis())]
+QUESTIONS = list(question_ids(EXAMPLE.panel.form))
 WATCH = """() => {
   window.seen = {};
   const note = () => {
@@ -39,8 +38,7 @@ def answer_of(person: int, question: int) -> list[float]:
 
 async def phone(address: str, token: str, person: int, sent: dict[str, float]) -> None:
     chance, name = random.Random(person), f"seat{person}x"
-    sheet = {"revision": 0, "name": name, "finished": 0, "answers": {}}
-    sheet |= {"same_side": None, "same_side_at": 0}
+    items: list[dict[str, object]] = []
     await asyncio.sleep(chance.uniform(0, JOINING))
     async with connection(address) as socket:
         client = Client(socket)
@@ -49,29 +47,31 @@ async def phone(address: str, token: str, person: int, sent: dict[str, float]) -
 
         async def post(shown: str | None = None) -> None:
             sent[f"{name} {shown}"] = time.time()
-            value = {"id": str(time.time()), "secret": f"{person:032}", "sheet": sheet}
+            value = {"id": str(time.time()), "secret": f"{person:032}", "items": items}
             state = WidgetState(
                 id=client.ids["vecore_phone"], json_value=json.dumps({"post": value})
             )
             await client.run(state)
             assert set(re.findall(rb"seat\d+x", client.received)) <= {name.encode()}
 
-        async def change(shown: str | None = None, **fields: object) -> None:
-            await asyncio.sleep(pause := chance.uniform(*PAUSE))
-            if pause > POLL:
-                await post()
-            sheet.update(fields, revision=sheet["revision"] + 1)
+        async def say(shown: str, drags: int, **said: object) -> None:
+            """While it waits for a receipt, a phone calls more often."""
+            for drag in range(drags):
+                await asyncio.sleep(pause := chance.uniform(*PAUSE))
+                if drag or pause > POLL:
+                    await post()
+            for slot, value in said.items():
+                items.append({"id": str(len(items)), "round": 1, "slot": slot, "value": value})
             await post(shown)
+            for _ in range(2):
+                await asyncio.sleep(1)
+                await post()
 
-        await change("0 of 4")
+        await say("0 of 4", 1, name=name)
         for place, key in enumerate(QUESTIONS):
-            best, lowest, highest = answer_of(person, place)
-            for said in ([None, lowest, None], [None, lowest, highest], [best, lowest, highest]):
-                answer = {"at": sheet["revision"] + 1, "method": "range", "range": said}
-                answer["reasoning_at"] = answer["at"]
-                answers = sheet["answers"] | {key: answer | {"chips": [0] * 10, "reasoning": name}}
-                await change(said[0] and f"{place + 1} of 4", answers=answers)
-        await change("finished", same_side=0.8, same_side_at=sheet["revision"] + 1, finished=1)
+            said = {f"answer {key}": numbers(answer_of(person, place)), f"reason {key}": name}
+            await say(f"{place + 1} of 4", 3, **said)
+        await say("finished", 1, finished=EXAMPLE.panel.form.id, **{"same side": 0.8})
         while True:  # A phone that has finished goes on calling.
             await asyncio.sleep(POLL)
             await post()

@@ -7,7 +7,6 @@ import streamlit as st
 from pages.parts import components, page_layout
 from vecore.rooms.form import fixed_parts, reply
 from vecore.rooms.relay import RELAY
-from vecore.rooms.sheet import checked_sheet
 
 page_layout.set_up("Your answers", "phone.css")
 
@@ -16,12 +15,12 @@ post = st.session_state.get("phone", {}).get("post")
 post = post if isinstance(post, dict) else {}
 secret = post.get("secret")
 secret = secret if isinstance(secret, str) and 32 <= len(secret) <= 64 else None
-seat = RELAY.visit(token, secret, checked_sheet(post.get("sheet")))
+seat = RELAY.visit(token, secret, post.get("items"))
 components.mount(
-    ("dom.js", "streamlit.js", "chips.js", "phone_link.js", "phone_question.js", "phone.js"),
+    ("dom.js", "streamlit.js", "phone_link.js", "phone_question.js", "phone.js"),
     "phone",
     reply(seat)
-    | {"token": token, "answered": secret and str(post.get("id"))[:40], "fixed": fixed_parts()}
+    | {"answered": secret and str(post.get("id"))[:40], "fixed": fixed_parts()}
     | {"session": st.session_state.setdefault("phone session", uuid4().hex)},
     on_post_change=lambda: None,
 )

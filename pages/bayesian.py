@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import biases, page_layout, state
+from pages.parts import biases, page_layout, show, state
 from pages.parts.bayesian import checks, controls, priors
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_room
@@ -28,9 +28,10 @@ answer, choosing = page_layout.answer_and_choices(len(analysis.data.strata) <= 6
 
 section = None
 with page_layout.answering(sentence, BAYESIAN):
-    draws = remember(
-        "posterior", sampled_from(analysis), lambda: posterior_draws(analysis), shared=True
-    )
+    with show.reported_progress():
+        draws = remember(
+            "posterior", sampled_from(analysis), lambda: posterior_draws(analysis), shared=True
+        )
     section = bayesian_section(analysis, draws)
     show_headline(section)
     show_answer(

@@ -1,15 +1,16 @@
 """Why do these methods work? The address holds the lesson and its settings."""
 
 from functools import partial
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 
-from pages.parts import components, live, page_layout, show, widgets
+from pages.parts import components, links, live, page_layout, show, widgets
 from pages.parts.sections import ANSWER
 from pages.parts.state import Control
 from vecore.analyses.lessons.course import LESSONS
 from vecore.analyses.lessons.lesson import MORE, Slider
+from vecore.rooms.addresses import is_loopback
 
 page_layout.start("Learn")
 left_at = st.session_state.setdefault("lesson links", {})
@@ -72,9 +73,10 @@ with st.container(key="lesson"):
     show.prose(*shown.more, follows=MORE[0])
     if shown.table is not None:
         show.table(shown.table, "The chosen year", follows="table")
-show.aside("The link to this lesson, with these settings:")
-st.code(
-    f"{(st.context.url or '/learn').split('?')[0]}?{urlencode(link)}",
-    language=None,
-    wrap_lines=True,
-)
+address = links.addresses()[0]
+links.with_copy_button(f"{address}/learn?{urlencode(link)}", "lesson link")
+if is_loopback(urlsplit(address).hostname or ""):
+    show.caution(
+        "This link opens the lesson, with these settings, only on a computer that runs vecore "
+        "itself. For a class to use yours, start it as: vecore --host 0.0.0.0"
+    )

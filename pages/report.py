@@ -67,7 +67,8 @@ with opening:
         help="It takes the place of the work on every page.",
     )
 
-found = remember("report", analysis, lambda: sections(analysis, names))
+with show.reported_progress():
+    found = remember("report", analysis, lambda: sections(analysis, names))
 if found:
     with downloads:
         about = "One HTML file that opens offline, and prints. It holds the tables of counts."

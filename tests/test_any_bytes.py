@@ -8,13 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import vecore
+from tests.meetings import EXAMPLE, QUESTIONS
 from tests.saved.examples import patients
 from tests.saved.test_file import places_in
 from vecore.analyses.adjusted.choices import AdjustedChoices
 from vecore.analyses.adjusted.fitting import fitted
 from vecore.analyses.analysis import MAIN_SLOT
 from vecore.analyses.catalog import new_analysis, sections
-from vecore.analyses.elicitation.choices import questions_of
 from vecore.analyses.loading import first_section, loaded
 from vecore.analyses.work import Work
 from vecore.base.paths import APP_FOLDER
@@ -24,13 +24,11 @@ from vecore.saved.answer_workbook import to_workbook
 from vecore.saved.browser_copy import from_copy
 from vecore.saved.expert_answers import from_file
 from vecore.saved.file import reopen, save
-from vecore.stats.elicitation.meeting import Meeting
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 SAVED = APP_FOLDER / "tests/saved/files"
 SAMPLES = {x.stem: x.read_bytes()[:2500] for x in sorted(APP_FOLDER.glob("sample_data/*.csv"))}
-QUESTIONS = questions_of(new_analysis())
-WORKBOOK = to_workbook(dict.fromkeys(QUESTIONS, "?"), "?", new_analysis().of(Meeting).experts[0])
+WORKBOOK = to_workbook(EXAMPLE.panel, EXAMPLE.panel.experts[0])
 ODD = st.sampled_from([b"", b",", b"\n", b'"', b"-", b"9" * 25, b"1e999", b"nan", b"0", b"\xff"])
 
 
@@ -64,7 +62,7 @@ def test_a_line_list(kind, data):
 @given(damaged(WORKBOOK, (SAVED / "answers_1.json").read_bytes()) | st.binary())
 def test_an_experts_file(content):
     with suppress(vecore.InputError):
-        assert set(from_file(content, QUESTIONS).answers) == set(QUESTIONS)
+        assert [x.question for x in from_file(content, EXAMPLE.panel.form).answers] == QUESTIONS
 
 
 @given(

@@ -1,33 +1,37 @@
 """Keeping the work: as a file, and as a copy in the user's own browser."""
 
-from dataclasses import dataclass, field
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import cast
 from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from pages.parts import components, hosting, show, state, widgets
+from pages.parts import components, show, state, widgets
 from pages.parts.mapping import drafts
 from pages.parts.undo import undo_buttons
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.adjusted.findings import Findings
 from vecore.analyses.adjusted.fitting import model_inputs
-from vecore.analyses.analysis import MAIN_SLOT, Analysis
+from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import TITLES, worked_on
-from vecore.analyses.elicitation.choices import has_own_meeting
 from vecore.analyses.history import History
 from vecore.analyses.work import Work
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, plural, shortened
 from vecore.reading.dataset import Dataset
+from vecore.rooms.relay import RELAY
 from vecore.saved import file
 from vecore.saved.browser_copy import from_copy, is_too_large, to_copy
 from vecore.stats.elicitation.meeting import Meeting
 
 _COOKIE = "vecore_has_copy"  # Set by web/autosave.js.
+HOSTED = "hosted meeting"  # Its key.
 # What outlasts "Start over": the links to the browser and the room, and what undoing it needs.
-_LASTING = {"link to the browser", "autosave", "page", "session", "live", hosting.HOSTED}
+_LASTING = {"link to the browser", "autosave", "page", "session", "live", HOSTED}
+_MOST_UNSTORED = 8
 _FOR_UNDOING = {"history", "used files"}
 
 
@@ -44,6 +48,8 @@ class _Link:
     source: object = None  # What the copy and its title were made from.
     copy: str | None = None
     title: str = ""
+    number: int = 0  # Of the copy.
+    unstored: dict[int, Meeting] = field(default_factory=dict)  # In the last copies, by number.
     # Each list's last results, with their inputs. The copy holds them in the place of its rows.
     findings: WeakKeyDictionary[Dataset, tuple[object, Findings]] = field(
         default_factory=WeakKeyDictionary
@@ -62,11 +68,8 @@ def keep_in_browser(list_all: bool) -> None:
     While the user's own work may still come back, the page ends here, before a sample's numbers.
     """
     link, work = _link(), state.work()
-    if link.source != (source := (work, dict(st.session_state.get("meeting place", {})))):
-        link.source, link.title = source, _title(work.analysis)
-        link.copy = to_copy(_with_findings(work), source[1]) if state.is_touched() else None
-    names = "waits", "turn", "forget", "answered", "refused", "copy", "title"
-    data = {name: getattr(link, name) for name in names} | {"session": state.session()}
+    names = "waits", "turn", "forget", "answered", "refused"
+    data = {name: getattr(link, name) for name in names} | _newest_copy()
     data |= {"tooLarge": is_too_large(work), "listAll": list_all, "unfinished": _unfinished_file()}
     data |= {"downloadStem": show.download_stem()}
     components.mount(
@@ -74,6 +77,7 @@ def keep_in_browser(list_all: bool) -> None:
         "autosave",
         data,
         on_restore_change=_restore,
+        on_merge_change=_merge,
     )
     with st.container(key="opened"):
         show.problems(link.lost or st.session_state.pop("not opened", ()))
@@ -83,6 +87,55 @@ def keep_in_browser(list_all: bool) -> None:
             show.prose(*["Looking for your work in this browser…"] if link.waits else ())
             st.button("Go on without it, from the samples", on_click=_stop_waiting)
         widgets.stop()
+
+
+def _newest_copy() -> dict[str, object]:
+    link, work, meeting = _link(), state.work(), state.chosen(Meeting)
+    if link.source != (source := (work, dict(st.session_state.get("meeting place", {})))):
+        link.title, link.number = _title(work.analysis), link.number + 1
+        link.copy = to_copy(_with_findings(work), source[1]) if state.is_touched() else None
+        link.unstored = dict([*link.unstored.items(), (link.number, meeting)][-_MOST_UNSTORED:])
+        link.source = source
+    about = {"session": state.session(), "meeting": meeting.id}
+    return about | {name: getattr(link, name) for name in ("copy", "title", "number")}
+
+
+def store_answers(*, is_sent: bool) -> None:
+    """Have the browser store what phones have sent, and then let them know.
+
+    `is_sent` says that the newest copy is on its way already.
+    """
+
+    def stored() -> None:
+        receipt = st.session_state["store answers"].get("stored") or {}
+        if receipt.get("session") == state.session() and (
+            meeting := _link().unstored.get(receipt["number"])
+        ):
+            RELAY.confirm(meeting)
+
+    data = {}
+    if RELAY.awaits_storing(state.chosen(Meeting)):
+        # A component runs only for new data, and a receipt can be lost.
+        data = _newest_copy() | {"asked": time.monotonic()} | ({"copy": None} if is_sent else {})
+    components.mount(("store_answers.js",), "store answers", data, on_stored_change=stored)
+
+
+def _merge() -> None:
+    """The browser has other copies of the meeting that is open."""
+    work = state.work()
+    for text in st.session_state["autosave"].get("merge") or ():
+        with suppress(InputError):
+            work = work.knowing(from_copy(text)[0].meetings.values())
+    _note_later_entries(state.chosen(Meeting), work)
+    state.receive(work.analysis.of(Meeting))
+
+
+def _note_later_entries(opened: Meeting, work: Work) -> None:
+    if more := len(work.analysis.of(Meeting).entries) - len(opened.entries):
+        st.session_state.setdefault("was opened", []).append(
+            f"This browser knew more of the meeting, and {plural(more, 'entry', 'entries')} joined "
+            "its record. A private window opens a file without them."
+        )
 
 
 def _stop_waiting() -> None:
@@ -106,7 +159,7 @@ def _with_findings(work: Work) -> Work:
         return analysis.choosing(AdjustedChoices, findings=findings if is_current else None)
 
     set_aside = (each._replace(analysis=completed(each.analysis)) for each in work.set_aside)
-    return Work(completed(work.analysis), tuple(set_aside))
+    return replace(work, analysis=completed(work.analysis), set_aside=tuple(set_aside))
 
 
 def _unfinished_file() -> str:
@@ -120,8 +173,8 @@ def _unfinished_file() -> str:
 def _title(analysis: Analysis) -> str:
     own = [data.name for data in analysis.tables.values() if not data.sample]
     pages = [TITLES[name] for name in worked_on(analysis)]
-    if has_own_meeting(analysis):
-        pages.append(plural(len(analysis.of(Meeting).experts), "expert"))
+    if analysis.of(Meeting).is_own:
+        pages.append(plural(len(analysis.of(Meeting).panel.experts), "expert"))
     return (
         f"{listing(dict.fromkeys(own or [analysis.data.name]))} ({', '.join(pages) or 'settings'})"
     )
@@ -143,6 +196,7 @@ def _restore() -> None:
         else:
             st.session_state["not opened"] = problems
         return
+    work = work.knowing(state.work().meetings.values())
     _clear(_FOR_UNDOING)
     if asked["isOwn"]:
         state.set_history(History(work))
@@ -169,6 +223,7 @@ def _clear_everything() -> None:
     """Whoever uses this computer next must not get the work back by undoing."""
     _link().turn += 1
     _link().forget = "all"
+    RELAY.forget(each.key for each in state.work().meetings.values())
     _clear(set())
 
 
@@ -182,8 +237,10 @@ def open_file(name: str, content: bytes) -> None:
         ]
         return
     earlier = " Undo brings back the work that it replaces." if state.is_touched() else ""
-    _replace_work(Work(analysis), f"opening {name}")
+    work = Work(analysis).knowing(state.work().meetings.values())
+    _replace_work(work, f"opening {name}")
     st.session_state["was opened"] = [f"{name} is open.{earlier}"]
+    _note_later_entries(analysis.of(Meeting), work)
 
 
 def save_button(label: str, about: str, *, with_rows: bool = False, primary: bool = False) -> None:
@@ -222,11 +279,8 @@ def _start_over_buttons() -> None:
 
 
 def _set_aside_note() -> None:
-    names = [
-        each.data.name
-        for each in state.work().set_aside
-        if not each.data.sample or (each.slot is MAIN_SLOT and has_own_meeting(each.analysis))
-    ]
+    names = [each.data.name for each in state.work().set_aside if not each.data.sample]
+    names += ["earlier meetings"] * bool(state.work().other_meetings)
     with st.container(key="put_aside"):
         if names:
             short = listing((shortened(name, 24) for name in dict.fromkeys(names)), "or", most=1)

@@ -40,6 +40,7 @@ def start(title: str) -> None:
     sidebar = st.sidebar.container(gap="xsmall")
     sidebar.html('<p class="brand">vecore</p>')
     autosave.keep_in_browser(list_all=title == "Report")
+    hosting.watch(redraws=title == "Elicitation")
     with sidebar:
         navigation.links(title)
         autosave.save_buttons()

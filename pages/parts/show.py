@@ -2,7 +2,8 @@
 
 import re
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from html import escape
 from itertools import count
 
@@ -13,6 +14,7 @@ from pages.parts import state
 from vecore.analyses.analysis import MAIN_SLOT
 from vecore.analyses.catalog import ANALYSES
 from vecore.base.notes import Caution
+from vecore.base.progress import LISTENER
 from vecore.base.wording import as_file_name, cell_text, shortened
 from vecore.tables.export import to_csv
 from vecore.tables.schema import LABEL_COLUMNS
@@ -83,18 +85,29 @@ def notes(all_notes: Iterable[str], title: str = "Notes") -> None:
         st.html(f'<div class="notes"><b>{escape(title)}</b><ul>{"".join(items)}</ul></div>')
 
 
-def progress(doing: str) -> Callable[[float], None]:
+def progress(doing: str) -> Callable[..., None]:
     """Takes the share of the work that is done. A bar appears only for long work."""
     place, began, shown = st.empty(), time.monotonic(), 0.0
 
-    def advance(done: float) -> None:
+    def advance(done: float, doing: str = doing) -> None:
         nonlocal shown
         if done >= 1:
             place.empty()
-        elif time.monotonic() - began > 0.5 and done - shown > 0.02:
+        elif time.monotonic() - began > 0.5 and abs(done - shown) > 0.02:
             place.progress(shown := done, f"{doing}…")
 
     return advance
+
+
+@contextmanager
+def reported_progress() -> Iterator[None]:
+    """The same bar, for any work inside that reports to `LISTENER`."""
+    token = LISTENER.set(advance := progress("Working"))
+    try:
+        yield
+    finally:
+        LISTENER.reset(token)
+    advance(1)
 
 
 def table(

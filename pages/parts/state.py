@@ -68,7 +68,10 @@ def action(do: Callable[[], object], name: str = "", *, label: str = "") -> Call
 def _are_equal(one: Work, other: Work) -> bool:
     parts = (each.name for each in fields(Analysis))
     is_same = all(getattr(one.analysis, x) == getattr(other.analysis, x) for x in parts)
-    return is_same and one.set_aside == other.set_aside
+    return is_same and (one.set_aside, one.other_meetings) == (
+        other.set_aside,
+        other.other_meetings,
+    )
 
 
 def store_work(new: Work, name: str = "") -> None:
@@ -82,12 +85,8 @@ def store(analysis: Analysis, name: str = "") -> None:
 
 
 def receive(meeting: Meeting) -> None:
-    """For what experts send. It is their action, and no step of this user's."""
-    new = replace(work(), analysis=current().using(meeting))
-    if _ACTION.get():
-        store_work(new)
-    else:
-        set_history(replace(history(), work=new))
+    """For what experts and other tabs add. It is no step of this user's."""
+    set_history(replace(history(), work=replace(work(), analysis=current().using(meeting))))
 
 
 def is_touched() -> bool:

@@ -59,8 +59,8 @@ def test_every_page_answers_or_says_why_not(app, name):
             expected = (
                 "This page needs the columns" if "It needs" in str(error) else error.problems[0]
             )
-        if "not been revealed" in expected:  # The experts have answered for other strata.
-            expected = "Not answered yet"
+        if "The record of" in expected:  # The experts have answered for other strata.
+            expected = "do not cover"
         assert " ".join(expected.split()) in shown, kind.name
         assert "nan" not in app.text.replace("%", " ").lower().split()
         assert "<img" not in " ".join(each.proto.body for each in app.test.get("html"))

@@ -9,6 +9,7 @@ import pytest
 
 from pages.parts.navigation import PAGES
 from tests.builders import changed
+from tests.meetings import EXAMPLE, revealed
 from tests.saved.examples import worked
 from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.analyses.catalog import ANALYSES, new_analysis, sections
@@ -20,13 +21,12 @@ from vecore.cli import main
 from vecore.display.html import report_html
 from vecore.display.workbook import workbook
 from vecore.saved.file import save
-from vecore.stats.elicitation.meeting import Meeting
 
 VARIANTS = {
     "worked": worked(),
     "pooled": changed(
         new_analysis(),
-        new_analysis().of(Meeting).revealed(),
+        revealed(EXAMPLE),
         BayesChoices("random", model="neutral", draws=10_000, shortest=True),
         ScreeningChoices(interval="profile", overall_coverage=0.784, survey_size=300),
         SeasonChoices("previously vaccinated", "LAIV-T", resamples=300),

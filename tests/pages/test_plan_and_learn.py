@@ -1,3 +1,5 @@
+import json
+
 from vecore.analyses.plan.choices import PlanChoices
 
 
@@ -26,4 +28,6 @@ def test_a_link_carries_the_settings_and_a_bad_one_is_explained(app):
     app.test.query_params.update(year="3", ve="75")
     app.run()
     assert "63.7%" in app.text
-    assert app.test.code[0].value.endswith("?lesson=5&year=3&ve=75&rate=0.2")
+    link = json.loads(app.test.get("bidi_component")[-1].proto.json)["link"]
+    assert link.endswith("?lesson=5&year=3&ve=75&rate=0.2")
+    assert "only on a computer that runs vecore" in app.text

@@ -5,11 +5,12 @@ from functools import cache
 
 import vecore
 from tests.builders import changed, counts
+from tests.meetings import answered, empty, revealed
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.adjusted.fitting import fitted
 from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.analyses.catalog import new_analysis
-from vecore.analyses.elicitation.choices import adopted, questions_of
+from vecore.analyses.elicitation.choices import adopted
 from vecore.analyses.estimate.bias_choices import Bias, BiasChoices
 from vecore.analyses.new_table import with_table
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
@@ -18,7 +19,6 @@ from vecore.analyses.screening.choices import ScreeningChoices
 from vecore.reading.dataset import Dataset
 from vecore.reading.keywords import drafted
 from vecore.reading.recipe import Recipe
-from vecore.stats.elicitation.meeting import Meeting
 from vecore.tables.line_list.simulate import simulated_line_list
 
 NASTY = "=1+1 </script><img src=x onerror=alert(1)> '''\"\\ {{ 7*7 }} *β*"
@@ -43,14 +43,9 @@ def worked(label="5-9"):
     analysis = new_analysis(
         main=Dataset(f"{label}.csv", "counts", table, None, (label,), recipe=recipe)
     )
-    meeting = Meeting().renamed("Expert 1", label).joined_by()
-    for expert, best in zip(meeting.experts, (2.0, 1.5), strict=True):
-        for question in questions_of(analysis):
-            meeting = meeting.with_answer(
-                expert.name, question, range=(best, best / 2, best * 2), reasoning=label
-            )
-        meeting = meeting.with_same_side(expert.name, 0.8)
-    analysis = adopted(changed(analysis, meeting.revealed(), level=0.9, threshold=0.3))
+    meeting = answered(empty(analysis), label, (2.0, 1.0, 4.0), label)
+    meeting = replace(revealed(answered(meeting, "Expert 1", (1.5, 0.75, 3.0), label)), key="")
+    analysis = adopted(changed(analysis, meeting, level=0.9, threshold=0.3))
     season = Dataset.of_line_list("people.csv", simulated_line_list(250, seed=0))
     analysis = with_table(analysis, SEASON_SLOT, season)
     analysis = with_table(analysis, PEOPLE_SLOT, patients(label))

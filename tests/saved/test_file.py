@@ -15,7 +15,7 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.analyses.catalog import TITLES, new_analysis, sections
-from vecore.analyses.elicitation.choices import questions_of
+from vecore.analyses.elicitation.choices import form_for_table
 from vecore.analyses.estimate.choices import EstimateChoices, cells_of
 from vecore.analyses.new_table import with_table
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
@@ -25,6 +25,8 @@ from vecore.base.limits import OneOf, field_types
 from vecore.reading.dataset import Dataset
 from vecore.saved.browser_copy import from_copy, to_copy
 from vecore.saved.file import VERSION, reopen, save
+from vecore.stats.elicitation.answer import Answer
+from vecore.stats.elicitation.entry import Kind
 from vecore.stats.elicitation.meeting import Meeting
 from vecore.tables.checks import check_table
 
@@ -68,16 +70,15 @@ def analyses(draw):
     )
     for record in analysis.choices:
         analysis = analysis.choosing(record, **{x: draw(y) for x, y in limited_values(record)})
-    meeting = analysis.of(Meeting).sharing([analysis.data.strata[:2]])
+    meeting = Meeting("id").asking(form_for_table(analysis, shared=[analysis.data.strata[:2]]))
     typed = st.none() | st.floats(-5, 50)
-    for question in questions_of(analysis.using(meeting)):
-        said = {
-            "range": draw(st.tuples(typed, typed, typed)),
-            "reasoning": draw(st.text(max_size=9)),
-        }
-        meeting = meeting.with_answer("Expert 1", question, **said)
+    for question in meeting.panel.questions:
+        meeting = meeting.answering(
+            "a", question, Answer(range=draw(st.tuples(typed, typed, typed)))
+        )
+        meeting = meeting.explaining("a", question, draw(st.text(max_size=9)))
     betas = draw(st.dictionaries(st.sampled_from(cells_of(analysis)), st.floats(1e-3, 1e3)))
-    meeting = meeting.revealed() if draw(st.booleans()) else meeting
+    meeting = meeting.adding(Kind.REVEALED, True) if draw(st.booleans()) else meeting
     return changed(analysis, meeting, beta=compared.beta.with_values(betas))
 
 
@@ -203,5 +204,5 @@ def test_any_damage_is_refused_or_gives_an_analysis_that_saves(path, value):
 
 
 def test_a_removed_experts_name_can_be_used_again():
-    meeting = WORKED.of(Meeting).without(NASTY).renamed("Expert 1", NASTY)
+    meeting = WORKED.of(Meeting).adding(Kind.REMOVED, True, NASTY).renaming("Expert 1", NASTY)
     assert reopen(save(WORKED.using(meeting)).encode()).of(Meeting) == meeting

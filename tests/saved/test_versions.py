@@ -13,18 +13,20 @@ from typing import get_args, get_type_hints
 import pytest
 
 from tests.builders import row
+from tests.meetings import revealed
 from tests.saved.examples import worked
 from vecore.analyses.bayesian.without_tests import bayesian_section
 from vecore.analyses.catalog import ANALYSES, TITLES, new_analysis, sections
-from vecore.analyses.elicitation.choices import questions_of
+from vecore.analyses.elicitation.choices import meeting_of
 from vecore.analyses.estimate.section import EstimateSection
 from vecore.base.errors import DamageError
 from vecore.reading.line_list import LineListFile
 from vecore.reading.recipe import Recipe
 from vecore.saved.browser_copy import from_copy
-from vecore.saved.codec import as_text, decode
+from vecore.saved.codec import as_text, decode, encode
 from vecore.saved.expert_answers import from_file
 from vecore.saved.file import VERSION, from_document, reopen, save, to_document
+from vecore.stats.elicitation.entry import VALUES
 from vecore.stats.elicitation.meeting import Meeting
 
 FILES = Path(__file__).parent / "files"
@@ -65,10 +67,12 @@ def test_released_files_give_their_posteriors(name, ve):
 
 
 def test_a_released_workbook_gives_its_answers():
-    questions = questions_of(opened("meeting_and_line_list_2"))
-    expert = from_file((FILES / "answers_2.xlsx").read_bytes(), questions)
-    assert expert.name == "Expert 1"
-    assert expert.answer(questions[0]).said == pytest.approx((1.63, 0.88, 3), abs=0.005)
+    meeting = opened("meeting_and_line_list_2").of(Meeting)
+    returned = from_file((FILES / "answers_2.xlsx").read_bytes(), meeting.panel.form)
+    (expert,) = returned.candidates(meeting)
+    assert (expert.name, returned.added(meeting, expert)) == ("Expert 1", meeting)
+    new = returned.added(meeting, None).panel.complete[-1]
+    assert new.answer(meeting.panel.questions[0]).said == pytest.approx((1.63, 0.88, 3), abs=0.005)
 
 
 def leaves(value):
@@ -85,9 +89,28 @@ def leaves(value):
 def test_every_value_of_a_released_file_is_saved_again(name):
     old = json.loads((FILES / f"{name}.json").read_bytes())
     new = to_document(from_document(old), with_rows=True)
+    old.pop("meeting", None) or old["choices"].pop("elicitation")
     assert Counter(leaves(old | {"version": VERSION, "made_with": new["made_with"]})) <= Counter(
         leaves(new)
     )
+
+
+@pytest.mark.parametrize("name", ["analysis_1", "analysis_2", *FIGURES])
+def test_a_released_meeting_has_every_answer(name):
+    old = json.loads((FILES / f"{name}.json").read_bytes())
+    old, meeting = old.get("meeting") or old["choices"]["elicitation"], opened(name).of(Meeting)
+    assert opened(name).of(Meeting) == meeting
+    for state, panel in ((old, meeting.panel), (old["at_reveal"], meeting.at_reveal)):
+        for was, now in zip(state["experts"], panel.experts, strict=True) if state else ():
+            assert (now.name, now.same_side, now.weight) == (
+                was["name"],
+                was["same_side"],
+                was["weight"],
+            )
+            by_cell = {cell: encode(y) for x, y in now.answers.items() for cell in x.cells}
+            for each in was["answers"]:
+                (stratum, *_), group = each["for"]
+                assert by_cell[stratum, group].items() >= each["value"].items()
 
 
 def test_the_first_releases_browser_copy_restores():
@@ -97,19 +120,20 @@ def test_the_first_releases_browser_copy_restores():
         ("main", "clinics.xlsx"),
         ("screening", "Leeds measles, 1987-88"),
     ]
-    assert place["question"] == questions_of(work.analysis)[1]
+    assert place["question"] == meeting_of(work.analysis).panel.questions[1]
 
 
 def test_the_second_releases_browser_copy_restores():
     work, place = from_copy((FILES / "browser_copy_2.json").read_text("utf-8"))
     expected = ADJUSTED | {"Estimate": "79.1% (95% CI 39.6% to 89.1%)", "Elicitation": "73.8%"}
-    assert missing_figures(work.analysis, expected) == {}
+    meeting = work.analysis.of(Meeting)
+    assert (meeting.has_open_room, meeting.panel.is_open) == (True, True)
+    assert missing_figures(work.analysis.using(revealed(meeting)), expected) == {}
     ((slot, set_aside),) = work.set_aside
     assert (slot.name, missing_figures(set_aside, FIGURES["biases_2"])) == ("main", {})
-    meeting = work.analysis.of(Meeting)
-    assert ([x.name for x in meeting.experts], meeting.round) == (["A", "B"], 2)
-    assert (meeting.room.key, len(meeting.room.removed)) == ("k" * 32, 1)
-    assert place["question"] == questions_of(work.analysis)[1]
+    assert ([x.name for x in meeting.panel.experts], meeting.panel.round) == (["A", "B"], 2)
+    assert (meeting.key, len(meeting.panel.removed)) == ("k" * 32, 1)
+    assert place["question"] == meeting_of(work.analysis).panel.questions[1]
 
 
 def test_a_field_that_is_added_later_takes_its_default_in_an_older_file():
@@ -126,6 +150,7 @@ def test_a_field_that_is_added_later_takes_its_default_in_an_older_file():
 def layout():
     """Every field of every record that is saved, with its type and its limits."""
     found, waiting = {}, [Recipe, LineListFile, *(x.choices for x in ANALYSES if x.choices)]
+    waiting += VALUES.values()
     while waiting:
         kind = waiting.pop()
         if (is_dataclass(kind) or hasattr(kind, "_fields")) and isinstance(kind, type):
@@ -139,7 +164,7 @@ def layout():
             waiting.extend(get_args(kind))
     document = to_document(new_analysis())
     parts = document, document["tables"], document["tables"]["main"], document["choices"]
-    return {"parts": [list(each) for each in parts], "records": found}
+    return {"parts": [list(each) for each in parts], "records": found, "entries": [*VALUES]}
 
 
 def test_the_format_changes_only_with_a_new_version():

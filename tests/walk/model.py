@@ -64,7 +64,8 @@ _PAGES = {
     | {
         "Use this prior.*": "bayesian.source bayesian.pool bayesian.beliefs bayesian.correlation "
         "bayesian.as_said estimate.beta sensitivity.betas",
-        "Step|Next step|Expert|β for|Next question|Revise|Answer it|Of 100 people.*|Who": NOTHING,
+        "Step|Next step|Expert|β for|Next question|Next expert|Revise|Answer it": NOTHING,
+        "Practice: .*|Or: they.*|Of 100 people.*|Who": NOTHING,
         ".*": "elicitation",
     },
     "adjusted": {

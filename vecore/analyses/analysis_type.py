@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot, TableChange
+from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.settings import Choice, Setting
 from vecore.display.section import Section
 from vecore.reading.dataset import Dataset
@@ -28,8 +28,8 @@ class AnalysisType:
     defaults: Callable[[Analysis], Any] | None = None
     # Makes its choices agree with each other, after some were reset or could not be kept.
     settle: Callable[[Analysis], Analysis] = lambda analysis: analysis
-    # Its choices for another table, where they have no settings to decide that.
-    carry_over: Callable[[Any, TableChange], Any] | None = None
+    # Whether its choices belong to no table, and so stay whichever is in use.
+    outlasts_table: Callable[[Any], bool] = lambda _: False
     # Changed choices that are held by its table.
     table_choices: Callable[[Dataset], Iterable[Choice]] = lambda _: ()
     # Raises a `DamageError` for choices that the page could not have made.
@@ -44,6 +44,10 @@ class AnalysisType:
 
     def for_table(self, record: Any, analysis: Analysis) -> Any:
         """A table's `record` of choices, with those that belong to no table as they are now."""
+        if self.outlasts_table(self.chosen(analysis)):
+            return self.chosen(analysis)
+        if self.outlasts_table(record):
+            return self.first_choices(analysis)
         for setting in (each for each in self.settings if not each.is_of_table):
             record = setting.with_entries(record, setting.entries(self.chosen(analysis)))
         return record

@@ -47,8 +47,8 @@ def new_analysis(**tables: Dataset) -> Analysis:
 
 def with_slot_of(analysis: Analysis, other: Analysis, slot: Slot) -> Analysis:
     """The analysis with one of another's tables, and the choices that go with that table."""
-    records = (x.for_table(x.chosen(other), analysis) for x in analyses_of(slot) if x.choices)
-    new = analysis.holding(slot, other.table(slot)).using(*records)
+    new = analysis.holding(slot, other.table(slot))
+    new = new.using(*(x.for_table(x.chosen(other), new) for x in analyses_of(slot) if x.choices))
     return replace(new, ran=other.ran) if slot is MAIN_SLOT else new
 
 

@@ -46,7 +46,22 @@ class History:
         return type(self)(self._moved(step.before, step.after), (*self.done, step), tuple(undone))
 
     def _moved(self, start: Work, end: Work) -> Work:
-        """Answers that have come from phones meanwhile stay."""
-        if (meeting := self.work.analysis.of(Meeting)) == start.analysis.of(Meeting):
+        """A meeting's record never goes back, and answers that have come meanwhile stay."""
+        was, now = start.meetings, self.work.meetings
+        if not now:
             return end
-        return replace(end, analysis=end.analysis.using(meeting))
+
+        def latest(meeting: Meeting) -> Meeting:
+            if meeting.id not in now:
+                return meeting
+            return now[meeting.id].moved(was.get(meeting.id, Meeting()), meeting)
+
+        work = replace(end, other_meetings=tuple(map(latest, end.other_meetings)))
+        in_use = latest(end.analysis.of(Meeting))
+        for each in (x for x in now.values() if x.id not in end.meetings):
+            known = was.get(each.id, Meeting())
+            if each.has_answers_beyond(known) and in_use.is_own:
+                work = replace(work, other_meetings=(*work.other_meetings, each))
+            elif each.has_answers_beyond(known):
+                in_use = each.moved(known, replace(in_use, entries=()))
+        return replace(work, analysis=work.analysis.using(in_use))

@@ -36,12 +36,9 @@ def with_table(analysis: Analysis, slot: Slot, data: Dataset, *, is_edit: bool =
 
 def with_defaults(analysis: Analysis, slot: Slot, data: Dataset) -> Analysis:
     """The analysis on a table, with the choices that this table starts with."""
-    change, new = TableChange(analysis.table(slot), data, False), analysis.holding(slot, data)
+    new = analysis.holding(slot, data)
     for kind in (each for each in analyses_of(slot) if each.choices):
-        if kind.carry_over:
-            new = new.using(kind.carry_over(kind.chosen(analysis), change))
-        else:
-            new = new.using(kind.for_table(kind.first_choices(new), analysis))
+        new = new.using(kind.for_table(kind.first_choices(new), analysis))
     return replace(new, ran=()) if slot is MAIN_SLOT else new
 
 

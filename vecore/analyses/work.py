@@ -1,5 +1,6 @@
 """`Work`: the analysis, and the tables that were set aside, each with its choices."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple, Self
@@ -8,6 +9,7 @@ from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import SLOTS, analyses_of, new_analysis, with_slot_of
 from vecore.analyses.new_table import with_defaults, with_table
 from vecore.reading.dataset import Dataset
+from vecore.stats.elicitation.meeting import Meeting
 from vecore.tables.samples import SAMPLES
 
 MOST_SET_ASIDE = 12  # Of the user's own tables, in one slot.
@@ -30,6 +32,34 @@ class SetAside(NamedTuple):
 class Work:
     analysis: Analysis
     set_aside: tuple[SetAside, ...] = ()  # The oldest first. None of them is in use.
+    other_meetings: tuple[Meeting, ...] = ()  # The user's own, apart from the one in use.
+
+    @property
+    def meetings(self) -> dict[str, Meeting]:
+        every = *self.other_meetings, self.analysis.of(Meeting)
+        return {each.id: each for each in every if each.id}
+
+    def meeting_in_use(self, meeting: Meeting) -> Self:
+        """With this one in use. The last is kept among the others, if anyone has answered in it."""
+        kept = (
+            x for x in self.meetings.values() if x.id != meeting.id and x.is_own and x.panel.joined
+        )
+        return replace(self, analysis=self.analysis.using(meeting), other_meetings=tuple(kept))
+
+    def knowing(self, meetings: Iterable[Meeting]) -> Self:
+        """With what other copies of its meetings hold."""
+        copies = list(meetings)
+
+        def merged(meeting: Meeting) -> Meeting:
+            for each in (x for x in copies if x.id and x.id == meeting.id):
+                key = meeting.key if meeting.has_open_room else each.key or meeting.key
+                meeting = replace(meeting.merged(each.entries), key=key)
+            return meeting.as_own() if meeting.id else meeting
+
+        analysis = self.analysis.using(merged(self.analysis.of(Meeting)))
+        return replace(
+            self, analysis=analysis, other_meetings=tuple(map(merged, self.other_meetings))
+        )
 
     @property
     def tables(self) -> set[Dataset]:
@@ -104,7 +134,7 @@ class Work:
             elif not (replaces_namesake or each.data.table.equals(new.table)):
                 kept.append(self._renamed(each))
         oldest = [x for x in kept if x.slot is slot and not x.data.sample][:-MOST_SET_ASIDE]
-        return type(self)(analysis, tuple(each for each in kept if each not in oldest))
+        return replace(self, analysis=analysis, set_aside=tuple(x for x in kept if x not in oldest))
 
     def _renamed(self, earlier: SetAside) -> SetAside:
         taken = {data.name for data in self._own(earlier.slot).values()}

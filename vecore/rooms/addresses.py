@@ -1,12 +1,33 @@
 """Where phones can reach this server. Only the machine's own interfaces are asked."""
 
 import ipaddress
+import re
 import socket
+from collections.abc import Iterable
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 import psutil
 
 EVERYWHERE = "", "0.0.0.0", "::"
+# The defaults of iOS, Android, Windows and NetworkManager.
+_HOTSPOTS = [
+    ipaddress.ip_network(x)
+    for x in ("172.20.10.0/28", "192.168.43.0/24", "192.168.137.0/24", "10.42.0.0/24")
+]
+_OF_VPNS = ipaddress.ip_network("100.64.0.0/10")
+_VIRTUAL = re.compile(
+    r"^(u?tun|tap|ppp|wg|ipsec|zt|gpd|cscotun|docker|br-|veth|virbr|vmnet|vboxnet|lx[cd]br)"
+    r"|vpn|wireguard|tailscale|zerotier|nordlynx|anyconnect|vmware|virtualbox",
+    re.IGNORECASE,
+)
+
+
+class Interface(NamedTuple):
+    name: str
+    address: str
+    netmask: str | None = None
+    flags: str = ""
 
 
 def is_loopback(host: str) -> bool:
@@ -27,13 +48,27 @@ def server_addresses(browser_url: str, listens_on: str, base_path: str) -> list[
 
 
 def _own_addresses() -> list[str]:
-    """Home and campus networks come before those of containers, which start at 172."""
-    is_up = {name for name, about in psutil.net_if_stats().items() if about.isup}
+    about = psutil.net_if_stats()
     found = [
-        ipaddress.ip_address(each.address)
+        Interface(name, each.address, each.netmask, about[name].flags)
         for name, addresses in psutil.net_if_addrs().items()
         for each in addresses
-        if name in is_up and each.family == socket.AF_INET
+        if name in about and about[name].isup and each.family == socket.AF_INET
     ]
-    usable = [str(each) for each in found if not (each.is_loopback or each.is_link_local)]
-    return sorted(usable, key=lambda each: each.startswith("172."))
+    return ranked(found)
+
+
+def ranked(interfaces: Iterable[Interface]) -> list[str]:
+    """A hotspot, then a LAN; and last a VPN or a virtual machine, which no phone nearby is on."""
+
+    def rank(each: Interface) -> tuple[bool, bool, bool, bool]:
+        address = ipaddress.ip_address(each.address)
+        is_tunnel = "pointopoint" in each.flags or each.netmask == "255.255.255.255"
+        is_virtual = is_tunnel or address in _OF_VPNS or bool(_VIRTUAL.search(each.name))
+        is_hotspot = any(address in network for network in _HOTSPOTS)
+        is_home = each.address.startswith("192.168.")
+        return is_virtual, not is_hotspot, not is_home, each.address.startswith("172.")
+
+    addresses = ((x, ipaddress.ip_address(x.address)) for x in interfaces)
+    usable = (x for x, its in addresses if not (its.is_loopback or its.is_link_local))
+    return [each.address for each in sorted(usable, key=rank)]

@@ -6,18 +6,17 @@ from typing import Any
 import numpy as np
 
 from vecore.analyses.elicitation.questions import SCALE
-from vecore.rooms.relay import Seat
-from vecore.rooms.sheet import LONGEST_REASONING, TYPED_LIMITS, question_id
+from vecore.rooms.items import LONGEST_NAME, LONGEST_REASONING, TYPED_LIMITS, question_ids
+from vecore.rooms.relay import OPEN, Seat
 from vecore.stats.bayesian.split_normal import SplitNormal
+from vecore.stats.elicitation import practice
 from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, MOST_CHIPS, RANGE, Answer
-from vecore.stats.elicitation.feedback import roughly
-from vecore.stats.elicitation.room import LONGEST_NAME
+from vecore.stats.elicitation.entry import Given, Kind
+from vecore.stats.elicitation.expert import Expert
+from vecore.stats.elicitation.feedback import OTHERS_IN_100, roughly
+from vecore.stats.elicitation.question import Question, digest
 from vecore.stats.ratios import critical_value
 
-_PRACTICE = (
-    "Two adults have a bad cough. One is 80 years old, and one is 20. How many times likelier is "
-    "the first to see a doctor?"
-)
 _SAME_SIDE = {
     "50%: one says nothing about the other": 0.5,
     "65%: a little likelier than not": 0.65,
@@ -38,7 +37,13 @@ def fixed_parts() -> dict[str, Any]:
     along, unit = np.linspace(-_REACH, _REACH, _POINTS), 1 / critical_value(0.9)
     shape = SplitNormal(0, unit, unit)
     return {
-        "practice": _PRACTICE,
+        "practice": {
+            "text": practice.QUESTION,
+            "truth": practice.TRUTH,
+            "inside": practice.INSIDE,
+            "outside": practice.OUTSIDE,
+        },
+        "othersIn100": OTHERS_IN_100,
         "scale": SCALE,
         "sameSideOptions": list(_SAME_SIDE.items()),
         "steps": _STEPS,
@@ -52,27 +57,43 @@ def fixed_parts() -> dict[str, Any]:
 
 
 def reply(seat: Seat) -> dict[str, Any]:
-    expert, sent = seat.expert, seat.sheet.answers if seat.sheet else {}
-    recorded = expert.phone.revision if expert and expert.phone else 0
-    own, by_chips = None, {}
-    if expert and expert.phone:
-        answers = {question_id(each): _as_sent(expert.answer(each)) for each in seat.questions}
-        own = {"name": expert.name, "revision": recorded, "finished": expert.phone.finished}
-        own |= {"same_side": expert.same_side, "answers": answers}
-        by_chips = {key: each["chips"] for key, each in answers.items()}
-    by_chips |= {key: each.chips for key, each in sent.items()}
-    return {
+    """All that one phone may know."""
+    panel = seat.meeting.panel
+    late = {each.id for each in panel.late}
+    about = {
         "status": seat.status,
-        "questions": [{"id": question_id(x), "text": text} for x, text in seat.questions.items()],
-        "sameSide": seat.same_side,
-        "round": seat.round,
-        "isTaking": seat.is_taking,
-        "received": max(seat.sheet.revision if seat.sheet else 0, recorded),
-        "own": own,
-        "fits": {
-            str(list(x)): _fitted(Answer(CHIPS, chips=x)) for x in by_chips.values() if any(x)
-        },
+        "meeting": seat.meeting.id and digest(seat.meeting.id, 16),
+        "kept": sorted(seat.kept),
+        "late": [id for id, each in seat.held.items() if each.id in late],
+        "isSpent": seat.is_spent,
     }
+    if seat.status != OPEN:
+        return about
+    ids, expert = question_ids(panel.form), panel.expert(seat.phone)
+    answers = [x.value.answer for x in seat.held.values() if isinstance(x.value, Given)]
+    answers += expert.answers.values() if expert else ()
+    return about | {
+        "form": panel.form.id,
+        "questions": [{"id": id, "text": panel.form.text(each)} for id, each in ids.items()],
+        "sameSide": panel.form.same_side,
+        "inCounts": panel.form.in_counts,
+        "round": panel.round,
+        "isTaking": panel.is_open,
+        "own": _own(expert, ids) if expert else {},
+        "fits": {str(list(x.chips)): _fitted(x) for x in answers if x.method == CHIPS},
+    }
+
+
+def _own(expert: Expert, ids: dict[str, Question]) -> dict[str, object]:
+    """What the record has, by slot."""
+    own: dict[str, object] = {Kind.SAME_SIDE: expert.same_side}
+    if any(each.kind == Kind.NAME for each in expert.entries):
+        own[Kind.NAME] = expert.name
+    for id, question in ids.items():
+        answer = expert.answer(question)
+        own[f"{Kind.ANSWER} {id}"] = None if answer.problem() else _as_sent(answer)
+        own[f"{Kind.REASON} {id}"] = answer.reasoning[:LONGEST_REASONING]
+    return own
 
 
 def _fitted(answer: Answer) -> list[float] | None:
@@ -91,5 +112,4 @@ def _as_sent(answer: Answer) -> dict[str, Any]:
         "method": CHIPS if answer.method == CHIPS else RANGE,
         "range": [each if each is not None and least <= each <= most else None for each in said],
         "chips": answer.chips,
-        "reasoning": answer.reasoning[:LONGEST_REASONING],
     }

@@ -1,53 +1,57 @@
-"""The rooms that are open on this server. They are in memory only, and hold no table.
+"""Where the copies of a meeting come together: those of its tabs, and what phones send.
 
-The facilitator's page posts its meeting, and collects what phones have sent. After a restart it
-posts again under the same key, and the phones resend.
+It is in memory only, and holds no table. After a restart the facilitator's page brings the record
+back, and phones send again whatever that lacks.
 """
 
 import time
-from collections import deque
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from threading import Lock
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vecore.base.errors import InputError
-from vecore.rooms.sheet import Sheet, digest
-from vecore.stats.elicitation.meeting import MOST_EXPERTS, Expert, Meeting, Question
+from vecore.rooms.items import as_entry, entry_id, item_ids
+from vecore.stats.elicitation.entry import Entry, Way
+from vecore.stats.elicitation.meeting import MOST_EXPERTS, Meeting, time_after
+from vecore.stats.elicitation.question import digest
 
-MOST_ROOMS = 20
-IDLE_SECONDS = 4 * 3600  # Since the facilitator's page was last heard from.
-MOST_CHANGES, CHANGES_WINDOW = 20, 10.0  # From one phone, in so many seconds.
+MOST_ROOMS, MOST_OTHERS = 20, 200  # Meetings with an open room, and without.
+IDLE_SECONDS = 4 * 3600  # Since a facilitator's page was last heard from.
+MOST_CHANGES = 60  # From one phone, for each question.
 OPEN, CLOSED, UNKNOWN, FULL, REMOVED = "open", "closed", "unknown", "full", "removed"
 
 
-class Posted(NamedTuple):
-    meeting: Meeting
-    questions: dict[Question, str]  # Each with its text.
-    same_side: str
-
-
 class Seat(NamedTuple):
-    """All that one phone may know."""
+    """What the reply to one phone is made from."""
 
     status: str
-    questions: dict[Question, str] = {}  # noqa: RUF012  (A default of a tuple, never changed.)
-    same_side: str = ""
-    round: int = 0
-    is_taking: bool = False
-    sheet: Sheet | None = None  # Its last that was taken.
-    expert: Expert | None = None  # As the record has them.
+    meeting: Meeting = Meeting()
+    phone: str = ""
+    held: dict[str, Entry] = {}  # noqa: RUF012  (Never changed.) By the ids of the phone's items.
+    kept: frozenset[str] = frozenset()  # Those of them that a facilitator's browser has stored.
+    is_spent: bool = False  # Whether it has made as many changes as a phone may.
 
 
 @dataclass
-class _Room:
-    posted: Posted
-    hosts: list[str]  # The facilitator's sessions. Only the newest may run the room.
-    heard_at: float
-    is_open: bool = True
-    has_news: bool = False
-    sheets: dict[str, Sheet] = field(default_factory=dict)
-    changes: dict[str, deque[float]] = field(default_factory=dict)
+class _Shared:
+    meeting: Meeting
+    heard_at: float = 0
+    is_left: bool = False
+    from_phones: dict[str, Entry] = field(default_factory=dict)  # Also those that have `arrived`.
+    arrived: list[Entry] = field(default_factory=list)  # Since a page last came.
+    counts: Counter[str] = field(default_factory=Counter)  # Of each phone's entries.
+    kept: set[str] = field(default_factory=set)
+
+    @property
+    def is_open(self) -> bool:
+        return self.meeting.has_open_room and not self.is_left
+
+    def hold(self, meeting: Meeting) -> None:
+        self.meeting, self.arrived = meeting, []
+        self.from_phones = {each.id: each for each in meeting.entries if each.way == Way.PHONE}
+        self.counts = Counter(each.who for each in self.from_phones.values())
 
 
 def token_of(key: str) -> str:
@@ -57,82 +61,94 @@ def token_of(key: str) -> str:
 
 class Relay:
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self._rooms: dict[str, _Room] = {}
+        self._shared: dict[str, _Shared] = {}
         self._lock, self._clock = Lock(), clock
 
-    def host(self, key: str, host: str, posted: Posted) -> dict[str, Sheet] | None:
-        """Post a meeting, and get each phone's sheet. None if a newer session runs the room."""
+    def exchange(self, meeting: Meeting) -> Meeting:
+        """The meeting with all that others have added; the very same object, if that is nothing."""
         with self._lock:
-            if (room := self._find(token_of(key))) is None:
-                self._make_room()
-                room = self._rooms[token_of(key)] = _Room(posted, [host], 0)
-            if host in room.hosts[:-1]:
-                return None
-            room.hosts = [*room.hosts[-20:], host] if host != room.hosts[-1] else room.hosts
-            room.posted, room.is_open, room.has_news = posted, True, False
-            room.heard_at = self._clock()
-            for phone in _removed(room):
-                room.sheets.pop(phone, None)
-                room.changes.pop(phone, None)
-            return dict(room.sheets)
+            shared = self._find(token := token_of(meeting.key))
+            if shared is None or shared.meeting.id != meeting.id:
+                shared = _Shared(meeting)
+                shared.hold(meeting)
+            merged = shared.meeting
+            if merged is not meeting or shared.arrived:
+                merged = merged.merged([*meeting.entries, *shared.arrived])
+            self._make_room(token, merged)
+            if merged is not shared.meeting or shared.arrived:
+                shared.hold(merged)
+            shared.heard_at, shared.is_left, self._shared[token] = self._clock(), False, shared
+            return merged
 
-    def needs_host(self, key: str, host: str) -> bool:
-        """Whether `host` has something to learn. Asking keeps the room from expiring."""
+    def awaits_storing(self, meeting: Meeting) -> bool:
         with self._lock:
-            if (room := self._find(token_of(key))) is None:
-                return True
-            room.heard_at = self._clock()
-            return room.has_news or host != room.hosts[-1]
+            shared = self._find(token_of(meeting.key))
+            return shared is not None and not shared.kept.issuperset(shared.from_phones)
 
-    def close(self, key: str, host: str) -> None:
+    def confirm(self, meeting: Meeting) -> None:
+        """A facilitator's browser has stored this record, so phones may say that it has arrived."""
         with self._lock:
-            if (room := self._find(token_of(key))) and host == room.hosts[-1]:
-                room.is_open, room.sheets, room.changes = False, {}, {}
-                room.posted = Posted(Meeting(), {}, "")
+            if shared := self._find(token_of(meeting.key)):
+                shared.kept.update(each.id for each in meeting.entries if each.way == Way.PHONE)
 
-    def visit(self, token: str, secret: str | None, sheet: Sheet | None) -> Seat:
-        """A phone's call. A sheet that is not taken stays on the phone, which sends it again."""
+    def leave(self, key: str) -> None:
+        """A page has gone on to another meeting. The room is closed, until a page has it again."""
         with self._lock:
-            if (room := self._find(token)) is None or not room.is_open:
-                return Seat(CLOSED if room else UNKNOWN)
-            (meeting, questions, same_side), phone = room.posted, secret and digest(secret)
-            if phone in _removed(room):
-                return Seat(REMOVED)
-            seated = {each.phone.id: each for each in meeting.experts if each.phone}
-            taken = len(meeting.real_experts) + len(room.sheets.keys() - seated.keys())
-            if phone and phone not in (*seated, *room.sheets) and taken >= MOST_EXPERTS:
-                return Seat(FULL)
-            is_taking = bool(meeting.room and meeting.room.is_taking)
-            if phone and sheet and is_taking:
-                self._take(room, phone, sheet)
-            own = room.sheets.get(phone or ""), seated.get(phone or "")
-            return Seat(OPEN, questions, same_side, meeting.round, is_taking, *own)
+            if shared := self._find(token_of(key)):
+                shared.is_left = True
 
-    def _take(self, room: _Room, phone: str, sheet: Sheet) -> None:
-        times, now = room.changes.setdefault(phone, deque(maxlen=MOST_CHANGES)), self._clock()
-        is_too_fast = len(times) == MOST_CHANGES and now - times[0] < CHANGES_WINDOW
-        last = room.sheets.get(phone)
-        if not is_too_fast and (last is None or sheet.revision > last.revision):
-            times.append(now)
-            room.sheets[phone], room.has_news = sheet, True
+    def forget(self, keys: Iterable[str]) -> None:
+        with self._lock:
+            for key in keys:
+                self._shared.pop(token_of(key), None)
 
-    def _find(self, token: str) -> _Room | None:
+    def visit(self, token: str, secret: str | None, given: Any) -> Seat:
+        """A phone's call, with all its items. What is not held stays on it, and is sent again."""
+        with self._lock:
+            if (shared := self._find(token)) is None:
+                return Seat(UNKNOWN)
+            phone, panel = digest(secret) if secret else "", shared.meeting.panel
+            items, status = item_ids(given) if phone else {}, _status(shared, phone)
+            most = MOST_CHANGES * (len(panel.questions) + 1)
+            ids = {each: entry_id(phone, each) for each in items}
+            for each in (x for x in items if ids[x] not in shared.from_phones and status == OPEN):
+                last = shared.arrived[-1].at if shared.arrived else shared.meeting.last_time
+                entry = as_entry(items[each], phone, time_after(last), panel)
+                if entry and shared.counts[phone] < most:
+                    shared.arrived.append(entry)
+                    shared.from_phones[entry.id] = entry
+                    shared.counts[phone] += 1
+            held = {x: shared.from_phones[id] for x, id in ids.items() if id in shared.from_phones}
+            kept = frozenset(each for each in held if ids[each] in shared.kept)
+            return Seat(status, shared.meeting, phone, held, kept, shared.counts[phone] >= most)
+
+    def _find(self, token: str) -> _Shared | None:
         oldest = self._clock() - IDLE_SECONDS
-        self._rooms = {x: room for x, room in self._rooms.items() if room.heard_at > oldest}
-        return self._rooms.get(token)
+        self._shared = {x: each for x, each in self._shared.items() if each.heard_at > oldest}
+        return self._shared.get(token)
 
-    def _make_room(self) -> None:
-        if len(self._rooms) >= MOST_ROOMS:
-            if (closed := next((x for x, y in self._rooms.items() if not y.is_open), None)) is None:
-                raise InputError(
-                    f"This server has {MOST_ROOMS} rooms open, which is its limit. Wait until one "
-                    "is closed, or run vecore on your own computer."
-                )
-            del self._rooms[closed]
+    def _make_room(self, token: str, meeting: Meeting) -> None:
+        others = {x: each for x, each in self._shared.items() if x != token}
+        if meeting.has_open_room and sum(x.is_open for x in others.values()) >= MOST_ROOMS:
+            raise InputError(
+                f"This server has {MOST_ROOMS} rooms open, which is its limit. Wait until one "
+                "is closed, or run vecore on your own computer."
+            )
+        closed = sorted((each.heard_at, x) for x, each in others.items() if not each.is_open)
+        for _, oldest in closed[:-MOST_OTHERS]:
+            del self._shared[oldest]
 
 
-def _removed(room: _Room) -> tuple[str, ...]:
-    return room.posted.meeting.room.removed if room.posted.meeting.room else ()
+def _status(shared: _Shared, phone: str) -> str:
+    panel = shared.meeting.panel
+    if not shared.is_open:
+        return CLOSED
+    if expert := panel.expert(phone):
+        return REMOVED if any(each is expert for each in panel.removed) else OPEN
+    joining = {each.who for each in shared.arrived if not panel.expert(each.who)}
+    return (
+        FULL if phone not in joining and len(panel.joined) + len(joining) >= MOST_EXPERTS else OPEN
+    )
 
 
 RELAY = Relay()

@@ -9,7 +9,9 @@ from vecore.base.errors import InputError
 from vecore.base.wording import listing
 from vecore.saved.codec import decode, encode
 from vecore.saved.file import from_document, to_document
-from vecore.stats.elicitation.meeting import Question
+from vecore.saved.meeting import decode_meeting, encode_meeting
+from vecore.stats.elicitation.meeting import Meeting
+from vecore.stats.elicitation.question import Question
 
 MOST_CELLS = 300_000  # The copy travels to the browser with every change.
 _PLACE = {"step": str | None, "expert": str | None, "question": Question | None}
@@ -33,7 +35,8 @@ def to_copy(work: Work, place: dict[str, Any]) -> str:
         {
             "analysis": to_document(work.analysis),
             "shelved": set_aside[::-1],
-            "place": encode(dict.fromkeys(_PLACE) | place),
+            "other meetings": [encode_meeting(each) for each in work.other_meetings],
+            "place": encode({name: place.get(name) for name in _PLACE}),
         }
     )
 
@@ -46,8 +49,14 @@ def from_copy(text: object) -> tuple[Work, dict[str, Any]]:
                 f"{listing(copy['too large'])} was too large to keep in the browser. Open a saved "
                 "file, or load the table again."
             )
-        shelved = (SetAside(SLOTS[x], from_document(y)) for x, y in copy["shelved"] if x in SLOTS)
-        work = Work(from_document(copy["analysis"]), tuple(shelved))
+        shelved = [SetAside(SLOTS[x], from_document(y)) for x, y in copy["shelved"] if x in SLOTS]
+        analysis = from_document(copy["analysis"])
+        # In a copy of version 1 or 2, each table that was set aside has a meeting of its own.
+        others = [
+            *(x.analysis.of(Meeting) for x in shelved),
+            *map(decode_meeting, copy.get("other meetings", ())),
+        ]
+        work = Work(analysis, tuple(shelved), tuple(others)).meeting_in_use(analysis.of(Meeting))
         return work, decode(_PLACE, copy["place"], "")
     except InputError:
         raise

@@ -1,7 +1,6 @@
 """One expert's answers as a file: a workbook, or the JSON that earlier versions wrote."""
 
 import json
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,20 +9,25 @@ from vecore.base.wording import listing, quoted
 from vecore.reading.workbook import is_workbook
 from vecore.saved.answer_workbook import from_workbook
 from vecore.saved.codec import decode
+from vecore.saved.returned import Returned
 from vecore.saved.version_1 import ANSWER_FIELDS
 from vecore.stats.counts import CellKey
 from vecore.stats.elicitation.answer import CHIP_EDGES, Answer
-from vecore.stats.elicitation.meeting import Expert, Question
+from vecore.stats.elicitation.entry import Given
+from vecore.stats.elicitation.question import Questionnaire, digest
 
 FORMAT, VERSION = "vecore answers", 1
 _MOST_BYTES = 5 * 2**20
 
 
-def from_file(content: bytes, questions: Sequence[Question]) -> Expert:
+def from_file(content: bytes, form: Questionnaire) -> Returned:
+    mark, questions = digest(content.decode("latin-1"), 12), form.questions
     if is_workbook(content):
-        return from_workbook(content, questions)
+        return from_workbook(content, form, mark)
     try:
-        expert, answers = _parsed(json.loads(content) if len(content) < _MOST_BYTES else None)
+        name, same_side, answers = _parsed(
+            json.loads(content) if len(content) < _MOST_BYTES else None
+        )
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, RecursionError, OverflowError):
@@ -35,7 +39,7 @@ def from_file(content: bytes, questions: Sequence[Question]) -> Expert:
     if set(asked) != set(answers):
         theirs, ours = (listing(quoted(", ".join(cell)) for cell in x) for x in (answers, asked))
         raise InputError(
-            f"It answers for other strata or groups: {theirs}, where the table has {ours}. "
+            f"It answers for other strata or groups: {theirs}, where the meeting has {ours}. "
             "The expert needs to load the same table."
         )
     for question in questions:
@@ -44,10 +48,13 @@ def from_file(content: bytes, questions: Sequence[Question]) -> Expert:
                 f"It has different answers for {listing(question.strata)}, which share one in this "
                 "meeting. Stop sharing them in step 1, and upload it again."
             )
-    return replace(expert, answers={each: answers[each.cells[0]] for each in questions})
+    given = (
+        Given(each, wording, answers[each.cells[0]]) for each, wording in form.wordings.items()
+    )
+    return Returned(mark, name, tuple(given), same_side)
 
 
-def _parsed(content: Any) -> tuple[Expert, dict[CellKey, Answer]]:
+def _parsed(content: Any) -> tuple[str, float | None, dict[CellKey, Answer]]:
     _expect(content["format"] == FORMAT)
     if content["version"] > VERSION:
         raise InputError("It comes from a newer vecore. Update vecore to open it.")
@@ -57,7 +64,7 @@ def _parsed(content: Any) -> tuple[Expert, dict[CellKey, Answer]]:
     answers = {
         (_text(each["stratum"]), _text(each["group"])): _answer(each) for each in content["answers"]
     }
-    return Expert(_text(content["name"]), same_side=same_side and float(same_side)), answers
+    return " ".join(_text(content["name"]).split()), same_side and float(same_side), answers
 
 
 def _answer(given: Any) -> Answer:

@@ -9,12 +9,15 @@ from typing import Any
 from vecore.analyses.adjusted.fitting import with_findings
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import ANALYSES, SLOTS, TITLES, new_analysis
+from vecore.analyses.elicitation import ELICITATION
 from vecore.analyses.over_time.choices import SeasonChoices
 from vecore.base.errors import DamageError, InputError, expect
 from vecore.base.limits import field_types
 from vecore.reading.grid import check_bytes
 from vecore.saved import expert_answers
 from vecore.saved.codec import as_text, check_fields, decode, encode
+from vecore.saved.meeting import decode_meeting, encode_meeting
+from vecore.saved.meeting_of_version_2 import meeting_of_version_2
 from vecore.saved.tables import decode_dataset, encode_dataset
 from vecore.saved.version_1 import FIRST_PARTS, upgrade_version_1
 from vecore.saved.version_2 import upgrade_version_2
@@ -32,8 +35,7 @@ _REMEDY = "Use another copy, or undo any edit that was made to it."
 
 def save(analysis: Analysis, *, with_rows: bool = False) -> str:
     """`with_rows` includes the personal records of a line list, and of a list of people."""
-    if room := analysis.of(Meeting).room:  # Files are shared, and the key would open the room.
-        analysis = analysis.choosing(Meeting, room=replace(room, key="", is_open=False))
+    analysis = analysis.choosing(Meeting, key="")  # Files are shared, and it would open the room.
     return as_text(to_document(with_findings(analysis), with_rows=with_rows)) + "\n"
 
 
@@ -47,7 +49,10 @@ def to_document(analysis: Analysis, *, with_rows: bool = False) -> dict[str, Any
         "tables": {
             x: encode_dataset(data, with_rows, reference) for x, data in analysis.tables.items()
         },
-        "choices": {name: encode(analysis.of(record)) for name, record in _CHOICES.items()},
+        "choices": {
+            name: (encode_meeting if record is Meeting else encode)(analysis.of(record))
+            for name, record in _CHOICES.items()
+        },
     }
 
 
@@ -108,14 +113,18 @@ def _analysis(document: Any, upgraded: bool) -> Analysis:
     for name, data in tables.items():
         expect(data.kind in SLOTS[name].kinds, f"tables.{name}.kind")
     analysis = replace(new_analysis(**tables), **{name: given[name] for name in _SETTINGS})
-    for name, each in given["choices"].items():
+    choices = dict(given["choices"])
+    meeting = choices.pop(ELICITATION.name)
+    for name, each in choices.items():
         analysis = analysis.using(
             decode(_CHOICES[name], each, f"choices.{name}", upgraded=upgraded)
         )
     expect({*analysis.ran, *(analysis.sections or ())} <= set(TITLES), "sections")
     for kind in ANALYSES:
         kind.check(analysis)
-    return analysis
+    if document["version"] < 3:
+        return analysis.using(meeting_of_version_2(meeting, analysis))
+    return analysis.using(decode_meeting(meeting))
 
 
 def _not_ours(found: object) -> str:

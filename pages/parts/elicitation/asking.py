@@ -1,24 +1,30 @@
 """Steps 2 to 4: the questions, and the feedback on each answer."""
 
-from collections.abc import Callable, Sequence
-from hashlib import sha1
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, cast
 
 import streamlit as st
 
 from pages.parts import biases, components, show, state, widgets
-from pages.parts.elicitation import meeting, room, setup
+from pages.parts.elicitation import meeting, room, rounds, workbooks
 from pages.parts.state import Control
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.elicitation.choices import misfit
 from vecore.analyses.elicitation.figures import fitted_answer, pairs
-from vecore.analyses.elicitation.questions import SCALE, question_text, same_side_text
+from vecore.analyses.elicitation.questions import SCALE
 from vecore.analyses.estimate.choices import groups_of
 from vecore.base.wording import number
-from vecore.stats.elicitation import feedback
+from vecore.stats.elicitation import feedback, practice
 from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, MOST_CHIPS, QUARTILES, RANGE, Answer
-from vecore.stats.elicitation.meeting import CONSENSUS, Expert, Meeting, Question, correlation_of
+from vecore.stats.elicitation.entry import Given, Kind, Reason
+from vecore.stats.elicitation.expert import Expert, correlation_of
+from vecore.stats.elicitation.meeting import Meeting
+from vecore.stats.elicitation.panel import CONSENSUS
+from vecore.stats.elicitation.question import Question, digest
 from vecore.stats.validation.arguments import tested_counts
 
+_HIDDEN = "That answer stays hidden from the others. A new one takes its place."
 _METHODS = {RANGE: "Best guess and range", QUARTILES: "Quartiles", CHIPS: "Chips"}
 _FIELDS = {
     RANGE: (
@@ -35,11 +41,33 @@ _FIELDS = {
 
 
 class _Turn:
-    """One expert's answer to one question, and widgets that edit it."""
+    """One expert's answer to one question, as far as it may be shown; and widgets that edit it."""
 
-    def __init__(self, expert: Expert, question: Question) -> None:
-        self.name, self.question, self.answer = expert.name, question, expert.answer(question)
-        self.key = sha1(repr((expert.name, question)).encode()).hexdigest()[:16]
+    def __init__(self, now: Meeting, expert: Expert, question: Question) -> None:
+        self.who, self.question, self.counted = expert.id, question, expert.answer(question)
+        self.key, self.form = digest(repr((expert.id, question)), 16), now.panel.form
+        given = now.panel.last_given(expert, question)
+        is_shown = given and meeting.may_show(now, given)
+        reasons = [
+            x
+            for x in expert.entries
+            if isinstance(x.value, Reason) and x.value.question == question
+        ]
+        self.answer = cast(Given, given.value).answer if given and is_shown else Answer()
+        if reasons and meeting.may_show(now, reasons[-1]):
+            self.answer = self.answer.with_reasoning(self.counted.reasoning)
+        self.is_hidden = not is_shown and not self.counted.is_blank
+
+    def _changed(self, now: Meeting, changes: Callable[[Answer], dict[str, Any]]) -> Meeting:
+        if (
+            expert := now.panel.expert(self.who)
+        ) is None or self.question not in now.panel.questions:
+            return now
+        answer = _Turn(now, expert, self.question).answer
+        meeting.begin_turn(now, expert.id)
+        if "reasoning" in (new := changes(answer)):
+            return now.explaining(expert.id, self.question, new["reasoning"])
+        return now.answering(expert.id, self.question, answer.changed(**new))
 
     def control(
         self, field: str, value: object, changes: Callable[[Answer, Any], dict[str, Any]]
@@ -47,39 +75,52 @@ class _Turn:
         return meeting.control(
             f"{field} {self.key}",
             value,
-            lambda now, new: now.with_answer(
-                self.name,
-                self.question,
-                **changes(now.expert(self.name).answer(self.question), new),
-            ),
+            lambda now, new: self._changed(now, lambda answer: changes(answer, new)),
         )
 
     def field(self, name: str) -> Control:
         return self.control(name, getattr(self.answer, name), lambda _, new: {name: new})
 
     def change(self, **changes: Any) -> None:
-        meeting.edit(lambda now: now.with_answer(self.name, self.question, **changes))
+        meeting.edit(lambda now: self._changed(now, lambda _: changes))
 
 
-def ask(analysis: Analysis, questions: Sequence[Question]) -> None:
-    if not room.is_open(analysis.of(Meeting)):
-        return _type_in(analysis, questions)
-    view, is_typing = st.container(), not room.is_projected(analysis.of(Meeting))
-    with view:
-        (_type_in if is_typing else room.projector)(analysis, questions)
-    widgets.button(
-        "Back to the room" if is_typing else "Type in answers by hand",
-        lambda: st.session_state.update({"typing in": not is_typing}),
-        help=None
-        if is_typing
-        else "It shows an expert's answers, so turn the projector off first.",
-    )
+def has_group_view(now: Meeting) -> bool:
+    return now.has_open_room or (now.panel.has_others and not now.panel.is_open)
 
 
-def _type_in(analysis: Analysis, questions: Sequence[Question]) -> None:
-    expert, question = meeting.pick_turn(analysis.of(Meeting), questions)
-    turn = _Turn(expert, question)
-    show.answer(question_text(analysis, question))
+def is_typing(now: Meeting) -> bool:
+    return not has_group_view(now) or bool(st.session_state.get("typing in"))
+
+
+def ask(analysis: Analysis, now: Meeting) -> None:
+    panel, typing = now.panel, is_typing(now)
+
+    def switch() -> None:
+        st.session_state["typing in"] = not typing
+        meeting.end_turn()
+
+    with st.container():
+        if typing:
+            _type_in(analysis, now)
+        elif panel.is_open:
+            room.waiting(analysis, now)
+        else:
+            rounds.closed_round(now)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if has_group_view(now):
+            about = "What is typed shows on the screen, so turn the projector off first."
+            label = "Back to the group's view" if typing else "Type in answers by hand"
+            widgets.button(label, switch, help=None if typing else about)
+        elif panel.has_others:
+            rounds.close_button(panel)
+            show.aside(rounds.progress(panel))
+
+
+def _type_in(analysis: Analysis, now: Meeting) -> None:
+    expert, question = meeting.pick_turn(now.panel)
+    turn = _Turn(now, expert, question)
+    show.answer(turn.form.text(question))
     show.aside(SCALE)
     widgets.segmented(
         "Answer with",
@@ -92,29 +133,50 @@ def _type_in(analysis: Analysis, questions: Sequence[Question]) -> None:
     else:
         _three_numbers(turn)
     with st.container():
-        _status(turn.answer)
+        _status(turn)
     widgets.text_area(
         "Reasoning",
         turn.field("reasoning"),
         height=68,
         help="In the expert's words. It goes into the record.",
     )
+    with st.expander("A question for practice, with a known answer"):
+        _practice(expert.id)
     if fields := biases.accuracy_fields(analysis):
         title = "Optional: what does the meeting believe about errors in the test or the record?"
         if (optional := st.expander(title, key="accuracy", on_change="rerun")).open:
             with optional:
                 biases.accuracy_priors(analysis, fields)
-    if expert.name != CONSENSUS:
-        setup.workbook_button("Download this expert's workbook", analysis, questions, expert)
+    if expert.id != CONSENSUS:
+        workbooks.download_button("Download this expert's workbook", now.panel, expert)
 
 
-def _status(answer: Answer) -> None:
-    if answer.is_blank or (answer.method != CHIPS and None in answer.said):
-        show.aside(answer.problem() or "")
+def _status(turn: _Turn) -> None:
+    answer = turn.answer
+    if turn.is_hidden:
+        show.aside(f"This expert has answered this question. {_HIDDEN}")
+    elif not answer.is_filled_in:
+        stands = " Until then, their last complete answer counts." * turn.counted.is_filled_in
+        show.aside(
+            f"{'Fill in the answer.' if stands and answer.is_blank else answer.problem()}{stands}"
+        )
     elif problem := answer.problem():
         show.problems([problem])
     else:
-        show.aside(f"Recorded: {answer.in_words()}.")
+        show.aside(f"Recorded: {answer.in_words()}. {feedback.in_counts(answer, turn.form)}")
+
+
+def _practice(who: str) -> None:
+    typed = st.session_state.setdefault("practice", {}).setdefault(who, [None] * 3)
+    show.prose(practice.QUESTION)
+    with st.container(horizontal=True):
+        for place, (label, _) in enumerate(_FIELDS[RANGE]):
+            control = Control(
+                f"practice {who} {place}", typed[place], partial(typed.__setitem__, place)
+            )
+            widgets.optional_number(f"Practice: {label.lower()}", control)
+    if (answer := Answer(range=tuple(typed))).is_filled_in:
+        show.info(answer.problem() or practice.verdict(answer))
 
 
 def _three_numbers(turn: _Turn) -> None:
@@ -166,12 +228,18 @@ def _chips(turn: _Turn) -> None:
     )
 
 
-def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
-    turn = _Turn(*meeting.pick_turn(analysis.of(Meeting), questions))
+def feed_back(analysis: Analysis, now: Meeting) -> None:
+    turn = _Turn(now, *meeting.pick_turn(now.panel))
     answer = turn.answer
+    if turn.is_hidden:
+        show.info(
+            "This expert has answered, and the answer stays hidden from the others. Feedback shows "
+            "during their own turn at the keyboard, or on their phone."
+        )
+        return
     if problem := answer.problem():
         show.info(f"There is nothing to show for this question. {problem}")
-        widgets.button("Answer it", lambda: meeting.go(step="2. Ask"))
+        widgets.button("Answer it", lambda: meeting.go(step=meeting.ASK))
         return
     picture, words = st.columns(2, gap="large")
     with picture:
@@ -190,11 +258,12 @@ def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
                 f"That was lopsided, and {best} ({lower} to {upper}) was accepted in its place."
             )
         counts = None
-        if analysis.data.has_tests:
+        if analysis.data.has_tests and not misfit(analysis):
             counts = tested_counts(analysis.data.table, *groups_of(analysis), with_overall=False)
         title = "With the adjusted range, do you agree?" if adjusted else "Do you agree?"
         shown = answer.settled() if adjusted else answer
-        show.notes(feedback.statements(shown, turn.question, counts), title)
+        lines = feedback.statements(shown, turn.question, counts)
+        show.notes([feedback.in_counts(shown, turn.form), *lines], title)
         with st.container(horizontal=True):
             if adjusted:
                 widgets.button(
@@ -211,39 +280,51 @@ def feed_back(analysis: Analysis, questions: Sequence[Question]) -> None:
                     help="It mirrors the longer side of a lopsided range, which gives "
                     f"{number(mirrored[1])} to {number(mirrored[2])}.",
                 )
-            widgets.button("Revise", lambda: meeting.go(step="2. Ask"))
+            widgets.button("Revise", lambda: meeting.go(step=meeting.ASK))
 
 
-def correlation(analysis: Analysis, questions: Sequence[Question]) -> None:
-    first, second = questions[:2]
+def correlation(_: Analysis, now: Meeting) -> None:
+    panel = now.panel
     words, picture = st.columns(2, gap="large")
     with words:
-        expert = meeting.pick_expert(analysis.of(Meeting))
-        show.answer(same_side_text(analysis, questions))
+        expert = meeting.pick_expert(panel)
+        given = [each for each in expert.entries if each.kind == Kind.SAME_SIDE]
+        chance = expert.same_side if given and meeting.may_show(now, given[-1]) else None
+
+        def answered(now: Meeting, new: float | None) -> Meeting:
+            meeting.begin_turn(now, expert.id)
+            return now.adding(Kind.SAME_SIDE, new and new / 100, expert.id)
+
+        show.answer(panel.form.same_side)
         show.aside(
             "50% means that one says nothing about the other, and 100% that they always go "
             "together."
         )
         widgets.optional_number(
             "Chance of the same side (%)",
-            meeting.control(
-                f"same side {expert.name}",
-                expert.same_side and round(100 * expert.same_side, 1),
-                lambda now, new: now.with_same_side(expert.name, new and new / 100),
-            ),
+            meeting.control(f"same side {expert.id}", chance and round(100 * chance, 1), answered),
             50.0,
             100.0,
             width=260,
             help="One answer stands for every pair of β values.",
         )
-        if expert.same_side is not None:
+        if chance:
             show.aside(
-                f"That is a correlation of {correlation_of(expert.same_side):.2f}. Each dot is "
-                "one possible truth."
+                f"That is a correlation of {correlation_of(chance):.2f}. Each dot is one possible "
+                "truth."
             )
-    if expert.same_side is not None:
+        elif expert.same_side:
+            show.aside(f"This expert has answered this question. {_HIDDEN}")
+        ids = [each.id for each in panel.answering]
+        if following := ids[ids.index(expert.id) + 1 :]:
+            turn = {"step": meeting.ASK, "expert": following[0], "question": None}
+            widgets.button(
+                "Next expert", partial(meeting.go, **turn), help="It hides this expert's answers."
+            )
+    if chance:
+        first, second = panel.questions[:2]
+        answers = [_Turn(now, expert, each).answer for each in (first, second)]
         with picture:
-            points = feedback.scatter(
-                expert.same_side, [expert.answer(first), expert.answer(second)]
+            components.figure(
+                pairs(*feedback.scatter(chance, answers), (first.title, second.title)), "pairs"
             )
-            components.figure(pairs(*points, (first.title, second.title)), "pairs")

@@ -1,6 +1,5 @@
 """Steps 5 and 6: combining the experts, and what their beliefs do to VE."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
@@ -9,111 +8,124 @@ from pages.parts import components, show, state, widgets
 from pages.parts.bayesian.controls import model_switch
 from pages.parts.changed import changed_from_defaults
 from pages.parts.computing import remember
-from pages.parts.elicitation import meeting, room
-from pages.parts.sections import show_answer, show_code, show_headline
+from pages.parts.elicitation import meeting, rounds
+from pages.parts.sections import show_answer, show_code, show_details, show_headline
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.draws import sampled_from
 from vecore.analyses.bayesian.without_tests import posterior_draws
 from vecore.analyses.elicitation import ELICITATION
-from vecore.analyses.elicitation.choices import adopted
+from vecore.analyses.elicitation.choices import adopted, under_everyone
 from vecore.analyses.elicitation.figures import opinions
-from vecore.analyses.elicitation.record import late_changes, record_as_text
-from vecore.analyses.elicitation.rounds import movement
-from vecore.analyses.elicitation.section import ElicitationSection, under_everyone
+from vecore.analyses.elicitation.record import late_changes
+from vecore.analyses.elicitation.rounds import answers_of, movement, who_moved
+from vecore.analyses.elicitation.section import ElicitationSection
 from vecore.stats.bayesian.posterior import MOST_PARTS_APART
-from vecore.stats.elicitation.meeting import CONSENSUS, WEIGHTED_POOL, Meeting, Question
+from vecore.stats.elicitation.entry import MOST_WEIGHT, Kind
+from vecore.stats.elicitation.meeting import Meeting
+from vecore.stats.elicitation.panel import CONSENSUS, WEIGHTED_POOL, Panel
 
 
-def combine(analysis: Analysis, questions: Sequence[Question]) -> None:
-    now = analysis.of(Meeting)
-    if room.waits_for_round(now):
-        return
+def combine(_: Analysis, now: Meeting) -> None:
+    panel = now.panel
     picture, ways = st.columns([3, 2], gap="large")
     with picture:
-        question = meeting.pick_question(questions)
-        if figure := opinions(now.counted(questions), question, with_names=not now.room):
+        if panel.is_private:
+            show.answer(f"{rounds.progress(panel)} The answers are hidden until you reveal them.")
+            rounds.reveal_button(panel)
+        elif figure := opinions(now, meeting.pick_question(panel.questions)):
             components.figure(figure, "overlay")
         else:
             show.info("Nobody has answered this question yet.")
     with ways:
-        widgets.select(
-            "Use",
-            [WEIGHTED_POOL, CONSENSUS, *(each.name for each in now.experts)],
-            meeting.control("combine", now.combine, Meeting.combining),
-            help="A pool keeps the experts' disagreement. A consensus is one new answer from the "
-            "whole group. Or use one expert alone.",
-        )
-        if now.combine == WEIGHTED_POOL and len(now.experts) <= MOST_PARTS_APART:
-            _weights(now)
-        elif now.combine == WEIGHTED_POOL:
-            if (fold := st.expander("Weights", key="weights", on_change="rerun")).open:
-                with fold:
-                    _weights(now)
-        elif now.combine == CONSENSUS:
-            show.aside('The group now answers steps 2 to 4 together, as the expert "Consensus".')
-            widgets.button("Enter the consensus", _enter_consensus)
-    if table := movement(now, questions):
+        _ways(panel)
+    if panel.is_private:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        rounds.round_two_button(panel)
+        rounds.names_switch(panel)
+    for table in filter(None, (movement(now), who_moved(now), answers_of(now, panel))):
         show.aside(f"{table.title}:")
-        show.table(*table)
-    # After private rounds, names reach the projector only on request.
-    with st.expander("The record, with names") if now.room else st.container():
-        show.table(record_as_text(now, questions), "The record", labels=4, unrolled=12)
+        show.table(*table, unrolled=12)
     if changes := list(late_changes(now)):
         show.aside(f"At the reveal, {'; '.join(changes)}.")
 
 
+def _ways(panel: Panel) -> None:
+    # While no answer is in view, a name gives nothing away.
+    experts = panel.experts if panel.is_private else panel.in_order(panel.experts)
+    labels = {x.id: x.name if panel.is_private else panel.label(x) for x in experts}
+    widgets.select(
+        "Use",
+        {WEIGHTED_POOL: WEIGHTED_POOL, CONSENSUS: CONSENSUS} | labels,
+        meeting.control("combine", panel.combine, lambda now, way: now.adding(Kind.COMBINE, way)),
+        help="A pool keeps the experts' disagreement. A consensus is one new answer from the "
+        "whole group. Or use one expert alone.",
+    )
+    if panel.combine == WEIGHTED_POOL and len(labels) <= MOST_PARTS_APART:
+        _weights(panel, labels)
+    elif panel.combine == WEIGHTED_POOL:
+        if (fold := st.expander("Weights", key="weights", on_change="rerun")).open:
+            with fold:
+                _weights(panel, labels)
+    elif panel.combine == CONSENSUS:
+        show.aside('The group now answers steps 2 to 4 together, as the expert "Consensus".')
+        widgets.button("Enter the consensus", _enter_consensus)
+
+
 def _enter_consensus() -> None:
-    meeting.go(step="2. Ask", expert=CONSENSUS, question=None)
+    meeting.go(step=meeting.ASK, expert=CONSENSUS, question=None)
     st.session_state["typing in"] = True
 
 
-def _weights(now: Meeting) -> None:
+def _weights(panel: Panel, labels: dict[str, str]) -> None:
+    weights = {each.id: each.weight for each in panel.experts}
     with st.container(horizontal=True):
-        for expert in now.experts:
+        for who, label in labels.items():
 
-            def weighted(now: Meeting, weight: float, name: str = expert.name) -> Meeting:
-                return now.with_weight(name, weight)
+            def weighted(now: Meeting, weight: float, who: str = who) -> Meeting:
+                return now.adding(Kind.WEIGHT, weight, who)
 
             widgets.number(
-                f"Weight of {show.literal(expert.name)}",
-                meeting.control(f"weight {expert.name}", expert.weight, weighted),
+                f"Weight of {show.literal(label)}",
+                meeting.control(f"weight {label}", weights[who], weighted),
                 0.0,
-                1000.0,
+                MOST_WEIGHT,
                 step=1.0,
                 format="%g",
                 width=170,
             )
-    if not any(now.weights().values()):
+    if not any(weights.values()):
         show.problems(["The weights are all zero. Give at least one expert a weight."])
 
 
-def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
-    now = analysis.of(Meeting)
-    if room.waits_for_round(now):
+def reveal(analysis: Analysis, now: Meeting) -> None:
+    panel = now.panel
+    if now.has_open_room and panel.is_open:
+        show.answer("The room is still taking answers, so VE stays hidden.")
+        rounds.close_button(panel, primary=True)
         return
-    if not any(each.is_complete(questions) for each in now.answering) and now.room:
-        show.info("Nobody has answered every question yet. Go back to step 2.")
-        return
-    names, pooled = under_everyone(analysis)
-    if now.blind and not now.at_reveal:
+    pooled = under_everyone(analysis)
+    if not panel.is_revealed:
         count = "Every answer is in"
-        if len(names) < len(now.answering):
-            count = f"{len(names)} of {len(now.answering)} have answered every question"
+        if len(panel.complete) < len(panel.answering):
+            count = f"{len(panel.complete)} of {len(panel.answering)} have answered every question"
         show.answer(f"{count}. VE stays hidden until you say that they are final.")
         show.aside("You can still change an answer afterwards, and the record will say so.")
         widgets.button(
             "The answers are final: reveal VE",
-            partial(meeting.edit, Meeting.revealed),
+            partial(meeting.edit, lambda now: rounds.shown(now).adding(Kind.REVEALED, True)),
             type="primary",
         )
         return
 
-    draws = remember("reveal", sampled_from(pooled), lambda: posterior_draws(pooled))
+    with show.reported_progress():
+        draws = remember("reveal", sampled_from(pooled), lambda: posterior_draws(pooled))
     section = ElicitationSection(analysis, draws)
     show_headline(section)
     changed_from_defaults(ELICITATION)
     show_answer(section, *st.columns(2, gap="medium"))
     model_switch(draws)
+    rounds.names_switch(panel)
 
     if adopted(analysis).choices == analysis.choices:
         show.info(
@@ -128,4 +140,11 @@ def reveal(analysis: Analysis, questions: Sequence[Question]) -> None:
             help="It replaces the prior on the Bayesian page, and the sliders on the Sensitivity "
             "page.",
         )
+    is_pool = sum(map(bool, panel.weights.values())) > 1
+    if (
+        is_pool
+        and (fold := st.expander("VE without each expert", key="without", on_change="rerun")).open
+    ):
+        with fold:
+            show_details(section.without_each())
     show_code(section)

@@ -1,29 +1,48 @@
 """Editing the meeting, and keeping the facilitator's place in it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from pages.parts import show, state, widgets
 from pages.parts.state import Control
+from vecore.analyses.elicitation.choices import meeting_of
 from vecore.base.errors import InputError
-from vecore.stats.elicitation.meeting import Expert, Meeting, Question
+from vecore.rooms.items import MOST_QUESTIONS
+from vecore.stats.elicitation.entry import Entry, Way
+from vecore.stats.elicitation.expert import Expert
+from vecore.stats.elicitation.meeting import Meeting
+from vecore.stats.elicitation.panel import CONSENSUS, Panel
+from vecore.stats.elicitation.question import Question
 
 T = TypeVar("T")
+STEPS = SET_UP, ASK, FEED_BACK, CORRELATION, COMBINE, REVEAL = (
+    *("1. Set up", "2. Ask", "3. Feed back", "4. Correlation", "5. Combine", "6. Reveal"),
+)
 
 
 def edit(change: Callable[[Meeting], Meeting], field: str = "") -> None:
     """Apply a change. If it is refused, `complaints` shows why beside that `field`."""
     try:
-        state.store(state.current().using(change(state.chosen(Meeting))))
+        new = change(now := meeting_of(state.current()).as_own())
+        if new.has_open_room and (count := len(new.panel.questions)) > MOST_QUESTIONS:
+            raise InputError(
+                f"That makes {count} questions, and a room takes {MOST_QUESTIONS}. Let strata "
+                "share an answer, in step 1."
+            )
     except InputError as error:
         st.session_state[f"refused {field}"] = error.problems
+    else:
+        if new is not now:
+            state.store(state.current().using(new))
 
 
-def complaints(field: str) -> None:
+def add(kind: str, value: object = None, who: str = "") -> None:
+    edit(lambda now: now.adding(kind, value, who))
+
+
+def complaints(field: str = "") -> None:
     show.problems(st.session_state.pop(f"refused {field}", ()))
 
 
@@ -38,20 +57,44 @@ def place(name: str, choices: Sequence[T]) -> T:
 
 
 def go(**places: object) -> None:
+    if "expert" in places or places.get("step", ASK) not in (ASK, FEED_BACK, CORRELATION):
+        end_turn()
     st.session_state.setdefault("meeting place", {}).update(places)
 
 
-def pick_expert(meeting: Meeting) -> Expert:
-    names = [each.name for each in meeting.answering]
-    name = place("expert", names)
+def begin_turn(now: Meeting, who: str) -> None:
+    """At one keyboard, an expert sees only what has been typed since their turn began."""
+    if st.session_state.get("turn", ())[:3] != (turn := (now.id, now.panel.round, who)):
+        st.session_state["turn"] = *turn, now.last_time
+
+
+def end_turn() -> None:
+    st.session_state.pop("turn", None)
+
+
+def may_show(now: Meeting, entry: Entry) -> bool:
+    """Beside the name of its expert."""
+    if not now.panel.is_anonymous or entry.who == CONSENSUS:
+        return True
+    *turn, start = st.session_state.get("turn", [0])
+    return (
+        turn == [now.id, now.panel.round, entry.who]
+        and entry.at > start
+        and entry.way == Way.KEYBOARD
+    )
+
+
+def pick_expert(panel: Panel) -> Expert:
+    experts = {each.id: each for each in panel.answering}
+    who = place("expert", list(experts))
     widgets.select(
         "Expert",
-        names,
-        Control("meeting expert", name, lambda new: go(expert=new)),
+        {id: each.name for id, each in experts.items()},
+        Control("meeting expert", who, lambda new: go(expert=new)),
         width=260,
         help="Whose answers these are. Add experts in step 1.",
     )
-    return meeting.expert(name)
+    return experts[who]
 
 
 def pick_question(questions: Sequence[Question]) -> Question:
@@ -67,39 +110,12 @@ def pick_question(questions: Sequence[Question]) -> Question:
     return question
 
 
-def pick_turn(meeting: Meeting, questions: Sequence[Question]) -> tuple[Expert, Question]:
-    """Each expert's questions in turn."""
+def pick_turn(panel: Panel) -> tuple[Expert, Question]:
+    """An expert's questions, and then their correlation, before the next expert sits down."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        expert, question = pick_expert(meeting), pick_question(questions)
-        turns = [
-            {"expert": each.name, "question": asked}
-            for each in meeting.answering
-            for asked in questions
-        ]
-        following = turns[turns.index({"expert": expert.name, "question": question}) + 1 :]
-        widgets.button("Next question", lambda: go(**following[0]), disabled=not following)
+        expert, question = pick_expert(panel), pick_question(panel.questions)
+        if following := panel.questions[panel.questions.index(question) + 1 :]:
+            widgets.button("Next question", lambda: go(question=following[0]))
+        else:
+            widgets.button("Next question", lambda: go(step=CORRELATION))
     return expert, question
-
-
-def undoably(what: str, new: Meeting) -> None:
-    state.store(state.current().using(new), what)
-    go(expert=None)
-
-
-def remove(name: str) -> None:
-    if name in (each.name for each in state.chosen(Meeting).experts):
-        undoably(f"removing {name}", state.chosen(Meeting).without(name))
-
-
-def removal_picker(now: Meeting) -> None:
-    names = [each.name for each in now.real_experts]
-    name = st.selectbox("Who", names, index=None, key="to remove", width=280)
-    label = "Remove this expert, with their answers"
-    widgets.button(label, partial(remove, name or ""), disabled=name is None)
-    if now.room and now.room.removed:
-        emptied = replace(now.room, removed=())
-        widgets.button(
-            "Let those removed join again",
-            lambda: state.choose(Meeting, room=emptied),
-            help="Their phones send their latest answers again.",
-        )

@@ -101,6 +101,7 @@ class Autosave {
   async receive(data) {
     const before = this.data;
     this.data = data;
+    if (data.session === before?.session && data.number < before.number) this.take(before);
     if (data.session !== before?.session) {
       // A reload, or a server that was restarted.
       this.lost = sessionStorage.getItem(UNFINISHED) || this.lost;
@@ -121,7 +122,32 @@ class Autosave {
     if (data.unfinished || (before?.session === data.session && data.title !== before.title && !wasRestoring)) this.lost = null;
     if (data.copy && data.copy !== this.written) await this.write(data);
     if (!data.copy && this.id) await this.discard();
+    await this.offerOtherCopies(data);
     await this.draw();
+  }
+
+  take({ copy, title, number, meeting }) {
+    Object.assign(this.data, { copy, title, number, meeting });
+  }
+
+  /** Where nothing can be stored, the page says so, and the session's record has to do. */
+  async store(newer, receipt) {
+    if (newer.session !== this.data?.session || this.asked) return;
+    if (newer.copy && newer.number > this.data.number) this.take(newer);
+    try {
+      if (this.data.copy && this.data.copy !== this.written) await this.write(this.data);
+    } finally {
+      receipt(this.data.number);
+    }
+  }
+
+  /** Once for each meeting that is opened, since a file or a copy may hold only a part of it. */
+  async offerOtherCopies({ session, turn, meeting }) {
+    const opened = `${session} ${turn} ${meeting}`;
+    if (!meeting || opened === this.offeredFor) return;
+    this.offeredFor = opened;
+    const others = (await this.copies.all()).filter((each) => each.meeting === meeting && each.id !== this.id);
+    if (others.length) this.send("merge", others.map(({ text }) => text));
   }
 
   ask(copy, isOwn = false) {
@@ -145,10 +171,10 @@ class Autosave {
     if (isOwn) this.typing.restore();
   }
 
-  async write({ copy, title }) {
+  async write({ copy, title, meeting }) {
     const isFirst = !this.id;
     if (isFirst) this.hold(newId());
-    await this.copies.put({ id: this.id, text: copy, title, time: Date.now() });
+    await this.copies.put({ id: this.id, text: copy, title, meeting, time: Date.now() });
     this.written = copy;
     if (!isFirst) return;
     const closed = (await this.copies.all()).filter(({ id }) => !localStorage.getItem(heldFlag(id)));

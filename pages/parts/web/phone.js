@@ -1,8 +1,8 @@
 // The expert's page, one screen at a time: name, practice, the questions, and their link.
 
 const NOT_OPEN = {
-  unknown: ["This room is not open", "The link may be wrong or out of date, or the facilitator may be restarting. This page keeps trying, and keeps any answers that you gave."],
-  closed: ["This room is closed", "Thank you. You can close this page."],
+  unknown: ["This room is not open", "The facilitator may be restarting, and this page keeps trying. If they show another link, open that one on this phone: it keeps any answers that you gave."],
+  closed: ["This room is closed"],
   full: ["This room is full", "Ask the facilitator to make room. This page keeps trying."],
   removed: ["You are no longer in this room", "The facilitator has removed you. If that is a mistake, they can let you back in. This phone keeps your answers."],
 };
@@ -12,6 +12,7 @@ class Phone {
     this.body = make("div");
     this.footer = make("p", { class: "aside", role: "status" });
     this.element = make("div", { class: "phone" }, this.body, this.footer);
+    this.link = new PhoneLink(() => this.show());
     // Streamlit's notice of a lost connection would lock the page.
     const dismiss = () => document.querySelector(STREAMLIT.closeDialog)?.click();
     new MutationObserver(dismiss).observe(document.body, { childList: true, subtree: true });
@@ -19,57 +20,66 @@ class Phone {
 
   receive(data, send) {
     this.fixed = data.fixed;
-    this.link ??= new PhoneLink(data.token, (isReplaced) => this.show(isReplaced));
-    const isReplaced = this.link.receive(data, send);
-    if (this.link.reply?.status === "open") this.form = this.link.reply;
-    this.show(isReplaced);
+    this.link.receive(data, send);
+    this.show();
+  }
+
+  get form() {
+    return this.link.form;
   }
 
   /** A screen is built only when another is due, so that nothing moves under a finger. */
-  show(isReplaced = false) {
+  show() {
+    if (!this.fixed) return;
     const [key, build] = this.due();
-    if (key !== this.key || (isReplaced && !this.question)) {
-      this.question = this.askedId = null;
+    if (key !== this.key) {
+      this.refresh = null;
       this.body.replaceChildren(...build());
-      if (this.key && key !== this.key) this.body.querySelector("h1").focus();
+      if (this.key) this.body.querySelector("h1").focus();
       this.key = key;
     }
-    const asked = this.form?.questions.find(({ id }) => id === this.askedId);
-    if (asked) {
-      setText(this.body.querySelector(".asked"), asked.text);
-      const { method, range, chips } = this.link.sheet.answers[asked.id] ?? this.question.answer;
-      if (isReplaced) this.question.set(structuredClone({ method, range, chips }), false);
-      else if (this.question.byChips) this.question.update();
-    }
-    setText(this.footer, this.status());
+    this.refresh?.();
+    const [status, isWarning] = this.status();
+    setText(this.footer, status);
+    const home = this.body.querySelector(".bottom") ?? this.element;
+    if (this.footer.parentNode !== home) home.append(this.footer);
+    this.footer.className = isWarning ? "box caution" : "aside";
   }
 
   status() {
-    const { isSent, isOffline, sheet, reply } = this.link;
-    if (!sheet.name || !this.form || !["open", "unknown"].includes(reply.status)) return "";
-    const answers = Object.values(sheet.answers);
-    if (isSent && !answers.length) return `Connected as ${sheet.name}.`;
-    if (isSent) return answers.every(isComplete) ? `${sheet.name}: your answers have arrived.` : "An answer is not complete. Until it is, your last complete one counts, if you gave one.";
-    if (reply.status === "open" && !reply.isTaking) return "Your last changes came after the round was closed. They are kept for when it opens again.";
-    return isOffline || reply.status === "unknown" ? "No connection. Your answers are kept on this phone, and will be sent." : "Sending…";
+    const { pending, items, reply, isOffline, isOverdue, isLate, kept } = this.link;
+    const name = this.link.value("name");
+    if (!reply || !(items.length || name) || ["full", "removed"].includes(reply.status)) return [""];
+    if (pending.length) {
+      const unsent = (remedy) => [`Not received yet. ${remedy}`, true];
+      if (reply.status === "closed") return unsent("Tell the facilitator, and keep this page open.");
+      if (isOffline) return unsent("There is no connection: check the wifi. This phone keeps your answers, and will send them.");
+      if (reply.status === "unknown") return unsent("This link does not work just now. Keep this page open, or open the facilitator's new link on this phone.");
+      if (reply.isSpent) return unsent("This phone has made too many changes. Ask the facilitator to type in your answers.");
+      return isOverdue ? unsent("Keep this page open, and ask the facilitator to open vecore on their computer.") : ["Sending…"];
+    }
+    if (isLate) return ["Your last changes came after the round was closed. The facilitator has them, and decides if they count.", true];
+    if (this.form?.questions.some(({ id }) => kept.drafts[id] && this.link.value(`answer ${id}`))) return ["An answer is not complete. Until it is, your last complete one counts."];
+    const hasAnswers = items.some(({ slot }) => slot.startsWith("answer"));
+    return [hasAnswers ? `${name ? `${name}: y` : "Y"}our answers have been received.` : `You are in the roster as ${name}.`];
   }
 
   /** The screen to show: what tells it from others, and how to build it. */
   due() {
-    const { reply, sheet, kept } = this.link;
+    const { reply, kept } = this.link;
     const message = (title, ...lines) => [title, () => [this.title(title), ...lines.map((line) => make("p", {}, line))]];
     if (!reply) return message("One moment…");
-    // While the server restarts, an expert can go on answering.
     if (reply.status !== "open" && !(reply.status === "unknown" && this.form)) return message(...NOT_OPEN[reply.status]);
     const { questions, round, isTaking, sameSide } = this.form;
     if (!isTaking) return message(`Round ${round > 1 ? "two" : "one"} is closed`, round > 1 ? "That was the last round. Thank you." : "Please look at the facilitator's screen. If a second round opens, it will appear here.");
-    if (!sheet.name) return ["name", () => this.nameScreen()];
-    const unanswered = questions.findIndex(({ id }) => !sheet.answers[id]) + 1;
-    const screen = Math.min(kept.screen, unanswered || questions.length + 2);
+    if (!this.link.value("name")) return ["name", () => this.nameScreen()];
+    const slots = [...questions.map(({ id }) => `answer ${id}`), "same side"];
+    const screen = Math.min(kept.screen, slots.findIndex((slot) => !this.link.value(slot)) + 1 || slots.length + 1);
+    if (screen < kept.screen) this.link.keep({ screen });
     const key = JSON.stringify([round, screen, questions[screen - 1]?.id ?? (screen && sameSide)]);
     if (screen <= questions.length) return [key, () => this.questionScreen(screen)];
-    if (screen === questions.length + 1) return [key, () => this.sameSideScreen(screen)];
-    return this.link.isSent ? [key, () => this.lastScreen()] : message("Sending your answers…", "Keep this page open until they have arrived.");
+    if (screen === slots.length) return [key, () => this.sameSideScreen(screen)];
+    return this.link.pending.length ? message("Sending your answers…", "Keep this page open until they have been received.") : [key, () => this.lastScreen()];
   }
 
   title(text) {
@@ -78,6 +88,7 @@ class Phone {
 
   go(screen) {
     this.link.keep({ screen });
+    this.link.post();
     this.show();
   }
 
@@ -85,11 +96,16 @@ class Phone {
     return make("button", { type: "button", class: style, onclick }, label);
   }
 
+  /** It stays in view on a small screen. */
+  bottom(...buttons) {
+    return make("div", { class: "bottom" }, make("div", { class: "buttons" }, ...buttons));
+  }
+
   nameScreen() {
     const name = make("input", { type: "text", class: "typed", maxlength: this.fixed.longest.name, autocomplete: "name", required: "", pattern: ".*\\S.*" });
     const onsubmit = (event) => {
       event.preventDefault();
-      this.link.change((sheet) => (sheet.name = name.value.trim()));
+      this.link.say("name", name.value.trim());
       this.go(0);
     };
     const count = this.form.questions.length;
@@ -99,55 +115,65 @@ class Phone {
   }
 
   questionScreen(screen) {
-    const { questions, round } = this.form;
+    const { link, fixed } = this;
+    const { questions, round, inCounts } = this.form;
     const asked = questions[screen - 1];
-    const blank = { method: "range", range: [null, null, null], chips: this.fixed.chips.edges.slice(1).map(() => 0), reasoning: "" };
-    const answer = structuredClone(this.link.sheet.answers[asked?.id] ?? blank);
-    const next = this.button("Next", () => this.go(screen + 1), "main");
-    const save = () => {
-      if (asked) this.link.saveAnswer(asked.id, answer);
+    const blank = { method: "range", range: [null, null, null], chips: fixed.chips.edges.slice(1).map(() => 0) };
+    const saved = () => (asked && (link.kept.drafts[asked.id] ?? link.value(`answer ${asked.id}`))) ?? blank;
+    let known = structuredClone(saved());
+    const save = (answer) => {
+      if (asked) link.saveAnswer(asked.id, answer);
+      known = structuredClone(saved());
       this.show();
     };
-    const fitOf = (chips) => this.link.reply.fits[`[${chips.join(", ")}]`];
-    const question = new PhoneQuestion(this.fixed, answer, { save, fitOf, onShown: (isDone) => (next.disabled = Boolean(asked) && !isDone) });
+    const onNext = () => (asked || question.truth || !isComplete(question.answer) ? this.go(screen + 1) : question.check());
+    const next = this.button("Next", onNext, "main");
+    const onShown = (isDone) => {
+      next.disabled = Boolean(asked) && !isDone;
+      setText(next, asked || question.truth ? "Next" : isDone ? "Check" : "Skip");
+    };
+    const fitOf = (chips) => this.form.fits[`[${chips.join(", ")}]`];
+    const question = new PhoneQuestion(fixed, structuredClone(known), { save, fitOf, onShown, inCounts: asked && inCounts });
     question.update();
-    Object.assign(this, { question, askedId: asked?.id });
-    const reasoning = make("textarea", { class: "typed", rows: 2, maxlength: this.fixed.longest.reasoning, placeholder: "Why? (optional)", "aria-label": "Your reasoning (optional)" });
-    reasoning.value = answer.reasoning;
-    reasoning.oninput = () => question.set({ reasoning: reasoning.value });
+    const reasoning = make("textarea", { class: "typed", rows: 2, maxlength: fixed.longest.reasoning, placeholder: "Why? (optional)", "aria-label": "Your reasoning (optional)" });
+    reasoning.oninput = () => link.say(`reason ${asked.id}`, reasoning.value);
+    // The facilitator may have typed in a correction.
+    this.refresh = () => {
+      if (!asked) return;
+      if (!areSame(known, saved())) question.set(structuredClone((known = saved())), false);
+      else if (question.byChips) question.update();
+      if (document.activeElement !== reasoning) reasoning.value = link.value(`reason ${asked.id}`) ?? "";
+    };
     const title = asked ? `${round > 1 ? "Round two: question" : "Question"} ${screen} of ${questions.length}` : "Practice: this does not count";
-    const hint = `${round > 1 && isComplete(answer) ? "This is your answer so far. Change it, or keep it. " : ""}${this.fixed.scale}`;
+    const hint = `${round > 1 && isComplete(known) ? "This is your answer so far. Change it, or keep it. " : ""}${fixed.scale}`;
     const back = asked ? [this.button("Back", () => this.go(screen - 1)), question.switch] : [];
     return [
       this.title(title),
-      make("p", { class: "asked" }, asked?.text ?? this.fixed.practice),
+      make("p", { class: "asked" }, asked?.text ?? fixed.practice.text),
       make("p", { class: "aside" }, hint),
       question.element,
       ...(asked ? [reasoning] : []),
-      make("div", { class: "buttons" }, ...back, next),
+      this.bottom(...back, next),
     ];
   }
 
   sameSideScreen(screen) {
     const onFinish = () => {
-      this.link.change((sheet) => (sheet.finished = this.form.round));
+      this.link.say("finished", this.form.form);
       this.go(screen + 1);
     };
     const finish = this.button("Finish", onFinish, "main");
-    finish.disabled = this.link.sheet.same_side === null;
     const options = this.fixed.sameSideOptions.map(([label, chance]) => {
-      const onchange = () => {
-        this.link.change((sheet, at) => Object.assign(sheet, { same_side: chance, same_side_at: at }));
-        finish.disabled = false;
-      };
-      const checked = this.link.sheet.same_side === chance && "";
+      const onchange = () => (this.link.say("same side", chance), this.show());
+      const checked = this.link.value("same side") === chance && "";
       return make("label", { class: "option" }, make("input", { type: "radio", name: "same side", checked, onchange }), label);
     });
+    this.refresh = () => (finish.disabled = !this.link.value("same side"));
     return [
       this.title("One last question"),
       make("p", { class: "asked" }, this.form.sameSide),
       make("div", { role: "radiogroup", "aria-label": "The chance" }, ...options),
-      make("div", { class: "buttons" }, this.button("Back", () => this.go(screen - 1)), finish),
+      this.bottom(this.button("Back", () => this.go(screen - 1)), finish),
     ];
   }
 

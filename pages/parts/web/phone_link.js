@@ -1,9 +1,13 @@
-// A phone's answers. They are kept on the phone, and sent again until the room has them.
+// A phone's answers. They are kept on the phone, and sent until the facilitator's record has them.
+//
+// Each is an item: an id, a round, a slot that says what it answers, and a value.
 
 const SECRET = "vecore phone";
+const TICK = 500;
 const POLL = 3000; // Milliseconds between calls, which tell of a new round or a restarted server.
-const SHORTEST_GAP = 600; // Between two changes that are sent, to stay under the room's limit.
-const SILENCE = 8000; // After this long without a reply, the phone says that it is offline.
+const PENDING_POLL = 1000;
+const PAUSE = 1500; // An answer that is being changed is sent once it has stood for this long.
+const PATIENCE = 10000; // After this long without a receipt, the phone says what to do.
 
 /** A browser that refuses storage still works, until it is reloaded. */
 function stored(key, value) {
@@ -14,96 +18,104 @@ function stored(key, value) {
   }
 }
 
-const numbers = ({ method, range, chips }) => JSON.stringify([method, range, chips]);
+// Plain http is no secure context, so there is no crypto.randomUUID.
+const randomId = (bytes) => [...crypto.getRandomValues(new Uint8Array(bytes))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+const areSame = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
 function isComplete({ method, chips, range: [best, lowest, highest] }) {
   return method === "chips" ? chips.filter(Boolean).length > 1 : lowest !== null && lowest < best && best < highest;
 }
 
 class PhoneLink {
-  constructor(token, onChange) {
-    // Plain http is no secure context, so there is no crypto.randomUUID.
-    const random = () => [...crypto.getRandomValues(new Uint8Array(16))].map((byte) => byte.toString(16).padStart(2, "0")).join("");
-    this.secret = stored(SECRET) ?? random();
+  kept = { items: [], drafts: {}, round: 0, screen: 0 };
+  reply = null; // The last.
+  form = null; // The last from an open room. While the server restarts, an expert can go on.
+
+  constructor(onChange) {
+    this.secret = stored(SECRET) ?? randomId(16);
     stored(SECRET, this.secret);
-    Object.assign(this, { key: `vecore answers ${token}`, onChange, heardAt: Date.now(), sentAt: 0 });
-    const sheet = { revision: 0, name: "", finished: 0, answers: {}, same_side: null, same_side_at: 0 };
-    this.kept = stored(this.key) ?? { sheet, round: 0, screen: 0 };
-    setInterval(() => (this.post(), onChange()), POLL);
+    Object.assign(this, { heardAt: Date.now(), sentAt: 0, changedAt: 0 });
+    setInterval(() => (this.isDue && this.post(), onChange()), TICK);
     for (const event of ["online", "visibilitychange"]) addEventListener(event, () => this.post());
-    addEventListener("storage", ({ key }) => key === this.key && (this.kept = stored(key) ?? this.kept) && onChange(true));
+    addEventListener("storage", ({ key }) => key === this.key && (this.kept = stored(key) ?? this.kept) && onChange());
   }
 
-  get sheet() {
-    return this.kept.sheet;
+  /** Without those for questions that are no longer asked. */
+  get items() {
+    const { form } = this;
+    const isAsked = ({ slot, value }) => (slot === "finished" ? value === form.form : !/^(answer|reason) /.test(slot) || form.questions.some(({ id }) => slot.endsWith(id)));
+    return form ? this.kept.items.filter(isAsked) : this.kept.items;
   }
 
-  get isSent() {
-    return (this.reply?.received ?? 0) >= this.sheet.revision;
+  /** The last word on receipts stands while the server knows nothing of the room. */
+  get pending() {
+    return this.items.filter(({ id }) => !this.receipts?.kept.includes(id));
+  }
+
+  get isLate() {
+    return Boolean(this.receipts?.late.length);
+  }
+
+  get isDue() {
+    const now = Date.now();
+    return now - this.changedAt > PAUSE && now - this.sentAt >= (this.pending.length ? PENDING_POLL : POLL) - TICK / 2;
   }
 
   get isOffline() {
-    return Date.now() - this.heardAt > SILENCE;
+    return Date.now() - Math.max(this.heardAt, this.changedAt) > PATIENCE;
+  }
+
+  get isOverdue() {
+    return Date.now() - Math.max(this.settledAt ?? 0, this.changedAt) > PATIENCE;
+  }
+
+  /** This phone's own, until the record counts it. Then the record's, which may be corrected. */
+  value(slot) {
+    const item = this.items.findLast((each) => each.slot === slot);
+    const isCounted = !item || (this.receipts?.kept.includes(item.id) && !this.receipts.late.includes(item.id));
+    return (isCounted ? this.form?.own[slot] : item.value) ?? null;
   }
 
   keep(changes) {
     stored(this.key, Object.assign(this.kept, changes));
   }
 
-  /** `edit` gets the sheet, and the revision to mark its changes with. */
-  change(edit) {
-    this.sheet.revision = Math.max(this.sheet.revision, this.reply?.received ?? 0) + 1;
-    edit(this.sheet, this.sheet.revision);
-    this.keep({});
-    clearTimeout(this.waiting);
-    this.waiting = setTimeout(() => this.post(), Math.max(this.sentAt + SHORTEST_GAP - Date.now(), 0));
+  say(slot, value) {
+    const { round } = this.form;
+    const others = this.kept.items.filter((each) => each.slot !== slot || each.round !== round);
+    this.keep({ items: [...others, { id: randomId(8), round, slot, value: structuredClone(value) }] });
+    this.changedAt = Date.now();
   }
 
-  /** The numbers and the reasoning are marked apart, so that one never overwrites the other. */
-  saveAnswer(id, answer) {
-    this.change((sheet, revision) => {
-      const last = sheet.answers[id];
-      const at = last && numbers(last) === numbers(answer) ? last.at : revision;
-      sheet.answers[id] = structuredClone({ ...answer, at, reasoning_at: last?.reasoning === answer.reasoning ? last.reasoning_at : revision });
-    });
+  /** An answer that is not complete stays on the phone, and the last complete one counts. */
+  saveAnswer(id, { method, range, chips }) {
+    const answer = { method, range, chips };
+    const { [id]: _, ...drafts } = this.kept.drafts;
+    this.keep({ drafts: isComplete(answer) ? drafts : { ...drafts, [id]: answer } });
+    if (isComplete(answer) && !areSame(answer, this.value(`answer ${id}`))) this.say(`answer ${id}`, answer);
   }
 
   post() {
     if (!this.send || !serverIsConnected()) return;
-    const asked = new Set(this.reply?.questions.map(({ id }) => id));
-    const answers = Object.fromEntries(Object.entries(this.sheet.answers).filter(([id]) => asked.has(id)));
-    const sheet = this.isSent || !asked.size ? null : { ...this.sheet, answers };
-    if (sheet) this.sentAt = Date.now();
-    this.send("post", { id: `${Date.now()}`, secret: this.secret, sheet });
+    this.sentAt = Date.now();
+    this.send("post", { id: `${this.sentAt}`, secret: this.secret, items: this.items });
   }
 
-  /** True if the sheet was changed from the record. */
   receive(data, send) {
     const isNewSession = data.session !== this.session;
     Object.assign(this, { send, session: data.session, heardAt: Date.now() });
     if (isNewSession) setTimeout(() => this.post());
-    if (!data.answered) return false;
-    const wasOpen = this.reply?.status === "open";
+    if (!data.answered) return;
+    // The answers go with the meeting and not with its link, which changes when a file is opened.
+    const key = `vecore meeting ${data.meeting}`;
+    if (data.meeting && key !== this.key) {
+      Object.assign(this, { key, kept: stored(key) ?? this.kept, settledAt: Date.now() });
+      if (this.kept.items.length) return void setTimeout(() => this.post());
+    }
     this.reply = data;
-    if (data.status !== "open") return false;
-    const isNewRound = data.round !== this.kept.round;
-    if (isNewRound) this.keep({ round: data.round, screen: data.round > 1 ? 1 : this.kept.screen });
-    if (!wasOpen && !this.isSent) this.post();
-    return data.own?.revision >= this.sheet.revision && this.adopt(data.own, isNewRound);
-  }
-
-  /** Takes over what the record has beyond this phone, such as an answer that was typed in.
-   *  An answer that is being changed stays, until a new round. True if anything was taken. */
-  adopt({ answers, ...own }, isNewRound) {
-    const { sheet } = this;
-    const taken = Object.entries(answers).filter(([id, theirs]) => {
-      const ours = sheet.answers[id];
-      return isComplete(theirs) && (!ours || ((isNewRound || isComplete(ours)) && numbers(ours) !== numbers(theirs)));
-    });
-    if (sheet.name && !taken.length && sheet.same_side === own.same_side) return false;
-    for (const [id, theirs] of taken) sheet.answers[id] = { ...theirs, at: 0, reasoning_at: 0 };
-    Object.assign(sheet, own);
-    this.keep({});
-    return true;
+    if (data.status !== "unknown") this.receipts = data;
+    if (data.status === "open") this.form = data;
+    if (!this.pending.length) this.settledAt = Date.now();
+    if (data.round && data.round !== this.kept.round) this.keep({ round: data.round, drafts: {}, screen: data.round > 1 ? 1 : this.kept.screen });
   }
 }

@@ -8,17 +8,18 @@ const isMistyped = (field) => field.getAttribute("aria-invalid") === "true";
 
 class PhoneQuestion {
   /** `save` is called when a change is complete, and `fitOf` gives the range that fits chips. */
-  constructor(fixed, answer, { save, fitOf, onShown }) {
-    Object.assign(this, { fixed, answer, save, fitOf, onShown });
+  constructor(fixed, answer, { save, fitOf, onShown, inCounts }) {
+    Object.assign(this, { fixed, answer, save, fitOf, onShown, inCounts });
     this.bell = make("div", { class: "bell" });
     const ticks = TICKS.map((tick) => make("i", { style: `left:${this.along(tick)}%` }, String(tick)));
     this.curve = make("div", { class: "phone-curve", "aria-hidden": "true" }, this.bell, ...ticks);
     this.said = make("p", { class: "answer", role: "status" });
     this.rows = FIELDS.map((field) => this.row(...field));
     this.sliders = make("div", { class: "phone-sliders" }, ...this.rows.map(({ element }) => element));
-    this.chips = new Chips();
+    this.bins = answer.chips.map((_, bin) => this.bin(bin));
+    this.chips = make("div", { class: "phone-chips" }, ...this.bins.map(({ element }) => element));
     this.switch = make("button", { type: "button", class: "quiet", onclick: () => this.set({ method: this.byChips ? "range" : "chips" }) });
-    this.element = make("div", {}, this.curve, this.sliders, this.chips.element, this.said);
+    this.element = make("div", {}, this.curve, this.sliders, this.chips, this.said);
   }
 
   get byChips() {
@@ -26,7 +27,8 @@ class PhoneQuestion {
   }
 
   /** The place of a value on the log axis, in percent. */
-  along(value, steps = this.fixed.steps) {
+  along(value) {
+    const { steps } = this.fixed;
     return (100 * Math.log(value / steps[0])) / Math.log(steps.at(-1) / steps[0]);
   }
 
@@ -62,11 +64,32 @@ class PhoneQuestion {
     return { place, range, typed, element: make("div", { class: "row" }, make("span", {}, label), typed, range) };
   }
 
+  /** A row for each bin, since ten columns would be too narrow for a finger. */
+  bin(bin) {
+    const { edges, most } = this.fixed.chips;
+    const name = `${edges[bin]} to ${edges[bin + 1]}`;
+    const button = (sign, by, what) => {
+      const onclick = () => this.set({ chips: this.answer.chips.map((count, at) => (at === bin ? Math.min(Math.max(count + by, 0), most) : count)) });
+      return make("button", { type: "button", "aria-label": `${what} ${name}`, onclick }, sign);
+    };
+    const stack = make("output", { "aria-label": `Chips on ${name}` });
+    return { stack, element: make("div", {}, make("span", {}, name), stack, button("−", -1, "Take a chip from"), button("+", 1, "Put a chip on")) };
+  }
+
+  /** For the practice question: its answer, and whether the range held it. */
+  check() {
+    const { truth, inside, outside } = this.fixed.practice;
+    const [, lowest, highest] = this.answer.range;
+    this.truth = lowest <= truth && truth <= highest ? inside : outside;
+    this.update();
+    this.said.scrollIntoView({ block: "center" });
+  }
+
   /** What is still needed, or null. */
   problem() {
     const [best, lowest, highest] = this.answer.range;
     if (isComplete(this.answer)) return null;
-    if (this.byChips) return `Tap to stack about ${SUGGESTED_CHIPS} chips in two columns or more: higher where you think the answer is likelier.`;
+    if (this.byChips) return `Place about ${SUGGESTED_CHIPS} chips in two rows or more: more where you think the answer is likelier.`;
     if (this.rows.some(({ typed }) => isMistyped(typed))) return `Type a number from ${this.fixed.limits.join(" to ")}.`;
     if (lowest === null) return "First, drag to the lowest value that you find plausible.";
     if (highest === null) return "Now the highest. You should be 90% sure that the truth lies between the two.";
@@ -88,15 +111,17 @@ class PhoneQuestion {
       if (value !== null) typed.removeAttribute("aria-invalid");
       if (document.activeElement !== typed && !isMistyped(typed)) typed.value = value ?? "";
     }
-    this.curve.classList.toggle("over-chips", this.byChips);
-    this.sliders.hidden = this.byChips;
-    this.chips.element.hidden = !this.byChips;
-    this.chips.receive({ ...this.fixed.chips, chips: this.answer.chips, received: this.chips.awaited }, (_, { chips }) => this.set({ chips }));
+    this.curve.hidden = this.sliders.hidden = this.byChips;
+    this.chips.hidden = !this.byChips;
+    this.bins.forEach(({ stack }, bin) => {
+      setText(stack, `${this.answer.chips[bin] || ""}`);
+      stack.style.setProperty("--share", this.answer.chips[bin] / this.fixed.chips.most);
+    });
     setText(this.switch, this.byChips ? "Use sliders" : "Use chips");
     const problem = this.problem();
     const used = problem ? null : this.byChips ? this.fitOf(this.answer.chips) : this.answer.range;
     this.draw(used);
-    setText(this.said, problem ?? (used ? this.statements(used) : "…"));
+    setText(this.said, this.truth ?? problem ?? (used ? this.statements(used) : "…"));
     this.onShown(!problem);
   }
 
@@ -104,7 +129,7 @@ class PhoneQuestion {
   draw(used) {
     this.bell.hidden = !used;
     if (!used) return;
-    const [middle, ...ends] = used.map((value) => this.along(value, this.byChips ? this.fixed.chips.edges : undefined));
+    const [middle, ...ends] = used.map((value) => this.along(value));
     const { heights, reach } = this.fixed;
     const widths = ends.map((end) => end - middle);
     const narrowest = Math.min(...widths.map(Math.abs));
@@ -121,6 +146,11 @@ class PhoneQuestion {
     const share = toOne / Math.abs(this.along(toOne < 0 ? lowest : highest) - this.along(best));
     const place = Math.round(((chances.length - 1) * (share + reach)) / (2 * reach));
     const chance = chances[Math.min(Math.max(place, 0), chances.length - 1)];
-    return `You are 90% sure that it is between ${lowest} and ${highest} times, and guess ${best}. The chance that it is less likely (below 1) is ${chance}.`;
+    const sure = `You are 90% sure that it is between ${lowest} and ${highest} times, and guess ${best}.`;
+    if (!this.inCounts) return sure;
+    const others = this.fixed.othersIn100.find((each) => each * highest <= 100) ?? 1;
+    const [guess, least, most] = [best, lowest, highest].map((each) => Number(Math.min(others * each, 100).toPrecision(2)));
+    const [compared, asked] = this.inCounts;
+    return `If ${others} of 100 ${compared}, you expect ${guess} of 100 ${asked}: from ${least} to ${most}. ${sure} The chance that it is below 1 is ${chance}.`;
   }
 }

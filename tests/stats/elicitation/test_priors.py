@@ -7,7 +7,7 @@ from scipy import stats
 import vecore
 from tests.builders import counts, row, said
 from vecore.analyses.catalog import new_analysis
-from vecore.analyses.elicitation.choices import questions_of
+from vecore.analyses.estimate.choices import cells_of
 from vecore.stats.elicitation import feedback
 from vecore.stats.elicitation.answer import QUARTILES, Answer
 from vecore.stats.elicitation.meeting import Meeting
@@ -34,7 +34,7 @@ def test_three_of_the_four_published_ranges_are_lopsided():
 
 def test_the_published_ranges_give_the_posterior(texas):
     analysis = new_analysis()
-    _, pool = analysis.of(Meeting).combined(questions_of(analysis))
+    pool = analysis.of(Meeting).panel.combined(cells_of(analysis))
     assert pool.priors[0].correlation == pytest.approx(0.9)
     assert row(vecore.bayesian_ve(texas, beta=pool)) == pytest.approx((0.63, 0.31, 0.85), abs=0.008)
 
@@ -95,3 +95,25 @@ def test_a_pool_is_a_mixture_that_the_counts_reweight(correlations):
 def test_bad_input(make, message):
     with pytest.raises(vecore.InputError, match=message):
         make()
+
+
+@pytest.mark.parametrize("model", ["published", "neutral"])
+def test_a_crowd_is_sampled_as_its_few_distinct_priors_are(texas, model):
+    """Up to ten priors get a sampler each, which is checked above. More share one grid."""
+    few = [
+        vecore.fit_prior(1.2, 1, 2.5, skewed=True),
+        vecore.BetaPrior(-0.5, 0.6, 0.9),
+        vecore.BetaPrior(1.2, 0.3, 1.0),
+        vecore.BetaPrior(0.5, 4.0, 0.5),  # Too wide for the grid.
+    ]
+    apart, crowd = (
+        vecore.bayesian_ve(texas, beta=vecore.pool_priors(few * n), model=model, draws=200_000)
+        for n in (1, 3)
+    )
+    assert crowd.posterior.problem.neutral_crowd.misfits.tolist() == [False, False, False, True] * 3
+    weights = crowd.posterior.problem.pool_weights.reshape(3, 4).sum(axis=0)
+    assert weights == pytest.approx(apart.posterior.problem.pool_weights, abs=0.002)
+    assert row(crowd) == pytest.approx(row(apart), abs=0.004)
+    assert np.log(crowd.beta_draws).mean().tolist() == pytest.approx(
+        np.log(apart.beta_draws).mean().tolist(), abs=0.01
+    )

@@ -1,7 +1,6 @@
 """The posterior of VE, and the checks on how far it can be trusted."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -11,9 +10,9 @@ from vecore.analyses.bayesian.choices import BayesChoices, BetaSource, accuracy_
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.methods import bayesian_methods
 from vecore.analyses.estimate.betas import ranges_table
-from vecore.analyses.estimate.choices import METHOD_NAMES, EstimateChoices, cells_of, groups_of
+from vecore.analyses.estimate.choices import METHOD_NAMES, EstimateChoices, cells_of
 from vecore.analyses.estimate.estimators import bias_fields
-from vecore.base.errors import InputError
+from vecore.analyses.estimate.outdated_prior import outdated_betas, outdated_pool, outdated_ranges
 from vecore.base.notes import Caution, Note, cautions_first
 from vecore.base.wording import NO_ESTIMATE, interval, listing, number, percent, round_percent
 from vecore.display import snippets
@@ -24,7 +23,6 @@ from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.stats.bayesian.bayesian_ve import BayesianResult, summarise
 from vecore.stats.bayesian.posterior import HIERARCHICAL
 from vecore.stats.bayesian.uncertainty import at_best_guesses
-from vecore.stats.elicitation.meeting import Meeting
 from vecore.stats.result import PLAIN, estimates_as_text
 
 _CONDITIONS = {
@@ -79,18 +77,13 @@ class BayesianSection(Section):
             yield Note(f"The hierarchical model leads, because {self.draws.reason}.")
 
     def _outdated_notes(self) -> Iterator[str]:
-        """A caution, if the pool in use is no longer what the meeting gives."""
-        meeting, pool = self.analysis.of(Meeting), None
-        if self.choices.source != BetaSource.POOL:
-            return
-        with suppress(InputError):
-            questions = meeting.questions(self.analysis.data.strata, groups_of(self.analysis))
-            pool = meeting.combined(questions)[1]
-        if pool != self.choices.pool:
-            yield Caution(
-                "The meeting has changed since this pool was taken from it. Take it again under "
-                "Reveal, on the Elicitation page."
-            )
+        analysis, source = self.analysis, self.choices.source
+        if source == BetaSource.POOL:
+            yield from outdated_pool(analysis, self.choices.pool, cells_of(analysis))
+        elif source == BetaSource.PRIOR:
+            yield from outdated_ranges(analysis, self.choices.beliefs, "prior")
+        elif source == BetaSource.FIXED:
+            yield from outdated_betas(analysis)
 
     def _unused_notes(self) -> Iterator[str]:
         """The Estimate page's choices that this model does not follow."""

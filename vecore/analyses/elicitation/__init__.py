@@ -3,6 +3,7 @@
 from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.bayesian.settings import ACCURACY_SETTINGS, ESTIMATE_SETTINGS, ignored
 from vecore.analyses.elicitation import choices
+from vecore.analyses.elicitation.example import start_meeting
 from vecore.analyses.elicitation.section import ElicitationSection
 from vecore.stats.elicitation.meeting import Meeting
 
@@ -16,8 +17,7 @@ ELICITATION = AnalysisType(
         *("bayesian.saved_accuracy", *ESTIMATE_SETTINGS[:-1], *ACCURACY_SETTINGS),
     ),
     ignores=ignored,
-    start=choices.start_meeting,
-    carry_over=choices.carry_meeting,
-    check=lambda analysis: choices.check_meeting(analysis.of(Meeting)),
+    start=start_meeting,
+    outlasts_table=lambda meeting: meeting.is_own,
     is_worked_on=choices.is_worked_on,
 )

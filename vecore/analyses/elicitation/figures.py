@@ -12,7 +12,8 @@ from vecore.stats.bayesian.posterior import MOST_PARTS_APART
 from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.elicitation.answer import CHIP_EDGES, CHIPS, Answer
 from vecore.stats.elicitation.feedback import fitted
-from vecore.stats.elicitation.meeting import Meeting, Question
+from vecore.stats.elicitation.meeting import Meeting
+from vecore.stats.elicitation.question import Question
 
 _BETA = "β: how many times likelier a true case is to be tested or counted"
 _COLOURS, _DASHES = (ORANGE, GREEN, PINK, GREY), ("dash", "dot", "dashdot")
@@ -88,14 +89,11 @@ def fitted_answer(answer: Answer) -> Figure:
     )
 
 
-def opinions(meeting: Meeting, question: Question, *, with_names: bool = True) -> Figure | None:
-    """Each expert's curve over the shaded combination; or for a crowd, a band of them.
-
-    Curves without names are in the order of their best guesses, which gives nobody away.
-    """
-    fits, weights = fitted(meeting, question), meeting.weights()
-    if meeting.room:  # Those who did not finish are no part of the pool that is shown.
-        fits = {name: fit for name, fit in fits.items() if weights[name]} or fits
+def opinions(meeting: Meeting, question: Question) -> Figure | None:
+    """Each expert's curve over the shaded combination; or for a crowd, a band of them."""
+    panel = meeting.panel
+    fits, weights = fitted(panel, question), panel.weights
+    labels = {each.id: panel.label(each) for each in panel.answering}
     if not fits:
         return None
     earlier = meeting.round_one and fitted(meeting.round_one, question)
@@ -108,18 +106,12 @@ def opinions(meeting: Meeting, question: Question, *, with_names: bool = True) -
         band = line(np.append(betas, betas[::-1]), np.append(low, high[::-1]), GREY, width=0)
         filled = {"fill": "toself", "fillcolor": translucent(GREY, 0.3)}
         traces = [band | filled | named(f"The middle 80% of {len(fits)} curves")]
-    elif with_names:
-        curves = heights
+    else:
+        curves = {labels[who]: own for who, own in heights.items()}
         traces = [
             line(betas, own, _COLOURS[at % 4], dash=_DASHES[at % 3]) | named(plain(name, 20))
             for at, (name, own) in enumerate(curves.items())
         ]
-    else:
-        curves = {
-            f"curve {at}": heights[x] for at, x in enumerate(sorted(fits, key=fits.__getitem__), 1)
-        }
-        traces = [line(betas, own, GREY, width=1.5) for own in curves.values()]
-        traces[0] |= named("Each expert")
     if earlier:
         curves = curves | {"(round one)": np.mean([x.density(logs) for x in earlier.values()], 0)}
         pool = line(betas, curves["(round one)"], SKY, dash="dash")

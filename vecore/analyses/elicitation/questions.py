@@ -2,20 +2,18 @@
 
 from collections.abc import Sequence
 
-from vecore.analyses.analysis import Analysis
 from vecore.base.wording import listing
 from vecore.reading.dataset import Dataset
 from vecore.reading.vocabulary import is_age
-from vecore.stats.elicitation.meeting import Meeting, Question
+from vecore.stats.elicitation.question import Question, Questionnaire, Wording, questions_for
 from vecore.tables.answer_words import matches
 from vecore.tables.schema import CASE_CONTROL, DESIGN, MATCHED, WHOLE_TABLE
 
 SCALE = "1 means equally likely, 2 twice as likely, and 0.5 half as likely."
 
 
-def is_about_testing(analysis: Analysis) -> bool:
+def is_about_testing(data: Dataset) -> bool:
     """Whether β compares the testing of the disease with that of other illness."""
-    data = analysis.data
     is_sampled = data.table.attrs.get(DESIGN) in (CASE_CONTROL, MATCHED)
     return data.has_tests or (data.kind == "case_control" and not is_sampled)
 
@@ -25,13 +23,13 @@ def _has_age_strata(data: Dataset) -> bool:
     return data.has_expert or (len(headings) == 1 and is_age(headings[0]))
 
 
-def people_of(analysis: Analysis, question: Question) -> str:
+def _people(data: Dataset, wording: Wording, question: Question) -> str:
     """Such as "vaccinated children aged 5-9". A label that fits no sentence goes in brackets."""
-    wording, group = analysis.of(Meeting).wording, analysis.data.group_name(question.group)
+    group = data.group_name(question.group)
     words, brackets = [wording.people.strip() or "patients"], []
     if question.strata != (WHOLE_TABLE,):
         strata = listing(question.strata, "or", most=12)
-        if before := wording.strata.strip() or "aged" * _has_age_strata(analysis.data):
+        if before := wording.strata.strip() or "aged" * _has_age_strata(data):
             words += [before, strata]
         else:
             brackets.append(strata)
@@ -42,10 +40,9 @@ def people_of(analysis: Analysis, question: Question) -> str:
     return " ".join(words) + f" ({'; '.join(brackets)})" * bool(brackets)
 
 
-def question_text(analysis: Analysis, question: Question) -> str:
-    data, wording = analysis.data, analysis.of(Meeting).wording
-    people, disease = people_of(analysis, question), wording.disease.strip() or "the disease"
-    if is_about_testing(analysis):
+def _text(data: Dataset, wording: Wording, question: Question) -> str:
+    people, disease = _people(data, wording, question), wording.disease.strip() or "the disease"
+    if is_about_testing(data):
         tested = f"get {wording.test.strip()}" if wording.test.strip() else "be tested"
         return (
             f"Two {people} come in ill. One has {disease}, and one has something else. How many "
@@ -62,9 +59,28 @@ def question_text(analysis: Analysis, question: Question) -> str:
     )
 
 
-def same_side_text(analysis: Analysis, questions: Sequence[Question]) -> str:
-    first, second = (people_of(analysis, each) for each in questions[:2])
-    return (
+def _in_counts(data: Dataset, wording: Wording) -> tuple[str, str]:
+    if is_about_testing(data):
+        disease = wording.disease.strip() or "the disease"
+        return "with another illness are tested", f"with {disease} to be tested"
+    if data.kind != "case_control":
+        return "cases are counted on average", "such cases to be counted"
+    return "cases end up in the study on average", "such cases to end up in it"
+
+
+def questionnaire(
+    data: Dataset,
+    groups: Sequence[str],
+    wording: Wording,
+    shared: Sequence[Sequence[str]],
+) -> Questionnaire:
+    questions = questions_for(data.strata, groups, shared)
+    first, second = (_people(data, wording, each) for each in questions[:2])
+    return Questionnaire(
+        tuple((each, _text(data, wording, each)) for each in questions),
         f"Suppose that the true answer for {first} turns out higher than your best guess. What is "
-        f"the chance that it is higher than your guess for {second} too?"
+        f"the chance that it is higher than your guess for {second} too?",
+        _in_counts(data, wording),
+        wording,
+        tuple(tuple(each) for each in shared if each),
     )

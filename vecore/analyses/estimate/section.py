@@ -16,6 +16,7 @@ from vecore.analyses.estimate.choices import (
 )
 from vecore.analyses.estimate.estimators import as_run, corrected, estimate_code, uncorrected
 from vecore.analyses.estimate.methods import estimate_methods
+from vecore.analyses.estimate.outdated_prior import outdated_betas
 from vecore.base.errors import InputError
 from vecore.base.notes import Note, cautions_first
 from vecore.base.wording import listing, number
@@ -61,6 +62,8 @@ class EstimateSection(Section):
                 notes.append("The non-specific Overall still covers the strata that have no tests.")
         elif biases_of(analysis).biases(raw.model.fields).has():
             notes.append("This is not corrected for the biases that were set: see Sensitivity.")
+        if analysis.data.has_tests:
+            notes += outdated_betas(analysis)
         self.notes = cautions_first(notes)
 
         tables, settings = {name: x.table for name, x in results.items()}, self._settings(data)

@@ -12,6 +12,7 @@ from vecore.analyses.estimate.bias_choices import biases_of
 from vecore.analyses.estimate.choices import require_room
 from vecore.analyses.estimate.estimators import estimate_code, uncorrected
 from vecore.analyses.estimate.methods import estimate_methods
+from vecore.analyses.estimate.outdated_prior import outdated_betas
 from vecore.analyses.sensitivity.figures import Grid, contours_over
 from vecore.analyses.sensitivity.section import MOST_STRATA, beta_ranges
 from vecore.analyses.sensitivity.tornado import which_doubt
@@ -77,7 +78,9 @@ class BiasSection(Section):
             self.notes = [Caution(ruled_out_message(model, self.biases)), *self.plain.notes]
         else:
             self.result = corrected(self.plain, self.biases, [])
-            self.notes = cautions_first([*self.result.notes, *self._unused_notes()])
+            self.notes = cautions_first(
+                [*outdated_betas(analysis), *self.result.notes, *self._unused_notes()]
+            )
         now = self.frames(self.doubts[:1], [np.array([self.chosen.value(self.doubts[0])])])
         self.headline, level = now.text_at("answer", 0), round_percent(analysis.level)
         rows = [

@@ -18,6 +18,7 @@ from vecore.analyses.estimate.choices import (
     require_tests,
 )
 from vecore.analyses.estimate.estimators import as_run, corrected, estimate_code
+from vecore.analyses.estimate.outdated_prior import outdated_betas
 from vecore.analyses.sensitivity.figures import contours, risk_plot, with_band
 from vecore.analyses.sensitivity.frames import (
     MOST_FOLLOWING,
@@ -102,7 +103,7 @@ class SensitivitySection(Section):
                     self.counts.subject("rough", rough),
                 )
             )
-        self.notes = cautions_first(notes)
+        self.notes = cautions_first([*outdated_betas(analysis), *notes])
         self.table = Table(self.result.text_table(), "VE at this β", total=self.result.has_overall)
 
         self.headline = resting_sentence(self.result, -1)

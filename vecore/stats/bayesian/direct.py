@@ -28,10 +28,11 @@ from vecore.stats.counts import Counts
 from vecore.stats.validation.cells import true_case_share
 
 _LOG_BETA_LIMIT = 100.0
-_LOG_BETA_NODES = np.concatenate([np.arange(0, 3, 0.2), [3, 4, 6, 10, 30, _LOG_BETA_LIMIT]])
+_ABOVE_ZERO = np.concatenate([np.arange(0, 3, 0.2), [3, 4, 6, 10, 30, _LOG_BETA_LIMIT]])
+LOG_BETA_NODES = np.concatenate([-_ABOVE_ZERO, _ABOVE_ZERO])
 _FACTOR_NODES = np.concatenate([np.arange(0, 7, 0.5), 8 * 4.0 ** np.arange(8)])
 # Errors allowed in a log density. A cell's are smaller, since they add up over the cells.
-_CELL_TOLERANCE, _FACTOR_TOLERANCE = 0.004, 0.04
+CELL_TOLERANCE, _FACTOR_TOLERANCE = 0.004, 0.04
 _MOST_ROUNDS = 20
 _LOG_ROOT_TAU = np.log(2 * np.pi) / 2
 
@@ -62,12 +63,12 @@ class _Part:
     def of(cls, cell: CellLikelihood, prior: SplitNormal, correlation: float) -> "_Part":
         mean, sd = prior.median, max(prior.below, prior.above)
         sd, at_one = sd if sd > 1e-7 else 0.0, 0.0
-        nodes = np.concatenate([-_LOG_BETA_NODES, _LOG_BETA_NODES]) if sd else np.array([mean])
+        nodes = LOG_BETA_NODES if sd else np.array([mean])
         lopsided = prior if sd and prior.below != prior.above else None
         if lopsided:
             stretched = np.clip(mean + sd * prior.score(nodes), -_LOG_BETA_LIMIT, _LOG_BETA_LIMIT)
             at_one, nodes = stretched[0], np.append(stretched, mean)
-        likelihood = Curve(partial(_given_even, cell, lopsided), nodes, _CELL_TOLERANCE)
+        likelihood = Curve(partial(_given_even, cell, lopsided), nodes, CELL_TOLERANCE)
 
         def might_hold_mass() -> Mask:
             """Gaps where this cell alone may have mass, if the likelihood is monotone in each."""
@@ -181,10 +182,24 @@ class DirectSampler:
                 if part.loading or part.spread:
                     log_beta = draw(quantiles, position, next(scores))
                     among_nodes = part.likelihood.position(log_beta)
-                logit = draw(part.likelihood.values[:, 1:], among_nodes, next(scores))
-                size, cases = self.counts.size[row, side], self.counts.cases[row, side]
-                attack = log_attack_quantiles(size, cases, self.counts.poisson)
                 betas[side] = np.exp(_squeezed(part.lopsided, log_beta))
-                risks[side] = np.exp(draw(attack[None], None, next(scores)))
-                risks[side] *= true_case_share(expit(logit), betas[side])
+                risks[side] = cell_risks(
+                    self.counts, (row, side), part.likelihood, among_nodes, betas[side], scores
+                )
             yield risks, betas
+
+
+def cell_risks(
+    counts: Counts,
+    cell: tuple[int, int],
+    likelihood: Curve,
+    position: Array | None,
+    beta: Array,
+    scores: Scores,
+) -> Array:
+    """Draws of a cell's risk, given its β and where that lies among the likelihood's nodes."""
+    logit = draw(likelihood.values[:, 1:], position, next(scores))
+    attack = log_attack_quantiles(counts.size[cell], counts.cases[cell], counts.poisson)
+    return np.asarray(
+        np.exp(draw(attack[None], None, next(scores))) * true_case_share(expit(logit), beta)
+    )

@@ -151,6 +151,9 @@ class HierarchicalSampler:
             every[row] = beta
         return every
 
+    def parts(self) -> Index:
+        return drawn_parts(self.prior_weights, self._scores(for_beta=True))
+
     def _attack(self, row: int, side: int, scores: NDArray[np.float32], added: float) -> Array:
         size, cases = self.counts.size[row, side], self.counts.cases[row, side]
         if self.counts.poisson:
@@ -170,11 +173,16 @@ class HierarchicalSampler:
             yield np.clip(beta, least[:, None], most[:, None])
 
 
+def drawn_parts(weights: Array, scores: Scores) -> Index:
+    """For each draw, the part of a pool that it comes from."""
+    if len(weights) == 1:
+        return np.zeros(1, dtype=np.intp)
+    return np.searchsorted(weights.cumsum()[:-1], ndtr(next(scores)))
+
+
 def prior_betas(priors: Sequence[CellPriors], weights: Array, scores: Scores) -> Iterator[Array]:
     """Draws of each stratum's two β values, from one prior or from a pool's parts."""
-    part = np.zeros(1, dtype=int)
-    if len(priors) > 1:
-        part = np.searchsorted(weights.cumsum()[:-1], ndtr(next(scores)))
+    part = drawn_parts(weights, scores)
     every = SplitNormal.stacked(each.split for each in priors)
     correlation = np.array([each.correlation for each in priors])[part]
     common, alone = correlation**0.5 * next(scores), (1 - correlation) ** 0.5

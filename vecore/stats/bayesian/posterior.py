@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from vecore.base.arrays import Array, Mask, Progress
+from vecore.base.arrays import Array, Index, Mask, Progress
+from vecore.base.progress import reporting
 from vecore.stats.bayesian import diagnostics
+from vecore.stats.bayesian.crowd import CrowdSampler
 from vecore.stats.bayesian.direct import DirectSampler
 from vecore.stats.bayesian.gibbs import Chains, GibbsSampler
 from vecore.stats.bayesian.hierarchical import HierarchicalSampler
@@ -81,12 +83,23 @@ class BayesianProblem:
         return DirectSampler(self.counts, self.priors, published=False)
 
     @cached_property
+    def published_crowd(self) -> CrowdSampler:
+        return CrowdSampler(self.counts, [x.priors for _, x in self.pool], published=True)
+
+    @cached_property
+    def neutral_crowd(self) -> CrowdSampler:
+        return CrowdSampler(self.counts, [x.priors for _, x in self.pool], published=False)
+
+    @cached_property
     def pool_weights(self) -> Array:
         """The pool's weights after the data, by the neutral model, which drifts the less."""
         weights = np.array([weight for weight, _ in self.pool])
-        logs = np.array(
-            [part.neutral.log_evidence() if weight else -np.inf for weight, part in self.pool]
-        )
+        logs, is_apart = np.full(len(weights), -np.inf), weights > 0
+        if not self.parts_apart:
+            logs = np.where(is_apart, self.neutral_crowd.log_evidence, -np.inf)
+            is_apart &= self.neutral_crowd.misfits
+        for _, place in reporting(np.flatnonzero(is_apart).tolist(), "Weighing each prior"):
+            logs[place] = self.pool[place][1].neutral.log_evidence()
         weights = weights * np.exp(logs - logs.max())
         return np.asarray(weights / weights.sum())
 
@@ -170,6 +183,7 @@ class Posterior:
     chains: int | None  # The number of chains; None for direct draws.
     accurate: bool
     parts: tuple[Sketch, ...] = ()  # For a pool, the posterior under each of its priors.
+    get_part: Callable[[], Index] | None = None  # For a pool, the part that each draw comes from.
 
     @cached_property
     def beta(self) -> NDArray[np.float32]:
@@ -274,7 +288,7 @@ def _combined(
     counts = problem.counts
     weights = overall_weights(counts.size, counts.comparable, "standardized")
     ve = np.empty((len(problem.names), draws))
-    fixed = not problem.priors.log_sd.any()
+    fixed = not (problem.priors.log_sd.any() or problem.pool)
     beta = np.empty((*counts.size.shape, 1 if fixed else draws), dtype=np.float32)
     overall = np.zeros((2, draws))
     for row, (risks, betas) in enumerate(strata):
@@ -288,7 +302,8 @@ def _combined(
 
 def _sample_hierarchical(problem: BayesianProblem, draws: int, seed: int, block: int) -> Posterior:
     # The parts come first, so that only one set of draws is held at a time.
-    parts = tuple(_sample_hierarchical(x, draws, seed, block).sketch() for x in problem.parts_apart)
+    apart = reporting(problem.parts_apart, "The hierarchical model, for each prior")
+    parts = tuple(_sample_hierarchical(x, draws, seed, block).sketch() for _, x in apart)
     counts, priors = problem.counts, [part.priors for _, part in problem.parts]
     shares = np.array([weight for weight, _ in problem.parts])
     sampler = HierarchicalSampler(
@@ -301,7 +316,9 @@ def _sample_hierarchical(problem: BayesianProblem, draws: int, seed: int, block:
         overall += weights[row, :, None] * for_overall
     if len(ve) > len(counts.strata):
         ve[-1] = 1 - overall[0] / overall[1]
-    return Posterior(problem, HIERARCHICAL, ve, sampler.beta_draws, None, True, parts)
+    return Posterior(
+        problem, HIERARCHICAL, ve, sampler.beta_draws, None, True, parts, sampler.parts
+    )
 
 
 def _sample_pool(problem: BayesianProblem, model: str, draws: int, seed: int) -> Posterior:
@@ -311,21 +328,24 @@ def _sample_pool(problem: BayesianProblem, model: str, draws: int, seed: int) ->
     )
     ve = np.empty((len(problem.names), draws))
     beta = np.empty((*problem.counts.size.shape, draws), dtype=np.float32)
-    sketches, accurate = [], True
-    for place, (_, part) in enumerate(problem.pool):
-        taken = chosen == place
+    sketches, accurate, left = [], True, np.arange(len(problem.pool))
+    if not problem.parts_apart:
+        crowd = problem.published_crowd if model == "published" else problem.neutral_crowd
+        left, taken = np.intersect1d(left[crowd.misfits], chosen), ~crowd.misfits[chosen]
+        if count := int(taken.sum()):
+            strata = crowd.strata(chosen[taken], np.random.default_rng([seed, 5]))
+            posterior = _combined(problem, model, count, strata)
+            ve[:, taken], beta[..., taken] = posterior.ve, posterior.beta
+    for _, place in reporting(left.tolist(), f"The {model} model, for each prior"):
+        part, taken = problem.pool[place][1], chosen == place
         if problem.parts_apart:
             posterior, own = sample_posterior(part, model, draws, seed), taken
             sketches.append(posterior.sketch())
-        elif count := int(taken.sum()):
-            # Each part needs scores of its own, or all would repeat the same few.
-            scores = independent_scores(count, np.random.default_rng([seed, 4, place]))
-            posterior, own = (
-                _sample_directly(part, model, count, scores),
-                np.ones(count, dtype=bool),
-            )
         else:
-            continue
+            # Each part needs scores of its own, or all would repeat the same few.
+            count = int(taken.sum())
+            scores = independent_scores(count, np.random.default_rng([seed, 4, place]))
+            posterior, own = _sample_directly(part, model, count, scores), np.ones(count, bool)
         ve[:, taken], beta[..., taken] = posterior.ve[:, own], posterior.beta[..., own]
         accurate &= posterior.accurate
-    return Posterior(problem, model, ve, beta.view, None, accurate, tuple(sketches))
+    return Posterior(problem, model, ve, beta.view, None, accurate, tuple(sketches), chosen.view)

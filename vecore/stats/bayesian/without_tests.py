@@ -12,11 +12,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Array, Mask
+from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import percent
-from vecore.stats.bayesian.hierarchical import prior_betas
+from vecore.stats.bayesian.hierarchical import drawn_parts, prior_betas
 from vecore.stats.bayesian.posterior import FARTHEST, NORMAL, BayesianProblem, Posterior
 from vecore.stats.bayesian.scores import Scores, block_size, normal_scores
 from vecore.stats.bayesian.share_priors import drawn
@@ -138,7 +138,15 @@ class PlainProblem(BayesianProblem):
             None,
             True,
             parts,
+            lambda: self._parts_of_draws(draws, seed, block_size(first_of or draws))[kept],
         )
+
+    def _parts_of_draws(self, draws: int, seed: int, block: int) -> Index:
+        """The scores are taken in the order of `posterior`."""
+        scores = normal_scores(draws, seed, block)
+        next(scores)
+        drawn(self.best, self.share_priors, scores)
+        return drawn_parts(np.array([weight for weight, _ in self.parts]), scores)
 
     def uncertainty(self) -> pd.DataFrame:
         """The `share` of the variance of the last row's log ratio from each `source` alone."""

@@ -51,6 +51,18 @@ class Answer:
     def is_blank(self) -> bool:
         return not any(self.chips) if self.method == CHIPS else set(self.said) == {None}
 
+    @property
+    def is_filled_in(self) -> bool:
+        """Whether all its numbers are there, right or wrong."""
+        return sum(map(bool, self.chips)) > 1 if self.method == CHIPS else None not in self.said
+
+    def with_reasoning(self, text: str) -> Self:
+        if text == self.reasoning:
+            return self
+        new = replace(self, reasoning=text)
+        vars(new)["_fitted"] = self._fitted
+        return new
+
     def is_well_formed(self) -> bool:
         """Whether the page could have made this answer; its numbers may still be wrong."""
         return (
@@ -63,6 +75,19 @@ class Answer:
 
     def fit(self) -> BetaPrior:
         """The prior that is used; or an `InputError` that says what is wrong."""
+        if isinstance(self._fitted, str):
+            raise InputError(self._fitted)
+        return self._fitted
+
+    @cached_property
+    def _fitted(self) -> BetaPrior | str:
+        """Kept, since a room of 100 asks for it many times a second."""
+        try:
+            return self._fit()
+        except InputError as error:
+            return str(error)
+
+    def _fit(self) -> BetaPrior:
         if self.is_blank:
             raise InputError("Not answered yet.")
         if self.method == CHIPS:
@@ -107,16 +132,7 @@ class Answer:
         return replace(new, adjusted={way: x for way, x in new.adjusted.items() if same[way]})
 
     def problem(self) -> str | None:
-        return self._problem
-
-    @cached_property
-    def _problem(self) -> str | None:
-        """Kept, since a room of 100 asks for it many times a second."""
-        try:
-            self.fit()
-        except InputError as error:
-            return str(error)
-        return None
+        return self._fitted if isinstance(self._fitted, str) else None
 
     def distribution(self) -> SplitNormal:
         return split_normal(self.fit())

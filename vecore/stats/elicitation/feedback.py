@@ -10,9 +10,13 @@ from vecore.base.wording import number
 from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.counts import Counts
 from vecore.stats.elicitation.answer import Answer
-from vecore.stats.elicitation.meeting import Meeting, Question, correlation_of
+from vecore.stats.elicitation.expert import correlation_of
+from vecore.stats.elicitation.panel import Panel
+from vecore.stats.elicitation.question import Question, Questionnaire
 from vecore.stats.validation.beta_range import BetaRange
 from vecore.stats.validation.cells import feasible_beta, true_case_share
+
+OTHERS_IN_100 = 10, 5, 2, 1  # The first is taken that keeps the answer's range within 100.
 
 
 def roughly(chance: float) -> str:
@@ -31,14 +35,14 @@ def statements(answer: Answer, question: Question, counts: Counts | None) -> lis
         f"The chance that they are over {high} times as likely to be tested is "
         f"{roughly(above_high)}.",
     ]
-    if counts is None:
+    if counts is None or question.group not in counts.groups:
         return [
             lines[0],
             f"The chance that β is below 1 is {roughly(below_one)}.",
             f"The chance that it is above {high} is {roughly(above_high)}.",
         ]
     side = counts.groups.index(question.group)
-    rows = [counts.strata.index(stratum) for stratum in question.strata]
+    rows = [counts.strata.index(stratum) for stratum in question.strata if stratum in counts.strata]
     cases, tested, positive = (
         x[rows, side].sum() for x in (counts.cases, counts.tested, counts.positive)
     )
@@ -56,10 +60,22 @@ def statements(answer: Answer, question: Question, counts: Counts | None) -> lis
     ]
 
 
-def fitted(meeting: Meeting, question: Question) -> dict[str, SplitNormal]:
-    """Each valid answer to one question."""
-    answers = {each.name: each.answer(question) for each in meeting.answering}
-    return {name: each.distribution() for name, each in answers.items() if not each.problem()}
+def in_counts(answer: Answer, form: Questionnaire) -> str:
+    used = answer.used()
+    others = next((each for each in OTHERS_IN_100 if each * used.upper <= 100), 1)
+    best, lower, upper = (
+        number(min(others * x, 100), 2) for x in (used.value, used.lower, used.upper)
+    )
+    compared, asked = form.in_counts
+    return (
+        f"If {others} of 100 {compared}, you expect {best} of 100 {asked}: from {lower} to {upper}."
+    )
+
+
+def fitted(panel: Panel, question: Question) -> dict[str, SplitNormal]:
+    """Each valid answer to one question, by its expert's id."""
+    answers = {each.id: each.answer(question) for each in panel.in_order(panel.answering)}
+    return {who: each.distribution() for who, each in answers.items() if not each.problem()}
 
 
 def combined_range(fits: Mapping[str, SplitNormal], weights: Mapping[str, float]) -> BetaRange:

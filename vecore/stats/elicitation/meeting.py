@@ -1,299 +1,193 @@
-"""An elicitation meeting: who was asked what, and how their answers are combined."""
+"""A meeting's record. It only grows, so two copies merge, in any order, to the same meeting."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import count
-from typing import Any, NamedTuple, Self
-
-import pandas as pd
+import secrets
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 from vecore.base.errors import InputError
-from vecore.base.wording import listing, quoted
-from vecore.stats.bayesian.prior import BetaPrior, PooledPrior, joint_prior, pool_priors
-from vecore.stats.counts import CellKey
-from vecore.stats.elicitation.answer import RANGE, Answer
-from vecore.stats.elicitation.room import Phone, Room, Wording
-from vecore.tables.schema import WHOLE_TABLE
+from vecore.base.wording import quoted
+from vecore.stats.elicitation.answer import Answer
+from vecore.stats.elicitation.entry import (
+    ANSWERS,
+    Adopted,
+    Entry,
+    Given,
+    Kind,
+    Reason,
+    Way,
+    in_force,
+)
+from vecore.stats.elicitation.panel import CONSENSUS, WEIGHTED_POOL, Panel
+from vecore.stats.elicitation.question import Question, Questionnaire, digest
+from vecore.stats.elicitation.replay import replay
 
 MOST_EXPERTS = 100
-WEIGHTED_POOL, CONSENSUS = "Weighted pool", "Consensus"  # No expert can have these names.
 
 
-class Question(NamedTuple):
-    strata: tuple[str, ...]  # The strata that share one answer.
-    group: str
-
-    @property
-    def cells(self) -> list[CellKey]:
-        return [(stratum, self.group) for stratum in self.strata]
-
-    @property
-    def title(self) -> str:
-        return (
-            self.group if self.strata == (WHOLE_TABLE,) else f"{listing(self.strata)}, {self.group}"
-        )
+def new_id() -> str:
+    return secrets.token_hex(8)
 
 
-def correlation_of(same_side: float) -> float:
-    """Two normals' correlation, from the chance that they fall on one side of their medians."""
-    return math.sin(math.pi * (same_side - 0.5))
-
-
-@dataclass(frozen=True)
-class Expert:
-    name: str
-    # The answers, oldest first. Those to questions no longer asked stay, in case they are again.
-    answers: Mapping[Question, Answer] = field(default_factory=dict)
-    same_side: float | None = None
-    weight: float = 1.0
-    phone: Phone | None = None
-
-    def answer(self, question: Question) -> Answer:
-        """The answer to a question. If strata were regrouped, earlier ones count if they agree."""
-        if question in self.answers:
-            return self.answers[question]
-        latest = {
-            cell: answer
-            for asked, answer in self.answers.items()
-            if not answer.is_blank
-            for cell in asked.cells
-        }
-        earlier = [latest[cell] for cell in question.cells if cell in latest]
-        agree = earlier and all(each == earlier[0] for each in earlier)
-        return earlier[0] if agree else Answer()
-
-    def problems(self, questions: Sequence[Question]) -> Iterator[str]:
-        for question in questions:
-            answer = self.answer(question)
-            if problem := answer.problem():
-                yield f"Step 2, {self.name}, {question.title}: {problem}"
-            elif answer.adjustment():
-                yield (
-                    f"Step 3, {self.name}, {question.title}: the range is lopsided. Take it as "
-                    "said, accept the adjusted one, or revise it."
-                )
-        if self.same_side is None:
-            yield f"Step 4, {self.name}: the question on correlation is not answered yet."
-
-    def revised_by(self, later: "Expert") -> Self:
-        """With the answers of a later workbook. What that leaves blank stays."""
-        new = {asked: each for asked, each in later.answers.items() if not each.is_blank}
-        older = {asked: each for asked, each in self.answers.items() if asked not in new}
-        return replace(self, answers=older | new, same_side=later.same_side or self.same_side)
-
-    def is_complete(self, questions: Sequence[Question]) -> bool:
-        return not any(self.problems(questions))
-
-    def prior(self, questions: Sequence[Question]) -> BetaPrior:
-        if problems := list(self.problems(questions)):
-            raise InputError(*problems)
-        fits = {cell: self.answer(each).fit() for each in questions for cell in each.cells}
-        return joint_prior(fits, correlation_of(self.same_side or 0.5))
-
-
-_PLACEHOLDER = Expert("Expert 1")
+def time_after(at: int) -> int:
+    """The clock's time, unless that is behind an entry from another computer."""
+    return max(time.time_ns() // 10**6, at + 1)
 
 
 @dataclass(frozen=True)
 class Meeting:
-    experts: tuple[Expert, ...] = (_PLACEHOLDER,)
-    consensus: Expert = field(default_factory=lambda: Expert(CONSENSUS))
-    shared: tuple[tuple[str, ...], ...] = ()  # Sets of strata that share one answer.
-    combine: str = WEIGHTED_POOL  # Whose prior is used: the pool, CONSENSUS or an expert's name.
-    blind: bool = True
-    at_reveal: "Meeting | None" = None  # The meeting as it stood when VE was first shown.
-    wording: Wording = field(default_factory=Wording)
-    room: Room | None = None
-    first_round: tuple[Expert, ...] | None = None  # In round two, the experts as round one ended.
+    id: str = ""  # Empty until it is the user's own: at the start, and for a worked example.
+    entries: tuple[Entry, ...] = ()  # By time, and then by id.
+    key: str = ""  # The facilitator's secret, from which a room's link follows. No file holds it.
 
-    def revealed(self) -> Self:
-        then = replace(self, room=None, first_round=None)
-        return self if self.at_reveal else replace(self, at_reveal=then)
+    @cached_property
+    def panel(self) -> Panel:
+        return replay(self.entries)
+
+    @cached_property
+    def round_one(self) -> Panel | None:
+        """In round two, the answers of round one."""
+        return replay(self.entries, up_to_round=1) if self.panel.round > 1 else None
+
+    @cached_property
+    def reveals(self) -> list[Entry]:
+        """Also those that were taken back, since VE has then been seen."""
+        return [each for each in self.entries if each.kind == Kind.REVEALED]
+
+    @cached_property
+    def at_reveal(self) -> Panel | None:
+        """The meeting as it stood when VE was first shown."""
+        if not self.reveals or not self.reveals[0].value:
+            return None
+        return replay([each for each in self.entries if each.at <= self.reveals[0].at])
+
+    @cached_property
+    def adoptions(self) -> list[Adopted]:
+        return [x.value for x in in_force(self.entries) if isinstance(x.value, Adopted)]
+
+    @cached_property
+    def has_answers(self) -> bool:
+        return any(each.kind in ANSWERS for each in in_force(self.entries))
+
+    @cached_property
+    def is_own(self) -> bool:
+        """Whether it is more than an empty meeting, or a paper's that was stepped through."""
+        ways = {each.way for each in in_force(self.entries) if each.who}
+        return bool(self.id) and ways != {Way.PAPER}
 
     @property
-    def round(self) -> int:
-        return 1 if self.first_round is None else 2
+    def room_mark(self) -> str:
+        return digest(f"room {self.key}", 8)
 
     @property
-    def round_one(self) -> "Meeting | None":
-        return Meeting(self.first_round, room=self.room) if self.first_round else None
-
-    def in_round_two(self) -> Self:
-        return replace(self, first_round=self.experts) if self.round == 1 else self
+    def has_open_room(self) -> bool:
+        return bool(self.key) and self.panel.room == self.room_mark
 
     @property
-    def real_experts(self) -> list[Expert]:
-        """Without the one that an empty meeting starts with."""
-        return [each for each in self.experts if each != _PLACEHOLDER]
+    def last_time(self) -> int:
+        return self.entries[-1].at if self.entries else 0
 
-    def counted(self, questions: Sequence[Question]) -> Self:
-        """With a room, those who have not finished get no weight, and so block nobody."""
-        if self.room is None:
+    def has_answers_beyond(self, other: Self) -> bool:
+        known = {each.id for each in other.entries}
+        return any(each.who and each.id not in known for each in self.entries)
+
+    def as_own(self) -> Self:
+        if self.id and self.key:
             return self
-        is_counted = [each.is_complete(questions) for each in self.experts]
-        if not any(x.weight and y for x, y in zip(self.experts, is_counted, strict=True)):
+        return replace(self, id=self.id or new_id(), key=self.key or secrets.token_urlsafe(24))
+
+    def merged(self, entries: Iterable[Entry]) -> Self:
+        """Of an answer that came twice, the first coming counts."""
+        known, is_changed = {each.id: each for each in self.entries}, False
+        for each in entries:
+            if (old := known.get(each.id)) is None or (each.at, each.round) < (old.at, old.round):
+                known[each.id], is_changed = each, True
+        if not is_changed:
             return self
-        pairs = zip(self.experts, is_counted, strict=True)
-        return replace(self, experts=tuple(x if y else replace(x, weight=0.0) for x, y in pairs))
+        return replace(self, entries=tuple(sorted(known.values(), key=lambda x: (x.at, x.id))))
 
-    def questions(self, strata: Sequence[str], groups: Sequence[str]) -> list[Question]:
-        sets = {
-            name: tuple(x for x in strata if x in each) for each in self.shared for name in each
-        }
-        blocks = dict.fromkeys(sets.get(stratum, (stratum,)) for stratum in strata)
-        return [Question(block, group) for block in blocks for group in groups]
+    def adding(
+        self,
+        kind: str,
+        value: object = None,
+        who: str = "",
+        *,
+        way: str = Way.KEYBOARD,
+        round: int | None = None,
+        id: str | None = None,
+    ) -> Self:
+        at, round = time_after(self.last_time), round or self.panel.round
+        return self.merged([Entry(id or new_id(), at, kind, value, who, round, way)])
 
-    @property
-    def answering(self) -> tuple[Expert, ...]:
-        """The experts, and the group as one if it is giving a consensus."""
-        return (*self.experts, self.consensus) if self.combine == CONSENSUS else self.experts
-
-    def expert(self, name: str) -> Expert:
-        return next(each for each in (*self.experts, self.consensus) if each.name == name)
-
-    def weights(self) -> dict[str, float]:
-        """Each expert's share of the combined prior."""
-        raw = {
-            each.name: each.weight
-            if self.combine == WEIGHTED_POOL
-            else float(each.name == self.combine)
-            for each in self.answering
-        }
-        return {name: weight / (sum(raw.values()) or 1) for name, weight in raw.items()}
-
-    def combined(self, questions: Sequence[Question]) -> tuple[list[str], PooledPrior]:
-        """Everyone whose answers are complete, and their pool. Those with weight must be."""
-        weights = self.counted(questions).weights()
-        if not any(weights.values()):
-            raise InputError("The weights are all zero. Give an expert a weight, under Combine.")
-        problems = {each.name: list(each.problems(questions)) for each in self.answering}
-        if blocking := [line for name in problems if weights[name] for line in problems[name]]:
-            raise InputError(*blocking)
-        names = [name for name in problems if not problems[name]]
-        priors = [self.expert(name).prior(questions) for name in names]
-        return names, pool_priors(priors, [weights[name] for name in names])
-
-    def elsewhere(self, questions: Sequence[Question]) -> list[CellKey]:
-        """Cells with answers that the table in use does not have."""
-        asked = {cell for question in questions for cell in question.cells}
-        answered = (
-            cell
-            for each in (*self.experts, self.consensus)
-            for asked, answer in each.answers.items()
-            if not answer.is_blank
-            for cell in asked.cells
-        )
-        return [cell for cell in dict.fromkeys(answered) if cell not in asked]
-
-    def with_answer(self, name: str, question: Question, **changes: Any) -> Self:
-        expert = self.expert(name)
-        others = {asked: each for asked, each in expert.answers.items() if asked != question}
-        new = expert.answer(question).changed(**changes)
-        return self._with(name, answers={**others, question: new})
-
-    def with_expert(self, expert: Expert) -> Self:
-        """In the place of the one of that name."""
-        return replace(
-            self, experts=tuple(expert if x.name == expert.name else x for x in self.experts)
+    def taking_back(self, entries: Iterable[Entry]) -> Self:
+        start = time_after(self.last_time)
+        return self.merged(
+            Entry(new_id(), at, Kind.TAKEN_BACK, each.id) for at, each in enumerate(entries, start)
         )
 
-    def with_same_side(self, name: str, chance: float | None) -> Self:
-        return self._with(name, same_side=chance)
+    def without_last(self, *kinds: str) -> Self:
+        """With every entry of these kinds since the round was opened taken back."""
+        live = in_force(self.entries)
+        start = max((each.at for each in live if each.kind == Kind.OPENED), default=-1)
+        return self.taking_back(each for each in live if each.kind in kinds and each.at >= start)
 
-    def with_weight(self, name: str, weight: float) -> Self:
-        return self._with(name, weight=weight)
+    def asking(self, form: Questionnaire) -> Self:
+        return self if form == self.panel.form else self.adding(Kind.QUESTIONS, form)
 
-    def combining(self, way: str) -> Self:
-        return replace(self, combine=way)
+    def answering(
+        self, who: str, question: Question, answer: Answer, way: str = Way.KEYBOARD
+    ) -> Self:
+        """With an answer's numbers, to the question as it is worded now."""
+        wording = self.panel.form.wordings[question]
+        given = Given(question, wording, answer.with_reasoning(""))
+        return self.adding(Kind.ANSWER, given, who, way=way)
 
-    def sharing(self, sets: Sequence[Sequence[str]]) -> Self:
-        return replace(self, shared=tuple(tuple(each) for each in sets if each))
+    def explaining(self, who: str, question: Question, text: str) -> Self:
+        return self.adding(Kind.REASON, Reason(question, text), who)
 
-    def renamed(self, name: str, new: str) -> Self:
-        new = self._checked_name(new, but=name)
-        then = self.at_reveal
-        if then and new != name:  # It may hold someone of that name, who was removed since.
-            taken = {each.name for each in (*then.experts, *self.experts)}
-            other = next(x for n in range(1, 99) if (x := f"{new} (removed {n})") not in taken)
-            then = then._renamed(new, other)._renamed(name, new)
-        first = self.round_one._renamed(name, new).experts if self.round_one else None
-        return replace(self._renamed(name, new), at_reveal=then, first_round=first)
-
-    def _renamed(self, name: str, new: str) -> Self:
-        return replace(
-            self._with(name, name=new), combine=new if self.combine == name else self.combine
+    def keeping_outdated(self, who: str | None = None) -> Self:
+        """One expert's answers to questions that have changed count again; or everyone's."""
+        panel, start = self.panel, time_after(self.last_time)
+        kept = [
+            (each.id, Given(question, panel.form.wordings[question], answer))
+            for each in (*panel.experts, panel.consensus)
+            if who in (None, each.id)
+            for question, answer in each.outdated.items()
+        ]
+        return self.merged(
+            Entry(new_id(), at, Kind.ANSWER, given, whose, panel.round, Way.KEPT)
+            for at, (whose, given) in enumerate(kept, start)
         )
 
-    def joined_by(self, expert: Expert | None = None) -> Self:
-        """This meeting with one more expert, who replaces an unused one of the same name."""
-        others = self.experts
-        if expert is None:
-            taken = {each.name.casefold() for each in others}
-            expert = Expert(next(f"Expert {n}" for n in count(1) if f"expert {n}" not in taken))
-        else:
-            places = expert.name.casefold(), _PLACEHOLDER.name.casefold()
-            others = tuple(
-                x for x in others if x != Expert(x.name) or x.name.casefold() not in places
-            )
-        if len(others) >= MOST_EXPERTS:
+    def with_another_expert(self) -> Self:
+        self.check_room_for_one()
+        seat, *_ = self.panel.experts
+        meeting = self if seat.entries else self.adding(Kind.NAME, seat.name, seat.id)
+        return meeting.adding(Kind.NAME, "", new_id())
+
+    def check_room_for_one(self) -> None:
+        if len(self.panel.joined) >= MOST_EXPERTS:
             raise InputError(f"A meeting has room for {MOST_EXPERTS} experts. Remove one first.")
-        name = replace(self, experts=others)._checked_name(expert.name)
-        joined = replace(self, experts=(*others, replace(expert, name=name)))
-        return joined._with_known_way()
 
-    def without(self, name: str) -> Self:
-        """Without an expert, in either round. Their phone cannot join again."""
-        room, phone = self.room, self.expert(name).phone
-        if room and phone:
-            room = replace(room, removed=(*room.removed, phone.id))
-
-        def others(experts: tuple[Expert, ...]) -> tuple[Expert, ...]:
-            return tuple(each for each in experts if each.name != name) or (_PLACEHOLDER,)
-
-        first = self.first_round and others(self.first_round)
-        left = replace(self, experts=others(self.experts), room=room, first_round=first)
-        return left._with_known_way()
-
-    def free_name(self, name: str) -> str:
-        """The name; with a number, if it is taken."""
-        taken = {x.casefold() for x in (WEIGHTED_POOL, CONSENSUS, *(x.name for x in self.experts))}
-        names = (f"{name} ({n})" if n > 1 else name for n in count(1))
-        return next(each for each in names if each.casefold() not in taken)
-
-    def _with_known_way(self) -> Self:
-        ways = WEIGHTED_POOL, CONSENSUS, *(each.name for each in self.experts)
-        return self if self.combine in ways else replace(self, combine=WEIGHTED_POOL)
-
-    def _checked_name(self, name: str, but: str | None = None) -> str:
+    def renaming(self, who: str, name: str) -> Self:
         if not (name := " ".join(name.split())):
             raise InputError("An expert needs a name. Initials will do.")
-        taken = WEIGHTED_POOL, CONSENSUS, *(each.name for each in self.experts if each.name != but)
+        taken = WEIGHTED_POOL, CONSENSUS, *(x.name for x in self.panel.experts if x.id != who)
         if name.casefold() in (each.casefold() for each in taken):
             raise InputError(f"The name {quoted(name)} is taken. Add an initial to one of the two.")
-        return name
+        return self.adding(Kind.NAME, name, who)
 
-    def _with(self, who: str, /, **changes: Any) -> Self:
-        if who == CONSENSUS:
-            return replace(self, consensus=replace(self.consensus, **changes))
-        experts = (replace(each, **changes) if each.name == who else each for each in self.experts)
-        return replace(self, experts=tuple(experts))
+    def moved(self, start: Self, end: Self) -> Self:
+        """With the change from `start` to `end` made, by taking back: for undo and redo.
 
-
-def published_meeting(table: pd.DataFrame, correlation: float) -> Meeting:
-    """A paper's elicitation as a worked example. Strata with equal answers share them."""
-    answers = {}
-    for row in table.to_dict("records"):
-        said, used = (
-            (row[f"{kind}_best"], row[f"{kind}_lower"], row[f"{kind}_upper"])
-            for kind in ("elicited", "used")
-        )
-        question = Question((row["stratum"],), row["group"])
-        adjusted = {RANGE: used} if used != said else {}
-        answers[question] = Answer(range=said, adjusted=adjusted, as_said=False)
-    alike: dict[tuple[str, ...], list[str]] = {}
-    for stratum in table["stratum"].unique():
-        own = tuple(x.in_full() for asked, x in answers.items() if stratum in asked.strata)
-        alike.setdefault(own, []).append(stratum)
-    expert = Expert("The published expert", answers, 0.5 + math.asin(correlation) / math.pi)
-    return Meeting((expert,), shared=tuple(tuple(each) for each in alike.values() if len(each) > 1))
+        What phones have sent is not the user's to undo, and the first questions have to stay.
+        """
+        was, wanted, now = (set(in_force(x.entries)) for x in (start, end, self))
+        first = next((x for x in self.entries if x.kind == Kind.QUESTIONS), None)
+        unwanted = (was - wanted) & now
+        dropped = [x for x in self.entries if x in unwanted and x.way != Way.PHONE and x != first]
+        missing = {each.id for each in wanted - was - now}
+        takers = [x for x in self.entries if x.kind == Kind.TAKEN_BACK and x.value in missing]
+        return self.merged(end.entries).taking_back([*dropped, *takers])
