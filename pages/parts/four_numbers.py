@@ -68,5 +68,6 @@ def _use(label: str) -> None:
         return
     kept_choices.store_loaded(state.work().loading(data, MAIN_SLOT), "the typed numbers")
     st.session_state[label] = False
+    st.session_state.pop("typed counts", None)
     st.session_state.pop("newest table", None)
     drafts.close()

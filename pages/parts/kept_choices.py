@@ -36,7 +36,7 @@ def store_loaded(
     for slot in SLOTS.values():
         if after.table(slot) is not before.table(slot):
             _notices().pop(slot.name, None)
-            found = account(before, after, slot, is_read_as_before)
+            found = account(before, after, slot, is_read_as_before, is_same_file=only_dropped)
             if found and only_dropped:
                 found = found._replace(kept=[], has_assumptions=False) if found.dropped else None
             if found:

@@ -9,11 +9,10 @@ import streamlit as st
 
 from pages.parts import kept_choices, show, state, widgets
 from vecore.analyses.analysis import MAIN_SLOT
+from vecore.reading.dataset import EDITED
 from vecore.tables.checks import check_table
 from vecore.tables.merge import merge_strata
 from vecore.tables.schema import LABEL_COLUMNS, MEANINGS
-
-_EDITED = " (edited)"
 
 
 def table_editor() -> None:
@@ -64,6 +63,6 @@ def _merge(strata: list[str]) -> None:
 
 def _replace(table: pd.DataFrame, step: str) -> None:
     data = state.current().data
-    edited = replace(data, name=data.name.removesuffix(_EDITED) + _EDITED, table=table, sample=None)
+    edited = replace(data, name=data.name.removesuffix(EDITED) + EDITED, table=table, sample=None)
     work = state.work().loading(edited, MAIN_SLOT, is_edit=True)
     kept_choices.store_loaded(work, step, only_dropped=True)

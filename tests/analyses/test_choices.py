@@ -84,7 +84,7 @@ def test_a_new_table_keeps_what_fits_and_says_so():
     assert list(account(before, after, MAIN_SLOT, False).sentences())[:3] == [
         "Kept from mine.csv — β, vaccinated: 2; The test's sensitivity: 90%.",
         'New in next.csv — the stratum "s2".',
-        "Dropped, as it does not fit next.csv — β, vaccinated: 2 in s1; β, unvaccinated: 3 in s1.",
+        "Not kept for next.csv — β, vaccinated: 2 in s1; β, unvaccinated: 3 in s1.",
     ]
 
 

@@ -55,7 +55,7 @@ def test_values_that_the_counts_rule_out_are_kept_with_the_range_that_is_possibl
 def test_a_beta_for_a_group_that_the_next_table_lacks_is_dropped_with_a_word(patients):
     patients.slide(BiasChoices, betas={"vaccinated": 2.0}).upload(COHORT)
     assert patients.analysis.of(BiasChoices) == BiasChoices()
-    assert "Dropped, as it does not fit mine.csv — β, vaccinated: 2." in patients.text
+    assert "Not kept for mine.csv — β, vaccinated: 2." in patients.text
 
 
 @pytest.mark.parametrize("name", ["sensitivity", "bayesian"])

@@ -237,7 +237,11 @@ class Walk:
             assert is_read_again or label not in [each.label for each in self.screen.controls()]
 
     def _check_loading(self, changed, before, after, is_fresh=False):
-        allowed = []
+        # The check of a file shows its question on the comparison group, and ends on that table.
+        allowed = ["screening.one_row"]
+        for name in ("estimate", "over_time"):
+            if before[f"{name}.reference"] is None:
+                allowed += [f"{name}.reference", f"{name}.group"]
         for slot, analyses in model.SLOTS.items():
             old, new = (each[f"tables.{slot}"] for each in (before, after))
             if is_fresh or old != new:

@@ -1,8 +1,8 @@
 """What becomes of the choices when a slot gets another table, and the account of that."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot, TableChange
 from vecore.analyses.analysis_type import AnalysisType
@@ -14,8 +14,18 @@ from vecore.reading.dataset import Dataset
 from vecore.reading.recipe_choices import recipe_choices
 
 
-def with_table(analysis: Analysis, slot: Slot, data: Dataset, *, is_edit: bool = False) -> Analysis:
-    """The analysis on another table, with every choice whose columns and labels are still there."""
+def with_table(
+    analysis: Analysis,
+    slot: Slot,
+    data: Dataset,
+    *,
+    is_edit: bool = False,
+    seen: Collection[str] = (),
+) -> Analysis:
+    """The analysis on another table, with every choice whose columns and labels are still there.
+
+    `seen` are the headings of earlier tables.
+    """
     change = TableChange(analysis.table(slot), data, is_edit)
     new = with_defaults(analysis, slot, data)
     for kind in analyses_of(slot):
@@ -25,6 +35,7 @@ def with_table(analysis: Analysis, slot: Slot, data: Dataset, *, is_edit: bool =
             wanted = _to_keep(analysis, kind, setting, change)
             if _is_kept_whole(setting, change):
                 wanted |= {key: setting.missing for key in fresh if key not in wanted}
+                wanted = _without_stand_ins(wanted, fresh, setting, change, seen)
             if setting.is_by_cell and change.is_update:
                 wanted |= _for_new_strata(wanted, change)
             kept = {key: x for key, x in wanted.items() if setting.can_keep(key, x, data)}
@@ -50,10 +61,39 @@ def _is_kept_whole(setting: Setting, change: TableChange) -> bool:
 def _to_keep(old: Analysis, kind: AnalysisType, setting: Setting, change: TableChange) -> Entries:
     """An entry that the user had removed is there as `setting.missing`."""
     entries = setting.entries(record := kind.chosen(old))
-    if _is_kept_whole(setting, change):
-        return entries
-    changed = setting.differing(record, kind.first_choices(old)).values()
-    return {key: entries.get(key, setting.missing) for keys in changed for key in keys}
+    if not _is_kept_whole(setting, change):
+        changed = setting.differing(record, kind.first_choices(old)).values()
+        entries = {key: entries.get(key, setting.missing) for keys in changed for key in keys}
+    return {_respelt(key, change): _respelt(value, change) for key, value in entries.items()}
+
+
+def _labels(data: Dataset) -> list[str]:
+    return [*data.headings, *data.strata, *(data.groups if "group" in data.table else ())]
+
+
+def _respelt(given: Any, change: TableChange) -> Any:
+    """A column or a label whose capitals have changed is the same one."""
+    if type(given) is tuple:
+        return tuple(_respelt(each, change) for each in given)
+    if not isinstance(given, str) or given in (new := _labels(change.new)):
+        return given
+    alike = [each for each in new if each.casefold() == given.casefold()]
+    return alike[0] if len(alike) == 1 and given in _labels(change.old) else given
+
+
+def _without_stand_ins(
+    wanted: Entries, fresh: Entries, setting: Setting, change: TableChange, seen: Collection[str]
+) -> Entries:
+    """A column that is back, or may stand for one that has gone, is used as we would propose."""
+    old, new, _ = change
+    has_lost = not all(setting.can_keep(key, value, new) for key, value in wanted.items())
+    added = {x for x in new.headings if x not in old.headings and (has_lost or x in seen)}
+
+    def is_unset_for_want_of_it(key: Any, value: Any) -> bool:
+        column = fresh.get(key) if key is None else key
+        return value == setting.missing and isinstance(column, str) and column in added
+
+    return {key: x for key, x in wanted.items() if not is_unset_for_want_of_it(key, x)}
 
 
 def _for_new_strata(wanted: Entries, change: TableChange) -> Entries:
@@ -83,25 +123,46 @@ class Account(NamedTuple):
         if added := list(_added(self.old, self.new)):
             yield f"New in {self.new.name} — {'; '.join(added)}."
         if self.dropped:
-            yield f"Dropped, as it does not fit {self.new.name} — {'; '.join(self.dropped)}."
+            yield f"Not kept for {self.new.name} — {'; '.join(self.dropped)}."
         if self.has_assumptions:
             yield "If this is another study, what was kept may not hold for it: start fresh."
 
 
 def account(
-    before: Analysis, after: Analysis, slot: Slot, is_read_as_before: bool
+    before: Analysis,
+    after: Analysis,
+    slot: Slot,
+    is_read_as_before: bool,
+    *,
+    is_same_file: bool = False,
 ) -> Account | None:
     """None if there were no choices to keep or to drop."""
     change = TableChange(old := before.table(slot), new := after.table(slot), False)
     was, now = (
-        [f"{x.name}: {x.value}" for x in recipe_choices(each.recipe)] for each in (old, new)
+        [x for x in recipe_choices(each.recipe) if x.name != "Sheet"] for each in (old, new)
     )
-    kept, dropped = [x for x in now if x in was], [x for x in was if x not in now]
+    kept = [f"{x.name}: {x.value}" for x in now if any(map(x.continues, was))]
+    dropped = [
+        f"{x.name}: {x.value}" for x in was if not (is_same_file or any(map(x.continues, now)))
+    ]
+    if old.is_edited and not new.is_edited and change.is_update:
+        dropped.append("your edits of the counts, with any merging of strata")
     has_assumptions = bool(kept)
     kept = [*(["how its columns are read"] if is_read_as_before else []), *kept]
     for kind in analyses_of(slot):
         settings = [each for each in kind.settings if each.is_of_table]
-        choices = [*kind.table_choices(new), *changed_in(after, kind, settings)]
+        inherited = [
+            x for x in settings if _is_kept_whole(x, change) or _to_keep(before, kind, x, change)
+        ]
+        of_new_columns = {
+            x.name_of(y)
+            for x in inherited
+            if callable(x.name)
+            for y in new.headings
+            if y.casefold() not in map(str.casefold, old.headings)
+        }
+        own = (x for x in changed_in(after, kind, inherited) if x.name not in of_new_columns)
+        choices = [*kind.table_choices(new), *own]
         kept += [f"{each.name}: {each.value}" for each in choices]
         has_assumptions |= any(each.is_assumption for each in choices)
         if old.counted != new.counted:
@@ -118,7 +179,9 @@ def _dropped(
     lost: dict[str, list[object]] = {}
     for key, value in _to_keep(before, kind, setting, change).items():
         if not setting.can_keep(key, value, change.new) and (value or not setting.is_proposed):
-            lost.setdefault(setting.name_of(key), []).append(key)
+            lost.setdefault(setting.name_of(key), []).append(
+                _respelt(key, TableChange(change.new, change.old, False))
+            )
     for name, keys in lost.items():
         yield f"{name}: {setting.value_text(kind.chosen(before), keys, change.old.strata)}"
 
@@ -130,5 +193,7 @@ def _added(old: Dataset, new: Dataset) -> Iterator[str]:
     if "stratum" in new.table and not new.persons:
         labels["stratum", "strata"] = tuple(old.strata), tuple(new.strata)
     for (one, many), (was, now) in labels.items():
-        if added := [quoted(each, 30) for each in now if each not in was]:
+        if added := [
+            quoted(each, 30) for each in now if each.casefold() not in map(str.casefold, was)
+        ]:
             yield f"the {one if len(added) == 1 else many} {listing(added)}"

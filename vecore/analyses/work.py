@@ -81,7 +81,8 @@ class Work:
         """
         work = self
         for each in (slot, *self._followers(data, slot)):
-            analysis = with_table(work.analysis, each, data, is_edit=is_edit)
+            seen = {x for table in work._own(each).values() for x in table.headings}
+            analysis = with_table(work.analysis, each, data, is_edit=is_edit, seen=seen)
             work = work._switched(analysis, each, is_edit or replaces_namesake)
         return work
 

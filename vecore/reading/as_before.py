@@ -1,15 +1,16 @@
 """Reading a file as an earlier one was read, as far as its columns and labels are still there."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from vecore.base.errors import InputError
+from vecore.base.wording import listing, quoted
 from vecore.reading.dataset import Dataset
-from vecore.reading.draft import Draft, Earlier, all_said
+from vecore.reading.draft import LEAVING_OUT, Draft, Earlier, all_said
 from vecore.reading.propose import propose
-from vecore.reading.recipe import PERSONS, Recipe
+from vecore.reading.recipe import PERSONS, ReadingError, Recipe
 
 _ABOUT_ROWS = "where", "groups", "fill", "meanings", "omitted_strata"
 
@@ -43,14 +44,53 @@ def _following(draft: Draft, data: Dataset, whole: bool) -> Draft | None:
         said["meanings"] = {key: x for key, x in recipe.meanings.items() if key[0] in same}
         if "group" not in same:
             said.pop("groups", None)
-    said = _still_there(replace(draft, said={**draft.said, **said}))
-    kept = replace(draft, said=said)
+    kept = replace(draft, said=_still_there(replace(draft, said={**draft.said, **said})))
+    for name in data.repairs:  # What had to be left out of a faulty file may be mended in this one.
+        if _can_be_read(mended := replace(kept, said={**kept.said, name: LEAVING_OUT[name]})):
+            kept = mended
+    if whole and not _can_be_read(kept) and _can_be_read(placed) and placed.is_settled:
+        return None
+    said = dict(kept.said)
     is_asked = any(each.needed or each.advised for each in fresh.questions)
     is_fresh = propose(kept.sheet, said).recipe == fresh.recipe and not is_asked
     labels = (*data.groups, *recipe.groups) if whole and "group" in data.table else ()
+    new_sheets = _new_sheets(draft, data) if whole else ()
     return replace(
-        draft if is_fresh else kept, earlier=Earlier(data.name, labels, whole and not is_fresh)
+        draft if is_fresh and not new_sheets else kept,
+        remark=" ".join(filter(None, [draft.remark, *_narrowed_filters(kept, recipe)])),
+        earlier=Earlier(data.name, labels, whole and not is_fresh, new_sheets),
     )
+
+
+def _can_be_read(draft: Draft) -> bool:
+    return not isinstance(draft.outcome, ReadingError)
+
+
+def _new_sheets(draft: Draft, data: Dataset) -> tuple[str, ...]:
+    assert data.recipe is not None
+    if data.recipe.sheet not in draft.source.sheets:
+        return ()
+    found = []
+    for name in (x for x in draft.source.sheets if x not in (*data.sheets, data.recipe.sheet)):
+        with suppress(InputError):
+            headings = draft.source.sheet(name, data.recipe.heading_row).headings
+            found += [name] * ({*data.recipe.labels, *data.recipe.values} <= set(headings))
+    return tuple(found)
+
+
+def _narrowed_filters(draft: Draft, earlier: Recipe) -> Iterator[str]:
+    """A value that has gone may only have been renamed."""
+    for heading, kept in draft.said["where"].items():
+        if gone := [each for each in earlier.where.get(heading, ()) if each not in kept]:
+            others = [
+                x for x in draft.values_of(heading) if x.casefold() not in map(str.casefold, kept)
+            ]
+            yield (
+                f"The filter on {quoted(heading)} also kept {listing(map(quoted, gone))}, which "
+                f"this file lacks. Now it keeps only {listing(map(quoted, kept))}"
+                + f", and not {listing(map(quoted, others))}" * bool(others)
+                + '. Change it under "All controls".'
+            )
 
 
 def _has_same_shape(draft: Draft, fresh: Recipe, data: Dataset) -> bool:

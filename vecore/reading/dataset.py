@@ -24,6 +24,7 @@ from vecore.tables.schema import (
 )
 
 USUAL_SEASON_LAG = 1  # Days.
+EDITED = " (edited)"  # Ends the name of a table that was changed on a page.
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,8 @@ class Dataset:
     files: tuple[LineListFile, ...] = ()  # The same, for a line list.
     persons: PersonRows | None = None  # The list of people that the table tallies.
     headings: tuple[str, ...] = ()  # All of the file's, by which a later copy of it is known.
+    sheets: tuple[str, ...] = ()  # All of a workbook's.
+    repairs: tuple[str, ...] = ()  # Fields of the recipe that leave out what could not be read.
 
     def __post_init__(self) -> None:
         if self.recipe:  # A table that was saved or edited has lost these.
@@ -80,10 +83,15 @@ class Dataset:
         )
 
     def in_season_of(self, earlier: Self) -> Self:
-        """A line list with an earlier one's lag; and with its days, if it has visits on them."""
+        """A line list with an earlier one's lag; and any day that was set, if that has visits."""
         if not (self.weekly and self.counted and earlier.counted):
             return self
-        start, end, lag = earlier.counted
+        *chosen, lag = earlier.counted
+        usual = map(str, earlier.weekly.line_list.main_season()) if earlier.weekly else ("", "")
+        start, end = (
+            str(new if x == y else x)
+            for x, y, new in zip(chosen, usual, self.counted, strict=False)
+        )
         days = self.weekly.line_list.records.visits.day
         if not ((np.datetime64(start) <= days) & (days <= np.datetime64(end))).any():
             start, end, _ = self.counted
@@ -96,6 +104,10 @@ class Dataset:
         if self.weekly:
             frames += [getattr(self.weekly.line_list, each) for each in LINE_LIST_SCHEMAS]
         return int(sum(x.memory_usage(deep=True).sum() for x in frames if x is not None))
+
+    @property
+    def is_edited(self) -> bool:
+        return self.name.endswith(EDITED)
 
     @property
     def is_recounted(self) -> bool:

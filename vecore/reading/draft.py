@@ -25,6 +25,7 @@ from vecore.tables.answer_words import matches
 from vecore.tables.schema import LABEL_COLUMNS, SCHEMAS
 
 MOST_CHOICES = 2000
+LEAVING_OUT: dict[str, Any] = {"omitted_strata": (), "groups": {}}  # With their empty values.
 _MOST_GUESSES = 15
 _ABOUT_COLUMNS = ("kind", "layout", "columns", "wide", "more_periods", "groups", "meanings")
 
@@ -35,6 +36,7 @@ class Earlier(NamedTuple):
     name: str
     groups: tuple[str, ...]  # Its labels.
     is_followed: bool  # Whether this file would have been read otherwise, or asked about.
+    new_sheets: tuple[str, ...] = ()  # That it lacked, and that have the same columns.
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +114,15 @@ class Draft:
             assumed=outcome.assumed,
             recipe=self.recipe,
             headings=tuple(self.sheet.headings),
+            sheets=tuple(self.source.sheets),
+            repairs=tuple(name for name in LEAVING_OUT if self._cannot_do_without(name)),
+        )
+
+    def _cannot_do_without(self, name: str) -> bool:
+        if not getattr(self.recipe, name):
+            return False
+        return isinstance(
+            self._built(replace(self.recipe, **{name: LEAVING_OUT[name]})), ReadingError
         )
 
     @cached_property
@@ -132,6 +143,8 @@ class Draft:
             )
             options = tuple(Option(each, {"sheet": each}) for each in self.likely_sheets)
             questions.insert(0, Question("Sheet", "Which sheet do you want?", options, (), why))
+        if self.earlier and self.earlier.new_sheets and "new_sheets" not in self.said:
+            questions.insert(0, self._new_sheet_question(self.earlier))
         if isinstance(outcome, Reading):
             asked = self._new_group_question()
             if not asked and "episodes" not in self.said:
@@ -145,6 +158,12 @@ class Draft:
         if recipe.periods and "period" not in self._proposal.recipe.columns:
             questions.append(row_questions.period_question(self._rows, recipe))
         return [*questions, asked] if asked else questions
+
+    def _new_sheet_question(self, earlier: Earlier) -> Question:
+        names = dict.fromkeys((self.sheet_name, *earlier.new_sheets))
+        options = tuple(Option(each, {"sheet": each, "new_sheets": True}) for each in names)
+        why = f"{earlier.name} had no sheet {listing(map(quoted, earlier.new_sheets), 'or')}."
+        return Question("Sheet", "Which sheet do you want?", options, (), why)
 
     def _new_group_question(self) -> Question | None:
         """A label that the earlier file lacked may be a new group, or an old one misspelt."""
@@ -200,7 +219,11 @@ class Draft:
         said, now = dict(self.said), all_said(self.recipe)
         if {"sheet", "heading_row"} & set(choices):
             said = {name: said[name] for name in ("design",) if name in said}
-            said |= {"sheet": self.sheet_name} if len(self.source.sheets) > 1 else {}
+            said |= (
+                {"sheet": self.sheet_name, "new_sheets": True}
+                if len(self.source.sheets) > 1
+                else {}
+            )
         elif {"design", "layout"} & set(choices):
             said = {name: x for name, x in said.items() if name not in _ABOUT_COLUMNS}
             if choices.get("layout") == WIDE and not propose(self.sheet, said | choices).wide:

@@ -35,6 +35,8 @@ _ABOUT = {
     "counted": tuple[str, str, int] | None,
     "recipe": Recipe | None,
     "headings": tuple[str, ...],
+    "sheets": tuple[str, ...],
+    "repairs": tuple[str, ...],
     "files": tuple[LineListFile, ...],
 }
 _PERSONS = {

@@ -50,7 +50,7 @@ def upgrade_version_2(document: dict[str, Any]) -> dict[str, Any]:
 
 def _table(table: Any, place: str) -> dict[str, Any]:
     expect(isinstance(table, dict), place)
-    return dict(table, headings=[])
+    return dict(table, headings=[], sheets=[], repairs=[])
 
 
 def _ran(ran: Any, tables: dict[str, Any], choices: dict[str, Any]) -> Any:

@@ -88,7 +88,8 @@ def read_again(data: Dataset, changes: Mapping[str, Any]) -> None:
     """With other fields in its recipe. It asks, if that leaves anything in doubt."""
     reopen(data)
     draft = file().draft
-    file().draft = replace(draft, said={**draft.said, **all_said(draft.recipe), **changes})
+    said = {**draft.said, **all_said(draft.recipe), **changes}
+    file().draft = replace(draft, said={name: x for name, x in said.items() if x is not None})
     file().answers = ()
     _use_if_settled()
 
@@ -142,7 +143,9 @@ def _as_before(fresh: Draft) -> Draft:
     draft = as_before(fresh, earlier)
     if draft.earlier:
         home = next(each for data, each in earlier.items() if data.name == draft.earlier.name)
-        if (reference := reference_in(analysis, home)) in draft.groups:
+        # Another page's table with the same labels may well be another study.
+        is_near = home is slot() or analysis.table(home).name == analysis.table(slot()).name
+        if is_near and (reference := reference_in(analysis, home)) in draft.groups:
             return replace(draft, said={**draft.said, "reference": reference})
     return draft
 

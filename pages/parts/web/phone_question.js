@@ -61,7 +61,7 @@ class PhoneQuestion {
       typed.setAttribute("aria-invalid", Boolean(typed.value.trim()) && !isUsable);
       put(isUsable ? value : null, true);
     };
-    return { place, range, typed, element: make("div", { class: "row" }, make("span", {}, label), typed, range) };
+    return { place, range, typed, element: make("div", { class: "row" }, make("span", {}, label), range, typed) };
   }
 
   /** A row for each bin, since ten columns would be too narrow for a finger. */

@@ -35,7 +35,11 @@ def _has_tests(analysis: Analysis, *_: object) -> bool:
 
 SETTINGS = (
     Setting(
-        "reference", "Comparison group", fits=lambda x, data: x in data.groups, is_proposed=True
+        "reference",
+        "Comparison group",
+        fits=lambda x, data: x in data.groups,
+        is_proposed=True,
+        is_assumption=True,
     ),
     Setting("group", "Vaccinated group", fits=lambda x, data: x in data.groups, is_proposed=True),
     Setting(

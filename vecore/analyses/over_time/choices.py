@@ -65,7 +65,7 @@ def start_season(data: Dataset) -> SeasonChoices:
     length = SAMPLES[data.sample].period_length if data.sample else None
     return SeasonChoices(
         plain_reference(data.groups),
-        period_length=WEEK if data.weekly else length,
+        period_length=WEEK if data.counted else length,
         within_periods=is_plain_by_period(data),
     )
 

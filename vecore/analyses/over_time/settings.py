@@ -70,7 +70,11 @@ def _uses_profile(analysis: Analysis, _: None) -> bool:
 
 SETTINGS = (
     Setting(
-        "reference", "Comparison group", fits=lambda x, data: x in data.groups, is_proposed=True
+        "reference",
+        "Comparison group",
+        fits=lambda x, data: x in data.groups,
+        is_proposed=True,
+        is_assumption=True,
     ),
     Setting("group", "Vaccinated group", fits=lambda x, data: x in (None, *data.groups)),
     Setting("share", "Share of positive tests", SHARE_NAMES.__getitem__, is_used=_uses_share),

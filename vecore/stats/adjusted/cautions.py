@@ -7,7 +7,7 @@ import numpy as np
 from vecore.base.arrays import Array, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
-from vecore.base.wording import listing, number, plural, quoted
+from vecore.base.wording import listing, plural, quoted
 from vecore.stats.adjusted import headings
 from vecore.stats.adjusted.columns import DATES, SEASON_DAYS, SMOOTH, Column
 from vecore.stats.adjusted.fitting import FEW_EVENTS, Fit
@@ -133,7 +133,7 @@ def _poor_curve(term: Term) -> Iterator[str]:
         )
     elif term.source.holds != DATES and _has_far_values(term.numbers):
         yield Caution(
-            f"A few values of {name}, which runs from {number(least)} to {number(most)}, lie so "
+            f"A few values of {name}, which runs from {least:g} to {most:g}, lie so "
             f"far out that they decide its {term.kind}. Check them for codes and typing errors."
         )
     elif term.kind == SMOOTH and np.mean(term.numbers == np.median(term.numbers)) > 2 / 3:
