@@ -157,7 +157,7 @@ def account(
         of_new_columns = {
             x.name_of(y)
             for x in inherited
-            if callable(x.name)
+            if x.is_proposed and callable(x.name)
             for y in new.headings
             if y.casefold() not in map(str.casefold, old.headings)
         }

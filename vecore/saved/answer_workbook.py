@@ -99,7 +99,8 @@ def to_workbook(panel: Panel, expert: Expert | None) -> bytes:
 
 def from_workbook(content: bytes, form: Questionnaire, mark: str) -> Returned:
     grids = (
-        each.cells.reindex(columns=range(_WRITTEN + 1)) for each in read_workbook(content).values()
+        each.cells.reindex(columns=range(_WRITTEN + 1)).astype(object)
+        for each in read_workbook(content).values()
     )
     cells = next((x.fillna("") for x in grids if (x[_CODES] == _NAME).any()), None)
     if cells is None:
