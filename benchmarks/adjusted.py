@@ -13,7 +13,7 @@ from benchmarks.timing import best_time, peak_memory
 from vecore.analyses.adjusted.choices import AdjustedChoices
 from vecore.analyses.adjusted.fitting import fitted
 from vecore.analyses.catalog import new_analysis
-from vecore.reading.keywords import drafted
+from vecore.reading.dialogue.keywords import drafted
 from vecore.stats.adjusted.specification import Specification
 
 LEVELS = {"sex": 2, "site": 6, "chronic": 2, "smoker": 2, "setting": 3}

@@ -8,8 +8,8 @@ import pandas as pd
 
 import vecore
 from benchmarks.timing import best_time, peak_memory
-from vecore.tables.line_list.simulate import DAYS, START, TRUE_VE, simulated_line_list
-from vecore.tables.line_list.weekly import LineList, Weekly
+from vecore.people.line_list.simulate import DAYS, START, TRUE_VE, simulated_line_list
+from vecore.people.line_list.weekly import LineList, Weekly
 
 SEASON = {"start": START, "end": START + DAYS - 1}
 RESAMPLES = 2000

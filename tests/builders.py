@@ -10,7 +10,7 @@ import vecore
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import SLOTS
 from vecore.analyses.estimate.choices import EstimateChoices
-from vecore.reading.keywords import drafted
+from vecore.reading.dialogue.keywords import drafted
 from vecore.reading.read import finished_reading
 
 COLUMNS = ["stratum", "group", "people", "cases", "tested", "positive"]

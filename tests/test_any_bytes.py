@@ -18,8 +18,8 @@ from vecore.analyses.catalog import new_analysis, sections
 from vecore.analyses.loading import first_section, loaded
 from vecore.analyses.work import Work
 from vecore.base.paths import APP_FOLDER
-from vecore.reading.draft import Draft
-from vecore.reading.source import Source
+from vecore.reading.dialogue.draft import Draft
+from vecore.reading.dialogue.source import Source
 from vecore.saved.answer_workbook import to_workbook
 from vecore.saved.browser_copy import from_copy
 from vecore.saved.expert_answers import from_file

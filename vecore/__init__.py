@@ -5,6 +5,7 @@ The names in `__all__` are the public API. Every other module and name is intern
 
 from vecore.base.errors import InputError
 from vecore.display.result_plots import plotly_figure
+from vecore.people.line_list.weekly import weekly_table
 from vecore.reading.read import read_table
 from vecore.stats.adjusted.adjusted_ve import adjusted_ve
 from vecore.stats.bayesian.bayesian_ve import bayesian_ve
@@ -17,7 +18,6 @@ from vecore.stats.planning.screening_sample_size import screening_sample_size
 from vecore.stats.result import Result, plot_result
 from vecore.stats.screening.screening_ve import screening_ve
 from vecore.stats.validation.validation_ve import validation_ve
-from vecore.tables.line_list.weekly import weekly_table
 from vecore.tables.samples import sample
 
 plot_result.register(Result, plotly_figure)

@@ -12,7 +12,7 @@ from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.changed_choices import changed_choices
 from vecore.analyses.settings import Choice
 from vecore.base.errors import InputError
-from vecore.reading.recipe_choices import recipe_choices
+from vecore.reading.dialogue.recipe_choices import recipe_choices
 
 
 def changed_from_defaults(kind: AnalysisType) -> None:

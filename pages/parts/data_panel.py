@@ -15,8 +15,8 @@ from vecore.analyses.catalog import analyses_of
 from vecore.analyses.changed_choices import has_changed_choices
 from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.analyses.work import key_of
+from vecore.reading.counts.person_rows import lists_people
 from vecore.reading.dataset import Dataset
-from vecore.reading.person_rows import lists_people
 from vecore.saved.file import looks_saved
 from vecore.tables.samples import SAMPLES, sample
 

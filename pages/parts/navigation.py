@@ -8,8 +8,8 @@ from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.catalog import ANALYSES, TITLES
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.work import key_of
+from vecore.reading.counts.person_rows import lists_people
 from vecore.reading.dataset import Dataset
-from vecore.reading.person_rows import lists_people
 
 _TITLES = TITLES | {"learn": "Learn", "report": "Report"}
 _GOALS = {

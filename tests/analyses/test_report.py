@@ -22,7 +22,7 @@ from vecore.display.html import report_html
 from vecore.display.section import NoResult, Worksheet
 from vecore.display.workbook import workbook
 from vecore.reading.dataset import Dataset
-from vecore.reading.line_list import LineListDraft
+from vecore.reading.dialogue.line_list import LineListDraft
 from vecore.saved.file import save
 from vecore.tables.export import to_csv
 

@@ -18,10 +18,10 @@ from vecore.analyses.estimate.betas import BetaChoices
 from vecore.analyses.estimate.choices import EstimateChoices, cells_of
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.paths import APP_FOLDER
+from vecore.people.line_list.weekly import LineList
 from vecore.reading.dataset import Dataset
-from vecore.reading.keywords import drafted
+from vecore.reading.dialogue.keywords import drafted
 from vecore.saved.browser_copy import from_copy
-from vecore.tables.line_list.weekly import LineList
 
 STACKED = "outcome,group,people,cases\n" + "".join(
     f"{outcome},vaccinated,100,{cases}\n{outcome},unvaccinated,100,{others}\n"

@@ -3,7 +3,7 @@ from unittest import mock
 from tests.builders import listed
 from tests.reading.test_formats import ROWS, book
 from tests.reading.test_shapes import STACKED
-from vecore.reading.source import Source
+from vecore.reading.dialogue.source import Source
 
 TEST_NEGATIVE_ROWS = {"yes,pos": 2, "yes,neg": 7, "no,pos": 8, "no,neg": 4}
 

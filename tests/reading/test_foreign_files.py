@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 import vecore
-from vecore.reading.decoding import decode
-from vecore.reading.source import Source
+from vecore.reading.dialogue.source import Source
+from vecore.reading.files.decoding import decode
 
 LABELS = {
     "cp1251": ["Москва Казань", "дети взрослые", "Київ Львів", "МОСКВА ОМСК", "муж жен", "София Варна", "Уфа"],

@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 import vecore
-from vecore.reading import grid, workbook
-from vecore.reading.draft import Draft
-from vecore.reading.keywords import drafted
+from vecore.reading.dialogue.draft import Draft
+from vecore.reading.dialogue.keywords import drafted
+from vecore.reading.dialogue.source import Source
+from vecore.reading.files import grid, workbook
 from vecore.reading.read import finished_reading
-from vecore.reading.source import Source
 from vecore.tables.export import to_csv
 
 ROWS = [

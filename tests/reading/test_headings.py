@@ -3,8 +3,8 @@
 import pytest
 
 import vecore
-from vecore.reading.line_list import LineListDraft
-from vecore.reading.source import Source
+from vecore.reading.dialogue.line_list import LineListDraft
+from vecore.reading.dialogue.source import Source
 
 TRIAL = (
     "vaccine,infected\n"

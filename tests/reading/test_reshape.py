@@ -5,7 +5,7 @@ import pytest
 import vecore
 from tests.builders import read_as_found
 from vecore.base.notes import Caution
-from vecore.reading.source import Source
+from vecore.reading.dialogue.source import Source
 
 
 def reading(text):

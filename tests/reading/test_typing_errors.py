@@ -7,8 +7,8 @@ from tests.builders import listed, said
 from vecore.analyses.catalog import TITLES, new_analysis, sections
 from vecore.base.wording import number, tipping_beta
 from vecore.display.figure import Figure
-from vecore.reading.draft import Draft
-from vecore.reading.source import Source
+from vecore.reading.dialogue.draft import Draft
+from vecore.reading.dialogue.source import Source
 
 PEOPLE = {"vaccinated,Positive,30": 3, "vaccinated,Negative,41": 9}
 PEOPLE |= {"unvaccinated,Positive,52": 6, "unvaccinated,Negative,63": 6}

@@ -10,8 +10,8 @@ import xlwt
 
 import vecore
 from vecore.base.notes import Caution
-from vecore.reading.line_list import LineListDraft
-from vecore.reading.source import Source
+from vecore.reading.dialogue.line_list import LineListDraft
+from vecore.reading.dialogue.source import Source
 
 OLD = [["group", "people", "cases"], ["vaccinated", 100, 15], ["unvaccinated", 100, 20]]
 CURRENT = [

@@ -16,10 +16,10 @@ from vecore.analyses.new_table import with_table
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.plan.choices import PlanChoices
 from vecore.analyses.screening.choices import ScreeningChoices
+from vecore.people.line_list.simulate import simulated_line_list
+from vecore.reading.counts.recipe import Recipe
 from vecore.reading.dataset import Dataset
-from vecore.reading.keywords import drafted
-from vecore.reading.recipe import Recipe
-from vecore.tables.line_list.simulate import simulated_line_list
+from vecore.reading.dialogue.keywords import drafted
 
 NASTY = "=1+1 </script><img src=x onerror=alert(1)> '''\"\\ {{ 7*7 }} *β*"
 

@@ -20,8 +20,7 @@ from vecore.analyses.catalog import ANALYSES, TITLES, new_analysis, sections
 from vecore.analyses.elicitation.choices import meeting_of
 from vecore.analyses.estimate.section import EstimateSection
 from vecore.base.errors import DamageError
-from vecore.reading.line_list import LineListFile
-from vecore.reading.recipe import Recipe
+from vecore.reading.counts.recipe import LineListFile, Recipe
 from vecore.saved.browser_copy import from_copy
 from vecore.saved.codec import as_text, decode, encode
 from vecore.saved.expert_answers import from_file

@@ -8,10 +8,10 @@ import pytest
 
 import vecore
 from vecore.base.notes import Caution
-from vecore.reading.line_list import LineListDraft
+from vecore.people.line_list.weekly import LineList, Weekly
+from vecore.reading.dialogue.line_list import LineListDraft
 from vecore.saved.file import from_document
 from vecore.stats.over_time.covariates import compare_groups
-from vecore.tables.line_list.weekly import LineList, Weekly
 
 VISITS = pd.DataFrame({"id": [1, 7, 8], "date": ["2024-03-01", "2024-03-01", "2024-03-08"]})
 

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 import vecore
 from tests.builders import row, said
 from vecore import InputError, over_time_ve, read_table
+from vecore.people.dates import read_dates
+from vecore.people.line_list.simulate import DAYS, START, TRUE_VE, simulated_line_list
+from vecore.people.line_list.weekly import LineList, Weekly
 from vecore.stats.over_time.covariates import compare_groups
-from vecore.tables.line_list.dates import read_dates
-from vecore.tables.line_list.simulate import DAYS, START, TRUE_VE, simulated_line_list
-from vecore.tables.line_list.weekly import LineList, Weekly
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -25,8 +25,8 @@ from tests.walk.screen import FOLDS
 from tests.walk.simulated_browser import SimulatedBrowser
 from vecore import InputError
 from vecore.analyses.catalog import ANALYSES, new_analysis
-from vecore.reading.person_rows import person_rows
-from vecore.reading.source import Source
+from vecore.reading.counts.person_rows import person_rows
+from vecore.reading.dialogue.source import Source
 from vecore.saved.file import from_document, to_document
 
 _TYPED = "", "0.5", "1.5", "2", "4", "30", "75", "20, 60", "many"

@@ -14,7 +14,7 @@ from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.work import Work
 from vecore.base.errors import InputError
 from vecore.display.section import NoResult, Section
-from vecore.reading.draft import Draft
+from vecore.reading.dialogue.draft import Draft
 
 
 def homes(draft: Draft, asked_on: Slot) -> list[Slot]:

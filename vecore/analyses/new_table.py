@@ -11,7 +11,7 @@ from vecore.analyses.changed_choices import changed_in
 from vecore.analyses.settings import Entries, Setting
 from vecore.base.wording import listing, quoted
 from vecore.reading.dataset import Dataset
-from vecore.reading.recipe_choices import recipe_choices
+from vecore.reading.dialogue.recipe_choices import recipe_choices
 
 
 def with_table(

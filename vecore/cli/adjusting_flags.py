@@ -7,8 +7,8 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.analysis import Analysis
 from vecore.base.errors import InputError, check_whole
 from vecore.base.wording import listing, quoted
-from vecore.reading.bands import starts_in
-from vecore.stats.adjusted.columns import FACTOR, TERM_KINDS
+from vecore.people.bands import starts_in
+from vecore.people.columns import FACTOR, TERM_KINDS
 from vecore.stats.adjusted.specification import (
     LONGEST_LAG,
     MISSING_RULES,

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from vecore.base.errors import InputError
-from vecore.reading.bands import starts_in
-from vecore.reading.keywords import as_label_list
+from vecore.people.bands import starts_in
+from vecore.reading.dialogue.keywords import as_label_list
 from vecore.tables.schema import DESIGNS
 
 _FROM_PAIRS = {

@@ -18,8 +18,8 @@ from vecore.cli.analysis_flags import with_flags
 from vecore.cli.output import say
 from vecore.cli.reading_flags import command_line, flags_of, keywords_of
 from vecore.reading.dataset import Dataset
-from vecore.reading.draft import Draft
-from vecore.reading.keywords import as_keywords, drafted
+from vecore.reading.dialogue.draft import Draft
+from vecore.reading.dialogue.keywords import as_keywords, drafted
 from vecore.reading.read import (
     dataset_with_rows,
     file_content,

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.wording import group_name
-from vecore.reading.line_list import LineListFile
-from vecore.reading.recipe import Recipe
+from vecore.people.line_list.left_out import ROW
+from vecore.people.line_list.weekly import DayLike, LineList, Weekly
+from vecore.reading.counts.recipe import LineListFile, Recipe
 from vecore.tables.checks import check_table
-from vecore.tables.line_list.left_out import ROW
-from vecore.tables.line_list.weekly import DayLike, LineList, Weekly
 from vecore.tables.person_rows import PersonRows
 from vecore.tables.samples import SAMPLES, SIMULATED, SIMULATED_LIST, sample
 from vecore.tables.schema import (

@@ -11,14 +11,14 @@ import pandas as pd
 
 from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing, quoted
-from vecore.reading.build import Reading, recipe_problems
+from vecore.reading.counts.build import Reading, recipe_problems
+from vecore.reading.counts.person_rows import lists_people
 from vecore.reading.dataset import Dataset
-from vecore.reading.draft import Draft
-from vecore.reading.grid import check_bytes
-from vecore.reading.keywords import as_keywords, as_label_list, drafted
-from vecore.reading.line_list import LineListDraft
-from vecore.reading.person_rows import lists_people
-from vecore.reading.row_questions import COVERAGE
+from vecore.reading.dialogue.draft import Draft
+from vecore.reading.dialogue.keywords import as_keywords, as_label_list, drafted
+from vecore.reading.dialogue.line_list import LineListDraft
+from vecore.reading.dialogue.row_questions import COVERAGE
+from vecore.reading.files.grid import check_bytes
 from vecore.tables.schema import LINE_LIST_SCHEMAS, SCHEMAS
 
 FileLike = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | pd.DataFrame

@@ -7,8 +7,8 @@ from typing import Self
 import pandas as pd
 
 from vecore.base.errors import InputError
+from vecore.reading.counts.recipe import KINDS, Recipe
 from vecore.reading.dataset import Dataset
-from vecore.reading.recipe import KINDS, Recipe
 from vecore.tables.checks import check_table
 from vecore.tables.schema import CASE_CONTROL, COHORT, TEST_NEGATIVE
 

@@ -12,10 +12,10 @@ import xlsxwriter
 from vecore.analyses.elicitation.questions import SCALE
 from vecore.base.errors import DamageError, InputError
 from vecore.base.limits import Between
+from vecore.base.text_columns import TEXT
 from vecore.base.wording import quoted
-from vecore.reading.grid import TEXT, column_letter
-from vecore.reading.numbers import Numbers
-from vecore.reading.workbook import read_workbook
+from vecore.reading.files.grid import column_letter
+from vecore.reading.files.workbook import read_workbook
 from vecore.saved.codec import decode
 from vecore.saved.returned import Cells, Returned, as_cells, as_percent_cell
 from vecore.stats.elicitation import practice
@@ -24,6 +24,7 @@ from vecore.stats.elicitation.entry import LONGEST_NAME, ROUNDS, Given
 from vecore.stats.elicitation.expert import Expert
 from vecore.stats.elicitation.panel import Panel
 from vecore.stats.elicitation.question import Questionnaire, wording_id
+from vecore.tables.numbers import Numbers
 
 _HEADINGS = "Question", "Lowest plausible", "Highest plausible", "Best guess", "Your reasoning"
 _CODES = len(_HEADINGS)  # A hidden column says what each row is, wherever it has moved to.

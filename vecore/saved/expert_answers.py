@@ -6,7 +6,7 @@ from typing import Any
 
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
-from vecore.reading.workbook import is_workbook
+from vecore.reading.files.workbook import is_workbook
 from vecore.saved.answer_workbook import from_workbook
 from vecore.saved.codec import decode
 from vecore.saved.returned import Returned

@@ -13,7 +13,7 @@ from vecore.analyses.elicitation import ELICITATION
 from vecore.analyses.over_time.choices import SeasonChoices
 from vecore.base.errors import DamageError, InputError, expect
 from vecore.base.limits import field_types
-from vecore.reading.grid import check_bytes
+from vecore.reading.files.grid import check_bytes
 from vecore.saved import expert_answers
 from vecore.saved.codec import as_text, check_fields, decode, encode
 from vecore.saved.meeting import decode_meeting, encode_meeting

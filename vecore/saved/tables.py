@@ -9,15 +9,14 @@ import pandas as pd
 from vecore.base.errors import expect
 from vecore.base.limits import OneOf
 from vecore.base.notes import Caution
+from vecore.people.line_list.left_out import ROW, row_numbers
+from vecore.people.line_list.weekly import LineList
+from vecore.reading.counts.recipe import LineListFile, Recipe
 from vecore.reading.dataset import Dataset
-from vecore.reading.line_list import LineListFile
-from vecore.reading.recipe import Recipe
 from vecore.saved.codec import check_fields, decode, encode
 from vecore.stats.adjusted.specification import ADJUSTABLE_DESIGNS
 from vecore.stats.over_time.covariates import compare_groups
 from vecore.tables.checks import check_table
-from vecore.tables.line_list.left_out import ROW, row_numbers
-from vecore.tables.line_list.weekly import LineList
 from vecore.tables.person_rows import Exclusion, PersonRows, needed_columns
 from vecore.tables.samples import SAMPLES
 from vecore.tables.schema import LINE_LIST_SCHEMAS, SCHEMAS

@@ -19,9 +19,9 @@ from vecore.analyses.adjusted.proposal import ListColumns
 from vecore.analyses.adjusted.settings import KIND_NAMES, MISSING_NAMES
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, number, shortened_apart
-from vecore.reading.bands import starts_in
+from vecore.people.bands import starts_in
+from vecore.people.columns import DATES, FACTOR, LABELS
 from vecore.reading.dataset import Dataset
-from vecore.stats.adjusted.columns import DATES, FACTOR, LABELS
 from vecore.stats.adjusted.specification import LONGEST_LAG, Specification
 from vecore.tables.schema import COHORT
 

@@ -11,9 +11,9 @@ from pages.parts.mapping import drafts
 from pages.parts.state import Control
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
-from vecore.reading.bands import starts_in
-from vecore.reading.draft import Draft
-from vecore.reading.recipe import KINDS, LONG, PERSONS, WIDE, Recipe
+from vecore.people.bands import starts_in
+from vecore.reading.counts.recipe import KINDS, LONG, PERSONS, WIDE, Recipe
+from vecore.reading.dialogue.draft import Draft
 from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, COHORT, MATCHED, TEST_NEGATIVE
 
 _LAYOUTS = {

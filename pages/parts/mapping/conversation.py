@@ -8,9 +8,9 @@ from pages.parts import show, widgets
 from pages.parts.mapping import drafts
 from pages.parts.state import Control
 from vecore.base.wording import shortened
-from vecore.reading.draft import Draft
-from vecore.reading.question import Option, Question
-from vecore.reading.row_questions import COVERAGE
+from vecore.reading.dialogue.draft import Draft
+from vecore.reading.dialogue.question import Option, Question
+from vecore.reading.dialogue.row_questions import COVERAGE
 
 _MOST_BUTTONS = 8  # More options than this go into a list.
 

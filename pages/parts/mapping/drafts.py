@@ -14,11 +14,11 @@ from vecore.analyses.catalog import SLOTS
 from vecore.analyses.loading import homes, loaded, reference_in
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
-from vecore.reading.as_before import as_before
 from vecore.reading.dataset import Dataset
-from vecore.reading.draft import Draft, all_said
+from vecore.reading.dialogue.as_before import as_before
+from vecore.reading.dialogue.draft import Draft, all_said
+from vecore.reading.dialogue.source import Source
 from vecore.reading.read import without_idle_strata
-from vecore.reading.source import Source
 
 _MOST_SPARE_FILES = 2  # Kept beside those in use, so that an undo finds its file.
 

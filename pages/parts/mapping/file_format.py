@@ -6,8 +6,8 @@ from pages.parts import widgets
 from pages.parts.mapping import drafts
 from pages.parts.state import Control
 from vecore.base.wording import shortened
-from vecore.reading.decoding import CODE_PAGES
-from vecore.reading.draft import Draft
+from vecore.reading.dialogue.draft import Draft
+from vecore.reading.files.decoding import CODE_PAGES
 
 _DECIMALS = {"": "Judge from the file", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 

@@ -6,9 +6,9 @@ import streamlit as st
 
 from pages.parts import show, widgets
 from pages.parts.mapping import drafts
-from vecore.reading.draft import Draft
-from vecore.reading.recipe import PERSONS, WIDE, ReadingError
-from vecore.reading.row_questions import answer_names
+from vecore.reading.counts.recipe import PERSONS, WIDE, ReadingError
+from vecore.reading.dialogue.draft import Draft
+from vecore.reading.dialogue.row_questions import answer_names
 
 _MOST_CELLS_ASKED = 8
 _MOST_GROUPS_RENAMED = 15

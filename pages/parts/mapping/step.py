@@ -6,11 +6,11 @@ from pages.parts import show, state, widgets
 from pages.parts.computing import remember
 from pages.parts.mapping import columns, conversation, drafts, file_format, rows
 from vecore.analyses.loading import first_section
-from vecore.reading.build import Reading
-from vecore.reading.draft import Draft
-from vecore.reading.person_rows import lists_people
-from vecore.reading.recipe import PERSONS, ReadingError
-from vecore.reading.row_questions import COVERAGE
+from vecore.reading.counts.build import Reading
+from vecore.reading.counts.person_rows import lists_people
+from vecore.reading.counts.recipe import PERSONS, ReadingError
+from vecore.reading.dialogue.draft import Draft
+from vecore.reading.dialogue.row_questions import COVERAGE
 from vecore.tables.groups import plain_reference
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 200, 60

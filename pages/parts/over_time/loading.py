@@ -13,13 +13,13 @@ from pages.parts.state import Control
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note
-from vecore.reading.build import Reading
+from vecore.people.dates import AmbiguousDatesError
+from vecore.people.line_list.leaving import UNUSED_EXIT
+from vecore.people.line_list.records import NO_RESULTS
+from vecore.people.line_list.weekly import LineList
+from vecore.reading.counts.build import Reading
 from vecore.reading.dataset import Dataset
-from vecore.reading.line_list import LineListDraft
-from vecore.tables.line_list.dates import AmbiguousDatesError
-from vecore.tables.line_list.leaving import UNUSED_EXIT
-from vecore.tables.line_list.records import NO_RESULTS
-from vecore.tables.line_list.weekly import LineList
+from vecore.reading.dialogue.line_list import LineListDraft
 from vecore.tables.samples import sample
 from vecore.tables.schema import LINE_LIST_SCHEMAS, MEANINGS
 

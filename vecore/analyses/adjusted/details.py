@@ -21,7 +21,7 @@ from vecore.display.bands import bands
 from vecore.display.figure import Figure
 from vecore.display.forest import forest, grouped_forest, ve_axis
 from vecore.display.section import Details, Table, Worksheet
-from vecore.stats.adjusted.selection import flow_table
+from vecore.people.selection import flow_table
 from vecore.stats.adjusted.tipping import scaled_tipping
 from vecore.stats.bias.result import e_values
 from vecore.stats.result import PLAIN, estimates_as_text, ve_heading

@@ -6,7 +6,7 @@ from typing import Any
 from vecore.analyses.adjusted.findings import Findings
 from vecore.base.wording import group_name, listing, number, round_percent
 from vecore.display.phrases import BETA, BOOK, joined
-from vecore.stats.adjusted.columns import SMOOTH
+from vecore.people.columns import SMOOTH
 from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.adjusted.specification import CATEGORY, Specification
 from vecore.tables.schema import CASE_CONTROL, MATCHED, TEST_NEGATIVE

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.errors import InputError
-from vecore.reading.bands import usual_starts
-from vecore.stats.adjusted import headings
+from vecore.people import headings
+from vecore.people.bands import usual_starts
+from vecore.people.columns import DATES, FACTOR, FEW_NUMBERS, SMOOTH, TREND, Column
+from vecore.people.headings import says
 from vecore.stats.adjusted.cautions import after_illness
-from vecore.stats.adjusted.columns import DATES, FACTOR, FEW_NUMBERS, SMOOTH, TREND, Column
 from vecore.stats.adjusted.covariates import MOST_SUBGROUPS
-from vecore.stats.adjusted.headings import says
 from vecore.stats.adjusted.specification import Specification
 from vecore.tables.groups import plain_reference
 from vecore.tables.person_rows import PersonRows

@@ -7,8 +7,8 @@ from vecore.analyses.adjusted.choices import AdjustedChoices
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.settings import Setting, as_text, by_group, has_cell
 from vecore.base.wording import number, plural
+from vecore.people.columns import FACTOR, SMOOTH, TREND
 from vecore.reading.dataset import Dataset
-from vecore.stats.adjusted.columns import FACTOR, SMOOTH, TREND
 from vecore.stats.adjusted.specification import CATEGORY, OMIT
 from vecore.tables.schema import COHORT
 

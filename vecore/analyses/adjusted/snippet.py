@@ -6,9 +6,9 @@ from typing import Any
 from vecore.analyses.adjusted.choices import AdjustedChoices
 from vecore.analyses.adjusted.findings import Findings
 from vecore.display import snippets
+from vecore.reading.counts.recipe import PERSON_ROLES, Recipe
 from vecore.reading.dataset import Dataset
-from vecore.reading.keywords import as_keywords
-from vecore.reading.recipe import PERSON_ROLES, Recipe
+from vecore.reading.dialogue.keywords import as_keywords
 from vecore.stats.adjusted.specification import Specification
 from vecore.tables.schema import COHORT
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from vecore.base.wording import listing
 from vecore.reading.dataset import Dataset
-from vecore.reading.vocabulary import is_age
+from vecore.reading.files.vocabulary import is_age
 from vecore.stats.elicitation.question import Question, Questionnaire, Wording, questions_for
 from vecore.tables.answer_words import matches
 from vecore.tables.schema import CASE_CONTROL, DESIGN, MATCHED, WHOLE_TABLE

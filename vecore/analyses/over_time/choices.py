@@ -8,13 +8,13 @@ from typing import Annotated
 from vecore.analyses.analysis import Analysis, Slot
 from vecore.base.errors import expect
 from vecore.base.limits import SEEDS, Between, OneOf
+from vecore.people.line_list.histories import WEEK
 from vecore.reading.dataset import Dataset
 from vecore.stats.counts import CellKey
 from vecore.stats.over_time.few_cases import SEASON_INTERVALS
 from vecore.stats.over_time.rates import SHARES, published_profile
 from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.groups import plain_reference
-from vecore.tables.line_list.histories import WEEK
 from vecore.tables.samples import SAMPLES, SIMULATED
 
 

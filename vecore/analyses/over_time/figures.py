@@ -5,7 +5,7 @@ import pandas as pd
 
 from vecore.display.figure import Figure, Json, axis, layout, line, plain
 from vecore.display.theme import GREY, GROUP_COLOURS, SERIES, translucent
-from vecore.tables.line_list.weekly import Weekly
+from vecore.people.line_list.weekly import Weekly
 
 _REFERENCE = GROUP_COLOURS[1], "solid"
 CURVES = {

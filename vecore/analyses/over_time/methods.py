@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from vecore.analyses.over_time.choices import SeasonChoices
 from vecore.base.wording import count, number, plural, round_percent
 from vecore.display.phrases import joined, moved_betas, selection_sentence
+from vecore.people.line_list.weekly import Weekly
 from vecore.stats.over_time.result import OverTimeResult
 from vecore.stats.over_time.study import SeasonStudy
 from vecore.stats.validation.cells import PERFECT, CellRisks
-from vecore.tables.line_list.weekly import Weekly
 
 _SHARES = {
     "season": "the share of positive tests over the season",

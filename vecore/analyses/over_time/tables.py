@@ -9,13 +9,13 @@ import pandas as pd
 
 from vecore.base.arrays import divide
 from vecore.base.wording import count, percent
+from vecore.people.line_list.histories import WEEK
+from vecore.people.line_list.weekly import Weekly
 from vecore.stats.over_time.rates import SeasonMethod
 from vecore.stats.over_time.result import OverTimeResult
 from vecore.stats.over_time.season import Season
 from vecore.stats.over_time.study import SeasonStudy
 from vecore.stats.result import estimates_as_text
-from vecore.tables.line_list.histories import WEEK
-from vecore.tables.line_list.weekly import Weekly
 
 
 def side_by_side(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:

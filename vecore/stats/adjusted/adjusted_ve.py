@@ -8,13 +8,13 @@ import pandas as pd
 from vecore.base.errors import InputError, check_choice, check_level, check_number, check_whole
 from vecore.base.notes import notes_of
 from vecore.base.wording import listing, quoted
+from vecore.people.columns import TERM_KINDS
 from vecore.stats.adjusted.cautions import (
     evidence_cautions,
     model_cautions,
     penalty_note,
     repeated_terms,
 )
-from vecore.stats.adjusted.columns import TERM_KINDS
 from vecore.stats.adjusted.people import People, analysed_people
 from vecore.stats.adjusted.result import AdjustedResult, shown_rows
 from vecore.stats.adjusted.specification import (

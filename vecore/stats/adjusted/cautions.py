@@ -8,8 +8,8 @@ from vecore.base.arrays import Array, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, plural, quoted
-from vecore.stats.adjusted import headings
-from vecore.stats.adjusted.columns import DATES, SEASON_DAYS, SMOOTH, Column
+from vecore.people import headings
+from vecore.people.columns import DATES, SEASON_DAYS, SMOOTH, Column
 from vecore.stats.adjusted.fitting import FEW_EVENTS, Fit
 from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.people import People

@@ -8,9 +8,9 @@ import numpy as np
 from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.wording import plural, quoted
-from vecore.stats.adjusted import headings, timing
-from vecore.stats.adjusted.columns import DATES, FACTOR, FEW_NUMBERS, LABELS, TREND, Column, Levels
-from vecore.stats.adjusted.selection import Selection
+from vecore.people import headings, timing
+from vecore.people.columns import DATES, FACTOR, FEW_NUMBERS, LABELS, TREND, Column, Levels
+from vecore.people.selection import Selection
 from vecore.stats.adjusted.specification import CATEGORY, Specification
 from vecore.stats.adjusted.terms import Term, present
 from vecore.tables.checks import as_label

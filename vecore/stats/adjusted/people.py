@@ -9,10 +9,10 @@ import pandas as pd
 from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, plural, quoted
-from vecore.stats.adjusted import timing
-from vecore.stats.adjusted.columns import DATES, Column, Levels, is_unknown
+from vecore.people import timing
+from vecore.people.columns import DATES, Column, Levels, is_unknown
+from vecore.people.selection import Selection
 from vecore.stats.adjusted.covariates import Covariates
-from vecore.stats.adjusted.selection import Selection
 from vecore.stats.adjusted.specification import Specification
 from vecore.stats.adjusted.terms import Term, present
 from vecore.tables.answer_words import meaning_of

@@ -10,9 +10,9 @@ import pandas as pd
 from vecore.base import wording
 from vecore.base.arrays import geometric_mean
 from vecore.base.errors import check_threshold
+from vecore.people.selection import flow_table
 from vecore.stats.adjusted import tipping
 from vecore.stats.adjusted.characteristics import characteristics
-from vecore.stats.adjusted.selection import flow_table
 from vecore.stats.adjusted.study import Study, with_beta
 from vecore.stats.adjusted.waning import Waning
 from vecore.stats.bias.result import e_values

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Annotated, Self
 
 from vecore.base.limits import Between, OneOf
-from vecore.stats.adjusted.columns import FACTOR, TERM_KINDS
+from vecore.people.columns import FACTOR, TERM_KINDS
 from vecore.tables.schema import CASE_CONTROL, COHORT, MATCHED, TEST_NEGATIVE
 
 ADJUSTABLE_DESIGNS = TEST_NEGATIVE, CASE_CONTROL, MATCHED, COHORT

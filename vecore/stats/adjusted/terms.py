@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vecore.base.arrays import Array, Index, Mask
-from vecore.stats.adjusted.columns import DATES, FACTOR, TREND, Column, Levels
+from vecore.people.columns import DATES, FACTOR, TREND, Column, Levels
 
 _SAME = 1e-9  # The share of a column's variance that must be its own.
 

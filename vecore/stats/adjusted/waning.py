@@ -8,7 +8,7 @@ import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.base.wording import quoted
-from vecore.reading.bands import band_names
+from vecore.people.bands import band_names
 from vecore.stats.adjusted.cautions import penalty_note
 from vecore.stats.adjusted.fitting import Fit, as_ve
 from vecore.stats.adjusted.model import Model

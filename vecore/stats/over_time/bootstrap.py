@@ -8,10 +8,10 @@ import numpy as np
 from numpy.random import Generator, default_rng
 
 from vecore.base.arrays import Array, Index, Mask, Progress, divide
+from vecore.people.line_list.histories import Histories
 from vecore.stats.over_time import rates
 from vecore.stats.over_time.rates import SeasonMethod
 from vecore.stats.over_time.season import Season, Tallies
-from vecore.tables.line_list.histories import Histories
 
 JEFFREYS = 0.5
 _BATCH = 400_000  # Numbers in one array of a batch of resamples.

@@ -9,8 +9,8 @@ import pandas as pd
 from vecore.base.arrays import Array, Index, divide
 from vecore.base.notes import Caution, Note
 from vecore.base.wording import group_name, listing, number, percent
+from vecore.people.line_list.weekly import Weekly
 from vecore.tables.checks import as_labels, as_numbers
-from vecore.tables.line_list.weekly import Weekly
 from vecore.tables.schema import LINE_LIST_SCHEMAS
 
 _MOST_LEVELS = 12

@@ -16,6 +16,7 @@ from vecore.base.errors import (
 )
 from vecore.base.notes import Subject, notes_of
 from vecore.base.wording import count
+from vecore.people.line_list.weekly import people_behind
 from vecore.stats.designs import cohort_study
 from vecore.stats.over_time import bootstrap, rates
 from vecore.stats.over_time.bootstrap import Resampled
@@ -39,7 +40,6 @@ from vecore.stats.ratios import Estimate
 from vecore.stats.result import NON_SPECIFIC, result_table
 from vecore.stats.validation.arguments import PerCell, fixed_betas
 from vecore.tables.groups import choose_groups, choose_reference
-from vecore.tables.line_list.weekly import people_behind
 
 TEST_NAMES = {"none": NON_SPECIFIC, "internal": "Internal tests", "all": "All tests"}
 RESAMPLE_LIMITS = (100, 100_000)

@@ -1,0 +1,1 @@
+"""From cells to a table of counts, by a recipe."""

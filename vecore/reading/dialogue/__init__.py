@@ -1,0 +1,1 @@
+"""What is proposed, what is asked, and what the user has said."""

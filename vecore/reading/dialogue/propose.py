@@ -1,0 +1,362 @@
+"""A recipe for a sheet: what the user has said, and the likeliest meaning of everything else."""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+
+from vecore.base.notes import Caution
+from vecore.base.wording import listing, quoted
+from vecore.people.headings import PERSON_ID, bare
+from vecore.reading.counts.profile import Profile
+from vecore.reading.counts.recipe import (
+    COMPLEMENTS,
+    KINDS,
+    LONG,
+    PERSONS,
+    SIZES,
+    WIDE,
+    Recipe,
+    our_column,
+)
+from vecore.reading.counts.screening import is_screening, screening_columns, screening_stratum
+from vecore.reading.dialogue import propose_counts as counts
+from vecore.reading.dialogue import propose_persons as persons
+from vecore.reading.dialogue.design import (
+    Evidence,
+    design_question,
+    doubted,
+    flags_positives,
+    has_one_case_a_set,
+    list_evidence,
+    set_column,
+)
+from vecore.reading.dialogue.propose_counts import Candidates
+from vecore.reading.dialogue.question import Option, Question, Said, column_question
+from vecore.reading.dialogue.side_by_side import pairings
+from vecore.reading.files import vocabulary
+from vecore.reading.files.sheet import Sheet
+from vecore.reading.files.vocabulary import SET_HEADING
+from vecore.tables.answer_words import is_control, matches
+from vecore.tables.groups import fold
+from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, LABEL_COLUMNS, MATCHED
+
+_FIELDS = {each.name for each in fields(Recipe)} - {"kind", "layout", "columns", "design"}
+
+
+def propose(sheet: Sheet, said: Said) -> "Proposal":
+    return Proposal(Profile(sheet), said)
+
+
+class Proposal:
+    """`questions` are about what had to be guessed, and `notes` about what was passed over."""
+
+    def __init__(self, profile: Profile, said: Said) -> None:
+        self.profile, self.said = profile, said
+        self.questions: list[Question] = []
+        self.notes: list[str] = []
+        self.named = dict(said.get("columns", {}))
+        self.columns = {role: heading for role, heading in self.named.items() if heading}
+        self.wide, self.design = said.get("wide", {}), said.get("design")
+        self.kind = KINDS.get(self.design or "") or said.get("kind") or self._kind_named()
+        taken = {*self.columns.values(), *said.get("stratum", ()), *said.get("more_periods", ())}
+        self.free = [each for each in profile.sheet.headings if each not in taken]
+        self.strata = [x for x in self.free if vocabulary.label_role(bare(x)) == "stratum"]
+        layout = self._find_columns()
+        if self.kind == "counts" and layout != PERSONS:
+            self._take("period", [x for x in self.free if vocabulary.label_role(x) == "period"])
+        exact = [each for each in self.strata if fold(each) == "stratum"]
+        varied = [each for each in self.strata if profile.sheet.body[each].nunique() > 1]
+        stratum = tuple(exact or varied or self.strata[:1])
+        stratum = tuple(dict.fromkeys([*stratum, *said.get("bands", ())]))
+        self.recipe = replace(
+            Recipe(self.kind, layout, stratum, self.columns, self.wide, design=self.design),
+            **{name: value for name, value in said.items() if name in _FIELDS},
+        )
+        if self.kind == "case_control" and (periods := self.recipe.periods):
+            # Cases and controls are compared within periods as they are within strata.
+            columns = {role: x for role, x in self.columns.items() if role != "period"}
+            stratum = tuple(dict.fromkeys([*self.recipe.stratum, *periods]))
+            self.recipe = replace(self.recipe, columns=columns, stratum=stratum, more_periods=())
+        self._ask_for_the_rest()
+
+    def _kind_named(self) -> str:
+        roles = {*self.columns, *(role for block in self.wide.values() for role in block)}
+        if roles & {"controls", "total", "set"}:
+            return "case_control"
+        return (
+            "screening"
+            if roles & {"coverage", "vaccinated_cases"} or "coverage" in self.said
+            else ""
+        )
+
+    def _find_columns(self) -> str:
+        """Fills in the columns, the kind and the design, and gives the layout."""
+        profile, layout = self.profile, self.said.get("layout") or self._layout_named()
+        screening = screening_columns(self.free)
+        groups, is_plain = self._groups()
+        has_groups = "group" in self.columns or (is_plain and groups)
+        may_list_cases = has_groups or not all(map(profile.is_numeric, groups))
+        if layout != PERSONS and (
+            (self.kind == "screening" and (layout or len(screening) > 1 or not may_list_cases))
+            or (not self.kind and not layout and is_screening(screening))
+        ):
+            return self._screening(screening)
+        if self.kind == "screening":
+            return self._persons({})
+        rest = [each for each in self.free if each not in self.strata]
+        by_group, doubt = counts.counts_by_group(profile, rest)
+        long = by_group.pop("", {})
+        is_long = has_groups and "cases" in long and SIZES & set(long)
+        may_be_wide = layout == WIDE or not (layout or is_long)
+        if may_be_wide and (self._wide(by_group, doubt, rest) or layout):
+            return WIDE
+        answers = persons.named_answers(profile, rest)
+        # A column "n" beside people's answers says how many gave them.
+        counts_cases = any(fold(x).endswith(("cases", "events")) for x in long.get("cases", []))
+        is_weight = [fold(each) for each in long.get("people", [])] == ["n"] and not counts_cases
+        has_sizes = (SIZES & set(long)) - {"people" if is_weight else "", "rate"}
+        has_sizes = has_sizes if {"cases", "positive"} & set(long) or not answers else set()
+        if (has_sizes == {"person_time"} or "person_time" in self.columns) and self._is_timed_list(
+            answers, layout
+        ):
+            layout = PERSONS
+            self._take("person_time", counts.likeliest("person_time", long.get("person_time", [])))
+        if layout == PERSONS or (not layout and not has_sizes and self._is_list(answers, long)):
+            return self._persons(answers)
+        return self._long(long)
+
+    def _layout_named(self) -> str | None:
+        if self.wide:
+            return WIDE
+        if {"ill", "result"} & set(self.columns):
+            return PERSONS
+        return LONG if set(self.columns) - {*LABEL_COLUMNS, "count", "tested"} else None
+
+    def _is_timed_list(self, answers: Candidates, layout: str | None) -> bool:
+        names_counts = set(self.columns) - {*LABEL_COLUMNS, "person_time"}
+        is_said = self.said.get("sum_repeated") or self.said.get("layout") or names_counts
+        return not is_said and layout != WIDE and persons.lists_time_at_risk(self.profile, answers)
+
+    def _is_list(self, answers: Candidates, long: Candidates) -> bool:
+        profile = self.profile
+        if {"ill", "result"} & set(answers):
+            return True
+        counted = (each for headings in long.values() for each in headings)
+        if any(not profile.is_running_number(x) and not profile.holds_answers(x) for x in counted):
+            return False
+        groups, is_plain = self._groups()
+        if len(persons.possible_outcomes(profile, self.free)) > (not is_plain):
+            return True
+        # With no outcome and no count at all, the rows may be cases.
+        numeric = [
+            x for x in self.free if profile.is_numeric(x) and x not in (*self.strata, *groups[:1])
+        ]
+        counts_nothing = all(
+            profile.is_running_number(x) or profile.is_time(x) or matches(PERSON_ID, x)
+            for x in numeric
+        )
+        return (
+            bool(groups or "group" in self.columns)
+            and counts_nothing
+            and len(profile.sheet.body) > 3
+        )
+
+    def _groups(self) -> tuple[list[str], bool]:
+        if "group" in self.named:
+            return [], True
+        free = [x for x in self.free if x not in (*self.strata, *self.columns.values())]
+        return persons.group_columns(self.profile, free)
+
+    def _take(self, role: str, headings: list[str]) -> None:
+        """The first heading, with a question if it is in doubt; unless the user named the role."""
+        ours = SIZES if role in SIZES else {role, our_column(role)}
+        ours = ours | {each for each in COMPLEMENTS if our_column(each) == role}
+        if headings and not ours & {x for x in self.named if self.named[x] or x == role}:
+            self.columns[role] = headings[0]
+            self.questions += counts.role_questions({role: headings})
+
+    def _take_group(self) -> None:
+        groups, is_plain = self._groups()
+        if groups and (is_plain or self.columns):
+            self.columns["group"] = groups[0]
+        if groups and not is_plain:
+            why = f'No column is plainly "group". It could be {listing(map(quoted, groups), "or")}.'
+            self.questions.append(
+                column_question("group", "Which column says who was vaccinated?", groups, why)
+            )
+
+    def _weigh(self, evidence: Evidence, headings: Sequence[str], is_list: bool = False) -> None:
+        """Go by the evidence, where the user has not said the design or the kind."""
+        evidence = doubted(evidence, self.profile, {*headings, *self.columns.values()}, is_list)
+        if question := design_question(evidence, self.said, headings):
+            if self.kind and not self.said.get("kind"):  # The columns that were named imply it.
+                question = question._replace(needed=False)
+            self.questions.insert(0, question)
+        if self.kind == "counts" and not self.design and KINDS[evidence.design] != self.kind:
+            self.notes.append(
+                Caution(f'{evidence.why} It was read as a cohort, since the kind is "counts".')
+            )
+        self.kind = self.kind or KINDS[evidence.design]
+        if not self.design and KINDS[evidence.design] == self.kind:
+            # "Controls" may have tested negative too, so they alone do not name the design.
+            self.design = None if evidence.design == CASE_CONTROL else evidence.design
+
+    def _screening(self, found: Candidates) -> str:
+        self._weigh(Evidence(CASES_ONLY, "The file has cases and coverage."), ())
+        for role, headings in found.items():
+            self._take(role, counts.likeliest(role, headings))
+        self.strata = list(
+            screening_stratum([x for x in self.free if x not in self.columns.values()])
+        )
+        return LONG
+
+    def _long(self, found: Candidates) -> str:
+        evidence = counts.counts_evidence(found | self.columns)
+        self._weigh(evidence, [*self.columns.values(), *(each[0] for each in found.values())])
+        if self.kind != "screening":
+            named = {role: [heading] for role, heading in self.columns.items()}
+            for role, headings in counts.settle(found | named, self.kind).items():
+                self._take(role, headings)
+            self._take_group()
+        if self.design == MATCHED or (self.kind == "case_control" and not self.design):
+            self._take("set", [each for each in self.free if matches(SET_HEADING, bare(each))])
+        return LONG
+
+    def _wide(self, by_group: dict[str, Candidates], doubt: str, headings: list[str]) -> bool:
+        """Whether the groups stand side by side."""
+        if self.wide:
+            self._weigh(counts.counts_evidence(next(iter(self.wide.values()))), ())
+            return True
+        first = next(iter(by_group.values()), {})
+        kind = self.kind or KINDS[counts.counts_evidence(first).design]
+        blocks = {group: counts.settle(found, kind) for group, found in by_group.items()}
+        doubts = [
+            doubt,
+            *(counts.doubt_about(*x) for block in blocks.values() for x in block.items()),
+        ]
+        is_choice = doubt or any(len(x) > 1 for block in blocks.values() for x in block.values())
+        has_tests = any(len(block) > 2 for block in blocks.values())
+        found = pairings(self.profile, headings)
+        has_more_groups = found and len(found[0].groups) > len(blocks) and not has_tests
+        if found and (is_choice or len(blocks) < 2 or has_more_groups):
+            used = [each for pair in found[0].groups.values() for each in pair]
+            if "group" in self.columns or all(map(self.profile.holds_answers, used)):
+                return False
+            self._weigh(counts.counts_evidence(counts.pairing_roles(found[0])), used)
+            self.wide = counts.wide_block(found[0], self.kind)
+            self.questions += filter(None, [counts.outcome_question(found, self.kind)])
+            return True
+        if len(blocks) < 2:
+            return False
+        self.wide = {
+            group: {role: x[0] for role, x in block.items()} for group, block in blocks.items()
+        }
+        used = [each for block in self.wide.values() for each in block.values()]
+        self._weigh(counts.counts_evidence(first), used)
+        if why := " ".join(filter(None, doubts)):
+            read = listing(
+                (
+                    f"{quoted(x)} as {role}"
+                    for block in self.wide.values()
+                    for role, x in block.items()
+                ),
+                most=8,
+            )
+            option = Option(f"Yes: read {read}", {"wide": self.wide})
+            self.questions.append(
+                Question("Columns", "Are these columns counts?", (option,), tuple(used), why)
+            )
+        return True
+
+    def _persons(self, answers: Candidates) -> str:
+        profile, columns = self.profile, self.columns
+        weights = answers.pop("count", [])
+        for role, headings in answers.items():
+            # Among cases and controls, "ill" may be a mere symptom.
+            sampled = [x for x in headings if profile.holds_controls(x) or matches("(is )?case", x)]
+            self._take(
+                role, (self.kind == "case_control" and sampled) or counts.likeliest(role, headings)
+            )
+        groups, is_plain = self._groups()
+        if self.kind != "screening" and not {"ill", "result"} & set(columns):
+            self._find_outcome([x for x in self.free if x not in groups[: int(is_plain)]])
+        outcome = columns.get("ill") or columns.get("result")
+        others = [each for each in self.free if each not in (*columns.values(), *groups[:1])]
+        if outcome and self.kind in ("", "case_control") and self.design in (None, MATCHED):
+            self._take("set", list(filter(None, [set_column(profile, outcome, others)])))
+        judged = dict(columns, **({"group": groups[0]} if groups else {}))
+        if outcome and self.kind == "counts" and (matched := set_column(profile, outcome, others)):
+            judged["set"] = matched
+        self._weigh(
+            list_evidence(profile, judged),
+            [x for role, x in judged.items() if role != "group"],
+            is_list=True,
+        )
+        self._fit_outcome_to_design()
+        self._take_group()
+        self.strata = [each for each in self.strata if each not in columns.values()]
+        self.strata = persons.usable_strata(
+            profile, self.strata, [] if "stratum" in self.said else self.notes
+        )
+        is_one_coverage = self.kind == "screening" and set(self.said.get("coverage", [""])) == {""}
+        if "set" in columns or is_one_coverage:
+            self.strata = []
+        weight, is_plain = persons.weight_column(
+            profile, [*self.strata, *columns.values()] or self.free, weights
+        )
+        if weight and not {"count", "set"} & {*self.named, *columns}:
+            columns["count"] = weight
+            if not is_plain:
+                why = f"{quoted(weight)} may say how many people each row stands for."
+                question = column_question(
+                    "count", "Does a row stand for several people?", [weight], why
+                )
+                each_one = Option("No: each row is one person", {"columns": {"count": None}})
+                self.questions.append(question._replace(options=(*question.options, each_one)))
+        return PERSONS
+
+    def _find_outcome(self, headings: list[str]) -> None:
+        profile = self.profile
+        found = persons.possible_outcomes(profile, headings)
+        if not found and self.design:  # The design says that there is one, in words unknown to us.
+            found = [x for x in headings if len(profile.values(x)) == 2 and x not in self.strata]
+        if not found:
+            return
+        self.columns["ill"] = found[0]
+        sets = [each for each in headings if matches(SET_HEADING, bare(each))]
+        if [x for x in found if any(has_one_case_a_set(profile, x, y) for y in sets)] != found[:1]:
+            why = f'No column is plainly "ill". It could be {listing(map(quoted, found), "or")}.'
+            question = column_question("ill", "Which column says who is a case?", found, why)
+            self.questions.append(question._replace(topic="Outcome"))
+
+    def _fit_outcome_to_design(self) -> None:
+        """Keep the columns of answers that this design uses."""
+        columns, unused = self.columns, set[str]()
+        ill, result = columns.get("ill"), columns.get("result")
+        if self.kind == "screening":
+            unused = {"result", "tested", "set"}
+        elif self.kind == "counts" and result and not ill:
+            columns["ill"], unused = columns.pop("result"), {"tested"}
+        elif self.kind == "case_control" and ill and result:
+            has_controls = any(is_control(each) for each in self.profile.values(ill))
+            is_chosen = self.design in (CASE_CONTROL, MATCHED) and "no" in self.profile.meanings(
+                ill
+            )
+            if has_controls or is_chosen or flags_positives(self.profile, ill, result):
+                unused = {"result", "tested"}
+        for role in unused | {"person_time" if self.kind == "case_control" else "set"}:
+            columns.pop(role, None)
+        self.questions = [x for x in self.questions if x.topic.lower() not in unused]
+
+    def _ask_for_the_rest(self) -> None:
+        recipe, question = self.recipe, None
+        free = [x for x in self.free if x not in (*recipe.labels, *recipe.values, *recipe.where)]
+        if recipe.design == MATCHED and "set" not in recipe.columns:
+            free.sort(key=lambda each: -len(self.profile.values(each)))
+            question = column_question("set", "Which column names the matched sets?", free, "")
+        elif recipe.layout == LONG and recipe.kind != "screening":
+            question = counts.missing_count_question(self.profile, recipe, free)
+        elif recipe.layout == PERSONS and "stratum" not in self.said and recipe.kind != "screening":
+            question = (
+                None if "set" in recipe.columns else persons.stratum_question(self.profile, recipe)
+            )
+        self.questions += [question] if question and question.options else []
