@@ -14,8 +14,11 @@ from pages.parts.sections import (
 )
 from pages.parts.table_editor import strata_merger, table_editor
 from pages.parts.welcome import welcome
+from vecore.analyses.adjusted.beside_crude import adjusted_beside_crude
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.estimate.section import EstimateSection
+from vecore.analyses.people.preparing import has_same_people
 
 page_layout.start("Estimate")
 welcome()
@@ -28,6 +31,9 @@ sentence, answer = st.container(), st.container()
 with page_layout.answering(sentence, ESTIMATE):
     section = remember("estimate", analysis, lambda: EstimateSection(analysis), shared=True)
     show_headline(section)
+    if has_same_people(data, analysis.table(PEOPLE_SLOT)):
+        adjusted = remember("beside crude", analysis, lambda: adjusted_beside_crude(analysis))
+        show.info(*filter(None, [adjusted]))
     show_answer(section, *answer.columns(2, gap="medium"))
     with answer:
         show_side_by_side(section.by_period())

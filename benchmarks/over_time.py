@@ -27,7 +27,7 @@ def ours(line_list: LineList) -> object:
 def totals_by_person(line_list: LineList) -> pd.DataFrame:
     """A row for each person and group. Made once, which spares the baseline most of its work."""
     people, visits = line_list.people.set_index("id"), line_list.visits
-    first, second, switch, stop = Weekly(line_list, lag_days=1, **SEASON).follow_up
+    first, second, _, switch, stop = Weekly(line_list, lag_days=1, **SEASON).follow_up
     times = pd.DataFrame(
         {
             "id": np.tile(people.index, 2),

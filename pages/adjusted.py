@@ -24,6 +24,7 @@ with page_layout.answering(sentence, ADJUSTED):
     picture, numbers = answer.columns([4, 5], gap="medium")
     show_answer(section, picture, numbers.container(key="compact"), picture)
     with numbers:
+        st.page_link("pages/people.py", label="These are the people whom the People page keeps →")
         results.beta_sliders(section)
 
 if tabs := results.tabs(section):

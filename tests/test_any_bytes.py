@@ -79,19 +79,19 @@ def test_the_browsers_copy(content):
         assert save(from_copy(content.decode(errors="replace"))[0].analysis)
 
 
-def _with_findings():
+def _with_result():
     analysis = new_analysis(adjusted=patients("north"))
-    return save(analysis.choosing(AdjustedChoices, findings=fitted(analysis).findings))
+    return save(analysis.choosing(AdjustedChoices, result=fitted(analysis).result))
 
 
-FINDINGS = _with_findings()
-PLACES = [x for x in places_in(json.loads(FINDINGS)) if x[:2] == ("choices", "adjusted")]
+RESULT = _with_result()
+PLACES = [x for x in places_in(json.loads(RESULT)) if x[:2] == ("choices", "adjusted")]
 
 
 @settings(max_examples=100)
 @given(st.sampled_from(PLACES), st.sampled_from([None, "x", -1, 0, 1, 1e99, [], {}, True]))
 def test_saved_adjusted_results_still_show_or_are_refused(path, value):
-    inner = document = json.loads(FINDINGS)
+    inner = document = json.loads(RESULT)
     for key in path[:-1]:
         inner = inner[key]
     inner[path[-1]] = value

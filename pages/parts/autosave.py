@@ -13,11 +13,11 @@ from pages.parts import components, show, state, widgets
 from pages.parts.mapping import drafts
 from pages.parts.undo import undo_buttons
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
-from vecore.analyses.adjusted.findings import Findings
 from vecore.analyses.adjusted.fitting import model_inputs
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import TITLES, worked_on
 from vecore.analyses.history import History
+from vecore.analyses.saved_result import SavedResult
 from vecore.analyses.work import Work
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, plural, shortened
@@ -51,7 +51,7 @@ class _Link:
     number: int = 0  # Of the copy.
     unstored: dict[int, Meeting] = field(default_factory=dict)  # In the last copies, by number.
     # Each list's last results, with their inputs. The copy holds them in the place of its rows.
-    findings: WeakKeyDictionary[Dataset, tuple[object, Findings]] = field(
+    results: WeakKeyDictionary[Dataset, tuple[object, SavedResult]] = field(
         default_factory=WeakKeyDictionary
     )
 
@@ -93,7 +93,7 @@ def _newest_copy() -> dict[str, object]:
     link, work, meeting = _link(), state.work(), state.chosen(Meeting)
     if link.source != (source := (work, dict(st.session_state.get("meeting place", {})))):
         link.title, link.number = _title(work.analysis), link.number + 1
-        link.copy = to_copy(_with_findings(work), source[1]) if state.is_touched() else None
+        link.copy = to_copy(_with_results(work), source[1]) if state.is_touched() else None
         link.unstored = dict([*link.unstored.items(), (link.number, meeting)][-_MOST_UNSTORED:])
         link.source = source
     about = {"session": state.session(), "meeting": meeting.id}
@@ -142,21 +142,21 @@ def _stop_waiting() -> None:
     _link().waits, _link().lost = False, ()
 
 
-def keep_findings(analysis: Analysis, findings: Findings) -> None:
+def keep_result(analysis: Analysis, result: SavedResult) -> None:
     """The copy was sent before these results were known, so the page runs again."""
     link, data = _link(), analysis.table(PEOPLE_SLOT)
-    if not data.sample and data.persons and link.findings.get(data, (0, 0))[1] is not findings:
-        link.findings[data], link.source = (model_inputs(analysis), findings), None
+    if not data.sample and data.persons and link.results.get(data, (0, 0))[1] is not result:
+        link.results[data], link.source = (model_inputs(analysis), result), None
         st.rerun()
 
 
-def _with_findings(work: Work) -> Work:
+def _with_results(work: Work) -> Work:
     def completed(analysis: Analysis) -> Analysis:
         if (data := analysis.table(PEOPLE_SLOT)).persons is None:
             return analysis
-        inputs, findings = _link().findings.get(data, (None, None))
+        inputs, result = _link().results.get(data, (None, None))
         is_current = inputs == model_inputs(analysis)
-        return analysis.choosing(AdjustedChoices, findings=findings if is_current else None)
+        return analysis.choosing(AdjustedChoices, result=result if is_current else None)
 
     set_aside = (each._replace(analysis=completed(each.analysis)) for each in work.set_aside)
     return replace(work, analysis=completed(work.analysis), set_aside=tuple(set_aside))

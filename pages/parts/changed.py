@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from pages.parts import show, state, widgets
 from pages.parts.mapping import drafts
+from pages.parts.people import preparing
 from vecore.analyses.analysis import MAIN_SLOT, Analysis
 from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.changed_choices import changed_choices
 from vecore.analyses.settings import Choice
 from vecore.base.errors import InputError
+from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.recipe_choices import recipe_choices
 
 
@@ -21,7 +24,7 @@ def changed_from_defaults(kind: AnalysisType) -> None:
     listed: list[tuple[Choice, Callable[[], None] | None]] = [
         (
             Choice(each.name, each.value, None),
-            partial(drafts.read_again, data, each.without) if drafts.has_file(data) else None,
+            _recipe_reset(data, each.without),
         )
         for each in recipe_choices(data.recipe if kind.slot else None)
     ]
@@ -43,6 +46,12 @@ def changed_from_defaults(kind: AnalysisType) -> None:
                 help="Go back to the default." if reset else "Load the file again to change it.",
             )
     show.problems(st.session_state.pop("not reset", ()))
+
+
+def _recipe_reset(data: Dataset, without: dict[str, Any]) -> Callable[[], None] | None:
+    if "preparation" in without and preparing.can_prepare(data):
+        return partial(preparing.prepare, without["preparation"])
+    return partial(drafts.read_again, data, without) if drafts.has_file(data) else None
 
 
 def _reset(reset: Callable[[Analysis], Analysis]) -> None:

@@ -1,5 +1,6 @@
 """Our own browser components, and the copy of Plotly that they draw with."""
 
+from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
 from importlib.resources import files
@@ -35,6 +36,17 @@ def figure(shown: Figure, key: str, follows: str = "") -> None:
     """A figure that follows the theme, with its downloads. Live sliders know it as `follows`."""
     data = {"figure": shown.to_json(), "follows": follows, "after": state.last_live_change()}
     mount((*LIVE_SCRIPTS, *PLOT_SCRIPTS, "figure.js"), key, data)
+
+
+def clickable_figure(shown: Figure, key: str, pick: Callable[[int], object]) -> None:
+    """`pick` gets the place of the annotation that was clicked."""
+
+    def picked() -> None:
+        if isinstance(place := st.session_state[key].get("picked"), int):
+            pick(place)
+
+    data = {"figure": shown.to_json(), "follows": "", "after": state.last_live_change()}
+    mount((*LIVE_SCRIPTS, *PLOT_SCRIPTS, "figure.js"), key, data, on_picked_change=picked)
 
 
 def _plotly_address() -> str:

@@ -15,7 +15,7 @@ from vecore.analyses.catalog import analyses_of
 from vecore.analyses.changed_choices import has_changed_choices
 from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.analyses.work import key_of
-from vecore.reading.counts.person_rows import lists_people
+from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
 from vecore.saved.file import looks_saved
 from vecore.tables.samples import SAMPLES, sample
@@ -31,8 +31,11 @@ def data_panel(*, blind: bool = False) -> Analysis:
     return state.current()
 
 
-def table_panel(slot: Slot, *, blind: bool = False) -> Analysis:
-    """A `blind` page shows none of the table's cautions, which can quote its VE."""
+def table_panel(slot: Slot, *, blind: bool = False, prepares: bool = False) -> Analysis:
+    """A `blind` page shows none of the table's cautions, which can quote its VE.
+
+    A list whose preparation fails has no answer, so only the page that `prepares` it goes on.
+    """
     data = state.current().table(slot)
     st.session_state["slot"] = slot
     with st.sidebar:
@@ -48,10 +51,16 @@ def table_panel(slot: Slot, *, blind: bool = False) -> Analysis:
             show.info(f"{drafts.file().draft.name} is not in use yet. {unchanged}")
         elif is_here:
             navigation.sample_note(st.session_state["page"], slot)
-        if not blind:
+        show.problems(st.session_state.pop("not prepared", ()))
+        if not (blind or prepares):
             show.cautions(data.assumed)
-            if lists_people(data.recipe) and not slot.needs_rows:
+            if data.problems:
+                show.problems(data.problems)
+                navigation.button_to("people", data, "Mend it on the People page", primary=True)
+            elif lists_people(data.recipe) and not slot.needs_rows:
                 _offer_adjusting(data)
+    if data.problems and not (blind or prepares):
+        widgets.stop()
     return state.current()
 
 
@@ -77,10 +86,11 @@ def _messages(slot: Slot, unchanged: str) -> bool:
 def _offer_adjusting(data: Dataset) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="offer"):
         show.aside(
-            "This page works on the tallied table. It adjusts only for the strata, and ignores "
-            "any dates."
+            "This page tallies the people whom the People page keeps, and adjusts only for the "
+            "strata."
         )
         if key_of(data) in state.work().titles(PEOPLE_SLOT):
+            navigation.button_to("people", data, "See who was left out")
             navigation.button_to("adjusted", data, "Adjust for age, site and time", primary=True)
 
 

@@ -8,12 +8,12 @@ from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.catalog import ANALYSES, TITLES
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.work import key_of
-from vecore.reading.counts.person_rows import lists_people
+from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
 
 _TITLES = TITLES | {"learn": "Learn", "report": "Report"}
 _GOALS = {
-    "Get a VE": ("estimate", "adjusted", "over_time", "screening"),
+    "Get a VE": ("estimate", "people", "adjusted", "over_time", "screening"),
     "Doubt it": ("sensitivity", "bayesian"),
     "Ask experts": ("elicitation",),
     "Plan and teach": ("plan", "learn"),
@@ -27,6 +27,7 @@ _NEXT = {
     "report": "make the report",
 }
 _NEEDS = {
+    "people": "a row for each person",
     "adjusted": "a row for each person",
     "over_time": "weekly counts, or files of people and visits",
     "screening": "cases by vaccination, and the population's coverage",
@@ -113,6 +114,8 @@ def _next_step(title: str, data: Dataset, able: list[str]) -> str | None:
         # Without tests, Estimate shows all that Over time would.
         wanted = ["adjusted"] * lists_people(data.recipe) + ["over_time"] * data.has_tests
         return next((each for each in (*wanted, "sensitivity") if each in able), "report")
+    if title == TITLES["people"]:
+        return "adjusted"
     if title == TITLES["sensitivity"] and "bayesian" in able:
         return "bayesian"
     return "report"

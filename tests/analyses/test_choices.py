@@ -43,7 +43,7 @@ def test_no_choice_can_hide(kind):
         for each in fields(record):
             if each.name in ("beta", "model") and is_dataclass(inner := getattr(record, each.name)):
                 yield from paths(inner, f"{each.name}.")
-            elif each.name != "findings":
+            elif each.name != "result":
                 yield start + each.name
 
     assert sorted(paths(kind.choices())) == sorted(each.path for each in kind.settings)

@@ -52,12 +52,12 @@ def test_next_weeks_list_keeps_the_model_and_every_step_can_be_undone(visit):
     press(page, "Use this table")
     press(page, "site")
     enter(page, "β, vaccinated, typed", 0.8)
-    first, choices = answer(page), saved(page)["choices"]["adjusted"] | {"findings": None}
+    first, choices = answer(page), saved(page)["choices"]["adjusted"] | {"result": None}
     upload(page, FILES["week 2.csv"].replace(b"\nvaccinated", b"\nvacinated", 3), "week 2.csv")
     press(page, "The same as vaccinated")
     press(page, "Use this table")
     expect(page.locator(".st-key-kept")).to_contain_text("Term site: left out; β, vaccinated: 0.8")
-    assert saved(page)["choices"]["adjusted"] | {"findings": None} == choices
+    assert saved(page)["choices"]["adjusted"] | {"result": None} == choices
     records = vecore.sample("simulated_test_negative")[:900]
     dates = {"vaccinated_on": "vaccinated_on", "onset": "onset"}
     terms, beta = dict.fromkeys(("age", "onset"), "smooth"), {"vaccinated": 0.8}

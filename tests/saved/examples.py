@@ -50,7 +50,7 @@ def worked(label="5-9"):
     analysis = with_table(analysis, SEASON_SLOT, season)
     analysis = with_table(analysis, PEOPLE_SLOT, patients(label))
     analysis = analysis.choosing(AdjustedChoices, betas={"vaccinated": 0.8})
-    analysis = analysis.choosing(AdjustedChoices, findings=fitted(analysis).findings)
+    analysis = analysis.choosing(AdjustedChoices, result=fitted(analysis).result)
     cough = vecore.sample("uk_pertussis").replace({"epidemic": label})
     return changed(
         analysis,

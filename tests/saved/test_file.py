@@ -41,7 +41,7 @@ def assert_same(first, second):
         for name in ("name", "kind", "sample", "assumed", "recipe", "headings", "counted", "files"):
             assert getattr(one, name) == getattr(other, name), (slot, name)
     if first.table(PEOPLE_SLOT).persons and second.table(PEOPLE_SLOT).persons:  # Fitted afresh.
-        first, second = (x.choosing(AdjustedChoices, findings=None) for x in (first, second))
+        first, second = (x.choosing(AdjustedChoices, result=None) for x in (first, second))
     assert vars(first) | {"tables": None} == vars(second) | {"tables": None}
 
 

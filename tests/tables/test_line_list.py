@@ -141,7 +141,7 @@ def test_people_are_resampled_with_all_their_visits():
     assert log_width(pd.read_csv(io.StringIO(table.to_csv()))) == pytest.approx(
         3.92 * np.sqrt(2 / 900), rel=0.05
     )
-    assert said(over_time_ve(table[table["period"] < 5], tests="none"), "has changed")
+    assert said(over_time_ve(table[table["period"] < 5], tests="none"), "has been changed")
     assert said(over_time_ve(table.copy(), tests="none"), "resamples of people")
 
 

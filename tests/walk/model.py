@@ -14,8 +14,14 @@ SLOTS = {
     "screening": ("screening",),
     "season": ("over_time",),
 }
-SLOT_OF_PAGE = {"adjusted": "adjusted", "screening": "screening", "over_time": "season"}
+SLOT_OF_PAGE = {
+    "adjusted": "adjusted",
+    "people": "adjusted",
+    "screening": "screening",
+    "over_time": "season",
+}
 NOTHING = ""
+_PREPARATION = "tables.adjusted tables.main"
 _EVERYWHERE = {
     r"(Confidence|Credible) level.*": "level",
     r"Threshold for VE.*": "threshold",
@@ -76,11 +82,14 @@ _PAGES = {
         "Bands of .*": "adjusted.model.bands",
         "An unknown category": "adjusted.model.missing",
         "Time at risk": "adjusted.model.person_time",
-        "Date of vaccination": "adjusted.model.vaccinated_on",
-        "Date of onset": "adjusted.model.onset",
-        "Days until protection": "adjusted.model.lag_days",
+        "Dates of doses|Date of onset|Days until protection": _PREPARATION,
         "Later bands start at day": "adjusted.model.waning_bands",
         "β, .*": "adjusted.betas",
+    },
+    "people": {
+        "New rule on|Keep if it|Values?|Show the rows.*|Column|New column|From|To|At|Of|Name": NOTHING,
+        "Date of birth|Bands start at|Levels to merge|Results that make a case": NOTHING,
+        ".*": _PREPARATION,
     },
     "screening": {
         "Work from": "screening.one_row",
@@ -138,7 +147,7 @@ SKIPPED = (
 )
 # They put a table into the page's slot, or another page's.
 LOADING = "Use this table|Use these numbers|Merge|grid (stratum|group)|Start fresh"
-SWITCHING = "Table|Use the Texas sample|Next: .*|Adjust for age, site and time"
+SWITCHING = "Table|Use the Texas sample|Next: .*|Adjust for age, site and time|See who was left out|Mend it.*"
 
 
 def may_change(page, label):

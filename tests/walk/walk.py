@@ -25,7 +25,7 @@ from tests.walk.screen import FOLDS
 from tests.walk.simulated_browser import SimulatedBrowser
 from vecore import InputError
 from vecore.analyses.catalog import ANALYSES, new_analysis
-from vecore.reading.counts.person_rows import person_rows
+from vecore.reading.counts.people_list import PeopleList
 from vecore.reading.dialogue.source import Source
 from vecore.saved.file import from_document, to_document
 
@@ -42,7 +42,7 @@ def fields_of(document):
         path, value = waiting.pop()
         if path.count(".") == 0 or path in ("estimate.beta", "adjusted.model"):
             waiting += [(f"{path}.{name}", each) for name, each in value.items()]
-        elif path != "adjusted.findings":  # Results, which the copy holds in the place of rows.
+        elif path != "adjusted.result":  # Results, which the copy holds in the place of rows.
             found[path] = value
     return found
 
@@ -61,12 +61,14 @@ def answer_afresh(text, page, has_rows):
         kind.slot
         and kind.slot.needs_rows
         and has_rows
-        and (data := analysis.table(kind.slot)).recipe
+        and not (data := analysis.table(kind.slot)).sample
     ):
         source = Source.of(model.FILES[re.sub(r" \(earlier \d+\)$", "", data.name)])
-        persons = person_rows(source.sheet(next(iter(source.sheets))), data.recipe)
+        persons = PeopleList(source.sheet(next(iter(source.sheets))), data.recipe)
         analysis = analysis.holding(kind.slot, replace(data, persons=persons))
     try:
+        if kind.slot:
+            analysis.table(kind.slot).check_prepared()
         return kind.section(analysis).headline
     except InputError as error:
         return error

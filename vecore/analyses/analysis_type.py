@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
+from vecore.analyses.flags import Flags
 from vecore.analyses.settings import Choice, Setting
 from vecore.display.section import Section
 from vecore.reading.dataset import Dataset
@@ -34,6 +35,8 @@ class AnalysisType:
     table_choices: Callable[[Dataset], Iterable[Choice]] = lambda _: ()
     # Raises a `DamageError` for choices that the page could not have made.
     check: Callable[[Analysis], None] = lambda _: None
+    # For the first analysis of a slot: the terminal's flags as its choices.
+    flags: Flags | None = None
     # Whether it has something to say about a table that its slot can hold.
     suits: Callable[[Dataset], bool] = lambda _: True
     # Whether it belongs in the report. By default, if its table or its choices are the user's.

@@ -11,6 +11,7 @@ from vecore.analyses.bayesian import BAYESIAN
 from vecore.analyses.elicitation import ELICITATION
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.over_time import OVER_TIME
+from vecore.analyses.people import PEOPLE
 from vecore.analyses.plan import PLAN
 from vecore.analyses.screening import SCREENING
 from vecore.analyses.sensitivity import SENSITIVITY
@@ -18,7 +19,17 @@ from vecore.base.errors import InputError
 from vecore.display.section import NoResult, Section
 from vecore.reading.dataset import Dataset
 
-ANALYSES = (ESTIMATE, ADJUSTED, SENSITIVITY, BAYESIAN, ELICITATION, SCREENING, OVER_TIME, PLAN)
+ANALYSES = (
+    ESTIMATE,
+    ADJUSTED,
+    PEOPLE,
+    SENSITIVITY,
+    BAYESIAN,
+    ELICITATION,
+    SCREENING,
+    OVER_TIME,
+    PLAN,
+)
 
 TITLES = {each.name: each.title for each in ANALYSES}
 SLOTS = {each.slot.name: each.slot for each in ANALYSES if each.slot}
@@ -83,6 +94,8 @@ def sections(analysis: Analysis, names: Collection[str]) -> list[Section]:
     found = []
     for kind in (each for each in ANALYSES if each.name in names):
         try:
+            if kind.slot:
+                analysis.table(kind.slot).check_prepared()
             section = kind.section(analysis)
             section.details  # noqa: B018  (Worked out here, where its errors are caught.)
         except InputError as error:

@@ -6,15 +6,10 @@ from dataclasses import replace
 from itertools import product
 
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
-from vecore.analyses.catalog import new_analysis
-from vecore.analyses.estimate.betas import BetaChoices
-from vecore.analyses.estimate.bias_choices import BiasChoices
-from vecore.analyses.estimate.choices import EstimateChoices, groups_of, overall_methods
-from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices, is_plain_by_period
-from vecore.base.errors import InputError, check_choice, check_level
+from vecore.analyses.catalog import analyses_of, new_analysis
+from vecore.analyses.flags import Request, number_in, share_in
+from vecore.base.errors import InputError, check_level
 from vecore.base.wording import listing, quoted
-from vecore.cli.adjusting_flags import with_adjusting_flags
-from vecore.cli.reading_flags import number_in, share_in
 from vecore.reading.dataset import Dataset
 from vecore.stats.counts import CellKey
 from vecore.stats.validation.arguments import check_beta
@@ -33,13 +28,7 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
         )
     if options.beta and data.kind not in MAIN_SLOT.kinds:
         raise InputError(f"A {data.kind} table takes no --beta.")
-    if (
-        options.beta
-        and slot is SEASON_SLOT
-        and not (data.has_tests or "external_tested" in data.table)
-    ):
-        raise InputError("Without tests, --beta is for --section sensitivity. Use that.")
-    if options.interval and (slot is SEASON_SLOT or not data.has_tests):
+    if options.interval and (slot is not MAIN_SLOT or not data.has_tests):
         raise InputError(
             '--interval is for a table with the columns "tested" and "positive", and not for VE '
             "over a season. Leave it out."
@@ -54,43 +43,9 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
     else:
         group, reference = choose_groups(data.groups, options.group, options.reference)
     betas = _betas(data, options.beta or ())
-    if slot.needs_rows:
-        return [with_adjusting_flags(start, options, (group, reference), betas)]
-    if slot is SEASON_SLOT:
-        if options.overall:
-            raise InputError("VE over a season takes no --overall. Leave it, or --section, out.")
-        field = "within_periods" if is_plain_by_period(data) else "adjust_for_period"
-        changes = {} if adjust is None else {field: adjust}
-        return [
-            start.choosing(SeasonChoices, reference=reference, group=group, betas=betas, **changes)
-        ]
-    if adjust and data.has_tests:
-        raise InputError("With tests, only --section over_time can adjust for period. Use that.")
-    choices = replace(
-        start.of(EstimateChoices),
-        beta=BetaChoices().with_values(betas if data.has_tests else {}),
-        within_periods=adjust is not False,
-    )
-    if options.interval:
-        choices = replace(choices, interval=options.interval)
-    if options.overall:
-        overall = None if options.overall == "none" else options.overall
-        check_choice("For this table, --overall", overall, (*overall_methods(data), None))
-        choices = replace(choices, overall=overall)
-    groups = [group] if group else [each for each in data.groups if each != reference]
-    analyses = [start.using(replace(choices, group=x, reference=reference)) for x in groups]
-    return analyses if data.has_tests else [_with_group_betas(each, betas) for each in analyses]
-
-
-def _with_group_betas(analysis: Analysis, betas: dict[CellKey, float]) -> Analysis:
-    values = {}
-    for group in groups_of(analysis) if betas else ():
-        values[group], *others = {
-            betas.get((stratum, group), 1.0) for stratum in analysis.data.strata
-        }
-        if others:
-            raise InputError("Without tests, --beta takes one value a group. Name no stratum.")
-    return analysis.choosing(BiasChoices, betas=values)
+    flags = analyses_of(slot)[0].flags
+    assert flags is not None
+    return flags.apply(start, Request(options, group, reference, betas))
 
 
 def _betas(data: Dataset, given: Sequence[str]) -> dict[CellKey, float]:

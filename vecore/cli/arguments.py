@@ -3,10 +3,9 @@
 import argparse
 from pathlib import Path
 
-from vecore.analyses.catalog import TITLES
-from vecore.analyses.estimate.choices import INTERVAL_NAMES, METHOD_NAMES
-from vecore.cli.adjusting_flags import add_adjusting_flags
+from vecore.analyses.catalog import ANALYSES, TITLES
 from vecore.cli.launch import LOOPBACK
+from vecore.cli.preparing_flags import add_preparing_flags
 from vecore.cli.reading_flags import add_reading_flags
 
 
@@ -29,7 +28,9 @@ def parser() -> argparse.ArgumentParser:
         about = "an analysis to include; may be repeated; default: those that were worked on"
         command.add_argument("--section", choices=TITLES, action="append", help=about)
         _analysis_flags(command)
-        add_adjusting_flags(command)
+        for flags in filter(None, (each.flags for each in ANALYSES)):
+            flags.add(command)
+        add_preparing_flags(command)
         add_reading_flags(command)
     estimate.add_argument("--csv", action="store_true", help="print the numbers as CSV, in UTF-8")
     estimate.add_argument(
@@ -42,12 +43,6 @@ def _analysis_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", type=Path, metavar="FILE")
     command.add_argument("--group", metavar="G", help="the vaccinated group; default: each in turn")
     command.add_argument("--reference", metavar="R", help="the comparison group")
-    command.add_argument(
-        "--overall", choices=[each or "none" for each in METHOD_NAMES], help="how to combine strata"
-    )
-    command.add_argument(
-        "--interval", choices=INTERVAL_NAMES, help="of a VE corrected by tests; default: auto"
-    )
     command.add_argument(
         "--beta",
         metavar="[[STRATUM:]GROUP=]VALUE",

@@ -7,6 +7,7 @@ import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from vecore.analyses.flags import share_in
 from vecore.base.errors import InputError
 from vecore.people.bands import starts_in
 from vecore.reading.dialogue.keywords import as_label_list
@@ -34,7 +35,7 @@ def add_reading_flags(command: argparse.ArgumentParser) -> None:
     add("--heading-row", metavar="N", type=int, help="the row that holds the headings")
     for flag, (form, about) in _FROM_PAIRS.items():
         about = f"{about}; may be repeated"
-        add(flag, metavar=form, type=_pair, action="append", default=[], help=about)
+        add(flag, metavar=form, type=pair, action="append", default=[], help=about)
     add("--no-stratum", action="store_true", help="use no column as the stratum")
     add("--leave-out", metavar="STRATUM", action="append", help="may be repeated")
     add(
@@ -49,25 +50,11 @@ def add_reading_flags(command: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as cp1250")
 
 
-def _pair(text: str) -> tuple[str, str]:
+def pair(text: str) -> tuple[str, str]:
     # The first "=" that is not part of "<=" or ">=", nor inside brackets, as in "ill (1=yes)".
     if len(parts := re.split(r"(?<![<>])=(?![^(=]*\).*=)", text, maxsplit=1)) != 2:
         raise argparse.ArgumentTypeError(f"{text!r} needs an = sign")
     return parts[0], parts[1]
-
-
-def number_in(flag: str, text: str) -> float:
-    if not re.fullmatch(r"-?(\d+\.?\d*|\.\d+)(e-?\d+)?", text.strip()):
-        raise InputError(f"{flag} needs a number, not {text!r}.")
-    return float(text)
-
-
-def share_in(flag: str, text: str) -> float:
-    """80, 80% and 0.8 are all the same share."""
-    value = number_in(flag, text.removesuffix("%"))
-    if not 0 < value < 100 or (value == 1 and "%" not in text):
-        raise InputError(f"{flag} must be above 0% and below 100%, such as 80%; not {text!r}.")
-    return value / 100 if value > 1 or "%" in text else value
 
 
 def keywords_of(options: argparse.Namespace) -> dict[str, Any]:

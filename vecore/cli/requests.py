@@ -3,17 +3,22 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from vecore.analyses.adjusted import ADJUSTED
+from vecore.analyses.adjusted import flags as adjusting
+from vecore.analyses.adjusted.beside_crude import adjusted_beside_crude
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
-from vecore.analyses.catalog import ANALYSES, analyses_of, reported, slot_for
+from vecore.analyses.catalog import ANALYSES, analyses_of, new_analysis, reported, slot_for
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.over_time.choices import SEASON_SLOT, is_plain_by_period
+from vecore.analyses.people import PEOPLE
 from vecore.analyses.sensitivity import SENSITIVITY
 from vecore.base.errors import InputError
 from vecore.base.wording import listing
-from vecore.cli.adjusting_flags import FLAGS_WITH_VALUES, asks_to_adjust
+from vecore.cli import preparing_flags
 from vecore.cli.analysis_flags import with_flags
 from vecore.cli.output import say
 from vecore.cli.reading_flags import command_line, flags_of, keywords_of
@@ -47,20 +52,22 @@ def requested(options: argparse.Namespace) -> tuple[list[Analysis], Sequence[str
     """An analysis for each group to compare, and the names of the sections to show of each."""
     if looks_saved(content := file_content(options.file)):
         given = (value for flag, value in vars(options).items() if flag not in _NOT_FOR_TABLES)
-        if any(given) or options.adjust_for_period is not None or asks_to_adjust(options):
+        if any(given) or options.adjust_for_period is not None or adjusting.asks_to_adjust(options):
             raise InputError(
                 "A saved analysis holds its own choices. Leave out the flags for tables."
             )
         analysis = reopen(content)
         return [analysis], options.section or reported(analysis) or [ESTIMATE.name]
-    data = _read(options, content)
+    data, *others = _read(options, content)
     slot = _slot(data, options)
     names = [each.name for each in analyses_of(slot)]  # Any other would show a sample.
     if not set(options.section or ()) <= set(names):
         raise InputError(f"For this table, --section must be {listing(names, 'or')}.")
     is_biased = options.beta and slot is MAIN_SLOT and not data.has_tests
     first = SENSITIVITY.name if is_biased else names[0]
-    return with_flags(data, slot, options), options.section or [first]
+    return [
+        x for each in (data, *others) for x in with_flags(each, slot, options)
+    ], options.section or [first]
 
 
 def _slot(data: Dataset, options: argparse.Namespace) -> Slot:
@@ -75,10 +82,14 @@ def _slot(data: Dataset, options: argparse.Namespace) -> Slot:
     return SEASON_SLOT if is_season else MAIN_SLOT
 
 
-def _read(options: argparse.Namespace, content: bytes) -> Dataset:
-    draft = drafted(options.file.name, content, options.encoding, keywords_of(options))
-    if is_adjusted := asks_to_adjust(options) or ADJUSTED.name in (options.section or ()):
+def _read(options: argparse.Namespace, content: bytes) -> list[Dataset]:
+    """A dataset for each outcome."""
+    keywords = keywords_of(options) | preparing_flags.preparing_keywords(options)
+    draft = drafted(options.file.name, content, options.encoding, keywords)
+    is_asked = adjusting.asks_to_adjust(options)
+    if is_adjusted := is_asked or bool({ADJUSTED.name, PEOPLE.name} & set(options.section or ())):
         draft = without_idle_strata(draft)
+        draft = draft if is_asked else replace(draft, said={**draft.said, "uses_dates": True})
     say_guess = partial(_guess_as_command, options)
     finished_reading(draft, say_guess)
     data = dataset_with_rows(draft) if is_adjusted else draft.dataset
@@ -93,12 +104,28 @@ def _read(options: argparse.Namespace, content: bytes) -> Dataset:
         if not is_adjusted:
             lines += ["The table as understood:", data.table.to_string(index=False, max_rows=40)]
         say("\n".join([*lines, ""]), sys.stderr)
-    return data
+    if not is_adjusted and draft.with_rows and not getattr(options, "csv", True):
+        _say_adjusted(draft.with_rows, options)
+    found, said = [data], data.preparation
+    for name in list(said.outcomes)[1:]:
+        assert draft.with_rows is not None
+        reading = draft.with_rows.prepared(replace(said, outcome=name))
+        found.append(data.of_list(reading, with_rows=is_adjusted))
+        found[-1].check_prepared()
+    return found
+
+
+def _say_adjusted(data: Dataset, options: argparse.Namespace) -> None:
+    """Only where no flag would have to be applied to it."""
+    if options.beta or options.group or options.reference or options.level:
+        return
+    if sentence := adjusted_beside_crude(new_analysis(**{PEOPLE_SLOT.name: data})):
+        say(f"With --section adjusted: {sentence}\n", sys.stderr)
 
 
 def _guess_as_command(options: argparse.Namespace, guess: Draft) -> str:
     flags = list(flags_of(as_keywords(guess.said)))
-    for name in (*_PASSED_ON, *FLAGS_WITH_VALUES):
+    for name in (*_PASSED_ON, *adjusting.FLAGS, *preparing_flags.FLAGS):
         if (given := getattr(options, name, None)) is not None:
             flags += [
                 (f"--{name.replace('_', '-')}", str(x))

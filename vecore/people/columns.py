@@ -15,7 +15,13 @@ from vecore.base.text_columns import TEXT
 from vecore.base.wording import number, quoted
 from vecore.people import headings
 from vecore.people.bands import band_names
-from vecore.people.dates import AmbiguousDatesError, is_written_date, read_dates
+from vecore.people.dates import (
+    AmbiguousDatesError,
+    a_century_earlier,
+    has_short_year,
+    is_written_date,
+    read_dates,
+)
 from vecore.people.headings import says
 from vecore.tables.answer_words import is_vague
 from vecore.tables.checks import as_label
@@ -53,6 +59,31 @@ class Column:
         if pd.api.types.is_timedelta64_dtype(cells):
             cells = pd.to_timedelta(cells).dt.total_seconds() / 86_400
         self.name, self.cells, self.day_first = name, cells.rename(name), day_first
+
+    @cached_property
+    def _factorized(self) -> tuple[Index, list[str]]:
+        codes, distinct = pd.factorize(self.cells, use_na_sentinel=False)
+        return codes, [as_label(each) for each in distinct.tolist()]
+
+    @property
+    def codes(self) -> Index:
+        """Each row's place among `distinct`."""
+        return self._factorized[0]
+
+    @property
+    def distinct(self) -> list[str]:
+        return self._factorized[1]
+
+    @cached_property
+    def is_missing(self) -> Mask:
+        if self.holds == LABELS and self.is_unique:
+            return np.asarray((self.cells == "").to_numpy(bool))
+        return self.levels.codes < 0 if self.holds == LABELS else np.isnan(self.values.numbers)
+
+    @cached_property
+    def is_unique(self) -> bool:
+        """Whether nearly every row has a value of its own, as in a column of ids."""
+        return len(set(self._judged)) > max(0.95 * len(self._judged), FEW_NUMBERS)
 
     @cached_property
     def _judged(self) -> list[str]:
@@ -111,23 +142,34 @@ class Column:
 
     @cached_property
     def days(self) -> Values:
-        cells = self.cells
+        cells, codes = self.cells, np.arange(len(self.cells))
         if not pd.api.types.is_datetime64_any_dtype(cells):
-            codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-            texts = ["" if is_unknown(x) else x for x in map(as_label, distinct.tolist())]
-            cells = pd.Series(pd.Categorical(texts).take(codes), name=self.name)
+            texts = ["" if is_unknown(each) else each for each in self.distinct]
+            cells, codes = pd.Series(texts, name=self.name, dtype=object), self.codes
         try:
             found = read_dates(cells, self.day_first)
         except AmbiguousDatesError as error:
             raise AmbiguousDatesError(
                 error.problems[0],
-                "Say which comes first: on the Terms tab, or with day_first= or --day-first.",
+                "Say which comes first: on the People page, or with day_first= or --day-first.",
             ) from None
         # Notes are saved and reported, so they quote nobody's date.
         order = {True: "day, month, year", False: "month, day, year", None: ""}[found.day_first]
         notes = [f"The dates in {quoted(self.name)} were read as {order}."] * bool(order)
-        days = np.where(np.isnat(found.days), np.nan, found.days.astype(np.int64))
-        return Values(days, found.impossible, notes)
+        dates = found.days
+        if self.has_short_years and says(headings.BIRTH, self.name):
+            is_ahead = dates > np.datetime64("today")
+            dates = np.where(
+                is_ahead & [*map(has_short_year, self.distinct)], a_century_earlier(dates), dates
+            )
+        days = np.where(np.isnat(dates), np.nan, dates.astype(np.int64))
+        return Values(days[codes], found.impossible[codes], notes)
+
+    @cached_property
+    def has_short_years(self) -> bool:
+        """Whether a date's century may be wrong."""
+        is_text = not pd.api.types.is_datetime64_any_dtype(self.cells)
+        return is_text and any(map(has_short_year, self.distinct))
 
     @cached_property
     def levels(self) -> Levels:
@@ -136,12 +178,9 @@ class Column:
         A date's level is its month.
         """
         if self.holds == DATES:
-            days = self.days.numbers
-            months = np.nan_to_num(days).astype("datetime64[D]").astype("datetime64[M]")
-            codes, found = pd.factorize(np.where(np.isnan(days), np.nan, months.view(int)), True)
-            return Levels(codes, [str(np.datetime64(int(each), "M")) for each in found])
-        codes, distinct = pd.factorize(self.cells, use_na_sentinel=False)
-        labels = [re.sub(r"^(-?\d+)\.0+$", r"\1", as_label(each)) for each in distinct.tolist()]
+            return self.by_period("M")
+        codes = self.codes
+        labels = [re.sub(r"^(-?\d+)\.0+$", r"\1", each) for each in self.distinct]
         spelt = {_INITIALS[x.casefold()]: x for x in labels if x.casefold() in _INITIALS}
         labels = [spelt.get(each.casefold(), each) for each in labels]
         first: dict[str, str] = {}
@@ -151,6 +190,16 @@ class Column:
         places = {key: place for place, key in enumerate(sorted(first, key=self._order))}
         recoded = np.array([places.get(label.casefold(), -1) for label in labels], dtype=np.intp)
         return Levels(recoded[codes], [first[key] for key in places])
+
+    def by_period(self, unit: str) -> Levels:
+        """Dates by their month ("M"), or their ISO week ("W")."""
+        codes, distinct = pd.factorize(self.days.numbers, sort=True)
+        days = distinct.astype("datetime64[D]").tolist()
+        weeks = ("{}-W{:02}".format(*each.isocalendar()[:2]) for each in days)
+        places, names = pd.factorize(
+            np.array([*weeks] if unit == "W" else [str(x)[:7] for x in days], str)
+        )
+        return Levels(np.append(places, -1)[codes], names.tolist())
 
     def _order(self, label: str) -> tuple[Any, ...]:
         """By the first number, so that "5-9" comes after "<5" and before "10-18"."""

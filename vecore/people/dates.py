@@ -25,6 +25,7 @@ _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:[-/. ](\d\d?)[-/. ](\d\d?)|(\d\d)(\d\d))
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}|\d\d){_TIME}")
 _SHORT_YEAR = re.compile(r"\d\d?\W*[^\W\d]{3,}\W*\d\d")
 _NO_DATE = re.compile(r"|na|n a|nat|nan|none|null|no|never|not vaccinated|unvaccinated")
+_ENGLISH = "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"
 # How each month begins in English, German, French, Spanish, Italian, Portuguese and Dutch.
 _MONTHS = (
     *("jan|ene|gen", "f[e]?[bv]", "mar|mrz|maa|mrt", "apr|avr|abr", "ma[iyg]|mei", "jun|juin|giu"),
@@ -70,6 +71,41 @@ def read_dates(column: "pd.Series[Any]", day_first: bool | None = None) -> Dates
 def is_written_date(text: str) -> bool:
     """Whether text is a whole date, with the day or the month first. A bare number is not."""
     return not _serial(text) and bool(_date(text, True) or _date(text, False))
+
+
+def year_last_parts(text: str) -> tuple[str, ...] | None:
+    return found.groups() if (found := _YEAR_LAST.fullmatch(text)) else None
+
+
+def iso_parts(text: str) -> tuple[int, int, int] | None:
+    """The year, month and day of a date that is written with its year first."""
+    day = _date(text, True) if _YEAR_FIRST.fullmatch(text) else None
+    return (day.year, day.month, day.day) if day else None
+
+
+def order_shown(text: str) -> bool | None:
+    """Whether the day comes first, if only one order gives a date."""
+    if not _YEAR_LAST.fullmatch(text):
+        return None
+    day_first, month_first = (bool(_date(text, each)) for each in (True, False))
+    return day_first if day_first != month_first else None
+
+
+def in_iso(text: str, day_first: bool) -> str:
+    """A year of two digits stays one, since its century depends on what the date is of."""
+    if not (parts := year_last_parts(text)) or not (day := _date(text, day_first)):
+        return text
+    return str(day) if len(parts[2]) == 4 else f"{day.day} {_ENGLISH[day.month - 1]} {parts[2]}"
+
+
+def has_short_year(text: str) -> bool:
+    parts = year_last_parts(text)
+    return len(parts[2]) == 2 if parts else _SHORT_YEAR.fullmatch(text) is not None
+
+
+def a_century_earlier(days: Days) -> Days:
+    months = days.astype("datetime64[M]")
+    return np.asarray((months - 1200).astype("datetime64[D]") + (days - months))
 
 
 def as_day(name: str, value: object) -> np.datetime64:

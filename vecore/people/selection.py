@@ -1,29 +1,71 @@
 """Who is left out of an analysis, and why."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Index, Mask
+from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note
 from vecore.base.wording import listing, plural
-from vecore.people.line_list.left_out import row_numbers
-from vecore.tables.person_rows import Exclusion
 
 _NOTABLE_SHARE = 0.05
 _ROWS_NAMED = 5
 
 
+ROW = "row"  # The name of an index that holds a file's own row numbers.
+
+
+def row_numbers(table: pd.DataFrame) -> Index:
+    return table.index.to_numpy() if table.index.name == ROW else np.arange(len(table)) + 2
+
+
+class Exclusion(NamedTuple):
+    reason: str
+    people: int
+
+
+class FlowStep(NamedTuple):
+    """The first step of a flow counts everyone, and each other those whom it leaves out."""
+
+    reason: str
+    cases: int
+    others: int  # Controls, or those who stayed well.
+    unknown: int  # Whose outcome is not known.
+
+    @property
+    def people(self) -> int:
+        return self.cases + self.others + self.unknown
+
+
 class Selection:
     """A person is counted under the first reason that applies."""
 
-    def __init__(self, records: pd.DataFrame) -> None:
+    def __init__(self, records: pd.DataFrame, people: Array | None = None) -> None:
+        """`people` says how many each row stands for."""
         self.kept: Mask = np.ones(len(records), dtype=bool)
         self.exclusions: list[Exclusion] = []
+        self.places: list[Index] = []  # The rows of each exclusion.
         self.notes: list[str] = []
-        self._rows: Index = row_numbers(records)
+        self._rows, self._people = row_numbers(records), people
+
+    def count(self, rows: Mask | Index) -> int:
+        if self._people is None:
+            return int(np.count_nonzero(rows)) if rows.dtype == bool else len(rows)
+        return round(float(self._people[rows].sum()))
+
+    def flow(self, outcome: Array) -> tuple[FlowStep, ...]:
+        """`outcome` is above 0 for a case, 0 for another, and NaN where it is not known."""
+
+        def step(reason: str, rows: Index | slice) -> FlowStep:
+            own, people = outcome[rows], None if self._people is None else self._people[rows]
+            kinds = np.bincount((own == 0) + 2 * np.isnan(own), people, minlength=3)
+            return FlowStep(reason, *map(round, kinds))
+
+        steps = map(step, (each.reason for each in self.exclusions), self.places)
+        return step("In the list", slice(None)), *steps
 
     def named(self, rows: Mask) -> str:
         numbers = pd.unique(self._rows[rows])
@@ -32,16 +74,33 @@ class Selection:
         return f"{'row' if len(numbers) == 1 else 'rows'} {listing(first + more)}"
 
     def leave_out(
-        self, rows: Mask, reason: str, remedy: str = "", *, is_fault: bool = False
+        self,
+        rows: Mask,
+        reason: str,
+        remedy: str = "",
+        *,
+        is_fault: bool = False,
+        is_rule: bool = False,
     ) -> None:
-        """A fault in the data is always a caution. A gap is one if it loses many people."""
-        if not (people := int((rows := rows & self.kept).sum())):
+        """A fault in the data is always a caution. A gap is one if it loses many people.
+
+        A rule of the user's is a step even if it leaves nobody out.
+        """
+        if not (rows := rows & self.kept).any() and not is_rule:
             return
+        if (rows == self.kept).all():
+            summary = "; ".join(
+                filter(None, [self.summary(), f"{self.count(rows):,} left out because {reason}"])
+            )
+            raise InputError(f"Nobody is left to analyse: {summary}. {remedy}".strip())
         self.kept = self.kept & ~rows
-        self.exclusions.append(Exclusion(reason, people))
-        if not self.kept.any():
-            raise InputError(f"Nobody is left to analyse: {self.summary()}. {remedy}".strip())
-        is_notable = is_fault or (bool(remedy) and people >= _NOTABLE_SHARE * len(rows))
+        self.exclusions.append(Exclusion(reason, people := self.count(rows)))
+        self.places.append(np.flatnonzero(rows))
+        if not people:
+            return
+        is_notable = is_fault or (
+            bool(remedy) and people >= _NOTABLE_SHARE * self.count(np.ones(len(rows), bool))
+        )
         place = f" ({self.named(rows)})" * is_fault
         text = f"Left out {plural(people, 'person', 'people')}{place}: {reason}."
         self.notes.append(Caution(f"{text} {remedy}".strip()) if is_notable else Note(text))

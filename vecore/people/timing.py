@@ -31,7 +31,7 @@ def leave_out_bad_dates(column: Column, selection: Selection, birth: Column | No
     """For a date of illness: one that is impossible, before birth, or years from the others."""
     days, name = column.days.numbers, quoted(column.name)
     leave_out_unreadable(column, selection)
-    if birth is not None:
+    if birth is not None and not birth.has_short_years:
         reason = f"{name} is before {quoted(birth.name)}"
         selection.leave_out(days < birth.days.numbers, reason, _CORRECT, is_fault=True)
     reason = f"{name} is years from the other dates"
@@ -49,13 +49,16 @@ def leave_out_unreadable(column: Column, selection: Selection, among: Mask | boo
 
 
 def _strays(days: Array, kept: Mask) -> Mask:
-    distinct, people = np.unique(days[kept & ~np.isnan(days)], return_counts=True)
+    known = days[kept & ~np.isnan(days)].astype(np.intp)
+    counts = np.bincount(known - (first := known.min(initial=0)))
+    distinct, people = np.flatnonzero(counts) + first, counts[counts > 0]
     cluster = np.cumsum(np.diff(distinct, prepend=distinct[:1]) > _LONGEST_GAP)
     sizes = np.bincount(cluster, people)
     is_small = (sizes <= max(_STRAY_SHARE * people.sum(), _STRAY_PEOPLE)) & (
         sizes < sizes.max(initial=0) / 4
     )
-    return np.isin(days, distinct[is_small[cluster]])
+    strays = distinct[is_small[cluster]]
+    return np.isin(days, strays) if len(strays) else np.zeros(len(days), dtype=bool)
 
 
 def with_case_dates(days: Array, outcome: Array, sets: Index) -> Array:

@@ -7,12 +7,18 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from vecore.base.errors import InputError
+from vecore.base.text_columns import TEXT
 from vecore.base.wording import group_name
-from vecore.people.line_list.left_out import ROW
+from vecore.people.answers import is_about_tally
 from vecore.people.line_list.weekly import DayLike, LineList, Weekly
-from vecore.reading.counts.recipe import LineListFile, Recipe
+from vecore.people.preparation import Preparation, Vaccination
+from vecore.people.selection import FlowStep
+from vecore.reading.counts.build import Reading, build_list
+from vecore.reading.counts.people_list import PeopleList
+from vecore.reading.counts.recipe import PERSONS, LineListFile, Recipe
+from vecore.reading.files.sheet import Sheet
 from vecore.tables.checks import check_table
-from vecore.tables.person_rows import PersonRows
 from vecore.tables.samples import SAMPLES, SIMULATED, SIMULATED_LIST, sample
 from vecore.tables.schema import (
     GROUP_HEADING,
@@ -24,6 +30,14 @@ from vecore.tables.schema import (
 
 USUAL_SEASON_LAG = 1  # Days.
 EDITED = " (edited)"  # Ends the name of a table that was changed on a page.
+
+_SAMPLE_RECIPE = Recipe(
+    "case_control",
+    PERSONS,
+    columns={"group": "group", "ill": "case"},
+    design=TEST_NEGATIVE,
+    preparation=Preparation(vaccination=Vaccination(("vaccinated_on",), "onset")),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +51,12 @@ class Dataset:
     counted: tuple[str, str, int] | None = None  # That list's first day, last day and lag.
     recipe: Recipe | None = None  # How the file's columns were read.
     files: tuple[LineListFile, ...] = ()  # The same, for a line list.
-    persons: PersonRows | None = None  # The list of people that the table tallies.
+    persons: PeopleList | None = None  # The list of people that the table tallies.
     headings: tuple[str, ...] = ()  # All of the file's, by which a later copy of it is known.
     sheets: tuple[str, ...] = ()  # All of a workbook's.
     repairs: tuple[str, ...] = ()  # Fields of the recipe that leave out what could not be read.
+    flow: tuple[FlowStep, ...] = ()  # From all the people of a list to those who are counted.
+    problems: tuple[str, ...] = ()  # Of its preparation. While there are any, no answer stands.
 
     def __post_init__(self) -> None:
         if self.recipe:  # A table that was saved or edited has lost these.
@@ -51,13 +67,9 @@ class Dataset:
     def of_sample(cls, name: str) -> Self:
         about = SAMPLES[name]
         if name == SIMULATED_LIST:
-            records = sample(name).rename(lambda row: row + 2).rename_axis(ROW)
-            cases = records.groupby("group")["case"].agg(
-                cases="sum", controls=lambda x: sum(x == 0)
-            )
-            table = check_table(cases.reset_index(), about.kind)
-            persons = PersonRows(records, TEST_NEGATIVE)
-            return cls(about.title, about.kind, table, sample=name, persons=persons)
+            cells = sample(name).astype(TEXT).fillna("").rename(lambda row: row + 2)
+            people = PeopleList(Sheet(cells, None, (), {}), _SAMPLE_RECIPE)
+            return cls(about.title, about.kind, pd.DataFrame(), name).of_list(build_list(people))
         if name != SIMULATED:
             return cls(about.title, about.kind, sample(name), sample=name)
         line_list = LineList(*(sample(f"simulated_{kind}") for kind in LINE_LIST_SCHEMAS))
@@ -67,6 +79,39 @@ class Dataset:
     def of_line_list(cls, name: str, line_list: LineList, assumed: tuple[str, ...] = ()) -> Self:
         empty = cls(name, "counts", pd.DataFrame(), assumed=assumed)
         return empty.recounted(*line_list.main_season(), USUAL_SEASON_LAG, line_list)
+
+    def of_list(self, reading: Reading, *, with_rows: bool = True) -> Self:
+        """This dataset as a list's tally; or with its rows, and without the notes on the tally."""
+        people = reading.people
+        assert people is not None
+        recipe = replace(self.recipe or people.recipe, preparation=people.recipe.preparation)
+        notes = tuple(x for x in reading.assumed if not (with_rows and is_about_tally(x)))
+        earlier = (FlowStep(reason, 0, 0, count) for reason, count in people.left_out_before or ())
+        everyone, *steps = people.prepared.flow
+        unknown = everyone.unknown + sum(x.people for x in people.left_out_before or ())
+        return replace(
+            self,
+            table=reading.table,
+            assumed=notes,
+            recipe=recipe,
+            persons=people if with_rows else None,
+            flow=(everyone._replace(unknown=unknown), *earlier, *steps),
+            problems=reading.problems,
+        )
+
+    @property
+    def preparation(self) -> Preparation:
+        return self.recipe.preparation if self.recipe else Preparation()
+
+    def prepared(self, preparation: Preparation) -> Reading:
+        """For a list with its rows."""
+        assert self.persons is not None
+        recipe = replace(self.persons.recipe, preparation=preparation)
+        return build_list(replace(self.persons, recipe=recipe))
+
+    def check_prepared(self) -> None:
+        if self.problems:
+            raise InputError(*self.problems)
 
     def recounted(
         self, start: DayLike, end: DayLike, lag_days: int, line_list: LineList | None = None
@@ -99,7 +144,7 @@ class Dataset:
     @cached_property
     def size_in_bytes(self) -> int:
         """Of its counts and any rows of people."""
-        frames = [self.table, *([self.persons.records] if self.persons else [])]
+        frames = [self.table, *([self.persons.sheet.body] if self.persons else [])]
         if self.weekly:
             frames += [getattr(self.weekly.line_list, each) for each in LINE_LIST_SCHEMAS]
         return int(sum(x.memory_usage(deep=True).sum() for x in frames if x is not None))
@@ -110,8 +155,9 @@ class Dataset:
 
     @property
     def is_recounted(self) -> bool:
-        """Whether this is a sample's line list, over a season of the user's."""
-        return self.sample is not None and self.counted != self.of_sample(self.sample).counted
+        """Whether this is a sample with a season, or a preparation, of the user's."""
+        usual = self.of_sample(self.sample) if self.sample else self
+        return (self.counted, self.preparation) != (usual.counted, usual.preparation)
 
     @property
     def has_expert(self) -> bool:

@@ -12,7 +12,7 @@ import pandas as pd
 from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing, quoted
 from vecore.reading.counts.build import Reading, recipe_problems
-from vecore.reading.counts.person_rows import lists_people
+from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.draft import Draft
 from vecore.reading.dialogue.keywords import as_keywords, as_label_list, drafted
@@ -45,6 +45,15 @@ def read_table(
     coverage: float | Mapping[str, float] | None = None,
     leave_out: Sequence[str] | None = None,
     tally: bool = True,
+    missing_codes: Mapping[str, Any] | None = None,
+    units: Mapping[str, str | None] | None = None,
+    new_columns: Mapping[str, Sequence[Any]] | None = None,
+    keep: Sequence[str | tuple[str, str, Any]] | None = None,
+    outcome: str | Sequence[str] | Mapping[str, Sequence[str]] | None = None,
+    vaccinated_on: str | Sequence[str] | None = None,
+    onset: str | None = None,
+    lag_days: int | None = None,
+    dismiss: Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Read a file or a DataFrame into a checked table with vecore's column names.
 
@@ -80,7 +89,8 @@ def read_table(
     encoding : str, optional
         The encoding of a text file, such as "cp1250". By default it is worked out from the file.
     day_first : bool, optional
-        For a line list whose dates do not show it, whether 03/04/2020 is in April.
+        For a line list, or a list of people, whose dates do not show it, whether 03/04/2020 is in
+        April.
     results : mapping, optional
         For a line list, the meaning of test results that are not plain, as in
         ``{"H3N2": "positive"}``.
@@ -104,6 +114,27 @@ def read_table(
     tally : bool, default True
         With False, a file with a row for each person stays that, for `adjusted_ve`. Its `group`
         and outcome get our names and codes, and its other columns stay as text.
+    missing_codes : mapping, optional
+        This and the rest prepare a list of people. A column to the values that mean unknown, as
+        in ``{"age": [999]}``. By default, those that stand far apart from the others.
+    units : mapping, optional
+        A column of ages to the one that gives their units. By default it is recognised.
+    new_columns : mapping, optional
+        A name to ``("days", from, to)``, ``("age", birth, at)``, ``("week", dates)``,
+        ``("month", dates)``, ``("bands", column, starts)`` or ``("merged", column, {old: new})``.
+    keep : list, optional
+        Rules, in order: "delay<=7", "site=north,south", "age is known" or "onset in season". They
+        are parsed, and never evaluated. "protected" marks where the dates of vaccination apply.
+    outcome : str, list or mapping, optional
+        The results that make a case, with or without a name. Other positives are left out.
+    vaccinated_on : str or list of str, optional
+        The date of each dose. With `onset`, each person gets their status on that day.
+    onset : str, optional
+        The date of onset, or of the test.
+    lag_days : int, optional
+        Those who had a dose fewer days before onset are left out. By default 14.
+    dismiss : list of str, optional
+        Columns that are left unused on purpose, and so need no caution.
 
     Returns
     -------
@@ -135,6 +166,14 @@ def read_table(
     """
     check_choice("kind", kind, SCHEMAS | LINE_LIST_SCHEMAS)
     mappings = {"columns": columns, "where": where, "groups": groups, "fill": fill}
+    steps: dict[str, Any] = {
+        "missing_codes": missing_codes,
+        "units": units,
+        "new_columns": new_columns,
+    }
+    mappings |= steps
+    steps |= {"keep": keep, "outcome": outcome, "vaccinated_on": vaccinated_on, "onset": onset}
+    steps |= {"lag_days": lag_days, "dismiss": dismiss}
     for name, given in (
         mappings | {"results": results, "meanings": meanings, "bands": bands}
     ).items():
@@ -158,26 +197,35 @@ def read_table(
             raise InputError(
                 f"A line list takes no {listing([*for_tables, 'tally'], 'or', most=10)}."
             )
+        if given_steps := [name for name, each in steps.items() if each is not None]:
+            raise InputError(f"A line list takes no {listing(given_steps, 'or')}.")
         draft = LineListDraft.of("", kind, _content(source), sheet, encoding, heading_row)
         kept = {name: as_label_list(values) for name, values in (where or {}).items()}
         draft = replace(draft.naming(columns or {}, kept, day_first), results=results or {})
         return _warned(draft.read())
-    if results or day_first is not None:
-        raise InputError("Only a line list takes day_first and results.")
-    keywords = {
-        "kind": kind,
-        "columns": columns,
-        "where": where,
-        "sheet": sheet,
-        "heading_row": heading_row,
-    } | for_tables
+    if results:
+        raise InputError("Only a line list takes results.")
+    keywords = (
+        {
+            "kind": kind,
+            "columns": columns,
+            "where": where,
+            "sheet": sheet,
+            "heading_row": heading_row,
+        }
+        | for_tables
+        | steps
+        | {"day_first": day_first}
+    )
     read = drafted("", _content(source), encoding, keywords)
     read = read if tally else without_idle_strata(read)
     reading = finished_reading(read, _guess_in_python)
     if not tally:
         data = dataset_with_rows(read)
         assert data.persons is not None
-        reading = Reading(data.persons.records, data.assumed)
+        reading = Reading(
+            data.persons.records, (*data.assumed, *data.persons.prepared.selection.notes)
+        )
     return _warned(reading)
 
 
@@ -211,6 +259,8 @@ def finished_reading(draft: Draft, say_guess: Callable[[Draft], str]) -> Reading
     """The table, where nobody can be asked. Otherwise an error, which ends in our best guess."""
     outcome = draft.outcome
     if isinstance(outcome, Reading) and draft.is_ready:
+        if outcome.problems:
+            raise InputError(*outcome.problems)
         return outcome
     problems = [] if isinstance(outcome, Reading) else list(outcome.problems)
     if doubts := draft.doubts:  # Rows read under a doubtful guess have no problems worth naming.

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
-from vecore.analyses.adjusted.fitting import with_findings
+from vecore.analyses.adjusted.fitting import with_result
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import ANALYSES, SLOTS, TITLES, new_analysis
 from vecore.analyses.elicitation import ELICITATION
@@ -36,7 +36,7 @@ _REMEDY = "Use another copy, or undo any edit that was made to it."
 def save(analysis: Analysis, *, with_rows: bool = False) -> str:
     """`with_rows` includes the personal records of a line list, and of a list of people."""
     analysis = analysis.choosing(Meeting, key="")  # Files are shared, and it would open the room.
-    return as_text(to_document(with_findings(analysis), with_rows=with_rows)) + "\n"
+    return as_text(to_document(with_result(analysis), with_rows=with_rows)) + "\n"
 
 
 def to_document(analysis: Analysis, *, with_rows: bool = False) -> dict[str, Any]:

@@ -1,23 +1,24 @@
 """A `Dataset` in a saved file."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.errors import expect
-from vecore.base.limits import OneOf
 from vecore.base.notes import Caution
-from vecore.people.line_list.left_out import ROW, row_numbers
+from vecore.base.text_columns import TEXT
 from vecore.people.line_list.weekly import LineList
+from vecore.people.selection import ROW, Exclusion, FlowStep, row_numbers
+from vecore.reading.counts.build import build_list
+from vecore.reading.counts.people_list import PeopleList, lists_people
 from vecore.reading.counts.recipe import LineListFile, Recipe
 from vecore.reading.dataset import Dataset
+from vecore.reading.files.sheet import Sheet
 from vecore.saved.codec import check_fields, decode, encode
-from vecore.stats.adjusted.specification import ADJUSTABLE_DESIGNS
 from vecore.stats.over_time.covariates import compare_groups
 from vecore.tables.checks import check_table
-from vecore.tables.person_rows import Exclusion, PersonRows, needed_columns
 from vecore.tables.samples import SAMPLES
 from vecore.tables.schema import LINE_LIST_SCHEMAS, SCHEMAS
 from vecore.tables.screening import check_screening
@@ -37,12 +38,10 @@ _ABOUT = {
     "sheets": tuple[str, ...],
     "repairs": tuple[str, ...],
     "files": tuple[LineListFile, ...],
+    "flow": tuple[FlowStep, ...],
+    "problems": tuple[str, ...],
 }
-_PERSONS = {
-    "design": Annotated[str, OneOf(ADJUSTABLE_DESIGNS)],
-    "left_out": tuple[Exclusion, ...],
-    "records": dict,
-}
+_PERSONS = {"recipe": Recipe, "left_out_before": tuple[Exclusion, ...] | None, "rows": dict}
 
 
 def encode_dataset(data: Dataset, with_rows: bool, reference: str | None) -> dict[str, Any]:
@@ -73,14 +72,24 @@ def decode_dataset(given: Any, place: str, upgraded: bool) -> Dataset:
         sample = Dataset.of_sample(name)
         if counted and sample.weekly and counted != sample.counted:
             sample = sample.recounted(*counted)
-        if sample.table.equals(table):  # It is a sample only while it has that sample's numbers.
+        if sample.persons and about["recipe"] and about["recipe"].preparation != sample.preparation:
+            sample = sample.of_list(sample.prepared(about["recipe"].preparation))
+        # It is a sample only while it has that sample's numbers. A list's were once unprepared.
+        if sample.table.equals(table) or (sample.persons and upgraded):
             return sample
 
     notes = [decode({"text": str, "caution": bool}, x, f"{place}.notes") for x in given["notes"]]
     assumed = tuple(Caution(note["text"]) if note["caution"] else note["text"] for note in notes)
     data = Dataset(table=table, assumed=assumed, **about)
     if has_persons:
-        data = replace(data, persons=_decode_persons(given["persons"], f"{place}.persons", table))
+        people = _decode_persons(given["persons"], f"{place}.persons", upgraded)
+        again = data.of_list(build_list(people))
+        expect(
+            upgraded or again.table.equals(table),
+            f"{place}.persons",
+            "are not what the table tallies",
+        )
+        data = replace(again, assumed=assumed)
     if given["line_list"] is not None:
         expect(counted, f"{place}.counted", "is missing")
         start, end, lag = counted
@@ -132,20 +141,19 @@ def _decode_rows(given: Any, place: str) -> LineList:
     return LineList(**tables)
 
 
-def _encode_persons(persons: PersonRows) -> dict[str, Any]:
-    records = _encode_numbered(persons.records)
-    return {"design": persons.design, "left_out": encode(persons.left_out), "records": records}
+def _encode_persons(people: PeopleList) -> dict[str, Any]:
+    about = {name: encode(getattr(people, name)) for name in ("recipe", "left_out_before")}
+    return about | {"rows": _encode_numbered(people.parsed.table.cells.rename_axis(ROW))}
 
 
-def _decode_persons(given: Any, place: str, table: pd.DataFrame) -> PersonRows:
-    about = decode(_PERSONS, given, place)
-    records = _decode_numbered(about.pop("records"), f"{place}.records").fillna("").astype(str)
-    needed = needed_columns(about["design"])
-    expect({*needed} <= {*records} and records.columns.is_unique, f"{place}.records")
-    records[needed[1]] = records[needed[1]].astype(int)
-    holds = (
-        records[needed[1]].isin([0, 1]).all() and records[needed[1]].sum() == table["cases"].sum()
+def _decode_persons(given: Any, place: str, upgraded: bool) -> PeopleList:
+    about = decode(_PERSONS, given, place, upgraded=upgraded)
+    cells, recipe = (
+        _decode_numbered(about.pop("rows"), f"{place}.rows").fillna("").astype(TEXT),
+        about["recipe"],
     )
-    expect(holds and len(records), f"{place}.records", "are not what the table tallies")
-    records.attrs = table.attrs
-    return PersonRows(records, **about)
+    has_columns = {*recipe.labels, *recipe.values, *recipe.where} <= {
+        *cells
+    } and "group" in recipe.columns
+    expect(lists_people(recipe) and has_columns and cells.columns.is_unique, f"{place}.rows")
+    return PeopleList(Sheet(cells, None, (), {}), **about)

@@ -8,6 +8,7 @@ from typing import Any
 
 from vecore.base.errors import expect
 from vecore.saved.codec import check_fields, decode
+from vecore.saved.list_of_version_2 import with_preparation
 
 _TEST = "sensitivity", "specificity"
 _BIASES = {
@@ -41,16 +42,38 @@ def upgrade_version_2(document: dict[str, Any]) -> dict[str, Any]:
             check_fields(_FIELDS[name].split(), choices[name], f"choices.{name}")
     for part, name in (("tables", "main"), ("choices", "estimate"), ("choices", "bayesian")):
         expect(isinstance(parts[part].get(name), dict), f"{part}.{name}", "is missing")
+    ran = _ran(document.get("ran"), tables, choices)
+    tables = {x: _table(each, f"tables.{x}") for x, each in tables.items()}
+    if "adjusted" in choices and "adjusted" in tables:
+        table, adjusted = with_preparation(tables["adjusted"], choices["adjusted"])
+        tables, choices = tables | {"adjusted": table}, choices | {"adjusted": adjusted}
     return document | {
-        "ran": _ran(document.get("ran"), tables, choices),
-        "tables": {x: _table(each, f"tables.{x}") for x, each in tables.items()},
+        "ran": ran,
+        "tables": tables,
         "choices": choices | _with_one_accuracy(choices, _has_tests(tables["main"])),
     }
 
 
 def _table(table: Any, place: str) -> dict[str, Any]:
     expect(isinstance(table, dict), place)
-    return dict(table, headings=[], sheets=[], repairs=[])
+    return dict(
+        table,
+        headings=[],
+        sheets=[],
+        repairs=[],
+        flow=[],
+        problems=[],
+        line_list=_without_entry(table.get("line_list")),
+    )
+
+
+def _without_entry(rows: Any) -> Any:
+    """A column "entered_on" among a line list's people was a covariate, and began nothing."""
+    people = rows.get("people") if isinstance(rows, dict) else None
+    if not isinstance(people, dict) or not isinstance(columns := people.get("columns"), list):
+        return rows
+    renamed = ["entered_on (other)" if each == "entered_on" else each for each in columns]
+    return rows | {"people": people | {"columns": renamed}}
 
 
 def _ran(ran: Any, tables: dict[str, Any], choices: dict[str, Any]) -> Any:

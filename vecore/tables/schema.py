@@ -63,7 +63,7 @@ SCHEMAS = {
 # Tables with a row for each person, visit or test. They hold labels and dates, and no counts.
 LINE_LIST_SCHEMAS = {
     "people": Schema(
-        columns=("id", "stratum", "group", "vaccine", "vaccinated_on", "left_on"),
+        columns=("id", "stratum", "group", "vaccine", "vaccinated_on", "entered_on", "left_on"),
         required=(("id",), ("group", "vaccinated_on")),
     ),
     "visits": Schema(columns=("id", "date", "result"), required=(("id",), ("date",))),
@@ -91,6 +91,7 @@ MEANINGS = {
     "id": "the code that tells one person from another",
     "vaccine": "the group that a person joins on vaccination",
     "vaccinated_on": "the date of vaccination, or empty",
+    "entered_on": "the first day of follow-up, or empty for those there from the start",
     "left_on": "the last day of follow-up, or empty for those who stayed",
     "date": "the date of the visit or the test",
     "result": "positive, negative, or empty for untested",

@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.parts import options, show, state, widgets
 from pages.parts.computing import remember
+from pages.parts.people.vaccination import vaccination_controls
 from pages.parts.state import Control
 from vecore.analyses.adjusted.choices import (
     PEOPLE_SLOT,
@@ -22,7 +23,7 @@ from vecore.base.wording import listing, number, shortened_apart
 from vecore.people.bands import starts_in
 from vecore.people.columns import DATES, FACTOR, LABELS
 from vecore.reading.dataset import Dataset
-from vecore.stats.adjusted.specification import LONGEST_LAG, Specification
+from vecore.stats.adjusted.specification import ModelChoices
 from vecore.tables.schema import COHORT
 
 _MOST_PILLS = 24
@@ -32,7 +33,7 @@ def _data() -> Dataset:
     return state.current().table(PEOPLE_SLOT)
 
 
-def _model() -> Specification:
+def _model() -> ModelChoices:
     return state.chosen(AdjustedChoices).model
 
 
@@ -84,7 +85,7 @@ def group_pickers() -> None:
 
 def term_picker() -> None:
     if _data().persons is None:
-        if state.chosen(AdjustedChoices).findings:
+        if state.chosen(AdjustedChoices).result:
             show.info(
                 "These are saved results. The list's rows are personal records and were not kept, "
                 f"so load {_data().name} again to change the model."
@@ -193,13 +194,6 @@ def term_controls() -> None:
             _column_select("Time at risk", "person_time", columns.amounts, about, "None")
         if is_refitted(state.current()):
             _strata_picker()
-        if columns.has_unclear_dates:
-            widgets.select(
-                "In a date such as 03/04/2024",
-                {True: "The day comes first", False: "The month comes first"},
-                Control("day first", model.day_first, lambda new: _change(day_first=new)),
-                help="The file's dates do not show it.",
-            )
         options.level()
         options.threshold("It sets the tipping points.")
     show.problems(st.session_state.pop("refused starts", ()))
@@ -229,18 +223,8 @@ def timing_controls() -> None:
         )
         return
     with st.container(horizontal=True, vertical_alignment="bottom", key="wrapping"):
-        about = "With both dates, people vaccinated after onset count as unvaccinated."
-        _column_select("Date of vaccination", "vaccinated_on", columns.dates, about, "Not used")
-        _column_select("Date of onset", "onset", columns.dates, "Or of the test.", "Not used")
-        if model.vaccinated_on and model.onset:
-            widgets.number(
-                "Days until protection",
-                Control("lag", model.lag_days, lambda new: _change(lag_days=new)),
-                0,
-                LONGEST_LAG,
-                help="People vaccinated fewer days before onset are left out. 14 is usual; 0 "
-                "leaves nobody out.",
-            )
+        vaccination_controls()
+        if _data().preparation.vaccination:
             _starts_input(
                 "Later bands start at day",
                 "waning bands",

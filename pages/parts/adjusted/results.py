@@ -32,7 +32,7 @@ def fitted_section(analysis: Analysis) -> AdjustedSection:
         lambda: fitted(analysis, show.progress("Fitting")),
         shared=True,
     )
-    autosave.keep_findings(analysis, fit.findings)
+    autosave.keep_result(analysis, fit.result)
     return remember("adjusted", analysis, lambda: AdjustedSection(analysis, fit), shared=True)
 
 
@@ -48,7 +48,7 @@ def beta_sliders(section: AdjustedSection) -> None:
             "How many times likelier someone with the disease was to be tested or counted than "
             "someone with another illness."
             + " Only the ratio between the groups matters."
-            * (not section.found.refit),
+            * (not section.found.is_refitted),
             section.beta_steps(group),
             section.betas.get(group, 1.0),
             partial(apply, group),
@@ -71,9 +71,9 @@ def tabs(section: AdjustedSection | None) -> dict[str, Callable[[], object]]:
     found: dict[str, Callable[[], object]] = {}
     if has_rows:
         found["Terms"] = partial(_terms, section)
-    if has_rows or (section and section.found.subgroups):
+    if has_rows or (section and section.found.by):
         found["Subgroups"] = partial(_subgroups, section)
-    if has_rows or (section and section.found.bands):
+    if has_rows or (section and len(section.bands)):
         found["Time since vaccination"] = partial(_waning, section)
     if section:
         found["Who was left out"] = lambda: show_details(details.flow(section.found))

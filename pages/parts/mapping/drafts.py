@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, cast
+from weakref import WeakKeyDictionary
 
 import streamlit as st
 
@@ -75,13 +76,31 @@ def _used_files() -> dict[Dataset, OpenFile]:
     return cast(dict[Dataset, OpenFile], st.session_state.setdefault("used files", {}))
 
 
+def _prepared_files() -> WeakKeyDictionary[Dataset, OpenFile]:
+    """Those behind the tables that another preparation has made."""
+    files = st.session_state.setdefault("prepared files", WeakKeyDictionary())
+    return cast(WeakKeyDictionary[Dataset, OpenFile], files)
+
+
+def _file_of(data: Dataset) -> OpenFile | None:
+    return _used_files().get(data) or _prepared_files().get(data)
+
+
 def has_file(data: Dataset) -> bool:
-    return data in _used_files()
+    return _file_of(data) is not None
+
+
+def note_prepared(new: Mapping[Dataset, Dataset]) -> None:
+    _prepared_files().update({y: opened for x, y in new.items() if (opened := _file_of(x))})
 
 
 def reopen(data: Dataset) -> None:
     close()
-    st.session_state["open file"] = copy(_used_files()[data])
+    st.session_state["open file"] = copy(_file_of(data))
+    if data in _prepared_files():
+        file().draft = replace(
+            file().draft, said={**file().draft.said, "preparation": data.preparation}
+        )
 
 
 def read_again(data: Dataset, changes: Mapping[str, Any]) -> None:
@@ -96,7 +115,7 @@ def read_again(data: Dataset, changes: Mapping[str, Any]) -> None:
 
 def read_afresh(data: Dataset) -> None:
     """Without whatever it took over from an earlier file."""
-    if has_file(data) and _used_files()[data].draft.earlier:
+    if (opened := _file_of(data)) and opened.draft.earlier:
         reopen(data)
         file().draft, file().answers, file().picks = file().fresh, (), {}
         _use_if_settled()
@@ -124,7 +143,7 @@ def _parsed(name: str, content: bytes, encoding: str | None) -> OpenFile | None:
     st.session_state.pop("refused", None)
     try:
         with st.spinner("Reading the file…"):
-            fresh = Draft(name, Source.of(content, encoding))
+            fresh = Draft(name, Source.of(content, encoding), {"uses_dates": True})
             if slot() is SEASON_SLOT and fresh.has_person_ids:
                 hint = 'For a file of people or of visits, cancel this and use "Load a line list".'
                 fresh = replace(fresh, remark=hint)

@@ -7,7 +7,7 @@ from pages.parts.computing import remember
 from pages.parts.mapping import columns, conversation, drafts, file_format, rows
 from vecore.analyses.loading import first_section
 from vecore.reading.counts.build import Reading
-from vecore.reading.counts.person_rows import lists_people
+from vecore.reading.counts.people_list import lists_people
 from vecore.reading.counts.recipe import PERSONS, ReadingError
 from vecore.reading.dialogue.draft import Draft
 from vecore.reading.dialogue.row_questions import COVERAGE

@@ -14,7 +14,7 @@ from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note
 from vecore.people.dates import AmbiguousDatesError
-from vecore.people.line_list.leaving import UNUSED_EXIT
+from vecore.people.line_list.follow_up_dates import UNUSED_EXIT
 from vecore.people.line_list.records import NO_RESULTS
 from vecore.people.line_list.weekly import LineList
 from vecore.reading.counts.build import Reading
@@ -32,6 +32,7 @@ _LABELS = {
     "group": "Group at the start",
     "vaccinated_on": "Vaccinated on",
     "id": "Person's id",
+    "entered_on": "Entered on",
     "left_on": "Left on",
 }
 _NONE = "(none)"

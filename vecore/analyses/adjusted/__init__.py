@@ -1,9 +1,10 @@
 """What is the VE, adjusted for age, site and time?"""
 
-from vecore.analyses.adjusted import choices
+from vecore.analyses.adjusted import choices, flags
 from vecore.analyses.adjusted.section import AdjustedSection
 from vecore.analyses.adjusted.settings import SETTINGS
 from vecore.analyses.analysis_type import AnalysisType
+from vecore.analyses.flags import Flags
 
 ADJUSTED = AnalysisType(
     "adjusted",
@@ -18,4 +19,5 @@ ADJUSTED = AnalysisType(
     settle=choices.without_reference_as_group,
     check=choices.check_adjusted,
     is_worked_on=choices.is_worked_on,
+    flags=Flags(flags.apply, flags.add),
 )

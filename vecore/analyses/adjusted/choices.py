@@ -5,15 +5,16 @@ from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 from weakref import WeakKeyDictionary
 
-from vecore.analyses.adjusted.findings import Findings, check_findings
 from vecore.analyses.adjusted.proposal import proposed_model
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
+from vecore.analyses.saved_result import SavedResult
 from vecore.base.errors import expect
 from vecore.base.limits import Between
+from vecore.people.vaccination import LAST_DOSE
+from vecore.reading.counts.people_list import PeopleList
 from vecore.reading.dataset import Dataset
-from vecore.stats.adjusted.specification import Specification
+from vecore.stats.adjusted.specification import ModelChoices, Specification
 from vecore.stats.validation.arguments import BETA_LIMITS
-from vecore.tables.person_rows import PersonRows
 from vecore.tables.samples import SIMULATED_LIST
 
 PEOPLE_SLOT = Slot("adjusted", MAIN_SLOT.kinds, (SIMULATED_LIST,), needs_rows=True)
@@ -21,15 +22,15 @@ PEOPLE_SLOT = Slot("adjusted", MAIN_SLOT.kinds, (SIMULATED_LIST,), needs_rows=Tr
 
 @dataclass(frozen=True)
 class AdjustedChoices:
-    model: Specification = field(default_factory=Specification)
+    model: ModelChoices = field(default_factory=ModelChoices)
     group: str | None = None  # None shows every vaccinated group.
     # By group; or from the terminal, by (stratum, group).
     betas: Mapping[Any, Annotated[float, Between(*BETA_LIMITS)]] = field(default_factory=dict)
     # The results of the user's own list, as they were saved. They are shown if its rows were not.
-    findings: Findings | None = None
+    result: SavedResult | None = None
 
 
-_PROPOSED: WeakKeyDictionary[PersonRows, Specification] = WeakKeyDictionary()
+_PROPOSED: WeakKeyDictionary[PeopleList, ModelChoices] = WeakKeyDictionary()
 
 
 def start_adjusted(data: Dataset) -> AdjustedChoices:
@@ -40,12 +41,23 @@ def start_adjusted(data: Dataset) -> AdjustedChoices:
     return AdjustedChoices(_PROPOSED[data.persons])
 
 
+def model_of(analysis: Analysis) -> Specification:
+    """The chosen terms, with the dates and the clusters of the list's preparation."""
+    data, chosen = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices).model.in_effect
+    said = data.preparation
+    model = Specification(**vars(chosen), day_first=said.day_first, cluster=said.cluster)
+    if (dates := said.vaccination) is None or data.kind == "counts":
+        return model
+    dose = LAST_DOSE if dates.doses[1:] else dates.doses[0]
+    return replace(model, vaccinated_on=dose, onset=dates.onset, lag_days=dates.lag_days)
+
+
 def default_adjusted(analysis: Analysis) -> AdjustedChoices:
     """Without the rows, whatever needs a new fit cannot be changed."""
     data, choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
     if data.persons:
         return start_adjusted(data)
-    is_refitted = choices.findings and choices.findings.refit
+    is_refitted = choices.result and choices.result.is_refitted
     return AdjustedChoices(choices.model, betas=choices.betas if is_refitted else {})
 
 
@@ -59,10 +71,12 @@ def is_worked_on(analysis: Analysis) -> bool:
     """Every list that is loaded comes to this slot, even one with nothing to adjust for."""
     choices, data = analysis.of(AdjustedChoices), analysis.table(PEOPLE_SLOT)
     if data.persons is None:
-        return choices.findings is not None
-    is_changed = replace(choices, findings=None) != start_adjusted(data)
-    return is_changed or (
-        not data.sample and bool(choices.model.columns or data.name != analysis.data.name)
+        return choices.result is not None
+    is_changed = replace(choices, result=None) != start_adjusted(data)
+    return (
+        is_changed
+        or data.is_recounted
+        or (not data.sample and bool(model_of(analysis).columns or data.name != analysis.data.name))
     )
 
 
@@ -72,5 +86,5 @@ def check_adjusted(analysis: Analysis) -> None:
         expect({*choices.model.columns} <= {*data.persons.covariates}, "adjusted.model")
     for starts in (*choices.model.bands.values(), choices.model.waning_bands):
         expect(list(starts) == sorted(set(starts)), "adjusted.model.bands")
-    if choices.findings:
-        check_findings(choices.findings)
+    if choices.result:
+        choices.result.check()

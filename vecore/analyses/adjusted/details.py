@@ -1,4 +1,4 @@
-"""The sentences, tables and figures that follow from `Findings`."""
+"""The sentences, tables and figures that follow from a `SavedResult`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from vecore.analyses.adjusted.findings import Findings, Tipping, as_frame
+from vecore.analyses.saved_result import SavedResult
 from vecore.base.wording import (
     estimate,
     listing,
@@ -25,13 +25,12 @@ from vecore.people.selection import flow_table
 from vecore.stats.adjusted.tipping import scaled_tipping
 from vecore.stats.bias.result import e_values
 from vecore.stats.result import PLAIN, estimates_as_text, ve_heading
-from vecore.tables.schema import COHORT
 
 _SIGNIFICANT = 0.05
 
 
 class View(NamedTuple):
-    found: Findings
+    found: SavedResult
     groups: list[str]  # Those that are shown.
     name: Callable[[str], str]
 
@@ -58,12 +57,11 @@ def plotted(
     )
 
 
-def ratio_column(rows: pd.DataFrame, found: Findings) -> dict[str, list[str]]:
+def ratio_column(rows: pd.DataFrame, found: SavedResult) -> dict[str, list[str]]:
     """Papers print the ratio beside VE."""
-    measure = "Odds" if found.design != COHORT else "Rate" if found.model.person_time else "Risk"
     ratios = 1 - rows[["ve", "upper", "lower"]].to_numpy()
     return {
-        f"{measure} ratio": [
+        f"{found.measure.capitalize()} ratio": [
             "" if np.isnan(x).any() else "{} ({} to {})".format(*map(_ratio, x)) for x in ratios
         ]
     }
@@ -89,8 +87,8 @@ def tipping_sentence(at_one: pd.DataFrame, threshold: float, view: View) -> str:
     """`at_one` is Overall before any scaling by β."""
     found, level = view.found, round_percent(threshold)
     reference, parts = view.name(found.reference), []
-    if found.refit:
-        points, is_above = as_frame(Tipping, found.refit.tipping)[["ve", "lower"]].to_numpy(), True
+    if found.is_refitted:
+        points, is_above = found.table("tipping")[["ve", "lower"]].to_numpy(), True
     else:
         # Below the threshold, it is the upper limit that crosses first.
         is_above = bool((at_one["ve"][at_one["group"].isin(view.groups)] > threshold).any())
@@ -101,25 +99,25 @@ def tipping_sentence(at_one: pd.DataFrame, threshold: float, view: View) -> str:
         if group not in view.groups:
             continue
         whose = f"β for {view.name(group)}"
-        times = f" times that for {reference}" * (not found.refit)
+        times = f" times that for {reference}" * (not found.is_refitted)
         said = f"VE would not reach {level} at any {whose} that the counts allow"
         if np.isfinite(ve):
             said = f"VE would be {level} if {whose} were {tipping_beta(ve, 2)}{times}"
         parts.append(
             said + f"; {limit} would be {level} at {tipping_beta(end, 2)}" * bool(end > 0) + "."
         )
-    if found.refit:
+    if found.is_refitted:
         parts.append("This takes any other β as it is set.")
     return " ".join(parts)
 
 
-def subgroup_sentence(found: Findings) -> list[str]:
-    if (p := found.interaction_p) is None:
-        return [f"Too few levels of {found.model.by} have an estimate to test for a difference."]
+def subgroup_sentence(found: SavedResult) -> list[str]:
+    if (p := found.p_values.get("subgroups")) is None:
+        return [f"Too few levels of {found.by} have an estimate to test for a difference."]
     if p < _SIGNIFICANT:
-        return [f"VE differs by {found.model.by} more than chance explains ({p_value(p)})."]
+        return [f"VE differs by {found.by} more than chance explains ({p_value(p)})."]
     return [
-        f"Chance can explain the differences in VE by {found.model.by} ({p_value(p)}), which does "
+        f"Chance can explain the differences in VE by {found.by} ({p_value(p)}), which does "
         "not show that there are none."
     ]
 
@@ -133,7 +131,7 @@ def waning_sentence(rows: pd.DataFrame, view: View) -> list[str]:
             f"VE{view.about(str(group))} is {estimate(*first[['ve', 'lower', 'upper']])} at "
             f"{first['days']} days after vaccination{later * (len(own) > 1)}."
         )
-    if (p := view.found.waning_p) is not None:
+    if (p := view.found.p_values.get("waning")) is not None:
         who = "In some group, VE" if len(view.found.groups) > 1 else "It"
         parts.append(
             f"{who} changes with that time, more than chance explains ({p_value(p)})."
@@ -157,7 +155,7 @@ def waning(rows: pd.DataFrame, curve: pd.DataFrame, view: View) -> Details:
     yield Worksheet("Waning", rows)
 
 
-def flow(found: Findings) -> Details:
+def flow(found: SavedResult) -> Details:
     total = found.people + sum(each.people for each in found.left_out)
     counts = flow_table(total, found.left_out)
     rows = [[counts["reason"][0], None, total]]
@@ -168,8 +166,8 @@ def flow(found: Findings) -> Details:
     yield Worksheet("Left out", counts)
 
 
-def characteristics(found: Findings) -> Details:
-    rows = pd.DataFrame(found.characteristics[1:], columns=list(found.characteristics[0]))
+def characteristics(found: SavedResult) -> Details:
+    rows = found.table("characteristics")
     first = rows.iloc[:, 0]
     shown = rows.assign(**{rows.columns[0]: first.mask(first == first.shift(), "")})
     yield Table(shown, "Characteristics of the people analysed", labels=2)

@@ -1,26 +1,14 @@
-"""From a list of people and the user's choices to `Findings`."""
+"""From a list of people and the user's choices to `SavedResult`."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
-from vecore.analyses.adjusted.findings import (
-    Band,
-    Findings,
-    Point,
-    Refit,
-    Remark,
-    Row,
-    Size,
-    Tipping,
-    as_rows,
-    plain_number,
-)
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices, model_of
 from vecore.analyses.adjusted.methods import methods_paragraph
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.saved_result import Remark, SavedResult, SavedTable, plain_number
 from vecore.base.arrays import Progress
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
@@ -31,7 +19,7 @@ from vecore.tables.schema import OVERALL
 
 
 class Fitted(NamedTuple):
-    findings: Findings
+    result: SavedResult
     study: Study | None = None  # Kept only where a new β needs a new fit.
 
 
@@ -41,30 +29,31 @@ def is_refitted(analysis: Analysis) -> bool:
 
 
 def model_inputs(analysis: Analysis) -> tuple[object, ...]:
-    """The choices that `Findings` hold for. They name their own level and threshold."""
+    """The choices that a `SavedResult` holds for. It names its own level and threshold."""
     choices = analysis.of(AdjustedChoices)
-    return choices.model.in_effect, choices.betas if is_refitted(analysis) else None
+    return model_of(analysis), choices.betas if is_refitted(analysis) else None
 
 
 def inputs_of(analysis: Analysis) -> tuple[object, ...]:
     """All that `fitted` depends on."""
     data = analysis.table(PEOPLE_SLOT)
     if data.persons is None:
-        return data, analysis.of(AdjustedChoices).findings
+        return data, analysis.of(AdjustedChoices).result
     threshold = analysis.threshold if is_refitted(analysis) else None
     return data, *model_inputs(analysis), analysis.level, threshold
 
 
 def fitted(analysis: Analysis, progress: Progress = lambda _: None) -> Fitted:
     data, choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
+    data.check_prepared()
     if (persons := data.persons) is None:
-        if choices.findings is None:
+        if choices.result is None:
             raise InputError(
                 f"The rows of {data.name} are personal records, and were not kept. Load the file "
                 "again to adjust its VE."
             )
-        return Fitted(choices.findings)
-    model, has_tests = choices.model.in_effect, is_refitted(analysis)
+        return Fitted(choices.result)
+    model, has_tests = model_of(analysis), is_refitted(analysis)
     beta = choices.betas if has_tests else 1.0
     try:
         progress(0.05)
@@ -76,44 +65,48 @@ def fitted(analysis: Analysis, progress: Progress = lambda _: None) -> Fitted:
         tipping = result.tipping_points(analysis.threshold) if has_tests else None
     finally:
         progress(1)
-    table, waning, people = result.characteristics, result.over_time, study.people
-    kinds = {name: result.terms[name] for name in model.adjust}
-    findings = Findings(
-        replace(model, adjust=kinds),
-        persons.design,
+    waning, people = result.over_time, study.people
+    tables = {
+        "steps": pd.concat(steps),
+        "subgroups": study.subgroups.rows if people.by else None,
+        "sizes": _sizes(people),
+        "bands": waning and waning.bands,
+        "curve": waning and waning.curve.round(5),
+        "tipping": tipping,
+        "characteristics": result.characteristics,
+    }
+    notes = dict.fromkeys([*persons.prepared.selection.notes, *result.notes])
+    saved = SavedResult(
         result.study,
+        people.measure,
         analysis.level,
         result.reference,
-        tuple(result.terms),
-        as_rows(Row, pd.concat(steps)),
-        as_rows(Row, study.subgroups.rows) if people.by else (),
-        _sizes(people),
-        plain_number(result.interaction_p),
-        as_rows(Band, waning.bands) if waning else (),
-        as_rows(Point, waning.curve.round({"ve": 5, "lower": 5, "upper": 5})) if waning else (),
-        plain_number(result.waning_p),
+        result.terms,
+        model.by,
         len(people.outcome),
         (*persons.left_out, *people.selection.exclusions),
-        (tuple(table.columns), *map(tuple, table.to_numpy().tolist())),
-        tuple(Remark(str(each), isinstance(each, Caution)) for each in result.notes),
+        {name: SavedTable.of(x) for name, x in tables.items() if x is not None and len(x)},
+        {"subgroups": plain_number(result.interaction_p), "waning": plain_number(result.waning_p)},
+        tuple(Remark(str(each), isinstance(each, Caution)) for each in notes),
         methods_paragraph(result, model),
-        None if tipping is None else Refit(analysis.threshold, as_rows(Tipping, tipping)),
+        analysis.threshold if has_tests else None,
     )
-    return Fitted(findings, study if has_tests else None)
+    return Fitted(saved, study if has_tests else None)
 
 
-def with_findings(analysis: Analysis) -> Analysis:
+def with_result(analysis: Analysis) -> Analysis:
     """For saving: with the results of the user's own list, which must outlast its rows."""
     data = analysis.table(PEOPLE_SLOT)
     if data.sample or data.persons is None:
         return analysis
     try:
-        return analysis.choosing(AdjustedChoices, findings=fitted(analysis).findings)
+        return analysis.choosing(AdjustedChoices, result=fitted(analysis).result)
     except InputError:
-        return analysis.choosing(AdjustedChoices, findings=None)
+        return analysis.choosing(AdjustedChoices, result=None)
 
 
-def _sizes(people: People) -> tuple[Size, ...]:
+def _sizes(people: People) -> pd.DataFrame:
     codes, names = (people.by and people.by.levels) or (np.empty(0), [])
     rows = {name: codes == at for at, name in enumerate(names)} | {OVERALL: people.outcome >= 0}
-    return tuple(Size(x, int(y.sum()), int(people.outcome[y].sum())) for x, y in rows.items())
+    sizes = [(x, int(y.sum()), int(people.outcome[y].sum())) for x, y in rows.items()]
+    return pd.DataFrame(sizes, columns=["stratum", "people", "cases"])

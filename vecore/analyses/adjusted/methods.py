@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from vecore.analyses.adjusted.findings import Findings
+from vecore.analyses.saved_result import SavedResult
 from vecore.base.wording import group_name, listing, number, round_percent
 from vecore.display.phrases import BETA, BOOK, joined
 from vecore.people.columns import SMOOTH
@@ -74,7 +74,7 @@ def _timing(lag: int, reference: str) -> str:
     )
 
 
-def exclusions_sentence(found: Findings) -> str:
+def exclusions_sentence(found: SavedResult) -> str:
     if not found.left_out:
         return f"All {found.people:,} people were analysed."
     total = found.people + sum(each.people for each in found.left_out)

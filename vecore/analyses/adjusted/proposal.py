@@ -10,11 +10,11 @@ from vecore.people import headings
 from vecore.people.bands import usual_starts
 from vecore.people.columns import DATES, FACTOR, FEW_NUMBERS, SMOOTH, TREND, Column
 from vecore.people.headings import says
+from vecore.reading.counts.people_list import PeopleList
 from vecore.stats.adjusted.cautions import after_illness
 from vecore.stats.adjusted.covariates import MOST_SUBGROUPS
-from vecore.stats.adjusted.specification import Specification
+from vecore.stats.adjusted.specification import ModelChoices
 from vecore.tables.groups import plain_reference
-from vecore.tables.person_rows import PersonRows
 from vecore.tables.schema import COHORT, MATCHED
 
 _ROWS_JUDGED = 5000
@@ -27,7 +27,7 @@ _LEAST_WITHIN_SETS = 0.25  # Of a column's variation. With less, the sets were m
 class ListColumns:
     """What each of a list's covariates can be used for, judged from some of its rows."""
 
-    def __init__(self, persons: PersonRows) -> None:
+    def __init__(self, persons: PeopleList) -> None:
         records, self.design = persons.records, persons.design
         step = 1 if self.design == MATCHED else len(records) // _ROWS_JUDGED + 1
         self.rows = records[::step][:_ROWS_JUDGED]
@@ -37,7 +37,6 @@ class ListColumns:
         every = self.columns.values()
         self.dates = [each.name for each in every if each.holds == DATES]
         self.amounts = [each.name for each in every if each.is_measurement]
-        self.has_unclear_dates = any(each.day_first for each in every)
         doses = [each for each in self.dates if says(headings.VACCINATION, each)]
         self.adjustable = [
             x for x in self.columns if x not in doses and not says(headings.TIME_AT_RISK, x)
@@ -67,11 +66,10 @@ class ListColumns:
         return usual_starts(column.values.numbers, says(headings.AGE, name))
 
 
-def proposed_model(persons: PersonRows) -> Specification:
+def proposed_model(persons: PeopleList) -> ModelChoices:
     listed = ListColumns(persons)
     columns, rows, is_matched = listed.columns.values(), listed.rows, persons.design == MATCHED
     dates = [x for x in columns if x.holds == DATES and not says(headings.BIRTH, x.name)]
-    vaccinations = [each.name for each in dates if not each.is_calendar_time]
     illness = [
         each
         for words in (headings.ONSET, headings.TESTING, "date|datum|fecha|data")
@@ -93,15 +91,12 @@ def proposed_model(persons: PersonRows) -> Specification:
         years = [x for x in named(headings.YEAR) if not says(headings.AGE, x.name)]
         terms += [x for x in illness if x in usable][:1] or [*years[:1], *within_year[:1]]
     terms = terms or named("stratum")
-    has_dates = len(vaccinations) == 1 and illness  # Of several doses, the user says which.
     times = [each for each in listed.amounts if says(headings.TIME_AT_RISK, each)]
     times = ["person_time"] if "person_time" in times else times
-    return Specification(
+    return ModelChoices(
         {each.name: listed.starting_kind(each.name) for each in terms},
         reference=plain_reference(listed.groups),
         person_time=times[0] if persons.design == COHORT and len(times) == 1 else None,
-        vaccinated_on=vaccinations[0] if has_dates else None,
-        onset=illness[0].name if has_dates else None,
     )
 
 

@@ -11,15 +11,14 @@ import pandas as pd
 
 from vecore.analyses.adjusted import details
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
-from vecore.analyses.adjusted.findings import Band, Point, Row, as_frame
 from vecore.analyses.adjusted.fitting import Fitted, fitted
 from vecore.analyses.adjusted.methods import beta_sentence, exclusions_sentence
 from vecore.analyses.adjusted.snippet import snippet
 from vecore.analyses.analysis import Analysis
 from vecore.base.arrays import Array
 from vecore.base.errors import InputError
-from vecore.base.notes import Caution, Note, cautions_first
-from vecore.base.wording import round_percent
+from vecore.base.notes import Caution, cautions_first
+from vecore.base.wording import estimate, listing, plural, round_percent
 from vecore.display.figure import Figure
 from vecore.display.frames import Frame, ve_between
 from vecore.display.phrases import joined
@@ -43,28 +42,29 @@ class AdjustedSection(Section):
 
     def __init__(self, analysis: Analysis, fit: Fitted | None = None) -> None:
         self.data, self.choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
+        self.analysis = analysis
         self.found, self._study = found, _ = fit or fitted(analysis)
-        self.threshold = found.refit.threshold if found.refit else analysis.threshold
+        self.threshold = analysis.threshold if found.threshold is None else found.threshold
         wanted, self.betas = self.choices.group, self.choices.betas
         if wanted not in (None, *found.groups):
             raise InputError("Nobody of the vaccinated group is left to analyse. Choose another.")
-        if not found.refit and not all(isinstance(each, str) for each in self.betas):
+        if not found.is_refitted and not all(isinstance(each, str) for each in self.betas):
             raise InputError("Without tests, β takes one value a group. Name no stratum.")
         self.groups = [wanted] if wanted else found.groups
         self.view = details.View(found, self.groups, self.data.group_name)
-        labels = np.repeat(step_labels(found.terms), len(found.groups))
-        self._steps = as_frame(Row, found.steps).assign(stratum=labels)
+        labels = np.repeat(step_labels(list(found.terms)), len(found.groups))
+        self._steps = found.table("steps").assign(stratum=labels)
         self.steps = self.shown(self._steps)
         self._known: dict[str, tuple[Array, Array]] = {}  # `_refits`, by group.
         self.headline, self.figure, self.table = self._answer(self.steps, self.betas)
-        notes = [(Caution if is_caution else Note)(text) for text, is_caution in found.notes]
+        notes = found.remarks
         if found.level != analysis.level:
             notes.append(Caution(f"The intervals are {round_percent(found.level)} ones, as saved."))
         self.notes = cautions_first(notes)
 
     def shown(self, rows: pd.DataFrame, betas: Mapping[Any, float] | None = None) -> pd.DataFrame:
         """The chosen groups' rows, at the chosen β."""
-        if not self.found.refit:
+        if not self.found.is_refitted:
             rows = with_beta(rows, self.betas if betas is None else betas, self.found.reference)
         order = np.concatenate([np.flatnonzero(rows["group"] == each) for each in self.groups])
         return rows.iloc[order].reset_index(drop=True)
@@ -76,7 +76,7 @@ class AdjustedSection(Section):
         found, name, overall = self.found, self.data.group_name, self._overall(steps)
         figures = group_figures(overall, name, found.level)
         has_beta = any(each != 1 for each in betas.values())
-        sentence = adjusted_sentence(figures, name(found.reference), found.terms, has_beta)
+        sentence = adjusted_sentence(figures, name(found.reference), list(found.terms), has_beta)
         rows = steps
         if len(self.groups) > 1 and found.terms:  # Each group's steps are among the details.
             ends = pd.concat([steps[steps["stratum"] == CRUDE], overall.assign(stratum=ADJUSTED)])
@@ -89,11 +89,23 @@ class AdjustedSection(Section):
             rows, self.view, "Model", "Crude and adjusted VE", tuple(wrap(sentence, 80))
         )
         ratios = table.rows.assign(**details.ratio_column(rows, found))
-        return f"{sentence} ({found.study}.)", figure, table._replace(rows=ratios)
+        return (
+            f"{sentence} ({found.study}{outcome_phrase(self.data)}.)",
+            figure,
+            table._replace(rows=ratios),
+        )
 
     @property
     def _last_step(self) -> str:
-        return f"+ {self.found.terms[-1]}: adjusted"
+        return f"+ {list(self.found.terms)[-1]}: adjusted"
+
+    def crude_sentence(self) -> str:
+        crude = self.steps[self.steps["stratum"] == CRUDE]
+        figures = (
+            estimate(*row[_FIGURES]) + self.view.about(row["group"]) for _, row in crude.iterrows()
+        )
+        people = plural(self.found.people, "person", "people")
+        return f"The crude VE of the same {people} is {listing(figures)}."
 
     def findings(self) -> list[str]:
         return [*self.subgroup_finding(), *self.waning_finding(), *self.doubts()]
@@ -108,39 +120,37 @@ class AdjustedSection(Section):
 
     def subgroup_finding(self) -> list[str]:
         found = self.found
-        return details.subgroup_sentence(found) if found.subgroups else []
+        return details.subgroup_sentence(found) if found.by else []
 
     def waning_finding(self) -> list[str]:
-        return details.waning_sentence(self.bands, self.view) if self.found.bands else []
+        return details.waning_sentence(self.bands, self.view) if len(self.bands) else []
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
         """As the `table` of `adjusted_ve`, with a column for the group."""
-        parts = [self.shown(as_frame(Row, self.found.subgroups))] * bool(self.found.subgroups)
+        parts = [self.shown(self.found.table("subgroups"))] if self.found.by else []
         rows = pd.concat([*parts, self._overall(self.steps)])
         return pd.concat([rows[rows["group"] == x] for x in self.groups], ignore_index=True)
 
     @cached_property
     def bands(self) -> pd.DataFrame:
-        return self.shown(as_frame(Band, self.found.bands))
+        return self.shown(self.found.table("bands"))
 
     def each_step(self) -> Details:
         if len(self.groups) > 1 and len(self.found.terms) > 1:
             yield details.plotted(self.steps, self.view, "Model", "VE as each term is added")[1]
 
     def subgroups(self) -> Details:
-        if (by := self.found.model.by) is not None:
+        if (by := self.found.by) is not None:
             figure, table = details.plotted(self.estimates, self.view, by, f"VE by {by}")
-            sizes = pd.DataFrame(self.found.sizes, columns=["stratum", "People", "Cases"])
+            sizes = self.found.table("sizes").set_axis(["stratum", "People", "Cases"], axis=1)
             counts = self.estimates[["stratum"]].merge(sizes, "left").iloc[:, 1:]
             rows = pd.concat([table.rows.iloc[:, :-1], counts, table.rows.iloc[:, -1:]], axis=1)
             yield from (replace(figure, name="ve-by-subgroup"), table._replace(rows=rows))
 
     def waning(self) -> Details:
-        if self.found.bands:
-            yield from details.waning(
-                self.bands, self.shown(as_frame(Point, self.found.curve)), self.view
-            )
+        if len(self.bands):
+            yield from details.waning(self.bands, self.shown(self.found.table("curve")), self.view)
 
     def more(self) -> Details:
         yield Worksheet("Estimates", self.estimates)
@@ -156,28 +166,28 @@ class AdjustedSection(Section):
         return joined(
             self.found.methods,
             exclusions_sentence(self.found),
-            beta_sentence(self.betas, heading, bool(self.found.refit)),
+            beta_sentence(self.betas, heading, self.found.is_refitted),
             "The E-value measures sensitivity to confounding (VanderWeele and Ding 2017).",
         )
 
     def code(self) -> str:
-        return snippet(self.data, self.found, self.choices)
+        return snippet(self.analysis, self.found)
 
     @property
     def can_set_beta(self) -> bool:
-        return not self.found.refit or self._study is not None
+        return not self.found.is_refitted or self._study is not None
 
     @property
     def is_live(self) -> bool:
         size = self.found.people * (len(self.found.terms) + 1)
-        return not self.found.refit or size <= _MOST_LIVE_ROWS
+        return not self.found.is_refitted or size <= _MOST_LIVE_ROWS
 
     def beta_steps(self, group: str) -> list[float]:
         return log_steps(0.2, 5, self.betas.get(group, 1.0))
 
     def frame(self, group: str, beta: float) -> Frame:
         betas, steps = with_group_beta(self.betas, group, beta), self._steps
-        if self.found.refit:
+        if self.found.is_refitted:
             at, known = self._refits(group)
             figures = ve_between(at, known, np.array([beta]))[0]
             steps = steps.assign(**dict(zip(_FIGURES, figures.T, strict=True)))
@@ -212,3 +222,7 @@ def with_group_beta(betas: Mapping[Any, float], group: str, beta: float) -> dict
         key: x for key, x in betas.items() if group != (key if isinstance(key, str) else key[1])
     }
     return others | ({group: beta} if beta != 1 else {})
+
+
+def outcome_phrase(data: Dataset) -> str:
+    return f"; outcome {outcome}" if (outcome := data.preparation.outcome) else ""

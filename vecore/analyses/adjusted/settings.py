@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from vecore.analyses.adjusted.choices import AdjustedChoices
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.settings import Setting, as_text, by_group, has_cell
-from vecore.base.wording import number, plural
+from vecore.base.wording import number
 from vecore.people.columns import FACTOR, SMOOTH, TREND
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.specification import CATEGORY, OMIT
@@ -29,10 +29,6 @@ def _has_strata(names: tuple[str, ...] | None, data: Dataset) -> bool:
     return names is None or (_is_cohort(data) and all(_has_column(x, data) for x in names))
 
 
-def _has_dates(name: str | None, data: Dataset) -> bool:
-    return name is None or (_has_column(name, data) and not _is_cohort(data))
-
-
 def _has_time(name: str | None, data: Dataset) -> bool:
     return name is None or (_has_column(name, data) and _is_cohort(data))
 
@@ -42,8 +38,7 @@ def _uses_bands(analysis: Analysis, name: str) -> bool:
 
 
 def _uses_dates(analysis: Analysis, _: None) -> bool:
-    model = analysis.of(AdjustedChoices).model
-    return bool(model.vaccinated_on and model.onset)
+    return analysis.table(PEOPLE_SLOT).preparation.vaccination is not None
 
 
 def _of_model(field: str, name: str | Callable[[Any], str], **about: Any) -> Setting:
@@ -65,17 +60,6 @@ SETTINGS = (
     _of_model("missing", "An unknown category", text=lambda x: MISSING_NAMES[x].lower()),
     _of_model("person_time", "Time at risk", fits=_has_time),
     _of_model("strata", "Strata of testing", fits=_has_strata),
-    _of_model("vaccinated_on", "Date of vaccination", fits=_has_dates),
-    _of_model("onset", "Date of onset", fits=_has_dates),
-    _of_model(
-        "lag_days", "Days until protection", text=lambda x: plural(x, "day"), is_used=_uses_dates
-    ),
     _of_model("waning_bands", "Later bands start at day", text=as_text, is_used=_uses_dates),
-    _of_model(
-        "day_first",
-        "Dates",
-        text=lambda x: "day first" if x else "month first",
-        is_assumption=True,
-    ),
     Setting("betas", by_group("β"), number, 1, has_cell, is_assumption=True),
 )

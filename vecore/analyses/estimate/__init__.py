@@ -1,9 +1,10 @@
 """What is the VE in this table?"""
 
 from vecore.analyses.analysis_type import AnalysisType
-from vecore.analyses.estimate import choices
+from vecore.analyses.estimate import choices, flags
 from vecore.analyses.estimate.section import EstimateSection
 from vecore.analyses.estimate.settings import SETTINGS
+from vecore.analyses.flags import Flags
 
 _BIASES = "sensitivity.betas", "sensitivity.values", "sensitivity.apart"
 
@@ -19,4 +20,5 @@ ESTIMATE = AnalysisType(
     defaults=choices.default_estimate,
     settle=choices.with_pair_of_groups,
     check=choices.check_estimate,
+    flags=Flags(flags.apply, flags.add),
 )

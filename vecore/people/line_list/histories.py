@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.random import Generator
 from scipy.sparse import csr_array
 
-from vecore.base.arrays import Array, Index
+from vecore.base.arrays import Array, Index, Mask
 from vecore.people.line_list.records import NEGATIVE, POSITIVE
 
 WEEK = 7
@@ -24,8 +24,13 @@ class FollowUp(NamedTuple):
 
     first_cell: Index
     second_cell: Index
+    start: Index  # The first day at risk.
     switch: Index  # The first day in the second cell.
     stop: Index  # The first day not at risk.
+
+    @property
+    def is_followed(self) -> Mask:
+        return self.stop > self.start
 
 
 class WeeklyCases(NamedTuple):
@@ -50,22 +55,22 @@ class Histories:
         cls, follow_up: FollowUp, cases: WeeklyCases, strata: int, groups: int, days: int
     ) -> Self:
         weeks, cells = -(-days // WEEK), strata * groups
-        if not (followed := follow_up.stop > 0).all():  # Those who had left are not resampled.
+        if not (followed := follow_up.is_followed).all():  # The others are not resampled.
             cases = cases._replace(person=(followed.cumsum() - 1)[cases.person])
             follow_up = FollowUp(*(values[followed] for values in follow_up))
-        first, second, switch, stop = follow_up
+        first, second, start, switch, stop = follow_up
         kind = (cases.cell * weeks + cases.week) * 3 + cases.result
         span = ((first * cells + second) * (days + 1) + switch) * (days + 1) + stop
-        history = _numbered(span, cases.person, kind)
+        history = _numbered(pd.factorize(span)[0] * (days + 1) + start, cases.person, kind)
         people = np.bincount(history)
         order = np.argsort(people >= _RARE, kind="stable")
         example = np.empty(len(people), np.intp)
         example[history] = np.arange(len(history))
         example = example[order]
 
-        first, second, switch, stop = (values[example] for values in follow_up)
+        first, second, start, switch, stop = (values[example] for values in follow_up)
         first, second = first * (days + 1), second * (days + 1)
-        at = np.concatenate([first, first + switch, second + switch, second + stop])
+        at = np.concatenate([first + start, first + switch, second + switch, second + stop])
         signs, columns = np.repeat([1.0, -1, 1, -1], len(order)), np.tile(np.arange(len(order)), 4)
         column = np.full(len(history), -1)
         column[example] = np.arange(len(order))

@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Index, Mask
 from vecore.base.notes import Caution
 from vecore.base.wording import plural
-
-ROW = "row"  # The name of an index that holds a file's own row numbers.
+from vecore.people.selection import row_numbers
 
 
 @dataclass(eq=False)
@@ -38,7 +36,3 @@ class LeftOut:
     def table(self) -> pd.DataFrame:
         empty = pd.DataFrame(columns=["file", "row", "id", "reason"])
         return pd.concat(self.parts, ignore_index=True) if self.parts else empty
-
-
-def row_numbers(table: pd.DataFrame) -> Index:
-    return table.index.to_numpy() if table.index.name == ROW else np.arange(len(table)) + 2

@@ -12,8 +12,15 @@ from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted, rows_named
 from vecore.people.dates import Dates, Days, read_dates
-from vecore.people.line_list.leaving import LEFT_ON, unused_exit_notes, usable_exits
-from vecore.people.line_list.left_out import LeftOut, row_numbers
+from vecore.people.line_list.follow_up_dates import (
+    ENTERED_ON,
+    LEFT_ON,
+    unused_entry_notes,
+    unused_exit_notes,
+    usable_exits,
+)
+from vecore.people.line_list.left_out import LeftOut
+from vecore.people.selection import row_numbers
 from vecore.tables.answer_words import matches
 from vecore.tables.checks import as_labels
 from vecore.tables.groups import VACCINATED, is_reference
@@ -32,12 +39,13 @@ class People:
     group: Index
     vaccine: Index  # The group joined; the first group for those who join none.
     vaccinated_on: Days  # NaT also for those who had left by then.
+    entered_on: Days  # The first day of follow-up.
     left_on: Days  # The last day of follow-up.
 
     @classmethod
     def of(cls, table: pd.DataFrame, ids: "pd.Series[Any]", left_out: LeftOut) -> Self:
         dates = dates_in(table, "vaccinated_on", left_out)
-        exits = _exits(table, left_out)
+        entries, exits = _entries(table, left_out), _exits(table, left_out)
         (stratum,) = _one_spelling(left_out, labels_in(table, "stratum", WHOLE_TABLE))
         group, vaccine = _one_spelling(left_out, *_groups(table, ~np.isnat(dates.days), left_out))
         usable = np.ones(len(table), bool)
@@ -51,6 +59,7 @@ class People:
             facts = pd.DataFrame(
                 {"id": ids, "s": stratum, "g": group, "v": vaccine, "on": dates.days}
                 | {"impossible": dates.impossible, "left": exits.days, "?": exits.impossible}
+                | {"entered": entries.days}
             )[repeated]
             clashing = ids.isin(
                 facts["id"][
@@ -64,6 +73,8 @@ class People:
         leave_out((stratum == "") | (group == ""), "the stratum or the group is empty")
         leave_out(dates.impossible, "the date of vaccination is impossible")
         leave_out(exits.impossible, "the last day of follow-up is impossible")
+        leave_out(entries.impossible, "the first day of follow-up is impossible")
+        leave_out(entries.days > exits.days, "follow-up ends before it starts")
         undated, unnamed = np.isnat(dates.days), (vaccine == "").to_numpy()
         same = vaccine.astype(str) == group.astype(str)
         leave_out(undated & ~unnamed & ~same, "a vaccine is named, but no date")
@@ -99,6 +110,7 @@ class People:
             start,
             np.where((joined < 0) | gone, start, joined),
             np.where(gone, np.datetime64("NaT"), dates.days[usable]),
+            entries.days[usable],
             exits.days[usable],
         )
 
@@ -126,6 +138,12 @@ def dates_in(table: pd.DataFrame, name: str, left_out: LeftOut) -> Dates:
 
 def _no_dates(rows: int) -> Dates:
     return Dates(np.full(rows, "NaT", "datetime64[D]"), np.zeros(rows, bool), [])
+
+
+def _entries(table: pd.DataFrame, left_out: LeftOut) -> Dates:
+    entries = usable_exits(table[ENTERED_ON]) if ENTERED_ON in table else None
+    left_out.notes += entries.notes if entries else unused_entry_notes(table, is_used=False)
+    return entries or _no_dates(len(table))
 
 
 def _exits(table: pd.DataFrame, left_out: LeftOut) -> Dates:

@@ -11,8 +11,9 @@ from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
 from vecore.people.dates import Days
-from vecore.people.line_list.left_out import LeftOut, row_numbers
+from vecore.people.line_list.left_out import LeftOut
 from vecore.people.line_list.people import People, dates_in, labels_in, places
+from vecore.people.selection import row_numbers
 from vecore.tables.answer_words import matches, meaning_of
 from vecore.tables.checks import as_labels, column_problems
 from vecore.tables.schema import WHOLE_TABLE

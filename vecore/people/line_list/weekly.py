@@ -16,8 +16,9 @@ from vecore.base.notes import Caution
 from vecore.base.wording import listing, plural, quoted, rows_named
 from vecore.people.dates import Days, as_day
 from vecore.people.line_list.histories import WEEK, FollowUp, Histories, WeeklyCases
-from vecore.people.line_list.left_out import LeftOut, row_numbers
+from vecore.people.line_list.left_out import LeftOut
 from vecore.people.line_list.records import POSITIVE, Events, Records
+from vecore.people.selection import row_numbers
 from vecore.tables.checks import check_cells, check_table
 
 MOST_DAYS = 3 * 366
@@ -40,16 +41,17 @@ def weekly_table(
 ) -> pd.DataFrame:
     """Count a line list of people and their visits week by week, for `over_time_ve`.
 
-    Everyone is at risk from `start`. A person's visits in one week are one case, which is tested
-    if any of them was, and positive if any was. A positive test, or leaving the study, ends that
-    person's time at risk at the end of its day.
+    Everyone is at risk from `start`, or from their later entry. A person's visits in one week are
+    one case, which is tested if any of them was, and positive if any was. A positive test, or
+    leaving the study, ends that person's time at risk at the end of its day.
 
     Parameters
     ----------
     people : pandas.DataFrame
         A row for each person, with `id` and one or both of `group` (the status at the start) and
         `vaccinated_on` (a date, or empty). `stratum`, `vaccine` (the group that vaccination
-        moves them to) and `left_on` (the last day of follow-up, or empty) are optional.
+        moves them to), `entered_on` and `left_on` (the first and the last day of follow-up, or
+        empty) are optional.
     visits : pandas.DataFrame
         A row for each visit for illness, with the person's `id`, the `date`, and optionally the
         test's `result`: positive, negative, or empty for untested.
@@ -233,14 +235,34 @@ class Weekly:
             )
         return np.asarray(days)
 
+    def _first_days(self) -> Index:
+        """For each person, the first day of the season on which they were followed."""
+        people = self.line_list.records.people
+        first = np.where(np.isnat(people.entered_on), self.start, people.entered_on)
+        days = np.clip(self.day_of(first), 0, self.days)
+        if (absent := days == self.days).all():
+            raise InputError(
+                'Every date in "entered_on" is after the season. Check the season, and that the '
+                "column is the first day of follow-up."
+            )
+        reason = "follow-up began after the season"
+        self.left_out.add("people", self.line_list.people, people.rows[absent], reason, False)
+        if late := np.count_nonzero(~absent & (days > 0)):
+            who = plural(int(late), "person", "people")
+            self.notes.append(f"{who} entered during the season, and were at risk from that day.")
+        return np.asarray(days)
+
     def _follow(self) -> tuple[FollowUp, WeeklyCases]:
         records, table = self.line_list.records, self.line_list.visits
         people = records.people
         visits = self._in_season("visits", table, records.visits)
         stop = self._days_followed()
+        start = np.minimum(self._first_days(), stop)
         after = self.day_of(visits.day) >= stop[visits.cell]
         self.left_out.add("visits", table, visits.rows[after], "the person's follow-up had ended")
-        visits = visits.without(after)
+        before = ~after & (self.day_of(visits.day) < start[visits.cell])
+        self.left_out.add("visits", table, visits.rows[before], "follow-up had not begun")
+        visits = visits.without(after | before)
         early = (records.visits.day < self.start) & (records.visits.result == POSITIVE)
         if early.any():
             who = plural(len(np.unique(records.visits.cell[early])), "person", "people")
@@ -254,13 +276,15 @@ class Weekly:
 
         np.minimum.at(stop, person[result == POSITIVE], day[result == POSITIVE] + 1)
         protected = self.day_of(people.vaccinated_on + self.lag_days)
-        switch = np.clip(np.where(np.isnat(people.vaccinated_on), self.days, protected), 0, stop)
+        switch = np.clip(
+            np.where(np.isnat(people.vaccinated_on), self.days, protected), start, stop
+        )
         first, second = (
             people.stratum * len(people.groups) + x for x in (people.group, people.vaccine)
         )
         # Cells in which no time is spent must not tell histories apart.
         first, second = (
-            np.where(switch == 0, second, first),
+            np.where(switch == start, second, first),
             np.where(switch == stop, first, second),
         )
 
@@ -277,7 +301,9 @@ class Weekly:
         result = np.maximum.reduceat(result, leads) if len(leads) else result
         person, day = person[leads], day[leads]
         cell = np.where(day < switch[person], first[person], second[person])
-        return FollowUp(first, second, switch, stop), WeeklyCases(person, cell, day // WEEK, result)
+        return FollowUp(first, second, start, switch, stop), WeeklyCases(
+            person, cell, day // WEEK, result
+        )
 
     def _table(self) -> pd.DataFrame:
         line_list, weeks = self.line_list, self.histories.shape[2]
@@ -318,6 +344,10 @@ class _Origin(str):
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
 
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        """A pickle is a file, and so holds no people."""
+        return str, (str(self),)
+
 
 def people_behind(table: pd.DataFrame, checked: pd.DataFrame) -> tuple[Histories | None, list[str]]:
     """The people whom a table counts, if it is still as `weekly_table` made it; and its notes."""
@@ -328,7 +358,7 @@ def people_behind(table: pd.DataFrame, checked: pd.DataFrame) -> tuple[Histories
         return origin.histories, origin.notes
     return None, [
         Caution(
-            "The table has changed since it was made from a line list, so its people cannot be "
-            "resampled. To resample them, change the people and visits, and count them again."
+            "The table has been changed or saved since it was made from a line list, so its "
+            "people cannot be resampled. To resample them, count the people and visits again."
         )
     ]

@@ -6,46 +6,44 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Array, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import cautions_first
-from vecore.base.text_columns import TEXT, Text, map_text, rows_where
+from vecore.base.text_columns import TEXT, rows_where
 from vecore.base.wording import listing, plural, quoted, rows_named
+from vecore.people.answers import about_tally
 from vecore.people.bands import in_band_order
-from vecore.reading.counts.cases_only import screening_table
-from vecore.reading.counts.cells import CountColumns, read_counts, why_no_count
+from vecore.people.preparation import Preparation
+from vecore.reading.counts.cells import CountColumns, read_counts
+from vecore.reading.counts.gaps import find_gaps, row_labels
+from vecore.reading.counts.list_table import list_table
+from vecore.reading.counts.people_list import PeopleList
 from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.rates import with_time_from_rates, without_absent
 from vecore.reading.counts.recipe import (
     COMPLEMENTS,
     PERSONS,
     WIDE,
-    Gap,
     ReadingError,
     Recipe,
     our_column,
 )
 from vecore.reading.counts.repeats import (
-    calendar_cautions,
     combined,
     repeat_advice,
     shared_arm,
     stacked_by,
 )
-from vecore.reading.counts.rows import data_rows, groups_in, joined_labels
+from vecore.reading.counts.rows import data_rows, joined_labels, with_own_spellings
 from vecore.reading.counts.screening import covariate_columns, screening_cautions
 from vecore.reading.counts.suspicions import column_cautions, counted_twice, suspicions
-from vecore.reading.counts.tally import PersonAnswers, about_tally
 from vecore.reading.counts.totals import total_rows, with_totals_weighed
 from vecore.reading.files.sheet import Sheet
-from vecore.reading.files.typing_errors import impossible_ages
 from vecore.tables import checks
-from vecore.tables.groups import find_group, fold
+from vecore.tables.groups import fold
 from vecore.tables.periods import summing_cautions
 from vecore.tables.schema import MATCHED, MEANINGS, SCHEMAS
 from vecore.tables.screening import COVERAGE_COLUMNS, check_screening, row_names
 
-_MOST_GAPS = 1000
 _KEEP_PERIODS = "Do not add up the repeated rows: keep them as periods, and compare within those."
 
 
@@ -53,6 +51,8 @@ _KEEP_PERIODS = "Do not add up the repeated rows: keep them as periods, and comp
 class Reading:
     table: pd.DataFrame
     assumed: tuple[str, ...]
+    people: PeopleList | None = None  # The list that the table tallies.
+    problems: tuple[str, ...] = ()  # Of its preparation. While there are any, no answer stands.
 
 
 def build(sheet: Sheet, recipe: Recipe) -> Reading:
@@ -61,6 +61,12 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
     is_screening = recipe.kind == "screening" and recipe.layout != PERSONS
     if is_screening and (recipe.sum_repeated or recipe.groups):
         raise ReadingError("A screening table has no groups, and its rows cannot be added up.")
+    if recipe.layout == PERSONS:
+        return build_list(PeopleList(sheet, recipe))
+    if recipe.preparation != Preparation():
+        raise ReadingError(
+            "Only a line list takes day_first, and only a list of people can be prepared."
+        )
     notes = [*sheet.notes, *_column_notes(sheet, recipe)]
     body = data_rows(sheet, recipe, notes)
     recipe = with_own_spellings(recipe, body)
@@ -75,13 +81,21 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
     return Reading(table, tuple(cautions_first(dict.fromkeys(notes))))
 
 
-def with_own_spellings(recipe: Recipe, body: pd.DataFrame) -> Recipe:
-    """The recipe with its groups as the file spells them."""
-    if not recipe.groups:
-        return recipe
-    present = groups_in(body, recipe)
-    renamed = {old and find_group(old, present): new for old, new in recipe.groups.items()}
-    return replace(recipe, groups=renamed)
+def build_list(people: PeopleList) -> Reading:
+    """Rules that leave no table must stay in view, so the table is then the one without them."""
+    recipe = people.recipe
+    notes = [*people.sheet.notes, *_column_notes(people.sheet, recipe)]
+    try:
+        table, problems = list_table(people, notes), tuple(people.prepared.problems)
+    except ReadingError as error:
+        bare = replace(recipe.preparation, rules=(), vaccination=None, outcome=None)
+        if bare == recipe.preparation or error.unknown_answers:
+            raise
+        table = list_table(replace(people, recipe=replace(recipe, preparation=bare)), [])
+        cause = "The people who are kept cannot be compared. Loosen a rule."
+        problems = *people.prepared.problems, cause, *error.problems
+    table.attrs = recipe.attributes
+    return Reading(table, tuple(cautions_first(dict.fromkeys(notes))), people, problems)
 
 
 def _counts(
@@ -92,22 +106,7 @@ def _counts(
     counts = read_counts(sheet, body, recipe, notes)
     problems += counts.problems
     is_total = total_rows(body, recipe.labels)
-    unknown: dict[tuple[str, str], str] = {}
-    if recipe.layout == PERSONS:
-        answers = PersonAnswers(body, recipe)
-        unknown = answers.unknown()
-        notes += impossible_ages(
-            sheet.body.loc[body.index] if len(body) < len(sheet.body) else sheet.body
-        )
-        people = counts.values.get(recipe.columns.get("count", ""), np.ones(len(body)))
-        tallies, kept = answers.counts(np.nan_to_num(people), notes)
-        if recipe.kind == "counts" and (time := recipe.columns.get("person_time")):
-            tallies = {"person_time": tallies.pop("people") * counts.values[time]} | tallies
-        table = rows_where(_labels(body, recipe, **tallies), kept)
-        if recipe.kind == "screening":  # A case with no status is one of unknown status.
-            table = table.assign(group=map_text(table["group"], lambda group: group or "unknown"))
-    else:
-        table = _long_table(body, recipe, counts)
+    table = _long_table(body, recipe, counts)
     totals = table.index.isin(body.index[is_total])
     table, totals_given = rows_where(table, ~totals), rows_where(table, totals)
     if table.empty:
@@ -119,20 +118,15 @@ def _counts(
         )
         problems += sizeless
 
-    gaps, gap_problems = _gaps(body, ~is_total, recipe, counts)
-    problems += [*unknown.values(), *gap_problems]
+    gaps, gap_problems = find_gaps(body, ~is_total, recipe, counts)
+    problems += gap_problems
     places = checks.RowNames(table, table.index.to_numpy())
     problems += checks.row_problems(
         table.reset_index(drop=True), places, final=not recipe.is_summed
     )
-    blank = [
-        (x, "")
-        for x in ("stratum", "group")
-        if recipe.layout == PERSONS and problems and (places.codes.get(x, np.zeros(1)) < 0).any()
-    ]
     repeats = [] if recipe.is_summed else list(checks.repeat_problems(places))
     apart: tuple[str, ...] = ()
-    if repeats or (recipe.sum_repeated and recipe.layout != PERSONS):
+    if repeats or recipe.sum_repeated:
         apart = stacked_by(profile := Profile(sheet), body[~is_total], recipe)
     times = [each for each in apart if profile.is_time(each)]
     if repeats:
@@ -144,30 +138,24 @@ def _counts(
         by_period = table.assign(period=joined_labels(body, times).loc[table.index].to_numpy())
         notes += summing_cautions(combined(by_period, recipe, [], over_time=True), _KEEP_PERIODS)
 
-    if recipe.layout == PERSONS and not problems:
-        notes += map(about_tally, calendar_cautions(Profile(sheet), body, table, recipe))
-
     table = _without_empty_groups(combined(table, recipe, notes, over_time=bool(times)), recipe)
-    if is_whole and recipe.kind != "screening":
+    if is_whole:
         problems += checks.layout_problems(checks.RowNames(table, table.index.to_numpy()))
     if problems:
         raise ReadingError(
             *problems,
             gaps=gaps,
             stacked_by=apart * bool(repeats),
-            unknown_answers=(*unknown, *blank),
             repeats=bool(repeats),
         )
     if recipe.bands and "stratum" in table:
         table = in_band_order(table, recipe.bands)
-    if recipe.kind == "screening":
-        return screening_table(table, recipe, notes)
     stated = combined(totals_given, recipe, [])
     if recipe.sum_repeated and len(stated) < len(totals_given):
         # Totals of products that overlap cannot be added up to check anything.
         stated = totals_given
     table = with_totals_weighed(table, stated, notes)
-    notes += map(about_tally, [*suspicions(table), *column_cautions(table, recipe, sheet)])
+    notes += [*suspicions(table), *column_cautions(table, recipe, sheet)]
     if (
         recipe.is_summed
         or recipe.groups
@@ -198,14 +186,14 @@ def _screening(
     signed = bool(shares) and all(body[each].str.endswith("%").all() for each in shares)
     body = body.assign(**{each: body[each].str.rstrip("% \u00a0") for each in shares})
     counts = read_counts(sheet, body, recipe, notes)
-    gaps, gap_problems = _gaps(body, np.ones(len(body), dtype=bool), recipe, counts)
+    gaps, gap_problems = find_gaps(body, np.ones(len(body), dtype=bool), recipe, counts)
     if problems := [*problems, *counts.problems, *gap_problems]:
         raise ReadingError(*problems, gaps=gaps)
     values = {
         role: counts.values[heading] / (100 if signed and role in COVERAGE_COLUMNS else 1)
         for role, heading in recipe.blocks[None].items()
     }
-    table = _labels(body, recipe).assign(**covariate_columns(body, recipe), **values)
+    table = row_labels(body, recipe).assign(**covariate_columns(body, recipe), **values)
     notes += screening_cautions(body, recipe, None if signed else values.get("coverage"))
     table, checked = check_screening(table, body.index.to_numpy())
     notes += [
@@ -260,7 +248,7 @@ def _column_notes(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
         f"{theirs} as {ours}" for ours, theirs in roles.items() if fold(ours) != fold(theirs)
     ]:
         yield f"Read {listing(renamed, most=20)}."
-    used = {*recipe.labels, *recipe.values, *recipe.where}
+    used = {*recipe.labels, *recipe.values, *recipe.where, *recipe.preparation.columns}
     unused = [quoted(each) for each in sheet.headings if each not in used]
     if unused and (
         recipe.kind != "screening" or recipe.layout == PERSONS
@@ -290,21 +278,6 @@ def chosen_rows(body: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.Data
     return body
 
 
-def _labels(
-    body: pd.DataFrame, recipe: Recipe, group: str | None = None, /, **counts: Array
-) -> pd.DataFrame:
-    labels = {"stratum": joined_labels(body, recipe.stratum)} if recipe.stratum else {}
-    if "set" in recipe.columns:
-        labels["set"] = body[recipe.columns["set"]]
-    if group is not None:
-        labels["group"] = pd.Series(group, body.index, TEXT)
-    elif "group" in recipe.columns:
-        labels["group"] = body[recipe.columns["group"]]
-    if recipe.periods:
-        labels["period"] = joined_labels(body, recipe.periods)
-    return pd.DataFrame(labels | counts, index=body.index, copy=False)
-
-
 def _long_table(body: pd.DataFrame, recipe: Recipe, counts: CountColumns) -> pd.DataFrame:
     """Our columns, indexed by the file's row numbers."""
     parts = []
@@ -318,30 +291,8 @@ def _long_table(body: pd.DataFrame, recipe: Recipe, counts: CountColumns) -> pd.
         ours = {
             name: values[name] for name in (*SCHEMAS[recipe.kind].numbers, "rate") if name in values
         }
-        parts.append(_labels(body, recipe, group, **ours))
+        parts.append(row_labels(body, recipe, group, **ours))
     return parts[0] if len(parts) == 1 else pd.concat(parts).sort_index(kind="stable")
-
-
-def _gaps(
-    body: pd.DataFrame, used: Mask, recipe: Recipe, counts: CountColumns
-) -> tuple[tuple[Gap, ...], list[str]]:
-    gaps: list[Gap] = []
-    problems: list[str] = []
-    for heading, values in counts.values.items():
-        if heading in counts.unreadable or not (missing := np.isnan(values) & used).any():
-            continue
-        labels = _labels(body[missing], recipe, "" if recipe.layout == WIDE else None)
-        texts = body[heading][missing]
-        strata = labels["stratum"] if recipe.stratum else [""] * len(texts)
-        found = zip(texts.index[:_MOST_GAPS].tolist(), texts, strata, strict=False)
-        gaps += [Gap(row, heading, text, stratum) for row, text, stratum in found]
-
-        def say(at: int, heading: str = heading, texts: Text = texts) -> str:
-            return why_no_count(heading, texts.iloc[at])
-
-        places = checks.RowNames(labels, labels.index.to_numpy())
-        problems += places.report(np.ones(len(labels), dtype=bool), say)
-    return tuple(sorted(gaps)), problems
 
 
 def _named(labels: Iterable[str]) -> str:

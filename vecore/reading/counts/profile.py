@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from vecore.base.arrays import Array
 from vecore.people.bands import PLAIN_NUMBER
+from vecore.people.columns import Column
 from vecore.people.headings import bare
+from vecore.people.roles import DateRoles
 from vecore.reading.files.sheet import Sheet
 from vecore.reading.files.vocabulary import TIME_HEADING, is_age, is_date
 from vecore.tables.answer_words import NOT_DETECTED, is_control, matches, meaning_of
@@ -24,6 +26,10 @@ class Profile:
         self.sheet, self._rows = sheet, sheet.body[:: len(sheet.body) // _ROWS | 1]
         self.values = cache(self._values)
         self.numbers = cache(self._numbers)
+
+    @cached_property
+    def dates(self) -> DateRoles:
+        return DateRoles.of(Column(each, self.sheet.body[each]) for each in self.sheet.headings)
 
     def _values(self, heading: str) -> Counter[str]:
         """How often each value occurs; empty cells are left out."""

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from vecore.base.errors import InputError
+from vecore.people.preparation import Preparation
+from vecore.people.roles import Roles
 from vecore.tables.schema import (
     CASES_ONLY,
     COHORT,
@@ -49,6 +51,13 @@ class Recipe:
     more_periods: tuple[str, ...] = ()  # Headings that are joined to the period's.
     bands: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # Heading → their starts.
     coverage: Mapping[str, float] = field(default_factory=dict)  # By stratum; "" is for all.
+    preparation: Preparation = field(default_factory=Preparation)  # For a list of people.
+
+    @property
+    def roles(self) -> Roles:
+        where = {x: tuple(" ".join(each.split()) for each in y) for x, y in self.where.items()}
+        about_rows = self.bands, where, self.groups, self.omitted_strata, self.meanings
+        return Roles(self.kind, self.columns, self.stratum, self.periods, *about_rows)
 
     @property
     def attributes(self) -> dict[Hashable, str]:

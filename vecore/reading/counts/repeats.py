@@ -1,7 +1,6 @@
 """Rows of one stratum and group: what tells them apart, and adding them up."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,11 +10,9 @@ from vecore.base.notes import Caution
 from vecore.base.text_columns import map_text
 from vecore.base.wording import listing, quoted, rows_named
 from vecore.reading.counts.profile import Profile
-from vecore.reading.counts.recipe import PERSONS, Recipe
-from vecore.reading.counts.rows import joined_labels
+from vecore.reading.counts.recipe import Recipe
 from vecore.tables import checks
-from vecore.tables.groups import fold, plain_reference
-from vecore.tables.periods import summing_cautions
+from vecore.tables.groups import plain_reference
 from vecore.tables.schema import LABEL_COLUMNS
 
 
@@ -102,7 +99,7 @@ def combined(
     Rows added `over_time` can be equal by chance, and are never taken for a shared arm.
     """
     labels = [name for name in LABEL_COLUMNS if name in table]
-    if recipe.sum_repeated and recipe.layout != PERSONS and table.duplicated(labels).any():
+    if recipe.sum_repeated and table.duplicated(labels).any():
         notes.append("Rows with the same stratum and group were added up.")
         if not over_time and (shared := shared_arm(table)).any():
             notes.append(
@@ -132,38 +129,4 @@ def combined(
     first = table.iloc[pd.Series(cells).drop_duplicates().index]
     sums = table.drop(columns=labels).groupby(cells, sort=False).sum().assign(row=first.index)
     sums.index = pd.MultiIndex.from_frame(first[labels])
-    if (
-        recipe.layout == PERSONS
-        and labels == ["stratum", "group"]
-        and len(sums) <= 2 * checks.MOST_STRATA
-    ):
-        # In a list of people, a group that does not appear in a stratum has nobody there.
-        every = pd.MultiIndex.from_product(list(map(sums.index.unique, labels)))
-        sums = sums.reindex(every, fill_value=0) if every.levshape[1] < 100 else sums
     return sums.reset_index().set_index("row")
-
-
-def calendar_cautions(
-    profile: Profile, body: pd.DataFrame, table: pd.DataFrame, recipe: Recipe
-) -> Iterator[Caution]:
-    """A list of cases and controls has a column of time that is not used, and would move VE."""
-    if recipe.kind != "case_control" or "set" in table:
-        return
-    unused = (x for x in map(str, body.columns) if x not in (*recipe.labels, *recipe.values))
-    times = [
-        heading
-        for heading in unused
-        if profile.is_time(heading)
-        and not re.search(r"va[cx]|dos[ei]|impf|birth|dob|\bage\b", fold(heading))
-    ]
-    if times := [each for each in times if (body[each] != "").mean() > 0.8][:2]:
-        # Days are too fine to compare within, so a date stands for its month.
-        months = pd.DataFrame({x: map_text(body[x], _month_of) for x in times})
-        dated = table.assign(period=joined_labels(months, times).loc[table.index].to_numpy())
-        dated.attrs = recipe.attributes
-        remedy = f"Make {listing(map(quoted, times))}, by week or month, part of the stratum."
-        yield from summing_cautions(combined(dated, recipe, [], over_time=True), remedy)
-
-
-def _month_of(text: str) -> str:
-    return found[1] if (found := re.match(r"(\d{4}-\d\d)-\d\d", text)) else text

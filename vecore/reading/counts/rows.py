@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,13 +16,12 @@ from vecore.base.wording import listing, quoted, rows_named
 from vecore.people.bands import band_names, banded
 from vecore.people.dates import is_written_date
 from vecore.reading.counts.recipe import PERSONS, WIDE, Recipe
-from vecore.reading.counts.tally import about_tally
 from vecore.reading.counts.totals import total_rows
 from vecore.reading.files import vocabulary
 from vecore.reading.files.sheet import UNCLOSED_QUOTE, Sheet
 from vecore.tables.answer_words import meaning_of
 from vecore.tables.export import without_guard
-from vecore.tables.groups import fold, is_reference
+from vecore.tables.groups import find_group, fold, is_reference
 from vecore.tables.numbers import looks_numeric, looks_suppressed
 
 _FOOTNOTE = re.compile(
@@ -49,11 +49,20 @@ def data_rows(sheet: Sheet, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
         if starts := recipe.bands.get(heading):
             body[heading] = banded(body[heading], heading, starts)
             names = listing(band_names(starts), most=20)
-            notes.append(about_tally(f"{quoted(heading)} was put into the bands {names}."))
+            notes.append(f"{quoted(heading)} was put into the bands {names}.")
     notes.extend(_date_notes(body, recipe))
     if group := recipe.columns.get("group"):
         body[group] = _group_labels(body[group], group, notes)
     return body
+
+
+def with_own_spellings(recipe: Recipe, body: pd.DataFrame) -> Recipe:
+    """The recipe with its groups as the file spells them."""
+    if not recipe.groups:
+        return recipe
+    present = groups_in(body, recipe)
+    renamed = {old and find_group(old, present): new for old, new in recipe.groups.items()}
+    return replace(recipe, groups=renamed)
 
 
 def holds_vaccination_dates(heading: str, cells: Text) -> bool:
@@ -70,10 +79,6 @@ def _group_labels(labels: Text, heading: str, notes: list[str]) -> Text:
         notes.append(
             f"People with a date in {quoted(heading)} were taken as vaccinated, and those with "
             "none as unvaccinated."
-        )
-        after = "Any who were vaccinated after they fell ill count as vaccinated here."
-        notes.append(
-            about_tally(Caution(f"{after} Adjusted VE, with both dates, allows for that."))
         )
         return map_text(labels, _status_of_date)
     answers = {label: meaning_of("ill", label) for label in labels.unique()[:20]}
@@ -175,16 +180,20 @@ def _fill_down(body: pd.DataFrame, recipe: Recipe, other: Mask, notes: list[str]
                 notes.append(f"{quoted(heading)} is empty in {rows}, and was taken from above.")
 
 
+def check_filters(body: pd.DataFrame, recipe: Recipe) -> None:
+    for heading, wanted in recipe.where.items():
+        present = {value.casefold() for value in body[heading].unique()} if wanted else ()
+        if absent := [each for each in wanted if tidy(each).casefold() not in present]:
+            raise InputError(
+                f"No row has {quoted(absent[0])} in the column {quoted(heading)}. Choose from "
+                f"{listing(map(quoted, body[heading].unique()), 'or', most=12)}."
+            )
+
+
 def _filtered(body: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
+    check_filters(body, recipe)
     keep = np.ones(len(body), dtype=bool)
     for heading, wanted in recipe.where.items():
-        present = {value.casefold() for value in body[heading].unique()}
-        for value in wanted:
-            if tidy(value).casefold() not in present:
-                raise InputError(
-                    f"No row has {quoted(value)} in the column {quoted(heading)}. Choose from "
-                    f"{listing(map(quoted, body[heading].unique()), 'or', most=12)}."
-                )
         if wanted:
             keep &= (
                 body[heading]

@@ -1,12 +1,13 @@
 """Reading a file as an earlier one was read, as far as its columns and labels are still there."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
+from vecore.people.preparation import Preparation
 from vecore.reading.counts.recipe import PERSONS, ReadingError, Recipe
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.draft import LEAVING_OUT, Draft, Earlier, all_said
@@ -17,7 +18,7 @@ _ABOUT_ROWS = "where", "groups", "fill", "meanings", "omitted_strata"
 
 def as_before(draft: Draft, tables: Iterable[Dataset]) -> Draft:
     """With the reading of the first of `tables` that it fits; or else with what it can keep."""
-    earlier = [each for each in tables if each.recipe and each.recipe.values]
+    earlier = [each for each in tables if each.recipe and each.recipe.values and not each.sample]
     for whole in (True, False):
         for data in earlier if whole else earlier[:1]:
             with suppress(InputError):
@@ -115,9 +116,19 @@ def _still_there(draft: Draft) -> dict[str, Any]:
     said["where"] = {heading: values for heading, values in where.items() if values}
     # Rows may have moved, so counts that were filled in by row are asked for again.
     said["fill"] = {text: x for text, x in said.get("fill", {}).items() if isinstance(text, str)}
+    if "preparation" in said:
+        said["preparation"] = _for_columns(said["preparation"], draft.sheet.headings)
     groups, omitted = said.get("groups", {}), said.get("omitted_strata", ())
     if groups or omitted:
         plain = replace(draft, said=said | {"groups": {}, "omitted_strata": ()})
         said["groups"] = {x: name for x, name in groups.items() if not x or x in plain.groups}
         said["omitted_strata"] = tuple(x for x in omitted if not x or x in plain.strata)
     return said
+
+
+def _for_columns(preparation: Preparation, headings: Sequence[str]) -> Preparation:
+    """Rules and new columns stay, and say what they lack. The dates may only have been proposed."""
+    dates = preparation.vaccination
+    fits = dates and {*dates.doses, dates.onset} <= {*headings, *preparation.new_columns}
+    units = {x: y for x, y in preparation.units.items() if x in headings}
+    return replace(preparation, vaccination=dates if fits else None, units=units)

@@ -10,6 +10,8 @@ import pandas as pd
 from vecore.base.arrays import Mask
 from vecore.base.text_columns import which
 from vecore.base.wording import quoted
+from vecore.people.answers import counts_episodes
+from vecore.people.columns import Column
 from vecore.people.headings import bare
 from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.recipe import KINDS
@@ -88,6 +90,8 @@ def list_evidence(profile: Profile, columns: Mapping[str, str]) -> Evidence:
     outcome, body = ill or result, profile.sheet.body
     answers = body[ill].unique()[:50].tolist() if ill else []
     all_ill = all(meaning_of("ill", each) == "yes" for each in answers)
+    if ill and "set" not in columns and counts_episodes(Column(ill, body[ill]), {}):
+        return Evidence(COHORT, f"{quoted(ill)} counts each person's episodes.")
     says_ill = matches(r"(is |was |fell )?(ill|illness|sick)", ill)
     if all_ill and not result:
         why = (
@@ -176,6 +180,7 @@ def set_column(profile: Profile, outcome: str, headings: Sequence[str]) -> str |
 
 def has_one_case_a_set(profile: Profile, outcome: str, heading: str) -> bool:
     sets = pd.factorize(profile.sheet.body[heading])[0]
-    if np.bincount(sets).min() < 2:
-        return False
-    return bool((np.bincount(sets, _are(profile, outcome, "ill", "yes")) == 1).all())
+    sizes, cases = np.bincount(sets), np.bincount(sets, _are(profile, outcome, "ill", "yes"))
+    # A few sets may have lost their case, or their controls.
+    is_whole = (sizes > 1) & (cases == 1)
+    return bool(cases.max() == 1 and is_whole.mean() >= (0.8 if is_whole.sum() >= 10 else 1))

@@ -11,17 +11,17 @@ from vecore.base.notes import cautions_first
 from vecore.base.wording import listing, quoted
 from vecore.people.headings import PERSON_ID
 from vecore.reading.counts.build import Reading, build
-from vecore.reading.counts.person_rows import lists_people, person_rows
+from vecore.reading.counts.people_list import lists_people
 from vecore.reading.counts.recipe import (
     KINDS,
     PERSON_ROLES,
+    PERSONS,
     WIDE,
     ReadingError,
     Recipe,
     count_roles,
 )
 from vecore.reading.counts.rows import data_rows, groups_in, joined_labels, tidy
-from vecore.reading.counts.tally import is_about_tally
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue import row_questions
 from vecore.reading.dialogue.propose import Proposal, propose
@@ -114,7 +114,7 @@ class Draft:
     def dataset(self) -> Dataset:
         if isinstance(outcome := self.outcome, ReadingError):
             raise outcome
-        return Dataset(
+        data = Dataset(
             self.name,
             self.recipe.kind,
             outcome.table,
@@ -124,6 +124,7 @@ class Draft:
             sheets=tuple(self.source.sheets),
             repairs=tuple(name for name in LEAVING_OUT if self._cannot_do_without(name)),
         )
+        return data.of_list(outcome, with_rows=False) if outcome.people else data
 
     def _cannot_do_without(self, name: str) -> bool:
         if not getattr(self.recipe, name):
@@ -135,10 +136,10 @@ class Draft:
     @cached_property
     def with_rows(self) -> Dataset | None:
         """For a list of people: the dataset with its rows."""
-        dataset = self.dataset
-        persons = person_rows(self.sheet, self.recipe) if lists_people(self.recipe) else None
-        assumed = tuple(each for each in dataset.assumed if not is_about_tally(each))
-        return replace(dataset, persons=persons, assumed=assumed) if persons else None
+        dataset, outcome = self.dataset, self.outcome
+        assert isinstance(outcome, Reading)
+        has_rows = outcome.people and lists_people(self.recipe) and outcome.people.has_whole_people
+        return dataset.of_list(outcome) if has_rows else None
 
     @cached_property
     def questions(self) -> list[Question]:
@@ -225,7 +226,7 @@ class Draft:
         """The draft with some fields of its recipe set. Those that depended on them are dropped."""
         said, now = dict(self.said), all_said(self.recipe)
         if {"sheet", "heading_row"} & set(choices):
-            said = {name: said[name] for name in ("design",) if name in said}
+            said = {name: said[name] for name in ("design", "uses_dates") if name in said}
             said |= (
                 {"sheet": self.sheet_name, "new_sheets": True}
                 if len(self.source.sheets) > 1
@@ -233,6 +234,8 @@ class Draft:
             )
         elif {"design", "layout"} & set(choices):
             said = {name: x for name, x in said.items() if name not in _ABOUT_COLUMNS}
+            if choices.get("layout", PERSONS) != PERSONS:
+                said.pop("preparation", None)
             if choices.get("layout") == WIDE and not propose(self.sheet, said | choices).wide:
                 said["wide"] = {"vaccinated": {}, "unvaccinated": {}}
         elif {"columns", "wide"} & set(choices):  # One column that is chosen must not move others.

@@ -9,9 +9,11 @@ import pandas as pd
 
 from vecore.base.errors import InputError, check_choice, check_number, check_share, check_whole
 from vecore.base.wording import quoted
+from vecore.people.answers import EPISODES, LEAVE_OUT
+from vecore.people.preparation import Preparation
 from vecore.reading.counts.recipe import KINDS, PERSON_ROLES, count_roles
-from vecore.reading.counts.tally import LEAVE_OUT
 from vecore.reading.dialogue.draft import ROLES, Draft
+from vecore.reading.dialogue.preparation_keywords import preparation_keywords, preparation_of
 from vecore.reading.dialogue.question import CONFIRMATIONS, Said
 from vecore.reading.dialogue.source import Source
 from vecore.reading.files.sheet import Sheet
@@ -65,6 +67,8 @@ def _about_sheet(
     if (coverage := keywords.get("coverage")) not in (None, {}):
         by_stratum = coverage if isinstance(coverage, Mapping) else {"": coverage}
         said["coverage"] = {as_label(x): check_share("coverage", y) for x, y in by_stratum.items()}
+    if (preparation := preparation_of(keywords, sheet.headings)) != Preparation():
+        said["preparation"] = preparation
     if converted["bands"]:
         said["stratum"] = tuple(dict.fromkeys([*said.get("stratum", ()), *converted["bands"]]))
     return said | {name: value for name, value in converted.items() if value}
@@ -103,6 +107,8 @@ def _meaning(key: object, word: object) -> tuple[tuple[str, str], str]:
     role, value = map(as_label, key if isinstance(key, tuple) and len(key) == 2 else ("", key))
     check_choice("The column of a meaning", role, ("", "ill", "result", "tested"))
     word = as_label(word)
+    if word == EPISODES:
+        return (role, value), word
     meaning = LEAVE_OUT if matches("omit|leave out", word) else meaning_of("ill", word)
     if not word or (meaning := meaning or meaning_of("result", word)) is None:
         raise InputError(f"{quoted(value)} cannot mean {quoted(word)}. Give {_WORDS}.")
@@ -139,11 +145,12 @@ def as_keywords(said: Said) -> dict[str, Any]:
     keywords = {
         name: x
         for name, x in said.items()
-        if name not in ("stratum", "more_periods", "wide", *CONFIRMATIONS)
+        if name not in ("stratum", "more_periods", "wide", "preparation", *CONFIRMATIONS)
     }
     keywords |= {
         "columns": columns,
         "meanings": meanings,
         "leave_out": keywords.pop("omitted_strata", ()),
     }
-    return {name: value for name, value in keywords.items() if value}
+    prepared = preparation_keywords(said.get("preparation", Preparation()))
+    return {name: value for name, value in keywords.items() if value} | prepared

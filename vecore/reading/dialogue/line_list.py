@@ -8,23 +8,27 @@ import pandas as pd
 
 from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing, quoted
+from vecore.people.checks import impossible_ages
 from vecore.people.dates import read_dates
-from vecore.people.line_list.leaving import (
+from vecore.people.line_list.follow_up_dates import (
+    ENTERED_ON,
     LEFT_ON,
+    names_an_entry,
     names_an_exit,
+    possible_entries,
     possible_exits,
     read_exits,
+    unused_entry_notes,
     unused_exit_notes,
     usable_exits,
 )
-from vecore.people.line_list.left_out import ROW
 from vecore.people.line_list.records import read_results, result_meaning
+from vecore.people.selection import ROW
 from vecore.reading.counts.build import Reading
 from vecore.reading.counts.recipe import LineListFile
 from vecore.reading.dialogue.source import Source
 from vecore.reading.files import vocabulary
 from vecore.reading.files.sheet import Row, Sheet
-from vecore.reading.files.typing_errors import impossible_ages
 from vecore.tables.answer_words import matches
 from vecore.tables.checks import column_problems
 from vecore.tables.groups import VACCINATED, fold
@@ -47,7 +51,7 @@ _HEADINGS = {
     "group": rf"(start(ing)? |initial |baseline )?({vocabulary.LABELS['group']}|status)"
     r"( at (the )?start)?",
 }
-_DATES = ("date", "vaccinated_on", LEFT_ON)
+_DATES = ("date", "vaccinated_on", ENTERED_ON, LEFT_ON)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,19 +97,23 @@ class LineListDraft:
             if len(best) > 1:
                 doubts[role] = f"{listing(map(quoted, best), 'or')} could be {quoted(role)}."
         draft = replace(self, sheet_name=sheet_name, columns=found, doubts=doubts, more_strata=())
-        return replace(draft, columns=found | draft.recognised_exit)
+        return replace(draft, columns=found | draft.recognised_follow_up)
 
     @property
-    def recognised_exit(self) -> dict[str, str]:
-        """The end of follow-up, where one column is plainly it. A doubt only gets a caution."""
+    def recognised_follow_up(self) -> dict[str, str]:
+        """Each end of follow-up, where one column is plainly it. A doubt only gets a caution."""
         if self.kind != "people":
             return {}
         body = self.sheet.body
         free = body.drop(columns=[*self.columns.values(), *self.more_strata])
-        exact = [each for each in free.columns if fold(each) == fold(LEFT_ON)]
-        plain = exact or [each for each in possible_exits(free) if names_an_exit(each)]
-        is_usable = len(plain) == 1 and usable_exits(body[plain[0]], self.day_first) is not None
-        return {LEFT_ON: plain[0]} if is_usable else {}
+        entries = [each for each in possible_entries(free) if names_an_entry(each)]
+        exits = [each for each in possible_exits(free) if names_an_exit(each)]
+        found = {}
+        for role, named in ((ENTERED_ON, entries), (LEFT_ON, exits)):
+            plain = [each for each in free.columns if fold(each) == fold(role)] or named
+            if len(plain) == 1 and usable_exits(body[plain[0]], self.day_first) is not None:
+                found[role] = plain[0]
+        return found
 
     @property
     def sheet(self) -> Sheet:
@@ -144,10 +152,11 @@ class LineListDraft:
             raise InputError(*doubts, "Name the columns with columns=.")
         kept = {self.sheet.heading(name): values for name, values in where.items()}
         draft = replace(self.with_columns(columns), where=kept, day_first=day_first)
-        if day_first is None or LEFT_ON in {*columns, *draft.columns}:
+        if day_first is None:
             return draft
         # The order of day and month may be all that stood in its way.
-        return replace(draft, columns={**draft.columns, **draft.recognised_exit})
+        found = {x: y for x, y in draft.recognised_follow_up.items() if x not in columns}
+        return replace(draft, columns=found | dict(draft.columns))
 
     def with_columns(self, columns: Mapping[str, Any]) -> Self:
         """The stratum may be a list of headings."""
@@ -213,6 +222,7 @@ class LineListDraft:
                     "nobody is at risk after their date in it."
                 )
             notes += unused_exit_notes(table, LEFT_ON in table)
+            notes += unused_entry_notes(table, is_used=ENTERED_ON in table)
         table = table.rename_axis(ROW)
         if self.kind != "people":
             read_results(table, "file")  # Refuses results that are not plain.

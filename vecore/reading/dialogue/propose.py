@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
 from vecore.people.headings import PERSON_ID, bare
+from vecore.people.preparation import Preparation, Vaccination
 from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.recipe import (
     COMPLEMENTS,
@@ -76,7 +77,22 @@ class Proposal:
             columns = {role: x for role, x in self.columns.items() if role != "period"}
             stratum = tuple(dict.fromkeys([*self.recipe.stratum, *periods]))
             self.recipe = replace(self.recipe, columns=columns, stratum=stratum, more_periods=())
+        if self.recipe.layout == PERSONS and (vaccination := self._vaccination()):
+            preparation = replace(self.recipe.preparation, vaccination=vaccination)
+            self.recipe = replace(self.recipe, preparation=preparation)
         self._ask_for_the_rest()
+
+    def _vaccination(self) -> Vaccination | None:
+        """A date alone makes nobody vaccinated. Beside a status, dates are used on request."""
+        said, group, dates = self.recipe.preparation, self.columns.get("group"), self.profile.dates
+        is_wanted = self.said.get("uses_dates") and len(dates.doses) == 1
+        doses = [x for x in dates.doses if (x == group or is_wanted) and x not in said.dismissed]
+        if said.vaccination or not doses or not dates.illness or self.kind == "screening":
+            return None
+        is_for_all = (self.profile.sheet.body[dates.illness] != "").mean() > 0.9
+        has_status = doses != [group]
+        is_usable = self.kind == "case_control" or (is_for_all and not has_status)
+        return Vaccination((doses[0],), dates.illness) if is_usable else None
 
     def _kind_named(self) -> str:
         roles = {*self.columns, *(role for block in self.wide.values() for role in block)}
@@ -127,7 +143,9 @@ class Proposal:
     def _layout_named(self) -> str | None:
         if self.wide:
             return WIDE
-        if {"ill", "result"} & set(self.columns):
+        if {"ill", "result"} & set(self.columns) or self.said.get(
+            "preparation", Preparation()
+        ).outcomes:
             return PERSONS
         return LONG if set(self.columns) - {*LABEL_COLUMNS, "count", "tested"} else None
 
@@ -164,7 +182,10 @@ class Proposal:
         if "group" in self.named:
             return [], True
         free = [x for x in self.free if x not in (*self.strata, *self.columns.values())]
-        return persons.group_columns(self.profile, free)
+        groups, is_plain = persons.group_columns(self.profile, free)
+        if not is_plain and (dated := self.said.get("preparation", Preparation()).vaccination):
+            return list(dated.doses[:1]), True
+        return groups, is_plain
 
     def _take(self, role: str, headings: list[str]) -> None:
         """The first heading, with a question if it is in doubt; unless the user named the role."""
@@ -319,7 +340,12 @@ class Proposal:
         found = persons.possible_outcomes(profile, headings)
         if not found and self.design:  # The design says that there is one, in words unknown to us.
             found = [x for x in headings if len(profile.values(x)) == 2 and x not in self.strata]
-        if not found:
+        dated = [
+            x
+            for x in (*profile.dates.event, *profile.dates.onset)
+            if (profile.sheet.body[x] == "").any()
+        ]
+        if not (found := found or [each for each in dated if each in headings]):
             return
         self.columns["ill"] = found[0]
         sets = [each for each in headings if matches(SET_HEADING, bare(each))]

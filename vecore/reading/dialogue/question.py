@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 # What the user has said, by the fields of `Recipe`, and as `CONFIRMATIONS` and "reference". A field
 # that is missing, or a role that is missing from "columns", is left for the reader to propose.
 Said = Mapping[str, Any]
-CONFIRMATIONS = "new_groups", "new_sheets", "episodes"  # They only answer a question.
+CONFIRMATIONS = "new_groups", "new_sheets", "episodes", "uses_dates"  # No keyword stands for them.
 
 
 class Option(NamedTuple):

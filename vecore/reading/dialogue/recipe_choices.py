@@ -1,11 +1,13 @@
 """The parts of a recipe that change who is counted, or as what."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from vecore.base.wording import count, listing, quoted, round_percent
+from vecore.people.answers import LEAVE_OUT
+from vecore.people.preparation import PROTECTED, USUAL_LAG, Preparation
 from vecore.reading.counts.recipe import Recipe
-from vecore.reading.counts.tally import LEAVE_OUT
 from vecore.reading.dialogue.row_questions import answer_names
 
 
@@ -55,6 +57,38 @@ def recipe_choices(recipe: Recipe | None) -> Iterator[RecipeChoice]:
     if recipe.coverage:
         value = listing(map(round_percent, recipe.coverage.values()))
         yield RecipeChoice("Coverage", value, {"coverage": {}})
+    for name, value, without in _steps(recipe.preparation):
+        yield RecipeChoice(name, value, {"preparation": without})
+
+
+def _steps(said: Preparation) -> Iterator[tuple[str, str, Preparation]]:
+    for rule in (each for each in said.rules if each.test != PROTECTED):
+        yield (
+            "Rule",
+            rule.in_words(),
+            replace(said, rules=tuple(x for x in said.rules if x != rule)),
+        )
+    if (dates := said.vaccination) and dates.lag_days != USUAL_LAG:
+        usual = replace(said, vaccination=replace(dates, lag_days=USUAL_LAG))
+        yield "Days until protection", str(dates.lag_days), usual
+    if said.outcome:
+        yield "Outcome", said.outcome, replace(said, outcome=None)
+    for name, codes in said.missing_codes.items():
+        others = {x: y for x, y in said.missing_codes.items() if x != name}
+        yield f"Unknown in {name}", listing(codes) or "no code", replace(said, missing_codes=others)
+    if said.units:
+        units = listing(f"{y or 'none'} for {x}" for x, y in said.units.items())
+        yield "Units", units, replace(said, units={})
+    if said.day_first is not None:
+        yield (
+            "Dates",
+            "day first" if said.day_first else "month first",
+            replace(said, day_first=None),
+        )
+    if said.cluster:
+        yield "Clusters", said.cluster, replace(said, cluster=None)
+    if said.dismissed:
+        yield "Not used", listing(said.dismissed), replace(said, dismissed=())
 
 
 def _meaning(role: str, meaning: str) -> str:

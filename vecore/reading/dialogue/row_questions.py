@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from vecore.base.wording import count, listing, plural, quoted, rows_named
+from vecore.people.answers import EPISODES, LEAVE_OUT
 from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.recipe import Gap, ReadingError, Recipe
 from vecore.reading.counts.rows import joined_labels
-from vecore.reading.counts.tally import LEAVE_OUT
 from vecore.reading.dialogue.question import Option, Question
 from vecore.reading.files.typing_errors import misspelling_of, mistyped_number
 from vecore.reading.files.vocabulary import UNKNOWN_CODES, is_total, label_role
@@ -127,6 +127,20 @@ def _meanings(profile: Profile, recipe: Recipe, role: str, values: list[str]) ->
     }
     if misspelt := _misspelt(profile, heading, role, values):
         return misspelt
+    numbers = [x for x in values if x.isdecimal() and x not in UNKNOWN_CODES]
+    if (
+        role == "ill"
+        and recipe.kind == "counts"
+        and numbers
+        and {"0", "1"} <= set(profile.values(heading))
+    ):
+        meanings = {"How often they fell ill": EPISODES, **{y: x for x, y in names.items()}}
+        options = tuple(
+            Option(x, {"meanings": {(role, each): y for each in numbers}})
+            for x, y in meanings.items()
+        )
+        text = f"In {quoted(heading)}, what do numbers such as {numbers[0]} mean?"
+        return Question(f"In {heading}, {listing(numbers)}", text, options, (heading,))
     vague = [each for each in values if is_vague(each) or each in UNKNOWN_CODES]
     values = vague or values
     if values == ["2"] and "no" not in known:  # Either of 1 and 2 can mean yes.

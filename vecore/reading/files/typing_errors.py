@@ -8,13 +8,10 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.notes import Caution
-from vecore.base.wording import listing, quoted, rows_named
+from vecore.base.wording import quoted
 from vecore.reading.files.grid import Grid
-from vecore.tables.answer_words import matches
 from vecore.tables.groups import fold
 
-OLDEST_AGE = 125
-_AGE_IN_YEARS = r"(\w+ )?(age|alter|eta|edad|idade|leeftijd)( ?(in )?(y|yrs?|years?)| at \w+)?"
 _NEAR = 0.8  # One slip in a word of six letters or more.
 _LOOKALIKES = str.maketrans("OoIl", "0011")
 _ROWS_COMPARED = 200
@@ -38,19 +35,6 @@ def mistyped_number(text: str) -> int | None:
     """As in "3O", with the letter O."""
     digits = text.translate(_LOOKALIKES)
     return int(digits) if re.fullmatch("[0-9]{1,9}", digits) and re.search("[0-9]", text) else None
-
-
-def impossible_ages(body: pd.DataFrame) -> Iterator[Caution]:
-    for heading in (each for each in body.columns if matches(_AGE_IN_YEARS, each)):
-        values = pd.Series(body[heading].unique()).astype(str)
-        ages = pd.to_numeric(values.str.replace(",", "."), errors="coerce")
-        if not (odd := values[ages > OLDEST_AGE]).empty:
-            rows = body.index[body[heading].isin(odd)].tolist()
-            shown = listing(odd, most=3)
-            yield Caution(
-                f"{quoted(heading)} holds {shown}, in {rows_named(rows)}, which no age in years "
-                "can be. If that is a code, a year or a slip, correct it or empty the cell."
-            )
 
 
 def cut_off(grid: Grid, body: pd.DataFrame) -> Iterator[Caution]:

@@ -9,6 +9,7 @@ from vecore.base.errors import InputError, check_choice, check_level, check_numb
 from vecore.base.notes import notes_of
 from vecore.base.wording import listing, quoted
 from vecore.people.columns import TERM_KINDS
+from vecore.people.preparation import LONGEST_LAG, USUAL_LAG
 from vecore.stats.adjusted.cautions import (
     evidence_cautions,
     model_cautions,
@@ -19,10 +20,8 @@ from vecore.stats.adjusted.people import People, analysed_people
 from vecore.stats.adjusted.result import AdjustedResult, shown_rows
 from vecore.stats.adjusted.specification import (
     ADJUSTABLE_DESIGNS,
-    LONGEST_LAG,
     MISSING_RULES,
     OMIT,
-    USUAL_LAG,
     Specification,
 )
 from vecore.stats.adjusted.study import Study, beta_array
@@ -216,8 +215,7 @@ def fitted_result(
 
 
 def study_name(people: People) -> str:
-    measure = "risk" if people.person_time is None else "rate"
-    cohort = f"Cohort{' with some tested' * bool(people.strata)}; {measure} ratio"
+    cohort = f"Cohort{' with some tested' * bool(people.strata)}; {people.measure} ratio"
     study = _STUDIES.get(people.design, f"{cohort}, by Poisson regression")
     return f"{study}; {len(people.outcome):,} people"
 

@@ -11,6 +11,7 @@ from vecore.base.wording import plural, quoted
 from vecore.people import headings, timing
 from vecore.people.columns import DATES, FACTOR, FEW_NUMBERS, LABELS, TREND, Column, Levels
 from vecore.people.selection import Selection
+from vecore.people.unknowns import codes_among
 from vecore.stats.adjusted.specification import CATEGORY, Specification
 from vecore.stats.adjusted.terms import Term, present
 from vecore.tables.checks import as_label
@@ -18,8 +19,6 @@ from vecore.tables.schema import OVERALL
 
 MOST_LEVELS, MOST_SUBGROUPS = 250, 30
 UNKNOWN = "(unknown)"
-_CODES = -9999, -999, -99, -9, 9, 99, 777, 888, 997, 998, 999, 9999, 99999
-_MOST_CODED = 0.2  # A value that more people have is no code for unknown.
 
 
 class _Wanted(NamedTuple):
@@ -106,7 +105,7 @@ class Covariates:
         # An age that was centred is often negative.
         if headings.says(headings.AGE, column.name) and np.mean(known >= 1) > 0.75:
             self.selection.leave_out(numbers < 0, f"{name} is below 0", remedy, is_fault=True)
-        for code in _codes_for_unknown(known):
+        for code in codes_among(known):
             reason = f"{name} is {code:g}, which looks like a code"
             self.selection.leave_out(numbers == code, reason, remedy, is_fault=True)
 
@@ -157,18 +156,6 @@ class Covariates:
             if levels:
                 _check_levels(terms[name], levels, is_subgroup=name == self.by)
         return list(terms.values()), None if self.by is None else terms[self.by]
-
-
-def _codes_for_unknown(known: Array) -> list[float]:
-    """Values such as 999 that lie further from all the others than those do from each other."""
-    is_code = np.isin(known, _CODES)
-    if not 0 < is_code.mean() < 0.5:
-        return []
-    least, most = np.quantile(known[~is_code], [0.002, 0.998], method="nearest")
-    codes, people = np.unique(known[is_code], return_counts=True)
-    gaps = np.maximum(least - codes, codes - most)
-    is_far = gaps > (most - least) * np.where(np.abs(codes) == 9, 2, 1)
-    return list(codes[is_far & (people < _MOST_CODED * len(known)) & (most > least)])
 
 
 def _check_levels(term: Term, levels: Levels, is_subgroup: bool) -> None:

@@ -11,6 +11,7 @@ from vecore.base.errors import InputError
 from vecore.base.wording import listing, plural, quoted
 from vecore.people import timing
 from vecore.people.columns import DATES, Column, Levels, is_unknown
+from vecore.people.roles import needed_columns
 from vecore.people.selection import Selection
 from vecore.stats.adjusted.covariates import Covariates
 from vecore.stats.adjusted.specification import Specification
@@ -18,7 +19,6 @@ from vecore.stats.adjusted.terms import Term, present
 from vecore.tables.answer_words import meaning_of
 from vecore.tables.checks import as_label
 from vecore.tables.groups import choose_reference, fully_vaccinated_first
-from vecore.tables.person_rows import needed_columns
 from vecore.tables.schema import COHORT, MATCHED, WHOLE_TABLE
 
 MOST_GROUPS = 12
@@ -39,6 +39,12 @@ class People:
     ill: Mask | None = None
     negative: Mask | None = None
     strata: Levels | None = None
+
+    @property
+    def measure(self) -> str:
+        if self.design != COHORT:
+            return "odds"
+        return "risk" if self.person_time is None else "rate"
 
     @property
     def outcome_names(self) -> tuple[str, str]:

@@ -6,16 +6,16 @@ from typing import Annotated, Self
 
 from vecore.base.limits import Between, OneOf
 from vecore.people.columns import FACTOR, TERM_KINDS
+from vecore.people.preparation import LONGEST_LAG, USUAL_LAG
 from vecore.tables.schema import CASE_CONTROL, COHORT, MATCHED, TEST_NEGATIVE
 
 ADJUSTABLE_DESIGNS = TEST_NEGATIVE, CASE_CONTROL, MATCHED, COHORT
 OMIT, CATEGORY = MISSING_RULES = "omit", "category"
-USUAL_LAG, LONGEST_LAG = 14, 365
 
 
 @dataclass(frozen=True)
-class Specification:
-    """Each field is a keyword of `adjusted_ve`. A term whose kind is None takes its usual one."""
+class ModelChoices:
+    """A term whose kind is None takes its usual one."""
 
     adjust: Mapping[str, Annotated[str | None, OneOf((*TERM_KINDS, None))]] = field(
         default_factory=dict
@@ -26,16 +26,11 @@ class Specification:
     missing: Annotated[str, OneOf(MISSING_RULES)] = OMIT
     person_time: str | None = None
     strata: tuple[str, ...] | None = None
-    vaccinated_on: str | None = None
-    onset: str | None = None
-    lag_days: Annotated[int, Between(0, LONGEST_LAG)] = USUAL_LAG
     waning_bands: tuple[float, ...] = ()
-    day_first: bool | None = None
 
     @property
     def columns(self) -> list[str]:
         named = [*self.adjust, *(self.strata or ()), self.by, self.person_time]
-        named += [self.vaccinated_on, self.onset]
         return list(dict.fromkeys(each for each in named if each is not None))
 
     @property
@@ -43,3 +38,19 @@ class Specification:
         """Without the bands of a column that is no factor just now, and makes no subgroups."""
         banded = {self.by, *(x for x, kind in self.adjust.items() if kind in (FACTOR, None))}
         return replace(self, bands={x: starts for x, starts in self.bands.items() if x in banded})
+
+
+@dataclass(frozen=True)
+class Specification(ModelChoices):
+    """Each field is a keyword of `adjusted_ve`. On the pages, these are a list's preparation."""
+
+    vaccinated_on: str | None = None
+    onset: str | None = None
+    lag_days: Annotated[int, Between(0, LONGEST_LAG)] = USUAL_LAG
+    day_first: bool | None = None
+    cluster: str | None = None
+
+    @property
+    def columns(self) -> list[str]:
+        named = *super().columns, self.vaccinated_on, self.onset, self.cluster
+        return list(dict.fromkeys(each for each in named if each is not None))

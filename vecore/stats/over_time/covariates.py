@@ -31,7 +31,7 @@ def compare_groups(weekly: Weekly, reference: str) -> GroupComparison:
         people.vaccinated_on + weekly.lag_days <= weekly.end, people.vaccine, people.group
     )
     groups, base = people.groups, people.groups.index(reference)
-    followed = weekly.follow_up.stop > 0  # The others left before the season.
+    followed = weekly.follow_up.is_followed
     rows = [["People", *(f"{n:,}" for n in np.bincount(group[followed], minlength=len(groups)))]]
     unlike: dict[str, dict[str, None]] = {}
     skipped: list[str] = []

@@ -1,4 +1,4 @@
-"""The last day of follow-up: reading it, and noticing a column that could hold it."""
+"""The first and last days of follow-up: reading them, and noticing columns that hold them."""
 
 import re
 from collections.abc import Sequence
@@ -9,12 +9,14 @@ import pandas as pd
 
 from vecore.base.notes import Caution, Subject
 from vecore.base.wording import listing, quoted
+from vecore.people import headings
 from vecore.people.dates import AmbiguousDatesError, Dates, read_dates
+from vecore.people.headings import says
 from vecore.tables.checks import as_label
 from vecore.tables.groups import fold
 from vecore.tables.schema import LINE_LIST_SCHEMAS
 
-LEFT_ON = "left_on"
+ENTERED_ON, LEFT_ON = "entered_on", "left_on"
 UNUSED_EXIT = Subject("unused end of follow-up")
 
 _SAMPLE = 200
@@ -27,6 +29,11 @@ _LEAVING = (
 )
 _DATE = r"(date|dt|day|datum|fecha|data)"
 _PLAIN = re.compile(rf"({_DATE} ?(of |de |di )?)?({_LEAVING})( ?(on|at|{_DATE}))?")
+_ENTERING = (
+    rf"(study )?entry|entered|enrol(l?ed|l?ment)|joined|recruit(ed|ment)|inclusion"
+    rf"|(start|first day) (of )?{_FOLLOW_UP}|{_FOLLOW_UP} start(ed)?"
+)
+_PLAIN_ENTRY = re.compile(rf"({_DATE} ?(of |de |di )?)?({_ENTERING})( ?(on|at|{_DATE}))?")
 _POSSIBLE = re.compile(
     rf"\b({_LEAVING}|end(ed|date)?|stop\w*|last|until|lost|leave|moved?|[e]?migrat\w+|transfer\w*"
     rf"|depart\w*|disenrol\w*|discontinu\w*|terminat\w*|{_FOLLOW_UP}|dod|eos|eof|fin|ende)\b"
@@ -63,6 +70,33 @@ def names_an_exit(heading: str) -> bool:
     return _PLAIN.fullmatch(_words(heading)) is not None
 
 
+def names_an_entry(heading: str) -> bool:
+    return _PLAIN_ENTRY.fullmatch(_words(heading)) is not None
+
+
+def possible_entries(table: pd.DataFrame) -> list[str]:
+    """The columns of dates whose headings suggest a start of follow-up."""
+    return [
+        str(heading)
+        for heading, column in table.items()
+        if (says(headings.ENTRY, str(heading)) or names_an_entry(str(heading)))
+        and not says(f"{headings.VACCINATION}|{headings.ONSET}", str(heading))
+        and _holds_dates(column)
+    ]
+
+
+def unused_entry_notes(table: pd.DataFrame, *, is_used: bool) -> list[str]:
+    if is_used or not (unused := possible_entries(table)):
+        return []
+    return [
+        Caution(
+            f"{listing(map(quoted, unused))} in the people could be the start of follow-up, and "
+            "is not used, so anyone who joined late counts as at risk before they did. Head the "
+            f'column "{ENTERED_ON}", or choose it as "Entered on" when loading the file.'
+        )
+    ]
+
+
 def possible_exits(table: pd.DataFrame) -> list[str]:
     """The columns of dates whose headings suggest an end of follow-up."""
     return [
@@ -83,10 +117,10 @@ def unused_exit_notes(table: pd.DataFrame, is_used: bool) -> list[str]:
     return [_unused_caution(unused)] if unused else []
 
 
-def _unused_caution(headings: Sequence[str]) -> Caution:
+def _unused_caution(unused: Sequence[str]) -> Caution:
     return Caution(
-        f"{listing(map(quoted, headings))} in the people could be the end of follow-up, but "
-        f"{'was' if len(headings) == 1 else 'were'} not used, so anyone who left then still counts "
+        f"{listing(map(quoted, unused))} in the people could be the end of follow-up, but "
+        f"{'was' if len(unused) == 1 else 'were'} not used, so anyone who left then still counts "
         "as at risk. Put each person's last day (the earliest, if there are several) in one "
         f'column, with dates such as 2024-01-31. Head it "{LEFT_ON}", or choose it as "Left on" '
         "when loading the file.",

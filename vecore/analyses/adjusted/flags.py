@@ -5,51 +5,40 @@ from dataclasses import replace
 
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.analysis import Analysis
-from vecore.base.errors import InputError, check_whole
+from vecore.analyses.flags import Request
+from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
 from vecore.people.bands import starts_in
 from vecore.people.columns import FACTOR, TERM_KINDS
-from vecore.stats.adjusted.specification import (
-    LONGEST_LAG,
-    MISSING_RULES,
-    OMIT,
-    USUAL_LAG,
-    Specification,
-)
-from vecore.stats.counts import CellKey
+from vecore.stats.adjusted.specification import MISSING_RULES, OMIT, ModelChoices
 
-_ABOUT_DATES = "vaccinated_on", "onset", "lag_days", "waning_bands"
-FLAGS_WITH_VALUES = "adjust", "by", "tested_within", "missing", *_ABOUT_DATES
+FLAGS = "adjust", "by", "tested_within", "missing", "waning_bands"
 
 
-def add_adjusting_flags(command: argparse.ArgumentParser) -> None:
+def add(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("adjusted VE, from a row for each person").add_argument
     about = f"a column to adjust for; KIND is {listing(TERM_KINDS, 'or')}; may be repeated"
     add("--adjust", metavar="COLUMN[=KIND]", action="append", help=about)
     add("--by", metavar="COLUMN", help="VE in the subgroups of this column; see also --bands")
     about = "in a cohort with some tested, a column that decided who was; may be repeated"
     add("--tested-within", metavar="COLUMN", action="append", help=about)
-    add("--vaccinated-on", metavar="COLUMN", help="with --onset: VE by time since vaccination")
-    add("--onset", metavar="COLUMN", help="the date of onset, or of the test")
-    about = f"leave out those vaccinated fewer days before onset; default: {USUAL_LAG}"
-    add("--lag-days", metavar="N", type=int, help=about)
     add("--waning-bands", metavar="STARTS", help="days since vaccination, such as 60,120")
     add("--missing", choices=MISSING_RULES, help=f"an unknown category; default: {OMIT}")
-    add("--day-first", action=argparse.BooleanOptionalAction, help="how to read 03/04/2024")
 
 
 def asks_to_adjust(options: argparse.Namespace) -> bool:
-    return any(getattr(options, each) is not None for each in (*FLAGS_WITH_VALUES, "day_first"))
+    """Dates ask for it too, unless another analysis is named."""
+    has_dates = any(
+        getattr(options, x) is not None
+        for x in ("vaccinated_on", "onset", "lag_days", "day_first", "cluster")
+    )
+    is_wanted = not options.section or "adjusted" in options.section
+    return (has_dates and is_wanted) or any(getattr(options, each) is not None for each in FLAGS)
 
 
-def with_adjusting_flags(
-    start: Analysis,
-    options: argparse.Namespace,
-    groups: tuple[str | None, str],
-    betas: dict[CellKey, float],
-) -> Analysis:
+def apply(start: Analysis, request: Request) -> list[Analysis]:
     """With none of these flags, the model is the one that the page would propose."""
-    data, (group, reference) = start.table(PEOPLE_SLOT), groups
+    (options, group, reference, betas), data = request, start.table(PEOPLE_SLOT)
     if options.overall or options.interval or options.adjust_for_period is not None:
         raise InputError("Adjusted VE takes no --overall, --interval or --adjust-for-period.")
     model = start.of(AdjustedChoices).model
@@ -70,10 +59,10 @@ def with_adjusting_flags(
     whole: dict[object, float] = {x: min(y) for x, y in by_group.items() if len(y) == 1}
     given = whole | {cell: beta for cell, beta in betas.items() if cell[1] not in whole}
     given = {key: beta for key, beta in given.items() if beta != 1}
-    return start.using(AdjustedChoices(replace(model, reference=reference), group, given))
+    return [start.using(AdjustedChoices(replace(model, reference=reference), group, given))]
 
 
-def _model(options: argparse.Namespace, columns: list[str], time: str | None) -> Specification:
+def _model(options: argparse.Namespace, columns: list[str], time: str | None) -> ModelChoices:
     def column(flag: str, name: str | None) -> str | None:
         if name is None or name in columns:
             return name
@@ -92,19 +81,14 @@ def _model(options: argparse.Namespace, columns: list[str], time: str | None) ->
         name, _, kind = given.rpartition("=")
         has_kind = given not in columns and kind in TERM_KINDS and name
         terms[str(column("--adjust", name if has_kind else given))] = kind if has_kind else None
-    lag = USUAL_LAG if options.lag_days is None else options.lag_days
-    if (options.lag_days is not None or options.waning_bands) and not options.vaccinated_on:
-        raise InputError("--lag-days and --waning-bands need --vaccinated-on and --onset.")
-    return Specification(
+    if options.waning_bands and not options.vaccinated_on:
+        raise InputError("--waning-bands needs --vaccinated-on and --onset.")
+    return ModelChoices(
         terms,
         column("--by", options.by),
         missing=options.missing or OMIT,
         person_time=time,
         strata=tuple(str(column("--tested-within", x)) for x in options.tested_within or ())
         or None,
-        vaccinated_on=column("--vaccinated-on", options.vaccinated_on),
-        onset=column("--onset", options.onset),
-        lag_days=check_whole("--lag-days", lag, 0, LONGEST_LAG),
         waning_bands=starts_in(options.waning_bands) if options.waning_bands else (),
-        day_first=options.day_first,
     )

@@ -1,0 +1,79 @@
+"""The rows behind the flow and the checks; and the columns that are not used."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from pages.parts import components, show, widgets
+from pages.parts.people.preparing import change, listed, prepared, said, show_rows, unsent
+from vecore.base.wording import plural, quoted
+from vecore.display.figure import Figure
+from vecore.people.checks import checks
+from vecore.people.unused import unused_columns
+
+
+def flow(figure: Figure) -> None:
+    def pick(place: int) -> None:
+        if place < len(steps := listed().flow):
+            unsent("step", None).apply(steps[place].reason)
+
+    components.clickable_figure(figure, "flow diagram", pick)
+
+
+def rows_left_out() -> None:
+    selection = prepared().selection
+    steps = {
+        x.reason: y for x, y in zip(selection.exclusions, selection.places, strict=True) if len(y)
+    }
+    if not steps:
+        return
+    step = unsent("step", None, steps)
+    widgets.select(
+        "Show the rows that were left out because",
+        {None: "Choose a step, or click it in the diagram"} | {each: each for each in steps},
+        step,
+        help="The file's own rows. They are never saved or reported.",
+    )
+    if step.value:
+        named = [x for x in prepared().columns.names if quoted(x) in step.value]
+        made = (x for name in named if (new := said().new_columns.get(name)) for x in new.sources)
+        show_rows(steps[step.value], (*named, *made))
+
+
+def checks_tab() -> None:
+    people = prepared()
+    found = checks(people.columns, people.roles.columns.get("set"))
+    if not found:
+        show.prose("No dates are out of order, no age is impossible, and no id is repeated.")
+    for place, (text, rows, columns) in enumerate(found):
+        show.prose(text.format(people.selection.named(rows)))
+        kept = plural(int(np.count_nonzero(rows & people.kept)), "row")
+        fold = st.expander(
+            f"See them ({kept} still analysed)", key=f"check {place}", on_change="rerun"
+        )
+        if fold.open:
+            with fold:
+                show_rows(np.flatnonzero(rows), columns)
+
+
+def unused() -> None:
+    for name, why in unused_columns(prepared()).items():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.caution(why)
+            if "clusters" in why:
+                widgets.button(
+                    "Allow for them",
+                    partial(change, "the clusters", cluster=name),
+                    key=f"use {name}",
+                )
+            widgets.button(
+                "Dismiss",
+                partial(_dismiss, name),
+                key=f"dismiss {name}",
+                help="Leave it unused, with no caution.",
+            )
+
+
+def _dismiss(name: str) -> None:
+    change(f"dismissing {name}", dismissed=(*said().dismissed, name))

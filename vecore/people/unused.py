@@ -1,0 +1,99 @@
+"""Columns that bear on the answer, and are not used."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from vecore.base.notes import Caution, Subject
+from vecore.base.wording import quoted
+from vecore.people import headings
+from vecore.people.columns import DATES, Column
+from vecore.people.headings import says
+from vecore.people.prepare import Prepared
+
+_FEWEST_CLUSTERS, _LEAST_SIZE = 4, 3
+_UNUSED = Subject("unused column")
+
+
+def unused_cautions(prepared: Prepared) -> Iterator[Caution]:
+    for text in unused_columns(prepared).values():
+        yield Caution(f"{text} Use it or dismiss it, on the People page or by a flag.", _UNUSED)
+
+
+def is_about_unused(note: str) -> bool:
+    return isinstance(note, Caution) and note.subject == _UNUSED
+
+
+def unused_columns(prepared: Prepared) -> dict[str, str]:
+    """Why each matters. Those that the user has dismissed are left out."""
+    said = prepared.preparation
+    settled = {*said.dismissed, *(said.vaccination.doses if said.vaccination else ()), said.cluster}
+    found = (
+        {}
+        if prepared.roles.kind == "screening"
+        else dict([*_dates(prepared), *_units_of_people(prepared)])
+    )
+    found |= dict(_units(prepared))
+    return {name: text for name, text in found.items() if name not in settled}
+
+
+def _dates(prepared: Prepared) -> Iterator[tuple[str, str]]:
+    dates, roles = prepared.table.dates, prepared.roles
+    said = prepared.preparation.vaccination
+    for name in dates.doses:
+        harm = "anyone who was vaccinated after falling ill counts as vaccinated"
+        if roles.is_cohort:
+            harm = "the time before a dose counts as vaccinated, which flatters the vaccine"
+        elif said:
+            harm = "that dose changes nobody's group"
+        yield name, f"The dates in {quoted(name)} are not compared with the illness, so {harm}."
+    if roles.is_cohort and "person_time" not in roles.columns:
+        for name in (*dates.entry, *dates.exit):
+            yield name, f"{quoted(name)} is not used, so everyone counts as followed equally long."
+
+
+def _units_of_people(prepared: Prepared) -> Iterator[tuple[str, str]]:
+    """Matched sets, and clusters."""
+    roles = prepared.roles
+    used = {*roles.columns.values(), *roles.stratum, *roles.where, *roles.periods}
+    for name, column in prepared.table.columns.items():
+        if name in used or column.holds == DATES or column.is_unique or "set" in roles.columns:
+            continue
+        people = prepared.selection.count(np.ones(len(prepared.kept), dtype=bool))
+        if not _FEWEST_CLUSTERS <= len(column.distinct) <= people / 2:
+            continue
+        if says(headings.SET, name) and not roles.is_cohort:
+            yield name, f"{quoted(name)} may name matched sets. Ignoring them pulls VE toward 0."
+        elif says(headings.CLUSTER, name) or _shares_status(prepared, column, people):
+            yield (
+                name,
+                f"{quoted(name)} may name clusters, whose people are not independent. Ignoring "
+                "them makes the interval too narrow.",
+            )
+
+
+def _shares_status(prepared: Prepared, column: Column, people: int) -> bool:
+    """Whether whole clusters were vaccinated: several of them, and not the rest."""
+    about = f"{headings.VACCINATION}|{headings.AGE}|product|brand|arm|group"
+    if says(about, column.name) or people < _LEAST_SIZE * len(column.distinct):
+        return False
+
+    def work_out() -> bool:
+        rows, (codes, names) = prepared.groups.codes >= 0, prepared.groups
+        pairs = column.codes[rows] * len(names) + codes[rows]
+        has = (
+            np.bincount(pairs, minlength=len(column.distinct) * len(names)).reshape(-1, len(names))
+            > 0
+        )
+        return bool(has.sum(axis=1).max() == 1 and (has.sum(axis=0) > 1).sum() > 1)
+
+    return prepared.table.kept(("shares", column, prepared.roles.columns["group"]), work_out)
+
+
+def _units(prepared: Prepared) -> Iterator[tuple[str, str]]:
+    for ages, name in prepared.table.proposed_units.items():
+        if name not in prepared.columns.units.values():
+            yield (
+                name,
+                f"{quoted(name)} is not used, so every value of {quoted(ages)} has one unit.",
+            )
