@@ -18,7 +18,7 @@ from vecore.analyses.adjusted.beside_crude import adjusted_beside_crude
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.estimate.section import EstimateSection
-from vecore.analyses.people.preparing import has_same_people
+from vecore.analyses.preparing import has_same_people
 
 page_layout.start("Estimate")
 welcome()

@@ -35,6 +35,7 @@ if data.persons is None:
 else:
     with cautions:
         show.cautions(each for each in data.assumed if not is_about_unused(each))
+        accounts.proposed_codes()
         accounts.unused()
     with choices:
         if outcomes.has_several():

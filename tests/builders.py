@@ -11,7 +11,7 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import SLOTS
 from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.reading.dialogue.keywords import drafted
-from vecore.reading.read import finished_reading
+from vecore.reading.read import finished_reading, without_idle_strata
 
 COLUMNS = ["stratum", "group", "people", "cases", "tested", "positive"]
 
@@ -129,3 +129,8 @@ def read_as_found(text, **keywords):
 def listed(headings, rows):
     """A file with a row for each person, from how often each row occurs."""
     return "\n".join([headings, *(row for row, times in rows.items() for _ in range(times))]) + "\n"
+
+
+def dataset_rows(path, **keywords):
+    """A list of people, with its rows."""
+    return without_idle_strata(drafted(path.name, path.read_bytes(), None, keywords)).with_rows

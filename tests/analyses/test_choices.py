@@ -99,7 +99,8 @@ def test_a_proposed_model_does_not_shift_with_more_rows():
     sample = Dataset.of_sample("simulated_test_negative")
 
     def first(rows):
-        persons = replace(sample.persons, records=sample.persons.records[:rows])
+        sheet = replace(sample.persons.sheet, body=sample.persons.sheet.body[:rows])
+        persons = replace(sample.persons, sheet=sheet)
         return replace(sample, name=f"{rows}.csv", sample=None, persons=persons)
 
     before = new_analysis(adjusted=first(200))

@@ -14,13 +14,16 @@ from vecore.analyses.catalog import TITLES, new_analysis, reported, sections
 from vecore.analyses.new_table import with_table
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.plan.choices import PlanChoices
+from vecore.analyses.preparing import prepared
 from vecore.analyses.screening.choices import ScreeningChoices
+from vecore.analyses.work import Work
 from vecore.base.errors import InputError
 from vecore.cli import main
 from vecore.display import snippets
 from vecore.display.html import report_html
 from vecore.display.section import NoResult, Worksheet
 from vecore.display.workbook import workbook
+from vecore.people.preparation import Preparation, Rule
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.line_list import LineListDraft
 from vecore.saved.file import save
@@ -146,7 +149,9 @@ def test_the_methods_follow_the_options(nasty):
 def test_only_what_was_worked_on_is_reported():
     assert reported(START) == ("estimate",)
     assert reported(START.using(ScreeningChoices(interval="profile"))) == ("screening",)
-    assert reported(worked()) == tuple(TITLES)
+    assert reported(worked()) == tuple(each for each in TITLES if each != "people")
+    adults = Preparation(rules=(Rule("age", ">=", ("18",)),))
+    assert "people" in reported(prepared(Work(START), adults)[0].analysis)
     html = report_html(sections(START, TITLES))
     assert len(html.encode()) < 6e6
     assert "VE has not been revealed" in html

@@ -61,6 +61,8 @@ def test_all_four_agree(app, tmp_path, capsys, variant, kind):
         limits = section.result.table[["lower", "upper"]].map(percent).to_numpy().tolist()
         assert [each["texts"][1:] for each in drawn["rows"]] == limits
         assert [each["text"] for each in drawn["notes"]] == section.notes
+    elif kind.name == "people":  # Its page has the diagram in place of the table.
+        assert section.headline in app.text
     else:
         shown["page"] = app.text
     for place, text in shown.items():

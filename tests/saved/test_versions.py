@@ -89,6 +89,12 @@ def test_every_value_of_a_released_file_is_saved_again(name):
     old = json.loads((FILES / f"{name}.json").read_bytes())
     new = to_document(from_document(old), with_rows=True)
     old.pop("meeting", None) or old["choices"].pop("elicitation")
+    if findings := old["choices"].get("adjusted", {}).get("findings"):
+        del findings["model"], findings["design"]  # Copies of the choices and of the recipe.
+    if (listed := old.get("tables", {}).get("adjusted")) and (
+        listed["sample"] or listed.get("persons")
+    ):
+        del listed["table"]  # The rows are tallied again, now with their dates.
     assert Counter(leaves(old | {"version": VERSION, "made_with": new["made_with"]})) <= Counter(
         leaves(new)
     )

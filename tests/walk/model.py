@@ -87,7 +87,8 @@ _PAGES = {
         "β, .*": "adjusted.betas",
     },
     "people": {
-        "New rule on|Keep if it|Values?|Show the rows.*|Column|New column|From|To|At|Of|Name": NOTHING,
+        "New rule on|Keep if it|Values?|Show the rows.*|Column": NOTHING,
+        "New column|From|To|At|Of|Name": NOTHING,
         "Date of birth|Bands start at|Levels to merge|Results that make a case": NOTHING,
         ".*": _PREPARATION,
     },
@@ -147,7 +148,10 @@ SKIPPED = (
 )
 # They put a table into the page's slot, or another page's.
 LOADING = "Use this table|Use these numbers|Merge|grid (stratum|group)|Start fresh"
-SWITCHING = "Table|Use the Texas sample|Next: .*|Adjust for age, site and time|See who was left out|Mend it.*"
+SWITCHING = (
+    "Table|Use the Texas sample|Next: .*|Adjust for age, site and time|See who was left out"
+    "|Mend it.*"
+)
 
 
 def may_change(page, label):

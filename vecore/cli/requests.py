@@ -117,7 +117,7 @@ def _read(options: argparse.Namespace, content: bytes) -> list[Dataset]:
 
 def _say_adjusted(data: Dataset, options: argparse.Namespace) -> None:
     """Only where no flag would have to be applied to it."""
-    if options.beta or options.group or options.reference or options.level:
+    if options.beta or options.group or options.reference or options.level or options.bands:
         return
     if sentence := adjusted_beside_crude(new_analysis(**{PEOPLE_SLOT.name: data})):
         say(f"With --section adjusted: {sentence}\n", sys.stderr)

@@ -1,7 +1,10 @@
 """From a list and its preparation to the people who are analysed, with an account of the rest."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
+from copy import copy
+from dataclasses import replace
+from functools import cache, cached_property, partial
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -17,10 +20,10 @@ from vecore.people.columns import Column, Levels, is_unknown
 from vecore.people.preparation import PROTECTED, Preparation, Rule
 from vecore.people.roles import Roles
 from vecore.people.rules import apply_rule
-from vecore.people.selection import FlowStep, Selection
+from vecore.people.selection import ROW, FlowStep, Selection
 from vecore.people.table import Columns, PersonTable
 from vecore.people.unknowns import same_value
-from vecore.people.vaccination import status_at_onset
+from vecore.people.vaccination import AtOnset, status_at_onset
 
 _GAP = "If they differ from the rest, VE can be biased."
 
@@ -36,12 +39,12 @@ class Prepared:
         preparation: Preparation,
         people: Array | None = None,
     ) -> None:
-        """`labels` are the tidied cells of the columns that name or filter rows."""
+        """Before any rule. `labels` are the tidied cells of columns that name or filter rows."""
         self.table, self.roles, self.preparation, self.people = table, roles, preparation, people
-        self.columns, self.selection = Columns(table, preparation), Selection(table.cells, people)
+        self.columns = Columns(table, preparation)
+        self.selection = Selection(table.cells.rename_axis(ROW), people)
         self._labels = labels
         self.problems: list[str] = []  # Of steps that could not be made. No answer stands then.
-        self.steps: dict[int, range] = {}  # Of the exclusions, by the place of their rule.
         self.dose: Column | None = None
 
         self.groups = self._groups()
@@ -58,15 +61,25 @@ class Prepared:
         self.answers.check(self.chosen)
         self.outcome = self._outcome()
         self._leave_out_unknown()
-        for place, rule in enumerate(preparation.ordered_rules):
-            before = len(self.selection.exclusions)
+        self._at_onset = cache(self._status_at_onset)  # Its copies share this.
+
+    def under(self, rules: tuple[Rule, ...]) -> Self:
+        """A copy with the rules, the dates of vaccination and the outcome applied."""
+        new = copy(self)
+        new.preparation = replace(self.preparation, rules=rules)
+        new.selection, new.problems = self.selection.copy(), []
+        new.apply_steps()
+        return new
+
+    def apply_steps(self) -> None:
+        preparation = self.preparation
+        for rule in preparation.ordered_rules:
             name = (
                 "Vaccination from dates"
                 if rule.test == PROTECTED
                 else f"The rule {quoted(rule.in_words(), 80)}"
             )
             self._trying(name, partial(self._apply, rule))
-            self.steps[place] = range(before, len(self.selection.exclusions))
         for name in (
             *preparation.new_columns,
             *preparation.units,
@@ -100,7 +113,9 @@ class Prepared:
             codes, names = pd.factorize(banded(cells, name, starts) if starts else cells)
             unknown = self.columns.is_coded(name) if self.columns.codes(name) else False
             unknown |= self.columns.in_years(name)[1] if is_converted else False
-            return Levels(np.where(unknown, -1, codes), names.tolist())
+            return Levels(
+                np.where(unknown, -1, codes) if np.any(unknown) else codes, names.tolist()
+            )
 
         return self.table.kept(("levels", column, starts, id(self._labels[name])), work_out)
 
@@ -204,8 +219,7 @@ class Prepared:
         return np.where(unknown, np.nan, is_ill)
 
     def _note(self, rows: Mask, text: str, kind: type[str] = str) -> None:
-        if (rows := rows & self.kept).any():
-            self.selection.notes.append(kind(text.format(self.selection.named(rows))))
+        self.selection.note_on(rows, lambda among, kept: kind(text.format(among.named(kept))))
 
     def _leave_out_unknown(self) -> None:
         remedy = f"They were not counted as unvaccinated. {_GAP}"
@@ -226,7 +240,12 @@ class Prepared:
     def _apply(self, rule: Rule) -> None:
         if rule.test != PROTECTED:
             return apply_rule(rule, self.columns[rule.column], self.outcome > 0, self.selection)
-        wanted = self.preparation.vaccination
+        (self.groups, self.dose), steps = self._at_onset()
+        self.selection.repeat(steps)
+
+    def _status_at_onset(self) -> tuple[AtOnset, Selection]:
+        """Dates are judged among everyone, so the order of the rules changes only the account."""
+        wanted, steps = self.preparation.vaccination, self.selection.copy()
         assert wanted is not None
         is_well = self.kept & (self.outcome == 0)
         if (
@@ -240,9 +259,7 @@ class Prepared:
                 "weekly_table, counts time at risk before and after vaccination."
             )
         sets = self.sets and _sets_within_strata(self.sets, self.strata)
-        self.groups, self.dose = status_at_onset(
-            self.columns, wanted, self.groups, self.outcome, sets, self.selection
-        )
+        return status_at_onset(self.columns, wanted, self.groups, self.outcome, sets, steps), steps
 
     def _keep_one_outcome(self) -> None:
         """In a cohort, the other positives stay, as people who did not get this disease."""

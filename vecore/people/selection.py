@@ -1,6 +1,7 @@
 """Who is left out of an analysis, and why."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -47,31 +48,54 @@ class Selection:
         """`people` says how many each row stands for."""
         self.kept: Mask = np.ones(len(records), dtype=bool)
         self.exclusions: list[Exclusion] = []
-        self.places: list[Index] = []  # The rows of each exclusion.
+        self.rows: list[Mask] = []  # Of each exclusion.
+        self.steps: list[Callable[[Selection], None]] = []
         self.notes: list[str] = []
         self._rows, self._people = row_numbers(records), people
 
-    def count(self, rows: Mask | Index) -> int:
+    def copy(self) -> "Selection":
+        """One that goes on from here, and whose own steps can be repeated."""
+        new = copy(self)
+        new.exclusions, new.rows, new.notes = [*self.exclusions], [*self.rows], [*self.notes]
+        new.steps = []
+        return new
+
+    def repeat(self, other: "Selection") -> None:
+        """Takes the steps that the other has taken since it was copied."""
+        for step in other.steps:
+            step(self)
+
+    def count(self, rows: Mask) -> int:
         if self._people is None:
-            return int(np.count_nonzero(rows)) if rows.dtype == bool else len(rows)
+            return int(np.count_nonzero(rows))
         return round(float(self._people[rows].sum()))
 
     def flow(self, outcome: Array) -> tuple[FlowStep, ...]:
         """`outcome` is above 0 for a case, 0 for another, and NaN where it is not known."""
-
-        def step(reason: str, rows: Index | slice) -> FlowStep:
-            own, people = outcome[rows], None if self._people is None else self._people[rows]
-            kinds = np.bincount((own == 0) + 2 * np.isnan(own), people, minlength=3)
-            return FlowStep(reason, *map(round, kinds))
-
-        steps = map(step, (each.reason for each in self.exclusions), self.places)
-        return step("In the list", slice(None)), *steps
+        kinds = outcome > 0, outcome == 0, np.isnan(outcome)
+        steps = (
+            FlowStep(reason, *(self.count(rows & each) for each in kinds))
+            for (reason, _), rows in zip(self.exclusions, self.rows, strict=True)
+        )
+        return FlowStep("In the list", *map(self.count, kinds)), *steps
 
     def named(self, rows: Mask) -> str:
-        numbers = pd.unique(self._rows[rows])
+        numbers = self._rows[np.flatnonzero(rows)]
+        # A row that stands for several people is repeated.
+        numbers = numbers[np.append(True, numbers[1:] != numbers[:-1])[: len(numbers)]]
         first = [*map(str, numbers[:_ROWS_NAMED])]
-        more = [f"{len(numbers) - _ROWS_NAMED:,} more"] * (len(numbers) > _ROWS_NAMED)
+        more = [f"{len(numbers) - _ROWS_NAMED:,} more"] if len(numbers) > _ROWS_NAMED else []
         return f"{'row' if len(numbers) == 1 else 'rows'} {listing(first + more)}"
+
+    def note(self, text: str) -> None:
+        self.steps.append(lambda other: other.note(text))
+        self.notes.append(text)
+
+    def note_on(self, rows: Mask, text: Callable[["Selection", Mask], str]) -> None:
+        """A note on those of the rows that are still kept, if there are any."""
+        if (kept := rows & self.kept).any():
+            self.steps.append(lambda other: other.note_on(rows, text))
+            self.notes.append(text(self, kept))
 
     def leave_out(
         self,
@@ -88,6 +112,8 @@ class Selection:
         """
         if not (rows := rows & self.kept).any() and not is_rule:
             return
+        how = {"is_fault": is_fault, "is_rule": is_rule}
+        self.steps.append(lambda other: other.leave_out(rows, reason, remedy, **how))
         if (rows == self.kept).all():
             summary = "; ".join(
                 filter(None, [self.summary(), f"{self.count(rows):,} left out because {reason}"])
@@ -95,7 +121,7 @@ class Selection:
             raise InputError(f"Nobody is left to analyse: {summary}. {remedy}".strip())
         self.kept = self.kept & ~rows
         self.exclusions.append(Exclusion(reason, people := self.count(rows)))
-        self.places.append(np.flatnonzero(rows))
+        self.rows.append(rows)
         if not people:
             return
         is_notable = is_fault or (
@@ -106,7 +132,7 @@ class Selection:
         self.notes.append(Caution(f"{text} {remedy}".strip()) if is_notable else Note(text))
 
     def caution(self, text: str) -> None:
-        self.notes.append(Caution(text))
+        self.note(Caution(text))
 
     def summary(self) -> str:
         counted = (f"{people:,} left out because {reason}" for reason, people in self.exclusions)

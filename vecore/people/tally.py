@@ -38,10 +38,13 @@ def tally(
     """A row for each cell, indexed by the file's first row in it."""
     every = {"stratum": prepared.strata, "set": prepared.sets, "group": prepared.groups}
     labels = {x: y for x, y in (every | {"period": periods or prepared.periods}).items() if y}
-    rows, people = np.flatnonzero(prepared.kept), prepared.people
-    key, is_faulty = np.zeros(len(rows), dtype=np.int64), np.zeros(len(rows), dtype=bool)
+    places, people = np.flatnonzero(prepared.kept), prepared.people
+    rows = slice(None) if prepared.kept.all() else places  # A slice makes no copy.
+    key, is_faulty = np.zeros(len(places), dtype=np.int64), np.zeros(len(places), dtype=bool)
     for codes, names in labels.values():
-        key = key * (len(names) + 1) + codes[rows] + 1
+        key *= len(names) + 1
+        key += codes[rows]
+        key += 1
         if "" in names:
             is_faulty |= np.array([not each for each in names])[codes[rows]]
     for amounts in (x for x in (people, time) if x is not None):
@@ -50,13 +53,15 @@ def tally(
     key[apart] = -1 - np.arange(len(apart))
     cells, found = pd.factorize(key)
     first = np.empty(len(found), dtype=np.intp)
-    first[cells[::-1]] = rows[::-1]
+    first[cells[::-1]] = places[::-1]
     named = {
         x: pd.array([*names, ""], dtype=TEXT).take(codes[first])
         for x, (codes, names) in labels.items()
     }
-    weights = 1.0 if people is None else people[rows]
-    sums = {x: np.bincount(cells, y[rows] * weights) for x, y in _counted(prepared, time).items()}
+    sums = {
+        name: np.bincount(cells, (each if people is None else each * people)[rows])
+        for name, each in _counted(prepared, time).items()
+    }
     return pd.DataFrame(named | sums, index=prepared.table.cells.index[first])
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
+from vecore.base.notes import Caution
 from vecore.base.wording import plural, quoted
 from vecore.people.columns import DATES, Column
 from vecore.people.headings import BIRTH, says
@@ -43,7 +44,8 @@ def leave_out_unreadable(column: Column, selection: Selection, among: Mask | boo
         raise InputError(
             f"{quoted(column.name)} holds no dates. Choose a column with dates such as 2024-01-31."
         )
-    selection.notes += column.days.notes
+    for note in column.days.notes:
+        selection.note(note)
     reason = f"{quoted(column.name)} is not a possible date"
     selection.leave_out(column.days.unreadable & among, reason, _CORRECT, is_fault=True)
 
@@ -92,19 +94,23 @@ def days_since_vaccination(
         "Fill in the dates, or use no dates.",
     )
     dates, dated = vaccination.days.numbers, selection.kept & (groups > 0)
-    future = np.sort(dates[dated & (dates > (last := np.nanmax(onset[selection.kept])))])
+    future = np.sort(
+        dates[dated & (dates > (last := onset.max(where=selection.kept, initial=-np.inf)))]
+    )
     # A campaign can go on after the study, but not start again years later.
     first_stray = future[np.diff(future, prepend=last) > _LONGEST_GAP].min(initial=np.inf)
     reason = f"{name} is years after every {onset_name}"
     selection.leave_out(dated & (dates >= first_stray), reason, _CORRECT, is_fault=True)
-    if (early := dated & (days > 0) & _strays(days, selection.kept & dated)).any():
-        selection.caution(
-            f"In {selection.named(early)}, {name} is years further from {onset_name} than for the "
+    selection.note_on(
+        dated & (days > 0) & _strays(days, selection.kept & dated),
+        lambda among, rows: Caution(
+            f"In {among.named(rows)}, {name} is years further from {onset_name} than for the "
             "others. They were kept, so check those dates."
-        )
+        ),
+    )
     compared = selection.kept & (groups == 0)
     if (dated := compared & (days >= 0)).sum() > compared.sum() / 2:
-        selection.notes.append(
+        selection.note(
             f"Most of the comparison group, {reference}, have a date in {name} too, as for a "
             "placebo or an earlier dose. Their dates were not used."
         )
@@ -119,10 +125,12 @@ def days_since_vaccination(
         (groups > 0) & (days >= 0) & (days < lag_days),
         f"they were vaccinated fewer than {lag_days} days before {onset_name}",
     )
-    if (later := selection.kept & (groups > 0) & (days < 0)).any():
-        selection.notes.append(
-            f"Counted {plural(int(later.sum()), 'person', 'people')} as {reference}: they were "
+    selection.note_on(
+        later := selection.kept & (groups > 0) & (days < 0),
+        lambda among, rows: (
+            f"Counted {plural(among.count(rows), 'person', 'people')} as {reference}: they were "
             f"vaccinated after {onset_name}."
-        )
+        ),
+    )
     groups = np.where(later, 0, groups)
     return np.where(groups > 0, days, np.nan), groups

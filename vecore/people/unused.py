@@ -28,12 +28,16 @@ def unused_columns(prepared: Prepared) -> dict[str, str]:
     """Why each matters. Those that the user has dismissed are left out."""
     said = prepared.preparation
     settled = {*said.dismissed, *(said.vaccination.doses if said.vaccination else ()), said.cluster}
-    found = (
-        {}
-        if prepared.roles.kind == "screening"
-        else dict([*_dates(prepared), *_units_of_people(prepared)])
-    )
-    found |= dict(_units(prepared))
+    found = dict(_units(prepared))
+    if prepared.roles.kind != "screening":
+        sets = "may name matched sets. Ignoring them pulls VE toward 0."
+        clusters = (
+            "may name clusters, whose people are not independent. Ignoring them makes the interval "
+            "too narrow."
+        )
+        found |= dict(_dates(prepared))
+        found |= {name: f"{quoted(name)} {sets}" for name in _likely_sets(prepared)}
+        found |= {name: f"{quoted(name)} {clusters}" for name in likely_clusters(prepared)}
     return {name: text for name, text in found.items() if name not in settled}
 
 
@@ -52,24 +56,31 @@ def _dates(prepared: Prepared) -> Iterator[tuple[str, str]]:
             yield name, f"{quoted(name)} is not used, so everyone counts as followed equally long."
 
 
-def _units_of_people(prepared: Prepared) -> Iterator[tuple[str, str]]:
-    """Matched sets, and clusters."""
-    roles = prepared.roles
+def _shared_labels(prepared: Prepared) -> dict[str, Column]:
+    """The unused columns that put people into several small groups."""
+    roles, people = prepared.roles, prepared.flow[0].people
     used = {*roles.columns.values(), *roles.stratum, *roles.where, *roles.periods}
-    for name, column in prepared.table.columns.items():
-        if name in used or column.holds == DATES or column.is_unique or "set" in roles.columns:
-            continue
-        people = prepared.selection.count(np.ones(len(prepared.kept), dtype=bool))
-        if not _FEWEST_CLUSTERS <= len(column.distinct) <= people / 2:
-            continue
-        if says(headings.SET, name) and not roles.is_cohort:
-            yield name, f"{quoted(name)} may name matched sets. Ignoring them pulls VE toward 0."
-        elif says(headings.CLUSTER, name) or _shares_status(prepared, column, people):
-            yield (
-                name,
-                f"{quoted(name)} may name clusters, whose people are not independent. Ignoring "
-                "them makes the interval too narrow.",
-            )
+    return {
+        name: column
+        for name, column in prepared.table.columns.items()
+        if not (name in used or "set" in roles.columns or column.holds == DATES or column.is_unique)
+        and _FEWEST_CLUSTERS <= len(column.distinct) <= people / 2
+    }
+
+
+def _likely_sets(prepared: Prepared) -> list[str]:
+    names = () if prepared.roles.is_cohort else _shared_labels(prepared)
+    return [name for name in names if says(headings.SET, name)]
+
+
+def likely_clusters(prepared: Prepared) -> list[str]:
+    sets, people = _likely_sets(prepared), prepared.flow[0].people
+    return [
+        name
+        for name, column in _shared_labels(prepared).items()
+        if name not in sets
+        and (says(headings.CLUSTER, name) or _shares_status(prepared, column, people))
+    ]
 
 
 def _shares_status(prepared: Prepared, column: Column, people: int) -> bool:

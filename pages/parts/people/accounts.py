@@ -7,10 +7,10 @@ import streamlit as st
 
 from pages.parts import components, show, widgets
 from pages.parts.people.preparing import change, listed, prepared, said, show_rows, unsent
-from vecore.base.wording import plural, quoted
+from vecore.base.wording import listing, plural, quoted
 from vecore.display.figure import Figure
 from vecore.people.checks import checks
-from vecore.people.unused import unused_columns
+from vecore.people.unused import likely_clusters, unused_columns
 
 
 def flow(figure: Figure) -> None:
@@ -24,7 +24,7 @@ def flow(figure: Figure) -> None:
 def rows_left_out() -> None:
     selection = prepared().selection
     steps = {
-        x.reason: y for x, y in zip(selection.exclusions, selection.places, strict=True) if len(y)
+        x.reason: y for x, y in zip(selection.exclusions, selection.rows, strict=True) if x.people
     }
     if not steps:
         return
@@ -38,7 +38,7 @@ def rows_left_out() -> None:
     if step.value:
         named = [x for x in prepared().columns.names if quoted(x) in step.value]
         made = (x for name in named if (new := said().new_columns.get(name)) for x in new.sources)
-        show_rows(steps[step.value], (*named, *made))
+        show_rows(np.flatnonzero(steps[step.value]), (*named, *made))
 
 
 def checks_tab() -> None:
@@ -61,7 +61,7 @@ def unused() -> None:
     for name, why in unused_columns(prepared()).items():
         with st.container(horizontal=True, vertical_alignment="center"):
             show.caution(why)
-            if "clusters" in why:
+            if name in likely_clusters(prepared()):
                 widgets.button(
                     "Allow for them",
                     partial(change, "the clusters", cluster=name),
@@ -77,3 +77,17 @@ def unused() -> None:
 
 def _dismiss(name: str) -> None:
     change(f"dismissing {name}", dismissed=(*said().dismissed, name))
+
+
+def proposed_codes() -> None:
+    people = prepared()
+    codes = {x: people.columns.codes(x) for x in people.table.columns}
+    if new := {x: y for x, y in codes.items() if y and x not in said().missing_codes}:
+        named = listing(f"{listing(y, 'or')} in {quoted(x)}" for x, y in new.items())
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.prose(f"We took {named} to mean unknown.")
+            widgets.button(
+                "That is right",
+                partial(change, "codes for unknown", missing_codes={**said().missing_codes, **new}),
+                help='If it is not, change it under "Unknowns and units".',
+            )

@@ -8,8 +8,8 @@ import streamlit as st
 from pages.parts import show, state
 from pages.parts.mapping import drafts
 from pages.parts.state import Control
+from vecore.analyses import preparing
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
-from vecore.analyses.people import preparing
 from vecore.base.errors import InputError
 from vecore.people.columns import Column
 from vecore.people.preparation import Preparation

@@ -21,14 +21,14 @@ from vecore.people.usual_steps import usual_steps
 
 def rule_list() -> None:
     rules = said().ordered_rules
-    show.question("Keep those for whom, in this order")
+    show.question("Rules, in the order that they apply")
     if not rules:
         show.aside("There are no rules yet.")
     for place, rule in enumerate(rules):
         with st.container(
             horizontal=True, vertical_alignment="center", gap="xxsmall", key=f"rule_{place}"
         ):
-            show.prose(f"{place + 1}. {_in_words(rule)}")
+            show.prose(f"{place + 1}. Keep if {_in_words(rule)}")
             for label, by, about in (("↑", -1, "Apply it earlier."), ("↓", 1, "Apply it later.")):
                 is_stuck = not 0 <= place + by < len(rules)
                 move = partial(_move, rule, by)

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Annotated, Any
-from weakref import WeakKeyDictionary
 
 from vecore.analyses.adjusted.proposal import proposed_model
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
@@ -11,7 +11,6 @@ from vecore.analyses.saved_result import SavedResult
 from vecore.base.errors import expect
 from vecore.base.limits import Between
 from vecore.people.vaccination import LAST_DOSE
-from vecore.reading.counts.people_list import PeopleList
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.specification import ModelChoices, Specification
 from vecore.stats.validation.arguments import BETA_LIMITS
@@ -30,15 +29,15 @@ class AdjustedChoices:
     result: SavedResult | None = None
 
 
-_PROPOSED: WeakKeyDictionary[PeopleList, ModelChoices] = WeakKeyDictionary()
-
-
 def start_adjusted(data: Dataset) -> AdjustedChoices:
-    if data.persons is None:
+    """The terms are judged from the whole list, so that a rule never changes them."""
+    if (persons := data.persons) is None:
         return AdjustedChoices()
-    if data.persons not in _PROPOSED:  # Every page asks, to list what differs from it.
-        _PROPOSED[data.persons] = proposed_model(data.persons)
-    return AdjustedChoices(_PROPOSED[data.persons])
+    no_rules = replace(data.preparation, rules=())
+    recipe = replace(persons.recipe, preparation=no_rules)
+    whole = persons if no_rules == data.preparation else replace(persons, recipe=recipe)
+    key = "proposed model", repr(recipe)
+    return AdjustedChoices(persons.parsed.table.kept(key, partial(proposed_model, whole)))
 
 
 def model_of(analysis: Analysis) -> Specification:

@@ -20,8 +20,9 @@ class Sides(NamedTuple):
     others: str
 
     def counted(self, step: FlowStep) -> str:
-        unknown = f", {step.unknown:,} with no outcome" if step.unknown else ""
-        return f"{step.cases:,} {self.cases}, {step.others:,} {self.others}{unknown}"
+        sides = [f"{step.cases:,} {self.cases}", f"{step.others:,} {self.others}"]
+        unknown = [f"{step.unknown:,} with no outcome"] if step.unknown else []
+        return ", ".join(unknown if unknown and step.unknown == step.people else sides + unknown)
 
 
 def flow_diagram(flow: Sequence[FlowStep], counts: pd.DataFrame, sides: Sides) -> Figure:

@@ -13,6 +13,7 @@ from vecore.base.wording import listing, plural, quoted, rows_named
 from vecore.people.answers import about_tally
 from vecore.people.bands import in_band_order
 from vecore.people.preparation import Preparation
+from vecore.people.table import Columns
 from vecore.reading.counts.cells import CountColumns, read_counts
 from vecore.reading.counts.gaps import find_gaps, row_labels
 from vecore.reading.counts.list_table import list_table
@@ -84,7 +85,8 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
 def build_list(people: PeopleList) -> Reading:
     """Rules that leave no table must stay in view, so the table is then the one without them."""
     recipe = people.recipe
-    notes = [*people.sheet.notes, *_column_notes(people.sheet, recipe)]
+    units = Columns(people.parsed.table, recipe.preparation).units.values()
+    notes = [*people.sheet.notes, *_column_notes(people.sheet, recipe, units)]
     try:
         table, problems = list_table(people, notes), tuple(people.prepared.problems)
     except ReadingError as error:
@@ -234,7 +236,7 @@ def recipe_problems(recipe: Recipe) -> list[str]:
     ]
 
 
-def _column_notes(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
+def _column_notes(sheet: Sheet, recipe: Recipe, units: Iterable[str] = ()) -> Iterator[str]:
     roles = {"stratum": " and ".join(map(quoted, recipe.stratum))} if recipe.stratum else {}
     if recipe.layout != WIDE and "group" in recipe.columns:
         roles |= {x: quoted(recipe.columns[x]) for x in ("set", "group") if x in recipe.columns}
@@ -248,7 +250,7 @@ def _column_notes(sheet: Sheet, recipe: Recipe) -> Iterator[str]:
         f"{theirs} as {ours}" for ours, theirs in roles.items() if fold(ours) != fold(theirs)
     ]:
         yield f"Read {listing(renamed, most=20)}."
-    used = {*recipe.labels, *recipe.values, *recipe.where, *recipe.preparation.columns}
+    used = {*recipe.labels, *recipe.values, *recipe.where, *recipe.preparation.columns, *units}
     unused = [quoted(each) for each in sheet.headings if each not in used]
     if unused and (
         recipe.kind != "screening" or recipe.layout == PERSONS

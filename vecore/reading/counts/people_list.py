@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
-from vecore.base.text_columns import Text, rows_where
+from vecore.base.text_columns import Text, map_text, rows_where
 from vecore.base.wording import rows_named
 from vecore.people.prepare import Prepared
 from vecore.people.roles import OUR_COLUMNS
@@ -43,6 +43,7 @@ class _Parsed(NamedTuple):
     labels: dict[str, Text]
     counts: CountColumns
     notes: list[str]
+    before_rules: dict[str, Prepared]  # The last, so that changing a rule is quick.
 
 
 _PARSED = WeakKeyDictionary[Sheet, _Parsed]()
@@ -55,21 +56,23 @@ def _parsed(sheet: Sheet, recipe: Recipe) -> _Parsed:
     if (last := _PARSED.get(sheet)) and last.key == key:
         return last
     notes: list[str] = []
-    body = data_rows(sheet, plain, notes)
+    # These columns are compared many times, which is quicker for categories.
+    few = (*recipe.labels, *(recipe.columns.get(x) for x in ("ill", "tested", "result")))
+    cells = sheet.body.copy(deep=False)
+    for heading in filter(None, few):
+        cells[heading] = map_text(cells[heading], str)
+    body = data_rows(replace(sheet, body=cells), plain, notes)
     if (totals := total_rows(body, recipe.labels)).any():
         notes.append(f"Left out {rows_named(body.index[totals].tolist())}: totals.")
         body = rows_where(body, ~totals)
     if last and last.table.cells.index.equals(body.index):
         table = last.table
     else:
-        table = PersonTable(
-            rows_where(sheet.body, sheet.body.index.isin(body.index))
-            if len(body) < len(sheet.body)
-            else sheet.body
-        )
+        is_whole = len(body) == len(cells)
+        table = PersonTable(cells if is_whole else rows_where(cells, cells.index.isin(body.index)))
     labels = {name: body[name] for name in (*recipe.labels, *recipe.where)}
     _PARSED[sheet] = found = _Parsed(
-        key, table, body, labels, read_counts(sheet, body, recipe, notes), notes
+        key, table, body, labels, read_counts(sheet, body, recipe, notes), notes, {}
     )
     return found
 
@@ -87,10 +90,17 @@ class PeopleList:
 
     @cached_property
     def prepared(self) -> Prepared:
-        _, table, body, labels, *_ = self.parsed
-        check_filters(body, self.recipe)
-        recipe = with_own_spellings(self.recipe, body)
-        return Prepared(table, labels, recipe.roles, recipe.preparation, self._amounts("count"))
+        _, table, body, labels, _, _, last = self.parsed
+        said = self.recipe.preparation
+        key = repr(no_rules := replace(self.recipe, preparation=replace(said, rules=())))
+        if (start := last.get(key)) is None:
+            check_filters(body, no_rules)
+            roles = with_own_spellings(no_rules, body).roles
+            last.clear()
+            start = last[key] = Prepared(
+                table, labels, roles, no_rules.preparation, self._amounts("count")
+            )
+        return start.under(said.rules)
 
     @property
     def time(self) -> Array | None:

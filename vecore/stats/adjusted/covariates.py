@@ -101,7 +101,7 @@ class Covariates:
         self.selection.notes += notes
         if not len(known := numbers[~np.isnan(numbers)]):
             return
-        remedy = "Correct it; or if it stands for unknown, leave the cell empty."
+        remedy = "Correct it; or if it stands for unknown, say so, or leave the cell empty."
         # An age that was centred is often negative.
         if headings.says(headings.AGE, column.name) and np.mean(known >= 1) > 0.75:
             self.selection.leave_out(numbers < 0, f"{name} is below 0", remedy, is_fault=True)
