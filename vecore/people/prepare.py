@@ -112,7 +112,7 @@ class Prepared:
             cells = column.cells if starts or is_converted else self._labels[name]
             codes, names = pd.factorize(banded(cells, name, starts) if starts else cells)
             unknown = self.columns.is_coded(name) if self.columns.codes(name) else False
-            unknown |= self.columns.in_years(name)[1] if is_converted else False
+            unknown = unknown | (self.columns.in_years(name)[1] if is_converted else False)
             return Levels(
                 np.where(unknown, -1, codes) if np.any(unknown) else codes, names.tolist()
             )

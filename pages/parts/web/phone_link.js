@@ -90,7 +90,8 @@ class PhoneLink {
   /** An answer that is not complete stays on the phone, and the last complete one counts. */
   saveAnswer(id, { method, range, chips }) {
     const answer = { method, range, chips };
-    const { [id]: _, ...drafts } = this.kept.drafts;
+    const drafts = { ...this.kept.drafts };
+    delete drafts[id];
     this.keep({ drafts: isComplete(answer) ? drafts : { ...drafts, [id]: answer } });
     if (isComplete(answer) && !areSame(answer, this.value(`answer ${id}`))) this.say(`answer ${id}`, answer);
   }
