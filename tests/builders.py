@@ -122,7 +122,7 @@ def matched_pairs(case_only, control_only, both=0):
 def read_as_found(text, **keywords):
     """The kind and the reading of a text whose kind of table is not given, as in the terminal."""
     draft = drafted("file.csv", text.encode(), None, keywords)
-    reading = finished_reading(draft, lambda guess: repr(guess.said))
+    reading = finished_reading(draft, repr)
     return draft.recipe.kind, reading
 
 

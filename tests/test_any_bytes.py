@@ -43,9 +43,12 @@ def damaged(draw, *originals):
 
 @settings(max_examples=120)
 @given(damaged(*SAMPLES.values()) | st.binary())
-def test_an_upload_from_its_first_guess_to_its_first_answer(content):
+def test_an_upload_from_its_questions_to_its_first_answer(content):
     with suppress(vecore.InputError):
-        draft = Draft("mine.csv", Source.of(content)).best_guess()
+        draft = Draft("mine.csv", Source.of(content))
+        for _ in range(8):
+            if (asked := draft.needed_question or draft.open_comparison) and asked.options:
+                draft = draft.answering(asked.options[0])
         work = Work(new_analysis())
         assert loaded(work, draft, MAIN_SLOT).tables != work.tables
         section = first_section(work, draft, MAIN_SLOT)

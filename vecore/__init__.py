@@ -15,6 +15,7 @@ from vecore.stats.cohort_ve import cohort_ve
 from vecore.stats.over_time.over_time_ve import over_time_ve
 from vecore.stats.planning.allocate_tests import allocate_tests
 from vecore.stats.planning.screening_sample_size import screening_sample_size
+from vecore.stats.pooled_ve import pooled_ve
 from vecore.stats.result import Result, plot_result
 from vecore.stats.screening.screening_ve import screening_ve
 from vecore.stats.validation.validation_ve import validation_ve
@@ -35,6 +36,7 @@ __all__ = [
     "fit_prior",
     "over_time_ve",
     "pool_priors",
+    "pooled_ve",
     "read_table",
     "sample",
     "screening_sample_size",

@@ -14,10 +14,12 @@ from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import analyses_of
 from vecore.analyses.changed_choices import has_changed_choices
 from vecore.analyses.estimate.choices import EstimateChoices
+from vecore.analyses.loading import reference_in
 from vecore.analyses.work import key_of
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
 from vecore.saved.file import looks_saved
+from vecore.tables.said_back import said_back
 from vecore.tables.samples import SAMPLES, sample
 
 
@@ -53,6 +55,10 @@ def table_panel(slot: Slot, *, blind: bool = False, prepares: bool = False) -> A
             navigation.sample_note(st.session_state["page"], slot)
         show.problems(st.session_state.pop("not prepared", ()))
         if not (blind or prepares):
+            if not (data.sample or data.problems or drafts.is_open()):
+                show.aside(
+                    *filter(None, [said_back(data.table, reference_in(state.current(), slot))])
+                )
             show.cautions(data.assumed)
             if data.problems:
                 show.problems(data.problems)
@@ -158,7 +164,7 @@ def uploader(label: str, name: str) -> None:
         label,
         name,
         _read_upload,
-        help="CSV or other text, xlsx, xls, ods or dta, in almost any layout, up to 200 MB. "
+        help="CSV or other text, a workbook, or a file of Stata, SPSS, SAS or R, up to 200 MB. "
         "It goes no further than the computer that runs vecore.",
     )
 

@@ -13,7 +13,7 @@ from vecore.reading.dataset import Dataset
 
 _TITLES = TITLES | {"learn": "Learn", "report": "Report"}
 _GOALS = {
-    "Get a VE": ("estimate", "people", "adjusted", "over_time", "screening"),
+    "Get a VE": ("estimate", "people", "adjusted", "over_time", "screening", "pooled"),
     "Doubt it": ("sensitivity", "bayesian"),
     "Ask experts": ("elicitation",),
     "Plan and teach": ("plan", "learn"),
@@ -31,6 +31,7 @@ _NEEDS = {
     "adjusted": "a row for each person",
     "over_time": "weekly counts, or files of people and visits",
     "screening": "cases by vaccination, and the population's coverage",
+    "pooled": "estimates by site or season, with their limits",
     "plan": "counts of the ill who were tested",
 }
 

@@ -51,7 +51,7 @@ def answer(sentence: str, follows: str = "answer") -> None:
 
 
 def question(text: str) -> None:
-    _paragraphs("question", [text], "heading")
+    st.html(f'<div class="question" role="heading" aria-level="3"><p>{escape(text)}</p></div>')
 
 
 def aside(*lines: str) -> None:

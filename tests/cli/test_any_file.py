@@ -28,14 +28,21 @@ def run(tmp_path, capsys):
 
 @pytest.fixture
 def pasted(run, capsys):
-    """What the command for the best guess prints, when it is pasted into a shell."""
+    """What is printed in the end, when the command for each answer is pasted into a shell."""
 
-    def follow(text, *flags):
+    def follow(text, answers, *flags):
         out, err = run(text, *flags)
-        assert not out
-        assert "Our best guess" in err
-        assert main(shlex.split(err.splitlines()[-1].replace("PERCENT", "80"))[1:]) == 0
-        return capsys.readouterr().out
+        for answer in answers.split("|"):
+            assert not out
+            lines = err.replace("PERCENT", "80").splitlines()
+            place = next(
+                at
+                for at, x in enumerate(lines)
+                if x.startswith(f"- {answer}") or (answer == "80" and "--coverage 80," in x)
+            )
+            main(shlex.split(lines[place + 1])[1:])
+            out, err = capsys.readouterr()
+        return out
 
     return follow
 
@@ -73,7 +80,7 @@ def test_a_design_that_is_plain_or_given_is_used_and_named(run, text, flags, exp
 
 @pytest.mark.parametrize("flags", [[], ["--column", "ill=result"]])
 def test_test_results_are_never_taken_for_a_cohort(pasted, flags):
-    assert ODDS in pasted(two_by_two("vaccinated,result", "pos", "neg"), *flags)
+    assert ODDS in pasted(two_by_two("vaccinated,result", "pos", "neg"), "Test-negative", *flags)
 
 
 @pytest.mark.parametrize("heading", ["case", "outcome", "flu", "y"])
@@ -107,7 +114,7 @@ def test_outcome_words(run, pasted):
         listed("arm,outcome", rows).replace("febrile", "infection").replace("fine", "no infection")
     )
     assert "VE is 75.0%" in run(plain)[0]
-    assert "VE is 75.0%" in pasted(listed("arm,outcome", rows))
+    assert "VE is 75.0%" in pasted(listed("arm,outcome", rows), "febrile")
 
 
 def test_strata_can_be_dropped_banded_or_left_out(run):
@@ -143,7 +150,10 @@ def test_the_heading_row_can_be_named(run):
 def test_groups_side_by_side_in_any_language(run, pasted, headings):
     text = f"age,{headings}\nyoung,1000,50,2000,10\nold,500,100,4000,80\n"
     flags = ["--reference", "未接种"] * ("人" in headings)
-    assert "VE is 90.0%" in (run(text, *flags)[0] or pasted(text, *flags))
+    assert "VE is 90.0%" in (
+        run(text, *flags)[0]
+        or pasted(text, "50 [" if flags else "50 [tapaukset none] fell ill among", *flags)
+    )
 
 
 def test_no_group_is_lost_for_a_heading_that_ends_in_no():
@@ -183,7 +193,7 @@ def test_a_list_of_cases_needs_the_coverage(pasted):
         "town,vaccination_status",
         {"Leeds,vaccinated": 2, "Leeds,unvaccinated": 4, "Leeds,unknown": 1},
     )
-    assert "VE is 87.5%" in pasted(text)  # 1 - (2 / 4) / (80 / 20).
+    assert "VE is 87.5%" in pasted(text, "Cases only|80")  # 1 - (2 / 4) / (80 / 20).
     with pytest.warns(UserWarning, match="Left out 1 case of unknown"):
         table = vecore.read_table(text.encode(), "screening", coverage=0.8)
     assert table[["cases", "vaccinated_cases", "coverage"]].to_numpy().tolist() == [[6, 2, 0.8]]
@@ -263,7 +273,8 @@ def test_help_and_results_go_through_a_pipe_in_any_code_page(tmp_path, code_page
     ],
 )
 def test_any_sign_of_controls_leads_to_an_odds_ratio(pasted, text):
-    assert ODDS in pasted(text)
+    answers = "Test-negative"
+    assert ODDS in pasted(text, answers)
 
 
 def test_cases_and_controls_in_another_language(run):
@@ -271,7 +282,7 @@ def test_cases_and_controls_in_another_language(run):
 
 
 def test_answers_coded_one_and_two_are_asked_about(pasted):
-    assert RISKS in pasted(two_by_two("vaccinated,ill", 1, 2))
+    assert RISKS in pasted(two_by_two("vaccinated,ill", 1, 2), "1")
 
 
 @pytest.mark.parametrize("heading", ["rate per 1000 person-years", "cases per 100000 population"])
@@ -297,7 +308,7 @@ def test_running_totals_get_a_caution(run):
 def test_dropping_the_stratum_keeps_the_weeks_apart(pasted):
     top, *rows = WEEKS.splitlines()
     text = "\n".join([f"age,{top}", *(f"{age},{row}" for age in ("young", "old") for row in rows)])
-    assert "VE is 50.0%" in pasted(text, "--no-stratum")
+    assert "VE is 50.0%" in pasted(text, "Add them up", "--no-stratum")
 
 
 @pytest.mark.parametrize(
@@ -313,19 +324,25 @@ def test_dropping_the_stratum_keeps_the_weeks_apart(pasted):
     ],
 )
 def test_a_hint_of_controls_leads_to_the_odds_ratio(pasted, text):
-    assert "VE is 83.3%" in pasted(text)  # 1 - (10/40)/(30/20).
+    assert "VE is 83.3%" in pasted(text, "Test-negative")  # 1 - (10/40)/(30/20).
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "answers"),
     [
-        "vaccinated,ill,n\n1,1,10\n1,2,40\n2,1,30\n2,2,20\n",
-        listed("vaccinated,ill", {"yes,1": 10, "yes,2": 40, "no,1": 30, "no,2": 20, "no,9": 1}),
-        listed("unvaccinated,ill", {"0,1": 10, "0,0": 40, "1,1": 30, "1,0": 20}),
+        ("vaccinated,ill,n\n1,1,10\n1,2,40\n2,1,30\n2,2,20\n", "1|1"),
+        (
+            listed("vaccinated,ill", {"yes,1": 10, "yes,2": 40, "no,1": 30, "no,2": 20, "no,9": 1}),
+            "Leave|1",
+        ),
+        (
+            listed("unvaccinated,ill", {"0,1": 10, "0,0": 40, "1,1": 30, "1,0": 20}),
+            "unvaccinated = 0",
+        ),
     ],
 )
-def test_codes_and_negated_headings_are_guessed_the_right_way_round(pasted, text):
-    assert "VE is 66.7%" in pasted(text)  # 1 - 10/30.
+def test_codes_and_negated_headings_are_asked_about(pasted, text, answers):
+    assert "VE is 66.7%" in pasted(text, answers)  # 1 - 10/30.
 
 
 @pytest.mark.parametrize(

@@ -264,7 +264,7 @@ cells = st.lists(st.lists(st.sampled_from(PIECES), min_size=2, max_size=5), max_
 
 REMEDY = (
     r"\b(Add|Check|Choose|Close|Correct|Export|Fill|Give|Keep|Leave|Look|Open|Put|Remove|Save|Say|Upload"
-    r"|Use|Write|It needs|best guess)\b"
+    r"|Use|Write|It needs|Which|What|Who)\b"
 )
 
 

@@ -19,6 +19,7 @@ SLOT_OF_PAGE = {
     "people": "adjusted",
     "screening": "screening",
     "over_time": "season",
+    "pooled": "estimates",
 }
 NOTHING = ""
 _PREPARATION = "tables.adjusted tables.main"
@@ -137,6 +138,7 @@ _PAGES = {
         r"Coverage \(%\)": "plan.coverage",
         r"Power \(%\), optional": "plan.screening_power",
     },
+    "pooled": {},
     "learn": {".*": NOTHING},
     "report": {"Analyses in the report": "sections", "Include the line list's rows": NOTHING},
 }
@@ -144,7 +146,7 @@ PAGES = list(_PAGES)
 # They take long, need more than one browser, or have tests of their own.
 SKIPPED = (
     "Run the Gibbs sampler|Open a room|Load a line list|Read these cells|Cells copied.*"
-    "|Clear earlier work too|The workbooks that.*"
+    "|Clear earlier work too|The workbooks that.*|Is the population.*"
 )
 # They put a table into the page's slot, or another page's.
 LOADING = "Use this table|Use these numbers|Merge|grid (stratum|group)|Start fresh"

@@ -13,6 +13,7 @@ from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.over_time import OVER_TIME
 from vecore.analyses.people import PEOPLE
 from vecore.analyses.plan import PLAN
+from vecore.analyses.pooled import POOLED
 from vecore.analyses.screening import SCREENING
 from vecore.analyses.sensitivity import SENSITIVITY
 from vecore.base.errors import InputError
@@ -28,6 +29,7 @@ ANALYSES = (
     ELICITATION,
     SCREENING,
     OVER_TIME,
+    POOLED,
     PLAN,
 )
 

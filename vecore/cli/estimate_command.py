@@ -10,7 +10,7 @@ import pandas as pd
 from vecore.analyses.catalog import ANALYSES, sections
 from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing
-from vecore.cli.output import say
+from vecore.cli.output import say, writes_to_file
 from vecore.cli.requests import requested
 from vecore.display.section import Section
 from vecore.stats.result import as_plain_text
@@ -47,4 +47,6 @@ def _csv(found: Sequence[Section], worksheet: str | None) -> str:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # Labels must come through whole.
     rows = pd.concat([each.numbers[name] for each in found if name in each.numbers])
-    return to_csv(rows).removeprefix("\ufeff").rstrip("\n")
+    text = to_csv(rows).rstrip("\n")
+    # Excel needs the byte-order mark to show accents. A program at the end of a pipe does not.
+    return text if not text[1:].isascii() and writes_to_file() else text[1:]

@@ -2,6 +2,8 @@
 
 import codecs
 import io
+import os
+import stat
 import sys
 from typing import TextIO
 
@@ -23,4 +25,11 @@ def prepare_streams() -> None:
 
 def say(text: str, stream: TextIO) -> None:
     """Without the control characters by which a label could command the terminal."""
-    print("".join(x if x.isprintable() or x == "\n" else " " for x in text), file=stream)
+    print("".join(x if x.isprintable() or x in "\n\ufeff" else " " for x in text), file=stream)
+
+
+def writes_to_file() -> bool:
+    try:
+        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    except (OSError, ValueError):
+        return False

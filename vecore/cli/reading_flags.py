@@ -5,13 +5,15 @@ import os
 import re
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from vecore.analyses.flags import share_in
 from vecore.base.errors import InputError
 from vecore.people.bands import starts_in
+from vecore.reading.counts.recipe import KINDS
 from vecore.reading.dialogue.keywords import as_label_list
-from vecore.tables.schema import DESIGNS
+from vecore.reading.read import file_content
 
 _FROM_PAIRS = {
     "--column": (
@@ -22,6 +24,7 @@ _FROM_PAIRS = {
     "--means": ("VALUE=MEANING", "what an outcome word means: 'Flu B=positive', 'lost=omit'"),
     "--merge": ("GROUP=NAME", "groups with one name are added up; 'GROUP=' leaves one out"),
     "--bands": ("COLUMN=STARTS", "a column of numbers as the stratum: age=5,18,65"),
+    "--join": ("WHAT=VALUE", "how the two files fit together, as the questions on that say"),
     "--fill": ("TEXT=COUNT", "the count for a suppressed cell, such as '<3=1'"),
 }
 _PLAIN = ("sheet", "heading_row", "decimal")
@@ -29,13 +32,15 @@ _PLAIN = ("sheet", "heading_row", "decimal")
 
 def add_reading_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading the file").add_argument
-    designs = [each.replace("_", "-") for each in DESIGNS]
+    designs = [each.replace("_", "-") for each in KINDS]
     add("--design", choices=designs, type=lambda x: x.replace("_", "-"), help="the kind of study")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--heading-row", metavar="N", type=int, help="the row that holds the headings")
     for flag, (form, about) in _FROM_PAIRS.items():
         about = f"{about}; may be repeated"
         add(flag, metavar=form, type=pair, action="append", default=[], help=about)
+    about = "the population or its coverage, for a file that counts only cases; see also --lag-days"
+    add("--population", metavar="FILE", type=Path, help=about)
     add("--no-stratum", action="store_true", help="use no column as the stratum")
     add("--leave-out", metavar="STRATUM", action="append", help="may be repeated")
     add(
@@ -73,6 +78,8 @@ def keywords_of(options: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(options, name) for name in names} | {
         "columns": _columns(options),
         "where": where,
+        "population": options.population and file_content(options.population),
+        "join": dict(options.join),
         "meanings": meanings,
         "groups": dict(options.merge),
         "bands": {x: starts_in(y) for x, y in options.bands},
@@ -112,6 +119,7 @@ def flags_of(keywords: Mapping[str, Any]) -> Iterator[tuple[str, str | None]]:
     for heading, values in keywords.get("where", {}).items():
         yield from (("--where", f"{heading}={each}") for each in values)
     spellings: dict[str, tuple[str, Callable[[Any], str]]] = {
+        "join": ("--join", str),
         "meanings": ("--means", str),
         "groups": ("--merge", lambda name: name or ""),
         "bands": ("--bands", lambda starts: ",".join(f"{each:g}" for each in starts)),

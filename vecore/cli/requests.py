@@ -4,7 +4,6 @@ import argparse
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from vecore.analyses.adjusted import ADJUSTED
 from vecore.analyses.adjusted import flags as adjusting
@@ -20,19 +19,19 @@ from vecore.base.errors import InputError
 from vecore.base.wording import listing
 from vecore.cli import preparing_flags
 from vecore.cli.analysis_flags import with_flags
+from vecore.cli.asking import settled
 from vecore.cli.output import say
-from vecore.cli.reading_flags import command_line, flags_of, keywords_of
+from vecore.cli.reading_flags import keywords_of
 from vecore.reading.dataset import Dataset
-from vecore.reading.dialogue.draft import Draft
-from vecore.reading.dialogue.keywords import as_keywords, drafted
+from vecore.reading.dialogue.keywords import drafted
 from vecore.reading.read import (
     dataset_with_rows,
     file_content,
-    finished_reading,
     without_idle_strata,
 )
 from vecore.saved.file import looks_saved, reopen
-from vecore.tables.groups import choose_reference
+from vecore.tables.groups import choose_groups, choose_reference
+from vecore.tables.said_back import said_back
 
 _NOT_FOR_TABLES = {
     "port",
@@ -45,7 +44,6 @@ _NOT_FOR_TABLES = {
     "csv",
     "worksheet",
 }
-_PASSED_ON = ("output", "section", "group", "overall", "beta", "level", "encoding", "worksheet")
 
 
 def requested(options: argparse.Namespace) -> tuple[list[Analysis], Sequence[str]]:
@@ -84,26 +82,25 @@ def _slot(data: Dataset, options: argparse.Namespace) -> Slot:
 
 def _read(options: argparse.Namespace, content: bytes) -> list[Dataset]:
     """A dataset for each outcome."""
+    if options.population and options.lag_days is not None:  # It is then the join's.
+        options.join, options.lag_days = [*options.join, ("lag", options.lag_days)], None
     keywords = keywords_of(options) | preparing_flags.preparing_keywords(options)
     draft = drafted(options.file.name, content, options.encoding, keywords)
     is_asked = adjusting.asks_to_adjust(options)
     if is_adjusted := is_asked or bool({ADJUSTED.name, PEOPLE.name} & set(options.section or ())):
         draft = without_idle_strata(draft)
         draft = draft if is_asked else replace(draft, said={**draft.said, "uses_dates": True})
-    say_guess = partial(_guess_as_command, options)
-    finished_reading(draft, say_guess)
+    draft = settled(draft, options)
+    draft = without_idle_strata(draft) if is_adjusted else draft
+    options.reference = draft.said.get("reference")
     data = dataset_with_rows(draft) if is_adjusted else draft.dataset
-    if data.kind != "screening" and options.reference is None:
-        try:
-            choose_reference(data.groups, None)
-        except InputError as error:
-            if options.group is None or len(data.groups) > 2:
-                raise InputError(*error.problems, say_guess(draft.best_guess())) from None
     if data.assumed:
         lines = [f"Assumed: {note}" for note in data.assumed]
         if not is_adjusted:
             lines += ["The table as understood:", data.table.to_string(index=False, max_rows=40)]
         say("\n".join([*lines, ""]), sys.stderr)
+    if sentence := said_back(data.table, _reference(data, options)):
+        say(f"{sentence}\n", sys.stderr)
     if not is_adjusted and draft.with_rows and not getattr(options, "csv", True):
         _say_adjusted(draft.with_rows, options)
     found, said = [data], data.preparation
@@ -115,29 +112,17 @@ def _read(options: argparse.Namespace, content: bytes) -> list[Dataset]:
     return found
 
 
+def _reference(data: Dataset, options: argparse.Namespace) -> str | None:
+    if "group" not in data.table:
+        return None
+    if options.group is None:
+        return choose_reference(data.groups, options.reference)
+    return choose_groups(data.groups, options.group, options.reference)[1]
+
+
 def _say_adjusted(data: Dataset, options: argparse.Namespace) -> None:
     """Only where no flag would have to be applied to it."""
     if options.beta or options.group or options.reference or options.level or options.bands:
         return
     if sentence := adjusted_beside_crude(new_analysis(**{PEOPLE_SLOT.name: data})):
         say(f"With --section adjusted: {sentence}\n", sys.stderr)
-
-
-def _guess_as_command(options: argparse.Namespace, guess: Draft) -> str:
-    flags = list(flags_of(as_keywords(guess.said)))
-    for name in (*_PASSED_ON, *adjusting.FLAGS, *preparing_flags.FLAGS):
-        if (given := getattr(options, name, None)) is not None:
-            flags += [
-                (f"--{name.replace('_', '-')}", str(x))
-                for x in (given if isinstance(given, list) else [given])
-            ]
-    for name in ("adjust_for_period", "day_first"):
-        if (given := getattr(options, name)) is not None:
-            flags.append((f"--{'no-' * (not given)}{name.replace('_', '-')}", None))
-    flags += [("--csv", None)] * getattr(options, "csv", False)
-    doing = "to check and then run"
-    if not guess.is_ready:  # Only the coverage is missing, and that cannot be guessed.
-        flags.append(("--coverage", "PERCENT"))
-        doing = "to run with the population's coverage in the place of PERCENT"
-    command = command_line(["vecore", options.command, str(options.file)], flags)
-    return f"Our best guess, {doing}:\n  {command}"

@@ -1,5 +1,6 @@
 """A column of numbers as bands, such as ages."""
 
+import math
 import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
@@ -74,3 +75,16 @@ def in_band_order(table: pd.DataFrame, bands: Mapping[str, Sequence[float]]) -> 
     }
     keys = [[places.get(part, 0) for part in name.split(", ")] for name in table["stratum"]]
     return table.iloc[sorted(range(len(keys)), key=keys.__getitem__)]
+
+
+def are_bands(labels: Sequence[str]) -> bool:
+    """Whether they are ranges, such as "5-17" and "65+", of which no two hold the same person."""
+    spans = []
+    for label in labels:
+        if not (found := re.fullmatch(r"([<≤>≥]=?)? ?(\d{1,3}) ?(?:[-–] ?(\d{1,3})|(\+))?", label)):
+            return False
+        sign, first, last, is_open = found[1] or " ", int(found[2]), found[3], found[4]
+        end = math.inf if is_open or sign[0] in ">≥" else int(last or first) - (sign == "<")
+        spans.append((0 if sign[0] in "<≤" else first + (sign == ">"), end))
+    has_range = any(start < end for start, end in spans)
+    return has_range and all(x[1] < y[0] for x, y in pairwise(sorted(spans)))

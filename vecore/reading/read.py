@@ -2,8 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -11,17 +12,22 @@ import pandas as pd
 
 from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing, quoted
-from vecore.reading.counts.build import Reading, recipe_problems
+from vecore.reading.counts.build import Reading
 from vecore.reading.counts.people_list import lists_people
+from vecore.reading.counts.recipe import KINDS
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.draft import Draft
 from vecore.reading.dialogue.keywords import as_keywords, as_label_list, drafted
 from vecore.reading.dialogue.line_list import LineListDraft
+from vecore.reading.dialogue.question import Question, Said, also_saying
 from vecore.reading.dialogue.row_questions import COVERAGE
 from vecore.reading.files.grid import check_bytes
+from vecore.tables.groups import is_reference
 from vecore.tables.schema import LINE_LIST_SCHEMAS, SCHEMAS
 
 FileLike = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | pd.DataFrame
+
+_MOST_ANSWERS = 16
 
 
 def read_table(
@@ -54,6 +60,8 @@ def read_table(
     onset: str | None = None,
     lag_days: int | None = None,
     dismiss: Sequence[str] | None = None,
+    population: FileLike | None = None,
+    join: Mapping[str, Any] | None = None,
 ) -> pd.DataFrame:
     """Read a file or a DataFrame into a checked table with vecore's column names.
 
@@ -64,9 +72,10 @@ def read_table(
     ----------
     source : str, path, bytes, file or pandas.DataFrame
         The data. A string of several lines is the table itself, and any other is a path.
-    kind : {"counts", "case_control", "screening", "people", "visits", "external_tests"}
-        What the table holds. "counts" is a cohort or trial, with or without tests. The last three
-        are the parts of a line list, for `weekly_table`.
+    kind : str
+        What the table holds: "counts", for a cohort or trial, with or without tests;
+        "case_control"; "screening"; "estimates", for `pooled_ve`; or "people", "visits" or
+        "external_tests", the parts of a line list, for `weekly_table`.
     columns : mapping, optional
         Our names to the file's, as in ``{"cases": "Fälle"}``; the others are still recognised. A
         wide table takes ``{"cases": {"vaccinated": "ai", "unvaccinated": "ci"}}``. "stratum" may
@@ -135,6 +144,11 @@ def read_table(
         Those who had a dose fewer days before onset are left out. By default 14.
     dismiss : list of str, optional
         Columns that are left unused on purpose, and so need no caution.
+    population : str, path, bytes, file or pandas.DataFrame, optional
+        The population or its coverage, where `source` counts only cases.
+    join : mapping, optional
+        How those two fit together, as in ``{"lag": 14, "recent": "neither"}``. What is missing is
+        asked.
 
     Returns
     -------
@@ -146,7 +160,7 @@ def read_table(
     InputError
         If the source cannot be read, its columns are unclear, or its counts are impossible. Also
         if a keyword does not apply to this kind of table. Where a question has to be answered, the
-        message ends in the call for our best guess.
+        message asks it, with a call for each answer.
 
     Warns
     -----
@@ -175,7 +189,7 @@ def read_table(
     steps |= {"keep": keep, "outcome": outcome, "vaccinated_on": vaccinated_on, "onset": onset}
     steps |= {"lag_days": lag_days, "dismiss": dismiss}
     for name, given in (
-        mappings | {"results": results, "meanings": meanings, "bands": bands}
+        mappings | {"results": results, "meanings": meanings, "bands": bands, "join": join}
     ).items():
         if not isinstance(given, Mapping | None):
             raise InputError(f"{name} must be a dictionary, not {type(given).__name__}.")
@@ -191,12 +205,12 @@ def read_table(
         "bands": bands,
         "coverage": coverage,
         "leave_out": leave_out,
+        "join": join,
     }
     if kind in LINE_LIST_SCHEMAS:
-        if any(for_tables.values()) or not tally:
-            raise InputError(
-                f"A line list takes no {listing([*for_tables, 'tally'], 'or', most=10)}."
-            )
+        if any(for_tables.values()) or not tally or population is not None:
+            refused = *for_tables, "population", "tally"
+            raise InputError(f"A line list takes no {listing(refused, 'or', most=12)}.")
         if given_steps := [name for name, each in steps.items() if each is not None]:
             raise InputError(f"A line list takes no {listing(given_steps, 'or')}.")
         draft = LineListDraft.of("", kind, _content(source), sheet, encoding, heading_row)
@@ -215,11 +229,14 @@ def read_table(
         }
         | for_tables
         | steps
-        | {"day_first": day_first}
+        | {
+            "day_first": day_first,
+            "population": None if population is None else _content(population),
+        }
     )
     read = drafted("", _content(source), encoding, keywords)
     read = read if tally else without_idle_strata(read)
-    reading = finished_reading(read, _guess_in_python)
+    reading = finished_reading(read, partial(_python_call, read))
     if not tally:
         data = dataset_with_rows(read)
         assert data.persons is not None
@@ -247,28 +264,55 @@ def dataset_with_rows(draft: Draft) -> Dataset:
     return draft.with_rows
 
 
-def _guess_in_python(guess: Draft) -> str:
-    keywords = as_keywords(guess.said) | {"kind": guess.recipe.kind}
-    keywords.pop("reference", None)
-    given = ", ".join([repr(keywords.pop("kind")), *(f"{x}={y!r}" for x, y in keywords.items())])
-    given += "" if guess.is_ready else ", coverage=SHARE_VACCINATED"
-    return f"Our best guess, to check and then run:\n  vecore.read_table(source, {given})"
+def _python_call(draft: Draft, said: Said) -> str:
+    keywords = as_keywords(said)
+    kind = KINDS.get(said.get("design", "")) or said["kind"]
+    keywords.pop("kind", None)
+    if (reference := keywords.pop("reference", None)) and not is_reference(reference):
+        # An estimator would take a label such as 0 or "no" for the comparison group.
+        plain = filter(is_reference, replace(draft, said=said).groups)
+        turned = {each: f"vaccinated ({each})" for each in plain}
+        keywords["groups"] = {**keywords.get("groups", {}), reference: "unvaccinated", **turned}
+    given = ", ".join([repr(kind), *(f"{x}={y!r}" for x, y in keywords.items())])
+    return (
+        f"vecore.read_table(source, {given}{', population=population' if draft.population else ''})"
+    )
 
 
-def finished_reading(draft: Draft, say_guess: Callable[[Draft], str]) -> Reading:
-    """The table, where nobody can be asked. Otherwise an error, which ends in our best guess."""
-    outcome = draft.outcome
-    if isinstance(outcome, Reading) and draft.is_ready:
+def finished_reading(draft: Draft, spelt: Callable[[Said], str]) -> Reading:
+    """The table, where nobody can be asked. Otherwise an error, which holds the open question."""
+    if isinstance(outcome := draft.outcome, Reading) and draft.is_ready:
         if outcome.problems:
             raise InputError(*outcome.problems)
         return outcome
-    problems = [] if isinstance(outcome, Reading) else list(outcome.problems)
-    if doubts := draft.doubts:  # Rows read under a doubtful guess have no problems worth naming.
-        lacking = problems * bool(recipe_problems(draft.recipe))
-        problems = [*doubts, *(lacking or [f"Say which is meant. {draft.sheet.list_headings()}"])]
-    guess = draft.best_guess()
-    is_hopeful = guess.is_ready or any(each.topic == COVERAGE for each in guess.questions)
-    raise InputError(*problems, *([say_guess(guess)] if is_hopeful else []))
+    asked = draft.needed_question
+    raise InputError(*draft.problems, *(written_out(draft, asked, spelt) if asked else ()))
+
+
+def written_out(draft: Draft, question: Question, spelt: Callable[[Said], str]) -> Iterator[str]:
+    """A question, with the command or the call for each answer."""
+    if question.why and question.why not in draft.problems:
+        yield question.why
+    if question.topic == COVERAGE:
+        yield f"{question.text} Give it with --coverage PERCENT, or as coverage= in Python:"
+        yield f"  {spelt({**draft.said, 'coverage': {'': _AnyShare()}})}"
+        return
+    yield question.text
+    for option in question.options[:_MOST_ANSWERS]:
+        yield f"- {option.label}:\n    {spelt(also_saying(draft.said, option.says))}"
+    if len(question.options) > _MOST_ANSWERS:
+        others = (each.label for each in question.options[_MOST_ANSWERS:])
+        yield f"Or likewise: {listing(others, 'or', most=30)}."
+
+
+class _AnyShare:
+    """Where the user has to write a number."""
+
+    def __repr__(self) -> str:
+        return "SHARE"
+
+    def __format__(self, _: str) -> str:
+        return "PERCENT"
 
 
 def _warned(reading: Reading) -> pd.DataFrame:
@@ -294,6 +338,11 @@ def file_content(file: str | os.PathLike[str] | bytes | IO[bytes] | IO[str]) -> 
         if not hasattr(file, "read"):
             raise InputError(f"The source must be a file or its path, not {type(file).__name__}.")
         content = file.read()
+    except PermissionError:
+        raise InputError(
+            f"{quoted(file, 200)} cannot be read: it is locked, or not yours to read. If it is "
+            "open in Excel, close it there or save a copy."
+        ) from None
     except (OSError, UnicodeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{quoted(file, 200)} cannot be read: {reason}. Check the path.") from None

@@ -18,10 +18,8 @@ from vecore.reading.dataset import Dataset
 from vecore.reading.files.sheet import Sheet
 from vecore.saved.codec import check_fields, decode, encode
 from vecore.stats.over_time.covariates import compare_groups
-from vecore.tables.checks import check_table
-from vecore.tables.samples import SAMPLES
+from vecore.tables.samples import SAMPLES, checked
 from vecore.tables.schema import LINE_LIST_SCHEMAS, SCHEMAS
-from vecore.tables.screening import check_screening
 
 WITHOUT_ROWS = Caution(
     "This is the weekly table of a line list, kept without its rows. The estimates are the same, "
@@ -67,7 +65,7 @@ def decode_dataset(given: Any, place: str, upgraded: bool) -> Dataset:
     expect(kind in SCHEMAS, f"{place}.kind")
     expect(all(file.kind in LINE_LIST_SCHEMAS for file in about["files"]), f"{place}.files")
     table = _decode_table(given["table"], f"{place}.table")
-    table = check_screening(table)[0] if kind == "screening" else check_table(table, kind)
+    table = checked(table, kind)
     if (name := about.pop("sample")) in SAMPLES:
         sample = Dataset.of_sample(name)
         if counted and sample.weekly and counted != sample.counted:

@@ -4,22 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from vecore.base.arrays import Array, Index, divide
 from vecore.base.notes import Caution, Note, Subject
-from vecore.base.wording import percent, round_percent
-from vecore.stats import ratios
+from vecore.base.wording import percent
 from vecore.stats.cohort_ratios import greenland_robins
 from vecore.stats.counts import Counts
 from vecore.stats.ratios import Estimate
+from vecore.stats.regression.pooling import dersimonian_laird, heterogeneity_notes
 from vecore.stats.result import Heterogeneity
 from vecore.stats.strata_notes import differ_much
 from vecore.tables.periods import totals
 from vecore.tables.schema import OVERALL
 
 RANDOM_EFFECTS = "random_effects"
-_FEW_STRATA, _FEW_CASES = 10, 5
+_FEW_CASES = 5
 
 
 class RandomEffects:
@@ -49,20 +48,7 @@ class RandomEffects:
         return len(self._logs) > 1
 
     def fit(self) -> tuple[Estimate, Heterogeneity]:
-        logs, fixed, df = self._logs, 1 / self._variances, len(self._logs) - 1
-        q = fixed @ (logs - np.average(logs, weights=fixed)) ** 2
-        tau2 = max(0.0, (q - df) / (fixed.sum() - fixed @ fixed / fixed.sum()))
-        weights = 1 / (self._variances + tau2)
-        mean, variance = np.average(logs, weights=weights), 1 / weights.sum()
-        # Higgins, Thompson and Spiegelhalter (2009). Two strata leave no degree of freedom.
-        reach = (
-            stdtrit(df - 1, (1 + self.level) / 2) * np.sqrt(tau2 + variance) if df > 1 else np.inf
-        )
-        with np.errstate(over="ignore"):
-            lower, upper = 1 - np.exp([mean + reach, mean - reach])
-        i2 = float(1 - df / q) if q > df else 0.0
-        estimate = ratios.wald(np.exp([mean]), np.array([variance]), self.level)
-        return estimate, Heterogeneity(float(tau2), i2, float(lower), float(upper))
+        return dersimonian_laird(self._logs, self._variances, self.level)
 
     def applied(
         self, table: pd.DataFrame, notes: list[str]
@@ -96,24 +82,7 @@ class RandomEffects:
                 text = "Random effects need two strata with cases, so Overall is Mantel-Haenszel."
                 yield Caution(text, Subject("no random effects", (OVERALL,)))
             return
-        tau2, i2, lower, upper = self.fit()[1]
-        expected = (
-            f"In a new stratum like these, VE would lie between {percent(lower)} and "
-            f"{percent(upper)} ({round_percent(self.level)} prediction interval)."
-            if strata > 2
-            else "Two strata are too few for a prediction interval."
-        )
-        yield Note(
-            f"Overall is the mean over {strata:,} strata, whose log ratios vary by τ² = {tau2:.3f} "
-            f"(I² = {i2:.0%}). {expected}",
-            Subject("random effects", (OVERALL,)),
-        )
-        if strata < _FEW_STRATA:
-            yield Caution(
-                f"With only {strata} strata, τ² is poorly known. The interval for Overall takes it "
-                "as known, and is too narrow if the strata truly differ.",
-                Subject("few random effects", (OVERALL,)),
-            )
+        yield from heterogeneity_notes(self.fit()[1], strata, self.level)
         if self.sparse.mean() > 0.5:
             yield Caution(
                 "Most strata have under five cases in a group, where random effects are biased. "

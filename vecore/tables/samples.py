@@ -7,7 +7,8 @@ import pandas as pd
 from vecore.base.errors import check_choice
 from vecore.base.paths import SAMPLE_FOLDER
 from vecore.tables.checks import check_table
-from vecore.tables.schema import DESIGN, LINE_LIST_SCHEMAS, TEST_NEGATIVE
+from vecore.tables.estimates import check_estimates
+from vecore.tables.schema import DESIGN, ESTIMATES, LINE_LIST_SCHEMAS, TEST_NEGATIVE
 from vecore.tables.screening import check_screening
 
 SIMULATED, SIMULATED_LIST = "simulated_season", "simulated_test_negative"
@@ -72,6 +73,11 @@ SAMPLES = {
         "injected one went mostly to children with asthma.",
         period_length=7,
     ),
+    "simulated_sites": Sample(
+        "Simulated sites",
+        ESTIMATES,
+        "The crude VE of each site and age band in the simulated test-negative list.",
+    ),
     SIMULATED_LIST: Sample(
         "Simulated test-negative list",
         "case_control",
@@ -99,6 +105,7 @@ def sample(name: str) -> pd.DataFrame:
         - "simulated_people", "simulated_visits", "simulated_external_tests": a simulated line
           list for `weekly_table`.
         - "simulated_test_negative": a row for each simulated patient, for `adjusted_ve`.
+        - "simulated_sites": estimates with their limits, for `pooled_ve`.
 
     Returns
     -------
@@ -129,6 +136,12 @@ def sample(name: str) -> pd.DataFrame:
     table, kind = pd.read_csv(path), SAMPLES[name].kind
     if design := SAMPLES[name].design:
         table.attrs[DESIGN] = design
+    return checked(table, kind)
+
+
+def checked(table: pd.DataFrame, kind: str) -> pd.DataFrame:
+    if kind == ESTIMATES:
+        return check_estimates(table)
     return check_screening(table)[0] if kind == "screening" else check_table(table, kind)
 
 

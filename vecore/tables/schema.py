@@ -15,6 +15,7 @@ COHORT, CASE_CONTROL, TEST_NEGATIVE, MATCHED, CASES_ONLY = DESIGNS = (
     "matched",
     "screening",
 )
+ESTIMATES = "estimates"  # The kind, and the design, of a table of published estimates.
 # What reading a file adds to a table's `attrs`, for the result's sentence.
 DESIGN, GROUP_HEADING = "design", "group_heading"
 
@@ -58,6 +59,7 @@ SCHEMAS = {
             ("coverage", "vaccinated_people"),
         ),
     ),
+    ESTIMATES: Schema(("stratum", "ve", "lower", "upper"), (("ve",), ("lower",), ("upper",))),
 }
 
 # Tables with a row for each person, visit or test. They hold labels and dates, and no counts.
@@ -88,6 +90,9 @@ MEANINGS = {
     "positive": "the number of tests that were positive",
     "external_tested": "the number of tests from outside the study",
     "external_positive": "the number of outside tests that were positive",
+    "ve": "the estimate of VE",
+    "lower": "the lower limit of its interval",
+    "upper": "the upper limit of its interval",
     "id": "the code that tells one person from another",
     "vaccine": "the group that a person joins on vaccination",
     "vaccinated_on": "the date of vaccination, or empty",

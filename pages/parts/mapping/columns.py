@@ -12,9 +12,9 @@ from pages.parts.state import Control
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
 from vecore.people.bands import starts_in
-from vecore.reading.counts.recipe import KINDS, LONG, PERSONS, WIDE, Recipe
+from vecore.reading.counts.recipe import KINDS, LONG, PERSONS, WIDE, Recipe, count_roles
 from vecore.reading.dialogue.draft import Draft
-from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, COHORT, MATCHED, TEST_NEGATIVE
+from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, COHORT, ESTIMATES, MATCHED, TEST_NEGATIVE
 
 _LAYOUTS = {
     LONG: "A row for each group",
@@ -28,6 +28,7 @@ _DESIGNS = {
     TEST_NEGATIVE: "Test-negative",
     MATCHED: "Matched case-control",
     CASES_ONLY: "Cases only",
+    ESTIMATES: "Published estimates",
 }
 _SIZES = {
     "people": "All people",
@@ -64,6 +65,11 @@ _ROLES = {
     "partly_vaccinated_people": ("Partly vaccinated people", "In the place of their share."),
     "ill": ("Ill or not", "Yes or no; in a case-control study, case or control."),
     "result": ("Test result", "Positive, negative, or empty for no test."),
+    "ve": ("VE", "In percent, or as a fraction. Its limits may stand in the same cell."),
+    "ratio": ("Ratio", "An odds, risk or rate ratio, in the place of VE."),
+    "limits": ("Both limits", "As in 30 to 60."),
+    "lower": ("Lower limit", "Where each limit has its own column."),
+    "upper": ("Upper limit", "Where each limit has its own column."),
     "count": ("How many", "Only if a row stands for several people."),
 }
 
@@ -83,12 +89,9 @@ def column_choices(draft: Draft) -> None:
             help="It decides the measure: a risk ratio, an odds ratio, or the screening method.",
         )
         layouts = _SCREENING_LAYOUTS if recipe.kind == "screening" else _LAYOUTS
-        widgets.select(
-            "Layout",
-            layouts,
-            drafts.field_control("layout"),
-            help="What one row of the file stands for.",
-        )
+        if recipe.kind != ESTIMATES:
+            about = "What one row of the file stands for."
+            widgets.select("Layout", layouts, drafts.field_control("layout"), help=about)
         if recipe.kind == "counts" and recipe.layout != PERSONS:
             widgets.select(
                 "Beside the cases, the file counts",
@@ -114,6 +117,11 @@ def column_choices(draft: Draft) -> None:
     _band_choices(draft)
     if recipe.kind == "screening":
         (_cases_only_choices if recipe.layout == PERSONS else _screening_choices)(draft)
+        return
+    if recipe.kind == ESTIMATES:
+        with st.container(horizontal=True):
+            for role in count_roles(ESTIMATES):
+                _column_picker(draft, role, "", recipe.columns, lambda block: {"columns": block})
         return
     if recipe.layout == WIDE:
         _wide_choices(draft)

@@ -12,7 +12,7 @@ from vecore.reading.dialogue.draft import Draft
 from vecore.reading.dialogue.question import Option, Question
 from vecore.reading.dialogue.row_questions import COVERAGE
 
-_MOST_BUTTONS = 8  # More options than this go into a list.
+_MOST_BUTTONS = 12  # More options than this go into a list.
 
 
 def _mark(key: object, pick: object) -> None:
@@ -28,7 +28,7 @@ def _key(question: Question) -> tuple[str, int]:
 def marked(question: Question) -> Option | None:
     pick = drafts.file().picks.get(_key(question))
     if question.topic != COVERAGE:
-        return question.options[pick or 0]
+        return question.options[pick or 0] if question.is_marked or pick is not None else None
     return None if pick is None else Option(f"{pick:g}%", {"coverage": {"": pick / 100}})
 
 
@@ -67,7 +67,7 @@ def conversation(draft: Draft) -> None:
     show.question(question.text)
     show.aside(*filter(None, [question.why]))
     key = _key(question)
-    first = None if question.topic == COVERAGE else 0
+    first = 0 if question.is_marked else None
     control = Control(
         f"mapping answer {key}", drafts.file().picks.get(key, first), partial(_mark, key)
     )
@@ -80,6 +80,7 @@ def conversation(draft: Draft) -> None:
             "Answer",
             dict(enumerate(labels)),
             control,
+            placeholder="Choose",
             label_visibility="collapsed",
         )
     else:
@@ -90,5 +91,6 @@ def conversation(draft: Draft) -> None:
             label_visibility="collapsed",
         )
     answered = as_marked(draft)
-    if answered is not draft and (answered.questions or not answered.is_settled):
-        widgets.button("Next", keep_answer, type="secondary" if answered.is_settled else "primary")
+    if answered.questions or not answered.is_settled:
+        kind = "secondary" if answered.is_settled else "primary"
+        widgets.button("Next", keep_answer, type=kind, disabled=answered is draft)

@@ -18,7 +18,7 @@ from vecore.base.errors import InputError
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.as_before import as_before
 from vecore.reading.dialogue.draft import Draft, all_said
-from vecore.reading.dialogue.source import Source
+from vecore.reading.dialogue.source import Source, population_sheet
 from vecore.reading.read import without_idle_strata
 
 _MOST_SPARE_FILES = 2  # Kept beside those in use, so that an undo finds its file.
@@ -132,6 +132,20 @@ def load(name: str, content: bytes) -> None:
 def _use_if_settled() -> None:
     if file().draft.is_settled and not file().draft.remark:
         accept()
+
+
+def join_with(_: str, content: bytes) -> None:
+    if not is_open():
+        return
+    try:
+        population = population_sheet(content)
+    except InputError as error:
+        st.session_state["refused"] = error.problems
+        return
+    st.session_state.pop("refused", None)
+    said = {x: y for x, y in file().draft.said.items() if x in ("sheet", "heading_row", "decimal")}
+    file().draft = replace(file().fresh, said=said, population=population)
+    file().answers, file().picks, file().edited = (), {}, None
 
 
 def decode_as(encoding: str | None) -> None:

@@ -35,8 +35,6 @@ def format_choices(draft: Draft) -> None:
                 "": "Judge from the file",
                 "utf-8": "UTF-8",
                 **CODE_PAGES,
-                "cp850": "DOS",
-                "mac_roman": "Old Mac",
             }
             widgets.select(
                 "Encoding",

@@ -41,7 +41,7 @@ def row_choices(draft: Draft, trouble: ReadingError) -> None:
                 placeholder="None",
                 help="Such as one with a suppressed count, or an unknown age.",
             )
-        if recipe.layout != PERSONS and recipe.kind != "screening":
+        if recipe.layout != PERSONS and recipe.kind in ("counts", "case_control"):
             widgets.checkbox(
                 "Add up repeated rows",
                 drafts.field_control("sum_repeated"),

@@ -10,8 +10,8 @@ from vecore.reading.counts.build import Reading
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.counts.recipe import PERSONS, ReadingError
 from vecore.reading.dialogue.draft import Draft
-from vecore.reading.dialogue.row_questions import COVERAGE
 from vecore.tables.groups import plain_reference
+from vecore.tables.said_back import said_back
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 200, 60
 
@@ -20,7 +20,7 @@ def mapping_step() -> None:
     draft = drafts.file().draft
     with st.spinner("Checking the table…"):
         answered = conversation.as_marked(draft)
-        guess = answered.best_guess()
+        is_stuck = not answered.is_settled and not answered.needed_question
     with st.container(border=True, key="mapping"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader("Check how your file is read", anchor=False)
@@ -36,13 +36,24 @@ def mapping_step() -> None:
         with asking:
             show.info(*filter(None, [draft.remark]))
             conversation.conversation(draft)
+            if draft.population or draft.lacks_sizes:
+                _population_file()
         with result, st.container(key="forming"):
-            _result(guess, is_settled=answered.is_settled)
+            _result(answered)
         _preview(draft, answered)
-        is_stuck = not guess.is_settled and not guess.questions
-        with st.expander("All controls", expanded=is_stuck):
+        with st.expander("All controls", expanded=is_stuck and not answered.is_ready):
             drafts.file().edited = answered
-            _all_controls(answered, guess)
+            _all_controls(answered)
+
+
+def _population_file() -> None:
+    widgets.uploader(
+        "Is the population, or its coverage, in another file? Add it here",
+        "population",
+        drafts.join_with,
+        help="A row for each stratum and week, with the people and how many were vaccinated. "
+        "Running totals of doses will do.",
+    )
 
 
 def _use() -> None:
@@ -52,26 +63,32 @@ def _use() -> None:
         drafts.accept()
 
 
-def _result(guess: Draft, is_settled: bool) -> None:
-    show.aside("The result" if is_settled else "The result so far, with our best guess at the rest")
-    if drafts.slot().needs_rows and lists_people(guess.recipe):
-        show.aside("It is not adjusted yet. That comes when you use the table.")
-    if any(each.topic == COVERAGE for each in guess.questions):
-        show.prose("It needs the coverage.")
-    elif isinstance(trouble := guess.outcome, ReadingError):
-        show.problems(_first_problems(trouble))
-    else:
-        work, slot = state.work(), drafts.slot()
-        section = remember("preview", (guess, work, slot), lambda: first_section(work, guess, slot))
-        show.answer(section.headline)
-        show.cautions(
-            section.all_notes if section.data else [*guess.dataset.assumed, *section.notes]
+def _result(draft: Draft) -> None:
+    """No VE is shown on a guess, nor before the comparison group is said."""
+    if draft.needed_question:
+        show.aside("The result comes when the questions are answered.")
+        show.info(*draft.problems)
+        return
+    if not draft.is_ready:
+        show.problems(draft.problems)
+        return
+    data = draft.dataset
+    groups = data.groups if "group" in data.table else []
+    show.aside("The table, and its result")
+    show.prose(
+        *filter(
+            None, [said_back(data.table, draft.said.get("reference") or plain_reference(groups))]
         )
-
-
-def _first_problems(trouble: ReadingError) -> tuple[str, ...]:
-    """Until the rows are told apart, their other problems may never matter."""
-    return trouble.problems[:1] if trouble.stacked_by else trouble.problems
+    )
+    if draft.open_comparison:
+        show.aside("The result comes when you have said who was vaccinated.")
+        return
+    work, slot = state.work(), drafts.slot()
+    section = remember("preview", (draft, work, slot), lambda: first_section(work, draft, slot))
+    show.answer(section.headline)
+    if slot.needs_rows and lists_people(draft.recipe):
+        show.aside("It is not adjusted yet. That comes when you use the table.")
+    show.cautions(section.all_notes if section.data else [*data.assumed, *section.notes])
 
 
 def _preview(draft: Draft, answered: Draft) -> None:
@@ -90,14 +107,12 @@ def _preview(draft: Draft, answered: Draft) -> None:
     show.preview(body[:_PREVIEW_ROWS][order], lit=len(lit))
 
 
-def _all_controls(draft: Draft, guess: Draft) -> None:
+def _all_controls(draft: Draft) -> None:
     outcome = draft.outcome
     trouble = outcome if isinstance(outcome, ReadingError) else ReadingError()
     with st.container():  # So that the controls below keep their place as messages come and go.
         show.problems(drafts.file().refused)
         drafts.file().refused = ()
-        if guess is not draft:  # Otherwise they stand in the place of the result.
-            show.info(*_first_problems(trouble))
     file_format.format_choices(draft)
     columns.column_choices(draft)
     rows.row_choices(draft, trouble)
@@ -109,7 +124,7 @@ def _all_controls(draft: Draft, guess: Draft) -> None:
     rows.merge_choices(draft)
     with st.container():
         if isinstance(outcome, Reading):
-            if draft.recipe.kind != "screening":
+            if "group" in outcome.table:
                 _reference_choice(draft, list(outcome.table["group"].unique()))
             show.understood(outcome.table, outcome.assumed)
 

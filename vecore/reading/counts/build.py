@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.errors import InputError
-from vecore.base.notes import cautions_first
+from vecore.base.notes import Caution, cautions_first
 from vecore.base.text_columns import TEXT, rows_where
 from vecore.base.wording import listing, plural, quoted, rows_named
 from vecore.people.answers import about_tally
@@ -15,6 +15,7 @@ from vecore.people.bands import in_band_order
 from vecore.people.preparation import Preparation
 from vecore.people.table import Columns
 from vecore.reading.counts.cells import CountColumns, read_counts
+from vecore.reading.counts.estimates import estimates_table
 from vecore.reading.counts.gaps import find_gaps, row_labels
 from vecore.reading.counts.list_table import list_table
 from vecore.reading.counts.people_list import PeopleList
@@ -23,6 +24,7 @@ from vecore.reading.counts.rates import with_time_from_rates, without_absent
 from vecore.reading.counts.recipe import (
     COMPLEMENTS,
     PERSONS,
+    SIZES,
     WIDE,
     ReadingError,
     Recipe,
@@ -37,14 +39,20 @@ from vecore.reading.counts.repeats import (
 from vecore.reading.counts.rows import data_rows, joined_labels, with_own_spellings
 from vecore.reading.counts.screening import covariate_columns, screening_cautions
 from vecore.reading.counts.suspicions import column_cautions, counted_twice, suspicions
-from vecore.reading.counts.totals import total_rows, with_totals_weighed
+from vecore.reading.counts.totals import summing_rows, total_rows, with_totals_weighed
 from vecore.reading.files.sheet import Sheet
+from vecore.reading.files.workbook import BARE_FORMULAS
+from vecore.reading.files.workbook_marks import NOT_CALCULATED
 from vecore.tables import checks
 from vecore.tables.groups import fold
 from vecore.tables.periods import summing_cautions
-from vecore.tables.schema import MATCHED, MEANINGS, SCHEMAS
+from vecore.tables.schema import ESTIMATES, MATCHED, MEANINGS, SCHEMAS
 from vecore.tables.screening import COVERAGE_COLUMNS, check_screening, row_names
 
+_ELSEWHERE = (
+    "If the population or its coverage is in another file, add that: on the page, with "
+    "--population, or as population= in Python."
+)
 _KEEP_PERIODS = "Do not add up the repeated rows: keep them as periods, and compare within those."
 
 
@@ -58,7 +66,13 @@ class Reading:
 
 def build(sheet: Sheet, recipe: Recipe) -> Reading:
     if problems := recipe_problems(recipe):
-        raise ReadingError(*problems, sheet.list_headings())
+        is_sizeless = (
+            recipe.layout != PERSONS and recipe.kind == "counts" and not SIZES & set(recipe.columns)
+        )
+        raise ReadingError(*problems, sheet.list_headings(), *([_ELSEWHERE] if is_sizeless else []))
+    bare = [x for x in sheet.notes if isinstance(x, Caution) and x.subject == BARE_FORMULAS]
+    if bare and (sheet.body[[*recipe.labels, *recipe.values]] == NOT_CALCULATED).any(axis=None):
+        raise ReadingError(*bare)
     is_screening = recipe.kind == "screening" and recipe.layout != PERSONS
     if is_screening and (recipe.sum_repeated or recipe.groups):
         raise ReadingError("A screening table has no groups, and its rows cannot be added up.")
@@ -77,7 +91,12 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
     if len(broken) == len(body):
         raise ReadingError(*problems)
     body = body.drop(broken) if len(broken) else body
-    table = (_screening if is_screening else _counts)(sheet, body, recipe, notes, problems)
+    if recipe.kind == ESTIMATES:
+        if problems:
+            raise ReadingError(*problems)
+        table = estimates_table(body, recipe, notes)
+    else:
+        table = (_screening if is_screening else _counts)(sheet, body, recipe, notes, problems)
     table.attrs = recipe.attributes
     return Reading(table, tuple(cautions_first(dict.fromkeys(notes))))
 
@@ -108,6 +127,7 @@ def _counts(
     counts = read_counts(sheet, body, recipe, notes)
     problems += counts.problems
     is_total = total_rows(body, recipe.labels)
+    is_total |= summing_rows(body, ~is_total, recipe, counts, notes)
     table = _long_table(body, recipe, counts)
     totals = table.index.isin(body.index[is_total])
     table, totals_given = rows_where(table, ~totals), rows_where(table, totals)
@@ -208,7 +228,7 @@ def _screening(
 def recipe_problems(recipe: Recipe) -> list[str]:
     """Columns that are missing from a recipe, or used twice."""
     problems = []
-    for group, block in recipe.blocks.items():
+    for group, block in recipe.blocks.items() if recipe.kind != ESTIMATES else ():
         ours = list(map(our_column, block))
         if recipe.layout == PERSONS:
             ours = [names[0] for names in SCHEMAS[recipe.kind].required if names != ("group",)]

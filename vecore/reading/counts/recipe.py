@@ -12,6 +12,7 @@ from vecore.tables.schema import (
     COHORT,
     DESIGN,
     DESIGNS,
+    ESTIMATES,
     GROUP_HEADING,
     LINE_LIST_SCHEMAS,
     SCHEMAS,
@@ -24,6 +25,7 @@ COMPLEMENTS = {"non_cases": ("people", "cases"), "negative": ("tested", "positiv
 # Columns from which one of ours is worked out otherwise: cases over a rate, or a total less cases.
 STAND_INS = {"rate": "person_time", "total": "controls"}
 KINDS = dict.fromkeys(DESIGNS, "case_control") | {COHORT: "counts", CASES_ONLY: "screening"}
+KINDS |= {ESTIMATES: ESTIMATES}
 SIZES = {"people", "person_time", "non_cases", "controls", "rate", "total"}
 PERSON_ROLES = ("ill", "result", "tested", "count", "person_time")
 
@@ -129,6 +131,8 @@ class LineListFile:
 
 def count_roles(kind: str) -> tuple[str, ...]:
     ours = SCHEMAS[kind].numbers
+    if kind == ESTIMATES:
+        return *ours, "ratio", "limits"
     return (*ours, *(role for role in (*COMPLEMENTS, *STAND_INS) if our_column(role) in ours))
 
 

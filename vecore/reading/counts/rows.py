@@ -23,10 +23,12 @@ from vecore.tables.answer_words import meaning_of
 from vecore.tables.export import without_guard
 from vecore.tables.groups import find_group, fold, is_reference
 from vecore.tables.numbers import looks_numeric, looks_suppressed
+from vecore.tables.schema import ESTIMATES
 
 _FOOTNOTE = re.compile(
     r"((data )?sources?|notes?|footnotes?|abbreviations?|quelle)\b", re.IGNORECASE
 )
+NONE_GIVEN = "(none)"
 _BAND = re.compile(r"[\d.]+ ?[-–] ?\d+")
 
 
@@ -120,7 +122,7 @@ def joined_labels(body: pd.DataFrame, headings: Sequence[str]) -> Text:
 
 def _other_rows(sheet: Sheet, recipe: Recipe) -> Iterator[tuple[Mask, str]]:
     """Rows among the data that are something else."""
-    if not recipe.values:
+    if not recipe.values or recipe.kind == ESTIMATES:
         return
     body, values = sheet.body, sheet.body[list(dict.fromkeys(recipe.values))]
     repeated = np.all([(values[each] == each).to_numpy(bool) for each in values], axis=0)
@@ -164,7 +166,7 @@ def _footnotes(body: pd.DataFrame, values: pd.DataFrame) -> Mask:
 
 
 def _fill_down(body: pd.DataFrame, recipe: Recipe, other: Mask, notes: list[str]) -> None:
-    """A label written once stands for the rows below, provided that those have another label."""
+    """A label written once stands for the rows below, where the table's shape proves that."""
     last = max(map(list(body).index, recipe.labels), default=0)
     outer = [heading for heading in recipe.where if list(body).index(heading) < last]
     named = (body[recipe.labels] != "").any(axis=1).to_numpy(bool) & ~other
@@ -174,10 +176,34 @@ def _fill_down(body: pd.DataFrame, recipe: Recipe, other: Mask, notes: list[str]
             if heading in recipe.labels:  # A total's own label stands for its whole row.
                 empty = empty & ~total_rows(body, recipe.labels)
             above = body[heading].mask(empty).ffill().fillna("")
-            if (taken := empty & named & (above != "").to_numpy(bool)).any():
+            blank = empty & named & (above != "").to_numpy(bool)
+            taken = blank & _are_continued(body, heading, above, recipe, ~empty & named, blank)
+            if (blank := blank & ~taken).any() and len({*recipe.stratum} - {heading}):
+                body[heading] = body[heading].astype(TEXT).mask(blank, NONE_GIVEN)
+                rows = rows_named(body.index[blank].tolist())
+                notes.append(
+                    f"{quoted(heading)} is empty in {rows}, and was not filled from above."
+                )
+            if taken.any():
                 body[heading] = body[heading].mask(taken, above)
                 rows = rows_named(body.index[taken].tolist())
                 notes.append(f"{quoted(heading)} is empty in {rows}, and was taken from above.")
+
+
+def _are_continued(
+    body: pd.DataFrame, heading: str, above: Text, recipe: Recipe, written: Mask, blank: Mask
+) -> Mask:
+    others = [each for each in recipe.labels if each != heading]
+    filled = body[others].assign(**{heading: above})
+    is_after_blank = np.append(blank[1:], False)
+    repeated = written[1:] & written[:-1] & (above.to_numpy()[1:] == above.to_numpy()[:-1])
+    if repeated.any():  # Labels are written out here, so a blank can only complete its block.
+        return np.asarray(~filled.duplicated() & (not others or body[others].duplicated()), bool)
+    is_needed = not others or body[others][written | blank].duplicated().any()
+    if is_needed or is_after_blank[written].all():
+        return blank
+    strata = body[[each for each in recipe.stratum if each != heading]]
+    return np.asarray(((strata == strata.shift()) | (strata == "")).all(axis=1), dtype=bool)
 
 
 def check_filters(body: pd.DataFrame, recipe: Recipe) -> None:

@@ -6,10 +6,13 @@ import pandas as pd
 from vecore.base.arrays import Mask
 from vecore.base.notes import Caution
 from vecore.base.text_columns import which
-from vecore.base.wording import count, rows_named
+from vecore.base.wording import count, quoted, rows_named
+from vecore.reading.counts.cells import CountColumns
+from vecore.reading.counts.recipe import Recipe
 from vecore.reading.files.vocabulary import is_total
 from vecore.tables.schema import LABEL_COLUMNS, OVERALL
 
+_MOST_ROWS_SUMMED = 100_000
 _OVERLAP = 1.1  # Strata that come to this many times their total cannot be a slip of the pen.
 
 
@@ -21,6 +24,50 @@ def total_rows(body: pd.DataFrame, headings: list[str]) -> Mask:
         if totals.any() and (~totals & (body[heading] != "")).any():
             found |= totals
     return found
+
+
+def summing_rows(
+    body: pd.DataFrame, among: Mask, recipe: Recipe, counts: CountColumns, notes: list[str]
+) -> Mask:
+    """The rows of a label that its counts prove to be a total, in whatever language.
+
+    A filter that names the label keeps it.
+    """
+    found = np.zeros(len(body), dtype=bool)
+    for heading in (x for x in recipe.labels if x not in recipe.periods and x not in recipe.bands):
+        labels = body[heading][among].unique()
+        if len(labels) < 3 or len(body) > _MOST_ROWS_SUMMED:
+            continue
+        values = pd.DataFrame(counts.values, body.index)
+        others = [each for each in recipe.labels if each != heading]
+        cell = body.groupby(others, observed=True).ngroup() if others else pd.Series(0, body.index)
+        for label in dict.fromkeys((labels[0], labels[-1])):
+            is_own = (body[heading] == label).to_numpy(bool) & among & ~found
+            is_part = among & ~is_own & ~found
+            own, rest = (values[x].groupby(cell[x]).sum() for x in (is_own, is_part))
+            kinds = len(
+                values[is_part].set_index(cell[is_part]).reset_index(names=[""]).drop_duplicates()
+            )
+            is_kept = label.casefold() in map(str.casefold, recipe.where.get(heading, ()))
+            if is_kept or kinds <= len(own) or not _adds_up(own, rest):  # Equal parts prove little.
+                continue
+            found |= is_own
+            notes.append(
+                Caution(
+                    f"{quoted(label)} in {quoted(heading)} is the sum of the others, so it was "
+                    "taken as their total. If it is not, keep it by a filter that names it."
+                )
+            )
+    return found
+
+
+def _adds_up(own: pd.DataFrame, rest: pd.DataFrame) -> bool:
+    """Most counts agree exactly, and the rest nearly."""
+    if own.empty or not own.index.equals(rest.index):
+        return False
+    gaps, sums = (own - rest).abs().to_numpy(), rest.to_numpy()
+    exact = (gaps == 0)[sums > 0]
+    return bool((gaps <= 0.1 * sums + 1).all() and exact.sum() >= max(4, 0.75 * len(exact)))
 
 
 def with_totals_weighed(

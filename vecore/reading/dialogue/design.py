@@ -46,7 +46,9 @@ class Evidence(NamedTuple):
     objects: bool = False  # Not plain, but too strong to be overruled by the kind "counts" alone.
 
 
-def design_question(evidence: Evidence, said: Said, headings: Sequence[str]) -> Question | None:
+def design_question(
+    evidence: Evidence, said: Said, headings: Sequence[str], is_list: bool
+) -> Question | None:
     """None once the design is said. A kind that is said settles it, unless the file objects."""
     if "design" in said:
         return None
@@ -55,6 +57,8 @@ def design_question(evidence: Evidence, said: Said, headings: Sequence[str]) -> 
         objects = evidence.is_plain or evidence.objects
         needed = kind == "counts" and KINDS[evidence.design] == "case_control" and objects
     designs = sorted(DESIGN_NAMES, key=lambda each: each != evidence.design)
+    if needed and not is_list:  # Such counts have no sets, and more than cases.
+        designs = [each for each in designs if each not in (MATCHED, CASES_ONLY)]
     options = (Option(DESIGN_NAMES[each], {"design": each}) for each in designs)
     return Question(
         "Study",
@@ -63,6 +67,7 @@ def design_question(evidence: Evidence, said: Said, headings: Sequence[str]) -> 
         tuple(headings),
         evidence.why,
         needed,
+        is_marked=not needed and KINDS[evidence.design] == (kind or KINDS[evidence.design]),
     )
 
 

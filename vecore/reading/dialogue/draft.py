@@ -9,13 +9,16 @@ import pandas as pd
 from vecore.base.errors import InputError
 from vecore.base.notes import cautions_first
 from vecore.base.wording import listing, quoted
+from vecore.people.bands import are_bands
 from vecore.people.headings import PERSON_ID
-from vecore.reading.counts.build import Reading, build
+from vecore.reading.counts.build import Reading, build, recipe_problems
+from vecore.reading.counts.estimates import estimate_readings
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.counts.recipe import (
     KINDS,
     PERSON_ROLES,
     PERSONS,
+    SIZES,
     WIDE,
     ReadingError,
     Recipe,
@@ -24,16 +27,17 @@ from vecore.reading.counts.recipe import (
 from vecore.reading.counts.rows import data_rows, groups_in, joined_labels, tidy
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue import row_questions
+from vecore.reading.dialogue.count_readings import estimates_question
+from vecore.reading.dialogue.join import Joined, joined
 from vecore.reading.dialogue.propose import Proposal, propose
 from vecore.reading.dialogue.question import Option, Question, Said, also_saying
 from vecore.reading.dialogue.source import Source
 from vecore.reading.files.sheet import Sheet
 from vecore.tables.answer_words import matches
-from vecore.tables.schema import LABEL_COLUMNS, SCHEMAS
+from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, COHORT, ESTIMATES, LABEL_COLUMNS, SCHEMAS
 
 MOST_CHOICES = 2000
 LEAVING_OUT: dict[str, Any] = {"omitted_strata": (), "groups": {}}  # With their empty values.
-_MOST_GUESSES = 15
 _ABOUT_COLUMNS = ("kind", "layout", "columns", "wide", "more_periods", "groups", "meanings")
 
 
@@ -53,6 +57,7 @@ class Draft:
     said: Said = field(default_factory=dict)
     remark: str = ""  # Something that the user has to see before the table is used.
     earlier: Earlier | None = None
+    population: Sheet | None = None  # Where the source holds only the cases.
 
     @cached_property
     def likely_sheets(self) -> list[str]:
@@ -67,28 +72,58 @@ class Draft:
         return self.likely_sheets[0]
 
     @cached_property
-    def sheet(self) -> Sheet:
+    def _own_sheet(self) -> Sheet:
         return self.source.sheet(self.sheet_name, self.said.get("heading_row"))
 
     @cached_property
+    def _join(self) -> Joined | Question | ReadingError | None:
+        if self.population is None:
+            return None
+        return joined(self._own_sheet, self.population, self.said.get("join", {}))
+
+    @property
+    def sheet(self) -> Sheet:
+        return self._join.sheet if isinstance(self._join, Joined) else self._own_sheet
+
+    @cached_property
     def _proposal(self) -> Proposal:
-        return propose(self.sheet, self.said)
+        if isinstance(self._join, Joined):
+            return propose(self.sheet, also_saying(self._join.says, self.said))
+        found = propose(self.sheet, self.said)
+        is_countless = recipe_problems(found.recipe) and not found.questions
+        if is_countless and self._estimates(found):
+            return propose(self.sheet, {**self.said, "design": ESTIMATES})
+        return found
+
+    def _estimates(self, proposal: Proposal) -> list[dict[str, str]]:
+        """Published ones, until anything is said of the counts."""
+        is_open = not {"kind", "design", "columns", "wide", "where"} & {
+            x for x, y in self.said.items() if y
+        }
+        return estimate_readings(proposal.profile) if is_open and not self.population else []
 
     @cached_property
     def _attempt(self) -> tuple[Recipe, Reading | ReadingError]:
         recipe = self._proposal.recipe
+        if isinstance(self._join, Question | ReadingError):
+            return recipe, self._join if isinstance(self._join, ReadingError) else ReadingError()
         outcome = self._built(recipe)
-        times = outcome.stacked_by if isinstance(outcome, ReadingError) else ()
+        apart = outcome.stacked_by if isinstance(outcome, ReadingError) else ()
         is_free = recipe.kind == "counts" and "period" not in self.said.get("columns", {})
         if (
-            times
+            apart
             and is_free
             and not recipe.periods
-            and all(map(self._proposal.profile.is_time, times))
+            and all(map(self._proposal.profile.is_time, apart))
         ):
             recipe = replace(
-                recipe, columns={**recipe.columns, "period": times[0]}, more_periods=times[1:]
+                recipe, columns={**recipe.columns, "period": apart[0]}, more_periods=apart[1:]
             )
+            outcome = self._built(recipe)
+        elif "stratum" not in self.said and (
+            bands := [x for x in apart if are_bands(self.values_of(x))]
+        ):
+            recipe = replace(recipe, stratum=(*recipe.stratum, *bands))
             outcome = self._built(recipe)
         return recipe, outcome
 
@@ -145,6 +180,8 @@ class Draft:
     def questions(self) -> list[Question]:
         """What is still open, in the order to ask it. An answer may raise or settle others."""
         questions, recipe, outcome = list(self._proposal.questions), self.recipe, self.outcome
+        if isinstance(self._join, Question | ReadingError):
+            questions = [self._join] if isinstance(self._join, Question) else []
         if len(self.likely_sheets) > 1:
             why = (
                 f"Several sheets hold a table: {listing(map(quoted, self.likely_sheets), most=20)}."
@@ -165,7 +202,25 @@ class Draft:
             )
         if recipe.periods and "period" not in self._proposal.recipe.columns:
             questions.append(row_questions.period_question(self._rows, recipe))
-        return [*questions, asked] if asked else questions
+        questions += [asked] if asked else []
+        is_in_doubt = isinstance(outcome, ReadingError) or any(each.needed for each in questions)
+        if is_in_doubt and recipe.kind != ESTIMATES and len(self.likely_sheets) == 1:
+            return [*self._pooling_question(), *questions]
+        return questions
+
+    def _pooling_question(self) -> list[Question]:
+        if not (found := self._estimates(self._proposal)):
+            return []
+        asked = estimates_question(self._proposal.profile, found)
+        pooled = (x._replace(label=f"Pool the estimates in {x.label}") for x in asked.options)
+        design = {"counts": COHORT, "case_control": CASE_CONTROL}.get(self.recipe.kind, CASES_ONLY)
+        counted = [Option("Work from the counts", {"design": self.recipe.design or design})]
+        if any(each.needed for each in self._proposal.questions):
+            counted = [x for each in self._proposal.questions[:1] for x in each.options]
+        why = "The file has published estimates with their limits, and other numbers too."
+        return [
+            asked._replace(text="What should VE come from?", options=(*pooled, *counted), why=why)
+        ]
 
     def _new_sheet_question(self, earlier: Earlier) -> Question:
         names = dict.fromkeys((self.sheet_name, *earlier.new_sheets))
@@ -184,14 +239,29 @@ class Draft:
         return row_questions.new_group_question(label, old, self.earlier.name, self.recipe)
 
     @property
-    def doubts(self) -> list[str]:
-        """Why questions must be answered, beyond the problems of the outcome."""
-        own = [each for each in self.questions if each.topic == "Sheet"] + self._proposal.questions
-        return [each.why for each in own if each.needed and each.why]
+    def needed_question(self) -> Question | None:
+        return next((each for each in self.questions if each.needed), None)
+
+    @property
+    def open_comparison(self) -> Question | None:
+        """A table can be read without it, but no VE worked out."""
+        return next(
+            (x for x in self.questions if x.options and "reference" in x.options[0].says), None
+        )
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        """Rows that were read while the columns are in doubt have none worth naming."""
+        is_in_doubt = len(self.likely_sheets) > 1 or any(x.needed for x in self._proposal.questions)
+        is_in_doubt &= not isinstance(self._join, ReadingError)
+        if is_in_doubt or isinstance(self.outcome, Reading) or self._pooling_question():
+            return ()
+        # Until the rows are told apart, their other problems may never matter.
+        return self.outcome.problems[:1] if self.outcome.stacked_by else self.outcome.problems
 
     @property
     def is_ready(self) -> bool:
-        return isinstance(self.outcome, Reading) and not any(x.needed for x in self.questions)
+        return isinstance(self.outcome, Reading) and not self.needed_question
 
     @property
     def is_settled(self) -> bool:
@@ -208,25 +278,11 @@ class Draft:
             self._answered[key] = replace(self, said=also_saying(self.said, option.says))
         return self._answered[key]
 
-    def best_guess(self) -> Self:
-        """The draft with our best guess at each question that needs one, and at the groups."""
-        draft = self
-        for _ in range(_MOST_GUESSES):
-            asked = (
-                x
-                for x in draft.questions
-                if x.options and (x.needed or x.advised or "reference" in x.options[0].says)
-            )
-            if (question := next(asked, None)) is None:
-                break
-            draft = draft.answering(question.options[0])
-        return draft
-
     def changed(self, **choices: Any) -> Self:
         """The draft with some fields of its recipe set. Those that depended on them are dropped."""
         said, now = dict(self.said), all_said(self.recipe)
         if {"sheet", "heading_row"} & set(choices):
-            said = {name: said[name] for name in ("design", "uses_dates") if name in said}
+            said = {name: said[name] for name in ("design", "uses_dates", "join") if name in said}
             said |= (
                 {"sheet": self.sheet_name, "new_sheets": True}
                 if len(self.source.sheets) > 1
@@ -275,6 +331,12 @@ class Draft:
         if not self.recipe.stratum:
             return []
         return [name for name in joined_labels(self._rows, self.recipe.stratum).unique() if name]
+
+    @property
+    def lacks_sizes(self) -> bool:
+        """Whether the file may count only cases."""
+        roles = {role for block in self.recipe.blocks.values() for role in block}
+        return self.recipe.kind == "counts" and self.recipe.layout != PERSONS and not SIZES & roles
 
     @property
     def has_person_ids(self) -> bool:

@@ -15,11 +15,11 @@ from vecore.reading.counts.recipe import KINDS, PERSON_ROLES, count_roles
 from vecore.reading.dialogue.draft import ROLES, Draft
 from vecore.reading.dialogue.preparation_keywords import preparation_keywords, preparation_of
 from vecore.reading.dialogue.question import CONFIRMATIONS, Said
-from vecore.reading.dialogue.source import Source
+from vecore.reading.dialogue.source import Source, population_sheet
 from vecore.reading.files.sheet import Sheet
 from vecore.tables.answer_words import matches, meaning_of
 from vecore.tables.checks import as_label
-from vecore.tables.schema import DESIGNS, LABEL_COLUMNS
+from vecore.tables.schema import LABEL_COLUMNS
 
 _WORDS = "yes, no, positive, negative, case, control, untested or omit"
 
@@ -28,7 +28,9 @@ def drafted(
     name: str, content: bytes | pd.DataFrame, encoding: str | None, keywords: Mapping[str, Any]
 ) -> Draft:
     given = {
-        key: value for key, value in keywords.items() if value not in (None, False, {}, [], ())
+        key: value
+        for key, value in keywords.items()
+        if key != "population" and value not in (None, False, {}, [], ())
     }
     check_choice("decimal", given.get("decimal"), (".", ",", None))
     said: dict[str, Any] = {
@@ -36,7 +38,7 @@ def drafted(
     }
     if "design" in given:
         said["design"] = design = str(given["design"]).replace("-", "_")
-        check_choice("design", design, DESIGNS)
+        check_choice("design", design, KINDS)
         if said.get("kind", KINDS[design]) != KINDS[design]:
             raise InputError(f'The design "{design}" needs the kind "{KINDS[design]}". Change one.')
     if keywords.get("heading_row") is not None:
@@ -44,7 +46,14 @@ def drafted(
     source = Source.of(content, encoding, heading_row=said.get("heading_row"))
     if keywords.get("sheet") is not None:
         said["sheet"] = source.sheet_named(keywords["sheet"])
-    draft = Draft(name, source, said)
+    population = keywords.get("population")
+    if join := {as_label(x): as_label(y) for x, y in given.get("join", {}).items()}:
+        said["join"] = join
+        if population is None:
+            raise InputError("A join needs the file of the population. Give it, or leave this out.")
+    draft = Draft(
+        name, source, said, population=None if population is None else population_sheet(population)
+    )
     if "sheet" not in said and len(draft.likely_sheets) > 1:
         with suppress(InputError):  # The other keywords may be about any of the sheets.
             return replace(draft, said=said | _about_sheet(draft.sheet, given, keywords))

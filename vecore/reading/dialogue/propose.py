@@ -1,4 +1,4 @@
-"""A recipe for a sheet: what the user has said, and the likeliest meaning of everything else."""
+"""A recipe for a sheet: what the user has said, what the file proves, and questions on the rest."""
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
@@ -7,6 +7,7 @@ from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
 from vecore.people.headings import PERSON_ID, bare
 from vecore.people.preparation import Preparation, Vaccination
+from vecore.reading.counts.estimates import estimate_readings, label_columns
 from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.recipe import (
     COMPLEMENTS,
@@ -21,6 +22,14 @@ from vecore.reading.counts.recipe import (
 from vecore.reading.counts.screening import is_screening, screening_columns, screening_stratum
 from vecore.reading.dialogue import propose_counts as counts
 from vecore.reading.dialogue import propose_persons as persons
+from vecore.reading.dialogue.count_readings import (
+    CountReading,
+    count_columns,
+    count_readings,
+    counts_question,
+    estimates_question,
+    long_pairings,
+)
 from vecore.reading.dialogue.design import (
     Evidence,
     design_question,
@@ -30,6 +39,7 @@ from vecore.reading.dialogue.design import (
     list_evidence,
     set_column,
 )
+from vecore.reading.dialogue.label_readings import group_question, outcome_question
 from vecore.reading.dialogue.propose_counts import Candidates
 from vecore.reading.dialogue.question import Option, Question, Said, column_question
 from vecore.reading.dialogue.side_by_side import pairings
@@ -38,7 +48,7 @@ from vecore.reading.files.sheet import Sheet
 from vecore.reading.files.vocabulary import SET_HEADING
 from vecore.tables.answer_words import is_control, matches
 from vecore.tables.groups import fold
-from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, LABEL_COLUMNS, MATCHED
+from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, ESTIMATES, LABEL_COLUMNS, MATCHED
 
 _FIELDS = {each.name for each in fields(Recipe)} - {"kind", "layout", "columns", "design"}
 
@@ -48,7 +58,7 @@ def propose(sheet: Sheet, said: Said) -> "Proposal":
 
 
 class Proposal:
-    """`questions` are about what had to be guessed, and `notes` about what was passed over."""
+    """`questions` are about what is not proved, and `notes` about what was passed over."""
 
     def __init__(self, profile: Profile, said: Said) -> None:
         self.profile, self.said = profile, said
@@ -61,7 +71,7 @@ class Proposal:
         taken = {*self.columns.values(), *said.get("stratum", ()), *said.get("more_periods", ())}
         self.free = [each for each in profile.sheet.headings if each not in taken]
         self.strata = [x for x in self.free if vocabulary.label_role(bare(x)) == "stratum"]
-        layout = self._find_columns()
+        layout = self._estimates() if self.kind == ESTIMATES else self._find_columns()
         if self.kind == "counts" and layout != PERSONS:
             self._take("period", [x for x in self.free if vocabulary.label_role(x) == "period"])
         exact = [each for each in self.strata if fold(each) == "stratum"]
@@ -96,6 +106,8 @@ class Proposal:
 
     def _kind_named(self) -> str:
         roles = {*self.columns, *(role for block in self.wide.values() for role in block)}
+        if roles & {"ve", "ratio"}:
+            return ESTIMATES
         if roles & {"controls", "total", "set"}:
             return "case_control"
         return (
@@ -162,7 +174,13 @@ class Proposal:
         if any(not profile.is_running_number(x) and not profile.holds_answers(x) for x in counted):
             return False
         groups, is_plain = self._groups()
-        if len(persons.possible_outcomes(profile, self.free)) > (not is_plain):
+        numbers = count_columns(profile, [x for x in self.free if x not in self.strata])
+        answered = self._outcomes([x for x in self.free if x not in groups[: int(is_plain)]])
+        numbers = [x for x in numbers if x not in (*answered, *groups)]
+        labels = [x for x in self.free if x not in numbers and profile.has_few_values(x)]
+        is_repeated = profile.sheet.body[:1000].duplicated(labels or None).any()
+        has_room = len(answered) > (not is_plain) and len(profile.sheet.body) > 3
+        if has_room and (is_repeated or len(numbers) < 2):
             return True
         # With no outcome and no count at all, the rows may be cases.
         numeric = [
@@ -177,6 +195,12 @@ class Proposal:
             and counts_nothing
             and len(profile.sheet.body) > 3
         )
+
+    def _outcomes(self, headings: list[str]) -> list[str]:
+        """Words that we do not know count too, unless a heading says what they are."""
+        plain = persons.possible_outcomes(self.profile, headings)
+        unknown = persons.two_valued(self.profile, [x for x in headings if x not in self.strata])
+        return [each for each in headings if each in (*plain, *unknown)]
 
     def _groups(self) -> tuple[list[str], bool]:
         if "group" in self.named:
@@ -193,24 +217,21 @@ class Proposal:
         ours = ours | {each for each in COMPLEMENTS if our_column(each) == role}
         if headings and not ours & {x for x in self.named if self.named[x] or x == role}:
             self.columns[role] = headings[0]
-            self.questions += counts.role_questions({role: headings})
+            self.questions += counts.role_questions(self.profile, {role: headings})
 
     def _take_group(self) -> None:
         groups, is_plain = self._groups()
-        if groups and (is_plain or self.columns):
+        if groups and is_plain:
             self.columns["group"] = groups[0]
-        if groups and not is_plain:
-            why = f'No column is plainly "group". It could be {listing(map(quoted, groups), "or")}.'
-            self.questions.append(
-                column_question("group", "Which column says who was vaccinated?", groups, why)
-            )
+        elif groups:
+            self.questions.append(group_question(self.profile, groups))
 
     def _weigh(self, evidence: Evidence, headings: Sequence[str], is_list: bool = False) -> None:
         """Go by the evidence, where the user has not said the design or the kind."""
         evidence = doubted(evidence, self.profile, {*headings, *self.columns.values()}, is_list)
-        if question := design_question(evidence, self.said, headings):
+        if question := design_question(evidence, self.said, headings, is_list):
             if self.kind and not self.said.get("kind"):  # The columns that were named imply it.
-                question = question._replace(needed=False)
+                question = question._replace(needed=False, is_marked=False)
             self.questions.insert(0, question)
         if self.kind == "counts" and not self.design and KINDS[evidence.design] != self.kind:
             self.notes.append(
@@ -220,6 +241,16 @@ class Proposal:
         if not self.design and KINDS[evidence.design] == self.kind:
             # "Controls" may have tested negative too, so they alone do not name the design.
             self.design = None if evidence.design == CASE_CONTROL else evidence.design
+
+    def _estimates(self) -> str:
+        self.design = ESTIMATES
+        found = [x for x in estimate_readings(self.profile) if self.columns.items() <= x.items()]
+        if len(found) == 1:
+            self.columns |= found[0]
+        elif found:
+            self.questions.append(estimates_question(self.profile, found))
+        self.strata = list(label_columns(self.profile, self.columns))
+        return LONG
 
     def _screening(self, found: Candidates) -> str:
         self._weigh(Evidence(CASES_ONLY, "The file has cases and coverage."), ())
@@ -231,21 +262,48 @@ class Proposal:
         return LONG
 
     def _long(self, found: Candidates) -> str:
-        evidence = counts.counts_evidence(found | self.columns)
+        evidence, kind = counts.counts_evidence(found | self.columns), self.kind
         self._weigh(evidence, [*self.columns.values(), *(each[0] for each in found.values())])
         if self.kind != "screening":
             named = {role: [heading] for role, heading in self.columns.items()}
             for role, headings in counts.settle(found | named, self.kind).items():
                 self._take(role, headings)
             self._take_group()
+            self._ask_for_counts(kind)
         if self.design == MATCHED or (self.kind == "case_control" and not self.design):
             self._take("set", [each for each in self.free if matches(SET_HEADING, bare(each))])
         return LONG
 
+    def _ask_for_counts(self, kind: str) -> None:
+        """`kind` is empty unless it was said."""
+        cases, role = self.columns.get("cases"), next(iter(SIZES & set(self.columns)), None)
+        if cases and role:
+            return
+        unused = [x for x in self.free if x not in (*self.strata, *self.columns.values())]
+        numbers = count_columns(self.profile, unused)
+        found = long_pairings(
+            [cases] if cases else numbers, [self.columns[role]] if role else numbers
+        )
+        self._ask_among(count_readings(self.profile, found, kind, role))
+
+    def _ask_among(self, readings: list[CountReading]) -> None:
+        """Each reading has its own design."""
+        if question := counts_question(self.profile, readings):
+            if "design" in self.said:
+                own = (x._replace(says={**x.says, "design": self.design}) for x in question.options)
+                question = question._replace(options=tuple(own))
+            self.questions = [*(x for x in self.questions if x.topic != "Study"), question]
+
     def _wide(self, by_group: dict[str, Candidates], doubt: str, headings: list[str]) -> bool:
         """Whether the groups stand side by side."""
+        said_kind = self.kind
         if self.wide:
-            self._weigh(counts.counts_evidence(next(iter(self.wide.values()))), ())
+            self._weigh(counts.counts_evidence(first_block := next(iter(self.wide.values()))), ())
+            if set(first_block) == {"cases"}:
+                named = {block.get("cases") for block in self.wide.values()}
+                every = pairings(self.profile, headings)
+                own = [x for x in every if {cases for cases, _ in x.groups.values()} == named]
+                self._ask_among(count_readings(self.profile, own, said_kind))
             return True
         first = next(iter(by_group.values()), {})
         kind = self.kind or KINDS[counts.counts_evidence(first).design]
@@ -264,7 +322,12 @@ class Proposal:
                 return False
             self._weigh(counts.counts_evidence(counts.pairing_roles(found[0])), used)
             self.wide = counts.wide_block(found[0], self.kind)
-            self.questions += filter(None, [counts.outcome_question(found, self.kind)])
+            if found[1:] or not counts.is_plain_outcome(found[0]):
+                is_named = found[0].is_rate or vocabulary.measure_in(found[0].sizes)
+                size = next(iter(SIZES & set(next(iter(self.wide.values())))))
+                role = size if is_named else None
+                readings = count_readings(self.profile, found, said_kind, role)
+                self._ask_among(readings or [CountReading(each, size) for each in found])
             return True
         if len(blocks) < 2:
             return False
@@ -300,11 +363,18 @@ class Proposal:
         groups, is_plain = self._groups()
         if self.kind != "screening" and not {"ill", "result"} & set(columns):
             self._find_outcome([x for x in self.free if x not in groups[: int(is_plain)]])
+            if "ill" not in columns and self.questions:  # All else depends on the outcome.
+                self.kind = self.kind or "counts"
+                self.columns |= {"group": groups[0]} if groups and is_plain else {}
+                return PERSONS
+        groups, is_plain = self._groups()
         outcome = columns.get("ill") or columns.get("result")
         others = [each for each in self.free if each not in (*columns.values(), *groups[:1])]
         if outcome and self.kind in ("", "case_control") and self.design in (None, MATCHED):
             self._take("set", list(filter(None, [set_column(profile, outcome, others)])))
-        judged = dict(columns, **({"group": groups[0]} if groups else {}))
+        judged = dict(
+            columns, **({"group": groups[0]} if groups and (is_plain or not groups[1:]) else {})
+        )
         if outcome and self.kind == "counts" and (matched := set_column(profile, outcome, others)):
             judged["set"] = matched
         self._weigh(
@@ -329,7 +399,7 @@ class Proposal:
             if not is_plain:
                 why = f"{quoted(weight)} may say how many people each row stands for."
                 question = column_question(
-                    "count", "Does a row stand for several people?", [weight], why
+                    profile, "count", "Does a row stand for several people?", [weight], why
                 )
                 each_one = Option("No: each row is one person", {"columns": {"count": None}})
                 self.questions.append(question._replace(options=(*question.options, each_one)))
@@ -337,9 +407,7 @@ class Proposal:
 
     def _find_outcome(self, headings: list[str]) -> None:
         profile = self.profile
-        found = persons.possible_outcomes(profile, headings)
-        if not found and self.design:  # The design says that there is one, in words unknown to us.
-            found = [x for x in headings if len(profile.values(x)) == 2 and x not in self.strata]
+        found = self._outcomes(headings)
         dated = [
             x
             for x in (*profile.dates.event, *profile.dates.onset)
@@ -347,12 +415,28 @@ class Proposal:
         ]
         if not (found := found or [each for each in dated if each in headings]):
             return
-        self.columns["ill"] = found[0]
         sets = [each for each in headings if matches(SET_HEADING, bare(each))]
-        if [x for x in found if any(has_one_case_a_set(profile, x, y) for y in sets)] != found[:1]:
-            why = f'No column is plainly "ill". It could be {listing(map(quoted, found), "or")}.'
-            question = column_question("ill", "Which column says who is a case?", found, why)
-            self.questions.append(question._replace(topic="Outcome"))
+        if (
+            len(
+                of_sets := [
+                    x for x in found if any(has_one_case_a_set(profile, x, y) for y in sets)
+                ]
+            )
+            == 1
+        ):
+            self.columns["ill"] = of_sets[0]
+            return
+        question, others = outcome_question(profile, found), []
+        if not self.kind:
+            others.append(Option("Everyone: the file lists only cases", {"design": CASES_ONLY}))
+        numbers = count_columns(profile, [x for x in headings if x not in (*found, *self.strata)])
+        if 1 < len(numbers) < 5 and "layout" not in self.said:
+            counted = column_question(profile, "cases", "", numbers).options
+            others += [
+                x._replace(label=f"Rows are not people, and {x.label} counts cases")
+                for x in counted
+            ]
+        self.questions.append(question._replace(options=(*question.options, *others)))
 
     def _fit_outcome_to_design(self) -> None:
         """Keep the columns of answers that this design uses."""
@@ -377,10 +461,9 @@ class Proposal:
         recipe, question = self.recipe, None
         free = [x for x in self.free if x not in (*recipe.labels, *recipe.values, *recipe.where)]
         if recipe.design == MATCHED and "set" not in recipe.columns:
-            free.sort(key=lambda each: -len(self.profile.values(each)))
-            question = column_question("set", "Which column names the matched sets?", free, "")
-        elif recipe.layout == LONG and recipe.kind != "screening":
-            question = counts.missing_count_question(self.profile, recipe, free)
+            question = column_question(
+                self.profile, "set", "Which column names the matched sets?", free
+            )
         elif recipe.layout == PERSONS and "stratum" not in self.said and recipe.kind != "screening":
             question = (
                 None if "set" in recipe.columns else persons.stratum_question(self.profile, recipe)

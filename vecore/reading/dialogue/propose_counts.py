@@ -4,14 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
 from vecore.base.wording import listing, quoted
 from vecore.people.headings import bare
 from vecore.reading.counts.profile import Profile
-from vecore.reading.counts.recipe import COMPLEMENTS, SIZES, Recipe, count_roles
+from vecore.reading.counts.recipe import COMPLEMENTS, SIZES, count_roles
 from vecore.reading.dialogue.design import Evidence
-from vecore.reading.dialogue.question import Option, Question, column_question
+from vecore.reading.dialogue.question import Question, column_question
 from vecore.reading.dialogue.side_by_side import Pairing
 from vecore.reading.files import vocabulary
 from vecore.reading.files.vocabulary import says_rate
@@ -148,40 +146,11 @@ def doubt_about(role: str, headings: list[str]) -> str:
     )
 
 
-def role_questions(found: Candidates) -> Iterator[Question]:
+def role_questions(profile: Profile, found: Candidates) -> Iterator[Question]:
     for role, headings in found.items():
         if why := doubt_about(role, headings):
             text = _ASKED.get(role, f"Which column holds {quoted(role)}?")
-            yield column_question(role, text, headings, why)
-
-
-def missing_count_question(profile: Profile, recipe: Recipe, free: list[str]) -> Question | None:
-    """For the first count that no heading names. Cases are likeliest to be the smallest counts."""
-    numeric = [x for x in free if profile.is_numeric(x) and not profile.is_running_number(x)]
-    numeric = [each for each in numeric if not profile.is_time(each)]
-    numeric.sort(
-        key=lambda each: (
-            vocabulary.says_not_a_count(each) or vocabulary.says_running_total(each),
-            -np.nansum(profile.numbers(each)),
-        )
-    )
-    role = "people" if recipe.kind == "counts" else "controls"
-    if "cases" not in recipe.columns:
-        # The largest column is likelier to be the size, if that is still to be found.
-        first = 0 if SIZES & set(recipe.columns) else 1
-        role, numeric = "cases", numeric[first:] + numeric[:first]
-    elif SIZES & set(recipe.columns):
-        return None
-    question = column_question(role, _ASKED[role], numeric, "")
-    if role == "people":
-        others = {"non_cases": "those who stayed well", "person_time": "time at risk"}
-        more = (
-            Option(f"{x}, which is {what}", {"columns": {role: x}})
-            for x in numeric[:2]
-            for role, what in others.items()
-        )
-        question = question._replace(options=(*question.options, *more))
-    return question if numeric else None
+            yield column_question(profile, role, text, headings, why)
 
 
 def wide_block(pairing: Pairing, kind: str) -> dict[str, dict[str, str]]:
@@ -202,16 +171,7 @@ def pairing_roles(pairing: Pairing) -> dict[str, str]:
     return roles if "positive" in roles else roles | {"cases": ""}
 
 
-def outcome_question(found: list[Pairing], kind: str) -> Question | None:
-    first = found[0]
-    is_named = vocabulary.measure_in(first.cases) or matches(vocabulary.OUTCOME, first.cases)
-    why = f"The groups {listing(map(quoted, first.groups), most=8)} stand side by side"
-    if len(found) > 1:
-        why += f", with several outcomes: {listing(quoted(each.cases) for each in found)}"
-    elif not is_named or vocabulary.says_not_a_count(first.cases):
-        why += f", and it is not plain that {quoted(first.cases)} counts their cases"
-    else:
-        return None
-    options = tuple(Option(each.cases, {"wide": wide_block(each, kind)}) for each in found)
-    headings = tuple(cases for each in found for cases, _ in each.groups.values())
-    return Question("Outcome", "Which outcome is the VE against?", options, headings, f"{why}.")
+def is_plain_outcome(pairing: Pairing) -> bool:
+    is_named = vocabulary.measure_in(pairing.cases) or matches(vocabulary.OUTCOME, pairing.cases)
+    has_sizes = pairing.is_rate or vocabulary.measure_in(pairing.sizes)
+    return bool(is_named and has_sizes) and not vocabulary.says_not_a_count(pairing.cases)

@@ -9,11 +9,12 @@ from vecore.people.headings import PERSON_ID, bare
 from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.recipe import Recipe
 from vecore.reading.counts.rows import holds_vaccination_dates
-from vecore.reading.dialogue.design import has_one_case_a_set, says_test
+from vecore.reading.dialogue.design import says_test
+from vecore.reading.dialogue.label_readings import known_values
 from vecore.reading.dialogue.propose_counts import Candidates, likeliest
 from vecore.reading.dialogue.question import Option, Question
 from vecore.reading.files import vocabulary
-from vecore.reading.files.vocabulary import SET_HEADING, says_rate
+from vecore.reading.files.vocabulary import says_rate
 from vecore.tables.answer_words import matches
 from vecore.tables.groups import fold, is_reference
 from vecore.tables.numbers import looks_numeric
@@ -23,7 +24,7 @@ _MOST_STRATA = 30
 
 
 def group_columns(profile: Profile, headings: list[str]) -> tuple[list[str], bool]:
-    """The columns that could hold the groups, the likeliest first; and whether that is plain."""
+    """The columns that could hold the groups; and whether the first is plainly that."""
     named = [each for each in headings if vocabulary.label_role(bare(each)) == "group"]
     by_value = [
         heading
@@ -51,16 +52,13 @@ def group_columns(profile: Profile, headings: list[str]) -> tuple[list[str], boo
     ):
         return says_so, True
     dated = [x for x in headings if holds_vaccination_dates(x, profile.sheet.body[x])]
+    # Doses are few, so a column with larger numbers counts something else.
+    labels = [x for x in few if not profile.is_numeric(x) or _holds_codes(profile, x)]
+    return list(dict.fromkeys([*labels, *dated])), False
 
-    def merit(heading: str) -> tuple[bool, ...]:
-        has_reference = any(map(is_reference, profile.values(heading)))
-        return (
-            re.search(r"va[cx]|impf|immuni|dos[ei]|expos", fold(heading)) is not None,
-            has_reference and len(profile.values(heading)) == 2,
-            not profile.is_numeric(heading),
-        )
 
-    return sorted(dict.fromkeys([*few, *dated]), key=merit, reverse=True), False
+def _holds_codes(profile: Profile, heading: str) -> bool:
+    return all(re.fullmatch(r"[0-5](\.0)?", each) for each in known_values(profile, heading))
 
 
 def _is_count(profile: Profile, heading: str) -> bool:
@@ -117,26 +115,20 @@ def _is_coded(profile: Profile, heading: str) -> bool:
 
 
 def possible_outcomes(profile: Profile, headings: list[str]) -> list[str]:
-    """Columns of answers under other headings, the likeliest outcome first."""
+    """Columns of answers under other headings."""
     if len(profile.sheet.body) < _FEWEST_ROWS:
         return []
-    found = [
+    return [
         x
         for x in headings
         if profile.has_few_values(x) and (profile.holds_answers(x) or _is_one_or_two(profile, x))
     ]
-    sets = [each for each in headings if matches(SET_HEADING, bare(each))]
 
-    def merit(heading: str) -> tuple[bool, ...]:
-        says_so = vocabulary.measure_in(heading) or matches(vocabulary.OUTCOME, heading)
-        return (
-            any(has_one_case_a_set(profile, heading, each) for each in sets),
-            says_test(heading) or profile.holds_results(heading) or bool(says_so),
-            None not in profile.meanings(heading),
-            says_test(heading),
-        )
 
-    return sorted(found, key=merit, reverse=True)
+def two_valued(profile: Profile, headings: list[str]) -> list[str]:
+    """Columns that could be yes and no, in words or codes that are unknown to us."""
+    few = (x for x in headings if profile.has_few_values(x) and len(known_values(profile, x)) == 2)
+    return [x for x in few if not profile.is_numeric(x) or _holds_codes(profile, x)]
 
 
 def _is_one_or_two(profile: Profile, heading: str) -> bool:
@@ -198,7 +190,7 @@ def stratum_question(profile: Profile, recipe: Recipe) -> Question | None:
     headings = tuple(dict.fromkeys(heading for each in sets for heading in each))
     text = "What should VE be adjusted for?"
     return Question(
-        "Stratum", text, tuple(options), headings, why, needed=False, advised=bool(is_fine)
+        "Stratum", text, tuple(options), headings, why, False, bool(is_fine), is_marked=True
     )
 
 

@@ -3,6 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from vecore.base.wording import shortened
+from vecore.reading.counts.profile import Profile
+
 # What the user has said, by the fields of `Recipe`, and as `CONFIRMATIONS` and "reference". A field
 # that is missing, or a role that is missing from "columns", is left for the reader to propose.
 Said = Mapping[str, Any]
@@ -17,11 +20,12 @@ class Option(NamedTuple):
 class Question(NamedTuple):
     topic: str  # Names the answer, once it is given.
     text: str
-    options: tuple[Option, ...]  # The first is our best guess.
+    options: tuple[Option, ...]  # The readings that the data allow.
     headings: tuple[str, ...] = ()  # The columns concerned.
     why: str = ""  # The evidence, or the doubt.
-    needed: bool = True  # Otherwise the best guess is plain, and only the page offers the others.
-    advised: bool = False  # Not needed, but the best guess is better than what no answer gives.
+    needed: bool = True  # Otherwise there is a table without it, and only the page asks.
+    advised: bool = False  # Not needed, but the page waits for an answer.
+    is_marked: bool = False  # Whether the first option holds until another is chosen.
 
 
 def also_saying(said: Said, more: Said) -> Said:
@@ -34,6 +38,13 @@ def also_saying(said: Said, more: Said) -> Said:
     return {**said, **more, **added}
 
 
-def column_question(role: str, text: str, headings: Sequence[str], why: str) -> Question:
-    options = tuple(Option(each, {"columns": {role: each}}) for each in headings)
+def with_values(profile: Profile, heading: str) -> str:
+    values = [shortened(each, 20) for each in list(profile.values(heading))[:4]]
+    return f"{heading} ({', '.join([*values[:3], '…'] if values[3:] else values)})"
+
+
+def column_question(
+    profile: Profile, role: str, text: str, headings: Sequence[str], why: str = ""
+) -> Question:
+    options = tuple(Option(with_values(profile, x), {"columns": {role: x}}) for x in headings)
     return Question(role.replace("_", " ").capitalize(), text, options, tuple(headings), why)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,11 +11,12 @@ from vecore.people.answers import EPISODES, LEAVE_OUT
 from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.recipe import Gap, ReadingError, Recipe
 from vecore.reading.counts.rows import joined_labels
+from vecore.reading.dialogue.label_readings import comparison_question
 from vecore.reading.dialogue.question import Option, Question
 from vecore.reading.files.typing_errors import misspelling_of, mistyped_number
-from vecore.reading.files.vocabulary import UNKNOWN_CODES, is_total, label_role
+from vecore.reading.files.vocabulary import UNKNOWN_CODES
 from vecore.tables.answer_words import is_vague, matches, meaning_of
-from vecore.tables.groups import fold, is_reference, plain_reference
+from vecore.tables.groups import is_reference, plain_reference
 from vecore.tables.numbers import looks_suppressed
 
 _MOST_VALUES = 400
@@ -25,7 +25,7 @@ _ANSWERS = {
     "ill": {"yes": "Ill, or a case", "no": "Not ill, or a control"},
     "tested": {"yes": "Tested", "no": "Not tested"},
 }
-COVERAGE = "Coverage"  # The topic of the one question that takes a number, and has no guess.
+COVERAGE = "Coverage"  # The topic of the one question that takes a number, and has no options.
 
 
 def answer_names(role: str) -> dict[str, str]:
@@ -71,9 +71,7 @@ def _stacked(profile: Profile, rows: pd.DataFrame, recipe: Recipe, apart: list[s
     summed: dict[str, Any] = {"sum_repeated": True}
     if times and recipe.kind == "counts" and not profile.is_time(heading):  # The weeks stay apart.
         summed |= {"columns": {"period": times[0]}, "more_periods": tuple(times[1:])}
-    kept = sorted(
-        _kept(rows, [heading]), key=lambda each: not is_total(each.says["where"][heading][0])
-    )
+    kept = _kept(rows, [heading])
     others = [Option("Each as a stratum of its own", {"stratum": (*recipe.stratum, heading)})]
     if recipe.kind == "counts" and not recipe.periods:
         others.append(
@@ -83,19 +81,11 @@ def _stacked(profile: Profile, rows: pd.DataFrame, recipe: Recipe, apart: list[s
             )
         )
     others.append(Option("Add them up", summed))
-    if profile.is_time(heading) or profile.is_numeric(heading):
-        options = (others[-2], *others[:-2], others[-1], *kept)
-    elif label_role(heading) == "stratum":  # The user has turned it down as that.
-        options = (*reversed(others), *kept)
-    elif profile.share(heading, partial(re.match, r"[<>≥≤]? ?\d+ ?([-–+]|to|$)")) > 0.6:
-        options = (*others, *kept)
-    else:
-        options = (*kept, *others)
     why = "Outcomes or products that overlap must not be added up, or made strata."
     return Question(
         heading,
         f"The file has rows for each {quoted(heading)}. Which do you want?",
-        options,
+        (*others, *kept),
         (heading,),
         why,
     )
@@ -116,7 +106,13 @@ def period_question(rows: pd.DataFrame, recipe: Recipe) -> Question:
     )
     why = "Adding periods up misleads when coverage rises while the disease comes and goes."
     return Question(
-        "Periods", "Which periods do you want?", options, recipe.periods, why, needed=False
+        "Periods",
+        "Which periods do you want?",
+        options,
+        recipe.periods,
+        why,
+        needed=False,
+        is_marked=True,
     )
 
 
@@ -150,30 +146,19 @@ def _meanings(profile: Profile, recipe: Recipe, role: str, values: list[str]) ->
         )
         return _which_means_yes(heading, role, options)
     if len(values) > 1 and not vague and not known & {"yes", "no"}:
-        # Of two words, the outcome is likelier to be the one without "no", and the rarer.
-        values.sort(
-            key=lambda x: (
-                matches(r"(no|not|non|un|kein|sin|sans).*", x),
-                profile.values(heading)[x],
-            )
-        )
         options = tuple(
             Option(value, {"meanings": {(role, x): "yes" if x == value else "no" for x in values}})
             for value in values
         )
         return _which_means_yes(heading, role, options)
-    guess = "yes" if "no" in known and not (len(values) == 1 and "yes" in known) else "no"
-    if known >= {"yes", "no"}:  # Nothing in the file says which it is.
-        guess = LEAVE_OUT
-    if vague:
-        guess = "untested" if role == "result" else LEAVE_OUT
+    no_answer = "untested" if role == "result" else LEAVE_OUT  # What a vague word itself says.
     options = tuple(
         Option(names[meaning], {"meanings": {(role, each): meaning for each in values}})
-        for meaning in sorted(names, key=lambda each: each != guess)
+        for meaning in sorted(names, key=lambda each: not vague or each != no_answer)
     )
     shown = listing((quoted(each) if each else "an empty cell" for each in values), most=8)
     text = f"In {quoted(heading)}, what {'does' if len(values) == 1 else 'do'} {shown} mean?"
-    return Question(f"In {heading}, {shown}", text, options, (heading,))
+    return Question(f"In {heading}, {shown}", text, options, (heading,), is_marked=bool(vague))
 
 
 def _misspelt(profile: Profile, heading: str, role: str, values: list[str]) -> Question | None:
@@ -291,20 +276,13 @@ def new_group_question(label: str, known: Sequence[str], earlier: str, recipe: R
 def reference_question(table: pd.DataFrame, recipe: Recipe) -> Question | None:
     if "group" not in table or plain_reference(groups := list(table["group"].unique())):
         return None
-    groups.sort(
-        key=lambda x: not re.search(r"\b(un|no|sin|sans|ohne|kein|placebo|control|0)", fold(x))
-    )
-    if set(groups) - set(UNKNOWN_CODES) == {"1", "2"}:  # Registers write 2 for no.
-        groups.sort(key=lambda each: each != "2")
-    elif is_reference(recipe.columns.get("group", "")):  # As in "unvaccinated = 1".
-        groups.sort(key=lambda each: meaning_of("ill", each.rpartition(" = ")[2]) != "yes")
-    options = tuple(Option(each, {"reference": each}) for each in groups)
+    asked = comparison_question(groups, {})
     alike = [x for x in groups if is_reference(x) and not matches("(placebo|control).*", x)]
     if 1 < len(alike) < len(groups):
         merged = {"groups": dict.fromkeys(alike[1:], alike[0]), "reference": alike[0]}
-        options = Option(f"{listing(alike)}, together", merged), *options
-    text = "Which is the unvaccinated, or comparison, group?"
+        asked = asked._replace(
+            options=(*asked.options, Option(f"{listing(alike)}, together", merged))
+        )
     headings = (recipe.columns["group"],) if "group" in recipe.columns else ()
-    return Question(
-        "Compared with", text, options, headings, "The labels do not make it plain.", needed=False
-    )
+    why = "The labels do not make it plain which is the comparison group."
+    return asked._replace(headings=headings, why=why, needed=False)

@@ -37,11 +37,11 @@ class Pairing(NamedTuple):
 
 
 def pairings(profile: Profile, headings: list[str]) -> list[Pairing]:
-    """Each outcome beside the likeliest sizes, the likeliest outcome first."""
+    """Each outcome beside the sizes; or where no heading names those, beside each that could be."""
     headings = [each for each in headings if profile.is_numeric(each) or not profile.values(each)]
     headings = headings[:_MOST_COLUMNS]
     families = _families(headings)
-    scored = []
+    scored, every = [], []
     for (stem, cases), (size_stem, sizes) in permutations(families, 2):
         shared = [words for words in cases if words in sizes and not is_total(" ".join(words))]
         used = {family[words] for family in (cases, sizes) for words in shared}
@@ -49,11 +49,15 @@ def pairings(profile: Profile, headings: list[str]) -> list[Pairing]:
             continue
         groups = {_joined(words): (cases[words], sizes[words]) for words in shared}
         pairing = Pairing(stem, size_stem, groups | _loosely_named(cases, groups, headings))
+        every.append(pairing)
         if (score := _score(profile, pairing)) is not None:
             scored.append((score, pairing))
     if not scored:
         return []
     best = max(scored, key=lambda each: each[0])[1]
+    if not (best.is_rate or measure_in(best.sizes)):
+        alike = [each for each in every if each.groups.keys() == best.groups.keys()]
+        return [x for x in alike if (measure_in(x.cases) or [""])[0] == "cases"] or alike
     sizes_used = {size for _, size in best.groups.values()}
     found: dict[str, Pairing] = {}
     for _, each in sorted(scored, key=lambda each: -len(each[1].groups)):

@@ -14,11 +14,12 @@ from vecore.reading.counts.build import recipe_problems
 from vecore.reading.dialogue.propose import propose
 from vecore.reading.files.decoding import NOT_A_TABLE
 from vecore.reading.files.delimited import read_delimited
-from vecore.reading.files.foreign import refuse_foreign
 from vecore.reading.files.grid import Grid, check_bytes
+from vecore.reading.files.r_data import is_r_data, read_r_data
 from vecore.reading.files.sheet import FindHeader, Sheet, find_table, first_rows, trimmed
+from vecore.reading.files.spss_sas import read_spss_or_sas, spss_or_sas
 from vecore.reading.files.stata import is_stata, read_stata
-from vecore.reading.files.workbook import as_text, is_workbook, read_workbook
+from vecore.reading.files.workbook import as_text, is_workbook, read_workbook, refuse_lock_file
 from vecore.tables.numbers import looks_numeric
 
 _SHOWN_ROWS = 15
@@ -132,6 +133,19 @@ class Source:
         return notes
 
 
+def population_sheet(content: bytes | pd.DataFrame) -> Sheet:
+    try:
+        source = Source.of(content)
+    except InputError as error:
+        raise InputError("The file of the population cannot be read.", *error.problems) from None
+    if len(names := source.likely_sheets(None)) > 1:
+        raise InputError(
+            f"The population's workbook has several tables: {listing(map(quoted, names))}. Save "
+            "the one that you want in a file of its own."
+        )
+    return source.sheets[names[0]]
+
+
 def _grids(content: bytes | pd.DataFrame, encoding: str | None) -> dict[str, Grid]:
     if isinstance(content, pd.DataFrame):
         return {"": _grid_of(content)}
@@ -140,7 +154,11 @@ def _grids(content: bytes | pd.DataFrame, encoding: str | None) -> dict[str, Gri
         return read_workbook(content)
     if is_stata(content):
         return {"": read_stata(content)}
-    refuse_foreign(content)
+    if kind := spss_or_sas(content):
+        return {"": read_spss_or_sas(content, kind)}
+    if is_r_data(content):
+        return read_r_data(content)
+    refuse_lock_file(content)
     return {"": read_delimited(content, encoding)}
 
 

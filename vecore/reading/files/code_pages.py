@@ -1,4 +1,4 @@
-"""Which Windows code page a text is in, judged by its words beyond ASCII alone.
+"""Which code page a text is in, judged by its words beyond ASCII alone.
 
 Each language prices those words as its code page would spell them, in about the negative logarithm
 of their chance, and the cheapest wins. The prices are rough ranks, and not measured frequencies.
@@ -49,14 +49,14 @@ _JAPANESE = (
     "北午百書先名川千水半男西電校語土木京都阪府県市区町村道海神奈愛知福岡札幌横浜古屋沖縄広島宮"
     "城歳代齢層群接種未済症例対照数計合陽陰性検査感染者患発死亡院重児成若以満非有無全体地域週回"
 )
+_WESTERN = "éèàêçôîâûùëïœü", "üäößé", "óíáñéúü", "ãçáéíóêõúâôà", "àèùòéì", "åøæäöé"
 _LANGUAGES = (
-    Language("cp1252", "latin", "éèàêçôîâûùëïœü", 0),
-    Language("cp1252", "latin", "üäößé", 0),
-    Language("cp1252", "latin", "óíáñéúü", 0),
-    Language("cp1252", "latin", "ãçáéíóêõúâôà", 0),
-    Language("cp1252", "latin", "àèùòéì", 1),
-    Language("cp1252", "latin", "åøæäöé", 0),
+    *(Language("cp1252", "latin", each, float("ò" in each)) for each in _WESTERN),
     Language("cp1252", "latin", "íáðóæöúþéý", 5),
+    *(Language(x, "latin", y, 2.5) for x in ("mac_roman", "cp850") for y in _WESTERN),
+    Language("cp852", "latin", "łóęąśżńćź", 5),
+    Language("cp852", "latin", "íáěéřčžýšůňúťďľôä", 5),
+    Language("cp866", "alphabet", "оаеинтсрвлкмдпуяыьгзбчйхжшюцщэфъё", 4),
     Language("cp1250", "latin", "łóęąśżńćź"),
     Language("cp1250", "latin", "íáěéřčžýšůňúťďľôä"),
     Language("cp1250", "latin", "éáöőóüíúű"),
@@ -86,10 +86,12 @@ _EVERYDAY = {
 
 def likeliest_code_page(content: bytes) -> str:
     words = list(islice(_odd_words(content), _MOST_WORDS))
+    is_mac = b"\r" in content and b"\n" not in content  # By its ends of lines.
 
     def price(language: Language) -> float:
         texts = (word.decode(language.page, errors="replace") for word in words)
-        return language.handicap + sum(_text_price(text, language) for text in texts)
+        handicap = 0 if is_mac and language.page == "mac_roman" else language.handicap
+        return handicap + sum(_text_price(text, language) for text in texts)
 
     return min(_LANGUAGES, key=price).page
 
@@ -140,7 +142,11 @@ def _oddities(word: str, language: Language) -> float:
     broken: float = not (word.isupper() or word[1:] == word[1:].lower())
     if language.script == "latin":
         runs = re.findall(r"[^\0-\x7f]{2,}", word)
-        if language.page == "cp1252":  # Where other pages' letters land, Western ones seldom stand.
+        if language.page in (
+            "cp1252",
+            "mac_roman",
+            "cp850",
+        ):  # Where other pages' letters land, Western ones seldom stand.
             broken += 0.6 * len(re.findall(r"ñ(?![aeiouáéíóú])|õ(?!e)|ì.|^è[^r]|ãr", word))
         return broken + sum(0.15 + 0.6 * (len(run) - 2) for run in runs)
     mixed = len(re.findall(r"(?=[A-Za-z][^A-Za-z]|[^A-Za-z][A-Za-z])", word))
@@ -154,7 +160,7 @@ def _oddities(word: str, language: Language) -> float:
         broken += 0.7 if sum(letter in _GREEK_STRESS for letter in small) != 1 else -0.3
     if language.page == "cp1253":
         broken += not re.search(f"[αεηιουω{_GREEK_STRESS}]", small)
-    if language.page == "cp1251":
+    if language.page in ("cp1251", "cp866"):
         broken += len(
             re.findall(r"[^аеёиоуыэюяіїєьъ]{4}|[^аеёиоуыэюяіїє]й|[аеиоуыэюя][ыьъ]", small)
         )

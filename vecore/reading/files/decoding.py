@@ -21,9 +21,14 @@ CODE_PAGES = {
     "cp949": "Korean",
     "gb18030": "Simplified Chinese",
     "cp950": "Traditional Chinese",
+    "mac_roman": "Mac Roman",
+    "cp850": "Western DOS",
+    "cp852": "Central European DOS",
+    "cp866": "Cyrillic DOS",
 }
 NOT_A_TABLE = (
-    "The file does not hold a table. Give a CSV or other text table, or xlsx, xls, ods or dta."
+    "The file does not hold a table. Give a CSV or other text table, a workbook, or a data file "
+    "of Stata, SPSS, SAS or R."
 )
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -33,6 +33,8 @@ def header_rows(top: dict[int, Row]) -> list[int]:
     wide = {number: row for number, row in top.items() if len(_filled(row)) >= max(2, usual / 2)}
     is_data = cache(_is_data)  # A list of people repeats a few rows.
     texts = [number for number, row in wide.items() if not is_data(tuple(row))]
+    if not texts and _heads_numbers(*list(wide.values()) or [[]]):
+        texts = list(wide)[:1]
     entries = _entries(wide, texts)
     texts = [number for number in texts if number not in entries]
     if not texts:
@@ -55,6 +57,14 @@ def header_rows(top: dict[int, Row]) -> list[int]:
         if lower in candidates and _spans(top, upper, below):
             return [upper, lower]
     return [best]
+
+
+def _heads_numbers(first: Row, *below: Row) -> bool:
+    """Words above a column of numbers are headings, even if one is an answer, such as "pos"."""
+    columns = list(zip(*below, strict=True))
+    is_own = all(cell not in column for cell, column in zip(first, columns, strict=False) if cell)
+    has_numbers = any(first[at] and all(map(_is_count, x)) for at, x in enumerate(columns))
+    return is_own and has_numbers and not any(map(_is_count, first))
 
 
 def header_ending_at(top: dict[int, Row], last: int) -> list[int]:

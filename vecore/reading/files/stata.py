@@ -3,18 +3,15 @@
 import io
 import re
 import warnings
-from collections.abc import Iterator
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
-from vecore.base.text_columns import TEXT, Text
 from vecore.base.wording import listing, quoted
-from vecore.reading.files.grid import MOST_UNPACKED_BYTES, Grid, check_bytes, check_extent
-from vecore.reading.files.workbook import as_text
+from vecore.reading.files.data_frames import grid_of
+from vecore.reading.files.grid import Grid, check_extent
 
 _TAGGED = b"<stata_dta>"  # From Stata 13 on.
 _UNTAGGED = re.compile(rb"[\x66-\x73][\x00-\x02]\x01\x00")  # Release, byte order, type, padding.
@@ -33,7 +30,6 @@ def is_stata(content: bytes) -> bool:
 
 
 def read_stata(content: bytes) -> Grid:
-    """The variables' names are row 1, so observation 1 is row 2, as in an exported file."""
     rows, columns = _extent(content)
     check_extent(rows, columns)
     try:
@@ -44,8 +40,7 @@ def read_stata(content: bytes) -> Grid:
         raise InputError(_DAMAGED) from None
     if len(frame) != rows:
         raise InputError(_DAMAGED)
-    cells = pd.DataFrame(dict(enumerate(_as_cells(frame))))
-    return Grid(cells.set_axis(pd.RangeIndex(1, len(cells) + 1)), notes=tuple(notes), heading_row=1)
+    return grid_of(frame, notes)
 
 
 def _extent(content: bytes) -> tuple[int, int]:
@@ -96,17 +91,3 @@ def _missing_notes(content: bytes, frame: pd.DataFrame) -> list[str]:
         'If they mean "unknown", and not "none", drop those rows in Stata.'
     )
     return [note] if special else []
-
-
-def _as_cells(frame: pd.DataFrame) -> Iterator[Text]:
-    size = 0
-    for name in frame:
-        codes, values = pd.factorize(frame[name])
-        if frame[name].dtype == np.float32:  # Widened bit for bit, 0.1 would be 0.100000001.
-            values = pd.Index(values.to_numpy().astype(str).astype(float))
-        texts = ["", str(name), *map(as_text, values.tolist())]
-        places = np.append(1, np.where(codes < 0, 0, codes + 2))
-        # A label or a long string is stored once, however many rows show it.
-        size += int(np.array(list(map(len, texts)))[places].sum())
-        check_bytes(size, MOST_UNPACKED_BYTES, "With its labels written out, the Stata file is")
-        yield pd.Series(pd.array(texts, dtype=TEXT).take(places))

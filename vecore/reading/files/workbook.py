@@ -12,16 +12,45 @@ import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from vecore.base.errors import InputError
-from vecore.base.notes import Caution
+from vecore.base.notes import Caution, Subject
 from vecore.base.text_columns import TEXT
-from vecore.reading.files.grid import MOST_UNPACKED_BYTES, Grid, check_bytes, check_extent
-from vecore.reading.files.workbook_marks import Marks, column_number, xls_marks, zip_marks
+from vecore.base.wording import listing
+from vecore.reading.files.grid import (
+    MOST_UNPACKED_BYTES,
+    Grid,
+    check_bytes,
+    check_extent,
+    column_letter,
+)
+from vecore.reading.files.workbook_marks import (
+    NOT_CALCULATED,
+    Marks,
+    column_number,
+    xls_marks,
+    zip_marks,
+)
+from vecore.tables.numbers import looks_numeric
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+BARE_FORMULAS = Subject("formulas without values")
 _UNCHECKED = Caution(
     "In this kind of workbook, error cells such as #N/A are read as empty, and hidden rows go "
     "unnoticed. If it may have either, save it as xlsx."
 )
+
+
+def refuse_lock_file(content: bytes) -> None:
+    """While a workbook is open, Excel keeps its user's name in a small file beside it."""
+    if (
+        len(content) in (162, 165)
+        and 0 < content[0] < 55
+        and b"\0" in content
+        and b"\n" not in content[1:54]
+    ):
+        raise InputError(
+            "This is the lock that Excel keeps beside an open workbook, under a name that starts "
+            'with "~$". Choose the file without "~$".'
+        )
 
 
 def is_workbook(content: bytes) -> bool:
@@ -30,6 +59,11 @@ def is_workbook(content: bytes) -> bool:
 
 def read_workbook(content: bytes) -> dict[str, Grid]:
     """Every sheet, by name."""
+    if content.startswith(_OLD_EXCEL) and "EncryptedPackage".encode("utf-16-le") in content:
+        raise InputError(
+            "The workbook is locked with a password. In Excel, choose File > Info > Protect "
+            "Workbook, remove the password from a copy, and load that."
+        )
     with _damage_explained():
         if content.startswith(_ZIP):
             _check_unpacked(content)
@@ -45,8 +79,11 @@ def read_workbook(content: bytes) -> dict[str, Grid]:
         grids = {}
         for name, (sheet, is_hidden) in sheets.items():
             rows = [list(map(as_text, row)) for row in sheet.to_python(skip_empty_area=False)]
-            grid = _marked(rows, (marks or {}).get(name, Marks()))
-            notes = (_UNCHECKED,) if marks is None else ()
+            own = (marks or {}).get(name, Marks())
+            ranges = sheet.merged_cell_ranges or ()
+            own.merged += [(range(x[0] + 1, y[0] + 2), x[1]) for x, y in ranges if y[0] > x[0]]
+            grid = _marked(rows, own)
+            notes = (*grid.notes, *([_UNCHECKED] if marks is None else []))
             grids[name] = replace(grid, is_hidden=is_hidden, notes=notes)
     return grids
 
@@ -61,7 +98,42 @@ def _marked(rows: list[list[str]], marks: Marks) -> Grid:
         for (row, column), text in marks.errors.items():
             rows[row - 1][column] = text
     hidden = [row for run in marks.hidden_rows for row in run[: max(len(rows) + 1 - run.start, 0)]]
-    return Grid(pd.DataFrame(rows, range(1, len(rows) + 1), dtype=TEXT), hidden_rows=tuple(hidden))
+    bare = [_address(*at) for at, text in marks.errors.items() if text == NOT_CALCULATED]
+    notes = list(_unmerged(rows, marks.merged))
+    if bare:
+        notes.append(
+            Caution(
+                f"The file holds no value for the formula in {listing(bare)}. Open it in Excel or "
+                "LibreOffice, let it calculate, and save it again.",
+                BARE_FORMULAS,
+            )
+        )
+    cells = pd.DataFrame(rows, range(1, len(rows) + 1), dtype=TEXT)
+    return Grid(cells, notes=tuple(notes), hidden_rows=tuple(hidden))
+
+
+def _address(row: int, column: int) -> str:
+    return f"{column_letter(column)}{row}"
+
+
+def _unmerged(rows: list[list[str]], merged: list[tuple[range, int]]) -> Iterator[str]:
+    """Writes a merged cell's value into each of its rows."""
+    numbers = []
+    for run, column in merged:
+        if (
+            run.start <= len(rows)
+            and column < len(rows[0])
+            and (text := rows[run.start - 1][column])
+        ):
+            for row in rows[run.start : run.stop - 1]:
+                row[column] = text
+            is_year = re.fullmatch(r"(19|20)\d\d", text)
+            numbers += [_address(run.start, column)] if looks_numeric(text) and not is_year else []
+    if numbers:
+        yield Caution(
+            f"The number in the merged cell {listing(numbers)} was repeated for each of its rows. "
+            "If it is their sum, give each row its own, or people are counted twice."
+        )
 
 
 def as_text(value: object) -> str:

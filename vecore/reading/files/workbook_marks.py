@@ -1,4 +1,4 @@
-"""What the reader of workbooks does not report: error cells, and hidden rows."""
+"""What the reader of workbooks does not report: error cells, bare formulas, and hidden rows."""
 
 import io
 import posixpath
@@ -12,10 +12,10 @@ from xml.parsers import expat
 from vecore.reading.files.grid import check_extent
 
 _ERROR_TEXT = re.compile(r"#[A-Z/0_]+[!?]?|Err:\d+")
-_UNNAMED_ERROR = "#ERROR!"
+_UNNAMED_ERROR, NOT_CALCULATED = "#ERROR!", "#NOT CALCULATED"
 # Quick sieves, so that a sheet with neither is not parsed a second time.
-_XLSX_HINT = re.compile(rb"""t=["']e["']|hidden=["'][1t]""")
-_ODS_HINT = re.compile(rb"""type=["']error|>#|>Err:|visibility=""")
+_XLSX_HINT = re.compile(rb"""t=["']e["']|hidden=["'][1t]|[<:]f[ >]""")
+_ODS_HINT = re.compile(rb"""type=["']error|>#|>Err:|visibility=|-spanned=|:formula=""")
 
 Attributes = dict[str, str]
 
@@ -26,6 +26,7 @@ class Marks:
 
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
     hidden_rows: list[range] = field(default_factory=list)
+    merged: list[tuple[range, int]] = field(default_factory=list)  # Rows, in their first column.
 
 
 def xls_marks(content: bytes) -> dict[str, Marks]:
@@ -62,11 +63,13 @@ def zip_marks(content: bytes) -> dict[str, Marks] | None:
         folder = posixpath.dirname(book)
         links = archive.read(parts[posixpath.join(folder, "_rels/workbook.xml.rels")])
         targets = {each["Id"]: each["Target"] for each in _elements(links, "Relationship")}
-        marks = {}
-        for sheet in _elements(archive.read(parts[book]), "sheet"):
+        marks, about = {}, archive.read(parts[book])
+        # A program that cannot calculate stores 0, and asks Excel to do it on opening.
+        is_stale = any(x.get("fullCalcOnLoad") in ("1", "true") for x in _elements(about, "calcPr"))
+        for sheet in _elements(about, "sheet"):
             target = posixpath.join(folder, targets.get(sheet.get("id", ""), ""))
             if part := parts.get(posixpath.normpath(target).lstrip("/").casefold()):
-                marks[sheet["name"]] = _xlsx_marks(archive.read(part))
+                marks[sheet["name"]] = _xlsx_marks(archive.read(part), is_stale)
         return marks
 
 
@@ -94,12 +97,12 @@ def _elements(xml: bytes, wanted: str) -> list[Attributes]:
     return found
 
 
-def _xlsx_marks(xml: bytes) -> Marks:
-    marks, row, column, is_error = Marks(), 0, -1, False
+def _xlsx_marks(xml: bytes, is_stale: bool) -> Marks:
+    marks, row, column, kind = Marks(), 0, -1, ""
     pieces: list[str] = []
 
     def start(tag: str, given: Attributes) -> None:
-        nonlocal row, column, is_error
+        nonlocal row, column, kind
         pieces.clear()
         if tag == "row":  # A row or a cell without an address follows the one before it.
             row, column = int(given.get("r", row + 1)), -1
@@ -108,12 +111,19 @@ def _xlsx_marks(xml: bytes) -> Marks:
         elif tag == "c":
             letters = given.get("r", "").rstrip("0123456789").upper().encode()
             column = column_number(letters) - 1 if letters else column + 1
-            if is_error := given.get("t") == "e":
+            if (kind := given.get("t", "")) == "e":
                 marks.errors[row, column] = _UNNAMED_ERROR
+        elif tag == "f":
+            marks.errors.setdefault((row, column), NOT_CALCULATED)
 
     def end(tag: str) -> None:
-        if tag == "v" and is_error and pieces:
-            marks.errors[row, column] = "".join(pieces)
+        if tag != "v":
+            return
+        value = "".join(pieces)
+        if kind == "e":
+            marks.errors[row, column] = value or _UNNAMED_ERROR
+        elif (value or kind == "str") and not (is_stale and value == "0"):
+            marks.errors.pop((row, column), None)
 
     if _XLSX_HINT.search(xml):
         _walk(xml, start, end, pieces.append)
@@ -128,10 +138,11 @@ def _ods_marks(xml: bytes) -> dict[str, Marks]:
     sheets: dict[str, Marks] = {}
     marks, rows, columns = Marks(), range(1), range(0)
     cell: Attributes = {}
+    has_text = False
     pieces: list[str] = []
 
     def start(tag: str, given: Attributes) -> None:
-        nonlocal marks, rows, columns, cell
+        nonlocal marks, rows, columns, cell, has_text
         about = _unprefixed(given)
         if tag == "table":
             marks, rows = sheets.setdefault(about.get("name", ""), Marks()), range(1)
@@ -143,9 +154,12 @@ def _ods_marks(xml: bytes) -> dict[str, Marks]:
         elif tag.endswith("table-cell"):
             times = int(about.get("number-columns-repeated", 1))
             columns, cell = range(columns.stop, columns.stop + times), about
+            if (spanned := int(about.get("number-rows-spanned", 1))) > 1:
+                marks.merged.append((range(rows.start, rows.start + spanned), columns.start))
             if any(x.endswith("value-type") and kind == "error" for x, kind in given.items()):
                 cell["value-type"] = "error"
         if tag == "p" or tag.endswith("table-cell"):
+            has_text = tag == "p"
             pieces.clear()
 
     def end(tag: str) -> None:
@@ -153,12 +167,18 @@ def _ods_marks(xml: bytes) -> dict[str, Marks]:
             return
         shown = "".join(pieces).strip()
         # Older programs store an error as the number 0, and only its text tells.
-        if cell.get("value-type") == "error" or (
-            "formula" in cell and _ERROR_TEXT.fullmatch(shown)
+        is_bare = "formula" in cell and "value-type" not in cell and not has_text
+        if (
+            is_bare
+            or cell.get("value-type") == "error"
+            or ("formula" in cell and _ERROR_TEXT.fullmatch(shown))
         ):
             check_extent(rows.stop - 1, columns.stop)
             for row in rows:
-                marks.errors |= {(row, column): shown or _UNNAMED_ERROR for column in columns}
+                marks.errors |= dict.fromkeys(
+                    ((row, x) for x in columns),
+                    NOT_CALCULATED if is_bare else shown or _UNNAMED_ERROR,
+                )
 
     if _ODS_HINT.search(xml):
         _walk(xml, start, end, pieces.append)

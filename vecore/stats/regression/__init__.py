@@ -1,0 +1,1 @@
+"""Likelihoods, their variances, and pooling; the same for every design."""
