@@ -34,7 +34,7 @@ if data.persons is None:
         )
 else:
     with cautions:
-        show.cautions(each for each in data.assumed if not is_about_unused(each))
+        show.cautions(each for each in data.assumed if not (data.problems or is_about_unused(each)))
         accounts.proposed_codes()
         accounts.unused()
     with choices:

@@ -59,7 +59,7 @@ def table_panel(slot: Slot, *, blind: bool = False, prepares: bool = False) -> A
                 show.aside(
                     *filter(None, [said_back(data.table, reference_in(state.current(), slot))])
                 )
-            show.cautions(data.assumed)
+            show.cautions(() if data.problems else data.assumed)
             if data.problems:
                 show.problems(data.problems)
                 navigation.button_to("people", data, "Mend it on the People page", primary=True)

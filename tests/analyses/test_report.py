@@ -149,7 +149,7 @@ def test_the_methods_follow_the_options(nasty):
 def test_only_what_was_worked_on_is_reported():
     assert reported(START) == ("estimate",)
     assert reported(START.using(ScreeningChoices(interval="profile"))) == ("screening",)
-    assert reported(worked()) == tuple(each for each in TITLES if each != "people")
+    assert reported(worked()) == tuple(each for each in TITLES if each not in ("people", "pooled"))
     adults = Preparation(rules=(Rule("age", ">=", ("18",)),))
     assert "people" in reported(prepared(Work(START), adults)[0].analysis)
     html = report_html(sections(START, TITLES))

@@ -273,7 +273,8 @@ def test_help_and_results_go_through_a_pipe_in_any_code_page(tmp_path, code_page
     ],
 )
 def test_any_sign_of_controls_leads_to_an_odds_ratio(pasted, text):
-    answers = "Test-negative"
+    others = {"vaccinated,status": "Number of children", "vaccinated,is_control": 'Those with "0"'}
+    answers = next((x for start, x in others.items() if text.startswith(start)), "Test-negative")
     assert ODDS in pasted(text, answers)
 
 

@@ -19,7 +19,8 @@ def estimate(tmp_path, capsys):
 
 def test_estimate_prints_the_table(estimate):
     code, out, err = estimate((SAMPLE_FOLDER / "texas_2000.csv").read_text())
-    assert (code, err) == (0, "")
+    said = "Over 3 strata, 924 of 2,281 vaccinated and 4,242 of 9,325 unvaccinated fell ill."
+    assert (code, err.strip()) == (0, said)
     assert "Overall 19.2% (14.8% to 23.4%) 79.8% (54.8% to 90.9%)" in " ".join(out.split())
     assert "0.5 was added" in out
 

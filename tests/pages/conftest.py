@@ -50,6 +50,17 @@ class App:
         self._widget("button", label).click()
         return self.run()
 
+    def mark(self, start):
+        """The answer that starts so, in the open question about a file."""
+        options = [each.strip("`") for each in self._widget("radio", "Answer").options]
+        return self.set("radio", "Answer", [x.startswith(start) for x in options].index(True))
+
+    def answer(self, *starts):
+        """Each question in turn, and then the table is used."""
+        for start in starts[:-1]:
+            self.mark(start).click("Next")
+        return self.mark(starts[-1]).click("Use this table")
+
     def upload(self, content, name="mine.csv"):
         content = content.encode() if isinstance(content, str) else content
         self.test.sidebar.file_uploader[0].set_value((name, content, "text/csv"))

@@ -38,7 +38,7 @@ def expected(adjust=PROPOSED, **keywords):
 
 @pytest.fixture
 def loaded(app):
-    return app.run(PAGE).upload(untidy().to_csv(index=False)).click("Use this table")
+    return app.run(PAGE).upload(untidy().to_csv(index=False)).answer("Test-negative")
 
 
 def test_an_untidy_list_is_adjusted_for_the_usual_terms_and_accounts_for_everyone(loaded):
@@ -49,7 +49,7 @@ def test_an_untidy_list_is_adjusted_for_the_usual_terms_and_accounts_for_everyon
 
 
 def test_a_list_loaded_elsewhere_is_offered_and_is_reported_adjusted(app):
-    app.upload(LIST.drop(columns=["age", "sex"]).to_csv(index=False)).click("Use this table")
+    app.upload(LIST.drop(columns=["age", "sex"]).to_csv(index=False)).answer("Test-negative")
     app.click("Adjust for age, site and time")
     assert "Adjusted for site, chronic and onset" in app.text
     assert reported(app.analysis) == ("adjusted",)
@@ -158,5 +158,5 @@ def test_a_row_that_stands_for_several_people_is_repeated():
 
 def test_a_row_that_is_there_twice_is_cautioned_by_its_id(app):
     rows = untidy().rename(columns={"id": "Study ID"})
-    app.run(PAGE).upload(pd.concat([rows, rows[:1]]).to_csv(index=False)).click("Use this table")
+    app.run(PAGE).upload(pd.concat([rows, rows[:1]]).to_csv(index=False)).answer("Test-negative")
     assert "An earlier row has the same id as row 1512" in app.text

@@ -48,7 +48,7 @@ def test_no_page_binds_a_widget_to_the_work_by_itself():
 
 
 def test_a_filter_is_kept_in_view_and_a_fresh_start_asks_again(app):
-    app.upload(STACKED, "one.csv").click("Next").set("radio", "Answer", 1).click("Use this table")
+    app.upload(STACKED, "one.csv").click("Next").answer("Only death")
     assert "VE is 90.0%" in app.text
     app.upload(STACKED.replace("100,2\n", "100,4\n"), "two.csv")
     assert "VE is 80.0%" in app.text
@@ -57,7 +57,7 @@ def test_a_filter_is_kept_in_view_and_a_fresh_start_asks_again(app):
     assert 'rows for each "outcome"' in app.click("Start fresh").click("Next").text
     app.click("Cancel").upload(STACKED.replace("death", "admission"), "three.csv")
     assert 'rows for each "outcome"' in app.click("Next").text
-    assert "Not kept for three.csv — Filter on outcome: death" in app.click("Use this table").text
+    assert "Not kept for three.csv — Filter on outcome: death" in app.answer("Only inf").text
 
 
 def test_a_file_with_new_columns_of_counts_is_read_for_itself(app):
@@ -66,7 +66,7 @@ def test_a_file_with_new_columns_of_counts_is_read_for_itself(app):
 
 
 def test_what_the_results_mean_is_kept_for_the_next_file(app):
-    app.upload(listed("group,result", RESULTS), "one.csv").click("Next")
+    app.upload(listed("group,result", RESULTS), "one.csv").mark("Test-negative").click("Next")
     app.set("selectbox", "In `result`, `Flu A` means", "yes")
     app.set("selectbox", "In `result`, `RSV` means", "omit").click("Use this table")
     assert "VE is 75.0%" in app.text  # 1 - (5 / 20) / (10 / 10).
@@ -76,7 +76,7 @@ def test_what_the_results_mean_is_kept_for_the_next_file(app):
 
 
 def test_the_file_in_use_is_reopened_and_reading_it_again_changes_nothing(app):
-    app.upload(STACKED, "one.csv").click("Next").set("radio", "Answer", 1).click("Use this table")
+    app.upload(STACKED, "one.csv").click("Next").answer("Only death")
     app.set("number_input", "Confidence level (%)", 90.0)
     before = app.analysis
     app.upload("a,b,c\nx,1,2\ny,3,4\n", "other.csv").click("Cancel").click("Change how it is read")
@@ -85,7 +85,7 @@ def test_the_file_in_use_is_reopened_and_reading_it_again_changes_nothing(app):
 
 
 def test_start_over_can_be_undone_but_not_on_a_shared_computer(app):
-    before = app.upload(STACKED, "one.csv").click("Next").click("Use this table").analysis
+    before = app.upload(STACKED, "one.csv").click("Next").answer("Only death").analysis
     assert app.click("Clear this tab's work").click("Undo: `Start over`").analysis is before
     labels = app.click("Clear earlier work too").labels("button")
     assert app.analysis.data.sample
@@ -97,8 +97,8 @@ def test_the_check_of_an_upload_shows_the_answer_that_the_page_then_gives(app):
     app.upload(doses)
     app.set("selectbox", "Vaccinated group", "one dose")
     app.upload(STACKED.replace(",vaccinated", ",one dose") + "death,two doses,100,1\n")
-    app.click("Next").set("radio", "Answer", 1)
-    assert "The result VE is 90.0% (95% CI 58.3% to 97.6%) for one dose" in app.text
+    app.click("Next").mark("Only death")
+    assert "VE is 90.0% (95% CI 58.3% to 97.6%) for one dose" in app.text
     assert "for two doses" not in app.click("Use this table").text
 
 
@@ -122,9 +122,12 @@ def test_choosing_a_prior_starts_at_the_beta_that_was_set(app):
 
 
 def used(app):
-    """Through the check of a file, with each answer as it is marked."""
+    """Through the check of a file, with the first answer wherever none is marked."""
     while "Next" in app.labels("button"):
-        app.click("Next")
+        if app.test.radio[0].value is None:
+            app.set("radio", "Answer", 0)
+        if "Next" in app.labels("button"):
+            app.click("Next")
     return app.click("Use this table") if "Use this table" in app.labels("button") else app
 
 

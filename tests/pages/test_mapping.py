@@ -27,7 +27,7 @@ def test_filter_fill_and_merge(app):
     assert "79.8%" in app.text
     app.set("multiselect", "Keep `Outcome`", ["flu"]).set("checkbox", "Add up repeated rows", True)
     assert '1 cell holds "<3" in the place of a count' in app.text
-    app.set("text_input", "Count for every `<3`", "2")
+    app.set("text_input", "Count for row 8, `Deaths`", "2")
     app.set("text_input", "Count `One dose` as", "Two doses").click("Use this table")
     sums = app.analysis.data.table.groupby("group").sum(numeric_only=True)
     assert sums.reset_index().to_numpy().tolist() == [
@@ -88,26 +88,18 @@ def test_pasted_cells(app):
 
 def test_a_group_column_before_any_count_column(app):
     app.upload("Ort,Schutz,Zahl\nA,keine,500\nA,eine,200\n").set("selectbox", "Group", "Schutz")
-    assert "Which column counts the cases?" in app.text
-
-
-def answered(app, *labels):
-    """Marks the option that starts with each label, and goes on to the next question."""
-    for place, label in enumerate(labels):
-        options = [each.strip("`") for each in app.test.radio[0].options]
-        app.set("radio", "Answer", next(n for n, x in enumerate(options) if x.startswith(label)))
-        app.click("Next" if place < len(labels) - 1 else "Use this table")
-    return app
+    assert "No column was found for" in app.mark("A cohort").click("Next").text
 
 
 def test_the_design_is_asked_first_and_the_result_follows_the_marked_answer(app):
     app.upload(listed("vaccinated,result", TEST_NEGATIVE_ROWS))
     assert "What kind of study is this?" in app.text
-    assert "VE is 85.7%" in app.text  # 1 - (2 * 4) / (7 * 8).
+    assert "VE is" not in app.text
+    assert "VE is 85.7%" in app.mark("Test-negative").text  # 1 - (2 * 4) / (7 * 8).
     assert "box problem" not in "".join(each.proto.body for each in app.test.get("html"))
     assert app.analysis.data.sample == "texas_2000"
     assert "VE is 66.7%" in app.set("radio", "Answer", 1).text  # 1 - (2 / 9) / (8 / 12).
-    assert "(Test-negative study, odds ratio.)" in answered(app, "Test-negative").text
+    assert "(Test-negative study, odds ratio.)" in app.answer("Test-negative").text
     assert app.analysis.data.kind == "case_control"
 
 
@@ -124,14 +116,14 @@ def test_years_of_age_are_offered_in_bands(app):
         for group, risk in (("yes", 1), ("no", 2))
     ]
     app.upload("\n".join(["age,vaccinated,ill", *rows]))
-    assert "VE is 50.0%" in answered(app, "A cohort", "age (<5").text
+    assert "VE is 50.0%" in app.answer("A cohort", "age (<5").text
     assert app.analysis.data.strata == ["<5", "5-17", "18-49", "50-64", "65+"]
 
 
 def test_a_list_of_cases_asks_for_the_coverage_and_goes_to_screening(app):
     app.upload(
         listed("town,vaccination_status", {"Leeds,vaccinated": 2, "Leeds,unvaccinated": 4})
-    ).click("Next")
+    ).mark("Cases only").click("Next")
     app.set("text_input", "Coverage (%)", "80")
     assert "VE is 87.5%" in app.text  # 1 - (2 / 4) / (80 / 20).
     assert "a table for the Screening page" in app.click("Use this table").text

@@ -12,7 +12,7 @@ EXPORT = Path(__file__).parents[1] / "people" / "files" / "simulated_export.csv"
 @pytest.fixture
 def page(app):
     app.run("pages/people.py").upload(EXPORT.read_bytes(), "export.csv")
-    return app.click("Next").click("Next").click("Use this table")
+    return app.mark("Test-negative").click("Next").click("Next").answer("Positive")
 
 
 def add_rule(page, column, test, value=None):
@@ -49,3 +49,19 @@ def test_a_rule_stays_when_the_next_file_lacks_its_column(page):
         page.click("Use this table")
     assert 'This file has no column "chronic"' in page.text
     assert page.analysis.table(PEOPLE_SLOT).preparation.rules
+
+
+def test_a_new_column_stays_when_the_next_file_lacks_its_source(page):
+    page.click("+ `Swabbed within 7 days`")
+    page.upload(EXPORT.read_bytes().replace(b"swab_date", b"sent", 1), "export.csv")
+    if "Use this table" in page.labels("button"):
+        page.click("Use this table")
+    assert 'This file has no column "swab_date"' in page.text
+    assert "VE is" not in page.run("pages/adjusted.py").text
+
+
+def test_a_new_rule_moves_no_other(page):
+    page.click("That is right").click("+ `age is known`")
+    before = page.analysis.table(PEOPLE_SLOT).preparation.ordered_rules
+    page.click("+ `Swabbed within 7 days`")
+    assert page.analysis.table(PEOPLE_SLOT).preparation.ordered_rules[:-1] == before

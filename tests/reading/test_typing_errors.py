@@ -20,11 +20,12 @@ def question(text, **given):
 
 @pytest.mark.parametrize(
     ("slip", "first"),
-    [("Postive", "Positive"), ("negatve", "Negative"), ("Flu B", "Leave these people out")],
+    [("Postive", "Positive"), ("negatve", "Negative"), ("Flu B", "Positive")],
 )
 def test_an_odd_result_is_never_offered_as_negative_by_default(slip, first):
     text = listed("group,result,age", PEOPLE | {f"vaccinated,{slip},20": 1})
-    assert question(text, design="test_negative", stratum=()).options[0].label == first
+    asked = question(text, design="test_negative", stratum=())
+    assert (asked.options[0].label, asked.is_marked) == (first, False)
 
 
 @pytest.mark.parametrize(

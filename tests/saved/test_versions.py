@@ -89,7 +89,8 @@ def test_every_value_of_a_released_file_is_saved_again(name):
     old = json.loads((FILES / f"{name}.json").read_bytes())
     new = to_document(from_document(old), with_rows=True)
     old.pop("meeting", None) or old["choices"].pop("elicitation")
-    if findings := old["choices"].get("adjusted", {}).get("findings"):
+    if findings := old.get("choices", {}).get("adjusted", {}).get("findings"):
+        assert findings.pop("terms") == [*new["choices"]["adjusted"]["result"]["terms"]]
         del findings["model"], findings["design"]  # Copies of the choices and of the recipe.
     if (listed := old.get("tables", {}).get("adjusted")) and (
         listed["sample"] or listed.get("persons")

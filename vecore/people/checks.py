@@ -90,15 +90,17 @@ def _odd_ages(columns: Columns, name: str) -> Iterator[Check]:
     )
     # An age that was centred is often negative.
     is_odd = (ages > OLDEST_AGE) | ((ages < 0) & (np.mean(ages >= 1) > 0.75))
-    shown = listing((f"{each:g}" for each in np.unique(ages[is_odd])), most=3)
-    is_coded = not is_said and (columns.is_coded(name) | ~is_odd).all()
-    text = _literal(f"{quoted(name)} holds {shown}") + (
-        ", in {}. That was taken as a code for unknown; if it is a slip, correct it."
-        if is_coded
-        else ", in {}, which no age in years can be. If that is a code for unknown, say so; and if "
-        "it is a year or a slip, correct it."
-    )
-    yield Check(text, is_odd, (name,))
+    is_coded = is_odd & (not is_said and columns.is_coded(name))
+    for rows, advice in (
+        (is_coded, ". That was taken as a code for unknown; if it is a slip, correct it."),
+        (
+            is_odd & ~is_coded,
+            ", which no age in years can be. If that is a code for unknown, say so; and if it is "
+            "a year or a slip, correct it.",
+        ),
+    ):
+        shown = listing((f"{each:g}" for each in np.unique(ages[rows])), most=3)
+        yield Check(_literal(f"{quoted(name)} holds {shown}") + ", in {}" + advice, rows, (name,))
     if dates.birth and dates.illness:
         birth = columns[dates.birth[0]]
         gap = np.abs(age_in_years(birth, columns[dates.illness].days.numbers) - ages)

@@ -131,7 +131,11 @@ class Preparation:
         return tuple(rules)
 
     def with_rule(self, rule: Rule) -> Self:
-        return self if rule in self.rules else replace(self, rules=(*self.rules, rule))
+        if rule in self.rules:
+            return self
+        would_move = self.ordered_rules[-1:] != (Rule("", PROTECTED),) and rule.test != KNOWN
+        is_pinned = would_move and rule.test != PROTECTED
+        return replace(self, rules=(*(self.ordered_rules if is_pinned else self.rules), rule))
 
     def with_rule_moved(self, place: int, by: int) -> Self:
         """`place` is among `ordered_rules`."""

@@ -1,12 +1,14 @@
 """The people who are analysed, as counts and as rows."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
+from vecore.base.errors import InputError
 from vecore.base.text_columns import TEXT
 from vecore.people.columns import DATES, Levels
 from vecore.people.new_columns import as_cells
@@ -108,8 +110,9 @@ def _covariates(prepared: Prepared, ours: Mapping[str, Any]) -> dict[str, Any]:
     found = {}
     for name in (each for each in columns.names if each not in used):
         is_as_written = name in columns.table.columns and name not in (*said, *columns.units)
-        cells = (columns.table.columns[name] if is_as_written else columns[name]).cells
-        found[f"{name} (other)" if name in taken else name] = cells
+        with suppress(InputError):  # A column that cannot be made is among `prepared.problems`.
+            cells = (columns.table.columns[name] if is_as_written else columns[name]).cells
+            found[f"{name} (other)" if name in taken else name] = cells
     if prepared.dose and prepared.dose.name == LAST_DOSE:
         found[LAST_DOSE] = prepared.dose.cells
     return found

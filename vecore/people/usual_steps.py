@@ -32,7 +32,7 @@ def usual_steps(prepared: Prepared, terms: Iterable[str]) -> Iterator[tuple[str,
     if dates.illness and not prepared.roles.is_cohort:
         if dates.doses and not said.vaccination:
             vaccination = Vaccination(tuple(dates.doses), dates.illness)
-            yield "No dose just before onset", said.with_vaccination(vaccination)
+            yield "Vaccination status at onset", said.with_vaccination(vaccination)
         if (dates.illness, IN_SEASON) not in ruled:
             yield "From the first case to the last", said.with_rule(Rule(dates.illness, IN_SEASON))
     for name in (each for each in terms if each in prepared.columns.names):

@@ -67,12 +67,15 @@ def _result(draft: Draft) -> None:
     """No VE is shown on a guess, nor before the comparison group is said."""
     if draft.needed_question:
         show.aside("The result comes when the questions are answered.")
-        show.info(*draft.problems)
+        if not (isinstance(draft.outcome, ReadingError) and draft.outcome.unknown_answers):
+            show.info(*draft.problems)
         return
     if not draft.is_ready:
         show.problems(draft.problems)
         return
-    data = draft.dataset
+    if (data := draft.dataset).problems:
+        show.problems([*data.problems, "Use the table, and mend this on the People page."])
+        return
     groups = data.groups if "group" in data.table else []
     show.aside("The table, and its result")
     show.prose(

@@ -1,15 +1,17 @@
 """The rows behind the flow and the checks; and the columns that are not used."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
 from pages.parts import components, show, widgets
-from pages.parts.people.preparing import change, listed, prepared, said, show_rows, unsent
+from pages.parts.people.preparing import change, listed, prepare, prepared, said, show_rows, unsent
 from vecore.base.wording import listing, plural, quoted
 from vecore.display.figure import Figure
 from vecore.people.checks import checks
+from vecore.people.preparation import Vaccination
 from vecore.people.unused import likely_clusters, unused_columns
 
 
@@ -67,12 +69,23 @@ def unused() -> None:
                     partial(change, "the clusters", cluster=name),
                     key=f"use {name}",
                 )
+            if (
+                name in (dates := prepared().table.dates).doses
+                and not prepared().roles.is_cohort
+                and dates.illness
+            ):
+                widgets.button("Use it", partial(_use_dose, name, dates.illness), key=f"use {name}")
             widgets.button(
                 "Dismiss",
                 partial(_dismiss, name),
                 key=f"dismiss {name}",
                 help="Leave it unused, with no caution.",
             )
+
+
+def _use_dose(name: str, onset: str) -> None:
+    now = said().vaccination or Vaccination((), onset)
+    prepare(said().with_vaccination(replace(now, doses=(*now.doses, name))), "the doses")
 
 
 def _dismiss(name: str) -> None:
@@ -84,7 +97,7 @@ def proposed_codes() -> None:
     codes = {x: people.columns.codes(x) for x in people.table.columns}
     if new := {x: y for x, y in codes.items() if y and x not in said().missing_codes}:
         named = listing(f"{listing(y, 'or')} in {quoted(x)}" for x, y in new.items())
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", width="content"):
             show.prose(f"We took {named} to mean unknown.")
             widgets.button(
                 "That is right",

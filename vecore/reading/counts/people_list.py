@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
-from vecore.base.text_columns import Text, map_text, rows_where
+from vecore.base.text_columns import Text, rows_where
 from vecore.base.wording import rows_named
 from vecore.people.prepare import Prepared
 from vecore.people.roles import OUR_COLUMNS
@@ -56,12 +56,7 @@ def _parsed(sheet: Sheet, recipe: Recipe) -> _Parsed:
     if (last := _PARSED.get(sheet)) and last.key == key:
         return last
     notes: list[str] = []
-    # These columns are compared many times, which is quicker for categories.
-    few = (*recipe.labels, *(recipe.columns.get(x) for x in ("ill", "tested", "result")))
-    cells = sheet.body.copy(deep=False)
-    for heading in filter(None, few):
-        cells[heading] = map_text(cells[heading], str)
-    body = data_rows(replace(sheet, body=cells), plain, notes)
+    cells, body = sheet.body, data_rows(sheet, plain, notes)
     if (totals := total_rows(body, recipe.labels)).any():
         notes.append(f"Left out {rows_named(body.index[totals].tolist())}: totals.")
         body = rows_where(body, ~totals)

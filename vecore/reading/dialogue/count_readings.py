@@ -94,10 +94,8 @@ def count_readings(
             allowed = _WHOLES[:2] if sums else _WHOLES if wholes else roles
             roles = [x for x in roles if x in allowed]
         found += [CountReading(each, x) for x in roles]
-    whole = [
-        x for x in found if _is_whole(values[x.pairing.cases]) and _may_be_cases(x.pairing.cases)
-    ]
-    return whole or found
+    found = [each for each in found if _may_be_cases(each.pairing.cases)]
+    return [each for each in found if _is_whole(values[each.pairing.cases])] or found
 
 
 def _may_be_cases(name: str) -> bool:

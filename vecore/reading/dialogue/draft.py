@@ -233,7 +233,8 @@ class Draft:
         if not self.earlier or not {*self.groups} & {*self.earlier.groups}:
             return None
         known = {*self.earlier.groups, *self.recipe.groups, *self.said.get("new_groups", ())}
-        if (label := next((each for each in self.groups if each not in known), None)) is None:
+        new = (each for each in self.groups if each not in known and each in self.dataset.groups)
+        if (label := next(new, None)) is None:
             return None
         old = [x for x in self.dataset.groups if x in self.earlier.groups]
         return row_questions.new_group_question(label, old, self.earlier.name, self.recipe)

@@ -1,5 +1,6 @@
 """A recipe for a sheet: what the user has said, what the file proves, and questions on the rest."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import fields, replace
 
@@ -95,14 +96,16 @@ class Proposal:
     def _vaccination(self) -> Vaccination | None:
         """A date alone makes nobody vaccinated. Beside a status, dates are used on request."""
         said, group, dates = self.recipe.preparation, self.columns.get("group"), self.profile.dates
-        is_wanted = self.said.get("uses_dates") and len(dates.doses) == 1
+        # Headings that differ by more than a number may be of other vaccines, or other seasons.
+        is_one_course = len({re.sub(r"(?<!\d)\d(?!\d)", "", each) for each in dates.doses}) == 1
+        is_wanted = self.said.get("uses_dates") and is_one_course
         doses = [x for x in dates.doses if (x == group or is_wanted) and x not in said.dismissed]
         if said.vaccination or not doses or not dates.illness or self.kind == "screening":
             return None
         is_for_all = (self.profile.sheet.body[dates.illness] != "").mean() > 0.9
-        has_status = doses != [group]
+        has_status = group not in doses
         is_usable = self.kind == "case_control" or (is_for_all and not has_status)
-        return Vaccination((doses[0],), dates.illness) if is_usable else None
+        return Vaccination(tuple(doses), dates.illness) if is_usable else None
 
     def _kind_named(self) -> str:
         roles = {*self.columns, *(role for block in self.wide.values() for role in block)}

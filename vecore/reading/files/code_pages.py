@@ -142,11 +142,10 @@ def _oddities(word: str, language: Language) -> float:
     broken: float = not (word.isupper() or word[1:] == word[1:].lower())
     if language.script == "latin":
         runs = re.findall(r"[^\0-\x7f]{2,}", word)
-        if language.page in (
-            "cp1252",
-            "mac_roman",
-            "cp850",
-        ):  # Where other pages' letters land, Western ones seldom stand.
+        if language.page in ("mac_roman", "cp850"):  # Their letters are signs in Windows: £, €, –.
+            broken += 0.5 * (len(word) == 1)
+        # Where other pages' letters land, Western ones seldom stand.
+        if language.page in ("cp1252", "mac_roman", "cp850"):
             broken += 0.6 * len(re.findall(r"ñ(?![aeiouáéíóú])|õ(?!e)|ì.|^è[^r]|ãr", word))
         return broken + sum(0.15 + 0.6 * (len(run) - 2) for run in runs)
     mixed = len(re.findall(r"(?=[A-Za-z][^A-Za-z]|[^A-Za-z][A-Za-z])", word))
