@@ -49,6 +49,8 @@ def test_pages_that_end_early_write_nothing(visit):
 def test_next_weeks_list_keeps_the_model_and_every_step_can_be_undone(visit):
     page = visit("adjusted")
     upload(page, FILES["week 1.csv"], "week 1.csv")
+    page.get_by_text("Test-negative: ill people").click()
+    settle(page)
     press(page, "Use this table")
     press(page, "site")
     enter(page, "β, vaccinated, typed", 0.8)

@@ -5,6 +5,7 @@ import io
 import openpyxl
 import pytest
 
+from benchmarks import questions
 from vecore.reading.dialogue.draft import Draft
 from vecore.reading.dialogue.source import Source
 
@@ -67,3 +68,10 @@ def test_mac_and_dos_text(read, page, ending):
     rows = [f"{x},{y},100,5" for x in places for y in ("vaccinated", "none")]
     text = ending.join(["stratum,group,people,cases", *rows])
     assert read(text.encode(page))[0]["stratum"].unique().tolist() == places
+
+
+@pytest.mark.slow
+def test_true_answers_never_lead_to_a_wrong_ve():
+    found = {each for *_, each, _ in questions.outcomes(1)}
+    assert "wrong" not in found
+    assert "right after true answers" in found

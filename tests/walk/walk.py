@@ -133,7 +133,8 @@ class Walk:
     def _save(self, button):
         def save():
             self.saved = self.browser.download(button)
-            self._assert_equal(fields_of(json.loads(self.saved)), fields_of(self.document))
+            kept = fields_of(self.document) | {"elicitation.key": ""}  # A file never holds it.
+            self._assert_equal(fields_of(json.loads(self.saved)), kept)
 
         return "save", save, self._only([])
 
