@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.parts import page_layout, show
-from pages.parts.adjusted import controls, results
+from pages.parts.adjusted import controls, network, results
 from pages.parts.data_panel import table_panel
 from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.adjusted import ADJUSTED
@@ -21,6 +21,7 @@ with terms:
 with page_layout.answering(sentence, ADJUSTED):
     section = results.fitted_section(analysis)
     show_headline(section)
+    network.suggestions(section)
     picture, numbers = answer.columns([4, 5], gap="medium")
     show_answer(section, picture, numbers.container(key="compact"), picture)
     with numbers:

@@ -53,14 +53,14 @@ def show_details(details: Iterable[Detail], key: str = "details", **of_tables: A
             (show.info if isinstance(each, Note) else show.aside)(each)
 
 
-def show_side_by_side(details: Iterable[Detail]) -> None:
+def show_side_by_side(details: Iterable[Detail], unrolled: int = 8) -> None:
     """Figures on the left, and the rest on the right."""
     if parts := list(details):
         pictures, numbers = st.columns(2, gap="medium")
         with pictures:
             show_details(each for each in parts if isinstance(each, Figure))
         with numbers, st.container(key="beside"):
-            show_details((each for each in parts if not isinstance(each, Figure)), unrolled=8)
+            show_details((x for x in parts if not isinstance(x, Figure)), unrolled=unrolled)
 
 
 def show_code(section: Section | None) -> None:

@@ -14,7 +14,7 @@ from benchmarks import coverage_adjusted
 from tests.builders import texas_best_guess
 from vecore import InputError, adjusted_ve
 from vecore.base.notes import Caution
-from vecore.stats.adjusted.conditional import Conditional
+from vecore.stats.regression.conditional import Conditional
 from vecore.tables.simulate_test_negative import simulated_test_negative, true_ve
 
 LIST = vecore.sample("simulated_test_negative")

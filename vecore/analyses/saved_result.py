@@ -22,6 +22,11 @@ _NEEDED = {
     "bands": (["group", "days"], ["people", "cases", *FIGURES]),
     "curve": (["group"], ["days", *FIGURES]),
     "tipping": (["group"], ["ve", "lower"]),
+    # With it, "subgroups" holds the sites of two stages, and its limits are the prediction's.
+    "heterogeneity": (["group"], [*FIGURES, "tau2", "i2", "sites"]),
+    "complete cases": (["group", "stratum"], [*FIGURES, "people"]),
+    "alternatives": (["group", "stratum", "problem"], [*FIGURES, "people"]),
+    "calendar": (["site", "week"], ["people", "observed", "fitted"]),
 }
 
 
@@ -73,6 +78,10 @@ class SavedResult:
     @property
     def is_refitted(self) -> bool:
         return self.threshold is not None
+
+    @property
+    def is_two_stage(self) -> bool:
+        return "heterogeneity" in self.tables
 
     @property
     def groups(self) -> list[str]:

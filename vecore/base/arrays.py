@@ -28,3 +28,8 @@ def bisect(holds: Callable[[Array], Mask], inside: Array, outside: Array, steps:
 
 def geometric_mean(values: Array, axis: int = 0) -> Array:
     return np.asarray(np.exp(np.log(values).mean(axis=axis)))
+
+
+def sums_by(codes: Index, values: Array | Mask | None = None, count: int = 0) -> Array:
+    """The sum of the values that have each code; or without values, how many have it."""
+    return np.bincount(codes, values, count).astype(float)

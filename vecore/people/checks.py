@@ -22,6 +22,7 @@ from vecore.people.table import Columns, PersonTable
 from vecore.tables.answer_words import matches
 
 OLDEST_AGE = 125
+REPEATED_ID = "An earlier row has the same id as {}. Each row was counted as another person."
 _AGE_IN_YEARS = r"(\w+ )?(age|alter|eta|edad|idade|leeftijd)( ?(in )?(y|yrs?|years?)| at \w+)?"
 
 
@@ -123,8 +124,4 @@ def _is_id(column: Column) -> bool:
 def _repeated(ids: Column) -> Check:
     """Ids are compared as text, since a number holds only 15 digits."""
     rows = (ids.cells.duplicated() & (ids.cells != "")).to_numpy(bool)
-    return Check(
-        "An earlier row has the same id as {}. Each row was counted as another person.",
-        rows,
-        (ids.name,),
-    )
+    return Check(REPEATED_ID, rows, (ids.name,))

@@ -28,7 +28,7 @@ from vecore.tables.checks import as_label
 from vecore.tables.numbers import Numbers, looks_numeric
 
 LABELS, NUMBERS, DATES = "labels", "numbers", "dates"
-FACTOR, TREND, SMOOTH = TERM_KINDS = "factor", "trend", "smooth"
+FACTOR, TREND, SMOOTH, FLEXIBLE = TERM_KINDS = "factor", "trend", "smooth", "flexible"
 FEW_NUMBERS = 12  # With more distinct values than this, a column of numbers is a measurement.
 SEASON_DAYS = 400  # Dates that span more than this are from several seasons.
 
@@ -246,8 +246,9 @@ class Column:
         if self.holds == DATES:
             known = self.days.numbers[~np.isnan(self.days.numbers)]
             span = np.ptp(np.quantile(known, [0.01, 0.99])) if len(known) else 0
-            # Two knots cannot follow several seasons.
-            return FACTOR if span > SEASON_DAYS and self.is_calendar_time else SMOOTH
+            if not self.is_calendar_time:
+                return SMOOTH
+            return FACTOR if span > SEASON_DAYS else FLEXIBLE  # No curve follows several seasons.
         return TREND if self.is_measurement else FACTOR
 
     @property

@@ -7,11 +7,13 @@ import numpy as np
 from vecore.base.notes import Caution, Subject
 from vecore.base.wording import quoted
 from vecore.people import headings
+from vecore.people.checks import REPEATED_ID, checks
 from vecore.people.columns import DATES, Column
 from vecore.people.headings import says
 from vecore.people.prepare import Prepared
 
 _FEWEST_CLUSTERS, _LEAST_SIZE = 4, 3
+_LEAST_REPEATS, _LEAST_SHARE_REPEATED = 3, 0.01
 _UNUSED = Subject("unused column")
 
 
@@ -32,12 +34,14 @@ def unused_columns(prepared: Prepared) -> dict[str, str]:
     if prepared.roles.kind != "screening":
         sets = "may name matched sets. Ignoring them pulls VE toward 0."
         clusters = (
-            "may name clusters, whose people are not independent. Ignoring them makes the interval "
-            "too narrow."
+            "may name clusters, whose people are not independent. If it is neither the cluster nor "
+            "a term of the model, the interval can be too narrow."
         )
         found |= dict(_dates(prepared))
         found |= {name: f"{quoted(name)} {sets}" for name in _likely_sets(prepared)}
         found |= {name: f"{quoted(name)} {clusters}" for name in likely_clusters(prepared)}
+        repeats = "repeats, and one person's rows are not independent. Make it the cluster."
+        found |= {name: f"{quoted(name)} {repeats}" for name in _repeated_ids(prepared)}
     return {name: text for name, text in found.items() if name not in settled}
 
 
@@ -74,19 +78,28 @@ def _likely_sets(prepared: Prepared) -> list[str]:
 
 
 def likely_clusters(prepared: Prepared) -> list[str]:
-    sets, people = _likely_sets(prepared), prepared.flow[0].people
-    return [
+    sets = _likely_sets(prepared)
+    shared = [
         name
-        for name, column in _shared_labels(prepared).items()
-        if name not in sets
-        and (says(headings.CLUSTER, name) or _shares_status(prepared, column, people))
+        for name in _shared_labels(prepared)
+        if name not in sets and (says(headings.CLUSTER, name) or shares_status(prepared, name))
     ]
+    return list(dict.fromkeys([*shared, *_repeated_ids(prepared)]))
 
 
-def _shares_status(prepared: Prepared, column: Column, people: int) -> bool:
+def _repeated_ids(prepared: Prepared) -> list[str]:
+    """A few repeats are slips, which a check names."""
+    least = max(_LEAST_REPEATS, _LEAST_SHARE_REPEATED * len(prepared.kept))
+    found = checks(prepared.columns, prepared.roles.columns.get("set"))
+    return [x.columns[0] for x in found if x.text == REPEATED_ID and x.rows.sum() >= least]
+
+
+def shares_status(prepared: Prepared, name: str) -> bool:
     """Whether whole clusters were vaccinated: several of them, and not the rest."""
     about = f"{headings.VACCINATION}|{headings.AGE}|product|brand|arm|group"
-    if says(about, column.name) or people < _LEAST_SIZE * len(column.distinct):
+    if says(about, name) or (column := prepared.table.columns.get(name)) is None:
+        return False
+    if prepared.flow[0].people < _LEAST_SIZE * len(column.distinct):
         return False
 
     def work_out() -> bool:

@@ -21,9 +21,10 @@ from vecore.analyses.adjusted.settings import KIND_NAMES, MISSING_NAMES
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, number, shortened_apart
 from vecore.people.bands import starts_in
-from vecore.people.columns import DATES, FACTOR, LABELS
+from vecore.people.columns import DATES, FACTOR, FLEXIBLE, LABELS
 from vecore.reading.dataset import Dataset
-from vecore.stats.adjusted.specification import ModelChoices
+from vecore.stats.adjusted.calendar import CURVE_DFS
+from vecore.stats.adjusted.specification import IMPUTATION_LIMITS, IMPUTE, MOST_SEED, ModelChoices
 from vecore.tables.schema import COHORT
 
 _MOST_PILLS = 24
@@ -33,25 +34,25 @@ def _data() -> Dataset:
     return state.current().table(PEOPLE_SLOT)
 
 
-def _model() -> ModelChoices:
+def chosen_model() -> ModelChoices:
     return state.chosen(AdjustedChoices).model
 
 
-def _columns() -> ListColumns:
+def list_columns() -> ListColumns:
     persons = _data().persons
     assert persons is not None
     return remember("list columns", persons, lambda: ListColumns(persons), shared=True)
 
 
-def _change(**fields: Any) -> None:
-    model = replace(_model(), **fields)
+def change_model(**fields: Any) -> None:
+    model = replace(chosen_model(), **fields)
     # Bands that the user typed stay for when their column needs them again. The usual ones go.
     bands = {
         name: starts
         for name, starts in model.bands.items()
-        if name in model.in_effect.bands or starts != _columns().usual_bands(name)
+        if name in model.in_effect.bands or starts != list_columns().usual_bands(name)
     }
-    if model.by and (usual := _columns().usual_bands(model.by)):
+    if model.by and (usual := list_columns().usual_bands(model.by)):
         bands.setdefault(model.by, usual)
     state.choose(AdjustedChoices, model=replace(model, bands=bands))
 
@@ -60,10 +61,10 @@ def group_pickers() -> None:
     data, choices = _data(), state.chosen(AdjustedChoices)
     if data.persons is None:
         return
-    groups = _columns().groups
+    groups = list_columns().groups
 
     def compare(reference: str) -> None:
-        _change(reference=reference)
+        change_model(reference=reference)
         state.store(without_reference_as_group(state.current()))
 
     with st.sidebar:
@@ -91,7 +92,7 @@ def term_picker() -> None:
                 f"so load {_data().name} again to change the model."
             )
         return
-    columns, terms = _columns(), _model().adjust
+    columns, terms = list_columns(), chosen_model().adjust
     if not (
         names := list(dict.fromkeys([*(x for x in columns.adjustable if _named(x) == x), *terms]))
     ):
@@ -99,8 +100,8 @@ def term_picker() -> None:
         return
 
     def tick(ticked: list[str]) -> None:
-        kept = {name: kind for name, kind in _model().adjust.items() if name in ticked}
-        _change(adjust=kept | {x: columns.starting_kind(x) for x in ticked if x not in kept})
+        kept = {name: kind for name, kind in chosen_model().adjust.items() if name in ticked}
+        change_model(adjust=kept | {x: columns.starting_kind(x) for x in ticked if x not in kept})
 
     about = "Choose what affects both vaccination and the disease. Terms enter in the order ticked."
     control = Control("terms", list(terms), tick)
@@ -110,12 +111,14 @@ def term_picker() -> None:
         short = shortened_apart([*map(_named, names)], 30)
         labels = dict(zip(names, map(show.literal, short), strict=True))
         widgets.pills("Adjust for", labels, control, help=about)
+    if (by := chosen_model().by) and by not in terms:
+        show.aside(f"VE is adjusted for {by} too, since it makes the subgroups.")
 
 
-def _column_select(label: str, field: str, names: list[str], about: str, none: str) -> None:
-    now = getattr(_model(), field)
-    control = Control(field, now, lambda new: _change(**{field: new}))
-    widgets.select(label, {None: none} | {x: x for x in (*names, now) if x}, control, help=about)
+def column_select(label: str, field: str, names: list[str], about: str, none: str) -> None:
+    now = getattr(chosen_model(), field)
+    options = {None: none} | {x: x for x in (*names, now) if x}
+    widgets.select(label, options, _field(field), help=about)
 
 
 def _starts_input(label: str, key: str, now: tuple[float, ...], about: str, apply: Any) -> None:
@@ -131,21 +134,21 @@ def _starts_input(label: str, key: str, now: tuple[float, ...], about: str, appl
 
 def _bands_input(name: str) -> None:
     def apply(starts: tuple[float, ...]) -> None:
-        others = {x: y for x, y in _model().bands.items() if x != name}
-        _change(bands=others | ({name: starts} if starts else {}))
+        others = {x: y for x, y in chosen_model().bands.items() if x != name}
+        change_model(bands=others | ({name: starts} if starts else {}))
 
     label, about = f"Bands of {show.literal(name, 24)} start at", "For example 5, 18, 65."
-    _starts_input(label, f"bands {name}", _model().bands.get(name, ()), about, apply)
+    _starts_input(label, f"bands {name}", chosen_model().bands.get(name, ()), about, apply)
 
 
 def _strata_picker() -> None:
-    columns, now = _columns(), _model().strata
+    columns, now = list_columns(), chosen_model().strata
     now = ("stratum",) * ("stratum" in columns.columns) if now is None else now
     names = [each for each in columns.groupable if not columns.usual_bands(each)]
     widgets.multiselect(
         "Strata of testing",
         {x: _named(x) for x in (*now, *names)},
-        Control("strata", list(now), lambda new: _change(strata=tuple(new))),
+        Control("strata", list(now), lambda new: change_model(strata=tuple(new))),
         placeholder="None",
         help="Those tested stand for the untested ill of their group and stratum. Choose every "
         "column that affected who was tested, such as the site.",
@@ -159,14 +162,38 @@ def _named(column: str) -> str:
     return f"stratum ({listing(recipe.stratum)})" if recipe and is_made else column
 
 
+def _field(name: str) -> Control:
+    return Control(name, getattr(chosen_model(), name), lambda new: change_model(**{name: new}))
+
+
+def whole_number(label: str, field: str, least: int, most: int, about: str) -> None:
+    widgets.number(label, _field(field), least, most, help=about)
+
+
+def _curve_controls() -> None:
+    dfs = sorted({*CURVE_DFS, *filter(None, [chosen_model().curve_df])})
+    widgets.select(
+        "Bends of the curve",
+        {None: "As the data need"} | {x: f"{x} degrees of freedom" for x in dfs},
+        _field("curve_df"),
+        help="By default, the number with the lowest AIC. Two waves need more than one wave.",
+    )
+    widgets.select(
+        "A curve for each site",
+        {None: "As the data need", True: "Yes", False: "No, one for all"},
+        _field("curve_by_site"),
+        help="Sites whose seasons differ each need their own. The site must be a term.",
+    )
+
+
 def term_controls() -> None:
-    model, columns = _model(), _columns()
+    model, columns = chosen_model(), list_columns()
 
     def set_kind(name: str, kind: str) -> None:
-        bands = dict(_model().bands)
+        bands = dict(chosen_model().bands)
         if kind == FACTOR and (usual := columns.usual_bands(name)):
             bands.setdefault(name, usual)
-        _change(adjust={**_model().adjust, name: kind}, bands=bands)
+        change_model(adjust={**chosen_model().adjust, name: kind}, bands=bands)
 
     with st.container(horizontal=True, vertical_alignment="bottom", key="wrapping"):
         for name, kind in model.adjust.items():
@@ -178,20 +205,26 @@ def term_controls() -> None:
                 Control(
                     f"kind {name}", kind or columns.starting_kind(name), partial(set_kind, name)
                 ),
-                help="A smooth curve bends with the data, and costs three coefficients. A linear "
-                "trend costs one. A factor takes the values as categories, and costs one for each.",
+                help="A smooth curve costs three coefficients, and a linear trend one. A flexible "
+                "curve takes as many as the data need. A factor costs one for each value.",
             )
             if kind == FACTOR and name in model.bands:
                 _bands_input(name)
+        if any((kind or columns.starting_kind(x)) == FLEXIBLE for x, kind in model.adjust.items()):
+            _curve_controls()
         widgets.select(
-            "An unknown category",
+            "Missing values",
             MISSING_NAMES,
-            Control("missing", model.missing, lambda new: _change(missing=new)),
+            Control("missing", model.missing, lambda new: change_model(missing=new)),
             help='For a value that is empty or "unknown". It is never taken for "no".',
         )
+        if model.missing == IMPUTE:
+            about = "More make the result depend less on the seed."
+            whole_number("Imputations", "imputations", *IMPUTATION_LIMITS, about)
+            whole_number("Seed", "seed", 0, MOST_SEED, "The same seed gives the same result.")
         if columns.design == COHORT:
             about = "With time at risk, VE comes from rates. Without, it comes from risks."
-            _column_select("Time at risk", "person_time", columns.amounts, about, "None")
+            column_select("Time at risk", "person_time", columns.amounts, about, "None")
         if is_refitted(state.current()):
             _strata_picker()
         options.level()
@@ -202,14 +235,14 @@ def term_controls() -> None:
 def subgroup_controls() -> None:
     with st.container(horizontal=True, key="wrapping"):
         about = "VE within each value of this column. The overall VE is then adjusted for it."
-        _column_select("Subgroups by", "by", _columns().groupable, about, "None")
-        if (by := _model().by) in _model().bands:
+        column_select("Subgroups by", "by", list_columns().groupable, about, "None")
+        if (by := chosen_model().by) in chosen_model().bands:
             _bands_input(str(by))
     show.problems(st.session_state.pop("refused starts", ()))
 
 
 def timing_controls() -> None:
-    columns, model = _columns(), _model()
+    columns, model = list_columns(), chosen_model()
     if columns.design == COHORT:
         show.info(
             "In a cohort, those who stayed well have no onset to count the days to. For people "
@@ -230,6 +263,6 @@ def timing_controls() -> None:
                 "waning bands",
                 model.waning_bands,
                 "For example 60, 120, 180.",
-                lambda starts: _change(waning_bands=starts),
+                lambda starts: change_model(waning_bands=starts),
             )
     show.problems(st.session_state.pop("refused starts", ()))

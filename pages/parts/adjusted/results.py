@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from pages.parts import autosave, live, show, state
-from pages.parts.adjusted import controls
+from pages.parts.adjusted import controls, network
 from pages.parts.computing import remember
 from pages.parts.sections import ANSWER, show_details, show_side_by_side
 from vecore.analyses.adjusted import details
@@ -26,12 +26,8 @@ def fitted_section(analysis: Analysis) -> AdjustedSection:
             f"The labels in {data.name} do not show which group is the unvaccinated one. Choose "
             "the comparison group in the sidebar."
         )
-    fit = remember(
-        "adjusted fit",
-        inputs_of(analysis),
-        lambda: fitted(analysis, show.progress("Fitting")),
-        shared=True,
-    )
+    with show.reported_progress():
+        fit = remember("adjusted fit", inputs_of(analysis), partial(fitted, analysis), shared=True)
     autosave.keep_result(analysis, fit.result)
     return remember("adjusted", analysis, lambda: AdjustedSection(analysis, fit), shared=True)
 
@@ -71,12 +67,16 @@ def tabs(section: AdjustedSection | None) -> dict[str, Callable[[], object]]:
     found: dict[str, Callable[[], object]] = {}
     if has_rows:
         found["Terms"] = partial(_terms, section)
-    if has_rows or (section and section.found.by):
+    if has_rows or (section and section.found.by and not section.found.is_two_stage):
         found["Subgroups"] = partial(_subgroups, section)
     if has_rows or (section and len(section.bands)):
         found["Time since vaccination"] = partial(_waning, section)
+    if has_rows or (section and section.found.is_two_stage):
+        found["Clusters and sites"] = partial(_sites, section)
+    if section and (has_rows or "alternatives" in section.found.tables):
+        found["Other choices"] = partial(_alternatives, section)
     if section:
-        found["Who was left out"] = lambda: show_details(details.flow(section.found))
+        found["Who was left out"] = lambda: show_details(section.left_out())
         found["Characteristics"] = lambda: show_details(
             details.characteristics(section.found), stacked=True
         )
@@ -88,14 +88,30 @@ def _terms(section: AdjustedSection | None) -> None:
     controls.term_controls()
     if section:
         show_details(section.each_step())
+        show_details(section.calendar())
 
 
 def _subgroups(section: AdjustedSection | None) -> None:
     if _has_rows():
         controls.subgroup_controls()
-    if section:
+    if section and not section.found.is_two_stage:
         show.prose(*section.subgroup_finding())
         show_side_by_side(section.subgroups())
+
+
+def _sites(section: AdjustedSection | None) -> None:
+    if _has_rows():
+        network.site_controls()
+    if section and section.found.is_two_stage:
+        show.prose(*section.subgroup_finding())
+        show_side_by_side(section.subgroups())
+
+
+def _alternatives(section: AdjustedSection) -> None:
+    if _has_rows():
+        network.alternatives_switch()
+    show.prose(*section.alternatives_finding())
+    show_side_by_side(section.alternatives(), unrolled=41)
 
 
 def _waning(section: AdjustedSection | None) -> None:

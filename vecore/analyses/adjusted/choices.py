@@ -10,11 +10,13 @@ from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.saved_result import SavedResult
 from vecore.base.errors import expect
 from vecore.base.limits import Between
+from vecore.people.preparation import Preparation
 from vecore.people.vaccination import LAST_DOSE
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.specification import ModelChoices, Specification
 from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.samples import SIMULATED_LIST
+from vecore.tables.schema import COHORT
 
 PEOPLE_SLOT = Slot("adjusted", MAIN_SLOT.kinds, (SIMULATED_LIST,), needs_rows=True)
 
@@ -25,6 +27,7 @@ class AdjustedChoices:
     group: str | None = None  # None shows every vaccinated group.
     # By group; or from the terminal, by (stratum, group).
     betas: Mapping[Any, Annotated[float, Between(*BETA_LIMITS)]] = field(default_factory=dict)
+    tries_alternatives: bool = False
     # The results of the user's own list, as they were saved. They are shown if its rows were not.
     result: SavedResult | None = None
 
@@ -42,10 +45,13 @@ def start_adjusted(data: Dataset) -> AdjustedChoices:
 
 def model_of(analysis: Analysis) -> Specification:
     """The chosen terms, with the dates and the clusters of the list's preparation."""
-    data, chosen = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices).model.in_effect
-    said = data.preparation
-    model = Specification(**vars(chosen), day_first=said.day_first, cluster=said.cluster)
-    if (dates := said.vaccination) is None or data.kind == "counts":
+    data, chosen = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices).model
+    return specification(chosen, data.preparation, COHORT if data.kind == "counts" else data.kind)
+
+
+def specification(chosen: ModelChoices, said: Preparation, design: str) -> Specification:
+    model = Specification(**vars(chosen.in_effect), day_first=said.day_first, cluster=said.cluster)
+    if (dates := said.vaccination) is None or design == COHORT:
         return model
     dose = LAST_DOSE if dates.doses[1:] else dates.doses[0]
     return replace(model, vaccinated_on=dose, onset=dates.onset, lag_days=dates.lag_days)
@@ -57,7 +63,7 @@ def default_adjusted(analysis: Analysis) -> AdjustedChoices:
     if data.persons:
         return start_adjusted(data)
     is_refitted = choices.result and choices.result.is_refitted
-    return AdjustedChoices(choices.model, betas=choices.betas if is_refitted else {})
+    return replace(choices, group=None, result=None, betas=choices.betas if is_refitted else {})
 
 
 def without_reference_as_group(analysis: Analysis) -> Analysis:

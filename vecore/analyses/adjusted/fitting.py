@@ -5,16 +5,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from vecore.analyses.adjusted.alternatives import refitted
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices, model_of
 from vecore.analyses.adjusted.methods import methods_paragraph
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.saved_result import Remark, SavedResult, SavedTable, plain_number
-from vecore.base.arrays import Progress
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
-from vecore.stats.adjusted.adjusted_ve import fitted_result
+from vecore.base.progress import reporting
+from vecore.stats.adjusted.fitting import fitted_result
 from vecore.stats.adjusted.people import People
+from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.adjusted.study import Study
+from vecore.stats.adjusted.two_stages import TwoStageStudy
 from vecore.tables.schema import OVERALL
 
 
@@ -31,7 +34,8 @@ def is_refitted(analysis: Analysis) -> bool:
 def model_inputs(analysis: Analysis) -> tuple[object, ...]:
     """The choices that a `SavedResult` holds for. It names its own level and threshold."""
     choices = analysis.of(AdjustedChoices)
-    return model_of(analysis), choices.betas if is_refitted(analysis) else None
+    betas = choices.betas if is_refitted(analysis) else None
+    return model_of(analysis), choices.tries_alternatives, betas
 
 
 def inputs_of(analysis: Analysis) -> tuple[object, ...]:
@@ -43,7 +47,7 @@ def inputs_of(analysis: Analysis) -> tuple[object, ...]:
     return data, *model_inputs(analysis), analysis.level, threshold
 
 
-def fitted(analysis: Analysis, progress: Progress = lambda _: None) -> Fitted:
+def fitted(analysis: Analysis) -> Fitted:
     data, choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
     data.check_prepared()
     if (persons := data.persons) is None:
@@ -55,34 +59,20 @@ def fitted(analysis: Analysis, progress: Progress = lambda _: None) -> Fitted:
         return Fitted(choices.result)
     model, has_tests = model_of(analysis), is_refitted(analysis)
     beta = choices.betas if has_tests else 1.0
-    try:
-        progress(0.05)
-        result = fitted_result(persons.records, persons.design, model, beta, None, analysis.level)
-        study, steps = result.fitted, []
-        for step in range(count := len(result.terms) + 1):
-            progress((step + 3) / (count + 3 + has_tests))
-            steps.append(study.step(step))
-        tipping = result.tipping_points(analysis.threshold) if has_tests else None
-    finally:
-        progress(1)
-    waning, people = result.over_time, study.people
-    tables = {
-        "steps": pd.concat(steps),
-        "subgroups": study.subgroups.rows if people.by else None,
-        "sizes": _sizes(people),
-        "bands": waning and waning.bands,
-        "curve": waning and waning.curve.round(5),
-        "tipping": tipping,
-        "characteristics": result.characteristics,
-    }
+    result = fitted_result(persons.records, persons.design, model, beta, None, analysis.level)
+    study, people, tables = result.fitted, result.fitted.people, _tables(result)
+    if has_tests:
+        tables["tipping"] = result.tipping_points(analysis.threshold)
+    if choices.tries_alternatives:
+        tables["alternatives"] = refitted(persons, choices.model, beta, analysis.level)
     notes = dict.fromkeys([*persons.prepared.selection.notes, *result.notes])
     saved = SavedResult(
         result.study,
         people.measure,
         analysis.level,
         result.reference,
-        result.terms,
-        model.by,
+        {each.name: each.kind for each in people.terms},
+        model.by or model.pool_over,
         len(people.outcome),
         (*persons.left_out, *people.selection.exclusions),
         {name: SavedTable.of(x) for name, x in tables.items() if x is not None and len(x)},
@@ -92,6 +82,27 @@ def fitted(analysis: Analysis, progress: Progress = lambda _: None) -> Fitted:
         analysis.threshold if has_tests else None,
     )
     return Fitted(saved, study if has_tests else None)
+
+
+def _tables(result: AdjustedResult) -> dict[str, pd.DataFrame | None]:
+    study, waning, complete = result.fitted, result.over_time, result.complete_study
+    steps = reporting(range(len(result.terms) + 1), "Adding the terms")
+    tables = {
+        "steps": pd.concat([study.step(terms) for terms, _ in steps]),
+        "subgroups": result.subgroups and result.subgroups.rows,
+        "sizes": _sizes(study.people),
+        "bands": waning and waning.bands,
+        "curve": waning and waning.curve.round(5),
+        "characteristics": result.characteristics,
+        "missing": result.missing,
+        "calendar": result.calendar,
+    }
+    if complete:
+        tables["complete cases"] = complete.overall.assign(people=len(complete.people.outcome))
+    if isinstance(study, TwoStageStudy):
+        sizes = pd.concat([_sizes(study.everyone)[:-1], _sizes(study.people)[-1:]])
+        tables |= {"subgroups": study.rows, "heterogeneity": study.heterogeneity, "sizes": sizes}
+    return tables
 
 
 def with_result(analysis: Analysis) -> Analysis:
@@ -106,7 +117,8 @@ def with_result(analysis: Analysis) -> Analysis:
 
 
 def _sizes(people: People) -> pd.DataFrame:
-    codes, names = (people.by and people.by.levels) or (np.empty(0), [])
+    by = people.by or people.sites
+    codes, names = (by and by.levels) or (np.empty(0), [])
     rows = {name: codes == at for at, name in enumerate(names)} | {OVERALL: people.outcome >= 0}
     sizes = [(x, int(y.sum()), int(people.outcome[y].sum())) for x, y in rows.items()]
     return pd.DataFrame(sizes, columns=["stratum", "people", "cases"])

@@ -2,17 +2,43 @@
 
 import argparse
 from dataclasses import replace
+from typing import Any
 
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.flags import Request
-from vecore.base.errors import InputError
+from vecore.base.errors import InputError, check_whole
 from vecore.base.wording import listing, quoted
 from vecore.people.bands import starts_in
 from vecore.people.columns import FACTOR, TERM_KINDS
-from vecore.stats.adjusted.specification import MISSING_RULES, OMIT, ModelChoices
+from vecore.stats.adjusted.specification import (
+    DF_LIMITS,
+    IMPUTATION_LIMITS,
+    IMPUTE,
+    MISSING_RULES,
+    MOST_SEED,
+    OMIT,
+    USUAL_IMPUTATIONS,
+    USUAL_MIN_CASES,
+    ModelChoices,
+)
 
-FLAGS = "adjust", "by", "tested_within", "missing", "waning_bands"
+_NUMBERS = {  # Each with its limits and its help.
+    "imputations": (*IMPUTATION_LIMITS, f"how many; default: {USUAL_IMPUTATIONS}"),
+    "seed": (0, MOST_SEED, "of the imputations; default: 0"),
+    "min_cases": (0, 10**6, f"the fewest in a site, for --pool-over; default: {USUAL_MIN_CASES}"),
+    "curve_df": (*DF_LIMITS, "of a flexible curve; default: the best by AIC"),
+}
+FLAGS: tuple[str, ...] = (
+    "adjust",
+    "by",
+    "tested_within",
+    "missing",
+    "waning_bands",
+    "pool_over",
+    "curve_by_site",
+)
+FLAGS += (*_NUMBERS, "alternatives")
 
 
 def add(command: argparse.ArgumentParser) -> None:
@@ -23,7 +49,14 @@ def add(command: argparse.ArgumentParser) -> None:
     about = "in a cohort with some tested, a column that decided who was; may be repeated"
     add("--tested-within", metavar="COLUMN", action="append", help=about)
     add("--waning-bands", metavar="STARTS", help="days since vaccination, such as 60,120")
-    add("--missing", choices=MISSING_RULES, help=f"an unknown category; default: {OMIT}")
+    add("--missing", choices=MISSING_RULES, help=f"missing covariates; default: {OMIT}")
+    add("--pool-over", metavar="COLUMN", help="two stages: fit each site alone, then pool them")
+    for name, (_, _, about) in _NUMBERS.items():
+        add(f"--{name.replace('_', '-')}", metavar="N", type=int, help=about)
+    about = "a flexible curve for each site; default: if AIC prefers it"
+    add("--curve-by-site", action=argparse.BooleanOptionalAction, help=about)
+    about = "fit again under the usual other choices, and without each site"
+    add("--alternatives", action="store_const", const=True, help=about)
 
 
 def asks_to_adjust(options: argparse.Namespace) -> bool:
@@ -59,7 +92,8 @@ def apply(start: Analysis, request: Request) -> list[Analysis]:
     whole: dict[object, float] = {x: min(y) for x, y in by_group.items() if len(y) == 1}
     given = whole | {cell: beta for cell, beta in betas.items() if cell[1] not in whole}
     given = {key: beta for key, beta in given.items() if beta != 1}
-    return [start.using(AdjustedChoices(replace(model, reference=reference), group, given))]
+    model = replace(model, reference=reference)
+    return [start.using(AdjustedChoices(model, group, given, bool(options.alternatives)))]
 
 
 def _model(options: argparse.Namespace, columns: list[str], time: str | None) -> ModelChoices:
@@ -83,6 +117,15 @@ def _model(options: argparse.Namespace, columns: list[str], time: str | None) ->
         terms[str(column("--adjust", name if has_kind else given))] = kind if has_kind else None
     if options.waning_bands and not options.vaccinated_on:
         raise InputError("--waning-bands needs --vaccinated-on and --onset.")
+    if options.min_cases is not None and not options.pool_over:
+        raise InputError("--min-cases needs --pool-over.")
+    if (options.seed, options.imputations) != (None, None) and options.missing != IMPUTE:
+        raise InputError(f"--seed and --imputations need --missing {IMPUTE}.")
+    numbers: dict[str, Any] = {
+        name: check_whole(f"--{name.replace('_', '-')}", value, least, most)
+        for name, (least, most, _) in _NUMBERS.items()
+        if (value := getattr(options, name)) is not None
+    }
     return ModelChoices(
         terms,
         column("--by", options.by),
@@ -91,4 +134,7 @@ def _model(options: argparse.Namespace, columns: list[str], time: str | None) ->
         strata=tuple(str(column("--tested-within", x)) for x in options.tested_within or ())
         or None,
         waning_bands=starts_in(options.waning_bands) if options.waning_bands else (),
+        pool_over=column("--pool-over", options.pool_over),
+        curve_by_site=options.curve_by_site,
+        **numbers,
     )

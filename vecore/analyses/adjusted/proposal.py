@@ -10,6 +10,7 @@ from vecore.people import headings
 from vecore.people.bands import usual_starts
 from vecore.people.columns import DATES, FACTOR, FEW_NUMBERS, SMOOTH, TREND, Column
 from vecore.people.headings import says
+from vecore.people.unused import shares_status
 from vecore.reading.counts.people_list import PeopleList
 from vecore.stats.adjusted.cautions import after_illness
 from vecore.stats.adjusted.covariates import MOST_SUBGROUPS
@@ -18,7 +19,7 @@ from vecore.tables.groups import plain_reference
 from vecore.tables.schema import COHORT, MATCHED
 
 _ROWS_JUDGED = 5000
-_MOST_MISSING = 0.1
+_MOST_MISSING = 0.5  # Leaving out a confounder is worse than imputing it.
 _MOST_LEVELS = 60
 _EVENTS_FOR_CURVES = 100
 _LEAST_WITHIN_SETS = 0.25  # Of a column's variation. With less, the sets were matched on it.
@@ -47,6 +48,8 @@ class ListColumns:
             if each.name in self.adjustable
             and (self.usual_bands(each.name) or 1 < len(each.levels.names) <= MOST_SUBGROUPS)
         ]
+        self.factors = [x.name for x in every if x.usual_kind == FACTOR or x.may_be_codes]
+        self.sites = [x for x in self.factors if says(headings.PLACE, x) and x in self.adjustable]
 
     def holds(self, name: str) -> str:
         return self.columns[name].holds
@@ -77,6 +80,7 @@ def proposed_model(persons: PeopleList) -> ModelChoices:
         if each.is_calendar_time and says(words, each.name) and persons.design != COHORT
     ]
     usable = [x for x in columns if _is_usable(x) and not (is_matched and _is_matched_on(x, rows))]
+    usable = [x for x in usable if not shares_status(persons.prepared, x.name)]
 
     def named(words: str) -> list[Column]:
         others = f"{headings.VACCINATION}|{headings.BIRTH}|since|{headings.TIME_AT_RISK}"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vecore.analyses.adjusted import details
+from vecore.analyses.adjusted import checks, details
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.adjusted.fitting import Fitted, fitted
 from vecore.analyses.adjusted.methods import beta_sentence, exclusions_sentence
@@ -25,10 +25,11 @@ from vecore.display.phrases import joined
 from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.display.slider_steps import log_steps
 from vecore.reading.dataset import Dataset
-from vecore.stats.adjusted.fitting import as_ve
-from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.result import CRUDE, adjusted_sentence, group_figures, step_labels
 from vecore.stats.adjusted.study import beta_array, with_beta
+from vecore.stats.adjusted.two_stages import two_stage_notes
+from vecore.stats.regression.coefficients import as_ve
+from vecore.stats.result import as_plain_text
 from vecore.tables.schema import GROUP_HEADING, OVERALL
 
 ADJUSTED, E_VALUE = "Adjusted", "e-value"
@@ -60,6 +61,8 @@ class AdjustedSection(Section):
         notes = found.remarks
         if found.level != analysis.level:
             notes.append(Caution(f"The intervals are {round_percent(found.level)} ones, as saved."))
+        if found.is_two_stage:
+            notes += two_stage_notes(self.shown(found.table("heterogeneity")), found.level)
         self.notes = cautions_first(notes)
 
     def shown(self, rows: pd.DataFrame, betas: Mapping[Any, float] | None = None) -> pd.DataFrame:
@@ -83,6 +86,11 @@ class AdjustedSection(Section):
             rows = ends.sort_index()
         elif found.terms:
             rows = pd.concat([steps[:-1], steps[-1:].assign(stratum=self._last_step)])
+        if len(complete := self.shown(found.table("complete cases"), betas)):
+            label = f"Complete cases ({complete['people'][0]:,})"
+            if found.is_refitted and betas != self.betas:  # It is fitted again on release.
+                complete = complete.assign(**dict.fromkeys(_FIGURES, np.nan))
+            rows = _before_the_last(rows, complete.assign(stratum=label)[rows.columns])
         if has_beta:
             rows = rows.assign(stratum=rows["stratum"].replace(CRUDE, f"{CRUDE}, at this β"))
         figure, table = details.plotted(
@@ -108,7 +116,13 @@ class AdjustedSection(Section):
         return f"The crude VE of the same {people} is {listing(figures)}."
 
     def findings(self) -> list[str]:
-        return [*self.subgroup_finding(), *self.waning_finding(), *self.doubts()]
+        found = *self.subgroup_finding(), *self.waning_finding(), *self.alternatives_finding()
+        return [*found, *self.doubts()]
+
+    def as_text(self) -> str:
+        tables = (*self.subgroups(), *self.waning(), *self.alternatives())
+        more = (as_plain_text(x.title + ":", x.rows, ()) for x in tables if isinstance(x, Table))
+        return "\n\n".join([super().as_text(), *more])
 
     def doubts(self) -> list[str]:
         """The E-value, and then the tipping points."""
@@ -120,7 +134,38 @@ class AdjustedSection(Section):
 
     def subgroup_finding(self) -> list[str]:
         found = self.found
+        if found.is_two_stage:
+            return checks.heterogeneity_sentence(found.table("heterogeneity"), self.view)
         return details.subgroup_sentence(found) if found.by else []
+
+    @cached_property
+    def _alternatives(self) -> pd.DataFrame:
+        """The user's own choices first."""
+        own = self._steps[-len(self.found.groups) :].assign(stratum=checks.AS_CHOSEN, problem="")
+        rows = self.found.table("alternatives")
+        failed = rows[rows["group"] == ""]
+        each = [failed.assign(group=x) for x in self.groups]
+        rows = pd.concat([own.assign(people=self.found.people), rows, *each])
+        return self.shown(rows)
+
+    def alternatives_finding(self) -> list[str]:
+        if "alternatives" in self.found.tables:
+            return checks.alternatives_sentence(self._alternatives, self.view)
+        tried = self.choices.tries_alternatives
+        return ["This list and model have none of the usual other choices."] if tried else []
+
+    def alternatives(self) -> Details:
+        if "alternatives" in self.found.tables:
+            yield from checks.alternatives(self._alternatives, self.view)
+
+    def calendar(self) -> Details:
+        if len(rows := self.found.table("calendar")):
+            yield checks.calendar_figure(rows, self.found.measure)
+
+    def left_out(self) -> Details:
+        yield from details.flow(self.found)
+        if "missing" in self.found.tables:
+            yield Table(self.found.table("missing"), "Who is missing what")
 
     def waning_finding(self) -> list[str]:
         return details.waning_sentence(self.bands, self.view) if len(self.bands) else []
@@ -156,15 +201,20 @@ class AdjustedSection(Section):
         yield Worksheet("Estimates", self.estimates)
         yield Worksheet("Steps", self.steps.rename(columns={"stratum": "step"}))
         yield from self.each_step()
+        yield from self.calendar()
         yield from self.subgroups()
         yield from self.waning()
-        yield from details.flow(self.found)
+        yield from self.alternatives()
+        yield from self.left_out()
         yield from details.characteristics(self.found)
 
     def methods(self) -> str:
         heading = self.data.table.attrs.get(GROUP_HEADING)
         return joined(
             self.found.methods,
+            "alternatives" in self.found.tables
+            and "As sensitivity analyses, the model was fitted again with one choice changed at a "
+            "time.",
             exclusions_sentence(self.found),
             beta_sentence(self.betas, heading, self.found.is_refitted),
             "The E-value measures sensitivity to confounding (VanderWeele and Ding 2017).",
@@ -180,6 +230,10 @@ class AdjustedSection(Section):
     @property
     def is_live(self) -> bool:
         size = self.found.people * (len(self.found.terms) + 1)
+        if study := self._study:  # Each of these makes one fit many.
+            people = study.people
+            size *= max(len(people.imputations), 1) * (3 if people.cluster_count else 1)
+            size *= 3 if people.sites else 1
         return not self.found.is_refitted or size <= _MOST_LIVE_ROWS
 
     def beta_steps(self, group: str) -> list[float]:
@@ -204,16 +258,22 @@ class AdjustedSection(Section):
             people, (least, *_, most) = study.people, self.beta_steps(group)
             at = np.geomspace(least, most, _KNOTS)
             betas = [beta_array(with_group_beta(self.betas, group, x), people) for x in at]
-            models = (
-                Model(people, people.terms[:count], study.exposure)
-                for count in range(len(people.terms) + 1)
-            )
-            limits = [[study.fit(x, y).limits(study.level) for y in betas] for x in models]
+            limits = [[study.limits(x, y) for y in betas] for x in range(len(people.terms) + 1)]
             figures = [
                 np.column_stack([*as_ve(x).values()]) for x in np.concatenate(limits, axis=1)
             ]
             self._known[group] = at, np.array(figures)
         return self._known[group]
+
+
+def _before_the_last(rows: pd.DataFrame, extra: pd.DataFrame) -> pd.DataFrame:
+    """Each group's `extra` row, before its last."""
+    parts = (
+        part
+        for group, own in rows.groupby("group", sort=False)
+        for part in (own[:-1], extra[extra["group"] == group], own[-1:])
+    )
+    return pd.concat(parts, ignore_index=True)
 
 
 def with_group_beta(betas: Mapping[Any, float], group: str, beta: float) -> dict[Any, float]:

@@ -7,13 +7,22 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.settings import Setting, as_text, by_group, has_cell
 from vecore.base.wording import number
-from vecore.people.columns import FACTOR, SMOOTH, TREND
+from vecore.people.columns import FACTOR, FLEXIBLE, SMOOTH, TREND
 from vecore.reading.dataset import Dataset
-from vecore.stats.adjusted.specification import CATEGORY, OMIT
+from vecore.stats.adjusted.specification import CATEGORY, IMPUTE, OMIT
 from vecore.tables.schema import COHORT
 
-KIND_NAMES = {SMOOTH: "A smooth curve", TREND: "A linear trend", FACTOR: "A factor"}
-MISSING_NAMES = {OMIT: "Leave those people out", CATEGORY: "Keep it as a category"}
+KIND_NAMES = {
+    FLEXIBLE: "A flexible curve",
+    SMOOTH: "A smooth curve",
+    TREND: "A linear trend",
+    FACTOR: "A factor",
+}
+MISSING_NAMES = {
+    OMIT: "Leave those people out",
+    CATEGORY: "Keep them as a category",
+    IMPUTE: "Impute them",
+}
 _LEFT_OUT = "left out"
 
 
@@ -41,6 +50,18 @@ def _uses_dates(analysis: Analysis, _: None) -> bool:
     return analysis.table(PEOPLE_SLOT).preparation.vaccination is not None
 
 
+def _has_curve(analysis: Analysis, _: None) -> bool:
+    return bool({FLEXIBLE, None} & {*analysis.of(AdjustedChoices).model.adjust.values()})
+
+
+def _imputes(analysis: Analysis, _: None) -> bool:
+    return analysis.of(AdjustedChoices).model.missing == IMPUTE
+
+
+def _pools(analysis: Analysis, _: None) -> bool:
+    return analysis.of(AdjustedChoices).model.pool_over is not None
+
+
 def _of_model(field: str, name: str | Callable[[Any], str], **about: Any) -> Setting:
     return Setting(f"model.{field}", name, is_proposed=True, **about)
 
@@ -57,9 +78,16 @@ SETTINGS = (
     ),
     _of_model("by", "Subgroups by", fits=_has_column),
     _of_model("bands", "Bands of {}".format, fits=_has_column, is_used=_uses_bands),
-    _of_model("missing", "An unknown category", text=lambda x: MISSING_NAMES[x].lower()),
+    _of_model("missing", "Missing values", text=lambda x: MISSING_NAMES[x].lower()),
     _of_model("person_time", "Time at risk", fits=_has_time),
     _of_model("strata", "Strata of testing", fits=_has_strata),
     _of_model("waning_bands", "Later bands start at day", text=as_text, is_used=_uses_dates),
+    _of_model("curve_df", "Degrees of freedom of the curve", is_used=_has_curve),
+    _of_model("curve_by_site", "A curve for each site", is_used=_has_curve),
+    _of_model("imputations", "Imputations", is_used=_imputes),
+    _of_model("seed", "Seed", text=str, is_used=_imputes),
+    _of_model("pool_over", "Two stages, by", fits=_has_column),
+    _of_model("min_cases", "Fewest cases in a site", is_used=_pools),
+    Setting("tries_alternatives", "Trying other choices"),
     Setting("betas", by_group("β"), number, 1, has_cell, is_assumption=True),
 )

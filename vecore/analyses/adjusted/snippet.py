@@ -3,12 +3,15 @@
 from dataclasses import fields, replace
 from typing import Any
 
-from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices, model_of
+from vecore.analyses.adjusted.alternatives import alternatives
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices, model_of, specification
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.saved_result import SavedResult
 from vecore.display import snippets
+from vecore.display.snippets import Variable
 from vecore.reading.counts.people_list import design_of
 from vecore.reading.counts.recipe import PERSON_ROLES, Recipe
+from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.keywords import as_keywords
 from vecore.stats.adjusted.specification import Specification
 
@@ -16,37 +19,75 @@ _READING = "where", "groups", "meanings", "bands", "omitted_strata", "stratum", 
 
 
 def snippet(analysis: Analysis, found: SavedResult) -> str:
-    data, choices, model = (
-        analysis.table(PEOPLE_SLOT),
-        analysis.of(AdjustedChoices),
-        model_of(analysis),
-    )
+    data, choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
     assert data.recipe is not None
-    model = replace(model, adjust={name: found.terms.get(name) for name in model.adjust})
+    reading, model = _reading(data.recipe), _arguments(model_of(analysis), data, found)
+    own = {"beta": dict(choices.betas), "group": choices.group}
+    model |= {name: x for name, x in own.items() if x} | {"level": found.level}
+    tries = data.persons is not None and "alternatives" in found.tables
     source, lines = data.name, []
     if data.sample:
-        source, lines = (
-            snippets.Variable("table"),
-            [f"table = {snippets.call('vecore.sample', data.sample)}"],
-        )
-    if data.is_recounted or not data.sample:
-        loading = snippets.call(
-            "vecore.read_table", source, data.kind, **_reading(data.recipe), tally=False
-        )
-        lines.append(f"table = {loading}")
+        source = Variable("rows" if tries else "table")
+        lines.append(f"{source} = {snippets.call('vecore.sample', data.sample)}")
+    if tries:
+        lines += [f"reading = {snippets.call('dict', **reading)}"]
+        lines += [f"model = {snippets.call('dict', **model)}"]
+        lines += [f"table = {_loading(source, data, Variable('**reading'))}"]
+    elif data.is_recounted or not data.sample:
+        lines.append(f"table = {_loading(source, data, **reading)}")
+    fitting = snippets.run_estimator("result", "adjusted_ve", **model)
+    if tries:
+        fitting = "result = vecore.adjusted_ve(table, **model)\nprint(result)"
+    extra = {"waning": "bands", "missing": "missing", "complete_cases": "complete cases"}
+    shown = ["steps", *(x for x, name in extra.items() if name in found.tables)]
+    return snippets.script(
+        "\n".join(lines),
+        fitting,
+        "\n".join(
+            f"print(result.{x}.to_string())" for x in (*shown, "left_out", "characteristics")
+        ),
+        *([_other_choices(analysis, found, source)] if tries else []),
+    )
+
+
+def _loading(source: str, data: Dataset, *more: Variable, **reading: Any) -> str:
+    return snippets.call("vecore.read_table", source, data.kind, *more, **reading, tally=False)
+
+
+def _arguments(model: Specification, data: Dataset, found: SavedResult) -> dict[str, Any]:
+    assert data.recipe is not None
+    model = replace(
+        model, adjust={x: kind or found.terms.get(x) for x, kind in model.adjust.items()}
+    )
     usual, arguments = Specification(), dict[str, Any](design=design_of(data.recipe))
     for name in (each.name for each in fields(usual)):
         is_time = name == "person_time" and data.kind == "counts"
         if (value := getattr(model, name)) != getattr(usual, name) or is_time:
             arguments[name] = value
-    own = {"beta": dict(choices.betas), "group": choices.group}
-    arguments |= {name: x for name, x in own.items() if x} | {"level": found.level}
-    shown = ["steps", *["waning"] * ("bands" in found.tables), "left_out", "characteristics"]
-    return snippets.script(
-        "\n".join(lines),
-        snippets.run_estimator("result", "adjusted_ve", **arguments),
-        "\n".join(f"print(result.{each}.to_string())" for each in shown),
-    )
+    return arguments
+
+
+def _other_choices(analysis: Analysis, found: SavedResult, source: str) -> str:
+    data, usual = analysis.table(PEOPLE_SLOT), vars(Specification())
+    assert data.persons is not None
+    assert data.recipe is not None
+    now = _reading(data.recipe), _arguments(model_of(analysis), data, found)
+    changes = {}
+    for label, said, model in alternatives(data.persons, analysis.of(AdjustedChoices).model):
+        wanted = specification(model, said, data.persons.design)
+        new = _reading(replace(data.recipe, preparation=said)), _arguments(wanted, data, found)
+        changes[label] = [
+            {x: y for x in (old | own) if (y := own.get(x, absent.get(x))) != old.get(x)}
+            for old, own, absent in zip(now, new, ({}, usual), strict=True)
+        ]
+    loading = _loading(source, data, Variable("**(reading | other_reading)"), indent=" " * 8)
+    return f"""other_choices = {snippets.call("dict", changes)}
+for label, (other_reading, other_model) in other_choices.items():
+    try:
+        table = {loading}
+        print(label, vecore.adjusted_ve(table, **(model | other_model)).sentence(), sep=": ")
+    except vecore.InputError as error:
+        print(label, error, sep=": ")"""
 
 
 def _reading(recipe: Recipe) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from vecore.base.text_columns import map_text
 from vecore.base.wording import listing, plural, quoted
 from vecore.people.answers import EPISODES, LEAVE_OUT, UnclearAnswersError, about_tally
 from vecore.people.bands import band_names, in_band_order
+from vecore.people.checks import REPEATED_ID
 from vecore.people.checks import checks as checks_of_sense
 from vecore.people.columns import DATES
 from vecore.people.tally import tally
@@ -116,8 +117,9 @@ def _reading_notes(people: PeopleList) -> Iterator[str]:
 
 def _cautions(people: PeopleList) -> Iterator[str]:
     prepared = people.prepared
-    for text, rows, _ in checks_of_sense(prepared.columns, people.recipe.columns.get("set")):
-        if (rows := rows & prepared.kept).any():
+    for text, rows, columns in checks_of_sense(prepared.columns, people.recipe.columns.get("set")):
+        is_allowed_for = text == REPEATED_ID and prepared.preparation.cluster in columns
+        if (rows := rows & prepared.kept).any() and not is_allowed_for:
             yield Caution(text.format(prepared.selection.named(rows)))
     yield from unused_cautions(prepared)
     if cluster := prepared.preparation.cluster:

@@ -1,42 +1,30 @@
 """VE adjusted by regression, from a row for each person."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from vecore.base.errors import InputError, check_choice, check_level, check_number, check_whole
-from vecore.base.notes import notes_of
-from vecore.base.wording import listing, quoted
+from vecore.base.progress import listening
+from vecore.base.wording import quoted
 from vecore.people.columns import TERM_KINDS
 from vecore.people.preparation import LONGEST_LAG, USUAL_LAG
-from vecore.stats.adjusted.cautions import (
-    evidence_cautions,
-    model_cautions,
-    penalty_note,
-    repeated_terms,
-)
-from vecore.stats.adjusted.people import People, analysed_people
-from vecore.stats.adjusted.result import AdjustedResult, shown_rows
+from vecore.stats.adjusted.fitting import fitted_result, with_figures_in_notes
+from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.adjusted.specification import (
     ADJUSTABLE_DESIGNS,
+    DF_LIMITS,
+    IMPUTATION_LIMITS,
     MISSING_RULES,
+    MOST_SEED,
     OMIT,
+    USUAL_IMPUTATIONS,
+    USUAL_MIN_CASES,
     Specification,
 )
-from vecore.stats.adjusted.study import Study, beta_array
-from vecore.stats.adjusted.waning import waning
-from vecore.stats.result import PLAIN
 from vecore.stats.validation.arguments import PerCell
-from vecore.tables.checks import as_label
-from vecore.tables.groups import choose_groups
-from vecore.tables.schema import CASE_CONTROL, COHORT, GROUP_HEADING, MATCHED, TEST_NEGATIVE
-
-_STUDIES = {
-    TEST_NEGATIVE: "Test-negative study; odds ratio, by logistic regression",
-    CASE_CONTROL: "Case-control study; odds ratio, by logistic regression",
-    MATCHED: "Matched sets; odds ratio, by conditional logistic regression",
-}
+from vecore.tables.schema import COHORT
 
 
 def adjusted_ve(
@@ -58,12 +46,20 @@ def adjusted_ve(
     lag_days: int = USUAL_LAG,
     waning_bands: Sequence[float] = (),
     day_first: bool | None = None,
+    cluster: str | None = None,
+    pool_over: str | None = None,
+    min_cases: int = USUAL_MIN_CASES,
+    imputations: int = USUAL_IMPUTATIONS,
+    seed: int = 0,
+    curve_df: int | None = None,
+    curve_by_site: bool | None = None,
+    progress: Callable[[float], object] | None = None,
 ) -> AdjustedResult:
     """Estimate VE by regression, from a row for each person.
 
-    Intervals are Wald's. A logistic model that separates, or has fewer than 5 events for each
-    coefficient, takes Firth's penalty and profile intervals. So does a cohort's ratio with no case
-    on one side. A note says so.
+    Intervals are Wald's. A logistic model with fewer than 5 events for each coefficient takes
+    Firth's penalty and profile intervals. So does any ratio that would be 0 or infinite. A note
+    says so.
 
     Parameters
     ----------
@@ -72,15 +68,16 @@ def adjusted_ve(
         `read_table` with ``tally=False`` makes it from a file.
     design : {"test_negative", "case_control", "matched", "cohort"}
         The first two need `case` (0 or 1), and use logistic regression. "matched" needs `case`
-        and `set`, and uses conditional logistic regression. "cohort" needs `ill` (0 or 1), and
-        uses Poisson regression with the sandwich variance. If only some of its ill were tested,
-        it has `result` (positive, negative or empty): the tests then stand for the ill of their
-        own group and stratum.
+        and `set`, and uses conditional logistic regression. "cohort" needs `ill` (0 or 1, or a
+        count of episodes), and uses Poisson regression with the sandwich variance. If only some of
+        its ill were tested, it has `result` (positive, negative or empty): the tests then stand
+        for the ill of their own group and stratum.
     adjust : sequence or mapping, default ()
-        The columns to adjust for; or a mapping from each to "factor", "trend" or "smooth" (a
-        natural cubic spline with knots at the tertiles). In a sequence, labels are factors, and
-        numbers are trends unless the heading shows them to be codes, as "site" or "month" does. A
-        date is a smooth; or across seasons a factor, with a level for each month.
+        The columns to adjust for; or a mapping from each to "factor", "trend", "smooth" (a
+        natural cubic spline with knots at the tertiles) or "flexible" (one whose form is chosen by
+        AIC). In a sequence, labels are factors, and numbers are trends unless the heading shows
+        them to be codes, as "site" or "month" does. A date of illness is flexible; or across
+        seasons a factor, with a level for each month.
     by : str, optional
         The column whose values are the subgroups. Overall is then adjusted for it too.
     beta : float or mapping, default 1.0
@@ -92,9 +89,10 @@ def adjusted_ve(
         The comparison group, where the labels do not make it plain.
     level : float, default 0.95
         The confidence level.
-    missing : {"omit", "category"}, default "omit"
-        Whether people whose factor is empty or "unknown" are left out, or form a category. Those
-        who lack a number or a date are always left out. Either way a note counts them.
+    missing : {"omit", "category", "impute"}, default "omit"
+        Whether people with an empty or "unknown" covariate are left out, form a category of a
+        factor, or have it imputed. The outcome, the group, calendar time and the columns of `by`
+        and `pool_over` are never imputed. A note counts them.
     bands : mapping, optional
         Where the bands of a column of numbers start, for a factor or `by`: ``{"age": [18, 65]}``.
     person_time : str or None, default "person_time"
@@ -111,12 +109,29 @@ def adjusted_ve(
         The days since vaccination at which later bands start. By default they suit the data.
     day_first : bool, optional
         How to read a date such as 03/04/2024, where the others do not show it.
+    cluster : str, optional
+        The column within whose values people are not independent. The interval then comes from
+        leaving out each cluster in turn.
+    pool_over : str, optional
+        The column of sites, which are then fitted alone and pooled by random effects.
+    min_cases : int, default 10
+        With `pool_over`, a site with fewer cases, or fewer controls, is named and left out.
+    imputations : int, default 20
+        How many imputations are made.
+    seed : int, default 0
+        The seed of their random numbers.
+    curve_df : int, optional
+        The degrees of freedom of a flexible term. By default the best of 3, 5, 8 and 12.
+    curve_by_site : bool, optional
+        Whether each site has its own flexible curve. By default, whichever is better.
+    progress : callable, optional
+        Called with the share that is done of each long step.
 
     Returns
     -------
     Result
-        Its `table` has the levels of `by` and then "Overall"; with several groups, each group's
-        rows follow each other, under a first column `group`. It also has:
+        Its `table` has the levels of `by` or `pool_over`, and then "Overall"; with several groups,
+        their rows follow each other, under a first column `group`. It also has:
 
         - `terms`: each term's kind.
         - `steps`: VE among the same people, crude and as each term is added.
@@ -125,6 +140,9 @@ def adjusted_ve(
         - `interaction_p`: the test of equal VE in the subgroups; NaN if fewer than two have one.
         - `waning`, `waning_curve`, `waning_p`: VE in bands of days since vaccination, as a curve,
           and the test of a flat curve. Without dates they are None, None and NaN.
+        - `calendar`: by site and week, the share who were cases, `observed` and `fitted`; or None.
+        - `missing`, `complete_cases`: who lacks what; and Overall without imputation, or None.
+        - `heterogeneity`: with `pool_over`, and one group.
         - `e_values`, as for `case_control_ve`, and `tipping_points(threshold=0.0)`.
 
     Raises
@@ -135,7 +153,7 @@ def adjusted_ve(
 
     References
     ----------
-    Halloran, Longini and Struchiner (2010), section 8.2.3. Firth (1993).
+    Halloran, Longini and Struchiner (2010), section 8.2.3. Firth (1993). Barnard and Rubin (1999).
 
     Examples
     --------
@@ -168,56 +186,17 @@ def adjusted_ve(
         lag_days=check_whole("lag_days", lag_days, 0, LONGEST_LAG),
         waning_bands=_starts("waning_bands", waning_bands),
         day_first=day_first,
+        cluster=_heading("cluster", cluster),
+        pool_over=_heading("pool_over", pool_over),
+        min_cases=check_whole("min_cases", min_cases, 0, 10**6),
+        imputations=check_whole("imputations", imputations, *IMPUTATION_LIMITS),
+        seed=check_whole("seed", seed, 0, MOST_SEED),
+        curve_df=None if curve_df is None else check_whole("curve_df", curve_df, *DF_LIMITS),
+        curve_by_site=None if curve_by_site is None else bool(curve_by_site),
     )
-    return fitted_result(records, design, wanted, beta, group, check_level(level))
-
-
-def fitted_result(
-    records: pd.DataFrame,
-    design: str,
-    wanted: Specification,
-    beta: PerCell,
-    group: str | None,
-    level: float,
-) -> AdjustedResult:
-    people = analysed_people(records.rename(columns=str), design, wanted)
-    study, names = Study(people, beta_array(beta, people), level), people.groups.names
-    if group is not None or len(names) == 2:
-        group = choose_groups(names, None if group is None else as_label(group), names[0])[0]
-    notes = [*people.selection.notes, *repeated_terms(study.model), *model_cautions(study.model)]
-    notes += [*(study.cells.notes(study.beta) if study.cells else ()), *penalty_note(study.main)]
-    notes += evidence_cautions(study.main)
-    rows, over_time = [study.overall], None
-    if lacking := listing(map(quoted, study.overall["group"][study.overall["ve"].isna()])):
-        notes.append(f"The group {lacking} has no estimate: no set links it to the comparison.")
-    if people.by:
-        rows.insert(0, study.subgroups.rows)
-        notes += study.subgroups.notes
-        if people.by.name not in wanted.adjust:
-            notes.append(
-                f"Overall is adjusted for {quoted(people.by.name)} too, as the subgroups are."
-            )
-    if people.days_since is not None:
-        over_time = waning(people, wanted.waning_bands, wanted.lag_days, level)
-        notes += over_time.notes
-    return AdjustedResult(
-        shown_rows(study, pd.concat(rows), group),
-        notes_of(PLAIN, dict.fromkeys(notes)),
-        group,
-        names[0],
-        level,
-        study=study_name(people),
-        heading=records.attrs.get(GROUP_HEADING),
-        fitted=study,
-        over_time=over_time,
-        terms={each.name: each.kind for each in people.terms},
-    )
-
-
-def study_name(people: People) -> str:
-    cohort = f"Cohort{' with some tested' * bool(people.strata)}; {people.measure} ratio"
-    study = _STUDIES.get(people.design, f"{cohort}, by Poisson regression")
-    return f"{study}; {len(people.outcome):,} people"
+    with listening(progress):
+        result = fitted_result(records, design, wanted, beta, group, check_level(level))
+    return with_figures_in_notes(result)
 
 
 def _terms(adjust: Any) -> dict[str, str | None]:

@@ -9,11 +9,11 @@ from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, plural, quoted
 from vecore.people import headings
-from vecore.people.columns import DATES, SEASON_DAYS, SMOOTH, Column
-from vecore.stats.adjusted.fitting import FEW_EVENTS, Fit
+from vecore.people.columns import DATES, FLEXIBLE, SEASON_DAYS, SMOOTH, Column
+from vecore.stats.adjusted.fit import FEW_EVENTS, FIRTH_EVENTS, Fit, ImputedFit
 from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.people import People
-from vecore.stats.adjusted.terms import Term
+from vecore.stats.adjusted.terms import USUAL_DF, Term
 from vecore.tables.answer_words import matches
 from vecore.tables.schema import COHORT
 
@@ -37,8 +37,10 @@ def repeated_terms(model: Model) -> list[str]:
     for term in model.terms:
         places = [at for at, owner in enumerate(owners) if owner == term.name]
         dropped, name = [at for at in places if not matrix.kept[at]], quoted(term.name)
-        if len(dropped) < len(places):
-            if others := sources(dropped):
+        if term is model.people.by and places == dropped and sources(dropped):
+            notes.append(f"{name} follows from {sources(dropped)}, which has adjusted for it.")
+        elif len(dropped) < len(places):
+            if (others := sources(dropped)) and not term.sites:
                 notes.append(f"Part of {name} follows from {others}, and was counted once.")
         elif others := sources(dropped):
             raise InputError(
@@ -70,10 +72,37 @@ def penalty_note(fit: Fit, subject: str = "", shown: Mask | bool = True) -> list
     if fit.is_robust:
         text = "a ratio with no case on one side (separation) uses"
     elif fit.penalty != FEW_EVENTS:
-        which = listing(map(quoted, fit.separating), "or") or "vaccination"
-        text = f"some value of {which} has only one outcome (separation), so the fit uses"
+        text = "a ratio that would be 0 or infinite (separation) uses"
     text = f"For {subject}, {text}" if subject else text[0].upper() + text[1:]
-    return [f"{text} Firth's penalty and a profile-likelihood interval."]
+    interval = "" if isinstance(fit, ImputedFit) else " and a profile-likelihood interval"
+    return [f"{text} Firth's penalty{interval}."]
+
+
+def separation_note(fit: Fit) -> Iterator[str]:
+    factors = [x.name for x in fit.model.terms if x.levels and x.name in fit.separating]
+    if factors and not fit.penalty and not fit.is_robust:
+        yield (
+            f"Some values of {listing(map(quoted, factors), 'or')} have only one outcome "
+            "(separation). Their people say nothing about VE, which needs no Firth's penalty."
+        )
+
+
+def cluster_notes(fit: Fit, name: str, level: float) -> Iterator[str]:
+    if fit.jackknife is None or (clusters := fit.model.people.clusters) is None:
+        return
+    every = np.eye(len(fit.is_penalised))
+    ours, plain = (x.limits(every, level) for x in (fit.complete_data, fit.unclustered))
+    widths = (np.ptp(ours, axis=1) / np.maximum(np.ptp(plain, axis=1), 1e-300))[fit.is_estimable]
+    times = listing(dict.fromkeys(f"{each:.2f}" for each in widths))
+    yield (
+        f"The interval allows for {clusters.max() + 1:,} clusters, by {quoted(name)}. On the scale "
+        f"of the log ratio, it is {times} times as wide as if people were independent."
+    )
+    if (fit.jackknife.is_fragile & ~fit.is_penalised).any():
+        yield Caution(
+            f"One {quoted(name)} holds all the cases, or all the others, of a group. The interval "
+            "is then only rough."
+        )
 
 
 def evidence_cautions(fit: Fit) -> Iterator[str]:
@@ -89,7 +118,11 @@ def evidence_cautions(fit: Fit) -> Iterator[str]:
 
 def model_cautions(model: Model) -> Iterator[str]:
     people = model.people
-    if (count := model.events) < _ENOUGH_EVENTS * model.size:
+    # A curve that was chosen by AIC has the events that it needs.
+    chosen = sum(x.width - USUAL_DF for x in model.terms if x.kind == FLEXIBLE)
+    if (count := model.events) < max(
+        _ENOUGH_EVENTS * (model.size - chosen), FIRTH_EVENTS * model.size
+    ):
         is_mostly_cases = people.design != COHORT and people.outcome.mean() > 0.5
         rarer = people.outcome_names[int(is_mostly_cases)].lower()
         rarer = {"ill": "who fell ill", "confirmed": "confirmed cases"}.get(rarer, rarer)
@@ -121,20 +154,21 @@ def _poor_curve(term: Term) -> Iterator[str]:
     if term.numbers is None:
         return
     name, least, most = quoted(term.name), term.numbers.min(), term.numbers.max()
+    form = "curve" if term.kind == FLEXIBLE else term.kind
     if term.source.holds == DATES and term.source.is_calendar_time and most - least > SEASON_DAYS:
         yield Caution(
-            f"{name} spans more than one season, which a {term.kind} cannot follow. Make it a "
+            f"{name} spans more than one season, which a {form} cannot follow. Make it a "
             "factor, which gives each month its own level."
         )
     elif term.source.is_calendar_time and least <= 1 and most in (12, 52, 53):
         yield Caution(
-            f"{name} starts again at New Year, so a {term.kind} puts December far from January. "
+            f"{name} starts again at New Year, so a {form} puts December far from January. "
             "If the study ran across New Year, make it a factor."
         )
     elif term.source.holds != DATES and _has_far_values(term.numbers):
         yield Caution(
             f"A few values of {name}, which runs from {least:g} to {most:g}, lie so "
-            f"far out that they decide its {term.kind}. Check them for codes and typing errors."
+            f"far out that they decide its {form}. Check them for codes and typing errors."
         )
     elif term.kind == SMOOTH and np.mean(term.numbers == np.median(term.numbers)) > 2 / 3:
         yield f"Most people have the same {name}, so its smooth is close to a straight line."

@@ -7,14 +7,17 @@ import pandas as pd
 
 from vecore.base.arrays import Array, Index, Mask
 from vecore.base.wording import group_name, number
+from vecore.people.columns import Levels
+from vecore.stats.adjusted.covariates import UNKNOWN
 from vecore.stats.adjusted.people import People
+from vecore.stats.adjusted.terms import present
 
 
 def characteristics(people: People, heading: str | None) -> pd.DataFrame:
     """As text: a count and its share of the column, or a median and its quartiles."""
     codes, groups = people.groups[0], [group_name(x, heading) for x in people.groups.names]
     outcomes = people.outcome_names
-    is_case = people.outcome == 1
+    is_case = people.outcome > 0
     if people.ill is not None:  # Only a few of the true cases were confirmed.
         outcomes, is_case = ("Ill", "Not ill"), people.ill
     order = [*range(1, len(groups)), 0]
@@ -44,10 +47,17 @@ def characteristics(people: People, heading: str | None) -> pd.DataFrame:
     if people.person_time is not None:
         measured("Time at risk", people.person_time)
     for term in people.terms:
+        is_own = np.ones(len(codes), bool) if term.imputed is None else ~term.imputed
         if term.levels:
-            counted(term.name, *term.levels)
+            levels = [*term.levels.names, UNKNOWN]
+            counted(
+                term.name,
+                *present(Levels(np.where(is_own, term.levels.codes, len(levels) - 1), levels)),
+            )
         else:
-            measured(term.name, np.asarray(term.numbers), term.source.shown)
+            measured(
+                term.name, np.where(is_own, np.asarray(term.numbers), np.nan), term.source.shown
+            )
     titles = ["Characteristic", "Value", *outcomes]
     for each in order:  # A group can be called "Controls".
         titles.append(groups[each] + " (group)" * (groups[each] in titles))

@@ -12,13 +12,15 @@ from vecore.people import headings, timing
 from vecore.people.columns import DATES, FACTOR, FEW_NUMBERS, LABELS, TREND, Column, Levels
 from vecore.people.selection import Selection
 from vecore.people.unknowns import codes_among
-from vecore.stats.adjusted.specification import CATEGORY, Specification
+from vecore.stats.adjusted.specification import CATEGORY, IMPUTE, Specification
 from vecore.stats.adjusted.terms import Term, present
 from vecore.tables.checks import as_label
 from vecore.tables.schema import OVERALL
 
 MOST_LEVELS, MOST_SUBGROUPS = 250, 30
 UNKNOWN = "(unknown)"
+SUGGESTS_IMPUTING = "Impute it"
+_MOST_LEVELS_IMPUTED = 30
 
 
 class _Wanted(NamedTuple):
@@ -53,6 +55,9 @@ class Covariates:
             has_curve = model.by in self.wanted and self.wanted[model.by].kind != FACTOR
             self.by = model.by + " in bands" * (has_curve and model.by in model.bands)
             self._add(self.by, FACTOR, column(model.by))
+        if model.pool_over is not None:
+            self._add(model.pool_over, FACTOR, column(model.pool_over))
+        self.gaps: dict[str, Mask] = {}  # Who lacks each term, before any is left out for that.
         for name in model.bands:
             if not any(x.column.name == name and x.levels for x in self.wanted.values()):
                 raise InputError(
@@ -76,6 +81,7 @@ class Covariates:
     def leave_out_unusable(
         self, outcome: Array, groups: Levels, birth: Callable[[], Column | None], sets: Index | None
     ) -> None:
+        everyone = self.selection.kept
         for name, each in self.wanted.items():
             column = each.column
             if column.holds == DATES and column.is_calendar_time:
@@ -86,12 +92,20 @@ class Covariates:
             elif column.holds == DATES:
                 timing.leave_out_unreadable(column, self.selection)
             elif each.levels is None or column.name in self.model.bands:
-                self._leave_out_bad_numbers(column)
+                self.wanted[name] = each = self._without_bad_numbers(each)
             if (missing := each.missing).any():
                 self._check_known_on_both_sides(name, missing, outcome, groups)
+                self.gaps |= {name: missing & everyone} if (missing & everyone).any() else {}
                 self._handle_missing(each, missing)
 
-    def _leave_out_bad_numbers(self, column: Column) -> None:
+    def _can_impute(self, each: _Wanted) -> bool:
+        """What defines the subgroups, the sites or the calendar has to be known."""
+        is_few = not each.levels or len(each.levels.names) <= _MOST_LEVELS_IMPUTED
+        is_structure = each.column.name in (self.model.by, self.model.pool_over)
+        return is_few and not (is_structure or each.column.is_calendar_time)
+
+    def _without_bad_numbers(self, each: _Wanted) -> _Wanted:
+        column = each.column
         name, (numbers, unreadable, notes) = quoted(column.name), column.values
         if (unreadable := unreadable & self.selection.kept).any():
             example = quoted(as_label(column.cells.iloc[int(unreadable.argmax())]), 20)
@@ -100,14 +114,19 @@ class Covariates:
             self.selection.leave_out(unreadable, reason, remedy, is_fault=True)
         self.selection.notes += notes
         if not len(known := numbers[~np.isnan(numbers)]):
-            return
+            return each
         remedy = "Correct it; or if it stands for unknown, say so, or leave the cell empty."
         # An age that was centred is often negative.
         if headings.says(headings.AGE, column.name) and np.mean(known >= 1) > 0.75:
             self.selection.leave_out(numbers < 0, f"{name} is below 0", remedy, is_fault=True)
         for code in codes_among(known):
             reason = f"{name} is {code:g}, which looks like a code"
-            self.selection.leave_out(numbers == code, reason, remedy, is_fault=True)
+            if self.model.missing == IMPUTE and self._can_impute(each) and each.numbers is not None:
+                self.selection.caution(f"Where {reason}, it was imputed. {remedy}")
+                each = each._replace(numbers=np.where(numbers == code, np.nan, each.numbers))
+            else:
+                self.selection.leave_out(numbers == code, reason, remedy, is_fault=True)
+        return each
 
     def _check_known_on_both_sides(
         self, name: str, missing: Mask, outcome: Array, groups: Levels
@@ -138,24 +157,34 @@ class Covariates:
                     "Within that category, it is not adjusted for."
                 )
             return
-        keeping = ", or keep the unknown as a category" * bool(each.levels)
+        if self.model.missing == IMPUTE and self._can_impute(each):
+            return
+        remedy = "Compare without this term"
+        if self._can_impute(each):
+            remedy = f"{SUGGESTS_IMPUTING} (missing: {IMPUTE}), or compare without this term"
         self.selection.leave_out(
             missing,
             f"{quoted(each.column.name)} is missing or unknown",
-            f"If they differ from the rest, VE can be biased. Compare without this term{keeping}.",
+            f"If they differ from the rest, VE can be biased. {remedy}.",
         )
 
-    def terms(self, kept: Mask) -> tuple[list[Term], Term | None]:
-        """The terms of the people who are kept, and the one among them that makes subgroups."""
+    def terms(self, kept: Mask) -> dict[str, Term]:
+        """Of the people who are kept. A value that is to be imputed holds a stand-in."""
         terms = {}
-        for name, kind, column, levels, numbers in self.wanted.values():
-            levels = levels and present(Levels(levels.codes[kept], levels.names))
-            terms[name] = Term(
-                name, kind, column, levels, None if numbers is None else numbers[kept]
-            )
+        for name, each in self.wanted.items():
+            missing, numbers = each.missing[kept], None
+            if levels := each.levels:
+                codes = levels.codes[kept]
+                levels = present(Levels(np.where(missing, codes.max(), codes), levels.names))
+            else:
+                numbers = np.asarray(each.numbers)[kept]
+                if missing.any():
+                    numbers[missing] = np.nanmedian(numbers)
+            imputed = missing if missing.any() else None
+            terms[name] = Term(name, each.kind, each.column, levels, numbers, imputed=imputed)
             if levels:
                 _check_levels(terms[name], levels, is_subgroup=name == self.by)
-        return list(terms.values()), None if self.by is None else terms[self.by]
+        return terms
 
 
 def _check_levels(term: Term, levels: Levels, is_subgroup: bool) -> None:

@@ -1,155 +1,154 @@
-"""One regression: the log ratios of some columns of vaccination, adjusted for some terms."""
+"""From a list and a specification to an `AdjustedResult`, with its notes."""
 
-from functools import cached_property
-from itertools import compress
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
-import numpy as np
-from scipy.special import chdtrc
+import pandas as pd
 
-from vecore.base.arrays import Array, Mask, divide
-from vecore.stats.adjusted import maximum
-from vecore.stats.adjusted.conditional import Conditional
-from vecore.stats.adjusted.likelihoods import Likelihood, Regression
-from vecore.stats.adjusted.model import Model
-from vecore.stats.adjusted.tested_cells import TestedCells
-from vecore.stats.ratios import critical_value
-from vecore.tables.schema import COHORT
+from vecore.base.errors import InputError
+from vecore.base.notes import Caution, notes_of
+from vecore.base.wording import estimate, listing, plural, quoted
+from vecore.stats.adjusted import cautions
+from vecore.stats.adjusted.calendar import curve_notes, with_chosen_curves
+from vecore.stats.adjusted.imputation import with_imputations
+from vecore.stats.adjusted.people import People, analysed_people
+from vecore.stats.adjusted.result import AdjustedResult, shown_rows
+from vecore.stats.adjusted.specification import OMIT, Specification
+from vecore.stats.adjusted.study import Study, beta_array
+from vecore.stats.adjusted.subgroups import subgroups
+from vecore.stats.adjusted.two_stages import TwoStageStudy, heterogeneity_of, two_stage_notes
+from vecore.stats.adjusted.waning import waning
+from vecore.stats.result import PLAIN
+from vecore.stats.validation.arguments import PerCell
+from vecore.tables.checks import as_label
+from vecore.tables.groups import choose_groups
+from vecore.tables.schema import CASE_CONTROL, GROUP_HEADING, MATCHED, TEST_NEGATIVE
 
-SEPARATION, FEW_EVENTS = "separation", "few events"  # Why Firth's penalty is used.
-FIRTH_EVENTS = 5  # For each coefficient. With fewer, ordinary odds ratios are too far from 1.
+_STUDIES = {
+    TEST_NEGATIVE: "Test-negative study; odds ratio, by logistic regression",
+    CASE_CONTROL: "Case-control study; odds ratio, by logistic regression",
+    MATCHED: "Matched sets; odds ratio, by conditional logistic regression",
+}
+_MOSTLY_MISSING = 0.5
 
 
-class Fit:
-    """A logistic model is penalised as a whole. In a cohort only the ratios that have no finite
-    maximum are, since the penalised fit has no sandwich variance.
-    """
+def study_of(
+    records: pd.DataFrame, design: str, wanted: Specification, beta: PerCell, level: float
+) -> Study:
+    people = analysed_people(records.rename(columns=str), design, wanted)
+    people = with_imputations(with_chosen_curves(people, wanted), wanted.imputations, wanted.seed)
+    if people.sites:
+        return TwoStageStudy(people, beta_array(beta, people), level, wanted)
+    return Study(people, beta_array(beta, people), level)
 
-    def __init__(self, model: Model, tested: tuple[TestedCells, Array] | None = None) -> None:
-        """`tested` has β for each cell, in a cohort where only some were tested."""
-        self.model, self._tested, self._selector = model, tested, model.selector
-        self.is_robust = model.people.design == COHORT
-        self.likelihood = self._likelihood()
-        self.separating: list[str] = []  # The terms that predict an outcome perfectly.
-        self.penalty: str | None = FEW_EVENTS
-        self.is_penalised: Mask = np.ones(len(self._selector), dtype=bool)
-        if self.is_robust or model.events >= FIRTH_EVENTS * model.size:
-            self.top = maximum.ordinary_maximum(self.likelihood)
-            owners = compress(compress(model.owners, model.matrix.kept), self.top.diverging)
-            self.separating = [each for each in dict.fromkeys(owners) if each is not None]
-            own = self._selector @ self.top.diverging > 0
-            self.is_penalised = own if self.is_robust else own | self.top.diverging.any()
-            self.penalty = SEPARATION if self.is_penalised.any() else None
-        if self.penalty and not self.is_robust:
-            self.top = maximum.firth_maximum(self.likelihood)
-        self.log_ratios: Array = self._selector @ self.top.coefficients
-        self.covariance: Array = self._selector @ self.top.inverse @ self._selector.T
-        if self.is_robust:
-            # Where the model fits everyone exactly, the residuals say nothing about chance.
-            sandwich = self._sandwich()
-            if (np.diag(sandwich) > 1e-9 * np.diag(self.covariance))[~self.is_penalised].all():
-                self.covariance = sandwich
 
-    def _likelihood(self, unit: Array | float = 1.0) -> Likelihood:
-        people, columns = self.model.people, self.model.matrix.columns
-        if people.sets is not None:
-            return Conditional(people.outcome, columns, people.sets)
-        if not self.is_robust:
-            return Regression(people.outcome, columns)
-        time = people.person_time
-        offset = np.zeros(len(columns)) if time is None else np.log(time)
-        return Regression(people.outcome * self._weights / unit, columns, offset - np.log(unit))
+def fitted_result(
+    records: pd.DataFrame,
+    design: str,
+    wanted: Specification,
+    beta: PerCell,
+    group: str | None,
+    level: float,
+) -> AdjustedResult:
+    """No note quotes a VE, so that a page can scale the figures by β."""
+    study = study_of(records, design, wanted, beta, level)
+    people, names = study.people, study.people.groups.names
+    if group is not None or len(names) == 2:
+        group = choose_groups(names, None if group is None else as_label(group), names[0])[0]
+    notes, rows = [*_notes(study, wanted)], [study.overall]
+    by = subgroups(study) if people.by else None
+    over_time = complete = None
+    if by:
+        rows.insert(0, by.rows)
+        notes += by.notes
+    if isinstance(study, TwoStageStudy):
+        rows.insert(0, study.rows)
+    if people.days_since is not None:
+        over_time = waning(study, wanted.waning_bands, wanted.lag_days)
+        notes += over_time.notes
+    if people.imputations:
+        with suppress(InputError):
+            found = study_of(records, design, replace(wanted, missing=OMIT), beta, level)
+            complete = found if found.overall["group"].tolist() == study.groups else None
+        notes += [] if complete else ["The complete cases alone are too few for this model."]
+    return AdjustedResult(
+        shown_rows(study, pd.concat(rows), group),
+        notes_of(PLAIN, dict.fromkeys(notes)),
+        group,
+        names[0],
+        level,
+        study=study_name(study),
+        heading=records.attrs.get(GROUP_HEADING),
+        fitted=study,
+        over_time=over_time,
+        subgroups=by,
+        complete_study=complete,
+    )
 
-    @cached_property
-    def _weights(self) -> Array:
-        if not self._tested:
-            return np.ones(len(self.model.exposure))
-        cells, beta = self._tested
-        return cells.weights(beta)[cells.cell]
 
-    @cached_property
-    def _penalised_cohort(self) -> tuple[Likelihood, maximum.Maximum]:
-        """True cases are counted in units of one positive test, so that the penalty is half of one.
+def with_figures_in_notes(result: AdjustedResult) -> AdjustedResult:
+    study, notes, heterogeneity = result.fitted, list[str](result.notes), None
+    if isinstance(study, TwoStageStudy):
+        rows = shown_rows(study, study.heterogeneity, result.group)
+        notes += two_stage_notes(rows, result.level)
+        heterogeneity = heterogeneity_of(rows.iloc[0]) if result.group else None
+    if result.complete_study and (complete := result.complete_cases) is not None:
+        figures = map(estimate, complete["ve"], complete["lower"], complete["upper"])
+        count = len(result.complete_study.people.outcome)
+        notes.append(f"The {count:,} complete cases alone give {listing(figures, most=12)}.")
+    return replace(result, notes=notes_of(PLAIN, notes), heterogeneity=heterogeneity)
 
-        The unit is the same within each side of a ratio, which leaves the ratio as it is.
-        """
-        people, subgroups, weights = self.model.people, self.model.subgroups, self._weights
-        side = people.groups.codes + (
-            0 if subgroups is None else subgroups * len(people.groups.names)
+
+def _notes(study: Study, wanted: Specification) -> Iterator[str]:
+    people = study.people
+    yield from people.selection.notes
+    yield from cautions.repeated_terms(study.model)
+    yield from cautions.model_cautions(study.model)
+    yield from study.cells.notes(study.beta) if study.cells else ()
+    yield from curve_notes(people, wanted)
+    yield from _imputation_notes(people)
+    if isinstance(study, TwoStageStudy):
+        yield from study.notes()
+    else:
+        yield from cautions.penalty_note(study.main)
+        yield from cautions.separation_note(study.main)
+        yield from cautions.evidence_cautions(study.main)
+        yield from cautions.cluster_notes(study.main, str(wanted.cluster), study.level)
+    if lacking := listing(map(quoted, study.overall["group"][study.overall["ve"].isna()])):
+        cause = "no set links it to the comparison"
+        if people.sites:
+            cause = "fewer than two sites have one"
+        elif people.clusters is not None and study.model.is_estimable.all():
+            cause = "given the terms, it can be compared within only one cluster"
+        yield f"The group {lacking} has no estimate: {cause}."
+    if people.by and people.by.name not in wanted.adjust:
+        yield f"Overall is adjusted for {quoted(people.by.name)} too, as the subgroups are."
+
+
+def _imputation_notes(people: People) -> Iterator[str]:
+    gaps = {quoted(x.name): x.imputed for x in people.terms if x.imputed is not None}
+    if gaps:
+        counted = (f"{x} for {plural(int(y.sum()), 'person', 'people')}" for x, y in gaps.items())
+        yield (
+            f"Imputed, {len(people.imputations)} times: {listing(counted, most=12)}. This assumes "
+            "that a gap depends only on the outcome, the group and the other terms."
         )
-        found = people.outcome * weights
-        of_positives = divide(
-            *(np.bincount(side, x).astype(float) for x in (found * weights, found))
-        )
-        of_all = divide(np.bincount(side, weights).astype(float), np.bincount(side).astype(float))
-        likelihood = self._likelihood(np.where(np.isnan(of_positives), of_all, of_positives)[side])
-        return likelihood, maximum.firth_maximum(likelihood)
-
-    def _sandwich(self) -> Array:
-        regression = self.likelihood
-        assert isinstance(regression, Regression)
-        bread = self.top.inverse @ self._selector.T
-        columns = regression.columns @ bread
-        residuals = regression.outcome - regression.means(self.top.coefficients)
-        influence = columns * residuals[:, None]
-        if self._tested:
-            cells, beta = self._tested
-            of_cell, of_person = cells.influence_of_weights(beta, columns)
-            influence += of_cell[cells.cell] * of_person[:, None]
-        return np.asarray(influence.T @ influence)
-
-    def limits(self, level: float, wanted: Mask | bool = True) -> Array:
-        """For each column of the exposure: the log ratio, then its highest and lowest value."""
-        z, wanted = critical_value(level), self.model.is_estimable & wanted
-        rows = self.wald(np.eye(len(self.log_ratios)), level)
-        for row in np.flatnonzero(wanted & self.is_penalised):
-            likelihood, top, column = self.likelihood, self.top, int(self._selector[row].argmax())
-            if self.is_robust:
-                likelihood, top = self._penalised_cohort
-            ends = (maximum.profile_limit(likelihood, top, column, each) for each in (z, -z))
-            rows[row] = [top.coefficients[column], *ends]
-        return np.where(wanted[:, None], rows, np.nan)
-
-    def without_evidence(self) -> Mask:
-        """Ratios on which the likelihood is flat, so that their figures are the penalty's own."""
-        flat = np.zeros(len(self._selector), dtype=bool)
-        if self.penalty:
-            top = maximum.ordinary_maximum(self.likelihood)
-            for row in np.flatnonzero(self._selector @ top.diverging):
-                others = np.eye(len(top.coefficients))[:, self._selector[row] == 0]
-                flat[row] = (
-                    top.value - maximum.restricted_value(self.likelihood, top, others) < 0.01
-                )
-        return flat
-
-    def wald(self, contrasts: Array, level: float) -> Array:
-        """As `limits`, for any sums of the log ratios."""
-        variance = np.einsum("ij,jk,ik->i", contrasts, self.covariance, contrasts)
-        spread = critical_value(level) * np.sqrt(np.maximum(variance, 0))
-        return np.asarray((contrasts @ self.log_ratios)[:, None] + np.outer(spread, [0, 1, -1]))
-
-    def is_wald_test(self, contrasts: Array) -> bool:
-        return (
-            self.is_robust
-            and not contrasts.reshape(-1, len(self._selector))[:, self.is_penalised].any()
+    if mostly := [name for name, rows in gaps.items() if rows.mean() > _MOSTLY_MISSING]:
+        yield Caution(
+            f"Most values of {listing(mostly)} are imputed, so VE leans on that assumption. "
+            "Compare without the term."
         )
 
-    def chance_of(self, contrasts: Array) -> float:
-        """The p-value of all `contrasts` being 0, by Wald's test or the likelihood ratio."""
-        from scipy.linalg import null_space  # Slow to import.
 
-        if not len(contrasts):
-            return np.nan
-        if self.is_wald_test(contrasts):
-            found, variance = contrasts @ self.log_ratios, contrasts @ self.covariance @ contrasts.T
-            return float(chdtrc(len(contrasts), found @ np.linalg.pinv(variance) @ found))
-        likelihood, top, basis = self.likelihood, self.top, null_space(contrasts @ self._selector)
-        if self.is_robust:
-            likelihood, top = self._penalised_cohort
-        lower = maximum.restricted_value(likelihood, top, basis, penalised=bool(self.penalty))
-        return float(chdtrc(len(contrasts), 2 * max(top.value - lower, 0)))
-
-
-def as_ve(log_ratios: Array) -> dict[str, Array]:
-    """Rows as `Fit.limits` gives them, as the columns of a result's table."""
-    with np.errstate(over="ignore"):
-        return dict(zip(("ve", "lower", "upper"), 1 - np.exp(log_ratios.T), strict=True))
+def study_name(study: Study) -> str:
+    people, count = study.people, len(study.people.outcome)
+    tested = " with some tested" if people.strata else ""
+    name = _STUDIES.get(
+        people.design, f"Cohort{tested}; {people.measure} ratio, by Poisson regression"
+    )
+    if isinstance(study, TwoStageStudy):
+        name += f" in each of {len(study.sites)} sites, pooled by random effects"
+    is_clustered = people.cluster_count and not people.sites
+    clusters = f" in {people.cluster_count:,} clusters" if is_clustered else ""
+    return f"{name}; {count:,} people{clusters}{', with imputation' if people.imputations else ''}"

@@ -10,9 +10,11 @@ from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.terms import Matrix, Term, model_matrix
+from vecore.stats.regression.conditional import Conditional
+from vecore.stats.regression.likelihoods import Likelihood, Regression
 from vecore.tables.schema import COHORT
 
-_MOST_NUMBERS = 60_000_000  # In the model's matrix, of which a fit holds two copies.
+MOST_NUMBERS = 60_000_000  # In the model's matrix, of which a fit holds two copies.
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,30 @@ class Model:
     terms: Sequence[Term]
     exposure: Array | Mask  # A column for each log ratio that is wanted.
     subgroups: Index | None = None  # Each person's, where the ratios are within subgroups.
+    is_curve: bool = False  # Whether the exposure's columns have a meaning only together.
+
+    def likelihood(self, weights: Array | float = 1.0, unit: Array | float = 1.0) -> Likelihood:
+        people, columns = self.people, self.matrix.columns
+        if people.sets is not None:
+            return Conditional(people.outcome, columns, people.sets)
+        if people.design != COHORT:
+            return Regression(people.outcome, columns)
+        time = people.person_time
+        offset = np.zeros(len(columns)) if time is None else np.log(time)
+        return Regression(people.outcome * weights / unit, columns, offset - np.log(unit))
+
+    @property
+    def sides(self) -> Index:
+        """Each person's group within their subgroup."""
+        codes, names = self.people.groups
+        return codes if self.subgroups is None else codes + self.subgroups * len(names)
+
+    @property
+    def smallest_sides(self) -> Index:
+        """For each ratio, the people of the smaller of the two sides that it compares."""
+        sides, groups = self.sides, len(self.people.groups.names)
+        sizes, own = np.bincount(sides), sides[self.exposure.argmax(axis=0)]
+        return np.asarray(np.minimum(sizes[own], sizes[own - own % groups]))
 
     @cached_property
     def owners(self) -> list[str | None]:
@@ -34,8 +60,8 @@ class Model:
     @cached_property
     def _built(self) -> tuple[Matrix, list[str | None]]:
         people = len(self.exposure)
-        widths = (len(x.levels.names) - 1 if x.levels else 3 for x in self.terms)
-        if people * (width := sum(widths) + self.exposure.shape[1]) > _MOST_NUMBERS:
+        width = sum(each.width for each in self.terms) + self.exposure.shape[1]
+        if people * width > MOST_NUMBERS:
             raise InputError(
                 f"A model of {width:,} coefficients for {people:,} people needs too much memory. "
                 "Merge categories, or make a factor of numbers or dates a smooth."

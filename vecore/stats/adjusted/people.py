@@ -1,7 +1,9 @@
 """From a row for each person to the people who are analysed, as checked arrays."""
 
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,8 +16,9 @@ from vecore.people.columns import DATES, Column, Levels, is_unknown
 from vecore.people.roles import needed_columns
 from vecore.people.selection import Selection
 from vecore.stats.adjusted.covariates import Covariates
+from vecore.stats.adjusted.missing import missing_table
 from vecore.stats.adjusted.specification import Specification
-from vecore.stats.adjusted.terms import Term, present
+from vecore.stats.adjusted.terms import Term, indicators, present
 from vecore.tables.answer_words import meaning_of
 from vecore.tables.checks import as_label
 from vecore.tables.groups import choose_reference, fully_vaccinated_first
@@ -30,8 +33,13 @@ class People:
     groups: Levels  # The comparison group is the first.
     outcome: Array  # 1 for a case; in a cohort with tests, for a positive test.
     terms: list[Term]
-    by: Term | None  # One of the terms.
     selection: Selection
+    by_name: str | None = None  # Of the term that makes the subgroups.
+    sites_name: str | None = None  # Of the term that is pooled over.
+    clusters: Index | None = None
+    has_episodes: bool = False
+    imputations: Sequence[Mapping[str, Term]] = ()  # Of the incomplete terms.
+    missing: pd.DataFrame = field(default_factory=pd.DataFrame)  # Who lacks what, as text.
     sets: Index | None = None
     person_time: Array | None = None
     days_since: Array | None = None  # From vaccination to onset; NaN in the comparison group.
@@ -40,11 +48,48 @@ class People:
     negative: Mask | None = None
     strata: Levels | None = None
 
+    def term(self, name: str) -> Term:
+        return next(each for each in self.terms if each.name == name)
+
+    @property
+    def by(self) -> Term | None:
+        return None if self.by_name is None else self.term(self.by_name)
+
+    @property
+    def sites(self) -> Term | None:
+        return None if self.sites_name is None else self.term(self.sites_name)
+
+    @property
+    def cluster_count(self) -> int:
+        return 0 if self.clusters is None else int(self.clusters.max()) + 1
+
+    @cached_property
+    def exposure(self) -> Mask:
+        """A column for each vaccinated group."""
+        return indicators(self.groups.codes - 1, len(self.groups.names) - 1)
+
+    def with_terms(self, new: Mapping[str, Term]) -> Self:
+        return replace(self, terms=[new.get(each.name, each) for each in self.terms])
+
+    def of(self, rows: Index) -> Self:
+        taken: dict[str, Any] = {}
+        for name, each in vars(self).items():
+            if isinstance(each, Levels):
+                taken[name] = Levels(each.codes[rows], each.names)
+            elif name in ("sets", "clusters") and each is not None:
+                taken[name] = pd.factorize(each[rows])[0]
+            elif isinstance(each, np.ndarray) and name != "exposure":
+                taken[name] = each[rows]
+        imputations = [{x: y.of(rows) for x, y in each.items()} for each in self.imputations]
+        return replace(
+            self, terms=[x.of(rows) for x in self.terms], imputations=imputations, **taken
+        )
+
     @property
     def measure(self) -> str:
         if self.design != COHORT:
             return "odds"
-        return "risk" if self.person_time is None else "rate"
+        return "risk" if self.person_time is None and not self.has_episodes else "rate"
 
     @property
     def outcome_names(self) -> tuple[str, str]:
@@ -62,7 +107,14 @@ def analysed_people(records: pd.DataFrame, design: str, wanted: Specification) -
         return Column(name, records[name], wanted.day_first)
 
     groups = _groups(column("group"), wanted.reference, selection)
-    outcome = _answers(column("ill" if design == COHORT else "case"), "ill", selection)
+    episodes = (
+        _episodes(column("ill"), selection)
+        if design == COHORT and "result" not in records
+        else None
+    )
+    outcome = episodes
+    if outcome is None:
+        outcome = _answers(column("ill" if design == COHORT else "case"), "ill", selection)
     sets = _sets(column("set"), selection) if design == MATCHED else None
     time = _time_at_risk(column(wanted.person_time), selection) if wanted.person_time else None
     has_tests = design == COHORT and "result" in records
@@ -86,20 +138,24 @@ def analysed_people(records: pd.DataFrame, design: str, wanted: Specification) -
             selection,
         )
         groups = Levels(codes, groups.names)
-    covariates = Covariates(wanted, column, selection)
+    clusters = _clusters(column(wanted.cluster), selection) if wanted.cluster else None
+    covariates, before_terms = Covariates(wanted, column, selection), selection.kept
     covariates.leave_out_unusable(outcome, groups, birth, sets)
     if sets is not None:
         _leave_out_broken_sets(sets, outcome, selection)
 
     kept = selection.kept
-    terms, by = covariates.terms(kept)
     people = People(
         design,
         _remaining_groups(groups, selection),
         (outcome if result is None else (result == 1).astype(float))[kept],
-        terms,
-        by,
+        list(covariates.terms(kept).values()),
         selection,
+        covariates.by,
+        wanted.pool_over,
+        clusters=None if clusters is None else pd.factorize(clusters[kept])[0],
+        has_episodes=episodes is not None,
+        missing=missing_table(covariates.gaps, before_terms, outcome > 0, groups, design),
         sets=None if sets is None else pd.factorize(sets[kept])[0],
         person_time=None if time is None else time[kept],
         days_since=None if days is None else days[kept],
@@ -108,6 +164,7 @@ def analysed_people(records: pd.DataFrame, design: str, wanted: Specification) -
         strata=strata and present(Levels(strata.codes[kept], strata.names)),
     )
     _check_outcome_varies(people)
+    _check_clusters(people, wanted)
     return people
 
 
@@ -126,6 +183,17 @@ def _check_columns(records: pd.DataFrame, design: str, wanted: Specification) ->
             name, "the outcome"
         )
         raise InputError(f"{quoted(name)} is {role}, which the model has already. Choose another.")
+    if wanted.cluster in {*wanted.adjust, wanted.by, wanted.pool_over} - {None}:
+        raise InputError(
+            f"{quoted(wanted.cluster)} is both the cluster and a term, and can be only one. As a "
+            "term, it compares people within each of its values. As the cluster, it widens the "
+            "interval. Remove it from one of the two."
+        )
+    if wanted.by is not None and wanted.pool_over is not None:
+        raise InputError(
+            f"Two stages give a row for each {quoted(wanted.pool_over)}, and cannot have subgroups "
+            "as well. Leave one out, or keep one subgroup by a rule."
+        )
     if bool(wanted.vaccinated_on) != bool(wanted.onset):
         raise InputError(
             "Time since vaccination needs two columns: the date of vaccination, and the date of "
@@ -193,6 +261,54 @@ def _answers(column: Column, role: str, selection: Selection) -> Array:
     return np.asarray(values[codes], dtype=float)
 
 
+def _episodes(column: Column, selection: Selection) -> Array | None:
+    """None for an outcome of yes and no. Without a 0, the numbers 1 and 2 are codes for those."""
+    codes, names = column.levels
+    if not all(map(str.isdecimal, names)) or "0" not in names or set(names) <= {"0", "1"}:
+        return None
+    counts = np.array([*map(float, names), np.nan])
+    if len(names) == 3 and counts[2] in (9, 99, 999):
+        return None
+    selection.leave_out(codes < 0, "the outcome is unknown", "Complete it if you can.")
+    selection.notes.append(
+        f"The outcome counts episodes, up to {names[-1]} a person, so VE compares their rates."
+    )
+    return np.asarray(counts[codes])
+
+
+def _clusters(column: Column, selection: Selection) -> Index:
+    return _labelled(
+        column, selection, f"{quoted(column.name)} is missing", "Give each their cluster."
+    )
+
+
+def _check_clusters(people: People, wanted: Specification) -> None:
+    if (clusters := people.clusters) is None:
+        return
+    name, (codes, groups) = quoted(wanted.cluster), people.groups
+    if not clusters.any():
+        raise InputError(
+            f"Everyone analysed has the same {name}, and one cluster cannot show how clusters "
+            "vary. Choose another column, or none."
+        )
+    for code, group in enumerate(groups):
+        if np.ptp(clusters[codes == code]) == 0:
+            raise InputError(
+                f"Everyone in the group {quoted(group)} has the same {name}, so the vaccine's "
+                "effect cannot be told from that cluster's. Leave that group out, or use no "
+                "clusters and say that the interval ignores them."
+            )
+    if people.sets is not None and not lie_within(people.sets, clusters):
+        raise InputError(
+            f"Some matched sets have several values of {name}. Choose a column that each set lies "
+            "within, or none."
+        )
+
+
+def lie_within(inner: Index, outer: Index) -> bool:
+    return bool(len(np.unique(inner * (outer.max() + 1) + outer)) == len(np.unique(inner)))
+
+
 def _results(column: Column, ill: Array, selection: Selection) -> Array:
     result = _answers(column, "result", selection)
     if (well := selection.kept & (ill == 0) & ~np.isnan(result)).any():
@@ -217,11 +333,14 @@ def _strata(columns: list[Column], ill: Mask, selection: Selection) -> Levels:
 
 
 def _sets(column: Column, selection: Selection) -> Index:
+    return _labelled(column, selection, "they belong to no set", "Give each their set.")
+
+
+def _labelled(column: Column, selection: Selection, reason: str, remedy: str) -> Index:
     codes, distinct = pd.factorize(column.cells, use_na_sentinel=False)
     labels = np.array([as_label(each) for each in distinct.tolist()], dtype=object)
     is_blank = np.array([not each[-1:].isdigit() and is_unknown(each) for each in labels])
-    remedy = "Give each their set."
-    selection.leave_out(is_blank[codes], "they belong to no set", remedy, is_fault=True)
+    selection.leave_out(is_blank[codes], reason, remedy, is_fault=True)
     return np.asarray(pd.factorize(labels)[0][codes], dtype=np.intp)
 
 
@@ -251,7 +370,7 @@ def _time_at_risk(column: Column, selection: Selection) -> Array:
 
 def _check_outcome_varies(people: People) -> None:
     total, cases = len(people.outcome), people.outcome.sum()
-    if cases and (cases < total or people.person_time is not None):
+    if cases and (cases < total or people.measure == "rate"):
         return
     what = {"Cases": "is a case", "Ill": "fell ill", "Confirmed": "tested positive"}
     after = people.selection.summary()

@@ -10,10 +10,13 @@ import pandas as pd
 from vecore.base import wording
 from vecore.base.arrays import geometric_mean
 from vecore.base.errors import check_threshold
+from vecore.people.columns import FLEXIBLE, SMOOTH
 from vecore.people.selection import flow_table
 from vecore.stats.adjusted import tipping
+from vecore.stats.adjusted.calendar import weekly_fit
 from vecore.stats.adjusted.characteristics import characteristics
 from vecore.stats.adjusted.study import Study, with_beta
+from vecore.stats.adjusted.subgroups import Subgroups
 from vecore.stats.adjusted.waning import Waning
 from vecore.stats.bias.result import e_values
 from vecore.stats.result import Result
@@ -37,7 +40,7 @@ def adjusted_sentence(
     opening = f"Adjusted for {names}" if terms else "With no adjustment"
     each = wording.listing([f"{text} for {group}" for group, text in figures.items()], most=4)
     against = f"{', each' * (len(figures) > 1)} against {reference}"
-    return f"{opening}{', and at the β that was set' * has_beta}, VE is {each}{against}."
+    return f"{opening}{', and at the β that was set' if has_beta else ''}, VE is {each}{against}."
 
 
 def step_labels(terms: Sequence[str]) -> list[str]:
@@ -50,11 +53,29 @@ class AdjustedResult(Result):
 
     fitted: Study = field(kw_only=True)
     over_time: Waning | None = field(kw_only=True)
-    terms: dict[str, str] = field(kw_only=True)
+    subgroups: Subgroups | None = field(kw_only=True)
+    complete_study: Study | None = field(kw_only=True)  # Without those whose values were imputed.
+
+    @property
+    def terms(self) -> dict[str, str]:
+        return {x.name: SMOOTH if x.kind == FLEXIBLE else x.kind for x in self.fitted.people.terms}
+
+    @property
+    def missing(self) -> pd.DataFrame:
+        return self.fitted.people.missing
+
+    @property
+    def complete_cases(self) -> pd.DataFrame | None:
+        study = self.complete_study
+        return None if study is None else shown_rows(study, study.overall, self.group)
+
+    @property
+    def calendar(self) -> pd.DataFrame | None:
+        return None if self.fitted.people.sites else weekly_fit(self.fitted.main)
 
     @property
     def interaction_p(self) -> float:
-        return self.fitted.subgroups.p if self.fitted.people.by else np.nan
+        return self.subgroups.p if self.subgroups else np.nan
 
     @property
     def waning(self) -> pd.DataFrame | None:

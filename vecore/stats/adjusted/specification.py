@@ -10,7 +10,9 @@ from vecore.people.preparation import LONGEST_LAG, USUAL_LAG
 from vecore.tables.schema import CASE_CONTROL, COHORT, MATCHED, TEST_NEGATIVE
 
 ADJUSTABLE_DESIGNS = TEST_NEGATIVE, CASE_CONTROL, MATCHED, COHORT
-OMIT, CATEGORY = MISSING_RULES = "omit", "category"
+OMIT, CATEGORY, IMPUTE = MISSING_RULES = "omit", "category", "impute"
+USUAL_IMPUTATIONS, USUAL_MIN_CASES = 20, 10
+DF_LIMITS, IMPUTATION_LIMITS, MOST_SEED = (1, 30), (2, 500), 2**32 - 1
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,17 @@ class ModelChoices:
     person_time: str | None = None
     strata: tuple[str, ...] | None = None
     waning_bands: tuple[float, ...] = ()
+    # The form of a flexible curve. None leaves it to the data.
+    curve_df: Annotated[int | None, Between(*DF_LIMITS)] = None
+    curve_by_site: bool | None = None
+    imputations: Annotated[int, Between(*IMPUTATION_LIMITS)] = USUAL_IMPUTATIONS
+    seed: Annotated[int, Between(0, MOST_SEED)] = 0
+    pool_over: str | None = None
+    min_cases: Annotated[int, Between(0, 10**6)] = USUAL_MIN_CASES
 
     @property
     def columns(self) -> list[str]:
-        named = [*self.adjust, *(self.strata or ()), self.by, self.person_time]
+        named = [*self.adjust, *(self.strata or ()), self.by, self.person_time, self.pool_over]
         return list(dict.fromkeys(each for each in named if each is not None))
 
     @property

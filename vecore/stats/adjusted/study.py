@@ -1,32 +1,25 @@
 """A list of people under one specification and one β: every model that is fitted to it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.base.errors import InputError
+from vecore.base.progress import reporting
 from vecore.base.wording import listing, quoted
-from vecore.stats.adjusted.cautions import penalty_note
-from vecore.stats.adjusted.fitting import Fit, as_ve
+from vecore.stats.adjusted.fit import Fit, ImputedFit
 from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.people import People
-from vecore.stats.adjusted.terms import indicators
 from vecore.stats.adjusted.tested_cells import TestedCells
+from vecore.stats.regression.coefficients import as_ve
 from vecore.stats.validation.arguments import PerCell, check_beta
 from vecore.tables.checks import as_label
 from vecore.tables.groups import find_group
 from vecore.tables.schema import OVERALL
-
-
-class Subgroups(NamedTuple):
-    rows: pd.DataFrame
-    p: float  # Of VE being the same in all.
-    is_wald: bool  # Whether that test is Wald's, and not the likelihood ratio's.
-    notes: list[str]
 
 
 def beta_array(beta: PerCell, people: People) -> Array:
@@ -67,69 +60,43 @@ class Study:
         self.people, self.beta, self.level = people, beta, level
         self.cells = TestedCells(people) if people.strata else None
         self.groups = people.groups.names[1:]
-        self.exposure = indicators(people.groups.codes - 1, len(self.groups))
-        self.model = Model(people, people.terms, self.exposure)
+        self.model = Model(people, people.terms, people.exposure)
 
     def fit(self, model: Model, beta: Array | None = None) -> Fit:
-        beta = self.beta if beta is None else beta
-        return Fit(model, (self.cells, beta) if self.cells else None)
-
-    def _rows(self, fit: Fit, label: str) -> pd.DataFrame:
-        return pd.DataFrame(
-            {"group": self.groups, "stratum": label} | as_ve(fit.limits(self.level))
+        tested = (self.cells, self.beta if beta is None else beta) if self.cells else None
+        if all(each.imputed is None for each in model.terms) or not self.people.imputations:
+            return Fit(model, tested)
+        others = (
+            replace(model, terms=[new.get(each.name, each) for each in model.terms])
+            for _, new in reporting(self.people.imputations[1:], "Fitting the imputations")
         )
+        return ImputedFit(model, others, tested)
 
     @cached_property
     def main(self) -> Fit:
         return self.fit(self.model)
 
+    def with_terms(self, names: Collection[str], beta: Array | None = None) -> Fit:
+        terms = [each for each in self.people.terms if each.name in names]
+        if len(terms) == len(self.people.terms):
+            return self.main if beta is None else self.fit(self.model, beta)
+        return self.fit(replace(self.model, terms=terms), beta)
+
+    def limits(self, terms: int, beta: Array | None = None) -> Array:
+        """Each group's log ratio with only the first terms, among the same people."""
+        names = [each.name for each in self.people.terms[:terms]]
+        return self.with_terms(names, beta).limits(self.level)
+
     @cached_property
     def overall(self) -> pd.DataFrame:
-        return self._rows(self.main, OVERALL)
+        return self.overall_at(None)
 
-    def overall_at(self, beta: Array) -> pd.DataFrame:
-        """For a cohort with tests, which has to be fitted again."""
-        return self._rows(self.fit(self.model, beta), OVERALL)
+    def overall_at(self, beta: Array | None) -> pd.DataFrame:
+        """Another β is for a cohort with tests, which has to be fitted again."""
+        limits = self.limits(len(self.people.terms), beta)
+        return pd.DataFrame({"group": self.groups, "stratum": OVERALL} | as_ve(limits))
 
     def step(self, terms: int) -> pd.DataFrame:
-        """VE with only the first terms, among the same people."""
         every = self.people.terms
-        label = every[terms - 1].name if terms else ""
-        if terms == len(every):
-            return self.overall.assign(stratum=label)
-        return self._rows(self.fit(Model(self.people, every[:terms], self.exposure)), label)
-
-    @cached_property
-    def subgroups(self) -> Subgroups:
-        people, by = self.people, self.people.by
-        assert by is not None
-        assert by.levels is not None
-        codes, levels = by.levels
-        cell = np.where(
-            people.groups.codes > 0, (people.groups.codes - 1) * len(levels) + codes, -1
-        )
-        exposure = indicators(cell, len(self.groups) * len(levels))
-        fit = self.fit(Model(people, people.terms, exposure, codes))
-        # Where all have one outcome, a penalised estimate would only repeat the penalty.
-        cases, sizes = np.bincount(codes, people.outcome), np.bincount(codes)
-        is_uniform = (cases == 0) | ((cases == sizes) & (people.person_time is None))
-        wanted = ~np.tile(is_uniform, len(self.groups))
-        limits = fit.limits(self.level, wanted)
-        labels = {
-            "group": np.repeat(self.groups, len(levels)),
-            "stratum": levels * len(self.groups),
-        }
-        rows = pd.DataFrame(labels | as_ve(limits))
-
-        every, contrasts = np.eye(len(rows)), []
-        for places in rows.dropna().groupby("group").groups.values():
-            contrasts += [every[each] - every[places[0]] for each in places[1:]]
-        notes = penalty_note(fit, "the subgroups", wanted)
-        for group, lacking in rows[rows["ve"].isna()].groupby("group")["stratum"]:
-            notes.append(
-                f"There is no estimate for {quoted(group)} where {quoted(by.name)} is "
-                f"{listing(map(quoted, lacking), 'or')}: it or the comparison group is absent "
-                "there, or everyone has the same outcome."
-            )
-        tested = np.array(contrasts)
-        return Subgroups(rows, fit.chance_of(tested), fit.is_wald_test(tested), notes)
+        rows = self.overall.assign(stratum=every[terms - 1].name if terms else "")
+        return rows if terms == len(every) else rows.assign(**as_ve(self.limits(terms)))

@@ -4,22 +4,23 @@ Columns are built here, and never from a formula, since a file's headings are no
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from vecore.base.arrays import Array, Index, Mask
-from vecore.people.columns import DATES, FACTOR, TREND, Column, Levels
+from vecore.people.columns import DATES, FACTOR, FLEXIBLE, TREND, Column, Levels
 
+USUAL_DF = 3
 _SAME = 1e-9  # The share of a column's variance that must be its own.
 
 
-def natural_spline(values: Array) -> Callable[[Array], Array]:
-    """The basis with knots at the tertiles, as R's `ns(x, 3)`. Tied knots count once."""
+def natural_spline(values: Array, df: int = USUAL_DF) -> Callable[[Array], Array]:
+    """The basis with knots at the quantiles, as R's `ns(x, df)`. Tied knots count once."""
     from scipy.interpolate import CubicSpline  # Slow to import.
 
-    knots = np.unique(np.quantile(values, [0, 1 / 3, 2 / 3, 1]))
+    knots = np.unique(np.quantile(values, np.linspace(0, 1, df + 1)))
     if len(knots) < 2:
         return lambda at: np.empty((len(at), 0))
     spline = CubicSpline(knots, np.eye(len(knots))[:, 1:], bc_type="natural")
@@ -46,13 +47,33 @@ class Term:
     source: Column
     levels: Levels | None = None
     numbers: Array | None = None
+    df: int = USUAL_DF  # Of a curve.
+    sites: "Term | None" = None  # The factor in each of whose levels the curve is another.
+    imputed: Mask | None = None  # Whose values are not their own.
+
+    def of(self, rows: Index) -> Self:
+        levels = self.levels and present(Levels(self.levels.codes[rows], self.levels.names))
+        numbers, imputed = (None if x is None else x[rows] for x in (self.numbers, self.imputed))
+        taken: dict[str, Any] = {"numbers": numbers, "imputed": imputed}
+        return replace(self, levels=levels, sites=self.sites and self.sites.of(rows), **taken)
+
+    @property
+    def width(self) -> int:
+        if self.levels:
+            return len(self.levels.names) - 1
+        curves = self.sites.width + 1 if self.sites else 1
+        return 1 if self.kind == TREND else self.df * curves
 
     def columns(self) -> Array | Mask:
         if self.levels is not None:
             return indicators(self.levels.codes, len(self.levels.names))[:, 1:]
         assert self.numbers is not None
         if self.kind != TREND:
-            return natural_spline(self.numbers)(self.numbers)
+            curve = natural_spline(self.numbers, self.df)(self.numbers)
+            if not (self.sites and (sites := self.sites.levels)):
+                return curve
+            own = indicators(sites.codes, len(sites.names))
+            return (own[:, :, None] * curve[:, None, :]).reshape(len(curve), -1)
         centred = self.numbers - self.numbers.mean()
         return np.asarray(centred[:, None] / (centred.std() or 1))
 
@@ -60,7 +81,14 @@ class Term:
     def described(self) -> str:
         if self.kind == FACTOR:
             return f"{self.name} ({'by month' if self.source.holds == DATES else 'a factor'})"
+        if self.kind == FLEXIBLE:
+            return f"{self.name} ({self.curve_in_words})"
         return f"{self.name} ({'a linear trend' if self.kind == TREND else 'a smooth curve'})"
+
+    @property
+    def curve_in_words(self) -> str:
+        within = f" in each {self.sites.name}" if self.sites else ""
+        return f"a curve of {self.df} degrees of freedom{within}"
 
 
 class Matrix(NamedTuple):

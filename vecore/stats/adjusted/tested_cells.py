@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from vecore.base.arrays import Array, Index, Mask, divide
+from vecore.base.arrays import Array, Index, Mask, divide, sums_by
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, number, quoted
@@ -46,7 +46,7 @@ class TestedCells:
             )
 
     def _sums(self, values: Array | Mask) -> Array:
-        return np.bincount(self.cell, values, len(self.names)).astype(float)
+        return sums_by(self.cell, values, len(self.names))
 
     def _named(self, cells: Mask) -> str:
         return listing(self.names[each] for each in np.flatnonzero(cells))

@@ -10,10 +10,10 @@ from vecore.base.arrays import Array
 from vecore.base.wording import quoted
 from vecore.people.bands import band_names
 from vecore.stats.adjusted.cautions import penalty_note
-from vecore.stats.adjusted.fitting import Fit, as_ve
 from vecore.stats.adjusted.model import Model
-from vecore.stats.adjusted.people import People
+from vecore.stats.adjusted.study import Study
 from vecore.stats.adjusted.terms import indicators, natural_spline
+from vecore.stats.regression.coefficients import as_ve
 
 _FEWEST_FOR_A_CURVE = 30
 _POINTS = 61
@@ -29,10 +29,10 @@ class Waning(NamedTuple):
     notes: list[str]
 
 
-def waning(people: People, starts: Sequence[float], lag: int, level: float) -> Waning:
-    days = np.asarray(people.days_since)
-    bands, notes = _bands(people, days, starts or _usual_starts(days), lag, level)
-    curve, p, more = _curve(people, days, level)
+def waning(study: Study, starts: Sequence[float], lag: int) -> Waning:
+    days = np.asarray(study.people.days_since)
+    bands, notes = _bands(study, days, starts or _usual_starts(days), lag)
+    curve, p, more = _curve(study, days)
     return Waning(bands, curve, p, notes + more)
 
 
@@ -44,14 +44,15 @@ def _usual_starts(days: Array) -> list[float]:
 
 
 def _bands(
-    people: People, days: Array, starts: Sequence[float], lag: int, level: float
+    study: Study, days: Array, starts: Sequence[float], lag: int
 ) -> tuple[pd.DataFrame, list[str]]:
+    people, level = study.people, study.level
     starts = [lag, *(each for each in starts if each > lag)]
     names, (codes, groups) = band_names(starts)[1:], people.groups
     cell = (codes - 1) * len(names) + np.searchsorted(starts, days, side="right") - 1
     exposure = indicators(np.where(codes > 0, cell, -1), (len(groups) - 1) * len(names))
     used = exposure.any(axis=0)
-    fit = Fit(Model(people, people.terms, exposure[:, used]))
+    fit = study.fit(Model(people, people.terms, exposure[:, used]))
     rows = pd.DataFrame(
         {
             "group": np.repeat(groups[1:], len(names)),
@@ -66,7 +67,8 @@ def _bands(
     return rows.reset_index(drop=True), notes
 
 
-def _curve(people: People, days: Array, level: float) -> tuple[pd.DataFrame, float, list[str]]:
+def _curve(study: Study, days: Array) -> tuple[pd.DataFrame, float, list[str]]:
+    people, level = study.people, study.level
     blocks, grids, notes = [], [], []
     for code, name in list(enumerate(people.groups.names))[1:]:
         own = days[(is_own := people.groups.codes == code)]
@@ -82,19 +84,19 @@ def _curve(people: People, days: Array, level: float) -> tuple[pd.DataFrame, flo
         # Beyond nearly all of the people, a curve shows only its own shape.
         at = np.unique(np.linspace(own.min(), np.quantile(own, 0.99), _POINTS).round())
         grids.append((name, at, np.column_stack([np.ones(len(at)), spline(at)])))
-    fit = Fit(Model(people, people.terms, np.hstack(blocks)))
-    every, start, parts, slopes = np.eye(len(fit.log_ratios)), 0, [], []
+    fit = study.fit(Model(people, people.terms, np.hstack(blocks), is_curve=True))
+    every, start, parts, slopes = np.eye(len(fit.is_penalised)), 0, [], []
     for name, at, basis in grids:
         own_columns = slice(start, start := start + basis.shape[1])
-        if not fit.model.is_estimable[own_columns].all():
+        if not fit.is_estimable[own_columns].all():
             notes.append(f"For {quoted(name)}, the terms leave no room for a curve over time.")
             at, basis = at[:0], basis[:0]
         else:
             slopes += list(every[own_columns][1:])
-        limits = as_ve(fit.wald(basis @ every[own_columns], level))
+        limits = as_ve(fit.coefficients.limits(basis @ every[own_columns], level))
         parts.append(pd.DataFrame({"group": name, "days": at} | limits))
     if fit.penalty and slopes:
         notes.append(
             "The curve over time since vaccination uses Firth's penalty, with a Wald band."
         )
-    return pd.concat(parts, ignore_index=True), fit.chance_of(np.array(slopes)), notes
+    return pd.concat(parts, ignore_index=True), fit.p_value(np.array(slopes)), notes

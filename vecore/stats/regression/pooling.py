@@ -1,6 +1,6 @@
 """Several log ratios as one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import stdtrit
@@ -10,10 +10,19 @@ from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import percent, round_percent
 from vecore.stats import ratios
 from vecore.stats.ratios import Estimate
+from vecore.stats.regression.coefficients import Coefficients
 from vecore.stats.result import Heterogeneity
 from vecore.tables.schema import OVERALL
 
 _FEW_STRATA = 10
+
+
+def rubin(fits: Sequence[Coefficients]) -> Coefficients:
+    """The fits to several imputations as one (Rubin 1987)."""
+    values, count = np.array([each.values for each in fits]), len(fits)
+    between = (1 + 1 / count) * np.atleast_2d(np.cov(values, rowvar=False))
+    within = np.mean([each.covariance for each in fits], axis=0)
+    return Coefficients(values.mean(axis=0), within + between, fits[0].df, between, count)
 
 
 def dersimonian_laird(

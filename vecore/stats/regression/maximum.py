@@ -7,12 +7,17 @@ import numpy as np
 
 from vecore.base.arrays import Array, Mask
 from vecore.base.errors import InputError
-from vecore.stats.adjusted.likelihoods import Likelihood
+from vecore.stats.regression.likelihoods import Likelihood, Objective
 
-Objective = Callable[[Array], tuple[float, Array]]  # A log likelihood and its gradient.
+_WithGradient = Callable[[Array], tuple[float, Array]]
 
 _SETTLED = 1e-3  # Columns are scaled to about 1, so this is a change in the log ratio.
 _HUGE_VARIANCE = 1e6
+_MOST_STEPS = 100
+_NO_CONVERGENCE = (
+    "The model did not converge. Adjust for fewer terms, merge rare categories, or check the "
+    "numbers for extreme values."
+)
 _NO_MAXIMUM = (
     "The model did not converge, even with Firth's penalty. Adjust for fewer terms, or merge "
     "rare categories."
@@ -26,36 +31,67 @@ class Maximum(NamedTuple):
     diverging: Mask  # Coefficients that have no finite maximum: the terms separate the outcome.
 
 
-def ordinary_maximum(likelihood: Likelihood) -> Maximum:
-    objective = _plain(likelihood)
-
-    def checked(at: Array) -> tuple[Maximum, float]:
-        """Near a maximum, Newton's next step is nothing. Under separation it stays near 1."""
-        value, score = objective(at)
-        inverse = _inverse(likelihood.information(at))
-        step = inverse @ score
-        is_settled = (np.abs(step) < _SETTLED) & (np.diag(inverse) < _HUGE_VARIANCE)
-        found = Maximum(at + step * is_settled.all(), value, inverse, ~is_settled)
-        return found, float(step @ score)
-
+def ordinary_maximum(objective: Objective, start: Array | None = None) -> Maximum:
+    """By Newton's method. Near a maximum its step is nothing; under separation it stays near 1."""
+    at = objective.start if start is None else start
     with np.errstate(all="ignore"):
-        found, gain = checked(likelihood.rough_maximum())
-        for _ in range(3):
-            if gain < 1e-9:
+        value, last_gain = objective.value(at), np.inf
+        for _ in range(_MOST_STEPS):
+            score, inverse = objective.score(at), inverted(objective.information(at))
+            step = inverse @ score
+            if not (gain := float(step @ score)) > 1e-9:
                 break
-            inverse = _inverse(likelihood.information(likelihood.start))
-            at = found.coefficients if np.isfinite(found.value) else likelihood.start
-            found, gain = checked(_climbed(objective, at, inverse)[0])
-    return found
+            # Along a separating direction, each step gains about 1/e of what the last one did.
+            is_crawling = 0.2 * last_gain < gain < 1
+            moved, higher = _line_search(objective, at, step, value, is_crawling)
+            if not higher > value:
+                break
+            at, value, last_gain = moved, higher, gain
+        else:
+            raise InputError(_NO_CONVERGENCE)
+    if not np.isfinite(value + gain):
+        raise InputError(_NO_CONVERGENCE)
+    is_settled = (np.abs(step) < _SETTLED) & (np.diag(inverse) < _HUGE_VARIANCE)
+    return Maximum(at + step * is_settled.all(), value, inverse, ~is_settled)
+
+
+def _line_search(
+    objective: Objective, at: Array, step: Array, value: float, may_lengthen: bool
+) -> tuple[Array, float]:
+    for _ in range(40):
+        if (found := objective.value(at + step)) > value:
+            break
+        step, may_lengthen = step / 2, False
+    for _ in range(3 if may_lengthen else 0):
+        if not (further := objective.value(at + 2 * step)) > found:
+            break
+        step, found = 2 * step, further
+    return at + step, found
+
+
+class _Restricted:
+    """An objective among the coefficients that the columns of `basis` span."""
+
+    def __init__(self, whole: Objective, basis: Array) -> None:
+        self.whole, self.basis, self.start = whole, basis, basis.T @ whole.start
+
+    def value(self, coefficients: Array) -> float:
+        return self.whole.value(self.basis @ coefficients)
+
+    def score(self, coefficients: Array) -> Array:
+        return self.whole.score(self.basis @ coefficients) @ self.basis
+
+    def information(self, coefficients: Array) -> Array:
+        return self.basis.T @ self.whole.information(self.basis @ coefficients) @ self.basis
 
 
 def firth_maximum(likelihood: Likelihood) -> Maximum:
     objective, at = _penalised(likelihood), likelihood.start
     with np.errstate(all="ignore"):
-        inverse = _inverse(likelihood.information(at))
+        inverse = inverted(likelihood.information(at))
         for _ in range(4):
             at, value, slope = _climbed(objective, at, inverse)
-            inverse = _inverse(likelihood.information(at))
+            inverse = inverted(likelihood.information(at))
             if slope @ inverse @ slope < 1e-7:
                 return Maximum(at, value, inverse, np.zeros(len(at), dtype=bool))
     raise InputError(_NO_MAXIMUM)
@@ -64,17 +100,19 @@ def firth_maximum(likelihood: Likelihood) -> Maximum:
 def restricted_value(
     likelihood: Likelihood, top: Maximum, basis: Array, *, penalised: bool = False
 ) -> float:
-    """The maximum among the coefficients that the columns of `basis` span."""
-    objective = (_penalised if penalised else _plain)(likelihood)
+    """The maximum among the coefficients that the orthonormal columns of `basis` span."""
+    if not penalised:
+        return ordinary_maximum(_Restricted(likelihood, basis)).value
+    objective = _penalised(likelihood)
 
     def restricted(at: Array) -> tuple[float, Array]:
         value, slope = objective(basis @ at)
         return value, slope @ basis
 
-    start = likelihood.start if top.diverging.any() else top.coefficients
+    start = top.coefficients
     with np.errstate(all="ignore"):
         information = likelihood.information(start)
-        inverse = _inverse(basis.T @ information @ basis)
+        inverse = inverted(basis.T @ information @ basis)
         return _climbed(restricted, inverse @ basis.T @ information @ start, inverse)[1]
 
 
@@ -109,23 +147,19 @@ def profile_limit(likelihood: Likelihood, top: Maximum, column: int, z: float) -
     raise InputError(_NO_MAXIMUM)
 
 
-def _plain(likelihood: Likelihood) -> Objective:
-    return lambda at: (likelihood.value(at), likelihood.score(at))
-
-
-def _penalised(likelihood: Likelihood) -> Objective:
+def _penalised(likelihood: Likelihood) -> _WithGradient:
     def objective(at: Array) -> tuple[float, Array]:
         information = likelihood.information(at)
         if not np.isfinite(information).all():
             return -np.inf, np.zeros(len(at))
-        slope = likelihood.information_slope(at, _inverse(information))
+        slope = likelihood.information_slope(at, inverted(information))
         value = likelihood.value(at) + np.linalg.slogdet(information)[1] / 2
         return value, likelihood.score(at) + slope / 2
 
     return objective
 
 
-def _climbed(objective: Objective, start: Array, inverse: Array) -> tuple[Array, float, Array]:
+def _climbed(objective: _WithGradient, start: Array, inverse: Array) -> tuple[Array, float, Array]:
     """The maximum, with its value and gradient. Steps are in standard errors, by `inverse`."""
     from scipy.optimize import minimize  # Slow to import.
 
@@ -150,7 +184,7 @@ def _climbed(objective: Objective, start: Array, inverse: Array) -> tuple[Array,
     return end, *objective(end)
 
 
-def _inverse(information: Array) -> Array:
+def inverted(information: Array) -> Array:
     """A direction without information gets a huge variance, and spoils no other."""
     if not np.isfinite(information).all():
         return np.full(information.shape, np.nan)

@@ -4,7 +4,7 @@ statsmodels has this model, but loops over the sets in Python and lacks the deri
 Firth's penalty needs. Here all sets of one shape are taken at once.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,10 +16,12 @@ _MOST_NUMBERS = 4_000_000  # In one array of a batch of sets.
 class _Sets(NamedTuple):
     columns: Array  # On the axes (set, person, term).
     cases: int
+    firsts: Index  # The first row of each set.
 
 
 class Conditional:
     def __init__(self, outcome: Array, columns: Array, sets: Index) -> None:
+        self.outcome, self.columns, self.sets = outcome, columns, sets
         self.start, self.observed = np.zeros(columns.shape[1]), outcome @ columns
         order = np.argsort(sets, kind="stable")
         sizes, cases = np.bincount(sets), np.bincount(sets, outcome).astype(int)
@@ -29,10 +31,22 @@ class Conditional:
             own = firsts[(sizes == size) & (cases == count)]
             most = max(1, _MOST_NUMBERS // ((count + 1) * columns.shape[1] ** 2))
             for part in np.array_split(own, -(-len(own) // most)):
-                self.batches.append(_Sets(columns[order[part[:, None] + np.arange(size)]], count))
+                rows = order[part[:, None] + np.arange(size)]
+                self.batches.append(_Sets(columns[rows], count, rows[:, 0]))
 
-    def rough_maximum(self) -> Array:
-        return self.start
+    def of(self, rows: Index) -> Self:
+        sets = np.unique(self.sets[rows], return_inverse=True)[1]
+        return type(self)(self.outcome[rows], self.columns[rows], sets)
+
+    def scores(self, coefficients: Array) -> Array:
+        """Only their sums over whole sets have a meaning."""
+        scores = self.columns * self.outcome[:, None]
+        for each in self.batches:
+            scores[each.firsts] -= _cumulants(each, coefficients, 1, None)
+        return scores
+
+    def information_of(self, rows: Index, coefficients: Array) -> Array:
+        return self.of(rows).information(coefficients)
 
     def value(self, coefficients: Array) -> float:
         return float(self.observed @ coefficients - self._cumulant(coefficients, 0))
@@ -48,29 +62,28 @@ class Conditional:
 
     def _cumulant(self, coefficients: Array, order: int, inverse: Array | None = None) -> Array:
         """Of the cases' sum of terms, over every choice of cases within each set."""
-        return np.asarray(
-            sum(
-                (_one_case if each.cases == 1 else _several_cases)(
-                    each, coefficients, order, inverse
-                )
-                for each in self.batches
-            )
-        )
+        parts = (_cumulants(each, coefficients, order, inverse) for each in self.batches)
+        return np.asarray(sum(each.sum(axis=0) for each in parts))
+
+
+def _cumulants(sets: _Sets, coefficients: Array, order: int, inverse: Array | None) -> Array:
+    """Parts that add up along the first axis. For the mean, there is one for each set."""
+    return (_one_case if sets.cases == 1 else _several_cases)(sets, coefficients, order, inverse)
 
 
 def _one_case(sets: _Sets, coefficients: Array, order: int, inverse: Array | None) -> Array:
     linear = sets.columns @ coefficients
     totals = np.logaddexp.reduce(linear, axis=1, keepdims=True)
     if order == 0:
-        return np.asarray(totals.sum())
+        return np.asarray(totals[:, 0])
     chances = np.exp(linear - totals)
     means = chances[:, None, :] @ sets.columns
     if order == 1:
-        return np.asarray(means.sum(axis=(0, 1)))
+        return np.asarray(means[:, 0])
     centred, chances = (sets.columns - means).reshape(-1, len(coefficients)), chances.ravel()
     if inverse is None:
-        return np.asarray((centred.T * chances) @ centred)
-    return np.asarray((chances * np.einsum("ij,ij->i", centred @ inverse, centred)) @ centred)
+        return np.asarray((centred.T * chances) @ centred)[None]
+    return np.asarray((chances * np.einsum("ij,ij->i", centred @ inverse, centred)) @ centred)[None]
 
 
 def _several_cases(sets: _Sets, coefficients: Array, order: int, inverse: Array | None) -> Array:
@@ -101,4 +114,4 @@ def _several_cases(sets: _Sets, coefficients: Array, order: int, inverse: Array 
             outer = gap[..., :, None] * gap[..., None, :]
             variance[same] += share[..., None] * change + spread[..., None] * outer
         mean[same] += share * gap
-    return np.asarray((log_total, mean, variance, third)[order][:, -1].sum(axis=0))
+    return np.asarray((log_total, mean, variance, third)[order][:, -1])
