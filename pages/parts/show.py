@@ -120,6 +120,7 @@ def table(
     stacked: bool = False,
     lit: int = 0,
     follows: str = "",
+    style: str = "",
 ) -> None:
     """A table whose first `labels` columns name its rows. `total` stresses the last row.
 
@@ -146,7 +147,7 @@ def table(
 
     body = "".join(row(values, "td") for values in shown.itertuples(index=False))
     st.html(
-        f'<div class="scrolls{" long" if len(shown) > unrolled else ""}" '
+        f'<div class="{f"{style} scrolls".strip()}{" long" if len(shown) > unrolled else ""}" '
         f'tabindex="0" role="region" aria-label="{escape(label)}">'
         f'<table class="results{" with-total" * total}{" stacked" * stacked}"'
         f"{_following(follows)}>"
@@ -164,8 +165,7 @@ def preview(cells: pd.DataFrame, lit: int = 0) -> None:
     """A file's cells as they are, with the spreadsheet's row numbers."""
     text = cells.map(lambda cell: shortened(cell, 60))
     text.insert(0, "", cells.index.astype(str), allow_duplicates=True)
-    with st.container(key="preview"):
-        table(text, "The file", labels=len(text.columns), unrolled=0, lit=lit)
+    table(text, "The file", labels=len(text.columns), unrolled=0, lit=lit, style="preview")
 
 
 def understood(counts: pd.DataFrame, assumed: Sequence[str]) -> None:

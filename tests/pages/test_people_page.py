@@ -65,3 +65,9 @@ def test_a_new_rule_moves_no_other(page):
     before = page.analysis.table(PEOPLE_SLOT).preparation.ordered_rules
     page.click("+ `Swabbed within 7 days`")
     assert page.analysis.table(PEOPLE_SLOT).preparation.ordered_rules[:-1] == before
+
+
+def test_rows_that_were_left_out_stay_open_under_a_new_file(page):
+    step = "vaccination status is unknown"
+    page.set("selectbox", "Show the rows that were left out because", step)
+    assert "Check how your file is read" in page.upload(b"a,b\n1,x\n2,y\n", "other.csv").text

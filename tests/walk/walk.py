@@ -42,9 +42,22 @@ def fields_of(document):
         path, value = waiting.pop()
         if path.count(".") == 0 or path in ("estimate.beta", "adjusted.model"):
             waiting += [(f"{path}.{name}", each) for name, each in value.items()]
+        elif path == "elicitation.entries":
+            found[path] = _standing(value)
         elif path != "adjusted.result":  # Results, which the copy holds in the place of rows.
             found[path] = value
     return found
+
+
+def _standing(entries):
+    """A meeting's record only grows: undoing adds an entry that takes another back."""
+    gone, standing = set(), []
+    for each in reversed(entries):
+        if each["id"] not in gone and each["kind"] == "taken back":
+            gone.add(each["value"])
+        elif each["id"] not in gone:
+            standing.append(each)
+    return standing
 
 
 @cache
@@ -144,7 +157,11 @@ class Walk:
             name, content = "saved.json", self.saved
 
             def check(_, __, after):
-                self._assert_equal(after, fields_of(json.loads(content)))
+                # A meeting keeps its room, and what was said in it since the file was saved.
+                saved = fields_of(json.loads(content))
+                if json.loads(content)["choices"]["elicitation"]["id"]:
+                    del saved["elicitation.key"], saved["elicitation.entries"]
+                self._assert_equal(after, saved)
         elif roll < 0.35 or self.browser.page == "report":
             name, content = self.random.choice(list(model.BAD_FILES.items()))
             check = self._only([])

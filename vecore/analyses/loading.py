@@ -7,7 +7,7 @@ from vecore.analyses.adjusted.choices import (
     AdjustedChoices,
     without_reference_as_group,
 )
-from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
+from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot, TableChange
 from vecore.analyses.catalog import analyses_of, slot_for
 from vecore.analyses.estimate.choices import EstimateChoices, with_pair_of_groups
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
@@ -27,10 +27,14 @@ def loaded(work: Work, draft: Draft, asked_on: Slot, *, is_read_again: bool = Fa
     for data, slot in zip((draft.dataset, draft.with_rows), homes(draft, asked_on), strict=False):
         assert data is not None
         work = work.loading(data, slot, replaces_namesake=is_read_again)
-    analysis = work.analysis
+    analysis, reference = work.analysis, draft.said.get("reference")
+    is_inherited = any(reference == reference_in(before, x) for x in homes(draft, asked_on))
     for slot in (MAIN_SLOT, SEASON_SLOT, PEOPLE_SLOT):
-        if analysis.table(slot) is not before.table(slot):
-            analysis = _with_reference(analysis, slot, draft.said.get("reference"))
+        change = TableChange(before.table(slot), analysis.table(slot), False)
+        # What the draft took over from one page must not overrule another page's own choice.
+        has_its_own = is_inherited and change.is_update and reference_in(analysis, slot)
+        if change.new is not change.old and not has_its_own:
+            analysis = _with_reference(analysis, slot, reference)
     return replace(work, analysis=analysis)
 
 

@@ -18,7 +18,8 @@ from vecore.reading.read import finished_reading, written_out
 
 _PASSED_ON = (
     *("output", "section", "group", "overall", "interval", "beta", "level", "encoding"),
-    *("worksheet", "population", *adjusting.FLAGS, *preparing_flags.FLAGS),
+    *("worksheet", "population", "adjust_for_period", "day_first"),
+    *(*adjusting.FLAGS, *preparing_flags.FLAGS),
 )
 
 
@@ -70,11 +71,12 @@ def _typed_answer(draft: Draft, question: Question) -> Option:
 def _command(options: argparse.Namespace, said: Said) -> str:
     flags = list(flags_of(as_keywords(said)))
     for name in _PASSED_ON:
-        if (given := getattr(options, name, None)) is not None:
-            values = given if isinstance(given, list) else [given]
-            flags += [(f"--{name.replace('_', '-')}", str(each)) for each in values]
-    for name in ("adjust_for_period", "day_first"):
-        if (given := getattr(options, name)) is not None:
-            flags.append((f"--{'' if given else 'no-'}{name.replace('_', '-')}", None))
+        flag, given = name.replace("_", "-"), getattr(options, name, None)
+        if isinstance(given, bool):
+            flags.append((f"--{flag}" if given else f"--no-{flag}", None))
+        elif given is not None:
+            flags += [
+                (f"--{flag}", str(x)) for x in (given if isinstance(given, list) else [given])
+            ]
     flags += [("--csv", None)] if getattr(options, "csv", False) else []
     return command_line(["vecore", options.command, str(options.file)], flags)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vecore.base.arrays import Array
-from vecore.base.text_columns import Text, map_text
+from vecore.base.text_columns import TEXT, Text, map_text
 from vecore.people.columns import NUMBERS, Column
 from vecore.tables.answer_words import meaning_of
 
@@ -39,7 +39,8 @@ def proposed_codes(column: Column) -> tuple[str, ...]:
 
 def without_codes(cells: Text, codes: tuple[str, ...]) -> Text:
     unwanted = set(map(same_value, codes))
-    return map_text(cells, lambda text: "" if same_value(text) in unwanted else text)
+    # As text, since numbers that are held as categories would be taken for codes.
+    return map_text(cells, lambda text: "" if same_value(text) in unwanted else text).astype(TEXT)
 
 
 def same_value(text: str) -> str:

@@ -69,6 +69,9 @@ class AdjustedSection(Section):
         """The chosen groups' rows, at the chosen β."""
         if not self.found.is_refitted:
             rows = with_beta(rows, self.betas if betas is None else betas, self.found.reference)
+        return self._by_group(rows)
+
+    def _by_group(self, rows: pd.DataFrame) -> pd.DataFrame:
         order = np.concatenate([np.flatnonzero(rows["group"] == each) for each in self.groups])
         return rows.iloc[order].reset_index(drop=True)
 
@@ -87,10 +90,10 @@ class AdjustedSection(Section):
         elif found.terms:
             rows = pd.concat([steps[:-1], steps[-1:].assign(stratum=self._last_step)])
         if len(complete := self.shown(found.table("complete cases"), betas)):
-            label = f"Complete cases ({complete['people'][0]:,})"
+            label = f"Complete cases only ({complete['people'][0]:,})"
             if found.is_refitted and betas != self.betas:  # It is fitted again on release.
                 complete = complete.assign(**dict.fromkeys(_FIGURES, np.nan))
-            rows = _before_the_last(rows, complete.assign(stratum=label)[rows.columns])
+            rows = self._by_group(pd.concat([rows, complete.assign(stratum=label)[rows.columns]]))
         if has_beta:
             rows = rows.assign(stratum=rows["stratum"].replace(CRUDE, f"{CRUDE}, at this β"))
         figure, table = details.plotted(
@@ -100,7 +103,7 @@ class AdjustedSection(Section):
         return (
             f"{sentence} ({found.study}{outcome_phrase(self.data)}.)",
             figure,
-            table._replace(rows=ratios),
+            table._replace(rows=ratios, total=table.total and complete.empty),
         )
 
     @property
@@ -174,8 +177,7 @@ class AdjustedSection(Section):
     def estimates(self) -> pd.DataFrame:
         """As the `table` of `adjusted_ve`, with a column for the group."""
         parts = [self.shown(self.found.table("subgroups"))] if self.found.by else []
-        rows = pd.concat([*parts, self._overall(self.steps)])
-        return pd.concat([rows[rows["group"] == x] for x in self.groups], ignore_index=True)
+        return self._by_group(pd.concat([*parts, self._overall(self.steps)]))
 
     @cached_property
     def bands(self) -> pd.DataFrame:
@@ -264,16 +266,6 @@ class AdjustedSection(Section):
             ]
             self._known[group] = at, np.array(figures)
         return self._known[group]
-
-
-def _before_the_last(rows: pd.DataFrame, extra: pd.DataFrame) -> pd.DataFrame:
-    """Each group's `extra` row, before its last."""
-    parts = (
-        part
-        for group, own in rows.groupby("group", sort=False)
-        for part in (own[:-1], extra[extra["group"] == group], own[-1:])
-    )
-    return pd.concat(parts, ignore_index=True)
 
 
 def with_group_beta(betas: Mapping[Any, float], group: str, beta: float) -> dict[Any, float]:

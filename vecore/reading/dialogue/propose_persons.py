@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from vecore.base.wording import listing, quoted
 from vecore.people.bands import band_names, usual_starts
-from vecore.people.headings import PERSON_ID, bare
+from vecore.people.headings import PERSON_ID, bare, says
 from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.recipe import Recipe
 from vecore.reading.counts.rows import holds_vaccination_dates
@@ -20,6 +20,7 @@ from vecore.tables.groups import fold, is_reference
 from vecore.tables.numbers import looks_numeric
 
 _FEWEST_ROWS = 6  # For values alone to show that rows are people.
+_LONG_LIST = 200
 _MOST_STRATA = 30
 
 
@@ -76,6 +77,8 @@ def named_answers(profile: Profile, headings: list[str]) -> Candidates:
         role = next(roles, None)
         if role is None and profile.holds_controls(heading):
             role = "ill"
+        if role is None and _counts_episodes(profile, heading):
+            found["ill"].append(heading)
         if role is None:
             continue
         in_words = profile.has_few_values(heading) and not profile.is_numeric(heading)
@@ -88,6 +91,18 @@ def named_answers(profile: Profile, headings: list[str]) -> Candidates:
         ):
             found[role].append(heading)
     return dict(found)
+
+
+def _counts_episodes(profile: Profile, heading: str) -> bool:
+    """Only where rows are plainly people, and nothing else counts people or their time."""
+    body, others = profile.sheet.body, [x for x in profile.sheet.headings if x != heading]
+    if not says(r"\w*episodes?", heading) or len(body) < 2 * _FEWEST_ROWS:
+        return False
+    if not all(map(str.isdecimal, profile.values(heading))) or (body[heading] == "0").mean() < 0.2:
+        return False
+    if any(_is_count(profile, x) or profile.is_time(x) for x in others):
+        return False
+    return len(body) >= _LONG_LIST or any(body[x].is_unique for x in others)
 
 
 def lists_time_at_risk(profile: Profile, answers: Candidates) -> bool:

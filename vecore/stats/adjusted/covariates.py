@@ -161,7 +161,7 @@ class Covariates:
             return
         remedy = "Compare without this term"
         if self._can_impute(each):
-            remedy = f"{SUGGESTS_IMPUTING} (missing: {IMPUTE}), or compare without this term"
+            remedy = f"{SUGGESTS_IMPUTING}, or compare without this term"
         self.selection.leave_out(
             missing,
             f"{quoted(each.column.name)} is missing or unknown",
