@@ -1,6 +1,9 @@
 """The time and memory of adjusted VE, beside a bare statsmodels fit of the same model."""
 
+import shutil
+import subprocess
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,8 +37,41 @@ def simulated(people: int) -> pd.DataFrame:
     )
 
 
-def adjusted(records: pd.DataFrame, design: str = "test_negative") -> vecore.Result:
-    return vecore.adjusted_ve(records, design=design, adjust=TERMS)
+def adjusted(records: pd.DataFrame, design: str = "test_negative", **more: Any) -> vecore.Result:
+    return vecore.adjusted_ve(records, design=design, **{"adjust": TERMS} | more)
+
+
+def network(records: pd.DataFrame) -> None:
+    """What clusters, a site without cases and imputation each cost."""
+    random, plain = np.random.default_rng(1), best_time(partial(adjusted, records))
+    villages = records.assign(village=random.integers(0, 1000, len(records)))
+    ratio = best_time(partial(adjusted, villages, cluster="village")) / plain
+    print(f"1,000 clusters: {ratio:.2f} plain fits")
+    ratio = best_time(partial(adjusted, records, adjust=TERMS | {"onset": "flexible"})) / plain
+    print(f"choosing the curve: {ratio:.1f} plain fits")
+
+    sites = records[:30_000].assign(site=random.integers(0, 250, 30_000))
+    empty = sites.assign(case=sites["case"] * (sites["site"] > 0))
+    ratio = best_time(partial(adjusted, empty), 3) / best_time(partial(adjusted, sites), 3)
+    print(f"one site of 250 without cases: {ratio:.2f} times none")
+
+    gaps = records[:5000].copy()
+    for name in ("chronic", "setting", "bmi"):
+        gaps[name] = gaps[name].mask(random.random(len(gaps)) < 0.15)
+    ours = best_time(partial(adjusted, gaps, missing="impute"), 3)
+    peer = f"{mice(gaps) / ours:.1f} times as fast as mice" if shutil.which("Rscript") else "no R"
+    print(f"20 imputations of 5,000 people: {ours:.2f} s; {peer}")
+
+
+def mice(records: pd.DataFrame) -> float:
+    """The seconds that R takes to impute, fit and pool, with its defaults."""
+    script = """d <- read.csv(file("stdin"), na.strings = "", stringsAsFactors = TRUE)
+    d$onset <- as.numeric(as.Date(d$onset)); library(mice); library(splines)
+    cat(system.time(pool(with(mice(d, m = 20, printFlag = FALSE), glm(case ~ group + sex + site +
+      chronic + smoker + setting + bmi + income + household + ns(age, 3) + ns(onset, 3),
+      family = binomial))))[["elapsed"]])"""
+    text = records.to_csv(index=False)
+    return float(subprocess.check_output(["Rscript", "-e", script], input=text, text=True))
 
 
 def a_million() -> None:
@@ -62,6 +98,8 @@ def main() -> None:
     cohort = best_time(partial(adjusted, records.rename(columns={"case": "ill"}), "cohort"), 9)
     poisson = best_time(lambda: sm.Poisson(outcome, matrix).fit(disp=False, cov_type="HC0"), 9)
     print(f"as a cohort: {cohort / poisson:.2f} times Poisson")
+
+    network(records)
 
     sets = records[:2000].assign(set=np.arange(2000) // 5)
     matched = adjusted(sets, "matched").fitted

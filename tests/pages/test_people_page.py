@@ -1,10 +1,13 @@
 """The People page, on a simulated export. The counts and the fits are R's."""
 
+import re
 from pathlib import Path
 
 import pytest
 
-from vecore.analyses.adjusted.choices import PEOPLE_SLOT
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices, start_adjusted
+from vecore.analyses.adjusted.section import AdjustedSection
+from vecore.stats.adjusted.specification import ModelChoices
 
 EXPORT = Path(__file__).parents[1] / "people" / "files" / "simulated_export.csv"
 
@@ -70,4 +73,34 @@ def test_a_new_rule_moves_no_other(page):
 def test_rows_that_were_left_out_stay_open_under_a_new_file(page):
     step = "vaccination status is unknown"
     page.set("selectbox", "Show the rows that were left out because", step)
-    assert "Check how your file is read" in page.upload(b"a,b\n1,x\n2,y\n", "other.csv").text
+    assert "Which of these were vaccinated" in page.upload(b"a,b\n1,x\n2,y\n", "other.csv").text
+
+
+def test_a_confirmed_code_leaves_age_a_measurement(page):
+    page.click("That is right").run("pages/adjusted.py")
+    assert start_adjusted(page.analysis.table(PEOPLE_SLOT)).model.adjust["age"] == "smooth"
+
+
+def test_imputing_and_trying_other_choices(page, capsys, tmp_path, monkeypatch):
+    page.click("That is right").click("+ `Swabbed within 7 days`").run("pages/adjusted.py")
+    assert "Complete cases only (4,301)" in page.click("Impute the missing values").text
+    model = ModelChoices({"age": "trend", "country": "factor"}, reference="no")
+    page.slide(AdjustedChoices, model=model, tries_alternatives=True)
+    section = AdjustedSection(page.analysis)
+    (tmp_path / "export.csv").write_bytes(EXPORT.read_bytes())
+    monkeypatch.chdir(tmp_path)
+    with pytest.warns(UserWarning, match="."):
+        exec(section.code(), {})
+    printed = capsys.readouterr().out
+    for _, each in section.numbers["Other choices"][1:].iterrows():
+        assert re.search(rf"{each['choice']}: Adjusted.* VE is {each['ve']:.1%}", printed)
+
+
+def test_repeated_ids_are_proposed_as_clusters(app):
+    rows = [f"{n // 2},{'yes' if n // 2 % 2 else 'no'},{int(n % 7 < 2)}" for n in range(200)]
+    app.run("pages/adjusted.py").upload("id,vaccinated,ill\n" + "\n".join(rows))
+    if "Use this table" in app.labels("button"):
+        app.click("Use this table")
+    text = app.click("Allow for clusters by `id`").text
+    assert "200 people in 100 clusters" in text
+    assert "counted as another person" not in text

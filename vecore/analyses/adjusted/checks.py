@@ -45,8 +45,8 @@ def alternatives(rows: pd.DataFrame, view: View) -> Details:
         figure = replace(figure, layout=figure.layout | {"shapes": [zero, mark]})
     yield replace(figure, name="ve-under-other-choices")
     text = table.rows.copy()
-    text.insert(len(text.columns) - 1, "People", [x or None for x in rows["people"]])
-    yield table._replace(rows=text.astype({"People": "Int64"}), total=False)
+    text.insert(len(text.columns) - 1, "People", [f"{x:,}" if x else "" for x in rows["people"]])
+    yield table._replace(rows=text, total=False)
     failed = rows[rows["problem"] != ""].drop_duplicates("stratum")
     for label, problem in zip(failed["stratum"], failed["problem"], strict=True):
         yield f"{quoted(label)} has no estimate. {problem}"

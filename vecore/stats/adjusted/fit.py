@@ -102,7 +102,9 @@ class Fit:
     def jackknife(self) -> variance.Jackknife | None:
         if (clusters := self.model.people.clusters) is None:
             return None
-        may_refit = not self._tested and self.penalty != FEW_EVENTS
+        # Under imputation, refitting would multiply the time for a small change in the variance.
+        is_imputed = any(each.imputed is not None for each in self.model.terms)
+        may_refit = not (self._tested or is_imputed or self.penalty == FEW_EVENTS)
         parts = self.likelihood, self._scores(), self.top, self._selector, clusters
         return variance.jackknife(*parts, may_refit=may_refit)
 
