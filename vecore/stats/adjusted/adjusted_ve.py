@@ -23,6 +23,7 @@ from vecore.stats.adjusted.specification import (
     USUAL_MIN_CASES,
     Specification,
 )
+from vecore.stats.bias.biases import Biases, checked_accuracy, with_confounder
 from vecore.stats.validation.arguments import PerCell
 from vecore.tables.schema import COHORT
 
@@ -54,6 +55,12 @@ def adjusted_ve(
     curve_df: int | None = None,
     curve_by_site: bool | None = None,
     progress: Callable[[float], object] | None = None,
+    sensitivity: PerCell = 1.0,
+    specificity: PerCell = 1.0,
+    record_sensitivity: PerCell = 1.0,
+    record_specificity: PerCell = 1.0,
+    confounder_share: Mapping[str, float] | None = None,
+    confounder_ratio: float = 1.0,
 ) -> AdjustedResult:
     """Estimate VE by regression, from a row for each person.
 
@@ -126,6 +133,15 @@ def adjusted_ve(
         Whether each site has its own flexible curve. By default, whichever is better.
     progress : callable, optional
         Called with the share that is done of each long step.
+    sensitivity, specificity : float or mapping, default 1.0
+        The test's accuracy in a test-negative study, perhaps by group.
+    record_sensitivity, record_specificity : float or mapping, default 1.0
+        The vaccination record's accuracy, perhaps for "cases" and "controls". For a test-negative
+        or case-control study of two groups.
+    confounder_share : mapping, optional
+        By group, the share who have a confounder that was not measured.
+    confounder_ratio : float, default 1.0
+        How many times it multiplies the risk of the disease.
 
     Returns
     -------
@@ -194,8 +210,14 @@ def adjusted_ve(
         curve_df=None if curve_df is None else check_whole("curve_df", curve_df, *DF_LIMITS),
         curve_by_site=None if curve_by_site is None else bool(curve_by_site),
     )
+
+    def biases(groups: tuple[str, str]) -> Biases:
+        errors = (sensitivity, specificity), (record_sensitivity, record_specificity)
+        found = checked_accuracy(groups, *errors)
+        return with_confounder(found, groups, confounder_share, confounder_ratio)
+
     with listening(progress):
-        result = fitted_result(records, design, wanted, beta, group, check_level(level))
+        result = fitted_result(records, design, wanted, beta, group, check_level(level), biases)
     return with_figures_in_notes(result)
 
 

@@ -33,18 +33,23 @@ class Fit:
     def __init__(
         self, model: Model, tested: Tested | None = None, start: Array | None = None
     ) -> None:
-        self.model, self._tested, self._selector = model, tested, model.selector
+        self.model, self._tested = model, tested
         self.is_robust = model.people.design == COHORT
         self.likelihood = model.likelihood(self._weights)
+        more = len(self.likelihood.start) - model.selector.shape[1]
+        self._selector = np.pad(model.selector, ((0, 0), (0, more)))
         self.separating: list[str] = []  # The terms that predict an outcome perfectly.
         self.penalty: str | None = FEW_EVENTS
         self.is_penalised: Mask = np.ones(len(self._selector), dtype=bool)
-        if self.is_robust or model.events >= FIRTH_EVENTS * model.size:
+        self._diverges: Mask = ~self.is_penalised  # With no penalty to fall back on.
+        if self.is_robust or model.people.accuracy or model.events >= FIRTH_EVENTS * model.size:
             fits = start is not None and len(start) == len(self.likelihood.start)
             self.top = maximum.ordinary_maximum(self.likelihood, start if fits else None)
             owners = compress(compress(model.owners, model.matrix.kept), self.top.diverging)
             self.separating = [each for each in dict.fromkeys(owners) if each is not None]
             own = self._selector @ self.top.diverging > 0
+            if model.people.accuracy:
+                self._diverges, own = own, self._diverges
             self.is_penalised = own | (model.is_curve and own.any())
             self.penalty = SEPARATION if own.any() else None
         else:
@@ -128,9 +133,10 @@ class Fit:
 
     @property
     def is_estimable(self) -> Mask:
+        found = self.model.is_estimable & ~self._diverges
         if self.jackknife is None:
-            return self.model.is_estimable
-        return self.model.is_estimable & ~(self.jackknife.in_one_cluster & ~self._is_separated)
+            return found
+        return found & ~(self.jackknife.in_one_cluster & ~self._is_separated)
 
     @property
     def _is_separated(self) -> Mask:
@@ -183,8 +189,10 @@ class Fit:
 class ImputedFit(Fit):
     """The fit to the first imputation, with the coefficients of all of them pooled."""
 
-    def __init__(self, first: Model, others: Iterable[Model], tested: Tested | None) -> None:
-        super().__init__(first, tested)
+    def __init__(
+        self, first: Model, others: Iterable[Model], tested: Tested | None, start: Array | None
+    ) -> None:
+        super().__init__(first, tested, start)
         start = None if self.top.diverging.any() else self.top.coefficients
         found = [self.complete_data, *(Fit(x, tested, start).coefficients for x in others)]
         self.coefficients, self.is_wald = rubin(found), True

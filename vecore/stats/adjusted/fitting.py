@@ -1,6 +1,6 @@
 """From a list and a specification to an `AdjustedResult`, with its notes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from vecore.base.errors import InputError
 from vecore.base.notes import Caution, notes_of
 from vecore.base.wording import estimate, listing, plural, quoted
 from vecore.stats.adjusted import cautions
+from vecore.stats.adjusted.biases import bias_model, under_errors
 from vecore.stats.adjusted.calendar import curve_notes, with_chosen_curves
 from vecore.stats.adjusted.imputation import with_imputations
 from vecore.stats.adjusted.people import People, analysed_people
@@ -19,6 +20,8 @@ from vecore.stats.adjusted.study import Study, beta_array
 from vecore.stats.adjusted.subgroups import subgroups
 from vecore.stats.adjusted.two_stages import TwoStageStudy, heterogeneity_of, two_stage_notes
 from vecore.stats.adjusted.waning import waning
+from vecore.stats.bias.biases import ACCURACY, CONFOUNDER, RECORD, Biases
+from vecore.stats.bias.result import biases_in_words
 from vecore.stats.result import PLAIN
 from vecore.stats.validation.arguments import PerCell
 from vecore.tables.checks import as_label
@@ -50,13 +53,19 @@ def fitted_result(
     beta: PerCell,
     group: str | None,
     level: float,
+    biases: Callable[[tuple[str, str]], Biases] = lambda _: Biases(),
 ) -> AdjustedResult:
-    """No note quotes a VE, so that a page can scale the figures by β."""
+    """No note quotes a VE, so that a page can scale the figures by β.
+
+    `biases` gives those other than β, for a vaccinated group and the comparison group.
+    """
     study = study_of(records, design, wanted, beta, level)
     people, names = study.people, study.people.groups.names
     if group is not None or len(names) == 2:
         group = choose_groups(names, None if group is None else as_label(group), names[0])[0]
-    notes, rows = [*_notes(study, wanted)], [study.overall]
+    errors = biases((group or names[1], names[0]))
+    study = _corrected(study, errors)
+    notes, rows = [*_notes(study, wanted), *_bias_notes(study, errors, group)], [study.overall]
     by = subgroups(study) if people.by else None
     over_time = complete = None
     if by:
@@ -64,12 +73,13 @@ def fitted_result(
         notes += by.notes
     if isinstance(study, TwoStageStudy):
         rows.insert(0, study.rows)
-    if people.days_since is not None:
+    if people.days_since is not None and not errors.has(RECORD):
         over_time = waning(study, wanted.waning_bands, wanted.lag_days)
         notes += over_time.notes
     if people.imputations:
         with suppress(InputError):
             found = study_of(records, design, replace(wanted, missing=OMIT), beta, level)
+            found = _corrected(found, errors)
             complete = found if found.overall["group"].tolist() == study.groups else None
         notes += [] if complete else ["The complete cases alone are too few for this model."]
     return AdjustedResult(
@@ -85,6 +95,21 @@ def fitted_result(
         subgroups=by,
         complete_study=complete,
     )
+
+
+def _corrected(study: Study, errors: Biases) -> Study:
+    study = under_errors(study, errors)
+    study.confounding = float(errors.confounding)
+    return study
+
+
+def _bias_notes(study: Study, errors: Biases, group: str | None) -> Iterator[str]:
+    if errors.has():
+        groups = group or study.groups[0], study.people.groups.names[0]
+        model = bias_model(study.overall, groups, None, None)
+        yield f"Corrected with {biases_in_words(errors, (*ACCURACY, *CONFOUNDER), model.counts)}."
+    if errors.has(RECORD) and study.people.days_since is not None:
+        yield "A dose that the record misses has no date, so there is no VE by time since it."
 
 
 def with_figures_in_notes(result: AdjustedResult) -> AdjustedResult:
@@ -117,7 +142,9 @@ def _notes(study: Study, wanted: Specification) -> Iterator[str]:
         yield from cautions.cluster_notes(study.main, str(wanted.cluster), study.level)
     if lacking := listing(map(quoted, study.overall["group"][study.overall["ve"].isna()])):
         cause = "no set links it to the comparison"
-        if people.sites:
+        if people.accuracy:
+            cause = "the errors of the test or the record leave it no finite value"
+        elif people.sites:
             cause = "fewer than two sites have one"
         elif people.clusters is not None and study.model.is_estimable.all():
             cause = "given the terms, it can be compared within only one cluster"

@@ -9,9 +9,11 @@ import numpy as np
 from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.stats.adjusted.people import People
-from vecore.stats.adjusted.terms import Matrix, Term, model_matrix
+from vecore.stats.adjusted.terms import Matrix, Term, indicators, model_matrix
+from vecore.stats.bias.biases import RECORD, Biases
 from vecore.stats.regression.conditional import Conditional
 from vecore.stats.regression.likelihoods import Likelihood, Regression
+from vecore.stats.regression.misclassified import Misclassified, Status
 from vecore.tables.schema import COHORT
 
 MOST_NUMBERS = 60_000_000  # In the model's matrix, of which a fit holds two copies.
@@ -29,11 +31,37 @@ class Model:
         people, columns = self.people, self.matrix.columns
         if people.sets is not None:
             return Conditional(people.outcome, columns, people.sets)
+        if people.accuracy:
+            return self._misclassified(people.accuracy)
         if people.design != COHORT:
             return Regression(people.outcome, columns)
         time = people.person_time
         offset = np.zeros(len(columns)) if time is None else np.log(time)
         return Regression(people.outcome * weights / unit, columns, offset - np.log(unit))
+
+    def _misclassified(self, errors: Biases) -> Misclassified:
+        outcome, kept = self.people.outcome, self.matrix.kept
+        terms, exposure = np.split(self.matrix.columns, [kept[: len(self.owners)].sum()], axis=1)
+        is_vaccinated, by_outcome = self.people.groups.codes > 0, (outcome == 0).astype(int)
+
+        def status(truly: Mask, recorded_so: Array) -> Status:
+            side = (~truly).astype(int)
+            record = np.where(is_vaccinated, recorded_so, 1 - recorded_so)
+            return Status(errors.sensitivity[0, side], errors.specificity[0, side], record)
+
+        if not errors.has(RECORD):
+            return Misclassified(
+                outcome, terms, exposure, status(is_vaccinated, is_vaccinated.astype(float))
+            )
+        everyone = np.ones(len(outcome), dtype=bool)
+        within = 0 * by_outcome if self.subgroups is None else self.subgroups
+        own = indicators(within, self.exposure.shape[1])
+        exposure = own[:, kept[len(self.owners) :]].astype(float)
+        statuses = (
+            status(~everyone, 1 - errors.record_specificity[0, by_outcome]),
+            status(everyone, errors.record_sensitivity[0, by_outcome]),
+        )
+        return Misclassified(outcome, terms, exposure, *statuses)
 
     @property
     def sides(self) -> Index:

@@ -19,6 +19,7 @@ from vecore.stats.adjusted.covariates import Covariates
 from vecore.stats.adjusted.missing import missing_table
 from vecore.stats.adjusted.specification import Specification
 from vecore.stats.adjusted.terms import Term, indicators, present
+from vecore.stats.bias.biases import Biases
 from vecore.tables.answer_words import meaning_of
 from vecore.tables.checks import as_label
 from vecore.tables.groups import choose_reference, fully_vaccinated_first
@@ -38,6 +39,7 @@ class People:
     sites_name: str | None = None  # Of the term that is pooled over.
     clusters: Index | None = None
     has_episodes: bool = False
+    accuracy: Biases | None = None  # Where the test or the record has errors.
     imputations: Sequence[Mapping[str, Term]] = ()  # Of the incomplete terms.
     missing: pd.DataFrame = field(default_factory=pd.DataFrame)  # Who lacks what, as text.
     sets: Index | None = None

@@ -131,7 +131,8 @@ class AdjustedResult(Result):
         >>> result.tipping_points().columns.tolist()
         ['group', 've', 'lower']
         """
-        study, threshold = self.fitted, check_threshold(threshold)
+        study = self.fitted
+        threshold = 1 - (1 - check_threshold(threshold)) * study.confounding
         now = geometric_mean(study.beta)
         betas = (
             tipping.refitted_tipping(study, threshold) * now[1:, None]
@@ -149,7 +150,10 @@ class AdjustedResult(Result):
         rows = overall if self.group is None else overall.assign(group=self.group)
         figures = group_figures(rows, self.name, self.level)
         has_beta = bool((self.fitted.beta != 1).any())
-        return adjusted_sentence(figures, self.name(self.reference), list(self.terms), has_beta)
+        sentence = adjusted_sentence(figures, self.name(self.reference), list(self.terms), has_beta)
+        if self.fitted.people.accuracy or self.fitted.confounding != 1:
+            return f"Corrected for bias, and {sentence[0].lower()}{sentence[1:]}"
+        return sentence
 
 
 def shown_rows(study: Study, rows: pd.DataFrame, group: str | None) -> pd.DataFrame:
@@ -157,6 +161,7 @@ def shown_rows(study: Study, rows: pd.DataFrame, group: str | None) -> pd.DataFr
     names = study.people.groups.names
     if not study.cells:
         rows = with_beta(rows, dict(zip(names, study.beta[0], strict=True)), names[0])
+    rows = with_beta(rows, dict.fromkeys(names[1:], study.confounding), names[0])
     if group:
         return rows[rows["group"] == group].drop(columns="group").reset_index(drop=True)
     order = np.argsort([names.index(each) for each in rows["group"]], kind="stable")

@@ -1,8 +1,10 @@
 """A list of people under one specification and one β: every model that is fitted to it."""
 
 from collections.abc import Collection, Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from vecore.stats.adjusted.fit import Fit, ImputedFit
 from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.tested_cells import TestedCells
+from vecore.stats.bias.biases import RECORD, Biases
 from vecore.stats.regression.coefficients import as_ve
 from vecore.stats.validation.arguments import PerCell, check_beta
 from vecore.tables.checks import as_label
@@ -61,16 +64,40 @@ class Study:
         self.cells = TestedCells(people) if people.strata else None
         self.groups = people.groups.names[1:]
         self.model = Model(people, people.terms, people.exposure)
+        self.confounding = 1.0  # The factor by which an unmeasured confounder has moved each ratio.
+        self._starts: dict[tuple[int, ...], Array] = {}  # Shared with the studies `under` errors.
+
+    def at_beta(self, beta: Array) -> Self:
+        """A copy that has fitted nothing yet."""
+        new = copy(self)
+        for name in ("main", "overall", "rows", "heterogeneity"):
+            vars(new).pop(name, None)
+        new.beta = beta
+        return new
+
+    def under(self, errors: Biases) -> Self:
+        """The same people and terms, with the test's and the record's errors allowed for."""
+        new = self.at_beta(self.beta)
+        new.people = replace(self.people, accuracy=errors)
+        new.model = replace(self.model, people=new.people)
+        return new
 
     def fit(self, model: Model, beta: Array | None = None) -> Fit:
         tested = (self.cells, self.beta if beta is None else beta) if self.cells else None
+        errors = model.people.accuracy
+        shape = len(model.terms), model.exposure.shape[1], bool(errors and errors.has(RECORD))
+        start = self._starts.get(shape) if errors else None
         if all(each.imputed is None for each in model.terms) or not self.people.imputations:
-            return Fit(model, tested)
-        others = (
-            replace(model, terms=[new.get(each.name, each) for each in model.terms])
-            for _, new in reporting(self.people.imputations[1:], "Fitting the imputations")
-        )
-        return ImputedFit(model, others, tested)
+            found = Fit(model, tested, start)
+        else:
+            others = (
+                replace(model, terms=[new.get(each.name, each) for each in model.terms])
+                for _, new in reporting(self.people.imputations[1:], "Fitting the imputations")
+            )
+            found = ImputedFit(model, others, tested, start)
+        if start is None and not found.top.diverging.any():
+            self._starts[shape] = found.top.coefficients
+        return found
 
     @cached_property
     def main(self) -> Fit:

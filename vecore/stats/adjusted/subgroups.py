@@ -23,7 +23,7 @@ class Subgroups(NamedTuple):
     notes: list[str]
 
 
-def subgroups(study: Study) -> Subgroups:
+def subgroups(study: Study, *, with_test: bool = True) -> Subgroups:
     people, by = study.people, study.people.by
     assert by is not None
     assert by.levels is not None
@@ -50,7 +50,9 @@ def subgroups(study: Study) -> Subgroups:
             "it or the comparison group has only one person there",
             "everyone in it and in the comparison group has the same outcome there",
             "the terms or the sets leave nobody to compare it with",
-            "it or the comparison group lies within one cluster there",
+            "the errors of the test or the record leave it no finite value"
+            if people.accuracy
+            else "it or the comparison group lies within one cluster there",
         ],
         "",
     ).ravel()
@@ -70,7 +72,7 @@ def subgroups(study: Study) -> Subgroups:
             f"There is no estimate for {quoted(group)} where {quoted(by.name)} is "
             f"{listing(map(quoted, lacking['stratum']), 'or')}: {cause}."
         )
-    tested = np.array(contrasts)
+    tested = np.array(contrasts if with_test else [])
     return Subgroups(rows, fit.p_value(tested), fit.is_wald_test(tested), notes)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from vecore.stats.adjusted.calendar import with_chosen_curves
 from vecore.stats.adjusted.people import People, lie_within
 from vecore.stats.adjusted.specification import ModelChoices
 from vecore.stats.adjusted.study import Study
+from vecore.stats.bias.biases import Biases
 from vecore.stats.regression.coefficients import as_ve
 from vecore.stats.regression.pooling import dersimonian_laird, heterogeneity_notes
 from vecore.stats.result import Heterogeneity
@@ -55,6 +57,16 @@ class TwoStageStudy(Study):
             selection.leave_out(unfitted, f"their {self.name} could not be fitted alone")
             rest = replace(people.of(np.flatnonzero(is_fitted)), selection=selection)
             super().__init__(rest, beta, level)
+
+    def at_beta(self, beta: Array) -> Self:
+        new = super().at_beta(beta)
+        new.sites = {name: each.at_beta(beta) for name, each in self.sites.items()}
+        return new
+
+    def under(self, errors: Biases) -> Self:
+        new = super().under(errors)
+        new.sites = {name: each.under(errors) for name, each in self.sites.items()}
+        return new
 
     def _fitted(self, people: People) -> Study:
         cases, least = people.outcome.sum(), max(self.wanted.min_cases, 1)

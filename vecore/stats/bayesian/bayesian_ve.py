@@ -17,11 +17,12 @@ from vecore.base.errors import (
 )
 from vecore.base.notes import notes_of
 from vecore.base.wording import interval, percent, round_percent, sampled_chance
+from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.bayesian import summaries
 from vecore.stats.bayesian.gibbs import Chains
 from vecore.stats.bayesian.model_checks import ModelChecks
 from vecore.stats.bayesian.notes import posterior_notes
-from vecore.stats.bayesian.posing import pose, pose_without_tests, uncorrected
+from vecore.stats.bayesian.posing import of_adjusted, pose, pose_without_tests, uncorrected
 from vecore.stats.bayesian.posterior import (
     FARTHEST,
     HIERARCHICAL,
@@ -34,7 +35,7 @@ from vecore.stats.bayesian.prior import BetaPrior, PooledPrior
 from vecore.stats.bayesian.share_priors import Accuracy
 from vecore.stats.bayesian.uncertainty import validation_shares
 from vecore.stats.bayesian.without_tests import MOST_WORK, PlainProblem
-from vecore.stats.bias.biases import RECORD, TEST
+from vecore.stats.bias.biases import RECORD, SHARE, STRENGTH, TEST
 from vecore.stats.result import Result, estimates_as_text
 from vecore.stats.validation.arguments import PerCell
 from vecore.stats.validation.notes import testing_condition
@@ -211,7 +212,7 @@ class BayesianResult(Result):
 
 
 def bayesian_ve(
-    table: pd.DataFrame,
+    table: pd.DataFrame | AdjustedResult,
     *,
     beta: PerCell | BetaPrior | PooledPrior = 1.0,
     sensitivity: Accuracy = 1.0,
@@ -231,6 +232,8 @@ def bayesian_ve(
     group: str | None = None,
     reference: str | None = None,
     level: float = 0.95,
+    confounder_share: Accuracy | None = None,
+    confounder_ratio: Accuracy = 1.0,
 ) -> BayesianResult:
     """Draw the posterior of VE, with doubt about who was tested and about other biases.
 
@@ -240,9 +243,9 @@ def bayesian_ve(
 
     Parameters
     ----------
-    table : pandas.DataFrame
+    table : pandas.DataFrame or Result
         Counts with `tested` and `positive`, as for `validation_ve`; or a table for `cohort_ve` or
-        `case_control_ve`.
+        `case_control_ve`; or a result of `adjusted_ve` for one group, with no bias set.
     beta : float, mapping, BetaPrior or PooledPrior, default 1.0
         β: how many times as likely a true case was to be tested as someone with another illness.
         Fix it as in `validation_ve`, or give a `BetaPrior` or a pool from `pool_priors`. A fixed
@@ -292,6 +295,10 @@ def bayesian_ve(
         "unvaccinated" or "placebo".
     level : float, default 0.95
         The posterior probability that each interval holds.
+    confounder_share : mapping, optional
+        For an adjusted result, as in `adjusted_ve`. Each share may be a prior.
+    confounder_ratio : float or tuple, default 1.0
+        The same. A prior is (best guess, lowest, highest), and is normal on the log scale.
 
     Returns
     -------
@@ -334,10 +341,18 @@ def bayesian_ve(
     draws = check_whole("draws", draws, *DRAW_LIMITS)
     values = sensitivity, specificity, record_sensitivity, record_specificity
     accuracy = dict(zip((*TEST, *RECORD), values, strict=True))
-    if isinstance(table, pd.DataFrame) and "tested" not in table:
+    if confounder_share is not None or confounder_ratio != 1:
+        if not isinstance(table, AdjustedResult):
+            raise InputError("An unmeasured confounder is for an adjusted result. Leave it out.")
+        accuracy |= {SHARE: confounder_share or {}, STRENGTH: confounder_ratio}
+    is_plain = isinstance(table, pd.DataFrame) and "tested" not in table
+    if is_plain or isinstance(table, AdjustedResult):
         if sampler == "gibbs":
             raise InputError('The Gibbs sampler is for a table with "tested" and "positive".')
-        plain = uncorrected(table, overall, within_periods, group, reference)
+        if isinstance(table, AdjustedResult):
+            plain, table = of_adjusted(table)
+        else:
+            plain = uncorrected(table, overall, within_periods, group, reference)
         posed, notes = pose_without_tests(plain, table, beta, accuracy)
         draws = min(draws, max(MOST_WORK // plain.model.work, 1000))
         posterior = posed.posterior(NORMAL, draws, seed)

@@ -3,22 +3,26 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.errors import InputError
+from vecore.stats.adjusted.biases import all_rows, bias_model
+from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.bayesian.posterior import HIERARCHICAL, BayesianProblem
 from vecore.stats.bayesian.prior import BetaPrior, CellPriors, PooledPrior, cell_priors
 from vecore.stats.bayesian.share_priors import Accuracy, check_test, split_accuracy
 from vecore.stats.bayesian.split_normal import SplitNormal
 from vecore.stats.bayesian.without_tests import PlainProblem
-from vecore.stats.bias.biases import RECORD, TEST, checked_biases
+from vecore.stats.bias.biases import RECORD, SHARE, STRENGTH, TEST, checked_biases, with_confounder
+from vecore.stats.bias.refitted import RefittedModel
 from vecore.stats.bias.result import BiasResult
 from vecore.stats.case_control_ve import case_control_ve
 from vecore.stats.cohort_ve import cohort_ve
 from vecore.stats.counts import Counts
-from vecore.stats.validation.arguments import PerCell, fixed_betas, tested_counts
+from vecore.stats.validation.arguments import PerCell, check_beta, fixed_betas, tested_counts
 
 Beta = PerCell | BetaPrior | PooledPrior
 
@@ -68,6 +72,8 @@ def uncorrected(
 def pose_without_tests(
     plain: BiasResult, table: pd.DataFrame, beta: Beta, accuracy: Mapping[str, Accuracy]
 ) -> tuple[PlainProblem, list[str]]:
+    if isinstance(plain.model, RefittedModel):
+        beta = _by_group(beta)
     first, notes = _with_priors(plain.model.counts, table, plain.has_overall, beta, accuracy)
     problem = PlainProblem(
         first.all_counts,
@@ -82,6 +88,45 @@ def pose_without_tests(
     return problem, notes
 
 
+def _by_group(beta: Any) -> Any:
+    """What was given for cells, as its mean over each group's strata on the log scale."""
+
+    def means(given: Any, scale: Any = float, back: Any = float) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        found: dict[Any, list[float]] = {}
+        for key, value in given.items():
+            found.setdefault(key[1] if isinstance(key, tuple) else key, []).append(scale(value))
+        return {group: float(back(np.mean(values))) for group, values in found.items()}
+
+    if isinstance(beta, PooledPrior):
+        return replace(beta, priors=tuple(map(_by_group, beta.priors)))
+    if isinstance(beta, BetaPrior):
+        names = "log_mean", "log_sd", "log_sd_below"
+        return replace(beta, **{name: means(getattr(beta, name)) for name in names})
+    return means(beta, lambda value: np.log(check_beta("β", value)), np.exp)
+
+
+def of_adjusted(result: AdjustedResult) -> tuple[BiasResult, pd.DataFrame]:
+    """With the table from which `pose_without_tests` takes the groups' names."""
+    study = result.fitted
+    if (
+        result.group is None
+        or study.people.accuracy
+        or (study.beta != 1).any()
+        or study.confounding != 1
+    ):
+        raise InputError(
+            "Give bayesian_ve an adjusted result for one group, with no bias set. The biases are "
+            "keywords of bayesian_ve."
+        )
+    model = bias_model(all_rows(study), (result.group, result.reference), result.heading, study)
+    own = {
+        x: getattr(result, x) for x in ("table", "notes", "group", "reference", "level", "study")
+    }
+    return BiasResult(**own, model=model), pd.DataFrame({"group": study.people.groups.names})
+
+
 def _with_priors(
     counts: Counts,
     table: pd.DataFrame,
@@ -92,6 +137,7 @@ def _with_priors(
     best, shares = split_accuracy(accuracy, counts.groups)
     test, record = ((best.get(x, 1.0), best.get(y, 1.0)) for x, y in (TEST, RECORD))
     biases = checked_biases(counts, table, 1.0, test, record)[0]
+    biases = with_confounder(biases, counts.groups, best.get(SHARE), best.get(STRENGTH, 1.0))
 
     def under(priors: CellPriors) -> BayesianProblem:
         return BayesianProblem(counts, priors, with_overall, biases=biases, share_priors=shares)

@@ -10,7 +10,7 @@ from vecore.base.arrays import Array
 from vecore.base.errors import InputError, check_number
 from vecore.base.wording import percent, round_percent
 from vecore.stats.bayesian.scores import Scores
-from vecore.stats.bias.biases import OUTCOMES, RECORD, TEST, Biases, Doubt
+from vecore.stats.bias.biases import OUTCOMES, RECORD, STRENGTH, TEST, Biases, Doubt
 from vecore.stats.counts import Counts
 from vecore.tables.checks import as_label
 
@@ -50,6 +50,30 @@ class SharePrior(NamedTuple):
         return float(ndtr((logit(value) - logit(self.best)) / sd))
 
 
+class RatioPrior(SharePrior):
+    """The same on the log scale."""
+
+    @classmethod
+    def checked(cls, name: str, given: tuple[object, ...]) -> Self:
+        if len(given) != 3:
+            raise InputError(f"A prior for {name} is (best guess, lowest, highest).")
+        prior = cls(*(check_number(name, each) for each in given))
+        if (
+            not 0.01 <= prior.lower <= prior.best <= prior.upper <= 100
+            or prior.lower == prior.upper
+        ):
+            raise InputError(f"The range for {name} must hold the best guess, within 0.01 to 100.")
+        return prior
+
+    def at_scores(self, scores: Array) -> Array:
+        sds = np.diff(np.log([self.lower, self.best, self.upper])) / ndtri(0.95)
+        return np.asarray(self.best * np.exp(scores * np.where(scores < 0, *sds)))
+
+
+def checked_prior(field: str, name: str, given: tuple[object, ...]) -> SharePrior:
+    return (RatioPrior if field == STRENGTH else SharePrior).checked(name, given)
+
+
 def split_accuracy(
     given: Mapping[str, Accuracy], groups: tuple[str, str]
 ) -> tuple[dict[str, Any], dict[Doubt, SharePrior]]:
@@ -59,7 +83,7 @@ def split_accuracy(
     def best(doubt: Doubt | None, name: str, value: object) -> object:
         if not isinstance(value, tuple | list):
             return value
-        prior = SharePrior.checked(name, tuple(value))
+        prior = checked_prior(name, name, tuple(value))
         priors.update({doubt: prior} if doubt else {})
         return prior.best
 

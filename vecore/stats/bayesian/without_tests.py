@@ -71,7 +71,7 @@ class PlainProblem(BayesianProblem):
                 "A group has no cases, or no controls, so the log ratio is not near normal. Use "
                 "the Sensitivity page, or fixed values in cohort_ve or case_control_ve."
             )
-        if self.plain.model.only_scales and np.ptp(self.all_priors.split[1:], axis=1).any():
+        if not self.plain.model.takes_cells and np.ptp(self.all_priors.split[1:], axis=1).any():
             raise InputError("This method takes one prior for each group, and not for each cell.")
         check_possible(self.plain.model, self.best)
 
@@ -84,7 +84,7 @@ class PlainProblem(BayesianProblem):
             np.array([x for x, _ in self.parts]),
         )
         betas = prior_betas(priors, weights, scores)
-        if self.plain.model.only_scales:  # One β a group, at the first stratum's prior.
+        if not self.plain.model.takes_cells:  # One β a group, at the first stratum's prior.
             return biases._replace(beta=next(betas).T[:, None])
         return biases._replace(beta=np.moveaxis(np.array(np.broadcast_arrays(*betas)), -1, 0))
 

@@ -37,6 +37,11 @@ class BiasModel:
         """Whether the method takes nothing but one β a group, which multiplies any ratio."""
         return self.fields == BETA
 
+    @property
+    def takes_cells(self) -> bool:
+        """Whether each stratum may have its own β."""
+        return not self.only_scales
+
     @cached_property
     def _blocks(self) -> tuple[Array, Index]:
         """Counts on the axes (block, group, cases or others), and each block's stratum."""
@@ -71,7 +76,8 @@ class BiasModel:
                 biases.beta.shape[-2] == 1 and not biases.has((*TEST, *RECORD))
             ):
                 shape = np.broadcast_shapes(*(each.shape[:-2] for each in biases))
-                factor = np.broadcast_to(biases.beta[..., 0, 1] / biases.beta[..., 0, 0], shape)
+                factor = np.where(self._too_many(biases).any(axis=-1), np.nan, 1 / biases.selection)
+                factor = np.broadcast_to(factor, shape)
                 limits = (x * (ratio / x) ** (1 - reach) for x in (most, least))
                 is_usual = (least > 0) & np.isfinite(most)
                 limits = (
@@ -152,7 +158,18 @@ class BiasModel:
         is_chance = (biases.sensitivity + biases.specificity <= 1) | (
             biases.record_sensitivity + biases.record_specificity <= 1
         )
-        return np.asarray((least < -_ROUNDING) | is_chance.any(axis=-1))
+        return np.asarray((least < -_ROUNDING) | is_chance.any(axis=-1) | self._too_many(biases))
+
+    def least_betas(self, biases: Biases) -> Array:
+        """For each cell of a cohort. A lower β would imply more true cases than people."""
+        if self.odds or self.counts.poisson:
+            return np.zeros((len(self.counts.strata), 2))
+        with np.errstate(all="ignore"):
+            table = _without_record_errors(self._totals, biases)
+            return np.asarray(np.nan_to_num(table[..., 0] / table.sum(axis=-1), posinf=0))
+
+    def _too_many(self, biases: Biases) -> Mask:
+        return np.asarray((biases.beta < self.least_betas(biases) - _ROUNDING).any(axis=-1))
 
     def ruled_out(self, biases: Biases) -> Mask:
         return np.asarray(self.negative_strata(biases).any(axis=-1))

@@ -11,14 +11,17 @@ from vecore.base.arrays import Array, Mask, bisect, divide
 from vecore.base.errors import InputError, check_threshold
 from vecore.base.notes import Note, Subject, notes_of
 from vecore.base.wording import estimate, listing, number, percent, round_percent
-from vecore.stats.bias.biases import RECORD, TEST, Biases, Doubt
+from vecore.stats.bias.biases import ACCURACY, CONFOUNDER, RECORD, TEST, Biases, Doubt
 from vecore.stats.bias.edge_notes import edge_notes
 from vecore.stats.bias.model import BiasModel
+from vecore.stats.bias.refitted import RefittedModel
+from vecore.stats.counts import Counts
 from vecore.stats.result import PLAIN, Heterogeneity, Result
 
 # Parts of the way to the end of a bias's scale, closer together near both ends.
 _SCAN = (1 - np.cos(np.linspace(0, np.pi, 120))) / 2
 _WIDEST_BETA, _LEAST_SHARE = 1e6, 0.01
+_REFITTED_BETAS = 0.02, 50
 _CORRECTED = TypeVar("_CORRECTED", bound="BiasResult")
 
 
@@ -117,9 +120,10 @@ def _crossings(
 ) -> Array:
     """On the axes (VE or its lower limit, down or up)."""
     start = biases.value(doubt)
-    ends = np.array([1 / _WIDEST_BETA, _WIDEST_BETA])
-    if not doubt.is_beta:
-        ends = allowed_part(lambda x: ~model.ruled_out(biases.at(doubt, x)), start, _LEAST_SHARE, 1)
+    ends = np.array([1 / _WIDEST_BETA, _WIDEST_BETA] if doubt.is_ratio else [_LEAST_SHARE, 1])
+    if doubt.is_beta and isinstance(model, RefittedModel):
+        ends = np.array(_REFITTED_BETAS) if doubt.field in model.refitted else ends
+    ends = allowed_part(lambda x: ~model.ruled_out(biases.at(doubt, x)), start, *ends)
 
     def moved(part: Array) -> Array:
         return np.asarray(start * (ends / start) ** part)
@@ -144,11 +148,9 @@ def corrected(result: _CORRECTED, biases: Biases, notes: list[str]) -> _CORRECTE
         return result
     check_possible(model, biases)
     table = result.table.assign(**model.estimate(biases)._asdict())
-    set_ones = [x for x in biases.doubts(model.fields) if biases.value(x) != 1 or x.is_beta]
-    values = (f"{x.name(model.counts.names)} {shown(x, biases.value(x))}" for x in set_ones)
     said = Note(
-        f"Corrected with {listing(values, most=10)}. Uncorrected, {table['stratum'].iloc[-1]} is "
-        f"{estimate(*model.plain[:, -1])}."
+        f"Corrected with {biases_in_words(biases, model.fields, model.counts)}. "
+        f"Uncorrected, {table['stratum'].iloc[-1]} is {estimate(*model.plain[:, -1])}."
         + " Notes that do not mention the correction are on the uncorrected counts."
         * bool(result.notes),
         Subject("biases"),
@@ -162,11 +164,35 @@ def corrected(result: _CORRECTED, biases: Biases, notes: list[str]) -> _CORRECTE
     return replace(result, table=table, biases=biases, notes=notes_of(PLAIN, every))
 
 
+def biases_in_words(biases: Biases, fields: tuple[str, ...], counts: Counts) -> str:
+    """β, and any other that is at work."""
+
+    def value(doubt: Doubt) -> str:
+        if not (doubt.is_beta and np.ptp(own := biases.beta[:, doubt.side])):
+            return shown(doubt, biases.value(doubt))
+        return (
+            f"({listing(f'{number(x)} in {y}' for x, y in zip(own, counts.strata, strict=True))})"
+        )
+
+    return listing(
+        (
+            f"{each.name(counts.names)} {value(each)}"
+            for each in biases.doubts(fields)
+            if each.is_beta
+            or (biases.has(CONFOUNDER) if each.field in CONFOUNDER else biases.value(each) != 1)
+        ),
+        most=14,
+    )
+
+
 def shown(doubt: Doubt, value: float, digits: int = 4) -> str:
-    return number(value) if doubt.is_beta else round_percent(round(value, digits))
+    return number(value) if doubt.is_ratio else round_percent(round(value, digits))
 
 
 def check_possible(model: BiasModel, biases: Biases) -> None:
+    if isinstance(model, RefittedModel):
+        for reason in (y for x, y in model.obstacles.items() if biases.has((x,))):
+            raise InputError(reason)
     if biases.has(TEST) and TEST[0] not in model.fields and not model.only_scales:
         raise InputError(
             "An imperfect test can be allowed for only where the controls tested negative. If "
@@ -183,9 +209,12 @@ def check_possible(model: BiasModel, biases: Biases) -> None:
 
 def ruled_out_message(model: BiasModel, biases: Biases) -> str:
     where = model.counts.name_strata(model.negative_strata(biases))
+    where = "the study" if isinstance(model, RefittedModel) else where
+    problem = "the correction would leave a negative count, or an empty group"
+    if not model.ruled_out(biases._replace(beta=np.full((1, 2), np.inf))):
+        problem = "β would imply more true cases than there are people"
     return (
-        f"The counts rule these values out: in {where}, the correction would leave a negative "
-        f"count, or an empty group. {possible_ranges(model, biases)}"
+        f"The counts rule these values out: in {where}, {problem}. {possible_ranges(model, biases)}"
     )
 
 
@@ -196,17 +225,23 @@ def possible_ranges(model: BiasModel, biases: Biases) -> str:
 
 def _ranges(model: BiasModel, biases: Biases | None, given: str) -> Iterator[str]:
     held = biases or Biases()
-    doubts = [x for x in held.doubts(model.fields) if not x.is_beta]
-    doubts = [x for x in doubts if biases is None or biases.value(x) < 1]
-    least = {x: lowest_possible(model, held, x) for x in doubts}
-    parts = [
-        f"{x.name(model.counts.names)} "
-        + ("must be 100%" if y == 1 else f"can be from {percent(y)} to 100%")
-        for x, y in least.items()
-        if y == y
-    ]
+    doubts = [x for x in held.doubts(model.fields) if x.field not in CONFOUNDER]
+    doubts = [x for x in doubts if not x.is_beta or model.least_betas(held).any()]
+    doubts = [x for x in doubts if biases.value(x) < 1] if biases else doubts
+    parts = list(filter(None, (possible_range(model, held, each) for each in doubts)))
     if parts:
         yield f"With {given}, {listing(parts, most=8)}."
+
+
+def possible_range(model: BiasModel, biases: Biases, doubt: Doubt) -> str:
+    """With the other biases held. Empty where the counts allow no value, or set no limit."""
+    name = doubt.name(model.counts.names)
+    if doubt.is_beta:
+        least = model.least_betas(biases)[:, doubt.side].max()
+        return f"{name} must be at least {np.ceil(1000 * least) / 1000:g}" if least > 0 else ""
+    if doubt.field not in ACCURACY or np.isnan(least := lowest_possible(model, biases, doubt)):
+        return ""
+    return f"{name} must be 100%" if least == 1 else f"{name} can be from {percent(least)} to 100%"
 
 
 def lowest_possible(model: BiasModel, biases: Biases, doubt: Doubt) -> float:

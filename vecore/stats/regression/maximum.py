@@ -189,4 +189,5 @@ def inverted(information: Array) -> Array:
     if not np.isfinite(information).all():
         return np.full(information.shape, np.nan)
     sizes, axes = np.linalg.eigh(information)
+    sizes = np.abs(sizes)  # Where a likelihood is not concave, Newton's step must still climb.
     return np.asarray((axes / np.maximum(sizes, 1e-15 * max(sizes.max(initial=0), 1))) @ axes.T)
