@@ -77,3 +77,19 @@ def test_a_joined_table_is_compared_within_its_weeks(read):
     table, _ = read(CASES, population=population(), join={"lag": 0})
     # Mantel-Haenszel: 1 - sum(week * (10 - week) / 10) / sum(30 * week / 10), for weeks 3 to 5.
     assert vecore.cohort_ve(table).table["ve"].iloc[-1] == pytest.approx(1 - 7 / 36)
+
+
+def test_an_absent_row_of_cases_is_asked_about():
+    row = "2024-W03,18-49,vaccinated,3\n"
+
+    def read(cases, **more):
+        given = {"population": population().encode(), "join": {"lag": 0, **more}}
+        return vecore.read_table(cases.encode(), "counts", **given)
+
+    with pytest.raises(vecore.InputError, match='no row for "18-49 2024-W03 vaccinated"'):
+        read(CASES.replace(row, ""))
+    with pytest.warns(UserWarning, match="."):
+        found = read(CASES.replace(row, ""), missing_rows="zero")
+    with pytest.warns(UserWarning, match="."):
+        written = read(CASES.replace(row, row.replace(",3", ",0")))
+    assert sorted(found.to_numpy().tolist()) == sorted(written.to_numpy().tolist())

@@ -121,6 +121,26 @@ def test_totals_are_checked_against_the_rows(read):
     assert len(table) == 4
 
 
+def test_a_total_is_not_added_to_its_own_parts(read):
+    head = "x,group,people,cases\n" + "".join(",".join(map(str, row)) + "\n" for row in PLAIN)
+    totals = "Ogółem,vaccinated,1600,13\nOgółem,unvaccinated,800,45\n"
+    table, _ = read(head + totals, columns={"stratum": None}, sum_repeated=True)
+    assert table["cases"].tolist() == [13, 45]
+    _, notes = read("group,people,cases\nvaccinated,100,10\nunvaccinated,100,30\nJumlah,200,40\n")
+    assert '"Jumlah" in "group" is the sum of the others. If it is' in notes
+
+
+def test_estimates_that_are_already_pooled_or_stacked(read):
+    rows = "2018/19,45,20,62\n2019/20,60,35,75\n2021/22,30,2,50\n"
+    table, notes = read(
+        "s,VE,lower,upper\n" + rows + "RE Model,44,25,59\n", "estimates"
+    )  # By R's metafor.
+    assert table["stratum"].tolist() == ["2018/19", "2019/20", "2021/22"]
+    assert "pooling the other rows gives it" in notes
+    crossed = "".join(f"{x},{y}\n" for x in ("H1N1", "any") for y in rows.splitlines())
+    assert 'cross "outcome" and "s"' in read("outcome,s,VE,lower,upper\n" + crossed, "estimates")[1]
+
+
 def test_subgroups_that_overlap_cannot_be_pooled(read):
     table, notes = read(
         "subgroup,vaccine_cases,vaccine_time_1000py,placebo_cases,placebo_time_1000py\n"

@@ -16,6 +16,7 @@ from vecore.analyses.over_time.choices import SEASON_SLOT, is_plain_by_period
 from vecore.analyses.people import PEOPLE
 from vecore.analyses.sensitivity import SENSITIVITY
 from vecore.base.errors import InputError
+from vecore.base.notes import Caution
 from vecore.base.wording import listing
 from vecore.cli import preparing_flags
 from vecore.cli.analysis_flags import with_flags
@@ -95,7 +96,7 @@ def _read(options: argparse.Namespace, content: bytes) -> list[Dataset]:
     options.reference = draft.said.get("reference")
     data = dataset_with_rows(draft) if is_adjusted else draft.dataset
     if data.assumed:
-        lines = [f"Assumed: {note}" for note in data.assumed]
+        lines = [f"{'Caution' if isinstance(x, Caution) else 'Assumed'}: {x}" for x in data.assumed]
         if not is_adjusted:
             lines += ["The table as understood:", data.table.to_string(index=False, max_rows=40)]
         say("\n".join([*lines, ""]), sys.stderr)

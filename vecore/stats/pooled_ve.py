@@ -54,7 +54,7 @@ def pooled_ve(table: pd.DataFrame, *, level: float = 0.95) -> Result:
         logs, most, least = np.log1p(-table[NUMBERS].to_numpy().T)
         variances = ((most - least) / (2 * ratios.critical_value(_GIVEN_LEVEL))) ** 2
         lopsided = abs(most + least - 2 * logs) > _LOPSIDED * (most - least)
-    used = np.isfinite(logs + variances) & (variances > 0)
+        used = np.isfinite(logs + variances) & (variances > 0)
     if used.sum() < 2:
         raise InputError(
             "Pooling needs two rows with an estimate and two different limits, all under 100%. "

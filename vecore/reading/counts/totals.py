@@ -34,7 +34,10 @@ def summing_rows(
     A filter that names the label keeps it.
     """
     found = np.zeros(len(body), dtype=bool)
-    for heading in (x for x in recipe.labels if x not in recipe.periods and x not in recipe.bands):
+    headings = [x for x in recipe.labels if x not in recipe.periods and x not in recipe.bands]
+    if recipe.sum_repeated:  # Rows are then added up over any other column.
+        headings += [str(x) for x in body if x not in (*recipe.labels, *recipe.values)]
+    for heading in headings:
         labels = body[heading][among].unique()
         if len(labels) < 3 or len(body) > _MOST_ROWS_SUMMED:
             continue
@@ -49,7 +52,16 @@ def summing_rows(
                 values[is_part].set_index(cell[is_part]).reset_index(names=[""]).drop_duplicates()
             )
             is_kept = label.casefold() in map(str.casefold, recipe.where.get(heading, ()))
-            if is_kept or kinds <= len(own) or not _adds_up(own, rest):  # Equal parts prove little.
+            if is_kept or kinds <= len(own):  # Equal parts prove little.
+                continue
+            if not _adds_up(own, rest):
+                if own.size > 1 and own.equals(rest):  # Too few numbers to be sure.
+                    notes.append(
+                        Caution(
+                            f"{quoted(label)} in {quoted(heading)} is the sum of the others. If it "
+                            "is their total, leave it out with a filter."
+                        )
+                    )
                 continue
             found |= is_own
             notes.append(

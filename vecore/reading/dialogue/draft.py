@@ -12,7 +12,7 @@ from vecore.base.wording import listing, quoted
 from vecore.people.bands import are_bands
 from vecore.people.headings import PERSON_ID
 from vecore.reading.counts.build import Reading, build, recipe_problems
-from vecore.reading.counts.estimates import estimate_readings
+from vecore.reading.counts.estimates import estimate_readings, is_all_there_is
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.counts.recipe import (
     KINDS,
@@ -91,7 +91,7 @@ class Draft:
             return propose(self.sheet, also_saying(self._join.says, self.said))
         found = propose(self.sheet, self.said)
         is_countless = recipe_problems(found.recipe) and not found.questions
-        if is_countless and self._estimates(found):
+        if any(is_countless or is_all_there_is(found.profile, x) for x in self._estimates(found)):
             return propose(self.sheet, {**self.said, "design": ESTIMATES})
         return found
 
@@ -216,7 +216,8 @@ class Draft:
         design = {"counts": COHORT, "case_control": CASE_CONTROL}.get(self.recipe.kind, CASES_ONLY)
         counted = [Option("Work from the counts", {"design": self.recipe.design or design})]
         if any(each.needed for each in self._proposal.questions):
-            counted = [x for each in self._proposal.questions[:1] for x in each.options]
+            designs = [x for x in self._proposal.questions[0].options if "design" in x.says]
+            counted = designs or counted
         why = "The file has published estimates with their limits, and other numbers too."
         return [
             asked._replace(text="What should VE come from?", options=(*pooled, *counted), why=why)

@@ -57,6 +57,7 @@ class _Join:
         for name, sheet in (("cases", cases), ("population", population)):
             for row, problem in sheet.broken_rows.items():
                 raise InputError(f"In the {name}, row {row}: {problem}")
+        self.other_file = population
         self.answers, self.cases = JoinAnswers(said), Profile(cases)
         self.notes = [*cases.notes, *(x for x in population.notes if isinstance(x, Caution))]
         self.population = PopulationFile(Profile(population), self.cases, self.answers, self.notes)
@@ -95,6 +96,8 @@ class _Join:
         cases = self.answers.column(
             profile, "cases", "Which column counts the cases?", numbers, sole
         )
+        if (completed := self._with_zeros(group, cases)) is not None:
+            return type(self)(completed, self.other_file, self.answers.said).result()
         says: dict[str, object] = {}
         if group in self.keys:  # The population has a row for each group.
             own, wanted = self.population.series()
@@ -124,17 +127,35 @@ class _Join:
                 if reference == sure
                 else {"groups": {reference: "unvaccinated", vaccinated: "vaccinated"}}
             )
-        if body[group][is_used].value_counts().nunique() > 1:
-            self.notes.append(
-                Caution(
-                    "Some groups have fewer rows of cases than others. If a missing row means no "
-                    "cases, add it with 0, or VE is biased."
-                )
-            )
         columns = {"group": group, "cases": cases, role: "at risk"}
         return self._finished(
             {"at risk": size_at}, [cases], says | {"columns": columns}, is_used, group
         )
+
+    def _with_zeros(self, group: str, cases: str) -> Sheet | None:
+        """Exports often drop a row of no cases, and its people would then be missing too."""
+        sheet, cell = self.cases.sheet, [x for x in (*self.keys, *self.times) if x != group]
+        given = sheet.body[~total_rows(sheet.body, [*cell, group])][[*cell, group]]
+        given = given[(given != "").all(axis=1)].astype(TEXT).drop_duplicates()
+        if not cell or len(given[cell].drop_duplicates()) * given[group].nunique() == len(given):
+            return None
+        every = given[cell].drop_duplicates().merge(given[[group]].drop_duplicates(), how="cross")
+        absent = pd.concat([given, every]).drop_duplicates(keep=False)
+        names = listing(quoted(" ".join(each)) for each in absent.to_numpy())
+        options = {"zero": "There were none", "unknown": "They are not known, or were withheld"}
+        text = f"The cases have no row for {names}. What does that mean?"
+        if self.answers.one_of("missing_rows", text, options) == "unknown":
+            self.notes.append(
+                Caution(
+                    f"The cases in {names} are unknown, so the groups cannot be compared there. "
+                    "If small counts were withheld, VE is biased."
+                )
+            )
+            return None
+        rows = sheet.body.index.max() + 1 + np.arange(len(absent))
+        added = absent.assign(**{cases: "0"}).set_axis(rows)
+        body = pd.concat([sheet.body, added]).fillna("").astype(TEXT)
+        return replace(sheet, body=body, notes=(*sheet.notes, f"Took {names} to have no cases."))
 
     def _finished(
         self, sizes: dict[str, Array], cases: list[str], says: Said, is_used: Mask, group: str = ""
