@@ -69,8 +69,8 @@ def test_beta_scales_a_cohorts_ratio_and_its_limits():
 
 
 def test_values_that_the_counts_rule_out_get_the_range_that_is_possible():
-    with pytest.raises(vecore.InputError, match=r"specificity can be from 84\.0% to 100%"):
-        vecore.case_control_ve(TABLE, specificity=0.8)  # 40 of 250 vaccinated were positive.
+    with pytest.raises(vecore.InputError, match=r"specificity can be from 83\.2% to 100%"):
+        vecore.case_control_ve(TABLE, specificity=0.8)  # 95 of 565 vaccinated were positive.
     with pytest.raises(vecore.InputError, match="no better than chance"):
         vecore.case_control_ve(TABLE, record_sensitivity=0.5, record_specificity=0.5)
     wide = {"specificity": (0.85, 0.5, 0.97), "record_specificity": (0.99, 0.6, 0.9999)}

@@ -208,10 +208,15 @@ def test_an_overall_that_equals_a_stratum_is_not_called_vaguer():
     assert not said(vecore.cohort_ve(table, record_sensitivity=0.99), "every stratum")
 
 
-def test_strata_that_pass_only_by_chance_are_cautioned():
-    table = patients((4, 96), (40, 60)).assign(stratum="a")
-    both = pd.concat([table, table.assign(stratum="b")], ignore_index=True)
-    # 97% leaves 1.03 of 4 cases, whose standard error is 2; 99% leaves 3.03.
-    assert said(vecore.case_control_ve(both, specificity=0.97), "Merge strata to check")
-    assert not said(vecore.case_control_ve(both, specificity=0.99), "Merge strata to check")
-    assert not said(vecore.case_control_ve(table, specificity=0.97), "Merge strata to check")
+def test_a_stratum_below_zero_by_chance_stays_in_overall():
+    def strata(*cells):
+        tables = (patients(x, (40, 60)).assign(stratum=n) for n, x in enumerate(cells))
+        return pd.concat(tables, ignore_index=True)
+
+    # With 95%, 3 and 12 positives of 100 leave -2 and 7, and 40 leave 35, each over .95.
+    found = vecore.case_control_ve(strata((3, 97), (12, 88)), specificity=0.95)
+    assert found.table["ve"].iloc[[0, -1]].tolist() == pytest.approx([1, 1 - 5 * 60 / (185 * 35)])
+    assert said(found, "In 0, the correction leaves fewer than 0 cases")
+    for cells in (((3, 97), (6, 94)), ((20, 980), (120, 880))):  # The sum; and 4 errors below.
+        with pytest.raises(vecore.InputError, match="rule these values out"):
+            vecore.case_control_ve(strata(*cells), specificity=0.95)

@@ -1,10 +1,12 @@
 """Odds ratios, against statsmodels and SciPy."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize, stats
 from statsmodels.stats.contingency_tables import StratifiedTable, Table2x2
 
+import vecore
 from tests.builders import counts, row, said
 from vecore.stats.case_control_ve import case_control_ve
 
@@ -52,3 +54,12 @@ def test_a_stratum_without_cases_has_no_estimate():
     assert np.isnan(row(result, "s0")).all()
     assert row(result) == pytest.approx(row(result, "s1"))
     assert said(result, "No estimate for s0")
+
+
+def test_no_vaccinated_case_in_many_tiny_strata():
+    """Each stratum is a discordant pair, so Wilson's limit for 0 of 10 applies: z²/10."""
+    rows = [
+        (x, *each) for x in range(10) for each in (("vaccinated", 0, 1), ("unvaccinated", 1, 0))
+    ]
+    table = pd.DataFrame(rows, columns=["stratum", "group", "cases", "controls"])
+    assert vecore.case_control_ve(table).table["lower"].iloc[-1] == pytest.approx(1 - 0.384146)

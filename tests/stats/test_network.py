@@ -154,3 +154,16 @@ def test_the_terminal_prints_the_sites_and_the_other_choices(capsys):
     assert "Overall 4,301 1,331 61.8% (50.4% to 70.6%)" in text
     assert "One stage 4,301 61.0% (53.6% to 67.3%)" in text
     assert all(x in text for x in ("Without Elm", "age as a curve", "Missing values imputed"))
+
+
+@pytest.mark.parametrize(("sites", "is_cautioned"), [(20, True), (3, False)])
+def test_two_stages_are_cautioned_where_small_sites_bias_them(sites, is_cautioned):
+    random = np.random.default_rng(0)
+    is_vaccinated = random.random(2400) < 0.25
+    columns = {
+        "group": np.where(is_vaccinated, "vaccinated", "unvaccinated"),
+        "case": 1 * (random.random(2400) < np.where(is_vaccinated, 0.08, 0.16)),
+        "site": [f"s{each % sites}" for each in range(2400)],
+    }
+    found = vecore.adjusted_ve(pd.DataFrame(columns), design="test_negative", pool_over="site")
+    assert any("too small for two stages" in each for each in found.notes) == is_cautioned

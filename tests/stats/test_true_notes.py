@@ -22,10 +22,16 @@ def season(*strata):
 
 def test_sharing_that_overrides_a_large_stratum_is_named_and_not_advised():
     small = (1000, 100, 30, 3), (1000, 100, 30, 18)
-    table = counts([(100_000, 20_000, 5, 3)] * 2, *[small] * 20)
+    table = counts([(100_000, 20_000, 5, 3)] * 2, *[small] * 15)
     shared = vecore.bayesian_ve(table, model="hierarchical", draws=10_000)
-    assert said(shared, "the MOVER interval gives 7.6%")  # 1 - 12,200/13,200.
+    assert said(shared, "the MOVER interval gives 5.8%")  # 1 - 12,150/12,900.
     assert said(vecore.bayesian_ve(table, draws=10_000), "no remedy")
+
+
+def test_many_small_strata_do_not_override_a_large_one():
+    table = counts([(100_000, 20_000, 5, 3)] * 2, *[((1000, 100, 30, 3), (1000, 100, 30, 18))] * 20)
+    found = vecore.bayesian_ve(table, model="hierarchical", draws=10_000).table.iloc[-1]
+    assert found["lower"] < 1 - 12_200 / 13_200 < found["upper"]
 
 
 def test_a_posterior_of_strata_that_disagree_says_so():

@@ -57,11 +57,12 @@ class CohortResult(BiasResult):
 
     @property
     def prevented(self) -> pd.DataFrame | None:
-        """As `ValidationResult.prevented`. None for rates, periods, or a risk corrected past 1."""
+        """As `ValidationResult.prevented`. None for rates, periods, or a risk outside 0 to 1."""
         counts = self.model.counts
         if (
             counts.poisson
             or counts.periods
+            or self.model.below_zero(self.biases).any()
             or ((risk := self.model.risk(self.biases)).value > 1).any()
         ):
             return None

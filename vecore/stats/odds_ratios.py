@@ -28,7 +28,19 @@ def mantel_haenszel(cases: Array, size: Array, row: Index, rows: int, level: flo
         used = extreme[row]
         among = (np.cumsum(extreme) - 1)[row[used]]
         bounded = _cornfield(cases[used], size[used], among, ratio[extreme], level)
-        estimate.lower[extreme], estimate.upper[extreme] = bounded.lower, bounded.upper
+        # Cornfield's variance is too small in many tables of a few people. Sato's (1990) is not.
+        spread = totals(
+            (diagonal + 1 / total) * bottom + (1 - diagonal + 1 / total) * top, row, rows
+        )
+        most = divide(ratios.critical_value(level) ** 2 * spread, (tops + bottoms) ** 2)[extreme]
+        is_many = totals(1.0 * (top + bottom > 0), row, rows)[extreme] > 1
+        is_zero = ratio[extreme] == 0
+        estimate.lower[extreme] = np.fmin(
+            bounded.lower, np.where(is_many & is_zero, 1 - most, np.nan)
+        )
+        estimate.upper[extreme] = np.fmax(
+            bounded.upper, np.where(is_many & ~is_zero, 1 - 1 / most, np.nan)
+        )
     return estimate
 
 

@@ -118,7 +118,7 @@ class BiasSection(Section):
         }
         subject = "overall VE" if self.plain.has_overall else f"VE in {self.names[-1]}"
         lost, ruled_out = np.isnan(found[0, ..., -1]), self.model.ruled_out(biases)
-        is_set = np.any(np.broadcast_arrays(*((x != 1).any(axis=(-2, -1)) for x in biases)), axis=0)
+        is_set = biases.are_set()
         ve, lower, upper = (percents(each, "") for each in found[..., -1])
         before = f"; uncorrected, it is {percent(self.model.plain[0, -1])}"
         texts["answer"] = [

@@ -23,6 +23,8 @@ from vecore.stats.regression.pooling import dersimonian_laird, heterogeneity_not
 from vecore.stats.result import Heterogeneity
 from vecore.tables.schema import COHORT
 
+_MOST_BIAS = 0.75  # In standard errors of the pooled log ratio.
+
 
 class TwoStageStudy(Study):
     """Its `main` is still the fit in one stage, on which the checks of the terms are made."""
@@ -139,6 +141,15 @@ class TwoStageStudy(Study):
         if penalised := [quoted(x) for x, study in self.sites.items() if study.main.penalty]:
             named = listing(penalised, most=30)
             yield f"For few events or separation, the fit of {named} uses Firth's penalty."
+        every = self._of_sites(len(self.people.terms), None)[1].T
+        for group, variances in zip(self.groups, every, strict=True):
+            # A site's weight goes with its estimate, which biases it by up to half its variance.
+            weights = 1 / variances[variances > 0]
+            if len(weights) > 2 * _MOST_BIAS * np.sqrt(weights.sum()):
+                yield Caution(
+                    f"The sites are too small for two stages, which can then put VE for "
+                    f"{quoted(group)} too near 0. Use one stage, or merge sites."
+                )
         if self.people.days_since is not None:
             yield "VE by time since vaccination comes from one stage, with the site as a term."
 

@@ -1,8 +1,9 @@
 """Draws from the hierarchical model, in which a group's strata share information.
 
 In each group, a stratum's share of positive tests is q ~ Beta(mκ, (1 − m)κ). κ is drawn from its
-marginal posterior and m given κ, both from grids, and then each q from its Beta. β is drawn from
-its prior and kept feasible, so no factor of the model multiplies over cells and moves it.
+marginal posterior and m given κ, both from grids, and then each q from its Beta. Many strata are
+first put in bands by their amount of illness, each with its own m. β is drawn from its prior and
+kept feasible, so no factor of the model multiplies over cells and moves it.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import betaincinv, expit, gammaincinv, gammaln, log_expit, ndtr
 
-from vecore.base.arrays import Array, Index
+from vecore.base.arrays import Array, Index, divide
 from vecore.stats.bayesian.grids import SCORES, Curve, Densities, draw
 from vecore.stats.bayesian.prior import CellPriors
 from vecore.stats.bayesian.scores import DIMENSIONS, Scores, normal_scores
@@ -28,6 +29,7 @@ _WIDEST_LOGIT = 36.0
 _LOG_SHAPES = np.linspace(-8, 22, 601)
 _OF_BETA, _OTHERS = DIMENSIONS[::4], tuple(x for x in DIMENSIONS if x % 4)
 _TOLERANCE = 0.1  # The error allowed in the log density of log κ, before its last halving.
+_BAND, _MOST_BANDS = 10, 5  # Five remove most of a trend's bias (Cochran 1968).
 _LEAST = 1e-12  # A Beta with a tiny shape underflows to 0, and a ratio of two zeros is NaN.
 
 
@@ -39,44 +41,71 @@ def allowed_beta(counts: Counts, test: Biases) -> tuple[Array, Array]:
 
 
 class _SharedPrior:
-    """The posterior of one group's m and κ, given m ~ Beta(½, ½) and 1/(κ + 1) ~ Beta(1, 3)."""
+    """The posterior of one group's κ and of each band's m, given 1/(κ + 1) ~ Beta(1, 3).
 
-    def __init__(self, tested: Array, positive: Array) -> None:
+    m ~ Beta(a, a), where the bands share Jeffreys' a of ½, so that it does not add up.
+    """
+
+    def __init__(self, tested: Array, positive: Array, bands: Array) -> None:
         # Small counts repeat, so the cost of the likelihood hardly grows with the strata.
-        self.positive, self.negative, self.tested = (
-            np.unique(each[each > 0], return_counts=True)
-            for each in (positive, tested - positive, tested)
-        )
+        self.bands = [
+            [
+                np.unique(each[(each > 0) & (bands == band)], return_counts=True)
+                for each in (positive, tested - positive, tested)
+            ]
+            for band in range(bands.max() + 1)
+        ]
         self.curve = Curve(self._given_kappa, _LOG_KAPPA_NODES, _TOLERANCE)
         self.curve.refine(self.curve.near_peaks)
 
     def _given_kappa(self, log_kappa: Array) -> Array:
-        """A row for each log κ: its log posterior density, then the quantiles of logit m."""
-        kappa = np.exp(log_kappa)
+        """A row for each log κ: its log posterior density, then each logit m's quantiles."""
+        kappa, quantiles = np.exp(log_kappa), []
 
-        def log_density(logit: Array, rows: Index) -> Array:
-            logs = (log_expit(logit) + log_expit(-logit)) / 2
-            logs += _log_rising(kappa[rows, None] * expit(logit), *self.positive)
-            return np.asarray(logs + _log_rising(kappa[rows, None] * expit(-logit), *self.negative))
+        def log_density(band: int, logit: Array, rows: Index) -> Array:
+            positive, negative, _ = self.bands[band]
+            logs = (log_expit(logit) + log_expit(-logit)) / (2 * len(self.bands))
+            logs += _log_rising(kappa[rows, None] * expit(logit), *positive)
+            return np.asarray(logs + _log_rising(kappa[rows, None] * expit(-logit), *negative))
 
         ends = np.tile([-_WIDEST_LOGIT, _WIDEST_LOGIT], (len(kappa), 1))
-        of_m = Densities.find(log_density, ends, np.ones(len(kappa), dtype=bool))
-        prior = 3 * log_expit(log_kappa) + log_expit(-log_kappa)
-        logs = prior + of_m.log_integrals() - _log_rising(kappa, *self.tested)
-        return np.column_stack([logs, of_m.quantiles()])
+        logs = 3 * log_expit(log_kappa) + log_expit(-log_kappa)
+        for band, (_, _, tested) in enumerate(self.bands):
+            of_m = Densities.find(partial(log_density, band), ends, np.ones(len(kappa), dtype=bool))
+            logs = logs + of_m.log_integrals() - _log_rising(kappa, *tested)
+            quantiles.append(of_m.quantiles())
+        return np.column_stack([logs, *quantiles])
 
-    def shapes(self, scores: Scores) -> Array:
-        """Draws of mκ and (1 − m)κ."""
+    def shapes(self, scores: Scores) -> list[Array]:
+        """For each band, draws of mκ and (1 − m)κ."""
         position = self.curve.draw_positions(ndtr(next(scores).astype(np.float64)))
-        nodes = self.curve.nodes
+        nodes, tables = self.curve.nodes, np.split(self.curve.values[:, 1:], len(self.bands), 1)
         kappa = np.exp(np.interp(position, np.arange(len(nodes)), nodes))
-        logit = draw(self.curve.values[:, 1:], position, next(scores))
-        return np.asarray(kappa * expit([logit, -logit]))
+        logits = (draw(each, position, next(scores)) for each in tables)
+        return [np.asarray(kappa * expit([each, -each])) for each in logits]
 
 
 @lru_cache(maxsize=4)
-def _shared_prior(tested: tuple[float, ...], positive: tuple[float, ...]) -> _SharedPrior:
-    return _SharedPrior(np.array(tested), np.array(positive))
+def _shared_prior(*columns: tuple[float, ...]) -> _SharedPrior:
+    return _SharedPrior(*map(np.array, columns))
+
+
+def _bands(counts: Counts) -> Index:
+    """Each cell's band within its group, by its weight in Overall's count of illness.
+
+    The share of true cases goes with the attack rate, of which they are a part. Drawn toward one
+    mean, many small samples would lose that. Within a band the cells weigh much the same, so what
+    one gains another loses.
+    """
+    weight = counts.size.sum(axis=1, keepdims=True)
+    illness, bands = np.nan_to_num(divide(counts.cases, counts.size)) * weight, []
+    for own, tested in zip(illness.T, counts.tested.T, strict=True):
+        known = np.sort(own[tested > 0])
+        number = int(np.clip(len(known) // _BAND, 1, _MOST_BANDS))
+        cuts = known[np.arange(1, number) * len(known) // number - 1]
+        # Equal cells share a band, so the order of the rows has no say.
+        bands.append(np.searchsorted(np.unique(cuts[cuts < known.max(initial=0)]), own))
+    return np.column_stack(bands)
 
 
 @cache
@@ -123,15 +152,16 @@ class HierarchicalSampler:
         `weights` are those of Overall. The half case of Jeffreys' prior is shared out by them.
         """
         counts, scores = self.counts, self._scores(for_beta=False)
-        shapes = np.full((2, 2, 1), 0.5)
+        bands, shapes = _bands(counts), [[np.full((2, 1), 0.5)]] * 2
         if len(counts.strata) > 1:
-            groups = zip(map(tuple, counts.tested.T), map(tuple, counts.positive.T), strict=True)
-            shapes = np.array([_shared_prior(*each).shapes(scores) for each in groups])
+            columns = (map(tuple, each.T) for each in (counts.tested, counts.positive, bands))
+            shapes = [_shared_prior(*each).shapes(scores) for each in zip(*columns, strict=True)]
         test = drawn(self.test, self.test_priors, scores, counts)
         false, youden = 1 - test.specificity, test.sensitivity + test.specificity - 1
         for row, beta in enumerate(self._betas()):
             own, for_overall = np.empty((2, 2, self.draws))
-            for side, (a, b) in enumerate(shapes):
+            for side in (0, 1):
+                a, b = shapes[side][bands[row, side]]
                 tested, positive = counts.tested[row, side], counts.positive[row, side]
                 logit = _log_gamma(a + positive, scores) - _log_gamma(b + tested - positive, scores)
                 share = (expit(logit) - false[..., 0, side]) / np.maximum(

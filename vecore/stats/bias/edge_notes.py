@@ -15,7 +15,15 @@ def edge_notes(model: BiasModel, biases: Biases, table: pd.DataFrame) -> Iterato
     """On the rows of a corrected `table` that lost their estimate, or a sound interval."""
     found = table[["ve", "lower", "upper"]].to_numpy().T
     is_lost = (np.isnan(found) & ~np.isnan(model.plain)).any(axis=0)
-    if names := tuple(table["stratum"][is_lost]):
+    is_below = np.append(model.below_zero(biases), False)[: len(table)]
+    if names := tuple(table["stratum"][is_below]):
+        yield Caution(
+            f"In {listing(names)}, the correction leaves fewer than 0 cases in a group, which "
+            "chance can explain. Such a row takes them as 0, and says little. Overall keeps the "
+            "negative count, since rounding it up would bias VE.",
+            Subject("below zero", names),
+        )
+    if names := tuple(table["stratum"][is_lost & ~is_below]):
         yield Caution(
             f"These values lie at the very edge of what the counts allow: the correction leaves a "
             f"count of 0, and so no estimate or no interval for {listing(names)}. Try an accuracy "
@@ -37,11 +45,4 @@ def edge_notes(model: BiasModel, biases: Biases, table: pd.DataFrame) -> Iterato
             f"of the {'controls' if model.odds else 'group, cases apart'}. So near the edge of "
             "what the counts allow, the interval is rough, and can be far too narrow.",
             model.counts.subject("nearly emptied", cells),
-        )
-    if (cells := model.barely_possible(biases)).any(axis=-1).sum() > 1:
-        yield Caution(
-            f"In {model.counts.name_cells(cells)}, the correction leaves so few cases that chance "
-            "could have ruled these values out. A correction that is only just possible tends to "
-            "leave too many cases, and the interval can then miss. Merge strata to check.",
-            model.counts.subject("barely possible", cells),
         )

@@ -19,6 +19,7 @@ from vecore.stats.ratios import Estimate, Risk
 
 _STEP = 1e-6  # Of a count, for a derivative.
 _ROUNDING = 1e-9
+_CHANCE = 3  # The standard errors by which one stratum's corrected cases may fall below 0.
 # The error that corrections add to the log ratio, where Fieller's limits begin and take over.
 _HANDOVER = 0.2, 0.35
 
@@ -133,32 +134,61 @@ class BiasModel:
         """Cells from which the correction takes over three quarters of those who are not cases."""
         return np.asarray(self._left(biases)[..., 1] < self._totals[..., 1] / 4 - _ROUNDING)
 
-    def barely_possible(self, biases: Biases) -> Mask:
-        """Cells whose cases the correction cuts to within a standard error of none."""
-        cases, left = self._totals[..., 0], self._left(biases)[..., 0]
-        return np.asarray((left < cases - _ROUNDING) & (left**2 < cases))
-
     def _left(self, biases: Biases) -> Array:
         return _without_test_errors(_without_record_errors(self._totals, biases), biases)
+
+    @property
+    def _adds_strata(self) -> bool:
+        """Whether Overall is made of sums, in which the strata's chance errors cancel."""
+        return self.method not in (None, "mean_ratio") and len(self.counts.strata) > 1
+
+    def below_zero(self, biases: Biases) -> Mask:
+        """Strata in which a correction leaves a negative count, by chance or not."""
+        with np.errstate(all="ignore"):
+            recorded = _without_record_errors(self._totals, biases)
+            least = np.minimum(recorded, self._left(biases)).min(axis=(-2, -1))
+            if self.within_periods:
+                for each in self._terms(self._blocks[0], biases)[:2]:
+                    least = np.minimum(least, self._by_stratum(each))
+        return np.asarray(least < -_ROUNDING)
+
+    def _beyond_chance(self, biases: Biases) -> Mask:
+        """Strata with a count too far below 0; or all of them, if a sum over the strata is."""
+        totals, is_far = self._totals, np.array(False)
+        allowed = np.array([_CHANCE**2, 0])  # Only for cases: two negative factors would cancel.
+        record = (biases.record_sensitivity + biases.record_specificity - 1)[..., None, :]
+        test = (biases.sensitivity + biases.specificity - 1)[..., None]
+        recorded, left = _without_record_errors(totals, biases), self._left(biases)
+        for count, scale in ((recorded, record), (left, record * test)):
+            # Were the true count 0, the observed one would be Poisson about this much more.
+            lack = np.maximum(-count * scale, 0)
+            is_far = is_far | (lack**2 > allowed * (totals + lack) + _ROUNDING**2).any(
+                axis=(-2, -1)
+            )
+            is_far = is_far | (count.sum(axis=-3) < -_ROUNDING).any(axis=(-2, -1))[..., None]
+        for each in self._terms(self._blocks[0], biases)[2:]:
+            is_far = is_far | (each.sum(axis=-1, keepdims=True) < -_ROUNDING)
+        return np.asarray(is_far)
 
     def negative_strata(self, biases: Biases) -> Mask:
         """Strata in which a correction takes away more people than there are, or a whole group."""
         table, totals = self._blocks[0], self._totals
         with np.errstate(all="ignore"):
-            recorded = _without_record_errors(totals, biases)
-            least = np.minimum(recorded, _without_test_errors(recorded, biases)).min(axis=(-2, -1))
+            recorded, is_below = _without_record_errors(totals, biases), self.below_zero(biases)
+            if self._adds_strata and is_below.any():
+                is_below = is_below & self._beyond_chance(biases)
             is_emptied = (self._size(recorded) < _ROUNDING) & (self._size(totals) >= _ROUNDING)
-            least = np.where(is_emptied.any(axis=-1), -1, least)
+            is_below = is_below | is_emptied.any(axis=-1)
             if self.within_periods:
-                # A period's few cases may fall below 0 by chance. Its people and the sums may not.
+                # A period's few cases may fall below 0 by chance. Its people may not.
                 size = self._size(_without_record_errors(table, biases))
-                sums = map(self._by_stratum, self._terms(table, biases)[:2])
-                for each in (*sums, self._by_stratum(np.minimum(size, 0).sum(axis=-1))):
-                    least = np.minimum(least, each)
+                is_below = is_below | (
+                    self._by_stratum(np.minimum(size, 0).sum(axis=-1)) < -_ROUNDING
+                )
         is_chance = (biases.sensitivity + biases.specificity <= 1) | (
             biases.record_sensitivity + biases.record_specificity <= 1
         )
-        return np.asarray((least < -_ROUNDING) | is_chance.any(axis=-1) | self._too_many(biases))
+        return np.asarray(is_below | is_chance.any(axis=-1) | self._too_many(biases))
 
     def least_betas(self, biases: Biases) -> Array:
         """For each cell of a cohort. A lower β would imply more true cases than people."""

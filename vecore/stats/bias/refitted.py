@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vecore.base.arrays import Array, Mask
+from vecore.base.arrays import Array
 from vecore.stats.bias.biases import BETA, Biases
 from vecore.stats.bias.model import BiasModel
 from vecore.stats.bias.surrogate import Surrogate
@@ -46,9 +46,6 @@ class RefittedModel(BiasModel):
     def least_betas(self, biases: Biases) -> Array:
         least = super().least_betas(biases)
         return 0 * least if BETA[0] in self.refitted else least
-
-    def barely_possible(self, biases: Biases) -> Mask:
-        return np.zeros(self.counts.size.shape, dtype=bool)
 
     def estimate(self, biases: Biases, reach: Array | float = 1.0) -> Estimate:
         """Exact at a single value of the biases."""

@@ -14,9 +14,12 @@ from vecore.stats.over_time.rates import Incidence, SeasonMethod
 from vecore.stats.over_time.season import Season, Tallies
 from vecore.stats.ratios import Estimate, exact_rates, overall_weights, weighted_sum
 from vecore.stats.strata_notes import leaning_notes
+from vecore.stats.validation.cells import Accuracy
+from vecore.stats.validation.mover import share_bias
 
 SEASON_INTERVALS = ("auto", "bootstrap")
 FEW_CASES, FEW_POSITIVES = 20, 5
+_PERFECT = Accuracy(np.ones(1), np.ones(1))  # For any number of groups.
 
 
 def with_few_cases(observed: Tallies, method: SeasonMethod) -> Mask:
@@ -55,15 +58,32 @@ def exact_limits(
     covered = bootstrap.covered(observed, method) & (time > 0).all(axis=-1)
     weights = overall_weights(time, covered, "standardized")
     total = weighted_sum(rate, weights)
+    # Over many strata the shares' errors average out, while their biases add up.
+    beside = 1 - np.nan_to_num(divide(weights * rate, total[:, None]))
+    bias, lack = (rates.against(x, method.reference) for x in _small_samples(observed, method))
     total_step = np.where(
         total > 0,
-        divide(weighted_sum(rate * step, weights**2), total),
+        divide(weighted_sum(rate * step * (1 + beside * lack), weights**2), total),
         weighted_sum(step, weights**2),
     )
+    bias = weighted_sum(beside * divide(bias, exposure), weights)
+    centre = total - np.clip(bias, -total, total / 2)
     rate, step = (
-        np.concatenate([x, y[:, None]], axis=1) for x, y in ((rate, total), (step, total_step))
+        np.concatenate([x, y[:, None]], axis=1) for x, y in ((rate, centre), (step, total_step))
     )
-    return exact_rates(divide(rate, step), divide(1.0, step), level)
+    ve, lower, upper = exact_rates(divide(rate, step), divide(1.0, step), level)
+    ve[:, -1] = 1 - divide(total[:, 0], total[:, 1])
+    return Estimate(ve, np.minimum(lower, ve), np.maximum(upper, ve))
+
+
+def _small_samples(observed: Tallies, method: SeasonMethod) -> tuple[Array, Array]:
+    """The bias of each cell's estimated cases, and the part that their variance lacks."""
+    if method.tests == "none":
+        return np.zeros(method.beta.shape), np.zeros(method.beta.shape)
+    tested, positive = (values.sum(axis=-1) for values in method.tests_used(observed))
+    is_sample, beta = ~bootstrap.fully_tested(observed), method.feasible(observed)
+    bias = observed.cases.sum(axis=-1) * share_bias(tested, positive, np.median(beta, -1), _PERFECT)
+    return bias * is_sample, is_sample / np.maximum(tested - 1, 1)
 
 
 def zero_notes(season: Season, method: SeasonMethod, found: Incidence, place: int) -> Iterator[str]:

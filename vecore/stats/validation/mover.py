@@ -40,12 +40,12 @@ def overall(cells: CellRisks, beta: Array, weights: Array, level: float) -> Esti
 
     # Each cell's part of its group's cases.
     part = np.nan_to_num(divide(weights * cells.attack.value, rate[..., None, :]))
-    shares = true_shares(cells, beta)
-    share = np.clip(weighted_sum(shares, part), 0, 1)
+    share = np.clip(weighted_sum(true_shares(cells, beta), part), 0, 1)
     # The bias is allowed for only where it matters, and never in a cell that stands alone, whose
     # limits are exact under any β.
     allowed = (1 - part) * thinly_tested(cells)[..., None, :]
-    bias = weighted_sum(_bias(cells, beta, shares) * allowed, part)
+    each = share_bias(counts.tested, counts.positive, beta, cells.accuracy)
+    bias = weighted_sum(each * allowed, part)
     centre = share - np.clip(bias, (share - 1) / 2, share / 2)
     typical = np.exp(weighted_sum(np.log(beta), part))
     among_tested = true_case_share(centre, 1 / typical)
@@ -73,17 +73,16 @@ def _uncut_share(positive_share: Array, beta: Array, accuracy: Accuracy) -> Arra
     return true_case_share(inside, beta) + beyond * np.where(beyond < 0, 1 / beta, beta)
 
 
-def _bias(cells: CellRisks, beta: Array, shares: Array) -> Array:
-    """The jackknife's bias of each share. Away from β = 1 it is a curved function of the tests."""
+def share_bias(tested: Array, positive: Array, beta: Array, accuracy: Accuracy) -> Array:
+    """The jackknife's bias of each share of true cases, a curve in the tests away from β = 1."""
     if (beta == 1).all():
-        return np.zeros(shares.shape)
-    positive, others = cells.counts.positive, cells.counts.tested - 1
-    others = np.where(others >= 1, others, np.nan)
+        return np.zeros(np.broadcast_shapes(tested.shape, beta.shape))
+    others, share = np.where(tested >= 2, tested - 1, np.nan), divide(positive, tested)
     without_positive, without_negative = (
-        _uncut_share(left / others, beta, cells.accuracy) for left in (positive - 1, positive)
+        _uncut_share(left / others, beta, accuracy) for left in (positive - 1, positive)
     )
-    mean = without_negative + cells.positive_share * (without_positive - without_negative)
-    return np.asarray(np.nan_to_num(others * (mean - shares)))
+    mean = without_negative + share * (without_positive - without_negative)
+    return np.asarray(np.nan_to_num(others * (mean - _uncut_share(share, beta, accuracy))))
 
 
 def _curvature(cells: CellRisks, beta: Array, share: Array) -> Array:
