@@ -36,7 +36,9 @@ def open_tab(app, name):
 
 
 def test_each_source_of_beta(app):
-    assert answer(app.run(PAGE)) == pytest.approx([63.0, 29.9, 85.0], abs=0.6)
+    assert answer(app.run(PAGE).click("Use the published model")) == pytest.approx(
+        [63.0, 29.9, 85.0], abs=0.6
+    )
     assert answer(app.slide(BayesChoices, correlation=0.0))[1] == pytest.approx(15.3, abs=0.8)
     assert answer(app.set("button_group", SOURCE, "random"))[0] == pytest.approx(73.0, abs=0.2)
     app.run("pages/sensitivity.py").click("Expert's best guess").run(PAGE)
@@ -78,11 +80,11 @@ def test_the_model_that_leads_when_the_published_drifts(app):
     assert answer(app)[0] == pytest.approx(73.9, abs=0.3)
 
 
-def test_texas_opens_with_the_published_model_and_offers_the_hierarchical(app):
-    assert "(hierarchical model)" not in app.run(PAGE).text
-    app.click("Use the hierarchical model")
+def test_texas_opens_with_the_recommended_model_and_offers_the_published(app):
+    assert "(hierarchical model)" in app.run(PAGE).text
     assert answer(app) == pytest.approx([74.7, 42.0, 91.0], abs=1)  # By a separate sampler.
     assert "(hierarchical model)" not in app.click("Use the published model").text
+    assert "(hierarchical model)" in app.click("Use the hierarchical model").text
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def upload(app, **files):
 def test_ve_is_hidden_until_the_answers_are_final(meeting):
     for name in ("2. Ask", "3. Feed back", "4. Correlation", "5. Combine", "6. Reveal"):
         assert "VE is" not in step(meeting, name).text
-    assert "overall VE is 63." in meeting.click("The answers are final: reveal VE").text
+    assert "overall VE is 74." in meeting.click("The answers are final: reveal VE").text
 
 
 def test_a_wrong_answer_stays_beside_its_message(meeting):

@@ -96,6 +96,8 @@ def test_every_value_of_a_released_file_is_saved_again(name):
         listed["sample"] or listed.get("persons")
     ):
         del listed["table"]  # The rows are tallied again, now with their dates.
+    if new["choices"]["bayesian"]["model"] == "auto" and old["version"] == 2:
+        old["choices"]["bayesian"]["model"] = "auto"  # What its "recommended" meant for Texas.
     assert Counter(leaves(old | {"version": VERSION, "made_with": new["made_with"]})) <= Counter(
         leaves(new)
     )

@@ -24,6 +24,7 @@ from tests.walk.real_browser import RealBrowser
 from tests.walk.screen import FOLDS
 from tests.walk.simulated_browser import SimulatedBrowser
 from vecore import InputError
+from vecore.analyses.bayesian.choices import VAGUE
 from vecore.analyses.catalog import ANALYSES, new_analysis
 from vecore.reading.counts.people_list import PeopleList
 from vecore.reading.dialogue.source import Source
@@ -44,6 +45,8 @@ def fields_of(document):
             waiting += [(f"{path}.{name}", each) for name, each in value.items()]
         elif path == "elicitation.entries":
             found[path] = _standing(value)
+        elif path == "bayesian.beliefs":  # A cell without an entry has the vague prior.
+            found[path] = [each for each in value if each["value"] != vars(VAGUE)]
         elif path != "adjusted.result":  # Results, which the copy holds in the place of rows.
             found[path] = value
     return found

@@ -30,6 +30,8 @@ _FIELDS = {
     "plan": "screening from_table attack other ve vaccinated unvaccinated goal width power above "
     "budget screening_ve half_width coverage screening_power",
 }
+# For this sample, version 2 showed the published model under that choice.
+_OPENED_AS_PUBLISHED = "texas_2000", "recommended"
 
 
 def upgrade_version_2(document: dict[str, Any]) -> dict[str, Any]:
@@ -47,6 +49,8 @@ def upgrade_version_2(document: dict[str, Any]) -> dict[str, Any]:
     if "adjusted" in choices and "adjusted" in tables:
         table, adjusted = with_preparation(tables["adjusted"], choices["adjusted"])
         tables, choices = tables | {"adjusted": table}, choices | {"adjusted": adjusted}
+    if (tables["main"].get("sample"), choices["bayesian"].get("model")) == _OPENED_AS_PUBLISHED:
+        choices = choices | {"bayesian": choices["bayesian"] | {"model": "auto"}}
     return document | {
         "ran": ran,
         "tables": tables,

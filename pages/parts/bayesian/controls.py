@@ -84,8 +84,8 @@ def other_options() -> None:
             MODEL_NAMES,
             _option("model"),
             help="The published model misleads where strata are sparse or many, and the "
-            "hierarchical one is then chosen, except for the book's Texas table. The neutral one "
-            "is the published model with less pull on β.",
+            "hierarchical one is then chosen. The neutral one is the published model with less "
+            "pull on β.",
         )
     with st.container(horizontal=True):
         widgets.select(

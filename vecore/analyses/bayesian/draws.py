@@ -77,8 +77,6 @@ class BayesianDraws:
         require_tests(analysis.data, MOST_STRATA)
         room = max(_MOST_VALUES // len(analysis.data.strata), _FEWEST_DRAWS)
         self.draws, self.wanted = min(self.choices.draws, room), self.choices.model
-        if self.wanted == RECOMMENDED and analysis.data.has_expert:
-            self.wanted = PUBLISHED_OR_NEUTRAL  # A paper's own table opens with the paper's figure.
         self.accuracy = accuracy_of(analysis).arguments(TEST, priors=True)
         problem = self._problem(self.choices.source)
         checks, self.reason, self.beside = lead(problem, self.wanted, self.draws, self.choices.seed)
