@@ -3,6 +3,7 @@
 import pytest
 
 import vecore
+from tests.builders import said
 
 PLAIN = [["young", "vaccinated", 900, 4], ["young", "unvaccinated", 500, 20]]
 PLAIN += [["old", "vaccinated", 700, 9], ["old", "unvaccinated", 300, 25]]
@@ -132,11 +133,11 @@ def test_a_total_is_not_added_to_its_own_parts(read):
 
 def test_estimates_that_are_already_pooled_or_stacked(read):
     rows = "2018/19,45,20,62\n2019/20,60,35,75\n2021/22,30,2,50\n"
-    table, notes = read(
-        "s,VE,lower,upper\n" + rows + "RE Model,44,25,59\n", "estimates"
-    )  # By R's metafor.
+    table, _ = read("s,VE,lower,upper\n" + rows + "Insgesamt,46,28,60\n", "estimates")
     assert table["stratum"].tolist() == ["2018/19", "2019/20", "2021/22"]
-    assert "pooling the other rows gives it" in notes
+    assert not said(vecore.pooled_ve(table), "Pooling the other rows")
+    table, _ = read("s,VE,lower,upper\n" + rows + "RE Model,44,25,59\n", "estimates")  # metafor's.
+    assert said(vecore.pooled_ve(table), 'Pooling the other rows gives "RE Model"')
     crossed = "".join(f"{x},{y}\n" for x in ("H1N1", "any") for y in rows.splitlines())
     assert 'cross "outcome" and "s"' in read("outcome,s,VE,lower,upper\n" + crossed, "estimates")[1]
 

@@ -69,12 +69,27 @@ def pooled_ve(table: pd.DataFrame, *, level: float = 0.95) -> Result:
     found.insert(0, "stratum", [*table["stratum"], OVERALL])
     notes = [
         *_notes(table["stratum"], used, lopsided & used, level),
+        *_already_pooled(table[used], logs[used], variances[used]),
         *heterogeneity_notes(heterogeneity, int(used.sum()), level),
     ]
     groups, study = ("vaccinated", "unvaccinated"), f"{used.sum():,} published estimates, pooled"
     return Result(
         found, cautions_first(notes), *groups, level, study=study, heterogeneity=heterogeneity
     )
+
+
+def _already_pooled(table: pd.DataFrame, logs: Array, variances: Array) -> Iterator[Note]:
+    """The first or last row, if pooling the others gives it to within a point."""
+    for row in (0, len(table) - 1) if len(table) > 2 else ():
+        rest, spread = np.delete(logs, row), np.delete(variances, row)
+        mean, variance = np.average(rest, weights=1 / spread), 1 / (1 / spread).sum()
+        fixed = ratios.wald(np.exp([mean]), variance, _GIVEN_LEVEL)
+        both = np.array([fixed, dersimonian_laird(rest, spread, _GIVEN_LEVEL)[0]])[..., 0]
+        if (abs(both - table[NUMBERS].to_numpy()[row]) < 0.01).all(axis=1).any():
+            yield Caution(
+                f"Pooling the other rows gives {quoted(table['stratum'].iloc[row])}. If it is "
+                "their summary, Overall counts everyone twice: leave it out with a filter."
+            )
 
 
 def _notes(names: "pd.Series[str]", used: Mask, lopsided: Mask, level: float) -> Iterator[Note]:

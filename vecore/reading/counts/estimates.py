@@ -16,8 +16,6 @@ from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.recipe import ReadingError, Recipe
 from vecore.reading.counts.rows import joined_labels
 from vecore.reading.files.vocabulary import is_total
-from vecore.stats.ratios import wald
-from vecore.stats.regression.pooling import dersimonian_laird
 from vecore.tables.answer_words import matches
 from vecore.tables.estimates import NUMBERS, check_estimates
 
@@ -120,28 +118,6 @@ def label_columns(profile: Profile, used: Mapping[str, str]) -> tuple[str, ...]:
     return tuple(x for x in others if profile.share(x, names) > 0.5 or profile.is_time(x))[:3]
 
 
-def _pooled_row(values: Array) -> int | None:
-    """The first or last row, if pooling the others gives it to within a point."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        logs, most, least = np.log1p(-values.T)
-        variances = ((most - least) / (2 * ndtri(0.975))) ** 2
-        is_usable = np.isfinite(logs + variances) & (variances > 0)
-    for row in (len(values) - 1, 0):
-        if (rest := is_usable & (np.arange(len(values)) != row)).sum() < 2:
-            continue
-        weights = 1 / variances[rest]
-        fixed = wald(np.exp([logs[rest] @ weights / weights.sum()]), 1 / weights.sum(), 0.95)
-        for pooled in (fixed, dersimonian_laird(logs[rest], variances[rest], 0.95)[0]):
-            if np.allclose(np.concatenate(pooled), values[row], rtol=0, atol=0.01):
-                return row
-    return None
-
-
-def _is_named(body: pd.DataFrame, row: int, recipe: Recipe) -> bool:
-    """Whether a filter keeps the row by a label of its own."""
-    return any((body[x] == body[x].iloc[row]).sum() == 1 for x in recipe.where if x in body)
-
-
 def _stacked_notes(body: pd.DataFrame, labels: tuple[str, ...]) -> Iterator[str]:
     if len(labels) > 1 and all(body[each].duplicated().any() for each in labels):
         yield Caution(
@@ -187,14 +163,6 @@ def estimates_table(body: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.
                 1 - (1 - values[:, :1]) * ((1 - values[:, 1:]) / (1 - values[:, :1])) ** stretch
             )
         notes.append(f"The {level[1]}% limits were turned into 95% limits.")
-    if (row := _pooled_row(values)) is not None and not _is_named(body, row, recipe):
-        notes.append(
-            Caution(
-                f"Left out {rows_named([body.index[row]])}, since pooling the other rows gives it. "
-                "If it is a study of its own, keep it by a filter that names it."
-            )
-        )
-        body, values = body.drop(index=body.index[row]), np.delete(values, row, axis=0)
     notes += _stacked_notes(body, recipe.stratum)
     table = pd.DataFrame(values, body.index, NUMBERS)
     if recipe.stratum:
