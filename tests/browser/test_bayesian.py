@@ -22,5 +22,5 @@ def test_editing_the_prior_and_taking_the_draws(visit):
     draws = pd.read_csv(
         io.BytesIO(download(page, page.get_by_role("button", name="Download the draws")))
     )
-    expect(page.locator(".answer")).to_contain_text(f"VE is {draws['Overall'].mean():.1%}")
+    expect(page.locator(".answer")).to_contain_text(f"VE is {draws['Overall'].median():.1%}")
     assert draws.shape == (100_000, 4)

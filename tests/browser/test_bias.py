@@ -67,6 +67,6 @@ def test_choices_outlive_new_names_and_new_tabs(visit):
     go_to(page, "Bayesian")
     (tab := page.get_by_role("tab", name="The test")).click()
     settle(page)
-    page.get_by_role("button", name="Use the hierarchical model").click()
-    expect(page.get_by_role("button", name="Use the published model")).to_be_visible()
+    page.get_by_role("button", name="Use the published model").click()
+    expect(page.get_by_role("button", name="Use the hierarchical model")).to_be_visible()
     expect(tab).to_have_attribute("aria-selected", "true")

@@ -63,7 +63,7 @@ def test_next_weeks_list_keeps_the_model_and_every_step_can_be_undone(visit):
     records = vecore.sample("simulated_test_negative")[:900]
     dates = {"vaccinated_on": "vaccinated_on", "onset": "onset"}
     terms, beta = dict.fromkeys(("age", "onset"), "smooth"), {"vaccinated": 0.8}
-    result = vecore.adjusted_ve(records, design="case_control", adjust=terms, beta=beta, **dates)
+    result = vecore.adjusted_ve(records, design="test_negative", adjust=terms, beta=beta, **dates)
     assert answer(page) == result.sentence()
 
     undo = page.get_by_role("button", name="Undo: ")

@@ -17,7 +17,9 @@ FORMULA, SAMPLED = 0, 1  # The points by which a number may be off.
 
 
 def followers(page):
-    text = " ".join(page.locator("[data-follows]").all_inner_texts())
+    # The published model's column, beside a posterior, is blank during a drag.
+    beside = ":not([data-follows$=' 3'])" * page.url.endswith("bayesian")
+    text = " ".join(page.locator(f"[data-follows]{beside}").all_inner_texts())
     return [float(each) for each in re.findall(r"-?\d+\.?\d*", text.replace(",", ""))]
 
 
