@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import vecore
-from tests.browser.harness import framed, grab, settle
+from tests.browser.harness import framed, grab, press, settle
 from tests.builders import numbers
 from vecore.analyses.catalog import new_analysis
 from vecore.analyses.sensitivity.section import SensitivitySection
@@ -17,9 +17,7 @@ FORMULA, SAMPLED = 0, 1  # The points by which a number may be off.
 
 
 def followers(page):
-    # The published model's column, beside a posterior, is blank during a drag.
-    beside = ":not([data-follows$=' 3'])" * page.url.endswith("bayesian")
-    text = " ".join(page.locator(f"[data-follows]{beside}").all_inner_texts())
+    text = " ".join(page.locator("[data-follows]").all_inner_texts())
     return [float(each) for each in re.findall(r"-?\d+\.?\d*", text.replace(",", ""))]
 
 
@@ -39,6 +37,7 @@ def holds_in_mid_drag(page, handle, right, tolerance):
 def test_the_posterior_follows_a_prior_its_curve_and_the_correlation(visit):
     page = visit("bayesian")
     expect(page.locator(".slider-panel")).to_be_in_viewport(ratio=1)
+    press(page, "Use the published model")  # Beside another, its column is blank during a drag.
     holds_in_mid_drag(page, page.locator("input.live-slider").first, 40, SAMPLED)
     holds_in_mid_drag(page, page.locator(".curve .end").nth(3), -10, SAMPLED)
     holds_in_mid_drag(page, page.locator("input.live-slider").last, 20, SAMPLED)
