@@ -6,7 +6,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from tests.browser.harness import centre, find_chromium, framed, serving, settle
+from tests.browser.harness import centre, find_chromium, framed, new_page, serving, settle
 from tests.browser.test_room import PHONE, finish, join, press, type_answer
 
 FOLDER = Path(__file__).parent
@@ -23,7 +23,7 @@ def save(shot: Image.Image, name: str) -> None:
 
 
 def opened(browser: Browser, address: str) -> Page:
-    page = browser.new_page(viewport=SCREEN)
+    page = new_page(browser.new_context(viewport=SCREEN))
     page.goto(address)
     page.wait_for_selector(".js-plotly-plot")
     settle(page)
@@ -52,7 +52,7 @@ def room(browser: Browser, page: Page) -> None:
     press(page, "Open a room")
     link = page.locator(".room-link a").inner_text()
     for name, answered in (("Expert A", 4), ("Expert B", 4), ("Expert C", 2)):
-        phone = browser.new_context(**PHONE).new_page()
+        phone = new_page(browser.new_context(**PHONE))
         phone.goto(link)
         join(phone, name)
         for _ in range(answered):
