@@ -93,3 +93,23 @@ def test_an_absent_row_of_cases_is_asked_about():
     with pytest.warns(UserWarning, match="."):
         written = read(CASES.replace(row, row.replace(",3", ",0")))
     assert sorted(found.to_numpy().tolist()) == sorted(written.to_numpy().tolist())
+
+
+def test_rows_that_share_their_people_count_them_once():
+    def read(cases, **more):
+        given = {"population": population().encode(), "join": {"lag": 0, **more}}
+        with pytest.warns(UserWarning, match="."):
+            return vecore.read_table(cases.encode(), "counts", **given)
+
+    head, *rows = CASES.splitlines()
+    by_sex = "\n".join([f"sex,{head}", *(f"{x},{row}" for x in "FM" for row in rows)])
+    whole, added = read(CASES), read(by_sex, repeats="add")
+    assert added["people"].equals(whole["people"])
+    assert added["cases"].equals(2 * whole["cases"])
+    assert read(by_sex, repeats="sex=M").equals(whole)
+    assert read(CASES.replace("50+,vaccinated", "50+,Vaccinated", 1)).equals(whole)
+    for cases, message in ((by_sex, 'differ in "sex"'), (CASES.replace("50+", "", 1), "is empty")):
+        with pytest.raises(vecore.InputError, match=message):
+            vecore.read_table(
+                cases.encode(), "counts", population=population().encode(), join={"lag": 0}
+            )

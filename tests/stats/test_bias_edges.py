@@ -216,7 +216,8 @@ def test_a_stratum_below_zero_by_chance_stays_in_overall():
     # With 95%, 3 and 12 positives of 100 leave -2 and 7, and 40 leave 35, each over .95.
     found = vecore.case_control_ve(strata((3, 97), (12, 88)), specificity=0.95)
     assert found.table["ve"].iloc[[0, -1]].tolist() == pytest.approx([1, 1 - 5 * 60 / (185 * 35)])
-    assert said(found, "In 0, the correction leaves fewer than 0 cases")
+    posterior = vecore.bayesian_ve(strata((3, 97), (12, 88)), specificity=0.95, draws=10_000)
+    assert all(said(x, "In 0, the correction leaves fewer than 0") for x in (found, posterior))
     for cells in (((3, 97), (6, 94)), ((20, 980), (120, 880))):  # The sum; and 4 errors below.
         with pytest.raises(vecore.InputError, match="rule these values out"):
             vecore.case_control_ve(strata(*cells), specificity=0.95)

@@ -29,6 +29,7 @@ _SCALES = {
     "ratio": r".*\b(a?[orh]r|a?irr|ratio)\b.*",
 }
 _POOLED = r".*\b(pooled|combined|summary|meta analysis|(random|fixed) effects?)\b.*"
+_POOLED += r"|(overall|all (seasons|years|countries|centres))\b.*"
 
 
 def numbers_in(cells: Text) -> list[list[float]]:

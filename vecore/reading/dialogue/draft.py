@@ -79,7 +79,7 @@ class Draft:
     def _join(self) -> Joined | Question | ReadingError | None:
         if self.population is None:
             return None
-        return joined(self._own_sheet, self.population, self.said.get("join", {}))
+        return joined(self._own_sheet, self.population, self.said)
 
     @property
     def sheet(self) -> Sheet:

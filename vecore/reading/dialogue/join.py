@@ -21,6 +21,7 @@ from vecore.reading.counts.recipe import ReadingError
 from vecore.reading.counts.screening import screening_columns
 from vecore.reading.counts.totals import total_rows
 from vecore.reading.dialogue.join_answers import JoinAnswers, OpenQuestionError
+from vecore.reading.dialogue.join_cases import tidied, with_zeros, without_repeats
 from vecore.reading.dialogue.join_population import PopulationFile
 from vecore.reading.dialogue.propose_persons import group_columns
 from vecore.reading.dialogue.question import Question, Said
@@ -39,11 +40,11 @@ class Joined(NamedTuple):
     says: Said  # How to read it.
 
 
-def joined(
-    cases: Sheet, population: Sheet, said: Mapping[str, str]
-) -> Joined | Question | ReadingError:
+def joined(cases: Sheet, population: Sheet, said: Said) -> Joined | Question | ReadingError:
     try:
-        return _Join(cases, population, said).result()
+        return _Join(
+            tidied(cases, said.get("where", {})), population, said.get("join", {})
+        ).result()
     except OpenQuestionError as asked:
         return asked.question
     except InputError as error:
@@ -80,6 +81,8 @@ class _Join:
             role, free = f"{group}_cases", [x for x in numbers if x not in columns.values()]
             text = f"Which column counts the {group} cases?"
             columns[group] = self.answers.column(profile, role, text, free, named.get(role, ()))
+        if single := self._without_repeats(list(columns.values())):
+            return self._again(single)
         sizes, role = self.population.sizes()
         added = {f"{group} at risk": size for group, size in zip(_GROUPS, sizes, strict=True)}
         wide = {x: {"cases": y, role: f"{x} at risk"} for x, y in columns.items()}
@@ -96,8 +99,8 @@ class _Join:
         cases = self.answers.column(
             profile, "cases", "Which column counts the cases?", numbers, sole
         )
-        if (completed := self._with_zeros(group, cases)) is not None:
-            return type(self)(completed, self.other_file, self.answers.said).result()
+        if single := self._without_repeats([cases], group):
+            return self._again(single)
         says: dict[str, object] = {}
         if group in self.keys:  # The population has a row for each group.
             own, wanted = self.population.series()
@@ -127,35 +130,25 @@ class _Join:
                 if reference == sure
                 else {"groups": {reference: "unvaccinated", vaccinated: "vaccinated"}}
             )
+        has_people = is_used & body[group].isin(body[group][~np.isnan(size_at)]).to_numpy(bool)
+        found = with_zeros(profile.sheet, has_people, self._cell(group), group, cases, self.answers)
+        if isinstance(found, Sheet):
+            return self._again(found)
+        self.notes += filter(None, [found])
         columns = {"group": group, "cases": cases, role: "at risk"}
         return self._finished(
             {"at risk": size_at}, [cases], says | {"columns": columns}, is_used, group
         )
 
-    def _with_zeros(self, group: str, cases: str) -> Sheet | None:
-        """Exports often drop a row of no cases, and its people would then be missing too."""
-        sheet, cell = self.cases.sheet, [x for x in (*self.keys, *self.times) if x != group]
-        given = sheet.body[~total_rows(sheet.body, [*cell, group])][[*cell, group]]
-        given = given[(given != "").all(axis=1)].astype(TEXT).drop_duplicates()
-        if not cell or len(given[cell].drop_duplicates()) * given[group].nunique() == len(given):
-            return None
-        every = given[cell].drop_duplicates().merge(given[[group]].drop_duplicates(), how="cross")
-        absent = pd.concat([given, every]).drop_duplicates(keep=False)
-        names = listing(quoted(" ".join(each)) for each in absent.to_numpy())
-        options = {"zero": "There were none", "unknown": "They are not known, or were withheld"}
-        text = f"The cases have no row for {names}. What does that mean?"
-        if self.answers.one_of("missing_rows", text, options) == "unknown":
-            self.notes.append(
-                Caution(
-                    f"The cases in {names} are unknown, so the groups cannot be compared there. "
-                    "If small counts were withheld, VE is biased."
-                )
-            )
-            return None
-        rows = sheet.body.index.max() + 1 + np.arange(len(absent))
-        added = absent.assign(**{cases: "0"}).set_axis(rows)
-        body = pd.concat([sheet.body, added]).fillna("").astype(TEXT)
-        return replace(sheet, body=body, notes=(*sheet.notes, f"Took {names} to have no cases."))
+    def _cell(self, group: str = "") -> list[str]:
+        return [x for x in (*self.keys, *self.times) if x != group]
+
+    def _without_repeats(self, counts: list[str], group: str = "") -> Sheet | None:
+        cell = [*self._cell(group), *filter(None, [group])]
+        return without_repeats(self.cases.sheet, cell, counts, self.labels, self.answers)
+
+    def _again(self, cases: Sheet) -> Joined:
+        return _Join(cases, self.other_file, self.answers.said).result()
 
     def _finished(
         self, sizes: dict[str, Array], cases: list[str], says: Said, is_used: Mask, group: str = ""
@@ -172,7 +165,7 @@ class _Join:
             (impossible, "the population leaves nobody in a group"),
         ):
             if rows.any():
-                names = body[rows][[*strata, *self.times]].drop_duplicates().to_numpy()
+                names = body[rows][self._cell()].drop_duplicates().to_numpy()
                 gone, every = (count(counted[:, each].sum()) for each in (rows, is_used))
                 self.notes.append(
                     Caution(

@@ -11,7 +11,7 @@ NONE = "none"
 _ROLES = (
     *("cases", "group", "vaccinated_label", "unvaccinated_label", "vaccinated_cases"),
     *("unvaccinated_cases", "population", "vaccinated", "holds", "any_dose", "lag", "recent"),
-    "missing_rows",
+    *("missing_rows", "repeats"),
 )
 
 

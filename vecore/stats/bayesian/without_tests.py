@@ -22,7 +22,7 @@ from vecore.stats.bayesian.scores import Scores, block_size, normal_scores
 from vecore.stats.bayesian.share_priors import drawn
 from vecore.stats.bayesian.uncertainty import shares_table
 from vecore.stats.bias.biases import Biases
-from vecore.stats.bias.edge_notes import edge_notes
+from vecore.stats.bias.edge_notes import below_zero_notes, edge_notes
 from vecore.stats.bias.result import BiasResult, check_possible, possible_ranges
 from vecore.stats.ratios import critical_value
 
@@ -184,5 +184,6 @@ class PlainProblem(BayesianProblem):
                 * self.with_overall,
                 self.all_counts.subject("no posterior", zero),
             )
+        yield from below_zero_notes(self.plain.model, self.best)
         cautions = (x for x in self.plain.notes if isinstance(x, Caution))
         yield from (each.prefixed("Uncorrected") for each in cautions)

@@ -11,18 +11,22 @@ from vecore.stats.bias.biases import Biases
 from vecore.stats.bias.model import BiasModel
 
 
+def below_zero_notes(model: BiasModel, biases: Biases) -> Iterator[Note]:
+    if (strata := model.below_zero(biases)).any():
+        yield Caution(
+            f"In {model.counts.name_strata(strata)}, the correction leaves fewer than 0 cases in a "
+            "group, which chance can explain. Such a row takes them as 0, and says little. Overall "
+            "keeps the negative count, since rounding it up would bias VE.",
+            model.counts.subject("below zero", strata),
+        )
+
+
 def edge_notes(model: BiasModel, biases: Biases, table: pd.DataFrame) -> Iterator[Note]:
     """On the rows of a corrected `table` that lost their estimate, or a sound interval."""
     found = table[["ve", "lower", "upper"]].to_numpy().T
     is_lost = (np.isnan(found) & ~np.isnan(model.plain)).any(axis=0)
     is_below = np.append(model.below_zero(biases), False)[: len(table)]
-    if names := tuple(table["stratum"][is_below]):
-        yield Caution(
-            f"In {listing(names)}, the correction leaves fewer than 0 cases in a group, which "
-            "chance can explain. Such a row takes them as 0, and says little. Overall keeps the "
-            "negative count, since rounding it up would bias VE.",
-            Subject("below zero", names),
-        )
+    yield from below_zero_notes(model, biases)
     if names := tuple(table["stratum"][is_lost & ~is_below]):
         yield Caution(
             f"These values lie at the very edge of what the counts allow: the correction leaves a "

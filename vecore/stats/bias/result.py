@@ -211,7 +211,7 @@ def ruled_out_message(model: BiasModel, biases: Biases) -> str:
     where = model.counts.name_strata(model.negative_strata(biases))
     where = "the study" if isinstance(model, RefittedModel) else where
     problem = "the correction would leave a negative count, or an empty group"
-    if not model.ruled_out(biases._replace(beta=np.full((1, 2), np.inf))):
+    if (biases.beta < model.least_betas(biases)).any():
         problem = "β would imply more true cases than there are people"
     return (
         f"The counts rule these values out: in {where}, {problem}. {possible_ranges(model, biases)}"
