@@ -138,6 +138,9 @@ def test_estimates_that_are_already_pooled_or_stacked(read):
     assert not said(vecore.pooled_ve(table), "Pooling the other rows")
     table, _ = read("s,VE,lower,upper\n" + rows + "RE Model,44,25,59\n", "estimates")  # metafor's.
     assert said(vecore.pooled_ve(table), 'Pooling the other rows gives "RE Model"')
+    for unsure in ("(2)", "2-"):
+        table, _ = read("s,VE,lower,upper\n" + rows.replace(",2,", f",{unsure},"), "estimates")
+        assert said(vecore.pooled_ve(table), 'Overall leaves out "2021/22"')
     crossed = "".join(f"{x},{y}\n" for x in ("H1N1", "any") for y in rows.splitlines())
     assert 'cross "outcome" and "s"' in read("outcome,s,VE,lower,upper\n" + crossed, "estimates")[1]
 

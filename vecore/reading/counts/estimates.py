@@ -39,6 +39,8 @@ def numbers_in(cells: Text) -> list[list[float]]:
 
     def read(cell: str) -> Iterator[float]:
         cell = re.sub(_LEVEL, "", cell[:80]).replace("−", "-")
+        if re.fullmatch(rf"\(({pattern})%?\)|({pattern})%?-", cell):
+            return  # A spreadsheet's way to write a negative number, or a piece of an interval.
         if re.fullmatch(_BETWEEN, re.sub(pattern, "", cell)):
             for found in re.finditer(pattern, cell):
                 # A dash that follows a number only separates it from the next.
