@@ -138,6 +138,8 @@ def test_estimates_that_are_already_pooled_or_stacked(read):
     assert not said(vecore.pooled_ve(table), "Pooling the other rows")
     table, _ = read("s,VE,lower,upper\n" + rows + "RE Model,44,25,59\n", "estimates")  # metafor's.
     assert said(vecore.pooled_ve(table), 'Pooling the other rows gives "RE Model"')
+    table, _ = read("upper,s,lower,ve\n6.2e-01,a,2e-01,0.45\n0.75,b,0.35,0.6\n", "estimates")
+    assert table[["ve", "lower", "upper"]].iloc[0].tolist() == [0.45, 0.2, 0.62]
     for unsure in ("(2)", "2-"):
         table, _ = read("s,VE,lower,upper\n" + rows.replace(",2,", f",{unsure},"), "estimates")
         assert said(vecore.pooled_ve(table), 'Overall leaves out "2021/22"')

@@ -20,7 +20,10 @@ from vecore.tables.answer_words import matches
 from vecore.tables.estimates import NUMBERS, check_estimates
 
 _MOST_ROWS = 1000
-_WITH_POINT, _WITH_COMMA = r"\d{1,3}(?:,\d{3})+(?![\d])(?:\.\d+)?|\d*\.\d+|\d+", r"\d+(?:,\d+)?"
+_WITH_POINT, _WITH_COMMA = (
+    r"\d(?:\.\d+)?[eE][-+]?\d+|\d{1,3}(?:,\d{3})+(?![\d])(?:\.\d+)?|\d*\.\d+|\d+",
+    r"\d+(?:,\d+)?",
+)
 _BETWEEN = r"(?i)(?:[\s%()\[\],;:*†‡–—-]|to|bis|à|a|do|til|tot|ci|ic|ki)*"
 _LEVEL = r"(?i)\b(80|90|95|99) ?%? ?(?:ci|ic|ki|cri|conf)"
 _LIMIT = r".*\b(low\w*|up\w*|high\w*|[lu]c[il]|[lu][lb]|ci|ic|ki|inf\w*|sup\w*|min|max|95\w*)\b.*"
@@ -67,9 +70,12 @@ def estimate_readings(profile: Profile) -> list[dict[str, str]]:
         return []
     columns = {x: _as_columns(body[x][:60]) for x in islice(profile.sheet.headings, 60)}
     names, found = list(columns), []
+    limits = [x for side in ("lower", "upper") for x in names if x.casefold() == side]
     for start, name in enumerate(names):
         for roles in ((), ("limits",), ("lower", "upper")):
-            others = dict(zip(roles, names[start + 1 :], strict=False))
+            # Limits follow their estimate, unless all three have our own names.
+            is_plain = len(roles) == len(limits) == 2 and matches("ve", name)
+            others = dict(zip(roles, limits if is_plain else names[start + 1 :], strict=False))
             values = np.hstack([columns[each] for each in (name, *others.values())])
             widths = [columns[each].shape[1] for each in (name, *others.values())]
             if widths != {0: [3], 1: [1, 2], 2: [1, 1, 1]}[len(roles)]:
@@ -158,7 +164,10 @@ def estimates_table(body: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.
     )
     notes.append(f"The numbers in {listing(map(quoted, headings))} were read as {unit}.")
     values = _as_ve(values, scale)
-    values[:, 1:] = np.sort(values[:, 1:], axis=1)
+    # A ratio's limits change places as VE. Two that are given the wrong way round are sorted.
+    values[:, 1:] = values[:, :0:-1].copy() if scale == "ratio" else values[:, 1:]
+    is_swapped = values[:, 1] > values[:, 2]
+    values[is_swapped, 1:] = values[is_swapped, :0:-1]
     if (level := re.search(_LEVEL, " ".join(headings))) and level[1] != "95":
         stretch = ndtri(0.975) / ndtri(0.5 + int(level[1]) / 200)
         with np.errstate(divide="ignore", invalid="ignore"):
