@@ -18,7 +18,6 @@ from vecore.analyses.adjusted.beside_crude import adjusted_beside_crude
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.estimate.section import EstimateSection
-from vecore.analyses.preparing import has_same_people
 
 page_layout.start("Estimate")
 welcome()
@@ -31,7 +30,7 @@ sentence, answer = st.container(), st.container()
 with page_layout.answering(sentence, ESTIMATE):
     section = remember("estimate", analysis, lambda: EstimateSection(analysis), shared=True)
     show_headline(section)
-    if has_same_people(data, analysis.table(PEOPLE_SLOT)):
+    if data.has_same_people(analysis.table(PEOPLE_SLOT)):
         adjusted = remember("beside crude", analysis, lambda: adjusted_beside_crude(analysis))
         show.info(*filter(None, [adjusted]))
     show_answer(section, *answer.columns(2, gap="medium"))

@@ -2,12 +2,14 @@
 
 import streamlit as st
 
-from pages.parts import page_layout, show
+from pages.parts import navigation, page_layout, show, state
 from pages.parts.adjusted import controls, network, results
 from pages.parts.data_panel import table_panel
 from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.adjusted import ADJUSTED
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
+from vecore.analyses.analysis import MAIN_SLOT
+from vecore.analyses.work import key_of
 
 page_layout.start("Adjusted")
 st.title("What is the VE, adjusted for age, site and time?", anchor=False)
@@ -27,6 +29,9 @@ with page_layout.answering(sentence, ADJUSTED):
     with numbers:
         st.page_link("pages/people.py", label="These are the people whom the People page keeps →")
         results.beta_sliders(section)
+        if section.found.terms and key_of(section.data) in state.work().titles(MAIN_SLOT):
+            label = "Doubt this VE: the test, the record, a confounder →"
+            navigation.button_to("sensitivity", section.data, label, result=ADJUSTED.name)
 
 if tabs := results.tabs(section):
     page_layout.tabs(tabs, "adjusted tabs")

@@ -14,12 +14,15 @@ from vecore.analyses.bayesian import BAYESIAN
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import sampled_from
 from vecore.analyses.bayesian.without_tests import bayesian_section, posterior_draws
+from vecore.analyses.results import doubted
+from vecore.stats.bias.biases import STRENGTH
 from vecore.tables.checks import MOST_STRATA
 
 page_layout.start("Bayesian")
-about = "testing" if state.current().data.has_tests else "bias"
+has_tests = doubted(state.current()).has_tests
+about = "testing" if has_tests else "bias"
 st.title(f"Given what we believe about {about}, what is the VE?", anchor=False)
-analysis = data_panel()
+analysis = data_panel(doubts=True)
 stop_without_room(analysis, MOST_STRATA)
 choices = analysis.of(BayesChoices)
 
@@ -37,7 +40,7 @@ with page_layout.answering(sentence, BAYESIAN):
     show_answer(
         section,
         *answer.columns(2, gap="medium"),
-        stacked=bool(draws.beside) or not analysis.data.has_tests,
+        stacked=bool(draws.beside) or not has_tests,
     )
 
 with choosing.container(horizontal=True, vertical_alignment="bottom"):
@@ -45,7 +48,7 @@ with choosing.container(horizontal=True, vertical_alignment="bottom"):
     has_prior = choices.source == BetaSource.PRIOR
     by_cell = (
         has_prior
-        and (analysis.data.has_tests or bool(biases.accuracy_fields(analysis)))
+        and (section is None or section.draws.takes_cells)
         and 1 < len(analysis.data.strata) <= priors.MOST_BY_CELL
         and st.toggle("A curve for each stratum", help="Off, a group's strata move together.")
     )
@@ -61,8 +64,8 @@ if fields := biases.accuracy_fields(analysis):
     edit = partial(biases.accuracy_priors, analysis, fields)
     tabs = (
         tabs | {"The test": edit}
-        if analysis.data.has_tests
-        else {"The test and the record": edit, **tabs}
+        if has_tests
+        else {"The other biases" if STRENGTH in fields else "The test and the record": edit, **tabs}
     )
 page_layout.tabs(tabs | {"Options": controls.other_options}, f"bayes tabs {choices.source}")
 show_code(section)

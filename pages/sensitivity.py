@@ -7,27 +7,27 @@ from pages.parts.changed import changed_from_defaults
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_room
 from pages.parts.sections import show_code, show_details
-from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.results import doubted
 from vecore.analyses.sensitivity import SENSITIVITY
 from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.analyses.sensitivity.section import MOST_STRATA, SensitivitySection
 
 page_layout.start("Sensitivity")
 header = st.container(horizontal=True, vertical_alignment="center", gap="small")
-has_tests = state.current().data.has_tests
+has_tests = doubted(state.current()).has_tests
 header.title(
     "What if testing was selective?" if has_tests else "What if the study was biased?", anchor=False
 )
-analysis = data_panel()
+analysis = data_panel(doubts=True)
 stop_without_room(analysis, MOST_STRATA)
 
 with header:
     if not has_tests:
         widgets.button(
             "No bias",
-            lambda: state.choose(BiasChoices, betas={}, values={}),
+            biases.clear,
             step="No bias",
-            help="Set every β to 1, and take the test and the record as perfect.",
+            help="Set every β to 1, with a perfect test and record, and no confounder.",
         )
     else:
         explorer.presets(analysis)
@@ -42,7 +42,8 @@ if more.open:
     with more, st.container(width=430):
         options.threshold("It sets the dashed line and the tipping points.")
         with st.container(horizontal=True):
-            options.overall_method()
+            if "estimate.overall" not in doubted(analysis).ignores:
+                options.overall_method()
             options.level()
         if has_tests:
             explorer.accuracy_sliders(analysis)

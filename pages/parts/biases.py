@@ -16,12 +16,21 @@ from pages.parts.state import Control
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.estimate.bias_choices import BiasChoices, ChosenBiases, biases_of
 from vecore.analyses.estimate.choices import EstimateChoices
-from vecore.analyses.estimate.estimators import bias_fields
+from vecore.analyses.results import doubted
 from vecore.analyses.sensitivity.bias_section import CONTOURS, BiasSection, scale_of, steps_of
 from vecore.base.errors import InputError
 from vecore.base.wording import shortened
-from vecore.stats.bayesian.share_priors import SharePrior
-from vecore.stats.bias.biases import BETA, OUTCOMES, RECORD, TEST, Doubt
+from vecore.stats.bayesian.share_priors import checked_prior
+from vecore.stats.bias.biases import (
+    BETA,
+    CONFOUNDER,
+    OUTCOMES,
+    RECORD,
+    SHARE,
+    STRENGTH,
+    TEST,
+    Doubt,
+)
 from vecore.stats.validation.arguments import BETA_LIMITS
 
 WORDS = {
@@ -29,14 +38,20 @@ WORDS = {
     "specificity": ("Specificity", "Of 100 with another illness, this many test negative."),
     "record_sensitivity": ("Sensitivity", "Of 100 vaccinated, this many are recorded as that."),
     "record_specificity": ("Specificity", "Of 100 unvaccinated, this many are recorded as that."),
+    SHARE: ("Have it", "Of 100 in this group, this many have the confounder."),
+    STRENGTH: ("Its risk ratio", "Those who have it are this many times as likely to be cases."),
 }
 
 
 def set_bias(doubt: Doubt, shown: float) -> None:
-    analysis = state.current()
-    state.store(
-        analysis.using(biases_of(analysis).with_value(doubt, round(shown / scale_of(doubt), 10)))
-    )
+    result = doubted(state.current())
+    value = round(shown / scale_of(doubt), 10)
+    state.store(result.with_biases(result.biases.with_value(doubt, value)))
+
+
+def clear() -> None:
+    result = doubted(state.current())
+    state.store(result.with_biases(replace(result.biases.choices, betas={}, values={})))
 
 
 def _slider(section: BiasSection, doubt: Doubt) -> live.Slider:
@@ -50,7 +65,8 @@ def _slider(section: BiasSection, doubt: Doubt) -> live.Slider:
             else f", {OUTCOMES[doubt.side] if doubt.field in RECORD else group}"
         )
         name, about = WORDS[doubt.field]
-        label = f"{name}{' of the record' * (doubt.field in RECORD)}{side} (%)"
+        label = f"{name}{' of the record' * (doubt.field in RECORD)}{side}"
+        label += " (%)" * (not doubt.is_ratio)
     return live.Slider(
         doubt.key,
         label,
@@ -60,7 +76,7 @@ def _slider(section: BiasSection, doubt: Doubt) -> live.Slider:
         partial(set_bias, doubt),
         ("answer", "table", *CONTOURS),
         frames=partial(section.slider_frames, doubt),
-        limits=BETA_LIMITS if doubt.is_beta else (1, 100),
+        limits=BETA_LIMITS if doubt.is_beta else (0.01 if doubt.is_ratio else 1, 100),
     )
 
 
@@ -86,6 +102,12 @@ def explorer(section: BiasSection) -> None:
             "A sensitivity of 95 misses 5 of 100 vaccinated. A specificity of 99 takes 1 of 100 "
             "others for vaccinated.",
         ),
+        (
+            "An unmeasured confounder",
+            CONFOUNDER,
+            "Such as frailty. It does nothing at a risk ratio of 1, or where it is as common in "
+            "both groups. Put it on an axis to compare it with the measured terms.",
+        ),
     )
     with controls, st.container(key="biases"):
         for heading, fields, about in parts:
@@ -93,6 +115,7 @@ def explorer(section: BiasSection) -> None:
                 with _fold(heading, fields == BETA or section.biases.has(fields)):
                     show.aside(about)
                     live.sliders(heading, [_slider(section, each) for each in doubts])
+        _negative_control(section)
         if section.table:
             show.table(*section.table, unrolled=8, follows="table")
     with pictures:
@@ -105,6 +128,23 @@ def explorer(section: BiasSection) -> None:
         if doubts_shown := remember("doubts", section, lambda: list(section.which_doubt())):
             st.subheader("Which doubt matters most?", anchor=False)
             show_details([*doubts_shown, *section.prevented()])
+
+
+def _negative_control(section: BiasSection) -> None:
+    if names := section.doubted.negative_controls:
+        now = section.chosen.choices.negative_control
+        control = Control(
+            "negative control",
+            now if now in names else "",
+            lambda key: state.choose(BiasChoices, negative_control=key or None),
+        )
+        widgets.select(
+            "Negative control",
+            {"": "None"} | {key: name[0].upper() + name[1:] for key, name in names.items()},
+            control,
+            help="Where the vaccine can do nothing, the same model should give a VE of 0%. The β "
+            "that would explain any other figure is marked on the contours.",
+        )
 
 
 def _fold(heading: str, is_set: bool) -> DeltaGenerator:
@@ -184,16 +224,17 @@ def apart_switch() -> None:
 
 def accuracy_fields(analysis: Analysis) -> tuple[str, ...]:
     """The biases other than β that this table and its overall method allow."""
-    inputs = analysis.data, analysis.of(EstimateChoices)
-    return remember(
-        "fields", inputs, lambda: tuple(x for x in bias_fields(analysis) if x not in BETA)
-    )
+    result = doubted(analysis)
+    inputs = analysis.data, analysis.of(EstimateChoices), result.inputs
+    return remember("fields", inputs, lambda: tuple(x for x in result.fields if x not in BETA))
 
 
 def accuracy_priors(analysis: Analysis, fields: tuple[str, ...]) -> None:
     """A grid in which each accuracy is fixed, or has a best guess and a range."""
     show.aside(
-        "In percent. A best guess alone is taken as known. With a range that you are 90% sure of, "
+        "In percent"
+        + ", but for the confounder's risk ratio" * (STRENGTH in fields)
+        + ". A best guess alone is taken as known. With a range that you are 90% sure of, "
         "its doubt goes into the interval. The best guesses are those of the other pages too. "
         "Double-click a number to change it."
     )
@@ -201,20 +242,21 @@ def accuracy_priors(analysis: Analysis, fields: tuple[str, ...]) -> None:
     groups = biases_of(analysis).groups
     names = analysis.data.group_name(groups[0]), analysis.data.group_name(groups[1])
     doubts = biases_of(analysis).doubts(fields)
+    scales = np.array([[scale_of(each)] for each in doubts])
 
     def table() -> pd.DataFrame:
         now = biases_of(state.current())
         rows = [(now.value(x), *(now.range_as_set(x) or (None, None))) for x in doubts]
         shares = pd.DataFrame(rows, columns=["Best guess", "From", "To"], dtype=float)
         shares.index = pd.Index([each.name(names) for each in doubts], name="Bias")
-        return (100 * shares).round(8).reset_index()
+        return shares.mul(scales).round(8).reset_index()
 
     def apply(edited: pd.DataFrame) -> None:
         before, typed = table().iloc[:, 1:].to_numpy(float), edited.iloc[:, 1:].to_numpy(float)
         chosen = biases_of(state.current())
         for doubt, old, new in zip(doubts, before, typed, strict=True):
             if not np.array_equal(old, new, equal_nan=True):
-                shares = (new / 100).round(10).tolist()
+                shares = (new / scale_of(doubt)).round(10).tolist()
                 chosen = chosen._replace(
                     choices=_with_prior(chosen, doubt, doubt.name(names), shares)
                 )
@@ -225,11 +267,13 @@ def accuracy_priors(analysis: Analysis, fields: tuple[str, ...]) -> None:
 
 def _with_prior(chosen: ChosenBiases, doubt: Doubt, name: str, shares: list[float]) -> BiasChoices:
     best, *ends = shares
-    if not 0.01 <= best <= 1:
-        raise InputError(f"The best guess for {name} must be from 1 to 100.")
+    if not 0.01 <= best <= 100 / scale_of(doubt):
+        raise InputError(
+            f"The best guess for {name} must be from {scale_of(doubt) / 100:g} to 100."
+        )
     ranges = {x: y for x, y in chosen.choices.ranges.items() if x != chosen.bias(doubt)}
     if not np.isnan(ends).all():
         if np.isnan(ends).any():
             raise InputError(f"Give both ends of the range for {name}, or none.")
-        ranges[chosen.bias(doubt)] = SharePrior.checked(name, tuple(shares))[1:]
+        ranges[chosen.bias(doubt)] = checked_prior(doubt.field, name, tuple(shares))[1:]
     return replace(chosen.with_value(doubt, best), ranges=ranges)

@@ -13,8 +13,10 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import analyses_of
 from vecore.analyses.changed_choices import has_changed_choices
+from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.analyses.loading import reference_in
+from vecore.analyses.results import RESULTS, doubted, offered
 from vecore.analyses.work import key_of
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
@@ -23,17 +25,39 @@ from vecore.tables.said_back import said_back
 from vecore.tables.samples import SAMPLES, sample
 
 
-def data_panel(*, blind: bool = False) -> Analysis:
-    """Draw the panel. The page goes on only once it is known which groups to compare."""
-    table_panel(MAIN_SLOT, blind=blind)
+def data_panel(*, blind: bool = False, doubts: bool = False) -> Analysis:
+    """Draw the panel. The page goes on only once it is known which groups to compare.
+
+    A page that `doubts` a result says which.
+    """
+    is_tally = not doubts or doubted(state.current()).name == RESULTS[0].name
+    table_panel(MAIN_SLOT, blind=blind, is_tally=is_tally)
     with st.sidebar:
         _group_pickers()
     if state.chosen(EstimateChoices).reference is None:
         _ask_for_reference()
+    if doubts:
+        _result_picker()
     return state.current()
 
 
-def table_panel(slot: Slot, *, blind: bool = False, prepares: bool = False) -> Analysis:
+def _result_picker() -> None:
+    """Where the same people have several results, which one the page works on."""
+    analysis = state.current()
+    if len(results := offered(analysis)) > 1:
+        widgets.segmented(
+            "Result",
+            {name: each.title for name, each in results.items()},
+            Control(
+                "result", doubted(analysis).name, lambda x: state.choose(BiasChoices, doubted=x)
+            ),
+            label_visibility="collapsed",
+        )
+
+
+def table_panel(
+    slot: Slot, *, blind: bool = False, prepares: bool = False, is_tally: bool = True
+) -> Analysis:
     """A `blind` page shows none of the table's cautions, which can quote its VE.
 
     A list whose preparation fails has no answer, so only the page that `prepares` it goes on.
@@ -63,7 +87,7 @@ def table_panel(slot: Slot, *, blind: bool = False, prepares: bool = False) -> A
             if data.problems:
                 show.problems(data.problems)
                 navigation.button_to("people", data, "Mend it on the People page", primary=True)
-            elif lists_people(data.recipe) and not slot.needs_rows:
+            elif lists_people(data.recipe) and is_tally and not slot.needs_rows:
                 _offer_adjusting(data)
     if data.problems and not (blind or prepares):
         widgets.stop()

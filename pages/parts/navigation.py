@@ -1,5 +1,7 @@
 """The sidebar's pages, grouped by what the user wants; and where their own table can go next."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from pages.parts import show, state, widgets
@@ -7,6 +9,8 @@ from vecore.analyses.analysis import MAIN_SLOT, Slot
 from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.catalog import ANALYSES, TITLES
 from vecore.analyses.estimate import ESTIMATE
+from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.results import doubted
 from vecore.analyses.work import key_of
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
@@ -65,13 +69,18 @@ def links(title: str) -> None:
                 button_to(following, data, f"Next: {_NEXT.get(following, 'see your own result')}")
 
 
-def button_to(name: str, data: Dataset, label: str, *, primary: bool = False) -> None:
-    """It opens a page on this table, even if another is in use there."""
+def button_to(
+    name: str, data: Dataset, label: str, *, primary: bool = False, result: str = ""
+) -> None:
+    """It opens a page on this table, even if another is in use there; and on that `result`."""
     slot = next((each.slot for each in ANALYSES if each.name == name), None)
 
     def take() -> None:
         if slot and key_of(data) in state.work().titles(slot):
-            state.store_work(state.work().taking(key_of(data), slot))
+            work = state.work().taking(key_of(data), slot)
+            if result and doubted(work.analysis).name != result:
+                work = replace(work, analysis=work.analysis.choosing(BiasChoices, doubted=result))
+            state.store_work(work)
 
     kind = "primary" if primary else "tertiary"
     if widgets.button(

@@ -35,6 +35,7 @@ _MAIN = {
     "Overall method": "estimate.overall",
     r"(The test's )?[Ss](ensitivity|pecificity).*": "sensitivity.values",
     "Accuracy differs between groups": "sensitivity.apart",
+    "Result": "sensitivity.doubted",
     "grid Bias": "sensitivity.values sensitivity.ranges",
     r"Use the \w+ model|Model": "bayesian.model",
 }
@@ -49,10 +50,12 @@ _PAGES = {
     },
     "sensitivity": _MAIN
     | {
-        "β, .*": "estimate.beta.ranges sensitivity.betas",
+        "β, .*": "estimate.beta.ranges sensitivity.betas adjusted.betas",
         "Testing was random|.* best guess|grid (Stratum|Group)": "estimate.beta.ranges",
         "Tie strata": "estimate.beta",
-        "No bias": "sensitivity.betas sensitivity.values",
+        "No bias": "sensitivity.betas sensitivity.values adjusted.betas",
+        "Have it, .*|Its risk ratio": "sensitivity.values",
+        "Negative control": "sensitivity.negative_control",
         "(Horizontal|Vertical) axis": "sensitivity.axes",
     },
     "bayesian": _MAIN
@@ -70,7 +73,7 @@ _PAGES = {
     "elicitation": _MAIN
     | {
         "Use this prior.*": "bayesian.source bayesian.pool bayesian.beliefs bayesian.correlation "
-        "bayesian.as_said estimate.beta sensitivity.betas",
+        "bayesian.as_said estimate.beta sensitivity.betas adjusted.betas",
         "Step|Next step|Expert|β for|Next question|Next expert|Revise|Answer it": NOTHING,
         "Practice: .*|Or: they.*|Of 100 people.*|Who": NOTHING,
         ".*": "elicitation",
@@ -160,7 +163,7 @@ SKIPPED = (
 LOADING = "Use this table|Use these numbers|Merge|grid (stratum|group)|Start fresh"
 SWITCHING = (
     "Table|Use the Texas sample|Next: .*|Adjust for age, site and time|See who was left out"
-    "|Mend it.*"
+    "|Mend it.*|Doubt this VE.*"
 )
 
 

@@ -21,6 +21,8 @@ class AnalysisType:
     settings: tuple[Setting, ...] = ()  # One for each field of its choices.
     # What else its answer depends on: "level", an analysis's name, or "name.field".
     depends_on: tuple[str, ...] = ("level",)
+    # And what it depends on just now.
+    follows: Callable[[Analysis], tuple[str, ...]] = lambda _: ()
     # Of those, the ones that its answer ignores just now.
     ignores: Callable[[Analysis], tuple[str, ...]] = lambda _: ()
     # Its choices for a new table, where those are not the record's defaults.

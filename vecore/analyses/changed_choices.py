@@ -15,13 +15,13 @@ _DEFAULTS = Analysis({}, {})
 def changed_choices(analysis: Analysis, page: AnalysisType) -> list[Choice]:
     """All that bear on one page's answer, or could."""
     found: list[Choice] = []
-    ignored = page.ignores(analysis)
+    ignored, depends_on = page.ignores(analysis), (*page.depends_on, *page.follows(analysis))
     for kind in ANALYSES:
-        is_whole = kind is page or kind.name in page.depends_on
+        is_whole = kind is page or kind.name in depends_on
         named = {f"{kind.name}.{each.path}": each for each in kind.settings}
-        settings = [each for name, each in named.items() if is_whole or name in page.depends_on]
+        settings = [each for name, each in named.items() if is_whole or name in depends_on]
         found += changed_in(analysis, kind, settings, [named[x] for x in ignored if x in named])
-    for setting in (each for each in SHARED_SETTINGS if each.path in page.depends_on):
+    for setting in (each for each in SHARED_SETTINGS if each.path in depends_on):
         for name, keys in setting.differing(analysis, _DEFAULTS).items():
             reset = partial(setting.copied, source=_DEFAULTS, keys=keys)
             found.append(Choice(name, setting.value_text(analysis, keys), reset))

@@ -11,11 +11,6 @@ from vecore.people.preparation import Preparation
 from vecore.reading.dataset import Dataset
 
 
-def has_same_people(one: Dataset, other: Dataset) -> bool:
-    is_list = bool(one.flow) and one.flow == other.flow
-    return is_list and (one.name, one.preparation) == (other.name, other.preparation)
-
-
 def prepared(work: Work, preparation: Preparation) -> tuple[Work, dict[Dataset, Dataset]]:
     """With each table that was replaced, and its new one."""
     listed = work.analysis.table(PEOPLE_SLOT)
@@ -23,7 +18,7 @@ def prepared(work: Work, preparation: Preparation) -> tuple[Work, dict[Dataset, 
     new = {
         each: each.of_list(reading, with_rows=each.persons is not None)
         for each in work.tables
-        if each is listed or (each.persons is None and has_same_people(each, listed))
+        if each is listed or ((each.sample or not each.persons) and each.has_same_people(listed))
     }
 
     def renewed(analysis: Analysis) -> Analysis:

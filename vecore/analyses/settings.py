@@ -95,10 +95,13 @@ class Setting:
                 found.setdefault(self.name_of(key), []).append(key)
         return found
 
+    def text_of(self, key: Any, value: Any) -> str:
+        return self.text(value)
+
     def value_text(self, record: object, keys: list[Any], strata: Iterable[str] = ()) -> str:
         """Keys that are cells are told apart by their stratum, unless all `strata` are alike."""
         entries = self.entries(record)
-        texts = {key: self.text(entries.get(key, self.missing)) for key in keys}
+        texts = {key: self.text_of(key, entries.get(key, self.missing)) for key in keys}
         if not (self.is_by_cell and all(isinstance(key, tuple) for key in keys)):
             return listing(dict.fromkeys(texts.values()), most=2)
         if len(set(texts.values())) == 1 and {key[0] for key in keys} >= set(strata):

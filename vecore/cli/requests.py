@@ -9,7 +9,9 @@ from vecore.analyses.adjusted import ADJUSTED
 from vecore.analyses.adjusted import flags as adjusting
 from vecore.analyses.adjusted.beside_crude import adjusted_beside_crude
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
+from vecore.analyses.adjusted.doubted import doubting_adjusted
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
+from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.analyses.catalog import ANALYSES, analyses_of, new_analysis, reported, slot_for
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.over_time.choices import SEASON_SLOT, is_plain_by_period
@@ -60,13 +62,15 @@ def requested(options: argparse.Namespace) -> tuple[list[Analysis], Sequence[str
     data, *others = _read(options, content)
     slot = _slot(data, options)
     names = [each.name for each in analyses_of(slot)]  # Any other would show a sample.
+    names += [SENSITIVITY.name] * slot.needs_rows
     if not set(options.section or ()) <= set(names):
         raise InputError(f"For this table, --section must be {listing(names, 'or')}.")
     is_biased = options.beta and slot is MAIN_SLOT and not data.has_tests
     first = SENSITIVITY.name if is_biased else names[0]
-    return [
-        x for each in (data, *others) for x in with_flags(each, slot, options)
-    ], options.section or [first]
+    analyses = [x for each in (data, *others) for x in with_flags(each, slot, options)]
+    if slot.needs_rows and SENSITIVITY.name in (options.section or ()):
+        analyses = [x.using(BayesChoices()) for each in analyses for x in doubting_adjusted(each)]
+    return analyses, options.section or [first]
 
 
 def _slot(data: Dataset, options: argparse.Namespace) -> Slot:

@@ -159,6 +159,11 @@ class Dataset:
         usual = self.of_sample(self.sample) if self.sample else self
         return (self.counted, self.preparation) != (usual.counted, usual.preparation)
 
+    def has_same_people(self, other: "Dataset") -> bool:
+        """Whether both are one list, as its rows or as its tally."""
+        is_list = bool(self.flow) and self.flow == other.flow
+        return is_list and (self.name, self.preparation) == (other.name, other.preparation)
+
     @property
     def has_expert(self) -> bool:
         """Whether this is a sample that comes with a published expert's answers."""

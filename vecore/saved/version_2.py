@@ -137,6 +137,8 @@ def _by_label(biases: dict[str, Any], groups: tuple[Any, Any]) -> dict[str, Any]
         "betas": {whom: x for (field, whom), x in values.items() if field == "beta"},
         "values": _entries({key: x for key, x in values.items() if key[0] != "beta"}),
         "ranges": _entries(labelled(biases["ranges"])),
+        "doubted": None,
+        "negative_control": None,
     }
 
 

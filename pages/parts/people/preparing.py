@@ -39,7 +39,7 @@ def terms() -> list[str]:
 
 
 def can_prepare(data: Dataset) -> bool:
-    return bool(listed().persons) and preparing.has_same_people(data, listed())
+    return bool(listed().persons) and data.has_same_people(listed())
 
 
 def prepare(preparation: Preparation, step: str = "the preparation") -> None:

@@ -1,5 +1,6 @@
 """Python that gives an adjusted VE from the user's own file. It never holds the rows."""
 
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
@@ -21,7 +22,7 @@ _READING = "where", "groups", "meanings", "bands", "omitted_strata", "stratum", 
 def snippet(analysis: Analysis, found: SavedResult) -> str:
     data, choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
     assert data.recipe is not None
-    reading, model = _reading(data.recipe), _arguments(model_of(analysis), data, found)
+    reading, model = _reading(data.recipe), _arguments(model_of(analysis), data, found.terms)
     own = {"beta": dict(choices.betas), "group": choices.group}
     model |= {name: x for name, x in own.items() if x} | {"level": found.level}
     tries = data.persons is not None and "alternatives" in found.tables
@@ -50,15 +51,27 @@ def snippet(analysis: Analysis, found: SavedResult) -> str:
     )
 
 
+def fitting_lines(
+    analysis: Analysis, terms: Mapping[str, str], name: str, more: dict[str, Any]
+) -> list[str]:
+    """Those that read the list, and fit the model as `name`."""
+    data = analysis.table(PEOPLE_SLOT)
+    assert data.recipe is not None
+    source = Variable("table") if data.sample else data.name
+    lines = [f"table = {snippets.call('vecore.sample', data.sample)}"] * bool(data.sample)
+    if data.is_recounted or not data.sample:
+        lines.append(f"table = {_loading(source, data, **_reading(data.recipe))}")
+    model = _arguments(model_of(analysis), data, terms) | more
+    return ["\n".join(lines), snippets.run_estimator(name, "adjusted_ve", **model)]
+
+
 def _loading(source: str, data: Dataset, *more: Variable, **reading: Any) -> str:
     return snippets.call("vecore.read_table", source, data.kind, *more, **reading, tally=False)
 
 
-def _arguments(model: Specification, data: Dataset, found: SavedResult) -> dict[str, Any]:
+def _arguments(model: Specification, data: Dataset, terms: Mapping[str, str]) -> dict[str, Any]:
     assert data.recipe is not None
-    model = replace(
-        model, adjust={x: kind or found.terms.get(x) for x, kind in model.adjust.items()}
-    )
+    model = replace(model, adjust={x: kind or terms.get(x) for x, kind in model.adjust.items()})
     usual, arguments = Specification(), dict[str, Any](design=design_of(data.recipe))
     for name in (each.name for each in fields(usual)):
         is_time = name == "person_time" and data.kind == "counts"
@@ -71,11 +84,14 @@ def _other_choices(analysis: Analysis, found: SavedResult, source: str) -> str:
     data, usual = analysis.table(PEOPLE_SLOT), vars(Specification())
     assert data.persons is not None
     assert data.recipe is not None
-    now = _reading(data.recipe), _arguments(model_of(analysis), data, found)
+    now = _reading(data.recipe), _arguments(model_of(analysis), data, found.terms)
     changes = {}
     for label, said, model in alternatives(data.persons, analysis.of(AdjustedChoices).model):
         wanted = specification(model, said, data.persons.design)
-        new = _reading(replace(data.recipe, preparation=said)), _arguments(wanted, data, found)
+        new = (
+            _reading(replace(data.recipe, preparation=said)),
+            _arguments(wanted, data, found.terms),
+        )
         changes[label] = [
             {x: y for x in (old | own) if (y := own.get(x, absent.get(x))) != old.get(x)}
             for old, own, absent in zip(now, new, ({}, usual), strict=True)

@@ -9,6 +9,7 @@ from vecore.analyses.bayesian.settings import (
     ignored,
 )
 from vecore.analyses.bayesian.without_tests import bayesian_section
+from vecore.analyses.results import doubted
 
 BAYESIAN = AnalysisType(
     "bayesian",
@@ -16,7 +17,15 @@ BAYESIAN = AnalysisType(
     bayesian_section,
     choices=choices.BayesChoices,
     settings=SETTINGS,
-    depends_on=("level", "threshold", *ESTIMATE_SETTINGS, "sensitivity.betas", *ACCURACY_SETTINGS),
+    depends_on=(
+        "level",
+        "threshold",
+        *ESTIMATE_SETTINGS,
+        "sensitivity.betas",
+        "sensitivity.doubted",
+        *ACCURACY_SETTINGS,
+    ),
+    follows=lambda analysis: doubted(analysis).follows,
     ignores=ignored,
     start=choices.start_bayesian,
     settle=choices.with_possible_source,

@@ -15,6 +15,7 @@ from vecore.analyses.bayesian.choices import (
     BayesChoices,
     BetaSource,
     accuracy_of,
+    betas_as_set,
 )
 from vecore.analyses.bayesian.lead import lead
 from vecore.analyses.estimate.betas import BetaChoices
@@ -27,6 +28,7 @@ from vecore.analyses.estimate.choices import (
     require_tests,
 )
 from vecore.analyses.estimate.estimators import corrected, uncorrected
+from vecore.analyses.results import doubted
 from vecore.base.arrays import Progress
 from vecore.base.notes import Note
 from vecore.base.wording import listing, number
@@ -59,19 +61,23 @@ _SIDE_VALUES = 500_000  # The same, for each of the many variations in the tabs.
 def sampled_from(analysis: Analysis) -> object:
     """All that the draws depend on. Anything else only changes how they are shown."""
     choices = replace(analysis.of(BayesChoices), shortest=False)
-    betas = None if choices.source in (BetaSource.PRIOR, BetaSource.POOL) else betas_of(analysis)
+    betas = (
+        None if choices.source in (BetaSource.PRIOR, BetaSource.POOL) else betas_as_set(analysis)
+    )
     return (
         analysis.data,
         groups_of(analysis),
         analysis.of(EstimateChoices).overall is None,
         betas,
         choices,
-        replace(analysis.of(BiasChoices), axes=BiasChoices().axes),
-        analysis.data.has_tests or analysis.of(EstimateChoices),
+        replace(analysis.of(BiasChoices), axes=BiasChoices().axes, negative_control=None),
+        doubted(analysis).inputs,
     )
 
 
 class BayesianDraws:
+    takes_cells = True  # Whether each stratum may have its own prior.
+
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.choices = analysis, analysis.of(BayesChoices)
         require_tests(analysis.data, MOST_STRATA)
@@ -98,7 +104,7 @@ class BayesianDraws:
             BetaSource.PRIOR: f"a prior for β, with correlation {self.choices.correlation:.3g}",
             BetaSource.POOL: "a pool of experts' priors for β",
         }[self.choices.source]
-        model = f"{self.main.model} model, " * self.analysis.data.has_tests
+        model = f"{self.main.model} model, " * doubted(self.analysis).has_tests
         sampling = f"{model}{self.draws:,} draws, seed {self.choices.seed}"
         return " against ".join(self.problem.counts.names), source, sampling
 

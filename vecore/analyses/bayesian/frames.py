@@ -12,6 +12,7 @@ from vecore.base.arrays import Array
 from vecore.base.wording import estimate, sampled_chance
 from vecore.display.densities import densities
 from vecore.display.frames import UNKNOWN, Frames, Text, between, knots, ve_between, words
+from vecore.stats.bayesian.posing import as_taken_by
 from vecore.stats.bayesian.posterior import HIERARCHICAL
 from vecore.stats.bayesian.prior import cell_priors
 from vecore.stats.bayesian.summaries import shortest_interval
@@ -40,6 +41,8 @@ def prior_frames(
     found, chances, figures = [], [], {}
     for knot in at.tolist():
         prior = chosen(knot).prior(cells_of(draws.analysis))
+        if isinstance(problem, PlainProblem):
+            prior = as_taken_by(problem.plain, prior)
         priors = cell_priors(prior, problem.all_counts, draws.analysis.data.table)
         moved = replace(problem, all_priors=priors)
         posterior = moved.posterior(model, few, section.choices.seed, first_of=draws.draws)

@@ -11,10 +11,10 @@ from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.methods import bayesian_methods
 from vecore.analyses.estimate.betas import ranges_table
 from vecore.analyses.estimate.choices import METHOD_NAMES, EstimateChoices, cells_of
-from vecore.analyses.estimate.estimators import bias_fields
-from vecore.analyses.estimate.outdated_prior import outdated_betas, outdated_pool, outdated_ranges
+from vecore.analyses.estimate.outdated_prior import outdated_pool, outdated_ranges
+from vecore.analyses.results import doubted
 from vecore.base.notes import Caution, Note, cautions_first
-from vecore.base.wording import NO_ESTIMATE, interval, listing, number, percent, round_percent
+from vecore.base.wording import NO_ESTIMATE, interval, listing, number, percent
 from vecore.display import snippets
 from vecore.display.bands import bands
 from vecore.display.densities import densities
@@ -23,6 +23,7 @@ from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.stats.bayesian.bayesian_ve import BayesianResult, summarise
 from vecore.stats.bayesian.posterior import HIERARCHICAL
 from vecore.stats.bayesian.uncertainty import at_best_guesses
+from vecore.stats.bias.result import shown
 from vecore.stats.result import PLAIN, estimates_as_text
 
 _CONDITIONS = {
@@ -52,13 +53,13 @@ class BayesianSection(Section):
                 *self._unused_notes(),
             ]
         )
-        shown = analysis.threshold, choices.shortest
+        wanted = analysis.threshold, choices.shortest
         self.condition = self._condition()
-        self.headline = result.sentence(self.condition, *shown)
+        self.headline = result.sentence(self.condition, *wanted)
         self.figure = densities(
             draws.main, result.limits(choices.shortest), self.level, draws.caption
         )
-        rows = result.text_table(*shown)
+        rows = result.text_table(*wanted)
         if draws.beside:
             names, published = draws.beside
             beside = published.estimates(self.level).set_axis(names).reindex(rows["Stratum"])
@@ -83,7 +84,7 @@ class BayesianSection(Section):
         elif source == BetaSource.PRIOR:
             yield from outdated_ranges(analysis, self.choices.beliefs, "prior")
         elif source == BetaSource.FIXED:
-            yield from outdated_betas(analysis)
+            yield from doubted(analysis).outdated_notes()
 
     def _unused_notes(self) -> Iterator[str]:
         """The Estimate page's choices that this model does not follow."""
@@ -98,13 +99,13 @@ class BayesianSection(Section):
 
     def _unmet_ranges(self) -> Iterator[str]:
         chosen = accuracy_of(self.analysis)
-        for doubt in chosen.doubts(bias_fields(self.analysis)):
+        for doubt in chosen.doubts(doubted(self.analysis).fields):
             if (ends := chosen.range_as_set(doubt)) and not chosen.range(doubt):
                 yield Caution(
                     f"The value of {doubt.name(self.draws.problem.counts.names)} is "
-                    f"{round_percent(chosen.value(doubt))}, outside its prior's range of "
-                    f"{' to '.join(map(round_percent, ends))}. So it is taken as known, until the "
-                    "value or the range is changed."
+                    f"{shown(doubt, chosen.value(doubt))}, outside its prior's range of "
+                    f"{' to '.join(shown(doubt, x) for x in ends)}. So it is taken as known, "
+                    "until the value or the range is changed."
                 )
 
     def more(self) -> Details:
@@ -115,7 +116,7 @@ class BayesianSection(Section):
         if self.has_priors:
             yield from self.sources_of_doubt()
         # The other analyses take the test as perfect.
-        if self.analysis.data.has_tests and not self.draws.problem.biases.has():
+        if doubted(self.analysis).has_tests and not self.draws.problem.biases.has():
             yield from self.comparison(self.draws.problem.names[-1], "comparison")
 
     @property
@@ -202,8 +203,7 @@ class BayesianSection(Section):
         arguments = draws.arguments | self._model_argument() | {"draws": draws.draws}
         above = snippets.call("result.probability_above", self.analysis.threshold)
         return snippets.script(
-            snippets.load_table(self.analysis.data),
-            snippets.run_estimator("result", "bayesian_ve", **arguments, level=self.level),
+            *doubted(self.analysis).posterior_code(arguments | {"level": self.level}),
             f"print(result.summary)\nprint({above})",
         )
 

@@ -1,7 +1,6 @@
-"""The Bayesian analysis of a table that has no validation set."""
+"""The Bayesian analysis of any result but a validation set's."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,10 +9,8 @@ from vecore.analyses.bayesian.choices import BayesChoices, BetaSource, betas_as_
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.methods import prior_family
 from vecore.analyses.bayesian.section import BayesianSection
-from vecore.analyses.estimate.bias_choices import biases_of
 from vecore.analyses.estimate.choices import cells_of
-from vecore.analyses.estimate.estimators import plain_arguments, uncorrected
-from vecore.analyses.estimate.methods import estimate_methods
+from vecore.analyses.results import doubted
 from vecore.base.notes import Caution, Note
 from vecore.base.wording import listing, round_percent
 from vecore.display.phrases import joined
@@ -21,7 +18,7 @@ from vecore.display.section import Details, Worksheet
 from vecore.stats.bayesian.posing import pose_without_tests
 from vecore.stats.bayesian.posterior import NORMAL
 from vecore.stats.bayesian.without_tests import MOST_WORK, PlainProblem
-from vecore.stats.bias.biases import BETA
+from vecore.stats.bias.biases import BETA, CONFOUNDER, STRENGTH
 from vecore.stats.bias.result import corrected, shown
 from vecore.stats.counts import CellKey
 from vecore.stats.result import estimates_as_text
@@ -32,10 +29,10 @@ class PlainDraws(BayesianDraws):
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.choices = analysis, analysis.of(BayesChoices)
-        # The normal approximation is read off the 95% interval, whatever level is shown.
-        plain = uncorrected(replace(analysis, level=0.95))
+        plain = doubted(analysis).for_posterior()
+        self.takes_cells = plain.model.takes_cells
         others = plain.model.fields[len(BETA) :]
-        self.accuracy = biases_of(analysis).arguments(others, priors=True)
+        self.accuracy = doubted(analysis).biases.arguments(others, priors=True)
         beta = self._beta(self.choices.source)
         self.problem = pose_without_tests(plain, analysis.data.table, beta, self.accuracy)[0]
         self.draws = min(self.choices.draws, max(MOST_WORK // 8 // plain.model.work, 1000))
@@ -49,18 +46,13 @@ class PlainDraws(BayesianDraws):
     def fixed_betas(self) -> dict[CellKey, float]:
         return betas_as_set(self.analysis)
 
-    @property
-    def arguments(self) -> dict[str, Any]:
-        plain = {x: y for x, y in plain_arguments(self.analysis).items() if x != "level"}
-        return super().arguments | plain
-
 
 class PlainPosteriorSection(BayesianSection):
     draws: PlainDraws
 
     def __init__(self, analysis: Analysis, draws: PlainDraws) -> None:
         super().__init__(analysis, draws)
-        self.plain = uncorrected(analysis)
+        self.plain = doubted(analysis).result()
         self.chance_alone = corrected(self.plain, draws.problem.best, [])
         if self.table and self.has_priors:
             rows = self.table.rows.assign(
@@ -76,7 +68,7 @@ class PlainPosteriorSection(BayesianSection):
         return "At the biases that were set" if self.draws.problem.best.has() else "With no bias"
 
     def _unused_notes(self) -> Iterator[str]:
-        is_set = biases_of(self.analysis).biases(BETA).has()
+        is_set = doubted(self.analysis).biases.biases(BETA).has()
         if is_set and self.choices.source == BetaSource.RANDOM:
             yield Caution('β is 1 here. To use the β that you set, choose "As set on Sensitivity".')
         if self.has_priors:
@@ -97,11 +89,15 @@ class PlainPosteriorSection(BayesianSection):
                 if (prior := problem.share_priors.get(x))
                 else ""
             )
-            for x in biases_of(self.analysis).doubts(self.plain.model.fields[len(BETA) :])
-            if problem.biases.value(x) != 1
+            for x in doubted(self.analysis).biases.doubts(self.plain.model.fields[len(BETA) :])
+            if (
+                STRENGTH in self.draws.accuracy
+                if x.field in CONFOUNDER
+                else problem.biases.value(x) != 1
+            )
         ]
         return joined(
-            estimate_methods(self.analysis, self.plain),
+            doubted(self.analysis).methods(self.plain),
             f"For a probabilistic bias analysis, selection was described by {self.draws.caption[1]}"
             + f", {prior_family(self.draws.problem)}" * (self.choices.source == BetaSource.PRIOR)
             + f"; and errors by {listing(others, most=12)}, with any prior split logit-normal"
@@ -119,7 +115,7 @@ class PlainPosteriorSection(BayesianSection):
 
 
 def posterior_draws(analysis: Analysis) -> BayesianDraws:
-    return (BayesianDraws if analysis.data.has_tests else PlainDraws)(analysis)
+    return (BayesianDraws if doubted(analysis).has_tests else PlainDraws)(analysis)
 
 
 def bayesian_section(analysis: Analysis, draws: BayesianDraws | None = None) -> BayesianSection:

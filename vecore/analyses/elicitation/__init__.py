@@ -5,6 +5,7 @@ from vecore.analyses.bayesian.settings import ACCURACY_SETTINGS, ESTIMATE_SETTIN
 from vecore.analyses.elicitation import choices
 from vecore.analyses.elicitation.example import start_meeting
 from vecore.analyses.elicitation.section import ElicitationSection
+from vecore.analyses.results import doubted
 from vecore.stats.elicitation.meeting import Meeting
 
 ELICITATION = AnalysisType(
@@ -14,8 +15,14 @@ ELICITATION = AnalysisType(
     choices=Meeting,
     depends_on=(
         *("level", "threshold", "bayesian.model", "bayesian.draws", "bayesian.seed"),
-        *("bayesian.saved_accuracy", *ESTIMATE_SETTINGS[:-1], *ACCURACY_SETTINGS),
+        *(
+            "bayesian.saved_accuracy",
+            "sensitivity.doubted",
+            *ESTIMATE_SETTINGS[:-1],
+            *ACCURACY_SETTINGS,
+        ),
     ),
+    follows=lambda analysis: doubted(analysis).follows,
     ignores=ignored,
     start=start_meeting,
     outlasts_table=lambda meeting: meeting.is_own,

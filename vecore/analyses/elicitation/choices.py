@@ -7,8 +7,8 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.elicitation.questions import questionnaire
 from vecore.analyses.estimate.betas import BetaChoices
-from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import EstimateChoices, cells_of, groups_of
+from vecore.analyses.results import doubted
 from vecore.base.errors import InputError
 from vecore.base.wording import listing
 from vecore.stats.elicitation.entry import Adopted, Kind
@@ -78,11 +78,12 @@ def adopted(analysis: Analysis) -> Analysis:
             bayes, source=BetaSource.PRIOR, pool=None, beliefs=exact, correlation=correlation
         )
     betas = {}
-    if analysis.data.has_tests:
+    if (result := doubted(analysis)).has_tests:
         analysis = analysis.choosing(EstimateChoices, beta=BetaChoices(ranges))
     else:
         betas = {x: bayes.typical(cells[side::2])[0] for side, x in enumerate(groups_of(analysis))}
-        analysis = analysis.choosing(BiasChoices, betas={**analysis.of(BiasChoices).betas, **betas})
+        chosen = result.biases.choices
+        analysis = result.with_biases(replace(chosen, betas={**chosen.betas, **betas}))
     if (handed := Adopted(panel.mark, ranges, betas)) not in meeting.adoptions[-1:]:
         meeting = meeting.adding(Kind.ADOPTED, handed)
     return analysis.using(bayes, meeting)

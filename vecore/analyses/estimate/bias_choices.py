@@ -1,4 +1,4 @@
-"""What the user assumes about the test, the record, and the β of a table without tests."""
+"""What the user assumes about the test, the record, a confounder, and β without tests."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -8,15 +8,27 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.estimate.choices import groups_of
 from vecore.base.errors import expect
 from vecore.base.limits import Between
-from vecore.stats.bias.biases import BETA, OUTCOMES, RECORD, TEST, Biases, Doubt
+from vecore.stats.bias.biases import (
+    BETA,
+    CONFOUNDER,
+    OUTCOMES,
+    RECORD,
+    SHARE,
+    STRENGTH,
+    TEST,
+    Biases,
+    Doubt,
+)
 from vecore.stats.validation.arguments import BETA_LIMITS
 
 EVERYONE = ""
-_AXES = {Doubt(x, side).key for x in (*BETA, *TEST, *RECORD) for side in (None, 0, 1)} - {"beta"}
+_AXES = {
+    Doubt(x, side).key for x in (*BETA, *TEST, *RECORD, *CONFOUNDER) for side in (None, 0, 1)
+} - {"beta"}
 
 
 class Bias(NamedTuple):
-    """An accuracy of the test, or of the record."""
+    """An accuracy of the test or of the record, or a trait of a confounder."""
 
     field: str
     whom: str = EVERYONE  # A group; or for the record, "cases" or "controls".
@@ -24,13 +36,15 @@ class Bias(NamedTuple):
 
 @dataclass(frozen=True)
 class BiasChoices:
-    # β by group, and the accuracies. Each is 1 where none is given.
+    # β by group, and the other biases. Where none is given, each is its `Doubt.usual`.
     betas: Mapping[str, Annotated[float, Between(*BETA_LIMITS)]] = field(default_factory=dict)
-    values: Mapping[Bias, Annotated[float, Between(0.01, 1)]] = field(default_factory=dict)
+    values: Mapping[Bias, Annotated[float, Between(0.01, 100)]] = field(default_factory=dict)
     # A 90% range makes a value the best guess of a prior. β's priors are among BayesChoices.
     ranges: Mapping[Bias, tuple[float, float]] = field(default_factory=dict)
     apart: bool = False  # Whether accuracy differs by group, and between cases and controls.
     axes: tuple[str, str] = ("beta 0", "beta 1")  # Of the contours, each by its `Doubt.key`.
+    doubted: str | None = None  # A result, by its name. None is the most adjusted.
+    negative_control: str | None = None
 
 
 class ChosenBiases(NamedTuple):
@@ -43,7 +57,9 @@ class ChosenBiases(NamedTuple):
         return [
             Doubt(x, side)
             for x in fields
-            for side in ((0, 1) if self.choices.apart or x in BETA else (None,))
+            for side in (
+                (0, 1) if x in (*BETA, SHARE) or (self.choices.apart and x != STRENGTH) else (None,)
+            )
         ]
 
     def bias(self, doubt: Doubt) -> Bias:
@@ -54,7 +70,7 @@ class ChosenBiases(NamedTuple):
         if doubt.is_beta:
             return self.choices.betas.get(self.bias(doubt).whom, 1.0)
         values = self.choices.values
-        return values.get(self.bias(doubt), values.get(Bias(doubt.field), 1.0))
+        return values.get(self.bias(doubt), values.get(Bias(doubt.field), doubt.usual))
 
     def range_as_set(self, doubt: Doubt) -> tuple[float, float] | None:
         return self.choices.ranges.get(self.bias(doubt))
@@ -71,7 +87,7 @@ class ChosenBiases(NamedTuple):
             return replace(self.choices, betas={x: y for x, y in betas.items() if y != 1})
         values = {x: y for x, y in self.choices.values.items() if x != bias}
         # A group's value needs no entry where it is that of everyone.
-        values |= {} if value == values.get(Bias(doubt.field), 1) else {bias: value}
+        values |= {} if value == values.get(Bias(doubt.field), doubt.usual) else {bias: value}
         return replace(self.choices, values=values)
 
     def biases(self, fields: tuple[str, ...]) -> Biases:
@@ -90,8 +106,10 @@ class ChosenBiases(NamedTuple):
         found = {}
         for name in fields:
             own = {self.bias(each).whom: given(each) for each in self.doubts((name,))}
-            if set(own.values()) != {1}:
+            if set(own.values()) != {1} or name == SHARE:
                 found[name] = own.get(EVERYONE, own)
+        if STRENGTH not in found:
+            found.pop(SHARE, None)
         return found
 
 
@@ -102,5 +120,8 @@ def biases_of(analysis: Analysis) -> ChosenBiases:
 def check_biases(choices: BiasChoices) -> None:
     expect(set(choices.axes) <= _AXES, "axes")
     for name, whom in (*choices.values, *choices.ranges):
-        expect(name in TEST or (name in RECORD and whom in (EVERYONE, *OUTCOMES)), "values")
-    expect(all(0 < x < y < 1 for x, y in choices.ranges.values()), "ranges")
+        is_record = name in RECORD and whom in (EVERYONE, *OUTCOMES)
+        expect(name in (*TEST, *CONFOUNDER) or is_record, "values")
+    expect(all(y <= 1 or x.field == STRENGTH for x, y in choices.values.items()), "values")
+    for bias, (lower, upper) in choices.ranges.items():
+        expect(0 < lower < upper < (101 if bias.field == STRENGTH else 1), "ranges")

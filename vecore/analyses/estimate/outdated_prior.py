@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
@@ -50,11 +49,13 @@ def outdated_ranges(
     return _if_changed(analysis.of(Meeting), is_in_use, what)
 
 
-def outdated_betas(analysis: Analysis) -> Iterator[str]:
-    """For the β that is set on the Sensitivity page."""
-    if analysis.data.has_tests:
+def outdated_betas(
+    analysis: Analysis, by_group: Mapping[str, float] | None = None
+) -> Iterator[str]:
+    """For the β that is set on the Sensitivity page: each cell's, unless it is `by_group`."""
+    if by_group is None:
         return outdated_ranges(analysis, analysis.of(EstimateChoices).beta.ranges, "β")
-    betas = analysis.of(BiasChoices).betas.items()
+    betas = by_group.items()
     return _if_changed(analysis.of(Meeting), lambda x: bool(x.betas.items() & betas), "β")
 
 

@@ -4,6 +4,7 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.estimate import bias_choices
 from vecore.analyses.estimate.choices import EstimateChoices
+from vecore.analyses.results import doubted
 from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.analyses.sensitivity.section import SensitivitySection
 from vecore.analyses.sensitivity.settings import SETTINGS
@@ -12,14 +13,14 @@ from vecore.stats.validation.beta_range import BetaRange
 
 
 def _section(analysis: Analysis) -> Section:
-    return (SensitivitySection if analysis.data.has_tests else BiasSection)(analysis)
+    return (SensitivitySection if doubted(analysis).has_tests else BiasSection)(analysis)
 
 
 def _has_moved_a_bias(analysis: Analysis) -> bool:
-    if analysis.data.has_tests:
+    if doubted(analysis).has_tests:
         return any(x != BetaRange() for x in analysis.of(EstimateChoices).beta.ranges.values())
     choices = analysis.of(bias_choices.BiasChoices)
-    return bool(choices.betas or choices.values)
+    return bool(choices.betas or choices.values or choices.negative_control or choices.doubted)
 
 
 SENSITIVITY = AnalysisType(
@@ -29,6 +30,8 @@ SENSITIVITY = AnalysisType(
     choices=bias_choices.BiasChoices,
     settings=SETTINGS,
     depends_on=("level", "threshold", "estimate"),
+    follows=lambda analysis: doubted(analysis).follows,
+    ignores=lambda analysis: doubted(analysis).ignores,
     check=lambda analysis: bias_choices.check_biases(analysis.of(bias_choices.BiasChoices)),
     is_worked_on=_has_moved_a_bias,
 )

@@ -1,33 +1,47 @@
-"""VE over the biases of a case-control, test-negative or plain cohort table."""
+"""VE over the biases of any result but a validation set's."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.estimate.bias_choices import biases_of
+from vecore.analyses.doubted import Yardstick
 from vecore.analyses.estimate.choices import require_room
-from vecore.analyses.estimate.estimators import estimate_code, uncorrected
-from vecore.analyses.estimate.methods import estimate_methods
-from vecore.analyses.estimate.outdated_prior import outdated_betas
+from vecore.analyses.results import doubted
+from vecore.analyses.sensitivity import marks
 from vecore.analyses.sensitivity.figures import Grid, contours_over
 from vecore.analyses.sensitivity.section import MOST_STRATA, beta_ranges
 from vecore.analyses.sensitivity.tornado import which_doubt
-from vecore.base.arrays import Array
+from vecore.base.arrays import Array, Mask
 from vecore.base.notes import Caution, Note, cautions_first
 from vecore.base.wording import NO_ESTIMATE, listing, number, percent, round_percent, tipping_beta
-from vecore.display import snippets
 from vecore.display.figure import Figure, Json, axis, log_axis, plain
 from vecore.display.frames import Frames, Text, either, knots, percents
 from vecore.display.phrases import joined
 from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.display.slider_steps import log_steps
 from vecore.display.theme import GROUP_COLOURS
-from vecore.stats.bias.biases import BETA, RECORD, TEST, Biases, Doubt
-from vecore.stats.bias.result import BiasResult, corrected, ruled_out_message, shown, tipping_points
+from vecore.stats.bias.biases import (
+    ACCURACY,
+    BETA,
+    CONFOUNDER,
+    SHARE,
+    TEST,
+    Biases,
+    Doubt,
+)
+from vecore.stats.bias.refitted import RefittedModel
+from vecore.stats.bias.result import (
+    BiasResult,
+    corrected,
+    possible_range,
+    ruled_out_message,
+    shown,
+    tipping_points,
+)
 from vecore.stats.cohort_ve import CohortResult
 from vecore.stats.prevented import prevented_sentence
 from vecore.stats.ratios import Estimate
@@ -35,31 +49,34 @@ from vecore.tables.schema import OVERALL
 
 CONTOURS = "contours 0", "contours 1"  # The names by which live sliders know them.
 _GRID, _KNOTS, _MOST_REDRAWN, _MOST_WORK, _MOST_ROWS = 33, 7, 30, 400_000, 13
-_LOWEST = {"sensitivity": 50, "specificity": 80}  # Of a slider, in percent.
+_LOWEST = {"sensitivity": 50, "specificity": 80, SHARE: 1}  # Of a slider, in percent.
 
 
 def scale_of(doubt: Doubt) -> int:
     """Sliders and plots show a share in percent."""
-    return 1 if doubt.is_beta else 100
+    return 1 if doubt.is_ratio else 100
 
 
 def steps_of(doubt: Doubt, value: float) -> list[float]:
-    if doubt.is_beta:
+    if doubt.is_ratio:
         return log_steps(0.2, 5, value)
     own = round(100 * value, 8)
     least = min(_LOWEST[doubt.field.removeprefix("record_")], math.floor(own))
-    return sorted({*np.linspace(least, 100, 101).round(2).tolist(), own})
+    return sorted(
+        {*np.linspace(least, 100, 100 if doubt.field == SHARE else 101).round(2).tolist(), own}
+    )
 
 
 def _tipping_text(doubt: Doubt, value: float) -> str:
-    return tipping_beta(value) if doubt.is_beta else shown(doubt, value, digits=3)
+    return tipping_beta(value) if doubt.is_ratio else shown(doubt, value, digits=3)
 
 
 class BiasSection(Section):
     def __init__(self, analysis: Analysis) -> None:
         require_room(analysis.data, MOST_STRATA)
         self.analysis, self.data = analysis, analysis.data
-        self.plain, self.chosen = uncorrected(analysis), biases_of(analysis)
+        self.doubted = doubted(analysis)
+        self.plain, self.chosen = self.doubted.result(), self.doubted.biases
         self.model = model = self.plain.model
         self.names, self.groups = self.plain.table["stratum"].tolist(), model.counts.names
         self.doubts, self.biases = (
@@ -79,7 +96,7 @@ class BiasSection(Section):
         else:
             self.result = corrected(self.plain, self.biases, [])
             self.notes = cautions_first(
-                [*outdated_betas(analysis), *self.result.notes, *self._unused_notes()]
+                [*self.doubted.outdated_notes(), *self.result.notes, *self._unused_notes()]
             )
         now = self.frames(self.doubts[:1], [np.array([self.chosen.value(self.doubts[0])])])
         self.headline, level = now.text_at("answer", 0), round_percent(analysis.level)
@@ -93,12 +110,26 @@ class BiasSection(Section):
         self.table = Table(shown_rows, "VE under these biases", total=self.plain.has_overall)
 
     def _unused_notes(self) -> Iterator[str]:
-        others = tuple(x for x in (*TEST, *RECORD) if x not in self.model.fields)
+        others = tuple(x for x in (*ACCURACY, *CONFOUNDER) if x not in self.model.fields)
         if self.chosen.biases(others).has():
             yield Caution(
                 "Some biases that were set do not apply to this design or overall method, and "
                 "were not used."
             )
+        if isinstance(self.model, RefittedModel):
+            yield from dict.fromkeys(self.model.obstacles.values())
+
+    def _needs_fits(self, doubts: Sequence[Doubt]) -> bool:
+        model = self.model
+        return isinstance(model, RefittedModel) and any(x.field in model.refitted for x in doubts)
+
+    @cached_property
+    def _yardsticks(self) -> list[Yardstick]:
+        return self.doubted.yardsticks()
+
+    @cached_property
+    def _negative_control(self) -> tuple[list[str], list[marks.Mark]]:
+        return marks.negative_control(self.doubted, self.model.plain[0, -1])
 
     def _at(self, doubts: Sequence[Doubt], axes: Sequence[Array]) -> Biases:
         biases = self.biases
@@ -122,7 +153,9 @@ class BiasSection(Section):
         ve, lower, upper = (percents(each, "") for each in found[..., -1])
         before = f"; uncorrected, it is {percent(self.model.plain[0, -1])}"
         texts["answer"] = [
-            either(ruled_out, "The counts rule these values out", ""),
+            either(
+                ruled_out, f"The counts rule these values out{self._limits(doubts, ruled_out)}", ""
+            ),
             either(lost & ~ruled_out, f"There is no estimate of {subject}. The notes say why", ""),
             either(~lost & is_set, f"Corrected for these biases, {subject} is ", ""),
             either(~lost & ~is_set, f"With no bias, {subject} is ", ""),
@@ -131,13 +164,26 @@ class BiasSection(Section):
         ]
         return Frames(tuple(axes), texts)
 
+    def _limits(self, doubts: Sequence[Doubt], ruled_out: Mask) -> str:
+        """Those of the biases that move, or else of any that are set."""
+        if not ruled_out.any():
+            return ""
+        asked = (
+            doubts if ruled_out.size > 1 else [x for x in self.doubts if self.chosen.value(x) < 1]
+        )
+        ranges = listing(filter(None, (possible_range(self.model, self.biases, x) for x in asked)))
+        return f": {ranges}" * bool(ranges)
+
     def slider_frames(self, doubt: Doubt, values: Array) -> Frames | None:
         if len(values) * self.model.work > _MOST_WORK:
             return None
         frames = self.frames([doubt], [values])
-        if self.model.work > _MOST_REDRAWN:
+        is_slow = (
+            self._needs_fits([doubt]) and self._needs_fits(self.axes) and doubt not in self.axes
+        )
+        if self.model.work > _MOST_REDRAWN or is_slow:
             return frames
-        at = knots(values, _KNOTS, log=doubt.is_beta).tolist()
+        at = knots(values, _KNOTS, log=doubt.is_ratio).tolist()
         pairs = [self.contours(self.biases.at(doubt, x / scale_of(doubt)), marked=True) for x in at]
         figures = {
             x: dict(zip(at, each, strict=True))
@@ -160,10 +206,10 @@ class BiasSection(Section):
         for doubt in over:
             least, *_, most = steps_of(doubt, self.chosen.value(doubt))
             title = plain(doubt.name(self.groups).removeprefix("the "), 40)
-            points.append((np.geomspace if doubt.is_beta else np.linspace)(least, most, _GRID))
+            points.append((np.geomspace if doubt.is_ratio else np.linspace)(least, most, _GRID))
             axes.append(
                 log_axis(title, least, most)
-                if doubt.is_beta
+                if doubt.is_ratio
                 else axis(f"{title}, %", range=[least, most])
             )
         for doubt, values in zip(over, np.meshgrid(*points), strict=True):
@@ -174,10 +220,15 @@ class BiasSection(Section):
             Grid(np.column_stack(points), estimate, axes, names),
             (self.analysis.level, self.analysis.threshold),
         )
-        return [
+        found = self._negative_control[1] * any(x.is_beta for x in over)
+        if any(x.field in CONFOUNDER for x in over):
+            found += marks.yardstick_marks(self._yardsticks)
+        lines = [(x, np.broadcast_to(getattr(biases, x.of), estimate.ve.shape)) for x in found]
+        figures = (
             contours_over(grid, x, self.names[-1], listing(names), *settings, mark)
             for x in ("ve", "lower")
-        ]
+        )
+        return [marks.with_marks(each, grid.points, lines) for each in figures]
 
     @cached_property
     def tipping(self) -> pd.DataFrame:
@@ -186,7 +237,11 @@ class BiasSection(Section):
     def findings(self) -> list[str]:
         if self.result is None or np.isnan(self.result.table["ve"].iloc[-1]):
             return []
-        return [self._tipping_sentence("lower"), self._tipping_sentence("ve")]
+        return [
+            self._tipping_sentence("lower"),
+            self._tipping_sentence("ve"),
+            *self._negative_control[0],
+        ]
 
     def _tipping_sentence(self, quantity: str) -> str:
         rows = self.tipping[self.tipping["quantity"] == quantity]
@@ -212,16 +267,36 @@ class BiasSection(Section):
             f"moving {alone}."
         )
 
+    def _ve_at(self, values: Mapping[Doubt, Array]) -> Array:
+        biases = self.biases
+        for doubt, each in values.items():
+            biases = biases.at(doubt, each)
+        return self.model.estimate(biases).ve[..., -1]
+
+    def _tipping_cells(self) -> Iterator[tuple[str, str]]:
+        crossings = self.tipping[["falls_to", "rises_to"]].to_numpy(float).reshape(-1, 2, 2)
+        for doubt, both in zip(self.doubts, crossings, strict=True):
+            ve, lower = (
+                " or ".join(_tipping_text(doubt, x) for x in each if not math.isnan(x))
+                or "not alone"
+                for each in both
+            )
+            yield lower, ve
+
     def which_doubt(self) -> Details:
         if self.result is None:
             return
         ranges = [*beta_ranges(self.analysis), *map(self.chosen.range, self.doubts[2:])]
+        tried = zip(self.doubts, map(self.chosen.value, self.doubts), ranges, strict=True)
         yield from which_doubt(
-            zip(self.doubts, map(self.chosen.value, self.doubts), ranges, strict=True),
+            (each for each in tried if each[0].field != SHARE or self.biases.has(CONFOUNDER)),
             self.groups,
             self.result.table["ve"].iloc[-1],
-            lambda doubt, values: self.model.estimate(self.biases.at(doubt, values)).ve[..., -1],
+            lambda doubt, values: self._ve_at({doubt: values}),
+            dict(zip(self.doubts, self._tipping_cells(), strict=True)),
+            self._ve_at,
         )
+        yield from marks.yardstick_details(self._yardsticks, self.model.plain[0, -1])
         _, estimate, limit = self.result.e_values.iloc[-1]
         if np.isfinite(estimate):
             reach = (
@@ -303,24 +378,19 @@ class BiasSection(Section):
         yield from self.prevented()
 
     def methods(self) -> str:
-        values = (f"{x.name(self.groups)} {shown(x, self.chosen.value(x))}" for x in self.doubts)
+        used = (x for x in self.doubts if x.field not in CONFOUNDER or self.biases.has(CONFOUNDER))
+        values = (f"{x.name(self.groups)} {shown(x, self.chosen.value(x))}" for x in used)
         return joined(
-            estimate_methods(self.analysis, self.plain),
+            self.doubted.methods(self.plain),
             f"VE was then corrected for bias, with {listing(values, most=20)}.",
             self.meaning,
-            self.model.fields != BETA
-            and "Misrecorded vaccination was undone first, "
-            + "then any errors of the test, " * (TEST[0] in self.model.fields)
-            + "then β. "
-            "Each arm of the interval was stretched by the ratio of the delta-method errors with "
-            "and without the corrections, or taken from Fieller's method where a corrected count "
-            "is near 0.",
+            self.doubted.correction_methods(self.plain),
+            bool(self._negative_control[1])
+            and "A negative control was fitted with the same model (Lipsitch 2010).",
             f"A tipping point is the value of one bias, the others held, at which "
             f"{'overall VE' if self.names[-1] == OVERALL else 'VE'} or its lower limit crosses "
             f"{round_percent(self.analysis.threshold)}. E-values follow VanderWeele and Ding 2017.",
         )
 
     def code(self) -> str:
-        tipping = snippets.call("result.tipping_points", self.analysis.threshold)
-        biases = self.chosen.arguments(self.model.fields)
-        return estimate_code(self.analysis, f"print({tipping})\nprint(result.e_values)", **biases)
+        return self.doubted.code(self.chosen.arguments(self.model.fields))

@@ -1,13 +1,16 @@
 """The names of the biases that can be set, and when each applies."""
 
+from typing import Any
+
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.estimate.bias_choices import EVERYONE, Bias, biases_of
-from vecore.analyses.estimate.estimators import bias_fields
+from vecore.analyses.estimate.bias_choices import EVERYONE, Bias, BiasChoices, biases_of
 from vecore.analyses.estimate.settings import is_compared
+from vecore.analyses.results import RESULTS, doubted
 from vecore.analyses.settings import Setting, by_group, has_cell
-from vecore.base.wording import number, round_percent
+from vecore.base.wording import number
 from vecore.reading.dataset import Dataset
 from vecore.stats.bias.biases import RECORD, Doubt
+from vecore.stats.bias.result import shown
 
 
 def _name(bias: Bias) -> str:
@@ -15,16 +18,24 @@ def _name(bias: Bias) -> str:
     return f"{name}, {bias.whom}" if bias.whom else name
 
 
+class _OfBias(Setting):
+    def text_of(self, key: Bias, value: Any) -> str:
+        """A value, or the ends of a range."""
+        each = value if isinstance(value, tuple) else (value,)
+        return " to ".join(shown(Doubt(key.field), x) for x in each)
+
+
 def _fits(bias: Bias, data: Dataset) -> bool:
     return bias.field in RECORD or bias.whom in (EVERYONE, *data.groups)
 
 
 def _uses_beta(analysis: Analysis, group: str) -> bool:
-    return not analysis.data.has_tests and is_compared(analysis, group)
+    is_own = doubted(analysis).name == RESULTS[0].name and not analysis.data.has_tests
+    return is_own and is_compared(analysis, group)
 
 
 def _uses_value(analysis: Analysis, bias: Bias) -> bool:
-    if bias.field not in bias_fields(analysis):
+    if bias.field not in doubted(analysis).fields:
         return False
     chosen = biases_of(analysis)
     own = [chosen.bias(each) for each in chosen.doubts((bias.field,))]
@@ -38,17 +49,27 @@ def _uses_range(analysis: Analysis, bias: Bias) -> bool:
     return any(chosen.bias(x) == bias and chosen.range(x) for x in chosen.doubts((bias.field,)))
 
 
+def _is_offered(analysis: Analysis, _: None) -> bool:
+    return doubted(analysis).name == analysis.of(BiasChoices).doubted
+
+
+def _has_control(analysis: Analysis, _: None) -> bool:
+    return analysis.of(BiasChoices).negative_control in doubted(analysis).negative_controls
+
+
+_TITLES = {each.name: each.title for each in RESULTS}
 SETTINGS = (
     Setting("betas", by_group("β"), number, 1, has_cell, _uses_beta, is_assumption=True),
-    Setting("values", _name, round_percent, None, _fits, _uses_value, is_assumption=True),
-    Setting(
+    _OfBias("values", _name, fits=_fits, is_used=_uses_value, is_assumption=True),
+    _OfBias(
         "ranges",
         lambda bias: f"{_name(bias)}, 90% range",
-        lambda ends: " to ".join(map(round_percent, ends)),
         fits=_fits,
         is_used=_uses_range,
         is_assumption=True,
     ),
     Setting("apart", "Accuracy by group"),
     Setting("axes", "The contours' axes", lambda _: "changed"),
+    Setting("doubted", "Result", lambda name: _TITLES.get(name, name), is_used=_is_offered),
+    Setting("negative_control", "Negative control", str, is_used=_has_control),
 )

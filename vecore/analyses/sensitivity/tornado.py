@@ -1,6 +1,6 @@
 """Which doubt matters most? VE across each bias's range."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ from vecore.base.arrays import Array
 from vecore.base.wording import listing, percent
 from vecore.display.figure import Figure, dots, layout, line, plain
 from vecore.display.forest import row_axis, ve_axis, zero_line
-from vecore.display.section import Details
+from vecore.display.section import Details, Table
 from vecore.display.theme import BLUE, ORANGE
 from vecore.stats.bias.biases import Doubt
 from vecore.stats.bias.result import allowed_part, shown
@@ -18,6 +18,7 @@ from vecore.stats.bias.result import allowed_part, shown
 # What is tried where the user has given no range.
 USUAL = {"beta": (0.5, 2.0), "sensitivity": (0.8, 1.0), "specificity": (0.97, 1.0)}
 USUAL |= {"record_sensitivity": (0.9, 1.0), "record_specificity": (0.95, 1.0)}
+USUAL |= {"confounder_ratio": (0.33, 3.0), "confounder_share": (0.1, 0.5)}
 
 Tried = tuple[Doubt, float, tuple[float, float] | None]  # With its present value, and any range.
 
@@ -27,8 +28,11 @@ def which_doubt(
     groups: tuple[str, str],
     ve: float,
     ve_at: Callable[[Doubt, Array], Array],
+    tipping: Mapping[Doubt, tuple[str, str]] | None = None,
+    together: Callable[[Mapping[Doubt, Array]], Array] | None = None,
 ) -> Details:
-    rows = []
+    """`tipping` has where each bias takes the lower limit, and VE, to the threshold."""
+    rows, extremes = [], {}
     for doubt, now, given in tried:
         ends = given or USUAL[doubt.field]
         values, found = _across(partial(ve_at, doubt), now, ends)
@@ -36,6 +40,7 @@ def which_doubt(
             span = " to ".join(shown(doubt, each) for each in values[allowed][[0, -1]])
             name = doubt.name(groups).removeprefix("the ")
             rows.append((name, span, found[allowed].min(), found[allowed].max()))
+            extremes[doubt] = values[[np.nanargmin(found), np.nanargmax(found)]]
     if rows and np.isfinite(ve):
         table = pd.DataFrame(rows, columns=["bias", "range", "least", "most"])
         table = table.iloc[np.argsort(table["least"] - table["most"], kind="stable")]
@@ -48,6 +53,18 @@ def which_doubt(
             "rule out."
         )
         yield _bars(table, ve)
+        if tipping and together:
+            yield _summary(table, [tipping[x] for x in extremes], together(extremes))
+
+
+def _summary(rows: pd.DataFrame, tipping: list[tuple[str, str]], together: Array) -> Table:
+    def span(least: float, most: float) -> str:
+        return " to ".join("ruled out" if np.isnan(x) else percent(x) for x in (least, most))
+
+    cells = [(x, y, span(*ends), *tipping[place]) for place, x, y, *ends in rows.itertuples()]
+    cells.append(("All together", "worst to best ends", span(*together), "", ""))
+    columns = ["Doubt", "Range", "VE", "Lower limit tips at", "VE tips at"]
+    return Table(pd.DataFrame(cells, columns=columns), "Each doubt, and all together", total=True)
 
 
 def _across(

@@ -72,8 +72,7 @@ def uncorrected(
 def pose_without_tests(
     plain: BiasResult, table: pd.DataFrame, beta: Beta, accuracy: Mapping[str, Accuracy]
 ) -> tuple[PlainProblem, list[str]]:
-    if isinstance(plain.model, RefittedModel):
-        beta = _by_group(beta)
+    beta = as_taken_by(plain, beta)
     first, notes = _with_priors(plain.model.counts, table, plain.has_overall, beta, accuracy)
     problem = PlainProblem(
         first.all_counts,
@@ -86,6 +85,11 @@ def pose_without_tests(
     )
     problem.check()
     return problem, notes
+
+
+def as_taken_by(plain: BiasResult, beta: Any) -> Any:
+    """A regression's rows are not the strata for which β was given."""
+    return _by_group(beta) if isinstance(plain.model, RefittedModel) else beta
 
 
 def _by_group(beta: Any) -> Any:

@@ -1,0 +1,98 @@
+"""Sensitivity and Bayesian on the adjusted VE of the simulated list."""
+
+import numpy as np
+import pytest
+import statsmodels.formula.api as smf
+
+import vecore
+from tests.builders import row
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
+from vecore.analyses.adjusted.section import AdjustedSection
+from vecore.analyses.analysis import MAIN_SLOT
+from vecore.analyses.bayesian.choices import BayesChoices
+from vecore.analyses.bayesian.without_tests import bayesian_section
+from vecore.analyses.catalog import new_analysis, sections
+from vecore.analyses.estimate.bias_choices import Bias, BiasChoices
+from vecore.analyses.new_table import with_defaults
+from vecore.analyses.results import doubted
+from vecore.analyses.sensitivity.bias_section import BiasSection
+from vecore.base.wording import percent
+from vecore.stats.adjusted.specification import ModelChoices
+from vecore.stats.bias.biases import Doubt
+
+BIASES = {Bias("specificity"): 0.98, Bias("record_sensitivity"): 0.9, Bias("confounder_ratio"): 2}
+
+
+@pytest.fixture
+def listed():
+    start = new_analysis()
+    return with_defaults(start, MAIN_SLOT, start.table(PEOPLE_SLOT))
+
+
+def ve(section):
+    return section.result.table["ve"].iloc[-1]
+
+
+def run(code):
+    exec(code, names := {})
+    return names["result"]
+
+
+def test_the_adjusted_ve_is_doubted_until_the_user_chooses_the_tally(listed):
+    assert doubted(new_analysis()).name == "estimate"
+    assert "63.3%" in AdjustedSection(listed).headline
+    for section in (BiasSection(listed), bayesian_section(listed)):
+        assert ve(section) == pytest.approx(0.633, abs=0.001)
+        assert "Adjusted for age, sex" in section.headline
+    tally = BiasSection(listed.choosing(BiasChoices, doubted="estimate"))
+    assert ve(tally) == row(vecore.case_control_ve(listed.data.table))[0]
+
+
+def test_beta_is_the_adjusted_pages(listed):
+    result = doubted(listed)
+    moved = result.with_biases(result.biases.with_value(Doubt("beta", 0), 0.5))
+    assert moved.of(BiasChoices) == listed.of(BiasChoices)
+    assert percent(ve(BiasSection(moved))) in AdjustedSection(moved).headline
+    assert 1 - ve(BiasSection(moved)) == pytest.approx(2 * (1 - ve(BiasSection(listed))))
+
+
+def test_the_snippets_give_the_numbers_of_their_pages(listed):
+    ranges = {Bias("specificity"): (0.96, 0.99), Bias("confounder_ratio"): (1.2, 4)}
+    analysis = listed.choosing(BiasChoices, values=BIASES, ranges=ranges)
+    analysis = analysis.choosing(BayesChoices, source="prior", draws=10_000)
+    for section in sections(analysis, ("sensitivity", "bayesian")):
+        expected = section.result.table.iloc[-1][["ve", "lower", "upper"]].tolist()
+        found = run(section.code()).table.iloc[-1][["ve", "lower", "upper"]].tolist()
+        assert found == pytest.approx(expected, abs=0.002)
+        assert "confounder's risk ratio 2" in section.methods()
+
+
+def test_a_drag_is_within_half_a_point_of_the_exact_fit(listed):
+    section, values = BiasSection(listed), np.linspace(0.85, 1, 101)
+    dragged = section.model.estimate(section.biases.at(Doubt("specificity"), values)).ve[:, -1]
+    for place in (7, 50, 93):
+        exact = listed.choosing(BiasChoices, values={Bias("specificity"): values[place]})
+        assert dragged[place] == pytest.approx(ve(BiasSection(exact)), abs=0.005)
+
+
+def test_values_that_are_ruled_out_give_the_range_in_the_sentence(listed):
+    section = BiasSection(listed.choosing(BiasChoices, values={Bias("specificity"): 0.5}))
+    assert "rule these values out: the test's specificity can be from" in section.headline
+
+
+def test_yardsticks_and_the_negative_control_agree_with_statsmodels(listed):
+    model = ModelChoices(adjust={"age": "trend", "site": "factor"})
+    result = doubted(listed.choosing(AdjustedChoices, model=model))
+    people = vecore.sample("simulated_test_negative")
+    onset, dose = (people[x].astype("datetime64[ns]") for x in ("onset", "vaccinated_on"))
+    days = (onset - dose).dt.days
+    people = people.assign(early=1 * days.between(0, 13), late=1 * (days >= 14))
+
+    def fit(formula, rows):
+        return smf.logit(f"case ~ {formula}", rows).fit(disp=0).params
+
+    kept = people[people["early"] == 0]
+    change = fit("late + site", kept)["late"] - fit("late + site + age", kept)["late"]
+    assert dict(result.yardsticks())["age"] == pytest.approx(np.exp(change))
+    early = fit("early + late + site + age", people)["early"]
+    assert result.negative_control("after a dose").ve == pytest.approx(1 - np.exp(early))
