@@ -18,6 +18,8 @@ from vecore.analyses.adjusted.fitting import fitted
 from vecore.analyses.catalog import new_analysis
 from vecore.reading.dialogue.keywords import drafted
 from vecore.stats.adjusted.specification import Specification
+from vecore.stats.bayesian.posing import of_adjusted
+from vecore.stats.bias.biases import Biases, Doubt
 
 LEVELS = {"sex": 2, "site": 6, "chronic": 2, "smoker": 2, "setting": 3}
 TERMS = dict.fromkeys(LEVELS, "factor") | dict.fromkeys(("bmi", "income", "household"), "trend")
@@ -37,7 +39,7 @@ def simulated(people: int) -> pd.DataFrame:
     )
 
 
-def adjusted(records: pd.DataFrame, design: str = "test_negative", **more: Any) -> vecore.Result:
+def adjusted(records: pd.DataFrame, design: str = "test_negative", **more: Any) -> Any:
     return vecore.adjusted_ve(records, design=design, **{"adjust": TERMS} | more)
 
 
@@ -61,6 +63,23 @@ def network(records: pd.DataFrame) -> None:
     ours = best_time(partial(adjusted, gaps, missing="impute"), 3)
     peer = f"{mice(gaps) / ours:.1f} times as fast as mice" if shutil.which("Rscript") else "no R"
     print(f"20 imputations of 5,000 people: {ours:.2f} s; {peer}")
+
+
+def doubts() -> None:
+    """A posterior over five biases, and how far its stand-in is from exact fits."""
+    records = simulated(5000)
+    priors = dict.fromkeys(("sensitivity", "record_sensitivity"), (0.9, 0.8, 0.97))
+    priors |= dict.fromkeys(("specificity", "record_specificity"), (0.98, 0.95, 0.995))
+    beta = vecore.BetaPrior(0.0, 0.3)
+    plain = best_time(partial(adjusted, records))
+    whole = best_time(lambda: vecore.bayesian_ve(adjusted(records), beta=beta, **priors), 3)
+    model, biases = of_adjusted(adjusted(records))[0].model, Biases()
+    for seed, (name, (_, least, most)) in enumerate(priors.items()):
+        biases = biases.at(Doubt(name), np.random.default_rng(seed).uniform(least, most, 1000))
+    near = np.array(model.estimate(biases))[:, :40]
+    points = (Biases(*(x[row] if x.ndim > 2 else x for x in biases)) for row in range(40))
+    error = abs(near - np.stack([np.array(model.estimate(each)) for each in points], axis=1)).max()
+    print(f"five biases: {whole / plain:.1f} plain fits; within {100 * error:.2f} points of VE")
 
 
 def mice(records: pd.DataFrame) -> float:
@@ -100,6 +119,7 @@ def main() -> None:
     print(f"as a cohort: {cohort / poisson:.2f} times Poisson")
 
     network(records)
+    doubts()
 
     sets = records[:2000].assign(set=np.arange(2000) // 5)
     matched = adjusted(sets, "matched").fitted

@@ -18,11 +18,13 @@ SECONDS = 4
 MOUSE_HERTZ = 125  # An ordinary USB mouse, which does not wait for the page.
 TWO_DRAWN = "document.querySelectorAll('.js-plotly-plot .contourlayer:has(.contour)').length >= 2"
 DIAMONDS = "[...document.querySelectorAll('.js-plotly-plot')].map(plot => plot.data.at(-1).x[0])"
-TEST_NEGATIVE = "Influenza, test-negative"
+TEST_NEGATIVE, LIST = "Influenza, test-negative", "Simulated test-negative list"
 # Each page, with what to click first and which of its sliders to drag.
 PAGES = {
     "sensitivity": ("sensitivity", None, 2),
     "sensitivity, test-negative": ("sensitivity", TEST_NEGATIVE, 0),
+    "sensitivity, adjusted, β": ("sensitivity", LIST, 0),
+    "sensitivity, adjusted, the test": ("sensitivity", LIST, 3),
     "adjusted": ("adjusted", None, 0),
     "bayesian": ("bayesian", None, 0),
     "over_time": ("over_time", None, 0),
@@ -117,12 +119,17 @@ async def main() -> None:
         print(f"The plain page: {plain:.2f} updates a second")
         with serving() as (address, _):
             for name, (path, button, place) in PAGES.items():
+                if not name.startswith(tuple(sys.argv[1:]) or ""):
+                    continue
                 page = await loaded(browser, f"{address}/{path}", "window.vecoreLive")
-                if button == TEST_NEGATIVE:
+                if button in (TEST_NEGATIVE, LIST):
                     await page.get_by_role("combobox", name="Table").click()
                 if button:
                     await page.get_by_text(button, exact=True).click()
                     await asyncio.sleep(2)
+                if name.endswith("the test"):
+                    await page.get_by_text("The test", exact=True).click()
+                    await asyncio.sleep(4)
                 slider = page.locator("input[class^=live-]").nth(place)
                 first, every, trip = await slider.evaluate(WAITS)
                 await asyncio.sleep(2)

@@ -53,6 +53,15 @@ def test_adjusted_ve_follows_beta(visit):
     holds_in_mid_drag(page, page.locator("input.live-slider").first, -30, FORMULA)
 
 
+def test_the_adjusted_ve_follows_an_imperfect_test(visit):
+    page = visit("adjusted")
+    page.get_by_role("button", name="Doubt this VE").click()
+    page.get_by_text("The test", exact=True).click()
+    settle(page)
+    expect(page.locator(".answer")).to_contain_text("63.3%")
+    holds_in_mid_drag(page, page.locator("input.live-slider").nth(2), -60, 0.5)
+
+
 def test_a_season_follows_beta(visit):
     page = visit("over_time")
     sentence = page.locator(".answer")
