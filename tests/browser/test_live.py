@@ -56,10 +56,13 @@ def test_adjusted_ve_follows_beta(visit):
 def test_the_adjusted_ve_follows_an_imperfect_test(visit):
     page = visit("adjusted")
     page.get_by_role("button", name="Doubt this VE").click()
+    page.wait_for_url("**/sensitivity")
+    settle(page)
     page.get_by_text("The test", exact=True).click()
     settle(page)
     expect(page.locator(".answer")).to_contain_text("63.3%")
-    holds_in_mid_drag(page, page.locator("input.live-slider").nth(2), -60, 0.5)
+    (slider := page.locator("input.live-slider").nth(2)).hover()  # Once its fold has opened.
+    holds_in_mid_drag(page, slider, -60, 0.5)
 
 
 def test_a_season_follows_beta(visit):
