@@ -61,7 +61,7 @@ def test_the_adjusted_ve_follows_an_imperfect_test(visit):
     page.get_by_text("The test", exact=True).click()
     settle(page)
     expect(page.locator(".answer")).to_contain_text("63.3%")
-    (slider := page.locator("input.live-slider").nth(2)).hover()  # Once its fold has opened.
+    (slider := page.locator("input.live-slider").first).hover()  # Once its fold has opened.
     holds_in_mid_drag(page, slider, -60, 0.5)
 
 

@@ -17,6 +17,7 @@ from vecore.display.section import Details, Table
 from vecore.display.theme import GREEN
 
 _MOST_MARKED = 2
+_COLOURS = GREEN, "#8a2b8f", "#7a4a00"  # A label has the colour of its line.
 
 
 class Mark(NamedTuple):
@@ -80,7 +81,8 @@ def with_marks(figure: Figure, points: Array, lines: Sequence[tuple[Mark, Array]
         trace: Json = {"type": "contour", "x": listed(points[:, 0]), "y": listed(points[:, 1])}
         trace |= {"z": listed(gap, 4), "showscale": False, "hoverinfo": "skip"}
         only = {"start": 0, "end": 0, "size": 1, "coloring": "none"}
-        line = {"color": GREEN, "width": 2.5, "dash": "dot"}
+        colour = _COLOURS[place % len(_COLOURS)]
+        line = {"color": colour, "width": 2.5, "dash": "dot"}
         data.append(trace | {"autocontour": False, "contours": only, "line": line})
         crossed = np.argwhere(
             (gap[1:] * gap[:-1] <= 0)[:, 1:] | (gap[:, 1:] * gap[:, :-1] <= 0)[1:]
@@ -90,6 +92,6 @@ def with_marks(figure: Figure, points: Array, lines: Sequence[tuple[Mark, Array]
                 len(points) - 1
             )
             at = {"xref": "paper", "yref": "paper", "x": across, "y": up, "showarrow": False}
-            look = {"bgcolor": "white", "font": {"color": GREEN, "size": 12}}
+            look = {"bgcolor": "white", "font": {"color": colour, "size": 12}}
             labels.append(at | look | {"text": plain(mark.label, 28)})
     return replace(figure, data=data, layout=figure.layout | {"annotations": labels})
