@@ -21,12 +21,12 @@ def followers(page):
     return [float(each) for each in re.findall(r"-?\d+\.?\d*", text.replace(",", ""))]
 
 
-def holds_in_mid_drag(page, handle, right, tolerance):
+def holds_in_mid_drag(page, handle, right, tolerance, plots=1):
     before = followers(page)
     grab(page, handle, right)
     framed(page)
     held = followers(page)
-    expect(page.locator(".sketch")).to_have_count(1)
+    expect(page.locator(".sketch")).to_have_count(plots)
     page.mouse.up()
     settle(page)
     assert held != before
@@ -62,7 +62,7 @@ def test_the_adjusted_ve_follows_an_imperfect_test(visit):
     settle(page)
     expect(page.locator(".answer")).to_contain_text("63.3%")
     (slider := page.locator("input.live-slider").first).hover()  # Once its fold has opened.
-    holds_in_mid_drag(page, slider, -60, 0.5)
+    holds_in_mid_drag(page, slider, -60, 0.5, plots=2)
 
 
 def test_a_season_follows_beta(visit):
