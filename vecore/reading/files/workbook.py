@@ -9,7 +9,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 import pandas as pd
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineSheet,
+    CalamineWorkbook,
+    MergedCellsNotSupported,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Subject
@@ -71,21 +77,30 @@ def read_workbook(content: bytes) -> dict[str, Grid]:
         sheets = {}
         for about in book.sheets_metadata:
             if about.typ == SheetTypeEnum.WorkSheet:
-                sheet = book.get_sheet_by_name(about.name)
+                sheet, ranges = _with_merged_ranges(book, about.name)
                 last_row, last_column = sheet.end or (0, 0)
                 check_extent(last_row + 1, last_column + 1)
-                sheets[about.name] = sheet, about.visible != SheetVisibleEnum.Visible
+                sheets[about.name] = sheet, ranges, about.visible != SheetVisibleEnum.Visible
         marks = zip_marks(content) if content.startswith(_ZIP) else xls_marks(content)
         grids = {}
-        for name, (sheet, is_hidden) in sheets.items():
+        for name, (sheet, ranges, is_hidden) in sheets.items():
             rows = [list(map(as_text, row)) for row in sheet.to_python(skip_empty_area=False)]
             own = (marks or {}).get(name, Marks())
-            ranges = sheet.merged_cell_ranges or ()
             own.merged += [(range(x[0] + 1, y[0] + 2), x[1]) for x, y in ranges if y[0] > x[0]]
             grid = _marked(rows, own)
             notes = (*grid.notes, *([_UNCHECKED] if marks is None else []))
             grids[name] = replace(grid, is_hidden=is_hidden, notes=notes)
     return grids
+
+
+def _with_merged_ranges(
+    book: CalamineWorkbook, name: str
+) -> tuple[CalamineSheet, list[tuple[tuple[int, int], tuple[int, int]]]]:
+    try:
+        sheet = book.get_sheet_by_name(name, load_merged_cells=True)
+    except MergedCellsNotSupported:  # An ods file's are among its marks.
+        return book.get_sheet_by_name(name, load_merged_cells=False), []
+    return sheet, sheet.merged_cell_ranges
 
 
 def _marked(rows: list[list[str]], marks: Marks) -> Grid:
