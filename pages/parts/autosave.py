@@ -10,10 +10,11 @@ from weakref import WeakKeyDictionary
 import streamlit as st
 
 from pages.parts import components, show, state, widgets
+from pages.parts.computing import remember
 from pages.parts.mapping import drafts
 from pages.parts.undo import undo_buttons
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
-from vecore.analyses.adjusted.fitting import model_inputs
+from vecore.analyses.adjusted.fitting import Fitted, fitted, inputs_of, model_inputs
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import TITLES, worked_on
 from vecore.analyses.history import History
@@ -142,12 +143,15 @@ def _stop_waiting() -> None:
     _link().waits, _link().lost = False, ()
 
 
-def keep_result(analysis: Analysis, result: SavedResult) -> None:
-    """The copy was sent before these results were known, so the page runs again."""
+def kept_fit(analysis: Analysis) -> Fitted:
+    """If the copy was sent before these results were known, the page runs again."""
+    with show.reported_progress():
+        fit = remember("adjusted fit", inputs_of(analysis), partial(fitted, analysis), shared=True)
     link, data = _link(), analysis.table(PEOPLE_SLOT)
-    if not data.sample and data.persons and link.results.get(data, (0, 0))[1] is not result:
-        link.results[data], link.source = (model_inputs(analysis), result), None
+    if not data.sample and data.persons and link.results.get(data, (0, 0))[1] is not fit.result:
+        link.results[data], link.source = (model_inputs(analysis), fit.result), None
         st.rerun()
+    return fit
 
 
 def _with_results(work: Work) -> Work:

@@ -1,5 +1,6 @@
 """Choosing the table: a sample, a file or pasted cells; and the groups to compare."""
 
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
@@ -18,6 +19,7 @@ from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.analyses.loading import reference_in
 from vecore.analyses.results import RESULTS, doubted, offered
 from vecore.analyses.work import key_of
+from vecore.base.errors import InputError
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
 from vecore.saved.file import looks_saved
@@ -38,6 +40,9 @@ def data_panel(*, blind: bool = False, doubts: bool = False) -> Analysis:
         _ask_for_reference()
     if doubts:
         _result_picker()
+    if not (is_tally or state.current().data.sample):
+        with suppress(InputError):  # The page says why there is none.
+            autosave.kept_fit(state.current())  # A reload loses the rows, and must not lose this.
     return state.current()
 
 

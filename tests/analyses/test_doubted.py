@@ -1,5 +1,7 @@
 """Sensitivity and Bayesian on the adjusted VE of the simulated list."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import statsmodels.formula.api as smf
@@ -11,13 +13,14 @@ from vecore.analyses.adjusted.section import AdjustedSection
 from vecore.analyses.analysis import MAIN_SLOT
 from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.analyses.bayesian.without_tests import bayesian_section
-from vecore.analyses.catalog import new_analysis, sections
+from vecore.analyses.catalog import new_analysis, sections, worked_on
 from vecore.analyses.estimate.bias_choices import Bias, BiasChoices
 from vecore.analyses.new_table import with_defaults
 from vecore.analyses.results import doubted
 from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.base.wording import percent
 from vecore.stats.adjusted.specification import ModelChoices
+from vecore.stats.bayesian.posing import as_taken_by, pose_without_tests
 from vecore.stats.bias.biases import Doubt
 
 BIASES = {Bias("specificity"): 0.98, Bias("record_sensitivity"): 0.9, Bias("confounder_ratio"): 2}
@@ -96,3 +99,34 @@ def test_yardsticks_and_the_negative_control_agree_with_statsmodels(listed):
     assert dict(result.yardsticks())["age"] == pytest.approx(np.exp(change))
     early = fit("early + late + site + age", people)["early"]
     assert result.negative_control("after a dose").ve == pytest.approx(1 - np.exp(early))
+
+
+def test_a_beta_by_stratum_becomes_the_groups_counted_cases_over_its_true_ones(listed):
+    plain = doubted(listed).result()
+    cases = {("young", "vaccinated"): 90, ("old", "vaccinated"): 10}
+    plain = replace(plain, model=replace(plain.model, cases=cases))
+    given = {("young", "vaccinated"): 1, ("old", "vaccinated"): 0.25}
+    assert as_taken_by(plain, given) == {"vaccinated": pytest.approx(100 / (90 + 40))}
+    caution = pose_without_tests(plain, listed.data.table, given, {})[1][-1]
+    assert "one for each group" in caution
+
+
+def test_a_confounders_tipping_point_names_the_shares_that_it_rests_on(listed):
+    section = BiasSection(listed.choosing(BiasChoices, values={Bias("confounder_share", 0): 0.01}))
+    assert "(if 1% of vaccinated and 40% of unvaccinated have it)" in section.findings()[0]
+
+
+def test_a_beta_alone_puts_sensitivity_into_the_report(listed):
+    assert "sensitivity" in worked_on(listed.choosing(AdjustedChoices, betas={"vaccinated": 0.8}))
+
+
+def test_a_confounder_for_several_groups_at_once_is_refused():
+    records = vecore.sample("simulated_test_negative")
+    records["group"] = records["group"].mask(
+        (records["group"] == "vaccinated") & (records["age"] > 50), "other"
+    )
+    shares = {"vaccinated": 0.5, "other": 0.2, "unvaccinated": 0.2}
+    with pytest.raises(vecore.InputError, match="one group at a time"):
+        vecore.adjusted_ve(
+            records, design="test_negative", confounder_share=shares, confounder_ratio=3
+        )

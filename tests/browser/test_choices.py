@@ -92,3 +92,18 @@ def test_no_other_number_shows_during_a_reload(visit):
     assert answer(page) == own
     assert own.encode() in b"".join(received)
     assert b"79.8%" not in b"".join(received)  # The sample's VE was never even sent.
+
+
+def test_a_reload_keeps_the_adjusted_ve_of_a_list_that_was_only_doubted(visit):
+    page = visit("sensitivity")
+    upload(page, FILES["week 1.csv"], "week 1.csv")
+    page.get_by_text("Test-negative: ill people").click()
+    settle(page)
+    if page.get_by_role("button", name="Next").count():
+        press(page, "Next")
+    press(page, "Use this table")
+    before = answer(page)
+    assert "Adjusted for age" in before
+    page.reload()
+    settle(page)
+    assert answer(page) == before

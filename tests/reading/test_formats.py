@@ -334,7 +334,7 @@ def test_a_mistyped_file_gives_the_page_and_python_the_same_table_or_problems(co
     except vecore.InputError as error:
         reading = error
     if isinstance(reading, vecore.InputError):
-        assert draft.doubts or set(outcome.problems) <= set(reading.problems)
+        assert draft.needed_question or set(outcome.problems) <= set(reading.problems)
     else:
         pd.testing.assert_frame_equal(reading.table, outcome.table)
         assert reading.assumed == outcome.assumed

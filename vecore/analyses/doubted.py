@@ -15,8 +15,10 @@ from vecore.analyses.estimate.estimators import (
 )
 from vecore.analyses.estimate.methods import estimate_methods
 from vecore.analyses.estimate.outdated_prior import outdated_betas
+from vecore.base.notes import Caution
 from vecore.display import snippets
-from vecore.stats.bias.biases import BETA, TEST
+from vecore.stats.bias.biases import ACCURACY, BETA, CONFOUNDER, TEST
+from vecore.stats.bias.refitted import RefittedModel
 from vecore.stats.bias.result import BiasResult
 from vecore.stats.ratios import Estimate
 
@@ -67,6 +69,21 @@ class Doubted:
 
     def outdated_notes(self) -> Iterator[str]:
         return outdated_betas(self.analysis, None if self.has_tests else self.biases.choices.betas)
+
+    def unused_cautions(self, result: BiasResult) -> Iterator[Caution]:
+        model = result.model
+        others = [x for x in (*ACCURACY, *CONFOUNDER) if x not in model.fields]
+        if self.biases.biases(tuple(others)).has():
+            obstacles = model.obstacles if isinstance(model, RefittedModel) else {}
+            reasons = (
+                obstacles.get(x, "They do not apply to this design or overall method.")
+                for x in others
+                if x in ACCURACY and self.biases.biases((x,)).has()
+            )
+            yield Caution(
+                "Some biases that were set are not allowed for in this VE. "
+                + (" ".join(dict.fromkeys(reasons)) or "Only an adjusted VE takes a confounder.")
+            )
 
     def result(self) -> BiasResult:
         """With no bias. Its `model` says how it follows them."""

@@ -15,7 +15,7 @@ _NINES = {"9", "99", "999"}
 def codes_among(known: Array) -> list[float]:
     """Values such as 999 that lie further from all the others than those do from each other."""
     is_code = np.isin(known, _CODES)
-    if not 0 < is_code.mean() < 0.5:
+    if not 0 < is_code.sum() < len(known) / 2:
         return []
     least, most = np.quantile(known[~is_code], [0.002, 0.998], method="nearest")
     codes, people = np.unique(known[is_code], return_counts=True)

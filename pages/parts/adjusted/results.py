@@ -11,7 +11,6 @@ from pages.parts.computing import remember
 from pages.parts.sections import ANSWER, show_details, show_side_by_side
 from vecore.analyses.adjusted import details
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
-from vecore.analyses.adjusted.fitting import fitted, inputs_of
 from vecore.analyses.adjusted.section import E_VALUE, AdjustedSection, with_group_beta
 from vecore.analyses.analysis import Analysis
 from vecore.base.errors import InputError
@@ -26,9 +25,7 @@ def fitted_section(analysis: Analysis) -> AdjustedSection:
             f"The labels in {data.name} do not show which group is the unvaccinated one. Choose "
             "the comparison group in the sidebar."
         )
-    with show.reported_progress():
-        fit = remember("adjusted fit", inputs_of(analysis), partial(fitted, analysis), shared=True)
-    autosave.keep_result(analysis, fit.result)
+    fit = autosave.kept_fit(analysis)
     return remember("adjusted", analysis, lambda: AdjustedSection(analysis, fit), shared=True)
 
 

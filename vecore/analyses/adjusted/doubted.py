@@ -21,6 +21,7 @@ from vecore.base.notes import notes_of
 from vecore.base.wording import listing, plural, quoted, round_percent
 from vecore.display import snippets
 from vecore.display.phrases import joined
+from vecore.people.answers import OTHER_POSITIVE
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.biases import bias_model
 from vecore.stats.adjusted.fitting import fitted_result, study_of
@@ -28,12 +29,14 @@ from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.adjusted.waning import waning
 from vecore.stats.bayesian.posing import of_adjusted
 from vecore.stats.bias.biases import ACCURACY, CONFOUNDER
+from vecore.stats.bias.refitted import RefittedModel
 from vecore.stats.bias.result import BiasResult
 from vecore.stats.ratios import Estimate
 from vecore.stats.result import PLAIN
 from vecore.tables.schema import COHORT, OVERALL
 
 _AFTER_DOSE, _OUTCOME = "after a dose", "outcome "
+_MOST_OUTCOMES = 12
 
 
 class DoubtedAdjusted(Doubted):
@@ -104,8 +107,7 @@ class DoubtedAdjusted(Doubted):
         )
         if (found := last.get(key)) is None:
             fit = fitted_result(persons.records, persons.design, model, 1.0, group, level)
-            named = replace(of_adjusted(fit)[0], study=_named(list(fit.terms), fit.study))
-            found = fit, named
+            found = fit, of_adjusted(fit)[0]
             last.clear()
             last[key] = found
         return found
@@ -120,9 +122,23 @@ class DoubtedAdjusted(Doubted):
         if not all(isinstance(each, str) for each in self._choices.betas):
             raise InputError("β was given by stratum. Give it by group, on the Adjusted page.")
         if self._people.persons:
-            return self._fitted()[1]
+            fit, result = self._fitted()
+            return self._described(result, list(fit.terms))
         assert self._choices.result is not None
-        return self._as_saved(self._choices.result)
+        return self._described(
+            self._as_saved(self._choices.result), list(self._choices.result.terms)
+        )
+
+    def _described(self, result: BiasResult, terms: list[str]) -> BiasResult:
+        """With what its sentence has to say of it, and the tally's cases."""
+        data, model = self.analysis.data, result.model
+        study = f"Adjusted for {listing(terms, most=12)}. {result.study}" if terms else result.study
+        study = f"For {result.compared()}. {study}" if len(data.groups) > 2 else study
+        assert isinstance(model, RefittedModel)
+        if "stratum" in data.table:
+            cases = data.table.groupby(["stratum", "group"])["cases"].sum()
+            model = replace(model, cases=cases.to_dict())
+        return replace(result, study=study, model=model)
 
     def _as_saved(self, saved: SavedResult) -> BiasResult:
         groups = groups_of(self.analysis)
@@ -135,9 +151,13 @@ class DoubtedAdjusted(Doubted):
         rows = pd.concat([saved.table("subgroups"), overall] if saved.by else [overall])
         table = rows[rows["group"] == groups[0]][["stratum", *FIGURES]].reset_index(drop=True)
         model = replace(bias_model(rows, groups, None, None), odds=saved.measure == "odds")
-        study = _named(list(saved.terms), saved.study)
         return BiasResult(
-            table, notes_of(PLAIN, saved.remarks), *groups, saved.level, study=study, model=model
+            table,
+            notes_of(PLAIN, saved.remarks),
+            *groups,
+            saved.level,
+            study=saved.study,
+            model=model,
         )
 
     def for_posterior(self) -> BiasResult:
@@ -158,11 +178,22 @@ class DoubtedAdjusted(Doubted):
         return sorted(found, key=lambda each: -abs(np.log(each.factor)))
 
     @property
+    def _outcomes(self) -> dict[str, tuple[str, ...]]:
+        """Those that the user has named, and each result that the present one leaves out."""
+        assert self._people.persons is not None
+        prepared = self._people.persons.prepared
+        answers, role = prepared.answers, prepared.roles.outcome_role
+        others = answers.values_that_are(role, OTHER_POSITIVE) if role in answers.columns else []
+        return {x: (x,) for x in sorted(others)[:_MOST_OUTCOMES]} | dict(
+            prepared.preparation.outcomes
+        )
+
+    @property
     def negative_controls(self) -> Mapping[str, str]:
         persons, said = self._people.persons, self._people.preparation
         if persons is None:
             return {}
-        others = [x for x in said.outcomes if x != said.outcome]
+        others = [x for x in self._outcomes if said.outcome and x != said.outcome]
         found = {f"{_OUTCOME}{x}": f"the outcome {quoted(x)}" for x in others}
         if said.vaccination and said.vaccination.lag_days and persons.design != COHORT:
             found[_AFTER_DOSE] = (
@@ -177,7 +208,7 @@ class DoubtedAdjusted(Doubted):
         if key == _AFTER_DOSE and dates:
             said = replace(said, vaccination=replace(dates, lag_days=0))
         else:
-            said = replace(said, outcome=key.removeprefix(_OUTCOME))
+            said = replace(said, outcomes=self._outcomes, outcome=key.removeprefix(_OUTCOME))
         listed = replace(persons, recipe=replace(persons.recipe, preparation=said))
         if listed.prepared.problems:
             raise InputError(*listed.prepared.problems)
@@ -231,7 +262,3 @@ def doubting_adjusted(analysis: Analysis) -> list[Analysis]:
     groups = [choices.group] if choices.group else [x for x in data.groups if x != reference]
     tallied = analysis.holding(MAIN_SLOT, data)
     return [tallied.using(start.comparing(data, each, reference)) for each in groups]
-
-
-def _named(terms: list[str], study: str) -> str:
-    return f"Adjusted for {listing(terms, most=12)}. {study}" if terms else study

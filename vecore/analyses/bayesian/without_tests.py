@@ -34,10 +34,13 @@ class PlainDraws(BayesianDraws):
         others = plain.model.fields[len(BETA) :]
         self.accuracy = doubted(analysis).biases.arguments(others, priors=True)
         beta = self._beta(self.choices.source)
-        self.problem = pose_without_tests(plain, analysis.data.table, beta, self.accuracy)[0]
+        self.problem, posed = pose_without_tests(plain, analysis.data.table, beta, self.accuracy)
         self.draws = min(self.choices.draws, max(MOST_WORK // 8 // plain.model.work, 1000))
         self.main = self.problem.posterior(NORMAL, self.draws, self.choices.seed)
-        self.notes = list(self.problem.notes(self.main, self.draws))
+        self.notes = [
+            *self.problem.notes(self.main, self.draws),
+            *([] if self.takes_cells else posed),
+        ]
         if self.choices.source == BetaSource.PRIOR:
             self.notes += self.choices.misfits(cells_of(analysis))
         self.reason, self.beside, self.offers_hierarchical = None, None, False
@@ -51,8 +54,8 @@ class PlainPosteriorSection(BayesianSection):
     draws: PlainDraws
 
     def __init__(self, analysis: Analysis, draws: PlainDraws) -> None:
-        super().__init__(analysis, draws)
         self.plain = doubted(analysis).result()
+        super().__init__(analysis, draws)
         self.chance_alone = corrected(self.plain, draws.problem.best, [])
         if self.table and self.has_priors:
             rows = self.table.rows.assign(
@@ -68,6 +71,7 @@ class PlainPosteriorSection(BayesianSection):
         return "At the biases that were set" if self.draws.problem.best.has() else "With no bias"
 
     def _unused_notes(self) -> Iterator[str]:
+        yield from doubted(self.analysis).unused_cautions(self.plain)
         is_set = doubted(self.analysis).biases.biases(BETA).has()
         if is_set and self.choices.source == BetaSource.RANDOM:
             yield Caution('β is 1 here. To use the β that you set, choose "As set on Sensitivity".')

@@ -25,10 +25,10 @@ from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.display.slider_steps import log_steps
 from vecore.display.theme import GROUP_COLOURS
 from vecore.stats.bias.biases import (
-    ACCURACY,
     BETA,
     CONFOUNDER,
     SHARE,
+    STRENGTH,
     TEST,
     Biases,
     Doubt,
@@ -110,14 +110,10 @@ class BiasSection(Section):
         self.table = Table(shown_rows, "VE under these biases", total=self.plain.has_overall)
 
     def _unused_notes(self) -> Iterator[str]:
-        others = tuple(x for x in (*ACCURACY, *CONFOUNDER) if x not in self.model.fields)
-        if self.chosen.biases(others).has():
-            yield Caution(
-                "Some biases that were set do not apply to this design or overall method, and "
-                "were not used."
-            )
+        yield from (said := [*self.doubted.unused_cautions(self.plain)])
         if isinstance(self.model, RefittedModel):
-            yield from dict.fromkeys(self.model.obstacles.values())
+            reasons = dict.fromkeys(self.model.obstacles.values())
+            yield from (each for each in reasons if not any(each in x for x in said))
 
     def _needs_fits(self, doubts: Sequence[Doubt]) -> bool:
         model = self.model
@@ -243,12 +239,19 @@ class BiasSection(Section):
             *self._negative_control[0],
         ]
 
+    @property
+    def _shares(self) -> str:
+        """What a confounder's risk ratio does depends wholly on them."""
+        own, other = map(round_percent, self.biases.confounder_share[0])
+        return f"if {own} of {self.groups[0]} and {other} of {self.groups[1]} have it"
+
     def _tipping_sentence(self, quantity: str) -> str:
         rows = self.tipping[self.tipping["quantity"] == quantity]
         subject, limit = "VE" if quantity == "ve" else "The lower bound", self.analysis.threshold
         changes = listing(
             (
                 f"{row['bias']} {words} {_tipping_text(doubt, row[column])}"
+                + (f" ({self._shares})" if doubt.field == STRENGTH else "")
                 for doubt, (_, row) in zip(self.doubts, rows.iterrows(), strict=True)
                 for column, words in (("falls_to", "falls below"), ("rises_to", "rises above"))
                 if not math.isnan(row[column])
@@ -296,6 +299,8 @@ class BiasSection(Section):
             dict(zip(self.doubts, self._tipping_cells(), strict=True)),
             self._ve_at,
         )
+        if STRENGTH in self.model.fields:
+            yield f"The figures for the confounder's risk ratio hold {self._shares}."
         yield from marks.yardstick_details(self._yardsticks, self.model.plain[0, -1])
         _, estimate, limit = self.result.e_values.iloc[-1]
         if np.isfinite(estimate):

@@ -45,7 +45,8 @@ def yardstick_details(yardsticks: Sequence[Yardstick], ve: float) -> Details:
     ]
     columns = ["Term", "VE without it", "If one as strong flatters VE", "If it hides VE"]
     yield Table(
-        pd.DataFrame(rows, columns=columns), "Measured terms, as yardsticks for a confounder"
+        pd.DataFrame(rows, columns=columns),
+        "Measured terms as yardsticks for a confounder, with no other bias",
     )
 
 
@@ -76,12 +77,15 @@ def with_marks(figure: Figure, points: Array, lines: Sequence[tuple[Mark, Array]
     data, labels = list(figure.data), list(figure.layout["annotations"])
     for place, (mark, factors) in enumerate(lines):
         gap = np.log(factors / mark.factor)
+        colour = _COLOURS[place % len(_COLOURS)]
+        look = {"bgcolor": "white", "font": {"color": colour, "size": 12}, "showarrow": False}
         if not gap.min() < 0 < gap.max():
+            corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 0.99 - 0.08 * place}
+            labels.append(corner | look | {"text": f"{plain(mark.label, 28)}: off this plot"})
             continue
         trace: Json = {"type": "contour", "x": listed(points[:, 0]), "y": listed(points[:, 1])}
         trace |= {"z": listed(gap, 4), "showscale": False, "hoverinfo": "skip"}
         only = {"start": 0, "end": 0, "size": 1, "coloring": "none"}
-        colour = _COLOURS[place % len(_COLOURS)]
         line = {"color": colour, "width": 2.5, "dash": "dot"}
         data.append(trace | {"autocontour": False, "contours": only, "line": line})
         crossed = np.argwhere(
@@ -91,7 +95,6 @@ def with_marks(figure: Figure, points: Array, lines: Sequence[tuple[Mark, Array]
             up, across = (crossed[len(crossed) * (1, 7, 4)[place % 3] // 8] + 0.5) / (
                 len(points) - 1
             )
-            at = {"xref": "paper", "yref": "paper", "x": across, "y": up, "showarrow": False}
-            look = {"bgcolor": "white", "font": {"color": colour, "size": 12}}
+            at = {"xref": "paper", "yref": "paper", "x": across, "y": up}
             labels.append(at | look | {"text": plain(mark.label, 28)})
     return replace(figure, data=data, layout=figure.layout | {"annotations": labels})

@@ -125,8 +125,8 @@ def _cautions(people: PeopleList) -> Iterator[str]:
     if cluster := prepared.preparation.cluster:
         yield about_tally(
             Caution(
-                f"This interval ignores the clusters in {quoted(cluster)}. Adjusted VE "
-                "allows for them."
+                f"The table's own estimate ignores the clusters in {quoted(cluster)}. Only the "
+                "adjusted VE allows for them."
             )
         )
 

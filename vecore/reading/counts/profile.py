@@ -77,7 +77,8 @@ class Profile:
         return "yes" in self.meanings(heading) and any(map(is_control, self.values(heading)))
 
     def is_running_number(self, heading: str) -> bool:
-        steps = np.diff(self.numbers(heading))
+        with np.errstate(invalid="ignore"):  # 1e310 is infinite.
+            steps = np.diff(self.numbers(heading))
         return len(steps) > 2 and steps[0] > 0 and bool((steps == steps[0]).all())
 
     def is_time(self, heading: str) -> bool:

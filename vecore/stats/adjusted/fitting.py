@@ -64,6 +64,8 @@ def fitted_result(
     if group is not None or len(names) == 2:
         group = choose_groups(names, None if group is None else as_label(group), names[0])[0]
     errors = biases((group or names[1], names[0]))
+    if group is None and errors.has(CONFOUNDER):
+        raise InputError("A confounder is allowed for in one group at a time. Name it with group=.")
     study = _corrected(study, errors)
     notes, rows = [*_notes(study, wanted), *_bias_notes(study, errors, group)], [study.overall]
     by = subgroups(study) if people.by else None

@@ -152,7 +152,7 @@ class AdjustedResult(Result):
         has_beta = bool((self.fitted.beta != 1).any())
         sentence = adjusted_sentence(figures, self.name(self.reference), list(self.terms), has_beta)
         if self.fitted.people.accuracy or self.fitted.confounding != 1:
-            return f"Corrected for bias, and {sentence[0].lower()}{sentence[1:]}"
+            return f"Corrected for bias, {sentence[0].lower()}{sentence[1:]}"
         return sentence
 
 

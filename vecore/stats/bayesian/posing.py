@@ -1,6 +1,6 @@
 """From a caller's table and arguments to a `BayesianProblem`."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.errors import InputError
+from vecore.base.notes import Caution
 from vecore.stats.adjusted.biases import all_rows, bias_model
 from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.bayesian.posterior import HIERARCHICAL, BayesianProblem
@@ -72,8 +73,17 @@ def uncorrected(
 def pose_without_tests(
     plain: BiasResult, table: pd.DataFrame, beta: Beta, accuracy: Mapping[str, Accuracy]
 ) -> tuple[PlainProblem, list[str]]:
-    beta = as_taken_by(plain, beta)
-    first, notes = _with_priors(plain.model.counts, table, plain.has_overall, beta, accuracy)
+    taken = as_taken_by(plain, beta)
+    first, notes = _with_priors(plain.model.counts, table, plain.has_overall, taken, accuracy)
+    if isinstance(plain.model, RefittedModel) and _differs_by_stratum(beta):
+        how = "weighted by their cases" if plain.model.cases else "each counting equally"
+        notes.append(
+            Caution(
+                f"β differs by stratum, but a regression takes one for each group. So it is the "
+                f"mean over the strata, {how}, and any subgroups all share it. The table's own "
+                "estimate can take a β for each stratum."
+            )
+        )
     problem = PlainProblem(
         first.all_counts,
         first.all_priors,
@@ -89,26 +99,56 @@ def pose_without_tests(
 
 def as_taken_by(plain: BiasResult, beta: Any) -> Any:
     """A regression's rows are not the strata for which β was given."""
-    return _by_group(beta) if isinstance(plain.model, RefittedModel) else beta
+    return _by_group(beta, plain.model.cases) if isinstance(plain.model, RefittedModel) else beta
 
 
-def _by_group(beta: Any) -> Any:
-    """What was given for cells, as its mean over each group's strata on the log scale."""
-
-    def means(given: Any, scale: Any = float, back: Any = float) -> Any:
-        if not isinstance(given, Mapping):
-            return given
-        found: dict[Any, list[float]] = {}
-        for key, value in given.items():
-            found.setdefault(key[1] if isinstance(key, tuple) else key, []).append(scale(value))
-        return {group: float(back(np.mean(values))) for group, values in found.items()}
-
+def _by_group(beta: Any, cases: Mapping[Hashable, float]) -> Any:
+    """A group's β is its counted cases over its true ones: the strata's harmonic mean."""
     if isinstance(beta, PooledPrior):
-        return replace(beta, priors=tuple(map(_by_group, beta.priors)))
-    if isinstance(beta, BetaPrior):
-        names = "log_mean", "log_sd", "log_sd_below"
-        return replace(beta, **{name: means(getattr(beta, name)) for name in names})
-    return means(beta, lambda value: np.log(check_beta("β", value)), np.exp)
+        return replace(beta, priors=tuple(_by_group(each, cases) for each in beta.priors))
+    given = beta.log_mean if isinstance(beta, BetaPrior) else beta
+    if not isinstance(beta, BetaPrior) and not isinstance(given, Mapping):
+        return beta
+    betas = {
+        key: np.exp(x) if isinstance(beta, BetaPrior) else check_beta("β", x)
+        for key, x in (given.items() if isinstance(given, Mapping) else ())
+    }
+
+    def means(values: Any) -> Any:
+        """Weighted by the true cases."""
+        if not isinstance(values, Mapping):
+            return values
+        return {
+            group: float(
+                np.average(
+                    [values[x] for x in keys],
+                    weights=[(cases.get(x, 1) + 1e-9) / betas.get(x, 1) for x in keys],
+                )
+            )
+            for group, keys in _keys_by_group(values).items()
+        }
+
+    if not isinstance(beta, BetaPrior):
+        return means(betas)
+    log_mean: Any = {x: float(np.log(y)) for x, y in means(betas).items()} or given
+    return replace(
+        beta, log_mean=log_mean, log_sd=means(beta.log_sd), log_sd_below=means(beta.log_sd_below)
+    )
+
+
+def _keys_by_group(values: Mapping[Any, float]) -> dict[Any, list[Any]]:
+    found: dict[Any, list[Any]] = {}
+    for key in values:
+        found.setdefault(key[1] if isinstance(key, tuple) else key, []).append(key)
+    return found
+
+
+def _differs_by_stratum(beta: Any) -> bool:
+    if isinstance(beta, PooledPrior):
+        return any(map(_differs_by_stratum, beta.priors))
+    given: Any = beta.log_mean if isinstance(beta, BetaPrior) else beta
+    groups = _keys_by_group(given).values() if isinstance(given, Mapping) else ()
+    return any(len({given[key] for key in keys}) > 1 for keys in groups)
 
 
 def of_adjusted(result: AdjustedResult) -> tuple[BiasResult, pd.DataFrame]:

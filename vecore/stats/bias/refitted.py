@@ -1,6 +1,6 @@
 """The biases of any estimate. Some only scale its ratio, and for the others it is fitted again."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -23,7 +23,10 @@ class RefittedModel(BiasModel):
     # VE and its limits on the axes of `plain`, under one value of each of those fields.
     refit: Callable[[Biases], Array] | None = None
     obstacles: Mapping[str, str] = field(default_factory=dict)  # Why a field does not apply.
+    # The cases by (stratum, group) of a tally, for a β that was given for its strata.
+    cases: Mapping[Hashable, float] = field(default_factory=dict)
     known: dict[bytes, Array] = field(default_factory=dict)  # Its copies share these exact ratios.
+    surrogates: list[Surrogate] = field(default_factory=list)
 
     @property
     def takes_cells(self) -> bool:
@@ -38,10 +41,6 @@ class RefittedModel(BiasModel):
         """Every row stands for the whole, since one small subgroup must not rule a value out."""
         table = self._blocks[0]
         return np.broadcast_to(table.sum(axis=0), table.shape)
-
-    @cached_property
-    def _surrogates(self) -> list[Surrogate]:
-        return []
 
     def least_betas(self, biases: Biases) -> Array:
         least = super().least_betas(biases)
@@ -86,10 +85,10 @@ class RefittedModel(BiasModel):
             return np.empty((0, *self.plain.shape))
         if (points == points[0]).all():
             return np.broadcast_to(self._exact(points[0]), (len(points), *self.plain.shape))
-        surrogate = next((each for each in self._surrogates if each.covers(points)), None)
+        surrogate = next((each for each in self.surrogates if each.covers(points)), None)
         if surrogate is None and len(points) <= _FEW_POINTS:
             return np.array([self._exact(each) for each in points])
         if surrogate is None:
             surrogate = Surrogate(points, self._exact, in_logs=BETA[0] in self.refitted)
-            self._surrogates.append(surrogate)
+            self.surrogates.append(surrogate)
         return surrogate(points)
