@@ -112,7 +112,8 @@ def test_a_beta_by_stratum_becomes_the_groups_counted_cases_over_its_true_ones(l
 
 
 def test_a_confounders_tipping_point_names_the_shares_that_it_rests_on(listed):
-    section = BiasSection(listed.choosing(BiasChoices, values={Bias("confounder_share", 0): 0.01}))
+    choices = doubted(listed).biases.with_value(Doubt("confounder_share", 0), 0.01)
+    section = BiasSection(listed.using(choices))
     assert "(if 1% of vaccinated and 40% of unvaccinated have it)" in section.findings()[0]
 
 

@@ -61,6 +61,10 @@ class Doubted:
         return bias_fields(self.analysis)
 
     @property
+    def betas(self) -> Mapping[Any, float]:
+        return self.analysis.of(BiasChoices).betas
+
+    @property
     def biases(self) -> ChosenBiases:
         return biases_of(self.analysis)
 

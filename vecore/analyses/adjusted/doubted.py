@@ -86,9 +86,13 @@ class DoubtedAdjusted(Doubted):
             return ()
 
     @property
+    def betas(self) -> Mapping[Any, float]:
+        """Those of the Adjusted page."""
+        return self._choices.betas
+
+    @property
     def biases(self) -> ChosenBiases:
-        """β is that of the Adjusted page."""
-        choices = replace(self.analysis.of(BiasChoices), betas=self._choices.betas)
+        choices = replace(self.analysis.of(BiasChoices), betas=self.betas)
         return ChosenBiases(choices, groups_of(self.analysis))
 
     def with_biases(self, choices: BiasChoices) -> Analysis:

@@ -19,8 +19,10 @@ def _section(analysis: Analysis) -> Section:
 def _has_moved_a_bias(analysis: Analysis) -> bool:
     if doubted(analysis).has_tests:
         return any(x != BetaRange() for x in analysis.of(EstimateChoices).beta.ranges.values())
-    choices = doubted(analysis).biases.choices
-    return bool(choices.betas or choices.values or choices.negative_control or choices.doubted)
+    choices = analysis.of(bias_choices.BiasChoices)
+    return bool(
+        doubted(analysis).betas or choices.values or choices.negative_control or choices.doubted
+    )
 
 
 SENSITIVITY = AnalysisType(
