@@ -12,6 +12,7 @@ from vecore.stats.bayesian.bayesian_ve import bayesian_ve
 from vecore.stats.bayesian.prior import BetaPrior, fit_chips, fit_prior, pool_priors
 from vecore.stats.case_control_ve import case_control_ve
 from vecore.stats.cohort_ve import cohort_ve
+from vecore.stats.follow_up.follow_up_ve import follow_up_ve
 from vecore.stats.over_time.over_time_ve import over_time_ve
 from vecore.stats.planning.allocate_tests import allocate_tests
 from vecore.stats.planning.screening_sample_size import screening_sample_size
@@ -34,6 +35,7 @@ __all__ = [
     "cohort_ve",
     "fit_chips",
     "fit_prior",
+    "follow_up_ve",
     "over_time_ve",
     "pool_priors",
     "pooled_ve",

@@ -47,8 +47,8 @@ class Dates(NamedTuple):
 def read_dates(column: "pd.Series[Any]", day_first: bool | None = None) -> Dates:
     if pd.api.types.is_datetime64_any_dtype(column):
         days = column.dt.tz_localize(None).to_numpy("datetime64[D]")
-        years = days.astype("datetime64[Y]").astype(np.int64) + 1970
-        impossible = ~np.isnat(days) & ((years < _YEARS.start) | (years >= _YEARS.stop))
+        earliest, after = (np.datetime64(f"{x}-01-01") for x in (_YEARS.start, _YEARS.stop))
+        impossible = (days < earliest) | (days >= after)
         return Dates(np.where(impossible, np.datetime64("NaT"), days), impossible, [])
     codes, values = pd.factorize(column, use_na_sentinel=False)
     texts, name = [as_label(value) for value in values], quoted(column.name)
@@ -62,10 +62,12 @@ def read_dates(column: "pd.Series[Any]", day_first: bool | None = None) -> Dates
     if serial := next((text for text in texts if _serial(text)), None):
         notes.append(f"In {name}, {serial} was read as a spreadsheet's {_serial(serial)}.")
     days = np.array([_date(text, bool(day_first)) for text in texts], dtype="datetime64[D]")
-    filled = np.array(
-        [not _NO_DATE.fullmatch(fold(text)) or "?" in text or "#" in text for text in texts], bool
-    )
+    filled = np.array([not says_no_date(text) for text in texts], bool)
     return Dates(days[codes], (filled & np.isnat(days))[codes], notes, day_first if short else None)
+
+
+def says_no_date(text: str) -> bool:
+    return bool(_NO_DATE.fullmatch(fold(text))) and "?" not in text and "#" not in text
 
 
 def is_written_date(text: str) -> bool:

@@ -100,6 +100,41 @@ class Vaccination:
 
 
 @dataclass(frozen=True)
+class FollowUpDates:
+    """A cohort whose status changes with each dose. Each field is a keyword of `follow_up_ve`."""
+
+    vaccinated_on: tuple[str, ...] = ()
+    event_on: str | None = None
+    entered_on: str | None = None
+    left_on: tuple[str, ...] = ()  # The earliest counts.
+    days_followed: str | None = None
+    product: tuple[str, ...] = ()
+    start: str | None = None  # The study's first and last day, as they are written.
+    end: str | None = None
+    lag_days: Annotated[int, Between(0, LONGEST_LAG)] = USUAL_LAG
+
+    @property
+    def times(self) -> list[str]:
+        named = self.entered_on, *self.vaccinated_on, self.event_on, *self.left_on
+        return list(dict.fromkeys(filter(None, named)))
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.times, *filter(None, [self.days_followed]), *self.product]
+
+    def in_words(self) -> str:
+        parts = {
+            "doses in": listing(self.vaccinated_on),
+            "products in": listing(self.product),
+            "events in": self.event_on,
+            "from": listing(filter(None, (self.entered_on, self.start))),
+            "until": listing(filter(None, (*self.left_on, self.days_followed, self.end)), "or"),
+            "with protection after": plural(self.lag_days, "day"),
+        }
+        return ", ".join(f"{x} {y}" for x, y in parts.items() if y)
+
+
+@dataclass(frozen=True)
 class Preparation:
     # For a column that is not named in these two, what is proposed holds.
     missing_codes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)

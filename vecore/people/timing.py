@@ -36,7 +36,7 @@ def leave_out_bad_dates(column: Column, selection: Selection, birth: Column | No
         reason = f"{name} is before {quoted(birth.name)}"
         selection.leave_out(days < birth.days.numbers, reason, _CORRECT, is_fault=True)
     reason = f"{name} is years from the other dates"
-    selection.leave_out(_strays(days, selection.kept), reason, _CORRECT, is_fault=True)
+    selection.leave_out(strays(days, selection.kept), reason, _CORRECT, is_fault=True)
 
 
 def leave_out_unreadable(column: Column, selection: Selection, among: Mask | bool = True) -> None:
@@ -50,7 +50,7 @@ def leave_out_unreadable(column: Column, selection: Selection, among: Mask | boo
     selection.leave_out(column.days.unreadable & among, reason, _CORRECT, is_fault=True)
 
 
-def _strays(days: Array, kept: Mask) -> Mask:
+def strays(days: Array, kept: Mask) -> Mask:
     known = days[kept & ~np.isnan(days)].astype(np.intp)
     counts = np.bincount(known - (first := known.min(initial=0)))
     distinct, people = np.flatnonzero(counts) + first, counts[counts > 0]
@@ -59,8 +59,8 @@ def _strays(days: Array, kept: Mask) -> Mask:
     is_small = (sizes <= max(_STRAY_SHARE * people.sum(), _STRAY_PEOPLE)) & (
         sizes < sizes.max(initial=0) / 4
     )
-    strays = distinct[is_small[cluster]]
-    return np.isin(days, strays) if len(strays) else np.zeros(len(days), dtype=bool)
+    far = distinct[is_small[cluster]]
+    return np.isin(days, far) if len(far) else np.zeros(len(days), dtype=bool)
 
 
 def with_case_dates(days: Array, outcome: Array, sets: Index) -> Array:
@@ -102,7 +102,7 @@ def days_since_vaccination(
     reason = f"{name} is years after every {onset_name}"
     selection.leave_out(dated & (dates >= first_stray), reason, _CORRECT, is_fault=True)
     selection.note_on(
-        dated & (days > 0) & _strays(days, selection.kept & dated),
+        dated & (days > 0) & strays(days, selection.kept & dated),
         lambda among, rows: Caution(
             f"In {among.named(rows)}, {name} is years further from {onset_name} than for the "
             "others. They were kept, so check those dates."

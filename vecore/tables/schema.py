@@ -15,6 +15,7 @@ COHORT, CASE_CONTROL, TEST_NEGATIVE, MATCHED, CASES_ONLY = DESIGNS = (
     "matched",
     "screening",
 )
+FOLLOW_UP = "follow_up"  # A cohort whose status changes with the dates of its doses.
 ESTIMATES = "estimates"  # The kind, and the design, of a table of published estimates.
 # What reading a file adds to a table's `attrs`, for the result's sentence.
 DESIGN, GROUP_HEADING = "design", "group_heading"

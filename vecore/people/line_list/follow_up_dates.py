@@ -41,7 +41,7 @@ _POSSIBLE = re.compile(
 )
 _OTHER_EVENT = re.compile(r"vacc|dose|booster|birth|symptom|illness|start|begin")
 # Databases write the year 9999 for "not yet".
-_STILL_FOLLOWED = re.compile(
+STILL_FOLLOWED = re.compile(
     r"(?i)(9999|2999)-.*|.*[/.-](9999|2999)|alive|ongoing|active|completed?|(still )?in study"
 )
 _DATE_SHAPED = re.compile(r"(impossible: )?(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|#)")
@@ -50,7 +50,7 @@ _DATE_SHAPED = re.compile(r"(impossible: )?(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|#)")
 def read_exits(column: "pd.Series[Any]", day_first: bool | None = None) -> Dates:
     """As `read_dates`, with no date for those who are said to be followed still."""
     codes, values = pd.factorize(column, use_na_sentinel=False)
-    texts = ["" if _STILL_FOLLOWED.fullmatch(x) else x for x in map(as_label, values)]
+    texts = ["" if STILL_FOLLOWED.fullmatch(x) else x for x in map(as_label, values)]
     dates = read_dates(pd.Series(texts, name=column.name, dtype=str), day_first)
     return Dates(dates.days[codes], dates.impossible[codes], dates.notes)
 

@@ -19,6 +19,7 @@ from vecore.people.line_list.histories import WEEK, FollowUp, Histories, WeeklyC
 from vecore.people.line_list.left_out import LeftOut
 from vecore.people.line_list.records import POSITIVE, Events, Records
 from vecore.people.selection import row_numbers
+from vecore.people.spells import NEVER, edges
 from vecore.tables.checks import check_cells, check_table
 
 MOST_DAYS = 3 * 366
@@ -276,9 +277,8 @@ class Weekly:
 
         np.minimum.at(stop, person[result == POSITIVE], day[result == POSITIVE] + 1)
         protected = self.day_of(people.vaccinated_on + self.lag_days)
-        switch = np.clip(
-            np.where(np.isnat(people.vaccinated_on), self.days, protected), start, stop
-        )
+        protected[np.isnat(people.vaccinated_on)] = NEVER
+        switch = edges(start, stop, [protected])[:, 1].astype(np.intp)
         first, second = (
             people.stratum * len(people.groups) + x for x in (people.group, people.vaccine)
         )

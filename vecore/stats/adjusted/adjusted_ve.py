@@ -1,23 +1,18 @@
 """VE adjusted by regression, from a row for each person."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
 
 import pandas as pd
 
-from vecore.base.errors import InputError, check_choice, check_level, check_number, check_whole
+from vecore.base.errors import check_choice, check_level, check_whole
 from vecore.base.progress import listening
-from vecore.base.wording import quoted
-from vecore.people.columns import TERM_KINDS
 from vecore.people.preparation import LONGEST_LAG, USUAL_LAG
+from vecore.stats.adjusted.arguments import checked_heading, model_fields
 from vecore.stats.adjusted.fitting import fitted_result, with_figures_in_notes
 from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.adjusted.specification import (
     ADJUSTABLE_DESIGNS,
     DF_LIMITS,
-    IMPUTATION_LIMITS,
-    MISSING_RULES,
-    MOST_SEED,
     OMIT,
     USUAL_IMPUTATIONS,
     USUAL_MIN_CASES,
@@ -180,35 +175,20 @@ def adjusted_ve(
     >>> result.table["stratum"].tolist()
     ['east', 'north', 'south', 'Overall']
     """
-    if not isinstance(records, pd.DataFrame):
-        raise InputError(f"records must be a pandas DataFrame, not {type(records).__name__}.")
+    shared = model_fields(records, locals())
     check_choice("design", design, ADJUSTABLE_DESIGNS)
-    check_choice("missing", missing, MISSING_RULES)
-    if not isinstance(bands, Mapping | None):
-        raise InputError(f"bands must be a dictionary, not {type(bands).__name__}.")
     is_default = person_time == "person_time"
     if is_default and (design != COHORT or person_time not in records):
         person_time = None
     wanted = Specification(
-        adjust=_terms(adjust),
-        by=_heading("by", by),
-        bands={str(name): _starts("bands", starts) for name, starts in (bands or {}).items()},
-        reference=reference,
-        missing=missing,
-        person_time=_heading("person_time", person_time),
-        strata=None if strata is None else tuple(_terms(strata)),
-        vaccinated_on=_heading("vaccinated_on", vaccinated_on),
-        onset=_heading("onset", onset),
+        **shared,
+        person_time=checked_heading("person_time", person_time),
+        vaccinated_on=checked_heading("vaccinated_on", vaccinated_on),
+        onset=checked_heading("onset", onset),
         lag_days=check_whole("lag_days", lag_days, 0, LONGEST_LAG),
-        waning_bands=_starts("waning_bands", waning_bands),
-        day_first=day_first,
-        cluster=_heading("cluster", cluster),
-        pool_over=_heading("pool_over", pool_over),
+        pool_over=checked_heading("pool_over", pool_over),
         min_cases=check_whole("min_cases", min_cases, 0, 10**6),
-        imputations=check_whole("imputations", imputations, *IMPUTATION_LIMITS),
-        seed=check_whole("seed", seed, 0, MOST_SEED),
         curve_df=None if curve_df is None else check_whole("curve_df", curve_df, *DF_LIMITS),
-        curve_by_site=None if curve_by_site is None else bool(curve_by_site),
     )
 
     def biases(groups: tuple[str, str]) -> Biases:
@@ -219,26 +199,3 @@ def adjusted_ve(
     with listening(progress):
         result = fitted_result(records, design, wanted, beta, group, check_level(level), biases)
     return with_figures_in_notes(result)
-
-
-def _terms(adjust: Any) -> dict[str, str | None]:
-    if isinstance(adjust, Mapping):
-        for name, kind in adjust.items():
-            check_choice(f"The term {quoted(name)}", kind, TERM_KINDS)
-        return {str(name): kind for name, kind in adjust.items()}
-    if not isinstance(adjust, Iterable | None):
-        raise InputError(f"adjust must be a list of columns or a dictionary, not {adjust!r}.")
-    columns = [adjust] if isinstance(adjust, str) else () if adjust is None else adjust
-    return dict.fromkeys(map(str, columns))
-
-
-def _heading(name: str, given: object) -> str | None:
-    if not isinstance(given, str | int | None):
-        raise InputError(f"{name} must be the name of one column, not {given!r}.")
-    return None if given is None else str(given)
-
-
-def _starts(name: str, given: Any) -> tuple[float, ...]:
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        raise InputError(f"{name} needs a list of numbers, such as [60, 120], not {given!r}.")
-    return tuple(sorted({check_number(f"Each start in {name}", each) for each in given}))

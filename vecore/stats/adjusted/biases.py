@@ -17,7 +17,7 @@ from vecore.stats.bias.refitted import RefittedModel
 from vecore.stats.bias.result import ruled_out_message
 from vecore.stats.counts import Counts
 from vecore.stats.regression.coefficients import as_ve
-from vecore.tables.schema import CASE_CONTROL, COHORT, MATCHED, WHOLE_TABLE
+from vecore.tables.schema import CASE_CONTROL, COHORT, FOLLOW_UP, MATCHED, WHOLE_TABLE
 
 _FIGURES = ["ve", "lower", "upper"]
 _NO_ROWS = (
@@ -26,6 +26,7 @@ _NO_ROWS = (
 )
 _OTHER_DESIGNS = {
     COHORT: "a cohort's model has no place for them",
+    FOLLOW_UP: "the Cox model has no place for them",
     MATCHED: "the likelihood of matched sets has no place for them",
 }
 
@@ -74,7 +75,7 @@ def bias_model(
     if study:
         # Only the totals matter, so each row gets an even part of them.
         size, cases = [x * cases / len(strata) for x in _totals(study.people, groups[0])]
-        is_odds, is_rate = (study.people.measure == each for each in ("odds", "rate"))
+        is_odds, is_rate = not study.people.is_cohort, study.people.has_rates
     counts = Counts(
         strata,
         groups,
@@ -103,7 +104,9 @@ def bias_model(
 def _totals(people: People, group: str) -> tuple[Array, Array]:
     codes, names = people.groups
     sides = [names.index(group), 0]
-    return sums_by(codes)[sides], sums_by(codes, people.outcome)[sides]
+    return sums_by(codes, None, len(names))[sides], sums_by(codes, people.outcome, len(names))[
+        sides
+    ]
 
 
 def all_rows(study: Study) -> pd.DataFrame:

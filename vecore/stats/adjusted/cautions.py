@@ -15,7 +15,6 @@ from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.terms import USUAL_DF, Term
 from vecore.tables.answer_words import matches
-from vecore.tables.schema import COHORT
 
 _ENOUGH_EVENTS = 10  # For each coefficient.
 _FEW_CASES = 5
@@ -37,6 +36,8 @@ def repeated_terms(model: Model) -> list[str]:
     for term in model.terms:
         places = [at for at, owner in enumerate(owners) if owner == term.name]
         dropped, name = [at for at in places if not matrix.kept[at]], quoted(term.name)
+        if term.width and not places:  # It has a baseline for each value, in place of columns.
+            continue
         if term is model.people.by and places == dropped and sources(dropped):
             notes.append(f"{name} follows from {sources(dropped)}, which has adjusted for it.")
         elif len(dropped) < len(places):
@@ -123,7 +124,7 @@ def model_cautions(model: Model) -> Iterator[str]:
     if (count := model.events) < max(
         _ENOUGH_EVENTS * (model.size - chosen), FIRTH_EVENTS * model.size
     ):
-        is_mostly_cases = people.design != COHORT and people.outcome.mean() > 0.5
+        is_mostly_cases = not people.is_cohort and people.outcome.mean() > 0.5
         rarer = people.outcome_names[int(is_mostly_cases)].lower()
         rarer = {"ill": "who fell ill", "confirmed": "confirmed cases"}.get(rarer, rarer)
         rarer += " in sets whose people differ" * (people.sets is not None)
@@ -134,7 +135,7 @@ def model_cautions(model: Model) -> Iterator[str]:
             * bool(model.terms)
         )
     cases = np.bincount(people.groups.codes, people.outcome)
-    if people.design == COHORT and ((cases > 0) & (cases < _FEW_CASES)).any():
+    if model.is_robust and ((cases > 0) & (cases < _FEW_CASES)).any():
         yield Caution(f"A group has fewer than {_FEW_CASES} cases, so its interval is only rough.")
     for term in people.terms:
         yield from filter(None, [after_illness(term.source)])
@@ -207,6 +208,8 @@ def _poor_overlap(term: Term, people: People) -> Iterator[str]:
     codes, names = people.groups.codes[::step], people.groups.names
 
     def apart(own: Mask, other: Mask) -> tuple[float, str]:
+        if not (own.any() and other.any()):  # In follow-up, everyone can have left a group.
+            return 0.0, ""
         if term.levels:
             sizes = [
                 np.bincount(term.levels.codes, x, len(term.levels.names)) for x in (own, other)

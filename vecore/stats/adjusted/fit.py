@@ -15,7 +15,6 @@ from vecore.stats.regression import maximum, variance
 from vecore.stats.regression.coefficients import Coefficients
 from vecore.stats.regression.likelihoods import Likelihood
 from vecore.stats.regression.pooling import rubin
-from vecore.tables.schema import COHORT
 
 SEPARATION, FEW_EVENTS = "separation", "few events"  # Why Firth's penalty is used.
 FIRTH_EVENTS = 5  # For each coefficient. With fewer, ordinary odds ratios are too far from 1.
@@ -34,7 +33,7 @@ class Fit:
         self, model: Model, tested: Tested | None = None, start: Array | None = None
     ) -> None:
         self.model, self._tested = model, tested
-        self.is_robust = model.people.design == COHORT
+        self.is_robust = model.is_robust
         self.likelihood = model.likelihood(self._weights)
         more = len(self.likelihood.start) - model.selector.shape[1]
         self._selector = np.pad(model.selector, ((0, 0), (0, more)))
@@ -59,7 +58,7 @@ class Fit:
     @cached_property
     def _weights(self) -> Array:
         if not self._tested:
-            return np.ones(len(self.model.exposure))
+            return np.ones(len(self.model.people.outcome))
         cells, beta = self._tested
         return cells.weights(beta)[cells.cell]
 
@@ -82,7 +81,8 @@ class Fit:
         scores = self.likelihood.scores(self.top.coefficients)
         if self._tested:
             cells, beta = self._tested
-            of_cell, of_person = cells.influence_of_weights(beta, self.model.matrix.columns)
+            slopes = self.model.score_slopes(self.likelihood, self.top.coefficients)
+            of_cell, of_person = cells.influence_of_weights(beta, slopes)
             scores += of_cell[cells.cell] * of_person[:, None]
         return scores
 

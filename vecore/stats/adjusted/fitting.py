@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -13,7 +14,8 @@ from vecore.stats.adjusted import cautions
 from vecore.stats.adjusted.biases import bias_model, under_errors
 from vecore.stats.adjusted.calendar import curve_notes, with_chosen_curves
 from vecore.stats.adjusted.imputation import with_imputations
-from vecore.stats.adjusted.people import People, analysed_people
+from vecore.stats.adjusted.listed import analysed_people
+from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.result import AdjustedResult, shown_rows
 from vecore.stats.adjusted.specification import OMIT, Specification
 from vecore.stats.adjusted.study import Study, beta_array
@@ -26,7 +28,7 @@ from vecore.stats.result import PLAIN
 from vecore.stats.validation.arguments import PerCell
 from vecore.tables.checks import as_label
 from vecore.tables.groups import choose_groups
-from vecore.tables.schema import CASE_CONTROL, GROUP_HEADING, MATCHED, TEST_NEGATIVE
+from vecore.tables.schema import CASE_CONTROL, FOLLOW_UP, GROUP_HEADING, MATCHED, TEST_NEGATIVE
 
 _STUDIES = {
     TEST_NEGATIVE: "Test-negative study; odds ratio, by logistic regression",
@@ -54,6 +56,7 @@ def fitted_result(
     group: str | None,
     level: float,
     biases: Callable[[tuple[str, str]], Biases] = lambda _: Biases(),
+    study_of: Callable[[pd.DataFrame, str, Any, PerCell, float], Study] = study_of,
 ) -> AdjustedResult:
     """No note quotes a VE, so that a page can scale the figures by β.
 
@@ -144,6 +147,8 @@ def _notes(study: Study, wanted: Specification) -> Iterator[str]:
         yield from cautions.cluster_notes(study.main, str(wanted.cluster), study.level)
     if lacking := listing(map(quoted, study.overall["group"][study.overall["ve"].isna()])):
         cause = "no set links it to the comparison"
+        if people.design == FOLLOW_UP:
+            cause = "on no day with an event could it be compared"
         if people.accuracy:
             cause = "the errors of the test or the record leave it no finite value"
         elif people.sites:
@@ -173,9 +178,8 @@ def _imputation_notes(people: People) -> Iterator[str]:
 def study_name(study: Study) -> str:
     people, count = study.people, len(study.people.outcome)
     tested = " with some tested" if people.strata else ""
-    name = _STUDIES.get(
-        people.design, f"Cohort{tested}; {people.measure} ratio, by Poisson regression"
-    )
+    model = "a Cox model in calendar time" if people.design == FOLLOW_UP else "Poisson regression"
+    name = _STUDIES.get(people.design, f"Cohort{tested}; {people.measure} ratio, by {model}")
     if isinstance(study, TwoStageStudy):
         name += f" in each of {len(study.sites)} sites, pooled by random effects"
     is_clustered = people.cluster_count and not people.sites

@@ -139,7 +139,9 @@ def _complete_predictors(people: People) -> Iterator[Array | Mask]:
         assert term.levels is not None
         for own in indicators(term.levels.codes, len(term.levels.names)).T[1:]:
             yield core * own[:, None]
-    if people.person_time is not None:
+    if people.hazards is not None:  # White and Royston (2009).
+        yield people.hazards / people.hazards[:, 0].mean()
+    elif people.person_time is not None:
         yield people.person_time / people.person_time.mean()
     if people.days_since is not None:
         days = np.nan_to_num(people.days_since / np.nanmax(people.days_since, initial=1))

@@ -6,7 +6,7 @@ import pandas as pd
 
 from vecore.base.arrays import Mask
 from vecore.people.columns import Levels
-from vecore.tables.schema import COHORT
+from vecore.tables.schema import COHORT, FOLLOW_UP
 
 
 def missing_table(
@@ -15,7 +15,7 @@ def missing_table(
     """As text: how many of each column's people, and their share."""
     if not gaps:
         return pd.DataFrame()
-    outcomes = ("Ill", "Not ill") if design == COHORT else ("Cases", "Controls")
+    outcomes = ("Ill", "Not ill") if design in (COHORT, FOLLOW_UP) else ("Cases", "Controls")
     columns = {"Everyone": among} | {
         f"{outcome}, {group}": among & rows & (groups.codes == code)
         for outcome, rows in zip(outcomes, (is_case, ~is_case), strict=True)

@@ -1,13 +1,15 @@
 """The columns of one regression: the terms, and then those of vaccination."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from vecore.base.arrays import Array, Index, Mask
+from vecore.base.arrays import Array, Index, Mask, sums_by
 from vecore.base.errors import InputError
+from vecore.people.columns import Levels
 from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.terms import Matrix, Term, indicators, model_matrix
 from vecore.stats.bias.biases import RECORD, Biases
@@ -26,6 +28,28 @@ class Model:
     exposure: Array | Mask  # A column for each log ratio that is wanted.
     subgroups: Index | None = None  # Each person's, where the ratios are within subgroups.
     is_curve: bool = False  # Whether the exposure's columns have a meaning only together.
+
+    def within(self, subgroups: Levels) -> Self:
+        """With a ratio for each group in each subgroup."""
+        (codes, names), count = self.people.groups, len(subgroups.names)
+        exposure = indicators((codes - 1) * count + subgroups.codes, (len(names) - 1) * count)
+        return replace(self, exposure=exposure, subgroups=subgroups.codes)
+
+    def counts_within(self, subgroups: Levels) -> tuple[Array, Array]:
+        """People and cases, on the axes (group, subgroup)."""
+        (codes, names), count = self.people.groups, len(subgroups.names)
+        cell, size = codes * count + subgroups.codes, len(names) * count
+        people, cases = (sums_by(cell, x, size) for x in (None, self.people.outcome))
+        return people.reshape(-1, count), cases.reshape(-1, count)
+
+    @property
+    def is_robust(self) -> bool:
+        """Whether the likelihood only gives the estimate, and the sandwich its variance."""
+        return self.people.design == COHORT
+
+    def score_slopes(self, likelihood: Likelihood, coefficients: Array) -> Array:
+        """How each person's score follows the weight of their outcome."""
+        return self.matrix.columns
 
     def likelihood(self, weights: Array | float = 1.0, unit: Array | float = 1.0) -> Likelihood:
         people, columns = self.people, self.matrix.columns
@@ -88,12 +112,7 @@ class Model:
     @cached_property
     def _built(self) -> tuple[Matrix, list[str | None]]:
         people = len(self.exposure)
-        width = sum(each.width for each in self.terms) + self.exposure.shape[1]
-        if people * width > MOST_NUMBERS:
-            raise InputError(
-                f"A model of {width:,} coefficients for {people:,} people needs too much memory. "
-                "Merge categories, or make a factor of numbers or dates a smooth."
-            )
+        check_size(people, sum(each.width for each in self.terms) + self.exposure.shape[1])
         blocks: dict[str | None, Array | Mask] = {None: np.ones((people, 1))}
         blocks = (blocks if self.people.sets is None else {}) | {
             each.name: each.columns() for each in self.terms
@@ -125,3 +144,11 @@ class Model:
         """Takes the model's coefficients to those of the exposure's columns; 0 for one dropped."""
         kept = self.matrix.kept
         return np.eye(len(kept))[len(self.owners) :, kept]
+
+
+def check_size(people: int, width: int) -> None:
+    if people * width > MOST_NUMBERS:
+        raise InputError(
+            f"A model of {width:,} coefficients for {people:,} people needs too much memory. "
+            "Merge categories, or make a factor of numbers or dates a smooth."
+        )

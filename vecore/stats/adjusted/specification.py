@@ -29,7 +29,8 @@ class ModelChoices:
     person_time: str | None = None
     strata: tuple[str, ...] | None = None
     waning_bands: tuple[float, ...] = ()
-    # The form of a flexible curve. None leaves it to the data.
+    periods: tuple[str, ...] = ()  # In follow-up, the days on which calendar periods start.
+    # The form of a flexible curve, or of a Cox model's baseline. None leaves it to the data.
     curve_df: Annotated[int | None, Between(*DF_LIMITS)] = None
     curve_by_site: bool | None = None
     imputations: Annotated[int, Between(*IMPUTATION_LIMITS)] = USUAL_IMPUTATIONS

@@ -84,9 +84,7 @@ class Study:
 
     def fit(self, model: Model, beta: Array | None = None) -> Fit:
         tested = (self.cells, self.beta if beta is None else beta) if self.cells else None
-        errors = model.people.accuracy
-        shape = len(model.terms), model.exposure.shape[1], bool(errors and errors.has(RECORD))
-        start = self._starts.get(shape) if errors else None
+        start = self.start_for(model)
         if all(each.imputed is None for each in model.terms) or not self.people.imputations:
             found = Fit(model, tested, start)
         else:
@@ -96,8 +94,11 @@ class Study:
             )
             found = ImputedFit(model, others, tested, start)
         if start is None and not found.top.diverging.any():
-            self._starts[shape] = found.top.coefficients
+            self._starts[_shape(model)] = found.top.coefficients
         return found
+
+    def start_for(self, model: Model) -> Array | None:
+        return self._starts.get(_shape(model)) if model.people.accuracy else None
 
     @cached_property
     def main(self) -> Fit:
@@ -127,3 +128,8 @@ class Study:
         every = self.people.terms
         rows = self.overall.assign(stratum=every[terms - 1].name if terms else "")
         return rows if terms == len(every) else rows.assign(**as_ve(self.limits(terms)))
+
+
+def _shape(model: Model) -> tuple[int, ...]:
+    errors = model.people.accuracy
+    return len(model.terms), model.exposure.shape[1], bool(errors and errors.has(RECORD))

@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Array, Index, sums_by
+from vecore.base.arrays import Array, Index
 from vecore.base.wording import listing, plural, quoted
 from vecore.stats.adjusted.cautions import penalty_note
 from vecore.stats.adjusted.fit import SEPARATION
-from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.study import Study
-from vecore.stats.adjusted.terms import indicators
 from vecore.stats.regression.coefficients import as_ve
 
 
@@ -27,15 +25,10 @@ def subgroups(study: Study, *, with_test: bool = True) -> Subgroups:
     people, by = study.people, study.people.by
     assert by is not None
     assert by.levels is not None
-    (codes, levels), groups = by.levels, people.groups
-    cell = groups.codes * len(levels) + codes
-    exposure = indicators(cell - len(levels), len(study.groups) * len(levels))
-    fit = study.fit(Model(people, people.terms, exposure, codes))
-    sizes, cases = (
-        sums_by(cell, x, len(groups.names) * len(levels)).reshape(-1, len(levels))
-        for x in (None, people.outcome)
-    )
-    others = np.ones(sizes.shape) if people.measure == "rate" else sizes - cases
+    levels, groups = by.levels.names, people.groups
+    fit = study.fit(study.model.within(by.levels))
+    sizes, cases = study.model.counts_within(by.levels)
+    others = np.ones(sizes.shape) if people.has_rates else sizes - cases
     # With one outcome on both sides, a penalised estimate would only repeat the penalty.
     causes = np.select(
         [

@@ -109,10 +109,15 @@ def model_matrix(blocks: Sequence[Array | Mask], sets: Index | None) -> Matrix:
         people = np.maximum(np.bincount(sets), 1)
         for column in columns.T:
             column -= (np.bincount(sets, column) / people)[sets]
-    products = columns.T @ columns
-    kept, unclear = np.zeros((2, ends[-1]), dtype=bool)
+    kept, unclear, stand_ins = independent_columns(columns.T @ columns, sizes)
+    return Matrix(columns if kept.all() else columns[:, kept], kept, unclear, stand_ins)
+
+
+def independent_columns(products: Array, sizes: Array) -> tuple[Mask, Mask, dict[int, Index]]:
+    """As in `Matrix`. `sizes` are the columns' sums of squares before any centring."""
+    kept, unclear = np.zeros((2, len(sizes)), dtype=bool)
     stand_ins, rest = {}, products.copy()
-    for place in range(ends[-1]):
+    for place in range(len(sizes)):
         if rest[place, place] > _SAME * sizes[place]:
             kept[place] = True
             rest -= np.outer(rest[place], rest[place]) / rest[place, place]
@@ -120,4 +125,4 @@ def model_matrix(blocks: Sequence[Array | Mask], sets: Index | None) -> Matrix:
         weights = np.linalg.solve(products[np.ix_(kept, kept)], products[kept, place])
         stand_ins[place] = np.flatnonzero(kept)[np.abs(weights) > 1e-6]
         unclear[[place, *stand_ins[place]]] = True
-    return Matrix(columns if kept.all() else columns[:, kept], kept, unclear, stand_ins)
+    return kept, unclear, stand_ins

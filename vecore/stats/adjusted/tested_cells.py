@@ -18,7 +18,7 @@ from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.terms import Term
 from vecore.stats.validation.cells import feasible_beta
 
-_FEW_TESTS = 10
+FEW_TESTS = 10
 _UNEVEN_TESTING = 1e-4  # A p-value. It is strict, since a β alone makes testing a little uneven.
 
 
@@ -77,9 +77,9 @@ class TestedCells:
                 f"used: {listing(values)}."
             )
         one_sided = (self.positive == 0) | (self.negative == 0)
-        if (sparse := partly & ((self.tested < _FEW_TESTS) | one_sided)).any():
+        if (sparse := partly & ((self.tested < FEW_TESTS) | one_sided)).any():
             yield Caution(
-                f"There are fewer than {_FEW_TESTS} tests, or only one kind of result, in "
+                f"There are fewer than {FEW_TESTS} tests, or only one kind of result, in "
                 f"{self._named(sparse)}. The interval can then be too narrow. Use fewer "
                 "strata of testing."
             )

@@ -14,7 +14,8 @@ from vecore.base.notes import Caution
 from vecore.base.progress import reporting
 from vecore.base.wording import listing, plural, quoted
 from vecore.stats.adjusted.calendar import with_chosen_curves
-from vecore.stats.adjusted.people import People, lie_within
+from vecore.stats.adjusted.listed import lie_within
+from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.specification import ModelChoices
 from vecore.stats.adjusted.study import Study
 from vecore.stats.bias.biases import Biases

@@ -1,18 +1,18 @@
 """VE by time since vaccination, in bands and as a curve, against one comparison group."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Array
+from vecore.base.arrays import Array, Index
 from vecore.base.wording import quoted
 from vecore.people.bands import band_names
 from vecore.stats.adjusted.cautions import penalty_note
 from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.study import Study
-from vecore.stats.adjusted.terms import indicators, natural_spline
+from vecore.stats.adjusted.terms import USUAL_DF, indicators, natural_spline
 from vecore.stats.regression.coefficients import as_ve
 
 _FEWEST_FOR_A_CURVE = 30
@@ -31,12 +31,12 @@ class Waning(NamedTuple):
 
 def waning(study: Study, starts: Sequence[float], lag: int) -> Waning:
     days = np.asarray(study.people.days_since)
-    bands, notes = _bands(study, days, starts or _usual_starts(days), lag)
+    bands, notes = _bands(study, days, starts or usual_starts(days), lag)
     curve, p, more = _curve(study, days)
     return Waning(bands, curve, p, notes + more)
 
 
-def _usual_starts(days: Array) -> list[float]:
+def usual_starts(days: Array) -> list[float]:
     reach = np.nanquantile(days, 0.95)
     years = tuple(round(365.25 * each) for each in _YEARS)
     starts = next((x for most, x in _USUAL_BANDS.items() if reach <= most), years)
@@ -68,23 +68,43 @@ def _bands(
 
 
 def _curve(study: Study, days: Array) -> tuple[pd.DataFrame, float, list[str]]:
-    people, level = study.people, study.level
-    blocks, grids, notes = [], [], []
-    for code, name in list(enumerate(people.groups.names))[1:]:
-        own = days[(is_own := people.groups.codes == code)]
-        if len(own) < _FEWEST_FOR_A_CURVE or len(np.unique(own)) < 4:
-            notes.append(f"The group {quoted(name)} has too few people or dates for a curve.")
+    people, (codes, names) = study.people, study.people.groups
+    seen = [days[codes == code] for code in range(1, len(names))]
+    dfs = [USUAL_DF if len(each) >= _FEWEST_FOR_A_CURVE else 0 for each in seen]
+
+    def model_of(exposure: Array) -> Model:
+        return Model(people, people.terms, exposure, is_curve=True)
+
+    return fitted_curve(study, codes, days, list(zip(seen, dfs, strict=True)), model_of)
+
+
+def fitted_curve(
+    study: Study,
+    codes: Index,
+    days: Array,
+    forms: Sequence[tuple[Array, int]],
+    model_of: Callable[[Array], Model],
+) -> tuple[pd.DataFrame, float, list[str]]:
+    """`codes` and `days` are the group and the time since the dose in each row of the exposure.
+
+    `forms` has each vaccinated group's days that place the knots, and its degrees of freedom.
+    """
+    level, blocks, grids, notes = study.level, [], [], []
+    for code, (name, (seen, df)) in enumerate(zip(study.groups, forms, strict=True), 1):
+        is_own = codes == code
+        if not df or len(np.unique(seen)) < 4:
+            notes.append(f"The group {quoted(name)} has too little data for a curve.")
             blocks.append(is_own[:, None].astype(float))
             grids.append((name, np.empty(0), np.empty((0, 1))))
             continue
-        spline = natural_spline(own)
+        spline, own = natural_spline(seen, df), np.clip(days[is_own], seen.min(), seen.max())
         basis = np.column_stack([np.ones(len(own)), spline(own)])
         blocks.append(np.zeros((len(days), basis.shape[1])))
         blocks[-1][is_own] = basis
         # Beyond nearly all of the people, a curve shows only its own shape.
-        at = np.unique(np.linspace(own.min(), np.quantile(own, 0.99), _POINTS).round())
+        at = np.unique(np.linspace(seen.min(), np.quantile(seen, 0.99), _POINTS).round())
         grids.append((name, at, np.column_stack([np.ones(len(at)), spline(at)])))
-    fit = study.fit(Model(people, people.terms, np.hstack(blocks), is_curve=True))
+    fit = study.fit(model_of(np.hstack(blocks)))
     every, start, parts, slopes = np.eye(len(fit.is_penalised)), 0, [], []
     for name, at, basis in grids:
         own_columns = slice(start, start := start + basis.shape[1])

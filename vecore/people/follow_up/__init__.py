@@ -1,0 +1,1 @@
+"""A cohort that is followed from its dates of entry, dose, event and exit."""
