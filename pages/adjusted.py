@@ -29,9 +29,15 @@ with page_layout.answering(sentence, ADJUSTED):
     with numbers:
         st.page_link("pages/people.py", label="These are the people whom the People page keeps →")
         results.beta_sliders(section)
-        if section.found.terms and key_of(section.data) in state.work().titles(MAIN_SLOT):
-            label = "Doubt this VE: the test, the record, a confounder →"
+        is_followed = section.data.preparation.follow_up is not None
+        if (section.found.terms or is_followed) and key_of(section.data) in state.work().titles(
+            MAIN_SLOT
+        ):
+            doubts = "selection" if section.data.kind == "counts" else "the test, the record"
+            label = f"Doubt this VE: {doubts}, a confounder →"
             navigation.button_to("sensitivity", section.data, label, result=ADJUSTED.name)
+    with answer:
+        results.course(section)
 
 if tabs := results.tabs(section):
     page_layout.tabs(tabs, "adjusted tabs")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple, Self, TypeVar, cast
 
 from vecore.base.limits import Between
 from vecore.reading.dataset import Dataset
-from vecore.tables.samples import SIMULATED_LIST
+from vecore.tables.samples import SIMULATED_COHORT, SIMULATED_LIST
 
 Choices = TypeVar("Choices")
 
@@ -26,7 +26,7 @@ class Slot:
 MAIN_SLOT = Slot(
     "main",
     ("counts", "case_control"),
-    ("texas_2000", "test_negative", "hypothetical_trial", SIMULATED_LIST),
+    ("texas_2000", "test_negative", "hypothetical_trial", SIMULATED_LIST, SIMULATED_COHORT),
 )
 
 

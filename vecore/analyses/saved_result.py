@@ -27,6 +27,13 @@ _NEEDED = {
     "complete cases": (["group", "stratum"], [*FIGURES, "people"]),
     "alternatives": (["group", "stratum", "problem"], [*FIGURES, "people"]),
     "calendar": (["site", "week"], ["people", "observed", "fitted"]),
+    # Of a followed cohort.
+    "rates": (["group"], ["people", "cases", "days_at_risk"]),
+    "periods": (["group", "period"], ["people", "cases", *FIGURES, "days_at_risk"]),
+    "doses": (["group", "against"], FIGURES),
+    "just after": (["days"], ["people", "cases", *FIGURES, "days_at_risk"]),
+    "incidence": (["group", "day"], ["at_risk", "incidence"]),
+    "roll-out": (["group", "day"], ["cases", "share"]),
 }
 
 
@@ -103,6 +110,9 @@ class SavedResult:
                 if column in FIGURES and column in numbers and name != "tipping":
                     expect(all(x is None or x <= 1 for x in cells), place)
         expect({"steps", "characteristics"} <= set(self.tables), place)
+        if "rates" in self.tables:
+            expect({"incidence", "roll-out", "bands"} <= set(self.tables), place)
+            expect("days_at_risk" in self.tables["bands"].columns, place)
         order = self.groups * (len(self.terms) + 1)
         expect([row[0] for row in self.tables["steps"].rows] == order, place)
         expect(("subgroups" in self.tables) == (self.by is not None), place)

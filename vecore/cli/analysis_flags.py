@@ -37,11 +37,14 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
         if options.group or options.reference or options.overall:
             raise InputError(f"A {data.kind} table takes no --group, --reference or --overall.")
         return [start]
-    group = None
+    group, named = (
+        None,
+        options.reference or (data.groups[0] if data.preparation.follow_up else None),
+    )
     if options.group is None:
-        reference = choose_reference(data.groups, options.reference)
+        reference = choose_reference(data.groups, named)
     else:
-        group, reference = choose_groups(data.groups, options.group, options.reference)
+        group, reference = choose_groups(data.groups, options.group, named)
     betas = _betas(data, options.beta or ())
     flags = analyses_of(slot)[0].flags
     assert flags is not None

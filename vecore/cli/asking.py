@@ -79,4 +79,4 @@ def _command(options: argparse.Namespace, said: Said) -> str:
                 (f"--{flag}", str(x)) for x in (given if isinstance(given, list) else [given])
             ]
     flags += [("--csv", None)] if getattr(options, "csv", False) else []
-    return command_line(["vecore", options.command, str(options.file)], flags)
+    return command_line(["vecore", options.command, str(options.file)], dict.fromkeys(flags))

@@ -107,7 +107,7 @@ def flags_of(keywords: Mapping[str, Any]) -> Iterator[tuple[str, str | None]]:
     """The reverse of `keywords_of`."""
     if "design" in keywords:
         yield "--design", keywords["design"].replace("_", "-")
-    for name in (each for each in (*_PLAIN, "reference") if each in keywords):
+    for name in (each for each in (*_PLAIN, "reference", "start", "end") if each in keywords):
         yield f"--{name.replace('_', '-')}", str(keywords[name])
     for role, theirs in keywords.get("columns", {}).items():
         if isinstance(theirs, Mapping):
@@ -131,6 +131,7 @@ def flags_of(keywords: Mapping[str, Any]) -> Iterator[tuple[str, str | None]]:
     for stratum, share in keywords.get("coverage", {}).items():
         yield "--coverage", f"{stratum}{'=' * bool(stratum)}{share:g}"
     yield from (("--leave-out", each) for each in keywords.get("leave_out", ()))
+    yield from (("--dismiss", each) for each in keywords.get("dismiss", ()))
     if keywords.get("sum_repeated"):
         yield "--sum-repeated", None
 

@@ -96,6 +96,9 @@ def _read(options: argparse.Namespace, content: bytes) -> list[Dataset]:
         draft = without_idle_strata(draft)
         draft = draft if is_asked else replace(draft, said={**draft.said, "uses_dates": True})
     draft = settled(draft, options)
+    is_adjusted |= bool(draft.recipe.preparation.follow_up) and not (
+        options.section or options.overall
+    )
     draft = without_idle_strata(draft) if is_adjusted else draft
     options.reference = draft.said.get("reference")
     data = dataset_with_rows(draft) if is_adjusted else draft.dataset

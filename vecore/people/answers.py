@@ -11,6 +11,7 @@ from vecore.base.wording import quoted, rows_named
 from vecore.people import headings
 from vecore.people.columns import DATES, Column
 from vecore.people.dates import is_written_date
+from vecore.people.follow_up.clock import has_no_time, holds_times
 from vecore.people.headings import says
 from vecore.people.preparation import Preparation
 from vecore.people.roles import Roles
@@ -59,6 +60,7 @@ class Answers:
         """`columns` has those of the roles "ill", "tested" and "result" that the list has."""
         self.columns, self.roles, self.preparation = columns, roles, preparation
         self.has_episodes = roles.is_cohort and counts_episodes(columns["ill"], roles.meanings)
+        self._is_timed = bool(preparation.follow_up) and holds_times(columns["ill"])
         self.meanings = {
             role: [self._meaning(role, each) for each in column.distinct]
             for role, column in columns.items()
@@ -72,7 +74,9 @@ class Answers:
         plain = meaning_of(role, answer)
         if role == "ill" and self.has_episodes and answer:
             return "no" if answer == "0" else "yes"
-        if role == "ill" and column.holds == DATES:  # Those who stayed well have no date.
+        if role == "ill" and self._is_timed:
+            plain = "no" if has_no_time(answer) else "yes"
+        elif role == "ill" and column.holds == DATES:  # Those who stayed well have no date.
             plain = "yes" if is_written_date(answer) else plain if answer else "no"
         elif (
             role == "ill"

@@ -11,7 +11,10 @@ PLACE = (
     r"site|cent(er|re)|region|district|country|county|state|province|city|town|village|ward"
     r"|municipality|hospital|clinic|facility|practice|school"
 )
-HEALTH = r"comorb\w*|chronic|underlying|risk ?group|high ?risk|immuno\w*|asthma|diabetes"
+HEALTH = (
+    r"comorb\w*|chronic|underlying|risk ?(group|score)|high ?risk|priority|immuno\w*|asthma"
+    r"|diabetes"
+)
 WITHIN_YEAR = (
     r"(year)?month|(epi|iso|year)?week|wk|quarter|monat|woche|kw|mois|semaine|mes|semana|period"
 )

@@ -128,7 +128,8 @@ class FollowUpDates:
             "products in": listing(self.product),
             "events in": self.event_on,
             "from": listing(filter(None, (self.entered_on, self.start))),
-            "until": listing(filter(None, (*self.left_on, self.days_followed, self.end)), "or"),
+            "until": listing(filter(None, (*self.left_on, self.end)), "or"),
+            "for the days in": self.days_followed,
             "with protection after": plural(self.lag_days, "day"),
         }
         return ", ".join(f"{x} {y}" for x, y in parts.items() if y)
@@ -148,11 +149,13 @@ class Preparation:
     outcome: str | None = None
     cluster: str | None = None
     dismissed: tuple[str, ...] = ()  # Columns that are left unused on purpose.
+    follow_up: FollowUpDates | None = None
 
     @property
     def columns(self) -> set[str | None]:
         """Those that decide who is counted, and as what."""
         dates = (*self.vaccination.doses, self.vaccination.onset) if self.vaccination else ()
+        dates += tuple(self.follow_up.columns) if self.follow_up else ()
         sources = (name for each in self.new_columns.values() for name in each.sources)
         return {*dates, *sources, *(each.column for each in self.rules), *self.units.values()}
 
@@ -189,3 +192,10 @@ class Preparation:
         now = vaccination.doses if vaccination else ()
         dismissed = tuple(x for x in dict.fromkeys((*self.dismissed, *was)) if x not in now)
         return replace(self, vaccination=vaccination, dismissed=dismissed)
+
+    def with_follow_up(self, dates: FollowUpDates | None) -> Self:
+        """Likewise."""
+        was = self.follow_up.times if self.follow_up and not dates else ()
+        now = dates.columns if dates else ()
+        dismissed = tuple(x for x in dict.fromkeys((*self.dismissed, *was)) if x not in now)
+        return replace(self, follow_up=dates, dismissed=dismissed)

@@ -17,7 +17,9 @@ from vecore.base.wording import listing, quoted
 from vecore.people.answers import LEAVE_OUT, OTHER_POSITIVE, Answers
 from vecore.people.bands import banded
 from vecore.people.columns import Column, Levels, is_unknown
-from vecore.people.preparation import PROTECTED, Preparation, Rule
+from vecore.people.follow_up.clock import holds_times
+from vecore.people.follow_up.cohort import Cohort, followed_cohort
+from vecore.people.preparation import PROTECTED, FollowUpDates, Preparation, Rule
 from vecore.people.roles import Roles
 from vecore.people.rules import apply_rule
 from vecore.people.selection import ROW, FlowStep, Selection
@@ -46,6 +48,10 @@ class Prepared:
         self._labels = labels
         self.problems: list[str] = []  # Of steps that could not be made. No answer stands then.
         self.dose: Column | None = None
+        self.cohort: Cohort | None = None
+        # In follow-up, a column of times stands for "group" or "ill" only until the dates are read.
+        named = ("group", "ill") if preparation.follow_up else ()
+        self.timed_roles = [x for x in named if holds_times(table.columns[roles.columns[x]])]
 
         self.groups = self._groups()
         self.strata, self.periods = self._joined(roles.stratum), self._joined(roles.periods)
@@ -57,6 +63,8 @@ class Prepared:
             for x in ("ill", "tested", "result")
             if x in roles.columns
         }
+        if "ill" in self.timed_roles and (dates := preparation.follow_up):
+            asked["ill"] = table.columns.get(dates.event_on or "", asked["ill"])
         self.answers = Answers(asked, roles, preparation)
         self.answers.check(self.chosen)
         self.outcome = self._outcome()
@@ -88,6 +96,21 @@ class Prepared:
             self._trying(f"The column {quoted(name)}", partial(self.columns.__getitem__, name))
         if preparation.outcome:
             self._trying(f"The outcome {quoted(preparation.outcome)}", self._keep_one_outcome)
+        if preparation.follow_up:
+            self._trying("Follow-up from dates", partial(self._follow, preparation.follow_up))
+
+    def _follow(self, dates: FollowUpDates) -> None:
+        if not self.roles.is_cohort or self.answers.has_episodes:
+            raise InputError("It needs a cohort, with each person's first event.")
+        groups = self.groups._replace(codes=np.maximum(self.groups.codes, -1))
+        self.cohort = followed_cohort(
+            self.columns.__getitem__,
+            dates,
+            None if "group" in self.timed_roles else groups,
+            None if "ill" in self.timed_roles else self.outcome > 0,
+            self.selection,
+        )
+        self.outcome = np.where(self.kept, self.cohort.has_event, self.outcome)
 
     @property
     def kept(self) -> Mask:
@@ -255,8 +278,8 @@ class Prepared:
         ):
             raise InputError(
                 "In a cohort, those who stayed well have no onset, so time since vaccination "
-                "cannot be counted to it. Leave the dates out; the Over time page, or "
-                "weekly_table, counts time at risk before and after vaccination."
+                "cannot be counted to it. Follow the cohort from its dates instead: on the page, "
+                "or with the design follow-up."
             )
         sets = self.sets and _sets_within_strata(self.sets, self.strata)
         return status_at_onset(self.columns, wanted, self.groups, self.outcome, sets, steps), steps

@@ -54,10 +54,14 @@ class DateRoles(NamedTuple):
 
     @classmethod
     def of(cls, columns: Iterable[Column]) -> Self:
+        return cls.of_headings(each.name for each in columns if each.holds == DATES)
+
+    @classmethod
+    def of_headings(cls, names: Iterable[str]) -> Self:
         words = headings.BIRTH, headings.VACCINATION, headings.ENTRY, headings.EXIT
         patterns = *words, headings.ONSET, headings.TESTING, headings.EVENT, ".*"
         found: list[list[str]] = [[] for _ in patterns]
-        for name in (each.name for each in columns if each.holds == DATES):
+        for name in names:
             found[next((at for at, x in enumerate(patterns) if says(x, name)), -1)].append(name)
         return cls(*found)
 

@@ -59,10 +59,10 @@ class Spells(NamedTuple):
         np.minimum(stop, limits[1:].take(piece) + origin, out=stop)
         return type(self)(person, start, stop, state * np.int32(len(cuts) + 1) + piece)
 
-    def at_risk(self, states: int, days: int) -> Array:
+    def at_risk(self, states: int, days: int, weights: Array | None = None) -> Array:
         """How many are in each state on each day."""
         first = self.state.astype(np.intp) * (days + 1)
-        come, go = (np.bincount(first + x, None, states * (days + 1)) for x in self[1:3])
+        come, go = (np.bincount(first + x, weights, states * (days + 1)) for x in self[1:3])
         return np.asarray((come - go).reshape(states, -1).cumsum(axis=1, dtype=float)[:, :-1])
 
     def people(self, states: int) -> Index:

@@ -11,6 +11,7 @@ from vecore.base.arrays import Array
 from vecore.base.errors import InputError
 from vecore.base.text_columns import TEXT
 from vecore.people.columns import DATES, Levels
+from vecore.people.follow_up.tally import weekly_tally
 from vecore.people.new_columns import as_cells
 from vecore.people.prepare import Prepared
 from vecore.people.roles import OUR_COLUMNS
@@ -38,6 +39,11 @@ def tally(
     prepared: Prepared, time: Array | None = None, periods: Levels | None = None
 ) -> pd.DataFrame:
     """A row for each cell, indexed by the file's first row in it."""
+    if prepared.cohort:
+        counted = _counted(prepared, time)
+        tests = {name: x for name, x in counted.items() if name in ("tested", "positive")}
+        numbers = prepared.table.cells.index.to_numpy()
+        return weekly_tally(prepared.cohort, prepared.strata, prepared.people, tests, numbers)
     every = {"stratum": prepared.strata, "set": prepared.sets, "group": prepared.groups}
     labels = {x: y for x, y in (every | {"period": periods or prepared.periods}).items() if y}
     places, people = np.flatnonzero(prepared.kept), prepared.people
@@ -83,7 +89,7 @@ def records(prepared: Prepared, time: Array | None) -> pd.DataFrame:
         ours["result"] = pd.Categorical.from_codes(codes, pd.Index(["", "positive", "negative"]))
     if roles.is_cohort and prepared.strata and (has_tests or roles.stratum == ("stratum",)):
         ours["stratum"] = as_cells(prepared.strata, index)
-    if roles.is_cohort and time is not None:
+    if roles.is_cohort and time is not None and not prepared.preparation.follow_up:
         ours["person_time"] = time
     if prepared.sets:
         ours["set"] = as_cells(prepared.sets, index).astype(TEXT)
@@ -92,7 +98,9 @@ def records(prepared: Prepared, time: Array | None) -> pd.DataFrame:
     rows = np.flatnonzero(prepared.kept)
     if prepared.people is not None:
         rows = np.repeat(rows, prepared.people[rows].astype(int))
-    frame = pd.DataFrame(ours | _covariates(prepared, ours), index=index, copy=False)
+    columns = ours | _covariates(prepared, ours)
+    columns = {name: x for name, x in columns.items() if name not in prepared.timed_roles}
+    frame = pd.DataFrame(columns, index=index, copy=False)
     return frame.iloc[rows].rename_axis(ROW)
 
 
@@ -106,6 +114,7 @@ def _covariates(prepared: Prepared, ours: Mapping[str, Any]) -> dict[str, Any]:
     }
     used |= {*ours} & {*roles.stratum} if len(roles.stratum) == 1 else set()
     used |= set(columns.units.values())
+    used -= {*dates.columns} if (dates := prepared.preparation.follow_up) else set()
     taken = {*OUR_COLUMNS, *ours, "stratum" if "result" in ours else "group"}
     found = {}
     for name in (each for each in columns.names if each not in used):

@@ -30,6 +30,7 @@ def unused_columns(prepared: Prepared) -> dict[str, str]:
     """Why each matters. Those that the user has dismissed are left out."""
     said = prepared.preparation
     settled = {*said.dismissed, *(said.vaccination.doses if said.vaccination else ()), said.cluster}
+    settled |= {*said.follow_up.columns} if said.follow_up else set()
     found = dict(_units(prepared))
     if prepared.roles.kind != "screening":
         sets = "may name matched sets. Ignoring them pulls VE toward 0."
@@ -50,14 +51,16 @@ def _dates(prepared: Prepared) -> Iterator[tuple[str, str]]:
     said = prepared.preparation.vaccination
     for name in dates.doses:
         harm = "anyone who was vaccinated after falling ill counts as vaccinated"
-        if roles.is_cohort:
+        if roles.is_cohort and not prepared.preparation.follow_up:
             harm = "the time before a dose counts as vaccinated, which flatters the vaccine"
-        elif said:
+        elif said or roles.is_cohort:
             harm = "that dose changes nobody's group"
         yield name, f"The dates in {quoted(name)} are not compared with the illness, so {harm}."
     if roles.is_cohort and "person_time" not in roles.columns:
         for name in (*dates.entry, *dates.exit):
-            yield name, f"{quoted(name)} is not used, so everyone counts as followed equally long."
+            harm = "everyone counts as followed equally long"
+            harm = "it limits nobody's follow-up" if prepared.preparation.follow_up else harm
+            yield name, f"{quoted(name)} is not used, so {harm}."
 
 
 def _shared_labels(prepared: Prepared) -> dict[str, Column]:

@@ -12,15 +12,16 @@ from vecore.base.text_columns import TEXT
 from vecore.base.wording import group_name
 from vecore.people.answers import is_about_tally
 from vecore.people.line_list.weekly import DayLike, LineList, Weekly
-from vecore.people.preparation import Preparation, Vaccination
+from vecore.people.preparation import FollowUpDates, Preparation, Vaccination
 from vecore.people.selection import FlowStep
 from vecore.reading.counts.build import Reading, build_list
 from vecore.reading.counts.people_list import PeopleList
 from vecore.reading.counts.recipe import PERSONS, LineListFile, Recipe
 from vecore.reading.files.sheet import Sheet
 from vecore.tables.checks import check_table
-from vecore.tables.samples import SAMPLES, SIMULATED, SIMULATED_LIST, sample
+from vecore.tables.samples import SAMPLES, SIMULATED, SIMULATED_COHORT, SIMULATED_LIST, sample
 from vecore.tables.schema import (
+    COHORT,
     GROUP_HEADING,
     LINE_LIST_SCHEMAS,
     OVERALL,
@@ -31,13 +32,24 @@ from vecore.tables.schema import (
 USUAL_SEASON_LAG = 1  # Days.
 EDITED = " (edited)"  # Ends the name of a table that was changed on a page.
 
-_SAMPLE_RECIPE = Recipe(
-    "case_control",
-    PERSONS,
-    columns={"group": "group", "ill": "case"},
-    design=TEST_NEGATIVE,
-    preparation=Preparation(vaccination=Vaccination(("vaccinated_on",), "onset")),
-)
+_SAMPLE_RECIPES = {
+    SIMULATED_LIST: Recipe(
+        "case_control",
+        PERSONS,
+        columns={"group": "group", "ill": "case"},
+        design=TEST_NEGATIVE,
+        preparation=Preparation(vaccination=Vaccination(("vaccinated_on",), "onset")),
+    ),
+    SIMULATED_COHORT: Recipe(
+        "counts",
+        PERSONS,
+        columns={"group": "vaccinated_on", "ill": "event_on"},
+        design=COHORT,
+        preparation=Preparation(
+            follow_up=FollowUpDates(("vaccinated_on",), "event_on", "entered_on", ("left_on",))
+        ),
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +78,9 @@ class Dataset:
     @cache
     def of_sample(cls, name: str) -> Self:
         about = SAMPLES[name]
-        if name == SIMULATED_LIST:
+        if name in _SAMPLE_RECIPES:
             cells = sample(name).astype(TEXT).fillna("").rename(lambda row: row + 2)
-            people = PeopleList(Sheet(cells, None, (), {}), _SAMPLE_RECIPE)
+            people = PeopleList(Sheet(cells, None, (), {}), _SAMPLE_RECIPES[name])
             return cls(about.title, about.kind, pd.DataFrame(), name).of_list(build_list(people))
         if name != SIMULATED:
             return cls(about.title, about.kind, sample(name), sample=name)

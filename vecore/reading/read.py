@@ -12,6 +12,7 @@ import pandas as pd
 
 from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing, quoted
+from vecore.people.line_list.weekly import DayLike
 from vecore.reading.counts.build import Reading
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.counts.recipe import KINDS
@@ -60,6 +61,13 @@ def read_table(
     onset: str | None = None,
     lag_days: int | None = None,
     dismiss: Sequence[str] | None = None,
+    entered_on: str | None = None,
+    event_on: str | None = None,
+    left_on: str | Sequence[str] | None = None,
+    days_followed: str | None = None,
+    product: str | Sequence[str] | None = None,
+    start: DayLike | int | None = None,
+    end: DayLike | int | None = None,
     population: FileLike | None = None,
     join: Mapping[str, Any] | None = None,
 ) -> pd.DataFrame:
@@ -103,7 +111,7 @@ def read_table(
     results : mapping, optional
         For a line list, the meaning of test results that are not plain, as in
         ``{"H3N2": "positive"}``.
-    design : {"cohort", "case_control", "test_negative", "matched", "screening"}, optional
+    design : {"cohort", "case_control", "test_negative", "matched", "screening", "follow_up"}
         The study's design, which must fit `kind`. Needed only where the file's evidence is against
         `kind`, or to tell one kind of case-control study from another.
     meanings : mapping, optional
@@ -143,7 +151,11 @@ def read_table(
     lag_days : int, optional
         Those who had a dose fewer days before onset are left out. By default 14.
     dismiss : list of str, optional
-        Columns that are left unused on purpose, and so need no caution.
+        Columns that are left unused on purpose, and so need no caution. In a cohort, to dismiss
+        the dates of doses is to take each person's status as fixed.
+    entered_on, event_on, left_on, days_followed, product, start, end : optional
+        As in `follow_up_ve`, with `vaccinated_on` and `lag_days`. By default the columns are
+        recognised, and "" says that there is none. The table then has days at risk by week.
     population : str, path, bytes, file or pandas.DataFrame, optional
         The population or its coverage, where `source` counts only cases.
     join : mapping, optional
@@ -187,7 +199,9 @@ def read_table(
     }
     mappings |= steps
     steps |= {"keep": keep, "outcome": outcome, "vaccinated_on": vaccinated_on, "onset": onset}
-    steps |= {"lag_days": lag_days, "dismiss": dismiss}
+    steps |= {"lag_days": lag_days, "dismiss": dismiss, "start": start, "end": end}
+    steps |= {"entered_on": entered_on, "event_on": event_on, "left_on": left_on}
+    steps |= {"days_followed": days_followed, "product": product}
     for name, given in (
         mappings | {"results": results, "meanings": meanings, "bands": bands, "join": join}
     ).items():

@@ -12,6 +12,7 @@ from vecore.tables.schema import DESIGN, ESTIMATES, LINE_LIST_SCHEMAS, TEST_NEGA
 from vecore.tables.screening import check_screening
 
 SIMULATED, SIMULATED_LIST = "simulated_season", "simulated_test_negative"
+SIMULATED_COHORT = "simulated_cohort"
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,12 @@ SAMPLES = {
         "Simulated patients. Older and chronically ill ones are vaccinated more, and the true VE "
         "wanes from 80% at 14 days to 43% at 180.",
     ),
+    SIMULATED_COHORT: Sample(
+        "Simulated cohort with dates",
+        "counts",
+        "Simulated people, vaccinated during a winter wave, the old first. The true VE wanes from "
+        "80% at 14 days to 57% at 180.",
+    ),
 }
 
 
@@ -105,6 +112,7 @@ def sample(name: str) -> pd.DataFrame:
         - "simulated_people", "simulated_visits", "simulated_external_tests": a simulated line
           list for `weekly_table`.
         - "simulated_test_negative": a row for each simulated patient, for `adjusted_ve`.
+        - "simulated_cohort": a row for each simulated person with their dates, for `follow_up_ve`.
         - "simulated_sites": estimates with their limits, for `pooled_ve`.
 
     Returns
@@ -130,6 +138,8 @@ def sample(name: str) -> pd.DataFrame:
     path = SAMPLE_FOLDER / f"{name}.csv"
     if name == SIMULATED_LIST:
         return pd.read_csv(path, parse_dates=["onset", "vaccinated_on"])
+    if name == SIMULATED_COHORT:
+        return pd.read_csv(path, parse_dates=["entered_on", "vaccinated_on", "event_on", "left_on"])
     if name in parts:
         dates = "vaccinated_on" if parts[name] == "people" else "date"
         return pd.read_csv(path, parse_dates=[dates])

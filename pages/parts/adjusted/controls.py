@@ -8,6 +8,7 @@ import streamlit as st
 
 from pages.parts import options, show, state, widgets
 from pages.parts.computing import remember
+from pages.parts.people.follow_up import follow_up_controls
 from pages.parts.people.vaccination import vaccination_controls
 from pages.parts.state import Control
 from vecore.analyses.adjusted.choices import (
@@ -25,7 +26,7 @@ from vecore.people.columns import DATES, FACTOR, FLEXIBLE, LABELS
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.calendar import CURVE_DFS
 from vecore.stats.adjusted.specification import IMPUTATION_LIMITS, IMPUTE, MOST_SEED, ModelChoices
-from vecore.tables.schema import COHORT
+from vecore.tables.schema import COHORT, FOLLOW_UP
 
 _MOST_PILLS = 24
 
@@ -212,6 +213,13 @@ def term_controls() -> None:
                 _bands_input(name)
         if any((kind or columns.starting_kind(x)) == FLEXIBLE for x, kind in model.adjust.items()):
             _curve_controls()
+        elif columns.design == FOLLOW_UP and (columns.sites or model.curve_by_site):
+            widgets.select(
+                "A baseline for each site",
+                {None: "As the data need", True: "Yes", False: "No, one for all"},
+                _field("curve_by_site"),
+                help="Sites whose waves differ each need their own. The site must be a term.",
+            )
         widgets.select(
             "Missing values",
             MISSING_NAMES,
@@ -242,12 +250,9 @@ def subgroup_controls() -> None:
 
 
 def timing_controls() -> None:
-    columns, model = list_columns(), chosen_model()
-    if columns.design == COHORT:
-        show.info(
-            "In a cohort, those who stayed well have no onset to count the days to. For people "
-            "who were vaccinated during the season, use the Over time page."
-        )
+    columns = list_columns()
+    if _data().kind == "counts" and not _data().preparation.vaccination:
+        follow_up_controls()
         return
     if len(columns.dates) < 2:
         show.info(
@@ -258,11 +263,28 @@ def timing_controls() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", key="wrapping"):
         vaccination_controls()
         if _data().preparation.vaccination:
-            _starts_input(
-                "Later bands start at day",
-                "waning bands",
-                model.waning_bands,
-                "For example 60, 120, 180.",
-                lambda starts: change_model(waning_bands=starts),
-            )
+            bands_input()
     show.problems(st.session_state.pop("refused starts", ()))
+
+
+def bands_input() -> None:
+    _starts_input(
+        "Later bands start at day",
+        "waning bands",
+        chosen_model().waning_bands,
+        "For example 60, 120, 180.",
+        lambda starts: change_model(waning_bands=starts),
+    )
+
+
+def periods_input() -> None:
+    def typed(text: str) -> None:
+        change_model(periods=tuple(text.replace(",", " ").split()))
+
+    widgets.text(
+        "Later periods start on",
+        Control("periods", ", ".join(chosen_model().periods), typed),
+        placeholder="Automatic",
+        help="For example 2024-12-20, when a new variant took over. Several days can be given.",
+        width=320,
+    )

@@ -11,6 +11,7 @@ from pages.parts.computing import remember
 from pages.parts.sections import ANSWER, show_details, show_side_by_side
 from vecore.analyses.adjusted import details
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
+from vecore.analyses.adjusted.follow_up_section import COURSE, FollowUpSection, adjusted_section
 from vecore.analyses.adjusted.section import E_VALUE, AdjustedSection, with_group_beta
 from vecore.analyses.analysis import Analysis
 from vecore.base.errors import InputError
@@ -26,7 +27,7 @@ def fitted_section(analysis: Analysis) -> AdjustedSection:
             "the comparison group in the sidebar."
         )
     fit = autosave.kept_fit(analysis)
-    return remember("adjusted", analysis, lambda: AdjustedSection(analysis, fit), shared=True)
+    return remember("adjusted", analysis, lambda: adjusted_section(analysis, fit), shared=True)
 
 
 def beta_sliders(section: AdjustedSection) -> None:
@@ -62,11 +63,18 @@ def beta_sliders(section: AdjustedSection) -> None:
 def tabs(section: AdjustedSection | None) -> dict[str, Callable[[], object]]:
     has_rows = _has_rows()
     found: dict[str, Callable[[], object]] = {}
+    is_followed = state.current().table(PEOPLE_SLOT).preparation.follow_up is not None
+    followed = section if isinstance(section, FollowUpSection) else None
+    if is_followed and (has_rows or followed):
+        found["Time since the dose"] = partial(_states, followed)
+        found["Calendar periods"] = partial(_periods, followed)
+    if is_followed and has_rows:
+        found["Dates"] = controls.timing_controls
     if has_rows:
         found["Terms"] = partial(_terms, section)
     if has_rows or (section and section.found.by and not section.found.is_two_stage):
         found["Subgroups"] = partial(_subgroups, section)
-    if has_rows or (section and len(section.bands)):
+    if not is_followed and (has_rows or (section and len(section.bands))):
         found["Time since vaccination"] = partial(_waning, section)
     if has_rows or (section and section.found.is_two_stage):
         found["Clusters and sites"] = partial(_sites, section)
@@ -79,6 +87,35 @@ def tabs(section: AdjustedSection | None) -> dict[str, Callable[[], object]]:
         )
         found["Methods"] = lambda: show.prose(section.methods())
     return found
+
+
+def course(section: AdjustedSection) -> None:
+    if isinstance(section, FollowUpSection):
+        for place, figure in zip(st.columns(2, gap="medium"), section.course(), strict=True):
+            with place:
+                st.subheader(figure.description, anchor=False)
+                show_details([figure])
+        show.aside(COURSE)
+
+
+def _states(section: FollowUpSection | None) -> None:
+    if _has_rows():
+        with st.container(width=320):
+            controls.bands_input()
+        show.problems(st.session_state.pop("refused starts", ()))
+    if section:
+        show.prose(*section.waning_finding(), *section.control_finding())
+        show_details([*section.waning(), *section.by_dose()], unrolled=40)
+
+
+def _periods(section: FollowUpSection | None) -> None:
+    if _has_rows():
+        controls.periods_input()
+    if section and "periods" not in section.found.tables:
+        show.info("The events are too few for two periods, unless you say where they start.")
+    elif section:
+        show.prose(*section.period_finding())
+        show_side_by_side(section.by_period())
 
 
 def _terms(section: AdjustedSection | None) -> None:

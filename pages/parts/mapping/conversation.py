@@ -9,6 +9,7 @@ from pages.parts.mapping import drafts
 from pages.parts.state import Control
 from vecore.base.wording import shortened
 from vecore.reading.dialogue.draft import Draft
+from vecore.reading.dialogue.follow_up import STUDY_DAYS
 from vecore.reading.dialogue.question import Option, Question
 from vecore.reading.dialogue.row_questions import COVERAGE
 
@@ -27,9 +28,19 @@ def _key(question: Question) -> tuple[str, int]:
 
 def marked(question: Question) -> Option | None:
     pick = drafts.file().picks.get(_key(question))
+    if question.topic == STUDY_DAYS and pick == 0:
+        days = _study_days(question)
+        return Option(" to ".join(days.values()), {"follow_up": days})
     if question.topic != COVERAGE:
         return question.options[pick or 0] if question.is_marked or pick is not None else None
     return None if pick is None else Option(f"{pick:g}%", {"coverage": {"": pick / 100}})
+
+
+def _study_days(question: Question) -> dict[str, str]:
+    typed = drafts.file().picks
+    return {
+        x: typed.get((STUDY_DAYS, x)) or y for x, y in question.options[0].says["follow_up"].items()
+    }
 
 
 def as_marked(draft: Draft) -> Draft:
@@ -90,6 +101,12 @@ def conversation(draft: Draft) -> None:
             control,
             label_visibility="collapsed",
         )
+    if question.topic == STUDY_DAYS and control.value == 0:
+        with st.container(horizontal=True):
+            for name, day in _study_days(question).items():
+                typed = Control(f"mapping {name}", day, partial(_mark, (STUDY_DAYS, name)))
+                label = f"{'First' if name == 'start' else 'Last'} day"
+                widgets.text(label, typed, help="Change it to the study's own.", width=160)
     answered = as_marked(draft)
     if answered.questions or not answered.is_settled:
         kind = "secondary" if answered.is_settled else "primary"

@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from pages.parts import components, show, widgets
+from pages.parts.people.follow_up import follow
 from pages.parts.people.preparing import change, listed, prepare, prepared, said, show_rows, unsent
 from vecore.base.wording import listing, plural, quoted
 from vecore.display.figure import Figure
@@ -75,6 +76,8 @@ def unused() -> None:
                 and dates.illness
             ):
                 widgets.button("Use it", partial(_use_dose, name, dates.illness), key=f"use {name}")
+            elif name in dates.doses and prepared().roles.is_cohort and not said().follow_up:
+                widgets.button("Use it", follow, key=f"use {name}")
             widgets.button(
                 "Dismiss",
                 partial(_dismiss, name),

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import show, widgets
+from pages.parts.people.follow_up import follow_up_controls
 from pages.parts.people.preparing import change, holding, prepare, prepared, said
 from pages.parts.state import Control
 from vecore.people.columns import DATES
@@ -52,6 +53,9 @@ def vaccination_controls() -> None:
 
 
 def vaccination_tab() -> None:
+    if prepared().roles.is_cohort and not said().vaccination:
+        follow_up_controls()
+        return
     if len(holding(DATES)) < 2 and not said().vaccination:
         show.info("This needs two columns of dates: a dose, and onset or the test.")
         return

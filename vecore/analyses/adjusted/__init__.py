@@ -1,7 +1,7 @@
 """What is the VE, adjusted for age, site and time?"""
 
 from vecore.analyses.adjusted import choices, flags
-from vecore.analyses.adjusted.section import AdjustedSection
+from vecore.analyses.adjusted.follow_up_section import adjusted_section
 from vecore.analyses.adjusted.settings import SETTINGS
 from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.flags import Flags
@@ -9,7 +9,7 @@ from vecore.analyses.flags import Flags
 ADJUSTED = AnalysisType(
     "adjusted",
     "Adjusted",
-    AdjustedSection,
+    adjusted_section,
     choices.PEOPLE_SLOT,
     choices.AdjustedChoices,
     SETTINGS,

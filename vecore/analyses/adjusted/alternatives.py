@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.adjusted.choices import specification
+from vecore.analyses.adjusted.estimators import estimator_of
 from vecore.analyses.adjusted.proposal import ListColumns
 from vecore.base.errors import InputError
 from vecore.base.progress import listening, reporting
@@ -17,7 +18,6 @@ from vecore.people.columns import DATES, FACTOR, FLEXIBLE, LABELS, SMOOTH, TREND
 from vecore.people.preparation import DAYS, KNOWN, NewColumn, Preparation, Rule
 from vecore.people.usual_steps import USUAL_DELAY, free_name
 from vecore.reading.counts.people_list import PeopleList
-from vecore.stats.adjusted.fitting import study_of
 from vecore.stats.adjusted.specification import IMPUTE, OMIT, ModelChoices
 from vecore.stats.validation.arguments import PerCell
 
@@ -61,7 +61,9 @@ def refitted(persons: PeopleList, model: ModelChoices, beta: PerCell, level: flo
                 raise InputError(*listed.prepared.problems)
             wanted = specification(other, said, listed.design)
             with listening(lambda _: None):
-                study = study_of(listed.records, listed.design, wanted, beta, level)
+                study = estimator_of(listed.design).study(
+                    listed.records, listed.design, wanted, beta, level
+                )
                 rows = study.overall.assign(problem="", people=len(study.people.outcome))
         except InputError as error:
             none = dict.fromkeys(("ve", "lower", "upper"), np.nan)
@@ -93,6 +95,10 @@ def _lags(said: Preparation) -> Iterator[tuple[str, Preparation]]:
     if dates := said.vaccination:
         for days in (each for each in _LAGS if each != dates.lag_days):
             other = replace(said, vaccination=replace(dates, lag_days=days))
+            yield f"Protected after {plural(days, 'day')}", other
+    if followed := said.follow_up:
+        for days in (each for each in _LAGS if each != followed.lag_days):
+            other = replace(said, follow_up=replace(followed, lag_days=days))
             yield f"Protected after {plural(days, 'day')}", other
 
 
@@ -137,7 +143,14 @@ def _of_sites(
     named = (x for x in (*model.adjust, model.by, said.cluster) if x in columns.sites)
     if (site := model.pool_over or next(named, None)) is None:
         return
-    if model.pool_over:
+    if said.follow_up:
+        for is_own, label in (
+            (False, "One baseline for all"),
+            (True, f"A baseline for each {site}"),
+        ):
+            if site in model.adjust and model.curve_by_site != is_own:
+                yield Alternative(label, said, replace(model, curve_by_site=is_own))
+    elif model.pool_over:
         adjust = {**model.adjust, site: FACTOR}
         yield Alternative("One stage", said, replace(model, adjust=adjust, pool_over=None))
     else:

@@ -1,7 +1,7 @@
 """The adjusted VE of a list, for where its tally is shown."""
 
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, model_of
-from vecore.analyses.adjusted.section import AdjustedSection
+from vecore.analyses.adjusted.follow_up_section import adjusted_section
 from vecore.analyses.analysis import Analysis
 from vecore.base.errors import InputError
 
@@ -14,7 +14,7 @@ def adjusted_beside_crude(analysis: Analysis) -> str | None:
     if not people or len(people.sheet.body) > MOST_ROWS or not model_of(analysis).adjust:
         return None
     try:
-        section = AdjustedSection(analysis)
+        section = adjusted_section(analysis)
     except InputError:
         return None
     return f"{section.headline} {section.crude_sentence()}"

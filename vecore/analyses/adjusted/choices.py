@@ -14,11 +14,12 @@ from vecore.people.preparation import Preparation
 from vecore.people.vaccination import LAST_DOSE
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.specification import ModelChoices, Specification
+from vecore.stats.follow_up.specification import FollowUpSpecification
 from vecore.stats.validation.arguments import BETA_LIMITS
-from vecore.tables.samples import SIMULATED_LIST
+from vecore.tables.samples import SIMULATED_COHORT, SIMULATED_LIST
 from vecore.tables.schema import COHORT
 
-PEOPLE_SLOT = Slot("adjusted", MAIN_SLOT.kinds, (SIMULATED_LIST,), needs_rows=True)
+PEOPLE_SLOT = Slot("adjusted", MAIN_SLOT.kinds, (SIMULATED_LIST, SIMULATED_COHORT), needs_rows=True)
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,10 @@ def model_of(analysis: Analysis) -> Specification:
 
 def specification(chosen: ModelChoices, said: Preparation, design: str) -> Specification:
     model = Specification(**vars(chosen.in_effect), day_first=said.day_first, cluster=said.cluster)
+    if said.follow_up:
+        unused: dict[str, Any] = {"pool_over": None, "person_time": None, "curve_df": None}
+        return FollowUpSpecification(**vars(model) | unused, dates=said.follow_up)
+    model = replace(model, periods=())
     if (dates := said.vaccination) is None or design == COHORT:
         return model
     dose = LAST_DOSE if dates.doses[1:] else dates.doses[0]

@@ -1,6 +1,6 @@
 """The sentences, tables and figures that follow from a `SavedResult`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -26,7 +26,7 @@ from vecore.stats.adjusted.tipping import scaled_tipping
 from vecore.stats.bias.result import e_values
 from vecore.stats.result import PLAIN, estimates_as_text, ve_heading
 
-_SIGNIFICANT = 0.05
+SIGNIFICANT = 0.05
 
 
 class View(NamedTuple):
@@ -38,7 +38,7 @@ class View(NamedTuple):
         return f" for {self.name(group)}" * (len(self.groups) > 1)
 
 
-def _as_text(rows: pd.DataFrame, view: View, labels: dict[str, Any]) -> pd.DataFrame:
+def as_text(rows: pd.DataFrame, view: View, labels: dict[str, Any]) -> pd.DataFrame:
     groups = {"Group": rows["group"].map(view.name)} if len(view.groups) > 1 else {}
     figures = {ve_heading(PLAIN, view.found.level): estimates_as_text(rows)}
     return pd.DataFrame(groups | labels | figures)
@@ -53,7 +53,7 @@ def plotted(
     heading = f"{label} (subgroup)" if label == "Group" else label
     return (
         draw({PLAIN: named}, view.found.level, rows, caption or (title,)),
-        Table(_as_text(rows, view, {heading: rows["stratum"]}), title, 2 - is_one, total=is_one),
+        Table(as_text(rows, view, {heading: rows["stratum"]}), title, 2 - is_one, total=is_one),
     )
 
 
@@ -114,7 +114,7 @@ def tipping_sentence(at_one: pd.DataFrame, threshold: float, view: View) -> str:
 def subgroup_sentence(found: SavedResult) -> list[str]:
     if (p := found.p_values.get("subgroups")) is None:
         return [f"Too few levels of {found.by} have an estimate to test for a difference."]
-    if p < _SIGNIFICANT:
+    if p < SIGNIFICANT:
         return [f"VE differs by {found.by} more than chance explains ({p_value(p)})."]
     return [
         f"Chance can explain the differences in VE by {found.by} ({p_value(p)}), which does "
@@ -135,13 +135,13 @@ def waning_sentence(rows: pd.DataFrame, view: View) -> list[str]:
         who = "In some group, VE" if len(view.found.groups) > 1 else "It"
         parts.append(
             f"{who} changes with that time, more than chance explains ({p_value(p)})."
-            if p < _SIGNIFICANT
+            if p < SIGNIFICANT
             else f"Chance can explain the changes with that time ({p_value(p)})."
         )
     return [" ".join(parts)] * bool(parts)
 
 
-def waning(rows: pd.DataFrame, curve: pd.DataFrame, view: View) -> Details:
+def curves(curve: pd.DataFrame, view: View) -> Iterator[Figure]:
     scale = ve_axis("", 100 * curve["lower"].to_numpy(), 1)
     for place, (group, own) in enumerate(curve.groupby("group", sort=False)):
         title = f"Days since vaccination{view.about(str(group))}"
@@ -149,8 +149,12 @@ def waning(rows: pd.DataFrame, curve: pd.DataFrame, view: View) -> Details:
         y_axis = figure.layout["yaxis"] | {"range": scale["range"]}
         figure = replace(figure, layout=figure.layout | {"yaxis": y_axis})
         yield replace(figure, name="ve-since-vaccination" + f"-{place + 1}" * bool(place))
+
+
+def waning(rows: pd.DataFrame, curve: pd.DataFrame, view: View) -> Details:
+    yield from curves(curve, view)
     labels = {"Days since vaccination": rows["days"], "People": rows["people"]}
-    text = _as_text(rows, view, labels | {"Cases": rows["cases"]})
+    text = as_text(rows, view, labels | {"Cases": rows["cases"]})
     yield Table(text, "VE by time since vaccination", 1 + (len(view.groups) > 1))
     yield Worksheet("Waning", rows)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices, model_of, specification
-from vecore.analyses.adjusted.methods import methods_paragraph
+from vecore.analyses.adjusted.estimators import estimator_of
 from vecore.analyses.adjusted.snippet import fitting_lines
 from vecore.analyses.analysis import MAIN_SLOT, Analysis
 from vecore.analyses.doubted import Doubted, Yardstick
@@ -24,13 +24,13 @@ from vecore.display.phrases import joined
 from vecore.people.answers import OTHER_POSITIVE
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.biases import bias_model
-from vecore.stats.adjusted.fitting import fitted_result, study_of
 from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.adjusted.waning import waning
 from vecore.stats.bayesian.posing import of_adjusted
 from vecore.stats.bias.biases import ACCURACY, CONFOUNDER
 from vecore.stats.bias.refitted import RefittedModel
 from vecore.stats.bias.result import BiasResult
+from vecore.stats.follow_up.result import FollowUpResult
 from vecore.stats.ratios import Estimate
 from vecore.stats.result import PLAIN
 from vecore.tables.schema import COHORT, OVERALL
@@ -59,15 +59,23 @@ class DoubtedAdjusted(Doubted):
         return self.analysis.of(AdjustedChoices)
 
     @property
+    def _is_followed(self) -> bool:
+        return self._people.preparation.follow_up is not None
+
+    @property
     def is_offered(self) -> bool:
         """Where the table is the tally of the same people, and the model adds something to it."""
         if not self._people.has_same_people(self.analysis.data):
             return False
         if self._people.persons is None:
             saved = self._choices.result
-            return bool(saved and not saved.is_refitted and (saved.terms or saved.by))
+            return bool(
+                saved and not saved.is_refitted and (saved.terms or saved.by or self._is_followed)
+            )
         model = model_of(self.analysis)
-        return bool(model.adjust or model.cluster or model.by or model.pool_over)
+        return bool(
+            model.adjust or model.cluster or model.by or model.pool_over or self._is_followed
+        )
 
     @property
     def has_tests(self) -> bool:
@@ -110,7 +118,9 @@ class DoubtedAdjusted(Doubted):
             "doubted", dict
         )
         if (found := last.get(key)) is None:
-            fit = fitted_result(persons.records, persons.design, model, 1.0, group, level)
+            fit = estimator_of(persons.design).result(
+                persons.records, persons.design, model, 1.0, group, level
+            )
             found = fit, of_adjusted(fit)[0]
             last.clear()
             last[key] = found
@@ -199,15 +209,19 @@ class DoubtedAdjusted(Doubted):
             return {}
         others = [x for x in self._outcomes if said.outcome and x != said.outcome]
         found = {f"{_OUTCOME}{x}": f"the outcome {quoted(x)}" for x in others}
-        if said.vaccination and said.vaccination.lag_days and persons.design != COHORT:
-            found[_AFTER_DOSE] = (
-                f"the first {plural(said.vaccination.lag_days, 'day')} after a dose"
-            )
+        dates = said.follow_up or (said.vaccination if persons.design != COHORT else None)
+        if dates and dates.lag_days:
+            found[_AFTER_DOSE] = f"the first {plural(dates.lag_days, 'day')} after a dose"
         return found
 
     def negative_control(self, key: str) -> Estimate:
         persons, said = self._people.persons, self._people.preparation
         assert persons is not None
+        if key == _AFTER_DOSE and isinstance(fit := self._fitted()[0], FollowUpResult):
+            recent = fit.just_after
+            return Estimate(
+                *(np.full(3, np.nan) if recent is None else recent[FIGURES].to_numpy(float)[0])
+            )
         dates = said.vaccination
         if key == _AFTER_DOSE and dates:
             said = replace(said, vaccination=replace(dates, lag_days=0))
@@ -217,7 +231,9 @@ class DoubtedAdjusted(Doubted):
         if listed.prepared.problems:
             raise InputError(*listed.prepared.problems)
         wanted = specification(self._choices.model, said, listed.design)
-        study = study_of(listed.records, listed.design, wanted, 1.0, self.analysis.level)
+        study = estimator_of(listed.design).study(
+            listed.records, listed.design, wanted, 1.0, self.analysis.level
+        )
         rows = (
             waning(study, [dates.lag_days], 0).bands
             if key == _AFTER_DOSE and dates
@@ -229,7 +245,8 @@ class DoubtedAdjusted(Doubted):
     def methods(self, result: BiasResult) -> str:
         if self._people.persons is None:
             return self._choices.result.methods if self._choices.result else ""
-        return methods_paragraph(self._fitted()[0], model_of(self.analysis))
+        paragraph = estimator_of(self._people.persons.design).methods
+        return paragraph(self._fitted()[0], model_of(self.analysis))
 
     def correction_methods(self, result: BiasResult) -> str:
         biases = self.biases.biases(result.model.fields)

@@ -7,17 +7,17 @@ import pandas as pd
 
 from vecore.analyses.adjusted.alternatives import refitted
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices, model_of
-from vecore.analyses.adjusted.methods import methods_paragraph
+from vecore.analyses.adjusted.estimators import estimator_of
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.saved_result import Remark, SavedResult, SavedTable, plain_number
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.progress import reporting
-from vecore.stats.adjusted.fitting import fitted_result
 from vecore.stats.adjusted.people import People
 from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.adjusted.study import Study
 from vecore.stats.adjusted.two_stages import TwoStageStudy
+from vecore.stats.follow_up.result import FollowUpResult
 from vecore.tables.schema import OVERALL
 
 
@@ -59,13 +59,21 @@ def fitted(analysis: Analysis) -> Fitted:
         return Fitted(choices.result)
     model, has_tests = model_of(analysis), is_refitted(analysis)
     beta = choices.betas if has_tests else 1.0
-    result = fitted_result(persons.records, persons.design, model, beta, None, analysis.level)
+    estimator = estimator_of(persons.design)
+    result = estimator.result(persons.records, persons.design, model, beta, None, analysis.level)
     study, people, tables = result.fitted, result.fitted.people, _tables(result)
     if has_tests:
         tables["tipping"] = result.tipping_points(analysis.threshold)
     if choices.tries_alternatives:
         tables["alternatives"] = refitted(persons, choices.model, beta, analysis.level)
     notes = dict.fromkeys([*persons.prepared.selection.notes, *result.notes])
+    p_values = {"subgroups": result.interaction_p, "waning": result.waning_p}
+    if isinstance(result, FollowUpResult):
+        tables |= _follow_up_tables(result)
+        notes |= dict.fromkeys(
+            [*result.curve.notes, *(result.periods.notes if result.periods else ())]
+        )
+        p_values["periods"] = result.periods.p if result.periods else np.nan
     saved = SavedResult(
         result.study,
         people.measure,
@@ -76,9 +84,9 @@ def fitted(analysis: Analysis) -> Fitted:
         len(people.outcome),
         (*persons.left_out, *people.selection.exclusions),
         {name: SavedTable.of(x) for name, x in tables.items() if x is not None and len(x)},
-        {"subgroups": plain_number(result.interaction_p), "waning": plain_number(result.waning_p)},
+        {name: plain_number(each) for name, each in p_values.items()},
         tuple(Remark(str(each), isinstance(each, Caution)) for each in notes),
-        methods_paragraph(result, model),
+        estimator.methods(result, model),
         analysis.threshold if has_tests else None,
     )
     return Fitted(saved, study if has_tests else None)
@@ -103,6 +111,19 @@ def _tables(result: AdjustedResult) -> dict[str, pd.DataFrame | None]:
         sizes = pd.concat([_sizes(study.everyone)[:-1], _sizes(study.people)[-1:]])
         tables |= {"subgroups": study.rows, "heterogeneity": study.heterogeneity, "sizes": sizes}
     return tables
+
+
+def _follow_up_tables(result: FollowUpResult) -> dict[str, pd.DataFrame | None]:
+    return {
+        "bands": result.bands.rows,
+        "curve": result.curve.rows.round(5),
+        "periods": result.periods and result.periods.rows,
+        "doses": result.doses,
+        "just after": result.just_after,
+        "rates": result.rates,
+        "incidence": result.incidence,
+        "roll-out": result.roll_out,
+    }
 
 
 def with_result(analysis: Analysis) -> Analysis:

@@ -35,6 +35,7 @@ FLAGS: tuple[str, ...] = (
     "tested_within",
     "missing",
     "waning_bands",
+    "periods",
     "pool_over",
     "curve_by_site",
 )
@@ -49,6 +50,7 @@ def add(command: argparse.ArgumentParser) -> None:
     about = "in a cohort with some tested, a column that decided who was; may be repeated"
     add("--tested-within", metavar="COLUMN", action="append", help=about)
     add("--waning-bands", metavar="STARTS", help="days since vaccination, such as 60,120")
+    add("--periods", metavar="DAYS", help="in follow-up, where calendar periods start: 2024-01-15")
     add("--missing", choices=MISSING_RULES, help=f"missing covariates; default: {OMIT}")
     add("--pool-over", metavar="COLUMN", help="two stages: fit each site alone, then pool them")
     for name, (_, _, about) in _NUMBERS.items():
@@ -78,6 +80,13 @@ def apply(start: Analysis, request: Request) -> list[Analysis]:
     if asks_to_adjust(options):
         assert data.persons is not None
         assert data.recipe is not None
+        is_followed = data.preparation.follow_up is not None
+        if options.waning_bands and not (options.vaccinated_on or is_followed):
+            raise InputError("--waning-bands needs --vaccinated-on and --onset.")
+        if options.periods and not is_followed:
+            raise InputError("--periods needs --design follow-up.")
+        if options.pool_over and is_followed:
+            raise InputError("Follow-up has no two stages. Use --curve-by-site, or --by.")
         model = _model(options, data.persons.covariates, model.person_time)
         factors = {model.by, *(x for x, kind in model.adjust.items() if kind in (None, FACTOR))}
         named = {heading.casefold() for heading, _ in options.bands}
@@ -115,8 +124,6 @@ def _model(options: argparse.Namespace, columns: list[str], time: str | None) ->
         name, _, kind = given.rpartition("=")
         has_kind = given not in columns and kind in TERM_KINDS and name
         terms[str(column("--adjust", name if has_kind else given))] = kind if has_kind else None
-    if options.waning_bands and not options.vaccinated_on:
-        raise InputError("--waning-bands needs --vaccinated-on and --onset.")
     if options.min_cases is not None and not options.pool_over:
         raise InputError("--min-cases needs --pool-over.")
     if (options.seed, options.imputations) != (None, None) and options.missing != IMPUTE:
@@ -134,6 +141,7 @@ def _model(options: argparse.Namespace, columns: list[str], time: str | None) ->
         strata=tuple(str(column("--tested-within", x)) for x in options.tested_within or ())
         or None,
         waning_bands=starts_in(options.waning_bands) if options.waning_bands else (),
+        periods=tuple((options.periods or "").replace(",", " ").split()),
         pool_over=column("--pool-over", options.pool_over),
         curve_by_site=options.curve_by_site,
         **numbers,

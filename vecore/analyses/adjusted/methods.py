@@ -27,10 +27,20 @@ _MODELS = {
 
 
 def methods_paragraph(result: AdjustedResult, model: Specification) -> str:
-    study, level = result.fitted, round_percent(result.level)
-    people, is_two_stage = study.people, isinstance(study, TwoStageStudy)
+    study, people = result.fitted, result.fitted.people
     offset = ", with the logarithm of time at risk as offset" * (people.person_time is not None)
     source = _MODELS.get(people.design, f"{people.measure} ratio, from Poisson regression{offset}")
+    return joined(
+        model_sentences(result, model, source),
+        people.days_since is not None
+        and _timing(model.lag_days, result.name(result.reference), study.main),
+    )
+
+
+def model_sentences(result: AdjustedResult, model: Specification, source: str) -> str:
+    """`source` names the ratio and the regression."""
+    study, level = result.fitted, round_percent(result.level)
+    people, is_two_stage = study.people, isinstance(study, TwoStageStudy)
     own = [each for each in people.terms if not (is_two_stage and each is people.sites)]
     kinds = {each.kind for each in own}
     terms = listing((_described(each, is_two_stage) for each in own), most=60)
@@ -63,8 +73,6 @@ def methods_paragraph(result: AdjustedResult, model: Specification) -> str:
         people.by
         and f"VE by {people.by.name} came from an interaction with vaccination, which was tested "
         f"by a {test} test.",
-        people.days_since is not None
-        and _timing(model.lag_days, result.name(result.reference), study.main),
     )
 
 
@@ -112,7 +120,13 @@ def _missing(people: People, model: Specification) -> str:
         return (
             f"Missing values of {imputed} were imputed {model.imputations} times (seed "
             f"{model.seed}) by chained equations that held the outcome, vaccination, their product "
-            "and the other terms. The log ratios were pooled by Rubin's rules, with the degrees of "
+            "and the other terms"
+            + (
+                ", with the cumulative hazard (White and Royston 2009)"
+                if people.hazards is not None
+                else ""
+            )
+            + ". The log ratios were pooled by Rubin's rules, with the degrees of "
             "freedom of Barnard and Rubin (1999)."
         )
     if model.missing == CATEGORY:

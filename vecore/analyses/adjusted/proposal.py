@@ -33,12 +33,19 @@ class ListColumns:
         step = 1 if self.design == MATCHED else len(records) // _ROWS_JUDGED + 1
         self.rows = records[::step][:_ROWS_JUDGED]
         self.columns = {name: _readable(name, self.rows[name]) for name in persons.covariates}
-        self.cases = int(records["ill" if self.design == COHORT else "case"].sum())
-        self.groups = Column("group", records["group"]).levels.names
+        prepared, followed = persons.prepared, persons.recipe.preparation.follow_up
+        self.cases = prepared.selection.count(prepared.kept & (prepared.outcome > 0))
+        if cohort := prepared.cohort:
+            self.groups = [cohort.statuses[x].name for x in np.unique(cohort.counted[0].state)]
+        else:
+            self.groups = (
+                Column("group", records["group"]).levels.names if "group" in records else []
+            )
         every = self.columns.values()
         self.dates = [each.name for each in every if each.holds == DATES]
         self.amounts = [each.name for each in every if each.is_measurement]
         doses = [each for each in self.dates if says(headings.VACCINATION, each)]
+        doses += followed.columns if followed else []
         self.adjustable = [
             x for x in self.columns if x not in doses and not says(headings.TIME_AT_RISK, x)
         ]
@@ -72,12 +79,13 @@ class ListColumns:
 def proposed_model(persons: PeopleList) -> ModelChoices:
     listed = ListColumns(persons)
     columns, rows, is_matched = listed.columns.values(), listed.rows, persons.design == MATCHED
+    is_cohort, followed = persons.recipe.kind == "counts", persons.prepared.cohort
     dates = [x for x in columns if x.holds == DATES and not says(headings.BIRTH, x.name)]
     illness = [
         each
         for words in (headings.ONSET, headings.TESTING, "date|datum|fecha|data")
         for each in dates
-        if each.is_calendar_time and says(words, each.name) and persons.design != COHORT
+        if each.is_calendar_time and says(words, each.name) and not is_cohort
     ]
     usable = [x for x in columns if _is_usable(x) and not (is_matched and _is_matched_on(x, rows))]
     usable = [x for x in usable if not shares_status(persons.prepared, x.name)]
@@ -90,7 +98,7 @@ def proposed_model(persons: PeopleList) -> ModelChoices:
     ages = sorted(named(headings.AGE), key=lambda each: not each.is_measurement)
     terms = [*ages[:1], *named(headings.SEX)[:1], *named(headings.PLACE)[:1]]
     terms += named(headings.HEALTH)[:3]
-    if persons.design != COHORT:
+    if not is_cohort:
         within_year = sorted(named(headings.WITHIN_YEAR), key=lambda x: len(x.levels.names))
         years = [x for x in named(headings.YEAR) if not says(headings.AGE, x.name)]
         terms += [x for x in illness if x in usable][:1] or [*years[:1], *within_year[:1]]
@@ -99,7 +107,7 @@ def proposed_model(persons: PeopleList) -> ModelChoices:
     times = ["person_time"] if "person_time" in times else times
     return ModelChoices(
         {each.name: listed.starting_kind(each.name) for each in terms},
-        reference=plain_reference(listed.groups),
+        reference=listed.groups[0] if followed else plain_reference(listed.groups),
         person_time=times[0] if persons.design == COHORT and len(times) == 1 else None,
     )
 

@@ -6,11 +6,10 @@ from typing import Any
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.settings import Setting, as_text, by_group, has_cell
-from vecore.base.wording import number
+from vecore.base.wording import listing, number
 from vecore.people.columns import FACTOR, FLEXIBLE, SMOOTH, TREND
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.specification import CATEGORY, IMPUTE, OMIT
-from vecore.tables.schema import COHORT
 
 KIND_NAMES = {
     FLEXIBLE: "A flexible curve",
@@ -31,7 +30,7 @@ def _has_column(name: str | None, data: Dataset) -> bool:
 
 
 def _is_cohort(data: Dataset) -> bool:
-    return data.persons is not None and data.persons.design == COHORT
+    return data.persons is not None and data.kind == "counts"
 
 
 def _has_strata(names: tuple[str, ...] | None, data: Dataset) -> bool:
@@ -47,7 +46,20 @@ def _uses_bands(analysis: Analysis, name: str) -> bool:
 
 
 def _uses_dates(analysis: Analysis, _: None) -> bool:
-    return analysis.table(PEOPLE_SLOT).preparation.vaccination is not None
+    said = analysis.table(PEOPLE_SLOT).preparation
+    return bool(said.vaccination or said.follow_up)
+
+
+def _is_followed(analysis: Analysis, _: None) -> bool:
+    return analysis.table(PEOPLE_SLOT).preparation.follow_up is not None
+
+
+def _is_fixed(analysis: Analysis, _: None) -> bool:
+    return not _is_followed(analysis, None)
+
+
+def _has_sites_own(analysis: Analysis, _: None) -> bool:
+    return _is_followed(analysis, None) or _has_curve(analysis, None)
 
 
 def _has_curve(analysis: Analysis, _: None) -> bool:
@@ -79,14 +91,15 @@ SETTINGS = (
     _of_model("by", "Subgroups by", fits=_has_column),
     _of_model("bands", "Bands of {}".format, fits=_has_column, is_used=_uses_bands),
     _of_model("missing", "Missing values", text=lambda x: MISSING_NAMES[x].lower()),
-    _of_model("person_time", "Time at risk", fits=_has_time),
+    _of_model("person_time", "Time at risk", fits=_has_time, is_used=_is_fixed),
     _of_model("strata", "Strata of testing", fits=_has_strata),
     _of_model("waning_bands", "Later bands start at day", text=as_text, is_used=_uses_dates),
+    _of_model("periods", "Later periods start on", text=listing, is_used=_is_followed),
     _of_model("curve_df", "Degrees of freedom of the curve", is_used=_has_curve),
-    _of_model("curve_by_site", "A curve for each site", is_used=_has_curve),
+    _of_model("curve_by_site", "A curve for each site", is_used=_has_sites_own),
     _of_model("imputations", "Imputations", is_used=_imputes),
     _of_model("seed", "Seed", text=str, is_used=_imputes),
-    _of_model("pool_over", "Two stages, by", fits=_has_column),
+    _of_model("pool_over", "Two stages, by", fits=_has_column, is_used=_is_fixed),
     _of_model("min_cases", "Fewest cases in a site", is_used=_pools),
     Setting("tries_alternatives", "Trying other choices"),
     Setting("betas", by_group("β"), number, 1, has_cell, is_assumption=True),

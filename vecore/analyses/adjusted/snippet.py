@@ -6,17 +6,21 @@ from typing import Any
 
 from vecore.analyses.adjusted.alternatives import alternatives
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices, model_of, specification
+from vecore.analyses.adjusted.estimators import estimator_of
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.saved_result import SavedResult
 from vecore.display import snippets
 from vecore.display.snippets import Variable
+from vecore.people.preparation import FollowUpDates
 from vecore.reading.counts.people_list import design_of
 from vecore.reading.counts.recipe import PERSON_ROLES, Recipe
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.keywords import as_keywords
 from vecore.stats.adjusted.specification import Specification
+from vecore.stats.follow_up.specification import FollowUpSpecification
 
 _READING = "where", "groups", "meanings", "bands", "omitted_strata", "stratum", "more_periods"
+_USUAL_DATES = FollowUpDates(("vaccinated_on",), "event_on", "entered_on", ("left_on",))
 
 
 def snippet(analysis: Analysis, found: SavedResult) -> str:
@@ -36,10 +40,12 @@ def snippet(analysis: Analysis, found: SavedResult) -> str:
         lines += [f"table = {_loading(source, data, Variable('**reading'))}"]
     elif data.is_recounted or not data.sample:
         lines.append(f"table = {_loading(source, data, **reading)}")
-    fitting = snippets.run_estimator("result", "adjusted_ve", **model)
+    fitting = snippets.run_estimator("result", _function(data), **model)
     if tries:
-        fitting = "result = vecore.adjusted_ve(table, **model)\nprint(result)"
+        fitting = f"result = vecore.{_function(data)}(table, **model)\nprint(result)"
     extra = {"waning": "bands", "missing": "missing", "complete_cases": "complete cases"}
+    extra |= {"rates": "rates", "by_period": "periods", "by_dose": "doses"}
+    extra |= {"negative_control": "just after"}
     shown = ["steps", *(x for x, name in extra.items() if name in found.tables)]
     return snippets.script(
         "\n".join(lines),
@@ -62,7 +68,12 @@ def fitting_lines(
     if data.is_recounted or not data.sample:
         lines.append(f"table = {_loading(source, data, **_reading(data.recipe))}")
     model = _arguments(model_of(analysis), data, terms) | more
-    return ["\n".join(lines), snippets.run_estimator(name, "adjusted_ve", **model)]
+    return ["\n".join(lines), snippets.run_estimator(name, _function(data), **model)]
+
+
+def _function(data: Dataset) -> str:
+    assert data.recipe is not None
+    return estimator_of(design_of(data.recipe)).name
 
 
 def _loading(source: str, data: Dataset, *more: Variable, **reading: Any) -> str:
@@ -77,13 +88,18 @@ def _arguments(model: Specification, data: Dataset, terms: Mapping[str, str]) ->
         is_time = name == "person_time" and data.kind == "counts"
         if (value := getattr(model, name)) != getattr(usual, name) or is_time:
             arguments[name] = value
+    if isinstance(model, FollowUpSpecification):
+        given, named = vars(model.dates), vars(_USUAL_DATES)
+        own = {x: list(y) if isinstance(y, tuple) else y for x, y in given.items() if y != named[x]}
+        return {x: y for x, y in arguments.items() if x not in ("design", "person_time")} | own
     return arguments
 
 
 def _other_choices(analysis: Analysis, found: SavedResult, source: str) -> str:
-    data, usual = analysis.table(PEOPLE_SLOT), vars(Specification())
+    data, usual = analysis.table(PEOPLE_SLOT), dict(vars(Specification()))
     assert data.persons is not None
     assert data.recipe is not None
+    usual |= vars(_USUAL_DATES) if data.preparation.follow_up else {}
     now = _reading(data.recipe), _arguments(model_of(analysis), data, found.terms)
     changes = {}
     for label, said, model in alternatives(data.persons, analysis.of(AdjustedChoices).model):
@@ -101,7 +117,7 @@ def _other_choices(analysis: Analysis, found: SavedResult, source: str) -> str:
 for label, (other_reading, other_model) in other_choices.items():
     try:
         table = {loading}
-        print(label, vecore.adjusted_ve(table, **(model | other_model)).sentence(), sep=": ")
+        print(label, vecore.{_function(data)}(table, **(model | other_model)).sentence(), sep=": ")
     except vecore.InputError as error:
         print(label, error, sep=": ")"""
 

@@ -41,6 +41,7 @@ def _roles(prepared: Prepared, terms: list[str]) -> dict[str, list[str]]:
     by_role = {_ROLES.get(role, role): [name] for role, name in roles.columns.items()} | {
         "date of a dose": list(dates.doses if dates else ()),
         "date of onset": [dates.onset] if dates else [],
+        "follow-up": said.follow_up.columns if said.follow_up else [],
         "stratum": list(roles.stratum),
         "adjusted for": terms,
         "in a rule": [*roles.where, *(each.column for each in said.rules)],

@@ -45,6 +45,8 @@ class PeopleSection(Section):
         parts = [f"{name} is {each.in_words()}." for name, each in said.new_columns.items()]
         if said.vaccination:
             parts.append(f"Vaccination status was taken {said.vaccination.in_words()}.")
+        if said.follow_up:
+            parts.append(f"People were followed with {said.follow_up.in_words()}.")
         if steps := [f"{x.people:,} because {x.reason}" for x in self.data.flow[1:] if x.people]:
             parts.append(
                 f"In this order, we left out {listing(steps, most=len(steps))}. Each person is "

@@ -10,7 +10,7 @@ import pandas as pd
 from vecore.base.arrays import Array, Mask
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
-from vecore.people.columns import DATES, LABELS, NUMBERS, Column, is_unknown
+from vecore.people.columns import DATES, FEW_NUMBERS, LABELS, NUMBERS, Column, is_unknown
 from vecore.people.dates import as_day, says_no_date
 from vecore.people.line_list.follow_up_dates import STILL_FOLLOWED
 from vecore.people.selection import Selection
@@ -22,6 +22,12 @@ _FEWEST_DAYS = 60  # Times with fractions that end before this are years or mont
 def has_no_time(label: str) -> bool:
     """Whether a cell says that the thing never happened."""
     return says_no_date(label) or label.casefold() in ("inf", "infinity")
+
+
+def holds_times(column: Column) -> bool:
+    """Whether it has dates or days, and not a status."""
+    kind = _holds(column)
+    return kind == DATES or (kind == NUMBERS and len(column.distinct) > FEW_NUMBERS)
 
 
 class Clock(NamedTuple):

@@ -16,12 +16,8 @@ from vecore.people.preparation import FollowUpDates
 from vecore.people.selection import Selection
 
 _CORRECT = "Correct the dates in the file."
-_FEW_GAPS = 0.05  # More empty cells than this mean the study's own first or last day.
+FEW_GAPS = 0.05  # More empty cells than this mean the study's own first or last day.
 _HOW = "on the page, with --{0}, or as {0}= in Python"
-
-
-class SpanNeededError(InputError):
-    """The study's first or last day has to be said."""
 
 
 class TimeAtRisk(NamedTuple):
@@ -113,11 +109,11 @@ def _check_span(dates: FollowUpDates, no_entry: Mask, no_exit: Mask, selection: 
         if given is not None or not (lacking := lacking & selection.kept).any():
             continue
         remedy = f"Give the study's {which} day: {_HOW.format(keyword)}."
-        if lacking.sum() <= _FEW_GAPS * selection.kept.sum():
+        if lacking.sum() <= FEW_GAPS * selection.kept.sum():
             selection.leave_out(lacking, f"they have no {what}", remedy, is_fault=True)
         elif any(names):
             needs.append(f"There is no day of {what} in {selection.named(lacking)}. {remedy}")
         else:
             needs.append(f"The list has no day of {what}. {remedy}")
     if needs:
-        raise SpanNeededError(*needs[: 1 if dates.days_followed else 2])
+        raise InputError(*needs[: 1 if dates.days_followed else 2])

@@ -108,7 +108,9 @@ def _reading_notes(people: PeopleList) -> Iterator[str]:
         quoted(x) if x else "those with no label" for x, y in recipe.groups.items() if not y
     ]:
         yield f"Groups left out: {listing(omitted, most=10)}."
-    if ill := prepared.answers.columns.get("ill"):
+    if dates := recipe.preparation.follow_up:
+        yield f"Each person is followed from their dates: {dates.in_words()}."
+    elif ill := prepared.answers.columns.get("ill"):
         if prepared.answers.has_episodes:
             yield f"{quoted(ill.name)} counts episodes, so VE compares their rates."
         elif ill.holds == DATES:
@@ -122,6 +124,11 @@ def _cautions(people: PeopleList) -> Iterator[str]:
         if (rows := rows & prepared.kept).any() and not is_allowed_for:
             yield Caution(text.format(prepared.selection.named(rows)))
     yield from unused_cautions(prepared)
+    if prepared.cohort:
+        yield about_tally(
+            "Time at risk is in days, by week and by each person's status on the day. The days "
+            "just after a dose are not counted."
+        )
     if cluster := prepared.preparation.cluster:
         yield about_tally(
             Caution(

@@ -22,7 +22,7 @@ from vecore.reading.counts.rows import check_filters, data_rows, with_own_spelli
 from vecore.reading.counts.totals import total_rows
 from vecore.reading.files.grid import MOST_ROWS
 from vecore.reading.files.sheet import Sheet
-from vecore.tables.schema import CASE_CONTROL, COHORT, MATCHED
+from vecore.tables.schema import CASE_CONTROL, COHORT, FOLLOW_UP, MATCHED
 
 
 def lists_people(recipe: Recipe | None) -> bool:
@@ -33,6 +33,8 @@ def lists_people(recipe: Recipe | None) -> bool:
 def design_of(recipe: Recipe) -> str:
     if "set" in recipe.columns:
         return MATCHED
+    if recipe.preparation.follow_up:
+        return FOLLOW_UP
     return COHORT if recipe.kind == "counts" else recipe.design or CASE_CONTROL
 
 
@@ -53,6 +55,7 @@ def _parsed(sheet: Sheet, recipe: Recipe) -> _Parsed:
     """The last parsing is kept, and its typed columns for as long as the rows are the same."""
     plain = replace(recipe, where=dict.fromkeys(recipe.where, ()), bands={})
     key = repr((plain.labels, plain.columns, plain.where, plain.decimal, plain.fill, plain.kind))
+    key += repr(plain.preparation.follow_up is None)
     if (last := _PARSED.get(sheet)) and last.key == key:
         return last
     notes: list[str] = []

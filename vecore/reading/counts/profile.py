@@ -28,8 +28,12 @@ class Profile:
         self.numbers = cache(self._numbers)
 
     @cached_property
+    def columns(self) -> dict[str, Column]:
+        return {each: Column(each, self.sheet.body[each]) for each in self.sheet.headings}
+
+    @cached_property
     def dates(self) -> DateRoles:
-        return DateRoles.of(Column(each, self.sheet.body[each]) for each in self.sheet.headings)
+        return DateRoles.of(self.columns.values())
 
     def _values(self, heading: str) -> Counter[str]:
         """How often each value occurs; empty cells are left out."""

@@ -13,6 +13,7 @@ from vecore.tables.schema import (
     DESIGN,
     DESIGNS,
     ESTIMATES,
+    FOLLOW_UP,
     GROUP_HEADING,
     LINE_LIST_SCHEMAS,
     SCHEMAS,
@@ -25,7 +26,7 @@ COMPLEMENTS = {"non_cases": ("people", "cases"), "negative": ("tested", "positiv
 # Columns from which one of ours is worked out otherwise: cases over a rate, or a total less cases.
 STAND_INS = {"rate": "person_time", "total": "controls"}
 KINDS = dict.fromkeys(DESIGNS, "case_control") | {COHORT: "counts", CASES_ONLY: "screening"}
-KINDS |= {ESTIMATES: ESTIMATES}
+KINDS |= {FOLLOW_UP: "counts", ESTIMATES: ESTIMATES}
 SIZES = {"people", "person_time", "non_cases", "controls", "rate", "total"}
 PERSON_ROLES = ("ill", "result", "tested", "count", "person_time")
 

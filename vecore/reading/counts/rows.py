@@ -14,7 +14,10 @@ from vecore.base.notes import Caution
 from vecore.base.text_columns import TEXT, Text, map_text, rows_where, which
 from vecore.base.wording import listing, quoted, rows_named
 from vecore.people.bands import band_names, banded
+from vecore.people.columns import Column
 from vecore.people.dates import is_written_date
+from vecore.people.follow_up.clock import has_no_time, holds_times
+from vecore.people.follow_up.doses import UNVACCINATED, VACCINATED
 from vecore.reading.counts.recipe import PERSONS, WIDE, Recipe
 from vecore.reading.counts.totals import total_rows
 from vecore.reading.files import vocabulary
@@ -53,7 +56,12 @@ def data_rows(sheet: Sheet, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
             names = listing(band_names(starts), most=20)
             notes.append(f"{quoted(heading)} was put into the bands {names}.")
     notes.extend(_date_notes(body, recipe))
-    if group := recipe.columns.get("group"):
+    group = recipe.columns.get("group")
+    if group and recipe.preparation.follow_up and holds_times(Column(group, body[group])):
+        body[group] = map_text(
+            body[group], lambda x: UNVACCINATED if has_no_time(x) else VACCINATED
+        )
+    elif group:
         body[group] = _group_labels(body[group], group, notes)
     return body
 

@@ -131,4 +131,8 @@ def _for_columns(preparation: Preparation, headings: Sequence[str]) -> Preparati
     dates = preparation.vaccination
     fits = dates and {*dates.doses, dates.onset} <= {*headings, *preparation.new_columns}
     units = {x: y for x, y in preparation.units.items() if x in headings}
-    return replace(preparation, vaccination=dates if fits else None, units=units)
+    followed = preparation.follow_up
+    followed = followed if followed and {*followed.columns} <= {*headings} else None
+    return replace(
+        preparation, vaccination=dates if fits else None, units=units, follow_up=followed
+    )

@@ -294,6 +294,9 @@ class Draft:
             said = {name: x for name, x in said.items() if name not in _ABOUT_COLUMNS}
             if choices.get("layout", PERSONS) != PERSONS:
                 said.pop("preparation", None)
+            said.pop("follow_up", None)
+            if "design" in choices and (steps := said.get("preparation")):
+                said["preparation"] = replace(steps, follow_up=None)
             if choices.get("layout") == WIDE and not propose(self.sheet, said | choices).wide:
                 said["wide"] = {"vaccinated": {}, "unvaccinated": {}}
         elif {"columns", "wide"} & set(choices):  # One column that is chosen must not move others.

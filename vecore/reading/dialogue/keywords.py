@@ -13,6 +13,7 @@ from vecore.people.answers import EPISODES, LEAVE_OUT
 from vecore.people.preparation import Preparation
 from vecore.reading.counts.recipe import KINDS, PERSON_ROLES, count_roles
 from vecore.reading.dialogue.draft import ROLES, Draft
+from vecore.reading.dialogue.follow_up import asks_to_follow, said_of_follow_up
 from vecore.reading.dialogue.preparation_keywords import preparation_keywords, preparation_of
 from vecore.reading.dialogue.question import CONFIRMATIONS, Said
 from vecore.reading.dialogue.source import Source, population_sheet
@@ -76,6 +77,9 @@ def _about_sheet(
     if (coverage := keywords.get("coverage")) not in (None, {}):
         by_stratum = coverage if isinstance(coverage, Mapping) else {"": coverage}
         said["coverage"] = {as_label(x): check_share("coverage", y) for x, y in by_stratum.items()}
+    if asks_to_follow(keywords):
+        said["follow_up"] = said_of_follow_up(keywords, sheet.heading)
+        keywords = {**keywords, "vaccinated_on": None, "lag_days": None}
     if (preparation := preparation_of(keywords, sheet.headings)) != Preparation():
         said["preparation"] = preparation
     if converted["bands"]:
@@ -154,7 +158,8 @@ def as_keywords(said: Said) -> dict[str, Any]:
     keywords = {
         name: x
         for name, x in said.items()
-        if name not in ("stratum", "more_periods", "wide", "preparation", *CONFIRMATIONS)
+        if name
+        not in ("stratum", "more_periods", "wide", "preparation", "follow_up", *CONFIRMATIONS)
     }
     keywords |= {
         "columns": columns,
@@ -162,4 +167,5 @@ def as_keywords(said: Said) -> dict[str, Any]:
         "leave_out": keywords.pop("omitted_strata", ()),
     }
     prepared = preparation_keywords(said.get("preparation", Preparation()))
-    return {name: value for name, value in keywords.items() if value} | prepared
+    days = {x: y for x, y in said.get("follow_up", {}).items() if x in ("start", "end")}
+    return {name: value for name, value in keywords.items() if value} | prepared | days

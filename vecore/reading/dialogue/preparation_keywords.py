@@ -19,6 +19,7 @@ from vecore.people.preparation import (
     Rule,
     Vaccination,
 )
+from vecore.reading.dialogue.follow_up import follow_up_keywords
 from vecore.tables.checks import as_label
 
 KEYWORDS = (
@@ -122,11 +123,14 @@ def _outcomes(given: Any) -> dict[str, tuple[str, ...]]:
 def _vaccination(given: Mapping[str, Any], column: Callable[[object], str]) -> Vaccination | None:
     doses = tuple(map(column, _several(given.get("vaccinated_on"))))
     if not doses and "lag_days" in given:
-        raise InputError("The days until protection need the dates of vaccination and of onset.")
+        raise InputError(
+            "The days until protection need the dates of vaccination and of onset; or in a cohort, "
+            "the design follow-up."
+        )
     if bool(doses) != ("onset" in given):
         raise InputError(
             "Time since vaccination needs two columns: the date of vaccination, and the date of "
-            "onset. Name both, or neither."
+            "onset. Name both, or neither. A cohort takes the design follow-up instead."
         )
     lag = check_whole("lag_days", given.get("lag_days", USUAL_LAG), 0, LONGEST_LAG)
     return Vaccination(doses, column(given["onset"]), lag) if doses else None
@@ -152,6 +156,8 @@ def preparation_keywords(said: Preparation) -> dict[str, Any]:
         "dismiss": list(said.dismissed),
     }
     always = {"day_first": said.day_first, "lag_days": dates.lag_days if dates else None}
-    return {x: y for x, y in keywords.items() if y} | {
-        x: y for x, y in always.items() if y is not None
-    }
+    return (
+        {x: y for x, y in keywords.items() if y}
+        | {x: y for x, y in always.items() if y is not None}
+        | (follow_up_keywords(said.follow_up) if said.follow_up else {})
+    )

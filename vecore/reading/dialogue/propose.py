@@ -40,6 +40,7 @@ from vecore.reading.dialogue.design import (
     list_evidence,
     set_column,
 )
+from vecore.reading.dialogue.follow_up import as_followed_list, with_follow_up
 from vecore.reading.dialogue.label_readings import group_question, outcome_question
 from vecore.reading.dialogue.propose_counts import Candidates
 from vecore.reading.dialogue.question import Option, Question, Said, column_question
@@ -62,8 +63,9 @@ class Proposal:
     """`questions` are about what is not proved, and `notes` about what was passed over."""
 
     def __init__(self, profile: Profile, said: Said) -> None:
+        said, asked = as_followed_list(profile, said)
         self.profile, self.said = profile, said
-        self.questions: list[Question] = []
+        self.questions: list[Question] = asked
         self.notes: list[str] = []
         self.named = dict(said.get("columns", {}))
         self.columns = {role: heading for role, heading in self.named.items() if heading}
@@ -91,6 +93,8 @@ class Proposal:
         if self.recipe.layout == PERSONS and (vaccination := self._vaccination()):
             preparation = replace(self.recipe.preparation, vaccination=vaccination)
             self.recipe = replace(self.recipe, preparation=preparation)
+        self.recipe, asked = with_follow_up(profile, self.recipe, said)
+        self.questions += asked
         self._ask_for_the_rest()
 
     def _vaccination(self) -> Vaccination | None:
@@ -416,7 +420,8 @@ class Proposal:
             for x in (*profile.dates.event, *profile.dates.onset)
             if (profile.sheet.body[x] == "").any()
         ]
-        if not (found := found or [each for each in dated if each in headings]):
+        dated = [each for each in dated if each in headings]
+        if not (found := [*dated, *found] if profile.dates.doses else found or dated):
             return
         sets = [each for each in headings if matches(SET_HEADING, bare(each))]
         if (

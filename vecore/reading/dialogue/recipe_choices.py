@@ -71,6 +71,15 @@ def _steps(said: Preparation) -> Iterator[tuple[str, str, Preparation]]:
     if (dates := said.vaccination) and dates.lag_days != USUAL_LAG:
         usual = replace(said, vaccination=replace(dates, lag_days=USUAL_LAG))
         yield "Days until protection", str(dates.lag_days), usual
+    if (followed := said.follow_up) and followed.lag_days != USUAL_LAG:
+        usual = replace(said, follow_up=replace(followed, lag_days=USUAL_LAG))
+        yield "Days until protection", str(followed.lag_days), usual
+    if followed and followed.end:  # Next week's file goes on for longer.
+        yield (
+            "The study's last day",
+            followed.end,
+            replace(said, follow_up=replace(followed, end=None)),
+        )
     if said.outcome:
         yield "Outcome", said.outcome, replace(said, outcome=None)
     for name, codes in said.missing_codes.items():
