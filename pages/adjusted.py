@@ -37,7 +37,7 @@ with page_layout.answering(sentence, ADJUSTED):
             label = f"Doubt this VE: {doubts}, a confounder →"
             navigation.button_to("sensitivity", section.data, label, result=ADJUSTED.name)
     with answer:
-        results.course(section)
+        results.course(section, picture)
 
 if tabs := results.tabs(section):
     page_layout.tabs(tabs, "adjusted tabs")

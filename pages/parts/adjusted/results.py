@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.parts import autosave, live, show, state
 from pages.parts.adjusted import controls, network
@@ -89,8 +90,10 @@ def tabs(section: AdjustedSection | None) -> dict[str, Callable[[], object]]:
     return found
 
 
-def course(section: AdjustedSection) -> None:
+def course(section: AdjustedSection, under_curve: DeltaGenerator) -> None:
     if isinstance(section, FollowUpSection):
+        with under_curve:
+            show.prose(*section.control_finding())
         for place, figure in zip(st.columns(2, gap="medium"), section.course(), strict=True):
             with place:
                 st.subheader(figure.description, anchor=False)
@@ -104,7 +107,7 @@ def _states(section: FollowUpSection | None) -> None:
             controls.bands_input()
         show.problems(st.session_state.pop("refused starts", ()))
     if section:
-        show.prose(*section.waning_finding(), *section.control_finding())
+        show.prose(*section.waning_finding())
         show_details([*section.waning(), *section.by_dose()], unrolled=40)
 
 

@@ -85,23 +85,29 @@ def follow_up_controls() -> None:
             label, control, placeholder="From the list", help=f"Such as {example}. {about}"
         )
 
-    with st.container(horizontal=True, vertical_alignment="bottom", key="wrapping follow-up"):
-        one("Entry", "entered_on", times, "The study's first day", "The first day at risk.")
-        several("Doses", "vaccinated_on", times, "Choose", "A column for each dose, in order.")
-        one("Event", "event_on", times, "At the exit", "Empty for those who had none.")
+    span, doses = st.columns(2, gap="medium")
+    with span:
+        with st.container(horizontal=True):
+            one("Entry", "entered_on", times, "The study's first day", "The first day at risk.")
+            one("Event", "event_on", times, "At the exit", "Empty for those who had none.")
         several(
             "Exit", "left_on", times, "The study's last day", "Of several, the earliest counts."
         )
-        if dates.days_followed:
-            one("Days followed", "days_followed", [], "Not used", "It gives each person's exit.")
-        labels = [
-            x for x, y in columns.items() if y.holds == LABELS and len(y.distinct) <= _MOST_PRODUCTS
+        with st.container(horizontal=True):
+            day("The study's first day", "start", "Nobody is at risk before it.")
+            day("The study's last day", "end", "Nobody is at risk after it.")
+            if dates.days_followed:
+                one(
+                    "Days followed", "days_followed", [], "Not used", "It gives each person's exit."
+                )
+    with doses:
+        several("Doses", "vaccinated_on", times, "Choose", "A column for each dose, in order.")
+        few = [
+            x for x, y in columns.items() if y.holds == LABELS and not y.distinct[_MOST_PRODUCTS:]
         ]
         several(
-            "Products", "product", labels, "One vaccine", "A column for each dose, or one for all."
+            "Products", "product", few, "One vaccine", "A column for each dose, or one for all."
         )
-        day("The study's first day", "start", "Nobody is at risk before it.")
-        day("The study's last day", "end", "Nobody is at risk after it.")
         widgets.number(
             "Days until protection",
             Control(

@@ -11,6 +11,7 @@ from vecore.display.forest import ve_axis
 from vecore.display.theme import GREY, ORANGE, SERIES, translucent
 
 _NUMBERS_AT_RISK = 5
+_SHARE_COLOUR = "#9B4DCA"  # Of no group.
 
 
 def _styles(groups: Sequence[str]) -> dict[str, tuple[str, str]]:
@@ -95,7 +96,9 @@ def roll_out_figure(rows: pd.DataFrame, name: Callable[[str], str]) -> Figure:
     compared = rows[rows["group"] == rows["group"].iloc[0]]["share"].to_numpy(float)
     share = 100 * (1 - compared)
     traces.append(
-        line(share, share, GREY, 3) | {"x": days, "yaxis": "y2"} | named("share vaccinated")
+        line(share, share, _SHARE_COLOUR, 3)
+        | {"x": days, "yaxis": "y2"}
+        | named("share vaccinated")
     )
     settings = layout(
         300 + 17 * len(styles),

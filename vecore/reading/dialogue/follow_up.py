@@ -87,7 +87,8 @@ def as_followed_list(profile: Profile, said: Said) -> tuple[Said, list[Question]
     has_dates = columns[doses[0]].holds == DATES
     if not is_said:
         # Controls have a day of enrolment too, but no exit.
-        is_followed = roles.exit or (roles.entry and (gapped or not has_dates))
+        is_followed = bool(roles.exit or (roles.entry and (gapped or not has_dates)))
+        is_followed |= bool(gapped) and said.get("design") == COHORT
         is_sampled = any(map(profile.holds_controls, columns)) or (
             "result" in answers and not gapped
         )
@@ -145,7 +146,7 @@ def with_follow_up(profile: Profile, recipe: Recipe, said: Said) -> tuple[Recipe
     with suppress(InputError, KeyError):  # Following them will name the problem.
         span = missing_span(columns, dates) if dates.times else {}
     if own is None and not preparation.follow_up:
-        is_possible = dates.vaccinated_on and (dates.event_on or dates.left_on)
+        is_possible = bool(dates.vaccinated_on and (dates.event_on or dates.left_on))
         is_possible = is_possible and not counts_episodes(columns[ill], recipe.meanings)
         if (
             preparation.vaccination
@@ -156,7 +157,7 @@ def with_follow_up(profile: Profile, recipe: Recipe, said: Said) -> tuple[Recipe
     # The weeks are strata enough, and the model adjusts for the rest.
     stratum = said.get("stratum", tuple(x for x in recipe.stratum if fold(x) == "stratum"))
     followed = replace(recipe, stratum=stratum, preparation=preparation.with_follow_up(dates))
-    may_fix = not own and all(columns[x].holds == DATES for x in dates.times if x in columns)
+    may_fix = own is None and all(columns[x].holds == DATES for x in dates.times if x in columns)
     return followed, [_span_question(span, dates, preparation, may_fix=may_fix)] if span else []
 
 

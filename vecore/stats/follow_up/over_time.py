@@ -10,7 +10,6 @@ import pandas as pd
 
 from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
-from vecore.base.notes import Caution
 from vecore.base.wording import listing, plural, quoted
 from vecore.people.bands import band_names
 from vecore.people.spells import NEVER, Spells
@@ -23,6 +22,7 @@ from vecore.stats.regression.coefficients import as_ve
 
 _STEP_LIMITS, _MOST_SPELLS = (8, 40), 2_000_000  # Of the curve.
 _FEWEST_FOR_A_LINE, _FEWEST_FOR_A_CURVE = 10, 40  # Events in the group.
+_LEAST_IN_LAST_BAND = 0.1  # Of the events after a dose.
 _EVENTS_A_PERIOD, _MOST_PERIODS = 60, 4
 
 
@@ -39,7 +39,8 @@ def by_days_since(study: FollowUpStudy, starts: Sequence[float]) -> Parts:
     if not starts:
         is_own = study.model.has_event & (study.model.spells.state > 0)
         days = (study.model.spells.stop[is_own] - 1 - study.dose[is_own]).astype(float)
-        starts = usual_starts(days) if len(days) else []
+        usual = usual_starts(days) if len(days) else []
+        starts = [each for each in usual if np.mean(days >= each) >= _LEAST_IN_LAST_BAND]
     cuts = sorted({int(min(np.ceil(each), NEVER)) for each in starts if each > lag})
     names = band_names([lag, *cuts])[1:]
     spells = _since_dose(study, cuts)
@@ -115,10 +116,8 @@ def _parts(
         elif not is_wanted[state]:
             cause = f"the group {quoted(groups[0])} has no events then"
         notes.append(
-            Caution(
-                f"There is no VE for {quoted(groups[state // count])} {phrases[state % count]}: "
-                f"{cause}. Join that {'period' if is_calendar else 'band'} to another."
-            )
+            f"There is no VE for {quoted(groups[state // count])} {phrases[state % count]}: "
+            f"{cause}. Join that {'period' if is_calendar else 'band'} to another."
         )
     labels = {"group": np.repeat(groups, count), label: names * len(groups)}
     counts = {"people": sizes, "cases": cases}

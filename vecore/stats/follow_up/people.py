@@ -108,16 +108,17 @@ def _with_periods_of_testing(people: People, cohort: Cohort) -> Levels:
     week = np.searchsorted(starts, cohort.stop - 1, side="right") - 1
     cells = len(names) * len(groups.names)
     cell = week * cells + strata * len(groups.names) + groups.codes
-    tested = np.asarray(people.negative) | (people.outcome > 0)
-    ill, tests = (
-        np.cumsum(sums_by(cell, x, len(starts) * cells).reshape(-1, cells), axis=0)
-        for x in (people.ill, tested)
+    counts = np.stack(
+        [
+            sums_by(cell + cells, x, (len(starts) + 1) * cells).reshape(-1, cells).cumsum(axis=0)
+            for x in (people.ill, people.negative, people.outcome)
+        ]
     )
-    ill, tests = (np.vstack([np.zeros(cells), x]) for x in (ill, tests))
 
     def has_enough(first: int, after: int) -> bool:
-        has_ill = ill[after] > ill[first]
-        return bool(has_ill.any() and ((tests[after] - tests[first])[has_ill] >= FEW_TESTS).all())
+        ill, negative, positive = counts[:, after] - counts[:, first]
+        is_sound = (negative + positive >= 2 * FEW_TESTS) & (np.minimum(negative, positive) > 0)
+        return bool(ill.any() and is_sound[ill > 0].all())
 
     firsts = [0]
     for after in range(1, len(starts)):
@@ -127,7 +128,7 @@ def _with_periods_of_testing(people: People, cohort: Cohort) -> Levels:
         return people.strata
     period = np.searchsorted(firsts, week, side="right") - 1
     labels = [
-        f"{name + ', ' if names[1:] else ''}from {cohort.shown(starts[first])}"
+        f"{name + ', ' if names[1:] else ''}the weeks from {cohort.shown(starts[first])}"
         for name in names
         for first in firsts
     ]
