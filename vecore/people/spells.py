@@ -12,7 +12,9 @@ Whole = NDArray[np.int32]  # Millions of people have tens of millions of spells.
 NEVER = 10**7  # The day of a change that does not happen.
 
 
-def edges(start: Index | Whole, stop: Index | Whole, changes: Sequence[Index | Whole]) -> Whole:
+def edges(
+    start: Index | Whole, stop: Index | Whole, changes: Sequence[Index | Whole | int]
+) -> Whole:
     """A row a person: their first day, the first of each later state, and the day after their last.
 
     A change before entry holds from entry, and one after the exit never happens.

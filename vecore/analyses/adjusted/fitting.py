@@ -67,13 +67,14 @@ def fitted(analysis: Analysis) -> Fitted:
     if choices.tries_alternatives:
         tables["alternatives"] = refitted(persons, choices.model, beta, analysis.level)
     notes = dict.fromkeys([*persons.prepared.selection.notes, *result.notes])
-    p_values = {"subgroups": result.interaction_p, "waning": result.waning_p}
+    p_values = {"subgroups": result.interaction_p}
     if isinstance(result, FollowUpResult):
         tables |= _follow_up_tables(result)
         notes |= dict.fromkeys(
             [*result.curve.notes, *(result.periods.notes if result.periods else ())]
         )
         p_values["periods"] = result.periods.p if result.periods else np.nan
+    p_values["waning"] = result.waning_p
     saved = SavedResult(
         result.study,
         people.measure,
@@ -114,6 +115,8 @@ def _tables(result: AdjustedResult) -> dict[str, pd.DataFrame | None]:
 
 
 def _follow_up_tables(result: FollowUpResult) -> dict[str, pd.DataFrame | None]:
+    for _, part in reporting(("curve", "periods", "doses"), "Fitting the curve and the periods"):
+        getattr(result, part)
     return {
         "bands": result.bands.rows,
         "curve": result.curve.rows.round(5),

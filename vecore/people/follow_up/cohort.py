@@ -46,28 +46,31 @@ class Cohort:
     def days(self) -> int:
         return int(self.stop.max())
 
-    @cached_property
     def _by_dose(self) -> tuple[Spells, Whole]:
         spells = Spells.between(edges(self.start, self.stop, list(self.doses.T[1:])))
         places = spells.person.astype(np.intp) * self.doses.shape[1] + spells.state
         return spells._replace(state=self.codes.take(places)), self.doses.take(places)
 
-    def spells(self, since: int, until: int = NEVER) -> tuple[Spells, Whole]:
-        """The time without a dose, and that between two numbers of days after each dose.
-
-        The state is the status. With each spell comes the day of its dose.
-        """
-        spells, dose = self._by_dose
-        is_dosed = spells.state > 0
-        start = np.where(is_dosed, np.maximum(spells.start, dose + since), spells.start)
-        stop = np.minimum(spells.stop, dose + until)
-        rows = np.flatnonzero(stop > start)
-        return spells._replace(start=start, stop=stop).where(rows), dose.take(rows)
-
     @cached_property
     def counted(self) -> tuple[Spells, Whole]:
-        """Without the days just after each dose."""
-        return self.spells(self.lag_days)
+        """By status, without the days just after a dose. With each spell comes its dose's day."""
+        spells, dose = self._by_dose()
+        start = np.where(
+            spells.state > 0, np.maximum(spells.start, dose + self.lag_days), spells.start
+        )
+        rows = np.flatnonzero(spells.stop > start)
+        return spells._replace(start=start).where(rows), dose.take(rows)
+
+    def until_protected(self, status: int) -> Spells:
+        """State 0 is the time that is counted in a status, and 1 the days after the next dose."""
+        doses = self.statuses[status].doses
+        following, next_but_one, *_ = *self.doses.T[doses + 1 :], NEVER, NEVER
+        start = (
+            np.maximum(self.start, self.doses[:, doses] + self.lag_days) if doses else self.start
+        )
+        stop = np.where(self.codes[:, doses] == status, self.stop, 0)
+        stop = np.minimum(np.minimum(stop, following + self.lag_days), next_but_one)
+        return Spells.between(edges(start, np.maximum(start, stop), [following]))
 
     def ends_in_event(self, spells: Spells) -> Mask:
         return np.asarray(spells.stop == self._after_event.take(spells.person))

@@ -84,7 +84,7 @@ class Study:
 
     def fit(self, model: Model, beta: Array | None = None) -> Fit:
         tested = (self.cells, self.beta if beta is None else beta) if self.cells else None
-        start = self.start_for(model)
+        start = self._starts.get(_shape(model)) if model.people.accuracy else None
         if all(each.imputed is None for each in model.terms) or not self.people.imputations:
             found = Fit(model, tested, start)
         else:
@@ -96,9 +96,6 @@ class Study:
         if start is None and not found.top.diverging.any():
             self._starts[_shape(model)] = found.top.coefficients
         return found
-
-    def start_for(self, model: Model) -> Array | None:
-        return self._starts.get(_shape(model)) if model.people.accuracy else None
 
     @cached_property
     def main(self) -> Fit:

@@ -38,16 +38,10 @@ def just_after_dose(study: FollowUpStudy) -> pd.DataFrame | None:
     """The days after the first dose beyond the comparison group's, which cannot have protected."""
     cohort, places = study.cohort, study.places
     first = int(np.argmax(places == 0))
-    is_next = np.array([x.before == first and x.doses > 0 for x in cohort.statuses])
-    recent, _ = cohort.spells(0, cohort.lag_days)
-    recent = recent.where(is_next[recent.state])
-    if not len(recent.state):
+    spells = cohort.until_protected(first)
+    if not spells.state.any():
         return None
-    compared = study.model.spells.where(study.model.spells.state == 0)
-    recent = recent._replace(state=np.ones_like(recent.state))
-    spells = type(recent)(*map(np.concatenate, zip(compared, recent, strict=True)))
-    spells = spells.where(np.argsort(spells.person, kind="stable"))
-    model = study.model.of_states(spells, np.array([False, True]))
+    model = study.of_states(spells, np.array([False, True]))
     limits = study.fit(model).limits(study.level) if model.cases[0] else np.full((1, 3), np.nan)
     if not model.cases[1] and not limits[0, 0] < 0:  # Only the penalty speaks.
         limits[:] = np.nan

@@ -11,7 +11,7 @@ from vecore.people.columns import Levels
 from vecore.people.follow_up.cohort import Cohort
 from vecore.people.spells import Spells
 from vecore.stats.adjusted.model import Model, check_size
-from vecore.stats.adjusted.terms import Matrix, independent_columns
+from vecore.stats.adjusted.terms import Matrix, Term, independent_columns
 from vecore.stats.regression.cox import Cox
 from vecore.stats.regression.likelihoods import Likelihood
 
@@ -24,6 +24,11 @@ class CoxModel(Model):
     spells: Spells = field(kw_only=True)
     # The factor each of whose values has a baseline of its own, while it is among the terms.
     stratified_by: str | None = field(kw_only=True, default=None)
+    start: Array | None = field(kw_only=True, default=None)  # Near the maximum.
+    # Its copies share these, since most have the same terms.
+    _last_columns: dict[tuple[Term, ...], tuple[Array, list[str]]] = field(
+        kw_only=True, default_factory=dict
+    )
 
     def of_states(self, spells: Spells, is_wanted: Mask) -> Self:
         """With a ratio for each wanted state, against all the others."""
@@ -83,11 +88,18 @@ class CoxModel(Model):
             # On a calendar of its own, a stratum shares no risk set with another.
             later = (strata.codes * self.cohort.days).astype(np.int32).take(spells.person)
             spells = spells._replace(start=spells.start + later, stop=spells.stop + later)
-        check_size(count, sum(each.width for each in terms))
-        blocks = [each.columns() for each in terms]
-        owners = [x.name for x, y in zip(terms, blocks, strict=True) for _ in range(y.shape[1])]
-        columns = np.concatenate([np.empty((count, 0)), *blocks], axis=1, dtype=np.float64)
-        return Cox(columns, np.asarray(self.exposure, float), spells, self.has_event), [*owners]
+        if (found := self._last_columns.get(key := tuple(terms))) is None:
+            check_size(count, sum(each.width for each in terms))
+            blocks = [each.columns() for each in terms]
+            owners = [x.name for x, y in zip(terms, blocks, strict=True) for _ in range(y.shape[1])]
+            columns = np.concatenate([np.empty((count, 0)), *blocks], axis=1, dtype=np.float64)
+            self._last_columns.clear()
+            self._last_columns[key] = found = columns, owners
+        columns, owners = found
+        cox = Cox(columns, np.asarray(self.exposure, float), spells, self.has_event)
+        if self.start is not None and len(self.start) == len(cox.start):
+            cox.start = self.start
+        return cox, [*owners]
 
     @cached_property
     def _built(self) -> tuple[Matrix, list[str | None]]:

@@ -103,7 +103,7 @@ def _parts(
     if is_wanted.any():
         is_dropped = is_vaccinated & ~is_wanted & (sizes > 0)
         own = spells.where(~is_dropped[spells.state]) if is_dropped.any() else spells
-        fit = study.fit(study.model.of_states(own, is_wanted))
+        fit = study.fit(study.of_states(own, is_wanted, np.arange(len(cases)) // count))
         limits[is_wanted] = fit.limits(study.level)
         notes = penalty_note(fit, "the periods" if is_calendar else "the bands")
         if is_calendar:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from vecore.base.arrays import Array, Index, divide
+from vecore.base.arrays import Array, Index, Mask, divide
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import plural, quoted
@@ -64,16 +64,14 @@ class FollowUpStudy(Study):
         found.likelihood.forget()
         return found
 
-    def start_for(self, model: Model) -> Array | None:
-        """The terms' coefficients hardly change from one exposure to another."""
-        main = vars(self).get("main")
-        if main is None or main.top.diverging.any() or model.owners != main.model.owners:
-            return None
-        terms = len(model.owners)
-        if (model.matrix.kept[:terms] != main.model.matrix.kept[:terms]).any():
-            return None
-        shared = int(model.matrix.kept[:terms].sum())
-        return np.append(main.top.coefficients[:shared], np.zeros(model.size - shared))
+    def of_states(self, spells: Spells, is_wanted: Mask, groups: Index | None = None) -> CoxModel:
+        """Another exposure, whose fit starts from the main one. `groups` has each state's."""
+        model, main = self.model.of_states(spells, is_wanted), self.main
+        if main.top.diverging.any() or not main.model.matrix.kept.all():
+            return model
+        terms, own = np.split(main.top.coefficients, [len(main.model.owners)])
+        ratios = np.zeros(is_wanted.sum()) if groups is None else own[groups[is_wanted] - 1]
+        return replace(model, start=np.append(terms, ratios))
 
     def day_of_events(self) -> Index:
         return self.model.spells.stop[self.model.has_event].astype(np.intp) - 1

@@ -5,6 +5,7 @@ every risk set. Terms belong to people and exposures to states, so no matrix has
 The libraries at hand go through the risk sets one by one, which takes minutes for a registry.
 """
 
+from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
 from typing import Any, Self
@@ -15,7 +16,11 @@ from scipy.sparse import coo_array, csr_array
 from vecore.base.arrays import Array, Index, Mask
 from vecore.people.spells import Spells, Whole
 
-_CHUNK = 200_000  # Spells.
+_CHUNK = 30_000  # Rows. What is worked out from so few stays in the processor's cache.
+
+
+def _chunks(rows: int) -> Iterator[slice]:
+    return (slice(start, start + _CHUNK) for start in range(0, rows, _CHUNK))
 
 
 class Cox:
@@ -149,7 +154,7 @@ class Cox:
         of_means = np.einsum("ij,ij->i", at.means @ inverse, at.means)
         slope = 2 * (self.tied_weights * of_means) @ at.means
         slope += part(self.event_columns, 0.0, -at.risks[self.events, None] * spared)
-        for own in (slice(x, x + _CHUNK) for x in range(0, len(at.risks), _CHUNK)):
+        for own in _chunks(len(at.risks)):
             means = at.risks[own, None] * (sums[spells.stop[own]] - sums[spells.start[own]])
             slope += part(self.columns(own), at.expected[own], means)
         return np.asarray(slope)
@@ -162,9 +167,15 @@ class _RiskSets:
         self.cox, self.coefficients, spells = cox, coefficients, cox.spells
         of_terms, of_exposure = np.split(coefficients, [cox.terms.shape[1]])
         people, states = cox.terms @ of_terms, cox.exposure @ of_exposure
-        self.shift = people.max() + states.max()  # So that no risk overflows.
-        self.risks = np.exp(people - people.max()).take(spells.person)
-        self.risks *= np.exp(states - states.max()).take(spells.state)
+        highest = people.max(), states.max()
+        self.shift = sum(highest)  # So that no risk overflows.
+        people, states = (
+            np.exp(np.subtract(x, y, out=x), out=x)
+            for x, y in zip((people, states), highest, strict=True)
+        )
+        self.risks = np.empty(len(spells.person))
+        for rows in _chunks(len(self.risks)):
+            self.risks[rows] = people.take(spells.person[rows]) * states.take(spells.state[rows])
         come, go = (
             coo_array((self.risks, (x, spells.state)), (len(cox.ties) + 1, len(states))).toarray()
             for x in (spells.start, spells.stop)
@@ -184,9 +195,8 @@ class _RiskSets:
         )
         sums = np.hstack([np.cumsum(come - go, axis=0)[:-1], self._by_state @ cox.exposure])
         own = cox.by_day(cox.event_columns * self.risks[cox.events, None])
-        return np.asarray(
-            (sums[cox.day] - cox.share[:, None] * own[cox.day]) / self.totals[:, None]
-        )
+        sums, own = (np.repeat(x, cox.ties, axis=0) for x in (sums, own))
+        return np.asarray((sums - cox.share[:, None] * own) / self.totals[:, None])
 
     def cumulative(self, values: Array) -> tuple[Array, Array]:
         """The sum of values times hazard before each day; and what each tied event is spared."""
@@ -204,10 +214,10 @@ class _RiskSets:
     def expected(self) -> Array:
         """Each spell's expected number of events."""
         cox, (hazard, spared) = self.cox, self.cumulative(np.ones(len(self.totals)))
-        expected = hazard.take(cox.spells.stop)
-        expected -= hazard.take(cox.spells.start)
-        expected[cox.events] -= spared
-        expected *= self.risks
+        (_, start, stop, _), expected = cox.spells, np.empty(len(self.risks))
+        for rows in _chunks(len(expected)):
+            expected[rows] = self.risks[rows] * (hazard.take(stop[rows]) - hazard.take(start[rows]))
+        expected[cox.events] -= spared * self.risks[cox.events]
         return expected
 
     @cached_property
@@ -215,9 +225,12 @@ class _RiskSets:
         cox = self.cox
         terms, exposure = cox.terms, cox.exposure
         expected = cox.by_person(self.expected, cox.spells.state, len(exposure))
-        of_people, of_states = expected @ np.ones(len(exposure)), expected.T @ np.ones(len(terms))
+        of_people = expected @ np.ones(len(exposure))
+        hazard, spared = self.cumulative(np.ones(len(self.totals)))
+        of_states = np.diff(hazard) @ self._by_state
+        np.subtract.at(of_states, cox.spells.state[cox.events], spared * self.risks[cox.events])
         squares = np.zeros((terms.shape[1],) * 2)
-        for own in (slice(x, x + _CHUNK // 10) for x in range(0, len(terms), _CHUNK // 10)):
-            squares += (terms[own].T * of_people[own]) @ terms[own]
+        for own in _chunks(len(terms)):
+            squares += terms[own].T @ (terms[own] * of_people[own, None])
         crossed = exposure.T @ (expected.T @ terms)
         return np.block([[squares, crossed.T], [crossed, (exposure.T * of_states) @ exposure]])

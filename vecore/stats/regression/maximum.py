@@ -39,7 +39,9 @@ def ordinary_maximum(objective: Objective, start: Array | None = None) -> Maximu
         for _ in range(_MOST_STEPS):
             score, inverse = objective.score(at), inverted(objective.information(at))
             step = inverse @ score
-            if not (gain := float(step @ score)) > 1e-9:
+            gain, is_small = float(step @ score), (np.abs(step) < _SETTLED).all()
+            # In a large study, such a gain is hardly more than the value's rounding error.
+            if not gain > 1e-9 * (max(abs(value), 1) if is_small else 1):
                 break
             # Along a separating direction, each step gains about 1/e of what the last one did.
             is_crawling = 0.2 * last_gain < gain < 1
