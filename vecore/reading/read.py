@@ -111,8 +111,10 @@ def read_table(
     results : mapping, optional
         For a line list, the meaning of test results that are not plain, as in
         ``{"H3N2": "positive"}``.
-    design : {"cohort", "case_control", "test_negative", "matched", "screening", "follow_up"}
-        The study's design, which must fit `kind`. Needed only where the file's evidence is against
+    design : str, optional
+        "cohort", "follow_up", "case_control", "test_negative", "matched" or "screening": the
+        study's design, which must fit `kind`.
+        Needed only where the file's evidence is against
         `kind`, or to tell one kind of case-control study from another.
     meanings : mapping, optional
         In a file with a row for each person, what outcome words mean, as in
@@ -153,7 +155,7 @@ def read_table(
     dismiss : list of str, optional
         Columns that are left unused on purpose, and so need no caution. In a cohort, to dismiss
         the dates of doses is to take each person's status as fixed.
-    entered_on, event_on, left_on, days_followed, product, start, end : optional
+    entered_on, event_on, left_on, days_followed, product, start, end : str, optional
         As in `follow_up_ve`, with `vaccinated_on` and `lag_days`. By default the columns are
         recognised, and "" says that there is none. The table then has days at risk by week.
     population : str, path, bytes, file or pandas.DataFrame, optional

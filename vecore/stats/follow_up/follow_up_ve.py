@@ -29,8 +29,8 @@ def follow_up_ve(
     waning_bands: Sequence[float] = (),
     periods: Sequence[DayLike | int] = (),
     entered_on: str | None = "entered_on",
-    vaccinated_on: str | Sequence[str] = "vaccinated_on",
     event_on: str | None = "event_on",
+    vaccinated_on: str | Sequence[str] = "vaccinated_on",
     left_on: str | Sequence[str] | None = "left_on",
     days_followed: str | None = None,
     product: str | Sequence[str] | None = None,
@@ -75,8 +75,10 @@ def follow_up_ve(
         The days since the dose at which later bands start. By default they suit the data.
     periods : sequence, default ()
         The days on which later calendar periods start. By default they have about as many events.
-    entered_on, event_on : str or None
-        The columns of the first day at risk, and of the event. By default those of these names.
+    entered_on : str or None, default "entered_on"
+        The column of the first day at risk.
+    event_on : str or None, default "event_on"
+        The column of the event's day.
     vaccinated_on : str or list of str, default "vaccinated_on"
         The column of each dose, in order.
     left_on : str, list of str or None, default "left_on"

@@ -12,7 +12,7 @@ from vecore.stats.regression.likelihoods import Likelihood, Objective
 _WithGradient = Callable[[Array], tuple[float, Array]]
 
 _SETTLED = 1e-3  # Columns are scaled to about 1, so this is a change in the log ratio.
-_HUGE_VARIANCE = 1e6
+_HUGE_VARIANCE, _LARGE_VALUE = 1e6, 2e4
 _MOST_STEPS = 100
 _NO_CONVERGENCE = (
     "The model did not converge. Adjust for fewer terms, merge rare categories, or check the "
@@ -39,9 +39,9 @@ def ordinary_maximum(objective: Objective, start: Array | None = None) -> Maximu
         for _ in range(_MOST_STEPS):
             score, inverse = objective.score(at), inverted(objective.information(at))
             step = inverse @ score
-            gain, is_small = float(step @ score), (np.abs(step) < _SETTLED).all()
-            # In a large study, such a gain is hardly more than the value's rounding error.
-            if not gain > 1e-9 * (max(abs(value), 1) if is_small else 1):
+            # In a large study, a small step gains hardly more than the value's rounding error.
+            is_done = abs(value) > _LARGE_VALUE and (np.abs(step) < _SETTLED).all()
+            if not (gain := float(step @ score)) > 1e-9 * (abs(value) if is_done else 1):
                 break
             # Along a separating direction, each step gains about 1/e of what the last one did.
             is_crawling = 0.2 * last_gain < gain < 1
