@@ -132,3 +132,37 @@ def test_a_trial_in_days_with_one_time_for_event_and_exit(capsys, tmp_path):
         }
     )
     assert vecore.follow_up_ve(PEOPLE).sentence() in terminal(capsys, tmp_path, rows)
+
+
+@pytest.mark.parametrize(
+    ("more", "said"),
+    [
+        ({"review_date": PEOPLE["left_on"]}, '"review_date" is not used'),
+        (
+            {
+                "flu_infection": np.where(
+                    PEOPLE["event_on"].notna() & (PEOPLE["age"] > 70), "yes", "no"
+                )
+            },
+            "Which is the event?",
+        ),
+        (
+            {
+                "covid_vaccine_date": PEOPLE["vaccinated_on"],
+                "flu_vaccine_date": PEOPLE["vaccinated_on"],
+                "vaccinated_on": 0,
+            },
+            "Which are the doses",
+        ),
+        ({"case": 1 * PEOPLE["event_on"].notna()}, "What kind of study"),
+    ],
+)
+def test_a_column_that_could_change_the_answer_is_named_or_asked_about(
+    capsys, tmp_path, more, said
+):
+    assert said in terminal(capsys, tmp_path, PEOPLE.assign(**more))
+
+
+def test_a_day_of_enrolment_fixes_nobodys_status(capsys, tmp_path):
+    rows = PEOPLE.rename(columns={"entered_on": "enrolment_date", "event_on": "infection_date"})
+    assert EXPECTED.sentence() in terminal(capsys, tmp_path, rows)

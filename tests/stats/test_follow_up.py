@@ -128,6 +128,14 @@ def test_a_placebos_date_is_no_dose_but_a_crossovers_is():
     assert overall(trial) == overall(PEOPLE)
     late = PEOPLE.assign(vaccinated_on=PEOPLE["vaccinated_on"].fillna(pd.Timestamp(START + 250)))
     assert overall(late.assign(group=arm)) == overall(late)
+    blinded = trial.assign(crossover=pd.Timestamp(START + 250))
+    assert overall(blinded, vaccinated_on=["vaccinated_on", "crossover"]) == overall(late)
+
+
+def test_a_code_for_never_is_no_dose():
+    people = in_days(PEOPLE)
+    assert overall(people.fillna({"vaccinated_on": -1})) == overall(PEOPLE)
+    assert overall(PEOPLE.astype(str).fillna("9999-12-31")) == overall(PEOPLE)
 
 
 def test_days_give_what_dates_give_also_with_one_time_for_event_and_exit():

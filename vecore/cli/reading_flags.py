@@ -131,6 +131,8 @@ def flags_of(keywords: Mapping[str, Any]) -> Iterator[tuple[str, str | None]]:
     for stratum, share in keywords.get("coverage", {}).items():
         yield "--coverage", f"{stratum}{'=' * bool(stratum)}{share:g}"
     yield from (("--leave-out", each) for each in keywords.get("leave_out", ()))
+    if "onset" not in keywords:
+        yield from (("--vaccinated-on", each) for each in keywords.get("vaccinated_on", ()))
     yield from (("--dismiss", each) for each in keywords.get("dismiss", ()))
     if keywords.get("sum_repeated"):
         yield "--sum-repeated", None

@@ -14,6 +14,7 @@ from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
 from vecore.people.columns import NUMBERS, Column
+from vecore.people.follow_up.proposal import courses
 from vecore.people.headings import PERSON_ID
 from vecore.people.new_columns import age_in_years
 from vecore.people.preparation import Preparation
@@ -43,7 +44,10 @@ def _all(columns: Columns, sets: str | None) -> Iterator[Check]:
     for cells, text, rows in table.mended:
         yield Check(_literal(text) + " See {}.", rows, tuple(cells))
     later = [*dates.doses, *dates.onset, *dates.swab, *dates.entry]
-    pairs = [*product(dates.onset[:1], dates.swab[:1]), *pairwise(dates.doses)]
+    pairs = [
+        *product(dates.onset[:1], dates.swab[:1]),
+        *(x for each in courses(dates.doses) for x in pairwise(each)),
+    ]
     pairs += [*product(dates.birth[:1], later), *product(dates.entry[:1], dates.exit[:1])]
     ages = [
         x

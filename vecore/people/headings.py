@@ -22,10 +22,18 @@ YEAR = r"year|season|wave|jahr|annee|ano|anno"
 DAY = r"day|date|datum|fecha|data|calendar"
 BIRTH = r"birth\w*|born|dob|yob|geburt\w*|naissance|nacimiento"
 VACCINATION = r"va[cx]\w*|dos[ei]\w*|impf\w*|immuni[sz]\w*|jab|shot|booster"
-ONSET = r"onset|symptoms?|illness|beginn|debut|inicio|index"
+ONSET = r"onset|symptoms?|illness|beginn|debut|inicio|index|sintomas|symptomes|erkrankung\w*"
 TESTING = r"swab\w*|test\w*|sampl\w*|specimen|collect\w*|visit|consult\w*|enrol\w*|admi\w*"
-ENTRY = r"entry|entered|enrol\w*|start\w*|joined|registered|recruit\w*|randomi[sz]\w*|baseline"
-EXIT = r"exit\w*|left|leav\w+|end(ed)?|censor\w*|withdr\w+|stop\w*|lost|until|last (seen|contact)"
+ENTRY = (
+    r"entry|entered|enrol\w*|start\w*|joined|registered|recruit\w*|randomi[sz]\w*|baseline"
+    r"|inclusion|studienbeginn|eintritt\w*|einschluss\w*|entree|ingreso|entrada"
+)
+EXIT = (
+    r"exit\w*|left|leav\w+|end(ed)?|censor\w*|withdr\w+|stop\w*|lost|until|last (seen|contact)"
+    r"|studienende|austritt\w*|sortie|salida|saida"
+)
+CROSSOVER = r"cross ?over|crossed"
+EARLIER = r"prior|previous\w*|past|last (year|season)"
 EVENT = r"event|death|died|diagnos\w+|infect\w+|outcome|hospitali[sz]\w+|case|disease|illness"
 EPISODES = r"\w*episodes?|events|attacks|infections|illnesses|bouts"
 CLUSTER = r"cluster\w*|household|family|village|community|school|practice|randunit|compound"

@@ -9,6 +9,7 @@ from vecore.base.wording import quoted
 from vecore.people import headings
 from vecore.people.checks import REPEATED_ID, checks
 from vecore.people.columns import DATES, Column
+from vecore.people.follow_up.proposal import time_roles
 from vecore.people.headings import says
 from vecore.people.prepare import Prepared
 
@@ -56,11 +57,24 @@ def _dates(prepared: Prepared) -> Iterator[tuple[str, str]]:
         elif said or roles.is_cohort:
             harm = "that dose changes nobody's group"
         yield name, f"The dates in {quoted(name)} are not compared with the illness, so {harm}."
-    if roles.is_cohort and "person_time" not in roles.columns:
+    if prepared.preparation.follow_up:
+        times = time_roles(prepared.table.columns)
+        for name in (
+            *times.entry,
+            *times.exit,
+            *times.onset,
+            *times.swab,
+            *times.event,
+            *times.others,
+        ):
+            if name not in (*roles.columns.values(), *prepared.preparation.columns):
+                yield (
+                    name,
+                    f"{quoted(name)} is not used, so it is nobody's entry, dose, event or exit.",
+                )
+    elif roles.is_cohort and "person_time" not in roles.columns:
         for name in (*dates.entry, *dates.exit):
-            harm = "everyone counts as followed equally long"
-            harm = "it limits nobody's follow-up" if prepared.preparation.follow_up else harm
-            yield name, f"{quoted(name)} is not used, so {harm}."
+            yield name, f"{quoted(name)} is not used, so everyone counts as followed equally long."
 
 
 def _shared_labels(prepared: Prepared) -> dict[str, Column]:

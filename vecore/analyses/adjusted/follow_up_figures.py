@@ -53,6 +53,13 @@ def _calendar(days: "pd.Series[str]") -> tuple[list[object], Json]:
     return [*days], axis("", type="date")
 
 
+def _usual_step(days: "pd.Series[str]") -> float:
+    """In the units of the axis. The first and the last week can be short."""
+    places, x_axis = _calendar(days)
+    numbers = np.array(places, "datetime64[ms]" if "type" in x_axis else float).astype(float)
+    return float(np.diff(numbers).max()) if len(numbers) > 1 else 1.0
+
+
 def incidence_figure(rows: pd.DataFrame, name: Callable[[str], str]) -> Figure:
     """The numbers at risk stand under the axis."""
     styles = _styles(groups := list(rows["group"].unique()))
@@ -90,7 +97,8 @@ def roll_out_figure(rows: pd.DataFrame, name: Callable[[str], str]) -> Figure:
     styles, traces = _styles(list(rows["group"].unique())), []
     for group, own in rows.groupby("group", sort=False):
         days, x_axis = _calendar(own["day"])
-        bars = {"type": "bar", "x": days, "y": listed(own["cases"].to_numpy(float))}
+        bars: Json = {"type": "bar", "x": days, "y": listed(own["cases"].to_numpy(float))}
+        bars |= {"width": 0.9 * _usual_step(own["day"])}
         look = {"marker": {"color": translucent(styles[str(group)][0], 0.75)}, "hoverinfo": "skip"}
         traces.append(bars | look | named(plain(name(str(group)))))
     compared = rows[rows["group"] == rows["group"].iloc[0]]["share"].to_numpy(float)

@@ -15,18 +15,19 @@ from vecore.people.dates import as_day, says_no_date
 from vecore.people.line_list.follow_up_dates import STILL_FOLLOWED
 from vecore.people.selection import Selection
 
+_NEVER = re.compile(r"(?i)inf(inity)?|[29]999-.*|.*[/.-][29]999")  # As databases write it.
 _MOST_DAYS = 50_000
 _FEWEST_DAYS = 60  # Times with fractions that end before this are years or months.
 
 
 def has_no_time(label: str) -> bool:
     """Whether a cell says that the thing never happened."""
-    return says_no_date(label) or label.casefold() in ("inf", "infinity")
+    return says_no_date(label) or _NEVER.fullmatch(label) is not None
 
 
 def holds_times(column: Column) -> bool:
     """Whether it has dates or days, and not a status."""
-    kind = _holds(column)
+    kind = kind_of_times(column)
     return kind == DATES or (kind == NUMBERS and len(column.distinct) > FEW_NUMBERS)
 
 
@@ -36,7 +37,7 @@ class Clock(NamedTuple):
     @classmethod
     def of(cls, columns: Sequence[Column]) -> Self:
         kinds = {
-            kind: listing(quoted(x.name) for x in columns if _holds(x) == kind)
+            kind: listing(quoted(x.name) for x in columns if kind_of_times(x) == kind)
             for kind in (LABELS, DATES, NUMBERS)
         }
         if kinds[LABELS]:
@@ -69,7 +70,7 @@ class Clock(NamedTuple):
 
     def days(self, column: Column, selection: Selection, *, is_exit: bool = False) -> Array:
         """NaN where there is none. Those whose cell cannot be read are left out."""
-        if _holds(column) is None:
+        if kind_of_times(column) is None:
             return np.full(len(column.cells), np.nan)
         days, unreadable, notes = column.days if self.has_dates else column.values
         name = quoted(column.name)
@@ -83,7 +84,7 @@ class Clock(NamedTuple):
             unreadable = np.isnan(days) & ~np.array(never)[column.codes]
         elif not self.has_dates:
             unreadable = np.zeros(len(days), dtype=bool)  # An infinite time is none.
-        elif is_exit and unreadable.any():
+        elif unreadable.any():
             unreadable = unreadable & ~_is_far_ahead(column)
         if not self.has_dates:
             unreadable = unreadable | (np.abs(days) > _MOST_DAYS)
@@ -99,11 +100,11 @@ def _is_text(column: Column) -> bool:
     return not (types.is_numeric_dtype(cells) or types.is_datetime64_any_dtype(cells))
 
 
-def _holds(column: Column) -> str | None:
+def kind_of_times(column: Column) -> str | None:
     """None for a column without any time."""
     if not _is_text(column):
         return column.holds if column.cells.notna().any() else None
-    if column.holds != LABELS:
+    if column.holds != LABELS or column.is_unique:
         return column.holds
     timed = [x for x in column.distinct if not (has_no_time(x) or is_unknown(x))]
     timed = [x for x in timed if not STILL_FOLLOWED.fullmatch(x)]

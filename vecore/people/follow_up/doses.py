@@ -13,13 +13,13 @@ from vecore.base.wording import listing, plural, quoted
 from vecore.people.columns import Column, Levels
 from vecore.people.follow_up.clock import Clock
 from vecore.people.follow_up.time_at_risk import TimeAtRisk
-from vecore.people.headings import says
+from vecore.people.headings import CROSSOVER, says
 from vecore.people.preparation import FollowUpDates
 from vecore.people.selection import Selection
 from vecore.tables.groups import is_reference
 
 UNVACCINATED, VACCINATED = "unvaccinated", "vaccinated"
-_MOST_STATUSES = 40
+_MOST_STATUSES, _LEAST_CODED = 40, 0.05
 _SAME_TIME = 14  # Days. A placebo is given when the vaccine is, and a crossover far later.
 _COUNTS_DOSES = r"\d|\d\+|dos[ei]\w*|part\w*|full\w*|\w*complet\w*|boost\w*|one|two|three|yes"
 
@@ -46,6 +46,9 @@ def doses_of(
 ) -> Doses:
     """`groups` is the list's own column of status, arm or product."""
     days = [clock.days(column(x), selection) for x in dates.vaccinated_on]
+    names = list(dates.vaccinated_on)
+    if not groups:
+        days = [_without_code(*each, clock, selection) for each in zip(days, names, strict=True)]
     none, products = UNVACCINATED, [column(each).levels for each in dates.product]
     if products[1:] and len(products) != len(days):
         raise InputError("Give one column of products for each dose, or one for all of them.")
@@ -53,7 +56,10 @@ def doses_of(
         is_control = _controls(groups, ~np.isnan(days[0]))
         compared = np.append(is_control, False)[groups.codes]
         label = next((x for x, y in zip(groups.names, is_control, strict=True) if y), "")
-        name = quoted(dates.vaccinated_on[0])
+        name, crossover = quoted(names[0]), None
+        if days[1:] and _is_crossover(names[-1], days[-1], compared):
+            crossover = days.pop()
+            selection.note(f"{quoted(names.pop())} is the first dose of the group {quoted(label)}.")
         if _had_placebo(compared, days[0], followed, selection):
             days = [np.where(compared, np.nan, each) for each in days]
             none = label if says("placebo|control|comparator", label) else none
@@ -75,8 +81,10 @@ def doses_of(
             "Fill in the dates.",
             is_fault=True,
         )
+        if crossover is not None:
+            days[0] = np.where(compared, np.fmin(days[0], crossover), days[0])
         products = products or _as_products(groups, is_control)
-    for (first, earlier), (second, later) in pairwise(zip(dates.vaccinated_on, days, strict=True)):
+    for (first, earlier), (second, later) in pairwise(zip(names, days, strict=True)):
         for rows, reason in (
             (later < earlier, f"{quoted(second)} is before {quoted(first)}"),
             (later == earlier, f"{quoted(second)} is the same day as {quoted(first)}"),
@@ -90,6 +98,25 @@ def doses_of(
     days = [np.where(x, y, np.nan) for x, y in zip(given, days, strict=True)]
     count = max(sum(bool(each.any()) for each in given), 1)
     return Doses(days[:count], *_statuses(given[:count], products, none))
+
+
+def _without_code(days: Array, name: str, clock: Clock, selection: Selection) -> Array:
+    """Where every cell is filled, something has to stand for no dose."""
+    if clock.has_dates or np.isnan(days).any() or (code := days.min()) > 0:
+        return days
+    if not _LEAST_CODED < np.mean(is_coded := days == code) < 1:
+        return days
+    selection.caution(
+        f"{quoted(name)} is never empty, and is {code:g} for {np.mean(is_coded):.0%} of people, "
+        "which was taken to mean no dose. If it is a dose, add a column of vaccination status."
+    )
+    return np.where(is_coded, np.nan, days)
+
+
+def _is_crossover(name: str, days: Array, compared: Mask) -> bool:
+    """In a blinded one, the other arm gets a placebo on that day."""
+    is_dated = ~np.isnan(days)
+    return says(CROSSOVER, name) or bool(is_dated.any() and compared[is_dated].mean() > 0.95)
 
 
 def _controls(groups: Levels, is_dated: Mask) -> Mask:

@@ -12,21 +12,26 @@ from vecore.base.arrays import Array, Mask
 from vecore.base.errors import InputError
 from vecore.people import headings
 from vecore.people.columns import DATES, LABELS, NUMBERS, Column
-from vecore.people.follow_up.clock import Clock, holds_times
+from vecore.people.follow_up.clock import Clock, has_no_time, holds_times, kind_of_times
 from vecore.people.follow_up.time_at_risk import FEW_GAPS
 from vecore.people.headings import says
 from vecore.people.line_list.follow_up_dates import names_an_exit
 from vecore.people.preparation import FollowUpDates
 from vecore.people.roles import DateRoles
+from vecore.tables.answer_words import meaning_of
+from vecore.tables.groups import fold
 
 _PRODUCT = r"product|brand|manufacturer|vaccine|vaccine (type|name)|impfstoff"
 _NO_TIME = rf"since|between|{headings.AGE}|{headings.TIME_AT_RISK}"
-_MOST_PRODUCTS = 12
+_MOST_PRODUCTS, _SOON = 12, 7
 
 
 def time_roles(columns: Mapping[str, Column]) -> DateRoles:
     """The columns of dates; or where there are none, those of days since a start."""
-    times = [x for x, y in columns.items() if y.holds == DATES]
+    words = "|".join([headings.VACCINATION, headings.ONSET, headings.EVENT, headings.EXIT])
+    times = [
+        x for x, y in columns.items() if (kind_of_times(y) if says(words, x) else y.holds) == DATES
+    ]
     if not times:
         named = (x for x in columns if says("days?|time|on|tag|jour|dia", x))
         times = [x for x in named if not says(_NO_TIME, x) and columns[x].holds == NUMBERS]
@@ -35,7 +40,7 @@ def time_roles(columns: Mapping[str, Column]) -> DateRoles:
 
 def possible_events(roles: DateRoles) -> list[str]:
     """A death ends follow-up, and is the event only if nothing else can be."""
-    found = [*roles.onset, *roles.event] or [*roles.swab]
+    found = [x for x in (*roles.onset, *roles.event, *roles.swab) if not says(headings.EARLIER, x)]
     return [x for x in found if not _is_exit(x)] or [x for x in found if not says("other", x)]
 
 
@@ -48,15 +53,17 @@ def proposed_dates(
 ) -> FollowUpDates:
     """`ill` is the column that says who fell ill, and `said` holds the fields that are settled."""
     roles, said = time_roles(columns), said or {}
-    event = ill if ill and holds_times(columns[ill]) else next(iter(possible_events(roles)), None)
-    dates = replace(FollowUpDates(tuple(_one_course(roles.doses)), event), **said)
+    event = ill if ill and holds_times(columns[ill]) else _event_of(columns, roles, ill)
+    crossovers = [x for x in (*roles.doses, *roles.others) if says(headings.CROSSOVER, x)]
+    doses = next(iter(courses([x for x in roles.doses if x not in crossovers])), [])
+    dates = replace(FollowUpDates((*doses, *crossovers[:1]), event), **said)
     others = (*roles.exit, *roles.event, *roles.others)
     taken = {dates.event_on, *dates.vaccinated_on, dates.entered_on, *dates.left_on}
     dates = replace(
         dates,
         entered_on=next((x for x in roles.entry if x not in taken), None),
         left_on=tuple(x for x in others if x not in taken and (x in roles.exit or _is_exit(x))),
-        product=_products(columns, len(dates.vaccinated_on)),
+        product=_products(columns, len({*dates.vaccinated_on} - {*crossovers})),
     )
     dates = replace(dates, **said)
     if not dates.left_on and "days_followed" not in said:
@@ -65,20 +72,40 @@ def proposed_dates(
     return dates
 
 
-def _one_course(doses: list[str]) -> list[str]:
-    """A dose of another season, or of another vaccine, is named as unused."""
-    earlier = [x for x in doses if says("prior|previous\\w*|last (year|season)", x)]
-    doses = [x for x in doses if x not in earlier]
-    ordered = r"\d|first|second|third|fourth|1st|2nd|3rd|4th|st|nd|rd|th|booster|dose|date|on|of"
-    stems = [
-        {*re.split(r"[\W_]+|(?<=\D)(?=\d)", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", x).lower())}
-        for x in doses
-    ]
-    own = [
-        {x for x in each if x and not re.fullmatch(f"{ordered}|{headings.VACCINATION}", x)}
-        for each in stems
-    ]
-    return [x for x, y in zip(doses, own, strict=True) if y == own[0] or not y]
+def _event_of(columns: Mapping[str, Column], roles: DateRoles, ill: str | None) -> str | None:
+    """Times that only the ill have are their events, whatever their heading."""
+    named = possible_events(roles)
+    if ill:
+        is_ill = np.array([meaning_of("ill", x) == "yes" for x in columns[ill].distinct])
+        is_ill = is_ill[columns[ill].codes]
+        for name in (*named, *roles.others) if 0 < is_ill.mean() < 1 else ():
+            is_timed = has_time(columns[name])
+            if is_timed[is_ill].mean() > 0.9 and is_timed[~is_ill].mean() < 0.1:
+                return name
+    return next(iter(named), None)
+
+
+def has_time(column: Column) -> Mask:
+    return np.asarray(~np.array([*map(has_no_time, column.distinct)])[column.codes])
+
+
+def courses(doses: list[str]) -> list[list[str]]:
+    """The columns of each vaccine's doses, in order. Those of earlier seasons are none."""
+    ordered = rf"\d|first|second|third|fourth|st|nd|rd|th|date|on|of|at|{headings.VACCINATION}"
+    found: dict[frozenset[str], list[str]] = {}
+    for name in (each for each in doses if not says(headings.EARLIER, each)):
+        words = re.findall(r"\d+|[^\W\d]+", fold(headings.bare(name)))
+        own = frozenset(each for each in words if not re.fullmatch(ordered, each))
+        found.setdefault(own or next(iter(found), own), []).append(name)
+    return [*found.values()]
+
+
+def is_sampled_by_outcome(columns: Mapping[str, Column], entry: str, event: str) -> bool:
+    """Cases are enrolled about when they fall ill, and a cohort's people long before."""
+    with suppress(InputError):
+        waits = _days(columns, event) - _days(columns, entry)
+        return bool(len(waits := waits[~np.isnan(waits)]) and np.median(waits) <= _SOON)
+    return False
 
 
 def _products(columns: Mapping[str, Column], doses: int) -> tuple[str, ...]:
@@ -97,7 +124,9 @@ def _products(columns: Mapping[str, Column], doses: int) -> tuple[str, ...]:
 
 def _days(columns: Mapping[str, Column], name: str | None) -> Array:
     column = columns[name] if name else next(iter(columns.values()))
-    return column.values.numbers if name else np.full(len(column.cells), np.nan)
+    if not name:
+        return np.full(len(column.cells), np.nan)
+    return (column.days if kind_of_times(column) == DATES else column.values).numbers
 
 
 def _with_length(columns: Mapping[str, Column], dates: FollowUpDates) -> FollowUpDates:

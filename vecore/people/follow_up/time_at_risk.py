@@ -51,6 +51,15 @@ def time_at_risk(
         since = np.where(np.isnan(entry), start, entry)
         left = np.fmin(left, since + _lengths(column(dates.days_followed)) - 1)
     if is_ill is not None:
+        is_dated = selection.kept & ~is_ill & ~np.isnan(event)
+        if is_dated.sum() < (selection.kept & ~is_ill).sum() / 2:
+            selection.note_on(
+                is_dated,
+                lambda among, rows: Caution(
+                    f"In {among.named(rows)}, {quoted(dates.event_on)} has a day, but the person "
+                    "is not a case. Their follow-up ended on that day, without an event."
+                ),
+            )
         left = np.where(is_ill, left, np.fmin(left, event))
         event = np.where(is_ill, event if dates.event_on else left, np.nan)
         remedy = "Leaving out only the ill biases VE, so fill it in."

@@ -5,13 +5,18 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
+import numpy as np
+
 from vecore.base.errors import InputError, check_whole
 from vecore.base.wording import listing, quoted
 from vecore.people import headings
 from vecore.people.answers import counts_episodes
 from vecore.people.columns import DATES, Column
-from vecore.people.follow_up.clock import holds_times
+from vecore.people.follow_up.clock import holds_times, kind_of_times
 from vecore.people.follow_up.proposal import (
+    courses,
+    has_time,
+    is_sampled_by_outcome,
     missing_span,
     possible_events,
     proposed_dates,
@@ -24,6 +29,7 @@ from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.recipe import PERSONS, Recipe
 from vecore.reading.dialogue import propose_persons as persons
 from vecore.reading.dialogue.question import Option, Question, Said, column_question
+from vecore.tables.answer_words import matches, meaning_of
 from vecore.tables.checks import as_label
 from vecore.tables.groups import fold
 from vecore.tables.schema import COHORT, FOLLOW_UP, LABEL_COLUMNS
@@ -79,18 +85,27 @@ def as_followed_list(profile: Profile, said: Said) -> tuple[Said, list[Question]
     if not doses:
         return said, []
     events = [own["event_on"]] if own.get("event_on") else possible_events(roles)
-    gapped = [x for x in events if columns[x].is_missing.mean() > _LEAST_WELL]
+    gapped = [x for x in events if has_time(columns[x]).mean() < 1 - _LEAST_WELL]
     free = [x for x in columns if x not in (*doses, *named.values())]
     answers = persons.named_answers(profile, free)
     outcomes = [named["ill"]] if named.get("ill") else answers.get("ill", [])[:1]
-    outcomes = outcomes or gapped or _statuses(profile, free)
-    has_dates = columns[doses[0]].holds == DATES
+    if not outcomes and own.get("event_on") not in gapped:
+        statuses = _statuses(profile, free)
+        outcomes = [
+            *statuses,
+            *(x for x in gapped if not any(_agree(profile, x, y) for y in statuses)),
+        ]
+    has_dates = kind_of_times(columns[doses[0]]) == DATES
     if not is_said:
         # Controls have a day of enrolment too, but no exit.
         is_followed = bool(roles.exit or (roles.entry and (gapped or not has_dates)))
         is_followed |= bool(gapped) and said.get("design") == COHORT
         is_sampled = any(map(profile.holds_controls, columns)) or (
             "result" in answers and not gapped
+        )
+        is_sampled |= any(says("controls?", x) or matches("(is )?case", x) for x in columns)
+        is_sampled |= any(
+            is_sampled_by_outcome(columns, x, y) for x in roles.entry[:1] for y in gapped[:1]
         )
         if not (is_followed and outcomes) or is_sampled or len(profile.sheet.body) < _FEWEST_ROWS:
             return said, []
@@ -121,6 +136,12 @@ def _is_open(said: Said) -> bool:
         and roles <= {*LABEL_COLUMNS, "ill", "result", "tested"}
         and not (preparation.follow_up or preparation.vaccination)
     )
+
+
+def _agree(profile: Profile, times: str, status: str) -> bool:
+    column = profile.columns[status]
+    is_yes = np.array([meaning_of("ill", each) == "yes" for each in column.distinct])[column.codes]
+    return bool(np.mean(is_yes == has_time(profile.columns[times])) > 0.99)
 
 
 def _statuses(profile: Profile, names: list[str]) -> list[str]:
@@ -158,7 +179,32 @@ def with_follow_up(profile: Profile, recipe: Recipe, said: Said) -> tuple[Recipe
     stratum = said.get("stratum", tuple(x for x in recipe.stratum if fold(x) == "stratum"))
     followed = replace(recipe, stratum=stratum, preparation=preparation.with_follow_up(dates))
     may_fix = own is None and all(columns[x].holds == DATES for x in dates.times if x in columns)
-    return followed, [_span_question(span, dates, preparation, may_fix=may_fix)] if span else []
+    asked = [_span_question(span, dates, preparation, may_fix=may_fix)] if span else []
+    if not preparation.follow_up and "vaccinated_on" not in (own or {}):
+        doses = [x for x in time_roles(columns).doses if not says(headings.CROSSOVER, x)]
+        asked = [*_course_question([x for x in doses if x not in preparation.dismissed]), *asked]
+    return followed, asked
+
+
+def _course_question(doses: list[str]) -> list[Question]:
+    if len(courses(doses)) < 2:
+        return []
+    options = [
+        Option(listing(x), {"follow_up": {"vaccinated_on": tuple(x)}}) for x in courses(doses)
+    ]
+    options.append(
+        Option(
+            "All of them, as doses in this order", {"follow_up": {"vaccinated_on": tuple(doses)}}
+        )
+    )
+    return [
+        Question(
+            "Doses",
+            "Which are the doses of the vaccine that is studied?",
+            tuple(options),
+            tuple(doses),
+        )
+    ]
 
 
 def _span_question(

@@ -20,7 +20,7 @@ from vecore.reading.dialogue.source import Source, population_sheet
 from vecore.reading.files.sheet import Sheet
 from vecore.tables.answer_words import matches, meaning_of
 from vecore.tables.checks import as_label
-from vecore.tables.schema import LABEL_COLUMNS
+from vecore.tables.schema import FOLLOW_UP, LABEL_COLUMNS
 
 _WORDS = "yes, no, positive, negative, case, control, untested or omit"
 
@@ -167,5 +167,8 @@ def as_keywords(said: Said) -> dict[str, Any]:
         "leave_out": keywords.pop("omitted_strata", ()),
     }
     prepared = preparation_keywords(said.get("preparation", Preparation()))
-    days = {x: y for x, y in said.get("follow_up", {}).items() if x in ("start", "end")}
+    days = {
+        x: y for x, y in said.get("follow_up", {}).items() if x in ("start", "end", "vaccinated_on")
+    }
+    days |= {"design": FOLLOW_UP} if "vaccinated_on" in days else {}
     return {name: value for name, value in keywords.items() if value} | prepared | days

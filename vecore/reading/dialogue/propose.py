@@ -108,7 +108,12 @@ class Proposal:
             return None
         is_for_all = (self.profile.sheet.body[dates.illness] != "").mean() > 0.9
         has_status = group not in doses
-        is_usable = self.kind == "case_control" or (is_for_all and not has_status)
+        # Everyone has a day of enrolment, which is no day of illness in a cohort.
+        is_followed = "follow_up" in self.said or said.follow_up or dates.illness in dates.entry
+        is_followed = is_followed or any(
+            (self.profile.sheet.body[x] == "").mean() > 0.5 for x in (*dates.event, *dates.swab)
+        )
+        is_usable = self.kind == "case_control" or (is_for_all and not (has_status or is_followed))
         return Vaccination(tuple(doses), dates.illness) if is_usable else None
 
     def _kind_named(self) -> str:

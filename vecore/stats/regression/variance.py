@@ -40,7 +40,7 @@ def jackknife(
     sizes, at = np.bincount(clusters), top.coefficients
     count, is_small = len(sizes), len(sizes) * len(clusters) <= _MOST_ROWS_REFITTED
     may_refit &= count <= (_MOST_REFITTED if is_small else _ALWAYS_REFITTED)
-    sums = np.column_stack([np.bincount(clusters, each) for each in scores.T])
+    sums = np.reshape([np.bincount(clusters, each) for each in scores.T], (-1, count)).T
     shifts = -sums @ top.inverse @ selector.T
     in_one_cluster, is_fragile = np.zeros((2, len(selector)), dtype=bool)
     if len(large := np.flatnonzero(sizes > _NEGLIGIBLE_SHARE * len(clusters))):
