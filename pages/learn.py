@@ -5,7 +5,7 @@ from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 
-from pages.parts import components, links, live, page_layout, show, widgets
+from pages.parts import components, indirect, links, live, page_layout, show, widgets
 from pages.parts.sections import ANSWER
 from pages.parts.state import Control
 from vecore.analyses.lessons.course import LESSONS
@@ -73,6 +73,10 @@ with st.container(key="lesson"):
     show.prose(*shown.more, follows=MORE[0])
     if shown.table is not None:
         show.table(shown.table, "The chosen year", follows="table")
+    if lesson.study:
+        indirect.button_with(
+            "Analyse one simulated study like these →", partial(lesson.study, **values)
+        )
 address = links.addresses()[0]
 links.with_copy_button(f"{address}/learn?{urlencode(link)}", "lesson link")
 if is_loopback(urlsplit(address).hostname or ""):

@@ -13,8 +13,11 @@ from vecore.stats.bayesian.prior import BetaPrior, fit_chips, fit_prior, pool_pr
 from vecore.stats.case_control_ve import case_control_ve
 from vecore.stats.cohort_ve import cohort_ve
 from vecore.stats.follow_up.follow_up_ve import follow_up_ve
+from vecore.stats.indirect.community_ve import community_ve
+from vecore.stats.indirect.household_ve import household_ve
 from vecore.stats.over_time.over_time_ve import over_time_ve
 from vecore.stats.planning.allocate_tests import allocate_tests
+from vecore.stats.planning.sample_size import sample_size
 from vecore.stats.planning.screening_sample_size import screening_sample_size
 from vecore.stats.pooled_ve import pooled_ve
 from vecore.stats.result import Result, plot_result
@@ -33,14 +36,17 @@ __all__ = [
     "bayesian_ve",
     "case_control_ve",
     "cohort_ve",
+    "community_ve",
     "fit_chips",
     "fit_prior",
     "follow_up_ve",
+    "household_ve",
     "over_time_ve",
     "pool_priors",
     "pooled_ve",
     "read_table",
     "sample",
+    "sample_size",
     "screening_sample_size",
     "screening_ve",
     "validation_ve",

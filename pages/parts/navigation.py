@@ -17,7 +17,7 @@ from vecore.reading.dataset import Dataset
 
 _TITLES = TITLES | {"learn": "Learn", "report": "Report"}
 _GOALS = {
-    "Get a VE": ("estimate", "people", "adjusted", "over_time", "screening", "pooled"),
+    "Get a VE": ("estimate", "people", "adjusted", "over_time", "screening", "pooled", "indirect"),
     "Doubt it": ("sensitivity", "bayesian"),
     "Ask experts": ("elicitation",),
     "Plan and teach": ("plan", "learn"),
@@ -36,6 +36,7 @@ _NEEDS = {
     "over_time": "weekly counts, or files of people and visits",
     "screening": "cases by vaccination, and the population's coverage",
     "pooled": "estimates by site or season, with their limits",
+    "indirect": "communities with their arms, or households with their index cases",
     "plan": "counts of the ill who were tested",
 }
 

@@ -12,11 +12,13 @@ from pages.parts import live, options, state, widgets
 from pages.parts.sections import ANSWER, answer_frame
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.plan import PLAN
-from vecore.analyses.plan.choices import BUDGET, POWER, WIDTH, PlanChoices
-from vecore.analyses.plan.settings import GOAL_NAMES
+from vecore.analyses.plan.choices import BUDGET, POWER, SCREENING, VALIDATION, WIDTH, PlanChoices
+from vecore.analyses.plan.settings import GOAL_NAMES, STUDY_NAMES, goal_of
 from vecore.analyses.plan.validation import ValidationPlan
 from vecore.base.limits import limits_of
+from vecore.display.frames import Frame
 from vecore.display.section import Section
+from vecore.tables.schema import COHORT, COMMUNITY, TEST_NEGATIVE
 
 _GOAL_SLIDERS: dict[str, tuple[str, str, Sequence[float]]] = {
     WIDTH: ("Width (points)", "From the lower to the upper limit.", live.even_steps(5, 60, 0.5)),
@@ -27,7 +29,15 @@ _GOAL_SLIDERS: dict[str, tuple[str, str, Sequence[float]]] = {
         "How far below the true VE the lower limit may lie.",
         live.even_steps(1, 30, 0.25),
     ),
+    "expected_ve": ("True VE (%)", "The VE that you expect.", live.even_steps(10, 95, 1)),
+    "effect": (
+        "True effect (%)",
+        "The indirect, total or overall one.",
+        live.even_steps(10, 90, 1),
+    ),
 }
+_ALSO_DRAGGED = {TEST_NEGATIVE: ["expected_ve"], COHORT: ["expected_ve"], COMMUNITY: ["effect"]}
+FINDING = "finding"
 
 _choice = partial(state.choice, PlanChoices)
 _percentage = partial(options.percentage, PlanChoices)
@@ -36,8 +46,8 @@ _percentage = partial(options.percentage, PlanChoices)
 def kind_of_study() -> None:
     widgets.segmented(
         "Kind of study",
-        {False: "Validation study", True: "Screening study"},
-        _choice("screening"),
+        STUDY_NAMES,
+        _choice("study"),
         label_visibility="collapsed",
     )
 
@@ -110,9 +120,64 @@ def screening_study() -> DeltaGenerator:
     return place
 
 
+def _number(label: str, name: str, step: float, about: str) -> None:
+    least, most = map(type(step), limits_of(PlanChoices, name))
+    shown = {} if isinstance(step, int) else {"format": "%g"}
+    widgets.number(label, _choice(name), least, most, step=step, help=about, **shown)
+
+
+def _risk() -> None:
+    _percentage("risk", "Risk without the vaccine (%)", 1, "Over the whole study.")
+
+
+def plain_study() -> DeltaGenerator:
+    choices, place = state.chosen(PlanChoices), st.container()
+    with st.container(horizontal=True):
+        goals = {False: GOAL_NAMES[WIDTH], True: GOAL_NAMES[POWER]}
+        widgets.select(
+            "Plan for", goals, _choice("for_power"), help="A power is against a VE of 0%."
+        )
+        if choices.study == COHORT:
+            _risk()
+        else:
+            _percentage("control_coverage", "Controls vaccinated (%)", 5, "As in the population.")
+    with st.container(horizontal=True):
+        if choices.study != COHORT:
+            _number("Controls for each case", "controls", 0.5, "Or negatives for each positive.")
+        options.level()
+    with st.container(horizontal=True):
+        _number("People in a cluster", "cluster_size", 1, "Such as a household. 1 means none.")
+        if choices.cluster_size > 1:
+            _number("Correlation in a cluster", "correlation", 0.01, "From 0 to 1.")
+    return place
+
+
+def community_study() -> DeltaGenerator:
+    place = st.container()
+    with st.container(horizontal=True):
+        _risk()
+        _number("People followed in a community", "community_size", 100, "Those who are compared.")
+    with st.container(horizontal=True):
+        about = (
+            "The standard deviation of their true risks over the mean. It is often 0.25 or less."
+        )
+        _number("Variation between communities", "variation", 0.05, about)
+        options.level()
+    return place
+
+
+def study() -> DeltaGenerator:
+    own = {VALIDATION: validation_study, SCREENING: screening_study, COMMUNITY: community_study}
+    return own.get(state.chosen(PlanChoices).study, plain_study)()
+
+
 def goal(analysis: Analysis, section: Section | None) -> None:
     choices = analysis.of(PlanChoices)
-    name = "half_width" if choices.screening else choices.goal
+    names = goal_of(choices), *_ALSO_DRAGGED.get(choices.study, ())
+    live.sliders("goal", [_slider(analysis, section, each) for each in names])
+
+
+def _slider(analysis: Analysis, section: Section | None, name: str) -> live.Slider:
     label, about, steps = _GOAL_SLIDERS[name]
     scale = 1 if name == BUDGET else 100
     if name == BUDGET:
@@ -123,16 +188,19 @@ def goal(analysis: Analysis, section: Section | None) -> None:
     def chosen(value: float) -> dict[str, Any]:
         return {name: round(value) if name == BUDGET else value / scale}
 
-    slider = live.Slider(
+    def frame(value: float) -> Frame:
+        moved = PLAN.section(analysis.choosing(PlanChoices, **chosen(value)))
+        return {**answer_frame(moved), FINDING: " ".join(moved.findings()) or None}
+
+    return live.Slider(
         name,
         label,
         about,
         steps,
-        round(scale * getattr(choices, name), 8),
+        round(scale * getattr(analysis.of(PlanChoices), name), 8),
         lambda value: state.choose(PlanChoices, **chosen(value)),
-        ANSWER,
-        lambda value: answer_frame(PLAN.section(analysis.choosing(PlanChoices, **chosen(value)))),
+        (*ANSWER, FINDING),
+        frame,
         limits=(least, most),
         whole=name == BUDGET,
     )
-    live.sliders("goal", [slider])

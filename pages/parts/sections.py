@@ -66,6 +66,7 @@ def show_side_by_side(details: Iterable[Detail], unrolled: int = 8) -> None:
 def show_code(section: Section | None) -> None:
     if (
         not section
+        or type(section).code is Section.code
         or not (fold := st.expander("Do this in Python", key="python", on_change="rerun")).open
     ):
         return

@@ -82,7 +82,7 @@ def test_snippets_for_samples_and_typed_values():
             found = limits(run(section.code())[variable].table)
             assert found == limits(section.numbers[sheet])[-len(found) :]
     assert run(sections(START, ["plan"])[0].code())["result"]["tested"].tolist() == [25, 8]
-    screening = START.using(PlanChoices(screening=True, screening_ve=0.6, coverage=0.5))
+    screening = START.using(PlanChoices(study="screening", screening_ve=0.6, coverage=0.5))
     assert run(sections(screening, ["plan"])[0].code())["result"] == 346  # Farrington's Table 2.
 
 

@@ -30,7 +30,7 @@ VARIANTS = {
         BayesChoices("random", model="neutral", draws=10_000, shortest=True),
         ScreeningChoices(interval="profile", overall_coverage=0.784, survey_size=300),
         SeasonChoices("previously vaccinated", "LAIV-T", resamples=300),
-        PlanChoices(screening=True, screening_power=0.8),
+        PlanChoices(study="screening", screening_power=0.8),
         overall="pooled",
         level=0.8,
         threshold=0.4,

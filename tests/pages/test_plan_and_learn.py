@@ -15,7 +15,7 @@ def test_each_goal_and_one_that_cannot_be_reached(app):
 
 
 def test_a_screening_plan_has_farringtons_figure(app):
-    app.run("pages/plan.py").set("button_group", "Kind of study", True)
+    app.run("pages/plan.py").set("button_group", "Kind of study", "screening")
     app.set("number_input", "Coverage (%)", 50.0).set("number_input", "True VE (%)", 60.0)
     assert "you need 346 cases" in app.text
 

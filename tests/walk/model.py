@@ -13,6 +13,7 @@ SLOTS = {
     "adjusted": ("adjusted",),
     "screening": ("screening",),
     "season": ("over_time",),
+    "indirect": ("indirect",),
 }
 SLOT_OF_PAGE = {
     "adjusted": "adjusted",
@@ -20,6 +21,7 @@ SLOT_OF_PAGE = {
     "screening": "screening",
     "over_time": "season",
     "pooled": "estimates",
+    "indirect": "indirect",
 }
 NOTHING = ""
 _PREPARATION = "tables.adjusted tables.main"
@@ -133,12 +135,24 @@ _PAGES = {
         "Interval": "over_time.interval",
         r"First day|Last day|Lag \(days\)|Main season": "tables.season",
     },
+    "indirect": {
+        "β, .*": "indirect.betas",
+        "The comparison arm got.*": "indirect.control_vaccine",
+    },
     "plan": _MAIN
     | {
-        "Kind of study": "plan.screening",
+        "Kind of study": "plan.study",
         "Start from": "plan.from_table",
-        "Plan for": "plan.goal",
-        r"True VE \(%\)": "plan.ve plan.screening_ve",
+        "Plan for": "plan.goal plan.for_power",
+        r"True VE \(%\)": "plan.ve plan.screening_ve plan.expected_ve",
+        "Controls vaccinated.*": "plan.control_coverage",
+        "Controls for each case": "plan.controls",
+        "Risk without the vaccine.*": "plan.risk",
+        "People in a cluster": "plan.cluster_size",
+        "Correlation in a cluster": "plan.correlation",
+        "True effect.*": "plan.effect",
+        "People followed in a community": "plan.community_size",
+        "Variation between communities": "plan.variation",
         r"Disease \(%\)": "plan.attack",
         r"Other illness \(%\)": "plan.other",
         "People vaccinated": "plan.vaccinated",

@@ -10,6 +10,8 @@ from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.bayesian import BAYESIAN
 from vecore.analyses.elicitation import ELICITATION
 from vecore.analyses.estimate import ESTIMATE
+from vecore.analyses.indirect import INDIRECT
+from vecore.analyses.indirect.doubted import DoubtedEffect
 from vecore.analyses.over_time import OVER_TIME
 from vecore.analyses.people import PEOPLE
 from vecore.analyses.plan import PLAN
@@ -30,6 +32,7 @@ ANALYSES = (
     SCREENING,
     OVER_TIME,
     POOLED,
+    INDIRECT,
     PLAN,
 )
 
@@ -70,6 +73,7 @@ def worked_on(analysis: Analysis) -> tuple[str, ...]:
     # A list that is adjusted must not also be reported, and first, by its crude tally.
     is_adjusted = ADJUSTED.is_worked_on and ADJUSTED.is_worked_on(analysis)
     adjusted = [analysis.table(PEOPLE_SLOT).name] if is_adjusted else []
+    adjusted += [analysis.data.name] if DoubtedEffect(analysis).is_offered else []
 
     def is_changed(kind: AnalysisType) -> bool:
         if kind.is_worked_on:

@@ -20,8 +20,11 @@ class Request(NamedTuple):
 
 
 class Flags(NamedTuple):
-    apply: Callable[[Analysis, Request], list[Analysis]]  # One for each group that is shown apart.
+    # An analysis for each group that is shown apart.
+    apply: Callable[[Analysis, Request], list[Analysis]] | None = None
     add: Callable[[argparse.ArgumentParser], None] = lambda _: None
+    # In the place of `apply`, for a table whose groups are not the user's to choose.
+    apply_alone: Callable[[Analysis, argparse.Namespace], Analysis] | None = None
 
 
 def number_in(flag: str, text: str) -> float:

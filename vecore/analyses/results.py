@@ -4,8 +4,13 @@ from vecore.analyses.adjusted.doubted import DoubtedAdjusted
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.doubted import Doubted
 from vecore.analyses.estimate.bias_choices import BiasChoices
+from vecore.analyses.indirect.doubted import DoubtedEffect
 
-RESULTS = Doubted, DoubtedAdjusted  # Until the user chooses, the last that is offered.
+RESULTS = (
+    Doubted,
+    DoubtedAdjusted,
+    DoubtedEffect,
+)  # Until the user chooses, the last that is offered.
 
 
 def offered(analysis: Analysis) -> dict[str, Doubted]:

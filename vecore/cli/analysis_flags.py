@@ -7,7 +7,7 @@ from itertools import product
 
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.catalog import analyses_of, new_analysis
-from vecore.analyses.flags import Request, number_in, share_in
+from vecore.analyses.flags import Flags, Request, number_in, share_in
 from vecore.base.errors import InputError, check_level
 from vecore.base.wording import listing, quoted
 from vecore.reading.dataset import Dataset
@@ -26,7 +26,8 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
         raise InputError(
             "This table has no periods to adjust for. Name them with --column period=."
         )
-    if options.beta and data.kind not in MAIN_SLOT.kinds:
+    flags = analyses_of(slot)[0].flags or Flags()
+    if options.beta and not (flags.apply or flags.apply_alone):
         raise InputError(f"A {data.kind} table takes no --beta.")
     if options.interval and (slot is not MAIN_SLOT or not data.has_tests):
         raise InputError(
@@ -36,7 +37,7 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
     if data.kind not in MAIN_SLOT.kinds:
         if options.group or options.reference or options.overall:
             raise InputError(f"A {data.kind} table takes no --group, --reference or --overall.")
-        return [start]
+        return [flags.apply_alone(start, options) if flags.apply_alone else start]
     group, named = (
         None,
         options.reference or (data.groups[0] if data.preparation.follow_up else None),
@@ -46,8 +47,7 @@ def with_flags(data: Dataset, slot: Slot, options: argparse.Namespace) -> list[A
     else:
         group, reference = choose_groups(data.groups, options.group, named)
     betas = _betas(data, options.beta or ())
-    flags = analyses_of(slot)[0].flags
-    assert flags is not None
+    assert flags.apply is not None
     return flags.apply(start, Request(options, group, reference, betas))
 
 

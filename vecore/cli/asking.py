@@ -19,6 +19,7 @@ from vecore.reading.read import finished_reading, written_out
 _PASSED_ON = (
     *("output", "section", "group", "overall", "interval", "beta", "level", "encoding"),
     *("worksheet", "population", "adjust_for_period", "day_first"),
+    *("control_vaccine", "co_primary_days", "secondary_days"),
     *(*adjusting.FLAGS, *preparing_flags.FLAGS),
 )
 

@@ -74,7 +74,8 @@ def keywords_of(options: argparse.Namespace) -> dict[str, Any]:
         own = re.fullmatch("(ill|result|tested):(.*)", value)
         meanings[(own[1], own[2]) if own else value] = meaning
     shares = (each.rpartition("=") for each in options.coverage)
-    names = *_PLAIN, "design", "sum_repeated", "leave_out", "reference"
+    names: tuple[str, ...] = *_PLAIN, "design", "sum_repeated", "leave_out", "reference"
+    names += "co_primary_days", "secondary_days"
     return {name: getattr(options, name) for name in names} | {
         "columns": _columns(options),
         "where": where,

@@ -35,6 +35,7 @@ from vecore.reading.read import (
 from vecore.saved.file import looks_saved, reopen
 from vecore.tables.groups import choose_groups, choose_reference
 from vecore.tables.said_back import said_back
+from vecore.tables.schema import INDIRECT_KINDS
 
 _NOT_FOR_TABLES = {
     "port",
@@ -91,7 +92,10 @@ def _read(options: argparse.Namespace, content: bytes) -> list[Dataset]:
         options.join, options.lag_days = [*options.join, ("lag", options.lag_days)], None
     keywords = keywords_of(options) | preparing_flags.preparing_keywords(options)
     draft = drafted(options.file.name, content, options.encoding, keywords)
-    is_asked = adjusting.asks_to_adjust(options)
+    is_indirect = draft.recipe.kind in INDIRECT_KINDS
+    if is_indirect and (options.adjust or options.by):
+        raise InputError("Communities and households take strata: --column stratum=, or --bands.")
+    is_asked = adjusting.asks_to_adjust(options) and not is_indirect
     if is_adjusted := is_asked or bool({ADJUSTED.name, PEOPLE.name} & set(options.section or ())):
         draft = without_idle_strata(draft)
         draft = draft if is_asked else replace(draft, said={**draft.said, "uses_dates": True})
@@ -121,7 +125,7 @@ def _read(options: argparse.Namespace, content: bytes) -> list[Dataset]:
 
 
 def _reference(data: Dataset, options: argparse.Namespace) -> str | None:
-    if "group" not in data.table:
+    if data.kind not in MAIN_SLOT.kinds:
         return None
     if options.group is None:
         return choose_reference(data.groups, options.reference)

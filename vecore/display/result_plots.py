@@ -15,5 +15,10 @@ def plotly_figure(result: Result) -> Any:
         figure = densities(result.posterior, result.table, result.level, ())
     else:
         draw = grouped_forest if "group" in result.table else forest
-        figure = draw({PLAIN: result.table}, result.level, result.table, ())
+        figure = draw(
+            {PLAIN: result.table.rename(columns={"effect": "stratum"})},
+            result.level,
+            result.table,
+            (),
+        )
     return PlotlyFigure(figure.data, figure.layout | {"template": "none"})

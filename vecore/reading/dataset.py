@@ -19,10 +19,12 @@ from vecore.reading.counts.people_list import PeopleList
 from vecore.reading.counts.recipe import PERSONS, LineListFile, Recipe
 from vecore.reading.files.sheet import Sheet
 from vecore.tables.checks import check_table
+from vecore.tables.indirect import check_indirect
 from vecore.tables.samples import SAMPLES, SIMULATED, SIMULATED_COHORT, SIMULATED_LIST, sample
 from vecore.tables.schema import (
     COHORT,
     GROUP_HEADING,
+    INDIRECT_KINDS,
     LINE_LIST_SCHEMAS,
     OVERALL,
     TEST_NEGATIVE,
@@ -82,6 +84,8 @@ class Dataset:
             cells = sample(name).astype(TEXT).fillna("").rename(lambda row: row + 2)
             people = PeopleList(Sheet(cells, None, (), {}), _SAMPLE_RECIPES[name])
             return cls(about.title, about.kind, pd.DataFrame(), name).of_list(build_list(people))
+        if about.kind in INDIRECT_KINDS:
+            return cls(about.title, about.kind, check_indirect(sample(name), about.kind)[0], name)
         if name != SIMULATED:
             return cls(about.title, about.kind, sample(name), sample=name)
         line_list = LineList(*(sample(f"simulated_{kind}") for kind in LINE_LIST_SCHEMAS))

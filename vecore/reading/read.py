@@ -82,7 +82,8 @@ def read_table(
         The data. A string of several lines is the table itself, and any other is a path.
     kind : str
         What the table holds: "counts", for a cohort or trial, with or without tests;
-        "case_control"; "screening"; "estimates", for `pooled_ve`; or "people", "visits" or
+        "case_control"; "screening"; "estimates", for `pooled_ve`; "community"; "household"; or
+        "people", "visits" or
         "external_tests", the parts of a line list, for `weekly_table`.
     columns : mapping, optional
         Our names to the file's, as in ``{"cases": "Fälle"}``; the others are still recognised. A

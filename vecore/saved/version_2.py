@@ -51,6 +51,10 @@ def upgrade_version_2(document: dict[str, Any]) -> dict[str, Any]:
         tables, choices = tables | {"adjusted": table}, choices | {"adjusted": adjusted}
     if (tables["main"].get("sample"), choices["bayesian"].get("model")) == _OPENED_AS_PUBLISHED:
         choices = choices | {"bayesian": choices["bayesian"] | {"model": "auto"}}
+    if isinstance(plan := choices.get("plan"), dict):
+        expect(isinstance(plan.get("screening"), bool), "choices.plan.screening")
+        study = {"study": "screening" if plan["screening"] else "validation"}
+        choices = choices | {"plan": {x: y for x, y in plan.items() if x != "screening"} | study}
     return document | {
         "ran": ran,
         "tables": tables,

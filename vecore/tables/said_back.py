@@ -10,7 +10,7 @@ _MOST_GROUPS = 6
 
 def said_back(table: pd.DataFrame, reference: str | None) -> str:
     """Empty for a table without groups, whose answer already gives its counts."""
-    if "group" not in table:
+    if "group" not in table or {"community", "index_group"} & set(table):
         return ""
     strata = table["stratum"].unique() if "stratum" in table else []
     if OVERALL in strata:  # The other strata overlap.

@@ -8,7 +8,16 @@ from vecore.base.errors import check_choice
 from vecore.base.paths import SAMPLE_FOLDER
 from vecore.tables.checks import check_table
 from vecore.tables.estimates import check_estimates
-from vecore.tables.schema import DESIGN, ESTIMATES, LINE_LIST_SCHEMAS, TEST_NEGATIVE
+from vecore.tables.indirect import check_indirect
+from vecore.tables.schema import (
+    COMMUNITY,
+    DESIGN,
+    ESTIMATES,
+    HOUSEHOLD,
+    INDIRECT_KINDS,
+    LINE_LIST_SCHEMAS,
+    TEST_NEGATIVE,
+)
 from vecore.tables.screening import check_screening
 
 SIMULATED, SIMULATED_LIST = "simulated_season", "simulated_test_negative"
@@ -91,6 +100,18 @@ SAMPLES = {
         "Simulated people, vaccinated during a winter wave, the old first. The true VE wanes from "
         "80% at 14 days to 57% at 180.",
     ),
+    "simulated_communities": Sample(
+        "Simulated communities",
+        COMMUNITY,
+        "A simulated trial, with a few of the ill tested. The true effects are 60% (direct), 25% "
+        "(indirect), 70% (total) and about 48% (overall).",
+    ),
+    "simulated_households": Sample(
+        "Simulated households",
+        HOUSEHOLD,
+        "Simulated contacts. The true VE is 50% against susceptibility, 40% against "
+        "infectiousness, and 70% in total.",
+    ),
 }
 
 
@@ -113,6 +134,7 @@ def sample(name: str) -> pd.DataFrame:
           list for `weekly_table`.
         - "simulated_test_negative": a row for each simulated patient, for `adjusted_ve`.
         - "simulated_cohort": a row for each simulated person with their dates, for `follow_up_ve`.
+        - "simulated_communities", "simulated_households": for `community_ve` and `household_ve`.
         - "simulated_sites": estimates with their limits, for `pooled_ve`.
 
     Returns
@@ -144,12 +166,16 @@ def sample(name: str) -> pd.DataFrame:
         dates = "vaccinated_on" if parts[name] == "people" else "date"
         return pd.read_csv(path, parse_dates=[dates])
     table, kind = pd.read_csv(path), SAMPLES[name].kind
+    if kind in INDIRECT_KINDS:
+        return table
     if design := SAMPLES[name].design:
         table.attrs[DESIGN] = design
     return checked(table, kind)
 
 
 def checked(table: pd.DataFrame, kind: str) -> pd.DataFrame:
+    if kind in INDIRECT_KINDS:
+        return check_indirect(table, kind)[0]
     if kind == ESTIMATES:
         return check_estimates(table)
     return check_screening(table)[0] if kind == "screening" else check_table(table, kind)

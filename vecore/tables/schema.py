@@ -17,6 +17,8 @@ COHORT, CASE_CONTROL, TEST_NEGATIVE, MATCHED, CASES_ONLY = DESIGNS = (
 )
 FOLLOW_UP = "follow_up"  # A cohort whose status changes with the dates of its doses.
 ESTIMATES = "estimates"  # The kind, and the design, of a table of published estimates.
+# Likewise, of counts by community, and of the contacts of index cases.
+COMMUNITY, HOUSEHOLD = INDIRECT_KINDS = "community", "household"
 # What reading a file adds to a table's `attrs`, for the result's sentence.
 DESIGN, GROUP_HEADING = "design", "group_heading"
 
@@ -61,6 +63,28 @@ SCHEMAS = {
         ),
     ),
     ESTIMATES: Schema(("stratum", "ve", "lower", "upper"), (("ve",), ("lower",), ("upper",))),
+    COMMUNITY: Schema(
+        columns=(
+            *("stratum", "pair", "community", "arm", "group"),
+            *("people", "person_time", "cases", "tested", "positive"),
+        ),
+        required=(("community",), ("group",), ("people", "person_time"), ("cases",)),
+        pairs=(("tested", "positive"),),
+    ),
+    HOUSEHOLD: Schema(
+        columns=(
+            "stratum",
+            "household",
+            "index_group",
+            "group",
+            "people",
+            "cases",
+            "tested",
+            "positive",
+        ),
+        required=(("index_group",), ("group",), ("people",), ("cases",)),
+        pairs=(("tested", "positive"),),
+    ),
 }
 
 # Tables with a row for each person, visit or test. They hold labels and dates, and no counts.
@@ -80,6 +104,11 @@ MEANINGS = {
     "stratum": "an age band, a site or another subgroup",
     "group": "vaccinated, unvaccinated or another vaccination status",
     "set": "the matched set that a case and its controls share",
+    "community": "the village, school or other cluster",
+    "arm": "programme or comparison",
+    "pair": "the pair of matched communities",
+    "household": "the code that the members of a household share",
+    "index_group": "the vaccination status of the household's index case",
     "period": "the week or month",
     "people": "the number of people in the group",
     "person_time": "the time at risk in the group",

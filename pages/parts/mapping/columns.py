@@ -1,6 +1,7 @@
 """Which column holds what."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,10 +12,22 @@ from pages.parts.mapping import drafts
 from pages.parts.state import Control
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
+from vecore.base.limits import limits_of
 from vecore.people.bands import starts_in
+from vecore.people.households import Windows
 from vecore.reading.counts.recipe import KINDS, LONG, PERSONS, WIDE, Recipe, count_roles
 from vecore.reading.dialogue.draft import Draft
-from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, COHORT, ESTIMATES, MATCHED, TEST_NEGATIVE
+from vecore.tables.schema import (
+    CASE_CONTROL,
+    CASES_ONLY,
+    COHORT,
+    COMMUNITY,
+    ESTIMATES,
+    HOUSEHOLD,
+    INDIRECT_KINDS,
+    MATCHED,
+    TEST_NEGATIVE,
+)
 
 _LAYOUTS = {
     LONG: "A row for each group",
@@ -29,6 +42,8 @@ _DESIGNS = {
     MATCHED: "Matched case-control",
     CASES_ONLY: "Cases only",
     ESTIMATES: "Published estimates",
+    COMMUNITY: "Communities",
+    HOUSEHOLD: "Households",
 }
 _SIZES = {
     "people": "All people",
@@ -36,7 +51,21 @@ _SIZES = {
     "person_time": "Time at risk",
     "rate": "A rate",
 }
+_WINDOWS = {
+    "co_primary_days": (
+        "Co-primary, under (days)",
+        "Ill so soon after the first, so not from them.",
+    ),
+    "secondary_days": ("Secondary, until (day)", "A later illness is not put down to the first."),
+}
 _ROLES = {
+    "community": ("Community", "Names the village, school or other cluster."),
+    "arm": ("Arm", "Programme or comparison. Leave it empty if only coverage differs."),
+    "pair": ("Pair", "Where communities were matched."),
+    "household": ("Household", "The code that its members share."),
+    "index_group": ("Index case's status", "Where each row is a contact."),
+    "index": ("Is the index case", "Yes or no, where index cases have rows too."),
+    "onset": ("Onset", "Where nothing marks the index case, it is the first to fall ill."),
     "group": ("Group", "Says who was vaccinated, and with what."),
     "set": ("Matched set", "Names the set of a case and its own controls."),
     "rate": ("Rate", "Cases per 100,000 or any other number, the same in every group."),
@@ -89,7 +118,7 @@ def column_choices(draft: Draft) -> None:
             help="It decides the measure: a risk ratio, an odds ratio, or the screening method.",
         )
         layouts = _SCREENING_LAYOUTS if recipe.kind == "screening" else _LAYOUTS
-        if recipe.kind != ESTIMATES:
+        if recipe.kind not in (ESTIMATES, *INDIRECT_KINDS):
             about = "What one row of the file stands for."
             widgets.select("Layout", layouts, drafts.field_control("layout"), help=about)
         if recipe.kind == "counts" and recipe.layout != PERSONS:
@@ -118,6 +147,9 @@ def column_choices(draft: Draft) -> None:
     if recipe.kind == "screening":
         (_cases_only_choices if recipe.layout == PERSONS else _screening_choices)(draft)
         return
+    if recipe.kind in INDIRECT_KINDS:
+        _indirect_choices(draft)
+        return
     if recipe.kind == ESTIMATES:
         with st.container(horizontal=True):
             for role in count_roles(ESTIMATES):
@@ -130,6 +162,22 @@ def column_choices(draft: Draft) -> None:
         external = _is_season(draft) or "external_tested" in recipe.columns
         for role in ("group", *_roles(draft), *("external_tested", "external_positive") * external):
             _column_picker(draft, role, "", recipe.columns, lambda block: {"columns": block})
+
+
+def _indirect_choices(draft: Draft) -> None:
+    recipe = draft.recipe
+    with st.container(horizontal=True, key="wrapping"):
+        for role in ("group", *count_roles(recipe.kind)):
+            _column_picker(draft, role, "", recipe.columns, lambda block: {"columns": block})
+        for name, (label, about) in _WINDOWS.items() if "onset" in recipe.columns else ():
+            control = drafts.control(
+                name, getattr(recipe.windows, name), partial(_with_window, recipe.windows, name)
+            )
+            widgets.number(label, control, *map(int, limits_of(Windows, name)), help=about)
+
+
+def _with_window(windows: Windows, name: str, days: int) -> dict[str, Any]:
+    return {"windows": replace(windows, **{name: days})}
 
 
 def _periods(recipe: Recipe, headings: list[str]) -> dict[str, Any]:

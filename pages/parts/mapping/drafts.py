@@ -12,6 +12,7 @@ from pages.parts import kept_choices, state, widgets
 from pages.parts.state import Control
 from vecore.analyses.analysis import MAIN_SLOT, Slot
 from vecore.analyses.catalog import SLOTS
+from vecore.analyses.indirect.choices import INDIRECT_SLOT
 from vecore.analyses.loading import homes, loaded, reference_in
 from vecore.analyses.over_time.choices import SEASON_SLOT
 from vecore.base.errors import InputError
@@ -157,7 +158,11 @@ def _parsed(name: str, content: bytes, encoding: str | None) -> OpenFile | None:
     st.session_state.pop("refused", None)
     try:
         with st.spinner("Reading the file…"):
-            fresh = Draft(name, Source.of(content, encoding), {"uses_dates": True})
+            fresh = Draft(
+                name,
+                Source.of(content, encoding),
+                {"uses_dates": True, "is_for_others": slot() is INDIRECT_SLOT},
+            )
             if slot() is SEASON_SLOT and fresh.has_person_ids:
                 hint = 'For a file of people or of visits, cancel this and use "Load a line list".'
                 fresh = replace(fresh, remark=hint)

@@ -12,6 +12,7 @@ from vecore.reading.counts.recipe import PERSONS, ReadingError
 from vecore.reading.dialogue.draft import Draft
 from vecore.tables.groups import plain_reference
 from vecore.tables.said_back import said_back
+from vecore.tables.schema import INDIRECT_KINDS
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 200, 60
 
@@ -118,6 +119,11 @@ def _all_controls(draft: Draft) -> None:
         drafts.file().refused = ()
     file_format.format_choices(draft)
     columns.column_choices(draft)
+    if draft.recipe.kind in INDIRECT_KINDS:
+        rows.row_choices(draft, ReadingError())
+        if isinstance(outcome, Reading):
+            show.understood(outcome.table, outcome.assumed)
+        return
     rows.row_choices(draft, trouble)
     with st.container():
         if not trouble.stacked_by:

@@ -11,6 +11,7 @@ from vecore.base.wording import quoted
 from vecore.display.figure import Figure
 from vecore.display.frames import Frame
 from vecore.display.section import Table
+from vecore.reading.dataset import Dataset
 
 MORE = "more", "more 2"  # The names by which live sliders know the paragraphs.
 
@@ -47,6 +48,8 @@ class Lesson:
     sliders: tuple[Slider, ...]
     help: Mapping[str, str]  # For each slider, by its name.
     show: Callable[..., Shown]
+    # One simulated study at the sliders' values, for the page of the effects on others.
+    study: Callable[..., Dataset] | None = None
 
     def at(self, values: Mapping[str, float]) -> Shown:
         return _shown(self.show, **values)

@@ -6,7 +6,11 @@ from vecore.analyses.lessons.figures import histograms
 from vecore.analyses.lessons.lesson import Lesson, Shown, Slider
 from vecore.base.arrays import Array
 from vecore.base.wording import number, percent, points, round_percent
+from vecore.reading.dataset import Dataset
 from vecore.stats.simulations import exposure, seasons
+from vecore.stats.simulations.trials import community_trial, household_study
+from vecore.tables.indirect import check_indirect
+from vecore.tables.schema import COMMUNITY, HOUSEHOLD
 
 _SEASONS, _TRIALS = 1000, 300
 _CLOSE = 0.02
@@ -97,6 +101,29 @@ def _exposure(ve: float, validated: float, error: float) -> Shown:
     )
 
 
+def _communities(effect: float, other: float, tested: float) -> Dataset:
+    over_season = 1 - (1 - other / 100) ** len(seasons.WEEKLY_INFLUENZA)
+    table = community_trial(8, 0, indirect=effect / 100, other=over_season, tested=tested / 100)
+    about = f"Simulated, with a direct effect of 60% and an indirect one of {effect:g}%."
+    return Dataset(
+        "Simulated trial of the lesson",
+        COMMUNITY,
+        check_indirect(table, COMMUNITY)[0],
+        assumed=(about,),
+    )
+
+
+def _households(ve: float, **_: float) -> Dataset:
+    table = household_study(600, 0, infectiousness=ve / 100)
+    about = f"Simulated: a VE of 50% against susceptibility, and of {ve:g}% against infectiousness."
+    return Dataset(
+        "Simulated households of the lesson",
+        HOUSEHOLD,
+        check_indirect(table, HOUSEHOLD)[0],
+        assumed=(about,),
+    )
+
+
 SELECTION = Lesson(
     "Selective testing",
     "Does the correction work, season after season?",
@@ -128,6 +155,7 @@ INDIRECT = Lesson(
         "tested": "At random, in both communities.",
     },
     _indirect,
+    _communities,
 )
 EXPOSURE = Lesson(
     "Exposure",
@@ -143,4 +171,5 @@ EXPOSURE = Lesson(
         "error": "The factor by which a typical guess is off.",
     },
     _exposure,
+    _households,
 )

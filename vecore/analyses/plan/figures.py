@@ -38,16 +38,18 @@ def tests_curve(curve: pd.DataFrame, budget: int, target: float | None, is_power
     return Figure("tests-needed", about, traces, settings, curve)
 
 
-def cases_curve(curve: pd.DataFrame, planned_coverage: float, needed: int) -> Figure:
-    coverage, cases = curve.to_numpy().T
-    chosen = np.array([100 * planned_coverage]), np.array([1.0 * needed])
+def size_curve(curve: pd.DataFrame, planned: float, needed: int, across: str, what: str) -> Figure:
+    """`curve` has a share, and the size that it needs."""
+    shares, sizes = curve.to_numpy().T
+    chosen = np.array([100 * planned]), np.array([1.0 * needed])
     traces = [
-        line(100 * coverage, cases, BLUE, 2.5) | {"hoverinfo": "x+y"},
+        line(100 * shares, sizes, BLUE, 2.5) | {"hoverinfo": "x+y"},
         dots(*chosen, ORANGE, symbol="diamond", size=13) | {"cliponaxis": False},
     ]
     settings = layout(
         350,
-        xaxis=axis("Coverage", ticksuffix="%"),
-        yaxis=log_axis("Cases needed", 0.7 * cases.min(), 1.2 * cases.max()),
+        xaxis=axis(across, ticksuffix="%"),
+        yaxis=log_axis(what, 0.7 * sizes.min(), 1.2 * sizes.max()),
     )
-    return Figure("cases-needed", "Cases needed against coverage", traces, settings, curve)
+    about = f"{what}, by {across[0].lower()}{across[1:]}"
+    return Figure("size-needed", about, traces, settings, curve)

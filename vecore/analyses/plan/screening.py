@@ -7,7 +7,7 @@ import pandas as pd
 
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.plan.choices import PlanChoices
-from vecore.analyses.plan.figures import cases_curve
+from vecore.analyses.plan.figures import size_curve
 from vecore.base.arrays import Array
 from vecore.base.notes import Caution, fraction_caution
 from vecore.base.wording import number, percent, plural, points, round_percent
@@ -31,7 +31,7 @@ class ScreeningPlan(Section):
         self.notes = [*typed, *self._notes()]
         coverage = np.linspace(min(planned, 0.2), max(planned, 0.99), 160)
         curve = pd.DataFrame({"coverage": coverage, "cases": self.cases(ve, coverage)})
-        self.figure = cases_curve(curve, planned, self.needed)
+        self.figure = size_curve(curve, planned, self.needed, "Coverage", "Cases needed")
         self.table = Table(self._shown(), "Cases needed")
 
     def cases(self, ve: Array | float, coverage: Array | float) -> Array:

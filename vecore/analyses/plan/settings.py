@@ -4,30 +4,54 @@ from collections.abc import Callable
 from typing import Any
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.plan.choices import BUDGET, POWER, WIDTH, PlanChoices
+from vecore.analyses.plan.choices import BUDGET, POWER, SCREENING, VALIDATION, WIDTH, PlanChoices
 from vecore.analyses.settings import Setting, as_percent, as_points, as_text
+from vecore.tables.schema import COHORT, COMMUNITY, TEST_NEGATIVE
 
 GOAL_NAMES = {WIDTH: "A width", POWER: "A power", BUDGET: "A budget of tests"}
 
 
+STUDY_NAMES = {
+    VALIDATION: "Validation",
+    TEST_NEGATIVE: "Test-negative or case-control",
+    COHORT: "Cohort",
+    SCREENING: "Screening",
+    COMMUNITY: "Community trial",
+}
+_PLAIN = TEST_NEGATIVE, COHORT
+
+
 def ignored(analysis: Analysis) -> tuple[str, ...]:
-    choices = analysis.of(PlanChoices)
-    uses_table = choices.from_table and not choices.screening
-    return () if uses_table else ("estimate.reference", "estimate.group")
+    return () if analysis.of(PlanChoices).uses_table else ("estimate.reference", "estimate.group")
 
 
-def _setting(path: str, name: str, text: Callable[[Any], str] = as_percent, **when: Any) -> Setting:
-    """It applies `when` other choices have these values; by default, in a validation study."""
+def _setting(
+    path: str, name: str, text: Callable[[Any], str] = as_percent, *studies: str, **when: Any
+) -> Setting:
+    """It applies in these studies, by default a validation, `when` other choices are so."""
 
     def is_used(analysis: Analysis, _: None) -> bool:
         choices = analysis.of(PlanChoices)
-        return all(getattr(choices, x) == y for x, y in ({"screening": False} | when).items())
+        is_so = all(getattr(choices, x) == y for x, y in when.items())
+        return is_so and choices.study in (studies or (VALIDATION,))
 
     return Setting(path, name, text, is_used=is_used)
 
 
+def goal_of(choices: PlanChoices) -> str:
+    """The field that says what is planned for."""
+    plain = dict.fromkeys(_PLAIN, POWER if choices.for_power else WIDTH)
+    return ({VALIDATION: choices.goal, SCREENING: "half_width", COMMUNITY: POWER} | plain)[
+        choices.study
+    ]
+
+
+def _goal(path: str, name: str, text: Callable[[Any], str]) -> Setting:
+    return Setting(path, name, text, is_used=lambda x, _: goal_of(x.of(PlanChoices)) == path)
+
+
 SETTINGS = (
-    Setting("screening", "Kind of study", lambda _: "screening"),
+    Setting("study", "Kind of study", lambda study: STUDY_NAMES[study].lower()),
     _setting("from_table", "Start from", lambda _: "the loaded table"),
     _setting("attack", "Disease", from_table=False),
     _setting("other", "Other illness", from_table=False),
@@ -35,12 +59,22 @@ SETTINGS = (
     _setting("vaccinated", "People vaccinated", as_text, from_table=False),
     _setting("unvaccinated", "People unvaccinated", as_text, from_table=False),
     _setting("goal", "Plan for", GOAL_NAMES.__getitem__),
-    _setting("width", "Width", as_points, goal=WIDTH),
-    _setting("power", "Power", goal=POWER),
+    _goal("width", "Width", as_points),
+    _goal("power", "Power", as_percent),
     _setting("above", "For VE above", goal=POWER),
     _setting("budget", "Tests", as_text, goal=BUDGET),
-    _setting("screening_ve", "True VE, in screening", screening=True),
-    _setting("half_width", "Half-width", as_points, screening=True),
-    _setting("coverage", "Coverage", screening=True),
-    _setting("screening_power", "Power, in screening", screening=True),
+    _setting("screening_ve", "True VE, in screening", as_percent, SCREENING),
+    _setting("half_width", "Half-width", as_points, SCREENING),
+    _setting("coverage", "Coverage", as_percent, SCREENING),
+    _setting("screening_power", "Power, in screening", as_percent, SCREENING),
+    _setting("for_power", "Plan for a power", as_text, *_PLAIN),
+    _setting("expected_ve", "Expected VE", as_percent, *_PLAIN),
+    _setting("control_coverage", "Controls vaccinated", as_percent, TEST_NEGATIVE),
+    _setting("controls", "Controls for each case", as_text, TEST_NEGATIVE),
+    _setting("risk", "Risk without the vaccine", as_percent, COHORT, COMMUNITY),
+    _setting("cluster_size", "People in a cluster", as_text, *_PLAIN),
+    _setting("correlation", "Correlation in a cluster", as_text, *_PLAIN),
+    _setting("effect", "Expected effect", as_percent, COMMUNITY),
+    _setting("community_size", "People followed in a community", as_text, COMMUNITY),
+    _setting("variation", "Variation between communities", as_text, COMMUNITY),
 )

@@ -17,6 +17,7 @@ from vecore.people.table import Columns
 from vecore.reading.counts.cells import CountColumns, read_counts
 from vecore.reading.counts.estimates import estimates_table
 from vecore.reading.counts.gaps import find_gaps, row_labels
+from vecore.reading.counts.indirect import indirect_table
 from vecore.reading.counts.list_table import list_table
 from vecore.reading.counts.people_list import PeopleList
 from vecore.reading.counts.profile import Profile
@@ -46,7 +47,7 @@ from vecore.reading.files.workbook_marks import NOT_CALCULATED
 from vecore.tables import checks
 from vecore.tables.groups import fold
 from vecore.tables.periods import summing_cautions
-from vecore.tables.schema import ESTIMATES, MATCHED, MEANINGS, SCHEMAS
+from vecore.tables.schema import ESTIMATES, INDIRECT_KINDS, MATCHED, MEANINGS, SCHEMAS
 from vecore.tables.screening import COVERAGE_COLUMNS, check_screening, row_names
 
 _ELSEWHERE = (
@@ -78,6 +79,10 @@ def build(sheet: Sheet, recipe: Recipe) -> Reading:
         raise ReadingError("A screening table has no groups, and its rows cannot be added up.")
     if recipe.layout == PERSONS:
         return build_list(PeopleList(sheet, recipe))
+    if recipe.kind in INDIRECT_KINDS:
+        notes = [*sheet.notes, *_column_notes(sheet, recipe)]
+        table = indirect_table(data_rows(sheet, recipe, notes), recipe, notes)
+        return Reading(table, tuple(cautions_first(dict.fromkeys(notes))))
     if recipe.preparation != Preparation():
         raise ReadingError(
             "Only a line list takes day_first, and only a list of people can be prepared."
@@ -228,7 +233,9 @@ def _screening(
 def recipe_problems(recipe: Recipe) -> list[str]:
     """Columns that are missing from a recipe, or used twice."""
     problems = []
-    for group, block in recipe.blocks.items() if recipe.kind != ESTIMATES else ():
+    for group, block in (
+        recipe.blocks.items() if recipe.kind not in (ESTIMATES, *INDIRECT_KINDS) else ()
+    ):
         ours = list(map(our_column, block))
         if recipe.layout == PERSONS:
             ours = [names[0] for names in SCHEMAS[recipe.kind].required if names != ("group",)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from vecore.base.errors import InputError
+from vecore.people.households import Windows
 from vecore.people.preparation import Preparation
 from vecore.people.roles import Roles
 from vecore.tables.schema import (
@@ -15,6 +16,8 @@ from vecore.tables.schema import (
     ESTIMATES,
     FOLLOW_UP,
     GROUP_HEADING,
+    HOUSEHOLD,
+    INDIRECT_KINDS,
     LINE_LIST_SCHEMAS,
     SCHEMAS,
 )
@@ -26,7 +29,7 @@ COMPLEMENTS = {"non_cases": ("people", "cases"), "negative": ("tested", "positiv
 # Columns from which one of ours is worked out otherwise: cases over a rate, or a total less cases.
 STAND_INS = {"rate": "person_time", "total": "controls"}
 KINDS = dict.fromkeys(DESIGNS, "case_control") | {COHORT: "counts", CASES_ONLY: "screening"}
-KINDS |= {FOLLOW_UP: "counts", ESTIMATES: ESTIMATES}
+KINDS |= {FOLLOW_UP: "counts", ESTIMATES: ESTIMATES} | {x: x for x in INDIRECT_KINDS}
 SIZES = {"people", "person_time", "non_cases", "controls", "rate", "total"}
 PERSON_ROLES = ("ill", "result", "tested", "count", "person_time")
 
@@ -55,6 +58,7 @@ class Recipe:
     bands: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # Heading → their starts.
     coverage: Mapping[str, float] = field(default_factory=dict)  # By stratum; "" is for all.
     preparation: Preparation = field(default_factory=Preparation)  # For a list of people.
+    windows: Windows = field(default_factory=Windows)  # For the members of households.
 
     @property
     def roles(self) -> Roles:
@@ -134,6 +138,8 @@ def count_roles(kind: str) -> tuple[str, ...]:
     ours = SCHEMAS[kind].numbers
     if kind == ESTIMATES:
         return *ours, "ratio", "limits"
+    if kind in INDIRECT_KINDS:
+        return *ours, "ill", "result", *(("index", "onset") if kind == HOUSEHOLD else ())
     return (*ours, *(role for role in (*COMPLEMENTS, *STAND_INS) if our_column(role) in ours))
 
 

@@ -26,7 +26,7 @@ from vecore.tables.answer_words import meaning_of
 from vecore.tables.export import without_guard
 from vecore.tables.groups import find_group, fold, is_reference
 from vecore.tables.numbers import looks_numeric, looks_suppressed
-from vecore.tables.schema import ESTIMATES
+from vecore.tables.schema import ESTIMATES, INDIRECT_KINDS
 
 _FOOTNOTE = re.compile(
     r"((data )?sources?|notes?|footnotes?|abbreviations?|quelle)\b", re.IGNORECASE
@@ -130,7 +130,7 @@ def joined_labels(body: pd.DataFrame, headings: Sequence[str]) -> Text:
 
 def _other_rows(sheet: Sheet, recipe: Recipe) -> Iterator[tuple[Mask, str]]:
     """Rows among the data that are something else."""
-    if not recipe.values or recipe.kind == ESTIMATES:
+    if not recipe.values or recipe.kind in (ESTIMATES, *INDIRECT_KINDS):
         return
     body, values = sheet.body, sheet.body[list(dict.fromkeys(recipe.values))]
     repeated = np.all([(values[each] == each).to_numpy(bool) for each in values], axis=0)

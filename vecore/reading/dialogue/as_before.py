@@ -12,6 +12,7 @@ from vecore.reading.counts.recipe import PERSONS, ReadingError, Recipe
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.draft import LEAVING_OUT, Draft, Earlier, all_said
 from vecore.reading.dialogue.propose import propose
+from vecore.tables.schema import INDIRECT_KINDS
 
 _ABOUT_ROWS = "where", "groups", "fill", "meanings", "omitted_strata"
 
@@ -119,7 +120,7 @@ def _still_there(draft: Draft) -> dict[str, Any]:
     if "preparation" in said:
         said["preparation"] = _for_columns(said["preparation"], draft.sheet.headings)
     groups, omitted = said.get("groups", {}), said.get("omitted_strata", ())
-    if groups or omitted:
+    if (groups or omitted) and said.get("kind") not in INDIRECT_KINDS:
         plain = replace(draft, said=said | {"groups": {}, "omitted_strata": ()})
         said["groups"] = {x: name for x, name in groups.items() if not x or x in plain.groups}
         said["omitted_strata"] = tuple(x for x in omitted if not x or x in plain.strata)

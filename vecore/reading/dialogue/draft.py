@@ -13,6 +13,7 @@ from vecore.people.bands import are_bands
 from vecore.people.headings import PERSON_ID
 from vecore.reading.counts.build import Reading, build, recipe_problems
 from vecore.reading.counts.estimates import estimate_readings, is_all_there_is
+from vecore.reading.counts.indirect import UnclearSidesError
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.counts.recipe import (
     KINDS,
@@ -28,13 +29,22 @@ from vecore.reading.counts.rows import data_rows, groups_in, joined_labels, tidy
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue import row_questions
 from vecore.reading.dialogue.count_readings import estimates_question
+from vecore.reading.dialogue.indirect import sides_question
 from vecore.reading.dialogue.join import Joined, joined
 from vecore.reading.dialogue.propose import Proposal, propose
 from vecore.reading.dialogue.question import Option, Question, Said, also_saying
 from vecore.reading.dialogue.source import Source
 from vecore.reading.files.sheet import Sheet
 from vecore.tables.answer_words import matches
-from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, COHORT, ESTIMATES, LABEL_COLUMNS, SCHEMAS
+from vecore.tables.schema import (
+    CASE_CONTROL,
+    CASES_ONLY,
+    COHORT,
+    ESTIMATES,
+    INDIRECT_KINDS,
+    LABEL_COLUMNS,
+    SCHEMAS,
+)
 
 MOST_CHOICES = 2000
 LEAVING_OUT: dict[str, Any] = {"omitted_strata": (), "groups": {}}  # With their empty values.
@@ -190,7 +200,9 @@ class Draft:
             questions.insert(0, Question("Sheet", "Which sheet do you want?", options, (), why))
         if self.earlier and self.earlier.new_sheets and "new_sheets" not in self.said:
             questions.insert(0, self._new_sheet_question(self.earlier))
-        if isinstance(outcome, Reading):
+        if recipe.kind in INDIRECT_KINDS:
+            asked = sides_question(outcome) if isinstance(outcome, UnclearSidesError) else None
+        elif isinstance(outcome, Reading):
             asked = self._new_group_question()
             if not asked and "episodes" not in self.said:
                 asked = row_questions.outnumbered_question(outcome.table, recipe)
@@ -311,7 +323,11 @@ class Draft:
             said |= {"omitted_strata": (), "stratum": self.recipe.stratum}
         said = {name: x for name, x in said.items() if name != "coverage" or x}
         draft = replace(self, said=said | choices)
-        if (names := said.get("groups")) and "groups" not in choices:
+        if (
+            (names := said.get("groups"))
+            and "groups" not in choices
+            and self.recipe.kind not in INDIRECT_KINDS
+        ):
             present = replace(draft, said={**draft.said, "groups": {}}).groups
             kept = {group: name for group, name in names.items() if not group or group in present}
             return replace(draft, said={**draft.said, "groups": kept}) if present else draft

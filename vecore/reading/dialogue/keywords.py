@@ -8,8 +8,10 @@ from typing import Any
 import pandas as pd
 
 from vecore.base.errors import InputError, check_choice, check_number, check_share, check_whole
+from vecore.base.limits import limits_of
 from vecore.base.wording import quoted
 from vecore.people.answers import EPISODES, LEAVE_OUT
+from vecore.people.households import Windows
 from vecore.people.preparation import Preparation
 from vecore.reading.counts.recipe import KINDS, PERSON_ROLES, count_roles
 from vecore.reading.dialogue.draft import ROLES, Draft
@@ -77,6 +79,10 @@ def _about_sheet(
     if (coverage := keywords.get("coverage")) not in (None, {}):
         by_stratum = coverage if isinstance(coverage, Mapping) else {"": coverage}
         said["coverage"] = {as_label(x): check_share("coverage", y) for x, y in by_stratum.items()}
+    if windows := {x: given[x] for x in ("co_primary_days", "secondary_days") if x in given}:
+        said["windows"] = Windows(
+            **{x: check_whole(x, y, *map(int, limits_of(Windows, x))) for x, y in windows.items()}
+        )
     if asks_to_follow(keywords):
         said["follow_up"] = said_of_follow_up(keywords, sheet.heading)
         keywords = {**keywords, "vaccinated_on": None, "lag_days": None}
@@ -159,7 +165,15 @@ def as_keywords(said: Said) -> dict[str, Any]:
         name: x
         for name, x in said.items()
         if name
-        not in ("stratum", "more_periods", "wide", "preparation", "follow_up", *CONFIRMATIONS)
+        not in (
+            "stratum",
+            "more_periods",
+            "wide",
+            "preparation",
+            "follow_up",
+            "windows",
+            *CONFIRMATIONS,
+        )
     }
     keywords |= {
         "columns": columns,

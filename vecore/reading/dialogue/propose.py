@@ -41,6 +41,7 @@ from vecore.reading.dialogue.design import (
     set_column,
 )
 from vecore.reading.dialogue.follow_up import as_followed_list, with_follow_up
+from vecore.reading.dialogue.indirect import indirect_columns, indirect_kind
 from vecore.reading.dialogue.label_readings import group_question, outcome_question
 from vecore.reading.dialogue.propose_counts import Candidates
 from vecore.reading.dialogue.question import Option, Question, Said, column_question
@@ -50,7 +51,14 @@ from vecore.reading.files.sheet import Sheet
 from vecore.reading.files.vocabulary import SET_HEADING
 from vecore.tables.answer_words import is_control, matches
 from vecore.tables.groups import fold
-from vecore.tables.schema import CASE_CONTROL, CASES_ONLY, ESTIMATES, LABEL_COLUMNS, MATCHED
+from vecore.tables.schema import (
+    CASE_CONTROL,
+    CASES_ONLY,
+    ESTIMATES,
+    INDIRECT_KINDS,
+    LABEL_COLUMNS,
+    MATCHED,
+)
 
 _FIELDS = {each.name for each in fields(Recipe)} - {"kind", "layout", "columns", "design"}
 
@@ -63,7 +71,8 @@ class Proposal:
     """`questions` are about what is not proved, and `notes` about what was passed over."""
 
     def __init__(self, profile: Profile, said: Said) -> None:
-        said, asked = as_followed_list(profile, said)
+        kind, asked = indirect_kind(profile, said)
+        said, asked = ({**said, "design": kind}, asked) if kind else as_followed_list(profile, said)
         self.profile, self.said = profile, said
         self.questions: list[Question] = asked
         self.notes: list[str] = []
@@ -74,7 +83,8 @@ class Proposal:
         taken = {*self.columns.values(), *said.get("stratum", ()), *said.get("more_periods", ())}
         self.free = [each for each in profile.sheet.headings if each not in taken]
         self.strata = [x for x in self.free if vocabulary.label_role(bare(x)) == "stratum"]
-        layout = self._estimates() if self.kind == ESTIMATES else self._find_columns()
+        finders = {ESTIMATES: self._estimates} | dict.fromkeys(INDIRECT_KINDS, self._indirect)
+        layout = finders.get(self.kind, self._find_columns)()
         if self.kind == "counts" and layout != PERSONS:
             self._take("period", [x for x in self.free if vocabulary.label_role(x) == "period"])
         exact = [each for each in self.strata if fold(each) == "stratum"]
@@ -262,6 +272,16 @@ class Proposal:
         elif found:
             self.questions.append(estimates_question(self.profile, found))
         self.strata = list(label_columns(self.profile, self.columns))
+        return LONG
+
+    def _indirect(self) -> str:
+        """Only a column of that very name is the stratum unasked."""
+        self.design, (self.columns, asked) = (
+            self.kind,
+            indirect_columns(self.profile, self.kind, self.named),
+        )
+        self.questions += asked
+        self.strata = [each for each in self.strata if fold(each) == "stratum"]
         return LONG
 
     def _screening(self, found: Candidates) -> str:
@@ -477,6 +497,8 @@ class Proposal:
             question = column_question(
                 self.profile, "set", "Which column names the matched sets?", free
             )
+        elif recipe.kind in INDIRECT_KINDS and "stratum" not in self.said:
+            question = persons.stratum_question(self.profile, recipe)
         elif recipe.layout == PERSONS and "stratum" not in self.said and recipe.kind != "screening":
             question = (
                 None if "set" in recipe.columns else persons.stratum_question(self.profile, recipe)

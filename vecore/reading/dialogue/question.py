@@ -9,7 +9,8 @@ from vecore.reading.counts.profile import Profile
 # What the user has said, by the fields of `Recipe`, and as `CONFIRMATIONS` and "reference". A field
 # that is missing, or a role that is missing from "columns", is left for the reader to propose.
 Said = Mapping[str, Any]
-CONFIRMATIONS = "new_groups", "new_sheets", "episodes", "uses_dates"  # No keyword stands for them.
+# No keyword stands for these.
+CONFIRMATIONS = "new_groups", "new_sheets", "episodes", "uses_dates", "is_for_others"
 
 
 class Option(NamedTuple):

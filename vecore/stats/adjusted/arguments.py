@@ -20,10 +20,10 @@ def model_fields(records: object, given: Mapping[str, Any]) -> dict[str, Any]:
     if not isinstance(bands, Mapping | None):
         raise InputError(f"bands must be a dictionary, not {type(bands).__name__}.")
     return {name: given[name] for name in ("reference", "missing", "day_first")} | {
-        "adjust": _terms(given["adjust"]),
+        "adjust": checked_terms(given["adjust"]),
         "by": checked_heading("by", given["by"]),
         "bands": {str(name): _starts("bands", starts) for name, starts in (bands or {}).items()},
-        "strata": None if strata is None else tuple(_terms(strata)),
+        "strata": None if strata is None else tuple(checked_terms(strata)),
         "waning_bands": _starts("waning_bands", given["waning_bands"]),
         "cluster": checked_heading("cluster", given["cluster"]),
         "imputations": check_whole("imputations", given["imputations"], *IMPUTATION_LIMITS),
@@ -32,7 +32,7 @@ def model_fields(records: object, given: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _terms(adjust: Any) -> dict[str, str | None]:
+def checked_terms(adjust: Any) -> dict[str, str | None]:
     if isinstance(adjust, Mapping):
         for name, kind in adjust.items():
             check_choice(f"The term {quoted(name)}", kind, TERM_KINDS)

@@ -36,6 +36,8 @@ from vecore.stats.bayesian.share_priors import Accuracy
 from vecore.stats.bayesian.uncertainty import validation_shares
 from vecore.stats.bayesian.without_tests import MOST_WORK, PlainProblem
 from vecore.stats.bias.biases import RECORD, SHARE, STRENGTH, TEST
+from vecore.stats.bias.refitted import RefittedModel
+from vecore.stats.bias.result import BiasResult
 from vecore.stats.result import Result, estimates_as_text
 from vecore.stats.validation.arguments import PerCell
 from vecore.stats.validation.notes import testing_condition
@@ -212,7 +214,7 @@ class BayesianResult(Result):
 
 
 def bayesian_ve(
-    table: pd.DataFrame | AdjustedResult,
+    table: pd.DataFrame | AdjustedResult | BiasResult,
     *,
     beta: PerCell | BetaPrior | PooledPrior = 1.0,
     sensitivity: Accuracy = 1.0,
@@ -245,7 +247,8 @@ def bayesian_ve(
     ----------
     table : pandas.DataFrame or Result
         Counts with `tested` and `positive`, as for `validation_ve`; or a table for `cohort_ve` or
-        `case_control_ve`; or a result of `adjusted_ve` for one group, with no bias set.
+        `case_control_ve`; or a result of `adjusted_ve` for one group, with no bias set; or
+        one `effect` of a result of `community_ve` or `household_ve`.
     beta : float, mapping, BetaPrior or PooledPrior, default 1.0
         β: how many times as likely a true case was to be tested as someone with another illness.
         Fix it as in `validation_ve`, or give a `BetaPrior` or a pool from `pool_priors`. A fixed
@@ -341,16 +344,21 @@ def bayesian_ve(
     draws = check_whole("draws", draws, *DRAW_LIMITS)
     values = sensitivity, specificity, record_sensitivity, record_specificity
     accuracy = dict(zip((*TEST, *RECORD), values, strict=True))
+    is_effect = isinstance(table, BiasResult) and isinstance(table.model, RefittedModel)
     if confounder_share is not None or confounder_ratio != 1:
-        if not isinstance(table, AdjustedResult):
+        if not (is_effect or isinstance(table, AdjustedResult)):
             raise InputError("An unmeasured confounder is for an adjusted result. Leave it out.")
         accuracy |= {SHARE: confounder_share or {}, STRENGTH: confounder_ratio}
     is_plain = isinstance(table, pd.DataFrame) and "tested" not in table
-    if is_plain or isinstance(table, AdjustedResult):
+    if isinstance(table, BiasResult) and not is_effect:
+        raise InputError("Give bayesian_ve the table that this result came from.")
+    if is_plain or isinstance(table, AdjustedResult | BiasResult):
         if sampler == "gibbs":
             raise InputError('The Gibbs sampler is for a table with "tested" and "positive".')
         if isinstance(table, AdjustedResult):
             plain, table = of_adjusted(table)
+        elif isinstance(table, BiasResult):
+            plain, table = table, pd.DataFrame({"group": table.model.counts.groups})
         else:
             plain = uncorrected(table, overall, within_periods, group, reference)
         posed, notes = pose_without_tests(plain, table, beta, accuracy)

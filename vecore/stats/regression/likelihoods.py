@@ -75,6 +75,13 @@ class Regression:
     def information_of(self, rows: Index, coefficients: Array) -> Array:
         return self.of(rows).information(coefficients)
 
+    def information_by(self, clusters: Index, coefficients: Array) -> Array:
+        """Each cluster's part, all at once."""
+        mean = self.means(coefficients)
+        weighted = self.columns.T * (mean * (1 - mean) if self.offset is None else mean)
+        sums = [[np.bincount(clusters, x * y) for x in weighted] for y in self.columns.T]
+        return np.transpose(sums)
+
     def information_slope(self, coefficients: Array, inverse: Array) -> Array:
         mean = self.means(coefficients)
         skew = mean * (1 - mean) * (1 - 2 * mean) if self.offset is None else mean

@@ -1,0 +1,1 @@
+"""What a vaccine does for others: in communities, and in households."""
