@@ -38,7 +38,7 @@ def beta_sliders(section: IndirectSection) -> None:
 
     def slider(row: int, column: int) -> live.Slider:
         cell, now = (found.settings[row], GROUPS[column]), float(section.beta[row, column])
-        where = cell[0] if section.data.kind == COMMUNITY else f"{cell[0]} case"
+        where = cell[0] if section.data.kind == COMMUNITY else f"index {cell[0]}"
         meaning = (
             "how many times likelier someone with the disease was to be tested than someone with "
             "another illness"
@@ -76,7 +76,8 @@ def doubt_buttons(section: IndirectSection) -> None:
         if np.isfinite(ve)
     ]
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        show.aside(*["Contours, tipping points and priors for one effect:"] if known else ())
+        with st.container(width=330):
+            show.aside(*["Contours, tipping points and priors for one effect:"] if known else ())
         for effect in known:
             if widgets.button(
                 f"{effect.name.capitalize()} →",

@@ -156,7 +156,7 @@ def community_study() -> DeltaGenerator:
     place = st.container()
     with st.container(horizontal=True):
         _risk()
-        _number("People followed in a community", "community_size", 100, "Those who are compared.")
+        _number("People in a community", "community_size", 100, "Those who are compared.")
     with st.container(horizontal=True):
         about = (
             "The standard deviation of their true risks over the mean. It is often 0.25 or less."

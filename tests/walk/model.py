@@ -151,7 +151,7 @@ _PAGES = {
         "People in a cluster": "plan.cluster_size",
         "Correlation in a cluster": "plan.correlation",
         "True effect.*": "plan.effect",
-        "People followed in a community": "plan.community_size",
+        "People in a community": "plan.community_size",
         "Variation between communities": "plan.variation",
         r"Disease \(%\)": "plan.attack",
         r"Other illness \(%\)": "plan.other",

@@ -73,11 +73,12 @@ def worked_on(analysis: Analysis) -> tuple[str, ...]:
     # A list that is adjusted must not also be reported, and first, by its crude tally.
     is_adjusted = ADJUSTED.is_worked_on and ADJUSTED.is_worked_on(analysis)
     adjusted = [analysis.table(PEOPLE_SLOT).name] if is_adjusted else []
-    adjusted += [analysis.data.name] if DoubtedEffect(analysis).is_offered else []
 
     def is_changed(kind: AnalysisType) -> bool:
         if kind.is_worked_on:
             return kind.is_worked_on(analysis)
+        if kind is ESTIMATE and DoubtedEffect(analysis).is_offered:
+            return False
         data = kind.slot and analysis.table(kind.slot)
         reported_elsewhere = adjusted if kind.slot is MAIN_SLOT else [analysis.data.name]
         if data and (data.is_recounted or not (data.sample or data.name in reported_elsewhere)):

@@ -25,8 +25,8 @@ from vecore.tables.checks import check_table
 from vecore.tables.indirect import GROUPS
 
 _ONLY_A_TALLY = Caution(
-    "This table adds up the two sides of one effect. Its own estimate takes people as independent, "
-    "so report the one from the Indirect page."
+    "This table adds up the two sides of one effect. The Estimate page takes its people as "
+    "independent, so do not report that interval."
 )
 
 
@@ -45,7 +45,7 @@ def sides_table(data: Dataset, found: Effects, effect: Effect) -> Dataset:
 
 
 class DoubtedEffect(Doubted):
-    name, title = "indirect", "The effect, with its clusters"
+    name, title = "indirect", "The effect from the Indirect page"
     follows = ("indirect.control_vaccine",)
     ignores = ("estimate.overall", "estimate.within_periods", "estimate.beta.ranges")
 

@@ -49,11 +49,9 @@ class PlainPlan(Section):
         goal = {"power": power} if width is None else {"width": width}
         self.arguments: dict[str, Any] = {"ve": choices.expected_ve, **goal, **own, "level": level}
         needed = sample_size(choices.study, **self.arguments)
-        size = (
-            f"{needed:,} people in each group"
-            if is_cohort
-            else f"{plural(needed, 'case')} and {plural(math.ceil(needed * choices.controls), 'control')}"
-        )
+        controls = plural(math.ceil(needed * choices.controls), "control")
+        size = f"{plural(needed, 'case')} and {controls}"
+        size = f"{needed:,} people in each group" if is_cohort else size
         self.goal = (
             f"for {round_percent(choices.power)} power to show that VE is above 0%"
             if choices.for_power
@@ -93,14 +91,11 @@ class PlainPlan(Section):
                 return []
             cases = data.table["cases"][data.table["group"].isin(groups_of(self.analysis))].sum()
             more = math.ceil(cases * (times_as_large(ve, lower, upper, self.choices.width) - 1))
-            which = result.title[0].lower() + result.title[1:]
-            now = f"{data.name} has {count(cases)} cases, and {which} is {estimate(ve, lower, upper)}."
+            now = f"{data.name} has {count(cases)} cases, and a VE of {estimate(ve, lower, upper)}."
             if more <= 0:
                 return [f"{now} That interval is narrow enough already."]
             rest = "controls" if "controls" in data.table else "people"
-            return [
-                f"{now} For that width it needs about {more:,} more cases, with {rest} in proportion."
-            ]
+            return [f"{now} That width needs about {more:,} more, with {rest} in proportion."]
         return []
 
     def more(self) -> Details:
@@ -111,10 +106,12 @@ class PlainPlan(Section):
         given = (
             f"a risk of {round_percent(choices.risk)} in the unvaccinated and groups of equal size"
             if choices.study == COHORT
-            else f"{number(choices.controls)} controls for each case, {round_percent(choices.control_coverage)} of them vaccinated"
+            else f"{number(choices.controls)} controls for each case, "
+            f"{round_percent(choices.control_coverage)} of them vaccinated"
         )
         clusters = (
-            f" It allows for clusters of {choices.cluster_size:,}, with a correlation of {choices.correlation:g}."
+            f" It allows for clusters of {choices.cluster_size:,}, "
+            f"with a correlation of {choices.correlation:g}."
             if choices.cluster_size > 1
             else ""
         )
@@ -142,7 +139,8 @@ class CommunityPlan(Section):
         *sizes, needed = np.ceil(communities_needed(effects, *given)).astype(int)
         self.headline = (
             f"You need {plural(needed, 'community', 'communities')} in each arm, for "
-            f"{round_percent(choices.power)} power to show an effect of {round_percent(choices.effect)}."
+            f"{round_percent(choices.power)} power to show an effect of "
+            f"{round_percent(choices.effect)}."
         )
         self.curve = pd.DataFrame({"effect": effects[:-1], "communities": sizes})
         self.figure = size_curve(

@@ -4,6 +4,7 @@ A cell is a setting (the arm, or the index case's status) and a group. Each has 
 first.
 """
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -40,7 +41,8 @@ class Effect(NamedTuple):
 
 
 def _shortened(side: str) -> str:
-    return side.removeprefix("the ").replace(" of the ", ", ").removesuffix(" arm")
+    side = side.removeprefix("the ").removeprefix("contacts where ").replace(" of the ", ", ")
+    return re.sub(r"^contacts of an? (\w+) case$", r"\1 index case", side).removesuffix(" arm")
 
 
 class Effects(ABC):

@@ -47,7 +47,7 @@ class Households(Effects):
             "total",
             cells((0, 0)),
             cells((1, 1)),
-            ("contacts where both are vaccinated", "contacts where neither is"),
+            ("contacts where both are vaccinated", "contacts where neither is vaccinated"),
         ),
     )
 

@@ -63,11 +63,9 @@ def effects_sentence(rows: pd.DataFrame, level: float, has_tests: bool, has_beta
     ]
     if not parts:
         return "No effect can be estimated. The notes say why."
-    openings = [
-        "against confirmed disease" if has_tests else "",
-        "at the β that was set" if has_beta else "",
-    ]
-    opening = ", and ".join(filter(None, openings))
+    opening = (
+        "at the β that was set" if has_beta else "against confirmed disease" if has_tests else ""
+    )
     sentence = f"{opening}, {listing(parts)}." if opening else f"{listing(parts)}."
     return sentence[0].upper() + sentence[1:]
 

@@ -134,7 +134,7 @@ def times_as_large(ve: float, lower: float, upper: float, width: float) -> float
 def communities_needed(
     effect: Array, risk: float, people: float, variation: float, power: float, level: float
 ) -> Array:
-    """In each arm, by Hayes and Bennett (1999). `variation` is that of the communities' true risks."""
+    """In each arm, by Hayes and Bennett (1999). `variation` is the true risks' coefficient."""
     risks = np.array([risk + 0 * effect, risk * (1 - effect)])
     variance = (risks * (1 - risks) / people + (variation * risks) ** 2).sum(axis=0)
     z = critical_value(level) + ndtri(power)
