@@ -8,6 +8,7 @@ from playwright.async_api import Browser, Locator, Page, async_playwright
 
 from tests.browser.harness import find_chromium, serving
 from vecore.base.paths import APP_FOLDER
+from vecore.stats.simulations.trials import community_trial
 
 # Run from the project's folder, so that Streamlit finds our settings.
 PLAIN = [
@@ -19,6 +20,7 @@ MOUSE_HERTZ = 125  # An ordinary USB mouse, which does not wait for the page.
 TWO_DRAWN = "document.querySelectorAll('.js-plotly-plot .contourlayer:has(.contour)').length >= 2"
 DIAMONDS = "[...document.querySelectorAll('.js-plotly-plot')].map(plot => plot.data.at(-1).x[0])"
 TEST_NEGATIVE, LIST = "Influenza, test-negative", "Simulated test-negative list"
+COHORT, TRIAL = "Simulated cohort with dates", community_trial(100, 0).to_csv(index=False)
 # Each page, with what to click first and which of its sliders to drag.
 PAGES = {
     "sensitivity": ("sensitivity", None, 2),
@@ -30,6 +32,8 @@ PAGES = {
     "over_time": ("over_time", None, 0),
     "screening, error": ("screening", "Wrong coverage", 0),
     "screening, one row": ("screening", "One row, typed in", 2),
+    "adjusted, follow-up": ("adjusted", COHORT, 0),
+    "indirect, 200 communities": ("indirect", TRIAL, 0),
     "plan": ("plan", None, 0),
     "elicitation": ("elicitation", None, 0),
     **{f"lesson {n}": (f"learn?lesson={n}", None, 1) for n in range(1, 8)},
@@ -122,9 +126,14 @@ async def main() -> None:
                 if not name.startswith(tuple(sys.argv[1:]) or ""):
                     continue
                 page = await loaded(browser, f"{address}/{path}", "window.vecoreLive")
-                if button in (TEST_NEGATIVE, LIST):
+                if button == TRIAL:
+                    file = {"name": "trial.csv", "mimeType": "text/csv", "buffer": TRIAL.encode()}
+                    await page.locator("input[type=file]").first.set_input_files(file)
+                    await page.get_by_text("200 communities").first.wait_for()
+                    await asyncio.sleep(2)
+                if button in (TEST_NEGATIVE, LIST, COHORT):
                     await page.get_by_role("combobox", name="Table").click()
-                if button:
+                if button and button != TRIAL:
                     await page.get_by_text(button, exact=True).click()
                     await asyncio.sleep(2)
                 if name.endswith("the test"):

@@ -24,7 +24,7 @@ SCENARIOS = {
 }
 
 
-def coverage(trials: int = 2000) -> None:
+def coverage(trials: int = 1000) -> None:
     for name, settings in SCENARIOS.items():
         indirect = settings.get("indirect", 0.25)
         true = 1 - np.array([0.4, 1 - indirect, 0.4 * (1 - indirect), 0.7 * (1 - indirect)])
@@ -41,7 +41,7 @@ def coverage(trials: int = 2000) -> None:
             )
     for name, settings in {"confirmed": {}, "some tested": {"other": 0.1, "tested": 0.4}}.items():
         for size in (100, 1000):
-            studies = (household_study(size, seed, **settings) for seed in range(trials // 4))
+            studies = (household_study(size, seed, **settings) for seed in range(trials // 2))
             rows = np.array([vecore.household_ve(x).table[["lower", "upper"]] for x in studies])
             held = (rows[..., 0] <= [0.5, 0.4, 0.7]) & (rows[..., 1] >= [0.5, 0.4, 0.7])
             print(f"{size} households, {name}: covered {held.mean(axis=0).round(3)}", flush=True)

@@ -60,7 +60,7 @@ def test_one_effect_is_doubted_with_its_own_interval(app):
 
 
 def test_the_lessons_bring_their_data(app):
-    for lesson, name in (("3", "16 communities"), ("5", "600 households")):
+    for lesson, name in (("3", "16 communities"), ("4", "600 households")):
         app.run("pages/learn.py").set("button_group", "Lesson", lesson).click(
             "Analyse one simulated study like these →"
         )

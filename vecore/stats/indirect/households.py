@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Array, Mask
+from vecore.base.arrays import Array, Mask, geometric_mean
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, plural
@@ -56,7 +56,8 @@ class Households(Effects):
         if self.totals[0].sum() > _MOST_CONTACTS:
             raise InputError(f"There are over {_MOST_CONTACTS:,} contacts. Check the counts.")
         _, cases, tested, _ = self.totals
-        if (untested := (cases > 0) & (tested == 0)).any():
+        self._untested = (cases > 0) & (tested == 0)
+        if (untested := self._untested & (tested.sum(axis=0) == 0)).any():
             raise InputError(
                 f"None of the ill were tested among {self.named(untested)}, so nothing tells how "
                 "many had the disease. Leave out the tests, to see any illness."
@@ -78,7 +79,12 @@ class Households(Effects):
         check_outcome_varies(people)
         self._cell = cell = cell[listed.selection.kept]
         if self.has_tests:
-            people = replace(people, strata=index_cases._replace(codes=cell // 2))
+            strata = (
+                Levels(0 * cell, [""])
+                if self._untested.any()
+                else index_cases._replace(codes=cell // 2)
+            )
+            people = replace(people, strata=strata)
         self.model = Model(
             people, people.terms, np.column_stack([cell % 2 == 0, cell < 2]), cell // 2
         )
@@ -93,9 +99,13 @@ class Households(Effects):
     def cell_name(self, setting: int, group: int) -> str:
         return f"the {GROUPS[group]} contacts of {GROUPS[setting]} cases"
 
+    def _of_cells(self, beta: Array) -> Array:
+        """As `TestedCells` has them."""
+        return geometric_mean(beta)[None, ::-1] if self._untested.any() else beta[:, ::-1]
+
     def _fit(self, beta: Array) -> Fit:
         if self._tested:
-            return Fit(self.model, (self._tested, beta[:, ::-1]))
+            return Fit(self.model, (self._tested, self._of_cells(beta)))
         if (beta == 1).all():
             return self._plain
         people = self.model.people
@@ -120,7 +130,7 @@ class Households(Effects):
     def notes(self, beta: Array) -> list[str]:
         fit, people = self._fit(beta), self.model.people
         sparse = (
-            (x for x in self._tested.notes(beta[:, ::-1]) if "fewer than" in x)
+            (x for x in self._tested.notes(self._of_cells(beta)) if "fewer than" in x)
             if self._tested
             else ()
         )
@@ -147,6 +157,11 @@ class Households(Effects):
             yield f"There is no estimate of {effect_title(effect.name)}, nor of the total: {cause}."
 
     def _model_notes(self, fit: Fit, beta: Array) -> Iterator[str]:
+        if self._untested.any():
+            yield Caution(
+                f"None of the ill were tested among {self.named(self._untested)}. So tests stand "
+                "for all contacts of their group, which pulls VE against infectiousness toward 0."
+            )
         if self.model.people.clusters is None:
             yield Caution(
                 "The table does not say which contacts share a household, so the intervals take "
@@ -155,7 +170,7 @@ class Households(Effects):
         if (self.totals[3] >= 5).all() and not fit.penalty:
             # The product of the two statuses is 0 if each acts alike whatever the other is.
             both = np.column_stack([self.model.exposure, self._cell == 0])
-            tested = (self._tested, beta[:, ::-1]) if self._tested else None
+            tested = (self._tested, self._of_cells(beta)) if self._tested else None
             wider = Fit(replace(fit.model, exposure=both), tested)
             if wider.is_estimable.all() and wider.coefficients.wald_p_value(np.eye(3)[2:]) < 0.01:
                 yield Caution(
