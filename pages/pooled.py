@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import options, page_layout, show
+from pages.parts import options, page_layout, pooling, show
 from pages.parts.data_panel import table_panel
 from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.pooled import POOLED
@@ -20,5 +20,6 @@ with page_layout.answering(sentence, POOLED):
     show_answer(section, *answer.columns(2, gap="medium"))
 with st.container(horizontal=True, key="wrapping"):
     options.level()
+pooling.sites_files()
 show.notes(analysis.table(ESTIMATES_SLOT).assumed, "Assumed in reading it")
 show_code(section)

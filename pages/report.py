@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from pages.parts import autosave, page_layout, show, state, widgets
+from pages.parts import autosave, page_layout, paper, show, state, widgets
 from pages.parts.changed import changed_from_defaults
 from pages.parts.computing import remember
 from pages.parts.state import Control
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import ANALYSES, TITLES, reported, sections, worked_on
+from vecore.analyses.paper.section import heading_of
 from vecore.base.wording import listing
 from vecore.display.html import report_html
 from vecore.display.phrases import joined
@@ -72,10 +73,20 @@ with show.reported_progress():
 if found:
     with downloads:
         about = "One HTML file that opens offline, and prints. It holds the tables of counts."
-        show.download_file("Report", "report.html", lambda: report_html(found), about, primary=True)
+        show.download_file(
+            "Report",
+            "report.html",
+            lambda: report_html(found, heading_of(analysis, found)),
+            about,
+            primary=True,
+        )
+        paper.word_button(analysis, names)
         show.download_file(
             "Workbook", "results.xlsx", lambda: workbook(found), "All result tables."
         )
+with st.expander("The report's title"):
+    paper.words(with_labels=False)
+paper.changes(analysis, names)
 for kind, section in zip((x for x in ANALYSES if x.name in names), found, strict=True):
     st.subheader(
         section.title + (f": {show.literal(section.data.name)}" if section.data else ""),

@@ -1,6 +1,7 @@
 """Keeping the work: as a file, and as a copy in the user's own browser."""
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -18,7 +19,8 @@ from vecore.analyses.adjusted.fitting import Fitted, fitted, inputs_of, model_in
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import TITLES, worked_on
 from vecore.analyses.history import History
-from vecore.analyses.saved_result import SavedResult
+from vecore.analyses.paper import estimates
+from vecore.analyses.paper.choices import PaperChoices, PaperResult
 from vecore.analyses.work import Work
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, plural, shortened
@@ -52,7 +54,7 @@ class _Link:
     number: int = 0  # Of the copy.
     unstored: dict[int, Meeting] = field(default_factory=dict)  # In the last copies, by number.
     # Each list's last results, with their inputs. The copy holds them in the place of its rows.
-    results: WeakKeyDictionary[Dataset, tuple[object, SavedResult]] = field(
+    results: WeakKeyDictionary[Dataset, dict[type, tuple[object, object]]] = field(
         default_factory=WeakKeyDictionary
     )
 
@@ -143,24 +145,48 @@ def _stop_waiting() -> None:
     _link().waits, _link().lost = False, ()
 
 
+# By the record that holds a result: the choices for which it is true.
+_INPUTS: dict[type, Callable[[Analysis], object]] = {
+    AdjustedChoices: model_inputs,
+    PaperChoices: lambda analysis: estimates.inputs_of(analysis)[1:],
+}
+
+
 def kept_fit(analysis: Analysis) -> Fitted:
-    """If the copy was sent before these results were known, the page runs again."""
     with show.reported_progress():
         fit = remember("adjusted fit", inputs_of(analysis), partial(fitted, analysis), shared=True)
-    link, data = _link(), analysis.table(PEOPLE_SLOT)
-    if not data.sample and data.persons and link.results.get(data, (0, 0))[1] is not fit.result:
-        link.results[data], link.source = (model_inputs(analysis), fit.result), None
-        st.rerun()
+    _keep(analysis, AdjustedChoices, fit.result)
     return fit
+
+
+def kept_paper(analysis: Analysis) -> PaperResult:
+    with show.reported_progress():
+        work_out = partial(estimates.paper_result, analysis)
+        result = remember("paper", estimates.inputs_of(analysis), work_out, shared=True)
+    _keep(analysis, PaperChoices, result)
+    return result
+
+
+def _keep(analysis: Analysis, record: type, result: object) -> None:
+    """If the copy was sent before this result was known, the page runs again."""
+    link, data = _link(), analysis.table(PEOPLE_SLOT)
+    if data.sample or not data.persons:
+        return
+    if (known := link.results.setdefault(data, {})).get(record, (None, None))[1] is not result:
+        known[record], link.source = (_INPUTS[record](analysis), result), None
+        st.rerun()
 
 
 def _with_results(work: Work) -> Work:
     def completed(analysis: Analysis) -> Analysis:
         if (data := analysis.table(PEOPLE_SLOT)).persons is None:
             return analysis
-        inputs, result = _link().results.get(data, (None, None))
-        is_current = inputs == model_inputs(analysis)
-        return analysis.choosing(AdjustedChoices, result=result if is_current else None)
+        for record, inputs_now in _INPUTS.items():
+            inputs, result = _link().results.get(data, {}).get(record, (None, None))
+            analysis = analysis.choosing(
+                record, result=result if inputs == inputs_now(analysis) else None
+            )
+        return analysis
 
     set_aside = (each._replace(analysis=completed(each.analysis)) for each in work.set_aside)
     return replace(work, analysis=completed(work.analysis), set_aside=tuple(set_aside))

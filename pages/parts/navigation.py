@@ -21,18 +21,20 @@ _GOALS = {
     "Doubt it": ("sensitivity", "bayesian"),
     "Ask experts": ("elicitation",),
     "Plan and teach": ("plan", "learn"),
-    "Share": ("report",),
+    "Share": ("paper", "report"),
 }
 _NEXT = {
     "adjusted": "adjust for age, site and time",
     "over_time": "follow it over the season",
     "sensitivity": "see what bias would do",
     "bayesian": "allow for bias in the interval",
+    "paper": "make the paper's tables",
     "report": "make the report",
 }
 _NEEDS = {
     "people": "a row for each person",
     "adjusted": "a row for each person",
+    "paper": "a row for each person",
     "over_time": "weekly counts, or files of people and visits",
     "screening": "cases by vaccination, and the population's coverage",
     "pooled": "estimates by site or season, with their limits",
@@ -127,6 +129,8 @@ def _next_step(title: str, data: Dataset, able: list[str]) -> str | None:
         return next((each for each in (*wanted, "sensitivity") if each in able), "report")
     if title == TITLES["people"]:
         return "adjusted"
+    if title == TITLES["adjusted"]:
+        return "paper"
     if title == TITLES["sensitivity"] and "bayesian" in able:
         return "bayesian"
     return "report"

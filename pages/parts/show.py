@@ -21,6 +21,8 @@ from vecore.tables.schema import LABEL_COLUMNS
 
 _MOST_ROWS = 500
 _TYPES = {
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+    "R": "text/plain",
     "csv": "text/csv",
     "html": "text/html",
     "json": "application/json",

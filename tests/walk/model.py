@@ -10,7 +10,7 @@ from tests.builders import counts, flipped
 
 SLOTS = {
     "main": ("estimate", "sensitivity", "bayesian", "elicitation"),
-    "adjusted": ("adjusted",),
+    "adjusted": ("adjusted", "paper"),
     "screening": ("screening",),
     "season": ("over_time",),
     "indirect": ("indirect",),
@@ -18,6 +18,7 @@ SLOTS = {
 SLOT_OF_PAGE = {
     "adjusted": "adjusted",
     "people": "adjusted",
+    "paper": "adjusted",
     "screening": "screening",
     "over_time": "season",
     "pooled": "estimates",
@@ -134,6 +135,17 @@ _PAGES = {
         "Seed": "over_time.seed",
         "Interval": "over_time.interval",
         r"First day|Last day|Lag \(days\)|Main season": "tables.season",
+    },
+    "paper": {
+        "Outcomes": "paper.outcomes",
+        "A row for each value of|Bands start at|Or a population called|Who is in it": NOTHING,
+        "Add th.*|.* ✕": "paper.populations",
+        "Fewest cases": "paper.least_cases",
+        "Fewest in a group": "paper.least_vaccinated",
+        "Also describe": "paper.described",
+        "Hide counts under": "paper.hide_below",
+        "The vaccine|The disease|VE stands for": "paper.vaccine paper.disease paper.is_trial",
+        "Name for .*": "paper.labels",
     },
     "indirect": {
         "β, .*": "indirect.betas",

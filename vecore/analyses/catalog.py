@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from vecore.analyses.adjusted import ADJUSTED
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
+from vecore.analyses.adjusted.doubted import DoubtedAdjusted
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.bayesian import BAYESIAN
@@ -13,6 +14,8 @@ from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.indirect import INDIRECT
 from vecore.analyses.indirect.doubted import DoubtedEffect
 from vecore.analyses.over_time import OVER_TIME
+from vecore.analyses.paper import PAPER
+from vecore.analyses.paper.choices import PaperChoices
 from vecore.analyses.people import PEOPLE
 from vecore.analyses.plan import PLAN
 from vecore.analyses.pooled import POOLED
@@ -26,6 +29,7 @@ ANALYSES = (
     ESTIMATE,
     ADJUSTED,
     PEOPLE,
+    PAPER,
     SENSITIVITY,
     BAYESIAN,
     ELICITATION,
@@ -94,6 +98,21 @@ def reported(analysis: Analysis) -> tuple[str, ...]:
     if analysis.sections is not None:
         return analysis.sections
     return worked_on(analysis) or (ANALYSES[0].name,)
+
+
+def in_a_paper(analysis: Analysis) -> tuple[str, ...]:
+    """For a Word file: the user's pick; or for a list of people, its paper and the biases first."""
+    data, names = analysis.table(PEOPLE_SLOT), reported(analysis)
+    has_paper = data.persons or analysis.of(PaperChoices).result
+    if analysis.sections is not None or not has_paper or (data.sample and PAPER.name not in names):
+        return names
+    biases = [SENSITIVITY.name] if DoubtedAdjusted(analysis).is_offered else []
+    repeated = (
+        PEOPLE.name,
+        ADJUSTED.name,
+        *([ESTIMATE.name] if data.name == analysis.data.name or not worked_on(analysis) else []),
+    )
+    return tuple(dict.fromkeys([PAPER.name, *biases, *(x for x in names if x not in repeated)]))
 
 
 def sections(analysis: Analysis, names: Collection[str]) -> list[Section]:

@@ -9,6 +9,7 @@ from vecore.cli.arguments import parser
 from vecore.cli.estimate_command import estimate
 from vecore.cli.launch import serve
 from vecore.cli.output import prepare_streams, say
+from vecore.cli.pool_command import pool
 from vecore.cli.report_command import report
 from vecore.rooms.addresses import is_loopback
 
@@ -18,7 +19,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser().parse_args(arguments)
     try:
         if options.command:
-            say((estimate if options.command == "estimate" else report)(options), sys.stdout)
+            say(
+                {"estimate": estimate, "report": report, "pool": pool}[options.command](options),
+                sys.stdout,
+            )
         else:
             if not is_loopback(options.host):
                 print("Anyone who can reach this machine can use the dashboard.", file=sys.stderr)

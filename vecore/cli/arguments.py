@@ -23,7 +23,10 @@ def parser() -> argparse.ArgumentParser:
     report = commands.add_parser(
         "report", help="write the report of a table or a saved analysis", allow_abbrev=False
     )
-    report.add_argument("-o", "--output", type=Path, required=True, metavar="REPORT.html")
+    about = "a Word file (.docx), a web page (.html), a workbook (.xlsx) or a script for R (.R)"
+    report.add_argument("-o", "--output", type=Path, required=True, metavar="REPORT", help=about)
+    pool = commands.add_parser("pool", help="pool sites' saved analyses", allow_abbrev=False)
+    pool.add_argument("files", type=Path, nargs="+", metavar="ANALYSIS.json")
     for command in (estimate, report):
         about = "an analysis to include; may be repeated; default: those that were worked on"
         command.add_argument("--section", choices=TITLES, action="append", help=about)
@@ -41,6 +44,10 @@ def parser() -> argparse.ArgumentParser:
 
 def _analysis_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", type=Path, metavar="FILE")
+    about = "write the analysis that these flags describe, without the rows of people"
+    command.add_argument("--save", type=Path, metavar="ANALYSIS.json", help=about)
+    about = "run the saved analysis on this file, and say what changed"
+    command.add_argument("--data", type=Path, metavar="FILE", help=about)
     command.add_argument("--group", metavar="G", help="the vaccinated group; default: each in turn")
     command.add_argument("--reference", metavar="R", help="the comparison group")
     command.add_argument(

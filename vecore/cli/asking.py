@@ -6,6 +6,7 @@ from functools import partial
 
 from vecore.analyses.adjusted import flags as adjusting
 from vecore.analyses.flags import share_in
+from vecore.analyses.paper import flags as paper_flags
 from vecore.base.errors import InputError
 from vecore.cli import preparing_flags
 from vecore.cli.output import say
@@ -20,6 +21,7 @@ _PASSED_ON = (
     *("output", "section", "group", "overall", "interval", "beta", "level", "encoding"),
     *("worksheet", "population", "adjust_for_period", "day_first"),
     *("control_vaccine", "co_primary_days", "secondary_days"),
+    *("save", *paper_flags.FLAGS),
     *(*adjusting.FLAGS, *preparing_flags.FLAGS),
 )
 

@@ -7,12 +7,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import ANALYSES, sections
+from vecore.analyses.changes import Changes
 from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing
-from vecore.cli.output import say, writes_to_file
-from vecore.cli.requests import requested
-from vecore.display.section import Section
+from vecore.cli.output import say, showing_progress, writes_to_file
+from vecore.cli.requests import requested, save_if_asked
+from vecore.display.section import NoResult, Section
 from vecore.stats.result import as_plain_text
 from vecore.tables.export import to_csv
 
@@ -20,7 +22,19 @@ from vecore.tables.export import to_csv
 def estimate(options: argparse.Namespace) -> str:
     if options.worksheet and not options.csv:
         raise InputError("--worksheet chooses the numbers for --csv. Add that flag.")
-    analyses, names = requested(options)
+    with showing_progress():
+        analyses, names, saved = requested(options)
+        if saved:
+            found = sections(analyses[0], names)
+            if failed := [section for section in found if isinstance(section, NoResult)]:
+                raise InputError(*(note for section in failed for note in section.notes))
+            say(f"{Changes(saved, analyses[0], found).as_text()}\n", sys.stderr)
+        text = _text(analyses, names, options)
+        save_if_asked(analyses, options)
+    return text
+
+
+def _text(analyses: list[Analysis], names: Sequence[str], options: argparse.Namespace) -> str:
     kinds = [each for each in ANALYSES if each.name in names]
     if len(kinds) == 1:
         found = [kinds[0].section(analysis) for analysis in analyses]

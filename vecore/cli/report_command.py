@@ -1,43 +1,59 @@
 """`vecore report`: the report of a table or a saved analysis, with no server."""
 
 import argparse
-import os
-from contextlib import suppress
-from pathlib import Path
+import sys
+from collections.abc import Callable
 
+from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import sections
+from vecore.analyses.changes import Changes
+from vecore.analyses.paper.r_script import r_script
+from vecore.analyses.paper.section import heading_of
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
-from vecore.cli.requests import requested
+from vecore.cli.output import check_not_input, say, showing_progress, write_whole
+from vecore.cli.requests import WORD, requested, save_if_asked
 from vecore.display.html import report_html
-from vecore.display.section import NoResult
+from vecore.display.section import NoResult, Section
+from vecore.display.workbook import workbook
+
+
+def _html(analysis: Analysis, found: list[Section]) -> bytes:
+    return report_html(found, heading_of(analysis, found)).encode(errors="replace")
+
+
+def _word(analysis: Analysis, found: list[Section]) -> bytes:
+    from vecore.display.word import word_file  # Slow to import.
+
+    return word_file(found, heading_of(analysis, found))
+
+
+_R = ".r"
+_WRITERS: dict[str, Callable[[Analysis, list[Section]], bytes]] = {
+    **dict.fromkeys((".html", ".htm", ""), _html),
+    WORD: _word,
+    ".xlsx": lambda _, found: workbook(found),
+    _R: lambda analysis, _: r_script(analysis).encode(),
+}
 
 
 def report(options: argparse.Namespace) -> str:
-    with suppress(OSError):
-        if options.output.samefile(options.file):
-            raise InputError("The report would overwrite its input. Give -o another name.")
-    analyses, names = requested(options)
-    found = [section for analysis in analyses for section in sections(analysis, names)]
-    if all(isinstance(section, NoResult) for section in found):
-        raise InputError(*(note for section in found for note in section.notes))
-    _write_whole(options.output, report_html(found))
-    return f"Wrote {options.output}: {listing(dict.fromkeys(x.title for x in found), most=9)}."
-
-
-def _write_whole(path: Path, text: str) -> None:
-    """Written beside the target first, so that a failure leaves no part of a report behind."""
-    partial = path.parent / f".vecore-{os.getpid()}.part"
-    try:
-        if path.exists() and not path.is_file():
-            raise OSError("it is not a file")
-        partial.write_text(text, encoding="utf-8", errors="replace")
-        partial.replace(path)
-    except OSError as error:
+    if (ending := options.output.suffix.lower()) not in _WRITERS:
         raise InputError(
-            f"{quoted(path, 200)} cannot be written: {error.strerror or error}. Give -o another "
-            "path."
-        ) from None
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+            f"A report cannot be written as {quoted(ending)}. Let -o end in .docx, .html, "
+            f".xlsx or .R."
+        )
+    check_not_input("-o", options.output, options)
+    with showing_progress():
+        analyses, names, saved = requested(options)
+        found = [] if ending == _R else [x for each in analyses for x in sections(each, names)]
+        failed = [section for section in found if isinstance(section, NoResult)]
+        # A protocol that has lost a part is another analysis.
+        if failed and (saved or len(failed) == len(found)):
+            raise InputError(*(note for section in failed for note in section.notes))
+        if saved and found:
+            say(f"{Changes(saved, analyses[0], found).as_text()}\n", sys.stderr)
+        write_whole("-o", options.output, _WRITERS[ending](analyses[0], found))
+        save_if_asked(analyses, options)
+    titles = listing(dict.fromkeys(each.title for each in found), most=9) or "a script for R"
+    return f"Wrote {options.output}: {titles}."

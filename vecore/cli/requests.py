@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from vecore.analyses.adjusted import ADJUSTED
 from vecore.analyses.adjusted import flags as adjusting
@@ -12,10 +13,21 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.adjusted.doubted import doubting_adjusted
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.bayesian.choices import BayesChoices
-from vecore.analyses.catalog import ANALYSES, analyses_of, new_analysis, reported, slot_for
+from vecore.analyses.catalog import (
+    ANALYSES,
+    analyses_of,
+    in_a_paper,
+    new_analysis,
+    reported,
+    slot_for,
+)
 from vecore.analyses.estimate import ESTIMATE
+from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.analyses.over_time.choices import SEASON_SLOT, is_plain_by_period
+from vecore.analyses.paper import PAPER
+from vecore.analyses.paper import flags as paper_flags
 from vecore.analyses.people import PEOPLE
+from vecore.analyses.protocol import on_file
 from vecore.analyses.sensitivity import SENSITIVITY
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
@@ -23,8 +35,9 @@ from vecore.base.wording import listing
 from vecore.cli import preparing_flags
 from vecore.cli.analysis_flags import with_flags
 from vecore.cli.asking import settled
-from vecore.cli.output import say
+from vecore.cli.output import check_not_input, say, write_whole
 from vecore.cli.reading_flags import keywords_of
+from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.keywords import drafted
 from vecore.reading.read import (
@@ -32,34 +45,65 @@ from vecore.reading.read import (
     file_content,
     without_idle_strata,
 )
-from vecore.saved.file import looks_saved, reopen
+from vecore.saved.file import looks_saved, reopen, save
 from vecore.tables.groups import choose_groups, choose_reference
 from vecore.tables.said_back import said_back
 from vecore.tables.schema import INDIRECT_KINDS
 
-_NOT_FOR_TABLES = {
-    "port",
-    "host",
-    "no_browser",
-    "command",
-    "file",
-    "output",
-    "section",
-    "csv",
-    "worksheet",
-}
+WORD = ".docx"
+_NOT_FOR_TABLES = {"port", "host", "no_browser", "command", "file", "output", "section", "csv"}
+_NOT_FOR_TABLES |= {"worksheet", "save", "data", *paper_flags.FLAGS}
 
 
-def requested(options: argparse.Namespace) -> tuple[list[Analysis], Sequence[str]]:
-    """An analysis for each group to compare, and the names of the sections to show of each."""
-    if looks_saved(content := file_content(options.file)):
-        given = (value for flag, value in vars(options).items() if flag not in _NOT_FOR_TABLES)
-        if any(given) or options.adjust_for_period is not None or adjusting.asks_to_adjust(options):
-            raise InputError(
-                "A saved analysis holds its own choices. Leave out the flags for tables."
-            )
-        analysis = reopen(content)
-        return [analysis], options.section or reported(analysis) or [ESTIMATE.name]
+class Requested(NamedTuple):
+    analyses: list[Analysis]  # One for each group to compare.
+    names: Sequence[str]  # Of the sections to show of each.
+    saved: Analysis | None = None  # As it was, where it is run on another file.
+
+
+def requested(options: argparse.Namespace) -> Requested:
+    content = file_content(options.file)
+    return _of_saved(content, options) if looks_saved(content) else _of_table(content, options)
+
+
+def save_if_asked(analyses: Sequence[Analysis], options: argparse.Namespace) -> None:
+    if not options.save:
+        return
+    if not looks_saved(file_content(options.file)):
+        check_not_input("--save", options.save, options)
+    if (
+        len({each.of(EstimateChoices).group for each in analyses}) > 1
+        and analyses[0].table(PEOPLE_SLOT).sample
+    ):
+        raise InputError("A saved analysis is for one vaccinated group. Name it with --group.")
+    analysis = (
+        replace(analyses[0], sections=tuple(options.section)) if options.section else analyses[0]
+    )
+    write_whole("--save", options.save, save(analysis).encode(errors="replace"))
+    say(f"Saved the analysis as {options.save}, without the rows of people.", sys.stderr)
+
+
+def _ending(options: argparse.Namespace) -> str:
+    return options.output.suffix.lower() if options.command == "report" else ""
+
+
+def _of_saved(content: bytes, options: argparse.Namespace) -> Requested:
+    others = _NOT_FOR_TABLES | ({"encoding"} if options.data else set())
+    given = (value for flag, value in vars(options).items() if flag not in others)
+    if any(given) or options.adjust_for_period is not None or adjusting.asks_to_adjust(options):
+        raise InputError("A saved analysis holds its own choices. Leave out the flags for tables.")
+    analysis = saved = reopen(content)
+    if options.data:
+        analysis = on_file(saved, options.data.name, file_content(options.data), options.encoding)
+    # What was worked on is judged from the saved table, whose proposals can differ.
+    names = options.section or (in_a_paper if _ending(options) == WORD else reported)(saved)
+    analysis = paper_flags.with_paper_flags(analysis, options)
+    return Requested([analysis], names or [ESTIMATE.name], saved if options.data else None)
+
+
+def _of_table(content: bytes, options: argparse.Namespace) -> Requested:
+    if options.data:
+        raise InputError(f"--data runs a saved analysis, and {options.file.name} is a table.")
     data, *others = _read(options, content)
     slot = _slot(data, options)
     names = [each.name for each in analyses_of(slot)]  # Any other would show a sample.
@@ -71,7 +115,27 @@ def requested(options: argparse.Namespace) -> tuple[list[Analysis], Sequence[str
     analyses = [x for each in (data, *others) for x in with_flags(each, slot, options)]
     if slot.needs_rows and SENSITIVITY.name in (options.section or ()):
         analyses = [x.using(BayesChoices()) for each in analyses for x in doubting_adjusted(each)]
-    return analyses, options.section or [first]
+    if is_paper := slot.needs_rows and _wants_paper(options):
+        analyses = analyses[:1]  # Its table has every outcome and group.
+    if (
+        slot.needs_rows
+        and (is_paper or options.save)
+        and SENSITIVITY.name not in (options.section or ())
+    ):
+        analyses[0] = doubting_adjusted(analyses[0])[0]
+    analyses = [paper_flags.with_paper_flags(each, options) for each in analyses]
+    usual = (
+        in_a_paper(analyses[0])
+        if is_paper and _ending(options) == WORD
+        else [PAPER.name if is_paper else first]
+    )
+    return Requested(analyses, options.section or usual)
+
+
+def _wants_paper(options: argparse.Namespace) -> bool:
+    if options.section:
+        return options.section == [PAPER.name] or _ending(options) == ".r"
+    return _ending(options) in (WORD, ".r") or bool(options.subset or options.describe)
 
 
 def _slot(data: Dataset, options: argparse.Namespace) -> Slot:
@@ -96,7 +160,11 @@ def _read(options: argparse.Namespace, content: bytes) -> list[Dataset]:
     if is_indirect and (options.adjust or options.by):
         raise InputError("Communities and households take strata: --column stratum=, or --bands.")
     is_asked = adjusting.asks_to_adjust(options) and not is_indirect
-    if is_adjusted := is_asked or bool({ADJUSTED.name, PEOPLE.name} & set(options.section or ())):
+    if (
+        is_adjusted := is_asked
+        or bool({ADJUSTED.name, PEOPLE.name, PAPER.name} & set(options.section or ()))
+        or (_wants_paper(options) and lists_people(draft.recipe))
+    ):
         draft = without_idle_strata(draft)
         draft = draft if is_asked else replace(draft, said={**draft.said, "uses_dates": True})
     draft = settled(draft, options)

@@ -12,7 +12,7 @@ from vecore.base.notes import Caution
 from vecore.base.wording import cell_text
 from vecore.display.figure import Figure
 from vecore.display.phrases import cited
-from vecore.display.section import Section
+from vecore.display.section import Heading, Section
 from vecore.tables.samples import SAMPLES
 
 MOST_ROWS = 2000
@@ -25,7 +25,7 @@ def versions() -> str:
     return ", ".join([*used, f"Python {platform.python_version()}"])
 
 
-def report_html(sections: Sequence[Section]) -> str:
+def report_html(sections: Sequence[Section], heading: Heading | None = None) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.tests["caution"] = lambda note: isinstance(note, Caution)
     environment.filters["kind"] = lambda detail: type(detail).__name__
@@ -35,6 +35,7 @@ def report_html(sections: Sequence[Section]) -> str:
         x for each in sections for x in (each.figure, *each.details) if isinstance(x, Figure)
     ]
     return template.render(
+        heading=heading or Heading(),
         sections=sections,
         datasets=list(dict.fromkeys(section.data for section in sections if section.data)),
         samples=SAMPLES,

@@ -9,6 +9,8 @@ from vecore.base.wording import group_name, listing, number, percent
 from vecore.stats.validation.cells import CellRisks
 
 REFERENCES = {
+    "Barnard and Rubin 1999": "Barnard J, Rubin DB (1999). Small-sample degrees of freedom with "
+    "multiple imputation. Biometrika 86:948-955.",
     "DerSimonian and Laird": "DerSimonian R, Laird N (1986). Meta-analysis in clinical trials. "
     "Controlled Clinical Trials 7:177-188.",
     "Farrington 1993": "Farrington CP (1993). Estimation of vaccine effectiveness using the "
@@ -25,11 +27,21 @@ REFERENCES = {
     "variant, during 2003-2004. Vaccine.",
     "Halloran, Longini and Struchiner 2010": "Halloran ME, Longini IM, Struchiner CJ (2010). "
     "Design and Analysis of Vaccine Studies, chapter 8.",
+    "Hayes and Bennett 1999": "Hayes RJ, Bennett S (1999). Simple sample size calculation for "
+    "cluster-randomized trials. International Journal of Epidemiology 28:319-326.",
+    "Spiegelhalter 2009": "Higgins JPT, Thompson SG, Spiegelhalter DJ (2009). A re-evaluation of "
+    "random-effects meta-analysis. Journal of the Royal Statistical Society A 172:137-159.",
+    "Lipsitch 2010": "Lipsitch M, Tchetgen Tchetgen E, Cohen T (2010). Negative controls: a tool "
+    "for detecting confounding and bias in observational studies. Epidemiology 21:383-388.",
     "Scharfstein et al. 2006": "Scharfstein DO, Halloran ME, Chu H, Daniels MJ (2006). On "
     "estimation of vaccine efficacy using validation samples with selection bias. Biostatistics "
     "7:615-629.",
+    "Schlesselman 1978": "Schlesselman JJ (1978). Assessing effects of confounding variables. "
+    "American Journal of Epidemiology 108:3-8.",
     "VanderWeele and Ding 2017": "VanderWeele TJ, Ding P (2017). Sensitivity analysis in "
     "observational research: introducing the E-value. Annals of Internal Medicine 167:268-274.",
+    "White and Royston 2009": "White IR, Royston P (2009). Imputing missing covariate values for "
+    "the Cox model. Statistics in Medicine 28:1982-1998.",
     "Zou and Donner 2008": "Zou GY, Donner A (2008). Construction of confidence limits about "
     "effect measures: a general approach. Statistics in Medicine 27:1693-1702.",
 }
@@ -51,7 +63,7 @@ COMBINING = {
 
 
 def cited(paragraphs: Iterable[str]) -> list[str]:
-    text = " ".join(paragraphs)
+    text = " ".join(paragraphs).replace("(", "")
     return [reference for key, reference in REFERENCES.items() if key in text]
 
 

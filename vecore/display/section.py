@@ -27,6 +27,13 @@ class Worksheet(NamedTuple):
     rows: pd.DataFrame
 
 
+class Heading(NamedTuple):
+    """Of a report."""
+
+    title: str = "Vaccine efficacy report"
+    measure: str = "efficacy"  # What VE stands for.
+
+
 Detail = str | Figure | Table | Worksheet
 Details = Iterator[Detail]
 
@@ -40,6 +47,7 @@ class Section:
     data: Dataset | None = None
     figure: Figure | None = None
     table: Table | None = None
+    is_main_result = False  # Of a paper, in which it needs no heading of its own.
 
     def findings(self) -> list[str]:
         """Sentences that follow the headline, wherever there is no room for the details."""
@@ -64,6 +72,10 @@ class Section:
     @cached_property
     def details(self) -> list[Detail]:
         return [*self.findings(), *self.more()]
+
+    def in_print(self) -> list[Detail | None]:
+        """What follows the headline and the findings in a Word file."""
+        return [self.figure, self.table, *self.details[len(self.findings()) :]]
 
     @property
     def numbers(self) -> dict[str, pd.DataFrame]:

@@ -112,6 +112,14 @@ class Answers:
         return list(dict.fromkeys(value for value, meaning in pairs if meaning in meanings))
 
     @property
+    def positives(self) -> list[str]:
+        """The results, each of which could be an outcome of its own."""
+        role = self.roles.outcome_role
+        if role not in self.columns or self.has_episodes or holds_times(self.columns[role]):
+            return []
+        return sorted(self.values_that_are(role, "yes", OTHER_POSITIVE))
+
+    @property
     def cases(self) -> Array:
         """How often each fell ill."""
         if self.has_episodes:

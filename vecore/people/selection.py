@@ -49,6 +49,7 @@ class Selection:
         self.kept: Mask = np.ones(len(records), dtype=bool)
         self.exclusions: list[Exclusion] = []
         self.rows: list[Mask] = []  # Of each exclusion.
+        self.faults: list[tuple[str, Mask]] = []  # The exclusions that no rule describes.
         self.steps: list[Callable[[Selection], None]] = []
         self.notes: list[str] = []
         self._rows, self._people = row_numbers(records), people
@@ -57,7 +58,7 @@ class Selection:
         """One that goes on from here, and whose own steps can be repeated."""
         new = copy(self)
         new.exclusions, new.rows, new.notes = [*self.exclusions], [*self.rows], [*self.notes]
-        new.steps = []
+        new.steps, new.faults = [], [*self.faults]
         return new
 
     def repeat(self, other: "Selection") -> None:
@@ -122,6 +123,7 @@ class Selection:
         self.kept = self.kept & ~rows
         self.exclusions.append(Exclusion(reason, people := self.count(rows)))
         self.rows.append(rows)
+        self.faults += [(reason, rows)] if is_fault else []
         if not people:
             return
         is_notable = is_fault or (

@@ -71,6 +71,7 @@ class Dataset:
     repairs: tuple[str, ...] = ()  # Fields of the recipe that leave out what could not be read.
     flow: tuple[FlowStep, ...] = ()  # From all the people of a list to those who are counted.
     problems: tuple[str, ...] = ()  # Of its preparation. While there are any, no answer stands.
+    checksum: str = ""  # The SHA-256 of the file that it was read from.
 
     def __post_init__(self) -> None:
         if self.recipe:  # A table that was saved or edited has lost these.
@@ -164,6 +165,13 @@ class Dataset:
         if self.weekly:
             frames += [getattr(self.weekly.line_list, each) for each in LINE_LIST_SCHEMAS]
         return int(sum(x.memory_usage(deep=True).sum() for x in frames if x is not None))
+
+    @property
+    def provenance(self) -> str:
+        known = f", whose SHA-256 checksum is {self.checksum}" if self.checksum else ""
+        if self.is_edited:
+            return f"The counts were edited by hand, from {self.name.removesuffix(EDITED)}{known}."
+        return f"The data are from {self.name}{known}."
 
     @property
     def is_edited(self) -> bool:

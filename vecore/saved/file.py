@@ -11,6 +11,7 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import ANALYSES, SLOTS, TITLES, new_analysis
 from vecore.analyses.elicitation import ELICITATION
 from vecore.analyses.over_time.choices import SeasonChoices
+from vecore.analyses.paper.estimates import with_paper_result
 from vecore.base.errors import DamageError, InputError, expect
 from vecore.base.limits import field_types
 from vecore.reading.files.grid import check_bytes
@@ -36,7 +37,9 @@ _REMEDY = "Use another copy, or undo any edit that was made to it."
 def save(analysis: Analysis, *, with_rows: bool = False) -> str:
     """`with_rows` includes the personal records of a line list, and of a list of people."""
     analysis = analysis.choosing(Meeting, key="")  # Files are shared, and it would open the room.
-    return as_text(to_document(with_result(analysis), with_rows=with_rows)) + "\n"
+    return (
+        as_text(to_document(with_paper_result(with_result(analysis)), with_rows=with_rows)) + "\n"
+    )
 
 
 def to_document(analysis: Analysis, *, with_rows: bool = False) -> dict[str, Any]:

@@ -38,6 +38,7 @@ _ABOUT = {
     "files": tuple[LineListFile, ...],
     "flow": tuple[FlowStep, ...],
     "problems": tuple[str, ...],
+    "checksum": str,
 }
 _PERSONS = {"recipe": Recipe, "left_out_before": tuple[Exclusion, ...] | None, "rows": dict}
 

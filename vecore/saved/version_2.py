@@ -71,6 +71,7 @@ def _table(table: Any, place: str) -> dict[str, Any]:
         repairs=[],
         flow=[],
         problems=[],
+        checksum="",
         line_list=_without_entry(table.get("line_list")),
     )
 

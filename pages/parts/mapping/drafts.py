@@ -22,6 +22,7 @@ from vecore.reading.dialogue.draft import Draft, all_said
 from vecore.reading.dialogue.source import Source, population_sheet
 from vecore.reading.read import without_idle_strata
 
+EARLIER = "analysis before the newest file"
 _MOST_SPARE_FILES = 2  # Kept beside those in use, so that an undo finds its file.
 
 
@@ -191,6 +192,8 @@ def _as_before(fresh: Draft) -> Draft:
 def accept() -> None:
     opened = file()
     draft, before = opened.draft, state.current().tables
+    if draft.earlier and not opened.is_in_use:
+        st.session_state[EARLIER] = draft.name, state.current()
     work = loaded(state.work(), draft, slot(), is_read_again=opened.is_in_use)
     if opened.is_in_use:
         kept_choices.store_loaded(work, f"how {draft.name} is read", only_dropped=True)

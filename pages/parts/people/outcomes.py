@@ -8,22 +8,14 @@ from pages.parts import show, widgets
 from pages.parts.people.preparing import MOST_VALUES, change, prepared, said, unsent
 from pages.parts.state import Control
 from vecore.base.wording import listing
-from vecore.people.answers import OTHER_POSITIVE
-from vecore.people.columns import DATES
 
 
 def _positives() -> list[str]:
-    answers, role = prepared().answers, prepared().roles.outcome_role
-    if role not in answers.columns or answers.has_episodes:
-        return []
-    return sorted(answers.values_that_are(role, "yes", OTHER_POSITIVE))[:MOST_VALUES]
+    return prepared().answers.positives[:MOST_VALUES]
 
 
 def has_several() -> bool:
-    column = prepared().answers.columns.get(prepared().roles.outcome_role)
-    return bool(said().outcomes) or (
-        len(_positives()) > 1 and not (column and column.holds == DATES)
-    )
+    return bool(said().outcomes) or len(_positives()) > 1
 
 
 def outcome_picker() -> None:

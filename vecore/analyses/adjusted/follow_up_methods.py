@@ -7,7 +7,7 @@ from vecore.stats.follow_up.result import FollowUpResult
 from vecore.stats.follow_up.specification import FollowUpSpecification
 
 
-def methods_paragraph(result: FollowUpResult, model: FollowUpSpecification) -> str:
+def model_methods(result: FollowUpResult, model: FollowUpSpecification) -> str:
     study, cohort = result.fitted, result.fitted.cohort
     source = "hazard ratio, from a Cox model in calendar time with Efron's rule for ties"
     return joined(
@@ -22,6 +22,11 @@ def methods_paragraph(result: FollowUpResult, model: FollowUpSpecification) -> s
         model_sentences(result, model, source),
         study.model.stratified_by
         and f"Each {study.model.stratified_by} had its own baseline hazard.",
+    )
+
+
+def timing_methods(result: FollowUpResult, _: FollowUpSpecification) -> str:
+    return joined(
         "VE by time since the dose came from the same model, with that time in bands"
         + (
             f", and as a natural cubic spline in steps of {plural(result.curve.step, 'day')} (a "

@@ -26,15 +26,17 @@ _MODELS = {
 }
 
 
-def methods_paragraph(result: AdjustedResult, model: Specification) -> str:
-    study, people = result.fitted, result.fitted.people
+def model_methods(result: AdjustedResult, model: Specification) -> str:
+    people = result.fitted.people
     offset = ", with the logarithm of time at risk as offset" * (people.person_time is not None)
     source = _MODELS.get(people.design, f"{people.measure} ratio, from Poisson regression{offset}")
-    return joined(
-        model_sentences(result, model, source),
-        people.days_since is not None
-        and _timing(model.lag_days, result.name(result.reference), study.main),
-    )
+    return model_sentences(result, model, source)
+
+
+def timing_methods(result: AdjustedResult, model: Specification) -> str:
+    if result.fitted.people.days_since is None:
+        return ""
+    return _timing(model.lag_days, result.name(result.reference), result.fitted.main)
 
 
 def model_sentences(result: AdjustedResult, model: Specification, source: str) -> str:

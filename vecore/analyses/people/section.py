@@ -11,6 +11,7 @@ from vecore.analyses.people.flow_diagram import Sides, flow_diagram
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, plural
 from vecore.display.section import Details, Section, Table, Worksheet
+from vecore.people.preparation import Preparation
 from vecore.people.selection import FlowStep
 from vecore.reading.dataset import Dataset
 
@@ -41,18 +42,21 @@ class PeopleSection(Section):
         yield Worksheet("Flow", self.counts)
 
     def methods(self) -> str:
-        said = self.data.preparation
-        parts = [f"{name} is {each.in_words()}." for name, each in said.new_columns.items()]
-        if said.vaccination:
-            parts.append(f"Vaccination status was taken {said.vaccination.in_words()}.")
-        if said.follow_up:
-            parts.append(f"People were followed with {said.follow_up.in_words()}.")
-        if steps := [f"{x.people:,} because {x.reason}" for x in self.data.flow[1:] if x.people]:
-            parts.append(
-                f"In this order, we left out {listing(steps, most=len(steps))}. Each person is "
-                "counted under the first reason that applies."
-            )
-        return " ".join(parts)
+        return preparation_methods(self.data.preparation, self.data.flow)
+
+
+def preparation_methods(said: Preparation, flow: Sequence[FlowStep]) -> str:
+    parts = [f"{name} is {each.in_words()}." for name, each in said.new_columns.items()]
+    if said.vaccination:
+        parts.append(f"Vaccination status was taken {said.vaccination.in_words()}.")
+    if said.follow_up:
+        parts.append(f"People were followed with {said.follow_up.in_words()}.")
+    if steps := [f"{x.people:,} because {x.reason}" for x in flow[1:] if x.people]:
+        parts.append(
+            f"In this order, we left out {listing(steps, most=len(steps))}. Each person is "
+            "counted under the first reason that applies."
+        )
+    return " ".join(parts)
 
 
 def sides_of(data: Dataset) -> Sides:

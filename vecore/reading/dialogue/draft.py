@@ -167,6 +167,7 @@ class Draft:
             recipe=self.recipe,
             headings=tuple(self.sheet.headings),
             sheets=tuple(self.source.sheets),
+            checksum=self.source.checksum,
             repairs=tuple(name for name in LEAVING_OUT if self._cannot_do_without(name)),
         )
         return data.of_list(outcome, with_rows=False) if outcome.people else data

@@ -1,5 +1,6 @@
 """A file, parsed once, and the choice among its sheets."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
@@ -32,6 +33,7 @@ class Source:
     grids: Mapping[str, Grid] = field(default_factory=dict, repr=False)  # Of every sheet, trimmed.
     find_header: FindHeader | None = None
     _found: dict[tuple[str, int | None], Sheet] = field(default_factory=dict, repr=False)
+    checksum: str = ""  # The file's SHA-256.
 
     @classmethod
     def of(
@@ -54,7 +56,8 @@ class Source:
             is_plain = causes and (len(others) == 1 or heading_row is not None)
             raise causes[0] if is_plain else InputError(NOT_A_TABLE)
         found = {(name, heading_row): sheet for name, sheet in sheets.items()}
-        return cls(sheets, others, grids, find_header, found)
+        checksum = hashlib.sha256(content).hexdigest() if isinstance(content, bytes) else ""
+        return cls(sheets, others, grids, find_header, found, checksum)
 
     def sheet(self, name: str, heading_row: int | None = None) -> Sheet:
         """The table under a row of the caller's, or under the headings that are detected."""

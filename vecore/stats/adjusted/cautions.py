@@ -117,13 +117,15 @@ def evidence_cautions(fit: Fit) -> Iterator[str]:
         )
 
 
-def model_cautions(model: Model) -> Iterator[str]:
-    people = model.people
-    # A curve that was chosen by AIC has the events that it needs.
+def has_few_events(model: Model) -> bool:
+    """A curve that was chosen by AIC has the events that it needs."""
     chosen = sum(x.width - USUAL_DF for x in model.terms if x.kind == FLEXIBLE)
-    if (count := model.events) < max(
-        _ENOUGH_EVENTS * (model.size - chosen), FIRTH_EVENTS * model.size
-    ):
+    return model.events < max(_ENOUGH_EVENTS * (model.size - chosen), FIRTH_EVENTS * model.size)
+
+
+def model_cautions(model: Model) -> Iterator[str]:
+    people, count = model.people, model.events
+    if has_few_events(model):
         is_mostly_cases = not people.is_cohort and people.outcome.mean() > 0.5
         rarer = people.outcome_names[int(is_mostly_cases)].lower()
         rarer = {"ill": "who fell ill", "confirmed": "confirmed cases"}.get(rarer, rarer)

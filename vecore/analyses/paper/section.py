@@ -1,0 +1,194 @@
+"""A paper's results: the flow of people, their characteristics, and VE in every row."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.paper import tables
+from vecore.analyses.paper.choices import EVERYONE, PaperChoices, PaperResult, Row
+from vecore.analyses.paper.estimates import SPARSE, paper_result
+from vecore.analyses.people.flow_diagram import flow_diagram
+from vecore.analyses.people.section import flow_counts, preparation_methods, sides_of
+from vecore.base.notes import Caution, Note, cautions_first
+from vecore.base.wording import estimate, listing, plural, quoted, round_percent, with_level
+from vecore.display.figure import Figure
+from vecore.display.forest import forest, grouped_forest
+from vecore.display.phrases import joined
+from vecore.display.section import Detail, Details, Heading, Section, Worksheet
+from vecore.reading.dataset import Dataset
+from vecore.stats.result import PLAIN
+from vecore.tables.answer_words import matches
+from vecore.tables.schema import COMMUNITY
+
+
+def heading_of(analysis: Analysis, sections: list[Section]) -> Heading:
+    choices, datasets = analysis.of(PaperChoices), [each.data for each in sections if each.data]
+    is_trial = choices.is_trial
+    if is_trial is None:
+        groups = (x for data in datasets if "group" in data.table for x in data.groups)
+        is_trial = any(matches("placebo.*", x) for x in groups) or any(
+            x.kind == COMMUNITY and "arm" in x.table for x in datasets
+        )
+    measure = "efficacy" if is_trial else "effectiveness"
+    subject = (
+        f"{measure.capitalize()} of {choices.vaccine}" if choices.vaccine else f"Vaccine {measure}"
+    )
+    return Heading(subject + (f" against {choices.disease}" if choices.disease else ""), measure)
+
+
+class PaperSection(Section):
+    data: Dataset
+    is_main_result = True
+
+    def __init__(self, analysis: Analysis, result: PaperResult | None = None) -> None:
+        self.analysis, self.data = analysis, analysis.table(PEOPLE_SLOT)
+        self.choices, self.found = analysis.of(PaperChoices), result or paper_result(analysis)
+        found, first = self.found, self.found.rows[0]
+        self.numbers_table, self.counts = tables.numbers(found), flow_counts(found.flow)
+        self.has_groups = len({each.group for each in found.rows}) > 1
+        self.headline = self._headline(first)
+        self.table = tables.results_table(found, self.choices, self.outcome_name, self.name)
+        self.characteristics = tables.characteristics_table(found, self.choices, self.name)
+        self.flow = flow_diagram(found.flow, self.counts, sides_of(self.data))
+        self.figure = self._forest()
+        self.notes = cautions_first(self._notes())
+
+    def name(self, label: str) -> str:
+        own = self.data.group_name(label) if label in self.data.groups else label
+        return self.choices.labels.get(label) or own
+
+    def outcome_name(self, outcome: str) -> str:
+        disease = self.choices.disease
+        if outcome:
+            return outcome
+        if len(self.choices.outcomes) > 1:
+            return f"any {disease}" if disease else "any positive result"
+        return disease or "the disease"
+
+    def _headline(self, row: Row) -> str:
+        found, vaccine = self.found, self.choices.vaccine
+        subject = (
+            f"VE{f' of {vaccine}' if vaccine else ''} against {self.outcome_name(row.outcome)}"
+        )
+        if row.problem:
+            return f"There is no estimate of {subject}. The notes say why."
+        terms = listing(map(self.name, found.terms), most=12)
+        ve, lower, upper = np.array(row.adjusted, dtype=float)
+        return (
+            f"{f'Adjusted for {terms}' if terms else 'With no adjustment'}, {subject} was "
+            f"{with_level(ve, lower, upper, found.level)}, for {self.name(row.group)} against "
+            f"{self.name(found.reference)} people."
+        )
+
+    def findings(self) -> list[str]:
+        rows, sides, last = self.found.rows, sides_of(self.data), self.counts.iloc[-1]
+
+        def figure(row: Row) -> str:
+            group = f" ({self.name(row.group)})" if self.has_groups else ""
+            return estimate(*np.array(row.adjusted, dtype=float)) + group
+
+        whole = [x for x in rows[1:] if x.population == EVERYONE and not x.problem]
+        parts = [
+            x
+            for x in rows
+            if x.outcome == rows[0].outcome and x.population != EVERYONE and not x.problem
+        ]
+        by_outcome = listing(
+            (f"{figure(x)} against {self.outcome_name(x.outcome)}" for x in whole), most=12
+        )
+        by_population = listing((f"{figure(x)} for {x.population}" for x in parts), most=12)
+        return [
+            joined(
+                by_outcome and f"It was {by_outcome}.",
+                by_population
+                and f"Against {self.outcome_name(rows[0].outcome)}, it was {by_population}.",
+                f"Of {plural(self.found.flow[0].people, 'person', 'people')}, "
+                f"{last['remaining']:,} were analysed: {last['cases']:,} {sides.cases} and "
+                f"{last['others']:,} {sides.others}.",
+            )
+        ]
+
+    def _forest(self) -> Figure:
+        rows = self.numbers_table
+        names = rows["population"] + (
+            ", " + rows["group"].map(self.name) if self.has_groups else ""
+        )
+        names = names + np.where(rows["problem"] == SPARSE, " (too sparse)", "")
+        outcomes = [self.outcome_name(each.outcome) for each in self.found.rows]
+        shown = rows.assign(group=outcomes, stratum=names)
+        draw = grouped_forest if len(set(outcomes)) > 1 else forest
+        figure = draw(
+            {PLAIN: shown},
+            self.found.level,
+            rows.filter(["outcome", "population", "group", "ve", "lower", "upper"]),
+            (),
+        )
+        about = (
+            f"Adjusted VE by outcome and population, with "
+            f"{round_percent(self.found.level)} intervals"
+        )
+        return replace(figure, name="ve-by-outcome-and-population", description=about)
+
+    def _notes(self) -> list[str]:
+        found, choices = self.found, self.choices
+        notes: list[str] = [(Caution if is_caution else Note)(x) for x, is_caution in found.notes]
+        failed: dict[str, list[str]] = {}
+        for row in (each for each in found.rows if each.problem):
+            failed.setdefault(row.problem, []).append(
+                quoted(f"{self.outcome_name(row.outcome)}, {row.population}")
+            )
+        if failed.pop(SPARSE, None):
+            notes.append(self._sparse_rule)
+        notes += [
+            Caution(f"There is no estimate for {listing(dict.fromkeys(x))}. {why}")
+            for why, x in failed.items()
+        ]
+        if found.level != self.analysis.level:
+            notes.append(Caution(f"The intervals are {round_percent(found.level)} ones, as saved."))
+        if self.analysis.of(AdjustedChoices).betas:
+            notes.append("These estimates take no β. The analysis of bias does.")
+        if choices.hide_below:
+            notes.append(
+                f"In the tables, counts under {choices.hide_below} are hidden, and so are "
+                f"those that would give one away."
+            )
+        return notes
+
+    @property
+    def _sparse_rule(self) -> str:
+        return (
+            f"A row is too sparse for an estimate with fewer than "
+            f"{plural(self.choices.least_cases, 'case')}, "
+            f"or fewer than {self.choices.least_vaccinated:,} people in either group."
+        )
+
+    def more(self) -> Details:
+        yield Worksheet("Estimates", self.numbers_table)
+        yield from (self.flow, self.characteristics)
+        yield Worksheet("Characteristics", self.characteristics.rows)
+
+    def in_print(self) -> list[Detail | None]:
+        return [self.flow, self.characteristics, self.table, self.figure]
+
+    def methods(self) -> str:
+        populations = {x: y for x, y in self.choices.populations.items() if y}
+        defined = [
+            f"{quoted(name)} means that {listing(each.in_words() for each in rules)}."
+            for name, rules in populations.items()
+            if not name.startswith(rules[0].column)
+        ]
+        has_others = any(self.choices.outcomes) and not self.found.is_cohort
+        return joined(
+            preparation_methods(self.data.preparation, self.found.flow),
+            self.found.methods,
+            has_others
+            and (
+                "For one outcome, the other positives were left out, and the controls "
+                "stayed the same."
+            ),
+            bool(populations) and "The model was fitted alone in each population.",
+            *defined,
+            any(each.problem == SPARSE for each in self.found.rows) and self._sparse_rule,
+        )

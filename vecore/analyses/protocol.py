@@ -1,0 +1,85 @@
+"""A saved analysis as a protocol: run on another file."""
+
+from dataclasses import replace
+
+from vecore.analyses.analysis import Analysis
+from vecore.analyses.catalog import ANALYSES, SLOTS
+from vecore.base.errors import InputError
+from vecore.base.wording import listing, quoted
+from vecore.reading.counts.build import build
+from vecore.reading.dataset import Dataset
+from vecore.reading.dialogue.source import Source
+
+
+def on_file(analysis: Analysis, name: str, content: bytes, encoding: str | None = None) -> Analysis:
+    """The same reading, preparation and choices. Where the file does not fit them, an error."""
+    own = {x: y for x, y in analysis.tables.items() if y.recipe and not y.sample}
+    if not own:
+        raise InputError(
+            "The analysis has no table that was read from one file, so it is no protocol."
+        )
+    source, errors = Source.of(content, encoding), []
+    for earlier in {each.name: each for each in own.values()}.values():
+        try:
+            tally, listed = _read(earlier, name, source)
+        except InputError as error:
+            errors.append(error)
+            continue
+        for slot in (SLOTS[x] for x, y in own.items() if y.name == earlier.name):
+            analysis = analysis.holding(slot, listed if slot.needs_rows else tally)
+        _check_choices(analysis, name)
+        return analysis
+    raise InputError(f"{name} does not fit the saved analysis.", *errors[0].problems)
+
+
+def _read(earlier: Dataset, name: str, source: Source) -> tuple[Dataset, Dataset]:
+    recipe = earlier.recipe
+    assert recipe is not None
+    if earlier.is_edited or any(not isinstance(each, str) for each in recipe.fill):
+        raise InputError(
+            "Some of its counts were typed in, and cannot be repeated on another file."
+        )
+    names = [recipe.sheet] if recipe.sheet else source.likely_sheets(recipe.kind)
+    if len(names) > 1 or names[0] not in source.sheets:
+        raise InputError(f"It is not plain which sheet to read. Keep only {quoted(names[0])}.")
+    sheet, said = source.sheet(names[0], recipe.heading_row), recipe.preparation
+    used = {
+        *recipe.labels,
+        *recipe.values,
+        *recipe.where,
+        *said.columns,
+        *said.missing_codes,
+        said.cluster,
+    }
+    if lacking := sorted(x for x in used if x and x not in (*sheet.headings, *said.new_columns)):
+        raise InputError(
+            f"It has no column {listing(map(quoted, lacking), 'or')}.", sheet.list_headings()
+        )
+    reading = build(sheet, recipe)
+    if reading.problems:
+        raise InputError(*reading.problems)
+    data = Dataset(name, recipe.kind, reading.table, assumed=reading.assumed, recipe=recipe)
+    data = replace(
+        data, headings=tuple(sheet.headings), sheets=tuple(source.sheets), checksum=source.checksum
+    )
+    if "group" in data.table and (new := [x for x in data.groups if x not in earlier.groups]):
+        raise InputError(
+            f"It has a new group, {listing(map(quoted, new))}. Correct its spelling; or load the "
+            "file on a page, say what it is, and save the analysis again."
+        )
+    if reading.people is None:
+        return data, data
+    return data.of_list(reading, with_rows=False), data.of_list(reading)
+
+
+def _check_choices(analysis: Analysis, name: str) -> None:
+    lost = [
+        f"{setting.name_of(key)}: {setting.text_of(key, value)}"
+        for kind in ANALYSES
+        if kind.slot and (data := analysis.table(kind.slot)).name == name
+        for setting in kind.settings
+        for key, value in setting.entries(kind.chosen(analysis)).items()
+        if setting.is_of_table and value is not None and not setting.can_keep(key, value, data)
+    ]
+    if lost:
+        raise InputError(f"{name} lacks what these saved choices need: {listing(lost, most=12)}.")

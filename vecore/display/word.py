@@ -1,0 +1,176 @@
+"""The report as a Word file: methods, results, editable tables, figures and references."""
+
+import datetime
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import docx
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls
+from docx.shared import Cm, Inches, Pt, RGBColor
+
+from vecore.base.notes import Caution
+from vecore.base.progress import reporting
+from vecore.base.wording import cell_text
+from vecore.display.figure import Figure
+from vecore.display.html import versions
+from vecore.display.phrases import cited
+from vecore.display.printed import WIDTH, printed
+from vecore.display.section import Detail, Heading, Section, Table
+from vecore.tables.samples import SAMPLES
+
+_MOST_ROWS = 300
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_RULE = 'w:val="single" w:sz="6" w:color="000000"'
+
+
+def word_file(sections: Sequence[Section], heading: Heading) -> bytes:
+    paper = _Paper(heading.title)
+    paper.text(f"VE is vaccine {heading.measure}, and CI a confidence interval.")
+    paper.heading("Methods")
+    said: set[str] = set()
+    for section in sections:
+        # A later section often repeats how the first one's estimate was made.
+        sentences = [
+            x for x in re.split(r"(?<=[a-z0-9)%]\.) (?=[A-Zβ])", section.methods()) if x not in said
+        ]
+        said |= set(sentences)
+        paper.text(" ".join(sentences))
+    paper.heading("Results")
+    for _, section in reporting(sections, "Writing the Word file"):
+        if len(sections) > 1 and not section.is_main_result:
+            paper.heading(section.title, 2)
+        paper.text(" ".join([section.headline, *section.findings()]))
+        paper.details(section.in_print())
+        for note in section.all_notes:
+            paper.note(note)
+    if datasets := dict.fromkeys(section.data for section in sections if section.data):
+        paper.heading("Data")
+        for line in dict.fromkeys(
+            SAMPLES[x.sample].about if x.sample else x.provenance for x in datasets
+        ):
+            paper.text(line)
+    if references := cited(section.methods() for section in sections):
+        paper.heading("References")
+        for reference in references:
+            paper.text(reference, "List Number")
+    paper.note(f"Made on {datetime.date.today()} with {versions()}.")
+    paper.document.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+class _Paper:
+    def __init__(self, title: str) -> None:
+        self.document, self.counts = docx.Document(), Counter[str]()
+        page, styles = self.document.sections[0], self.document.styles
+        page.page_width, page.page_height = Cm(21), Cm(29.7)
+        page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Cm(2.5)
+        sizes = {"Normal": 11, "Title": 20, "Heading 1": 14, "Heading 2": 12, "Caption": 10}
+        for name, size in sizes.items():
+            font = styles[name].font
+            font.name, font.size, font.color.rgb = "Calibri", Pt(size), RGBColor(0, 0, 0)
+        for name, after in (("Table text", 1), ("Note", 3)):
+            style = styles.add_style(name, styles["Normal"].type)
+            style.base_style, style.font.size = styles["Normal"], Pt(9)
+            style.paragraph_format.space_after, style.paragraph_format.line_spacing = Pt(after), 1
+        about = self.document.core_properties
+        about.title, about.author, about.comments = _clean(title)[:250], "", ""
+        self.heading(title, 0)
+
+    def heading(self, text: str, level: int = 1) -> None:
+        self.document.add_heading(_clean(text), level)
+
+    def text(self, text: str, style: str | None = None) -> Any:
+        return self.document.add_paragraph(_clean(text), style) if text else None
+
+    def note(self, text: str) -> None:
+        paragraph = self.document.add_paragraph(style="Note")
+        if isinstance(text, Caution):
+            paragraph.add_run("Caution: ").bold = True
+        paragraph.add_run(_clean(text))
+
+    def details(self, details: Iterable[Detail | None]) -> None:
+        for each in details:
+            if isinstance(each, Figure):
+                self._figure(each)
+            elif isinstance(each, Table):
+                self._table(each)
+            elif isinstance(each, str):
+                (self.note if isinstance(each, Caution) else self.text)(each)
+
+    def _caption(self, kind: str, text: str) -> Any:
+        self.counts[kind] += 1
+        return self.text(f"{kind} {self.counts[kind]}. {text.removesuffix('.')}.", "Caption")
+
+    def _figure(self, figure: Figure) -> None:
+        width = WIDTH * (0.65 if figure.name.startswith("contours") else 1)
+        picture = self.document.add_picture(io.BytesIO(printed(figure, width)), Inches(width))
+        picture._inline.docPr.set("descr", _clean(figure.description))  # noqa: SLF001  (No public way.)
+        paragraph = self.document.paragraphs[-1].paragraph_format
+        paragraph.keep_with_next, paragraph.space_after = True, Pt(2)
+        more = " ".join(each for each in figure.caption if each != figure.description)
+        self._caption("Figure", ". ".join(filter(None, [figure.description, more])))
+
+    def _table(self, table: Table) -> None:
+        rows = table.rows.head(_MOST_ROWS)
+        cut = (
+            f" (the first {_MOST_ROWS} of {len(table.rows):,} rows)"
+            if len(table.rows) > len(rows)
+            else ""
+        )
+        caption = self._caption("Table", table.title + cut).paragraph_format
+        caption.keep_with_next, caption.space_before, caption.space_after = True, Pt(8), Pt(3)
+        texts = [
+            [*map(str, rows.columns)],
+            *([*map(cell_text, x)] for x in rows.itertuples(index=False)),
+        ]
+        made = self.document.add_table(len(texts), len(rows.columns))
+        made.autofit = False
+        # A heading can wrap, and a number should not.
+        needs = [
+            max(
+                *(min(len(x), 34) for x in cells[1:] or [""]),
+                *map(len, cells[0].split() or [""]),
+                4,
+            )
+            + 3
+            for cells in zip(*texts, strict=True)
+        ]
+        widths = [Inches(WIDTH * each / sum(needs)) for each in needs]
+        for column, width in zip(made.columns, widths, strict=True):
+            column.width = width
+        style = self.document.styles["Table text"].style_id
+        for place, (row, cells) in enumerate(zip(made.rows, texts, strict=True)):
+            is_last = place == len(rows)
+            for column, (cell, text) in enumerate(zip(row.cells, cells, strict=True)):
+                cell.width, paragraph = widths[column], cell.paragraphs[0]
+                paragraph.paragraph_format.element.get_or_add_pPr().style = style
+                paragraph.add_run(_clean(text)).bold = (
+                    not place or (is_last and table.total) or None
+                )
+                if column >= table.labels:
+                    paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+                if not is_last and (not place or len(rows) < 30):
+                    paragraph.paragraph_format.keep_with_next = True
+                if sides := ["top"] * (not place) + ["bottom"] * (not place or is_last):
+                    _rule(paragraph, sides)
+        header = (
+            made.rows[0].cells[0].paragraphs[0].paragraph_format.element.getparent().getparent()
+        )
+        header.get_or_add_trPr().append(parse_xml(f"<w:tblHeader {nsdecls('w')}/>"))
+        self.document.add_paragraph(style="Table text")
+
+
+def _rule(paragraph: Any, sides: list[str]) -> None:
+    """Journals rule a table only above and below its heading, and at its foot."""
+    lines = "".join(f"<w:{side} {_RULE}/>" for side in sides)
+    cell = paragraph.paragraph_format.element.getparent()
+    cell.get_or_add_tcPr().append(parse_xml(f"<w:tcBorders {nsdecls('w')}>{lines}</w:tcBorders>"))
+
+
+def _clean(text: str) -> str:
+    return _NOT_XML.sub(" ", text)
