@@ -49,7 +49,7 @@ def row_pickers() -> None:
         if _chosen().result:
             show.info(
                 f"These are saved results. Load {listed().name} again, or a later file, to "
-                f"change the rows."
+                "change the rows."
             )
         return
     now = _chosen().outcomes
@@ -208,7 +208,14 @@ def words(*, with_labels: bool = True) -> None:
         )
         kinds = {None: "Efficacy, if there is a placebo", True: "Efficacy", False: "Effectiveness"}
         widgets.select("VE stands for", kinds, _choice("is_trial"), help="Efficacy is for a trial.")
-    names = [*listed().groups, *state.chosen(AdjustedChoices).model.adjust, *_chosen().described]
+    terms, said = state.chosen(AdjustedChoices).model.adjust, listed().preparation
+    names = [
+        *listed().groups,
+        *terms,
+        *_chosen().described,
+        *said.new_columns,
+        *sorted(filter(None, said.columns)),
+    ]
     with st.container(horizontal=True, key="wrapping"):
         for name in dict.fromkeys(names if with_labels else ()):
             control = Control(
@@ -218,7 +225,7 @@ def words(*, with_labels: bool = True) -> None:
                 f"Name for {show.literal(name, 24)}",
                 control,
                 placeholder="As in the file",
-                help="In the paper's tables and its results.",
+                help="In the paper's tables, and in the Word file.",
             )
 
 

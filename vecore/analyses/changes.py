@@ -86,7 +86,7 @@ class Changes(Section):
             if added := [x for x in values if x and x not in known[name]]:
                 yield Caution(
                     f"New in {name}: {listing(map(quoted, added), most=12)}. Check that each "
-                    f"is spelt and counted as you want."
+                    "is spelt and counted as you want."
                 )
 
     def _estimates(self, section: Section) -> Iterator[list[str]]:

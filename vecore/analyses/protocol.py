@@ -4,8 +4,10 @@ from dataclasses import replace
 
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import ANALYSES, SLOTS
+from vecore.analyses.paper.choices import PaperChoices
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
+from vecore.people.unknowns import same_value
 from vecore.reading.counts.build import build
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.source import Source
@@ -25,6 +27,7 @@ def on_file(analysis: Analysis, name: str, content: bytes, encoding: str | None 
         except InputError as error:
             errors.append(error)
             continue
+        _check_results(analysis, earlier, listed)
         for slot in (SLOTS[x] for x, y in own.items() if y.name == earlier.name):
             analysis = analysis.holding(slot, listed if slot.needs_rows else tally)
         _check_choices(analysis, name)
@@ -70,6 +73,27 @@ def _read(earlier: Dataset, name: str, source: Source) -> tuple[Dataset, Dataset
     if reading.people is None:
         return data, data
     return data.of_list(reading, with_rows=False), data.of_list(reading)
+
+
+def _check_results(analysis: Analysis, earlier: Dataset, new: Dataset) -> None:
+    """Beside named outcomes, any other word would count as positive for something else."""
+    if new.persons is None or not new.preparation.outcomes:
+        return
+    prepared, saved = new.persons.prepared, analysis.of(PaperChoices).result
+    heading = prepared.roles.columns[prepared.roles.outcome_role]
+    known = [
+        *(x for values in new.preparation.outcomes.values() for x in values),
+        *new.persons.recipe.values.get(heading, ()),
+        *(saved.labels.get(heading, ()) if saved else ()),
+        *(earlier.persons.prepared.answers.positives if earlier.persons else ()),
+    ]
+    seen = {*map(same_value, known)}
+    if strange := [x for x in prepared.answers.positives if same_value(x) not in seen]:
+        raise InputError(
+            f"{new.name} does not fit the saved analysis.",
+            f"{quoted(heading)} has a new result, {listing(map(quoted, strange))}. Correct its "
+            "spelling; or load the file on a page, say what it is, and save the analysis again.",
+        )
 
 
 def _check_choices(analysis: Analysis, name: str) -> None:

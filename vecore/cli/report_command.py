@@ -41,7 +41,7 @@ def report(options: argparse.Namespace) -> str:
     if (ending := options.output.suffix.lower()) not in _WRITERS:
         raise InputError(
             f"A report cannot be written as {quoted(ending)}. Let -o end in .docx, .html, "
-            f".xlsx or .R."
+            ".xlsx or .R."
         )
     check_not_input("-o", options.output, options)
     with showing_progress():

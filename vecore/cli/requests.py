@@ -122,7 +122,7 @@ def _of_table(content: bytes, options: argparse.Namespace) -> Requested:
         and (is_paper or options.save)
         and SENSITIVITY.name not in (options.section or ())
     ):
-        analyses[0] = doubting_adjusted(analyses[0])[0]
+        analyses[0] = doubting_adjusted(analyses[0])[0].using(BayesChoices())
     analyses = [paper_flags.with_paper_flags(each, options) for each in analyses]
     usual = (
         in_a_paper(analyses[0])

@@ -8,6 +8,8 @@ import io
 import re
 import threading
 import warnings
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,8 +36,11 @@ _SYMBOLS = {
 _DRAWING = threading.Lock()  # Matplotlib is not safe in several threads.
 
 
-def printed(figure: Figure, width: float = WIDTH) -> bytes:
+def printed(figure: Figure, width: float = WIDTH, renamed: Callable[[str], str] = str) -> bytes:
     """A PNG file."""
+    figure = replace(
+        figure, data=_named(figure.data, renamed), layout=_named(figure.layout, renamed)
+    )
     layout, content = figure.layout, io.BytesIO()
     with _DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|.*constrained_layout")
@@ -64,6 +69,20 @@ def printed(figure: Figure, width: float = WIDTH) -> bytes:
     return content.getvalue()
 
 
+def _named(part: Any, renamed: Callable[[str], str], is_text: bool = False) -> Any:
+    if isinstance(part, dict):
+        return {x: _named(y, renamed, x in ("text", "ticktext", "name")) for x, y in part.items()}
+    if isinstance(part, list | tuple) and (is_text or any(isinstance(x, dict) for x in part[:1])):
+        return [_named(each, renamed, is_text) for each in part]
+    if is_text and isinstance(part, str):
+        return (
+            html.escape(renamed(_text(part)), quote=False)
+            .replace("\n", "<br>")
+            .join(("<b>", "</b>") if part.startswith("<b>") else ("", ""))
+        )
+    return part
+
+
 def _colour(given: str) -> Any:
     if found := re.fullmatch(r"rgba\((.*)\)", given):
         *channels, opacity = map(float, found[1].split(","))
@@ -76,7 +95,7 @@ def _text(given: str) -> str:
 
 
 def _places(values: Any, axis: Json) -> Array:
-    if axis.get("type") == "date":
+    if axis.get("type") == "date" or any(isinstance(each, str) for each in values):
         return np.asarray(dates.date2num(np.array(values, "datetime64[D]")))  # type: ignore[no-untyped-call]
     return np.array(values, dtype=float)
 
@@ -149,7 +168,8 @@ def _contours(axes: Axes, x: Array, y: Array, trace: Json) -> None:
         linestyles=line["linestyle"],
     )
     if about.get("showlabels"):
-        axes.clabel(lines, fontsize=7.5, colors=INK, fmt="%g")
+        clear = [x for x in lines.levels if x >= 0 or x == min(lines.levels)]  # The rest crowd.
+        axes.clabel(lines, clear, fontsize=7.5, colors=INK, fmt="%g")
 
 
 def _axis(axes: Axes, name: str, given: Json) -> None:

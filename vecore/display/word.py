@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import docx
+import numpy as np
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
@@ -24,12 +25,13 @@ from vecore.display.section import Detail, Heading, Section, Table
 from vecore.tables.samples import SAMPLES
 
 _MOST_ROWS = 300
+_LETTER, _MARGINS = 0.056, 0.16  # Inches, in a table.
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _RULE = 'w:val="single" w:sz="6" w:color="000000"'
 
 
 def word_file(sections: Sequence[Section], heading: Heading) -> bytes:
-    paper = _Paper(heading.title)
+    paper = _Paper(heading)
     paper.text(f"VE is vaccine {heading.measure}, and CI a confidence interval.")
     paper.heading("Methods")
     said: set[str] = set()
@@ -64,7 +66,8 @@ def word_file(sections: Sequence[Section], heading: Heading) -> bytes:
 
 
 class _Paper:
-    def __init__(self, title: str) -> None:
+    def __init__(self, heading: Heading) -> None:
+        title, self.renamed = heading.title, heading.renamed
         self.document, self.counts = docx.Document(), Counter[str]()
         page, styles = self.document.sections[0], self.document.styles
         page.page_width, page.page_height = Cm(21), Cm(29.7)
@@ -85,13 +88,13 @@ class _Paper:
         self.document.add_heading(_clean(text), level)
 
     def text(self, text: str, style: str | None = None) -> Any:
-        return self.document.add_paragraph(_clean(text), style) if text else None
+        return self.document.add_paragraph(_clean(self.renamed(text)), style) if text else None
 
     def note(self, text: str) -> None:
         paragraph = self.document.add_paragraph(style="Note")
         if isinstance(text, Caution):
             paragraph.add_run("Caution: ").bold = True
-        paragraph.add_run(_clean(text))
+        paragraph.add_run(_clean(self.renamed(text)))
 
     def details(self, details: Iterable[Detail | None]) -> None:
         for each in details:
@@ -108,12 +111,14 @@ class _Paper:
 
     def _figure(self, figure: Figure) -> None:
         width = WIDTH * (0.65 if figure.name.startswith("contours") else 1)
-        picture = self.document.add_picture(io.BytesIO(printed(figure, width)), Inches(width))
+        picture = self.document.add_picture(
+            io.BytesIO(printed(figure, width, self.renamed)), Inches(width)
+        )
         picture._inline.docPr.set("descr", _clean(figure.description))  # noqa: SLF001  (No public way.)
         paragraph = self.document.paragraphs[-1].paragraph_format
         paragraph.keep_with_next, paragraph.space_after = True, Pt(2)
-        more = " ".join(each for each in figure.caption if each != figure.description)
-        self._caption("Figure", ". ".join(filter(None, [figure.description, more])))
+        more = "; ".join(x.removesuffix(".") for x in figure.caption if x != figure.description)
+        self._caption("Figure", ": ".join(filter(None, [figure.description, more])))
 
     def _table(self, table: Table) -> None:
         rows = table.rows.head(_MOST_ROWS)
@@ -124,23 +129,11 @@ class _Paper:
         )
         caption = self._caption("Table", table.title + cut).paragraph_format
         caption.keep_with_next, caption.space_before, caption.space_after = True, Pt(8), Pt(3)
-        texts = [
-            [*map(str, rows.columns)],
-            *([*map(cell_text, x)] for x in rows.itertuples(index=False)),
-        ]
+        lines = [tuple(rows.columns), *rows.itertuples(index=False, name=None)]
+        texts = [[self.renamed(cell_text(x)) for x in line] for line in lines]
         made = self.document.add_table(len(texts), len(rows.columns))
         made.autofit = False
-        # A heading can wrap, and a number should not.
-        needs = [
-            max(
-                *(min(len(x), 34) for x in cells[1:] or [""]),
-                *map(len, cells[0].split() or [""]),
-                4,
-            )
-            + 3
-            for cells in zip(*texts, strict=True)
-        ]
-        widths = [Inches(WIDTH * each / sum(needs)) for each in needs]
+        widths = _widths(texts)
         for column, width in zip(made.columns, widths, strict=True):
             column.width = width
         style = self.document.styles["Table text"].style_id
@@ -163,6 +156,21 @@ class _Paper:
         )
         header.get_or_add_trPr().append(parse_xml(f"<w:tblHeader {nsdecls('w')}/>"))
         self.document.add_paragraph(style="Table text")
+
+
+def _widths(texts: list[list[str]]) -> list[Inches]:
+    """No word is broken. The room that is left keeps cells on one line, and then headings."""
+
+    def inches(lengths: Iterable[int]) -> float:
+        return _MARGINS + _LETTER * max(lengths, default=1)
+
+    columns = list(zip(*texts, strict=True))
+    widths = np.array([inches(len(y) + 1 for x in each for y in x.split()) for each in columns])
+    for first in (1, 0):
+        wanted = np.array([inches(min(len(x), 40) for x in each[first:]) for each in columns])
+        more = (wanted - widths).clip(0)
+        widths += more * np.clip((WIDTH - widths.sum()) / (more.sum() or 1), 0, 1)
+    return [Inches(each) for each in widths * WIDTH / widths.sum()]
 
 
 def _rule(paragraph: Any, sides: list[str]) -> None:

@@ -245,7 +245,7 @@ class DoubtedAdjusted(Doubted):
     def methods(self, result: BiasResult) -> str:
         if self._people.persons is None:
             return self._choices.result.methods if self._choices.result else ""
-        paragraph = estimator_of(self._people.persons.design).methods
+        paragraph = estimator_of(self._people.persons.design).model_methods
         return paragraph(self._fitted()[0], model_of(self.analysis))
 
     def correction_methods(self, result: BiasResult) -> str:

@@ -11,7 +11,7 @@ def model_methods(result: FollowUpResult, model: FollowUpSpecification) -> str:
     study, cohort = result.fitted, result.fitted.cohort
     source = "hazard ratio, from a Cox model in calendar time with Efron's rule for ties"
     return joined(
-        f"People were followed from their entry until their event or their exit, between "
+        "People were followed from their entry until their event or their exit, between "
         f"{cohort.shown(0)} and {cohort.shown(cohort.days - 1)}. Their status changed with each "
         "dose"
         + (

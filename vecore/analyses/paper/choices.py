@@ -16,6 +16,7 @@ from vecore.people import headings
 from vecore.people.bands import band_names
 from vecore.people.preparation import Rule
 from vecore.people.selection import FlowStep
+from vecore.people.unknowns import same_value
 from vecore.reading.counts.people_list import PeopleList
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.characteristics import Characteristic
@@ -93,7 +94,19 @@ def start_paper(data: Dataset) -> PaperChoices:
     """Each outcome, and the usual bands of age."""
     if (persons := data.persons) is None:
         return PaperChoices()
-    outcomes = tuple(persons.recipe.preparation.outcomes or offered_outcomes(persons))
+    said, positives = (
+        persons.recipe.preparation,
+        {*map(same_value, persons.prepared.answers.positives)},
+    )
+    named = [
+        x
+        for x, y in (said.outcomes or offered_outcomes(persons)).items()
+        if not positives <= {*map(same_value, y)}
+    ]
+    # The first row is the one that the other pages are about.
+    first = said.outcome if said.outcome in named else ANY
+    has_any = len(named) < len(said.outcomes)
+    outcomes = [first, *[ANY] * has_any, *(named if len(named) <= _MOST_PROPOSED else ())]
     ages = [x for x in start_adjusted(data).model.adjust if headings.says(headings.AGE, x)]
     starts = (
         persons.parsed.table.kept(
@@ -104,7 +117,7 @@ def start_paper(data: Dataset) -> PaperChoices:
     )
     starts = tuple(x for x in starts if x in (18, 65)) or starts
     populations = band_populations(ages[0], starts) if starts else {}
-    return PaperChoices((ANY, *(outcomes if len(outcomes) <= _MOST_PROPOSED else ())), populations)
+    return PaperChoices(tuple(dict.fromkeys(outcomes)), populations)
 
 
 def default_paper(analysis: Analysis) -> PaperChoices:

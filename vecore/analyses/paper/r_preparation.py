@@ -108,7 +108,7 @@ class Preparing:
         if name in self.columns.units:
             raise InputError(
                 f"The script for R cannot convert the units of {quoted(name)}. Give them in "
-                f"years in the file."
+                "years in the file."
             )
         written, column = self.prepared.table.columns[name], self.columns[name]
         cells = [" ".join(each.split()) for each in written.distinct]
@@ -130,7 +130,7 @@ class Preparing:
         if len(known) > _MOST_LISTED:
             raise InputError(
                 f"{quoted(name)} is written in several ways, which the script for R cannot "
-                f"read. Use one."
+                "read. Use one."
             )
         return f"c({', '.join(map(repr, known.values()))})[match({source}, {texts(known)})]"
 

@@ -63,7 +63,7 @@ def r_script(analysis: Analysis, result: PaperResult | None = None) -> str:
     if (persons := data.persons) is None:
         raise InputError(
             f"The script for R needs the rows of {data.name}. Load the file again, or give "
-            f"it with --data."
+            "it with --data."
         )
     result, persons = result or paper_result(analysis), with_outcome(persons, "")
     people = estimator_of(persons.design).people(persons.records, persons.design, model)

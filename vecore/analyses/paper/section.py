@@ -22,6 +22,12 @@ from vecore.stats.result import PLAIN
 from vecore.tables.answer_words import matches
 from vecore.tables.schema import COMMUNITY
 
+_PLAIN_NAMES = {
+    f"vaccinated = {x}": name
+    for name, answers in (("vaccinated", "yes y true 1"), ("unvaccinated", "no n false 0"))
+    for x in answers.split()
+}
+
 
 def heading_of(analysis: Analysis, sections: list[Section]) -> Heading:
     choices, datasets = analysis.of(PaperChoices), [each.data for each in sections if each.data]
@@ -35,7 +41,19 @@ def heading_of(analysis: Analysis, sections: list[Section]) -> Heading:
     subject = (
         f"{measure.capitalize()} of {choices.vaccine}" if choices.vaccine else f"Vaccine {measure}"
     )
-    return Heading(subject + (f" against {choices.disease}" if choices.disease else ""), measure)
+    names = [x for data in datasets for x in _names(data, choices).items() if x[0] != x[1]]
+    title = subject + (f" against {choices.disease}" if choices.disease else "")
+    return Heading(title, measure, tuple(names))
+
+
+def _names(data: Dataset, choices: PaperChoices) -> dict[str, str]:
+    """By what the other sections call each group and column."""
+    groups = data.groups if "group" in data.table else []
+    own = {x: y for x, y in choices.labels.items() if x not in groups}
+    for label in groups:
+        usual = data.group_name(label)
+        own[usual] = choices.labels.get(label) or _PLAIN_NAMES.get(usual.lower(), usual)
+    return own
 
 
 class PaperSection(Section):
@@ -57,7 +75,7 @@ class PaperSection(Section):
 
     def name(self, label: str) -> str:
         own = self.data.group_name(label) if label in self.data.groups else label
-        return self.choices.labels.get(label) or own
+        return _names(self.data, self.choices).get(own, own)
 
     def outcome_name(self, outcome: str) -> str:
         disease = self.choices.disease
@@ -126,7 +144,7 @@ class PaperSection(Section):
             (),
         )
         about = (
-            f"Adjusted VE by outcome and population, with "
+            "Adjusted VE by outcome and population, with "
             f"{round_percent(self.found.level)} intervals"
         )
         return replace(figure, name="ve-by-outcome-and-population", description=about)
@@ -152,14 +170,14 @@ class PaperSection(Section):
         if choices.hide_below:
             notes.append(
                 f"In the tables, counts under {choices.hide_below} are hidden, and so are "
-                f"those that would give one away."
+                "those that would give one away."
             )
         return notes
 
     @property
     def _sparse_rule(self) -> str:
         return (
-            f"A row is too sparse for an estimate with fewer than "
+            "A row is too sparse for an estimate with fewer than "
             f"{plural(self.choices.least_cases, 'case')}, "
             f"or fewer than {self.choices.least_vaccinated:,} people in either group."
         )
@@ -179,8 +197,11 @@ class PaperSection(Section):
             for name, rules in populations.items()
             if not name.startswith(rules[0].column)
         ]
+        design = self.found.study.partition(";")[0].lower().replace("sets", "case-control study")
+        design = design.replace("cohort", "cohort study")
         has_others = any(self.choices.outcomes) and not self.found.is_cohort
         return joined(
+            f"This was a {design}.",
             preparation_methods(self.data.preparation, self.found.flow),
             self.found.methods,
             has_others

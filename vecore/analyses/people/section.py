@@ -46,7 +46,7 @@ class PeopleSection(Section):
 
 
 def preparation_methods(said: Preparation, flow: Sequence[FlowStep]) -> str:
-    parts = [f"{name} is {each.in_words()}." for name, each in said.new_columns.items()]
+    parts = [f"We defined {name} as {each.in_words()}." for name, each in said.new_columns.items()]
     if said.vaccination:
         parts.append(f"Vaccination status was taken {said.vaccination.in_words()}.")
     if said.follow_up:

@@ -24,7 +24,7 @@ def handed_over(sites: Mapping[str, Analysis]) -> dict[str, Dataset]:
         if (result := analysis.of(PaperChoices).result) is None:
             raise InputError(
                 f"{name} holds no table of results. Have the site load its list of people, "
-                f"and save again."
+                "and save again."
             )
         results[name.removesuffix(".json")] = result
     notes = [*_differences(sites, results)]

@@ -21,7 +21,7 @@ class Characteristic(NamedTuple):
 
     name: str
     value: str
-    cells: list[tuple[int, int] | str]
+    cells: tuple[tuple[int, int] | str, ...]
 
 
 def characteristics(people: People, heading: str | None) -> pd.DataFrame:
@@ -71,9 +71,7 @@ def described(
         else:
             yield _measured(term.name, np.asarray(term.numbers), known, term.source.shown)
         if not is_known.all():
-            gaps: list[tuple[int, int] | str] = [
-                (int((x & ~is_known).sum()), int(x.sum())) for x in masks
-            ]
+            gaps = tuple((int((x & ~is_known).sum()), int(x.sum())) for x in masks)
             yield Characteristic(term.name, MISSING, gaps)
 
 
@@ -93,7 +91,7 @@ def _counted(name: str, levels: Levels, masks: list[Mask]) -> Iterator[Character
     for label, own in zip(levels.names, counts.T, strict=True):
         if own.any():
             yield Characteristic(
-                name, label, [*zip(own.tolist(), counts.sum(axis=1).tolist(), strict=True)]
+                name, label, tuple(zip(own.tolist(), counts.sum(axis=1).tolist(), strict=True))
             )
 
 
@@ -104,4 +102,4 @@ def _measured(
     for own in (values[each & ~np.isnan(values)] for each in masks):
         quartiles = [*map(shown, np.quantile(own, [0.5, 0.25, 0.75]))] if len(own) else []
         cells.append("{} ({} to {})".format(*quartiles) if quartiles else "")
-    return Characteristic(name, MEDIAN, cells)
+    return Characteristic(name, MEDIAN, tuple(cells))
