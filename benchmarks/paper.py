@@ -3,6 +3,8 @@
 python -m benchmarks.paper
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
@@ -18,7 +20,6 @@ from vecore.analyses.paper.section import heading_of
 from vecore.display.word import word_file
 from vecore.reading.dialogue.keywords import drafted
 from vecore.reading.read import dataset_with_rows, without_idle_strata
-from vecore.stats.adjusted.specification import Specification
 
 TYPES, STARTS = ["A(H1N1)", "A(H3N2)", "B"], (18, 45, 65)
 TERMS = {"age": "trend", "site": "factor", "chronic": "factor", "month": "factor"}
@@ -58,7 +59,8 @@ def loaded(people: pd.DataFrame) -> Analysis:
     draft = drafted("network.csv", people.to_csv(index=False).encode(), None, said)
     analysis = new_analysis(**{PEOPLE_SLOT.name: dataset_with_rows(without_idle_strata(draft))})
     rows = PaperChoices((ANY, *TYPES), band_populations("age", STARTS))
-    return analysis.using(rows).choosing(AdjustedChoices, model=Specification(adjust=TERMS))
+    model = replace(analysis.of(AdjustedChoices).model, adjust=TERMS)
+    return analysis.using(rows).choosing(AdjustedChoices, model=model)
 
 
 def word(size: int) -> None:

@@ -83,7 +83,7 @@ def _check_results(analysis: Analysis, earlier: Dataset, new: Dataset) -> None:
     heading = prepared.roles.columns[prepared.roles.outcome_role]
     known = [
         *(x for values in new.preparation.outcomes.values() for x in values),
-        *new.persons.recipe.values.get(heading, ()),
+        *(answer for _, answer in new.persons.recipe.meanings),
         *(saved.labels.get(heading, ()) if saved else ()),
         *(earlier.persons.prepared.answers.positives if earlier.persons else ()),
     ]

@@ -10,6 +10,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -42,31 +43,51 @@ def printed(figure: Figure, width: float = WIDTH, renamed: Callable[[str], str] 
         figure, data=_named(figure.data, renamed), layout=_named(figure.layout, renamed)
     )
     layout, content = figure.layout, io.BytesIO()
+    if any(isinstance(x, str) for each in figure.data for x in each.get("x", ())[:1]):
+        layout["xaxis"]["type"] = "date"  # As Plotly infers.
     with _DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|.*constrained_layout")
         canvas = Canvas((width, layout["height"] * _POINTS / 72), _DOTS, layout="constrained")
-        axes = canvas.add_subplot(facecolor=_colour(layout.get("plot_bgcolor", "white")))
-        second = axes.twinx() if "yaxis2" in layout else axes
-        stacked: dict[float, float] = {}
-        for name in ("x", "y"):  # Contours are labelled on the scale that they are drawn on.
-            if layout.get(f"{name}axis", {}).get("type") == "log":
-                getattr(axes, f"set_{name}scale")("log")
-        for trace in figure.data:
-            _trace(second if trace.get("yaxis") == "y2" else axes, trace, layout, stacked)
-        for place, name in ((axes, "xaxis"), (axes, "yaxis"), (second, "yaxis2")):
-            if name in layout:
-                _axis(place, name[0], layout[name])
-        for shape in layout.get("shapes", ()):
-            _shape(axes, shape)
-        for note in layout.get("annotations", ()):
-            _annotation(axes, note, layout)
-        if isinstance(title := layout.get("title"), dict):
-            axes.set_title(
-                _text(title["text"]), loc="left", fontsize=9, fontweight="bold", parse_math=False
-            )
+        (_panels if "grid" in layout else _plot)(canvas, figure)
         _legend(canvas, figure)
         canvas.savefig(content, format="png", pil_kwargs={"compress_level": 2})
     return content.getvalue()
+
+
+def _plot(canvas: Canvas, figure: Figure) -> None:
+    layout = figure.layout
+    axes = canvas.add_subplot(facecolor=_colour(layout.get("plot_bgcolor", "white")))
+    second = axes.twinx() if "yaxis2" in layout else axes
+    stacked: dict[float, float] = {}
+    for name in ("x", "y"):  # Contours are labelled on the scale that they are drawn on.
+        if layout.get(f"{name}axis", {}).get("type") == "log":
+            getattr(axes, f"set_{name}scale")("log")
+    for trace in figure.data:
+        _trace(second if trace.get("yaxis") == "y2" else axes, trace, layout, stacked)
+    for place, name in ((axes, "xaxis"), (axes, "yaxis"), (second, "yaxis2")):
+        if name in layout:
+            _axis(place, name[0], layout[name])
+    for shape in layout.get("shapes", ()):
+        _shape(axes, shape)
+    for note in layout.get("annotations", ()):
+        _annotation(axes, note, layout)
+    if isinstance(title := layout.get("title"), dict):
+        axes.set_title(
+            _text(title["text"]), loc="left", fontsize=9, fontweight="bold", parse_math=False
+        )
+
+
+def _panels(canvas: Canvas, figure: Figure) -> None:
+    """They share their axes, and each has one annotation, which is its title."""
+    layout, grid = figure.layout, figure.layout["grid"]
+    panels = canvas.subplots(grid["rows"], grid["columns"], sharex=True, sharey=True, squeeze=False)
+    for trace in figure.data:
+        _trace(panels.flat[int(trace["xaxis"][1:] or 1) - 1], trace, layout, {})
+    for axes, note in zip_longest(panels.flat, layout.get("annotations", ())):
+        axes.set_title(_text(note["text"]) if note else "", fontsize=8.5, parse_math=False)
+        for name in ("x", "y"):
+            _axis(axes, name, layout[f"{name}axis"])
+        axes.label_outer()
 
 
 def _named(part: Any, renamed: Callable[[str], str], is_text: bool = False) -> Any:
@@ -95,7 +116,7 @@ def _text(given: str) -> str:
 
 
 def _places(values: Any, axis: Json) -> Array:
-    if axis.get("type") == "date" or any(isinstance(each, str) for each in values):
+    if axis.get("type") == "date":
         return np.asarray(dates.date2num(np.array(values, "datetime64[D]")))  # type: ignore[no-untyped-call]
     return np.array(values, dtype=float)
 
