@@ -207,8 +207,10 @@ def _axis(axes: Axes, name: str, given: Json) -> None:
         axes.set_axis_off()
         return
     if given.get("type") == "date":
-        axis.set_major_locator(dates.AutoDateLocator(maxticks=7))  # type: ignore[no-untyped-call]
-        axis.set_major_formatter(dates.DateFormatter("%d %b %y"))  # type: ignore[no-untyped-call]
+        axis.set_major_locator(dates.AutoDateLocator(None, 2, given.get("nticks", 7)))  # type: ignore[no-untyped-call]
+        axis.set_major_formatter(dates.DateFormatter("%d %b\n%Y"))  # type: ignore[no-untyped-call]
+    elif given.get("tickformat") == ".0%":
+        axis.set_major_formatter(ticker.PercentFormatter(1, 0))
     else:
         axis.set_major_formatter(lambda value, _: f"{value:,.6g}{given.get('ticksuffix', '')}")
     if texts := given.get("ticktext"):

@@ -27,6 +27,7 @@ from vecore.tables.samples import SAMPLES
 _MOST_ROWS = 300
 _LETTER, _MARGINS = 0.056, 0.16  # Inches, in a table.
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_HYPHEN_AS_MINUS = re.compile(r"(?<![^ (])-(?=[\d.,]+%)")
 _RULE = 'w:val="single" w:sz="6" w:color="000000"'
 
 
@@ -117,7 +118,10 @@ class _Paper:
         picture._inline.docPr.set("descr", _clean(figure.description))  # noqa: SLF001  (No public way.)
         paragraph = self.document.paragraphs[-1].paragraph_format
         paragraph.keep_with_next, paragraph.space_after = True, Pt(2)
-        more = "; ".join(x.removesuffix(".") for x in figure.caption if x != figure.description)
+        is_prose = "".join(figure.caption).endswith(".")  # One sentence, cut into lines.
+        more = (" " if is_prose else "; ").join(
+            x for x in figure.caption if x != figure.description
+        )
         self._caption("Figure", ": ".join(filter(None, [figure.description, more])))
 
     def _table(self, table: Table) -> None:
@@ -134,6 +138,7 @@ class _Paper:
         made = self.document.add_table(len(texts), len(rows.columns))
         made.autofit = False
         widths = _widths(texts)
+        prose = {at for line in texts[1:] for at, x in enumerate(line) if len(x) > 60}
         for column, width in zip(made.columns, widths, strict=True):
             column.width = width
         style = self.document.styles["Table text"].style_id
@@ -145,7 +150,7 @@ class _Paper:
                 paragraph.add_run(_clean(text)).bold = (
                     not place or (is_last and table.total) or None
                 )
-                if column >= table.labels:
+                if column >= table.labels and column not in prose:
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
                 if not is_last and (not place or len(rows) < 30):
                     paragraph.paragraph_format.keep_with_next = True
@@ -181,4 +186,5 @@ def _rule(paragraph: Any, sides: list[str]) -> None:
 
 
 def _clean(text: str) -> str:
-    return _NOT_XML.sub(" ", text)
+    """A line can break after a hyphen, which would part a number from its sign."""
+    return _HYPHEN_AS_MINUS.sub("\N{MINUS SIGN}", _NOT_XML.sub(" ", text))

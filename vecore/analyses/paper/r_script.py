@@ -60,6 +60,8 @@ def r_script(analysis: Analysis, result: PaperResult | None = None) -> str:
         analysis.of(PaperChoices),
         paper_model(analysis),
     )
+    if data.sample:
+        raise InputError("With a file of your own, you also get a script that repeats this in R.")
     if (persons := data.persons) is None:
         raise InputError(
             f"The script for R needs the rows of {data.name}. Load the file again, or give "
@@ -73,7 +75,6 @@ def r_script(analysis: Analysis, result: PaperResult | None = None) -> str:
     ruled = [x.column for each in (said.rules, *populations.values()) for x in each if x.column]
     dated = [*said.vaccination.doses, said.vaccination.onset] if said.vaccination else []
     dated += said.follow_up.columns if said.follow_up else []
-    name = f"{data.sample}.csv" if data.sample else data.name
     parts = [
         [
             "# Repeats vecore's table of results from the data file. Run it in that file's folder.",
@@ -83,7 +84,7 @@ def r_script(analysis: Analysis, result: PaperResult | None = None) -> str:
             "library(survival)" if persons.design in (MATCHED, FOLLOW_UP) else "",
         ],
         [HELPERS],
-        ["# The file, and its columns.", *steps.reading(name)],
+        ["# The file, and its columns.", *steps.reading(data.name)],
         [
             *steps.definitions(
                 [*dated, *ruled, *(x for x in model.columns if x in steps.columns.names)]
