@@ -26,19 +26,17 @@ with page_layout.answering(sentence, PAPER):
     with answer:
         paper.downloads(analysis, section)
         paper.changes(analysis, [PAPER.name])
-        numbers, picture = st.columns([3, 2], gap="medium")
-        with numbers, st.container(key="compact"):
-            assert section.table is not None
+        assert section.table is not None
+        with st.container(key="compact"):
             show.table(*section.table, unrolled=60)
-            show.notes(section.notes)
-        with picture:
-            assert section.figure is not None
-            components.figure(section.figure, "paper forest")
+        show.notes(section.notes)
 tabs: dict[str, Callable[[], object]] = (
     {"Populations": paper.populations_tab} if analysis.table(PEOPLE_SLOT).persons else {}
 )
 tabs |= {"Characteristics": partial(paper.characteristics_tab, section), "Words": paper.words}
 if section:
+    assert section.figure is not None
+    tabs["Forest plot"] = partial(components.figure, section.figure, "paper forest")
     tabs["Flow diagram"] = partial(show_details, [section.flow])
     tabs["Methods"] = partial(show.prose, section.methods())
 page_layout.tabs(tabs, "paper tabs")

@@ -23,7 +23,7 @@ from vecore.analyses.paper.choices import (
     EVERYONE,
     PaperChoices,
     band_populations,
-    offered_outcomes,
+    narrower_outcomes,
 )
 from vecore.analyses.paper.estimates import in_population
 from vecore.analyses.paper.r_script import r_script
@@ -53,7 +53,7 @@ def row_pickers() -> None:
             )
         return
     now = _chosen().outcomes
-    names = [*dict.fromkeys([ANY, *list(offered_outcomes(persons))[:_MOST_OUTCOMES], *now])]
+    names = [*dict.fromkeys([ANY, *narrower_outcomes(persons)[:_MOST_OUTCOMES], *now])]
     if len(names) > 1:
         widgets.pills(
             "Outcomes",

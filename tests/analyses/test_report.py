@@ -149,7 +149,8 @@ def test_the_methods_follow_the_options(nasty):
 def test_only_what_was_worked_on_is_reported():
     assert reported(START) == ("estimate",)
     assert reported(START.using(ScreeningChoices(interval="profile"))) == ("screening",)
-    assert reported(worked()) == tuple(each for each in TITLES if each not in ("people", "pooled"))
+    untouched = "people", "paper", "pooled", "indirect"
+    assert reported(worked()) == tuple(each for each in TITLES if each not in untouched)
     adults = Preparation(rules=(Rule("age", ">=", ("18",)),))
     assert "people" in reported(prepared(Work(START), adults)[0].analysis)
     html = report_html(sections(START, TITLES))
@@ -176,11 +177,11 @@ def test_the_command_spares_its_input_and_leaves_no_half_report(tmp_path, monkey
     for output in ("t.csv", "link.html", "missing/r.html", "."):
         assert main(["report", "t.csv", "-o", output]) == 1
 
-    def fill_the_disk(path, text, **options):
-        path.write_bytes(b"half")
+    def fill_the_disk(path, content):
+        path.write_text("half")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("pathlib.Path.write_text", fill_the_disk)
+    monkeypatch.setattr("pathlib.Path.write_bytes", fill_the_disk)
     assert main(["report", "t.csv", "-o", "r.html"]) == 1
     assert "No space left" in capsys.readouterr().err
     assert {x.name: x.read_text() for x in tmp_path.iterdir()} == {

@@ -76,7 +76,7 @@ def test_all_four_agree(app, tmp_path, capsys, variant, kind):
         assert [cell.value or "" for cell in book[name][1]] == list(numbers.columns)
         if "ve" in numbers:
             written = [row[list(numbers).index("ve")] for row in book[name].values][1:]
-            assert written == pytest.approx(numbers["ve"].tolist())
+            assert written == pytest.approx([x if x == x else None for x in numbers["ve"]])
 
 
 def test_pooled_texas_has_one_answer():

@@ -72,7 +72,7 @@ def pooled_ve(table: pd.DataFrame, *, level: float = 0.95) -> Result:
         *_already_pooled(table[used], logs[used], variances[used]),
         *heterogeneity_notes(heterogeneity, int(used.sum()), level),
     ]
-    groups, study = ("vaccinated", "unvaccinated"), f"{used.sum():,} published estimates, pooled"
+    groups, study = ("vaccinated", "unvaccinated"), f"{used.sum():,} estimates, pooled"
     return Result(
         found, cautions_first(notes), *groups, level, study=study, heterogeneity=heterogeneity
     )

@@ -81,6 +81,12 @@ def offered_outcomes(persons: PeopleList) -> dict[str, tuple[str, ...]]:
     )
 
 
+def narrower_outcomes(persons: PeopleList) -> list[str]:
+    """Those that differ from `ANY`."""
+    positives = {*map(same_value, persons.prepared.answers.positives)}
+    return [x for x, y in offered_outcomes(persons).items() if positives - {*map(same_value, y)}]
+
+
 def band_populations(column: str, starts: tuple[float, ...]) -> dict[str, tuple[Rule, ...]]:
     lows = [(), *((Rule(column, ">=", (f"{x:g}",)),) for x in starts)]
     highs = [*((Rule(column, "<", (f"{x:g}",)),) for x in starts), ()]
@@ -94,15 +100,8 @@ def start_paper(data: Dataset) -> PaperChoices:
     """Each outcome, and the usual bands of age."""
     if (persons := data.persons) is None:
         return PaperChoices()
-    said, positives = (
-        persons.recipe.preparation,
-        {*map(same_value, persons.prepared.answers.positives)},
-    )
-    named = [
-        x
-        for x, y in (said.outcomes or offered_outcomes(persons)).items()
-        if not positives <= {*map(same_value, y)}
-    ]
+    said, narrower = persons.recipe.preparation, narrower_outcomes(persons)
+    named = [x for x in said.outcomes or narrower if x in narrower]
     # The first row is the one that the other pages are about.
     first = said.outcome if said.outcome in named else ANY
     has_any = len(named) < len(said.outcomes)

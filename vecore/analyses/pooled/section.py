@@ -33,7 +33,7 @@ class PooledSection(Section):
     def methods(self) -> str:
         return (
             "We pooled the estimates on the scale of the log ratio, by random effects (DerSimonian "
-            "and Laird 1986). Each standard error came from the published limits. The prediction "
+            "and Laird 1986). Each standard error came from the estimate's limits. The prediction "
             "interval is that of Higgins, Thompson and Spiegelhalter (2009)."
         )
 
