@@ -36,7 +36,7 @@ def test_an_untidy_trial_is_asked_about_saved_and_reported(app):
         {"programme": "A", "comparison": "B", "vaccinated": "yes", "unvaccinated": "no"}
     )
     table = table.rename(columns={"community": "Village", "group": "Vaccinated"})
-    app.run(PAGE).upload(table.to_csv(index=False)).answer("Communities", "Programme", "Comparison")
+    app.run(PAGE).upload(table.to_csv(index=False)).answer("Programme", "Comparison")
     analysis = app.slide(IndirectChoices, betas=BETAS).analysis
     expected = vecore.community_ve(TRIAL, beta=BETAS).sentence()
     assert expected in app.text
@@ -114,3 +114,46 @@ def test_the_plan_says_how_many_more_cases_a_loaded_study_needs(app):
     larger = table.assign(**{x: (times * table[x]).round() for x in ("cases", "controls")})
     _, _, lower, upper = vecore.case_control_ve(larger).table.iloc[-1]
     assert upper - lower == pytest.approx(0.25, abs=0.005)
+
+
+def test_index_cases_are_never_their_own_contacts(capsys, tmp_path):
+    first = CONTACTS.drop_duplicates("household")
+    cases = first.assign(group=first["index_group"], ill=CONTACTS["ill"].max(), role="index")
+    members = pd.concat([CONTACTS.assign(role="contact"), cases])
+    expected = vecore.household_ve(CONTACTS).table
+    assert f"{expected['ve'][0]:.1%}" in terminal(capsys, tmp_path, members).split("against")[1]
+    assert vecore.household_ve(members.rename(columns={"role": "index"})).table.equals(expected)
+    assert "in every household" in terminal(capsys, tmp_path, members.drop(columns="role"))
+
+
+def test_counts_of_a_rare_disease_stay_counts(capsys, tmp_path):
+    table = TRIAL.drop(columns=["tested", "positive"]).assign(cases=TRIAL["cases"] % 2)
+    assert estimate(*vecore.community_ve(table).table.iloc[1, 1:]) in terminal(
+        capsys, tmp_path, table
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "question"),
+    [
+        (pd.concat([TRIAL.assign(age="child"), TRIAL.assign(age="adult")]), "be adjusted for?"),
+        (TRIAL.replace({"programme": "2", "comparison": "1"}), '"2" or "1" means'),
+        (TRIAL.replace({"vaccinated": "not eligible"}), 'what does "not eligible" mean?'),
+    ],
+)
+def test_what_the_file_does_not_prove_is_asked(capsys, tmp_path, table, question):
+    assert question in terminal(capsys, tmp_path, table)
+
+
+def test_without_arms_tests_are_compared_within_communities_too():
+    """In each community both groups have the same risks, so VE is 0."""
+    rows = [("a", 900, 100, 0.01), ("b", 100, 900, 0.09)]
+    table = pd.DataFrame(
+        [
+            (name, group, size, size // 10, size // 10, round(size * risk))
+            for name, *sizes, risk in rows
+            for group, size in zip(("vaccinated", "unvaccinated"), sizes, strict=True)
+        ],
+        columns=["community", "group", "people", "cases", "tested", "positive"],
+    )
+    assert vecore.community_ve(table).table["ve"][0] == pytest.approx(0)

@@ -12,10 +12,13 @@ from vecore.base.wording import listing, plural, quoted
 from vecore.people.columns import Column
 from vecore.people.follow_up.clock import Clock
 from vecore.people.selection import ROW, Selection
+from vecore.tables.answer_words import matches
 from vecore.tables.checks import as_strings
 from vecore.tables.indirect import answers_in, without
 
 CO_PRIMARY_LIMITS, SECONDARY_LIMITS = (1, 60), (1, 730)
+
+INDEX = r"(index|primary)( case)?"
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,28 @@ class Windows:
     secondary_days: Annotated[int, Between(*SECONDARY_LIMITS)] = 21  # The last of a secondary case.
 
 
-def contacts_of(
+def contacts_in(
+    table: pd.DataFrame, windows: Windows, day_first: bool | None, notes: list[str]
+) -> pd.DataFrame:
+    """The table, less any index cases. It is indexed by its rows."""
+    if "index_group" not in table:
+        has_members = bool({"index", "onset"} & set(table))
+        return _contacts_of(table, windows, day_first, notes) if has_members else table
+    if "index" not in table or not (is_index := _marked(table["index"])).any():
+        return table
+    notes.append(f"Left out {plural(int(is_index.sum()), 'index case')}, who are no contacts.")
+    return table[~is_index]
+
+
+def _marked(cells: "pd.Series[str]") -> "pd.Series[bool]":
+    """As yes or no; or as "index" among other roles."""
+    labels = as_strings(cells)
+    if names := [each for each in labels.unique() if matches(f"{INDEX}|x", each)]:
+        return labels.isin(names)
+    return answers_in(cells, "ill") == "yes"
+
+
+def _contacts_of(
     members: pd.DataFrame, windows: Windows, day_first: bool | None, notes: list[str]
 ) -> pd.DataFrame:
     """`members` are indexed by their rows, and have "index" (yes or no) or "onset"."""
@@ -37,7 +61,7 @@ def contacts_of(
         members, (members["household"] == "").to_numpy(), '"household" is empty', notes
     )
     if "index" in members:
-        is_index = answers_in(members["index"], "ill") == "yes"
+        is_index = _marked(members["index"])
         two = "two people of the household are marked as its index case"
     else:
         members, is_index = _from_onsets(members, windows, day_first, notes)

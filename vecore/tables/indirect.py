@@ -29,7 +29,8 @@ class UnclearLabelsError(InputError):
     def __init__(self, column: str, labels: Sequence[str], sides: tuple[str, str]) -> None:
         super().__init__(
             f"In the column {quoted(column)}, it is not plain whether "
-            f"{listing(map(quoted, labels))} means {sides[0]} or {sides[1]}. Write those two words."
+            f"{listing(map(quoted, labels), 'or')} means {sides[0]} or {sides[1]}. Write "
+            f"those two words."
         )
         self.column, self.labels, self.sides = column, tuple(labels), sides
 
@@ -82,7 +83,7 @@ def check_indirect(
     table = _with_numbers(table)
     for name in (each for each in ("arm", "group", "index_group") if each in table):
         table[name] = _sided(
-            table[name], *((arm_of, ARMS) if name == "arm" else (group_of, GROUPS))
+            table[name], *((arm_of, ARMS) if name == "arm" else (group_of, GROUPS)), notes
         )
     if kind == COMMUNITY:
         _check_communities(table)
@@ -124,7 +125,11 @@ def _as_counts(people: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         {} if "person_time" in people else {"people": people.get("people", 1)}
     )
     if "result" in people:
-        result = answers_in(people["result"], "result").where(ill == "yes", "")
+        result = answers_in(people["result"], "result")
+        if well := int(((result == "yes") & (ill == "no")).sum()):
+            who = plural(well, "row has", "rows have")
+            notes.append(Caution(f"{who} a positive test without illness, which makes no case."))
+        result = result.where(ill == "yes", "")
         counts |= {"tested": 1 * result.isin(["yes", "no"]), "positive": 1 * (result == "yes")}
     if "people" in people:  # Each row stands for several.
         size = checks.as_numbers(people["people"])
@@ -162,12 +167,19 @@ def _with_numbers(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _sided(
-    labels: "pd.Series[str]", side_of: Callable[[str], str | None], sides: tuple[str, str]
+    labels: "pd.Series[str]",
+    side_of: Callable[[str], str | None],
+    sides: tuple[str, str],
+    notes: list[str],
 ) -> "pd.Series[str]":
     found = {each: side_of(each) for each in labels.unique()}
+    if "1" in found and sides[1] not in found.values():  # Beside 2, it can be either side.
+        found["1"] = None
     unclear = [label for label, side in found.items() if side is None]
     # Beside the comparison, one other label can only be the other side.
-    if len(unclear) == 1 and sides[1] in found.values() and sides[0] not in found.values():
+    is_other = len(unclear) == 1 and not matches(r"(not?|non|un|in)\b.*|(in|un)elig\w+", unclear[0])
+    if is_other and sides[1] in found.values() and sides[0] not in found.values():
+        notes.append(f"Took {quoted(unclear[0])} to mean {sides[0]}.")
         found[unclear.pop()] = sides[0]
     if unclear:
         raise UnclearLabelsError(str(labels.name), unclear, sides)
@@ -184,6 +196,8 @@ def _check_communities(table: pd.DataFrame) -> None:
                 f"it; or if each {name} numbers its own communities, give them different names."
             )
     arms = table.get("arm", pd.Series(PROGRAMME, table.index))
+    if (arms == COMPARISON).all():
+        raise InputError("Every community is in the comparison arm. Add those of the programme.")
     if (wrong := (table["group"] == CONTROL_VACCINE) & (arms == PROGRAMME)).any():
         raise InputError(
             f"In {rows_named(table.index[wrong].tolist())}, a control vaccine is given outside the "
@@ -194,6 +208,14 @@ def _check_communities(table: pd.DataFrame) -> None:
 def _without_mixed_households(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if "household" not in table:
         return table
+    has_case = table.groupby("household")["cases"].sum() > 0
+    if len(has_case) >= 20 and has_case.all():
+        notes.append(
+            Caution(
+                "A contact fell ill in every household. If the index cases are among these rows, "
+                'every figure is wrong: mark them in a column "index".'
+            )
+        )
     is_mixed = (table.groupby("household")["index_group"].transform("nunique") > 1).to_numpy()
     households = plural(table["household"][is_mixed].nunique(), "household")
     reason = f"the index case is both vaccinated and not, as if there were two ({households})"

@@ -177,7 +177,7 @@ def fitting_lines(analysis: Analysis, arguments: dict[str, Any]) -> list[str]:
 
 def design_methods(found: Effects, data: Dataset) -> str:
     level = round_percent(found.level)
-    tests = found.has_tests and (
+    tests = bool((found.totals[2] < found.totals[1]).any() and found.has_tests) and (
         "Only some of the ill were tested, so each group's risk of illness was multiplied by its "
         "share of true cases among the tested."
     )
@@ -191,7 +191,9 @@ def design_methods(found: Effects, data: Dataset) -> str:
             tests,
             f"The {level} intervals came from "
             + (
-                "the jackknife, leaving out each household in turn."
+                "the likelihood with Firth's penalty, since cases were few."
+                if isinstance(found, Households) and found.has_penalty
+                else "the jackknife, leaving out each household in turn."
                 if "household" in data.table
                 else "the sandwich variance, taking contacts as independent."
             ),

@@ -3,9 +3,10 @@
 import pandas as pd
 
 from vecore.base.errors import InputError
+from vecore.base.notes import Caution
 from vecore.base.wording import rows_named
 from vecore.people.columns import Column
-from vecore.people.households import contacts_of
+from vecore.people.households import contacts_in
 from vecore.reading.counts.recipe import ReadingError, Recipe
 from vecore.reading.counts.rows import joined_labels, tidy
 from vecore.reading.counts.totals import total_rows
@@ -29,13 +30,12 @@ def indirect_table(body: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd.D
     table = pd.DataFrame({x: _cells(body[y], x, recipe) for x, y in recipe.columns.items()})
     if recipe.stratum:
         table["stratum"] = joined_labels(body, recipe.stratum).astype(str)
+    if {"community", "cases", "people"} <= set(table) and (again := body.duplicated()).any():
+        rows = rows_named(body.index[again].tolist())
+        notes.append(Caution(f"Added {rows} to an earlier row that is the same. Is it a copy?"))
     try:
-        if (
-            recipe.kind == HOUSEHOLD
-            and "index_group" not in table
-            and {"index", "onset"} & {*table}
-        ):
-            table = contacts_of(table, recipe.windows, recipe.preparation.day_first, notes)
+        if recipe.kind == HOUSEHOLD:
+            table = contacts_in(table, recipe.windows, recipe.preparation.day_first, notes)
         table, more = check_indirect(table, recipe.kind, table.index.to_numpy())
     except UnclearLabelsError as error:
         heading = recipe.columns.get(error.column) or recipe.columns["group"]

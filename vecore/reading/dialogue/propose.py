@@ -41,7 +41,7 @@ from vecore.reading.dialogue.design import (
     set_column,
 )
 from vecore.reading.dialogue.follow_up import as_followed_list, with_follow_up
-from vecore.reading.dialogue.indirect import indirect_columns, indirect_kind
+from vecore.reading.dialogue.indirect import indirect_columns, indirect_kind, stratum_question
 from vecore.reading.dialogue.label_readings import group_question, outcome_question
 from vecore.reading.dialogue.propose_counts import Candidates
 from vecore.reading.dialogue.question import Option, Question, Said, column_question
@@ -498,7 +498,7 @@ class Proposal:
                 self.profile, "set", "Which column names the matched sets?", free
             )
         elif recipe.kind in INDIRECT_KINDS and "stratum" not in self.said:
-            question = persons.stratum_question(self.profile, recipe)
+            question = stratum_question(self.profile, recipe)
         elif recipe.layout == PERSONS and "stratum" not in self.said and recipe.kind != "screening":
             question = (
                 None if "set" in recipe.columns else persons.stratum_question(self.profile, recipe)

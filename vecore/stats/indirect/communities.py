@@ -231,12 +231,29 @@ class Communities(Effects):
             )
         if len(self.strata) > 1:
             yield "Each effect compares people within strata, weighted as in the programme arm."
+            yield from self._unshared_notes()
             is_borrowed = (self._whole[1] > 0) & (self._whole[2] == 0) & (tested > 0)
             if names := listing(map(quoted, self.strata[is_borrowed.any(axis=(1, 2))])):
                 yield Caution(
                     f"In {names}, a group has cases but no tests, and takes the share of positives "
                     "of its other strata."
                 )
+
+    def _has_people(self, side: Mask) -> Mask:
+        """For each stratum."""
+        return np.asarray(self._whole[0][:, side].any(axis=1))
+
+    def _unshared_notes(self) -> Iterator[str]:
+        lost: dict[str, list[str]] = {}
+        for effect, is_estimable in zip(self.effects, self.is_estimable, strict=True):
+            is_lost = self._has_people(effect.own) != self._has_people(effect.other)
+            if is_estimable and is_lost.any():
+                lost.setdefault(listing(map(quoted, self.strata[is_lost])), []).append(effect.name)
+        for strata, names in lost.items():
+            yield (Caution if "overall" in names else str)(
+                f"Only one side has people in {strata}, who are left out of the "
+                f"{listing(names)} {'effects' if names[1:] else 'effect'}."
+            )
 
     def _lacking_notes(self, logs: Array) -> Iterator[str]:
         size, cases, tested, _ = self.totals
@@ -248,6 +265,8 @@ class Communities(Effects):
             untested = (effect.own | effect.other) & (cases > 0) & (tested == 0)
             if empty is not None:
                 cause = f"has no estimate: nobody is among {self.named(empty)}"
+            elif not (self._has_people(effect.own) & self._has_people(effect.other)).any():
+                cause = "has no estimate: no stratum has people on both sides"
             elif np.isinf(log):
                 side = effect.sides[int(log > 0)]
                 cause = f"is {'minus infinity' if log > 0 else '100%'}: no case is known in {side}"
@@ -259,7 +278,8 @@ class Communities(Effects):
                 )
             causes.setdefault(cause, []).append(effect.name)
         for cause, names in causes.items():
-            yield f"The {listing(names, 'or' if 'no estimate' in cause else 'and')} effect {cause}."
+            subject = "Each of the {} effects" if names[1:] else "The {} effect"
+            yield f"{subject.format(listing(names))} {cause}."
 
     def _interval_notes(self, logs: Array) -> Iterator[str]:
         if self.has_single_unit:
@@ -303,7 +323,6 @@ def _effects(has_control_vaccine: bool) -> tuple[Effect, ...]:
 
 def _as_large_as_the_vaccinated(each: Array) -> Array:
     """So that adding communities up compares people only within their own."""
-    sizes, found = each[0], each.copy()
+    sizes = each[0]
     is_shared = (sizes > 0).all(axis=-1, keepdims=True)
-    found[:2] *= np.where(is_shared, divide(sizes[..., :1], sizes), 0)
-    return found
+    return each * np.where(is_shared, divide(sizes[..., :1], sizes), 0)

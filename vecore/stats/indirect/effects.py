@@ -96,6 +96,8 @@ class Effects(ABC):
     def beta_notes(self, beta: Array) -> list[str]:
         _, cases, tested, _ = self.totals
         used = self.feasible(beta)
+        if not (self.has_tests or self.has_rates) and (is_over := self.risks(beta) > 1).any():
+            return [Caution(f"This β gives {self.named(is_over)} a risk over 100%. Raise it.")]
         if not (moved := (tested < cases) & (tested > 0) & ~np.isclose(used, beta)).any():
             is_idle = self.has_tests and (tested == cases).all() and (beta != 1).any()
             return ["Everyone who fell ill was tested, so β changes nothing."] if is_idle else []

@@ -8,7 +8,7 @@ import pandas as pd
 from vecore.base.arrays import Array
 from vecore.base.errors import InputError, check_level, check_whole
 from vecore.base.wording import listing, quoted
-from vecore.people.households import CO_PRIMARY_LIMITS, SECONDARY_LIMITS, Windows, contacts_of
+from vecore.people.households import CO_PRIMARY_LIMITS, SECONDARY_LIMITS, Windows, contacts_in
 from vecore.stats.adjusted.arguments import checked_terms
 from vecore.stats.indirect.households import Households
 from vecore.stats.indirect.result import EffectsResult, result_of
@@ -83,13 +83,9 @@ def household_ve(
         map(quoted, {*terms} & {*SCHEMAS[HOUSEHOLD].columns, "ill", "result"} - {"stratum"})
     ):
         raise InputError(f"The model has {ours} already. Adjust for other columns.")
-    if (
-        isinstance(contacts, pd.DataFrame)
-        and "index_group" not in contacts
-        and {"index", "onset"} & set(contacts)
-    ):
+    if isinstance(contacts, pd.DataFrame):
         members = contacts.set_axis(np.arange(len(contacts)) + 2)
-        rows = (contacts := contacts_of(members, windows, day_first, notes)).index.to_numpy()
+        rows = (contacts := contacts_in(members, windows, day_first, notes)).index.to_numpy()
     counts, more = check_indirect(contacts, HOUSEHOLD, rows, list(terms))
     found = Households(counts, check_level(level), terms)
     return household_result(found, terms, found.beta_array(beta), [*notes, *more])

@@ -116,6 +116,10 @@ class Households(Effects):
     def _plain(self) -> Fit:
         return Fit(self.model)
 
+    @property
+    def has_penalty(self) -> bool:
+        return bool(self._fit(np.ones((2, 2))).penalty)
+
     def _is_known(self, fit: Fit) -> Mask:
         is_known = fit.is_estimable & self.model.matrix.kept[-2:]
         return np.append(is_known, is_known.all())
