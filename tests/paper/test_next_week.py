@@ -21,7 +21,13 @@ def test_a_longer_export_takes_one_command(run, export, saved):
     assert "S00001" not in Path(saved).read_text()
     later = export.assign(ward="a")
     said = run("report", saved, "--data", "late.csv", "-o", "paper.docx", late=later)
-    for part in ("from 3,000 to 6,000 people", "61.0% (53.6% to 67.3%)", '"ward"', '"Elm"'):
+    for part in (
+        "from 3,000 to 6,000 people",
+        "to 4,301",
+        "61.0% (53.6% to 67.3%)",
+        '"ward"',
+        '"Elm"',
+    ):
         assert part in said
     assert Path("paper.docx").read_bytes().startswith(b"PK")
 
@@ -31,6 +37,7 @@ def test_a_longer_export_takes_one_command(run, export, saved):
     [
         (lambda x: x.drop(columns="chronic"), "chronic"),
         (lambda x: x.rename(columns={"swab_date": "swabbed"}), "swab_date"),
+        (lambda x: x.assign(chronic=x["chronic"].mask(x.index < 50, "Y")), '"Y"'),
         (lambda x: x.replace({"A(H3N2)": "H3"}), "H3"),
         (lambda x: x.assign(vaccinated=x["vaccinated"].mask(x.index < 50, "partly")), "partly"),
     ],
@@ -55,3 +62,16 @@ def test_sites_hand_over_estimates_to_pool(run, export, saved):
     assert "twice" in run(
         "pool", "Alder.json", "./Birch.json", str(Path("Birch.json").resolve()), status=1
     )
+
+
+def test_copied_rows_are_named(run, export, saved):
+    twice = export.iloc[[*range(3000), *range(6000)]]
+    assert "copies" in run("report", saved, "--data", "twice.csv", "-o", "b.xlsx", twice=twice)
+
+
+def test_a_row_that_the_sites_define_differently_is_named(run, export, saved):
+    for name, start in (("Alder", 65), ("Birch", 18)):
+        flags = "--data", f"{name}.csv", "--subset", f"Old=age>={start}", "--save", f"{name}.json"
+        run("estimate", saved, *flags, **{name: export[export["country"] == name]})
+    rows = run("pool", "Alder.json", "Birch.json").split("any outcome, ")
+    assert ["differently" in each.split("\n\nA(")[0] for each in rows[1:]] == [False, True]

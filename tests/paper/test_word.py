@@ -45,7 +45,8 @@ def test_sparse_rows_and_small_counts(run, export, protocol_flags):
     run("report", "week.csv", *protocol_flags, *flags, "-o", "paper.docx", week=export)
     results = read("paper.docx")[1][1]
     assert results[-1][1:] == ["age 65+", "10/27", "272/472", "", "too sparse"]
-    assert [x[2] for x in results if x[2].startswith("<")] == ["<10/129", "<10/103"]
+    hidden = [(x[2], x[4]) for x in results if x[2].startswith("<")]
+    assert hidden == [("<10/129", "hidden"), ("<10/103", "hidden")]
 
 
 def test_an_ending_that_cannot_be_written_is_refused(run, export):

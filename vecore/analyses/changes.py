@@ -1,5 +1,6 @@
 """What changed between an analysis and the same one on a later file."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
@@ -10,13 +11,15 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import ANALYSES, SLOTS, sections
 from vecore.analyses.paper import PAPER
-from vecore.analyses.paper.choices import PaperChoices
-from vecore.analyses.paper.section import PaperSection
+from vecore.analyses.paper.choices import PaperResult
+from vecore.analyses.paper.estimates import paper_result
+from vecore.analyses.people.section import flow_counts
 from vecore.base.arrays import Array
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import count, estimate, listing, plural, quoted
 from vecore.display.section import Details, Section, Table
+from vecore.people.selection import FlowStep
 from vecore.reading.dataset import Dataset
 from vecore.stats.result import as_plain_text
 
@@ -36,14 +39,22 @@ class Changes(Section):
             for x in (PEOPLE_SLOT, *SLOTS.values())
             if before.table(x).provenance != now.table(x).provenance
         )
-        slot, self.old, self.new = next(slots, None), None, None
-        self.before = before
+        slot = next(slots, None)
+        self.before, self.flows = before, list[Sequence[FlowStep]]()
         if slot is None:
             self.headline = "This is the very file that the analysis was saved with."
             return
-        self.old, self.new = old, new = before.table(slot), now.table(slot)
+        old, new = before.table(slot), now.table(slot)
         self.headline = f"Since {old.name}, {self._sizes(old, new)}."
-        self.notes = [*self._new_things(old, new)]
+        self.saved, found = (_paper(x) if slot is PEOPLE_SLOT else None for x in (before, now))
+        self.notes, self.flows = [*self._new_things(old, new)], [old.flow, new.flow]
+        if self.saved and found:
+            self.flows = [self.saved.flow, found.flow]
+            then, at_last = (flow_counts(each)["remaining"].iloc[-1] for each in self.flows)
+            self.headline += f" Those analysed have gone from {then:,} to {at_last:,}."
+            known = {_without_numbers(each.text) for each in self.saved.notes}
+            cautions = (text for text, is_caution in found.notes if is_caution)
+            self.notes += [Caution(x) for x in cautions if _without_numbers(x) not in known]
         rows = [row for each in shown for row in self._estimates(each)]
         if rows:
             self.table = Table(
@@ -73,10 +84,11 @@ class Changes(Section):
             yield f"New columns, which are not used: {listing(map(quoted, added), most=20)}."
         if gone := [x for x in old.headings if x not in new.headings]:
             yield f"Columns that have gone: {listing(map(quoted, gone), most=20)}."
-        saved = self.before.of(PaperChoices).result
-        if old.persons:
-            with suppress(InputError):
-                saved = PaperSection(self.before).found
+        said = {*map(_without_numbers, old.assumed)}
+        yield from (
+            x for x in new.assumed if isinstance(x, Caution) and _without_numbers(x) not in said
+        )
+        saved = self.saved
         known, labels = {"the stratum": old.strata}, {"the stratum": new.strata}
         if saved and new.persons:
             columns = new.persons.prepared.table.columns
@@ -104,9 +116,9 @@ class Changes(Section):
             ]
 
     def more(self) -> Details:
-        if not (self.old and self.new and self.old.flow and self.new.flow):
+        if not (self.flows and all(self.flows)):
             return
-        then, now = ({x.reason: x.people for x in each.flow[1:]} for each in (self.old, self.new))
+        then, now = ({x.reason: x.people for x in each[1:]} for each in self.flows)
         rows = [(x, then.get(x, 0), now.get(x, 0)) for x in then | now]
         if rows:
             yield Table(
@@ -119,6 +131,16 @@ class Changes(Section):
             as_plain_text(f"{x.title}:", x.rows, ()) for x in self.details if isinstance(x, Table)
         )
         return "\n\n".join([super().as_text(), *more])
+
+
+def _paper(analysis: Analysis) -> PaperResult | None:
+    with suppress(InputError):
+        return paper_result(analysis)
+    return None
+
+
+def _without_numbers(text: str) -> str:
+    return re.sub(r"[\d,.]+", "", text)
 
 
 def _figures(section: Section) -> dict[str, Array]:

@@ -11,6 +11,7 @@ from vecore.people.unknowns import same_value
 from vecore.reading.counts.build import build
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.source import Source
+from vecore.tables.answer_words import is_vague, meaning_of
 
 
 def on_file(analysis: Analysis, name: str, content: bytes, encoding: str | None = None) -> Analysis:
@@ -28,6 +29,7 @@ def on_file(analysis: Analysis, name: str, content: bytes, encoding: str | None 
             errors.append(error)
             continue
         _check_results(analysis, earlier, listed)
+        _check_labels(analysis, listed)
         for slot in (SLOTS[x] for x, y in own.items() if y.name == earlier.name):
             analysis = analysis.holding(slot, listed if slot.needs_rows else tally)
         _check_choices(analysis, name)
@@ -89,11 +91,33 @@ def _check_results(analysis: Analysis, earlier: Dataset, new: Dataset) -> None:
     ]
     seen = {*map(same_value, known)}
     if strange := [x for x in prepared.answers.positives if same_value(x) not in seen]:
-        raise InputError(
-            f"{new.name} does not fit the saved analysis.",
-            f"{quoted(heading)} has a new result, {listing(map(quoted, strange))}. Correct its "
-            "spelling; or load the file on a page, say what it is, and save the analysis again.",
-        )
+        raise _new_label(new, heading, strange)
+
+
+def _check_labels(analysis: Analysis, new: Dataset) -> None:
+    """A rule would pass over a new spelling, and a column of yes and no has no third value."""
+    choices = analysis.of(PaperChoices)
+    if new.persons is None or choices.result is None:
+        return
+    rules = (x for each in (new.preparation.rules, *choices.populations.values()) for x in each)
+    ruled = {each.column for each in rules if each.values}
+    columns, recipe = new.persons.prepared.table.columns, new.persons.recipe
+    for heading, labels in choices.result.labels.items():
+        is_closed = all(meaning_of("tested", x) or is_vague(x) for x in labels)
+        if heading in recipe.columns.values() or not (heading in ruled or is_closed):
+            continue
+        seen = {*map(same_value, (*labels, *new.preparation.missing_codes.get(heading, ())))}
+        values = columns[heading].distinct if heading in columns else ()
+        if strange := [x for x in values if same_value(x) not in seen and not is_vague(x)]:
+            raise _new_label(new, heading, strange)
+
+
+def _new_label(data: Dataset, heading: str, labels: list[str]) -> InputError:
+    return InputError(
+        f"{data.name} does not fit the saved analysis.",
+        f"New in {quoted(heading)}: {listing(map(quoted, labels))}. Correct the spelling; or load "
+        "the file on a page, check how it is counted, and save the analysis again.",
+    )
 
 
 def _check_choices(analysis: Analysis, name: str) -> None:

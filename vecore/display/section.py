@@ -29,7 +29,7 @@ class Worksheet(NamedTuple):
 
 
 _TERMS = re.compile(r"(?<=djusted for )[^.;]+?(?=[.;]|, VE)")
-_KIND = re.compile(r" \((an?|by|in) ")
+_KIND = re.compile(r" (\((an?|by|in)|is) ")
 
 
 class Heading(NamedTuple):

@@ -16,7 +16,7 @@ from docx.shared import Cm, Inches, Pt, RGBColor
 
 from vecore.base.notes import Caution
 from vecore.base.progress import reporting
-from vecore.base.wording import cell_text
+from vecore.base.wording import cell_text, plural
 from vecore.display.figure import Figure
 from vecore.display.html import versions
 from vecore.display.phrases import cited
@@ -34,6 +34,11 @@ _RULE = 'w:val="single" w:sz="6" w:color="000000"'
 def word_file(sections: Sequence[Section], heading: Heading) -> bytes:
     paper = _Paper(heading)
     paper.text(f"VE is vaccine {heading.measure}, and CI a confidence interval.")
+    notes = [*dict.fromkeys(x for section in sections for x in section.all_notes)]
+    if cautions := [each for each in notes if isinstance(each, Caution)]:
+        paper.note(
+            Caution(f"To the authors: read {plural(len(cautions), 'note')} on the last page.")
+        )
     paper.heading("Methods")
     said: set[str] = set()
     for section in sections:
@@ -50,7 +55,9 @@ def word_file(sections: Sequence[Section], heading: Heading) -> bytes:
         paper.text(" ".join([section.headline, *section.findings()]))
         paper.details(section.in_print())
         for note in section.all_notes:
-            paper.note(note)
+            if note not in cautions and note not in said:
+                paper.note(note)
+                said.add(note)
     if datasets := dict.fromkeys(section.data for section in sections if section.data):
         paper.heading("Data")
         for line in dict.fromkeys(
@@ -62,6 +69,11 @@ def word_file(sections: Sequence[Section], heading: Heading) -> bytes:
         for reference in references:
             paper.text(reference, "List Number")
     paper.note(f"Made on {datetime.date.today()} with {versions()}.")
+    if cautions:
+        paper.heading("To the authors")
+        paper.document.paragraphs[-1].paragraph_format.page_break_before = True
+        for note in cautions:
+            paper.note(note)
     paper.document.save(content := io.BytesIO())
     return content.getvalue()
 

@@ -42,7 +42,10 @@ def unused_columns(prepared: Prepared) -> dict[str, str]:
         found |= dict(_dates(prepared))
         found |= {name: f"{quoted(name)} {sets}" for name in _likely_sets(prepared)}
         found |= {name: f"{quoted(name)} {clusters}" for name in likely_clusters(prepared)}
-        repeats = "repeats, and one person's rows are not independent. Make it the cluster."
+        repeats = (
+            "repeats, and one person's rows are not independent. Make it the cluster; or if the "
+            "rows are copies, delete them."
+        )
         found |= {name: f"{quoted(name)} {repeats}" for name in _repeated_ids(prepared)}
     return {name: text for name, text in found.items() if name not in settled}
 

@@ -37,6 +37,7 @@ class Row(NamedTuple):
     adjusted: Figures
     problem: str  # Why there is no estimate.
     curve: tuple[int, str] | None  # The degrees of freedom of a flexible term, and its sites.
+    has_penalty: bool = False  # Firth's.
 
 
 @dataclass(frozen=True)

@@ -212,7 +212,7 @@ def _rows(
                 continue
             rows += found
             for text in _flags(study) if any(not each.problem for each in found) else ():
-                flagged.setdefault(text, []).append(", ".join(filter(None, labels)))
+                flagged.setdefault(text, []).append(f"{outcome or 'any'}, {name}")
     return tuple(rows), [
         text.format(listing(map(quoted, x), most=20)) for text, x in flagged.items()
     ]
@@ -254,9 +254,8 @@ def _row(study: Study, labels: tuple[str, str], group: str, choices: PaperChoice
     adjusted = figures(study.overall)
     curves = ((x.df, x.sites.name if x.sites else "") for x in people.terms if x.kind == FLEXIBLE)
     problem = "" if adjusted[0] is not None else "The terms leave nobody to compare."
-    return Row(
-        *labels, group, counts, figures(study.step(0)), adjusted, problem, next(curves, None)
-    )
+    how = next(curves, None), not people.sites and bool(study.main.penalty)
+    return Row(*labels, group, counts, figures(study.step(0)), adjusted, problem, *how)
 
 
 def with_paper_result(analysis: Analysis) -> Analysis:

@@ -137,8 +137,8 @@ def _left_out(persons: PeopleList, model: Specification, result: PaperResult) ->
         yield "the clusters, so its intervals differ"
     if model.pool_over:
         yield "the two stages. This fits one model, so its figures differ"
-    if any("Firth" in each.text for each in result.notes):
-        yield "Firth's penalty, so rows with few events differ"
+    if any(each.has_penalty for each in result.rows):
+        yield "Firth's penalty, so the rows that are marked 'firth' differ"
     if persons.design == FOLLOW_UP and "own baseline" in result.methods:
         yield "each site's own baseline, so its figures differ"
 
@@ -245,12 +245,14 @@ def _runs(result: PaperResult, people: People) -> Iterator[str]:
                 str(names.index(site) + 1 if site else 0),
             ]
         )
-        lines.append(f"  list({given}, {np.round(row.adjusted[0] or 0, 6)})")
+        found = f"{np.round(row.adjusted[0] or 0, 6)}, {str(row.has_penalty).upper()}"
+        lines.append(f"  list({given}, {found})")
     yield ",\n".join(lines)
     yield ")"
     yield """results <- do.call(rbind, lapply(rows, function(row) {
   found <- do.call(estimate, row[1:5])
   data.frame(outcome = row[[1]], population = row[[2]], group = row[[3]],
-             ve = found[1], lower = found[2], upper = found[3], vecore = row[[6]])
+             ve = found[1], lower = found[2], upper = found[3], vecore = row[[6]],
+             firth = row[[7]])
 }))
 print(results, digits = 4)"""

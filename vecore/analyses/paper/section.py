@@ -64,7 +64,10 @@ class PaperSection(Section):
         self.analysis, self.data = analysis, analysis.table(PEOPLE_SLOT)
         self.choices, self.found = analysis.of(PaperChoices), result or paper_result(analysis)
         found, first = self.found, self.found.rows[0]
-        self.numbers_table, self.counts = tables.numbers(found), flow_counts(found.flow)
+        self.numbers_table, self.counts = (
+            tables.numbers(found, self.choices),
+            flow_counts(found.flow),
+        )
         self.has_groups = len({each.group for each in found.rows}) > 1
         self.headline = self._headline(first)
         self.table = tables.results_table(found, self.choices, self.outcome_name, self.name)
@@ -169,8 +172,8 @@ class PaperSection(Section):
             notes.append("These estimates take no β. The analysis of bias does.")
         if choices.hide_below:
             notes.append(
-                f"In the tables, counts under {choices.hide_below} are hidden, and so are "
-                "those that would give one away."
+                f"In the two tables, counts under {choices.hide_below} are hidden, with the counts "
+                "and crude VEs beside them that would give one away. The flow diagram hides none."
             )
         return notes
 
@@ -211,5 +214,9 @@ class PaperSection(Section):
             ),
             bool(populations) and "The model was fitted alone in each population.",
             *defined,
+            len({each.curve for each in self.found.rows if each.curve}) > 1
+            and "The curve above is the first row's; AIC chose each other row's anew.",
+            any(each.has_penalty for each in self.found.rows[1:])
+            and "Where a row had few events, its model had the penalty of Firth (1993).",
             any(each.problem == SPARSE for each in self.found.rows) and self._sparse_rule,
         )

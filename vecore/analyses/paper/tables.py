@@ -17,7 +17,7 @@ Name = Callable[[str], str]
 HIDDEN = "hidden"
 
 
-def numbers(result: PaperResult) -> pd.DataFrame:
+def numbers(result: PaperResult, choices: PaperChoices) -> pd.DataFrame:
     sides = [f"{x}_{y}" for x in ("vaccinated", "comparison") for y in ("cases", result.size)]
     figures = [f"{x}{y}" for x in ("crude_", "") for y in ("ve", "lower", "upper")]
     rows = [
@@ -27,7 +27,22 @@ def numbers(result: PaperResult) -> pd.DataFrame:
     frame = pd.DataFrame(
         rows, columns=["outcome", "population", "group", *sides, *figures, "problem"]
     )
-    return frame.astype(dict.fromkeys(figures, float))
+    frame = frame.astype(dict.fromkeys(figures, float))
+    if any(is_hidden := [_hides(each, result, choices) for each in result.rows]):
+        frame = frame.astype(dict.fromkeys(sides, float))
+        frame.loc[is_hidden, [*sides, *figures[:3]]] = np.nan
+    return frame
+
+
+def _pairs(row: Row, result: PaperResult) -> list[tuple[int, int]]:
+    own, size, other, rest = row.counts
+    if result.is_cohort:
+        return [(own, size), (other, rest)]
+    return [(own, own + other), (size - own, size + rest - own - other)]
+
+
+def _hides(row: Row, result: PaperResult, choices: PaperChoices) -> bool:
+    return any(0 < x < choices.hide_below for a, b in _pairs(row, result) for x in (a, b - a))
 
 
 def _shown(count: int, choices: PaperChoices) -> str:
@@ -45,18 +60,15 @@ def results_table(
     result: PaperResult, choices: PaperChoices, outcome_name: Name, name: Name
 ) -> Table:
     def counts(row: Row) -> Iterator[str]:
-        own, size, other, rest = row.counts
-        pairs = (
-            [(own, size), (other, rest)]
-            if result.is_cohort
-            else [(own, own + other), (size - own, size + rest - own - other)]
-        )
-        return (_fraction(*each, choices) if size else "" for each in pairs)
+        return (_fraction(*each, choices) if row.counts[1] else "" for each in _pairs(row, result))
 
     def figures(row: Row) -> list[str]:
         if row.problem:
             return ["", SPARSE if row.problem == SPARSE else "no estimate"]
-        return [estimate(*np.array(each, dtype=float)) for each in (row.crude, row.adjusted)]
+        crude, adjusted = (estimate(*np.array(x, dtype=float)) for x in (row.crude, row.adjusted))
+        if _hides(row, result, choices):  # A hidden count follows from a crude VE.
+            return [HIDDEN, HIDDEN if crude == adjusted else adjusted]
+        return [crude, adjusted]
 
     per = {"people": "people", "days": "days at risk", "time": "time at risk"}[result.size]
     sides = ["Vaccinated of cases", "Vaccinated of controls"]
@@ -100,9 +112,7 @@ def _column(
     cells: list[tuple[int, int] | str], values: list[str], choices: PaperChoices
 ) -> list[str]:
     """One hidden count would follow from the total, so the next smallest is hidden with it."""
-    counts = {
-        at: x[0] for at, x in enumerate(cells) if not isinstance(x, str) and values[at] != MISSING
-    }
+    counts = {at: x[0] for at, x in enumerate(cells) if not isinstance(x, str)}
     small = [at for at, count in counts.items() if 0 < count < choices.hide_below]
     others = sorted((at for at in counts if at not in small and counts[at]), key=counts.__getitem__)
     also = others[:1] if len(small) == 1 else []
@@ -111,7 +121,8 @@ def _column(
         if isinstance(cell, str) or place in also:
             return HIDDEN if place in also else str(cell)
         count, total = cell
-        if values[place] == MISSING or 0 < count < choices.hide_below or not total:
+        # The total of the known would give away how many are missing.
+        if MISSING in (values[x] for x in (place, *small, *also)) or place in small or not total:
             return _shown(count, choices)
         return f"{count:,}/{total:,} ({count / total:.1%})"
 

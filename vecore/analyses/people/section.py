@@ -9,7 +9,7 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.people.flow_diagram import Sides, flow_diagram
 from vecore.base.errors import InputError
-from vecore.base.wording import listing, plural
+from vecore.base.wording import plural
 from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.people.preparation import Preparation
 from vecore.people.selection import FlowStep
@@ -53,7 +53,7 @@ def preparation_methods(said: Preparation, flow: Sequence[FlowStep]) -> str:
         parts.append(f"People were followed with {said.follow_up.in_words()}.")
     if steps := [f"{x.people:,} because {x.reason}" for x in flow[1:] if x.people]:
         parts.append(
-            f"In this order, we left out {listing(steps, most=len(steps))}. Each person is "
+            f"In this order, we left out {'; '.join(steps)}. Each person is "
             "counted under the first reason that applies."
         )
     return " ".join(parts)

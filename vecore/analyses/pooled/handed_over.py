@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.paper.choices import PaperChoices, PaperResult
+from vecore.analyses.paper.choices import PaperChoices, PaperResult, Row
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
@@ -29,6 +29,7 @@ def handed_over(sites: Mapping[str, Analysis]) -> dict[str, Dataset]:
         results[name.removesuffix(".json")] = result
     notes = [*_differences(sites, results)]
     rows: dict[str, dict[str, list[float]]] = {}
+    analyses, meanings = dict(zip(results, sites.values(), strict=True)), dict[str, set[str]]()
     for site, result in results.items():
         has_groups = len({each.group for each in result.rows}) > 1
         stretch = ndtri(0.975) / ndtri((1 + result.level) / 2)
@@ -42,6 +43,7 @@ def handed_over(sites: Mapping[str, Analysis]) -> dict[str, Dataset]:
                 if row.problem or not (ratios > 0).all()
                 else {site: [*(1 - ratios[0] * (ratios / ratios[0]) ** stretch)]}
             )
+            meanings.setdefault(label, set()).update([_meaning(analyses[site], row)] * bool(known))
             rows[label] = rows.get(label, {}) | known
     found = {}
     for label, own in ((x, y) for x, y in rows.items() if len(y) > 1):
@@ -50,6 +52,11 @@ def handed_over(sites: Mapping[str, Analysis]) -> dict[str, Dataset]:
         )
         lacking = listing(quoted(each) for each in results if each not in own)
         more = [Caution(f"There is no estimate from {lacking}.")] if lacking else []
+        if len(meanings[label]) > 1:
+            kinds = listing(quoted(each, 200) for each in sorted(meanings[label]))
+            more.append(
+                Caution(f"The sites define this row differently: {kinds}. Do not pool it as it is.")
+            )
         found[label] = Dataset(
             f"Sites: {label}", ESTIMATES, check_estimates(table), assumed=(*notes, *more)
         )
@@ -59,6 +66,13 @@ def handed_over(sites: Mapping[str, Analysis]) -> dict[str, Dataset]:
             "files, with the same rows."
         )
     return found
+
+
+def _meaning(analysis: Analysis, row: Row) -> str:
+    """A row's name is the site's own choice."""
+    results = analysis.table(PEOPLE_SLOT).preparation.outcomes.get(row.outcome, (row.outcome,))
+    rules = analysis.of(PaperChoices).populations.get(row.population, ())
+    return ", ".join(filter(None, [*sorted(results), *sorted(each.in_words() for each in rules)]))
 
 
 def _differences(
@@ -73,6 +87,11 @@ def _differences(
     parts: dict[str, list[object]] = {
         "terms": [sorted(each.terms) for each in results.values()],
         "designs": [each.study.partition(";")[0] for each in results.values()],
+        "groups": [(x.reference, sorted({y.group for y in x.rows})) for x in results.values()],
+        "days until protection": [
+            (x := each.preparation.vaccination or each.preparation.follow_up) and x.lag_days
+            for each in tables.values()
+        ],
         "rules": [each.preparation.ordered_rules for each in tables.values()],
         "ways with missing values": [x.of(AdjustedChoices).model.missing for x in sites.values()],
     }

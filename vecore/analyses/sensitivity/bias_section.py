@@ -387,7 +387,7 @@ class BiasSection(Section):
         values = (f"{x.name(self.groups)} {shown(x, self.chosen.value(x))}" for x in used)
         return joined(
             self.doubted.methods(self.plain),
-            f"VE was then corrected for bias, with {listing(values, most=20)}.",
+            f"The analysis of bias started from {listing(values, most=20)}.",
             self.meaning,
             self.doubted.correction_methods(self.plain),
             bool(self._negative_control[1])

@@ -48,7 +48,7 @@ def which_doubt(
         widest = [x[0] for x in rows if np.allclose(x[2:], [least, most])]
         yield (
             f"Over the ranges shown, {listing(widest, 'or')} moves VE most: {percent(least)} to "
-            f"{percent(most)}. A range is that of your prior on the Bayesian page, or else our own "
+            f"{percent(most)}. A range is that of the prior, if one was set, or else an "
             "example. Each includes the value that you set, and leaves out any that the counts "
             "rule out."
         )
