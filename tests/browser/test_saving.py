@@ -150,6 +150,6 @@ def test_work_outlives_the_server(browser):
 def test_the_keyboard_follows_into_a_page_and_a_popover(visit):
     page = visit("report")
     page.get_by_role("link", name="Plan", exact=True).press("Enter")
-    expect(page.get_by_role("heading", name="How many tests")).to_be_focused()
+    expect(page.get_by_role("heading", level=1)).to_be_focused()
     button(page, "Start over").press("Enter")
     expect(button(page, "Clear this tab's work")).to_be_focused()

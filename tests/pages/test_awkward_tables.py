@@ -11,6 +11,7 @@ from tests.saved.examples import NASTY, worked
 from vecore import InputError
 from vecore.analyses.catalog import ANALYSES, TITLES
 from vecore.analyses.over_time.choices import SEASON_SLOT
+from vecore.analyses.paper.estimates import with_paper_result
 from vecore.saved.file import reopen, save
 
 USUAL = (800, 300, 20, 3), (2200, 1100, 50, 23)
@@ -65,4 +66,4 @@ def test_every_page_answers_or_says_why_not(app, name):
         assert "nan" not in app.text.replace("%", " ").lower().split()
         assert "<img" not in " ".join(each.proto.body for each in app.test.get("html"))
     assert "The report covers what you picked" in app.run("pages/report.py").text
-    assert reopen(save(app.analysis).encode()).choices == app.analysis.choices
+    assert reopen(save(app.analysis).encode()).choices == with_paper_result(app.analysis).choices

@@ -20,6 +20,7 @@ from vecore.analyses.estimate.choices import EstimateChoices, cells_of
 from vecore.analyses.new_table import with_table
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.over_time.section import SeasonSection
+from vecore.analyses.paper.choices import PaperChoices
 from vecore.analyses.work import SetAside, Work
 from vecore.base.limits import OneOf, field_types
 from vecore.reading.dataset import Dataset
@@ -42,6 +43,7 @@ def assert_same(first, second):
             assert getattr(one, name) == getattr(other, name), (slot, name)
     if first.table(PEOPLE_SLOT).persons and second.table(PEOPLE_SLOT).persons:  # Fitted afresh.
         first, second = (x.choosing(AdjustedChoices, result=None) for x in (first, second))
+        first, second = (x.choosing(PaperChoices, result=None) for x in (first, second))
     assert vars(first) | {"tables": None} == vars(second) | {"tables": None}
 
 

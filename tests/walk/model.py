@@ -27,6 +27,7 @@ SLOT_OF_PAGE = {
 NOTHING = ""
 _PREPARATION = "tables.adjusted tables.main"
 _EVERYWHERE = {
+    "The vaccine|The disease|VE stands for": "paper.vaccine paper.disease paper.is_trial",
     r"(Confidence|Credible) level.*": "level",
     r"Threshold for VE.*": "threshold",
     r"Change how it is read|Cancel|OK|See the example|Next|Change|Answer|The study": NOTHING,
@@ -144,7 +145,6 @@ _PAGES = {
         "Fewest in a group": "paper.least_vaccinated",
         "Also describe": "paper.described",
         "Hide counts under": "paper.hide_below",
-        "The vaccine|The disease|VE stands for": "paper.vaccine paper.disease paper.is_trial",
         "Name for .*": "paper.labels",
     },
     "indirect": {
