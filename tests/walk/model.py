@@ -27,7 +27,6 @@ SLOT_OF_PAGE = {
 NOTHING = ""
 _PREPARATION = "tables.adjusted tables.main"
 _EVERYWHERE = {
-    "The vaccine|The disease|VE stands for": "paper.vaccine paper.disease paper.is_trial",
     r"(Confidence|Credible) level.*": "level",
     r"Threshold for VE.*": "threshold",
     r"Change how it is read|Cancel|OK|See the example|Next|Change|Answer|The study": NOTHING,
@@ -43,6 +42,7 @@ _MAIN = {
     "grid Bias": "sensitivity.values sensitivity.ranges",
     r"Use the \w+ model|Model": "bayesian.model",
 }
+_WORDS = {"The vaccine|The disease|VE stands for": "paper.vaccine paper.disease paper.is_trial"}
 _PAGES = {
     "": _MAIN
     | {
@@ -137,7 +137,8 @@ _PAGES = {
         "Interval": "over_time.interval",
         r"First day|Last day|Lag \(days\)|Main season": "tables.season",
     },
-    "paper": {
+    "paper": _WORDS
+    | {
         "Outcomes": "paper.outcomes",
         "A row for each value of|Bands start at|Or a population called|Who is in it": NOTHING,
         "Add th.*|.* ✕": "paper.populations",
@@ -179,7 +180,8 @@ _PAGES = {
     },
     "pooled": {},
     "learn": {".*": NOTHING},
-    "report": {"Analyses in the report": "sections", "Include the line list's rows": NOTHING},
+    "report": _WORDS
+    | {"Analyses in the report": "sections", "Include the line list's rows": NOTHING},
 }
 PAGES = list(_PAGES)
 # They take long, need more than one browser, or have tests of their own.
