@@ -115,7 +115,7 @@ def _add_each(column: str) -> None:
 
 def populations_tab() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        for name, rules in ((x, y) for x, y in _chosen().populations.items() if y):
+        for name, rules in _chosen().subsets.items():
             about = f"Remove those where {show.literal(listing(x.in_words() for x in rules), 200)}."
             widgets.button(
                 f"{show.literal(name, 40)} ✕",

@@ -13,7 +13,9 @@ from vecore.analyses.catalog import ANALYSES, SLOTS, sections
 from vecore.analyses.paper import PAPER
 from vecore.analyses.paper.choices import PaperResult
 from vecore.analyses.paper.estimates import paper_result
+from vecore.analyses.paper.section import PaperSection
 from vecore.analyses.people.section import flow_counts
+from vecore.analyses.saved_result import FIGURES
 from vecore.base.arrays import Array
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
@@ -23,7 +25,6 @@ from vecore.people.selection import FlowStep
 from vecore.reading.dataset import Dataset
 from vecore.stats.result import as_plain_text
 
-_FIGURES = ["ve", "lower", "upper"]
 _LABELS = "outcome", "population", "group", "stratum", "effect", "estimate"
 
 
@@ -46,13 +47,13 @@ class Changes(Section):
             return
         old, new = before.table(slot), now.table(slot)
         self.headline = f"Since {old.name}, {self._sizes(old, new)}."
-        self.saved, found = (_paper(x) if slot is PEOPLE_SLOT else None for x in (before, now))
-        self.notes, self.flows = [*self._new_things(old, new)], [old.flow, new.flow]
-        if self.saved and found:
-            self.flows = [self.saved.flow, found.flow]
-            then, at_last = (flow_counts(each)["remaining"].iloc[-1] for each in self.flows)
+        saved, found = (_paper(before), _paper(now, shown)) if slot is PEOPLE_SLOT else (None, None)
+        self.notes, self.flows = [*self._new_things(old, new, saved)], [old.flow, new.flow]
+        if saved and found:
+            self.flows = [saved.flow, found.flow]
+            then, at_last = map(_remaining, self.flows)
             self.headline += f" Those analysed have gone from {then:,} to {at_last:,}."
-            known = {_without_numbers(each.text) for each in self.saved.notes}
+            known = {_without_numbers(each.text) for each in saved.notes}
             cautions = (text for text, is_caution in found.notes if is_caution)
             self.notes += [Caution(x) for x in cautions if _without_numbers(x) not in known]
         rows = [row for each in shown for row in self._estimates(each)]
@@ -66,8 +67,7 @@ class Changes(Section):
     def _sizes(old: Dataset, new: Dataset) -> str:
         if old.flow and new.flow:
             (listed, kept), (now_listed, now_kept) = (
-                (x[0].people, x[0].people - sum(y.people for y in x[1:]))
-                for x in (old.flow, new.flow)
+                (x[0].people, _remaining(x)) for x in (old.flow, new.flow)
             )
             return (
                 f"the list has gone from {listed:,} to {plural(now_listed, 'person', 'people')}, "
@@ -79,7 +79,8 @@ class Changes(Section):
             )
         return f"the rows have gone from {len(old.table):,} to {len(new.table):,}"
 
-    def _new_things(self, old: Dataset, new: Dataset) -> Iterator[str]:
+    @staticmethod
+    def _new_things(old: Dataset, new: Dataset, saved: PaperResult | None) -> Iterator[str]:
         if old.headings and (added := [x for x in new.headings if x not in old.headings]):
             yield f"New columns, which are not used: {listing(map(quoted, added), most=20)}."
         if gone := [x for x in old.headings if x not in new.headings]:
@@ -88,7 +89,6 @@ class Changes(Section):
         yield from (
             x for x in new.assumed if isinstance(x, Caution) and _without_numbers(x) not in said
         )
-        saved = self.saved
         known, labels = {"the stratum": old.strata}, {"the stratum": new.strata}
         if saved and new.persons:
             columns = new.persons.prepared.table.columns
@@ -133,7 +133,13 @@ class Changes(Section):
         return "\n\n".join([super().as_text(), *more])
 
 
-def _paper(analysis: Analysis) -> PaperResult | None:
+def _remaining(flow: Sequence[FlowStep]) -> int:
+    return int(flow_counts(flow)["remaining"].iloc[-1])
+
+
+def _paper(analysis: Analysis, shown: Sequence[Section] = ()) -> PaperResult | None:
+    if known := next((each for each in shown if isinstance(each, PaperSection)), None):
+        return known.found
     with suppress(InputError):
         return paper_result(analysis)
     return None
@@ -145,7 +151,7 @@ def _without_numbers(text: str) -> str:
 
 def _figures(section: Section) -> dict[str, Array]:
     """Of its first table of estimates, by the labels that tell its rows apart."""
-    rows = next((x for x in section.numbers.values() if set(_FIGURES) <= set(x)), None)
+    rows = next((x for x in section.numbers.values() if set(FIGURES) <= set(x)), None)
     if rows is None:
         return {}
     labels = [
@@ -154,4 +160,4 @@ def _figures(section: Section) -> dict[str, Array]:
         if x in rows and (x in ("population", "stratum") or rows[x].nunique() > 1)
     ]
     names = [", ".join(map(str, each)) or "VE" for each in rows[labels].to_numpy()]
-    return dict(zip(names, rows[_FIGURES].to_numpy(float), strict=True))
+    return dict(zip(names, rows[FIGURES].to_numpy(float), strict=True))

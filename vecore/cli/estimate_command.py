@@ -9,12 +9,11 @@ import pandas as pd
 
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import ANALYSES, sections
-from vecore.analyses.changes import Changes
 from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing
 from vecore.cli.output import say, showing_progress, writes_to_file
-from vecore.cli.requests import requested, save_if_asked
-from vecore.display.section import NoResult, Section
+from vecore.cli.requests import requested, save_if_asked, say_changes
+from vecore.display.section import Section
 from vecore.stats.result import as_plain_text
 from vecore.tables.export import to_csv
 
@@ -25,10 +24,7 @@ def estimate(options: argparse.Namespace) -> str:
     with showing_progress():
         analyses, names, saved = requested(options)
         if saved:
-            found = sections(analyses[0], names)
-            if failed := [section for section in found if isinstance(section, NoResult)]:
-                raise InputError(*(note for section in failed for note in section.notes))
-            say(f"{Changes(saved, analyses[0], found).as_text()}\n", sys.stderr)
+            say_changes(saved, analyses[0], sections(analyses[0], names))
         text = _text(analyses, names, options)
         save_if_asked(analyses, options)
     return text

@@ -1,18 +1,16 @@
 """`vecore report`: the report of a table or a saved analysis, with no server."""
 
 import argparse
-import sys
 from collections.abc import Callable
 
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import sections
-from vecore.analyses.changes import Changes
 from vecore.analyses.paper.r_script import r_script
 from vecore.analyses.paper.section import heading_of
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
-from vecore.cli.output import check_not_input, say, showing_progress, write_whole
-from vecore.cli.requests import WORD, requested, save_if_asked
+from vecore.cli.output import check_not_input, showing_progress, write_whole
+from vecore.cli.requests import WORD, requested, save_if_asked, say_changes
 from vecore.display.html import report_html
 from vecore.display.section import NoResult, Section
 from vecore.display.workbook import workbook
@@ -47,12 +45,10 @@ def report(options: argparse.Namespace) -> str:
     with showing_progress():
         analyses, names, saved = requested(options)
         found = [] if ending == _R else [x for each in analyses for x in sections(each, names)]
-        failed = [section for section in found if isinstance(section, NoResult)]
-        # A protocol that has lost a part is another analysis.
-        if failed and (saved or len(failed) == len(found)):
-            raise InputError(*(note for section in failed for note in section.notes))
+        if found and all(isinstance(section, NoResult) for section in found):
+            raise InputError(*(note for section in found for note in section.notes))
         if saved and found:
-            say(f"{Changes(saved, analyses[0], found).as_text()}\n", sys.stderr)
+            say_changes(saved, analyses[0], found)
         write_whole("-o", options.output, _WRITERS[ending](analyses[0], found))
         save_if_asked(analyses, options)
     titles = listing(dict.fromkeys(each.title for each in found), most=9) or "a script for R"

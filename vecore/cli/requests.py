@@ -21,6 +21,7 @@ from vecore.analyses.catalog import (
     reported,
     slot_for,
 )
+from vecore.analyses.changes import Changes
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.analyses.over_time.choices import SEASON_SLOT, is_plain_by_period
@@ -37,6 +38,7 @@ from vecore.cli.analysis_flags import with_flags
 from vecore.cli.asking import settled
 from vecore.cli.output import check_not_input, say, write_whole
 from vecore.cli.reading_flags import keywords_of
+from vecore.display.section import NoResult, Section
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
 from vecore.reading.dialogue.keywords import drafted
@@ -64,6 +66,13 @@ class Requested(NamedTuple):
 def requested(options: argparse.Namespace) -> Requested:
     content = file_content(options.file)
     return _of_saved(content, options) if looks_saved(content) else _of_table(content, options)
+
+
+def say_changes(saved: Analysis, now: Analysis, found: Sequence[Section]) -> None:
+    """A protocol that has lost a part is another analysis, and is refused."""
+    if failed := [section for section in found if isinstance(section, NoResult)]:
+        raise InputError(*(note for section in failed for note in section.notes))
+    say(f"{Changes(saved, now, found).as_text()}\n", sys.stderr)
 
 
 def save_if_asked(analyses: Sequence[Analysis], options: argparse.Namespace) -> None:

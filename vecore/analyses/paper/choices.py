@@ -74,6 +74,11 @@ class PaperChoices:
     is_trial: bool | None = None  # None is so where a group had a placebo.
     result: PaperResult | None = None  # As it was saved. It is shown if the rows were not.
 
+    @property
+    def subsets(self) -> dict[str, tuple[Rule, ...]]:
+        """The populations in use. One without rules has been left out."""
+        return {name: rules for name, rules in self.populations.items() if rules}
+
 
 def offered_outcomes(persons: PeopleList) -> dict[str, tuple[str, ...]]:
     positives = persons.prepared.answers.positives

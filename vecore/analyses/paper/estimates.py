@@ -183,7 +183,7 @@ def _rows(
 ) -> tuple[tuple[Row, ...], list[str]]:
     choices, wanted = analysis.of(PaperChoices), analysis.of(AdjustedChoices).group
     groups = [wanted] if wanted else main.fitted.groups
-    populations = {EVERYONE: ()} | {x: y for x, y in choices.populations.items() if y}
+    populations = {EVERYONE: ()} | choices.subsets
     members = {
         name: in_population(persons.prepared, name, rules) for name, rules in populations.items()
     }

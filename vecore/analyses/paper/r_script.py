@@ -71,7 +71,7 @@ def r_script(analysis: Analysis, result: PaperResult | None = None) -> str:
     people = estimator_of(persons.design).people(persons.records, persons.design, model)
     _check_possible(persons, people)
     steps, said = Preparing(persons), persons.recipe.preparation
-    populations = {EVERYONE: ()} | {x: y for x, y in choices.populations.items() if y}
+    populations = {EVERYONE: ()} | choices.subsets
     ruled = [x.column for each in (said.rules, *populations.values()) for x in each if x.column]
     dated = [*said.vaccination.doses, said.vaccination.onset] if said.vaccination else []
     dated += said.follow_up.columns if said.follow_up else []

@@ -194,7 +194,7 @@ class PaperSection(Section):
         return [self.flow, self.characteristics, self.table, self.figure]
 
     def methods(self) -> str:
-        populations = {x: y for x, y in self.choices.populations.items() if y}
+        populations = self.choices.subsets
         defined = [
             f"{quoted(name)} means that {listing(each.in_words() for each in rules)}."
             for name, rules in populations.items()
