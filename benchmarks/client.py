@@ -1,6 +1,7 @@
 """A user without a browser: it speaks Streamlit's own protocol, so that 30 fit on one machine."""
 
 import json
+from collections.abc import Sequence
 from time import perf_counter
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
@@ -31,6 +32,7 @@ class Client:
         self.ids: dict[str, str] = {}  # By a widget's label, or a component's name.
         self.channel = ""  # The fragment that answers requests for frames.
         self.received = b""  # Everything in the last run.
+        self.cache: dict[str, bytes] = {}  # Large messages, which a browser is not sent twice.
 
     async def run(
         self, *widgets: WidgetState, page: str | None = None, fragment: str = ""
@@ -41,14 +43,21 @@ class Client:
         request.rerun_script.page_name, request.rerun_script.query_string = self.page, self.query
         request.rerun_script.fragment_id = fragment
         request.rerun_script.widget_states.widgets.extend(widgets)
+        request.rerun_script.cached_message_hashes.extend(self.cache)
         start, self.received = perf_counter(), b""
         await self.socket.send(request.SerializeToString())
         while True:
-            self.received += (raw := await self.socket.recv())
-            message = ForwardMsg.FromString(raw)
+            message = ForwardMsg.FromString(raw := await self.socket.recv())
+            if message.ref_hash:
+                message = ForwardMsg.FromString(raw := self.cache[message.ref_hash])
+            elif message.metadata.cacheable:
+                self.cache[message.hash] = raw
+            self.received += raw
             if message.WhichOneof("type") == "script_finished":
                 if message.script_finished in _FINISHED:
                     return perf_counter() - start
+            elif message.HasField("page_info_changed"):
+                self.query = message.page_info_changed.query_string
             elif kind := message.delta.new_element.WhichOneof("type"):
                 element = getattr(message.delta.new_element, kind)
                 if kind == "exception" or (
@@ -65,13 +74,13 @@ class Client:
         submit = WidgetState(id=self.ids["Read these cells"], trigger_value=True)
         return await self.run(WidgetState(id=cells, string_value=table), submit)
 
-    async def grab(self, host: str, control: str) -> float:
+    async def grab(self, host: str, control: str, steps: Sequence[float] = ()) -> float:
         """The wait for all of a slider's frames, after which a drag needs the server no more."""
         asked = {
             "id": perf_counter(),
             "host": host,
             "name": control,
-            "axes": [log_steps(0.2, 5, 1)],
+            "axes": [steps or log_steps(0.2, 5, 1)],
         }
         state = WidgetState(
             id=self.ids["vecore_channel"], json_value=json.dumps({"request": asked})
@@ -80,10 +89,10 @@ class Client:
         assert b'"words"' in self.received, "no frames came"
         return seconds
 
-    async def let_go_of(self, control: str, *values: float) -> float:
+    async def let_go_of(self, control: str, *values: float, host: str = "explorer") -> float:
         commit = {"changes": [{"id": int(1e6 * perf_counter()), "name": control, "values": values}]}
         return await self.run(
-            WidgetState(id=self.ids["vecore_explorer"], json_value=json.dumps(commit))
+            WidgetState(id=self.ids[f"vecore_{host}"], json_value=json.dumps(commit))
         )
 
     async def select(self, label: str, option: str) -> float:

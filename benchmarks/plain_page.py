@@ -4,18 +4,13 @@ import streamlit as st
 
 import vecore
 from vecore.analyses.catalog import new_analysis
-from vecore.analyses.sensitivity.explorer_data import explorer_data
 from vecore.analyses.sensitivity.section import SensitivitySection
 
 
 @st.cache_resource
 def contours() -> list[dict[str, object]]:
     view = SensitivitySection(new_analysis())
-    return [
-        each
-        for row in explorer_data(view, "Overall", view.names[:3])["views"]
-        for each in row["figures"][:2]
-    ]
+    return [x.to_json() for name in ("Overall", *view.names[:3]) for x in view.figures(name)[:2]]
 
 
 beta = st.slider("β", 0.2, 5.0, 1.0, 0.05)

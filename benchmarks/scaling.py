@@ -9,7 +9,7 @@ import vecore
 from benchmarks.coverage_scenarios import Scenario
 from benchmarks.timing import best_time, peak_memory
 from vecore.analyses.catalog import new_analysis
-from vecore.analyses.sensitivity.explorer_data import explorer_data
+from vecore.analyses.sensitivity.explorer_data import explorer_data, strata_figures
 from vecore.analyses.sensitivity.section import SensitivitySection
 from vecore.reading.dataset import Dataset
 from vecore.stats.validation.surfaces import GRID_POINTS, overall_surface
@@ -24,6 +24,7 @@ def sensitivity_page(table: pd.DataFrame) -> None:
         new_analysis(main=Dataset("simulated", "counts", table.astype({"stratum": str})))
     )
     explorer_data(view, "Overall", view.names[:3])
+    strata_figures(view, view.names[:3])
 
 
 def main() -> None:

@@ -1,5 +1,7 @@
 """What if testing was selective, or the test or the record was wrong?"""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.parts import biases, explorer, options, page_layout, state, widgets
@@ -11,6 +13,7 @@ from vecore.analyses.results import doubted
 from vecore.analyses.sensitivity import SENSITIVITY
 from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.analyses.sensitivity.section import MOST_STRATA, SensitivitySection
+from vecore.display.section import Detail
 
 page_layout.start("Sensitivity")
 header = st.container(horizontal=True, vertical_alignment="center", gap="small")
@@ -58,15 +61,16 @@ with st.container(), page_layout.explained():
             "sensitivity", analysis, lambda: SensitivitySection(analysis), shared=True
         )
         explorer.live_view(section)
-        with st.container(key="settling doubts"):
-            st.subheader("What the counts say about β, and which doubt matters most", anchor=False)
-            checks = remember(
-                "checks",
-                section,
-                lambda: [*section.other_illness(), *section.which_doubt()],
-                shared=True,
-            )
-            show_details(checks)
+        for title, work_out in (
+            ("Which doubt matters most", section.which_doubt),
+            ("What the counts say about β", section.other_illness),
+        ):
+            if (fold := st.expander(title, key=title, on_change="rerun")).open:
+                with fold, st.container(key=f"settling {title}"):
+                    details: list[Detail] = remember(
+                        title, section, partial(list, work_out()), shared=True
+                    )
+                    show_details(details or ["This needs an overall VE with an interval."])
         show_code(section)
     else:
         biased = remember("biases", analysis, lambda: BiasSection(analysis))

@@ -1,5 +1,5 @@
 import sys
 
-from vecore.cli import main
+from vecore.cli import run
 
-sys.exit(main())
+sys.exit(run())

@@ -1,8 +1,10 @@
 """The β explorer: its presets and ranges, and the link to its script in the browser."""
 
+import json
 from dataclasses import astuple, replace
 from functools import partial
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 import pandas as pd
@@ -17,7 +19,13 @@ from vecore.analyses.estimate.betas import BetaChoices, expert_choices
 from vecore.analyses.estimate.bias_choices import biases_of
 from vecore.analyses.estimate.choices import EstimateChoices, betas_of, cells_of, one_beta_per_group
 from vecore.analyses.sensitivity.bias_section import steps_of
-from vecore.analyses.sensitivity.explorer_data import accuracy_frame, explorer_data, explorer_frames
+from vecore.analyses.sensitivity.explorer_data import (
+    accuracy_frame,
+    explorer_data,
+    explorer_frames,
+    strata_figures,
+    strata_figures_inputs,
+)
 from vecore.analyses.sensitivity.frames import Move
 from vecore.analyses.sensitivity.section import SensitivitySection, has_tied_strata
 from vecore.base.wording import shortened
@@ -153,12 +161,27 @@ def live_view(view: SensitivitySection) -> None:
     )
     if view.is_tied and not _beta().tied and len(strata) > 1:
         show.aside("Overall is pooled, so each group has one β for all its strata.")
+    figures = _strata_figures(view, drawn) if wanted.get("hasScrolled") else {}
     data = data | {
         "limits": BETA_LIMITS,
         "mostDrawn": _MOST_DRAWN,
         "after": state.last_live_change(),
+        "strataFigures": figures.get("id"),
     }
     live.mount(_SCRIPTS, "explorer", data, _apply, partial(explorer_frames, view, shown))
+    with st.container(key="strata_figures"):
+        if figures:
+            components.mount(("strata_figures.js",), "strata figures", figures)
+
+
+def _strata_figures(view: SensitivitySection, drawn: list[str]) -> dict[str, str]:
+    """They go in a message of their own, which Streamlit does not send twice."""
+    return remember(
+        "strata figures",
+        strata_figures_inputs(view, drawn),
+        lambda: {"id": uuid4().hex, "figures": json.dumps(strata_figures(view, drawn))},
+        shared=True,
+    )
 
 
 def _apply(name: str, values: list[Any]) -> None:

@@ -15,7 +15,7 @@ import numpy as np
 import streamlit as st
 
 from pages.parts import components, show, state
-from pages.parts.computing import turn
+from pages.parts.computing import FRAME_TURNS, turn
 from vecore.base.arrays import Array
 from vecore.base.errors import InputError
 from vecore.display.figure import Json
@@ -203,7 +203,7 @@ def _frames(request: Json) -> Json | None:
     if request["host"] not in _link().hosts:
         return None
     try:
-        with turn():
+        with turn(FRAME_TURNS):
             frames = _link().hosts[request["host"]][0](request["name"], axes)
     except InputError:  # On release, the page says what is wrong.
         return None

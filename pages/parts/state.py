@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 from uuid import uuid4
 
@@ -66,8 +66,7 @@ def action(do: Callable[[], object], name: str = "", *, label: str = "") -> Call
 
 
 def _are_equal(one: Work, other: Work) -> bool:
-    parts = (each.name for each in fields(Analysis))
-    is_same = all(getattr(one.analysis, x) == getattr(other.analysis, x) for x in parts)
+    is_same = one.analysis.contents() == other.analysis.contents()
     return is_same and (one.set_aside, one.other_meetings) == (
         other.set_aside,
         other.other_meetings,

@@ -12,7 +12,7 @@ from tests.builders import any_cell, changed, row, tables, texas_best_guess
 from vecore.analyses.catalog import new_analysis
 from vecore.analyses.estimate.betas import BetaChoices
 from vecore.analyses.estimate.section import EstimateSection
-from vecore.analyses.sensitivity.explorer_data import explorer_data
+from vecore.analyses.sensitivity.explorer_data import explorer_data, strata_figures
 from vecore.analyses.sensitivity.section import SensitivitySection
 from vecore.base.wording import shortened_apart
 from vecore.display.theme import diverging
@@ -21,7 +21,8 @@ from vecore.reading.dataset import Dataset
 
 def live(analysis):
     view = SensitivitySection(analysis)
-    return explorer_data(view, view.names[-1], view.names[:1])
+    overall = explorer_data(view, view.names[-1], [])["figures"]
+    return [overall, *strata_figures(view, view.names[:1]).values()]
 
 
 def forest_of(analysis):
@@ -29,7 +30,7 @@ def forest_of(analysis):
 
 
 def test_figures_are_valid_plotly():
-    figures = [each for view in live(new_analysis())["views"] for each in view["figures"]]
+    figures = [each for view in live(new_analysis()) for each in view]
     for figure in [*figures, forest_of(new_analysis()).to_json()]:
         assert go.Figure({"data": figure["data"], "layout": figure["layout"]}).data
 
@@ -37,7 +38,7 @@ def test_figures_are_valid_plotly():
 def test_overall_contours_scale_each_groups_betas_together(texas):
     beta = texas_best_guess()
     analysis = changed(new_analysis(), beta=BetaChoices().with_values(beta))
-    trace = live(analysis)["views"][0]["figures"][1]["data"][0]
+    trace = live(analysis)[0][1]["data"][0]
     factors = {
         "vaccinated": trace["x"][25] / (1.2 * 1.7 * 1.7) ** (1 / 3),
         "unvaccinated": trace["y"][10] / (2 * 3 * 3) ** (1 / 3),
@@ -48,8 +49,8 @@ def test_overall_contours_scale_each_groups_betas_together(texas):
 
 
 def test_every_band_takes_its_colour_from_the_one_scale():
-    for view in live(new_analysis())["views"]:
-        trace = view["figures"][0]["data"][0]
+    for view in live(new_analysis()):
+        trace = view[0]["data"][0]
         levels = trace["contours"]
         assert trace["colorscale"][-1][1] == diverging((levels["end"] + levels["size"] / 2) / 100)
     assert diverging(0) == "#fafaf7"
@@ -58,7 +59,7 @@ def test_every_band_takes_its_colour_from_the_one_scale():
 def test_infeasible_beta_is_shaded():
     beta = BetaChoices().with_ranges({("All", "vaccinated"): (1, 100)})
     analysis = changed(new_analysis(main=Dataset.of_sample("hypothetical_trial")), beta=beta)
-    (shape,) = live(analysis)["views"][0]["figures"][0]["layout"]["shapes"]
+    (shape,) = live(analysis)[0][0]["layout"]["shapes"]
     assert (shape["x0"], shape["x1"]) == pytest.approx((np.log(58 / 10) / np.log(100), 1))
 
 
@@ -73,7 +74,7 @@ def test_an_interval_off_the_axis_gets_an_arrow():
 def test_labels_stay_text(texas):
     table = texas.replace({"1.5-4": "<a href=x>y</a>", "vaccinated": "<a>z"})
     analysis = new_analysis(main=Dataset("file", "counts", table))
-    figures = [*live(analysis)["views"][1]["figures"], forest_of(analysis).to_json()]
+    figures = [*live(analysis)[1], forest_of(analysis).to_json()]
     for figure in figures:
         drawn = json.dumps([figure["data"], figure["layout"]])
         assert "<a" not in drawn

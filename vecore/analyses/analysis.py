@@ -1,7 +1,7 @@
 """`Analysis`, which pages edit and the file holds; and the slots for its tables."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any, NamedTuple, Self, TypeVar, cast
 
 from vecore.base.limits import Between
@@ -44,6 +44,10 @@ class Analysis:
     @property
     def data(self) -> Dataset:
         return self.table(MAIN_SLOT)
+
+    def contents(self) -> tuple[object, ...]:
+        """Equal for two analyses with the same tables and choices."""
+        return tuple(getattr(self, each.name) for each in fields(self))
 
     def table(self, slot: Slot) -> Dataset:
         return self.tables[slot.name]

@@ -1,31 +1,36 @@
 """The `vecore` command."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from vecore.base.errors import InputError
-from vecore.cli.arguments import parser
-from vecore.cli.estimate_command import estimate
-from vecore.cli.launch import serve
 from vecore.cli.output import prepare_streams, say
-from vecore.cli.pool_command import pool
-from vecore.cli.report_command import report
-from vecore.rooms.addresses import is_loopback
+
+
+def run() -> int:
+    """`main`, as a process of its own. No collection need look through what was imported."""
+    gc.freeze()
+    status = main()
+    gc.freeze()  # Or Python would look through it all as it ends.
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    from vecore.cli.arguments import parser
+
     prepare_streams()
     options = parser().parse_args(arguments)
     try:
+        # Each command is imported when it is asked for, since the others are slow to import.
         if options.command:
-            say(
-                {"estimate": estimate, "report": report, "pool": pool}[options.command](options),
-                sys.stdout,
-            )
+            command = import_module(f"vecore.cli.{options.command}_command")
+            say(getattr(command, options.command)(options), sys.stdout)
         else:
-            if not is_loopback(options.host):
-                print("Anyone who can reach this machine can use the dashboard.", file=sys.stderr)
+            from vecore.cli.launch import serve
+
             serve(options.port, options.host, not options.no_browser)
     except InputError as error:
         say(f"vecore: {error}", sys.stderr)

@@ -28,8 +28,9 @@ def densities(
     )
     traces: list[Json] = []
     numbers = []
-    for place, (row, (ve, lower, upper)) in enumerate(zip(drawn, limits.to_numpy(), strict=True)):
-        points, heights = density(np.sort(posterior.ve[row]), ceiling=1)
+    rows = zip(drawn, posterior.ordered(drawn), limits.to_numpy(), strict=True)
+    for place, (row, ordered, (ve, lower, upper)) in enumerate(rows):
+        points, heights = density(ordered, ceiling=1)
         numbers.append(pd.DataFrame({"stratum": names[row], "ve": points, "density": heights})[::2])
         inside = np.linspace(max(lower, points[0]), upper, 100)
         ridge = _RIDGE * heights / heights.max()

@@ -5,6 +5,7 @@ Figures are Plotly's plain JSON, which is far quicker to build than its Python o
 
 import html
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,22 @@ def axis(title: str = "", **settings: Any) -> Json:
 
 def log_axis(title: str, lower: float, upper: float) -> Json:
     """A log axis with a few round ticks."""
+    ticks = _round_ticks(float(lower), float(upper))
+    return axis(
+        title,
+        type="log",
+        range=np.log10([lower, upper]).tolist(),
+        tickvals=list(ticks),
+        ticktext=[number(tick) for tick in ticks],
+        ticks="outside",
+        ticklen=3,
+        tickcolor=GREY,
+        tickangle=0,
+    )
+
+
+@lru_cache(maxsize=256)
+def _round_ticks(lower: float, upper: float) -> tuple[float, ...]:
     decades = 10.0 ** np.arange(np.floor(np.log10(lower)), np.ceil(np.log10(upper)) + 1)
     for marks in (
         [1],
@@ -83,18 +100,7 @@ def log_axis(title: str, lower: float, upper: float) -> Json:
     for tick in sorted(ticks.tolist(), key=lambda tick: len(number(tick))):  # Roundest first.
         if all(abs(np.log(tick / other)) > 0.12 * np.log(upper / lower) for other in spaced):
             spaced.append(tick)
-    spaced.sort()
-    return axis(
-        title,
-        type="log",
-        range=np.log10([lower, upper]).tolist(),
-        tickvals=spaced,
-        ticktext=[number(tick) for tick in spaced],
-        ticks="outside",
-        ticklen=3,
-        tickcolor=GREY,
-        tickangle=0,
-    )
+    return tuple(sorted(spaced))
 
 
 def plain(text: str, longest: int = 28) -> str:
@@ -107,9 +113,8 @@ def listed(values: Array, digits: int = 6) -> list[Any]:
     finite = np.isfinite(values)
     safe = np.where(finite & (np.abs(values) > 1e-200), values, 0.0)
     scale = 10.0 ** (digits - 1 - np.floor(np.log10(np.where(safe == 0, 1, np.abs(safe)))))
-    rounded = (np.round(safe * scale) / scale).astype(object)
-    rounded[~finite] = None
-    return list(rounded.tolist())
+    rounded = np.round(safe * scale) / scale
+    return list((rounded if finite.all() else np.where(finite, rounded, np.array(None))).tolist())
 
 
 def line(x: Array, y: Array, colour: str, width: float = 2, dash: str = "solid") -> Json:

@@ -4,6 +4,7 @@ Python works them out ahead, words included. The browser only looks up the words
 and draws the figures (`web/frames.js`).
 """
 
+from base64 import b64encode
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from time import perf_counter
@@ -69,12 +70,21 @@ def _moving_parts(figures: Mapping[float, Figure]) -> list[Json]:
             "at": value,
             "layout": figure.layout,
             "data": [
-                None if figure is not first and [trace] == first.data[at : at + 1] else trace
+                None
+                if figure is not first and [trace] == first.data[at : at + 1]
+                else _packed(trace)
                 for at, trace in enumerate(figure.data)
             ],
         }
         for value, figure in figures.items()
     ]
+
+
+def _packed(trace: Json) -> Json:
+    """A contour's grid as the bytes of 32-bit floats, which take far less work than its JSON."""
+    if "z" not in trace:
+        return trace
+    return trace | {"z": b64encode(np.array(trace["z"], "<f4").tobytes()).decode()}
 
 
 def words(texts: Iterable[str]) -> Words:

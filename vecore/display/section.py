@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.display.figure import Figure, Json

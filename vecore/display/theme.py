@@ -1,5 +1,7 @@
 """The one palette, for light and dark pages alike."""
 
+from functools import lru_cache
+
 import numpy as np
 
 # From Okabe and Ito's colour-blind-safe palette; each shows on white and on near-black.
@@ -19,6 +21,7 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
+@lru_cache(maxsize=1024)  # Contours have round levels, so the same few recur.
 def diverging(ve: float) -> str:
     stops = np.linspace(-1, 1, len(DIVERGING))
     channels = np.array([list(bytes.fromhex(colour[1:])) for colour in DIVERGING]).T

@@ -3,13 +3,13 @@
 import datetime
 import re
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array, Index, Mask
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.text_columns import TEXT
 from vecore.base.wording import number, quoted

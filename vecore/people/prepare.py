@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array, Index, Mask
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.text_columns import Text

@@ -1,12 +1,13 @@
 """`PersonTable`: a list's cells as typed columns. What is worked out from them is kept."""
 
 from collections.abc import Callable, Hashable
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, TypeVar
 
 import pandas as pd
 
 from vecore.base.arrays import Mask
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
 from vecore.people.columns import Column

@@ -1,12 +1,13 @@
 """`Dataset`: a checked table, and where it came from."""
 
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.text_columns import TEXT
 from vecore.base.wording import group_name

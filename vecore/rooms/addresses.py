@@ -7,8 +7,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-import psutil
-
 EVERYWHERE = "", "0.0.0.0", "::"
 # The defaults of iOS, Android, Windows and NetworkManager.
 _HOTSPOTS = [
@@ -48,6 +46,8 @@ def server_addresses(browser_url: str, listens_on: str, base_path: str) -> list[
 
 
 def _own_addresses() -> list[str]:
+    import psutil  # Slow to import.
+
     about = psutil.net_if_stats()
     found = [
         Interface(name, each.address, each.netmask, about[name].flags)

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
-import xlsxwriter
 
 from vecore.analyses.elicitation.questions import SCALE
 from vecore.base.errors import DamageError, InputError
@@ -43,6 +42,8 @@ _NOT_OURS = (
 
 def to_workbook(panel: Panel, expert: Expert | None) -> bytes:
     """With an `expert`, their answers so far are filled in, as for a second round."""
+    import xlsxwriter  # Slow to import.
+
     content, form = io.BytesIO(), panel.form
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         sheet, wrapped = book.add_worksheet("Questions"), {"text_wrap": True, "valign": "top"}

@@ -12,6 +12,7 @@ from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Subject
 from vecore.base.wording import group_name, listing, quoted
+from vecore.tables.by_content import cached_by_content
 from vecore.tables.checks import check_table, size_column
 from vecore.tables.groups import choose_groups
 from vecore.tables.periods import Blocks
@@ -120,11 +121,15 @@ def strata_of(table: pd.DataFrame, with_overall: bool) -> tuple[tuple[str, ...],
     return strata, not is_total
 
 
+@cached_by_content
 def compare(
     table: pd.DataFrame, kind: str, group: object, reference: object, *, with_overall: bool = True
 ) -> Counts:
     """Check a table, and take the two groups to compare out of it."""
-    return compare_checked(check_table(table, kind), group, reference, with_overall)
+    counts = compare_checked(check_table(table, kind), group, reference, with_overall)
+    for name in _ARRAYS:
+        getattr(counts, name).flags.writeable = False
+    return counts
 
 
 def compare_checked(

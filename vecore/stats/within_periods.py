@@ -1,12 +1,12 @@
 """A cohort's groups compared within each period, so that time cannot confound them."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array, Index, divide
+from vecore.base.caching import cached_property
 from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import count
 from vecore.stats import ratios

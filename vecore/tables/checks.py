@@ -1,7 +1,6 @@
 """The checks that every table passes before it is analysed."""
 
 from collections.abc import Callable, Hashable, Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from vecore.base.arrays import Index, Mask
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.wording import count, listing, quoted
 from vecore.tables.schema import (

@@ -1,5 +1,6 @@
 """Tables as CSV that is safe to open in a spreadsheet."""
 
+import csv
 import io
 
 import numpy as np
@@ -12,9 +13,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 def to_csv(table: pd.DataFrame) -> str:
     """CSV text, with the byte-order mark by which Excel knows UTF-8."""
-    safe = table.rename(columns=_as_text)
     if set(table.dtypes) == {np.dtype(float)} and np.isfinite(table.to_numpy()).all():
-        return "\ufeff" + safe[:0].to_csv(index=False, lineterminator="\n") + _rows(table)
+        heading = io.StringIO()
+        csv.writer(heading, lineterminator="\n").writerow(map(_as_text, table.columns))
+        return f"\ufeff{heading.getvalue()}{_rows(table)}"
+    safe = table.rename(columns=_as_text)
     for name in safe.columns:
         if not pd.api.types.is_numeric_dtype(safe[name]):
             safe[name] = safe[name].map(_as_text)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from vecore.base.arrays import Array, Mask
+from vecore.base.caching import cached_property
 from vecore.base.text_columns import Text
 
 _SPACES = " \u00a0\u202f\u2009'’"

@@ -3,11 +3,13 @@
 import pandas as pd
 
 from vecore.base.wording import count, group_name, listing, plural, quoted
+from vecore.tables.by_content import cached_by_content
 from vecore.tables.schema import GROUP_HEADING, OVERALL
 
 _MOST_GROUPS = 6
 
 
+@cached_by_content
 def said_back(table: pd.DataFrame, reference: str | None) -> str:
     """Empty for a table without groups, whose answer already gives its counts."""
     if "group" not in table or {"community", "index_group"} & set(table):

@@ -32,6 +32,25 @@ class Explorer extends Host {
       part("chooser", "details", { class: "chooser" }),
       part("gallery", "div", { class: "gallery" }),
     );
+    // Python works out the strata's figures once the user has scrolled down to them.
+    new IntersectionObserver((entries) => {
+      this.isScrolledTo = entries.at(-1).isIntersecting;
+      this.askForStrata();
+    }).observe(this.gallery);
+    const listening = new AbortController();
+    const arrived = () => (this.element.isConnected ? this.showStrata() : listening.abort());
+    window.addEventListener("vecore-strata-figures", arrived, { signal: listening.signal });
+  }
+
+  askForStrata() {
+    if (this.isScrolledTo && this.view && !this.view.hasScrolled && !drawing.paused) this.choose({ hasScrolled: true });
+  }
+
+  showStrata() {
+    const { strataFigures, views } = this.data;
+    const { id, byName } = window.vecoreStrataFigures ?? {};
+    this.below.forEach((view, name) => view.show(views.find((each) => each.name === name), id === strataFigures ? byName[name] : null));
+    this.below.forEach((view) => view.update());
   }
 
   /** New data from Python. It is passed over while it predates a change of ours. */
@@ -42,13 +61,14 @@ class Explorer extends Host {
     this.betas = data.cells.map((cell) => cell.value);
     this.together = data.together.map((group) => group.value);
     this.from = null;
-    this.view = { shown: data.shown, drawn: data.drawn, strata: data.strata };
+    this.view = { shown: data.shown, drawn: data.drawn, strata: data.strata, hasScrolled: Boolean(data.strataFigures) };
     if (shape !== this.shape) this.build();
     this.shape = shape;
     this.showViews();
     this.showWords();
     this.showSliders();
     setText(this.announcer, data.sentence);
+    this.askForStrata();
   }
 
   build() {
@@ -68,9 +88,8 @@ class Explorer extends Host {
 
   showViews() {
     const { data } = this;
-    const viewOf = (name) => data.views.find((view) => view.name === name);
     if (!this.main) this.pictures.append((this.main = new View(this, false)).element);
-    this.main.show(viewOf(data.shown));
+    this.main.show(data.views[0], data.figures);
     this.main.plots.forEach((plot, place) => plot.followAs(`contours ${place}`, data.after));
     this.picker.value = data.shown;
 
@@ -79,7 +98,7 @@ class Explorer extends Host {
     if (JSON.stringify([...before.keys()]) !== JSON.stringify(data.drawn)) {
       this.gallery.replaceChildren(...[...this.below.values()].map((view) => view.element));
     }
-    this.below.forEach((view, name) => view.show(viewOf(name)));
+    this.showStrata();
     for (const box of this.boxes) {
       box.checked = data.drawn.includes(box.value);
       box.disabled = !box.checked && data.drawn.length >= data.mostDrawn;
@@ -105,7 +124,6 @@ class Explorer extends Host {
       entry("key-diamond", "your β (drag it)"),
       entry("key-line", `lower bound = ${data.threshold}`),
       entry("key-shade", "infeasible"),
-      ...(data.shown === "Overall" ? [entry("key-band", "other illness equal")] : []),
       make("span", {}, "-100%", make("i", { class: "key-scale", style: `background:linear-gradient(90deg,${data.scale})` }), "100%"),
     );
     this.notes.replaceChildren(...data.notes.map(({ text, caution }) => make("p", { class: caution ? "box caution" : "note" }, text)));
@@ -178,7 +196,7 @@ class Explorer extends Host {
     const where = infeasible === 1 ? "one cell" : `${infeasible} cells`;
     setText(this.infeasible, infeasible ? `The counts rule out this β in ${where}; the nearest feasible β is used.` : "");
     this.sliders.forEach((slider) => slider.update());
-    for (const view of [this.main, ...this.below.values()]) view.plots.forEach((plot) => plot.update());
+    for (const view of [this.main, ...this.below.values()]) view.update();
   }
 
   painted(texts) {

@@ -100,8 +100,14 @@ class View {
     this.element = make("div", { class: "view" }, plots, this.tipping);
   }
 
-  show({ stratum, figures, tipping: [lowerBound, ...others] }) {
-    this.plots.forEach((plot, place) => plot.showFor(stratum, figures[place]));
+  /** Without `figures`, it keeps their room. */
+  show({ stratum, tipping: [lowerBound, ...others] }, figures) {
+    this.element.classList.toggle("awaited", !figures);
+    if (figures) this.plots.forEach((plot, place) => plot.showFor(stratum, figures[place]));
     this.tipping.replaceChildren(make("b", {}, lowerBound), ` ${others.join(" ")}`);
+  }
+
+  update() {
+    if (!this.element.classList.contains("awaited")) this.plots.forEach((plot) => plot.update());
   }
 }

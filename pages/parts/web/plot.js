@@ -108,6 +108,7 @@ class Plot {
   }
 
   async draw() {
+    if (!this.figure) return;
     try {
       this.plotly = await loadPlotly(this.address);
     } catch (error) {

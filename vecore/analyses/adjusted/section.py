@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from textwrap import wrap
 from typing import Any
 
@@ -16,6 +15,7 @@ from vecore.analyses.adjusted.methods import beta_sentence, exclusions_sentence
 from vecore.analyses.adjusted.snippet import snippet
 from vecore.analyses.analysis import Analysis
 from vecore.base.arrays import Array
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, cautions_first
 from vecore.base.wording import estimate, listing, plural, round_percent

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,6 +29,7 @@ from vecore.analyses.estimate.choices import (
 from vecore.analyses.estimate.estimators import corrected, uncorrected
 from vecore.analyses.results import doubted
 from vecore.base.arrays import Progress
+from vecore.base.caching import cached_property
 from vecore.base.notes import Note
 from vecore.base.wording import listing, number
 from vecore.stats.bayesian.bayesian_ve import bayesian_ve

@@ -1,7 +1,6 @@
 """The Bayesian analysis of any result but a validation set's."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 from vecore.analyses.analysis import Analysis
@@ -11,6 +10,7 @@ from vecore.analyses.bayesian.methods import prior_family
 from vecore.analyses.bayesian.section import BayesianSection
 from vecore.analyses.estimate.choices import cells_of
 from vecore.analyses.results import doubted
+from vecore.base.caching import cached_property
 from vecore.base.notes import Caution, Note
 from vecore.base.wording import listing, round_percent
 from vecore.display.phrases import joined

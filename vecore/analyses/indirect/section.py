@@ -1,7 +1,6 @@
 """The effects of a vaccine in communities or in households."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -16,6 +15,7 @@ from vecore.analyses.indirect.choices import (
     terms_of,
 )
 from vecore.base.arrays import Array
+from vecore.base.caching import cached_property
 from vecore.base.wording import listing, number, percent, round_percent
 from vecore.display import snippets
 from vecore.display.figure import Figure

@@ -71,6 +71,6 @@ class Lesson:
         return values, problems
 
 
-@lru_cache(maxsize=400)  # A class starts from one link, and so asks for the same frames.
+@lru_cache(maxsize=1000)  # A class starts from one link, and so asks for the same frames.
 def _shown(show: Callable[..., Shown], **values: float) -> Shown:
     return show(**values)

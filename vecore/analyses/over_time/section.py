@@ -1,7 +1,7 @@
 """VE over a season: every group against the comparison group, from each source of tests."""
 
 import math
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -15,6 +15,7 @@ from vecore.analyses.over_time.tables import curves_table, rates_table, side_by_
 from vecore.analyses.over_time.within_periods import WithinPeriodsSection
 from vecore.base import wording
 from vecore.base.arrays import Progress
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note, merged
 from vecore.display import snippets

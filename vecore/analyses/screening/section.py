@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from vecore.analyses.screening import model_tables
 from vecore.analyses.screening.choices import AUTO, GIVEN, LARGER, SCREENING_SLOT, ScreeningChoices
 from vecore.analyses.screening.figures import share_curves
 from vecore.base.arrays import Array
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import Note
 from vecore.base.wording import estimate, listing, number, percent, round_percent

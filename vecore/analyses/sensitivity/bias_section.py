@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from vecore.analyses.sensitivity.figures import Grid, contours_over
 from vecore.analyses.sensitivity.section import MOST_STRATA, beta_ranges
 from vecore.analyses.sensitivity.tornado import which_doubt
 from vecore.base.arrays import Array, Mask
+from vecore.base.caching import cached_property
 from vecore.base.notes import Caution, Note, cautions_first
 from vecore.base.wording import NO_ESTIMATE, listing, number, percent, round_percent, tipping_beta
 from vecore.display.figure import Figure, Json, axis, log_axis, plain

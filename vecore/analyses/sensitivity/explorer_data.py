@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.estimate.betas import typical
+from vecore.analyses.estimate.betas import BetaChoices, typical
 from vecore.analyses.estimate.cell_tables import alpha_text
+from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.analyses.estimate.estimators import corrected
 from vecore.analyses.sensitivity.frames import (
     Move,
@@ -69,7 +70,18 @@ def explorer_data(section: SensitivitySection, shown: str, drawn: Sequence[str])
         "shown": shown,
         "drawn": list(drawn),
         "views": [_view(section, name) for name in dict.fromkeys([shown, *drawn])],
+        "figures": [figure.to_json() for figure in section.figures(shown)[:2]],
     }
+
+
+def strata_figures(section: SensitivitySection, drawn: Sequence[str]) -> Json:
+    return {name: [figure.to_json() for figure in section.figures(name)] for name in drawn}
+
+
+def strata_figures_inputs(section: SensitivitySection, drawn: Sequence[str]) -> object:
+    """All that `strata_figures` depends on. Where β stands within its range is not among it."""
+    analysis = section.analysis.choosing(EstimateChoices, beta=BetaChoices())
+    return analysis.contents(), section.ends.tolist(), list(drawn)
 
 
 def explorer_frames(
@@ -111,6 +123,5 @@ def _view(section: SensitivitySection, name: str) -> Json:
     return {
         "name": name,
         "stratum": section.row_of(name),
-        "figures": [figure.to_json() for figure in section.figures(name)],
         "tipping": section.tipping_sentences(name),
     }

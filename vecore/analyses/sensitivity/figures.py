@@ -110,7 +110,8 @@ def contours_over(
     columns = dict(
         zip((*grid.names, quantity), (*np.meshgrid(*grid.points.T), values), strict=True)
     )
-    numbers = pd.DataFrame({name: np.round(each.ravel(), 6) for name, each in columns.items()})
+    table = np.column_stack([each.ravel() for each in columns.values()]).round(6)
+    numbers = pd.DataFrame(table, columns=pd.Index(list(columns), dtype=object))
     description = f"Contours of {what} in {place}, over {about}"
     return Figure(f"contours-{quantity}", description, traces or [_BLANK], settings, numbers)
 
@@ -119,7 +120,8 @@ def with_band(figure: Figure, x: Array, least: Array, most: Array) -> Figure:
     """Contours with the band in which other illness is compatible with no effect."""
     outline = np.concatenate([x, x[::-1]]), np.concatenate([least, most[::-1]])
     band = line(*outline, GREEN, 1.2) | {"fill": "toself", "fillcolor": translucent(GREEN, 0.25)}
-    return replace(figure, data=[*figure.data, band])
+    about = "VE, with the β values at which other illness may be equal in both groups"
+    return replace(figure, name="other-illness", description=about, data=[*figure.data, band])
 
 
 def risk_plot(

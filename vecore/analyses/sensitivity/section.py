@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import astuple, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -30,6 +29,7 @@ from vecore.analyses.sensitivity.frames import (
 from vecore.analyses.sensitivity.tornado import which_doubt
 from vecore.base import wording
 from vecore.base.arrays import Array, geometric_mean
+from vecore.base.caching import cached_property
 from vecore.base.notes import Caution, Note, cautions_first
 from vecore.base.wording import listing, number, round_percent
 from vecore.display import snippets
@@ -136,17 +136,18 @@ class SensitivitySection(Section):
         _, ratio, lower, upper = rows.iloc[-1]
         if not (self.result.has_overall and np.isfinite(lower + upper)):
             return
-        verdict = "so the counts have no quarrel with this β"
+        verdict = "so the counts agree with this β"
         if not lower <= 1 <= upper:
             verdict = "which casts doubt on this β"
         yield Note(
             f"At this β, the {self.counts.names[0]} group had {number(ratio)} times the other "
             f"group's risk of other illness ({round_percent(self.analysis.level)} CI "
             f"{number(lower)} to {number(upper)}). A vaccine should leave that at 1, {verdict}. "
-            "The green band on the VE contours is where 1 is within the interval. It is only a "
-            "check: "
-            "the groups may differ in how readily they see a doctor."
+            "The green band below holds the β values at which 1 is within the interval. It is "
+            "only a check: the groups may differ in how readily they see a doctor."
         )
+        band = surfaces.no_effect_band(self.model, self.beta, self._surface(OVERALL).axes)
+        yield with_band(self.figures(OVERALL, marked=True)[0], *band)
         yield Worksheet("Other illness", rows)
 
     def which_doubt(self) -> Details:
@@ -240,7 +241,7 @@ class SensitivitySection(Section):
         tipping = snippets.call("result.tipping_points", self.analysis.threshold)
         return estimate_code(self.analysis, f"print({tipping})")
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return list(self.result.table["stratum"])
 
@@ -266,16 +267,16 @@ class SensitivitySection(Section):
     def _moves_together(self, name: str) -> bool:
         return self.row_of(name) is None and not self.is_tied
 
+    def _surface(self, name: str, beta: Array | None = None) -> surfaces.Surface:
+        if (row := self.row_of(name)) is not None:
+            return surfaces.stratum_surface(self.model, row, self.ends[:, row])
+        return surfaces.overall_surface(self.model, self.beta if beta is None else beta, self.ends)
+
     def figures(self, name: str, marked: bool = False, beta: Array | None = None) -> list[Figure]:
         """Contours of VE and its lower bound, and a stratum's risks; at another `beta` if given."""
         row, level, threshold = self.row_of(name), self.analysis.level, self.analysis.threshold
         groups = self.counts.names
-        if row is None:
-            surface = surfaces.overall_surface(
-                self.model, self.beta if beta is None else beta, self.ends
-            )
-        else:
-            surface = surfaces.stratum_surface(self.model, row, self.ends[:, row])
+        surface = self._surface(name, beta)
         mark = (geometric_mean(self.beta) if row is None else self.beta[row]) if marked else None
         figures = [
             contours(
@@ -290,11 +291,6 @@ class SensitivitySection(Section):
             )
             for quantity in ("ve", "lower")
         ]
-        if name == OVERALL and self.result.has_overall:
-            band = surfaces.no_effect_band(
-                self.model, self.beta if beta is None else beta, surface.axes
-            )
-            figures[0] = with_band(figures[0], *band)
         if row is not None:
             curves = surfaces.risk_curves(self.model, row, self.ends[:, row])
             figures.append(
@@ -302,11 +298,20 @@ class SensitivitySection(Section):
             )
         return figures
 
+    @cached_property
+    def _tipping_rows(self) -> dict[tuple[str, str], list[Json]]:
+        """By the stratum and the quantity, a row for each group."""
+        found: dict[tuple[str, str], list[Json]] = {}
+        for values in self.tipping.to_numpy().tolist():
+            row = dict(zip(self.tipping.columns, values, strict=True))
+            row["group"] = self.result.name(row["group"])
+            found.setdefault((row["stratum"], row["quantity"]), []).append(row)
+        return found
+
     def tipping_sentences(self, name: str) -> list[str]:
         rough = self.is_rough(self.row_of(name))
-        points = self.tipping.assign(group=self.tipping["group"].map(self.result.name))
         sentences = [
-            _tipping_sentence(points, name, each, self.analysis.threshold, rough)
+            _tipping_sentence(self._tipping_rows[name, each], each, self.analysis.threshold, rough)
             for each in ("lower", "ve")
         ]
         if self._moves_together(name):
@@ -314,13 +319,10 @@ class SensitivitySection(Section):
         return sentences
 
 
-def _tipping_sentence(
-    points: pd.DataFrame, stratum: str, quantity: str, threshold: float, rough: bool
-) -> str:
+def _tipping_sentence(rows: list[Json], quantity: str, threshold: float, rough: bool) -> str:
     """One row's tipping points. A `rough` row is reported with another interval than the delta."""
-    rows = points[(points["stratum"] == stratum) & (points["quantity"] == quantity)]
     subject, limit = "VE" if quantity == "ve" else "The lower bound", round_percent(threshold)
-    value = rows["value"].iloc[0]
+    value = rows[0]["value"]
     if math.isnan(value):
         return f"{subject} has no tipping point here, for lack of tests or of positives."
     if rough and quantity == "lower":
@@ -328,7 +330,7 @@ def _tipping_sentence(
     changes = listing(
         (
             f"β ({row['group']}) {words} {wording.tipping_beta(row[column])}"
-            for _, row in rows.iterrows()
+            for row in rows
             for column, words in (("falls_to", "falls below"), ("rises_to", "rises above"))
             if not math.isnan(row[column])
         ),

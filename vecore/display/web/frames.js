@@ -12,7 +12,7 @@ class FrameStore {
   add(batch) {
     this.batches.push({ ...batch, places: batch.axes.map((axis) => new Map(axis.map((value, place) => [value, place]))) });
     for (const [name, knots] of Object.entries(batch.figures)) {
-      const whole = knots.map((knot) => ({ ...knot, data: knot.data.map((trace, place) => trace ?? knots[0].data[place]) }));
+      const whole = knots.map((knot) => ({ ...knot, data: knot.data.map((trace, place) => unpacked(trace ?? knots[0].data[place])) }));
       this.figures[name] = [...(this.figures[name] ?? []), ...whole].sort((a, b) => a.at - b.at);
     }
   }
@@ -41,6 +41,14 @@ class FrameStore {
     const share = from.at > 0 ? Math.log(value / from.at) / Math.log(to.at / from.at) : (value - from.at) / (to.at - from.at);
     return blend(from, to, share);
   }
+}
+
+/** A contour's grid comes as the bytes of its floats, row after row. */
+function unpacked(trace) {
+  if (typeof trace.z !== "string") return trace;
+  const values = new Float32Array(Uint8Array.from(atob(trace.z), (each) => each.charCodeAt(0)).buffer);
+  const across = trace.x.length;
+  return { ...trace, z: trace.y.map((_, row) => Array.from(values.subarray(row * across, (row + 1) * across), (each) => (Number.isNaN(each) ? null : each))) };
 }
 
 const MOVING = /^([xyz][01]?|range|data|layout|shapes|annotations|[xy]axis\d*)$/;

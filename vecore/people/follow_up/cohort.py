@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from vecore.base.arrays import Array, Index, Mask
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.wording import quoted
 from vecore.people.columns import Column, Levels

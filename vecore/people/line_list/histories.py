@@ -9,8 +9,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.random import Generator
-from scipy.sparse import csr_array
 
 from vecore.base.arrays import Array, Index, Mask
 from vecore.people.line_list.records import NEGATIVE, POSITIVE
@@ -47,8 +47,9 @@ class Histories:
     shape: tuple[int, int, int]  # Strata, groups and weeks.
     days: int
     people: Index  # How many have each history; the rare ones come first.
-    moves: csr_array  # (cell and day, history): +1 on entering a cell, and -1 on leaving it.
-    cases: csr_array  # (cell and week and result, history)
+    # (cell and day, history): +1 on entering a cell, and -1 on leaving it.
+    moves: "scipy.sparse.csr_array"
+    cases: "scipy.sparse.csr_array"  # (cell and week and result, history)
 
     @classmethod
     def of(
@@ -79,8 +80,8 @@ class Histories:
             (strata, groups, weeks),
             days,
             people[order],
-            csr_array((signs, (at, columns)), shape=(cells * (days + 1), len(order))),
-            csr_array(
+            scipy.sparse.csr_array((signs, (at, columns)), shape=(cells * (days + 1), len(order))),
+            scipy.sparse.csr_array(
                 (np.ones(own.sum()), (kind[own], column[cases.person][own])),
                 shape=(cells * weeks * 3, len(order)),
             ),

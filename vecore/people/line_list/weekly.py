@@ -4,13 +4,13 @@ import datetime
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array, Index
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError, check_whole
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, plural, quoted, rows_named

@@ -1,7 +1,6 @@
 """A sheet with a row for each person, under a recipe. Its tally and its rows come from here."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
+from vecore.base.caching import cached_property
 from vecore.base.text_columns import Text, rows_where
 from vecore.base.wording import rows_named
 from vecore.people.prepare import Prepared

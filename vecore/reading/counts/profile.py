@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from functools import cache, cached_property, partial
+from functools import cache, partial
 
 import numpy as np
 
 from vecore.base.arrays import Array
+from vecore.base.caching import cached_property
 from vecore.people.bands import PLAIN_NUMBER
 from vecore.people.columns import Column
 from vecore.people.headings import bare

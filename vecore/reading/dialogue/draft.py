@@ -1,11 +1,11 @@
 """A file on its way to becoming a table, while the user says what it means."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import cautions_first
 from vecore.base.wording import listing, quoted

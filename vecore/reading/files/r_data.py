@@ -1,10 +1,10 @@
 """R's files (rds, RData) to cells. Only data frames are taken, and no code in them is run."""
 
-import bz2
-import lzma
 import re
 import warnings
 import zlib
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import pandas as pd
@@ -83,9 +83,24 @@ def _unpacked(packed: bytes, most: int) -> bytes:
         if packed.startswith(b"\x1f\x8b"):
             return zlib.decompressobj(wbits=31).decompress(packed, most)
         if packed.startswith(b"BZh"):
-            return bz2.BZ2Decompressor().decompress(packed, most)
-        if packed.startswith(b"\xfd7zXZ"):
-            return lzma.LZMADecompressor(memlimit=2**28).decompress(packed, most)
-    except (OSError, zlib.error, lzma.LZMAError):
+            return bytes(_unpacker("bz2").BZ2Decompressor().decompress(packed, most))
+    except (OSError, zlib.error):
         return b""
+    if packed.startswith(b"\xfd7zXZ"):
+        lzma = _unpacker("lzma")
+        try:
+            return bytes(lzma.LZMADecompressor(memlimit=2**28).decompress(packed, most))
+        except lzma.LZMAError:
+            return b""
     return packed[:most]
+
+
+def _unpacker(name: str) -> ModuleType:
+    """Some Pythons are built without it, so it is imported only for a file that needs it."""
+    try:
+        return import_module(name)
+    except ImportError:
+        raise InputError(
+            f"This file is compressed, and this Python lacks the module {name} that opens it. In "
+            'R, save it again with compress = "gzip", or as CSV.'
+        ) from None

@@ -1,13 +1,13 @@
 """One regression: the log ratios of some columns of vaccination, adjusted for some terms."""
 
 from collections.abc import Iterable
-from functools import cached_property
 from itertools import compress
 
 import numpy as np
 from scipy.special import chdtrc
 
 from vecore.base.arrays import Array, Mask, divide, sums_by
+from vecore.base.caching import cached_property
 from vecore.stats.adjusted.model import Model
 from vecore.stats.adjusted.tested_cells import TestedCells
 from vecore.stats.ratios import critical_value

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from vecore.base.arrays import Array, Index, Mask, sums_by
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.people.columns import Levels
 from vecore.stats.adjusted.people import People

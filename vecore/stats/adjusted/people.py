@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array, Index, Mask
+from vecore.base.caching import cached_property
 from vecore.people.columns import Levels
 from vecore.people.selection import Selection
 from vecore.stats.adjusted.terms import Term, indicators

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from vecore.base import wording
 from vecore.base.arrays import geometric_mean
+from vecore.base.caching import cached_property
 from vecore.base.errors import check_threshold
 from vecore.people.columns import FLEXIBLE, SMOOTH
 from vecore.people.selection import flow_table

@@ -3,13 +3,13 @@
 from collections.abc import Collection, Mapping
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.progress import reporting
 from vecore.base.wording import listing, quoted

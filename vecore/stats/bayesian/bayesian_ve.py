@@ -1,12 +1,12 @@
 """`bayesian_ve`: the posterior of VE, with β fixed or under a prior."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array, Progress
+from vecore.base.caching import cached_property
 from vecore.base.errors import (
     InputError,
     check_choice,

@@ -1,12 +1,12 @@
 """What became of the prior for β, and whether the counts or the model did it."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr
 
 from vecore.base.arrays import Array, Mask
+from vecore.base.caching import cached_property
 from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import listing, number, percent, round_percent
 from vecore.stats.bayesian.hierarchical import allowed_beta

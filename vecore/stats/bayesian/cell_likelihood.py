@@ -1,12 +1,13 @@
 """What one cell's counts say about β and its share of positives, with η integrated out."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
 from vecore.base.arrays import Array, Index
+from vecore.base.caching import cached_property
 from vecore.stats.bayesian.grids import SCORES, Densities
 
 _WIDEST_LOGIT = 60.0

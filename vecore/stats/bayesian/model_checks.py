@@ -1,11 +1,11 @@
 """Whether flat priors, and not the counts, shape a posterior: by comparing the models."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from vecore.base.arrays import Array, Mask
+from vecore.base.caching import cached_property
 from vecore.base.wording import count, plural
 from vecore.stats.bayesian.beta_checks import BetaShift
 from vecore.stats.bayesian.posterior import (

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from vecore.base.arrays import Array, Index, Mask, Progress
+from vecore.base.caching import cached_property
 from vecore.base.progress import reporting
 from vecore.stats.bayesian import diagnostics
 from vecore.stats.bayesian.crowd import CrowdSampler
@@ -194,13 +195,15 @@ class Posterior:
     def _sorted(self) -> Array:
         return np.sort(self.ve, axis=1)
 
-    def ordered(self) -> Iterable[Array]:
+    def ordered(self, rows: Iterable[int] | None = None) -> Iterable[Array]:
         """Each row's draws, from the lowest up."""
-        return self._sorted if self.ve.size <= _MOST_KEPT_SORTED else map(np.sort, self.ve)
+        is_kept = self.ve.size <= _MOST_KEPT_SORTED
+        rows = range(len(self.ve)) if rows is None else rows
+        return (self._sorted[row] if is_kept else np.sort(self.ve[row]) for row in rows)
 
     def quantiles(self, *chances: float) -> Array:
         """Quantiles of VE, on the axes (chance, row)."""
-        places = [round(chance * (self.ve.shape[1] - 1)) for chance in chances]
+        places = np.rint(np.array(chances) * (self.ve.shape[1] - 1)).astype(np.intp)
         return np.array([each[places] for each in self.ordered()]).T
 
     @cached_property

@@ -6,13 +6,13 @@ normal score. Draws that the counts rule out are left out.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array, Index, Mask
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note, Subject
 from vecore.base.wording import percent

@@ -7,11 +7,11 @@ comes near 0 that fails, and the limits pass over to Fieller's, at the uncorrect
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from vecore.base.arrays import Array, Index, Mask, divide
+from vecore.base.caching import cached_property
 from vecore.stats.bias.biases import BETA, RECORD, TEST, Biases
 from vecore.stats.bias.fieller import Quotient
 from vecore.stats.counts import Counts

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from vecore.base.arrays import Array
+from vecore.base.caching import cached_property
 from vecore.stats.bias.biases import BETA, Biases
 from vecore.stats.bias.model import BiasModel
 from vecore.stats.bias.surrogate import Surrogate

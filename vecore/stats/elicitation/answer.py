@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Self
 
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.wording import number, round_percent
 from vecore.stats.bayesian.prior import BetaPrior, fit_chips, fit_prior, split_normal

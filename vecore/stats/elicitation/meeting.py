@@ -4,9 +4,9 @@ import secrets
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.wording import quoted
 from vecore.stats.elicitation.answer import Answer

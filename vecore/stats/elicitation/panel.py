@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import astuple, dataclass
-from functools import cached_property
 
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.stats.bayesian.prior import PooledPrior, pool_priors
 from vecore.stats.counts import CellKey

@@ -3,9 +3,9 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
+from vecore.base.caching import cached_property
 from vecore.base.wording import listing
 from vecore.stats.counts import CellKey
 from vecore.tables.schema import WHOLE_TABLE

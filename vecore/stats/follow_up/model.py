@@ -1,12 +1,12 @@
 """The columns of a Cox model: people's terms, and the exposure of each state."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from vecore.base.arrays import Array, Index, Mask, sums_by
+from vecore.base.caching import cached_property
 from vecore.people.columns import Levels
 from vecore.people.follow_up.cohort import Cohort
 from vecore.people.spells import Spells

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 
 import pandas as pd
 
+from vecore.base.caching import cached_property
 from vecore.base.notes import notes_of
 from vecore.base.progress import reporting
 from vecore.stats.adjusted.fitting import fitted_result

@@ -1,13 +1,13 @@
 """The direct, indirect, total and overall effects, with the community as the unit of analysis."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
 from vecore.base.arrays import Array, Index, Mask, divide
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, plural, quoted

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array, Mask, geometric_mean
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, plural

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy.special import ndtr
 
 from vecore.base.arrays import Array, divide
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.wording import count, percent, plural
 from vecore.stats import ratios

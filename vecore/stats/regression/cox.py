@@ -7,13 +7,13 @@ The libraries at hand go through the risk sets one by one, which takes minutes f
 
 from collections.abc import Iterator
 from copy import copy
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+import scipy
 
 from vecore.base.arrays import Array, Index, Mask
+from vecore.base.caching import cached_property
 from vecore.people.spells import Spells, Whole
 
 _CHUNK = 30_000  # Rows. What is worked out from so few stays in the processor's cache.
@@ -82,7 +82,7 @@ class Cox:
 
     def by_person(self, values: Array, labels: Whole, count: int) -> Any:
         """A sparse matrix with each spell's value at its person's row and its label's column."""
-        return csr_array((values, labels, self.ends), shape=(len(self.terms), count))
+        return scipy.sparse.csr_array((values, labels, self.ends), shape=(len(self.terms), count))
 
     def _at(self, coefficients: Array) -> "_RiskSets":
         if (last := self._last) is None or not np.array_equal(last.coefficients, coefficients):
@@ -177,7 +177,9 @@ class _RiskSets:
         for rows in _chunks(len(self.risks)):
             self.risks[rows] = people.take(spells.person[rows]) * states.take(spells.state[rows])
         come, go = (
-            coo_array((self.risks, (x, spells.state)), (len(cox.ties) + 1, len(states))).toarray()
+            scipy.sparse.coo_array(
+                (self.risks, (x, spells.state)), (len(cox.ties) + 1, len(states))
+            ).toarray()
             for x in (spells.start, spells.stop)
         )
         self._by_state = np.cumsum(come - go, axis=0)[:-1]

@@ -5,12 +5,12 @@ the axis of rows.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy.special import expit, logit, xlogy
 
 from vecore.base.arrays import Array, bisect
+from vecore.base.caching import cached_property
 from vecore.stats import ratios
 from vecore.stats.ratios import Estimate
 

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from scipy.special import chdtrc, expit, ndtr
 
 from vecore.base.arrays import Array, bisect
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError, check_choice
 from vecore.base.wording import listing, quoted
 from vecore.stats.ratios import critical_value

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from vecore.base import wording
+from vecore.base.caching import cached_property
 from vecore.base.errors import InputError, check_choice, check_level, check_number, check_share
 from vecore.base.notes import Caution, Note, Subject, fraction_caution, notes_of
 from vecore.base.wording import count, listing, number, p_value, percent

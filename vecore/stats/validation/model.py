@@ -1,11 +1,11 @@
 """VE by stratum and overall as a function of β, with the delta or the MOVER interval."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from vecore.base.arrays import Array, Mask, divide
+from vecore.base.caching import cached_property
 from vecore.stats import ratios
 from vecore.stats.counts import Counts
 from vecore.stats.ratios import Estimate

@@ -5,13 +5,14 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from vecore.base.arrays import Array, Mask, bisect, geometric_mean
+from vecore.base.arrays import Array, Mask, geometric_mean
 from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.stats.validation.model import ValidationModel
 from vecore.tables.schema import OVERALL
 
 # Logs of the factors tried on β: dense near 1, and wide enough to cross all that is allowed.
 _LOG_FACTORS = np.sinh(np.linspace(0, 1, 64) * np.arcsinh(np.log(BETA_LIMITS[1] / BETA_LIMITS[0])))
+_HALVINGS = 28  # Of the scan's step that holds a crossing.
 
 
 def tipping_points(model: ValidationModel, beta: Array, threshold: float) -> pd.DataFrame:
@@ -58,7 +59,7 @@ def _crossings(
 
     def at(distance: Array) -> Array:
         both = estimate((distance * direction)[..., None] * varied)
-        return np.stack([both[0, 0], both[1, -1]])
+        return np.stack([both[0, :, 0], both[1, :, -1]], axis=1)
 
     chunks = np.array_split(_LOG_FACTORS, min(len(_LOG_FACTORS), 1 + len(beta) // 50))
     scans = [
@@ -66,12 +67,14 @@ def _crossings(
     ]
     held = unchanged(np.concatenate(scans, axis=1).swapaxes(0, 1))
     first = np.argmin(held, axis=0)
-    distance = bisect(
-        lambda distance: unchanged(at(distance)),
-        _LOG_FACTORS[np.maximum(first - 1, 0)],
-        _LOG_FACTORS[first],
-        steps=28,
-    )
+    inside, width = _LOG_FACTORS[np.maximum(first - 1, 0)], np.diff(_LOG_FACTORS, prepend=0)[first]
+    # For a few rows, an array of points costs no more than one, so each call does several halvings.
+    halvings = 4 if len(beta) <= 10 else 1
+    steps = np.arange(1, 2**halvings).reshape(-1, 1, 1, 1, 1)
+    for _ in range(_HALVINGS // halvings):
+        width = width / 2**halvings
+        inside = inside + width * np.cumprod(unchanged(at(inside + width * steps)), axis=0).sum(0)
+    distance = inside + width / 2
     tips = np.where(held.all(axis=0), np.nan, beta.T[:, None, :] * np.exp(distance * direction))
 
     row, quantity, side = np.indices((len(names), 2, 2)).reshape(3, -1)
