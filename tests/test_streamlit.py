@@ -31,7 +31,7 @@ def test_every_name_that_we_look_for_is_in_streamlits_page():
     theirs = "".join(each.read_text("utf-8") for each in scripts)
     ours = "".join(each.read_text("utf-8") for each in GATHERED)
     names = {*re.findall(r'data-testid="([\w-]+)"', ours), *re.findall(r"data-test-[a-z-]+", ours)}
-    names |= {"notRunning", "CONNECTED", "st-key-"}
+    names |= {"notRunning", "rerunRequested", "data-stale", "CONNECTED", "st-key-"}
     assert len(names) > 20
     assert {x for x in names if not re.search(rf"[\"'`]{x}[\"'`$]", theirs)} == set()
 
@@ -61,6 +61,7 @@ def test_nothing_starts_if_the_lookups_cannot_be_turned_off(monkeypatch):
 def test_on_loopback_a_few_sessions_outlast_a_night_and_elsewhere_none_lingers(monkeypatch):
     start = MemorySessionStorage.__init__
     monkeypatch.setattr(start, "__defaults__", start.__defaults__)
+    monkeypatch.setattr(launch, "_share_the_processor", lambda: None)
     monkeypatch.setattr(streamlit_internals, "run", (given := []).extend)
     launch.serve(None, launch.LOOPBACK, False)
     settings = tomllib.loads((APP_FOLDER / ".streamlit/config.toml").read_text())

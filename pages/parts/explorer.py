@@ -29,6 +29,7 @@ from vecore.analyses.sensitivity.explorer_data import (
 from vecore.analyses.sensitivity.frames import Move
 from vecore.analyses.sensitivity.section import SensitivitySection, has_tied_strata
 from vecore.base.wording import shortened
+from vecore.display.figure import Json
 from vecore.display.frames import Frame
 from vecore.stats.bias.biases import TEST, Doubt
 from vecore.stats.validation.arguments import BETA_LIMITS
@@ -156,9 +157,13 @@ def live_view(view: SensitivitySection) -> None:
     drawn = strata[:_DRAWN_AT_FIRST]
     if wanted.get("strata") == analysis.data.strata:
         drawn = [name for name in strata if name in wanted["drawn"]][:_MOST_DRAWN]
-    data = remember(
-        "live data", (view, shown, drawn), lambda: explorer_data(view, shown, drawn), shared=True
-    )
+
+    def work_out() -> Json:
+        found = explorer_data(view, shown, drawn)
+        # Streamlit encodes a component's data twice, which is far quicker for text.
+        return found | {"figures": json.dumps(found["figures"])}
+
+    data = remember("live data", (view, shown, drawn), work_out, shared=True)
     if view.is_tied and not _beta().tied and len(strata) > 1:
         show.aside("Overall is pooled, so each group has one β for all its strata.")
     figures = _strata_figures(view, drawn) if wanted.get("hasScrolled") else {}

@@ -1,6 +1,5 @@
 """Starting the dashboard, with settings that keep the user's data on their machine."""
 
-import gc
 import sys
 
 from vecore.base.paths import APP_FOLDER
@@ -12,9 +11,6 @@ LOOPBACK = "127.0.0.1"
 # reload leaves a session behind, so only the latest are kept.
 _MOST_SLEEPING = 8
 _SHARED_SERVER_SECONDS = 120
-# A page lets go of Python's lock hundreds of times, and beside another user's work it would wait
-# the default 5 ms each time to get it back.
-_SWITCH_SECONDS = 0.0003
 
 
 def serve(port: int | None, host: str, open_browser: bool) -> None:
@@ -23,9 +19,16 @@ def serve(port: int | None, host: str, open_browser: bool) -> None:
     streamlit_internals.forbid_address_lookups()
     if is_loopback(host):
         streamlit_internals.limit_disconnected_sessions(_MOST_SLEEPING)
-    sys.setswitchinterval(_SWITCH_SECONDS)
-    gc.freeze()  # The modules stay for good, so no collection need walk through them.
+    _share_the_processor()
     streamlit_internals.run([str(APP_FOLDER / "app.py"), *flags(port, host, open_browser)])
+
+
+def _share_the_processor() -> None:
+    """A page lets go of Python's lock hundreds of times.
+
+    Beside another user's work it would wait the default 5 ms each time to get it back.
+    """
+    sys.setswitchinterval(0.0003)
 
 
 def flags(port: int | None, host: str, open_browser: bool) -> list[str]:

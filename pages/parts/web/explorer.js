@@ -89,7 +89,7 @@ class Explorer extends Host {
   showViews() {
     const { data } = this;
     if (!this.main) this.pictures.append((this.main = new View(this, false)).element);
-    this.main.show(data.views[0], data.figures);
+    this.main.show(data.views[0], JSON.parse(data.figures));
     this.main.plots.forEach((plot, place) => plot.followAs(`contours ${place}`, data.after));
     this.picker.value = data.shown;
 

@@ -28,6 +28,7 @@ from vecore.display.theme import DIVERGING, GROUP_COLOURS
 from vecore.stats.validation import surfaces
 
 _MOST_REDRAWN, _KNOTS = 20, 7  # Strata, for the Overall contours to follow one cell.
+_SKETCH_POINTS = 17  # A side of the grid during a drag: every second point of the exact one.
 
 
 def explorer_data(section: SensitivitySection, shown: str, drawn: Sequence[str]) -> Json:
@@ -93,7 +94,11 @@ def explorer_frames(
     if not changes_contours or len(axes) > 1 or len(section.beta) > _MOST_REDRAWN:
         return frames
     at = knots(axes[0], _KNOTS)
-    pairs = [section.figures(shown, beta=each) for each in move.betas(section.beta, [at])]
+    sketches = (
+        surfaces.overall_surface(section.model, each, section.ends, _SKETCH_POINTS)
+        for each in move.betas(section.beta, [at])
+    )
+    pairs = [section.figures(shown, surface=each) for each in sketches]
     figures = {
         f"contours {n}": {float(x): pair[n] for x, pair in zip(at, pairs, strict=True)}
         for n in (0, 1)

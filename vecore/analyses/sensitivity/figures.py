@@ -61,6 +61,7 @@ def contours_over(
     what = "VE" if quantity == "ve" else f"Lower {round_percent(level)} bound"
     values = getattr(grid.estimate, quantity)
     shown, lower = (np.maximum(100 * z, _LOWEST_DRAWN) for z in (values, grid.estimate.lower))
+    heights = listed(shown, 5)
     base: Json = {"type": "contour", "x": listed(grid.points[:, 0]), "y": listed(grid.points[:, 1])}
     base |= {"showscale": False, "hoverinfo": "skip", "autocontour": False}
 
@@ -80,7 +81,7 @@ def contours_over(
         traces.append(
             base
             | {
-                "z": listed(shown, 5),
+                "z": heights,
                 "colorscale": _band_colours(**levels),
                 "contours": levels | labels,
                 "line": {"color": translucent(INK, 0.55), "width": 0.8},
@@ -90,7 +91,8 @@ def contours_over(
     if (lower < crossing).any() and (lower > crossing).any():
         only = {"start": crossing, "end": crossing, "size": 1, "coloring": "none"}
         line = {"color": INK, "width": 2.5, "dash": "dash"}
-        traces.append(base | {"z": listed(lower, 5), "contours": only, "line": line})
+        heights = listed(lower, 5) if quantity == "ve" else heights
+        traces.append(base | {"z": heights, "contours": only, "line": line})
 
     if mark is not None:
         outline = {"color": "white", "width": 1.5}

@@ -267,16 +267,17 @@ class SensitivitySection(Section):
     def _moves_together(self, name: str) -> bool:
         return self.row_of(name) is None and not self.is_tied
 
-    def _surface(self, name: str, beta: Array | None = None) -> surfaces.Surface:
+    def _surface(self, name: str) -> surfaces.Surface:
         if (row := self.row_of(name)) is not None:
             return surfaces.stratum_surface(self.model, row, self.ends[:, row])
-        return surfaces.overall_surface(self.model, self.beta if beta is None else beta, self.ends)
+        return surfaces.overall_surface(self.model, self.beta, self.ends)
 
-    def figures(self, name: str, marked: bool = False, beta: Array | None = None) -> list[Figure]:
-        """Contours of VE and its lower bound, and a stratum's risks; at another `beta` if given."""
+    def figures(
+        self, name: str, marked: bool = False, surface: surfaces.Surface | None = None
+    ) -> list[Figure]:
+        """Contours of VE and its lower bound, and a stratum's risks."""
         row, level, threshold = self.row_of(name), self.analysis.level, self.analysis.threshold
-        groups = self.counts.names
-        surface = self._surface(name, beta)
+        groups, surface = self.counts.names, surface or self._surface(name)
         mark = (geometric_mean(self.beta) if row is None else self.beta[row]) if marked else None
         figures = [
             contours(
