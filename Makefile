@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test quick lint
+.PHONY: run test quick lint windows windows-pins wine
 
 run: .venv/run-ready
 	$(BIN)/vecore $(ARGS)
@@ -18,6 +18,15 @@ lint: .venv/dev-ready
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python -m tests.lint_scripts
 	$(BIN)/mypy
+
+windows: .venv/dev-ready
+	$(BIN)/python -m windows.build
+
+windows-pins: .venv/dev-ready
+	$(BIN)/uv pip compile pyproject.toml --upgrade --quiet --no-header --no-annotate --only-binary :all: --python-platform x86_64-pc-windows-msvc --python-version 3.11 -o windows/requirements.txt
+
+wine: .venv/dev-ready
+	$(BIN)/python -m windows.try_under_wine $(ARGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "vecore needs Python 3.11 or newer. Name one: make PYTHON=python3.11")'

@@ -18,6 +18,10 @@ ANSWERS = {
     "elicitation": "β is 2",
     "screening": "95.1%",
     "over_time": "56.3%",
+    "people": "5,000",
+    "paper": "63.3%",
+    "pooled": "pooled",
+    "indirect": "%",
     "plan": "You need",
     "learn": "60.0%",
     "report": "changed nothing",
@@ -34,14 +38,17 @@ def check(command, folder):
 
     server = serving([command, "--no-browser", "--port"], cwd=folder)
     with server as (address, _), sync_playwright() as playwright:
-        page = launch(playwright).new_page()
-        for path, answer in ANSWERS.items():
-            page.goto(f"{address}/{path}")
-            expect(page.locator(".answer").first).to_contain_text(answer, timeout=90_000)
-            if path != "report":
-                expect(page.locator(".js-plotly-plot").first).to_be_visible(timeout=60_000)
-            # Streamlit's own navigation is off only if our settings were found.
-            expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
+        check_pages(launch(playwright).new_page(), address)
+
+
+def check_pages(page, address):
+    for path, answer in ANSWERS.items():
+        page.goto(f"{address}/{path}")
+        expect(page.locator(".answer").first).to_contain_text(answer, timeout=90_000)
+        if path not in ("report", "people", "paper"):
+            expect(page.locator(".js-plotly-plot").first).to_be_visible(timeout=60_000)
+        # Streamlit's own navigation is off only if our settings were found.
+        expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
 
 
 if __name__ == "__main__":

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pytest
 import streamlit
-from streamlit import net_util
+from streamlit import config, net_util
 from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.media_file_storage import MediaFileStorageError
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.runtime.memory_session_storage import MemorySessionStorage
+from streamlit.testing.v1.util import patch_config_options
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from vecore import InputError
@@ -37,7 +38,10 @@ def test_every_name_that_we_look_for_is_in_streamlits_page():
 
 
 def test_no_other_file_leans_on_streamlits_internals():
-    internal = r"data-test|\.stApp|from streamlit(\.(web|runtime)\b| import net_util)"
+    public = r"components import v1, v2|delta_generator import DeltaGenerator"
+    internal = (
+        rf"data-(test|stale|baseweb)|\.st[A-Z]|\bst\.(_|runtime)|from streamlit(?!\.({public}))"
+    )
     files = (x for top in ("pages", "vecore") for x in (APP_FOLDER / top).rglob("*.*"))
     sources = (each for each in files if each.suffix in (".py", ".js", ".css", ".html"))
     leaning = {each.name for each in sources if re.search(internal, each.read_text("utf-8"))}
@@ -62,13 +66,14 @@ def test_on_loopback_a_few_sessions_outlast_a_night_and_elsewhere_none_lingers(m
     start = MemorySessionStorage.__init__
     monkeypatch.setattr(start, "__defaults__", start.__defaults__)
     monkeypatch.setattr(launch, "_share_the_processor", lambda: None)
+    monkeypatch.setattr(launch, "_announce", lambda *_: None)
     monkeypatch.setattr(streamlit_internals, "run", (given := []).extend)
     launch.serve(None, launch.LOOPBACK, False)
     settings = tomllib.loads((APP_FOLDER / ".streamlit/config.toml").read_text())
     assert settings["server"]["disconnectedSessionTTL"] > 12 * 3600
     assert "TTL" not in " ".join(given)
     assert MemorySessionStorage(ttl_seconds=9)._cache.maxsize == 8
-    assert "--server.disconnectedSessionTTL=120" in launch.flags(None, "0.0.0.0", False)
+    assert "--server.disconnectedSessionTTL=120" in launch.flags(8501, "0.0.0.0")
 
 
 def test_a_download_outlasts_other_users_runs_but_not_for_long(monkeypatch):
@@ -83,3 +88,21 @@ def test_a_download_outlasts_other_users_runs_but_not_for_long(monkeypatch):
     manager.remove_orphaned_files()
     with pytest.raises(MediaFileStorageError):
         storage.get_file(name)
+
+
+def test_the_base_path_is_read_only_once_streamlit_has_loaded_its_settings(monkeypatch):
+    with patch_config_options({"server.baseUrlPath": "/class/"}):
+        config.get_config_options()
+        assert streamlit_internals.base_path() == "/class"
+    monkeypatch.setattr(config, "_config_options", None)
+    assert streamlit_internals.base_path() == ""
+    assert config._config_options is None
+
+
+def test_every_setting_that_we_make_exists():
+    settings = tomllib.loads((APP_FOLDER / ".streamlit/config.toml").read_text())
+    named = {
+        f"{x}.{y}" for x in settings for y, z in settings[x].items() if not isinstance(z, dict)
+    }
+    named |= {each[2:].partition("=")[0] for each in launch.flags(8501, "0.0.0.0")}
+    assert named <= set(config.get_config_options())

@@ -20,8 +20,10 @@ from vecore.analyses.loading import reference_in
 from vecore.analyses.results import RESULTS, doubted, offered
 from vecore.analyses.work import key_of
 from vecore.base.errors import InputError
+from vecore.cli import handover
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
+from vecore.reading.read import file_content
 from vecore.saved.file import looks_saved
 from vecore.tables.said_back import said_back
 from vecore.tables.samples import SAMPLES, sample
@@ -67,8 +69,9 @@ def table_panel(
 
     A list whose preparation fails has no answer, so only the page that `prepares` it goes on.
     """
-    data = state.current().table(slot)
     st.session_state["slot"] = slot
+    _open_handed_file()
+    data = state.current().table(slot)
     with st.sidebar:
         _table_picker(data, slot)
         _own_table(slot)
@@ -222,6 +225,19 @@ def _own_table(slot: Slot) -> None:
 def _read_upload(name: str, content: bytes) -> None:
     st.session_state.pop("refused", None)
     (autosave.open_file if looks_saved(content) else drafts.load)(name, content)
+
+
+def _open_handed_file() -> None:
+    """The file of `vecore FILE`, as if it had been uploaded."""
+    if (ticket := st.query_params.pop(handover.PARAMETER, None)) is None:
+        return
+    try:
+        if (file := handover.redeem(ticket)) is None:
+            raise InputError("This link has opened its file already. Upload the file, on the left.")
+        state.action(partial(_read_upload, file.name, file_content(file)), label="the upload")()
+    except InputError as error:
+        st.session_state["refused"] = error.problems
+    st.rerun()
 
 
 def _read_pasted() -> None:

@@ -2,6 +2,7 @@
 
 import pytest
 from playwright.sync_api import expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 import vecore
 from tests.browser.harness import (
@@ -261,3 +262,54 @@ def test_a_drag_straight_after_a_preset_has_the_presets_rows(visit, texas):
     expect(page.locator(".typed-beta").last).to_have_value("3")
     framed(page)
     assert shown(page) == in_python(page, texas)
+
+
+def test_the_strata_are_drawn_on_scrolling_and_not_sent_again_for_a_new_beta(visit):
+    page = visit("sensitivity", viewport={"width": 1366, "height": 600})
+    expect(page.locator(".js-plotly-plot")).to_have_count(2)
+    sizes = []
+    page.on("websocket", lambda x: x.on("framereceived", lambda frame: sizes.append(len(frame))))
+    page.reload()
+    settle(page)
+    page.locator(".gallery .view").first.scroll_into_view_if_needed()
+    expect(page.locator(".gallery .js-plotly-plot").first).to_be_visible()
+    settle(page)
+    strata, _ = max(sizes), sizes.clear()
+    diamond = page.locator(".gallery .diamond").first
+    before = diamond.evaluate("(x) => x.style.left")
+    page.locator(".typed-beta").first.fill("2")
+    page.keyboard.press("Enter")
+    settle(page)
+    assert 0 < max(sizes) < strata / 2
+    assert diamond.evaluate("(x) => x.style.left") != before
+
+    rows = "a,vaccinated,900,60,20,2\na,unvaccinated,900,150,30,12"
+    upload(page, f"stratum,group,people,cases,tested,positive\n{rows}")
+    page.locator(".gallery .view").first.scroll_into_view_if_needed()
+    expect(page.locator(".gallery .gtitle").first).to_have_text("VE (%), a")
+
+
+def test_a_wait_is_shown_and_hides_the_old_answer(visit):
+    page, is_full = visit("", viewport={"width": 1366, "height": 768}), False
+
+    def relay(browser):
+        def pass_on(message):  # A full server has begun the run, and gets no further.
+            sent = ForwardMsg.FromString(message)
+            begins = sent.HasField("new_session") or sent.session_status_changed.script_is_running
+            if begins or not is_full:
+                browser.send(message)
+
+        browser.connect_to_server().on_message(pass_on)
+
+    page.route_web_socket("**/stream", relay)
+    page.reload()
+    expect(page.locator('[data-test-script-state="notRunning"] .js-plotly-plot')).to_be_visible()
+    state = """() => [
+      getComputedStyle(document.querySelector('[data-testid="stApp"]'), '::after').content,
+      getComputedStyle(document.querySelector('.answer')).filter,
+    ]"""
+    assert page.evaluate(state) == ["none", "none"]
+    is_full = True
+    page.get_by_text("All methods side by side").click()
+    page.wait_for_function(f"({state})()[1] !== 'none'")
+    assert "orking" in page.evaluate(state)[0]

@@ -73,8 +73,8 @@ def test_the_settings_keep_data_on_this_machine():
     assert settings["server"]["allowedHosts"] == ["localhost", "127.0.0.1"]
     assert settings["server"]["showEmailPrompt"] is False
     assert settings["browser"]["gatherUsageStats"] is False
-    assert "--server.allowedHosts=*" not in launch.flags(None, "127.0.0.1", True)
-    assert "--server.allowedHosts=*" in launch.flags(None, "0.0.0.0", True)
+    assert "--server.allowedHosts=*" not in launch.flags(8501, "127.0.0.1")
+    assert "--server.allowedHosts=*" in launch.flags(8501, "0.0.0.0")
 
 
 def test_reading_flags_and_what_was_assumed(estimate):

@@ -8,6 +8,7 @@ from importlib import import_module
 
 from vecore.base.errors import InputError
 from vecore.cli.output import prepare_streams, say
+from vecore.cli.own_folder import keep_writing_inside
 
 
 def run() -> int:
@@ -19,10 +20,11 @@ def run() -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    from vecore.cli.arguments import parser
+    from vecore.cli.arguments import parse
 
     prepare_streams()
-    options = parser().parse_args(arguments)
+    keep_writing_inside()
+    options = parse(arguments)
     try:
         # Each command is imported when it is asked for, since the others are slow to import.
         if options.command:
@@ -31,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         else:
             from vecore.cli.launch import serve
 
-            serve(options.port, options.host, not options.no_browser)
+            serve(options.port, options.host, not options.no_browser, options.file)
     except InputError as error:
         say(f"vecore: {error}", sys.stderr)
         return 1

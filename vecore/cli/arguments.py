@@ -1,23 +1,49 @@
 """The flags of the `vecore` command."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
 from vecore.analyses.catalog import ANALYSES, TITLES
-from vecore.cli.launch import LOOPBACK
+from vecore.base.wording import listing
 from vecore.cli.preparing_flags import add_preparing_flags
 from vecore.cli.reading_flags import add_reading_flags
+from vecore.rooms.addresses import LOOPBACK
+
+_COMMANDS = "estimate", "report", "pool"
+
+
+def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    """A file in the place of a command is for the dashboard to open."""
+    options, rest = _dashboard_flags().parse_known_args(arguments)
+    if not rest or rest[0] in _COMMANDS or rest[0].startswith("-"):
+        return parser().parse_args(arguments)
+    if not (file := Path(rest[0])).expanduser().exists():
+        parser().error(f"there is no file {rest[0]!r}, and the commands are {listing(_COMMANDS)}")
+    if rest[1:]:
+        parser().error(
+            f"the dashboard opens one file, with no flags for tables, and not {rest[1]!r}"
+        )
+    return argparse.Namespace(**vars(options), command=None, file=file.expanduser())
+
+
+def _dashboard_flags() -> argparse.ArgumentParser:
+    flags = argparse.ArgumentParser("vecore", add_help=False, allow_abbrev=False)
+    flags.add_argument("--port", type=_port, help="default: 8501, or the next that is free")
+    flags.add_argument("--host", default=LOOPBACK, metavar="ADDRESS", help="default: %(default)s")
+    flags.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    return flags
 
 
 def parser() -> argparse.ArgumentParser:
     main = argparse.ArgumentParser(
         prog="vecore",
-        description="Vaccine efficacy from field data. With no command, opens the dashboard.",
+        description="Vaccine efficacy from field data. With no command, opens the dashboard. "
+        "With a FILE in the place of a command, opens that table or saved analysis in it.",
+        parents=[_dashboard_flags()],
         allow_abbrev=False,
     )
-    main.add_argument("--port", type=_port, help="default: 8501, or the next that is free")
-    main.add_argument("--host", default=LOOPBACK, metavar="ADDRESS", help="default: %(default)s")
-    main.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    main.set_defaults(file=None)
     commands = main.add_subparsers(dest="command", metavar="COMMAND")
     estimate = commands.add_parser("estimate", help="print a file's VE table", allow_abbrev=False)
     report = commands.add_parser(

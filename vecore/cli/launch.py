@@ -1,26 +1,94 @@
 """Starting the dashboard, with settings that keep the user's data on their machine."""
 
+import os
 import sys
+import time
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from threading import Thread
 
+from filelock import FileLock, Timeout
+
+from vecore.base.errors import InputError
 from vecore.base.paths import APP_FOLDER
-from vecore.cli import streamlit_internals
-from vecore.rooms.addresses import EVERYWHERE, is_loopback
+from vecore.cli import handover, streamlit_internals
+from vecore.cli.own_folder import own_folder
+from vecore.cli.ports import answers, free_port
+from vecore.reading.read import file_content
+from vecore.rooms.addresses import EVERYWHERE, LOOPBACK, is_loopback, server_addresses
 
-LOOPBACK = "127.0.0.1"
 # On loopback, .streamlit/config.toml keeps a session for a day, so that a laptop can sleep. Every
 # reload leaves a session behind, so only the latest are kept.
 _MOST_SLEEPING = 8
 _SHARED_SERVER_SECONDS = 120
+_LONGEST_START = 180  # Seconds. A virus scanner reads every file at the first start.
 
 
-def serve(port: int | None, host: str, open_browser: bool) -> None:
-    if not is_loopback(host):
-        print("Anyone who can reach this machine can use the dashboard.", file=sys.stderr)
+def serve(port: int | None, host: str, open_browser: bool, file: Path | None = None) -> None:
+    """A portable copy that is started again opens the dashboard that runs already."""
+    if file:
+        file_content(file)  # So that a file which cannot be read is refused in this window.
+    query = f"/?{handover.PARAMETER}={handover.ticket_for(file)}" if file else ""
+    if port or host != LOOPBACK or (folder := own_folder()) is None:
+        _start(free_port(host, port), host, open_browser, query)
+        return
+    lock, record = FileLock(folder / "running.lock"), folder / "port.txt"
+    deadline = time.monotonic() + _LONGEST_START
+    while time.monotonic() < deadline:
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            with suppress(OSError, ValueError):
+                if answers(host, port := int(record.read_text())):
+                    print(f"vecore is running already, at http://{host}:{port}{query}")
+                    _browse(f"http://{host}:{port}{query}", open_browser)
+                    return
+            time.sleep(0.3)
+        else:
+            record.write_text(str(port := free_port(host, None)))
+            _start(port, host, open_browser, query)
+            return
+    raise InputError(
+        "Another vecore is open, and does not answer. Close its window, and try again."
+    )
+
+
+def _start(port: int, host: str, open_browser: bool, query: str) -> None:
     streamlit_internals.forbid_address_lookups()
     if is_loopback(host):
         streamlit_internals.limit_disconnected_sessions(_MOST_SLEEPING)
     _share_the_processor()
-    streamlit_internals.run([str(APP_FOLDER / "app.py"), *flags(port, host, open_browser)])
+    Thread(target=_announce, args=(port, host, open_browser, query), daemon=True).start()
+    streamlit_internals.run([str(APP_FOLDER / "app.py"), *flags(port, host)])
+
+
+def _announce(port: int, host: str, open_browser: bool, query: str) -> None:
+    """Once the server answers, say where it is, and open it."""
+    own, deadline = "localhost" if host in EVERYWHERE else host, time.monotonic() + _LONGEST_START
+    while not answers(own, port, path := streamlit_internals.base_path()):
+        if time.monotonic() > deadline:
+            return
+        time.sleep(0.1)
+    address = f"http://{f'[{own}]' if ':' in own else own}:{port}{path}"
+    lines = [f"vecore is running. Its dashboard is at {address}{query}"]
+    if is_loopback(host):
+        lines.append("Only this computer can reach it, and your data stays here.")
+    else:
+        print("Anyone who can reach this machine can use the dashboard.", file=sys.stderr)
+        lines.append(f"Others open {server_addresses(address, host, path)[0]}")
+    lines.append("Keep this window open while you work. To stop, close it or press Ctrl+C.")
+    print(*lines, sep="\n", flush=True)
+    _browse(address + query, open_browser)
+
+
+def _browse(address: str, is_wanted: bool) -> None:
+    # Without a screen, Python would start a text browser in this terminal.
+    has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY", "BROWSER"} & {
+        *os.environ
+    }
+    if is_wanted and not (has_screen and webbrowser.open(address)):
+        print("No browser could be opened. Copy that address into yours.", flush=True)
 
 
 def _share_the_processor() -> None:
@@ -31,21 +99,22 @@ def _share_the_processor() -> None:
     sys.setswitchinterval(0.0003)
 
 
-def flags(port: int | None, host: str, open_browser: bool) -> list[str]:
+def flags(port: int, host: str) -> list[str]:
     """What differs from `.streamlit/config.toml`. Flags also overrule environment variables."""
     everywhere = host in EVERYWHERE
     settings = [
         f"--server.address={host}",
         f"--browser.serverAddress={'localhost' if everywhere else host}",
         "--browser.gatherUsageStats=false",
+        f"--server.port={port}",
+        # Otherwise Streamlit advertises, and may update files of its own in the user's home.
+        "--server.headless=true",
+        "--logger.hideWelcomeMessage=true",
+        "--logger.level=warning",
     ]
     # Others may know this machine by any name; on loopback, only its own names are let in.
     names = ("localhost", LOOPBACK, host) if is_loopback(host) else ("*",)
     settings += [f"--server.allowedHosts={name}" for name in dict.fromkeys(names)]
     if not is_loopback(host):
         settings.append(f"--server.disconnectedSessionTTL={_SHARED_SERVER_SECONDS}")
-    if port is not None:
-        settings.append(f"--server.port={port}")
-    if not open_browser:
-        settings.append("--server.headless=true")
     return settings

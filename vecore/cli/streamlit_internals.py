@@ -20,6 +20,15 @@ def run(arguments: list[str]) -> None:
     cli.main(["run", *arguments], "vecore")
 
 
+def base_path() -> str:
+    """Empty, unless the user's settings serve the dashboard below a path."""
+    from streamlit import config
+
+    if config._config_options is None:  # noqa: SLF001  (Asking would load them without our flags.)
+        return ""
+    return f"/{config.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+
+
 def forbid_address_lookups() -> None:
     """Streamlit asks an outside service for our address when a foreign page tries to connect.
 

@@ -9,7 +9,7 @@ from vecore.stats.result import PLAIN, Result
 
 
 def plotly_figure(result: Result) -> Any:
-    from plotly.graph_objects import Figure as PlotlyFigure  # Slow to import; pages never need it.
+    from vecore.display.local_figure import LocalFigure  # Slow to import; pages never need it.
 
     if isinstance(result, BayesianResult):
         figure = densities(result.posterior, result.table, result.level, ())
@@ -21,4 +21,4 @@ def plotly_figure(result: Result) -> Any:
             result.table,
             (),
         )
-    return PlotlyFigure(figure.data, figure.layout | {"template": "none"})
+    return LocalFigure(figure.data, figure.layout | {"template": "none"})

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+LOOPBACK = "127.0.0.1"
 EVERYWHERE = "", "0.0.0.0", "::"
 # The defaults of iOS, Android, Windows and NetworkManager.
 _HOTSPOTS = [

@@ -35,7 +35,7 @@ function stack(layout) {
 
 class Plot {
   constructor({ fixed = false } = {}) {
-    this.config = { displayModeBar: false, staticPlot: fixed, showTips: false };
+    this.config = { displayModeBar: false, showSendToCloud: false, staticPlot: fixed, showTips: false };
     this.canvas = make("div", { class: "canvas", role: "img" });
     this.stage = make("div", { class: "stage" }, this.canvas);
     const buttons = ["SVG", "PNG", "CSV"].map((format) => {

@@ -1,0 +1,33 @@
+"""From `vecore FILE` to the browser's tab that is to open the file.
+
+The tab's address has only a random ticket, which works once. So no page can ask for a path.
+"""
+
+import os
+import re
+import secrets
+from contextlib import suppress
+from pathlib import Path
+
+from vecore.cli.own_folder import own_folder
+
+PARAMETER = "open"
+_waiting: dict[str, Path] = {}
+
+
+def ticket_for(file: Path) -> str:
+    ticket = secrets.token_hex(16)
+    if folder := own_folder():  # The server may be another process.
+        (folder / f"{ticket}.ticket").write_bytes(os.fsencode(file.absolute()))
+    else:
+        _waiting[ticket] = file.absolute()
+    return ticket
+
+
+def redeem(ticket: str) -> Path | None:
+    if (folder := own_folder()) and re.fullmatch("[0-9a-f]{32}", ticket):
+        with suppress(OSError):
+            file = Path(os.fsdecode((note := folder / f"{ticket}.ticket").read_bytes()))
+            note.unlink()
+            return file
+    return _waiting.pop(ticket, None)
