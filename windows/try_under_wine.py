@@ -142,7 +142,7 @@ def dashboard(wine: Wine) -> None:
     table = wine.folder / "mon étude é.csv"
     table.write_text("group,people,cases\nvaccine,100,5\nplacebo,100,20\n")
     with usual_port_taken(), sync_playwright() as playwright:
-        began, clicks = time.monotonic(), [wine.start("cmd", "/c", START) for _ in range(2)]
+        began, clicks = time.monotonic(), [wine.start("cmd", "/c", "call", START) for _ in range(2)]
         address, again = wine.addresses(2)
         print(f"  started in {time.monotonic() - began:.0f} s, at {address}")
         assert address == again
@@ -166,7 +166,7 @@ def dashboard(wine: Wine) -> None:
     status, printed = wine.run("cmd", "/c", "call", START, "missing.csv")
     assert (status, "there is no file" in printed, "any key" in printed) == (1, True, True), printed
     shutil.copy(wine.folder / START, alone := Path(wine.folder, "docs"))
-    assert "Extract All" in wine.run("cmd", "/c", START, cwd=alone)[1]
+    assert "Extract All" in wine.run("cmd", "/c", "call", START, cwd=alone)[1]
 
 
 def core_tests(wine: Wine) -> None:
