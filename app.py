@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import biases, options, page_layout, show
+from pages.parts import biases, navigation, options, page_layout, show
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel
 from pages.parts.sections import (
@@ -74,3 +74,4 @@ if data.has_tests:
         biases.test_accuracy()
         options.correction()
 show_code(section)
+navigation.next_step()

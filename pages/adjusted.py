@@ -27,15 +27,15 @@ with page_layout.answering(sentence, ADJUSTED):
     picture, numbers = answer.columns([4, 5], gap="medium")
     show_answer(section, picture, numbers.container(key="compact"), picture)
     with numbers:
-        st.page_link("pages/people.py", label="These are the people whom the People page keeps →")
-        results.beta_sliders(section)
-        is_followed = section.data.preparation.follow_up is not None
-        if (section.found.terms or is_followed) and key_of(section.data) in state.work().titles(
-            MAIN_SLOT
-        ):
-            doubts = "selection" if section.data.kind == "counts" else "the test, the record"
-            label = f"Doubt this VE: {doubts}, a confounder →"
-            navigation.button_to("sensitivity", section.data, label, result=ADJUSTED.name)
+        st.page_link("pages/people.py", label="See who is in the analysis →")
+        with results.bias_fold(section):
+            results.beta_sliders(section)
+            is_followed = section.data.preparation.follow_up is not None
+            is_listed = key_of(section.data) in state.work().titles(MAIN_SLOT)
+            if (section.found.terms or is_followed) and is_listed:
+                biases = "selection" if section.data.kind == "counts" else "the test, the record"
+                label = f"Try other biases: {biases}, a confounder →"
+                navigation.button_to("sensitivity", section.data, label, result=ADJUSTED.name)
     with answer:
         results.course(section, picture)
 
@@ -45,3 +45,4 @@ if analysis.table(PEOPLE_SLOT).sample is None:
     with st.expander("How the file was read"):
         show.notes(analysis.table(PEOPLE_SLOT).assumed, "Assumed in reading it")
 show_code(section)
+navigation.next_step()

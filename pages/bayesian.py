@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import biases, page_layout, show, state
+from pages.parts import biases, navigation, page_layout, show, state
 from pages.parts.bayesian import checks, controls, priors
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_room
@@ -69,3 +69,4 @@ if fields := biases.accuracy_fields(analysis):
     )
 page_layout.tabs(tabs | {"Options": controls.other_options}, f"bayes tabs {choices.source}")
 show_code(section)
+navigation.next_step()

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import page_layout, show, widgets
+from pages.parts import navigation, page_layout, show, widgets
 from pages.parts.data_panel import data_panel, stop_without_room
 from pages.parts.elicitation import asking, combining, meeting, rounds, setup, wording
 from pages.parts.state import Control
@@ -54,3 +54,5 @@ with st.container(horizontal=True, vertical_alignment="center"):
 
 with st.container(key=f"step{names.index(step)}"), page_layout.explained():
     STEPS[step](analysis, now)
+if step == names[-1]:  # Until then, the next step is the meeting's.
+    navigation.next_step()

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import components, indirect, options, page_layout, show, state, widgets
+from pages.parts import components, indirect, navigation, options, page_layout, show, state, widgets
 from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.sections import show_code, show_headline, show_side_by_side
@@ -57,3 +57,4 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         )
 show.notes(data.assumed, "Assumed in reading it")
 show_code(section)
+navigation.next_step()

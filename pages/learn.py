@@ -5,7 +5,7 @@ from urllib.parse import urlencode, urlsplit
 
 import streamlit as st
 
-from pages.parts import components, indirect, links, live, page_layout, show, widgets
+from pages.parts import components, indirect, links, live, navigation, page_layout, show, widgets
 from pages.parts.sections import ANSWER
 from pages.parts.state import Control
 from vecore.analyses.lessons.course import LESSONS
@@ -70,9 +70,9 @@ with st.container(key="lesson"):
             on, moved = bool(values[switch.name]), partial(move, switch.name)
             control = Control(f"{number} {switch.name}", on, moved)
             widgets.toggle(switch.label, control, help=lesson.help[switch.name])
-    show.prose(*shown.more, follows=MORE[0])
     if shown.table is not None:
         show.table(shown.table, "The chosen year", follows="table")
+    show.prose(*shown.more, follows=MORE[0])
     if lesson.study:
         indirect.button_with(
             "Analyse one simulated study like these →", partial(lesson.study, **values)
@@ -84,3 +84,9 @@ if is_loopback(urlsplit(address).hostname or ""):
         "This link opens the lesson, with these settings, only on a computer that runs vecore "
         "itself. For a class to use yours, start it as: vecore --host 0.0.0.0"
     )
+if (following := str(int(number) + 1)) in LESSONS:
+    with st.container(key="next_step"):
+        label = f"Next lesson: {LESSONS[following].title}"
+        widgets.button(label, partial(open_lesson, following), type="primary")
+else:
+    navigation.next_step()

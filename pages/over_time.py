@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import page_layout, show
+from pages.parts import components, navigation, page_layout, show
 from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.over_time import choices, details
@@ -10,7 +10,7 @@ from pages.parts.over_time.loading import line_list_step
 from pages.parts.sections import show_answer, show_code, show_headline, show_side_by_side
 from vecore.analyses.over_time import OVER_TIME
 from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
-from vecore.analyses.over_time.section import SeasonSection, season_section
+from vecore.analyses.over_time.section import season_section
 from vecore.analyses.over_time.within_periods import WithinPeriodsSection
 
 page_layout.start("Over time")
@@ -22,7 +22,7 @@ named = choices.groups()
 
 sentence = st.container()
 choices.main_choices()
-selection, answer = st.container(), st.container()
+answer = st.container()
 section = None
 with page_layout.answering(sentence, OVER_TIME):
     inputs = analysis.table(SEASON_SLOT), analysis.of(SeasonChoices), analysis.level
@@ -32,14 +32,22 @@ with page_layout.answering(sentence, OVER_TIME):
     with named:
         choices.group(section)
     show_headline(section)
-    if isinstance(section, SeasonSection) and section.leading != "none":
-        with selection:
-            choices.beta_sliders(section)
     picture, numbers = answer.columns([4, 5])
-    show_answer(section, picture, numbers.container(key="compact"), answer, stacked=True)
     if isinstance(section, WithinPeriodsSection):
+        show_answer(section, picture, numbers.container(key="compact"), answer, stacked=True)
         with answer:
             show_side_by_side(section.by_period())
+    else:
+        figure, table = section.picture_and_table(section.in_brief(section.tables))
+        with picture:
+            components.figure(figure, f"answer {figure.name}", "figure")
+        with numbers, st.container(key="compact"):
+            show.table(*table, stacked=True, follows="table")
+        with answer:
+            if section.leading != "none":
+                choices.beta_sliders(section)
+            show.notes(section.notes)
 
 page_layout.tabs(details.tabs(section) | {"Options": choices.other_options}, "season tabs")
 show_code(section)
+navigation.next_step()

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import autosave, components, page_layout, paper, show
+from pages.parts import autosave, components, navigation, page_layout, paper, show
 from pages.parts.data_panel import table_panel
 from pages.parts.sections import show_details, show_headline
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
@@ -40,3 +40,4 @@ if section:
     tabs["Flow diagram"] = partial(show_details, [section.flow])
     tabs["Methods"] = partial(show.prose, section.methods())
 page_layout.tabs(tabs, "paper tabs")
+navigation.next_step()

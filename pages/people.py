@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import page_layout, show
+from pages.parts import navigation, page_layout, show
 from pages.parts.data_panel import table_panel
 from pages.parts.people import accounts, columns, outcomes, rules
 from pages.parts.people.vaccination import vaccination_tab
@@ -54,3 +54,4 @@ else:
         "Checks": accounts.checks_tab,
     }
     page_layout.tabs(tabs, "people tabs")
+navigation.next_step()

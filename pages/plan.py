@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import page_layout, planning, show, state
+from pages.parts import navigation, page_layout, planning, show, state
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_tests
 from pages.parts.sections import show_answer, show_code, show_details, show_headline
@@ -49,3 +49,4 @@ with page_layout.answering(sentence, PLAN):
         show_code(section)
 with goal:
     planning.goal(analysis, section)
+navigation.next_step()

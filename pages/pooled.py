@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import options, page_layout, pooling, show
+from pages.parts import navigation, options, page_layout, pooling, show
 from pages.parts.data_panel import table_panel
 from pages.parts.sections import show_answer, show_code, show_headline
 from vecore.analyses.pooled import POOLED
@@ -23,3 +23,4 @@ with st.container(horizontal=True, key="wrapping"):
 pooling.sites_files()
 show.notes(analysis.table(ESTIMATES_SLOT).assumed, "Assumed in reading it")
 show_code(section)
+navigation.next_step()

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import autosave, page_layout, paper, show, state, widgets
+from pages.parts import autosave, navigation, page_layout, paper, show, state, widgets
 from pages.parts.changed import changed_from_defaults
 from pages.parts.computing import remember
 from pages.parts.state import Control
@@ -96,3 +96,4 @@ for kind, section in zip((x for x in ANALYSES if x.name in names), found, strict
     show.cautions(section.all_notes)
     changed_from_defaults(kind)
     show.aside(section.methods())
+navigation.next_step()

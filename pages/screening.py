@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import components, page_layout, show, widgets
+from pages.parts import components, navigation, page_layout, show, widgets
 from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.screening import calculator, choice, collapsing, model, wrong_coverage
@@ -51,3 +51,4 @@ else:
     with choosing:
         page_layout.tabs(tabs, "screening tabs")
 show_code(section)
+navigation.next_step()

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import biases, explorer, options, page_layout, state, widgets
+from pages.parts import biases, explorer, navigation, options, page_layout, state, widgets
 from pages.parts.changed import changed_from_defaults
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_room
@@ -76,3 +76,4 @@ with st.container(), page_layout.explained():
         biased = remember("biases", analysis, lambda: BiasSection(analysis))
         biases.explorer(biased)
         show_code(biased)
+navigation.next_step()

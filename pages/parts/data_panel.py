@@ -73,8 +73,8 @@ def table_panel(
     _open_handed_file()
     data = state.current().table(slot)
     with st.sidebar:
-        _table_picker(data, slot)
         _own_table(slot)
+        _table_picker(data, slot)
     unchanged = f"The results below are still for {data.name}."
     # Containers, so that what follows keeps its place as messages come and go.
     with st.container(key="table_messages"):

@@ -31,6 +31,7 @@ from vecore.analyses.sensitivity.section import SensitivitySection, has_tied_str
 from vecore.base.wording import shortened
 from vecore.display.figure import Json
 from vecore.display.frames import Frame
+from vecore.display.main_number import PATTERN, main_number
 from vecore.stats.bias.biases import TEST, Doubt
 from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.samples import expert_answers
@@ -170,6 +171,9 @@ def live_view(view: SensitivitySection) -> None:
     data = data | {
         "limits": BETA_LIMITS,
         "mostDrawn": _MOST_DRAWN,
+        "mostOpenNotes": show.MOST_OPEN_NOTES,
+        "hasNumber": bool(main_number(data["sentence"])),
+        "numberPattern": PATTERN,
         "after": state.last_live_change(),
         "strataFigures": figures.get("id"),
     }

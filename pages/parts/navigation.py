@@ -1,4 +1,4 @@
-"""The sidebar's pages, grouped by what the user wants; and where their own table can go next."""
+"""The sidebar's pages, in the order of the work; and the step that comes next."""
 
 from dataclasses import replace
 
@@ -17,11 +17,11 @@ from vecore.reading.dataset import Dataset
 
 _TITLES = TITLES | {"learn": "Learn", "report": "Report"}
 _GOALS = {
-    "Get a VE": ("estimate", "people", "adjusted", "over_time", "screening", "pooled", "indirect"),
-    "Doubt it": ("sensitivity", "bayesian"),
-    "Ask experts": ("elicitation",),
+    "The data": ("people",),
+    "The estimate": ("estimate", "adjusted", "over_time", "screening", "pooled", "indirect"),
+    "The doubts": ("sensitivity", "bayesian", "elicitation"),
+    "The write-up": ("paper", "report"),
     "Plan and teach": ("plan", "learn"),
-    "Share": ("paper", "report"),
 }
 _NEXT = {
     "adjusted": "adjust for age, site and time",
@@ -30,6 +30,7 @@ _NEXT = {
     "bayesian": "allow for bias in the interval",
     "paper": "make the paper's tables",
     "report": "make the report",
+    "plan": "plan the next study",
 }
 _NEEDS = {
     "people": "a row for each person",
@@ -57,19 +58,37 @@ def links(title: str) -> None:
     # An analysis that is new to the catalog gets a link before it gets a place here.
     goals = _GOALS | {"More": tuple(name for name in _TITLES if name not in listed)}
     with st.container(key="navigation", gap=None):
-        for place, (goal, names) in enumerate(each for each in goals.items() if each[1]):
-            with st.container(key=f"goal{place}"):
-                st.html(f'<p class="goal">{goal}</p>')
-                for name in names:
-                    st.page_link(script_of(name), label=_TITLES[name])
+        for goal, names in (each for each in goals.items() if each[1]):
+            st.html(f'<p class="goal">{goal}</p>')
+            for name in names:
+                st.page_link(script_of(name), label=_TITLES[name])
     if data:
         addresses = [*("" if each is ESTIMATE else each.name for each in able), "report"]
         marked = ", ".join(f'.st-key-navigation a[href="{each}"]' for each in addresses)
         st.html(f"<style>{marked} {{ --mark: #009e73; }}</style>")
-        with st.container(key="next_step", gap=None):
+        with st.container(key="marks"):
             show.aside("These can use your table.")
-            if following := _next_step(title, data, [each.name for each in able]):
-                button_to(following, data, f"Next: {_NEXT.get(following, 'see your own result')}")
+
+
+def next_step() -> None:
+    """What ends each page: the one step that suits the user's table, or else the sample."""
+    title = st.session_state["page"]
+    data = _own_table(title) or state.current().table(_slot(title))
+    able = [each.name for each in ANALYSES if _can_use(each, data)]
+    following = _following(title, data, able)
+    with st.container(key="next_step"):
+        if data.sample and following in (None, "report", "estimate") and title != TITLES["plan"]:
+            if any(each.title == title for each in ANALYSES):
+                show.prose("Next: try a table of your own. Upload it or paste it in the sidebar.")
+            else:
+                st.page_link(script_of("estimate"), label="Next: try a table of your own →")
+        elif following:
+            button_to(
+                following,
+                data,
+                f"Next: {_NEXT.get(following, 'see your own result')}",
+                primary=True,
+            )
 
 
 def button_to(
@@ -108,10 +127,13 @@ def _kind(title: str) -> AnalysisType:
     return next(each for each in ANALYSES if each.title == title)
 
 
+def _slot(title: str) -> Slot:
+    return next((each.slot for each in ANALYSES if each.title == title), None) or MAIN_SLOT
+
+
 def _own_table(title: str) -> Dataset | None:
     """The user's table on this page; or failing that, on any other."""
-    slot = next((each.slot for each in ANALYSES if each.title == title), None) or MAIN_SLOT
-    tables = state.current().table(slot), *state.current().tables.values()
+    tables = state.current().table(_slot(title)), *state.current().tables.values()
     return next((each for each in tables if not each.sample), None)
 
 
@@ -120,12 +142,16 @@ def _can_use(kind: AnalysisType, data: Dataset) -> bool:
     return bool(is_listed and kind.suits(data))
 
 
-def _next_step(title: str, data: Dataset, able: list[str]) -> str | None:
+def _following(title: str, data: Dataset, able: list[str]) -> str | None:
+    if title in (TITLES["plan"], _TITLES["report"]):
+        return "report" if title == TITLES["plan"] else "plan"
     if title not in (TITLES[each] for each in able):
-        return able[0] if able and title in TITLES.values() else None
+        return able[0] if able else None
     if title == ESTIMATE.title:
         # Without tests, Estimate shows all that Over time would.
-        wanted = ["adjusted"] * lists_people(data.recipe) + ["over_time"] * data.has_tests
+        wanted = ["adjusted"] * lists_people(data.recipe) + ["over_time"] * (
+            data.has_tests and data.periods > 1
+        )
         return next((each for each in (*wanted, "sensitivity") if each in able), "report")
     if title == TITLES["people"]:
         return "adjusted"

@@ -36,6 +36,7 @@ def start(title: str) -> None:
     st.session_state["page"] = title
     set_up(title, "explorer.css", layout="wide", initial_sidebar_state=260)
     live.begin_page()
+    show.begin_page()
     hosting.exchange()
     sidebar = st.sidebar.container(gap="xsmall")
     sidebar.html('<p class="brand">vecore</p>')

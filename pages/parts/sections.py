@@ -22,7 +22,7 @@ def answer_frame(section: Section) -> Frame:
 
 
 def show_headline(section: Section) -> None:
-    show.answer(section.headline)
+    show.answer(section.headline, with_number=True)
     show.cautions(section.notes)
 
 

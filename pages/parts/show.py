@@ -15,10 +15,12 @@ from vecore.analyses.analysis import MAIN_SLOT
 from vecore.analyses.catalog import ANALYSES
 from vecore.base.notes import Caution
 from vecore.base.progress import LISTENER
-from vecore.base.wording import as_file_name, cell_text, shortened
+from vecore.base.wording import as_file_name, cell_text, plural, shortened
+from vecore.display.main_number import PATTERN, main_number
 from vecore.tables.export import to_csv
 from vecore.tables.schema import LABEL_COLUMNS
 
+MOST_OPEN_NOTES = 3
 _MOST_ROWS = 500
 _TYPES = {
     "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
@@ -48,8 +50,16 @@ def literal(text: str, most: int = 50) -> str:
     return f"`{shortened(' '.join(text.replace('`', ' ').split()), most) or ' '}`"
 
 
-def answer(sentence: str, follows: str = "answer") -> None:
-    _paragraphs("answer", [sentence], "status", follows)
+def answer(sentence: str, follows: str = "answer", *, with_number: bool = False) -> None:
+    if not (number := with_number and main_number(sentence)):
+        _paragraphs("answer", [sentence], "status", follows)
+        return
+    st.html(
+        f'<div class="headline"><div class="main-number" aria-hidden="true" '
+        f'data-pattern="{escape(PATTERN)}"><span>{escape(number.name)} <b>{number.value}</b></span>'
+        f'<small>{number.interval}</small></div><div class="answer" role="status">'
+        f"<p{_following(follows)}>{escape(sentence)}</p></div></div>"
+    )
 
 
 def question(text: str) -> None:
@@ -76,15 +86,39 @@ def caution(*lines: str) -> None:
     _paragraphs("box caution", lines)
 
 
+def begin_page() -> None:
+    st.session_state["room for notes"] = MOST_OPEN_NOTES
+
+
+def _open_and_folded(lines: list[str]) -> tuple[list[str], list[str]]:
+    """A page has room for a few. Its cautions are shown first, and so take that room first."""
+    room = st.session_state.get("room for notes", MOST_OPEN_NOTES)
+    st.session_state["room for notes"] = max(room - len(lines), 0)
+    return lines[:room], lines[room:]
+
+
+def _folded(inside: str, count: int, kind: str, is_all: bool) -> str:
+    title = plural(count, kind if is_all else f"more {kind}")
+    return f"<details><summary>{title}</summary>{inside}</details>" if count else ""
+
+
 def cautions(notes: Iterable[str]) -> None:
-    caution(*(note for note in notes if isinstance(note, Caution)))
+    parts = _open_and_folded([note for note in notes if isinstance(note, Caution)])
+    shown, more = ("".join(f"<p>{escape(x)}</p>" for x in each) for each in parts)
+    if shown or more:
+        more = _folded(more, len(parts[1]), "caution", not shown)
+        st.html(f'<div class="box caution" role="note">{shown}{more}</div>')
 
 
-def notes(all_notes: Iterable[str], title: str = "Notes") -> None:
-    """The notes that are not cautions."""
-    items = [f"<li>{escape(note)}</li>" for note in all_notes if not isinstance(note, Caution)]
-    if items:
-        st.html(f'<div class="notes"><b>{escape(title)}</b><ul>{"".join(items)}</ul></div>')
+def notes(all_notes: Iterable[str], title: str = "") -> None:
+    """The notes that are not cautions. A list with a `title` is not the answer's, and is whole."""
+    lines = [note for note in all_notes if not isinstance(note, Caution)]
+    parts = (lines, []) if title else _open_and_folded(lines)
+    shown, more = ("".join(f"<li>{escape(x)}</li>" for x in each) for each in parts)
+    if lines:
+        more = _folded(f"<ul>{more}</ul>", len(parts[1]), "note", not shown)
+        shown = shown and f"<b>{escape(title or 'Notes')}</b><ul>{shown}</ul>"
+        st.html(f'<div class="notes">{shown}{more}</div>')
 
 
 def progress(doing: str) -> Callable[..., None]:
@@ -139,9 +173,14 @@ def table(
             else _text(value)
         )
 
+    # On a phone, each row of a wide table becomes a list, in which a cell carries its heading.
+    is_wide = len(frame.columns) > 3 and not style
+    headings = [f' data-heading="{_text(x)}"' if is_wide else "" for x in frame.columns]
+
     def row(values: Iterable[object], tag: str) -> str:
         cells = (
-            f'<{tag} class="{"label" if place < labels else "value"}{" lit" * (0 < place <= lit)}">'
+            f'<{tag} class="{"label" if place < labels else "value"}{" lit" * (0 < place <= lit)}"'
+            f"{headings[place] if tag == 'td' else ''}>"
             f"{cell(value, place < labels)}</{tag}>"
             for place, value in enumerate(values)
         )
@@ -151,7 +190,8 @@ def table(
     st.html(
         f'<div class="{f"{style} scrolls".strip()}{" long" if len(shown) > unrolled else ""}" '
         f'tabindex="0" role="region" aria-label="{escape(label)}">'
-        f'<table class="results{" with-total" * total}{" stacked" * stacked}"'
+        f'<table class="results{" with-total" * total}{" stacked" * stacked}'
+        f'{" wide" * is_wide}"'
         f"{_following(follows)}>"
         f"<thead>{row(frame.columns, 'th')}</thead><tbody>{body}</tbody></table></div>"
     )

@@ -107,6 +107,7 @@ def flags(port: int, host: str) -> list[str]:
         f"--browser.serverAddress={'localhost' if everywhere else host}",
         "--browser.gatherUsageStats=false",
         f"--server.port={port}",
+        "--global.developmentMode=false",  # Assumed of any Streamlit outside "site-packages".
         # Otherwise Streamlit advertises, and may update files of its own in the user's home.
         "--server.headless=true",
         "--logger.hideWelcomeMessage=true",

@@ -12,6 +12,7 @@ from vecore.display.theme import BLUE, GREEN, GREY
 from vecore.tables.schema import OVERALL
 
 MOST_ROWS = 40
+_ZOOM_ABOVE = 70  # Percent. Estimates that all lie above it would leave most of the axis empty.
 _ROW_HEIGHTS = (24, 48, 33)
 _STYLES = ((BLUE, "square"), (GREY, "circle"), (GREEN, "diamond"))
 
@@ -31,6 +32,8 @@ def forest(
     values = 100 * np.concatenate([table[["ve", "lower"]].to_numpy() for table in shown.values()])
     title = f"VE with {wording.round_percent(level)} interval"
     x_axis = ve_axis(title, values, total)
+    if (least := np.nanmin(np.append(values, 100))) >= _ZOOM_ABOVE and not np.isnan(values).all():
+        x_axis["range"] = [5 * float(np.floor((least - 2) / 5)) - 1, 101]
 
     traces = []
     for place, (name, table) in enumerate(shown.items()):

@@ -110,12 +110,14 @@ class Section:
         assumed = self.data.assumed if self.data else ()
         return [*(note for note in assumed if isinstance(note, Caution)), *self.notes]
 
+    def findings_as_text(self) -> list[str]:
+        """Those that the terminal prints."""
+        return self.findings()
+
     def as_text(self) -> str:
-        return as_plain_text(
-            " ".join([self.headline, *self.findings()]),
-            self.table.rows if self.table else pd.DataFrame(),
-            self.notes,
-        )
+        rows = self.table.rows if self.table else pd.DataFrame()
+        parts = as_plain_text(self.headline, rows, self.notes), "\n".join(self.findings_as_text())
+        return "\n\n".join(filter(None, parts))
 
 
 class NoResult(Section):

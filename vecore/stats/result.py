@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base import wording
-from vecore.base.notes import Note
+from vecore.base.notes import Caution, Note
 from vecore.stats.counts import Counts
 from vecore.stats.ratios import Estimate
 from vecore.tables.schema import OVERALL
@@ -157,7 +157,8 @@ def plot_result(result: object) -> Any:
 
 def as_plain_text(sentence: str, table: pd.DataFrame, notes: Iterable[str]) -> str:
     rows = ["", table.map(wording.cell_text).to_string(index=False)] * (not table.empty)
-    return "\n".join([sentence, *rows, *(f"Note: {note}" for note in notes)])
+    lines = (f"{'Caution' if isinstance(x, Caution) else 'Note'}: {x}" for x in notes)
+    return "\n".join([sentence, *rows, *lines])
 
 
 def ve_heading(name: str, level: float) -> str:

@@ -31,6 +31,13 @@ def fitted_section(analysis: Analysis) -> AdjustedSection:
     return remember("adjusted", analysis, lambda: adjusted_section(analysis, fit), shared=True)
 
 
+def bias_fold(section: AdjustedSection) -> DeltaGenerator:
+    """Closed, until β is set or a validation set depends on it. It does not close by itself."""
+    is_open = st.session_state.get("bias was asked about") or section.is_about_bias
+    st.session_state["bias was asked about"] = is_open
+    return st.expander("Could bias explain it?", expanded=is_open)
+
+
 def beta_sliders(section: AdjustedSection) -> None:
     def apply(group: str, beta: float) -> None:
         betas = state.chosen(AdjustedChoices).betas
@@ -55,7 +62,7 @@ def beta_sliders(section: AdjustedSection) -> None:
     if section.can_set_beta:
         show.aside("What if doctors chose whom to test? β = 1 is testing at random.")
         live.sliders("betas", [slider(x) for x in (*section.groups, section.found.reference)])
-    e_value, tipping = section.doubts()
+    e_value, tipping = section.bias_sentences()
     with st.container(key="doubts", gap="xsmall"):
         show.prose(tipping)
         show.prose(e_value, follows=E_VALUE)

@@ -8,7 +8,7 @@ import streamlit as st
 from pages.parts import show
 from pages.parts.computing import remember
 from pages.parts.over_time import choices
-from pages.parts.sections import show_details
+from pages.parts.sections import show_details, show_side_by_side
 from vecore.analyses.over_time.figures import cumulative
 from vecore.analyses.over_time.section import SeasonSection
 from vecore.analyses.over_time.within_periods import WithinPeriodsSection
@@ -22,6 +22,11 @@ def tabs(section: SeasonSection | WithinPeriodsSection | None) -> dict[str, Call
         return {"The table": partial(_table, section)}
     tested = section.leading != "none"
     wanted: dict[str, tuple[Callable[[], None], bool]] = {
+        "VE by period": (partial(_by_period, section), section.data.periods > 1),
+        "By stratum": (
+            partial(_by_stratum, section),
+            len(section.main_rows) < len(section.tables[section.names["none"]]),
+        ),
         "Curves": (partial(_curves, section), section.data.periods > 1),
         "Cases and rates": (partial(show_details, section.rates()), True),
         "Tests": (partial(show_details, section.tests_by_source()), tested),
@@ -34,6 +39,20 @@ def tabs(section: SeasonSection | WithinPeriodsSection | None) -> dict[str, Call
         "The table": (partial(_table, section), True),
     }
     return {name: draw for name, (draw, applies) in wanted.items() if applies}
+
+
+def _by_period(section: SeasonSection) -> None:
+    show_side_by_side(remember("by period", section, lambda: [*section.by_period()], shared=True))
+
+
+def _by_stratum(section: SeasonSection) -> None:
+    assert section.figure is not None
+    assert section.table is not None
+    picture, numbers = st.columns([4, 5])
+    with picture:
+        show_details([section.figure])
+    with numbers:
+        show_details([section.table], stacked=True)
 
 
 def _curves(section: SeasonSection) -> None:

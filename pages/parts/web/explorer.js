@@ -21,10 +21,12 @@ class Explorer extends Host {
     const picker = make("label", {}, "Contours for ", part("picker", "select", { onchange }));
     const pictures = make("div", { class: "pictures" }, make("div", { class: "bar" }, picker, part("legend", "div", { class: "key" })));
     this.pictures = pictures;
+    const number = part("number", "div", { class: "main-number", "aria-hidden": "true" });
+    number.append(make("span", {}, "VE ", make("b")), make("small"));
     this.element = make(
       "div",
       { class: "explorer" },
-      part("sentence", "p", { class: "answer", "data-follows": "answer" }),
+      make("div", { class: "headline" }, number, part("sentence", "p", { class: "answer", "data-follows": "answer" })),
       part("announcer", "p", { class: "unseen", role: "status" }),
       make("div", { class: "top" }, controls, pictures),
       part("notes", "div", { class: "notes" }),
@@ -115,6 +117,8 @@ class Explorer extends Host {
     const write = (element, text) => setText(element, (element.resting = text));
     write(this.sentence, data.sentence);
     this.sentence.style.height = "";
+    Object.assign(this.number, { hidden: !data.hasNumber }).dataset.pattern = data.numberPattern;
+    showMainNumber(this.sentence);
     data.rows.forEach(({ name, short, rough, texts }, place) => {
       [rough ? `⚠ ${short}` : short, ...texts].forEach((text, column) => write(this.rows[place].cells[column], text));
       this.rows[place].cells[0].title = name;
@@ -126,7 +130,10 @@ class Explorer extends Host {
       entry("key-shade", "infeasible"),
       make("span", {}, "-100%", make("i", { class: "key-scale", style: `background:linear-gradient(90deg,${data.scale})` }), "100%"),
     );
-    this.notes.replaceChildren(...data.notes.map(({ text, caution }) => make("p", { class: caution ? "box caution" : "note" }, text)));
+    const notes = data.notes.map(({ text, caution }) => make("p", { class: caution ? "box caution" : "note" }, text));
+    const more = notes.splice(data.mostOpenNotes);
+    const cautions = data.notes.slice(data.mostOpenNotes).some(({ caution }) => caution) ? ", with cautions" : "";
+    this.notes.replaceChildren(...notes, ...(more.length ? [make("details", {}, make("summary", {}, `${more.length} more${cautions}`), ...more)] : []));
   }
 
   showSliders() {

@@ -218,4 +218,14 @@ function follow(element, name, texts) {
     const [first, ...rest] = part.matches("td.value") ? text.split(" (") : [text];
     part.replaceChildren(first, ...(rest.length ? [" ", make("span", { class: "bracket" }, `(${rest.join(" (")}`)] : []));
   }
+  if (name === "answer") showMainNumber(element);
+}
+
+/** The large number before a sentence is the one in that sentence. */
+function showMainNumber(sentence) {
+  const number = sentence.closest(".headline")?.querySelector(".main-number");
+  if (!number) return;
+  const [, , value = UNKNOWN, interval = UNKNOWN] = sentence.textContent.match(number.dataset.pattern) ?? [];
+  setText(number.querySelector("b"), value);
+  setText(number.querySelector("small"), interval);
 }

@@ -120,14 +120,23 @@ class AdjustedSection(Section):
 
     def findings(self) -> list[str]:
         found = *self.subgroup_finding(), *self.waning_finding(), *self.alternatives_finding()
-        return [*found, *self.doubts()]
+        return [*found, *self.bias_sentences()]
+
+    @property
+    def is_about_bias(self) -> bool:
+        return self.found.is_refitted or any(each != 1 for each in self.betas.values())
+
+    def findings_as_text(self) -> list[str]:
+        waiting = () if self.is_about_bias else self.bias_sentences()
+        return [each for each in self.findings() if each not in waiting]
 
     def as_text(self) -> str:
         tables = (*self.subgroups(), *self.waning(), *self.alternatives())
         more = (as_plain_text(x.title + ":", x.rows, ()) for x in tables if isinstance(x, Table))
-        return "\n\n".join([super().as_text(), *more])
+        hint = () if self.is_about_bias else ["For β and the E-value, add --section sensitivity."]
+        return "\n\n".join([super().as_text(), *more, *hint])
 
-    def doubts(self) -> list[str]:
+    def bias_sentences(self) -> list[str]:
         """The E-value, and then the tipping points."""
         at_one = self._steps[-len(self.found.groups) :]
         return [

@@ -186,7 +186,8 @@ def control_curves(years: pd.DataFrame, ve: float, year: int) -> Figure:
         truth = line(x, np.full(len(x), 100 * ve), ORANGE, 1.5, "dash")
         traces.append(truth | on | {"name": "True VE", "showlegend": not panel})
     legend = {"orientation": "h", "x": 0, "y": 1.1, "yanchor": "bottom"}
-    settings = _layout(70, annotations=labels, legend=legend, **axes)
+    # Lower than the other lessons' figures, so that its table fits on a laptop's screen.
+    settings = _layout(70, annotations=labels, legend=legend, **axes) | {"height": 310}
     return Figure("choice-of-controls", "Estimated VE over the years", traces, settings, years)
 
 

@@ -34,6 +34,7 @@ def season_frames(section: SeasonSection, group: str, values: Array) -> Frames |
     results = iter(section.estimate(methods, None))  # They share one set of resamples.
     raw = {section.names["none"]: section.results["none"].by_group}
     tables = [raw | {section.names[x]: next(results).by_group for x in tested} for _ in at]
+    tables = [*map(section.in_brief, tables)]
     known = np.array([[x[["ve", "lower", "upper"]] for x in each.values()] for each in tables])
     found = ve_between(at, known[:, 1:], values)
     is_lost = np.isnan(found).any(axis=(0, 3)) & ~np.isnan(known[:, 1:, :, 0]).all(axis=0)
@@ -47,8 +48,9 @@ def season_frames(section: SeasonSection, group: str, values: Array) -> Frames |
         for column, row in np.ndindex(is_lost.shape)
     }
     main = section.results[section.leading]
-    row = int(np.flatnonzero(main.by_group["group"] == main.last_row(section.group)["group"])[-1])
-    if main.by_group["stratum"].iloc[row] == OVERALL and not np.isnan(known[0, 1, row, 0]):
+    rows = main.by_group.iloc[section.main_rows]
+    row = int(np.flatnonzero(rows["group"] == main.last_row(section.group)["group"])[-1])
+    if rows["stratum"].iloc[row] == OVERALL and not np.isnan(known[0, 1, row, 0]):
         others = np.array([x for cell, x in betas.items() if cell[1] != group])
         is_even = len({x for cell, x in betas.items() if cell[1] == group}) == 1
         findings = (

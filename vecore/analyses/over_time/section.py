@@ -4,6 +4,7 @@ import math
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
@@ -14,16 +15,18 @@ from vecore.analyses.over_time.settings import SHARE_NAMES
 from vecore.analyses.over_time.tables import curves_table, rates_table, side_by_side, tests_table
 from vecore.analyses.over_time.within_periods import WithinPeriodsSection
 from vecore.base import wording
-from vecore.base.arrays import Progress
+from vecore.base.arrays import Index, Progress
 from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note, merged
 from vecore.display import snippets
 from vecore.display.figure import Figure
 from vecore.display.forest import grouped_forest
+from vecore.display.period_curve import period_details
 from vecore.display.phrases import beside_non_specific
 from vecore.display.section import Details, Section, Table, Worksheet, stacked
 from vecore.reading.dataset import Dataset
+from vecore.stats.cohort_ve import cohort_ve
 from vecore.stats.counts import CellKey
 from vecore.stats.over_time.covariates import compare_groups
 from vecore.stats.over_time.notes import EXTERNAL_AGREEMENT
@@ -35,6 +38,7 @@ from vecore.tables.samples import SIMULATED
 from vecore.tables.schema import LINE_LIST_SCHEMAS, OVERALL
 
 MOST_CELLS = 400
+_MOST_MAIN_ROWS = 6
 
 
 class SeasonSection(Section):
@@ -75,12 +79,51 @@ class SeasonSection(Section):
         self.estimates = stacked(tables, level=level, **self.settings)
         named = self.settings | {"reference": self.season.names[self.study.reference]}
         self.caption = tuple(f"{name}: {value}" for name, value in named.items())
-        self.figure = grouped_forest(tables, level, self.estimates, self.caption)
-        # As Table 5 of Halloran et al. (2007).
+        self.tables = tables
+        self.figure, self.table = self.picture_and_table(tables)
+
+    def picture_and_table(self, tables: dict[str, pd.DataFrame]) -> tuple[Figure, Table]:
+        """The table is as Table 5 of Halloran et al. (2007)."""
         shown = {
-            ve_heading(name, level).replace("tests VE", "tests"): x for name, x in tables.items()
+            ve_heading(name, self.level).replace("tests VE", "tests"): rows
+            for name, rows in tables.items()
         }
-        self.table = Table(side_by_side(shown), "VE by group and stratum", labels=2)
+        return (
+            grouped_forest(tables, self.level, self.estimates, self.caption),
+            Table(side_by_side(shown), "VE by group and stratum", labels=2),
+        )
+
+    @cached_property
+    def main_rows(self) -> Index:
+        """Those that a page opens with: each group's Overall, if there are too many for a glance."""
+        strata = self.results["none"].by_group["stratum"].to_numpy()
+        is_long = len(strata) > _MOST_MAIN_ROWS and (strata == OVERALL).sum() > 1
+        return np.flatnonzero((strata == OVERALL) | (not is_long))
+
+    def in_brief(self, tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+        return {name: x.iloc[self.main_rows].reset_index(drop=True) for name, x in tables.items()}
+
+    def by_period(self) -> Details:
+        """From every case, since a period's own tests are too few to correct it."""
+        table = self.data.weekly.table if self.data.weekly else self.data.table
+        if self.data.periods < 2:
+            return
+        kept = "stratum", "period", "group", "people", "person_time", "cases"
+        overall = None if self.data.has_own_total else "auto"
+        found = cohort_ve(
+            table.filter(kept),
+            overall=overall,
+            group=self.group,
+            reference=self.reference,
+            level=self.level,
+        )
+        if found.by_period is not None:
+            if self.leading != "none":
+                yield (
+                    "This is VE against any illness. It is not corrected by the tests, so it "
+                    "also rises and falls with the disease's share of all illness."
+                )
+            yield from period_details(found.by_period, self.level, (found.compared(),))
 
     @property
     def profile(self) -> list[float]:

@@ -48,7 +48,8 @@ def suspicions(table: pd.DataFrame) -> Iterator[str]:
         sums = [np.bincount(codes, column) for _, column in counts_of(table).iloc[:, :2].items()]
         twice = list(counted_twice(list(strata), np.column_stack(sums)))
         if not twice and "period" not in table:
-            twice = [*_near_total(table), *_equal_arms(table)]
+            # Among many strata, two will have equal counts by chance.
+            twice = [*_near_total(table), *(_equal_arms(table) if len(strata) <= 20 else ())]
         yield from twice
 
 

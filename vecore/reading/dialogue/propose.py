@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
+from vecore.people.bands import band_names
 from vecore.people.headings import PERSON_ID, bare
 from vecore.people.preparation import Preparation, Vaccination
 from vecore.reading.counts.estimates import estimate_readings, label_columns
@@ -106,6 +107,18 @@ class Proposal:
         self.recipe, asked = with_follow_up(profile, self.recipe, said)
         self.questions += asked
         self._ask_for_the_rest()
+        if self.recipe.layout == PERSONS and not (exact or {"stratum", "bands"} & set(said)):
+            self._band_fine_strata()
+
+    def _band_fine_strata(self) -> None:
+        bands = persons.bands_for_fine_strata(self.profile, self.recipe.stratum)
+        if bands and "set" not in self.recipe.columns and self.kind not in INDIRECT_KINDS:
+            self.recipe = replace(self.recipe, bands=bands)
+            self.notes += (
+                f"{quoted(heading)} has {len(self.profile.values(heading))} values, too many for "
+                f"a stratum each, so it was put in bands: {listing(band_names(starts), most=12)}."
+                for heading, starts in bands.items()
+            )
 
     def _vaccination(self) -> Vaccination | None:
         """A date alone makes nobody vaccinated. Beside a status, dates are used on request."""

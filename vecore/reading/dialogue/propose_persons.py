@@ -192,7 +192,7 @@ def stratum_question(profile: Profile, recipe: Recipe) -> Question | None:
             listing(names) or "Nothing: one crude estimate", {"stratum": headings, "bands": own}
         )
 
-    is_fine = [x for x in recipe.stratum if x in bands and len(profile.values(x)) > _MOST_STRATA]
+    is_fine = list(bands_for_fine_strata(profile, recipe.stratum))
     few = (x for x in others if profile.has_few_values(x) and not profile.holds_answers(x))
     sets = [tuple(is_fine)] * bool(is_fine) + [recipe.stratum, (), *((x,) for x in (*bands, *few))]
     options = [option(*each) for each in dict.fromkeys(sets)]
@@ -207,6 +207,14 @@ def stratum_question(profile: Profile, recipe: Recipe) -> Question | None:
     return Question(
         "Stratum", text, tuple(options), headings, why, False, bool(is_fine), is_marked=True
     )
+
+
+def bands_for_fine_strata(
+    profile: Profile, stratum: tuple[str, ...]
+) -> dict[str, tuple[float, ...]]:
+    """For the measurements, such as age, of which each value would be a stratum of a few people."""
+    many = (each for each in stratum if len(profile.values(each)) > _MOST_STRATA)
+    return {each: starts for each in many if (starts := suggested_bands(profile, each))}
 
 
 def suggested_bands(profile: Profile, heading: str) -> tuple[float, ...]:
