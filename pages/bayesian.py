@@ -50,7 +50,9 @@ with choosing.container(horizontal=True, vertical_alignment="bottom"):
         has_prior
         and (section is None or section.draws.takes_cells)
         and 1 < len(analysis.data.strata) <= priors.MOST_BY_CELL
-        and st.toggle("A curve for each stratum", help="Off, a group's strata move together.")
+        and st.toggle(
+            "A curve for each stratum", help="If this is off, a group's strata move together."
+        )
     )
     if section:
         controls.model_switch(section.draws)

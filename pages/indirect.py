@@ -53,7 +53,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         widgets.toggle(
             "The comparison arm got a control vaccine",
             state.choice(IndirectChoices, "control_vaccine"),
-            help="The total effect then compares takers with takers.",
+            help="The total effect then compares the vaccinated of the two arms.",
         )
 show.notes(data.assumed, "Assumed in reading it")
 show_code(section)

@@ -93,14 +93,14 @@ def explorer(section: BiasSection) -> None:
         (
             "The test",
             TEST,
-            "A sensitivity of 80 misses 20 of 100 cases. A specificity of 97 takes 3 of 100 others "
-            "for cases.",
+            "A sensitivity of 80 misses 20 of 100 cases. A specificity of 97 counts 3 of 100 "
+            "others as cases.",
         ),
         (
             "The vaccination record",
             RECORD,
-            "A sensitivity of 95 misses 5 of 100 vaccinated. A specificity of 99 takes 1 of 100 "
-            "others for vaccinated.",
+            "A sensitivity of 95 misses 5 of 100 vaccinated. A specificity of 99 counts 1 of 100 "
+            "others as vaccinated.",
         ),
         (
             "An unmeasured confounder",
@@ -126,7 +126,7 @@ def explorer(section: BiasSection) -> None:
     show.notes(section.notes)
     with st.container(key="settling doubts"):
         if doubts_shown := remember("doubts", section, lambda: list(section.which_doubt())):
-            st.subheader("Which doubt matters most?", anchor=False)
+            st.subheader("Which bias matters most?", anchor=False)
             show_details([*doubts_shown, *section.prevented()])
 
 
@@ -142,8 +142,8 @@ def _negative_control(section: BiasSection) -> None:
             "Negative control",
             {"": "None"} | {key: name[0].upper() + name[1:] for key, name in names.items()},
             control,
-            help="Where the vaccine can do nothing, the same model should give a VE of 0%. The β "
-            "that would explain any other figure is marked on the contours.",
+            help="Where the vaccine can have no effect, the same model should give a VE of 0%. The "
+            "β that would explain any other figure is marked on the contours.",
         )
 
 
@@ -233,10 +233,10 @@ def accuracy_priors(analysis: Analysis, fields: tuple[str, ...]) -> None:
     """A grid in which each accuracy is fixed, or has a best guess and a range."""
     show.aside(
         "In percent"
-        + ", but for the confounder's risk ratio" * (STRENGTH in fields)
+        + ", except for the confounder's risk ratio" * (STRENGTH in fields)
         + ". A best guess alone is taken as known. With a range that you are 90% sure of, "
-        "its doubt goes into the interval. The best guesses are those of the other pages too. "
-        "Double-click a number to change it."
+        "its uncertainty goes into the interval. The best guesses are those of the other pages "
+        "too. Double-click a number to change it."
     )
     apart_switch()
     groups = biases_of(analysis).groups

@@ -94,7 +94,7 @@ def table_panel(
             show.cautions(() if data.problems else data.assumed)
             if data.problems:
                 show.problems(data.problems)
-                navigation.button_to("people", data, "Mend it on the People page", primary=True)
+                navigation.button_to("people", data, "Correct it on the People page", primary=True)
             elif lists_people(data.recipe) and is_tally and not slot.needs_rows:
                 _offer_adjusting(data)
     if data.problems and not (blind or prepares):
@@ -124,7 +124,7 @@ def _messages(slot: Slot, unchanged: str) -> bool:
 def _offer_adjusting(data: Dataset) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="offer"):
         show.aside(
-            "This page tallies the people whom the People page keeps, and adjusts only for the "
+            "This page counts the people whom the People page keeps, and adjusts only for the "
             "strata."
         )
         if key_of(data) in state.work().titles(PEOPLE_SLOT):
@@ -275,7 +275,7 @@ def _reference_picker() -> None:
 def _ask_for_reference() -> None:
     show.info(
         f"Which group in {state.current().data.name} is the unvaccinated, or comparison, group? "
-        "The labels do not make it plain."
+        "The labels do not make it clear."
     )
     _reference_picker()
     show.understood(state.current().data.table, state.current().data.assumed)

@@ -82,7 +82,7 @@ def doubt_buttons(section: IndirectSection) -> None:
             if widgets.button(
                 f"{effect.name.capitalize()} →",
                 partial(doubt, effect),
-                step=f"doubting the {effect.name} effect",
+                step=f"opening the {effect.name} effect for bias analysis",
             ):
                 st.switch_page(navigation.script_of("sensitivity"))
 

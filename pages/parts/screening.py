@@ -113,7 +113,7 @@ def _model_choices() -> None:
             "Overdispersion",
             SCALING_NAMES,
             choice("scaling"),
-            help="Widens the intervals when rows scatter more than chance allows. Farrington "
+            help="Widens the intervals when rows vary more than random error explains. Farrington "
             "(1993) takes the scale from the larger model, with the terms as factors.",
         )
         if state.chosen(ScreeningChoices).scaling == GIVEN:
@@ -143,7 +143,7 @@ def _model_choices() -> None:
             widgets.toggle(
                 f"{show.literal(name)} as a trend",
                 _control(f"trend {name}", kind == TREND, as_trend),
-                help="Off, each value gets a VE of its own.",
+                help="If this is off, each value gets a VE of its own.",
             )
 
 
@@ -207,10 +207,10 @@ def wrong_coverage(section: ScreeningSection) -> None:
             "coverage_doubt",
             "A prior: 90% sure of that error within ± (points)",
             None,
-            "Your doubt about coverage then goes into the interval.",
+            "Your uncertainty about coverage then goes into the interval.",
         )
         with st.container(horizontal=True):
-            options.threshold("It sets the tipping point.")
+            options.threshold("At the tipping point, the lower limit crosses it.")
             widgets.optional_number(
                 "People surveyed for each coverage",
                 choice("survey_size"),

@@ -39,7 +39,7 @@ def test_what_is_missing_is_named():
     meeting = empty().answering("seat 1", QUESTIONS[0], Answer(range=(1.2, 1, 2.5), as_said=False))
     with pytest.raises(vecore.InputError) as caught:
         meeting.panel.combined(CELLS)
-    assert "1.5-4, vaccinated: the range is lopsided" in caught.value.problems[0]
+    assert "1.5-4, vaccinated: the range is asymmetric" in caught.value.problems[0]
     assert caught.value.problems[1] == "Expert 1: Step 2, 1.5-4, unvaccinated: Not answered yet."
     assert "correlation" in caught.value.problems[-1]
     with pytest.raises(vecore.InputError, match="all zero"):

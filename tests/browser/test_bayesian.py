@@ -14,8 +14,8 @@ def test_editing_the_prior_and_taking_the_draws(visit):
     expect(page.locator(".problem")).to_contain_text("The best guess 1.2 lies outside its range")
     edit_cell(page, "9")
     expect(page.locator(".prior").first).to_contain_text("0.779 to 4.19")
-    page.get_by_text("Take a lopsided range as said").click()
-    expect(page.locator(".notes")).to_contain_text("lopsided")
+    page.get_by_text("Keep an asymmetric range").click()
+    expect(page.locator(".notes")).to_contain_text("asymmetric")
 
     page.get_by_role("tab", name="Details and draws").click()
     settle(page)

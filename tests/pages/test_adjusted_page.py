@@ -45,7 +45,7 @@ def test_an_untidy_list_is_adjusted_for_the_usual_terms_and_accounts_for_everyon
     assert expected().with_interval() in loaded.text
     loaded.run(**{"adjusted tabs": "Who was left out"})
     assert "In the list 1,510 Left out because they have no test result 10 1,500" in loaded.text
-    assert "tallies the people whom the People page keeps" in loaded.run("app.py").text
+    assert "counts the people whom the People page keeps" in loaded.run("app.py").text
 
 
 def test_a_list_loaded_elsewhere_is_offered_and_is_reported_adjusted(app):

@@ -73,7 +73,7 @@ def test_the_model_that_leads_when_the_published_drifts(app):
     choices = BayesChoices(BetaSource.PRIOR, beliefs, draws=10_000)
     app.run(PAGE, analysis=app.analysis.using(choices))
     assert "(hierarchical model)" in app.text
-    assert "The hierarchical model leads, because" in app.text
+    assert "The main result is from the hierarchical model, because" in app.text
     assert "Published model" in app.text
     app.run(PAGE, analysis=app.analysis.choosing(BayesChoices, model="auto"))  # As in version 1.
     assert "(neutral model)" in app.text

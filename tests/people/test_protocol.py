@@ -83,7 +83,7 @@ def test_the_flags(capsys):
         ("height<2", 'no column "height"'),
         ("country<3", "holds labels"),
         ("age<old", "Give a number"),
-        ("__import__('os').getcwd()", "is no rule"),
+        ("__import__('os').getcwd()", "is not a rule"),
     ],
 )
 def test_a_rule_that_cannot_be_used(rule, message):

@@ -33,7 +33,8 @@ def rows(table):
         ",Cases,,Non-cases,\nAge,Vaccinated,Unvaccinated,Vaccinated,Unvaccinated\nyoung,4,20,896,480\n,0.4%,4%,,\nold,9,25,691,275\n",
         'study ai n1i ci n2i\n"young" 4 900 20 500\n"old" 9 700 25 300\n',
         '"study" "ai" "n1i" "ci" "n2i"\n"1" "young" 4 900 20 500\n"2" "old" 9 700 25 300\n',
-        "age,group,ill,not ill\nyoung,,,\n,vaccinated,4,896\n,unvaccinated,20,480\nold,,,\n,vaccinated,9,691\n,unvaccinated,25,275\n",
+        "age,group,ill,not "
+        "ill\nyoung,,,\n,vaccinated,4,896\n,unvaccinated,20,480\nold,,,\n,vaccinated,9,691\n,unvaccinated,25,275\n",
     ],
 )
 def test_layouts_that_are_recognised(read, content):
@@ -42,7 +43,7 @@ def test_layouts_that_are_recognised(read, content):
 
 def test_columns_that_are_named(read, refusal):
     content = "Kreis;a;b;c;d\nyoung;4;900;20;500\nold;9;700;25;300\n"
-    assert 'No column is plainly "group"' in refusal(content)
+    assert 'No column is clearly "group"' in refusal(content)
     columns = {
         "stratum": "kreis",
         "cases": {"vaccinated": "a", "unvaccinated": "c"},
@@ -161,7 +162,8 @@ def test_subgroups_that_overlap_cannot_be_pooled(read):
 @pytest.mark.parametrize(
     "content",
     [
-        "Cases vaccinated,Cases unvaccinated,Controls vaccinated,Controls unvaccinated\n5,20,50,60\n",
+        "Cases vaccinated,Cases unvaccinated,Controls vaccinated,Controls "
+        "unvaccinated\n5,20,50,60\n",
         "group,test positive,test negative\nvaccinated,5,50\nunvaccinated,20,60\n",
         "group,result,n\nvaccinated,pos,5\nvaccinated,neg,50\nunvaccinated,pos,20\nunvaccinated,neg,60\n",
     ],
@@ -193,7 +195,7 @@ def test_a_zero_for_the_untested_is_not_a_negative_test(read):
 
 def test_no_under_placebo_is_not_taken_for_the_comparison_group(read):
     table, _ = read("placebo,people,cases\nno,100,5\nyes,100,20\n", columns={"group": "placebo"})
-    with pytest.raises(vecore.InputError, match="not plain which"):
+    with pytest.raises(vecore.InputError, match="not clear which"):
         vecore.cohort_ve(table)
 
 
@@ -213,7 +215,8 @@ def test_a_misspelt_group_is_pointed_out(read):
         "group,Total,Cases n (%)\nvaccinated,100,10 (10.0)\nunvaccinated,100,30 (30.0)\n",
         "group,N,Confirmed cases\nvaccinated,100,10\nunvaccinated,100,30\n",
         "group,ill,n\nvaccinated,yes,10\nvaccinated,no,90\nunvaccinated,yes,30\nunvaccinated,no,70\n",
-        "vaccinated cases,vaccinated N,unvaccinated cases,unvaccinated N,Total cases,Total N\n10,100,30,100,40,200\n",
+        "vaccinated cases,vaccinated N,unvaccinated cases,unvaccinated N,Total cases,Total "
+        "N\n10,100,30,100,40,200\n",
     ],
 )
 def test_two_by_two_tables(read, content):

@@ -289,7 +289,7 @@ def test_a_time_without_unvaccinated_people_is_named():
     notes = " ".join(vecore.follow_up_ve(people).notes)
     assert f'"unvaccinated" was at risk on the days of {late.sum()} events' in notes
     assert f"(rows {late.idxmax() + 2}, " in notes
-    with pytest.raises(vecore.InputError, match="cannot be told from the calendar"):
+    with pytest.raises(vecore.InputError, match="cannot be separated from calendar time"):
         overall(PEOPLE.assign(vaccinated_on=last))
 
 

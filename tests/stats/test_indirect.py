@@ -125,7 +125,7 @@ def test_without_arms_only_the_direct_effect_is_given_and_coverage_does_not_conf
     )
     result = vecore.community_ve(table)
     assert result.table["ve"].tolist() == same([0.5, np.nan, np.nan, np.nan])
-    assert "this is no trial" in result.notes[0]
+    assert "this is not a trial" in result.notes[0]
 
 
 def test_bad_communities():

@@ -76,7 +76,7 @@ def test_a_plain_comparison_group_is_recognised(label):
 
 @pytest.mark.parametrize("groups", [["A", "B"], ["placebo", "unvaccinated"], [">0", "x"]])
 def test_the_direction_of_a_ratio_is_never_guessed(groups):
-    with pytest.raises(vecore.InputError, match="not plain which is the comparison group"):
+    with pytest.raises(vecore.InputError, match="not clear which is the comparison group"):
         choose_groups(groups, None, None)
 
 

@@ -218,7 +218,7 @@ def test_a_workbook_with_its_own_headings():
 
 
 def test_a_result_that_is_not_plain_is_refused():
-    with pytest.raises(InputError, match=r'Row 8 .* "H3N2" is not plain'):
+    with pytest.raises(InputError, match=r'Row 8 .* "H3N2" is not clear'):
         counted(visits=VISITS + "a,2020-01-09,H3N2\n")
 
 

@@ -19,7 +19,7 @@ def on_file(analysis: Analysis, name: str, content: bytes, encoding: str | None 
     own = {x: y for x, y in analysis.tables.items() if y.recipe and not y.sample}
     if not own:
         raise InputError(
-            "The analysis has no table that was read from one file, so it is no protocol."
+            "The analysis has no table that was read from one file, so it cannot be a protocol."
         )
     source, errors = Source.of(content, encoding), []
     for earlier in {each.name: each for each in own.values()}.values():
@@ -46,7 +46,7 @@ def _read(earlier: Dataset, name: str, source: Source) -> tuple[Dataset, Dataset
         )
     names = [recipe.sheet] if recipe.sheet else source.likely_sheets(recipe.kind)
     if len(names) > 1 or names[0] not in source.sheets:
-        raise InputError(f"It is not plain which sheet to read. Keep only {quoted(names[0])}.")
+        raise InputError(f"It is not clear which sheet to read. Keep only {quoted(names[0])}.")
     sheet, said = source.sheet(names[0], recipe.heading_row), recipe.preparation
     used = {
         *recipe.labels,

@@ -160,6 +160,11 @@ def group_name(label: str, heading: str | None) -> str:
     return f"{heading or 'group'} = {label}" if _SAYS_NOTHING.fullmatch(label) else label
 
 
+def quoted_group(name: str) -> str:
+    """A group's name before the word "group": one such as "dose = 1" needs quotation marks."""
+    return f'"{name}"' if " = " in name else name
+
+
 def encodable(text: str, encoding: str | None) -> str:
     """Text with plain spellings, or else backslash escapes, for what `encoding` lacks."""
     if encoding is None:  # A stream that takes any text.

@@ -97,11 +97,11 @@ def _odd_ages(columns: Columns, name: str) -> Iterator[Check]:
     is_odd = (ages > OLDEST_AGE) | ((ages < 0) & (np.mean(ages >= 1) > 0.75))
     is_coded = is_odd & (not is_said and columns.is_coded(name))
     for rows, advice in (
-        (is_coded, ". That was taken as a code for unknown; if it is a slip, correct it."),
+        (is_coded, ". That was taken as a code for unknown; if it is a typing error, correct it."),
         (
             is_odd & ~is_coded,
             ", which no age in years can be. If that is a code for unknown, say so; and if it is "
-            "a year or a slip, correct it.",
+            "a year or a typing error, correct it.",
         ),
     ):
         shown = listing((f"{each:g}" for each in np.unique(ages[rows])), most=3)

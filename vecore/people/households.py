@@ -38,7 +38,7 @@ def contacts_in(
         return _contacts_of(table, windows, day_first, notes) if has_members else table
     if "index" not in table or not (is_index := _marked(table["index"])).any():
         return table
-    notes.append(f"Left out {plural(int(is_index.sum()), 'index case')}, who are no contacts.")
+    notes.append(f"Left out {plural(int(is_index.sum()), 'index case')}, who are not contacts.")
     return table[~is_index]
 
 

@@ -54,7 +54,7 @@ class Rule:
                 if value or test not in COMPARISONS:
                     return cls(column, test, tuple(x.strip() for x in parts if value))
         raise InputError(
-            f'{quoted(text)} is no rule. Write a column, a sign and a value, as in "delay<=7". '
+            f'{quoted(text)} is not a rule. Write a column, a sign and a value, as in "delay<=7". '
             f"The signs are {listing(COMPARISONS, 'and', most=6)}."
         )
 

@@ -55,7 +55,7 @@ def _limit(text: str, column: Column) -> float:
     if column.holds == LABELS:
         raise InputError(f"{name} holds labels, which have no order. Use = or != on it.")
     if not re.fullmatch(PLAIN_NUMBER, text):
-        raise InputError(f"{name} holds numbers, and {quoted(text)} is none. Give a number.")
+        raise InputError(f"{name} holds numbers, and {quoted(text)} is not one. Give a number.")
     return float(text.replace(",", "."))
 
 

@@ -56,7 +56,7 @@ def _dates(prepared: Prepared) -> Iterator[tuple[str, str]]:
     for name in dates.doses:
         harm = "anyone who was vaccinated after falling ill counts as vaccinated"
         if roles.is_cohort and not prepared.preparation.follow_up:
-            harm = "the time before a dose counts as vaccinated, which flatters the vaccine"
+            harm = "the time before a dose counts as vaccinated, which overestimates VE"
         elif said or roles.is_cohort:
             harm = "that dose changes nobody's group"
         yield name, f"The dates in {quoted(name)} are not compared with the illness, so {harm}."
@@ -73,7 +73,7 @@ def _dates(prepared: Prepared) -> Iterator[tuple[str, str]]:
             if name not in (*roles.columns.values(), *prepared.preparation.columns):
                 yield (
                     name,
-                    f"{quoted(name)} is not used, so it is nobody's entry, dose, event or exit.",
+                    f"{quoted(name)} is not used as a date of entry, dose, event or exit.",
                 )
     elif roles.is_cohort and "person_time" not in roles.columns:
         for name in (*dates.entry, *dates.exit):

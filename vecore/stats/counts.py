@@ -11,7 +11,7 @@ import pandas as pd
 from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Subject
-from vecore.base.wording import group_name, listing, quoted
+from vecore.base.wording import group_name, listing, quoted, quoted_group
 from vecore.tables.by_content import cached_by_content
 from vecore.tables.checks import check_table, size_column
 from vecore.tables.groups import choose_groups
@@ -92,7 +92,7 @@ class Counts:
 
     def name_cell(self, row: int, side: int) -> str:
         if not self.stratified:
-            return f"the {self.names[side]} group"
+            return f"the {quoted_group(self.names[side])} group"
         return f"{self.strata[row]} ({self.names[side]})"
 
     def subject(self, topic: str, chosen: Mask) -> Subject:

@@ -96,13 +96,14 @@ def _notes(names: "pd.Series[str]", used: Mask, lopsided: Mask, level: float) ->
     if not used.all():
         yield Caution(
             f"Overall leaves out {listing(map(quoted, names[~used]))}: with a number missing, or "
-            "at 100%, there is no standard error. If that is for want of vaccinated cases, Overall "
-            "is too low, so pool the counts if you can."
+            "at 100%, there is no standard error. If that is because there were no vaccinated "
+            "cases, Overall is too low, so pool the counts if you can."
         )
     if lopsided.any():
         yield Caution(
             f"In {listing(map(quoted, names[lopsided]))}, the ratio is far from the middle of its "
-            "limits on the log scale. Check for a slip; if there is none, its weight is only rough."
+            "limits on the log scale. Check for a typing error; if there is none, its weight is "
+            "only rough."
         )
     if level != _GIVEN_LEVEL:
         yield Note(f"The rows' limits were worked out again for {round_percent(level)}.")

@@ -84,7 +84,7 @@ def leaning_notes(
     )
     if np.isfinite(before) and differ_much(before, after):
         yield kind(
-            f"Overall leans on the zero in {counts.name_cells(leaning)}: half a true case "
+            f"Overall depends on the zero in {counts.name_cells(leaning)}: half a true case "
             f"{'there' if leaning.sum() == 1 else 'in one of them'} would move it from "
             f"{percent(before)} to {percent(after)}. {ending}",
             counts.subject("leaning", leaning),
@@ -121,10 +121,10 @@ def disagreement_notes(rows: Estimate, level: float) -> Iterator[str]:
 def _heterogeneity_notes(chance: float) -> Iterator[str]:
     if chance < 0.05:
         yield Caution(
-            f"VE differs between the strata by more than chance (Cochran's Q, {p_value(chance)}). "
-            "Report them separately as well as overall. If they are sites, seasons or trials, "
-            "the random-effects method allows for that in a cohort or unmatched case-control table "
-            "without tests.",
+            "VE differs between the strata by more than random error (Cochran's Q, "
+            f"{p_value(chance)}). Report them separately as well as overall. If they are sites, "
+            "seasons or trials, the random-effects method allows for that in a cohort or unmatched "
+            "case-control table without tests.",
             Subject("heterogeneity", (OVERALL,)),
         )
 

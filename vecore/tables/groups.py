@@ -61,7 +61,7 @@ def choose_reference(groups: Sequence[str], reference: object = None) -> str:
     chosen = plain_reference(groups) if reference is None else find_group(reference, groups)
     if chosen is None:
         raise InputError(
-            f"It is not plain which is the comparison group: {_choices(groups)}. "
+            f"It is not clear which is the comparison group: {_choices(groups)}. "
             "Name it with reference= in Python, or --reference in the terminal."
         )
     return chosen

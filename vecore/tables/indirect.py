@@ -28,7 +28,7 @@ class UnclearLabelsError(InputError):
 
     def __init__(self, column: str, labels: Sequence[str], sides: tuple[str, str]) -> None:
         super().__init__(
-            f"In the column {quoted(column)}, it is not plain whether "
+            f"In the column {quoted(column)}, it is not clear whether "
             f"{listing(map(quoted, labels), 'or')} means {sides[0]} or {sides[1]}. Write "
             f"those two words."
         )

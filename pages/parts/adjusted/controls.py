@@ -151,8 +151,8 @@ def _strata_picker() -> None:
         {x: _named(x) for x in (*now, *names)},
         Control("strata", list(now), lambda new: change_model(strata=tuple(new))),
         placeholder="None",
-        help="Those tested stand for the untested ill of their group and stratum. Choose every "
-        "column that affected who was tested, such as the site.",
+        help="Those tested represent the untested ill people of their group and stratum. Choose "
+        "every column that affected who was tested, such as the site.",
     )
 
 
@@ -174,14 +174,14 @@ def whole_number(label: str, field: str, least: int, most: int, about: str) -> N
 def _curve_controls() -> None:
     dfs = sorted({*CURVE_DFS, *filter(None, [chosen_model().curve_df])})
     widgets.select(
-        "Bends of the curve",
-        {None: "As the data need"} | {x: f"{x} degrees of freedom" for x in dfs},
+        "Flexibility of the curve",
+        {None: "Automatic"} | {x: f"{x} degrees of freedom" for x in dfs},
         _field("curve_df"),
-        help="By default, the number with the lowest AIC. Two waves need more than one wave.",
+        help="By default, the number with the lowest AIC. More epidemic waves need more.",
     )
     widgets.select(
         "A curve for each site",
-        {None: "As the data need", True: "Yes", False: "No, one for all"},
+        {None: "Automatic", True: "Yes", False: "No, one for all"},
         _field("curve_by_site"),
         help="Sites whose seasons differ each need their own. The site must be a term.",
     )
@@ -206,8 +206,8 @@ def term_controls() -> None:
                 Control(
                     f"kind {name}", kind or columns.starting_kind(name), partial(set_kind, name)
                 ),
-                help="A smooth curve costs three coefficients, and a linear trend one. A flexible "
-                "curve takes as many as the data need. A factor costs one for each value.",
+                help="A smooth curve uses three coefficients, and a linear trend one. A flexible "
+                "curve takes as many as the data need. A factor uses one for each value.",
             )
             if kind == FACTOR and name in model.bands:
                 _bands_input(name)
@@ -216,7 +216,7 @@ def term_controls() -> None:
         elif columns.design == FOLLOW_UP and (columns.sites or model.curve_by_site):
             widgets.select(
                 "A baseline for each site",
-                {None: "As the data need", True: "Yes", False: "No, one for all"},
+                {None: "Automatic", True: "Yes", False: "No, one for all"},
                 _field("curve_by_site"),
                 help="Sites whose waves differ each need their own. The site must be a term.",
             )
@@ -236,7 +236,7 @@ def term_controls() -> None:
         if is_refitted(state.current()):
             _strata_picker()
         options.level()
-        options.threshold("It sets the tipping points.")
+        options.threshold("At a tipping point, VE or its lower limit crosses it.")
     show.problems(st.session_state.pop("refused starts", ()))
 
 

@@ -42,7 +42,7 @@ def _checks(section: BayesianSection) -> dict[str, Callable[[], None]]:
     draws, source = section.draws, section.choices.source
     found: dict[str, Callable[[], None]] = {}
     if doubted(section.analysis).has_tests and section.has_priors:
-        found["Sources of doubt"] = lambda: _sampled(section.sources_of_doubt())
+        found["Sources of uncertainty"] = lambda: _sampled(section.sources_of_doubt())
     if not doubted(section.analysis).has_tests or draws.problem.biases.has():
         return found
     found |= {
@@ -87,9 +87,9 @@ def _over_fixed_beta(section: BayesianSection) -> None:
 def _prior_and_posterior(draws: BayesianDraws) -> None:
     strata = draws.problem.counts.strata
     show.aside(
-        "Counts can rule a β out, but cannot estimate it. If they overrule the prior, a warning at "
-        "the top says so. Any other gap comes from the model's flat priors; the hierarchical "
-        "model, under Options, has none."
+        "Counts can rule a β out, but cannot estimate it. If they conflict with the prior, a "
+        "warning at the top says so. Any other difference comes from the model's flat priors; the "
+        "hierarchical model, under Options, has none."
     )
     chosen = list(strata)
     if len(strata) > MOST_SIDE_BY_SIDE:
@@ -103,7 +103,7 @@ def _prior_and_posterior(draws: BayesianDraws) -> None:
 
 def _details(section: BayesianSection) -> None:
     show_details(section.summary())
-    about = "A row a draw of VE, as CSV."
+    about = "One row for each draw of VE, as CSV."
     show.download("Download the draws", "draws", lambda: section.result.draws, about)
 
 

@@ -38,7 +38,7 @@ def source() -> None:
         Control("source", now.source, _set_source),
         wrap=True,
         help="β is how many times likelier a true case was to be tested than another illness. "
-        "A prior carries your doubt about it into the interval.",
+        "With a prior, the interval includes your uncertainty about it.",
     )
     betas = betas_as_set(analysis)
     is_elsewhere = any(number(now.belief(cell).value) != number(x) for cell, x in betas.items())
@@ -86,7 +86,7 @@ def other_options() -> None:
             _option("model"),
             help="The published model misleads where strata are sparse or many, and the "
             "hierarchical one is then chosen. The neutral one is the published model with less "
-            "pull on β.",
+            "influence on β.",
         )
     with st.container(horizontal=True):
         widgets.select(
@@ -109,9 +109,10 @@ def prior_editor() -> None:
     )
     if now.has_lopsided(cells_of(analysis)):
         widgets.toggle(
-            "Take a lopsided range as said",
+            "Keep an asymmetric range",
             _option("as_said"),
-            help="Off, a range that reaches further on one side is centred on the best guess.",
+            help="If this is off, a range that reaches further on one side is centred on the best "
+            "guess.",
         )
     cells = cells_of(analysis)[: 2 if by_group else None]
 

@@ -74,7 +74,7 @@ def _of_prior(
             lambda choices, value: choices.with_typical(cells, None, value),
             name=f"range {name}",
             label="Range, ×/÷",
-            help="You are 90% sure that β is within this factor of your best guess. A lopsided "
+            help="You are 90% sure that β is within this factor of your best guess. An asymmetric "
             'range, typed under "The prior", keeps its shape.',
             steps=log_steps(1.05, 5, factor),
             value=factor,

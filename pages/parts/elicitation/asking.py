@@ -248,14 +248,14 @@ def feed_back(analysis: Analysis, now: Meeting) -> None:
         show.answer(f"You said {answer.in_words()}.")
         if adjusted := answer.adjustment():
             show.caution(
-                "This range is lopsided: in ratios, it reaches further on one side of the "
+                "This range is asymmetric: in ratios, it reaches further on one side of the "
                 f"best guess. Mirroring the longer side gives {number(adjusted[1])} to "
                 f"{number(adjusted[2])}."
             )
         elif answer.accepted:
             best, lower, upper = map(number, answer.accepted)
             show.info(
-                f"That was lopsided, and {best} ({lower} to {upper}) was accepted in its place."
+                f"That was asymmetric, and {best} ({lower} to {upper}) was accepted in its place."
             )
         counts = None
         if analysis.data.has_tests and not misfit(analysis):
@@ -272,12 +272,12 @@ def feed_back(analysis: Analysis, now: Meeting) -> None:
                     type="primary",
                 )
             if adjusted or answer.accepted:
-                widgets.button("Take it as said", lambda: turn.change(as_said=True, adjusted={}))
+                widgets.button("Keep it as given", lambda: turn.change(as_said=True, adjusted={}))
             elif mirrored := answer.mirrored():
                 widgets.button(
                     "Use the book's adjustment",
                     lambda: turn.change(adjusted=answer.settled().adjusted),
-                    help="It mirrors the longer side of a lopsided range, which gives "
+                    help="It mirrors the longer side of an asymmetric range, which gives "
                     f"{number(mirrored[1])} to {number(mirrored[2])}.",
                 )
             widgets.button("Revise", lambda: meeting.go(step=meeting.ASK))

@@ -47,7 +47,7 @@ def combine(_: Analysis, now: Meeting) -> None:
         show.aside(f"{table.title}:")
         show.table(*table, unrolled=12)
     if changes := list(late_changes(now)):
-        show.aside(f"At the reveal, {'; '.join(changes)}.")
+        show.aside(f"When VE was revealed, {'; '.join(changes)}.")
 
 
 def _ways(panel: Panel) -> None:

@@ -41,7 +41,8 @@ def notices(analysis: Analysis, panel: Panel) -> None:
                 "The meaning is the same: keep the answers",
                 partial(meeting.edit, Meeting.keeping_outdated),
                 step="keeping the answers",
-                help="As after mending a typing error. The record says that they were kept.",
+                help="For example after correcting a typing error. The record says that they were "
+                "kept.",
             )
 
 

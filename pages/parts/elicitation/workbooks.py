@@ -75,7 +75,7 @@ def _add(name: str, returned: Returned, who: str | None) -> None:
         f"{name} was added, under {expert.name}."
         + " They were removed, so it counts only if they are readmitted."
         * (expert in new.panel.removed)
-        + " Its questions were worded otherwise, so those answers do not count." * is_reworded
+        + " Its questions were worded differently, so those answers do not count." * is_reworded
         + " It is from round one, so their answers of round two stand."
         * (returned.round == 1 and any(each.round > 1 for each in expert.sources.values()))
     )

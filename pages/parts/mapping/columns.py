@@ -54,9 +54,12 @@ _SIZES = {
 _WINDOWS = {
     "co_primary_days": (
         "Co-primary, under (days)",
-        "Ill so soon after the first, so not from them.",
+        "Ill too soon after the first case to be infected by them.",
     ),
-    "secondary_days": ("Secondary, until (day)", "A later illness is not put down to the first."),
+    "secondary_days": (
+        "Secondary, until (day)",
+        "A later illness is not attributed to the first case.",
+    ),
 }
 _ROLES = {
     "community": ("Community", "Names the village, school or other cluster."),

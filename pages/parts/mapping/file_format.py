@@ -9,7 +9,7 @@ from vecore.base.wording import shortened
 from vecore.reading.dialogue.draft import Draft
 from vecore.reading.files.decoding import CODE_PAGES
 
-_DECIMALS = {"": "Judge from the file", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+_DECIMALS = {"": "Detect from the file", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 
 
 def format_choices(draft: Draft) -> None:
@@ -32,7 +32,7 @@ def format_choices(draft: Draft) -> None:
         )
         if draft.sheet.delimiter is not None:
             names = {
-                "": "Judge from the file",
+                "": "Detect from the file",
                 "utf-8": "UTF-8",
                 **CODE_PAGES,
             }
@@ -44,13 +44,13 @@ def format_choices(draft: Draft) -> None:
                     drafts.file().encoding or "",
                     lambda new: drafts.decode_as(new or None),
                 ),
-                help="Change it if labels look garbled. The columns are then proposed afresh.",
+                help="Change it if labels look garbled. The columns are then proposed again.",
             )
 
 
 def _heading_row(draft: Draft) -> None:
     rows = draft.source.top_rows(draft.sheet_name)
-    names = {0: f"Judge from the file (row {draft.sheet.heading_row})"}
+    names = {0: f"Detect from the file (row {draft.sheet.heading_row})"}
     for number, cells in rows.items():
         names[number] = f"Row {number}: {shortened(', '.join(filter(None, cells)), 50)}"
     widgets.select(
@@ -61,5 +61,5 @@ def _heading_row(draft: Draft) -> None:
             draft.said.get("heading_row") or 0,
             lambda new: {"heading_row": new or None},
         ),
-        help="The row that names the columns. The rows above it are passed over.",
+        help="The row that names the columns. The rows above it are skipped.",
     )

@@ -53,7 +53,7 @@ def _population_file() -> None:
         "population",
         drafts.join_with,
         help="A row for each stratum and week, with the people and how many were vaccinated. "
-        "Running totals of doses will do.",
+        "Cumulative totals of doses are accepted.",
     )
 
 
@@ -75,7 +75,7 @@ def _result(draft: Draft) -> None:
         show.problems(draft.problems)
         return
     if (data := draft.dataset).problems:
-        show.problems([*data.problems, "Use the table, and mend this on the People page."])
+        show.problems([*data.problems, "Use the table, and correct this on the People page."])
         return
     groups = data.groups if "group" in data.table else []
     show.aside("The table, and its result")
@@ -106,7 +106,7 @@ def _preview(draft: Draft, answered: Draft) -> None:
     which = "that this question is about" if asked else "in use"
     show.aside(
         f"{draft.name} has {len(body):,} rows. "
-        + f"The columns {which} are lit, and put first." * bool(lit)
+        + f"The columns {which} are highlighted, and put first." * bool(lit)
     )
     show.preview(body[:_PREVIEW_ROWS][order], lit=len(lit))
 

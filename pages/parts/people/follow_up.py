@@ -53,7 +53,7 @@ def follow_up_controls() -> None:
             "Follow each person from their dates",
             Control("follow up", dates is not None, _switch),
             help="Each counts as unvaccinated until their dose. Without this, the time before a "
-            "dose counts as vaccinated, which flatters the vaccine.",
+            "dose counts as vaccinated, which overestimates VE.",
         )
     if not dates:
         return
@@ -115,5 +115,6 @@ def follow_up_controls() -> None:
             ),
             0,
             LONGEST_LAG,
-            help="So many days from each dose are not counted. They serve as a negative control.",
+            help="This many days after each dose are not counted. They serve as a negative "
+            "control.",
         )

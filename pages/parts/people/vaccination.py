@@ -31,7 +31,8 @@ def vaccination_controls() -> None:
         dates,
         Control("doses", list(now.doses) if now else [], set_doses),
         placeholder="Not used",
-        help="Each person gets their status on the day of onset. A later dose is no dose.",
+        help="Each person gets their status on the day of onset. A dose after onset is not "
+        "counted.",
     )
     if now:
         widgets.select(

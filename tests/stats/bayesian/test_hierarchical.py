@@ -68,7 +68,7 @@ def test_small_cells_move_neither_beta_nor_a_pool():
     beta = hierarchical(SMALL_CELLS, beta=pool, draws=20_000).beta_draws.iloc[:, 1]
     assert (beta > 2).mean() == pytest.approx(0.5, abs=0.02)
     neutral = vecore.bayesian_ve(SMALL_CELLS, beta=prior, model="neutral", draws=10_000)
-    assert not said(neutral, "The counts overrule")
+    assert not said(neutral, "The counts conflict")
     assert said(neutral, "Its flat priors do that, and not the data")
 
 

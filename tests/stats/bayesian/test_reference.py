@@ -62,13 +62,13 @@ def test_on_texas_the_models_agree(texas):
     result = vecore.bayesian_ve(texas, beta=texas_prior(), model="neutral", draws=500_000)
     assert row(result) == pytest.approx((0.635, 0.306, 0.852), abs=0.003)
     assert not said(result, "models differ")
-    assert not said(result, "overrule")
+    assert not said(result, "conflict with")
 
 
 def test_the_counts_overrule_the_prior():
     result = vecore.bayesian_ve(counts(MOSTLY_TESTED), beta=OVERRULED)
     assert row(result) == pytest.approx((0.778, 0.701, 0.844), abs=0.002)
-    assert "The counts overrule the prior" in result.notes[0]
+    assert "The counts conflict with the prior" in result.notes[0]
 
 
 @pytest.mark.slow
@@ -83,7 +83,7 @@ def test_the_published_model_drifts_over_many_strata():
     assert row(vecore.bayesian_ve(table, beta=2))[0] == pytest.approx(0.742, abs=0.002)
     assert "trust the neutral model" in published.notes[0]
     assert said(published, "strata are sparse")
-    assert not said(published, "overrule")
+    assert not said(published, "conflict with")
 
 
 @pytest.mark.parametrize("correlation", [0, 0.9])
@@ -103,7 +103,7 @@ def test_counts_in_the_millions_leave_the_prior_cut_to_the_feasible_range(correl
     prior = vecore.BetaPrior({"vaccinated": 0.6, "unvaccinated": 1.1}, 0.5, correlation)
     result = vecore.bayesian_ve(counts(cells * 10**5), beta=prior, model="neutral")
     assert row(result) == pytest.approx((ve.mean(), *np.quantile(ve, [0.025, 0.975])), abs=0.002)
-    assert not said(result, "did not settle")
+    assert not said(result, "integration did not converge")
 
 
 @pytest.mark.parametrize("correlation", [0, 0.9, 1])
@@ -112,7 +112,7 @@ def test_testing_everyone_leaves_no_room_for_a_contrary_prior(correlation):
     result = vecore.bayesian_ve(table, beta=vecore.BetaPrior(3, 0.1, correlation), draws=2000)
     assert row(result)[0] == pytest.approx(0.9, abs=0.001)
     assert result.beta_draws.to_numpy() == pytest.approx(1, abs=0.001)
-    assert not said(result, "did not settle")
+    assert not said(result, "integration did not converge")
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,10 @@ def test_an_infeasible_fixed_beta_is_warned_of():
 
 def test_grids_that_do_not_settle_say_so(texas, monkeypatch):
     monkeypatch.setattr(direct, "_FACTOR_TOLERANCE", 0)
-    assert said(vecore.bayesian_ve(texas[:2], beta=vecore.BetaPrior(0, 1, 1)), "did not settle")
+    assert said(
+        vecore.bayesian_ve(texas[:2], beta=vecore.BetaPrior(0, 1, 1)),
+        "integration did not converge",
+    )
 
 
 def test_a_short_gibbs_run_warns_and_reports_progress(texas):

@@ -127,7 +127,7 @@ def test_a_zero_comparison_group_is_explained():
 def test_a_heavy_zero_from_few_tests_is_warned_of():
     heavy = counts(((10_000, 1000, 2, 0), (10_000, 1000, 2, 0)), ORDINARY)
     assert said(vecore.validation_ve(heavy, interval="delta"), "does not allow for that")
-    assert said(vecore.validation_ve(heavy), "leans on the zero in s0")
+    assert said(vecore.validation_ve(heavy), "depends on the zero in s0")
     light = counts(((100, 10, 8, 0), (100, 10, 8, 0)), ORDINARY)
     assert not said(vecore.validation_ve(light), "leans")
 

@@ -18,7 +18,7 @@ _MOST_PANELS, _PANELS_ACROSS = 12, 3
 def heterogeneity_sentence(rows: pd.DataFrame, view: View) -> list[str]:
     return [
         f"Of the variation in VE{view.about(row['group'])} by {view.found.by}, {row['i2']:.0%} is "
-        "beyond chance (I²)."
+        "beyond random error (I²)."
         for _, row in rows[rows["group"].isin(view.groups)].dropna(subset="i2").iterrows()
     ]
 

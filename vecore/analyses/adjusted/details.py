@@ -74,7 +74,11 @@ def _ratio(value: float) -> str:
 def e_value_sentence(overall: pd.DataFrame, view: View) -> str:
     parts = [
         f"{number(value, 2)}{view.about(group)}"
-        + (f" ({number(limit, 2)} for the nearer limit)" if limit > 1 else " (the interval has 0%)")
+        + (
+            f" ({number(limit, 2)} for the nearer limit)"
+            if limit > 1
+            else " (the interval includes 0%)"
+        )
         for group, _, value, limit in e_values(overall).dropna().to_numpy()
     ]
     return (
@@ -115,9 +119,9 @@ def subgroup_sentence(found: SavedResult) -> list[str]:
     if (p := found.p_values.get("subgroups")) is None:
         return [f"Too few levels of {found.by} have an estimate to test for a difference."]
     if p < SIGNIFICANT:
-        return [f"VE differs by {found.by} more than chance explains ({p_value(p)})."]
+        return [f"VE differs by {found.by} more than random error explains ({p_value(p)})."]
     return [
-        f"Chance can explain the differences in VE by {found.by} ({p_value(p)}), which does "
+        f"Random error can explain the differences in VE by {found.by} ({p_value(p)}), which does "
         "not show that there are none."
     ]
 
@@ -134,9 +138,9 @@ def waning_sentence(rows: pd.DataFrame, view: View) -> list[str]:
     if (p := view.found.p_values.get("waning")) is not None:
         who = "In some group, VE" if len(view.found.groups) > 1 else "It"
         parts.append(
-            f"{who} changes with that time, more than chance explains ({p_value(p)})."
+            f"{who} changes with that time, more than random error explains ({p_value(p)})."
             if p < SIGNIFICANT
-            else f"Chance can explain the changes with that time ({p_value(p)})."
+            else f"Random error can explain the changes with that time ({p_value(p)})."
         )
     return [" ".join(parts)] * bool(parts)
 

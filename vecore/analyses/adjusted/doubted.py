@@ -257,7 +257,7 @@ class DoubtedAdjusted(Doubted):
             biases.has(CONFOUNDER)
             and "The ratio was divided by the unmeasured confounder's factor (Schlesselman 1978).",
             bool(self._people.persons)
-            and "As yardsticks for confounding, each term was left out in turn.",
+            and "As benchmarks for confounding, each term was left out in turn.",
         )
 
     def _lines(self, name: str, biases: dict[str, Any]) -> list[str]:

@@ -38,7 +38,11 @@ class FollowUpSection(AdjustedSection):
         return sentence, replace(figure, caption=(*figure.caption, *forest.caption)), table
 
     def crude_sentence(self) -> str:
-        return super().crude_sentence().replace("The crude VE", "With the calendar alone, the VE")
+        return (
+            super()
+            .crude_sentence()
+            .replace("The crude VE", "Adjusted only for calendar time, the VE")
+        )
 
     def findings(self) -> list[str]:
         *found, e_value, tipping = super().findings()
@@ -59,10 +63,12 @@ class FollowUpSection(AdjustedSection):
             return []
         if p < details.SIGNIFICANT:
             return [
-                f"VE differs between calendar periods more than chance explains ({p_value(p)}). "
-                "Waning does that as well as a new variant."
+                "VE differs between calendar periods more than random error explains "
+                f"({p_value(p)}). Waning can cause that, and so can a new variant."
             ]
-        return [f"Chance can explain the differences between calendar periods ({p_value(p)})."]
+        return [
+            f"Random error can explain the differences between calendar periods ({p_value(p)})."
+        ]
 
     def _with_rates(self, rows: pd.DataFrame, labels: dict[str, Any], ve: object) -> pd.DataFrame:
         counts = {

@@ -177,7 +177,7 @@ class AdjustedSection(Section):
     def left_out(self) -> Details:
         yield from details.flow(self.found)
         if "missing" in self.found.tables:
-            yield Table(self.found.table("missing"), "Who is missing what")
+            yield Table(self.found.table("missing"), "Missing values")
 
     def waning_finding(self) -> list[str]:
         return details.waning_sentence(self.bands, self.view) if len(self.bands) else []

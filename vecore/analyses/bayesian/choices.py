@@ -126,7 +126,7 @@ class BayesChoices:
         ]
         if moved:
             yield (
-                "A range is lopsided on the log scale, so one just as wide, centred on the best "
+                "A range is asymmetric on the log scale, so one just as wide, centred on the best "
                 f"guess, was used: {listing(moved, most=3)}."
             )
 

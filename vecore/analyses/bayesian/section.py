@@ -75,7 +75,9 @@ class BayesianSection(Section):
 
     def _lead_notes(self) -> Iterator[str]:
         if self.draws.reason:
-            yield Note(f"The hierarchical model leads, because {self.draws.reason}.")
+            yield Note(
+                f"The main result is from the hierarchical model, because {self.draws.reason}."
+            )
 
     def _outdated_notes(self) -> Iterator[str]:
         analysis, source = self.analysis, self.choices.source
@@ -126,9 +128,9 @@ class BayesianSection(Section):
     def _shares_sentence(self) -> str:
         parts = (f"{name} {share:.0%}" for name, share in self.result.uncertainty.to_numpy())
         return (
-            f"Of the uncertainty in {self.draws.problem.names[-1]}, each source brings: "
-            f"{listing(parts, most=12)}. The share of chance is worked out with every bias fixed "
-            "at its best guess."
+            f"Of the uncertainty in {self.draws.problem.names[-1]}, each source contributes: "
+            f"{listing(parts, most=12)}. The share of chance (random error) is calculated with "
+            "every bias fixed at its best guess."
         )
 
     def sources_of_doubt(self) -> Details:
@@ -136,10 +138,12 @@ class BayesianSection(Section):
         fixed = at_best_guesses(main.problem).posterior(
             main.model, self.draws.draws, self.choices.seed
         )
-        columns = {"With all the doubts": main, "Chance alone": fixed}
+        columns = {"Random error and bias": main, "Random error only": fixed}
         rows = {name: estimates_as_text(x.estimates(self.level)) for name, x in columns.items()}
         yield Note(self._shares_sentence())
-        yield Table(pd.DataFrame({"Stratum": names, **rows}), "The doubts beside chance")
+        yield Table(
+            pd.DataFrame({"Stratum": names, **rows}), "Uncertainty from random error and from bias"
+        )
         yield Worksheet("Uncertainty", self.result.uncertainty)
 
     def summary(self) -> Details:
@@ -188,8 +192,8 @@ class BayesianSection(Section):
     def _model_notes(self, model: str, place: str = "tab") -> Details:
         if model != self.draws.main.model:
             yield Caution(
-                f"The published model drifts in some of these analyses, so this {place} uses the "
-                f"{model} one."
+                f"The published model's flat priors shift some of these analyses, so this {place} "
+                f"uses the {model} one."
             )
 
     def _caption(self, name: str, model: str) -> tuple[str, ...]:

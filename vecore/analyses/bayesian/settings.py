@@ -31,7 +31,7 @@ MODEL_NAMES = {
     HIERARCHICAL: "Hierarchical",
     "published": "Published",
     "neutral": "Neutral",
-    PUBLISHED_OR_NEUTRAL: "Published, or neutral if it drifts",
+    PUBLISHED_OR_NEUTRAL: "Published, or neutral if its priors shift it",
 }
 ESTIMATE_SETTINGS = tuple(
     f"estimate.{each}"
@@ -99,7 +99,7 @@ SETTINGS = (
     Setting("draws", "Draws"),
     Setting("seed", "Seed"),
     Setting("shortest", "Highest-density intervals"),
-    Setting("as_said", "Lopsided ranges as said", is_used=_has_prior),
+    Setting("as_said", "Asymmetric ranges kept", is_used=_has_prior),
     Setting(
         "saved_accuracy",
         "The test's accuracy",

@@ -59,7 +59,7 @@ class PlainPosteriorSection(BayesianSection):
         self.chance_alone = corrected(self.plain, draws.problem.best, [])
         if self.table and self.has_priors:
             rows = self.table.rows.assign(
-                **{"Chance alone": estimates_as_text(self.chance_alone.table)}
+                **{"Random error only": estimates_as_text(self.chance_alone.table)}
             )
             self.table = self.table._replace(rows=rows)
 
@@ -78,7 +78,7 @@ class PlainPosteriorSection(BayesianSection):
         if self.has_priors:
             yield Note(self._shares_sentence())
         else:
-            yield "Nothing has a prior yet, so this interval is for chance alone."
+            yield "Nothing has a prior yet, so this interval is for random error only."
 
     def sources_of_doubt(self) -> Details:
         """The table and the notes already have the rest."""

@@ -89,7 +89,7 @@ class ElicitationSection(Section):
                 else listing(x.name for x in absent)
             )
             yield f"Left out, since some answers are missing: {who}."
-        yield from (f"At the reveal, {change}." for change in late_changes(self.meeting))
+        yield from (f"When VE was revealed, {change}." for change in late_changes(self.meeting))
 
     def without_each(self) -> Details:
         if self.posterior is None:

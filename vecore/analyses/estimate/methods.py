@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.estimate.choices import EstimateChoices, betas_of, groups_of
-from vecore.base.wording import listing, round_percent
+from vecore.base.wording import listing, quoted_group, round_percent
 from vecore.display.phrases import (
     BOOK,
     COMBINING,
@@ -34,7 +34,9 @@ def estimate_methods(analysis: Analysis, result: Result) -> str:
     combined = len(data.strata) > 1 and method
     # Where the ratio is 0 or infinite, no interval on its log exists.
     extreme = not -math.inf < result.table["ve"].iloc[-1] < 1
-    compared = f"of the {counts.names[0]} to the {counts.names[1]} group"
+    compared = (
+        f"of the {quoted_group(counts.names[0])} to the {quoted_group(counts.names[1])} group"
+    )
     opening = f"VE was estimated as one minus the {ratio} ratio {compared}."
     summed = counts.periods is not None and (
         f"Cases and {'time' if counts.rates else 'people'} at risk were added up over the periods."
@@ -140,7 +142,8 @@ def _correction(analysis: Analysis, result: ValidationResult) -> Iterator[str]:
             )
     if not model.accuracy.perfect:
         accuracy = listing(
-            f"{round_percent(sensitivity)} and {round_percent(specificity)} in the {group} group"
+            f"{round_percent(sensitivity)} and {round_percent(specificity)} in the "
+            f"{quoted_group(group)} group"
             for sensitivity, specificity, group in zip(
                 *model.accuracy, model.counts.names, strict=True
             )

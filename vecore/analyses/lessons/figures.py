@@ -16,7 +16,7 @@ _COLOURS = {
     "True": GREEN,
     "Everyone tested": GREEN,
     "Test-negative": BLUE,
-    "Positives per head": GREY,
+    "Positives per person": GREY,
     "Corrected": BLUE,
     "Non-specific": GREY,
     "Validated only": SKY,

@@ -21,15 +21,15 @@ def _test_negative(ve: float, seeking: float, beta: float, specificity: float) -
     found = {
         "Everyone tested": ratios.efficacy(ratios.attack_rate(true, people, False), 0.95, False),
         "Test-negative": ratios.Estimate(*(each[0] for each in odds)),
-        "Positives per head": ratios.efficacy(
+        "Positives per person": ratios.efficacy(
             ratios.attack_rate(positive, people, False), 0.95, False
         ),
     }
-    design, cohort = (float(found[x].ve) for x in ("Test-negative", "Positives per head"))
+    design, cohort = (float(found[x].ve) for x in ("Test-negative", "Positives per person"))
     causes = [f"a β of {number(beta)}"] * (beta != 1) + ["false positives"] * (specificity < 100)
-    verdict = "" if abs(design - ve / 100) < _CLOSE else f", misled by {' and '.join(causes)}"
+    verdict = "" if abs(design - ve / 100) < _CLOSE else f", biased by {' and '.join(causes)}"
     return Shown(
-        f"For a true {ve:g}%, counting positives per head gives {percent(cohort)}. The "
+        f"For a true {ve:g}%, counting positives per person gives {percent(cohort)}. The "
         f"test-negative design gives {percent(design)}{verdict}.",
         hidden_vaccine(disease, tested, found, "Tested, of 10,000 people"),
         (

@@ -71,9 +71,9 @@ def _indirect(effect: float, other: float, tested: float) -> Shown:
         (
             f"{_SEASONS:,} simulated trials in two communities of 10,000, half of them children. "
             "In one, half of the children are vaccinated. Adults have half as much influenza, so "
-            "other illness hides more of their benefit. Testing cannot mend communities that "
-            "differ to begin with. The dashed line is the cut in each week's risk; attack rates "
-            "give a little less. After Figures 2 and 3 of Halloran and Longini (2001).",
+            "other illness hides more of their benefit. Testing cannot correct for communities "
+            "that differ at baseline. The dashed line is the reduction in each week's risk; attack "
+            "rates give a little less. After Figures 2 and 3 of Halloran and Longini (2001).",
         ),
     )
 
@@ -150,7 +150,7 @@ INDIRECT = Lesson(
         Slider("tested", "Cases tested (%)", (5, 100, 1), 25),
     ),
     {
-        "effect": "The cut in each week's risk for the unvaccinated.",
+        "effect": "The reduction in each week's risk for the unvaccinated.",
         "other": "Illness that looks like influenza.",
         "tested": "At random, in both communities.",
     },

@@ -169,7 +169,7 @@ CONTROLS = Lesson(
     ),
     {
         "year": "The year after vaccination whose cases are studied.",
-        "ve": "The cut in the rate, or the share made immune.",
+        "ve": "The reduction in the rate, or the share made immune.",
         "rate": "The rate for each unvaccinated person.",
     },
     _controls,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from vecore.analyses.over_time.choices import SeasonChoices
-from vecore.base.wording import count, number, plural, round_percent
+from vecore.base.wording import count, number, plural, quoted_group, round_percent
 from vecore.display.phrases import joined, moved_betas, selection_sentence
 from vecore.people.line_list.weekly import Weekly
 from vecore.stats.over_time.result import OverTimeResult
@@ -32,8 +32,8 @@ def season_methods(
     pairs = [(x, method.beta[:, [place, study.reference]]) for place, x in study.pairs.items()]
     return joined(
         "VE over the season was estimated as one minus the ratio of each group's "
-        f"{'rate' if counts_time else 'risk'} to that of the {main.name(main.reference)} "
-        "group (Halloran et al. 2007).",
+        f"{'rate' if counts_time else 'risk'} to that of the "
+        f"{quoted_group(main.name(main.reference))} group (Halloran et al. 2007).",
         weekly
         and f"Days at risk were counted by week from {weekly.start} to {weekly.end}. People "
         f"changed group {plural(weekly.lag_days, 'day')} after vaccination, their visits in "

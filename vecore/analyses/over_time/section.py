@@ -235,8 +235,8 @@ class SeasonSection(Section):
         if self.covariates:
             yield (
                 "People by their group on the last day. ⚠ marks a difference from the comparison "
-                "group of over 0.2 standard deviations that is also beyond chance. Any further "
-                "column in the file of people appears here."
+                "group of over 0.2 standard deviations that is also beyond random error. Any "
+                "further column in the file of people appears here."
             )
             yield Table(self.covariates.table, "Covariates by group")
             yield Worksheet("Covariates", self.covariates.table)

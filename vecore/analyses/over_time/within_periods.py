@@ -10,7 +10,7 @@ from vecore.analyses.over_time.choices import SEASON_SLOT, SeasonChoices
 from vecore.analyses.over_time.tables import side_by_side
 from vecore.base.errors import InputError
 from vecore.base.notes import cautions_first
-from vecore.base.wording import round_percent
+from vecore.base.wording import quoted_group, round_percent
 from vecore.display import snippets
 from vecore.display.forest import grouped_forest
 from vecore.display.period_curve import period_details
@@ -80,7 +80,8 @@ class WithinPeriodsSection(Section):
         counts = compare(self.data.table, "counts", self.group, self.reference, with_overall=False)
         opening = (
             f"VE was estimated as one minus the ratio of each group's "
-            f"{'rate' if counts.poisson else 'risk'} to that of the {counts.names[1]} group."
+            f"{'rate' if counts.poisson else 'risk'} to that of the "
+            f"{quoted_group(counts.names[1])} group."
         )
         strata, level = len(self.data.strata), round_percent(self.level)
         curve = curve_sentence(strata > 1 and bool(self.overall))

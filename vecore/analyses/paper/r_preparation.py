@@ -230,7 +230,7 @@ class Preparing:
         dates = self.said.vaccination
         assert dates is not None
         names, doses = self.prepared.groups.names, ", ".join(map(own, dates.doses))
-        yield "# The status is the one at onset. A later dose is no dose."
+        yield "# The status is the one at onset. A dose after onset is not counted."
         yield f"onset <- {own(dates.onset)}"
         if self.prepared.sets:
             sets = _column(self.prepared.roles.columns["set"], ())

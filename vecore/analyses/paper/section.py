@@ -173,7 +173,7 @@ class PaperSection(Section):
         if choices.hide_below:
             notes.append(
                 f"In the two tables, counts under {choices.hide_below} are hidden, with the counts "
-                "and crude VEs beside them that would give one away. The flow diagram hides none."
+                "and crude VEs beside them that would reveal one. The flow diagram hides none."
             )
         return notes
 

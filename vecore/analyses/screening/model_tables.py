@@ -43,7 +43,9 @@ def term_readings(result: ScreeningResult) -> list[str]:
         readings.append(f"{finding} (likelihood ratio test, {p_value(p)}).")
     for p in result.tests.loc[result.tests["term"] == BETWEEN_ROWS, "p"][-1:]:
         finding = "more than" if p < 0.05 else "no more than"
-        readings.append(f"Before any term, the rows differ by {finding} chance ({p_value(p)}).")
+        readings.append(
+            f"Before any term, the rows differ by {finding} random error ({p_value(p)})."
+        )
     return readings
 
 

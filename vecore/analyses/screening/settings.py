@@ -46,6 +46,6 @@ SETTINGS = (
         "overall_coverage", "Overall coverage", as_percent, is_used=_uses_table, is_assumption=True
     ),
     Setting("coverage_error", "Error in coverage", as_points),
-    Setting("coverage_doubt", "Doubt about that error", as_points),
+    Setting("coverage_doubt", "Uncertainty about that error", as_points),
     Setting("survey_size", "People surveyed", is_assumption=True),
 )

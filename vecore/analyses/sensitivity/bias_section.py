@@ -307,7 +307,7 @@ class BiasSection(Section):
             reach = (
                 f"{number(limit)} would take the interval to 0%"
                 if limit > 1
-                else "The interval holds 0% as it is"
+                else "The interval already includes 0%"
             )
             yield (
                 "To explain this VE away, a confounder would need a risk ratio of "
@@ -392,7 +392,7 @@ class BiasSection(Section):
             self.doubted.correction_methods(self.plain),
             bool(self._negative_control[1])
             and "A negative control was fitted with the same model (Lipsitch 2010).",
-            f"A tipping point is the value of one bias, the others held, at which "
+            f"A tipping point is the value of one bias, with the others fixed, at which "
             f"{'overall VE' if self.names[-1] == OVERALL else 'VE'} or its lower limit crosses "
             f"{round_percent(self.analysis.threshold)}. E-values follow VanderWeele and Ding 2017.",
         )

@@ -43,10 +43,10 @@ def yardstick_details(yardsticks: Sequence[Yardstick], ve: float) -> Details:
         for term, factor in yardsticks
         for x in [max(factor, 1 / factor)]
     ]
-    columns = ["Term", "VE without it", "If one as strong flatters VE", "If it hides VE"]
+    columns = ["Term", "VE without it", "If one as strong inflates VE", "If it lowers VE"]
     yield Table(
         pd.DataFrame(rows, columns=columns),
-        "Measured terms as yardsticks for a confounder, with no other bias",
+        "Measured terms as benchmarks for a confounder, with no other bias",
     )
 
 
@@ -62,9 +62,9 @@ def negative_control(doubted: Doubted, ve: float) -> tuple[list[str], list[Mark]
     if not (np.isfinite(found[0]) and found[0] < 1):
         return [Caution(f"Too few cases in {name} for a negative control.")], []
     ratio, most, least = (1 - each for each in found)
-    verdict = "That is within chance of 0%" if least <= 1 <= most else "That points to a bias"
+    verdict = "That is compatible with 0%" if least <= 1 <= most else "That points to a bias"
     said = (
-        f"For {name}, where the vaccine should do nothing, the same model gives a VE of "
+        f"For {name}, where the vaccine should have no effect, the same model gives a VE of "
         f"{estimate(*found)}. {verdict}. It would be explained if β for the vaccinated were "
         f"{number(ratio)} times that of the others. With no other bias, VE would then "
         f"be {percent(1 - (1 - ve) / ratio)}."

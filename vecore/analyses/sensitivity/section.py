@@ -31,7 +31,7 @@ from vecore.base import wording
 from vecore.base.arrays import Array, geometric_mean
 from vecore.base.caching import cached_property
 from vecore.base.notes import Caution, Note, cautions_first
-from vecore.base.wording import listing, number, round_percent
+from vecore.base.wording import listing, number, quoted_group, round_percent
 from vecore.display import snippets
 from vecore.display.figure import Figure, Json
 from vecore.display.frames import either
@@ -140,8 +140,8 @@ class SensitivitySection(Section):
         if not lower <= 1 <= upper:
             verdict = "which casts doubt on this β"
         yield Note(
-            f"At this β, the {self.counts.names[0]} group had {number(ratio)} times the other "
-            f"group's risk of other illness ({round_percent(self.analysis.level)} CI "
+            f"At this β, the {quoted_group(self.counts.names[0])} group had {number(ratio)} times "
+            f"the other group's risk of other illness ({round_percent(self.analysis.level)} CI "
             f"{number(lower)} to {number(upper)}). A vaccine should leave that at 1, {verdict}. "
             "The green band below holds the β values at which 1 is within the interval. It is "
             "only a check: the groups may differ in how readily they see a doctor."
@@ -231,8 +231,8 @@ class SensitivitySection(Section):
         return (
             f"To examine selective testing, {BETA} was varied in both groups (Scharfstein et al. "
             f"2006). The plots cover ranges within {number(self.ends.min())} to "
-            f"{number(self.ends.max())}. A tipping point is the β in one group, the other held and "
-            "over all values that the counts allow, at which VE or its lower "
+            f"{number(self.ends.max())}. A tipping point is the β in one group, with the other "
+            "fixed and over all values that the counts allow, at which VE or its lower "
             f"{round_percent(self.analysis.level)} limit crosses "
             f"{round_percent(self.analysis.threshold)}. {limits}"
         )

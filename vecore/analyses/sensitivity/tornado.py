@@ -1,4 +1,4 @@
-"""Which doubt matters most? VE across each bias's range."""
+"""Which bias matters most? VE across each bias's range."""
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
@@ -63,8 +63,8 @@ def _summary(rows: pd.DataFrame, tipping: list[tuple[str, str]], together: Array
 
     cells = [(x, y, span(*ends), *tipping[place]) for place, x, y, *ends in rows.itertuples()]
     cells.append(("All together", "worst to best ends", span(*together), "", ""))
-    columns = ["Doubt", "Range", "VE", "Lower limit tips at", "VE tips at"]
-    return Table(pd.DataFrame(cells, columns=columns), "Each doubt, and all together", total=True)
+    columns = ["Bias", "Range", "VE", "Tipping point, lower limit", "Tipping point, VE"]
+    return Table(pd.DataFrame(cells, columns=columns), "Each bias, and all together", total=True)
 
 
 def _across(

@@ -86,7 +86,7 @@ def read_results(table: pd.DataFrame, name: str) -> tuple[Index, list[str]]:
         raise InputError(
             *(
                 f"Row {row_numbers(table)[np.argmax(codes == place)]} of the {name}: the result "
-                f"{quoted(texts[place])} is not plain. Replace it with positive or negative, or "
+                f"{quoted(texts[place])} is not clear. Replace it with positive or negative, or "
                 "leave it empty for untested."
                 for place in unknown
             )

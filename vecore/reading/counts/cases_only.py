@@ -18,7 +18,7 @@ def screening_table(cases: pd.DataFrame, recipe: Recipe, notes: list[str]) -> pd
     status = {group: _status(group) for group in cases["group"].unique()}
     if others := [group for group in status if status[group] is None]:
         raise ReadingError(
-            f"It is not plain whether {listing(map(quoted, others), 'or')} in "
+            f"It is not clear whether {listing(map(quoted, others), 'or')} in "
             f"{quoted(recipe.columns['group'])} means fully vaccinated. Rename each as vaccinated "
             "or unvaccinated, or leave it out.",
             unknown_answers=tuple(("group", each) for each in others),

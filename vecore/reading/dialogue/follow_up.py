@@ -216,7 +216,7 @@ def _span_question(
     if may_fix:
         fixed = replace(said, follow_up=None, dismissed=(*said.dismissed, *dates.vaccinated_on))
         label = (
-            "Ignore when people were vaccinated, which flatters a vaccine given during the study"
+            "Ignore when people were vaccinated, which overestimates VE for doses during the study"
         )
         options.append(Option(label, {"preparation": fixed}))
     return Question(

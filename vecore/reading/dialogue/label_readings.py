@@ -29,7 +29,7 @@ def comparison_question(groups: Sequence[str], columns: dict[str, str]) -> Quest
 
 
 def group_question(profile: Profile, headings: Sequence[str]) -> Question:
-    why = f'No column is plainly "group". It could be {listing(map(quoted, headings), "or")}.'
+    why = f'No column is clearly "group". It could be {listing(map(quoted, headings), "or")}.'
     dated = [x for x in headings if holds_vaccination_dates(x, profile.sheet.body[x])]
     # As the table will spell them: under "placebo", a "no" must not pass for the comparison group.
     values = {
@@ -66,5 +66,5 @@ def outcome_question(profile: Profile, headings: Sequence[str]) -> Question:
             is_plain = (meaning_of("ill", yes), meaning_of("ill", no)) == ("yes", "no")
             meanings = {} if is_plain else {"meanings": {("ill", yes): "yes", ("ill", no): "no"}}
             options.append(Option(f"Those with {quoted(yes)} in {heading}", column | meanings))
-    why = f'No column is plainly "ill". It could be {listing(map(quoted, headings), "or")}.'
+    why = f'No column is clearly "ill". It could be {listing(map(quoted, headings), "or")}.'
     return Question("Cases", "Who fell ill, or is a case?", tuple(options), tuple(headings), why)

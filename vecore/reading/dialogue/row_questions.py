@@ -255,7 +255,7 @@ def outnumbered_question(table: pd.DataFrame, recipe: Recipe) -> Question | None
     text = (
         f"{quoted(group)} has {count(cases)} cases among {count(people)} people. How can that be?"
     )
-    why = "If it is a slip, cancel, and correct the file."
+    why = "If it is a typing error, cancel, and correct the file."
     headings = tuple(
         x for y in recipe.blocks.values() for role, x in y.items() if role in ("cases", "people")
     )
@@ -284,5 +284,5 @@ def reference_question(table: pd.DataFrame, recipe: Recipe) -> Question | None:
             options=(*asked.options, Option(f"{listing(alike)}, together", merged))
         )
     headings = (recipe.columns["group"],) if "group" in recipe.columns else ()
-    why = "The labels do not make it plain which is the comparison group."
+    why = "The labels do not make it clear which is the comparison group."
     return asked._replace(headings=headings, why=why, needed=False)

@@ -72,7 +72,7 @@ def turn_outcome_rows(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             ]
     notes.append(
         f"The rows are {listing(HEADINGS[role] for role in roles)}, and the columns "
-        f"{listing(map(quoted, groups))} are groups, so the table was turned round."
+        f"{listing(map(quoted, groups))} are groups, so the table was transposed."
     )
     if "no" in map(fold, groups):
         notes.append(

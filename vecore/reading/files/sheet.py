@@ -199,4 +199,4 @@ def _broken_rows(grid: Grid, header: list[int], body: pd.DataFrame) -> dict[int,
     return broken
 
 
-UNCLOSED_QUOTE = "a quotation mark opens here and swallows the rows after it. Close or remove it."
+UNCLOSED_QUOTE = "a quotation mark opens here and encloses the rows after it. Close or remove it."

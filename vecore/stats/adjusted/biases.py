@@ -25,9 +25,9 @@ _NO_ROWS = (
     "again."
 )
 _OTHER_DESIGNS = {
-    COHORT: "a cohort's model has no place for them",
-    FOLLOW_UP: "the Cox model has no place for them",
-    MATCHED: "the likelihood of matched sets has no place for them",
+    COHORT: "a cohort's model cannot include them",
+    FOLLOW_UP: "the Cox model cannot include them",
+    MATCHED: "the likelihood of matched sets cannot include them",
 }
 
 

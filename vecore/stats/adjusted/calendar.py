@@ -92,9 +92,9 @@ def curve_notes(people: People, wanted: ModelChoices) -> Iterator[str]:
             own = next((aic for aic, form in found if form is term), -np.inf)
             if found and own - found[0][0] > _MUCH_BETTER:
                 yield Caution(
-                    f"The curve of {name} is too stiff: {found[0][1].curve_in_words} fits much "
-                    "better. That can bias VE, and show waning or a difference between subgroups "
-                    f"that is not there. Let the data choose the curve ({FLEXIBLE})."
+                    f"The curve of {name} is not flexible enough: {found[0][1].curve_in_words} "
+                    "fits much better. That can bias VE, and show waning or a difference between "
+                    f"subgroups that is not there. Let the data choose the curve ({FLEXIBLE})."
                 )
 
 

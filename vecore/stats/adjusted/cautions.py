@@ -60,7 +60,7 @@ def repeated_terms(model: Model) -> list[str]:
             )
         if not model.is_estimable.any():
             raise InputError(
-                "In no set do the vaccinated meet the comparison group, so the sets say nothing "
+                "No set has both the vaccinated and the comparison group, so the sets say nothing "
                 "about VE. Check the columns of the set and of vaccination."
             )
     return notes
@@ -110,7 +110,7 @@ def evidence_cautions(fit: Fit) -> Iterator[str]:
     names = np.array(fit.model.people.groups.names[1:])
     if flat := listing(map(quoted, names[fit.without_evidence()])):
         yield Caution(
-            f"The data say next to nothing about VE for {flat}, so its figure comes from Firth's "
+            f"The data say almost nothing about VE for {flat}, so its figure comes from Firth's "
             "penalty alone. Do not report it. It needs more people who can be compared"
             + ", or fewer terms" * bool(fit.model.terms)
             + "."
@@ -198,7 +198,7 @@ def after_illness(column: Column) -> Caution | None:
         return None
     return Caution(
         f"{quoted(column.name)} looks like {what}, and adjusting for it biases VE. Adjust only "
-        "for what was so before the illness."
+        "for what was present before the illness."
     )
 
 

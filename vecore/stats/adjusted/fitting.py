@@ -166,11 +166,12 @@ def _imputation_notes(people: People) -> Iterator[str]:
         counted = (f"{x} for {plural(int(y.sum()), 'person', 'people')}" for x, y in gaps.items())
         yield (
             f"Imputed, {len(people.imputations)} times: {listing(counted, most=12)}. This assumes "
-            "that a gap depends only on the outcome, the group and the other terms."
+            "that whether a value is missing depends only on the outcome, the group and the other "
+            "terms."
         )
     if mostly := [name for name, rows in gaps.items() if rows.mean() > _MOSTLY_MISSING]:
         yield Caution(
-            f"Most values of {listing(mostly)} are imputed, so VE leans on that assumption. "
+            f"Most values of {listing(mostly)} are imputed, so VE depends on that assumption. "
             "Compare without the term."
         )
 

@@ -103,7 +103,7 @@ class BetaShift:
                 for row, side in np.argwhere(self.overruled)
             )
             yield Caution(
-                f"The counts overrule the prior. They allow {listing(cells, most=2)}."
+                f"The counts conflict with the prior. They allow {listing(cells, most=2)}."
                 + " Such draws take the nearest feasible β." * (model == HIERARCHICAL),
                 counts.subject("overruled", self.overruled),
             )
@@ -126,8 +126,8 @@ class BetaShift:
         cause = f"Its flat priors do that, and not the data. Use {REMEDY}."
         if self.overruled.any():
             cause = (
-                "That comes from its flat priors, or from the cells whose counts overrule the "
-                f"prior. Compare {REMEDY}, in which neither moves it."
+                "That comes from its flat priors, or from the cells whose counts conflict with "
+                f"the prior. Compare {REMEDY}, in which neither moves it."
             )
         return Caution(
             f"The {self.posterior.model} model moves β away from its prior in "

@@ -6,7 +6,7 @@ import numpy as np
 
 from vecore.base.arrays import Array, Mask
 from vecore.base.caching import cached_property
-from vecore.base.wording import count, plural
+from vecore.base.wording import count, plural, quoted_group
 from vecore.stats.bayesian.beta_checks import BetaShift
 from vecore.stats.bayesian.posterior import (
     HIERARCHICAL,
@@ -49,7 +49,7 @@ class Addition(NamedTuple):
     def __str__(self) -> str:
         return (
             f"flat priors add {plural(self.added, f'{self.result} test')} to the "
-            f"{count(self.observed)} observed in the {self.group} group"
+            f"{count(self.observed)} observed in the {quoted_group(self.group)} group"
         )
 
 
@@ -159,5 +159,5 @@ class ModelChecks:
         if self.sparse:
             return f"the tests are few: the published model's {self.sparse}"
         if self.drifted_rows or self.beta_shift.is_unprompted:
-            return "the published one drifts: its flat priors move it with no help from the data"
+            return "the published one is shifted by its flat priors, and not by the data"
         return None

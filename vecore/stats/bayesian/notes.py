@@ -27,8 +27,8 @@ def posterior_notes(checks: ModelChecks) -> Iterator[str]:
         yield from _drift_notes(checks)
     if not main.accurate:
         yield Caution(
-            "The grids did not settle for this table and prior, so the posterior may be off. "
-            f"Compare {REMEDY}, which needs no grid for β."
+            "The numerical integration did not converge for this table and prior, so the posterior "
+            f"may be inaccurate. Compare {REMEDY}, which needs no grid for β."
         )
     yield from checks.beta_shift.notes()
     yield from _fixed_beta_notes(problem)
@@ -60,8 +60,8 @@ def _drift_notes(checks: ModelChecks) -> Iterator[Note]:
         yield Caution(
             f"The two models differ. With 95% intervals, {name} is {ours} under the published "
             f"model, and {theirs} under the neutral one. The published model's flat priors move "
-            f"the answer with no help from the data, so trust the neutral model more, and {REMEDY} "
-            "most.",
+            "the answer without support from the data, so trust the neutral model more, and "
+            f"{REMEDY} most.",
             Subject("drift", (name,)),
         )
 
@@ -201,7 +201,8 @@ def _median_notes(posterior: Posterior) -> Iterator[Note]:
     if rows := tuple(names[~has_mean].tolist()):
         yield Caution(
             f"The comparison group has no positive test in {listing(rows)}, so the posterior mean "
-            "of VE does not exist there. The median is given; it owes much to the flat priors.",
+            "of VE does not exist there. The median is given; it depends strongly on the flat "
+            "priors.",
             Subject("no mean", rows),
         )
     if (dragged := posterior.gives_median & has_mean).any():

@@ -15,8 +15,8 @@ def below_zero_notes(model: BiasModel, biases: Biases) -> Iterator[Note]:
     if (strata := model.below_zero(biases)).any():
         yield Caution(
             f"In {model.counts.name_strata(strata)}, the correction leaves fewer than 0 cases in a "
-            "group, which chance can explain. Such a row takes them as 0, and says little. Overall "
-            "keeps the negative count, since rounding it up would bias VE.",
+            "group, which random error can explain. Such a row takes them as 0, and says little. "
+            "Overall keeps the negative count, since rounding it up would bias VE.",
             model.counts.subject("below zero", strata),
         )
 

@@ -47,7 +47,7 @@ class Expert:
                 yield f"Step 2, {question.title}: {problem}"
             elif answer.adjustment():
                 yield (
-                    f"Step 3, {question.title}: the range is lopsided. Take it as said, accept "
+                    f"Step 3, {question.title}: the range is asymmetric. Keep it as given, accept "
                     "the adjusted one, or revise it."
                 )
         if self.same_side is None:

@@ -56,7 +56,7 @@ def just_after_notes(rows: pd.DataFrame | None, lag: int, level: float) -> list[
     ve, lower, upper = rows.iloc[0][["ve", "lower", "upper"]]
     if lower <= 0 <= upper or abs(ve) < _NEAR_ZERO:
         return []
-    cause = "were healthier, or put off their dose while ill" if ve > 0 else "were at more risk"
+    cause = "were healthier, or delayed their dose while ill" if ve > 0 else "were at more risk"
     return [
         Caution(
             f"In the first {plural(lag, 'day')} after the dose, VE is "

@@ -137,8 +137,8 @@ def _without_comparison(study: FollowUpStudy) -> Iterator[str]:
     if len(days) and not ((at_risk[0] > 0) & (at_risk[1:].sum(axis=0) > 0))[days].any():
         raise InputError(
             f"On no day with an event were people at risk both in the group {reference} and in "
-            "another, so vaccination cannot be told from the calendar. Check the dates of the "
-            "doses, or choose another comparison group."
+            "another, so vaccination cannot be separated from calendar time. Check the dates of "
+            "the doses, or choose another comparison group."
         )
     if (is_alone := at_risk[0, days] == 0).any():
         rows, shown = np.zeros(len(people.selection.kept), dtype=bool), study.cohort.shown
@@ -149,6 +149,6 @@ def _without_comparison(study: FollowUpStudy) -> Iterator[str]:
         yield Caution(
             f"Nobody of the group {reference} was at risk on the days of "
             f"{plural(int(is_alone.sum()), 'event')}, {when} ({people.selection.named(rows)}). "
-            "Those events only compare vaccinated people with each other, so VE late after the "
-            "dose leans on VE before."
+            "Those events only compare vaccinated people with each other, so VE long after the "
+            "dose depends on the estimate of earlier VE."
         )

@@ -213,15 +213,16 @@ class Communities(Effects):
         size, _, tested, _ = self.totals
         if not self.has_arms:
             yield Caution(
-                "With no comparison arm, this is no trial, and only the direct effect has an "
+                "With no comparison arm, this is not a trial, and only the direct effect has an "
                 "estimate, from within each community. Communities that differ in coverage differ "
-                "in other ways too, so a slope in their risks need not be the vaccine's doing."
+                "in other ways too, so a slope in their risks may not be caused by the vaccine."
             )
         elif self.has_control_vaccine:
             yield (
-                "The comparison arm got a control vaccine, so the total effect compares takers "
-                "with takers, and the indirect effect the rest with the rest. The direct effect "
-                "compares takers with the rest, who chose differently."
+                "The comparison arm got a control vaccine, so the total effect compares the "
+                "vaccinated of the two arms, and the indirect effect their unvaccinated. The "
+                "direct effect compares the vaccinated with the unvaccinated, who chose "
+                "differently."
             )
         elif size[1, 0]:
             yield Caution(
@@ -286,7 +287,7 @@ class Communities(Effects):
             yield Caution(
                 "With only one community in an arm, the intervals take its people as independent. "
                 "They ignore how much communities differ anyway, so a difference between the arms "
-                "cannot be put down to the vaccine."
+                "cannot be attributed to the vaccine."
                 if self.has_arms
                 else "With only one community, the interval takes its people as independent."
             )

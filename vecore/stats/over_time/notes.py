@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 
 from vecore.base.arrays import Array, Mask, divide
 from vecore.base.notes import Caution, Note, Subject
-from vecore.base.wording import count, listing, p_value
+from vecore.base.wording import count, listing, p_value, quoted_group
 from vecore.stats.over_time import bootstrap
 from vecore.stats.over_time.bootstrap import JEFFREYS, Resampled
 from vecore.stats.over_time.rates import Incidence, SeasonMethod
@@ -52,7 +52,9 @@ def agreement_note(observed: Tallies) -> Note:
         return Note(text, EXTERNAL_AGREEMENT)
     share = f"in their share of positives (χ² {chi2:.1f} on {df} df, {p_value(p)})."
     if p < 0.05:
-        advice = "They may come from unlike people: prefer the estimate from internal tests."
+        advice = (
+            "They may come from different populations: prefer the estimate from internal tests."
+        )
         return Caution(f"Internal and external tests differ {share} {advice}", EXTERNAL_AGREEMENT)
     return Note(f"Internal and external tests do not differ clearly {share}", EXTERNAL_AGREEMENT)
 
@@ -299,7 +301,7 @@ def _cells(season: Season, chosen: Mask) -> str:
     return listing(
         f"{season.strata[row]} ({season.names[place]})"
         if season.stratified
-        else f"the {season.names[place]} group"
+        else f"the {quoted_group(season.names[place])} group"
         for row, place in np.argwhere(chosen.reshape(*chosen.shape[:2], -1).any(axis=-1))
     )
 

@@ -360,7 +360,7 @@ def _notes(
         and (p := float(chdtrc(alone.df, alone.deviance))) < 0.05
     ):
         average = " Overall is their average." * (scales[1] is not None)
-        yield f"The rows differ by more than chance ({p_value(p)}).{average}"
+        yield f"The rows differ by more than random error ({p_value(p)}).{average}"
     if any(
         term.kind == TREND and re.search(r"(?i)(?<![a-z])(age|alter|edad)(?![a-z])", term.name)
         for term in model.terms

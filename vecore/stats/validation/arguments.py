@@ -9,7 +9,7 @@ import pandas as pd
 from vecore.base.arrays import Array
 from vecore.base.errors import InputError, check_number
 from vecore.base.notes import Note
-from vecore.base.wording import listing, quoted
+from vecore.base.wording import listing, quoted, quoted_group
 from vecore.stats.counts import Counts, compare
 from vecore.stats.validation.cells import Accuracy
 from vecore.tables.checks import as_label
@@ -92,8 +92,8 @@ def accuracy_of(sensitivity: PerCell, specificity: PerCell, groups: tuple[str, s
     for group, total in zip(groups, accuracy.sensitivity + accuracy.specificity, strict=True):
         if total <= 1 + 1e-9:
             raise InputError(
-                f"Sensitivity and specificity add up to {total:.0%} in the {group} group, so the "
-                "test is no better than chance. Their sum must be above 100%."
+                f"Sensitivity and specificity add up to {total:.0%} in the {quoted_group(group)} "
+                "group, so the test is no better than chance. Their sum must be above 100%."
             )
     return accuracy
 

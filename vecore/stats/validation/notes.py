@@ -8,7 +8,7 @@ from scipy.special import betainc
 
 from vecore.base.arrays import Array, Mask
 from vecore.base.notes import Caution, Note, Subject
-from vecore.base.wording import listing, number, round_percent
+from vecore.base.wording import listing, number, quoted_group, round_percent
 from vecore.stats.ratios import Estimate
 from vecore.stats.strata_notes import table_notes, zero_case_notes
 from vecore.stats.validation.cells import CellRisks
@@ -31,7 +31,7 @@ def validation_notes(
             "The test is taken to have "
             + listing(
                 f"{round_percent(sensitivity)} sensitivity with {round_percent(specificity)} "
-                f"specificity in the {group} group"
+                f"specificity in the {quoted_group(group)} group"
                 for sensitivity, specificity, group in zip(
                     *model.accuracy, counts.names, strict=True
                 )
@@ -123,7 +123,7 @@ def _cell_notes(cells: CellRisks, beta: Array, interval: str, shift: str) -> Ite
             + (
                 ". Check the sensitivity and specificity."
                 if _beyond_chance(cells)
-                else ". With so few tests, chance alone could do that."
+                else ". With so few tests, random error alone could cause that."
             ),
             counts.subject("accuracy", contradicted),
         )

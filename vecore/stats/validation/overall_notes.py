@@ -8,7 +8,7 @@ import numpy as np
 from vecore.base import wording
 from vecore.base.arrays import Array, Mask, divide
 from vecore.base.notes import Caution, Note, Subject
-from vecore.base.wording import count, percent, round_percent
+from vecore.base.wording import count, percent, quoted_group, round_percent
 from vecore.stats import ratios
 from vecore.stats.counts import Counts
 from vecore.stats.ratios import Estimate
@@ -84,8 +84,9 @@ def sparse_notes(
     ):
         yield Caution(
             f"The strata are sparse. {what} adds {count(added)} in all to the "
-            f"{count(positives[side])} positives observed in the {counts.names[side]} group, so "
-            f"the interval of Overall may miss the truth. {remedy}",
+            f"{count(positives[side])} positives observed in the "
+            f"{quoted_group(counts.names[side])} group, so the interval of Overall may miss the "
+            f"truth. {remedy}",
             Subject("sparse", (OVERALL,)),
         )
 
@@ -133,10 +134,16 @@ def _why_sparse(cells: CellRisks) -> str:
         return f"in {alike:,} of the {strata:,} strata, one group's tests {how}"
     if (positives := sparseness.positives(cells)).min() < sparseness.FEW_POSITIVES:
         group = counts.names[int(positives.argmin())]
-        return f"the {group} group has under {sparseness.FEW_POSITIVES} confirmed cases in all"
+        return (
+            f"the {quoted_group(group)} group has under {sparseness.FEW_POSITIVES} confirmed cases "
+            "in all"
+        )
     side = int(sparseness.thinly_tested(cells).argmax())
     tests = count(counts.tested[cells.covered, side].sum())
-    return f"the {counts.names[side]} group's {tests} tests are spread over {strata:,} strata"
+    return (
+        f"the {quoted_group(counts.names[side])} group's {tests} tests are spread over {strata:,} "
+        "strata"
+    )
 
 
 def _leaning_notes(model: ValidationModel, beta: Array, ve: float) -> Iterator[str]:
@@ -172,11 +179,11 @@ def _boundary_notes(model: ValidationModel, rows: Estimate, overall: Estimate) -
             yield Note(f"No estimate for Overall: in all, the groups have no {found}.", subject)
     elif ve in (1, -np.inf):
         group, limit = (names[0], "lower") if ve == 1 else (names[1], "upper")
-        cause = f"the {group} group has no {found} in all"
+        cause = f"the {quoted_group(group)} group has no {found} in all"
         if not model.accuracy.perfect:
             cause = (
-                f"the {group} group's share of positives, weighted by its cases, is no more than "
-                "false positives would give"
+                f"the {quoted_group(group)} group's share of positives, weighted by its cases, is "
+                "no more than false positives would give"
             )
         yield Caution(
             f"Overall is {percent(ve)} since {cause}. Only its {limit} limit says anything.",
@@ -190,7 +197,8 @@ def _boundary_notes(model: ValidationModel, rows: Estimate, overall: Estimate) -
         )
     elif model.takes_mover and lower == -np.inf:
         yield Caution(
-            f"Overall has no lower limit: all the {names[1]} group's positives could be false.",
+            f"Overall has no lower limit: all the {quoted_group(names[1])} group's positives could "
+            "be false.",
             subject,
         )
 
@@ -209,7 +217,7 @@ def _confounding_notes(model: ValidationModel, beta: Array, ve: float) -> Iterat
     if model.pools and not model.cells.covered[model.counts.comparable].all():
         words.append(
             "The second leaves out the strata without tests; the first takes the others' tests "
-            "to speak for them, and adjusts for nothing."
+            "to represent them, and adjusts for nothing."
         )
     else:
         if differ_much(ve, crude):
@@ -230,8 +238,8 @@ def _pooling_cause(model: ValidationModel) -> str:
         return "Pooling applies β, and any 0.5, to the totals and not to each stratum."
     return (
         "Pooling gives most weight to the strata that were tested most: from "
-        f"{percent(least[side])} to {percent(most[side])} of the {counts.names[side]} group's "
-        "cases were."
+        f"{percent(least[side])} to {percent(most[side])} of the "
+        f"{quoted_group(counts.names[side])} group's cases were."
     )
 
 
