@@ -19,7 +19,7 @@ from vecore.analyses.catalog import new_analysis
 from vecore.reading.dialogue.keywords import drafted
 from vecore.stats.adjusted.specification import Specification
 from vecore.stats.bayesian.posing import of_adjusted
-from vecore.stats.bias.biases import Biases, Doubt
+from vecore.stats.bias.biases import Biases, BiasParameter
 
 LEVELS = {"sex": 2, "site": 6, "chronic": 2, "smoker": 2, "setting": 3}
 TERMS = dict.fromkeys(LEVELS, "factor") | dict.fromkeys(("bmi", "income", "household"), "trend")
@@ -75,7 +75,9 @@ def doubts() -> None:
     whole = best_time(lambda: vecore.bayesian_ve(adjusted(records), beta=beta, **priors), 3)
     model, biases = of_adjusted(adjusted(records))[0].model, Biases()
     for seed, (name, (_, least, most)) in enumerate(priors.items()):
-        biases = biases.at(Doubt(name), np.random.default_rng(seed).uniform(least, most, 1000))
+        biases = biases.at(
+            BiasParameter(name), np.random.default_rng(seed).uniform(least, most, 1000)
+        )
     near = np.array(model.estimate(biases))[:, :40]
     points = (Biases(*(x[row] if x.ndim > 2 else x for x in biases)) for row in range(40))
     error = abs(near - np.stack([np.array(model.estimate(each)) for each in points], axis=1)).max()

@@ -62,7 +62,7 @@ with st.container(), page_layout.explained():
         )
         explorer.live_view(section)
         for title, work_out in (
-            ("Which doubt matters most", section.which_doubt),
+            ("Which bias matters most", section.tornado_details),
             ("What the counts say about β", section.other_illness),
         ):
             if (fold := st.expander(title, key=title, on_change="rerun")).open:

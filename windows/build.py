@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from collections.abc import Iterable
 from importlib.metadata import distributions
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -66,6 +67,8 @@ def add_python(folder: Path, scratch: Path) -> None:
     (python / "python311._pth").write_text(".\nDLLs\nLib\npackages\n", encoding="ascii")
     for record in source.glob("conda-meta/*.json"):
         about = json.loads(record.read_text(encoding="utf-8"))
+        if about["name"] == "pip":  # It comes unasked, and was removed.
+            continue
         texts = Path(about["extracted_package_dir"], "info", "licenses")
         _add_licence(folder, about["name"], about["version"], about["license"], *texts.rglob("*"))
 
@@ -80,12 +83,14 @@ def add_packages(folder: Path, scratch: Path) -> None:
         if each.name == "vecore":
             continue
         names = "license", "licence", "copying", "notice"
-        texts = (
+        texts: Iterable[Path] = (
             Path(str(x.locate())) for x in each.files or () if x.name.lower().startswith(names)
         )
         about = each.metadata
         kind = about.get_all("License-Expression") or about.get_all("License") or [""]
         kinds = [x for x in about.get_all("Classifier") or () if x.startswith("License")]
+        if each.name == "streamlit":  # Its wheel only names the licence, whose text this one has.
+            texts = packages.glob("requests-*.dist-info/licenses/LICENSE")
         _add_licence(folder, each.name, each.version, "\n".join([*kind, *kinds]), *texts)
     remove(
         packages, (*_UNUSED_IN_PACKAGES, "*.dist-info/licenses", "*/direct_url.json", "*/RECORD")

@@ -29,7 +29,7 @@ from vecore.stats.bias.biases import (
     SHARE,
     STRENGTH,
     TEST,
-    Doubt,
+    BiasParameter,
 )
 from vecore.stats.validation.arguments import BETA_LIMITS
 
@@ -43,7 +43,7 @@ WORDS = {
 }
 
 
-def set_bias(doubt: Doubt, shown: float) -> None:
+def set_bias(doubt: BiasParameter, shown: float) -> None:
     result = doubted(state.current())
     value = round(shown / scale_of(doubt), 10)
     state.store(result.with_biases(result.biases.with_value(doubt, value)))
@@ -54,7 +54,7 @@ def clear() -> None:
     state.store(result.with_biases(replace(result.biases.choices, betas={}, values={})))
 
 
-def _slider(section: BiasSection, doubt: Doubt) -> live.Slider:
+def _slider(section: BiasSection, doubt: BiasParameter) -> live.Slider:
     group, value = shortened(section.groups[doubt.side or 0], 24), section.chosen.value(doubt)
     if doubt.is_beta:
         label, about = f"β, {group}", section.meaning
@@ -65,8 +65,8 @@ def _slider(section: BiasSection, doubt: Doubt) -> live.Slider:
             else f", {OUTCOMES[doubt.side] if doubt.field in RECORD else group}"
         )
         name, about = WORDS[doubt.field]
-        label = f"{name}{' of the record' * (doubt.field in RECORD)}{side}"
-        label += " (%)" * (not doubt.is_ratio)
+        label = f"{name}{' of the record' if doubt.field in RECORD else ''}{side}"
+        label += " (%)" if not doubt.is_ratio else ""
     return live.Slider(
         doubt.key,
         label,
@@ -86,7 +86,9 @@ def explorer(section: BiasSection) -> None:
     counted = "tested" if TEST[0] in section.model.fields else "counted"
     example = (
         f"Set the first to 0.5 if vaccinated people with the disease were half as likely to be "
-        f"{counted} as unvaccinated ones" + ", while controls were alike" * section.model.odds + "."
+        f"{counted} as unvaccinated ones"
+        + (", while controls were alike" if section.model.odds else "")
+        + "."
     )
     parts = (
         (f"Who was {counted}", BETA, example),
@@ -125,7 +127,7 @@ def explorer(section: BiasSection) -> None:
             show.prose(*remember("findings", section, section.findings))
     show.notes(section.notes)
     with st.container(key="settling doubts"):
-        if doubts_shown := remember("doubts", section, lambda: list(section.which_doubt())):
+        if doubts_shown := remember("doubts", section, lambda: list(section.tornado_details())):
             st.subheader("Which bias matters most?", anchor=False)
             show_details([*doubts_shown, *section.prevented()])
 
@@ -199,7 +201,7 @@ def _plane(section: BiasSection) -> None:
 def test_accuracy() -> None:
     chosen = biases_of(state.current())
     with st.container(horizontal=True):
-        for doubt in chosen.doubts(TEST):
+        for doubt in chosen.parameters(TEST):
             name, about = WORDS[doubt.field]
             whom = (
                 "" if doubt.side is None else f", {('vaccinated', 'comparison')[doubt.side]} group"
@@ -233,7 +235,7 @@ def accuracy_priors(analysis: Analysis, fields: tuple[str, ...]) -> None:
     """A grid in which each accuracy is fixed, or has a best guess and a range."""
     show.aside(
         "In percent"
-        + ", except for the confounder's risk ratio" * (STRENGTH in fields)
+        + (", except for the confounder's risk ratio" if STRENGTH in fields else "")
         + ". A best guess alone is taken as known. With a range that you are 90% sure of, "
         "its uncertainty goes into the interval. The best guesses are those of the other pages "
         "too. Double-click a number to change it."
@@ -241,7 +243,7 @@ def accuracy_priors(analysis: Analysis, fields: tuple[str, ...]) -> None:
     apart_switch()
     groups = biases_of(analysis).groups
     names = analysis.data.group_name(groups[0]), analysis.data.group_name(groups[1])
-    doubts = biases_of(analysis).doubts(fields)
+    doubts = biases_of(analysis).parameters(fields)
     scales = np.array([[scale_of(each)] for each in doubts])
 
     def table() -> pd.DataFrame:
@@ -265,7 +267,9 @@ def accuracy_priors(analysis: Analysis, fields: tuple[str, ...]) -> None:
     widgets.grid("The accuracies", table, apply, disabled=["Bias"], placeholder="")
 
 
-def _with_prior(chosen: ChosenBiases, doubt: Doubt, name: str, shares: list[float]) -> BiasChoices:
+def _with_prior(
+    chosen: ChosenBiases, doubt: BiasParameter, name: str, shares: list[float]
+) -> BiasChoices:
     best, *ends = shares
     if not 0.01 <= best <= 100 / scale_of(doubt):
         raise InputError(

@@ -32,7 +32,7 @@ from vecore.base.wording import shortened
 from vecore.display.figure import Json
 from vecore.display.frames import Frame
 from vecore.display.main_number import PATTERN, main_number
-from vecore.stats.bias.biases import TEST, Doubt
+from vecore.stats.bias.biases import TEST, BiasParameter
 from vecore.stats.validation.arguments import BETA_LIMITS
 from vecore.tables.samples import expert_answers
 
@@ -104,7 +104,7 @@ def tie_switch(analysis: Analysis) -> None:
 def accuracy_sliders(analysis: Analysis) -> None:
     chosen = biases_of(analysis)
 
-    def slider(doubt: Doubt) -> live.Slider:
+    def slider(doubt: BiasParameter) -> live.Slider:
         def frame(percent: float) -> Frame:
             return accuracy_frame(analysis.using(chosen.with_value(doubt, percent / 100)))
 
@@ -121,7 +121,7 @@ def accuracy_sliders(analysis: Analysis) -> None:
             limits=(1, 100),
         )
 
-    live.sliders("accuracy", [slider(each) for each in chosen.doubts(TEST)])
+    live.sliders("accuracy", [slider(each) for each in chosen.parameters(TEST)])
 
 
 def range_editor(analysis: Analysis) -> None:

@@ -19,7 +19,7 @@ _TITLES = TITLES | {"learn": "Learn", "report": "Report"}
 _GOALS = {
     "The data": ("people",),
     "The estimate": ("estimate", "adjusted", "over_time", "screening", "pooled", "indirect"),
-    "The doubts": ("sensitivity", "bayesian", "elicitation"),
+    "Bias": ("sensitivity", "bayesian", "elicitation"),
     "The write-up": ("paper", "report"),
     "Plan and teach": ("plan", "learn"),
 }

@@ -13,7 +13,7 @@ from pages.parts.people.preparing import listed, prepared, unsent
 from pages.parts.sections import show_details
 from pages.parts.state import Control
 from vecore.analyses.adjusted.choices import AdjustedChoices
-from vecore.analyses.adjusted.doubted import DoubtedAdjusted, doubting_adjusted
+from vecore.analyses.adjusted.doubted import AdjustedBiasTarget, doubting_adjusted
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import sections
 from vecore.analyses.changes import Changes
@@ -247,7 +247,7 @@ def downloads(analysis: Analysis, section: PaperSection) -> None:
     # The summary of biases is for this list, whichever table the other pages have.
     is_doubted = listed().has_same_people(analysis.data)
     whole = analysis if is_doubted else doubting_adjusted(analysis)[0]
-    names = [PAPER.name, *([SENSITIVITY.name] if DoubtedAdjusted(whole).is_offered else [])]
+    names = [PAPER.name, *([SENSITIVITY.name] if AdjustedBiasTarget(whole).is_offered else [])]
     with st.container(horizontal=True, vertical_alignment="center"):
         word_button(whole, names, primary=True)
         autosave.save_button(

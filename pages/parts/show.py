@@ -178,20 +178,19 @@ def table(
     headings = [f' data-heading="{_text(x)}"' if is_wide else "" for x in frame.columns]
 
     def row(values: Iterable[object], tag: str) -> str:
-        cells = (
-            f'<{tag} class="{"label" if place < labels else "value"}{" lit" * (0 < place <= lit)}"'
-            f"{headings[place] if tag == 'td' else ''}>"
-            f"{cell(value, place < labels)}</{tag}>"
-            for place, value in enumerate(values)
-        )
+        cells = []
+        for place, value in enumerate(values):
+            kind = ("label" if place < labels else "value") + (" lit" if 0 < place <= lit else "")
+            heading = headings[place] if tag == "td" else ""
+            cells.append(f'<{tag} class="{kind}"{heading}>{cell(value, place < labels)}</{tag}>')
         return f"<tr>{''.join(cells)}</tr>"
 
     body = "".join(row(values, "td") for values in shown.itertuples(index=False))
     st.html(
         f'<div class="{f"{style} scrolls".strip()}{" long" if len(shown) > unrolled else ""}" '
         f'tabindex="0" role="region" aria-label="{escape(label)}">'
-        f'<table class="results{" with-total" * total}{" stacked" * stacked}'
-        f'{" wide" * is_wide}"'
+        f'<table class="results{" with-total" if total else ""}{" stacked" if stacked else ""}'
+        f'{" wide" if is_wide else ""}"'
         f"{_following(follows)}>"
         f"<thead>{row(frame.columns, 'th')}</thead><tbody>{body}</tbody></table></div>"
     )

@@ -21,7 +21,7 @@ from vecore.analyses.history import History
 from vecore.analyses.new_table import account, with_table
 from vecore.analyses.work import Work
 from vecore.reading.dataset import Dataset
-from vecore.stats.bias.biases import Doubt
+from vecore.stats.bias.biases import BiasParameter
 from vecore.stats.elicitation.meeting import Meeting
 
 CELLS = (800, 300, 20, 3), (2200, 1100, 50, 23)
@@ -110,7 +110,7 @@ def test_a_proposed_model_does_not_shift_with_more_rows():
 
 
 def test_a_prior_waits_while_its_value_lies_outside_it():
-    doubt, bias = Doubt("sensitivity"), Bias("sensitivity")
+    doubt, bias = BiasParameter("sensitivity"), Bias("sensitivity")
     analysis = new_analysis().using(BiasChoices(values={bias: 0.9}, ranges={bias: (0.8, 0.95)}))
     for value, expected in ((0.7, 0.7), (1, None), (0.85, (0.85, 0.8, 0.95))):
         analysis = analysis.using(biases_of(analysis).with_value(doubt, value))

@@ -21,7 +21,7 @@ from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.base.wording import percent
 from vecore.stats.adjusted.specification import ModelChoices
 from vecore.stats.bayesian.posing import as_taken_by, pose_without_tests
-from vecore.stats.bias.biases import Doubt
+from vecore.stats.bias.biases import BiasParameter
 
 BIASES = {Bias("specificity"): 0.98, Bias("record_sensitivity"): 0.9, Bias("confounder_ratio"): 2}
 
@@ -53,7 +53,7 @@ def test_the_adjusted_ve_is_doubted_until_the_user_chooses_the_tally(listed):
 
 def test_beta_is_the_adjusted_pages(listed):
     result = doubted(listed)
-    moved = result.with_biases(result.biases.with_value(Doubt("beta", 0), 0.5))
+    moved = result.with_biases(result.biases.with_value(BiasParameter("beta", 0), 0.5))
     assert moved.of(BiasChoices) == listed.of(BiasChoices)
     assert percent(ve(BiasSection(moved))) in AdjustedSection(moved).headline
     assert 1 - ve(BiasSection(moved)) == pytest.approx(2 * (1 - ve(BiasSection(listed))))
@@ -72,7 +72,9 @@ def test_the_snippets_give_the_numbers_of_their_pages(listed):
 
 def test_a_drag_is_within_half_a_point_of_the_exact_fit(listed):
     section, values = BiasSection(listed), np.linspace(0.85, 1, 101)
-    dragged = section.model.estimate(section.biases.at(Doubt("specificity"), values)).ve[:, -1]
+    dragged = section.model.estimate(section.biases.at(BiasParameter("specificity"), values)).ve[
+        :, -1
+    ]
     for place in (7, 50, 93):
         exact = listed.choosing(BiasChoices, values={Bias("specificity"): values[place]})
         assert dragged[place] == pytest.approx(ve(BiasSection(exact)), abs=0.005)
@@ -112,7 +114,7 @@ def test_a_beta_by_stratum_becomes_the_groups_counted_cases_over_its_true_ones(l
 
 
 def test_a_confounders_tipping_point_names_the_shares_that_it_rests_on(listed):
-    choices = doubted(listed).biases.with_value(Doubt("confounder_share", 0), 0.01)
+    choices = doubted(listed).biases.with_value(BiasParameter("confounder_share", 0), 0.01)
     section = BiasSection(listed.using(choices))
     assert "(if 1% of vaccinated and 40% of unvaccinated have it)" in section.findings()[0]
 

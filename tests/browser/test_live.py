@@ -55,7 +55,7 @@ def test_adjusted_ve_follows_beta(visit):
 
 def test_the_adjusted_ve_follows_an_imperfect_test(visit):
     page = visit("adjusted")
-    page.get_by_role("button", name="Doubt this VE").click()
+    page.get_by_role("button", name="Try other biases").click()
     page.wait_for_url("**/sensitivity")
     settle(page)
     page.get_by_text("The test", exact=True).click()

@@ -55,6 +55,7 @@ def test_everything_follows_while_the_mouse_is_held(visit, texas):
         assert "overall VE is {} (95% CI {} to {})".format(*shown(page)[-1]) in page.inner_text(
             ".answer"
         )
+        assert page.inner_text(".main-number b") == shown(page)[-1][0]
         seen.add(shown(page)[1][0])
     assert len(seen) == 4
     expect(page.locator(".outdated")).to_have_count(0)

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from vecore.analyses.adjusted import ADJUSTED
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
-from vecore.analyses.adjusted.doubted import DoubtedAdjusted
+from vecore.analyses.adjusted.doubted import AdjustedBiasTarget
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.bayesian import BAYESIAN
 from vecore.analyses.elicitation import ELICITATION
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.indirect import INDIRECT
-from vecore.analyses.indirect.doubted import DoubtedEffect
+from vecore.analyses.indirect.doubted import EffectBiasTarget
 from vecore.analyses.over_time import OVER_TIME
 from vecore.analyses.paper import PAPER
 from vecore.analyses.paper.choices import PaperChoices
@@ -81,7 +81,7 @@ def worked_on(analysis: Analysis) -> tuple[str, ...]:
     def is_changed(kind: AnalysisType) -> bool:
         if kind.is_worked_on:
             return kind.is_worked_on(analysis)
-        if kind is ESTIMATE and DoubtedEffect(analysis).is_offered:
+        if kind is ESTIMATE and EffectBiasTarget(analysis).is_offered:
             return False
         data = kind.slot and analysis.table(kind.slot)
         reported_elsewhere = adjusted if kind.slot is MAIN_SLOT else [analysis.data.name]
@@ -106,7 +106,7 @@ def in_a_paper(analysis: Analysis) -> tuple[str, ...]:
     has_paper = data.persons or analysis.of(PaperChoices).result
     if analysis.sections is not None or not has_paper or (data.sample and PAPER.name not in names):
         return names
-    biases = [SENSITIVITY.name] if DoubtedAdjusted(analysis).is_offered else []
+    biases = [SENSITIVITY.name] if AdjustedBiasTarget(analysis).is_offered else []
     repeated = (
         PEOPLE.name,
         ADJUSTED.name,

@@ -23,14 +23,14 @@ from vecore.stats.bias.result import BiasResult
 from vecore.stats.ratios import Estimate
 
 
-class Yardstick(NamedTuple):
+class ConfoundingBenchmark(NamedTuple):
     """By how much leaving a measured term out multiplies the ratio."""
 
     term: str
     factor: float
 
 
-class Doubted:
+class BiasTarget:
     """A table's own estimate. Another analysis subclasses this, and is listed in `results`."""
 
     name, title = "estimate", "The table's estimate"
@@ -97,7 +97,7 @@ class Doubted:
         """The normal approximation is read off the 95% interval, whatever level is shown."""
         return uncorrected(replace(self.analysis, level=0.95))
 
-    def yardsticks(self) -> list[Yardstick]:
+    def yardsticks(self) -> list[ConfoundingBenchmark]:
         return []
 
     @property
@@ -115,7 +115,7 @@ class Doubted:
         fields = result.model.fields
         return (fields != BETA) * (
             "Misrecorded vaccination was undone first, "
-            + "then any errors of the test, " * (TEST[0] in fields)
+            + ("then any errors of the test, " if TEST[0] in fields else "")
             + "then β. Each arm of the interval was stretched by the ratio of the delta-method "
             "errors with and without the corrections, or taken from Fieller's method where a "
             "corrected count is near 0."

@@ -1,5 +1,6 @@
 """A saved analysis as a protocol: run on another file."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from vecore.analyses.analysis import Analysis
@@ -28,8 +29,7 @@ def on_file(analysis: Analysis, name: str, content: bytes, encoding: str | None 
         except InputError as error:
             errors.append(error)
             continue
-        _check_results(analysis, earlier, listed)
-        _check_labels(analysis, listed)
+        _refuse_new_labels(analysis, earlier, listed)
         for slot in (SLOTS[x] for x, y in own.items() if y.name == earlier.name):
             analysis = analysis.holding(slot, listed if slot.needs_rows else tally)
         _check_choices(analysis, name)
@@ -67,57 +67,57 @@ def _read(earlier: Dataset, name: str, source: Source) -> tuple[Dataset, Dataset
     data = replace(
         data, headings=tuple(sheet.headings), sheets=tuple(source.sheets), checksum=source.checksum
     )
-    if "group" in data.table and (new := [x for x in data.groups if x not in earlier.groups]):
-        raise InputError(
-            f"It has a new group, {listing(map(quoted, new))}. Correct its spelling; or load the "
-            "file on a page, say what it is, and save the analysis again."
-        )
     if reading.people is None:
         return data, data
     return data.of_list(reading, with_rows=False), data.of_list(reading)
 
 
-def _check_results(analysis: Analysis, earlier: Dataset, new: Dataset) -> None:
-    """Beside named outcomes, any other word would count as positive for something else."""
-    if new.persons is None or not new.preparation.outcomes:
+def _refuse_new_labels(analysis: Analysis, earlier: Dataset, new: Dataset) -> None:
+    if "group" in new.table and (groups := [x for x in new.groups if x not in earlier.groups]):
+        problem = f"It has a new group, {listing(map(quoted, groups))}."
+    elif found := next(_new_labels(analysis, earlier, new), None):
+        problem = f"New in {quoted(found[0])}: {listing(map(quoted, found[1]))}."
+    else:
         return
-    prepared, saved = new.persons.prepared, analysis.of(PaperChoices).result
-    heading = prepared.roles.columns[prepared.roles.outcome_role]
-    known = [
-        *(x for values in new.preparation.outcomes.values() for x in values),
-        *(answer for _, answer in new.persons.recipe.meanings),
-        *(saved.labels.get(heading, ()) if saved else ()),
-        *(earlier.persons.prepared.answers.positives if earlier.persons else ()),
-    ]
-    seen = {*map(same_value, known)}
-    if strange := [x for x in prepared.answers.positives if same_value(x) not in seen]:
-        raise _new_label(new, heading, strange)
-
-
-def _check_labels(analysis: Analysis, new: Dataset) -> None:
-    """A rule would pass over a new spelling, and a column of yes and no has no third value."""
-    choices = analysis.of(PaperChoices)
-    if new.persons is None or choices.result is None:
-        return
-    rules = (x for each in (new.preparation.rules, *choices.populations.values()) for x in each)
-    ruled = {each.column for each in rules if each.values}
-    columns, recipe = new.persons.prepared.table.columns, new.persons.recipe
-    for heading, labels in choices.result.labels.items():
-        is_closed = all(meaning_of("tested", x) or is_vague(x) for x in labels)
-        if heading in recipe.columns.values() or not (heading in ruled or is_closed):
-            continue
-        seen = {*map(same_value, (*labels, *new.preparation.missing_codes.get(heading, ())))}
-        values = columns[heading].distinct if heading in columns else ()
-        if strange := [x for x in values if same_value(x) not in seen and not is_vague(x)]:
-            raise _new_label(new, heading, strange)
-
-
-def _new_label(data: Dataset, heading: str, labels: list[str]) -> InputError:
-    return InputError(
-        f"{data.name} does not fit the saved analysis.",
-        f"New in {quoted(heading)}: {listing(map(quoted, labels))}. Correct the spelling; or load "
-        "the file on a page, check how it is counted, and save the analysis again.",
+    raise InputError(
+        f"{new.name} does not fit the saved analysis.",
+        f"{problem} Correct the spelling; or load the file on a page, check how it is counted, "
+        "and save the analysis again.",
     )
+
+
+def _new_labels(
+    analysis: Analysis, earlier: Dataset, new: Dataset
+) -> Iterator[tuple[str, list[str]]]:
+    """Each column in which a label that the saved analysis never met would be miscounted."""
+    if new.persons is None:
+        return
+    choices, prepared, recipe = analysis.of(PaperChoices), new.persons.prepared, new.persons.recipe
+    saved = choices.result.labels if choices.result else {}
+
+    def unknown(heading: str, values: Iterable[str], *known: str) -> list[tuple[str, list[str]]]:
+        seen = {*map(same_value, (*known, *saved.get(heading, ())))}
+        labels = [x for x in values if same_value(x) not in seen]
+        return [(heading, labels)] if labels else []
+
+    # Beside named outcomes, any other word would count as positive for something else.
+    if outcomes := new.preparation.outcomes:
+        yield from unknown(
+            prepared.roles.columns[prepared.roles.outcome_role],
+            prepared.answers.positives,
+            *(x for values in outcomes.values() for x in values),
+            *(answer for _, answer in recipe.meanings),
+            *(earlier.persons.prepared.answers.positives if earlier.persons else ()),
+        )
+    # A rule would pass over a new spelling, and a column of yes and no has no third value.
+    rules = (x for each in (new.preparation.rules, *choices.populations.values()) for x in each)
+    ruled, columns = {each.column for each in rules if each.values}, prepared.table.columns
+    for heading, labels in saved.items():
+        is_closed = all(meaning_of("tested", x) or is_vague(x) for x in labels)
+        is_checked = heading in ruled or is_closed
+        if is_checked and heading in columns and heading not in recipe.columns.values():
+            values = (x for x in columns[heading].distinct if not is_vague(x))
+            yield from unknown(heading, values, *new.preparation.missing_codes.get(heading, ()))
 
 
 def _check_choices(analysis: Analysis, name: str) -> None:

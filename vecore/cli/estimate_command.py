@@ -23,26 +23,28 @@ def estimate(options: argparse.Namespace) -> str:
         raise InputError("--worksheet chooses the numbers for --csv. Add that flag.")
     with showing_progress():
         analyses, names, saved = requested(options)
+        found = _sections(analyses, names, are_whole=bool(saved), csv=options.csv)
         if saved:
-            say_changes(saved, analyses[0], sections(analyses[0], names))
-        text = _text(analyses, names, options)
+            say_changes(saved, analyses[0], found)
+        if options.csv:
+            text = _csv(found, options.worksheet)
+        else:
+            is_titled = len(set(names)) > 1
+            text = "\n\n".join((f"{x.title}: " if is_titled else "") + x.as_text() for x in found)
         save_if_asked(analyses, options)
     return text
 
 
-def _text(analyses: list[Analysis], names: Sequence[str], options: argparse.Namespace) -> str:
+def _sections(
+    analyses: list[Analysis], names: Sequence[str], *, are_whole: bool, csv: bool
+) -> list[Section]:
+    """One analysis alone needs no details, and its error is the command's."""
     kinds = [each for each in ANALYSES if each.name in names]
-    if len(kinds) == 1:
-        found = [kinds[0].section(analysis) for analysis in analyses]
-        return (
-            _csv(found, options.worksheet)
-            if options.csv
-            else "\n\n".join(x.as_text() for x in found)
-        )
-    if options.csv:
+    if csv and len(kinds) > 1:
         raise InputError(f"--csv prints one analysis. Give one --section: {listing(names, 'or')}.")
-    found = [section for analysis in analyses for section in sections(analysis, names)]
-    return "\n\n".join(f"{section.title}: {section.as_text()}" for section in found)
+    if len(kinds) == 1 and not are_whole:
+        return [kinds[0].section(analysis) for analysis in analyses]
+    return [section for analysis in analyses for section in sections(analysis, names)]
 
 
 def _csv(found: Sequence[Section], worksheet: str | None) -> str:

@@ -130,7 +130,7 @@ def flags_of(keywords: Mapping[str, Any]) -> Iterator[tuple[str, str | None]]:
         for key, value in keywords.get(name, {}).items():
             yield flag, f"{':'.join(key) if isinstance(key, tuple) else key}={spelt(value)}"
     for stratum, share in keywords.get("coverage", {}).items():
-        yield "--coverage", f"{stratum}{'=' * bool(stratum)}{share:g}"
+        yield "--coverage", f"{stratum}{'=' if stratum else ''}{share:g}"
     yield from (("--leave-out", each) for each in keywords.get("leave_out", ()))
     if "onset" not in keywords:
         yield from (("--vaccinated-on", each) for each in keywords.get("vaccinated_on", ()))

@@ -34,7 +34,7 @@ class Figure:
             "description": self.description,
             "data": self.data,
             "layout": self.layout,
-            "caption": "<br>".join(plain(line, 110) for line in self.caption),
+            "caption": "<br>".join(escaped(line, 110) for line in self.caption),
             "csv": to_csv(self.numbers),
         }
 
@@ -103,7 +103,7 @@ def _round_ticks(lower: float, upper: float) -> tuple[float, ...]:
     return tuple(sorted(spaced))
 
 
-def plain(text: str, longest: int = 28) -> str:
+def escaped(text: str, longest: int = 28) -> str:
     """A user's label as literal text, since Plotly would render tags and links in it."""
     return html.escape(shortened(text, longest), quote=False).replace("$", "&#36;")
 

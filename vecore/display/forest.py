@@ -7,7 +7,7 @@ import pandas as pd
 
 from vecore.base import wording
 from vecore.base.arrays import Array
-from vecore.display.figure import Figure, Json, axis, layout, listed, plain
+from vecore.display.figure import Figure, Json, axis, escaped, layout, listed
 from vecore.display.theme import BLUE, GREEN, GREY
 from vecore.tables.schema import OVERALL
 
@@ -41,7 +41,10 @@ def forest(
         style = _STYLES[(1, 0, 2)[place] if len(shown) > 1 else 0]
         traces += _series(name, table, offset, x_axis["range"][0], *style)
     settings = layout(
-        max(190, 90 + len(names) * (_ROW_HEIGHTS[len(shown) - 1] + (6 if len(names) < 12 else 0))),
+        max(
+            250 if len(shown) > 2 else 190,
+            90 + len(names) * (_ROW_HEIGHTS[len(shown) - 1] + (6 if len(names) < 12 else 0)),
+        ),
         margin={"l": 20, "r": 16, "t": 30, "b": 46},
         showlegend=len(shown) > 1,
         xaxis=x_axis,
@@ -65,7 +68,7 @@ def ve_axis(title: str, percentages: Array, rows: int) -> Json:
 
 
 def row_axis(names: list[str], headings: Sequence[int] = ()) -> Json:
-    texts = [plain(name, 40) for name in wording.shortened_apart(names, 28)]
+    texts = [escaped(name, 40) for name in wording.shortened_apart(names, 28)]
     stressed = headings or [row for row, name in enumerate(names) if name == OVERALL]
     return axis(
         range=[len(names) - 0.5, -0.5],
@@ -92,7 +95,7 @@ def _series(
     gap = np.full(len(table), np.nan)
     shared = {"type": "scatter", "legendgroup": name, "showlegend": False}
     hover = [
-        f"{plain(stratum, 60)}<br>{plain(name)}: {wording.estimate(*row)}"
+        f"{escaped(stratum, 60)}<br>{escaped(name)}: {wording.estimate(*row)}"
         for stratum, row in zip(table["stratum"], values, strict=True)
     ]
     return [
@@ -117,7 +120,7 @@ def _series(
         shared
         | {
             "mode": "markers",
-            "name": plain(name),
+            "name": escaped(name),
             "showlegend": True,
             "x": listed(np.where(ve < edge, np.nan, ve)),
             "y": listed(height),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.wording import estimate, plural, round_percent
-from vecore.display.figure import Figure, axis, dots, layout, line, plain
+from vecore.display.figure import Figure, axis, dots, escaped, layout, line
 from vecore.display.forest import ve_axis
 from vecore.display.section import Details, Table, Worksheet
 from vecore.display.theme import BLUE, GREY, translucent
@@ -39,7 +39,9 @@ def period_curve(by_period: pd.DataFrame, level: float, caption: tuple[str, ...]
             np.array([[*along, *along[::-1], np.nan], [*lower[at], *upper[at][::-1], np.nan]])
         )
     band_x, band_y = np.hstack(outlines)
-    hover = [f"{plain(name)}: {estimate(*row)}" for name, row in zip(periods, values, strict=True)]
+    hover = [
+        f"{escaped(name)}: {estimate(*row)}" for name, row in zip(periods, values, strict=True)
+    ]
     traces = [
         line(band_x, band_y, BLUE, width=0)
         | {"fill": "toself", "fillcolor": translucent(BLUE, 0.22)},
@@ -56,7 +58,7 @@ def period_curve(by_period: pd.DataFrame, level: float, caption: tuple[str, ...]
             "Period",
             range=[-0.5, len(periods) - 0.5],
             tickvals=ticks,
-            ticktext=[plain(periods[at], 12) for at in ticks],
+            ticktext=[escaped(periods[at], 12) for at in ticks],
         ),
         yaxis=ve_axis(f"VE by period, with {round_percent(level)} band", lower, 1)
         | {"zeroline": True, "zerolinecolor": GREY},

@@ -108,7 +108,8 @@ def beside_non_specific(sentence: str, closing: str, ve: float) -> str:
 
 def within_periods_sentences(rates: bool, level: str, stratified: bool) -> list[str]:
     return [
-        f"The groups were compared within periods: the ratio{' in each stratum' * stratified} is "
+        f"The groups were compared within periods: the "
+        f"ratio{' in each stratum' if stratified else ''} is "
         "the Mantel-Haenszel one over the periods in which both groups were at risk.",
         f"Its {level} interval is based on the variance of Greenland and Robins; where a group "
         "has no case, the limit is an exact conditional one for Poisson counts; and a ratio from "

@@ -80,7 +80,7 @@ def run_estimator(name: str, function: str, **arguments: Any) -> str:
 
 
 def script(*parts: str) -> str:
-    pandas = "import pandas as pd\n" * parts[0].startswith("table = pd.")
+    pandas = "import pandas as pd\n" if parts[0].startswith("table = pd.") else ""
     text = "\n".join(parts)
     # A result minds the code page when it is printed, but its DataFrames do not.
     if "print(result." in text and re.search(r"\\[xuU]|read_table", text):

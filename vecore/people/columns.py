@@ -107,7 +107,7 @@ class Column:
 
         # 20240131; or under a date's heading, a spreadsheet's 45322.
         is_dated = says(f"{headings.DAY}|{headings.ONSET}|{headings.VACCINATION}", self.name)
-        packed = mostly(re.compile(_PACKED_DATE + r"|[34]\d{4}" * is_dated).fullmatch)
+        packed = mostly(re.compile(_PACKED_DATE + (r"|[34]\d{4}" if is_dated else "")).fullmatch)
         if is_numeric:
             return DATES if packed else NUMBERS
         if packed or mostly(is_written_date):

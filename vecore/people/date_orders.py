@@ -16,13 +16,13 @@ _CHANCE_TO_MEND, _CHANCE_TO_WARN = 0.01, 0.2
 _MOST_SITES = 500
 
 
-class Mended(NamedTuple):
+class CorrectedDates(NamedTuple):
     cells: dict[str, Text]  # The columns that were changed.
     text: str
     rows: Mask
 
 
-def mended_orders(columns: Mapping[str, Column]) -> Iterator[Mended]:
+def corrected_date_orders(columns: Mapping[str, Column]) -> Iterator[CorrectedDates]:
     dates = [each for each in columns.values() if each.holds == DATES]
     shown = {x.name: [order_shown(text) for text in x.distinct] for x in dates}
     orders = {order for each in shown.values() for order in each} - {None}
@@ -34,7 +34,7 @@ def mended_orders(columns: Mapping[str, Column]) -> Iterator[Mended]:
 
 def _by_site(
     columns: Mapping[str, Column], dates: Sequence[Column], shown: Mapping[str, list[bool | None]]
-) -> Iterator[Mended]:
+) -> Iterator[CorrectedDates]:
     """If some column parts the two orders, and each of its values has a date that shows which."""
     day_first, month_first = (
         np.any(
@@ -63,7 +63,7 @@ def _by_site(
             f"where it is {second}. Each was read in its own order."
         )
         rarer = is_day if (is_day & is_written).sum() < is_written.sum() / 2 else ~is_day
-        yield Mended(cells, text, rarer & is_written)
+        yield CorrectedDates(cells, text, rarer & is_written)
         return
 
 
@@ -71,7 +71,7 @@ def _rewritten(column: Column, day_first: bool) -> Text:
     return map_text(column.cells, lambda text: in_iso(text, day_first)).astype(TEXT)
 
 
-def _swapped_by_a_spreadsheet(dates: Sequence[Column], day_first: bool) -> Iterator[Mended]:
+def _swapped_by_a_spreadsheet(dates: Sequence[Column], day_first: bool) -> Iterator[CorrectedDates]:
     """One that expects the other order makes dates of those it can, and leaves the rest as text."""
     texts = {text for each in dates for text in each.distinct if year_last_parts(text)}
     made = {parts for each in dates for text in each.distinct if (parts := iso_parts(text))}
@@ -92,8 +92,8 @@ def _swapped_by_a_spreadsheet(dates: Sequence[Column], day_first: bool) -> Itera
 
     if chance < _CHANCE_TO_MEND:
         cells = {each.name: map_text(each.cells, swapped).astype(TEXT) for each in dates}
-        yield Mended(
+        yield CorrectedDates(
             cells, f"{cause}, so they were swapped back. Check one against its source.", rows
         )
     elif chance < _CHANCE_TO_WARN:
-        yield Mended({}, f"{cause}. These are too few to tell, so check them.", rows)
+        yield CorrectedDates({}, f"{cause}. These are too few to tell, so check them.", rows)

@@ -129,7 +129,7 @@ class Selection:
         is_notable = is_fault or (
             bool(remedy) and people >= _NOTABLE_SHARE * self.count(np.ones(len(rows), bool))
         )
-        place = f" ({self.named(rows)})" * is_fault
+        place = f" ({self.named(rows)})" if is_fault else ""
         text = f"Left out {plural(people, 'person', 'people')}{place}: {reason}."
         self.notes.append(Caution(f"{text} {remedy}".strip()) if is_notable else Note(text))
 

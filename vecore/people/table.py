@@ -11,7 +11,7 @@ from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.wording import listing, quoted
 from vecore.people.columns import Column
-from vecore.people.date_orders import Mended, mended_orders
+from vecore.people.date_orders import CorrectedDates, corrected_date_orders
 from vecore.people.new_columns import made
 from vecore.people.preparation import Preparation
 from vecore.people.roles import DateRoles
@@ -38,8 +38,8 @@ class PersonTable:
         return found
 
     @cached_property
-    def mended(self) -> list[Mended]:
-        return list(mended_orders(self._as_written))
+    def mended(self) -> list[CorrectedDates]:
+        return list(corrected_date_orders(self._as_written))
 
     @cached_property
     def columns(self) -> dict[str, Column]:

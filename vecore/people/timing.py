@@ -36,7 +36,7 @@ def leave_out_bad_dates(column: Column, selection: Selection, birth: Column | No
         reason = f"{name} is before {quoted(birth.name)}"
         selection.leave_out(days < birth.days.numbers, reason, _CORRECT, is_fault=True)
     reason = f"{name} is years from the other dates"
-    selection.leave_out(strays(days, selection.kept), reason, _CORRECT, is_fault=True)
+    selection.leave_out(outlying_dates(days, selection.kept), reason, _CORRECT, is_fault=True)
 
 
 def leave_out_unreadable(column: Column, selection: Selection, among: Mask | bool = True) -> None:
@@ -50,7 +50,7 @@ def leave_out_unreadable(column: Column, selection: Selection, among: Mask | boo
     selection.leave_out(column.days.unreadable & among, reason, _CORRECT, is_fault=True)
 
 
-def strays(days: Array, kept: Mask) -> Mask:
+def outlying_dates(days: Array, kept: Mask) -> Mask:
     known = days[kept & ~np.isnan(days)].astype(np.intp)
     counts = np.bincount(known - (first := known.min(initial=0)))
     distinct, people = np.flatnonzero(counts) + first, counts[counts > 0]
@@ -102,7 +102,7 @@ def days_since_vaccination(
     reason = f"{name} is years after every {onset_name}"
     selection.leave_out(dated & (dates >= first_stray), reason, _CORRECT, is_fault=True)
     selection.note_on(
-        dated & (days > 0) & strays(days, selection.kept & dated),
+        dated & (days > 0) & outlying_dates(days, selection.kept & dated),
         lambda among, rows: Caution(
             f"In {among.named(rows)}, {name} is years further from {onset_name} than for the "
             "others. They were kept, so check those dates."

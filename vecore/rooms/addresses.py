@@ -42,7 +42,7 @@ def server_addresses(browser_url: str, listens_on: str, base_path: str) -> list[
     hosts = [seen.hostname or "localhost"]
     if is_loopback(hosts[0]) and not is_loopback(listens_on):
         hosts = (_own_addresses() if listens_on in EVERYWHERE else [listens_on]) or hosts
-    port, path = f":{seen.port}" * bool(seen.port), f"/{base_path.strip('/')}".rstrip("/")
+    port, path = f":{seen.port}" if seen.port else "", f"/{base_path.strip('/')}".rstrip("/")
     return [f"{seen.scheme}://{f'[{x}]' if ':' in x else x}{port}{path}" for x in hosts]
 
 

@@ -21,11 +21,11 @@ from vecore.stats.random_effects import RANDOM_EFFECTS, RandomEffects, over_stra
 from vecore.stats.ratios import Estimate
 from vecore.stats.result import PLAIN, result_table
 from vecore.stats.strata_notes import (
-    leaning_notes,
     mean_ratio_notes,
     strata_notes,
     table_notes,
     zero_case_notes,
+    zero_cell_notes,
 )
 from vecore.stats.validation.arguments import PerCell
 from vecore.stats.within_periods import WithinPeriods
@@ -228,7 +228,7 @@ def _period_notes(
     if not within:
         what, remedy = f"VE for {' against '.join(counts.names)}", "Compare within periods."
         if overall == "crude":
-            what += " (Overall adds up the strata too)" * (len(counts.strata) > 1)
+            what += " (Overall adds up the strata too)" if len(counts.strata) > 1 else ""
             remedy = "Compare within periods, by the Mantel-Haenszel method."
         yield from moved_cautions(rows, before, after, what, remedy)
     elif (moved := moves(before, after) & ~np.isnan(after)).any():
@@ -299,4 +299,4 @@ def _notes(counts: Counts, rows: Estimate, overall: str | None) -> Iterator[str]
     if overall in ("standardized", "mean_ratio") and counts.comparable.sum() > 1:
         weights = ratios.overall_weights(counts.size, counts.comparable, overall)
         risk, half_case = divide(counts.cases, counts.size), divide(0.5, counts.size)
-        yield from leaning_notes(counts, risk, half_case, weights, overall)
+        yield from zero_cell_notes(counts, risk, half_case, weights, overall)

@@ -59,7 +59,7 @@ def prevented_sentence(prevented: pd.DataFrame, level: float) -> str | None:
     if not np.isfinite(cases + lower + upper):
         return None
     limits = f"{round_percent(level)} CI"
-    standardized = ", standardized for the strata" * (len(prevented) > 2)
+    standardized = ", standardized for the strata" if len(prevented) > 2 else ""
     if cases <= 0:
         return (
             f"Of 1,000 people, {number(-cases)} more fell ill if vaccinated ({limits} "

@@ -130,7 +130,7 @@ class Result:
         return self._statement(f"{self.with_interval()} for {compared}")
 
     def _statement(self, figure: str) -> str:
-        return f"VE is {figure}{', as the mean of random effects' * bool(self.heterogeneity)}."
+        return f"VE is {figure}{', as the mean of random effects' if self.heterogeneity else ''}."
 
     def text_table(self) -> pd.DataFrame:
         labels = self.table.filter(["group", "stratum"]).rename(columns=str.capitalize)

@@ -22,7 +22,7 @@ def table_notes(
     if not counts.comparable.all():
         yield Caution(
             f"No estimate for {counts.name_strata(~counts.comparable)}: one of the two groups has "
-            "nobody in it." + " Overall covers the other strata only." * with_overall,
+            "nobody in it." + (" Overall covers the other strata only." if with_overall else ""),
             counts.subject("empty group", ~counts.comparable),
         )
     if counts.poisson and not counts.rates:
@@ -61,7 +61,7 @@ def zero_case_notes(counts: Counts, ve: Array, plain: Mask) -> Iterator[str]:
         )
 
 
-def leaning_notes(
+def zero_cell_notes(
     counts: Counts,
     risk: Array,
     half_case: Array,

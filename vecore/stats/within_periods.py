@@ -15,9 +15,9 @@ from vecore.stats.counts import Counts
 from vecore.stats.ratios import Estimate, Risk
 from vecore.stats.strata_notes import (
     disagreement_notes,
-    leaning_notes,
     mean_ratio_notes,
     table_notes,
+    zero_cell_notes,
 )
 from vecore.tables.periods import Blocks, totals
 from vecore.tables.schema import OVERALL
@@ -78,8 +78,11 @@ class WithinPeriods:
             yield Caution(
                 f"No estimate for {counts.name_strata(apart)}: the two groups were never at risk "
                 "in the same period."
-                + " Overall covers the other strata only."
-                * bool(overall and self.covered.any()),
+                + (
+                    " Overall covers the other strata only."
+                    if overall and self.covered.any()
+                    else ""
+                ),
                 counts.subject("no shared period", apart),
             )
         if (lost := (self.left_out > 0) & self.covered[:, None]).any():
@@ -116,7 +119,7 @@ class WithinPeriods:
             yield from mean_ratio_notes(counts, ve)
         if overall in ("standardized", "mean_ratio") and self.covered.sum() > 1:
             weights = ratios.overall_weights(self.size, self.covered, overall)
-            yield from leaning_notes(
+            yield from zero_cell_notes(
                 counts, self._risk.value, 0.5 / self._risk.size, weights, str(overall)
             )
         if overall is not None:

@@ -158,7 +158,7 @@ def moved_figures(
         for at in named
     ]
     more = len(places) - len(named)
-    return "; ".join(parts) + f"; and so on in {plural(more, 'more row')}" * (more > 0)
+    return "; ".join(parts) + (f"; and so on in {plural(more, 'more row')}" if more > 0 else "")
 
 
 def moved_cautions(

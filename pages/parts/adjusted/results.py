@@ -49,8 +49,11 @@ def beta_sliders(section: AdjustedSection) -> None:
             f"β, {shortened(section.data.group_name(group), 24)}",
             "How many times likelier someone with the disease was to be tested or counted than "
             "someone with another illness."
-            + " Only the ratio between the groups matters."
-            * (not section.found.is_refitted),
+            + (
+                " Only the ratio between the groups matters."
+                if not section.found.is_refitted
+                else ""
+            ),
             section.beta_steps(group),
             section.betas.get(group, 1.0),
             partial(apply, group),

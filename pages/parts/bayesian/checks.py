@@ -42,7 +42,7 @@ def _checks(section: BayesianSection) -> dict[str, Callable[[], None]]:
     draws, source = section.draws, section.choices.source
     found: dict[str, Callable[[], None]] = {}
     if doubted(section.analysis).has_tests and section.has_priors:
-        found["Sources of uncertainty"] = lambda: _sampled(section.sources_of_doubt())
+        found["Sources of uncertainty"] = lambda: _sampled(section.uncertainty_sources())
     if not doubted(section.analysis).has_tests or draws.problem.biases.has():
         return found
     found |= {

@@ -156,7 +156,9 @@ def _status(turn: _Turn) -> None:
     if turn.is_hidden:
         show.aside(f"This expert has answered this question. {_HIDDEN}")
     elif not answer.is_filled_in:
-        stands = " Until then, their last complete answer counts." * turn.counted.is_filled_in
+        stands = (
+            " Until then, their last complete answer counts." if turn.counted.is_filled_in else ""
+        )
         show.aside(
             f"{'Fill in the answer.' if stands and answer.is_blank else answer.problem()}{stands}"
         )

@@ -14,7 +14,7 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.draws import sampled_from
 from vecore.analyses.bayesian.without_tests import posterior_draws
 from vecore.analyses.elicitation import ELICITATION
-from vecore.analyses.elicitation.choices import adopted, under_everyone
+from vecore.analyses.elicitation.choices import adopted, under_pooled_prior
 from vecore.analyses.elicitation.figures import opinions
 from vecore.analyses.elicitation.record import late_changes
 from vecore.analyses.elicitation.rounds import answers_of, movement, who_moved
@@ -104,7 +104,7 @@ def reveal(analysis: Analysis, now: Meeting) -> None:
         show.answer("The room is still taking answers, so VE stays hidden.")
         rounds.close_button(panel, primary=True)
         return
-    pooled = under_everyone(analysis)
+    pooled = under_pooled_prior(analysis)
     if not panel.is_revealed:
         count = "Every answer is in"
         if len(panel.complete) < len(panel.answering):

@@ -42,11 +42,11 @@ def close_button(panel: Panel, *, primary: bool = False) -> None:
 
 def roster(panel: Panel) -> None:
     seats = "".join(
-        f'<li class="{"done" * panel.has_finished(each)}"><b>{escape(each.name)}</b> '
+        f'<li class="{"done" if panel.has_finished(each) else ""}"><b>{escape(each.name)}</b> '
         f"<span>{_state_of(each, panel)}</span></li>"
         for each in sorted(panel.joined, key=lambda x: x.name.casefold())
     )
-    crowd = " crowd" * (len(panel.joined) > 24)
+    crowd = " crowd" if len(panel.joined) > 24 else ""
     about = 'tabindex="0" role="region" aria-label="Who has answered"'
     st.html(f'<div class="roster{crowd}" {about}><ul>{seats}</ul></div>')
 
@@ -81,7 +81,7 @@ def reveal_button(panel: Panel) -> None:
         partial(meeting.edit, shown),
         type="primary",
         help="Experts appear as letters, and VE stays hidden."
-        + " It closes the round." * panel.is_open,
+        + (" It closes the round." if panel.is_open else ""),
     )
 
 
@@ -119,8 +119,12 @@ def closed_round(now: Meeting) -> None:
     done, left_out = sum(map(panel.has_finished, panel.joined)), len(panel.joined) - complete
     show.answer(
         f"Round {name} is closed. {plural(done, 'person', 'people')} finished it."
-        + f" For {complete - done:,} more, their latest answers count." * (complete > done)
-        + f" The pool leaves out {left_out:,} who did not finish." * bool(left_out and complete)
+        + (f" For {complete - done:,} more, their latest answers count." if complete > done else "")
+        + (
+            f" The pool leaves out {left_out:,} who did not finish."
+            if left_out and complete
+            else ""
+        )
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         if not panel.is_shown:

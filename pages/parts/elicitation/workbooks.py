@@ -73,11 +73,21 @@ def _add(name: str, returned: Returned, who: str | None) -> None:
     is_reworded = any(not new.panel.asks(x) for x in returned.answers if not x.answer.is_blank)
     _say(
         f"{name} was added, under {expert.name}."
-        + " They were removed, so it counts only if they are readmitted."
-        * (expert in new.panel.removed)
-        + " Its questions were worded differently, so those answers do not count." * is_reworded
-        + " It is from round one, so their answers of round two stand."
-        * (returned.round == 1 and any(each.round > 1 for each in expert.sources.values()))
+        + (
+            " They were removed, so it counts only if they are readmitted."
+            if expert in new.panel.removed
+            else ""
+        )
+        + (
+            " Its questions were worded differently, so those answers do not count."
+            if is_reworded
+            else ""
+        )
+        + (
+            " It is from round one, so their answers of round two stand."
+            if returned.round == 1 and any(each.round > 1 for each in expert.sources.values())
+            else ""
+        )
     )
 
 
@@ -101,7 +111,7 @@ def _ask_who(now: Meeting, name: str, returned: Returned) -> None:
     )
     for each in returned.candidates(now):
         ways = listing(text for way, text in _WAYS.items() if way in each.ways)
-        label = show.literal(each.name) + f", who answered {ways}" * bool(ways)
+        label = show.literal(each.name) + (f", who answered {ways}" if ways else "")
         widgets.button(
             label,
             partial(answer, each.id),

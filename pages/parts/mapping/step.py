@@ -106,7 +106,7 @@ def _preview(draft: Draft, answered: Draft) -> None:
     which = "that this question is about" if asked else "in use"
     show.aside(
         f"{draft.name} has {len(body):,} rows. "
-        + f"The columns {which} are highlighted, and put first." * bool(lit)
+        + (f"The columns {which} are highlighted, and put first." if lit else "")
     )
     show.preview(body[:_PREVIEW_ROWS][order], lit=len(lit))
 

@@ -23,12 +23,12 @@ def tabs(section: SeasonSection | WithinPeriodsSection | None) -> dict[str, Call
     tested = section.leading != "none"
     wanted: dict[str, tuple[Callable[[], None], bool]] = {
         "VE by period": (partial(_by_period, section), section.data.periods > 1),
+        "Curves": (partial(_curves, section), section.data.periods > 1),
+        "Cases and rates": (partial(show_details, section.rates()), True),
         "By stratum": (
             partial(_by_stratum, section),
             len(section.main_rows) < len(section.tables[section.names["none"]]),
         ),
-        "Curves": (partial(_curves, section), section.data.periods > 1),
-        "Cases and rates": (partial(show_details, section.rates()), True),
         "Tests": (partial(show_details, section.tests_by_source()), tested),
         "Constant or varying share": (partial(_shares, section), tested),
         "Selective testing": (choices.beta_editor, tested),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from vecore.analyses.adjusted.details import View, plotted
 from vecore.base.wording import percent, quoted
-from vecore.display.figure import Figure, Json, axis, layout, listed, plain
+from vecore.display.figure import Figure, Json, axis, escaped, layout, listed
 from vecore.display.section import Details, Worksheet
 from vecore.display.theme import BLUE, GREY, translucent
 
@@ -79,7 +79,7 @@ def calendar_figure(rows: pd.DataFrame, measure: str) -> Figure:
         linked = {"matches": "y"} if place else {}
         settings[f"yaxis{n}"] = axis(title, tickformat=".0%", rangemode="tozero", **linked)
         where = {"xref": f"x{n} domain", "yref": f"y{n} domain", "x": 0.5, "y": 1}
-        label = {"text": plain(site), "showarrow": False, "yanchor": "bottom"}
+        label = {"text": escaped(site), "showarrow": False, "yanchor": "bottom"}
         settings["annotations"].append(where | label)
     grid = {"rows": down, "columns": across, "pattern": "independent", "ygap": 0.4, "xgap": 0.15}
     legend = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}

@@ -35,7 +35,7 @@ class View(NamedTuple):
     name: Callable[[str], str]
 
     def about(self, group: str) -> str:
-        return f" for {self.name(group)}" * (len(self.groups) > 1)
+        return f" for {self.name(group)}" if len(self.groups) > 1 else ""
 
 
 def as_text(rows: pd.DataFrame, view: View, labels: dict[str, Any]) -> pd.DataFrame:
@@ -103,12 +103,14 @@ def tipping_sentence(at_one: pd.DataFrame, threshold: float, view: View) -> str:
         if group not in view.groups:
             continue
         whose = f"β for {view.name(group)}"
-        times = f" times that for {reference}" * (not found.is_refitted)
+        times = f" times that for {reference}" if not found.is_refitted else ""
         said = f"VE would not reach {level} at any {whose} that the counts allow"
         if np.isfinite(ve):
             said = f"VE would be {level} if {whose} were {tipping_beta(ve, 2)}{times}"
         parts.append(
-            said + f"; {limit} would be {level} at {tipping_beta(end, 2)}" * bool(end > 0) + "."
+            said
+            + (f"; {limit} would be {level} at {tipping_beta(end, 2)}" if end > 0 else "")
+            + "."
         )
     if found.is_refitted:
         parts.append("This takes any other β as it is set.")
@@ -152,7 +154,7 @@ def curves(curve: pd.DataFrame, view: View) -> Iterator[Figure]:
         figure = bands({PLAIN: own}, "days", title, view.found.level, (f"VE by {title.lower()}",))
         y_axis = figure.layout["yaxis"] | {"range": scale["range"]}
         figure = replace(figure, layout=figure.layout | {"yaxis": y_axis})
-        yield replace(figure, name="ve-since-vaccination" + f"-{place + 1}" * bool(place))
+        yield replace(figure, name="ve-since-vaccination" + (f"-{place + 1}" if place else ""))
 
 
 def waning(rows: pd.DataFrame, curve: pd.DataFrame, view: View) -> Details:

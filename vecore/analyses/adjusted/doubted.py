@@ -12,7 +12,7 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices, model
 from vecore.analyses.adjusted.estimators import estimator_of
 from vecore.analyses.adjusted.snippet import fitting_lines
 from vecore.analyses.analysis import MAIN_SLOT, Analysis
-from vecore.analyses.doubted import Doubted, Yardstick
+from vecore.analyses.doubted import BiasTarget, ConfoundingBenchmark
 from vecore.analyses.estimate.bias_choices import BiasChoices, ChosenBiases
 from vecore.analyses.estimate.choices import groups_of, start_estimate
 from vecore.analyses.saved_result import FIGURES, SavedResult
@@ -39,7 +39,7 @@ _AFTER_DOSE, _OUTCOME = "after a dose", "outcome "
 _MOST_OUTCOMES = 12
 
 
-class DoubtedAdjusted(Doubted):
+class AdjustedBiasTarget(BiasTarget):
     name, title = "adjusted", "The adjusted VE"
     follows = ("adjusted",)
     ignores = (
@@ -177,7 +177,7 @@ class DoubtedAdjusted(Doubted):
     def for_posterior(self) -> BiasResult:
         return self.result()
 
-    def yardsticks(self) -> list[Yardstick]:
+    def yardsticks(self) -> list[ConfoundingBenchmark]:
         if self._people.persons is None:
             return []
         fit = self._fitted()[0]
@@ -188,7 +188,9 @@ class DoubtedAdjusted(Doubted):
             with suppress(InputError):
                 without = study.with_terms(set(names) - {name}).coefficients.values
                 change = (without - study.main.coefficients.values)[place]
-                found += [Yardstick(name, float(np.exp(change)))] * bool(np.isfinite(change))
+                found += [ConfoundingBenchmark(name, float(np.exp(change)))] * bool(
+                    np.isfinite(change)
+                )
         return sorted(found, key=lambda each: -abs(np.log(each.factor)))
 
     @property

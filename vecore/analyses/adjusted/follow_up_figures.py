@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.wording import round_percent
-from vecore.display.figure import Figure, Json, axis, dots, layout, line, listed, named, plain
+from vecore.display.figure import Figure, Json, axis, dots, escaped, layout, line, listed, named
 from vecore.display.forest import ve_axis
 from vecore.display.theme import GREY, ORANGE, SERIES, translucent
 
@@ -33,7 +33,7 @@ def waning_figure(
         fill = {"fill": "toself", "fillcolor": translucent(colour, 0.22 if shown < 3 else 0.1)}
         traces += [
             line(*outline, colour, width=0) | fill,
-            line(days, ve, colour, 2.5, dash) | named(plain(name(str(group)))),
+            line(days, ve, colour, 2.5, dash) | named(escaped(name(str(group)))),
             dots(days, np.where(lower < -105, -101.0, np.nan), colour, symbol="triangle-down"),
         ]
     y_axis = ve_axis(f"VE with {round_percent(level)} band", 100 * curve["lower"].to_numpy(), 1)
@@ -69,7 +69,9 @@ def incidence_figure(rows: pd.DataFrame, name: Callable[[str], str]) -> Figure:
         seen = own["at_risk"].cumsum().to_numpy() > 0
         percent = np.where(seen, 100 * own["incidence"].to_numpy(float), np.nan)
         traces.append(
-            line(percent, percent, colour, 2.5, dash) | {"x": days} | named(plain(name(str(group))))
+            line(percent, percent, colour, 2.5, dash)
+            | {"x": days}
+            | named(escaped(name(str(group))))
         )
         marks = np.unique(np.linspace(0, len(own) - 1, _NUMBERS_AT_RISK).round().astype(int))
         under = {"yref": "paper", "y": 0, "yanchor": "top", "yshift": -44 - 17 * place}
@@ -100,7 +102,7 @@ def roll_out_figure(rows: pd.DataFrame, name: Callable[[str], str]) -> Figure:
         bars: Json = {"type": "bar", "x": days, "y": listed(own["cases"].to_numpy(float))}
         bars |= {"width": 0.9 * _usual_step(own["day"])}
         look = {"marker": {"color": translucent(styles[str(group)][0], 0.75)}, "hoverinfo": "skip"}
-        traces.append(bars | look | named(plain(name(str(group)))))
+        traces.append(bars | look | named(escaped(name(str(group)))))
     compared = rows[rows["group"] == rows["group"].iloc[0]]["share"].to_numpy(float)
     share = 100 * (1 - compared)
     traces.append(

@@ -28,7 +28,9 @@ _MODELS = {
 
 def model_methods(result: AdjustedResult, model: Specification) -> str:
     people = result.fitted.people
-    offset = ", with the logarithm of time at risk as offset" * (people.person_time is not None)
+    offset = (
+        ", with the logarithm of time at risk as offset" if people.person_time is not None else ""
+    )
     source = _MODELS.get(people.design, f"{people.measure} ratio, from Poisson regression{offset}")
     return model_sentences(result, model, source)
 
@@ -47,8 +49,10 @@ def model_sentences(result: AdjustedResult, model: Specification, source: str) -
     kinds = {each.kind for each in own}
     terms = listing((_described(each, is_two_stage) for each in own), most=60)
     strata = people.strata.names if people.strata else []
-    within = f" and stratum ({'; '.join(strata[:12])}{'; …' * (len(strata) > 12)})" * (
-        len(strata) > 1
+    within = (
+        f" and stratum ({'; '.join(strata[:12])}{'; …' if len(strata) > 12 else ''})"
+        if (len(strata) > 1)
+        else ""
     )
     test = "Wald" if result.subgroups and result.subgroups.is_wald else "likelihood-ratio"
     return joined(
@@ -164,7 +168,11 @@ def beta_sentence(betas: Mapping[Any, float], heading: str | None, is_refitted: 
         return f"{key[0]} ({group_name(key[1], heading)})"
 
     if not (set_ones := [f"{number(x, 4)} for {place(key)}" for key, x in betas.items() if x != 1]):
-        return "Testing was taken to be at random within each stratum and group." * is_refitted
+        return (
+            "Testing was taken to be at random within each stratum and group."
+            if is_refitted
+            else ""
+        )
     return (
         f"{BETA} was set at {listing(set_ones, most=60)}, and at 1 for any others (Scharfstein et "
         "al. 2006)."

@@ -104,7 +104,7 @@ class BayesianDraws:
             BetaSource.PRIOR: f"a prior for β, with correlation {self.choices.correlation:.3g}",
             BetaSource.POOL: "a pool of experts' priors for β",
         }[self.choices.source]
-        model = f"{self.main.model} model, " * doubted(self.analysis).has_tests
+        model = f"{self.main.model} model, " if doubted(self.analysis).has_tests else ""
         sampling = f"{model}{self.draws:,} draws, seed {self.choices.seed}"
         return " against ".join(self.problem.counts.names), source, sampling
 

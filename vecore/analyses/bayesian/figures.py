@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from vecore.display.figure import Figure, axis, layout, line, log_axis, named, plain
+from vecore.display.figure import Figure, axis, escaped, layout, line, log_axis, named
 from vecore.display.forest import ve_axis
 from vecore.display.theme import BLUE, GREEN, GROUP_COLOURS, ORANGE, PINK, translucent
 from vecore.stats.bayesian.posterior import Posterior
@@ -27,7 +27,7 @@ def prior_and_posterior(posterior: Posterior, row: int) -> Figure:
         }
         for name, (logs, heights) in curves.items():
             curve = line(np.exp(logs), heights, colour, dash="dot" if name == "prior" else "solid")
-            traces.append(curve | named(f"{plain(group, 18)}, {name}"))
+            traces.append(curve | named(f"{escaped(group, 18)}, {name}"))
             columns = {
                 "group": group,
                 "curve": name,
@@ -36,7 +36,7 @@ def prior_and_posterior(posterior: Posterior, row: int) -> Figure:
             }
             numbers.append(pd.DataFrame(columns))
     table = pd.concat(numbers)
-    place = f", {plain(counts.strata[row])}" if counts.stratified else ""
+    place = f", {escaped(counts.strata[row])}" if counts.stratified else ""
     settings = layout(
         320,
         margin={"l": 16, "r": 16, "t": 50, "b": 46},
@@ -62,7 +62,7 @@ def trace_plot(posterior: Posterior, row: int) -> Figure:
     settings = layout(
         300,
         xaxis=axis("Draw, after burn-in"),
-        yaxis=ve_axis(f"VE, {plain(posterior.problem.names[row])}", 100 * shown.ravel(), 1),
+        yaxis=ve_axis(f"VE, {escaped(posterior.problem.names[row])}", 100 * shown.ravel(), 1),
     )
     numbers = pd.DataFrame(
         {"draw": kept} | {f"chain {n}": chain for n, chain in enumerate(shown, 1)}

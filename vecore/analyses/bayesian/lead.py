@@ -10,13 +10,13 @@ from vecore.stats.bayesian.posterior import HIERARCHICAL, BayesianProblem, Sketc
 MOST_PUBLISHED_STRATA = 100  # The published and neutral models need grids for every cell.
 
 
-class Lead(NamedTuple):
+class PrimaryModel(NamedTuple):
     checks: ModelChecks  # Its `main` is the posterior that leads.
     reason: str | None = None  # Why the hierarchical model leads, if the user did not ask for it.
     published: tuple[list[str], Sketch] | None = None  # The rows to show beside that model.
 
 
-def lead(problem: BayesianProblem, wanted: str, draws: int, seed: int) -> Lead:
+def lead(problem: BayesianProblem, wanted: str, draws: int, seed: int) -> PrimaryModel:
     def under(model: str) -> ModelChecks:
         return ModelChecks(sample_posterior(problem, model, draws, seed), seed)
 
@@ -26,16 +26,18 @@ def lead(problem: BayesianProblem, wanted: str, draws: int, seed: int) -> Lead:
                 f"The {wanted} model {obstacle}. Choose the hierarchical model under Options."
             )
         reason = None if wanted == HIERARCHICAL else f"the published one {obstacle}"
-        return Lead(under(HIERARCHICAL), reason)
+        return PrimaryModel(under(HIERARCHICAL), reason)
     if wanted == "neutral":
-        return Lead(under(wanted))
+        return PrimaryModel(under(wanted))
     published = under("published")
     if wanted == PUBLISHED_OR_NEUTRAL and published.drifted_rows:
-        return Lead(under("neutral"))
+        return PrimaryModel(under("neutral"))
     reason = published.weakness() if wanted == RECOMMENDED else None
     if not reason and wanted != HIERARCHICAL:
-        return Lead(published)
-    return Lead(under(HIERARCHICAL), reason, (published.problem.names, published.main.sketch()))
+        return PrimaryModel(published)
+    return PrimaryModel(
+        under(HIERARCHICAL), reason, (published.problem.names, published.main.sketch())
+    )
 
 
 def _obstacle(problem: BayesianProblem) -> str | None:

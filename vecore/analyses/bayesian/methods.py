@@ -59,7 +59,7 @@ def _test_sentence(problem: BayesianProblem) -> str:
     if not problem.biases.has():
         return "The test was taken as perfect."
     parts = []
-    for doubt in dict.fromkeys([*problem.share_priors, *problem.biases.doubts(TEST)]):
+    for doubt in dict.fromkeys([*problem.share_priors, *problem.biases.parameters(TEST)]):
         prior = problem.share_priors.get(doubt)
         ends = (
             " (90% range {} to {}, split logit-normal)".format(*map(percent, prior[1:]))

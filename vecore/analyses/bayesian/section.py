@@ -63,12 +63,16 @@ class BayesianSection(Section):
         if draws.beside:
             names, published = draws.beside
             beside = published.estimates(self.level).set_axis(names).reindex(rows["Stratum"])
-            rows["Published model" + ", equal tails" * choices.shortest] = estimates_as_text(beside)
+            rows["Published model" + (", equal tails" if choices.shortest else "")] = (
+                estimates_as_text(beside)
+            )
         self.table = Table(rows, "Posterior VE", total=result.has_overall)
 
     def _condition(self) -> str:
         condition = _CONDITIONS[self.choices.source]
-        return condition + ", and with an imperfect test" * self.draws.problem.biases.has()
+        return condition + (
+            ", and with an imperfect test" if self.draws.problem.biases.has() else ""
+        )
 
     def _model_argument(self) -> dict[str, Any]:
         return {"model": self.draws.main.model}
@@ -101,7 +105,7 @@ class BayesianSection(Section):
 
     def _unmet_ranges(self) -> Iterator[str]:
         chosen = accuracy_of(self.analysis)
-        for doubt in chosen.doubts(doubted(self.analysis).fields):
+        for doubt in chosen.parameters(doubted(self.analysis).fields):
             if (ends := chosen.range_as_set(doubt)) and not chosen.range(doubt):
                 yield Caution(
                     f"The value of {doubt.name(self.draws.problem.counts.names)} is "
@@ -116,7 +120,7 @@ class BayesianSection(Section):
             beliefs = {cell: self.choices.belief(cell) for cell in cells_of(self.analysis)}
             yield Table(ranges_table(beliefs, "Best guess"), "The prior for β, with its 90% range")
         if self.has_priors:
-            yield from self.sources_of_doubt()
+            yield from self.uncertainty_sources()
         # The other analyses take the test as perfect.
         if doubted(self.analysis).has_tests and not self.draws.problem.biases.has():
             yield from self.comparison(self.draws.problem.names[-1], "comparison")
@@ -133,7 +137,7 @@ class BayesianSection(Section):
             "every bias fixed at its best guess."
         )
 
-    def sources_of_doubt(self) -> Details:
+    def uncertainty_sources(self) -> Details:
         main, names = self.draws.main, self.draws.problem.names
         fixed = at_best_guesses(main.problem).posterior(
             main.model, self.draws.draws, self.choices.seed

@@ -80,7 +80,7 @@ class PlainPosteriorSection(BayesianSection):
         else:
             yield "Nothing has a prior yet, so this interval is for random error only."
 
-    def sources_of_doubt(self) -> Details:
+    def uncertainty_sources(self) -> Details:
         """The table and the notes already have the rest."""
         yield Worksheet("Uncertainty", self.result.uncertainty)
 
@@ -93,7 +93,7 @@ class PlainPosteriorSection(BayesianSection):
                 if (prior := problem.share_priors.get(x))
                 else ""
             )
-            for x in doubted(self.analysis).biases.doubts(self.plain.model.fields[len(BETA) :])
+            for x in doubted(self.analysis).biases.parameters(self.plain.model.fields[len(BETA) :])
             if (
                 STRENGTH in self.draws.accuracy
                 if x.field in CONFOUNDER
@@ -103,9 +103,16 @@ class PlainPosteriorSection(BayesianSection):
         return joined(
             doubted(self.analysis).methods(self.plain),
             f"For a probabilistic bias analysis, selection was described by {self.draws.caption[1]}"
-            + f", {prior_family(self.draws.problem)}" * (self.choices.source == BetaSource.PRIOR)
-            + f"; and errors by {listing(others, most=12)}, with any prior split logit-normal"
-            * bool(others)
+            + (
+                f", {prior_family(self.draws.problem)}"
+                if self.choices.source == BetaSource.PRIOR
+                else ""
+            )
+            + (
+                f"; and errors by {listing(others, most=12)}, with any prior split logit-normal"
+                if others
+                else ""
+            )
             + ".",
             "The biases were drawn, and then the sampling error that the corrected interval "
             "implies; draws that the counts rule out were left out. Results are "

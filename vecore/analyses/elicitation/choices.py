@@ -52,7 +52,7 @@ def misfit(analysis: Analysis) -> str | None:
     return None
 
 
-def under_everyone(analysis: Analysis) -> Analysis:
+def under_pooled_prior(analysis: Analysis) -> Analysis:
     """The analysis under the pool of all whose answers are complete."""
     if reason := misfit(analysis):
         raise InputError(f"{reason} Go back to the meeting's table, or ask about this one.")
@@ -63,7 +63,7 @@ def under_everyone(analysis: Analysis) -> Analysis:
 def adopted(analysis: Analysis) -> Analysis:
     """The analysis with the combined prior on the Bayesian page, and on the β sliders."""
     meeting, cells = analysis.of(Meeting), cells_of(analysis)
-    panel, pool = meeting.panel, under_everyone(analysis).of(BayesChoices).pool
+    panel, pool = meeting.panel, under_pooled_prior(analysis).of(BayesChoices).pool
     asked = {cell: each for each in panel.questions for cell in each.cells if cell in cells}
     pooled = {x: combined_range(fitted(panel, x), panel.weights) for x in set(asked.values())}
     ranges = {cell: pooled[each] for cell, each in asked.items()}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.arrays import Array
-from vecore.display.figure import Figure, Json, axis, dots, layout, line, log_axis, named, plain
+from vecore.display.figure import Figure, Json, axis, dots, escaped, layout, line, log_axis, named
 from vecore.display.theme import BLUE, GREEN, GREY, ORANGE, PINK, SKY, translucent
 from vecore.stats.bayesian.posterior import MOST_PARTS_APART
 from vecore.stats.bayesian.split_normal import SplitNormal
@@ -109,7 +109,7 @@ def opinions(meeting: Meeting, question: Question) -> Figure | None:
     else:
         curves = {labels[who]: own for who, own in heights.items()}
         traces = [
-            line(betas, own, _COLOURS[at % 4], dash=_DASHES[at % 3]) | named(plain(name, 20))
+            line(betas, own, _COLOURS[at % 4], dash=_DASHES[at % 3]) | named(escaped(name, 20))
             for at, (name, own) in enumerate(curves.items())
         ]
     if earlier:
@@ -139,7 +139,7 @@ def pairs(betas: Array, best: Array, titles: tuple[str, str]) -> Figure:
         line(np.full(2, best[0]), np.array([least[1], most[1]]), GREY, width=1.5),
         line(np.array([least[0], most[0]]), np.full(2, best[1]), GREY, width=1.5),
     ]
-    x_axis, y_axis = (log_axis(f"β, {plain(titles[n], 40)}", least[n], most[n]) for n in (0, 1))
+    x_axis, y_axis = (log_axis(f"β, {escaped(titles[n], 40)}", least[n], most[n]) for n in (0, 1))
     settings = layout(380, margin={"l": 60, "r": 16, "t": 30, "b": 46}, xaxis=x_axis, yaxis=y_axis)
     return Figure(
         "correlation",

@@ -30,8 +30,7 @@ def meeting_methods(meeting: Meeting, beta: str) -> str:
     return joined(
         f"Beliefs about {beta} were elicited from {plural(len(panel.experts), 'expert')} "
         f"{BOOK}, and a log-normal distribution was fitted to each answer"
-        + ", with its own spread on each side of the best guess"
-        * is_lopsided
+        + (", with its own spread on each side of the best guess" if is_lopsided else "")
         + ". The correlation came from each one's chance that two β values fall on the same side "
         "of their medians.",
         ways and f"Of them, {listing(ways)}.",
@@ -55,7 +54,9 @@ def _rounds(meeting: Meeting) -> list[str]:
     panel, said = meeting.panel, []
     shown = next((x.at for x in meeting.entries if x.kind == Kind.SHOWN and x.round == 1), None)
     if panel.round > 1:
-        between = ", with the first shown to the group before the second" * (shown is not None)
+        between = (
+            ", with the first shown to the group before the second" if shown is not None else ""
+        )
         said.append(f"There were two rounds{between}. Each expert's latest answers count.")
     firsts = (
         x for each in panel.experts for x in each.entries if x.kind in ANSWERS and x.round == 1

@@ -29,7 +29,7 @@ def _people(data: Dataset, wording: Wording, question: Question) -> str:
     words, brackets = [wording.people.strip() or "patients"], []
     if question.strata != (WHOLE_TABLE,):
         strata = listing(question.strata, "or", most=12)
-        if before := wording.strata.strip() or "aged" * _has_age_strata(data):
+        if before := wording.strata.strip() or ("aged" if _has_age_strata(data) else ""):
             words += [before, strata]
         else:
             brackets.append(strata)
@@ -37,7 +37,7 @@ def _people(data: Dataset, wording: Wording, question: Question) -> str:
         words.insert(0, group.lower())
     else:
         brackets.append(group)
-    return " ".join(words) + f" ({'; '.join(brackets)})" * bool(brackets)
+    return " ".join(words) + (f" ({'; '.join(brackets)})" if brackets else "")
 
 
 def _text(data: Dataset, wording: Wording, question: Question) -> str:

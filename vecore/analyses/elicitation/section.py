@@ -9,7 +9,7 @@ from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.section import BayesianSection
 from vecore.analyses.bayesian.without_tests import bayesian_section
 from vecore.analyses.elicitation import rounds
-from vecore.analyses.elicitation.choices import meeting_of, misfit, under_everyone
+from vecore.analyses.elicitation.choices import meeting_of, misfit, under_pooled_prior
 from vecore.analyses.elicitation.figures import opinions
 from vecore.analyses.elicitation.methods import meeting_methods
 from vecore.analyses.elicitation.record import label_of, late_changes, record
@@ -37,7 +37,7 @@ class ElicitationSection(Section):
         self.headline = f"The record of {plural(len(panel.experts), 'expert')}."
         self.notes = list(self._meeting_notes())
         try:
-            pooled = under_everyone(analysis)
+            pooled = under_pooled_prior(analysis)
         except InputError as error:
             unfinished = [] if misfit(analysis) else ["The meeting is not finished."]
             first, *more = *unfinished, *error.problems

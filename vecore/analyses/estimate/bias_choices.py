@@ -17,13 +17,15 @@ from vecore.stats.bias.biases import (
     STRENGTH,
     TEST,
     Biases,
-    Doubt,
+    BiasParameter,
 )
 from vecore.stats.validation.arguments import BETA_LIMITS
 
 EVERYONE = ""
 _AXES = {
-    Doubt(x, side).key for x in (*BETA, *TEST, *RECORD, *CONFOUNDER) for side in (None, 0, 1)
+    BiasParameter(x, side).key
+    for x in (*BETA, *TEST, *RECORD, *CONFOUNDER)
+    for side in (None, 0, 1)
 } - {"beta"}
 
 
@@ -53,34 +55,34 @@ class ChosenBiases(NamedTuple):
     choices: BiasChoices
     groups: tuple[str, str]
 
-    def doubts(self, fields: tuple[str, ...]) -> list[Doubt]:
+    def parameters(self, fields: tuple[str, ...]) -> list[BiasParameter]:
         return [
-            Doubt(x, side)
+            BiasParameter(x, side)
             for x in fields
             for side in (
                 (0, 1) if x in (*BETA, SHARE) or (self.choices.apart and x != STRENGTH) else (None,)
             )
         ]
 
-    def bias(self, doubt: Doubt) -> Bias:
+    def bias(self, doubt: BiasParameter) -> Bias:
         sides = OUTCOMES if doubt.field in RECORD else self.groups
         return Bias(doubt.field, EVERYONE if doubt.side is None else sides[doubt.side])
 
-    def value(self, doubt: Doubt) -> float:
+    def value(self, doubt: BiasParameter) -> float:
         if doubt.is_beta:
             return self.choices.betas.get(self.bias(doubt).whom, 1.0)
         values = self.choices.values
         return values.get(self.bias(doubt), values.get(Bias(doubt.field), doubt.usual))
 
-    def range_as_set(self, doubt: Doubt) -> tuple[float, float] | None:
+    def range_as_set(self, doubt: BiasParameter) -> tuple[float, float] | None:
         return self.choices.ranges.get(self.bias(doubt))
 
-    def range(self, doubt: Doubt) -> tuple[float, float] | None:
+    def range(self, doubt: BiasParameter) -> tuple[float, float] | None:
         """None too while the value lies outside it."""
         ends = self.range_as_set(doubt)
         return ends if ends and ends[0] <= self.value(doubt) <= ends[1] else None
 
-    def with_value(self, doubt: Doubt, value: float) -> BiasChoices:
+    def with_value(self, doubt: BiasParameter, value: float) -> BiasChoices:
         bias = self.bias(doubt)
         if doubt.is_beta:
             betas = {**self.choices.betas, bias.whom: value}
@@ -92,20 +94,20 @@ class ChosenBiases(NamedTuple):
 
     def biases(self, fields: tuple[str, ...]) -> Biases:
         biases = Biases()
-        for doubt in self.doubts(fields):
+        for doubt in self.parameters(fields):
             biases = biases.at(doubt, self.value(doubt))
         return biases
 
     def arguments(self, fields: tuple[str, ...], *, priors: bool = False) -> dict[str, Any]:
         """The estimators' keywords for the biases that are set."""
 
-        def given(doubt: Doubt) -> object:
+        def given(doubt: BiasParameter) -> object:
             ends = self.range(doubt) if priors else None
             return (self.value(doubt), *ends) if ends else self.value(doubt)
 
         found = {}
         for name in fields:
-            own = {self.bias(each).whom: given(each) for each in self.doubts((name,))}
+            own = {self.bias(each).whom: given(each) for each in self.parameters((name,))}
             if set(own.values()) != {1} or name == SHARE:
                 found[name] = own.get(EVERYONE, own)
         if STRENGTH not in found:

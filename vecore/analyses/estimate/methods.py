@@ -63,9 +63,8 @@ def estimate_methods(analysis: Analysis, result: Result) -> str:
         rows = "Woolf's, or a score interval where a count is zero"
     elif counts.rates:
         fractional = (counts.cases % 1).any()
-        rows = (
-            "exact, conditional on the total of cases"
-            + ", or Wald's where cases are fractional" * bool(fractional)
+        rows = "exact, conditional on the total of cases" + (
+            ", or Wald's where cases are fractional" if fractional else ""
         )
     elif counts.poisson:
         rows = f"Wald's with the Poisson variance, or {at_zero} where a group has no case"
@@ -84,7 +83,7 @@ def estimate_methods(analysis: Analysis, result: Result) -> str:
         opening,
         summed,
         "set" in data.table and "The matching was ignored.",
-        f"The {level} interval{' in each stratum' * (len(data.strata) > 1)} is {rows}.",
+        f"The {level} interval{' in each stratum' if len(data.strata) > 1 else ''} is {rows}.",
         overall,
         combined and method != RANDOM_EFFECTS and f"Its interval is {total}.",
         curve,

@@ -177,4 +177,6 @@ class EstimateSection(Section):
 
 def _interval_name(result: ValidationResult) -> str:
     rows, overall = result.model.row_interval, result.model.overall_interval
-    return INTERVAL_NAMES[rows] + f", {INTERVAL_NAMES[overall]} for Overall" * (overall != rows)
+    return INTERVAL_NAMES[rows] + (
+        f", {INTERVAL_NAMES[overall]} for Overall" if overall != rows else ""
+    )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.doubted import Doubted
+from vecore.analyses.doubted import BiasTarget
 from vecore.analyses.estimate.choices import groups_of
 from vecore.analyses.indirect.choices import INDIRECT_SLOT, IndirectChoices, effects_of
 from vecore.analyses.indirect.section import design_methods, fitting_lines
@@ -44,7 +44,7 @@ def sides_table(data: Dataset, found: Effects, effect: Effect) -> Dataset:
     )
 
 
-class DoubtedEffect(Doubted):
+class EffectBiasTarget(BiasTarget):
     name, title = "indirect", "The effect from the Indirect page"
     follows = ("indirect.control_vaccine",)
     ignores = ("estimate.overall", "estimate.within_periods", "estimate.beta.ranges")

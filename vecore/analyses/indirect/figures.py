@@ -7,7 +7,7 @@ import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.base.wording import estimate, number, percent
-from vecore.display.figure import Figure, Json, axis, dots, layout, line, named, plain
+from vecore.display.figure import Figure, Json, axis, dots, escaped, layout, line, named
 from vecore.display.theme import BLUE, GREEN, GREY, ORANGE, translucent
 from vecore.tables.indirect import ARMS, GROUPS
 
@@ -115,7 +115,7 @@ def communities(rows: pd.DataFrame, *, has_arms: bool, has_rates: bool) -> Figur
         at = 100 * own["coverage"].to_numpy(), scale * own["risk"].to_numpy()
         hover = {
             "hoverinfo": "text",
-            "hovertext": [*map(plain, own["community"])],
+            "hovertext": [*map(escaped, own["community"])],
             "cliponaxis": False,
         }
         name = f"{group}, {arm}" if has_arms else str(group)

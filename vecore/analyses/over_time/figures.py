@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from vecore.display.figure import Figure, Json, axis, layout, line, plain
+from vecore.display.figure import Figure, Json, axis, escaped, layout, line
 from vecore.display.theme import GREY, GROUP_COLOURS, SERIES, translucent
 from vecore.people.line_list.weekly import Weekly
 
@@ -34,7 +34,7 @@ def weekly_curve(
     settings = layout(
         300,
         margin={"l": 56, "r": 16, "t": 50, "b": 46},
-        xaxis=axis("Period", tickvals=ticks, ticktext=[plain(periods[x], 12) for x in ticks]),
+        xaxis=axis("Period", tickvals=ticks, ticktext=[escaped(periods[x], 12) for x in ticks]),
         yaxis=axis(CURVES[column], rangemode="tozero", ticksuffix="%" if is_share else ""),
     )
     name = column.replace("_", "-")
@@ -82,4 +82,4 @@ def _styled(style: tuple[str, str], name: str, y: object) -> Json:
     colour, dash = style
     values = np.asarray(y, float)
     trace = line(np.arange(len(values), dtype=float), values, colour, dash=dash)
-    return trace | {"name": plain(name, 34), "showlegend": True, "hoverinfo": "y+name"}
+    return trace | {"name": escaped(name, 34), "showlegend": True, "hoverinfo": "y+name"}

@@ -28,7 +28,7 @@ def season_methods(
     season, main = study.season, results[:2][-1]
     method, tested = main.method, main.method.tests != "none"
     counts_time = season.counts_time(method.period_length)
-    profile = f" ({', '.join(map(number, method.profile))})" * (method.share == "profile")
+    profile = f" ({', '.join(map(number, method.profile))})" if method.share == "profile" else ""
     pairs = [(x, method.beta[:, [place, study.reference]]) for place, x in study.pairs.items()]
     return joined(
         "VE over the season was estimated as one minus the ratio of each group's "

@@ -95,7 +95,7 @@ class SeasonSection(Section):
 
     @cached_property
     def main_rows(self) -> Index:
-        """Those that a page opens with: each group's Overall, if there are too many for a glance."""
+        """Those that a page opens with: each group's Overall, if there are many."""
         strata = self.results["none"].by_group["stratum"].to_numpy()
         is_long = len(strata) > _MOST_MAIN_ROWS and (strata == OVERALL).sum() > 1
         return np.flatnonzero((strata == OVERALL) | (not is_long))

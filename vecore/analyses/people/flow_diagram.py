@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from vecore.display.figure import Figure, Json, layout, plain
+from vecore.display.figure import Figure, Json, escaped, layout
 from vecore.display.theme import BLUE, GREY, translucent
 from vecore.people.selection import FlowStep
 
@@ -31,7 +31,7 @@ def flow_diagram(flow: Sequence[FlowStep], counts: pd.DataFrame, sides: Sides) -
     boxes = [[f"<b>{flow[0].people:,} in the list</b>", sides.counted(flow[0])]]
     for step, remaining in zip(flow[1:], counts["remaining"][1:], strict=True):
         reason = wrap(f"{step.people:,} left out: {step.reason}", _LETTERS, max_lines=3)
-        lines = [plain(each, 2 * _LETTERS) for each in reason]
+        lines = [escaped(each, 2 * _LETTERS) for each in reason]
         boxes.append([*lines, f"{sides.counted(step)}; {remaining:,} remain"])
     boxes.append([f"<b>{end.people:,} analysed</b>", sides.counted(end)])
 

@@ -32,7 +32,7 @@ def tests_curve(curve: pd.DataFrame, budget: int, target: float | None, is_power
     settings = layout(
         350,
         xaxis=axis("Tests", range=[0, tests[-1] * 1.02]),
-        yaxis=axis(title, range=[0, top], ticksuffix="%" * is_power),
+        yaxis=axis(title, range=[0, top], ticksuffix="%" if is_power else ""),
     )
     about = f"{title} against the number of tests"
     return Figure("tests-needed", about, traces, settings, curve)

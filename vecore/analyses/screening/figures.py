@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.base.wording import round_percent
-from vecore.display.figure import Figure, axis, dots, layout, line, named, plain
+from vecore.display.figure import Figure, axis, dots, escaped, layout, line, named
 from vecore.display.theme import BLUE, GREEN, GREY, INK, ORANGE, PINK
 from vecore.stats.screening.common_ratio import vaccinated_share
 from vecore.stats.screening.screening_ve import ScreeningResult
@@ -29,7 +29,7 @@ def share_curves(result: ScreeningResult) -> Figure:
             "font": {"color": INK, "size": 11},
         }
         labels.append(
-            place | {"text": f"{'VE ' * (ve == 0)}{round_percent(ve)}", "showarrow": False}
+            place | {"text": f"{'VE ' if ve == 0 else ''}{round_percent(ve)}", "showarrow": False}
         )
     own = result.model.cases
     traces.append(
@@ -76,7 +76,7 @@ def against_covariate(result: ScreeningResult, name: str) -> Figure:
     ):
         x = part["x"].to_numpy(float)
         observed, fitted = np.maximum(100 * part[["observed", "fitted"]].to_numpy().T, -101)
-        label = f", {plain(str(series), 20)}" if series else ""
+        label = f", {escaped(str(series), 20)}" if series else ""
         model = (
             line(x, fitted, colour)
             if few and numeric
@@ -93,14 +93,14 @@ def against_covariate(result: ScreeningResult, name: str) -> Figure:
         if numeric
         else {
             "tickvals": list(range(len(levels)))[:40],
-            "ticktext": [plain(x, 16) for x in levels[:40]],
+            "ticktext": [escaped(x, 16) for x in levels[:40]],
         }
     )
     if numeric and rows[name].dtype.kind != "f" and len(levels) <= 12:
         ticks = {"tickvals": sorted(rows[name].unique().tolist()), "tickformat": "d"}
     least = max(100 * numbers[["observed", "fitted"]].min().min(), -100)
     y_axis = axis("VE", range=[least - 5, 101], ticksuffix="%")
-    settings = layout(340, xaxis=axis(plain(name), automargin=True, **ticks), yaxis=y_axis)
+    settings = layout(340, xaxis=axis(escaped(name), automargin=True, **ticks), yaxis=y_axis)
     return Figure(
         "observed-and-fitted", f"Observed and fitted VE against {name}", traces, settings, numbers
     )

@@ -115,13 +115,16 @@ class ScreeningSection(Section):
         return (
             f"With a normal prior on that error (90% range {best - 100 * reach:g} to "
             f"{best + 100 * reach:g} points), VE is {estimate(ve, lower, upper)}."
-            + f" No coverage can have {lost:.0%} of that prior, which was left out."
-            * (lost >= 0.005)
+            + (
+                f" No coverage can have {lost:.0%} of that prior, which was left out."
+                if lost >= 0.005
+                else ""
+            )
         )
 
     def _error_sentence(self, points: float, ve: float, lower: float, upper: float) -> str:
         return (
-            f"With coverage {abs(points):g} point{'s' * (abs(points) != 1)} "
+            f"With coverage {abs(points):g} point{'s' if abs(points) != 1 else ''} "
             f"{'higher' if points > 0 else 'lower'}, VE is "
             f"{estimate(ve, lower, upper)}, against {percent(self._overall)}."
         )
@@ -191,7 +194,7 @@ def _methods(choices: ScreeningChoices, result: ScreeningResult) -> str:
         terms and f"A further model had {terms}.",
         f"For overdispersion, variances were multiplied by {scaling}: "
         f"{number(result.overall_scale)} overall"
-        + f", and {number(result.scale)} for the terms" * bool(terms)
+        + (f", and {number(result.scale)} for the terms" if terms else "")
         + "."
         if scaling
         else "No allowance was made for overdispersion.",

@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.doubted import Yardstick
+from vecore.analyses.doubted import ConfoundingBenchmark
 from vecore.analyses.estimate.choices import require_room
 from vecore.analyses.results import doubted
 from vecore.analyses.sensitivity import marks
 from vecore.analyses.sensitivity.figures import Grid, contours_over
 from vecore.analyses.sensitivity.section import MOST_STRATA, beta_ranges
-from vecore.analyses.sensitivity.tornado import which_doubt
+from vecore.analyses.sensitivity.tipping_words import SUBJECTS, crossings, tipping_sentence
+from vecore.analyses.sensitivity.tornado import tornado_details
 from vecore.base.arrays import Array, Mask
 from vecore.base.caching import cached_property
 from vecore.base.notes import Caution, Note, cautions_first
 from vecore.base.wording import NO_ESTIMATE, listing, number, percent, round_percent, tipping_beta
-from vecore.display.figure import Figure, Json, axis, log_axis, plain
+from vecore.display.figure import Figure, Json, axis, escaped, log_axis
 from vecore.display.frames import Frames, Text, either, knots, percents
 from vecore.display.phrases import joined
 from vecore.display.section import Details, Section, Table, Worksheet
@@ -31,7 +33,7 @@ from vecore.stats.bias.biases import (
     STRENGTH,
     TEST,
     Biases,
-    Doubt,
+    BiasParameter,
 )
 from vecore.stats.bias.refitted import RefittedModel
 from vecore.stats.bias.result import (
@@ -52,12 +54,12 @@ _GRID, _KNOTS, _MOST_REDRAWN, _MOST_WORK, _MOST_ROWS = 33, 7, 30, 400_000, 13
 _LOWEST = {"sensitivity": 50, "specificity": 80, SHARE: 1}  # Of a slider, in percent.
 
 
-def scale_of(doubt: Doubt) -> int:
+def scale_of(doubt: BiasParameter) -> int:
     """Sliders and plots show a share in percent."""
     return 1 if doubt.is_ratio else 100
 
 
-def steps_of(doubt: Doubt, value: float) -> list[float]:
+def steps_of(doubt: BiasParameter, value: float) -> list[float]:
     if doubt.is_ratio:
         return log_steps(0.2, 5, value)
     own = round(100 * value, 8)
@@ -67,7 +69,7 @@ def steps_of(doubt: Doubt, value: float) -> list[float]:
     )
 
 
-def _tipping_text(doubt: Doubt, value: float) -> str:
+def _tipping_text(doubt: BiasParameter, value: float) -> str:
     return tipping_beta(value) if doubt.is_ratio else shown(doubt, value, digits=3)
 
 
@@ -80,12 +82,12 @@ class BiasSection(Section):
         self.model = model = self.plain.model
         self.names, self.groups = self.plain.table["stratum"].tolist(), model.counts.names
         self.doubts, self.biases = (
-            self.chosen.doubts(model.fields),
+            self.chosen.parameters(model.fields),
             self.chosen.biases(model.fields),
         )
         axes = [
             each
-            for each in map(Doubt.of, dict.fromkeys(self.chosen.choices.axes))
+            for each in map(BiasParameter.of, dict.fromkeys(self.chosen.choices.axes))
             if each in self.doubts
         ]
         self.axes = axes if len(axes) == 2 else self.doubts[:2]
@@ -115,25 +117,25 @@ class BiasSection(Section):
             reasons = dict.fromkeys(self.model.obstacles.values())
             yield from (each for each in reasons if not any(each in x for x in said))
 
-    def _needs_fits(self, doubts: Sequence[Doubt]) -> bool:
+    def _needs_fits(self, doubts: Sequence[BiasParameter]) -> bool:
         model = self.model
         return isinstance(model, RefittedModel) and any(x.field in model.refitted for x in doubts)
 
     @cached_property
-    def _yardsticks(self) -> list[Yardstick]:
+    def _yardsticks(self) -> list[ConfoundingBenchmark]:
         return self.doubted.yardsticks()
 
     @cached_property
     def _negative_control(self) -> tuple[list[str], list[marks.Mark]]:
         return marks.negative_control(self.doubted, self.model.plain[0, -1])
 
-    def _at(self, doubts: Sequence[Doubt], axes: Sequence[Array]) -> Biases:
+    def _at(self, doubts: Sequence[BiasParameter], axes: Sequence[Array]) -> Biases:
         biases = self.biases
         for doubt, values in zip(doubts, np.meshgrid(*axes, indexing="ij"), strict=True):
             biases = biases.at(doubt, values / scale_of(doubt))
         return biases
 
-    def frames(self, doubts: Sequence[Doubt], axes: Sequence[Array]) -> Frames:
+    def frames(self, doubts: Sequence[BiasParameter], axes: Sequence[Array]) -> Frames:
         """The sentence and the table, as one or two biases take these values."""
         biases, level = self._at(doubts, axes), round_percent(self.analysis.level)
         found = np.array(self.model.estimate(biases))
@@ -160,7 +162,7 @@ class BiasSection(Section):
         ]
         return Frames(tuple(axes), texts)
 
-    def _limits(self, doubts: Sequence[Doubt], ruled_out: Mask) -> str:
+    def _limits(self, doubts: Sequence[BiasParameter], ruled_out: Mask) -> str:
         """Those of the biases that move, or else of any that are set."""
         if not ruled_out.any():
             return ""
@@ -168,9 +170,9 @@ class BiasSection(Section):
             doubts if ruled_out.size > 1 else [x for x in self.doubts if self.chosen.value(x) < 1]
         )
         ranges = listing(filter(None, (possible_range(self.model, self.biases, x) for x in asked)))
-        return f": {ranges}" * bool(ranges)
+        return f": {ranges}" if ranges else ""
 
-    def slider_frames(self, doubt: Doubt, values: Array) -> Frames | None:
+    def slider_frames(self, doubt: BiasParameter, values: Array) -> Frames | None:
         if len(values) * self.model.work > _MOST_WORK:
             return None
         frames = self.frames([doubt], [values])
@@ -187,7 +189,7 @@ class BiasSection(Section):
         }
         return Frames(frames.axes, frames.texts, figures)
 
-    def plane(self, doubts: Sequence[Doubt]) -> list[Array]:
+    def plane(self, doubts: Sequence[BiasParameter]) -> list[Array]:
         """The values at which a diamond stops."""
         stride = 2 if self.model.work <= 4 else 4 if self.model.work <= 100 else 10
         values = [round(scale_of(x) * self.chosen.value(x), 8) for x in doubts]
@@ -195,13 +197,17 @@ class BiasSection(Section):
         return [np.unique([*x[::stride], x[-1], y]) for x, y in zip(steps, values, strict=True)]
 
     def contours(
-        self, biases: Biases | None = None, *, marked: bool = False, over: Sequence[Doubt] = ()
+        self,
+        biases: Biases | None = None,
+        *,
+        marked: bool = False,
+        over: Sequence[BiasParameter] = (),
     ) -> list[Figure]:
         biases, over, axes, points = biases or self.biases, over or self.axes, [], []
         mark = np.array([scale_of(x) * biases.value(x) for x in over]) if marked else None
         for doubt in over:
             least, *_, most = steps_of(doubt, self.chosen.value(doubt))
-            title = plain(doubt.name(self.groups).removeprefix("the "), 40)
+            title = escaped(doubt.name(self.groups).removeprefix("the "), 40)
             points.append((np.geomspace if doubt.is_ratio else np.linspace)(least, most, _GRID))
             axes.append(
                 log_axis(title, least, most)
@@ -247,38 +253,23 @@ class BiasSection(Section):
 
     def _tipping_sentence(self, quantity: str) -> str:
         rows = self.tipping[self.tipping["quantity"] == quantity]
-        subject, limit = "VE" if quantity == "ve" else "The lower bound", self.analysis.threshold
-        changes = listing(
-            (
-                f"{row['bias']} {words} {_tipping_text(doubt, row[column])}"
-                + (f" ({self._shares})" if doubt.field == STRENGTH else "")
-                for doubt, (_, row) in zip(self.doubts, rows.iterrows(), strict=True)
-                for column, words in (("falls_to", "falls below"), ("rises_to", "rises above"))
-                if not math.isnan(row[column])
-            ),
-            "or",
-            most=20,
-        )
-        above, alone = rows["value"].iloc[0] > limit, "one bias at a time"
-        if not changes:
-            side = "above" if above else "at or below"
-            return f"{subject} stays {side} {round_percent(limit)} however far {alone} moves."
-        if above:
-            return f"{subject} stays above {round_percent(limit)} unless {changes}, moving {alone}."
-        return (
-            f"{subject} is not above {round_percent(limit)}, and gets there only if {changes}, "
-            f"moving {alone}."
-        )
+        changes = [
+            f"{each} ({self._shares})" if doubt.field == STRENGTH else each
+            for doubt, row in zip(self.doubts, rows.to_dict("records"), strict=True)
+            for each in crossings(row["bias"], row, partial(_tipping_text, doubt))
+        ]
+        value, threshold = rows["value"].iloc[0], self.analysis.threshold
+        return tipping_sentence(SUBJECTS[quantity], value, threshold, changes, "bias")
 
-    def _ve_at(self, values: Mapping[Doubt, Array]) -> Array:
+    def _ve_at(self, values: Mapping[BiasParameter, Array]) -> Array:
         biases = self.biases
         for doubt, each in values.items():
             biases = biases.at(doubt, each)
         return self.model.estimate(biases).ve[..., -1]
 
     def _tipping_cells(self) -> Iterator[tuple[str, str]]:
-        crossings = self.tipping[["falls_to", "rises_to"]].to_numpy(float).reshape(-1, 2, 2)
-        for doubt, both in zip(self.doubts, crossings, strict=True):
+        points = self.tipping[["falls_to", "rises_to"]].to_numpy(float).reshape(-1, 2, 2)
+        for doubt, both in zip(self.doubts, points, strict=True):
             ve, lower = (
                 " or ".join(_tipping_text(doubt, x) for x in each if not math.isnan(x))
                 or "not alone"
@@ -286,12 +277,12 @@ class BiasSection(Section):
             )
             yield lower, ve
 
-    def which_doubt(self) -> Details:
+    def tornado_details(self) -> Details:
         if self.result is None:
             return
         ranges = [*beta_ranges(self.analysis), *map(self.chosen.range, self.doubts[2:])]
         tried = zip(self.doubts, map(self.chosen.value, self.doubts), ranges, strict=True)
-        yield from which_doubt(
+        yield from tornado_details(
             (each for each in tried if each[0].field != SHARE or self.biases.has(CONFOUNDER)),
             self.groups,
             self.result.table["ve"].iloc[-1],
@@ -313,7 +304,7 @@ class BiasSection(Section):
                 "To explain this VE away, a confounder would need a risk ratio of "
                 f"{number(estimate)} with both vaccination and the disease (the E-value; "
                 "VanderWeele and Ding 2017)"
-                + ", if the odds ratio is taken for a risk ratio" * self.model.odds
+                + (", if the odds ratio is taken for a risk ratio" if self.model.odds else "")
                 + f". {reach}."
             )
 
@@ -372,7 +363,7 @@ class BiasSection(Section):
             "The diamond marks the values that were set, and the dashed line is where the lower "
             "limit crosses the threshold. The counts rule out any grey area."
         )
-        yield from self.which_doubt()
+        yield from self.tornado_details()
         if self.result:
             group, reference = self.chosen.groups
             yield Worksheet(

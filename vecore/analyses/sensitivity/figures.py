@@ -8,7 +8,7 @@ import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.base.wording import round_percent
-from vecore.display.figure import Figure, Json, axis, dots, layout, line, listed, log_axis, plain
+from vecore.display.figure import Figure, Json, axis, dots, escaped, layout, line, listed, log_axis
 from vecore.display.theme import GREEN, GROUP_COLOURS, INK, diverging, translucent
 from vecore.stats.ratios import Estimate
 from vecore.stats.validation.surfaces import RiskCurves, Surface
@@ -33,7 +33,7 @@ def contours(
     """Labelled contours of "ve" or its "lower" bound. `typical` axes are a mean over strata."""
     prefix = "Mean β" if typical else "β"
     axes = [
-        log_axis(f"{prefix}, {plain(group)}", *surface.axes[[0, -1], side])
+        log_axis(f"{prefix}, {escaped(group)}", *surface.axes[[0, -1], side])
         for side, group in enumerate(groups)
     ]
     grid = Grid(surface.axes, surface.estimate, axes, [f"beta {each}" for each in groups])
@@ -102,7 +102,7 @@ def contours_over(
     centre = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0.62, "showarrow": False}
     font = {"color": INK} if known.size and not np.ptp(known) else {}
     settings = _layout(
-        f"{what} (%), {plain(place, 22)}",
+        f"{what} (%), {escaped(place, 22)}",
         xaxis=grid.axes[0] | {"showgrid": False},
         yaxis=grid.axes[1] | {"showgrid": False},
         shapes=shapes or [],
@@ -150,14 +150,14 @@ def risk_plot(
             | {
                 "x": listed(beta),
                 "y": listed(scale * curves.risk[:, side]),
-                "name": plain(group, 18),
+                "name": escaped(group, 18),
                 "line": {"color": colour, "width": 2, "dash": "dot" if side else "solid"},
             },
         ]
     highest = np.nanmax(np.append(curves.risk, 0))
     top = min(np.nanmax(np.append(curves.upper, highest)), 2.5 * highest) * 1.1 * scale or 1
     settings = _layout(
-        f"{what} with {round_percent(level)} band, {plain(place, 22)}",
+        f"{what} with {round_percent(level)} band, {escaped(place, 22)}",
         xaxis=log_axis("β", curves.beta.min(), curves.beta.max()),
         yaxis=axis(
             "Cases per unit of time" if per_time else "Risk of true disease (%)",

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from vecore.analyses.doubted import Doubted, Yardstick
+from vecore.analyses.doubted import BiasTarget, ConfoundingBenchmark
 from vecore.base.arrays import Array
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import estimate, number, percent
-from vecore.display.figure import Figure, Json, listed, plain
+from vecore.display.figure import Figure, Json, escaped, listed
 from vecore.display.section import Details, Table
 from vecore.display.theme import GREEN
 
@@ -28,13 +28,13 @@ class Mark(NamedTuple):
     factor: float
 
 
-def yardstick_marks(yardsticks: Sequence[Yardstick]) -> list[Mark]:
+def yardstick_marks(yardsticks: Sequence[ConfoundingBenchmark]) -> list[Mark]:
     """For the strongest terms, a confounder like each that makes the vaccine look better."""
     strongest = yardsticks[:_MOST_MARKED]
     return [Mark(f"as strong as {x}", "confounding", min(y, 1 / y)) for x, y in strongest]
 
 
-def yardstick_details(yardsticks: Sequence[Yardstick], ve: float) -> Details:
+def yardstick_details(yardsticks: Sequence[ConfoundingBenchmark], ve: float) -> Details:
     """`ve` is with no bias."""
     if not yardsticks or not np.isfinite(ve):
         return
@@ -50,7 +50,7 @@ def yardstick_details(yardsticks: Sequence[Yardstick], ve: float) -> Details:
     )
 
 
-def negative_control(doubted: Doubted, ve: float) -> tuple[list[str], list[Mark]]:
+def negative_control(doubted: BiasTarget, ve: float) -> tuple[list[str], list[Mark]]:
     """What it shows, and the β that it implies. `ve` is with no bias."""
     key = doubted.biases.choices.negative_control
     if key is None or (name := doubted.negative_controls.get(key)) is None:
@@ -81,7 +81,7 @@ def with_marks(figure: Figure, points: Array, lines: Sequence[tuple[Mark, Array]
         look = {"bgcolor": "white", "font": {"color": colour, "size": 12}, "showarrow": False}
         if not gap.min() < 0 < gap.max():
             corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 0.99 - 0.08 * place}
-            labels.append(corner | look | {"text": f"{plain(mark.label, 28)}: off this plot"})
+            labels.append(corner | look | {"text": f"{escaped(mark.label, 28)}: off this plot"})
             continue
         trace: Json = {"type": "contour", "x": listed(points[:, 0]), "y": listed(points[:, 1])}
         trace |= {"z": listed(gap, 4), "showscale": False, "hoverinfo": "skip"}
@@ -96,5 +96,5 @@ def with_marks(figure: Figure, points: Array, lines: Sequence[tuple[Mark, Array]
                 len(points) - 1
             )
             at = {"xref": "paper", "yref": "paper", "x": across, "y": up}
-            labels.append(at | look | {"text": plain(mark.label, 28)})
+            labels.append(at | look | {"text": escaped(mark.label, 28)})
     return replace(figure, data=data, layout=figure.layout | {"annotations": labels})

@@ -26,12 +26,13 @@ from vecore.analyses.sensitivity.frames import (
     plane_stride,
     resting_sentence,
 )
-from vecore.analyses.sensitivity.tornado import which_doubt
+from vecore.analyses.sensitivity.tipping_words import SUBJECTS, crossings, tipping_sentence
+from vecore.analyses.sensitivity.tornado import tornado_details
 from vecore.base import wording
 from vecore.base.arrays import Array, geometric_mean
 from vecore.base.caching import cached_property
 from vecore.base.notes import Caution, Note, cautions_first
-from vecore.base.wording import listing, number, quoted_group, round_percent
+from vecore.base.wording import number, quoted_group, round_percent
 from vecore.display import snippets
 from vecore.display.figure import Figure, Json
 from vecore.display.frames import either
@@ -40,7 +41,7 @@ from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.display.slider_steps import log_steps
 from vecore.display.theme import GROUP_COLOURS
 from vecore.stats.bias.biases import BETA as SELECTION
-from vecore.stats.bias.biases import TEST, Biases, Doubt
+from vecore.stats.bias.biases import TEST, Biases, BiasParameter
 from vecore.stats.validation import surfaces
 from vecore.stats.validation.cells import Accuracy
 from vecore.stats.validation.model import ValidationModel
@@ -127,7 +128,7 @@ class SensitivitySection(Section):
         ranges = {cell: self.ranges.beta_range(cell) for cell in cells_of(self.analysis)}
         yield Table(ranges_table(ranges, "β"), "β and its range")
         yield from self.other_illness()
-        yield from self.which_doubt()
+        yield from self.tornado_details()
         yield Worksheet("Sensitivity", self.result.table)
         yield Worksheet("Tipping points", self.tipping)
 
@@ -150,14 +151,14 @@ class SensitivitySection(Section):
         yield with_band(self.figures(OVERALL, marked=True)[0], *band)
         yield Worksheet("Other illness", rows)
 
-    def which_doubt(self) -> Details:
+    def tornado_details(self) -> Details:
         now = Biases(self.beta, *(each[None] for each in self.model.accuracy))
-        doubts, given = now.doubts((*SELECTION, *TEST)), biases_of(self.analysis)
+        doubts, given = now.parameters((*SELECTION, *TEST)), biases_of(self.analysis)
 
         def ve_of(model: ValidationModel, beta: Array) -> Array:
             return model.overall(beta).ve if model.method else model.by_stratum(beta).ve[..., -1]
 
-        def ve_at(doubt: Doubt, values: Array) -> Array:
+        def ve_at(doubt: BiasParameter, values: Array) -> Array:
             if doubt.is_beta:  # One call takes every β, but an accuracy needs a model of its own.
                 return ve_of(self.model, now.at(doubt, values).beta)
             found = []
@@ -169,7 +170,9 @@ class SensitivitySection(Section):
 
         ranges = [*beta_ranges(self.analysis), *map(given.range, doubts[2:])]
         tried = zip(doubts, map(now.value, doubts), ranges, strict=True)
-        yield from which_doubt(tried, self.counts.names, self.result.table["ve"].iloc[-1], ve_at)
+        yield from tornado_details(
+            tried, self.counts.names, self.result.table["ve"].iloc[-1], ve_at
+        )
 
     def explorer(self) -> Json:
         stride, values = plane_stride(len(self.beta)), [typical(each) for each in self.beta.T]
@@ -199,8 +202,11 @@ class SensitivitySection(Section):
             "colours": GROUP_COLOURS,
             "about": "β is how many times likelier a true case was to be tested than another "
             "illness."
-            + " A group's strata are scaled together, and β is their geometric mean."
-            * bool((self.beta != self.beta[0]).any()),
+            + (
+                " A group's strata are scaled together, and β is their geometric mean."
+                if (self.beta != self.beta[0]).any()
+                else ""
+            ),
             "level": round_percent(self.analysis.level),
             "rows": [
                 {"name": self.names[row], "row": row + 1, "resting": self.texts(row)}
@@ -322,27 +328,12 @@ class SensitivitySection(Section):
 
 def _tipping_sentence(rows: list[Json], quantity: str, threshold: float, rough: bool) -> str:
     """One row's tipping points. A `rough` row is reported with another interval than the delta."""
-    subject, limit = "VE" if quantity == "ve" else "The lower bound", round_percent(threshold)
-    value = rows[0]["value"]
+    subject, value = SUBJECTS[quantity], rows[0]["value"]
     if math.isnan(value):
         return f"{subject} has no tipping point here, for lack of tests or of positives."
     if rough and quantity == "lower":
         subject = "The rough delta bound, which is not the one to report,"
-    changes = listing(
-        (
-            f"β ({row['group']}) {words} {wording.tipping_beta(row[column])}"
-            for row in rows
-            for column, words in (("falls_to", "falls below"), ("rises_to", "rises above"))
-            if not math.isnan(row[column])
-        ),
-        "or",
-    )
-    side = "above" if value > threshold else "at or below"
-    if not changes:
-        return f"{subject} stays {side} {limit} however far β moves in one group at a time."
-    if value > threshold:
-        return f"{subject} stays above {limit} unless {changes}, moving one group at a time."
-    return (
-        f"{subject} is not above {limit}, and gets there only if {changes}, moving one group at a "
-        "time."
-    )
+    changes = [
+        x for row in rows for x in crossings(f"β ({row['group']})", row, wording.tipping_beta)
+    ]
+    return tipping_sentence(subject, value, threshold, changes, "group")

@@ -9,12 +9,12 @@ from vecore.analyses.results import RESULTS, doubted
 from vecore.analyses.settings import Setting, by_group, has_cell
 from vecore.base.wording import number
 from vecore.reading.dataset import Dataset
-from vecore.stats.bias.biases import RECORD, Doubt
+from vecore.stats.bias.biases import RECORD, BiasParameter
 from vecore.stats.bias.result import shown
 
 
 def _name(bias: Bias) -> str:
-    name = Doubt(bias.field).name(("", "")).capitalize()
+    name = BiasParameter(bias.field).name(("", "")).capitalize()
     return f"{name}, {bias.whom}" if bias.whom else name
 
 
@@ -22,7 +22,7 @@ class _OfBias(Setting):
     def text_of(self, key: Bias, value: Any) -> str:
         """A value, or the ends of a range."""
         each = value if isinstance(value, tuple) else (value,)
-        return " to ".join(shown(Doubt(key.field), x) for x in each)
+        return " to ".join(shown(BiasParameter(key.field), x) for x in each)
 
 
 def _fits(bias: Bias, data: Dataset) -> bool:
@@ -38,7 +38,7 @@ def _uses_value(analysis: Analysis, bias: Bias) -> bool:
     if bias.field not in doubted(analysis).fields:
         return False
     chosen = biases_of(analysis)
-    own = [chosen.bias(each) for each in chosen.doubts((bias.field,))]
+    own = [chosen.bias(each) for each in chosen.parameters((bias.field,))]
     return bias in own or (not bias.whom and not set(own) <= set(chosen.choices.values))
 
 
@@ -46,7 +46,7 @@ def _uses_range(analysis: Analysis, bias: Bias) -> bool:
     if not _uses_value(analysis, bias):
         return False
     chosen = biases_of(analysis)
-    return any(chosen.bias(x) == bias and chosen.range(x) for x in chosen.doubts((bias.field,)))
+    return any(chosen.bias(x) == bias and chosen.range(x) for x in chosen.parameters((bias.field,)))
 
 
 def _is_offered(analysis: Analysis, _: None) -> bool:

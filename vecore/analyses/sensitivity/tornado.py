@@ -8,11 +8,11 @@ import pandas as pd
 
 from vecore.base.arrays import Array
 from vecore.base.wording import listing, percent
-from vecore.display.figure import Figure, dots, layout, line, plain
+from vecore.display.figure import Figure, dots, escaped, layout, line
 from vecore.display.forest import row_axis, ve_axis, zero_line
 from vecore.display.section import Details, Table
 from vecore.display.theme import BLUE, ORANGE
-from vecore.stats.bias.biases import Doubt
+from vecore.stats.bias.biases import BiasParameter
 from vecore.stats.bias.result import allowed_part, shown
 
 # What is tried where the user has given no range.
@@ -20,16 +20,18 @@ USUAL = {"beta": (0.5, 2.0), "sensitivity": (0.8, 1.0), "specificity": (0.97, 1.
 USUAL |= {"record_sensitivity": (0.9, 1.0), "record_specificity": (0.95, 1.0)}
 USUAL |= {"confounder_ratio": (0.33, 3.0), "confounder_share": (0.1, 0.5)}
 
-Tried = tuple[Doubt, float, tuple[float, float] | None]  # With its present value, and any range.
+Tried = tuple[
+    BiasParameter, float, tuple[float, float] | None
+]  # With its present value, and any range.
 
 
-def which_doubt(
+def tornado_details(
     tried: Iterable[Tried],
     groups: tuple[str, str],
     ve: float,
-    ve_at: Callable[[Doubt, Array], Array],
-    tipping: Mapping[Doubt, tuple[str, str]] | None = None,
-    together: Callable[[Mapping[Doubt, Array]], Array] | None = None,
+    ve_at: Callable[[BiasParameter, Array], Array],
+    tipping: Mapping[BiasParameter, tuple[str, str]] | None = None,
+    together: Callable[[Mapping[BiasParameter, Array]], Array] | None = None,
 ) -> Details:
     """`tipping` has where each bias takes the lower limit, and VE, to the threshold."""
     rows, extremes = [], {}
@@ -84,7 +86,7 @@ def _bars(rows: pd.DataFrame, ve: float) -> Figure:
     traces.append(
         dots(np.full(len(off), -102.0), off.astype(float), BLUE, symbol="triangle-left", size=18)
     )
-    names = [f"{plain(x, 44)}<br>{y}" for x, y in zip(rows["bias"], rows["range"], strict=True)]
+    names = [f"{escaped(x, 44)}<br>{y}" for x, y in zip(rows["bias"], rows["range"], strict=True)]
     settings = layout(
         90 + 42 * len(rows),
         margin={"l": 20, "r": 16, "t": 8, "b": 46},

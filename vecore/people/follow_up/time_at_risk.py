@@ -80,7 +80,9 @@ def time_at_risk(
         f"{fell_ill} is before {entered}": event < entry,
     }
     if clock.has_dates:
-        faults[f"{fell_ill} is years from the other dates"] = timing.strays(event, selection.kept)
+        faults[f"{fell_ill} is years from the other dates"] = timing.outlying_dates(
+            event, selection.kept
+        )
     for reason, rows in faults.items():
         selection.leave_out(rows, reason, _CORRECT, is_fault=True)
     first, last = np.fmax(entry, start), np.fmin(np.fmin(left, end), event)

@@ -90,7 +90,7 @@ def _narrowed_filters(draft: Draft, earlier: Recipe) -> Iterator[str]:
             yield (
                 f"The filter on {quoted(heading)} also kept {listing(map(quoted, gone))}, which "
                 f"this file lacks. Now it keeps only {listing(map(quoted, kept))}"
-                + f", and not {listing(map(quoted, others))}" * bool(others)
+                + (f", and not {listing(map(quoted, others))}" if others else "")
                 + '. Change it under "All controls".'
             )
 

@@ -50,7 +50,7 @@ def without_repeats(
     kept = {f"{x}={y}": (x, y) for x in spare for y in body[x].unique()[:_MOST_OFFERED]}
     options = {"add": "They are different cases: add them up"}
     options |= {key: f"Keep only {quoted(y)} in {quoted(x)}" for key, (x, y) in kept.items()}
-    differ = f", and differ in {listing(map(quoted, spare))}" * bool(spare)
+    differ = f", and differ in {listing(map(quoted, spare))}" if spare else ""
     text = f"Several rows of cases have the same people at risk{differ}. What should count?"
     if (answer := answers.one_of("repeats", text, options)) != "add":
         heading, label = kept[answer]

@@ -6,7 +6,6 @@ from dataclasses import fields, replace
 
 from vecore.base.notes import Caution
 from vecore.base.wording import listing, quoted
-from vecore.people.bands import band_names
 from vecore.people.headings import PERSON_ID, bare
 from vecore.people.preparation import Preparation, Vaccination
 from vecore.reading.counts.estimates import estimate_readings, label_columns
@@ -116,8 +115,8 @@ class Proposal:
             self.recipe = replace(self.recipe, bands=bands)
             self.notes += (
                 f"{quoted(heading)} has {len(self.profile.values(heading))} values, too many for "
-                f"a stratum each, so it was put in bands: {listing(band_names(starts), most=12)}."
-                for heading, starts in bands.items()
+                "a stratum each. To keep every value, name it as the stratum."
+                for heading in bands
             )
 
     def _vaccination(self) -> Vaccination | None:
@@ -355,7 +354,7 @@ class Proposal:
         blocks = {group: counts.settle(found, kind) for group, found in by_group.items()}
         doubts = [
             doubt,
-            *(counts.doubt_about(*x) for block in blocks.values() for x in block.items()),
+            *(counts.column_ambiguity(*x) for block in blocks.values() for x in block.items()),
         ]
         is_choice = doubt or any(len(x) > 1 for block in blocks.values() for x in block.values())
         has_tests = any(len(block) > 2 for block in blocks.values())

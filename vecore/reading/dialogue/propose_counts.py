@@ -135,7 +135,7 @@ def likeliest(role: str, headings: list[str]) -> list[str]:
     return [each for each in counts if fold(bare(each)) == fold(role)] or counts or headings
 
 
-def doubt_about(role: str, headings: list[str]) -> str:
+def column_ambiguity(role: str, headings: list[str]) -> str:
     if len(headings) > 1:
         return f"{listing(map(quoted, headings))} could each be {quoted(role)}."
     if role in ("rate", *COVERAGE_COLUMNS) or not vocabulary.says_not_a_count(headings[0]):
@@ -148,7 +148,7 @@ def doubt_about(role: str, headings: list[str]) -> str:
 
 def role_questions(profile: Profile, found: Candidates) -> Iterator[Question]:
     for role, headings in found.items():
-        if why := doubt_about(role, headings):
+        if why := column_ambiguity(role, headings):
             text = _ASKED.get(role, f"Which column holds {quoted(role)}?")
             yield column_question(profile, role, text, headings, why)
 

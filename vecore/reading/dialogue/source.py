@@ -121,7 +121,7 @@ class Source:
 
     def sheet_notes(self, name: str) -> list[str]:
         others = [
-            quoted(each) + " (hidden)" * self.grids[each].is_hidden
+            quoted(each) + (" (hidden)" if self.grids[each].is_hidden else "")
             for each in (*self.sheets, *self.others)
             if each != name
         ]

@@ -112,7 +112,7 @@ def evidence_cautions(fit: Fit) -> Iterator[str]:
         yield Caution(
             f"The data say almost nothing about VE for {flat}, so its figure comes from Firth's "
             "penalty alone. Do not report it. It needs more people who can be compared"
-            + ", or fewer terms" * bool(fit.model.terms)
+            + (", or fewer terms" if fit.model.terms else "")
             + "."
         )
 
@@ -129,12 +129,11 @@ def model_cautions(model: Model) -> Iterator[str]:
         is_mostly_cases = not people.is_cohort and people.outcome.mean() > 0.5
         rarer = people.outcome_names[int(is_mostly_cases)].lower()
         rarer = {"ill": "who fell ill", "confirmed": "confirmed cases"}.get(rarer, rarer)
-        rarer += " in sets whose people differ" * (people.sets is not None)
+        rarer += " in sets whose people differ" if people.sets is not None else ""
         yield Caution(
             f"There are few events for this model: {count:,} {rarer} for "
             f"{plural(model.size, 'coefficient')}, where about {_ENOUGH_EVENTS} each are wanted."
-            + " Adjust for fewer terms, or merge categories."
-            * bool(model.terms)
+            + (" Adjust for fewer terms, or merge categories." if model.terms else "")
         )
     cases = np.bincount(people.groups.codes, people.outcome)
     if model.is_robust and ((cases > 0) & (cases < _FEW_CASES)).any():
@@ -148,7 +147,7 @@ def model_cautions(model: Model) -> Iterator[str]:
         yield Caution(
             "Time since vaccination is not adjusted for calendar time, so waning cannot be told "
             "from the course of the season. Adjust for the date of onset"
-            + ", unless the sets are matched on it" * (people.sets is not None)
+            + (", unless the sets are matched on it" if people.sets is not None else "")
             + "."
         )
 
@@ -232,7 +231,7 @@ def _poor_overlap(term: Term, people: People) -> Iterator[str]:
             share, where = apart(codes == own, codes == other)
             if share > _LARGEST_SHARE_APART:
                 where = where.replace("the other's range", f"the range of {quoted(names[other])}")
-                lacking = f", and nobody in {quoted(names[other])} has that" * bool(term.levels)
+                lacking = f", and nobody in {quoted(names[other])} has that" if term.levels else ""
                 yield Caution(
                     f"The groups overlap poorly on {quoted(term.name)}: for {share:.0%} of the "
                     f"group {quoted(names[own])} it {where}{lacking}. The data say little "

@@ -53,7 +53,7 @@ class Covariates:
         if model.by is not None:
             # Subgroups need their own baselines. A smooth of the same column stays beside them.
             has_curve = model.by in self.wanted and self.wanted[model.by].kind != FACTOR
-            self.by = model.by + " in bands" * (has_curve and model.by in model.bands)
+            self.by = model.by + (" in bands" if has_curve and model.by in model.bands else "")
             self._add(self.by, FACTOR, column(model.by))
         if model.pool_over is not None:
             self._add(model.pool_over, FACTOR, column(model.pool_over))

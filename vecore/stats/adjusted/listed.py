@@ -129,7 +129,11 @@ def check_columns(
     is_cohort = design in (COHORT, FOLLOW_UP)
     known = f"The columns are {listing(map(quoted, records.columns), most=30)}."
     if lacking := [quoted(each) for each in (*ours, *wanted.columns) if each not in records]:
-        needs = f"This design needs {listing(map(quoted, ours))}. " * (not set(ours) <= {*records})
+        needs = (
+            f"This design needs {listing(map(quoted, ours))}. "
+            if not set(ours) <= {*records}
+            else ""
+        )
         raise InputError(f"There is no column {listing(lacking, 'or')}. {needs}{known}")
     if twice := [*map(quoted, records.columns[records.columns.duplicated()])]:
         raise InputError(f"Several columns are called {listing(twice)}. Rename them.")
@@ -336,6 +340,6 @@ def check_outcome_varies(people: People) -> None:
     after = people.selection.summary()
     raise InputError(
         f"{'Each' if cases else 'None'} of the {total:,} people {what[people.outcome_names[0]]}"
-        + f" (with {after})" * bool(after)
+        + (f" (with {after})" if after else "")
         + ", so there is nothing to compare. Check the outcome's column, and what its values mean."
     )

@@ -39,7 +39,7 @@ def adjusted_sentence(
     names = wording.listing(terms, most=6)
     opening = f"Adjusted for {names}" if terms else "With no adjustment"
     each = wording.listing([f"{text} for {group}" for group, text in figures.items()], most=4)
-    against = f"{', each' * (len(figures) > 1)} against {reference}"
+    against = f"{', each' if len(figures) > 1 else ''} against {reference}"
     return f"{opening}{', and at the β that was set' if has_beta else ''}, VE is {each}{against}."
 
 

@@ -99,15 +99,17 @@ class BayesianResult(Result):
         condition = condition or (
             "Given the prior for β" if priors.log_sd.any() else fixed[0].upper() + fixed[1:]
         )
-        condition += f" ({self.posterior.model} model)" * (
-            self.posterior.model not in ("published", NORMAL)
+        condition += (
+            f" ({self.posterior.model} model)"
+            if (self.posterior.model not in ("published", NORMAL))
+            else ""
         )
         if name != OVERALL and len(rows) > 1:
             span = interval(rows[:, 0].min(), rows[:, 0].max())
             return f"{condition}, VE runs from {span} across the subgroups.{self.closing}"
         (ve, lower, upper), kind = rows[-1], "highest-density" if shortest else "credible"
         return (
-            f"{condition}, {'overall ' * (name == OVERALL)}VE is {percent(ve)} "
+            f"{condition}, {'overall ' if name == OVERALL else ''}VE is {percent(ve)} "
             f"({round_percent(self.level)} {kind} interval {interval(lower, upper)}). The chance "
             f"that it is above {round_percent(threshold)} is {sampled_chance(chance)}."
             + self.closing

@@ -104,7 +104,7 @@ class BetaShift:
             )
             yield Caution(
                 f"The counts conflict with the prior. They allow {listing(cells, most=2)}."
-                + " Such draws take the nearest feasible β." * (model == HIERARCHICAL),
+                + (" Such draws take the nearest feasible β." if model == HIERARCHICAL else ""),
                 counts.subject("overruled", self.overruled),
             )
         if self.moved.any():

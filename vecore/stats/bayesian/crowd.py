@@ -48,7 +48,7 @@ def _curve(cell: CellLikelihood, log_beta: Array) -> tuple[Curve, bool]:
     return curve, curve.refine(matters)
 
 
-class CrowdSampler:
+class MultiPriorSampler:
     def __init__(self, counts: Counts, priors: Sequence[CellPriors], published: bool) -> None:
         self.counts, self.correlations = counts, [each.correlation for each in priors]
         self.doing = f"The {'published' if published else 'neutral'} model, for each prior"

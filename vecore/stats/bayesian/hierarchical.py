@@ -20,7 +20,7 @@ from vecore.stats.bayesian.prior import CellPriors
 from vecore.stats.bayesian.scores import DIMENSIONS, Scores, normal_scores
 from vecore.stats.bayesian.share_priors import SharePrior, drawn
 from vecore.stats.bayesian.split_normal import SplitNormal
-from vecore.stats.bias.biases import Biases, Doubt
+from vecore.stats.bias.biases import Biases, BiasParameter
 from vecore.stats.counts import Counts
 from vecore.stats.validation.cells import Accuracy, CellRisks, true_case_share
 
@@ -144,7 +144,7 @@ class HierarchicalSampler:
     seed: int
     block: int
     test: Biases  # The test's accuracy, at its best guess.
-    test_priors: Mapping[Doubt, SharePrior]
+    test_priors: Mapping[BiasParameter, SharePrior]
 
     def risks(self, weights: Array) -> Iterator[tuple[Array, Array]]:
         """For each stratum, draws of its two risks: for its own row, and for Overall.

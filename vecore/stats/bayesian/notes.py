@@ -103,7 +103,8 @@ def _sparse_notes(checks: ModelChecks) -> Iterator[Note]:
         several = len(checks.problem.counts.strata) > 1
         yield Caution(
             f"{'The strata are sparse' if several else 'The tests are few'}: {checks.sparse}. The "
-            f"median of {'overall ' * several}VE, with its 95% interval, is {ours} here and "
+            f"median of {'overall ' if several else ''}VE, with its 95% interval, is "
+            f"{ours} here and "
             f"{theirs} under {REMEDY}, which adds none. Use that.",
             Subject("sparse", (OVERALL,)),
         )
@@ -140,7 +141,7 @@ def _fixed_beta_notes(problem: BayesianProblem) -> Iterator[Note]:
 
 def _missing_notes(checks: ModelChecks) -> Iterator[Note]:
     problem, counts = checks.problem, checks.problem.all_counts
-    others = " Overall covers the other strata only." * problem.with_overall
+    others = " Overall covers the other strata only." if problem.with_overall else ""
     if (empty := ~counts.comparable).any():
         yield Caution(
             f"No estimate for {counts.name_strata(empty)}: one of the two groups has nobody in "
@@ -148,7 +149,7 @@ def _missing_notes(checks: ModelChecks) -> Iterator[Note]:
             counts.subject("empty group", empty),
         )
     if (untested := counts.comparable & ~problem.covered).any():
-        remedy = f" To keep those cases, use {REMEDY}." * bool(checks.left_out.any())
+        remedy = f" To keep those cases, use {REMEDY}." if checks.left_out.any() else ""
         yield Caution(
             f"No estimate for {counts.name_strata(untested)}: a group has cases but no "
             f"tests.{others}{remedy}",
@@ -210,6 +211,8 @@ def _median_notes(posterior: Posterior) -> Iterator[Note]:
         yield Note(
             f"The median is given for {listing(rows)}, since a long tail drags the mean down: "
             f"to {percent(posterior.ve[last].mean())}, against a median of "
-            f"{percent(posterior.centre[last])}" + f" in {rows[-1]}" * (len(rows) > 1) + ".",
+            f"{percent(posterior.centre[last])}"
+            + (f" in {rows[-1]}" if len(rows) > 1 else "")
+            + ".",
             Subject("median", rows),
         )

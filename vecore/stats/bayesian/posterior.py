@@ -12,14 +12,14 @@ from vecore.base.arrays import Array, Index, Mask, Progress
 from vecore.base.caching import cached_property
 from vecore.base.progress import reporting
 from vecore.stats.bayesian import diagnostics
-from vecore.stats.bayesian.crowd import CrowdSampler
+from vecore.stats.bayesian.crowd import MultiPriorSampler
 from vecore.stats.bayesian.direct import DirectSampler
 from vecore.stats.bayesian.gibbs import Chains, GibbsSampler
 from vecore.stats.bayesian.hierarchical import HierarchicalSampler
 from vecore.stats.bayesian.prior import CellPriors
 from vecore.stats.bayesian.scores import Scores, block_size, independent_scores, normal_scores
 from vecore.stats.bayesian.share_priors import SharePrior
-from vecore.stats.bias.biases import Biases, Doubt
+from vecore.stats.bias.biases import Biases, BiasParameter
 from vecore.stats.counts import Counts
 from vecore.stats.designs import summed_cohort_study
 from vecore.stats.ratios import overall_weights
@@ -43,7 +43,7 @@ class BayesianProblem:
     pool: tuple[tuple[float, "BayesianProblem"], ...] = ()  # Each part with its prior weight.
     borrows: bool = False  # Whether a cell without tests borrows from the other strata.
     biases: Biases = field(default_factory=Biases)  # Other than β, at their best guesses.
-    share_priors: Mapping[Doubt, SharePrior] = field(default_factory=dict)
+    share_priors: Mapping[BiasParameter, SharePrior] = field(default_factory=dict)
 
     @property
     def study(self) -> str:
@@ -84,12 +84,12 @@ class BayesianProblem:
         return DirectSampler(self.counts, self.priors, published=False)
 
     @cached_property
-    def published_crowd(self) -> CrowdSampler:
-        return CrowdSampler(self.counts, [x.priors for _, x in self.pool], published=True)
+    def published_crowd(self) -> MultiPriorSampler:
+        return MultiPriorSampler(self.counts, [x.priors for _, x in self.pool], published=True)
 
     @cached_property
-    def neutral_crowd(self) -> CrowdSampler:
-        return CrowdSampler(self.counts, [x.priors for _, x in self.pool], published=False)
+    def neutral_crowd(self) -> MultiPriorSampler:
+        return MultiPriorSampler(self.counts, [x.priors for _, x in self.pool], published=False)
 
     @cached_property
     def pool_weights(self) -> Array:

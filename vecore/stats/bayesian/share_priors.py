@@ -10,7 +10,7 @@ from vecore.base.arrays import Array
 from vecore.base.errors import InputError, check_number
 from vecore.base.wording import percent, round_percent
 from vecore.stats.bayesian.scores import Scores
-from vecore.stats.bias.biases import OUTCOMES, RECORD, STRENGTH, TEST, Biases, Doubt
+from vecore.stats.bias.biases import OUTCOMES, RECORD, STRENGTH, TEST, Biases, BiasParameter
 from vecore.stats.counts import Counts
 from vecore.tables.checks import as_label
 
@@ -76,11 +76,11 @@ def checked_prior(field: str, name: str, given: tuple[object, ...]) -> SharePrio
 
 def split_accuracy(
     given: Mapping[str, Accuracy], groups: tuple[str, str]
-) -> tuple[dict[str, Any], dict[Doubt, SharePrior]]:
+) -> tuple[dict[str, Any], dict[BiasParameter, SharePrior]]:
     """The best guesses, as the estimators take them; and the priors."""
-    priors: dict[Doubt, SharePrior] = {}
+    priors: dict[BiasParameter, SharePrior] = {}
 
-    def best(doubt: Doubt | None, name: str, value: object) -> object:
+    def best(doubt: BiasParameter | None, name: str, value: object) -> object:
         if not isinstance(value, tuple | list):
             return value
         prior = checked_prior(name, name, tuple(value))
@@ -89,17 +89,23 @@ def split_accuracy(
 
     guesses: dict[str, Any] = {}
     for field, value in given.items():
-        sides = {x: Doubt(field, n) for n, x in enumerate(OUTCOMES if field in RECORD else groups)}
+        sides = {
+            x: BiasParameter(field, n)
+            for n, x in enumerate(OUTCOMES if field in RECORD else groups)
+        }
         guesses[field] = (
             {x: best(sides.get(as_label(x)), field, y) for x, y in value.items()}
             if isinstance(value, Mapping)
-            else best(Doubt(field), field, value)
+            else best(BiasParameter(field), field, value)
         )
     return guesses, priors
 
 
 def drawn(
-    biases: Biases, priors: Mapping[Doubt, SharePrior], scores: Scores, tests: Counts | None = None
+    biases: Biases,
+    priors: Mapping[BiasParameter, SharePrior],
+    scores: Scores,
+    tests: Counts | None = None,
 ) -> Biases:
     """With `tests`, each prior is cut to what they allow."""
     for doubt, prior in priors.items():
@@ -110,7 +116,7 @@ def drawn(
     return biases
 
 
-def least_accuracy(counts: Counts, doubt: Doubt) -> float:
+def least_accuracy(counts: Counts, doubt: BiasParameter) -> float:
     """Below it, a group's tests would hold fewer than no true cases, or no other illness."""
     share = (counts.positive.sum(axis=0) + 0.5) / (counts.tested.sum(axis=0) + 1)
     least = np.where(
@@ -119,9 +125,9 @@ def least_accuracy(counts: Counts, doubt: Doubt) -> float:
     return float(least.max() if doubt.side is None else least[doubt.side])
 
 
-def check_test(counts: Counts, test: Biases, priors: Mapping[Doubt, SharePrior]) -> None:
+def check_test(counts: Counts, test: Biases, priors: Mapping[BiasParameter, SharePrior]) -> None:
     """Refuses a best guess, and so most of a prior, that a validation set rules out."""
-    for doubt in (*priors, *test.doubts(TEST)):
+    for doubt in (*priors, *test.parameters(TEST)):
         if test.value(doubt) < (least := least_accuracy(counts, doubt)):
             rounded_up = np.ceil(1000 * least - 1e-9) / 1000
             raise InputError(

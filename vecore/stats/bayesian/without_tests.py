@@ -180,8 +180,7 @@ class PlainProblem(BayesianProblem):
             yield Note(
                 f"No posterior for {self.all_counts.name_strata(zero)}: with a count of 0, the log "
                 "ratio is not near normal."
-                + " Those counts are part of Overall."
-                * self.with_overall,
+                + (" Those counts are part of Overall." if self.with_overall else ""),
                 self.all_counts.subject("no posterior", zero),
             )
         yield from below_zero_notes(self.plain.model, self.best)

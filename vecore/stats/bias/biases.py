@@ -25,7 +25,7 @@ USUAL_SHARES = 0.2, 0.4
 _EFFECTS = *BETA, *ACCURACY, STRENGTH  # The fields that do nothing at 1.
 
 
-class Doubt(NamedTuple):
+class BiasParameter(NamedTuple):
     """One number among the biases: a field, on one side or on both."""
 
     field: str
@@ -97,12 +97,12 @@ class Biases(NamedTuple):
         """The same for β, where it is one value a group."""
         return np.asarray(self.beta[..., 0, 0] / self.beta[..., 0, 1])
 
-    def value(self, doubt: Doubt) -> float:
+    def value(self, doubt: BiasParameter) -> float:
         """For β, the geometric mean over the strata."""
         own = getattr(self, doubt.field)[:, doubt.side or 0]
         return float(own[0] if (own == own[0]).all() else geometric_mean(own))
 
-    def at(self, doubt: Doubt, values: Array | float) -> Self:
+    def at(self, doubt: BiasParameter, values: Array | float) -> Self:
         """With `values` on axes before the others. A group's β values keep their ratios."""
         now, new = getattr(self, doubt.field), np.asarray(values, dtype=float)[..., None, None]
         if doubt.is_beta and now.shape[-2] > 1:
@@ -110,10 +110,10 @@ class Biases(NamedTuple):
         chosen = np.arange(2) == doubt.side if doubt.side is not None else np.ones(2, bool)
         return self._replace(**{doubt.field: np.where(chosen, new, now)})
 
-    def doubts(self, fields: tuple[str, ...]) -> list[Doubt]:
+    def parameters(self, fields: tuple[str, ...]) -> list[BiasParameter]:
         """One for each field whose sides are equal, and two for the others and for β."""
         return [
-            Doubt(field, side)
+            BiasParameter(field, side)
             for field in fields
             for side in (
                 (0, 1) if field in (*BETA, SHARE) or np.ptp(getattr(self, field)) else (None,)

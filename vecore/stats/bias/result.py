@@ -11,7 +11,7 @@ from vecore.base.arrays import Array, Mask, bisect, divide
 from vecore.base.errors import InputError, check_threshold
 from vecore.base.notes import Note, Subject, notes_of
 from vecore.base.wording import estimate, listing, number, percent, round_percent
-from vecore.stats.bias.biases import ACCURACY, CONFOUNDER, RECORD, TEST, Biases, Doubt
+from vecore.stats.bias.biases import ACCURACY, CONFOUNDER, RECORD, TEST, Biases, BiasParameter
 from vecore.stats.bias.edge_notes import edge_notes
 from vecore.stats.bias.model import BiasModel
 from vecore.stats.bias.refitted import RefittedModel
@@ -80,7 +80,7 @@ class BiasResult(Result):
         >>> print(f"{points.falls_to[0]:.2f}")  # β of the vaccinated, for a VE of 60%.
         0.40
         """
-        doubts = self.biases.doubts(self.model.fields)
+        doubts = self.biases.parameters(self.model.fields)
         return tipping_points(self.model, self.biases, doubts, check_threshold(threshold))
 
 
@@ -96,7 +96,7 @@ def e_value(ratio: Array) -> Array:
 
 
 def tipping_points(
-    model: BiasModel, biases: Biases, doubts: list[Doubt], threshold: float
+    model: BiasModel, biases: Biases, doubts: list[BiasParameter], threshold: float
 ) -> pd.DataFrame:
     now, rows = np.array(model.estimate(biases))[:2, -1], []
     for doubt in doubts:
@@ -116,7 +116,7 @@ def allowed_part(allows: Callable[[Array], Mask], start: float, least: float, mo
 
 
 def _crossings(
-    model: BiasModel, biases: Biases, doubt: Doubt, now: Array, threshold: float
+    model: BiasModel, biases: Biases, doubt: BiasParameter, now: Array, threshold: float
 ) -> Array:
     """On the axes (VE or its lower limit, down or up)."""
     start = biases.value(doubt)
@@ -151,8 +151,11 @@ def corrected(result: _CORRECTED, biases: Biases, notes: list[str]) -> _CORRECTE
     said = Note(
         f"Corrected with {biases_in_words(biases, model.fields, model.counts)}. "
         f"Uncorrected, {table['stratum'].iloc[-1]} is {estimate(*model.plain[:, -1])}."
-        + " Notes that do not mention the correction are on the uncorrected counts."
-        * bool(result.notes),
+        + (
+            " Notes that do not mention the correction are on the uncorrected counts."
+            if result.notes
+            else ""
+        ),
         Subject("biases"),
     )
     if result.heterogeneity:
@@ -167,7 +170,7 @@ def corrected(result: _CORRECTED, biases: Biases, notes: list[str]) -> _CORRECTE
 def biases_in_words(biases: Biases, fields: tuple[str, ...], counts: Counts) -> str:
     """β, and any other that is at work."""
 
-    def value(doubt: Doubt) -> str:
+    def value(doubt: BiasParameter) -> str:
         if not (doubt.is_beta and np.ptp(own := biases.beta[:, doubt.side])):
             return shown(doubt, biases.value(doubt))
         return (
@@ -177,7 +180,7 @@ def biases_in_words(biases: Biases, fields: tuple[str, ...], counts: Counts) -> 
     return listing(
         (
             f"{each.name(counts.names)} {value(each)}"
-            for each in biases.doubts(fields)
+            for each in biases.parameters(fields)
             if each.is_beta
             or (biases.has(CONFOUNDER) if each.field in CONFOUNDER else biases.value(each) != 1)
         ),
@@ -185,7 +188,7 @@ def biases_in_words(biases: Biases, fields: tuple[str, ...], counts: Counts) -> 
     )
 
 
-def shown(doubt: Doubt, value: float, digits: int = 4) -> str:
+def shown(doubt: BiasParameter, value: float, digits: int = 4) -> str:
     return number(value) if doubt.is_ratio else round_percent(round(value, digits))
 
 
@@ -225,7 +228,7 @@ def possible_ranges(model: BiasModel, biases: Biases) -> str:
 
 def _ranges(model: BiasModel, biases: Biases | None, given: str) -> Iterator[str]:
     held = biases or Biases()
-    doubts = [x for x in held.doubts(model.fields) if x.field not in CONFOUNDER]
+    doubts = [x for x in held.parameters(model.fields) if x.field not in CONFOUNDER]
     doubts = [x for x in doubts if not x.is_beta or model.least_betas(held).any()]
     doubts = [x for x in doubts if biases.value(x) < 1] if biases else doubts
     parts = list(filter(None, (possible_range(model, held, each) for each in doubts)))
@@ -233,7 +236,7 @@ def _ranges(model: BiasModel, biases: Biases | None, given: str) -> Iterator[str
         yield f"With {given}, {listing(parts, most=8)}."
 
 
-def possible_range(model: BiasModel, biases: Biases, doubt: Doubt) -> str:
+def possible_range(model: BiasModel, biases: Biases, doubt: BiasParameter) -> str:
     """With the other biases held. Empty where the counts allow no value, or set no limit."""
     name = doubt.name(model.counts.names)
     if doubt.is_beta:
@@ -244,7 +247,7 @@ def possible_range(model: BiasModel, biases: Biases, doubt: Doubt) -> str:
     return f"{name} must be 100%" if least == 1 else f"{name} can be from {percent(least)} to 100%"
 
 
-def lowest_possible(model: BiasModel, biases: Biases, doubt: Doubt) -> float:
+def lowest_possible(model: BiasModel, biases: Biases, doubt: BiasParameter) -> float:
     """To a tenth of a point; NaN if the counts do not even allow 100%."""
     values = np.linspace(1, 0, 1001)
     allowed = int(model.ruled_out(biases.at(doubt, values)).argmax())

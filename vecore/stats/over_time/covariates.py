@@ -57,7 +57,7 @@ def compare_groups(weekly: Weekly, reference: str) -> GroupComparison:
             for n, x, m, v in zip(size, total, mean, variance, strict=True)
         ]
         rows.append(
-            [name, *("⚠ " * bool(flag) + x for x, flag in zip(cells, flagged, strict=True))]
+            [name, *(("⚠ " if flag else "") + x for x, flag in zip(cells, flagged, strict=True))]
         )
         for place in np.flatnonzero(flagged):
             unlike.setdefault(groups[place], {})[column] = None

@@ -13,7 +13,7 @@ from vecore.stats.over_time import bootstrap, rates
 from vecore.stats.over_time.rates import Incidence, SeasonMethod
 from vecore.stats.over_time.season import Season, Tallies
 from vecore.stats.ratios import Estimate, exact_rates, overall_weights, weighted_sum
-from vecore.stats.strata_notes import leaning_notes
+from vecore.stats.strata_notes import zero_cell_notes
 from vecore.stats.validation.cells import Accuracy
 from vecore.stats.validation.mover import share_bias
 
@@ -100,7 +100,7 @@ def zero_notes(season: Season, method: SeasonMethod, found: Incidence, place: in
         )
         ending = "Its interval may not allow for that. Merge strata."
         rate, half = divide(cases, exposure), divide(0.5, exposure)
-        yield from leaning_notes(pair, rate, half, weights, "standardized", ending)
+        yield from zero_cell_notes(pair, rate, half, weights, "standardized", ending)
 
 
 def _cases_per_event(observed: Tallies, method: SeasonMethod, found: Incidence) -> Array:

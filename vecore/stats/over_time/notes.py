@@ -142,7 +142,8 @@ def method_notes(
         yield (
             Note(
                 "Time at risk lost half a period for each estimated true "
-                f"case{' that no positive test had removed' * season.rates}. A period lasts "
+                f"case{' that no positive test had removed' if season.rates else ''}. A "
+                f"period lasts "
                 f"{count(method.period_length)} units of time, such as days.",
                 Subject("half period"),
             )
@@ -220,7 +221,7 @@ def resampling_notes(
         names = [*season.strata, OVERALL]
         rows = listing(
             f"{undefined[place, row]:,} for {season.names[places[place]]}"
-            + f" ({names[row]})" * season.stratified
+            + (f" ({names[row]})" if season.stratified else "")
             for place, row in np.argwhere(undefined[:, : None if season.stratified else 1])
         )
         note = (
@@ -250,7 +251,7 @@ def exact_notes(
     )
     if shown.any():
         rows = listing(
-            season.names[places[place]] + f" ({names[row]})" * season.stratified
+            season.names[places[place]] + (f" ({names[row]})" if season.stratified else "")
             for place, row in np.argwhere(shown)
         )
         yield Note(

@@ -189,7 +189,7 @@ class SeasonStudy:
             bool(exact[places].any()),
             study=cohort_study(
                 season.counts_time(method.period_length),
-                "adjusted for period" * bool(method.adjust_for_period),
+                "adjusted for period" if method.adjust_for_period else "",
             ),
             heading=season.heading,
         )

@@ -58,7 +58,7 @@ class ScreeningResult(Result):
 
     def _finding(self) -> str:
         cases = self.model.cases
-        rows = f", stratified over {len(cases.total):,} rows" * (len(cases.total) > 1)
+        rows = f", stratified over {len(cases.total):,} rows" if len(cases.total) > 1 else ""
         counted = f"{count(cases.vaccinated.sum())} of {count(cases.total.sum())} cases"
         if not self.has_overall and rows:
             ve, rows = f"runs from {wording.interval(*self.table['ve'].agg(['min', 'max']))}", ""
@@ -359,7 +359,7 @@ def _notes(
         and cases.total.mean() >= 10
         and (p := float(chdtrc(alone.df, alone.deviance))) < 0.05
     ):
-        average = " Overall is their average." * (scales[1] is not None)
+        average = " Overall is their average." if scales[1] is not None else ""
         yield f"The rows differ by more than random error ({p_value(p)}).{average}"
     if any(
         term.kind == TREND and re.search(r"(?i)(?<![a-z])(age|alter|edad)(?![a-z])", term.name)

@@ -13,7 +13,11 @@ from vecore.stats.ratios import Estimate
 from vecore.stats.strata_notes import table_notes, zero_case_notes
 from vecore.stats.validation.cells import CellRisks
 from vecore.stats.validation.model import ValidationModel
-from vecore.stats.validation.overall_notes import overall_notes, pooling_agrees, shift_by_the_half
+from vecore.stats.validation.overall_notes import (
+    continuity_correction_effect,
+    overall_notes,
+    pooling_agrees,
+)
 from vecore.stats.validation.overall_notes import sparse_notes as sparse_notes
 from vecore.stats.validation.summed_periods import summed_period_cautions
 
@@ -46,7 +50,7 @@ def validation_notes(
             f"{counts.names[1]} group's positives could be false.",
             counts.subject("no lower limit", open_ended),
         )
-    shift = shift_by_the_half(model, beta)
+    shift = continuity_correction_effect(model, beta)
     yield from _cell_notes(model.cells, beta, interval, "" if model.pools else shift)
     if model.pools:
         yield from _cell_notes(model.parts, model.beta_of_parts(beta), interval, shift)
@@ -87,7 +91,7 @@ def _missing_notes(model: ValidationModel, beta: Array, combined: bool) -> Itera
         counted = combined and model.method != "mean_ratio"
         yield Note(
             f"No estimate for {counts.name_strata(none)}: neither group has {found}."
-            + " Those counts are still part of Overall." * counted,
+            + (" Those counts are still part of Overall." if counted else ""),
             counts.subject("no estimate", none),
         )
 
@@ -119,7 +123,7 @@ def _cell_notes(cells: CellRisks, beta: Array, interval: str, shift: str) -> Ite
             f"The share of positive tests in {counts.name_cells(contradicted)} contradicts the "
             "stated accuracy: it should lie between 1 - specificity and the sensitivity. The share "
             "of true cases is taken at its limit there, and can err to one side only"
-            + "; the interval is Jeffreys'" * bool(jeffreys)
+            + ("; the interval is Jeffreys'" if jeffreys else "")
             + (
                 ". Check the sensitivity and specificity."
                 if _beyond_chance(cells)

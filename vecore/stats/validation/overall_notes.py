@@ -15,8 +15,8 @@ from vecore.stats.ratios import Estimate
 from vecore.stats.strata_notes import (
     differ_much,
     disagreement_notes,
-    leaning_notes,
     mean_ratio_notes,
+    zero_cell_notes,
 )
 from vecore.stats.validation import sparseness
 from vecore.stats.validation.cells import ADDED, CellRisks
@@ -54,7 +54,7 @@ def overall_notes(
         yield from strata_disagreement(model, beta)
 
 
-def shift_by_the_half(model: ValidationModel, beta: Array) -> str:
+def continuity_correction_effect(model: ValidationModel, beta: Array) -> str:
     """A sentence on what the 0.5 does to Overall; empty if that does not show."""
     if model.method is None or model.takes_mover or not model.parts.corrected.any():
         return ""
@@ -64,7 +64,10 @@ def shift_by_the_half(model: ValidationModel, beta: Array) -> str:
         return ""
     if np.isnan(before):
         return " Without the 0.5 there would be no overall estimate."
-    verb, what = "raises" if after > before else "lowers", "overall " * model.counts.stratified
+    verb, what = (
+        "raises" if after > before else "lowers",
+        "overall " if model.counts.stratified else "",
+    )
     return f" The 0.5 {verb} {what}VE from {percent(before)} to {percent(after)}."
 
 
@@ -113,7 +116,7 @@ def _interval_notes(model: ValidationModel, beta: Array, overall: Estimate) -> I
         return
     method = "standardized" if model.method == "mean_ratio" else model.method
     mover = replace(model, method=method, interval="mover", correction=False).overall(beta)
-    how = "the standardized method with " * (method != model.method)
+    how = "the standardized method with " if method != model.method else ""
     remedy = f"Choose {how}the MOVER interval, which gives {_text(mover)}."
     if model.interval == "jeffreys":
         yield from sparse_notes(
@@ -122,7 +125,8 @@ def _interval_notes(model: ValidationModel, beta: Array, overall: Estimate) -> I
     else:
         yield Caution(
             f"The strata are sparse, so the delta interval of Overall may miss the truth: "
-            f"{_why_sparse(model.uncorrected)}.{shift_by_the_half(model, beta)} {remedy}",
+            f"{_why_sparse(model.uncorrected)}.{continuity_correction_effect(model, beta)} "
+            f"{remedy}",
             Subject("sparse", (OVERALL,)),
         )
 
@@ -157,7 +161,7 @@ def _leaning_notes(model: ValidationModel, beta: Array, ve: float) -> Iterator[s
         if model.interval == "jeffreys":
             ending = "Trust its interval more than the estimate."
     half_case = cells.half_case_risk(beta)
-    yield from leaning_notes(model.counts, risk, half_case, weights, method, ending, kind)
+    yield from zero_cell_notes(model.counts, risk, half_case, weights, method, ending, kind)
 
 
 def _single_tests(model: ValidationModel, beta: Array) -> float:
