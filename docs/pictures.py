@@ -6,8 +6,18 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from tests.browser.harness import centre, find_chromium, framed, new_page, serving, settle
+from tests.browser.harness import (
+    centre,
+    find_chromium,
+    framed,
+    go_to,
+    new_page,
+    serving,
+    settle,
+    upload,
+)
 from tests.browser.test_room import PHONE, finish, join, press, type_answer
+from vecore.base.paths import SAMPLE_FOLDER
 
 FOLDER = Path(__file__).parent
 SCREEN = {"width": 1366, "height": 768}
@@ -69,11 +79,33 @@ def room(browser: Browser, page: Page) -> None:
     save(both, "room.png")
 
 
+def worked_study(page: Page) -> None:
+    """The steps of worked_study.md."""
+
+    def keep(name: str) -> None:
+        page.mouse.move(0, 0)
+        page.wait_for_timeout(500)
+        save(picture(page), f"study_{name}.png")
+
+    upload(page, (SAMPLE_FOLDER / "simulated_test_negative.csv").read_bytes(), "export.csv")
+    page.get_by_text("Test-negative: ill people").click()
+    settle(page)
+    keep("question")
+    while (accept := page.get_by_role("button", name="Use this table")).count():
+        following = page.get_by_role("button", name="Next", exact=True)
+        (accept if accept.is_enabled() else following).click()
+        settle(page)
+    for name in ("People", "Adjusted", "Sensitivity", "Paper"):
+        go_to(page, name)
+        keep(name.lower())
+        print(name, page.locator(".answer").first.inner_text())
+
+
 def main() -> None:
     with serving() as (address, _), sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=find_chromium())
         drag(opened(browser, f"{address}/sensitivity"))
-        save(picture(opened(browser, f"{address}/adjusted")), "adjusted.png")
+        worked_study(opened(browser, f"{address}/people"))
         save(picture(opened(browser, f"{address}/learn?lesson=2")), "lesson.png")
         room(browser, opened(browser, f"{address}/elicitation"))
 
