@@ -139,6 +139,9 @@ async def main() -> None:
                 if name.endswith("the test"):
                     await page.get_by_text("The test", exact=True).click()
                     await asyncio.sleep(4)
+                if path == "adjusted":
+                    await page.get_by_text("Could bias explain it?").click()
+                    await asyncio.sleep(1)
                 slider = page.locator("input[class^=live-]").nth(place)
                 first, every, trip = await slider.evaluate(WAITS)
                 await asyncio.sleep(2)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.parts import show, state, widgets
+from pages.parts.mapping import drafts
 from vecore.analyses.analysis import MAIN_SLOT, Slot
 from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.catalog import ANALYSES, TITLES
@@ -72,6 +73,8 @@ def links(title: str) -> None:
 
 def next_step() -> None:
     """What ends each page: the one step that suits the user's table, or else the sample."""
+    if drafts.is_open():  # Then the next step is to finish reading the file.
+        return
     title = st.session_state["page"]
     data = _own_table(title) or state.current().table(_slot(title))
     able = [each.name for each in ANALYSES if _can_use(each, data)]

@@ -53,6 +53,7 @@ def test_next_weeks_list_keeps_the_model_and_every_step_can_be_undone(visit):
     settle(page)
     press(page, "Use this table")
     press(page, "site")
+    page.get_by_text("Could bias explain it?").click()
     enter(page, "β, vaccinated, typed", 0.8)
     first, choices = answer(page), saved(page)["choices"]["adjusted"] | {"result": None}
     upload(page, FILES["week 2.csv"].replace(b"\nvaccinated", b"\nvacinated", 3), "week 2.csv")

@@ -38,7 +38,7 @@ def test_a_meeting_of_two_experts(visit):
     click(page, "Next step")
     choose(page, "β for", "1.5-4, 5-9 and 10-18, vaccinated (1 of 2)")
     expect(page.locator(".notes")).to_contain_text("less likely to be tested than others is 5%")
-    click(page, "Use the book's adjustment")
+    click(page, "Make the range symmetric")
     click(page, "Next step")
     fill(page, Chance=85)
 

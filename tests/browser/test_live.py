@@ -49,12 +49,15 @@ def test_the_posterior_follows_a_prior_its_curve_and_the_correlation(visit):
 
 def test_adjusted_ve_follows_beta(visit):
     page = visit("adjusted")
-    expect(page.locator(".slider-panel")).to_be_in_viewport(ratio=1)
-    holds_in_mid_drag(page, page.locator("input.live-slider").first, -30, FORMULA)
+    expect(page.locator(".slider-panel")).not_to_be_visible()
+    page.get_by_text("Could bias explain it?").click()
+    (slider := page.locator("input.live-slider").first).hover()  # Once its fold has opened.
+    holds_in_mid_drag(page, slider, -30, FORMULA)
 
 
 def test_the_adjusted_ve_follows_an_imperfect_test(visit):
     page = visit("adjusted")
+    page.get_by_text("Could bias explain it?").click()
     page.get_by_role("button", name="Try other biases").click()
     page.wait_for_url("**/sensitivity")
     settle(page)

@@ -42,6 +42,9 @@ def test_everything_follows_while_the_mouse_is_held(visit, texas):
     page = visit("sensitivity")
     for part in (".controls", "table.live-ve", ".pictures"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    page.locator(".diamond").last.scroll_into_view_if_needed()  # The strata's figures wait for it.
+    settle(page)
+    page.locator("input.live-beta").nth(2).scroll_into_view_if_needed()
     markers = page.locator(".diamond, .dot")
     before = [marker.bounding_box() for marker in markers.all()]
 

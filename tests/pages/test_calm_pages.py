@@ -62,7 +62,7 @@ def test_ve_by_week_is_each_weeks_rate_ratio():
     section = SeasonSection(new_analysis(season=Dataset.of_sample(SIMULATED)))
     *_, sheet = section.by_period()
     week = sheet.rows.iloc[len(sheet.rows) // 2]
-    table = section.data.weekly.table
+    table = section.data.weekly.table.astype({"period": str})
     own, other = (
         table[(table["period"] == week["period"]) & (table["group"] == x)].set_index("stratum")
         for x in (section.group, section.reference)

@@ -55,7 +55,8 @@ def test_all_four_agree(app, tmp_path, capsys, variant, kind):
     shown = {"terminal": terminal, "report": words(report.read_text("utf-8").split("<script>")[0])}
 
     script = next(script for script, title in PAGES.items() if title == kind.title)
-    app.run(script, analysis=analysis, **{"meeting place": {"step": "6. Reveal"}})
+    opened = {"meeting place": {"step": "6. Reveal"}, "season tabs": "By stratum"}
+    app.run(script, analysis=analysis, **opened)
     if kind.name == "sensitivity":  # A script draws this page; the browser tests read its text.
         drawn = app.test.session_state["remembered"]["live data"][1]
         limits = section.result.table[["lower", "upper"]].map(percent).to_numpy().tolist()

@@ -4,12 +4,15 @@ import bz2
 import gzip
 import io
 import lzma
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import vecore
+from vecore.base.paths import SAMPLE_FOLDER
 from vecore.reading.dialogue.source import Source
 from vecore.reading.files.decoding import decode
 
@@ -124,3 +127,15 @@ def test_the_limits_hold_for_stata(refusal):
 def test_other_programs_are_named(refusal, start, name):
     assert name in refusal(start)
     assert "Export it as CSV" in refusal(start)
+
+
+def test_a_python_without_lzma_reads_all_but_the_files_that_need_it(tmp_path):
+    (packed := tmp_path / "a.rds").write_bytes(lzma.compress(b"X\n\0\0\0\3" + bytes(50)))
+    without = "import sys; sys.modules['_lzma'] = None; from vecore.cli import run; run()"
+
+    def estimate(file):
+        command = [sys.executable, "-c", without, "estimate", file]
+        return subprocess.run(command, capture_output=True, text=True)
+
+    assert "79.8%" in estimate(SAMPLE_FOLDER / "texas_2000.csv").stdout
+    assert "this Python lacks the module lzma" in estimate(packed).stderr

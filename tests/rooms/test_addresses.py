@@ -1,6 +1,8 @@
 import socket
 from types import SimpleNamespace
 
+import psutil
+
 from vecore.rooms import addresses
 from vecore.rooms.addresses import Interface, ranked
 
@@ -10,9 +12,9 @@ def test_a_link_for_phones_has_the_machines_own_address(monkeypatch):
         return [SimpleNamespace(family=socket.AF_INET, address=address, netmask=None)]
 
     cards = {"lo": card("127.0.0.1"), "docker": card("172.17.0.1"), "wifi": card("192.168.1.7")}
-    monkeypatch.setattr(addresses.psutil, "net_if_addrs", lambda: cards)
+    monkeypatch.setattr(psutil, "net_if_addrs", lambda: cards)
     up = dict.fromkeys(cards, SimpleNamespace(isup=True, flags="up"))
-    monkeypatch.setattr(addresses.psutil, "net_if_stats", lambda: up)
+    monkeypatch.setattr(psutil, "net_if_stats", lambda: up)
     local = "http://localhost:8501/elicitation"
     assert addresses.server_addresses(local, "0.0.0.0", "")[0] == "http://192.168.1.7:8501"
     assert addresses.server_addresses(local, "127.0.0.1", "") == ["http://localhost:8501"]

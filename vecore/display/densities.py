@@ -17,7 +17,7 @@ _RIDGE = 0.85  # A ridge's height, as a share of the space between rows.
 def densities(
     posterior: Posterior, table: pd.DataFrame, level: float, caption: tuple[str, ...]
 ) -> Figure:
-    """A ridge for each row of the result, with its interval shaded (the book's Figure 8.3)."""
+    """A ridge for each row, with its interval shaded (Halloran et al. 2010, Figure 8.3)."""
     names = posterior.problem.names
     drawn = rows_drawn(len(names))
     limits = table.set_index("stratum").loc[[names[row] for row in drawn]]

@@ -23,7 +23,7 @@ def said_back(table: pd.DataFrame, reference: str | None) -> str:
 
     def named(group: str) -> str:
         if group.casefold() in ("vaccinated", "unvaccinated"):
-            return group
+            return f"among the {group}" if {"controls", "person_time"} & set(sums) else group
         name = group_name(group, table.attrs.get(GROUP_HEADING))
         name = f"in {quoted(name)}" if name == group else f"with {name}"
         return f"{name} (the comparison group)" if group == reference else name

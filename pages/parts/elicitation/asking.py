@@ -277,10 +277,11 @@ def feed_back(analysis: Analysis, now: Meeting) -> None:
                 widgets.button("Keep it as given", lambda: turn.change(as_said=True, adjusted={}))
             elif mirrored := answer.mirrored():
                 widgets.button(
-                    "Use the book's adjustment",
+                    "Make the range symmetric",
                     lambda: turn.change(adjusted=answer.settled().adjusted),
                     help="It mirrors the longer side of an asymmetric range, which gives "
-                    f"{number(mirrored[1])} to {number(mirrored[2])}.",
+                    f"{number(mirrored[1])} to {number(mirrored[2])} "
+                    "(Halloran, Longini and Struchiner 2010).",
                 )
             widgets.button("Revise", lambda: meeting.go(step=meeting.ASK))
 

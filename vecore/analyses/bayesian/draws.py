@@ -116,7 +116,7 @@ class BayesianDraws:
         return betas_of(self.analysis)
 
     def comparison(self, level: float) -> tuple[str, pd.DataFrame]:
-        """The model, and every way to analyse the table, as in the book's Table 8.6."""
+        """The model, and every way to analyse the table (Halloran et al. 2010, Table 8.6)."""
         has_prior = self.choices.source in (BetaSource.PRIOR, BetaSource.POOL)
         fixed = "best guess" if has_prior else "chosen β"
         sources = {

@@ -155,7 +155,7 @@ class BayesianSection(Section):
         yield Worksheet("Posterior", self.result.summary)
 
     def comparison(self, name: str, place: str = "tab") -> Details:
-        """Every way to analyse the row `name`, as in the book's Table 8.6."""
+        """Every way to analyse the row `name` (Halloran et al. 2010, Table 8.6)."""
         model, every = self.draws.comparison(self.level)
         yield from self._model_notes(model, place)
         chosen = every[every["stratum"] == name].assign(stratum=lambda rows: rows["analysis"])

@@ -59,7 +59,7 @@ def late_changes(meeting: Meeting) -> Iterator[str]:
 
 
 def record(meeting: Meeting, *, with_names: bool) -> pd.DataFrame:
-    """A row for each expert, question and round, like the book's Table 8.5. Ranges hold 90%."""
+    """A row for each expert, question and round, with its 90% range."""
     now, rows = meeting.panel, []
     others = "; ".join(late_changes(meeting))
     is_blind = not meeting.reveals or bool(meeting.reveals[0].value)

@@ -16,7 +16,7 @@ from vecore.stats.validation.beta_range import BetaRange
 RANGE, QUARTILES, CHIPS = "range", "quartiles", "chips"
 CHIP_EDGES = (0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0)
 MOST_CHIPS = 10  # The most chips in one bin.
-_LOPSIDED = 1.15  # One side of a range this many times the other, in logs, is lopsided.
+_ASYMMETRY = 1.15  # One side of a range this many times the other, in logs, is lopsided.
 
 Triple = tuple[float | None, float | None, float | None]  # The middle, lower and upper values.
 
@@ -104,12 +104,12 @@ class Answer:
         return best, lower, upper
 
     def mirrored(self) -> tuple[float, float, float] | None:
-        """For a lopsided range: the one that mirrors its longer side, as the book offers it."""
+        """For an asymmetric range, the one that mirrors its longer side (Halloran et al. 2010)."""
         if self.method == CHIPS:
             return None
         best, lower, upper = self._complete()
         shorter, longer = sorted((math.log(best / lower), math.log(upper / best)))
-        if longer <= _LOPSIDED * shorter:
+        if longer <= _ASYMMETRY * shorter:
             return None
         return best, best / math.exp(longer), best * math.exp(longer)
 

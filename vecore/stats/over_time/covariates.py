@@ -8,7 +8,7 @@ import pandas as pd
 
 from vecore.base.arrays import Array, Index, divide
 from vecore.base.notes import Caution, Note
-from vecore.base.wording import group_name, listing, number, percent
+from vecore.base.wording import group_name, listing, number, percent, quoted_group
 from vecore.people.line_list.weekly import Weekly
 from vecore.tables.checks import as_labels, as_numbers
 from vecore.tables.schema import LINE_LIST_SCHEMAS
@@ -63,8 +63,8 @@ def compare_groups(weekly: Weekly, reference: str) -> GroupComparison:
             unlike.setdefault(groups[place], {})[column] = None
     notes: list[Note] = [
         Caution(
-            f"The {group_name(name, None)} group is not comparable with the "
-            f"{group_name(reference, None)} group: they differ in "
+            f"The {quoted_group(group_name(name, None))} group is not comparable with the "
+            f"{quoted_group(group_name(reference, None))} group: they differ in "
             f"{listing(columns)}. Its VE may reflect that, and not the vaccine. Make it part of "
             "the stratum, or do not report this group."
         )
