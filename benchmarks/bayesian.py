@@ -69,7 +69,7 @@ def jags_rate() -> float:
 
 
 def pools() -> None:
-    """As on the page, with its checks. Each expert's ranges are lopsided, and their own."""
+    """As on the page, with its checks. Each expert's ranges are asymmetric, and their own."""
     analysis, random = new_analysis(), np.random.default_rng(0)
 
     def expert() -> vecore.BetaPrior:

@@ -89,7 +89,7 @@ def texas_2000() -> Iterator[Row]:
     }
     as_said = vecore.bayesian_ve(table, beta=joint_prior(said, 0.9)).table
     why = {
-        "": "The expert's ranges as first said, with [a lopsided prior](methods.md#priors-from-"
+        "": "The expert's ranges as first said, with [an asymmetric prior](methods.md#priors-from-"
         "experts). That these come nearer hints at what the authors ran, and proves nothing.",
         "1.5-4": UNKNOWN,
     }

@@ -9,7 +9,7 @@ from pages.parts.computing import remember
 from pages.parts.data_panel import table_panel
 from pages.parts.sections import show_code, show_headline, show_side_by_side
 from vecore.analyses.indirect import INDIRECT
-from vecore.analyses.indirect.choices import INDIRECT_SLOT, IndirectChoices, has_takers
+from vecore.analyses.indirect.choices import INDIRECT_SLOT, IndirectChoices, has_vaccinated_controls
 from vecore.analyses.indirect.section import FOREST, POINTS, RISKS, IndirectSection
 from vecore.display.figure import Figure
 from vecore.display.section import Table
@@ -49,7 +49,7 @@ with page_layout.answering(sentence, INDIRECT):
 with st.container(horizontal=True, vertical_alignment="bottom"):
     with st.container(width=200):
         options.level()
-    if has_takers(data):
+    if has_vaccinated_controls(data):
         widgets.toggle(
             "The comparison arm got a control vaccine",
             state.choice(IndirectChoices, "control_vaccine"),

@@ -193,7 +193,7 @@ def _plane(section: BiasSection) -> None:
     scripts = (*components.PLOT_SCRIPTS, "diamond.js", "plane.js")
     live.mount(scripts, "plane", data, apply, lambda _, axes: section.frames(section.axes, axes))
     show.aside(
-        "Drag the diamond. On the dashed line, the lower bound of VE equals your threshold. Grey "
+        "Drag the diamond. On the dashed line, the lower limit of VE equals your threshold. Grey "
         "areas hold values that your counts rule out."
     )
 

@@ -168,7 +168,7 @@ def test_presets_ranges_and_the_tipping_point(visit):
     page = visit("sensitivity")
     page.get_by_role("button", name="Expert's best guess").first.click()
     expect(page.locator(".answer")).to_contain_text("74.1% (95% CI 38.1% to 89.1%)")
-    expect(page.locator(".tipping").first).to_contain_text("The lower bound stays above 0% unless")
+    expect(page.locator(".tipping").first).to_contain_text("The lower limit stays above 0% unless")
     page.get_by_role("button", name="Testing was random").first.click()
     expect(page.locator(".answer")).to_contain_text("79.8%")
 

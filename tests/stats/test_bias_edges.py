@@ -70,7 +70,7 @@ def test_a_prior_that_reaches_the_edge_against_drawn_shares():
     assert said(result, "those draws were left out")
 
 
-def test_a_lopsided_range_is_taken_as_said():
+def test_a_asymmetric_range_is_taken_as_said():
     found = SharePrior(0.85, 0.75, 0.95).at_scores(np.array([-1.6448536, 0, 1.6448536]))
     assert found == pytest.approx([0.75, 0.85, 0.95])
 

@@ -6,9 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from vecore.base.arrays import Index
+
 NO_ESTIMATE = "no estimate"
 NO_INTERVAL = "no interval"
 _LEAST_BETA = 0.001
+_MOST_LISTED = 5
 
 _SAYS_NOTHING = re.compile(
     r"[-+−<>≤≥]?=? ?\d+([.,]\d+)?(\+| ?[-–] ?\d+)?"
@@ -90,7 +93,7 @@ def quoted(text: object, longest: int = 60) -> str:
     return f'"{line if len(line) <= longest else line[: longest - 1] + "…"}"'
 
 
-def listing(items: Iterable[str], joiner: str = "and", most: int = 5) -> str:
+def listing(items: Iterable[str], joiner: str = "and", most: int = _MOST_LISTED) -> str:
     """Items joined as in a sentence, cut short when there are many."""
     names = list(items)
     if len(names) > most + 1:
@@ -138,8 +141,11 @@ def as_file_name(text: str, longest: int) -> str:
     return shortened("-".join(words), longest).replace("…", "--")
 
 
-def rows_named(numbers: Sequence[int]) -> str:
-    return f"{'row' if len(numbers) == 1 else 'rows'} {listing(map(str, numbers))}"
+def rows_named(numbers: Sequence[int] | Index) -> str:
+    first = [*map(str, numbers[: _MOST_LISTED + 1])]  # There may be a million.
+    if len(numbers) > len(first):
+        first[-1] = f"{len(numbers) - _MOST_LISTED:,} more"
+    return f"{'row' if len(numbers) == 1 else 'rows'} {listing(first)}"
 
 
 def p_value(chance: float) -> str:

@@ -10,10 +10,9 @@ import pandas as pd
 from vecore.base.arrays import Array, Index, Mask
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution, Note
-from vecore.base.wording import listing, plural
+from vecore.base.wording import plural, rows_named
 
 _NOTABLE_SHARE = 0.05
-_ROWS_NAMED = 5
 
 
 ROW = "row"  # The name of an index that holds a file's own row numbers.
@@ -84,9 +83,7 @@ class Selection:
         numbers = self._rows[np.flatnonzero(rows)]
         # A row that stands for several people is repeated.
         numbers = numbers[np.append(True, numbers[1:] != numbers[:-1])[: len(numbers)]]
-        first = [*map(str, numbers[:_ROWS_NAMED])]
-        more = [f"{len(numbers) - _ROWS_NAMED:,} more"] if len(numbers) > _ROWS_NAMED else []
-        return f"{'row' if len(numbers) == 1 else 'rows'} {listing(first + more)}"
+        return rows_named(numbers)
 
     def note(self, text: str) -> None:
         self.steps.append(lambda other: other.note(text))

@@ -71,7 +71,7 @@ def upgrade_version_1(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_adjusted_ranges(meeting: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 never took a lopsided range as said."""
+    """Version 1 never took an asymmetric range as said."""
 
     def upgraded(expert: dict[str, Any]) -> dict[str, Any]:
         answers = [x | {"value": x["value"] | {"as_said": False}} for x in expert["answers"]]

@@ -16,7 +16,7 @@ from vecore.tables.estimates import NUMBERS, check_estimates
 from vecore.tables.schema import OVERALL
 
 _GIVEN_LEVEL = 0.95
-_LOPSIDED = 0.25  # The estimate's distance from the middle of its limits, in half-widths.
+_ASYMMETRY = 0.25  # The estimate's distance from the middle of its limits, in half-widths.
 
 
 def pooled_ve(table: pd.DataFrame, *, level: float = 0.95) -> Result:
@@ -53,7 +53,7 @@ def pooled_ve(table: pd.DataFrame, *, level: float = 0.95) -> Result:
     with np.errstate(divide="ignore", invalid="ignore"):
         logs, most, least = np.log1p(-table[NUMBERS].to_numpy().T)
         variances = ((most - least) / (2 * ratios.critical_value(_GIVEN_LEVEL))) ** 2
-        lopsided = abs(most + least - 2 * logs) > _LOPSIDED * (most - least)
+        asymmetric = abs(most + least - 2 * logs) > _ASYMMETRY * (most - least)
         used = np.isfinite(logs + variances) & (variances > 0)
     if used.sum() < 2:
         raise InputError(
@@ -68,7 +68,7 @@ def pooled_ve(table: pd.DataFrame, *, level: float = 0.95) -> Result:
     found = pd.DataFrame(np.vstack([rows, np.column_stack(overall)]), columns=NUMBERS)
     found.insert(0, "stratum", [*table["stratum"], OVERALL])
     notes = [
-        *_notes(table["stratum"], used, lopsided & used, level),
+        *_notes(table["stratum"], used, asymmetric & used, level),
         *_already_pooled(table[used], logs[used], variances[used]),
         *heterogeneity_notes(heterogeneity, int(used.sum()), level),
     ]
@@ -92,18 +92,18 @@ def _already_pooled(table: pd.DataFrame, logs: Array, variances: Array) -> Itera
             )
 
 
-def _notes(names: "pd.Series[str]", used: Mask, lopsided: Mask, level: float) -> Iterator[Note]:
+def _notes(names: "pd.Series[str]", used: Mask, asymmetric: Mask, level: float) -> Iterator[Note]:
     if not used.all():
         yield Caution(
             f"Overall leaves out {listing(map(quoted, names[~used]))}: with a number missing, or "
             "at 100%, there is no standard error. If that is because there were no vaccinated "
             "cases, Overall is too low, so pool the counts if you can."
         )
-    if lopsided.any():
+    if asymmetric.any():
         yield Caution(
-            f"In {listing(map(quoted, names[lopsided]))}, the ratio is far from the middle of its "
-            "limits on the log scale. Check for a typing error; if there is none, its weight is "
-            "only rough."
+            f"In {listing(map(quoted, names[asymmetric]))}, the ratio is far from the middle of "
+            "its limits on the log scale. Check for a typing error; if there is none, its weight "
+            "is only rough."
         )
     if level != _GIVEN_LEVEL:
         yield Note(f"The rows' limits were worked out again for {round_percent(level)}.")

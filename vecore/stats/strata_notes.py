@@ -56,7 +56,7 @@ def zero_case_notes(counts: Counts, ve: Array, plain: Mask) -> Iterator[str]:
     if np.isneginf(ve).any():
         yield Caution(
             f"The comparison group has no disease in {counts.name_strata(np.isneginf(ve))}, so VE "
-            "there is minus infinity, and only its upper bound says anything.",
+            "there is minus infinity, and only its upper limit says anything.",
             counts.subject("minus infinity", np.isneginf(ve)),
         )
 

@@ -106,7 +106,7 @@ class WithinPeriods:
         if np.isneginf(ve).any():
             yield Caution(
                 f"VE in {counts.name_strata(np.isneginf(ve))} is minus infinity, and only its "
-                f"upper bound says anything: the comparison group has no case {shared}.",
+                f"upper limit says anything: the comparison group has no case {shared}.",
                 counts.subject("minus infinity", np.isneginf(ve)),
             )
         if not counts.rates:

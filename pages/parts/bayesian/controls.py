@@ -107,7 +107,7 @@ def prior_editor() -> None:
     by_group = len(analysis.data.strata) > 1 and st.toggle(
         "One row for each group", help="An edit then sets that group's prior in every stratum."
     )
-    if now.has_lopsided(cells_of(analysis)):
+    if now.has_asymmetric(cells_of(analysis)):
         widgets.toggle(
             "Keep an asymmetric range",
             _option("as_said"),

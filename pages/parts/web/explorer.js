@@ -126,7 +126,7 @@ class Explorer extends Host {
     const entry = (kind, text, style = false) => make("span", {}, make("i", { class: kind, style }), text);
     this.legend.replaceChildren(
       entry("key-diamond", "your β (drag it)"),
-      entry("key-line", `lower bound = ${data.threshold}`),
+      entry("key-line", `lower limit = ${data.threshold}`),
       entry("key-shade", "infeasible"),
       make("span", {}, "-100%", make("i", { class: "key-scale", style: `background:linear-gradient(90deg,${data.scale})` }), "100%"),
     );

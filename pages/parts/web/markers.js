@@ -60,7 +60,7 @@ class ContourPlot extends MarkedPlot {
 
   annotate(figure) {
     const marker = { symbol: "diamond", size: 13, color: "#1A1D21", line: { color: "#FFFFFF", width: 1.5 } };
-    const caption = `Diamond: chosen β. Dashed: lower bound = ${this.explorer.data.threshold}. Grey: infeasible β.`;
+    const caption = `Diamond: chosen β. Dashed: lower limit = ${this.explorer.data.threshold}. Grey: infeasible β.`;
     this.stamp(figure, [this.beta(0)], [this.beta(1)], marker, caption);
   }
 }

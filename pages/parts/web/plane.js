@@ -5,7 +5,7 @@ class MarkedContours extends Plot {
     const marker = { symbol: "diamond", size: 13, color: "#1A1D21", line: { color: "#FFFFFF", width: 1.5 } };
     figure.data.push({ type: "scatter", mode: "markers", x: [this.values[0]], y: [this.values[1]], marker, showlegend: false, cliponaxis: false });
     Object.assign(figure.layout, { width: 520, height: 440 });
-    addCaption(figure, "Diamond: the values set. Dashed: the lower bound at the threshold. Grey: ruled out.");
+    addCaption(figure, "Diamond: the values set. Dashed: the lower limit at the threshold. Grey: ruled out.");
   }
 }
 

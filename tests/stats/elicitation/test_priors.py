@@ -25,7 +25,7 @@ def test_chips_keep_their_mean_and_spread():
     assert (prior.log_mean, prior.log_sd) == pytest.approx((histogram.mean(), histogram.std()))
 
 
-def test_three_of_the_four_published_ranges_are_lopsided():
+def test_three_of_the_four_published_ranges_are_asymmetric():
     assert Answer(range=(1.2, 1, 2.5)).mirrored() == pytest.approx((1.2, 0.58, 2.5), abs=0.005)
     assert Answer(range=(2, 1, 3.5)).mirrored() == pytest.approx((2, 1, 4))
     assert Answer(range=(1.6, 1, 3.5)).mirrored()

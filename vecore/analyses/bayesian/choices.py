@@ -32,7 +32,7 @@ DRAWS = (10_000, 100_000, 1_000_000)
 RECOMMENDED = "recommended"  # The published model; the hierarchical where it is sparse or drifts.
 PUBLISHED_OR_NEUTRAL = "auto"  # The published model; the neutral where it drifts. As in version 1.
 VAGUE = BetaRange(1.0, 0.5, 2.0)
-_LOPSIDED = 1.05  # An end of a range that has to move by this factor is worth a word.
+_ASYMMETRY = 1.05  # An end of a range that has to move by this factor is worth a word.
 
 
 class BetaSource:
@@ -53,7 +53,7 @@ class BayesChoices:
     draws: Annotated[int, OneOf(DRAWS)] = 100_000
     seed: Annotated[int, SEEDS] = 0
     shortest: bool = False  # Show highest-density intervals.
-    as_said: bool = True  # Whether a lopsided range is met, or centred on its best guess.
+    as_said: bool = True  # Whether an asymmetric range is met, or centred on its best guess.
     # A file of version 1 or 2 held the test's accuracy twice. Where they differ, this page's.
     saved_accuracy: BiasChoices | None = None
 
@@ -113,7 +113,7 @@ class BayesChoices:
     def prior(self, cells: Iterable[CellKey]) -> BetaPrior:
         return joint_prior({x: self._fitted(self.belief(x)) for x in cells}, self.correlation)
 
-    def has_lopsided(self, cells: Iterable[CellKey]) -> bool:
+    def has_asymmetric(self, cells: Iterable[CellKey]) -> bool:
         beliefs = map(self.belief, cells)
         return not all(math.isclose(each.value**2, each.lower * each.upper) for each in beliefs)
 
@@ -122,7 +122,7 @@ class BayesChoices:
         moved = [
             f"{number(each.lower)} to {number(each.upper)} for {', '.join(cell)}"
             for cell, each in used.items()
-            if abs(math.log(each.lower / self.belief(cell).lower)) > math.log(_LOPSIDED)
+            if abs(math.log(each.lower / self.belief(cell).lower)) > math.log(_ASYMMETRY)
         ]
         if moved:
             yield (

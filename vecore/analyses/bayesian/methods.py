@@ -24,8 +24,8 @@ _MODELS = {
 
 
 def prior_family(problem: BayesianProblem) -> str:
-    is_lopsided = any(part.all_priors.sides is not None for _, part in problem.parts)
-    return "split log-normal (with its own spread on each side)" if is_lopsided else "log-normal"
+    is_asymmetric = any(part.all_priors.sides is not None for _, part in problem.parts)
+    return "split log-normal (with its own spread on each side)" if is_asymmetric else "log-normal"
 
 
 def bayesian_methods(draws: BayesianDraws, shown: Analysis) -> str:

@@ -151,7 +151,7 @@ def pairs(betas: Array, best: Array, titles: tuple[str, str]) -> Figure:
 
 
 def _span(fits: Iterable[SplitNormal], also: Array) -> Array:
-    """With points on both sides of each median, where a lopsided curve has a step."""
+    """With points on both sides of each median, where an asymmetric curve has a step."""
     every = SplitNormal.stacked(fits)
     least, most = (
         min(every.at(-3.2).min(), also.min() - 0.1),

@@ -16,7 +16,7 @@ def meeting_methods(meeting: Meeting, beta: str) -> str:
     panel = meeting.panel
     answers = [x.answer(question) for x in panel.answering for question in panel.questions]
     fits = [each.distribution() for each in answers if not each.problem()]
-    is_lopsided = not all(math.isclose(each.below, each.above) for each in fits)
+    is_asymmetric = not all(math.isclose(each.below, each.above) for each in fits)
     earlier = (before_reveal(meeting, x, y) for x in panel.everyone for y in panel.questions)
     is_changed_late = any(late_changes(meeting)) or any(earlier)
     by_way = {way: sum(way in each.ways for each in panel.experts) for way in _WAYS}
@@ -30,7 +30,7 @@ def meeting_methods(meeting: Meeting, beta: str) -> str:
     return joined(
         f"Beliefs about {beta} were elicited from {plural(len(panel.experts), 'expert')} "
         f"{BOOK}, and a log-normal distribution was fitted to each answer"
-        + (", with its own spread on each side of the best guess" if is_lopsided else "")
+        + (", with its own spread on each side of the best guess" if is_asymmetric else "")
         + ". The correlation came from each one's chance that two β values fall on the same side "
         "of their medians.",
         ways and f"Of them, {listing(ways)}.",

@@ -108,7 +108,7 @@ def _answers(
     was_there = meeting.at_reveal and expert.id in meeting.at_reveal.weights
     for question in panel.questions:
         answer, source = expert.answer(question), expert.sources.get(question)
-        status = answer.problem() or ("lopsided, and not settled" if answer.adjustment() else "")
+        status = answer.problem() or ("asymmetric, and not settled" if answer.adjustment() else "")
         if is_removed:
             status = "removed after the reveal" if was_there else "removed"
         if not answer.is_blank or (expert.entries and expert.id in panel.weights):

@@ -96,7 +96,10 @@ def require_tests(data: Dataset, most_strata: int) -> None:
 
 def require_room(data: Dataset, most_strata: int) -> None:
     if len(data.strata) > most_strata:
-        raise InputError(f"It has room for {most_strata} strata. Merge some.")
+        raise InputError(
+            f"This analysis takes up to {most_strata} strata, and the table has "
+            f"{len(data.strata):,}. Merge some."
+        )
 
 
 def start_estimate(data: Dataset) -> EstimateChoices:

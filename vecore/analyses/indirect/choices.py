@@ -52,7 +52,7 @@ def beta_of(analysis: Analysis) -> Array:
     return np.array([[betas.get((x, y), 1.0) for y in GROUPS] for x in settings])
 
 
-def has_takers(data: Dataset) -> bool:
+def has_vaccinated_controls(data: Dataset) -> bool:
     """Whether its comparison arm has vaccinated people, who may have had a control vaccine."""
     table = data.table
     return "arm" in table and bool(
@@ -77,7 +77,7 @@ SETTINGS = (
     Setting(
         "control_vaccine",
         "A control vaccine",
-        fits=lambda is_on, data: not is_on or has_takers(data),
+        fits=lambda is_on, data: not is_on or has_vaccinated_controls(data),
         is_assumption=True,
     ),
 )

@@ -4,7 +4,12 @@ import argparse
 
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.flags import number_in
-from vecore.analyses.indirect.choices import INDIRECT_SLOT, IndirectChoices, effects_of, has_takers
+from vecore.analyses.indirect.choices import (
+    INDIRECT_SLOT,
+    IndirectChoices,
+    effects_of,
+    has_vaccinated_controls,
+)
 from vecore.base.errors import InputError
 from vecore.tables.indirect import GROUPS
 
@@ -22,7 +27,7 @@ def add(command: argparse.ArgumentParser) -> None:
 
 def apply(start: Analysis, options: argparse.Namespace) -> Analysis:
     """--beta names a group, an arm, or both as in programme:vaccinated=1.5."""
-    if options.control_vaccine and not has_takers(start.table(INDIRECT_SLOT)):
+    if options.control_vaccine and not has_vaccinated_controls(start.table(INDIRECT_SLOT)):
         raise InputError("--control-vaccine needs rows of vaccinated people in the comparison arm.")
     found, given = effects_of(start), dict[object, float]()
     for place, _, text in (each.rpartition("=") for each in options.beta or ()):

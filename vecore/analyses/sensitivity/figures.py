@@ -58,7 +58,7 @@ def contours_over(
     mark: Array | None = None,
     shapes: list[Json] | None = None,
 ) -> Figure:
-    what = "VE" if quantity == "ve" else f"Lower {round_percent(level)} bound"
+    what = "VE" if quantity == "ve" else f"Lower {round_percent(level)} limit"
     values = getattr(grid.estimate, quantity)
     shown, lower = (np.maximum(100 * z, _LOWEST_DRAWN) for z in (values, grid.estimate.lower))
     heights = listed(shown, 5)

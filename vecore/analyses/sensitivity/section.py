@@ -281,7 +281,7 @@ class SensitivitySection(Section):
     def figures(
         self, name: str, marked: bool = False, surface: surfaces.Surface | None = None
     ) -> list[Figure]:
-        """Contours of VE and its lower bound, and a stratum's risks."""
+        """Contours of VE and its lower limit, and a stratum's risks."""
         row, level, threshold = self.row_of(name), self.analysis.level, self.analysis.threshold
         groups, surface = self.counts.names, surface or self._surface(name)
         mark = (geometric_mean(self.beta) if row is None else self.beta[row]) if marked else None

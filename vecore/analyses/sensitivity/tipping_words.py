@@ -6,7 +6,7 @@ from typing import Any
 
 from vecore.base.wording import listing, round_percent
 
-SUBJECTS = {"ve": "VE", "lower": "The lower bound"}
+SUBJECTS = {"ve": "VE", "lower": "The lower limit"}
 
 
 def crossings(name: str, row: Mapping[Any, Any], as_text: Callable[[float], str]) -> Iterator[str]:

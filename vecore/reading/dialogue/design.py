@@ -12,7 +12,7 @@ from vecore.base.text_columns import which
 from vecore.base.wording import quoted
 from vecore.people.answers import counts_episodes
 from vecore.people.columns import Column
-from vecore.people.headings import bare
+from vecore.people.headings import TIME_AT_RISK, bare, says
 from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.recipe import KINDS
 from vecore.reading.dialogue.question import Option, Question, Said
@@ -35,8 +35,6 @@ _NAMED = {
     CASE_CONTROL: r"\b(cas(e|es|os?|i)? (and |y |et |e )?(control|temoin)|caco|fall kontroll"
     r"|falle und kontrollen)",
 }
-
-_FOLLOW_UP = r".*(follow ?up|followed|person ?(time|days|years)|(time|days) at risk).*"
 
 
 class Evidence(NamedTuple):
@@ -132,7 +130,7 @@ def list_evidence(profile: Profile, columns: Mapping[str, str]) -> Evidence:
     if result and _only_cases_are_tested(profile, columns):
         why = f"Only those marked in {quoted(ill)} were tested, and {quoted(result)} has negatives."
         return Evidence(COHORT, why)
-    is_followed = any(matches(_FOLLOW_UP, each) for each in profile.sheet.headings)
+    is_followed = any(says(TIME_AT_RISK, each) for each in profile.sheet.headings)
     return Evidence(
         CASE_CONTROL if matches(r"(is )?cases?( .*)?", outcome) and not is_followed else COHORT,
         f"{quoted(outcome)} does not show whether the others are the rest of a cohort, or "

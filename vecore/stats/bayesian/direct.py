@@ -3,8 +3,8 @@
 With log β = μ + σ(√ρ·f + √(1 − ρ)·e), the cells are independent given the factor f. So f is drawn
 from its marginal posterior, each log β given f, and each q given its β, all from grids.
 
-A lopsided prior is drawn as if both its sides were the wider one. The likelihood, and the result,
-then squeeze the other side back toward the median.
+An asymmetric prior is drawn as if both its sides were the wider one. The likelihood, and the
+result, then squeeze the other side back toward the median.
 """
 
 from collections.abc import Iterator
@@ -37,15 +37,15 @@ _MOST_ROUNDS = 20
 _LOG_ROOT_TAU = np.log(2 * np.pi) / 2
 
 
-def _squeezed(lopsided: SplitNormal | None, even: Array) -> Array:
-    if lopsided is None:
+def _squeezed(asymmetric: SplitNormal | None, even: Array) -> Array:
+    if asymmetric is None:
         return even
-    return lopsided.at((even - lopsided.median) / max(lopsided.below, lopsided.above))
+    return asymmetric.at((even - asymmetric.median) / max(asymmetric.below, asymmetric.above))
 
 
-def _given_even(cell: CellLikelihood, lopsided: SplitNormal | None, even: Array) -> Array:
+def _given_even(cell: CellLikelihood, asymmetric: SplitNormal | None, even: Array) -> Array:
     """Rounding brings a pool's priors back to the same values of log β, which the cell keeps."""
-    return cell.given_beta(_squeezed(lopsided, even).round(10) if lopsided else even)
+    return cell.given_beta(_squeezed(asymmetric, even).round(10) if asymmetric else even)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class _Part:
     mean: float
     loading: float
     spread: float
-    lopsided: SplitNormal | None
+    asymmetric: SplitNormal | None
     at_one: float  # The value that `_squeezed` takes to a log β of 0.
 
     @classmethod
@@ -64,11 +64,11 @@ class _Part:
         mean, sd = prior.median, max(prior.below, prior.above)
         sd, at_one = sd if sd > 1e-7 else 0.0, 0.0
         nodes = LOG_BETA_NODES if sd else np.array([mean])
-        lopsided = prior if sd and prior.below != prior.above else None
-        if lopsided:
+        asymmetric = prior if sd and prior.below != prior.above else None
+        if asymmetric:
             stretched = np.clip(mean + sd * prior.score(nodes), -_LOG_BETA_LIMIT, _LOG_BETA_LIMIT)
             at_one, nodes = stretched[0], np.append(stretched, mean)
-        likelihood = Curve(partial(_given_even, cell, lopsided), nodes, CELL_TOLERANCE)
+        likelihood = Curve(partial(_given_even, cell, asymmetric), nodes, CELL_TOLERANCE)
 
         def might_hold_mass() -> Mask:
             """Gaps where this cell alone may have mass, if the likelihood is monotone in each."""
@@ -81,7 +81,7 @@ class _Part:
             likelihood.refine(might_hold_mass)
         spread = sd * (1 - correlation) ** 0.5
         spread = spread if spread > 1e-7 else 0.0
-        return cls(likelihood, mean, sd * correlation**0.5, spread, lopsided, at_one)
+        return cls(likelihood, mean, sd * correlation**0.5, spread, asymmetric, at_one)
 
     def _log_likelihood(self, log_beta: Array) -> Array:
         return np.asarray(np.interp(log_beta, self.likelihood.nodes, self.likelihood.logs))
@@ -182,7 +182,7 @@ class DirectSampler:
                 if part.loading or part.spread:
                     log_beta = draw(quantiles, position, next(scores))
                     among_nodes = part.likelihood.position(log_beta)
-                betas[side] = np.exp(_squeezed(part.lopsided, log_beta))
+                betas[side] = np.exp(_squeezed(part.asymmetric, log_beta))
                 risks[side] = cell_risks(
                     self.counts, (row, side), part.likelihood, among_nodes, betas[side], scores
                 )

@@ -1,7 +1,7 @@
 """The data-augmentation sampler of Scharfstein et al. (2006, supplement, part B).
 
 All chains and cells move together, on the axes (chain, cell). The chains move `even`, which is
-log β with both sides of a lopsided prior stretched to the wider one.
+log β with both sides of an asymmetric prior stretched to the wider one.
 """
 
 from collections.abc import Callable, Iterator

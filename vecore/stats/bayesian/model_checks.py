@@ -126,7 +126,7 @@ class ModelChecks:
         is_main = self.main.model == HIERARCHICAL and not self.problem.counts.untested.any()
         shared = self.main if is_main else self.shared
         if any(part.priors.sides is not None for _, part in self.problem.parts):
-            # A lopsided prior moves Overall away from its best guesses, with no sharing at all.
+            # An asymmetric prior moves Overall away from its best guesses, with no sharing at all.
             fixed = at_best_guesses(self.shared.problem)
             shared = sample_posterior(fixed, HIERARCHICAL, CHECK_DRAWS, self.seed)
         lower, median, upper = shared.quantiles(0.025, 0.5, 0.975)[:, -1]

@@ -37,7 +37,7 @@ class BetaPrior:
         The correlation of log β between any two cells, from 0 to 1. Near 1, a guess that is too
         low in one cell is too low in all.
     log_sd_below : float or mapping, optional
-        For a lopsided prior, the standard deviation of log β below its median. `log_mean` is then
+        If asymmetric, the standard deviation of log β below its median. `log_mean` is then
         the median, and `log_sd` the standard deviation above it. Each side holds half the chance,
         and `correlation` is that of the cells' normal scores.
 
@@ -200,10 +200,10 @@ def joint_prior(fits: Mapping[tuple[str, str], BetaPrior], correlation: float) -
 class CellPriors(NamedTuple):
     """A prior as arrays on the axes (stratum, group). A fixed β has no spread."""
 
-    log_mean: Array  # Of a lopsided prior, the median.
-    log_sd: Array  # Of a lopsided prior, that of the wider side.
+    log_mean: Array  # Of an asymmetric prior, the median.
+    log_sd: Array  # Of an asymmetric prior, that of the wider side.
     correlation: float
-    sides: Array | None = None  # If lopsided: the sds below and above, as shares of `log_sd`.
+    sides: Array | None = None  # If asymmetric: the sds below and above, as shares of `log_sd`.
 
     @property
     def split(self) -> SplitNormal:
@@ -239,8 +239,8 @@ def fit_prior(
     """Make a prior for β from an expert's best guess and range.
 
     The prior's median is `best`, and its central range is as wide in logs as the one given. A
-    range that is lopsided on the log scale keeps its width, but is centred on `best`; unless it is
-    `skewed`.
+    range that is asymmetric on the log scale keeps its width, but is centred on `best`; unless it
+    is `skewed`.
 
     Parameters
     ----------
@@ -252,7 +252,7 @@ def fit_prior(
     probability : float, default 0.9
         The chance that β lies in the range. Give 0.5 if its ends are quartiles.
     skewed : bool, default False
-        Meet a lopsided range as it was said, with a standard deviation for each side of `best`.
+        Meet an asymmetric range as it was said, with a standard deviation for each side of `best`.
 
     Returns
     -------
@@ -275,8 +275,8 @@ def fit_prior(
     >>> prior = vecore.fit_prior(3, 2, 4.5)  # For older unvaccinated children in Texas.
     >>> print(f"{prior.log_mean:.2f}, {prior.log_sd:.2f}")
     1.10, 0.25
-    >>> lopsided = vecore.fit_prior(1.2, 1, 2.5, skewed=True)
-    >>> print(f"{lopsided.log_sd_below:.2f}, {lopsided.log_sd:.2f}")
+    >>> asymmetric = vecore.fit_prior(1.2, 1, 2.5, skewed=True)
+    >>> print(f"{asymmetric.log_sd_below:.2f}, {asymmetric.log_sd:.2f}")
     0.11, 0.45
     """
     best, lower, upper = (

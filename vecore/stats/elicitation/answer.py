@@ -16,7 +16,7 @@ from vecore.stats.validation.beta_range import BetaRange
 RANGE, QUARTILES, CHIPS = "range", "quartiles", "chips"
 CHIP_EDGES = (0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0, 5.6, 8.0)
 MOST_CHIPS = 10  # The most chips in one bin.
-_ASYMMETRY = 1.15  # One side of a range this many times the other, in logs, is lopsided.
+_ASYMMETRY = 1.15  # One side of a range this many times the other, in logs, is asymmetric.
 
 Triple = tuple[float | None, float | None, float | None]  # The middle, lower and upper values.
 
@@ -31,9 +31,9 @@ class Answer:
     quartiles: Triple = (None, None, None)
     chips: tuple[int, ...] = (0,) * (len(CHIP_EDGES) - 1)
     reasoning: str = ""
-    # For a way of answering whose range was lopsided, the three numbers accepted in its place.
+    # For a way of answering whose range was asymmetric, the three numbers accepted in its place.
     adjusted: Mapping[str, tuple[float, float, float]] = field(default_factory=dict)
-    as_said: bool = True  # Whether a lopsided range is met. If not, it has to be adjusted.
+    as_said: bool = True  # Whether an asymmetric range is met. If not, it has to be adjusted.
 
     @property
     def accepted(self) -> tuple[float, float, float] | None:
@@ -118,7 +118,7 @@ class Answer:
         return None if self.as_said or self.accepted else self.mirrored()
 
     def settled(self) -> Self:
-        """With the mirrored range in the place of a lopsided one."""
+        """With the mirrored range in the place of an asymmetric one."""
         if self.accepted or not (mirrored := self.mirrored()):
             return self
         return replace(self, adjusted={**self.adjusted, self.method: mirrored})

@@ -76,7 +76,7 @@ class Communities(Effects):
 
     def cell_name(self, setting: int, group: int) -> str:
         who = (
-            "takers of the control vaccine"
+            "people with the control vaccine"
             if (setting, group) == (1, 0) and self.has_control_vaccine
             else GROUPS[group]
         )
@@ -306,12 +306,15 @@ def _effects(has_control_vaccine: bool) -> tuple[Effect, ...]:
         f"the {x} of the {y} arm"
         for x, y in ((GROUPS[0], ARMS[0]), (GROUPS[1], ARMS[0]), (GROUPS[1], ARMS[1]))
     )
-    takers = "the takers of the control vaccine" if has_control_vaccine else controls
+    with_control = "the people with the control vaccine" if has_control_vaccine else controls
     return (
         Effect("direct", cells((0, 0)), cells((0, 1)), (vaccinated, unvaccinated)),
         Effect("indirect", cells((0, 1)), cells((1, 1)), (unvaccinated, controls)),
         Effect(
-            "total", cells((0, 0)), cells((1, int(not has_control_vaccine))), (vaccinated, takers)
+            "total",
+            cells((0, 0)),
+            cells((1, int(not has_control_vaccine))),
+            (vaccinated, with_control),
         ),
         Effect(
             "overall",

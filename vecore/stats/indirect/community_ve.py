@@ -34,7 +34,8 @@ def community_ve(
         arm, or by ``(arm, group)``. Without tests, the cases counted for each true one.
     control_vaccine : bool, default False
         Whether the vaccinated of the comparison arm got a control vaccine. The total effect then
-        compares takers with takers. A group called "control vaccine" or "placebo" says so too.
+        compares those who took either vaccine. A group called "control vaccine" or "placebo"
+        says so too.
     level : float, default 0.95
         The confidence level.
 

@@ -83,7 +83,7 @@ def group_notes(
     if (infinite := np.isneginf(rows.ve[:-1])).any():
         yield Caution(
             f"The comparison group has no disease in {pair.name_strata(infinite)}, so VE for "
-            f"{name} there is minus infinity, and only its upper bound says anything.",
+            f"{name} there is minus infinity, and only its upper limit says anything.",
             pair.subject("minus infinity", infinite),
         )
     if (outside := (rows.ve < rows.lower - 1e-9) | (rows.ve > rows.upper + 1e-9)).any():

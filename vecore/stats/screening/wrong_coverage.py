@@ -58,7 +58,7 @@ def curve(result: ScreeningResult, reach: float = 0.2) -> pd.DataFrame:
 
 
 def tipping_error(result: ScreeningResult, threshold: float) -> tuple[bool, float | None]:
-    """Whether the lower bound is above `threshold`, and the error at which that would change."""
+    """Whether the lower limit is above `threshold`, and the error at which that would change."""
 
     def above(error: Array) -> Mask:
         return with_error(result, error)["lower"].to_numpy() > threshold
@@ -75,8 +75,8 @@ def tipping_sentence(result: ScreeningResult, threshold: float) -> str:
     limit = round_percent(threshold)
     if error is None:
         side = "above" if above else "at or below"
-        return f"The lower bound stays {side} {limit} for any error that is the same in every row."
+        return f"The lower limit stays {side} {limit} for any error that is the same in every row."
     change = f"true coverage is over {number(100 * abs(error))} points"
     if above:
-        return f"The lower bound stays above {limit} unless {change} lower than stated."
-    return f"The lower bound is not above {limit}, and would be only if {change} higher."
+        return f"The lower limit stays above {limit} unless {change} lower than stated."
+    return f"The lower limit is not above {limit}, and would be only if {change} higher."

@@ -14,7 +14,7 @@ _NODES = np.linspace(-5.5, 5.5, 111)  # Normal scores at which quantiles are wor
 
 
 def by_stratum(cells: CellRisks, beta: Array, level: float, chosen: Mask) -> Array:
-    """Lower and upper bounds for the chosen strata; NaN for the others."""
+    """Lower and upper limits for the chosen strata; NaN for the others."""
     bounds = np.full((len(chosen), 2), np.nan)
     beta = cells.nearest_feasible(beta)
     for row in np.flatnonzero(chosen).tolist():

@@ -46,8 +46,8 @@ def _crossings(
 ) -> pd.DataFrame:
     """Search every row, quantity, group and direction at once.
 
-    `estimate` takes log factors ending in (row, group), and gives VE and its lower bound on a new
-    first axis. The lower bound need not be monotone in β, so a scan finds the first crossing.
+    `estimate` takes log factors ending in (row, group), and gives VE and its lower limit on a new
+    first axis. The lower limit need not be monotone in β, so a scan finds the first crossing.
     """
     # Axes from here on: quantity, varied group, direction, row.
     direction = np.array([-1.0, 1.0])[:, None]

@@ -72,7 +72,7 @@ def test_a_crowd_is_the_same_mixture_as_its_distinct_priors(texas):
     assert (len(pair.posterior.parts), len(crowd.posterior.parts)) == (2, 0)
 
 
-def test_the_sliders_keep_a_lopsided_range_lopsided():
+def test_the_sliders_keep_a_asymmetric_range_asymmetric():
     cells = [("All", "vaccinated")]
     choices = BayesChoices().with_beliefs({cells[0]: BetaRange(1.2, 1, 2.5)})
     moved = choices.with_typical(cells, 2.4, None).belief(cells[0])
@@ -83,7 +83,7 @@ def test_the_sliders_keep_a_lopsided_range_lopsided():
     assert "centred on the best guess" in next(centred.misfits(cells))
 
 
-def test_the_pull_of_a_lopsided_prior_is_not_blamed_on_sharing_tests():
+def test_the_pull_of_a_asymmetric_prior_is_not_blamed_on_sharing_tests():
     table = counts(*[((4000, 800, 200, 30), (4000, 1000, 250, 110))] * 10)
     fits = {"vaccinated": SAID, "unvaccinated": vecore.fit_prior(3, 1, 3.5, skewed=True)}
     result = vecore.bayesian_ve(
