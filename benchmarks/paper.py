@@ -10,8 +10,8 @@ import pandas as pd
 import statsmodels.api as sm
 
 from benchmarks.timing import best_time
+from vecore.analyses.adjusted.bias_target import targeting_adjusted
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
-from vecore.analyses.adjusted.doubted import doubting_adjusted
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import new_analysis, sections
 from vecore.analyses.paper.choices import ANY, PaperChoices, band_populations
@@ -65,9 +65,9 @@ def loaded(people: pd.DataFrame) -> Analysis:
 
 def word(size: int) -> None:
     people = simulated(size)
-    fresh = [doubting_adjusted(loaded(people))[0] for _ in range(3)]
+    fresh = [targeting_adjusted(loaded(people))[0] for _ in range(3)]
     analysing = best_time(lambda: sections(fresh.pop(), ["paper", "sensitivity"]), 2)
-    analysis = doubting_adjusted(loaded(people))[0]
+    analysis = targeting_adjusted(loaded(people))[0]
     found = sections(analysis, ["paper", "sensitivity"])
     writing = best_time(lambda: word_file(found, heading_of(analysis, found)), 2)
     print(

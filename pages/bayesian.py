@@ -14,15 +14,15 @@ from vecore.analyses.bayesian import BAYESIAN
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
 from vecore.analyses.bayesian.draws import sampled_from
 from vecore.analyses.bayesian.without_tests import bayesian_section, posterior_draws
-from vecore.analyses.results import doubted
+from vecore.analyses.bias_targets import bias_target
 from vecore.stats.bias.biases import STRENGTH
 from vecore.tables.checks import MOST_STRATA
 
 page_layout.start("Bayesian")
-has_tests = doubted(state.current()).has_tests
+has_tests = bias_target(state.current()).has_tests
 about = "testing" if has_tests else "bias"
 st.title(f"Given what we believe about {about}, what is the VE?", anchor=False)
-analysis = data_panel(doubts=True)
+analysis = data_panel(is_about_bias=True)
 stop_without_room(analysis, MOST_STRATA)
 choices = analysis.of(BayesChoices)
 
@@ -32,8 +32,9 @@ answer, choosing = page_layout.answer_and_choices(len(analysis.data.strata) <= 6
 section = None
 with page_layout.answering(sentence, BAYESIAN):
     with show.reported_progress():
+        is_small = analysis.of(BayesChoices).draws <= BayesChoices().draws  # A million take 64 MB.
         draws = remember(
-            "posterior", sampled_from(analysis), lambda: posterior_draws(analysis), shared=True
+            "posterior", sampled_from(analysis), lambda: posterior_draws(analysis), shared=is_small
         )
     section = bayesian_section(analysis, draws)
     show_headline(section)

@@ -21,7 +21,7 @@ STEPS = {
 page_layout.start("Elicitation")
 header = st.container(horizontal=True, vertical_alignment="center")
 header.title("What do our experts believe?", anchor=False)
-analysis = data_panel(blind=True, doubts=True)
+analysis = data_panel(blind=True, is_about_bias=True)
 stop_without_room(analysis, MOST_STRATA)
 now = meeting_of(analysis)
 

@@ -34,7 +34,7 @@ with page_layout.answering(sentence, INDIRECT):
             show.table(*section.table, follows="table")
             indirect.beta_sliders(section)
         show.notes(section.notes)
-        indirect.doubt_buttons(section)
+        indirect.bias_buttons(section)
         names = FOREST, POINTS if POINTS in section.shown else RISKS
         for place, name in [
             *zip(st.columns(2, gap="medium"), names, strict=True),

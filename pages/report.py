@@ -5,6 +5,7 @@ import streamlit as st
 from pages.parts import autosave, navigation, page_layout, paper, show, state, widgets
 from pages.parts.changed import changed_from_defaults
 from pages.parts.computing import remember
+from pages.parts.save_buttons import save_button
 from pages.parts.state import Control
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import ANALYSES, TITLES, reported, sections, worked_on
@@ -58,7 +59,7 @@ with saving:
                 "curve and the choice of season are gone.",
             )
         )
-    autosave.save_button("Save the analysis", "As JSON.", with_rows=with_rows, primary=True)
+    save_button("Save the analysis", "As JSON.", with_rows=with_rows, primary=True)
 with opening:
     st.subheader("Reopen", anchor=False)
     widgets.uploader(
@@ -93,6 +94,7 @@ for kind, section in zip((x for x in ANALYSES if x.name in names), found, strict
         anchor=False,
     )
     show.prose(section.headline, *section.findings())
+    show.begin_page()  # Each section has its own room for cautions.
     show.cautions(section.all_notes)
     changed_from_defaults(kind)
     show.aside(section.methods())

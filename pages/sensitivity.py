@@ -9,7 +9,7 @@ from pages.parts.changed import changed_from_defaults
 from pages.parts.computing import remember
 from pages.parts.data_panel import data_panel, stop_without_room
 from pages.parts.sections import show_code, show_details
-from vecore.analyses.results import doubted
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.sensitivity import SENSITIVITY
 from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.analyses.sensitivity.section import MOST_STRATA, SensitivitySection
@@ -17,11 +17,11 @@ from vecore.display.section import Detail
 
 page_layout.start("Sensitivity")
 header = st.container(horizontal=True, vertical_alignment="center", gap="small")
-has_tests = doubted(state.current()).has_tests
+has_tests = bias_target(state.current()).has_tests
 header.title(
     "What if testing was selective?" if has_tests else "What if the study was biased?", anchor=False
 )
-analysis = data_panel(doubts=True)
+analysis = data_panel(is_about_bias=True)
 stop_without_room(analysis, MOST_STRATA)
 
 with header:
@@ -45,7 +45,7 @@ if more.open:
     with more, st.container(width=430):
         options.threshold("It sets the dashed line and the tipping points.")
         with st.container(horizontal=True):
-            if "estimate.overall" not in doubted(analysis).ignores:
+            if "estimate.overall" not in bias_target(analysis).ignores:
                 options.overall_method()
             options.level()
         if has_tests:

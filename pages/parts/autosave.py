@@ -1,4 +1,4 @@
-"""Keeping the work: as a file, and as a copy in the user's own browser."""
+"""The copy of the work in the user's own browser, with the fits that stand in for its rows."""
 
 import time
 from collections.abc import Callable
@@ -13,7 +13,6 @@ import streamlit as st
 from pages.parts import components, show, state, widgets
 from pages.parts.computing import remember
 from pages.parts.mapping import drafts
-from pages.parts.undo import undo_buttons
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices
 from vecore.analyses.adjusted.fitting import Fitted, fitted, inputs_of, model_inputs
 from vecore.analyses.analysis import Analysis
@@ -23,7 +22,7 @@ from vecore.analyses.paper import estimates
 from vecore.analyses.paper.choices import PaperChoices, PaperResult
 from vecore.analyses.work import Work
 from vecore.base.errors import InputError
-from vecore.base.wording import listing, plural, shortened
+from vecore.base.wording import listing, plural
 from vecore.reading.dataset import Dataset
 from vecore.rooms.relay import RELAY
 from vecore.saved import file
@@ -63,6 +62,11 @@ def _link() -> _Link:
     if "link to the browser" not in st.session_state:
         st.session_state["link to the browser"] = _Link(st.context.cookies.get(_COOKIE) == "yes")
     return cast(_Link, st.session_state["link to the browser"])
+
+
+def turn() -> int:
+    """It goes up whenever the work is replaced."""
+    return _link().turn
 
 
 def keep_in_browser(list_all: bool) -> None:
@@ -242,14 +246,14 @@ def _clear(but: set[str]) -> None:
     widgets.empty_uploaders()
 
 
-def _replace_work(work: Work, step: str, forget: str = "") -> None:
+def replace_work(work: Work, step: str, forget: str = "") -> None:
     _link().turn += 1
     _link().forget = forget
     _clear(_FOR_UNDOING)
     state.store_work(work, step)
 
 
-def _clear_everything() -> None:
+def clear_everything() -> None:
     """Whoever uses this computer next must not get the work back by undoing."""
     _link().turn += 1
     _link().forget = "all"
@@ -268,50 +272,6 @@ def open_file(name: str, content: bytes) -> None:
         return
     earlier = " Undo brings back the work that it replaces." if state.is_touched() else ""
     work = Work(analysis).knowing(state.work().meetings.values())
-    _replace_work(work, f"opening {name}")
+    replace_work(work, f"opening {name}")
     st.session_state["was opened"] = [f"{name} is open.{earlier}"]
     _note_later_entries(analysis.of(Meeting), work)
-
-
-def save_button(label: str, about: str, *, with_rows: bool = False, primary: bool = False) -> None:
-    analysis = state.current()
-    show.download_file(
-        label,
-        "analysis.json",
-        lambda: file.save(analysis, with_rows=with_rows),
-        about,
-        key=label,
-        primary=primary,
-    )
-
-
-def save_buttons() -> None:
-    with st.container(key="frame_buttons", gap="xxsmall"):
-        with st.container(horizontal=True, gap="xsmall"):
-            save_button(
-                "Save",
-                "Download the whole analysis as a file. Rows of people are left out; the Report "
-                "page can include them.",
-            )
-            with st.popover("Start over", key=f"start over {_link().turn}"):
-                _start_over_buttons()
-        undo_buttons()
-    _set_aside_note()
-
-
-def _start_over_buttons() -> None:
-    show.aside("This clears your tables and settings, and this browser's copy. It can be undone.")
-    clear = partial(_replace_work, state.START, "Start over", "tab")
-    widgets.button("Clear this tab's work", clear, type="primary")
-    show.aside("On a shared computer, use this instead. It cannot be undone.")
-    about = "Only other tabs that are open keep their copies."
-    st.button("Clear earlier work too", on_click=_clear_everything, help=about)
-
-
-def _set_aside_note() -> None:
-    names = [each.data.name for each in state.work().set_aside if not each.data.sample]
-    names += ["earlier meetings"] * bool(state.work().other_meetings)
-    with st.container(key="put_aside"):
-        if names:
-            short = listing((shortened(name, 24) for name in dict.fromkeys(names)), "or", most=1)
-            show.aside(f"Save holds only the tables in use, not {short}.")

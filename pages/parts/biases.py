@@ -14,9 +14,9 @@ from pages.parts.computing import remember
 from pages.parts.sections import show_details, show_headline
 from pages.parts.state import Control
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.estimate.bias_choices import BiasChoices, ChosenBiases, biases_of
 from vecore.analyses.estimate.choices import EstimateChoices
-from vecore.analyses.results import doubted
 from vecore.analyses.sensitivity.bias_section import CONTOURS, BiasSection, scale_of, steps_of
 from vecore.base.errors import InputError
 from vecore.base.wording import shortened
@@ -43,40 +43,43 @@ WORDS = {
 }
 
 
-def set_bias(doubt: BiasParameter, shown: float) -> None:
-    result = doubted(state.current())
-    value = round(shown / scale_of(doubt), 10)
-    state.store(result.with_biases(result.biases.with_value(doubt, value)))
+def set_bias(parameter: BiasParameter, shown: float) -> None:
+    result = bias_target(state.current())
+    value = round(shown / scale_of(parameter), 10)
+    state.store(result.with_biases(result.biases.with_value(parameter, value)))
 
 
 def clear() -> None:
-    result = doubted(state.current())
+    result = bias_target(state.current())
     state.store(result.with_biases(replace(result.biases.choices, betas={}, values={})))
 
 
-def _slider(section: BiasSection, doubt: BiasParameter) -> live.Slider:
-    group, value = shortened(section.groups[doubt.side or 0], 24), section.chosen.value(doubt)
-    if doubt.is_beta:
+def _slider(section: BiasSection, parameter: BiasParameter) -> live.Slider:
+    group, value = (
+        shortened(section.groups[parameter.side or 0], 24),
+        section.chosen.value(parameter),
+    )
+    if parameter.is_beta:
         label, about = f"β, {group}", section.meaning
     else:
         side = (
             ""
-            if doubt.side is None
-            else f", {OUTCOMES[doubt.side] if doubt.field in RECORD else group}"
+            if parameter.side is None
+            else f", {OUTCOMES[parameter.side] if parameter.field in RECORD else group}"
         )
-        name, about = WORDS[doubt.field]
-        label = f"{name}{' of the record' if doubt.field in RECORD else ''}{side}"
-        label += " (%)" if not doubt.is_ratio else ""
+        name, about = WORDS[parameter.field]
+        label = f"{name}{' of the record' if parameter.field in RECORD else ''}{side}"
+        label += " (%)" if not parameter.is_ratio else ""
     return live.Slider(
-        doubt.key,
+        parameter.key,
         label,
         about,
-        steps_of(doubt, value),
-        round(scale_of(doubt) * value, 8),
-        partial(set_bias, doubt),
+        steps_of(parameter, value),
+        round(scale_of(parameter) * value, 8),
+        partial(set_bias, parameter),
         ("answer", "table", *CONTOURS),
-        frames=partial(section.slider_frames, doubt),
-        limits=BETA_LIMITS if doubt.is_beta else (0.01 if doubt.is_ratio else 1, 100),
+        frames=partial(section.slider_frames, parameter),
+        limits=BETA_LIMITS if parameter.is_beta else (0.01 if parameter.is_ratio else 1, 100),
     )
 
 
@@ -113,10 +116,10 @@ def explorer(section: BiasSection) -> None:
     )
     with controls, st.container(key="biases"):
         for heading, fields, about in parts:
-            if doubts := [each for each in section.doubts if each.field in fields]:
+            if parameters := [each for each in section.parameters if each.field in fields]:
                 with _fold(heading, fields == BETA or section.biases.has(fields)):
                     show.aside(about)
-                    live.sliders(heading, [_slider(section, each) for each in doubts])
+                    live.sliders(heading, [_slider(section, each) for each in parameters])
         _negative_control(section)
         if section.table:
             show.table(*section.table, unrolled=8, follows="table")
@@ -126,14 +129,14 @@ def explorer(section: BiasSection) -> None:
         with st.container(key="settling findings"):
             show.prose(*remember("findings", section, section.findings))
     show.notes(section.notes)
-    with st.container(key="settling doubts"):
-        if doubts_shown := remember("doubts", section, lambda: list(section.tornado_details())):
+    with st.container(key="settling tornado"):
+        if tornado := remember("tornado", section, lambda: list(section.tornado_details())):
             st.subheader("Which bias matters most?", anchor=False)
-            show_details([*doubts_shown, *section.prevented()])
+            show_details([*tornado, *section.prevented()])
 
 
 def _negative_control(section: BiasSection) -> None:
-    if names := section.doubted.negative_controls:
+    if names := section.target.negative_controls:
         now = section.chosen.choices.negative_control
         control = Control(
             "negative control",
@@ -160,7 +163,8 @@ def _fold(heading: str, is_set: bool) -> DeltaGenerator:
 
 def _axes(section: BiasSection) -> None:
     names = {
-        x.key: shortened(x.name(section.groups).removeprefix("the "), 44) for x in section.doubts
+        x.key: shortened(x.name(section.groups).removeprefix("the "), 44)
+        for x in section.parameters
     }
     keys = [each.key for each in section.axes]
 
@@ -177,8 +181,8 @@ def _axes(section: BiasSection) -> None:
 
 def _plane(section: BiasSection) -> None:
     def apply(_: str, values: list[Any]) -> None:
-        for doubt, value in zip(section.axes, values, strict=True):
-            set_bias(doubt, float(value))
+        for parameter, value in zip(section.axes, values, strict=True):
+            set_bias(parameter, float(value))
 
     def resting() -> dict[str, Any]:
         return {
@@ -201,13 +205,17 @@ def _plane(section: BiasSection) -> None:
 def test_accuracy() -> None:
     chosen = biases_of(state.current())
     with st.container(horizontal=True):
-        for doubt in chosen.parameters(TEST):
-            name, about = WORDS[doubt.field]
+        for parameter in chosen.parameters(TEST):
+            name, about = WORDS[parameter.field]
             whom = (
-                "" if doubt.side is None else f", {('vaccinated', 'comparison')[doubt.side]} group"
+                ""
+                if parameter.side is None
+                else f", {('vaccinated', 'comparison')[parameter.side]} group"
             )
             control = Control(
-                doubt.key, round(100.0 * chosen.value(doubt), 8), partial(set_bias, doubt)
+                parameter.key,
+                round(100.0 * chosen.value(parameter), 8),
+                partial(set_bias, parameter),
             )
             widgets.number(
                 f"{name} (%){whom}", control, 1.0, 100.0, step=1.0, format="%g", help=about
@@ -226,7 +234,7 @@ def apart_switch() -> None:
 
 def accuracy_fields(analysis: Analysis) -> tuple[str, ...]:
     """The biases other than β that this table and its overall method allow."""
-    result = doubted(analysis)
+    result = bias_target(analysis)
     inputs = analysis.data, analysis.of(EstimateChoices), result.inputs
     return remember("fields", inputs, lambda: tuple(x for x in result.fields if x not in BETA))
 
@@ -243,24 +251,24 @@ def accuracy_priors(analysis: Analysis, fields: tuple[str, ...]) -> None:
     apart_switch()
     groups = biases_of(analysis).groups
     names = analysis.data.group_name(groups[0]), analysis.data.group_name(groups[1])
-    doubts = biases_of(analysis).parameters(fields)
-    scales = np.array([[scale_of(each)] for each in doubts])
+    parameters = biases_of(analysis).parameters(fields)
+    scales = np.array([[scale_of(each)] for each in parameters])
 
     def table() -> pd.DataFrame:
         now = biases_of(state.current())
-        rows = [(now.value(x), *(now.range_as_set(x) or (None, None))) for x in doubts]
+        rows = [(now.value(x), *(now.range_as_set(x) or (None, None))) for x in parameters]
         shares = pd.DataFrame(rows, columns=["Best guess", "From", "To"], dtype=float)
-        shares.index = pd.Index([each.name(names) for each in doubts], name="Bias")
+        shares.index = pd.Index([each.name(names) for each in parameters], name="Bias")
         return shares.mul(scales).round(8).reset_index()
 
     def apply(edited: pd.DataFrame) -> None:
         before, typed = table().iloc[:, 1:].to_numpy(float), edited.iloc[:, 1:].to_numpy(float)
         chosen = biases_of(state.current())
-        for doubt, old, new in zip(doubts, before, typed, strict=True):
+        for parameter, old, new in zip(parameters, before, typed, strict=True):
             if not np.array_equal(old, new, equal_nan=True):
-                shares = (new / scale_of(doubt)).round(10).tolist()
+                shares = (new / scale_of(parameter)).round(10).tolist()
                 chosen = chosen._replace(
-                    choices=_with_prior(chosen, doubt, doubt.name(names), shares)
+                    choices=_with_prior(chosen, parameter, parameter.name(names), shares)
                 )
         state.store(state.current().using(chosen.choices))
 
@@ -268,16 +276,16 @@ def accuracy_priors(analysis: Analysis, fields: tuple[str, ...]) -> None:
 
 
 def _with_prior(
-    chosen: ChosenBiases, doubt: BiasParameter, name: str, shares: list[float]
+    chosen: ChosenBiases, parameter: BiasParameter, name: str, shares: list[float]
 ) -> BiasChoices:
     best, *ends = shares
-    if not 0.01 <= best <= 100 / scale_of(doubt):
+    if not 0.01 <= best <= 100 / scale_of(parameter):
         raise InputError(
-            f"The best guess for {name} must be from {scale_of(doubt) / 100:g} to 100."
+            f"The best guess for {name} must be from {scale_of(parameter) / 100:g} to 100."
         )
-    ranges = {x: y for x, y in chosen.choices.ranges.items() if x != chosen.bias(doubt)}
+    ranges = {x: y for x, y in chosen.choices.ranges.items() if x != chosen.bias(parameter)}
     if not np.isnan(ends).all():
         if np.isnan(ends).any():
             raise InputError(f"Give both ends of the range for {name}, or none.")
-        ranges[chosen.bias(doubt)] = checked_prior(doubt.field, name, tuple(shares))[1:]
-    return replace(chosen.with_value(doubt, best), ranges=ranges)
+        ranges[chosen.bias(parameter)] = checked_prior(parameter.field, name, tuple(shares))[1:]
+    return replace(chosen.with_value(parameter, best), ranges=ranges)

@@ -12,12 +12,12 @@ from pages.parts.mapping.step import mapping_step
 from pages.parts.state import Control
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
+from vecore.analyses.bias_targets import BIAS_TARGETS, bias_target, offered
 from vecore.analyses.catalog import analyses_of
 from vecore.analyses.changed_choices import has_changed_choices
 from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.analyses.loading import reference_in
-from vecore.analyses.results import RESULTS, doubted, offered
 from vecore.analyses.work import key_of
 from vecore.base.errors import InputError
 from vecore.cli import handover
@@ -29,18 +29,18 @@ from vecore.tables.said_back import said_back
 from vecore.tables.samples import SAMPLES, sample
 
 
-def data_panel(*, blind: bool = False, doubts: bool = False) -> Analysis:
+def data_panel(*, blind: bool = False, is_about_bias: bool = False) -> Analysis:
     """Draw the panel. The page goes on only once it is known which groups to compare.
 
-    A page that `doubts` a result says which.
+    A page that `is_about_bias` says which result it works on.
     """
-    is_tally = not doubts or doubted(state.current()).name == RESULTS[0].name
+    is_tally = not is_about_bias or bias_target(state.current()).name == BIAS_TARGETS[0].name
     table_panel(MAIN_SLOT, blind=blind, is_tally=is_tally)
     with st.sidebar:
         _group_pickers()
     if state.chosen(EstimateChoices).reference is None:
         _ask_for_reference()
-    if doubts:
+    if is_about_bias:
         _result_picker()
     if not (is_tally or state.current().data.sample):
         with suppress(InputError):  # The page says why there is none.
@@ -56,7 +56,7 @@ def _result_picker() -> None:
             "Result",
             {name: each.title for name, each in results.items()},
             Control(
-                "result", doubted(analysis).name, lambda x: state.choose(BiasChoices, doubted=x)
+                "result", bias_target(analysis).name, lambda x: state.choose(BiasChoices, doubted=x)
             ),
             label_visibility="collapsed",
         )
@@ -91,7 +91,7 @@ def table_panel(
                 show.aside(
                     *filter(None, [said_back(data.table, reference_in(state.current(), slot))])
                 )
-            show.cautions(() if data.problems else data.assumed)
+            show.cautions(() if data.problems else data.assumed, before_answer=True)
             if data.problems:
                 show.problems(data.problems)
                 navigation.button_to("people", data, "Correct it on the People page", primary=True)
@@ -233,7 +233,9 @@ def _open_handed_file() -> None:
         return
     try:
         if (file := handover.redeem(ticket)) is None:
-            raise InputError("This link has opened its file already. Upload the file, on the left.")
+            raise InputError(
+                "This link works only once, and was used already. Upload the file, on the left."
+            )
         state.action(partial(_read_upload, file.name, file_content(file)), label="the upload")()
     except InputError as error:
         st.session_state["refused"] = error.problems

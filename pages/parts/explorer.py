@@ -104,18 +104,18 @@ def tie_switch(analysis: Analysis) -> None:
 def accuracy_sliders(analysis: Analysis) -> None:
     chosen = biases_of(analysis)
 
-    def slider(doubt: BiasParameter) -> live.Slider:
+    def slider(parameter: BiasParameter) -> live.Slider:
         def frame(percent: float) -> Frame:
-            return accuracy_frame(analysis.using(chosen.with_value(doubt, percent / 100)))
+            return accuracy_frame(analysis.using(chosen.with_value(parameter, percent / 100)))
 
-        name = doubt.name((shortened(chosen.groups[0], 16), shortened(chosen.groups[1], 16)))
+        name = parameter.name((shortened(chosen.groups[0], 16), shortened(chosen.groups[1], 16)))
         return live.Slider(
-            doubt.key,
+            parameter.key,
             f"T{name[1:]} (%)",
-            biases.WORDS[doubt.field][1],
-            steps_of(doubt, chosen.value(doubt)),
-            round(100 * chosen.value(doubt), 8),
-            partial(biases.set_bias, doubt),
+            biases.WORDS[parameter.field][1],
+            steps_of(parameter, chosen.value(parameter)),
+            round(100 * chosen.value(parameter), 8),
+            partial(biases.set_bias, parameter),
             ("answer", "table", "contours 0", "contours 1"),
             frame,
             limits=(1, 100),

@@ -12,8 +12,8 @@ from pages.parts.sections import ANSWER
 from vecore.analyses.analysis import MAIN_SLOT
 from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import start_estimate
+from vecore.analyses.indirect.bias_target import sides_table
 from vecore.analyses.indirect.choices import INDIRECT_SLOT, IndirectChoices
-from vecore.analyses.indirect.doubted import sides_table
 from vecore.analyses.indirect.section import FOREST, POINTS, RISKS, IndirectSection
 from vecore.display.frames import Frame
 from vecore.display.slider_steps import log_steps
@@ -57,13 +57,13 @@ def beta_sliders(section: IndirectSection) -> None:
             limits=BETA_LIMITS,
         )
 
-    doubt = "doctors chose whom to test" if found.has_tests else "cases were missed"
-    show.aside(f"What if {doubt}? β = 1 is no bias.")
+    bias = "doctors chose whom to test" if found.has_tests else "cases were missed"
+    show.aside(f"What if {bias}? β = 1 is no bias.")
     live.sliders("betas", [slider(*each) for each in np.argwhere(found.totals[0] > 0).tolist()])
 
 
-def doubt_buttons(section: IndirectSection) -> None:
-    def doubt(effect: Effect) -> None:
+def bias_buttons(section: IndirectSection) -> None:
+    def explore(effect: Effect) -> None:
         tally = sides_table(section.data, section.found, effect)
         work = state.work().loading(tally, MAIN_SLOT, replaces_namesake=True)
         compared = start_estimate(tally).comparing(tally, *effect.labels)
@@ -81,7 +81,7 @@ def doubt_buttons(section: IndirectSection) -> None:
         for effect in known:
             if widgets.button(
                 f"{effect.name.capitalize()} →",
-                partial(doubt, effect),
+                partial(explore, effect),
                 step=f"opening the {effect.name} effect for bias analysis",
             ):
                 st.switch_page(navigation.script_of("sensitivity"))

@@ -8,10 +8,10 @@ from pages.parts import show, state, widgets
 from pages.parts.mapping import drafts
 from vecore.analyses.analysis import MAIN_SLOT, Slot
 from vecore.analyses.analysis_type import AnalysisType
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.catalog import ANALYSES, TITLES
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.estimate.bias_choices import BiasChoices
-from vecore.analyses.results import doubted
 from vecore.analyses.work import key_of
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
@@ -103,7 +103,7 @@ def button_to(
     def take() -> None:
         if slot and key_of(data) in state.work().titles(slot):
             work = state.work().taking(key_of(data), slot)
-            if result and doubted(work.analysis).name != result:
+            if result and bias_target(work.analysis).name != result:
                 work = replace(work, analysis=work.analysis.choosing(BiasChoices, doubted=result))
             state.store_work(work)
 

@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.parts import autosave, hosting, live, navigation, show
 from pages.parts.changed import changed_from_defaults
 from pages.parts.components import web_files
+from pages.parts.save_buttons import save_buttons
 from vecore.analyses.analysis_type import AnalysisType
 from vecore.base.errors import InputError
 from vecore.cli.streamlit_internals import forbid_address_lookups, keep_downloads
@@ -44,7 +45,7 @@ def start(title: str) -> None:
     hosting.watch(redraws=title == "Elicitation")
     with sidebar:
         navigation.links(title)
-        autosave.save_buttons()
+        save_buttons()
 
 
 @contextmanager

@@ -5,15 +5,16 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import autosave, show, state, widgets
+from pages.parts import show, state, widgets
 from pages.parts.adjusted.controls import list_columns
 from pages.parts.computing import remember
 from pages.parts.mapping.drafts import EARLIER
 from pages.parts.people.preparing import listed, prepared, unsent
+from pages.parts.save_buttons import save_button
 from pages.parts.sections import show_details
 from pages.parts.state import Control
+from vecore.analyses.adjusted.bias_target import AdjustedBiasTarget, targeting_adjusted
 from vecore.analyses.adjusted.choices import AdjustedChoices
-from vecore.analyses.adjusted.doubted import AdjustedBiasTarget, doubting_adjusted
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.catalog import sections
 from vecore.analyses.changes import Changes
@@ -245,12 +246,12 @@ def word_button(analysis: Analysis, names: Sequence[str], *, primary: bool = Fal
 
 def downloads(analysis: Analysis, section: PaperSection) -> None:
     # The summary of biases is for this list, whichever table the other pages have.
-    is_doubted = listed().has_same_people(analysis.data)
-    whole = analysis if is_doubted else doubting_adjusted(analysis)[0]
+    is_target = listed().has_same_people(analysis.data)
+    whole = analysis if is_target else targeting_adjusted(analysis)[0]
     names = [PAPER.name, *([SENSITIVITY.name] if AdjustedBiasTarget(whole).is_offered else [])]
     with st.container(horizontal=True, vertical_alignment="center"):
         word_button(whole, names, primary=True)
-        autosave.save_button(
+        save_button(
             "Save as a protocol",
             "Without the rows. Open it and load next week's file, or send it to your coordinator.",
         )

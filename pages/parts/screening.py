@@ -197,7 +197,7 @@ def wrong_coverage(section: ScreeningSection) -> None:
             live.even_steps(*section.error_range, 0.25),
             section.at_error[0],
             lambda points: state.choose(ScreeningChoices, coverage_error=points / 100),
-            ("error", "error curve", *["error 3"] * bool(section.choices.coverage_doubt)),
+            ("error", "error curve", *(["error 3"] if section.choices.coverage_doubt else [])),
             frames=section.error_frames,
         )
         live.sliders("error", [slider])

@@ -90,10 +90,13 @@ def begin_page() -> None:
     st.session_state["room for notes"] = MOST_OPEN_NOTES
 
 
-def _open_and_folded(lines: list[str]) -> tuple[list[str], list[str]]:
+def _open_and_folded(
+    lines: list[str], least: int = 0, most: int = MOST_OPEN_NOTES
+) -> tuple[list[str], list[str]]:
     """A page has room for a few. Its cautions are shown first, and so take that room first."""
-    room = st.session_state.get("room for notes", MOST_OPEN_NOTES)
-    st.session_state["room for notes"] = max(room - len(lines), 0)
+    left = st.session_state.get("room for notes", MOST_OPEN_NOTES)
+    room = min(max(left, least), most)
+    st.session_state["room for notes"] = max(left - len(lines[:room]), 0)
     return lines[:room], lines[room:]
 
 
@@ -102,8 +105,10 @@ def _folded(inside: str, count: int, kind: str, is_all: bool) -> str:
     return f"<details><summary>{title}</summary>{inside}</details>" if count else ""
 
 
-def cautions(notes: Iterable[str]) -> None:
-    parts = _open_and_folded([note for note in notes if isinstance(note, Caution)])
+def cautions(notes: Iterable[str], *, before_answer: bool = False) -> None:
+    """One is always open, and those that come before the answer leave room for the answer's."""
+    lines: list[str] = [note for note in notes if isinstance(note, Caution)]
+    parts = _open_and_folded(lines, 1, MOST_OPEN_NOTES - before_answer)
     shown, more = ("".join(f"<p>{escape(x)}</p>" for x in each) for each in parts)
     if shown or more:
         more = _folded(more, len(parts[1]), "caution", not shown)

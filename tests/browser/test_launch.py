@@ -37,7 +37,7 @@ def test_a_second_start_hands_its_file_to_the_first(browser, tmp_path):
             expect(page.get_by_role("button", name="Crude", exact=False).first).to_be_visible()
 
             page.goto(first)
-            expect(page.get_by_text("This link has opened its file already")).to_be_visible()
+            expect(page.get_by_text("This link works only once")).to_be_visible()
         finally:
             server.terminate()
             page.context.close()

@@ -2,16 +2,20 @@
 
 import re
 
+import pandas as pd
 import pytest
 
 import vecore
 from pages.parts.navigation import PAGES
+from vecore.analyses.analysis import MAIN_SLOT
 from vecore.analyses.catalog import new_analysis, worked_on
 from vecore.analyses.over_time.section import SeasonSection
 from vecore.analyses.screening.section import ScreeningSection
+from vecore.base.notes import Caution
 from vecore.cli import main
 from vecore.display.main_number import main_number
 from vecore.reading.dataset import Dataset
+from vecore.tables.checks import check_table
 from vecore.tables.samples import SIMULATED
 
 # The samples' answers, as `docs/published.md` and the README give them.
@@ -87,3 +91,14 @@ def test_the_terminal_bands_ages_names_cautions_and_keeps_bias_for_those_who_ask
     assert "18-49" not in printed("--column", "stratum=age")
     assert "The E-value is" not in printed("--adjust", "age")
     assert "The E-value is" in printed("--adjust", "age", "--beta", "vaccinated=2")
+
+
+def test_cautions_about_the_file_never_fold_away_all_of_the_answers(app):
+    table = pd.DataFrame({"group": ["vaccinated", "placebo"], "people": 100, "cases": [5, 0]})
+    about_file = tuple(Caution(f"About the file, {n}.") for n in range(3))
+    data = Dataset("mine", "counts", check_table(table, "counts"), assumed=about_file)
+    page = markup(app.run(analysis=new_analysis(**{MAIN_SLOT.name: data})))
+    shown = re.findall(
+        '"box caution" role="note">(.*?)</div>', re.sub("<details>.*?</details>", "", page)
+    )
+    assert [each.count("<p>") for each in shown] == [2, 1]

@@ -81,7 +81,7 @@ def test_the_code_gives_the_pages_answer(loaded, tmp_path, monkeypatch):
         assert names["result"].sentence() == EXPECTED.sentence()
 
 
-def test_the_cox_model_is_what_is_doubted(loaded):
+def test_the_cox_model_is_what_is_target(loaded):
     analysis = loaded.analysis.choosing(BiasChoices, negative_control="after a dose")
     assert EXPECTED.with_interval() in BiasSection(analysis).headline
     assert f"{EXPECTED.negative_control['ve'][0]:.1%}" in BiasSection(analysis).findings()[-1]

@@ -46,7 +46,7 @@ def test_an_untidy_trial_is_asked_about_saved_and_reported(app):
     assert "Welch" in report_html([section])
 
 
-def test_one_effect_is_doubted_with_its_own_interval(app):
+def test_one_effect_is_target_with_its_own_interval(app):
     analysis = app.run(PAGE).click("Indirect →").analysis
     analysis = analysis.choosing(BiasChoices, betas={"unvaccinated, programme": 2.0})
     row = vecore.community_ve(TRIAL, beta=BETAS).table.iloc[1, 1:].tolist()

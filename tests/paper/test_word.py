@@ -9,7 +9,8 @@ import pytest
 
 from vecore.analyses.catalog import ANALYSES, new_analysis, sections
 from vecore.display.figure import Figure
-from vecore.display.section import Heading, NoResult
+from vecore.display.report_words import ReportWords
+from vecore.display.section import NoResult
 from vecore.display.word import word_file
 
 
@@ -58,13 +59,13 @@ def test_an_ending_that_cannot_be_written_is_refused(run, export):
 def test_every_section_can_go_into_it(name):
     (section,) = sections(new_analysis(), [name])
     assert not isinstance(section, NoResult)
-    text, _, pictures = read(io.BytesIO(word_file([section], Heading())))
+    text, _, pictures = read(io.BytesIO(word_file([section], ReportWords())))
     assert section.headline in text
     assert len(pictures) == sum(isinstance(each, Figure) for each in section.in_print())
 
 
 def test_a_name_replaces_only_what_it_names():
-    heading = Heading(names=(("age", "age (in years)"), ("arm = 1", "BCG"), ("test", "PCR")))
+    heading = ReportWords(names=(("age", "age (in years)"), ("arm = 1", "BCG"), ("test", "PCR")))
     text = 'For arm = 1, not arm = 10, "age" and age (a trend) passed the test of coverage.'
     renamed = heading.renamed(text)
     assert renamed == (

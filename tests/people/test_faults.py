@@ -9,7 +9,12 @@ import pandas as pd
 import pytest
 
 import vecore
+from vecore.base.text_columns import TEXT
 from vecore.cli import main
+from vecore.people.unused import shares_status
+from vecore.reading.counts.people_list import PeopleList
+from vecore.reading.counts.recipe import PERSONS, Recipe
+from vecore.reading.files.sheet import Sheet
 
 FILES = Path(__file__).with_name("files")
 SWABS = "--design test-negative --means result:Inconclusive=untested"
@@ -105,3 +110,20 @@ def test_nobody_is_at_risk_before_they_enter():
     weekly = vecore.weekly_table(*read, start="2025-01-06", end="2025-05-25")
     time = weekly.groupby("group")["person_time"].sum()
     assert time["unvaccinated"] / time["vaccinated"] == pytest.approx(0.5, abs=0.005)
+
+
+def test_clusters_are_judged_by_the_groups_as_they_are_now():
+    """Only once the two products are one group were whole places vaccinated."""
+    rows = [
+        {"group": "AB"[n % 2] if zone < 4 else "unvaccinated", "ill": int(n < 3), "zone": zone}
+        for zone in range(8)
+        for n in range(20)
+    ]
+    sheet = Sheet(pd.DataFrame(rows).astype(TEXT), None, (), {})
+
+    def is_by_zone(groups):
+        recipe = Recipe("counts", PERSONS, columns={"group": "group", "ill": "ill"}, groups=groups)
+        return shares_status(PeopleList(sheet, recipe).prepared, "zone")
+
+    assert not is_by_zone({})
+    assert is_by_zone({"A": "vaccinated", "B": "vaccinated"})

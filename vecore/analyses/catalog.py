@@ -4,15 +4,15 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from vecore.analyses.adjusted import ADJUSTED
+from vecore.analyses.adjusted.bias_target import AdjustedBiasTarget
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
-from vecore.analyses.adjusted.doubted import AdjustedBiasTarget
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.bayesian import BAYESIAN
 from vecore.analyses.elicitation import ELICITATION
 from vecore.analyses.estimate import ESTIMATE
 from vecore.analyses.indirect import INDIRECT
-from vecore.analyses.indirect.doubted import EffectBiasTarget
+from vecore.analyses.indirect.bias_target import EffectBiasTarget
 from vecore.analyses.over_time import OVER_TIME
 from vecore.analyses.paper import PAPER
 from vecore.analyses.paper.choices import PaperChoices

@@ -1,7 +1,7 @@
 """What changed between an analysis and the same one on a later file."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -15,15 +15,14 @@ from vecore.analyses.paper.choices import PaperResult
 from vecore.analyses.paper.estimates import paper_result
 from vecore.analyses.paper.section import PaperSection
 from vecore.analyses.people.section import flow_counts
-from vecore.analyses.saved_result import FIGURES
 from vecore.base.arrays import Array
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.base.wording import count, estimate, listing, plural, quoted
-from vecore.display.section import Details, Section, Table
+from vecore.display.section import Detail, Details, Section, Table
 from vecore.people.selection import FlowStep
 from vecore.reading.dataset import Dataset
-from vecore.stats.result import as_plain_text
+from vecore.stats.ratios import ESTIMATE_COLUMNS
 
 _LABELS = "outcome", "population", "group", "stratum", "effect", "estimate"
 
@@ -126,11 +125,8 @@ class Changes(Section):
                 "Who was left out, then and now",
             )
 
-    def as_text(self) -> str:
-        more = (
-            as_plain_text(f"{x.title}:", x.rows, ()) for x in self.details if isinstance(x, Table)
-        )
-        return "\n\n".join([super().as_text(), *more])
+    def terminal_details(self) -> Iterable[Detail]:
+        return self.details
 
 
 def _remaining(flow: Sequence[FlowStep]) -> int:
@@ -151,7 +147,7 @@ def _without_numbers(text: str) -> str:
 
 def _figures(section: Section) -> dict[str, Array]:
     """Of its first table of estimates, by the labels that tell its rows apart."""
-    rows = next((x for x in section.numbers.values() if set(FIGURES) <= set(x)), None)
+    rows = next((x for x in section.numbers.values() if set(ESTIMATE_COLUMNS) <= set(x)), None)
     if rows is None:
         return {}
     labels = [
@@ -160,4 +156,4 @@ def _figures(section: Section) -> dict[str, Array]:
         if x in rows and (x in ("population", "stratum") or rows[x].nunique() > 1)
     ]
     names = [", ".join(map(str, each)) or "VE" for each in rows[labels].to_numpy()]
-    return dict(zip(names, rows[FIGURES].to_numpy(float), strict=True))
+    return dict(zip(names, rows[ESTIMATE_COLUMNS].to_numpy(float), strict=True))

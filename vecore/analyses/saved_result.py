@@ -11,27 +11,30 @@ from vecore.base.errors import expect
 from vecore.base.limits import Between
 from vecore.base.notes import Caution, Note
 from vecore.people.selection import Exclusion
+from vecore.stats.ratios import ESTIMATE_COLUMNS
 
 _LOWEST = -1e12  # JSON has no infinity, and no NaN, which is None here.
-FIGURES = ["ve", "lower", "upper"]
 # The columns that a table of each name begins with: its labels, and then its numbers.
 _NEEDED = {
-    "steps": (["group", "stratum"], FIGURES),  # Group by group within each. The last is adjusted.
-    "subgroups": (["group", "stratum"], FIGURES),
+    "steps": (
+        ["group", "stratum"],
+        ESTIMATE_COLUMNS,
+    ),  # Group by group within each. The last is adjusted.
+    "subgroups": (["group", "stratum"], ESTIMATE_COLUMNS),
     "sizes": (["stratum"], ["people", "cases"]),
-    "bands": (["group", "days"], ["people", "cases", *FIGURES]),
-    "curve": (["group"], ["days", *FIGURES]),
+    "bands": (["group", "days"], ["people", "cases", *ESTIMATE_COLUMNS]),
+    "curve": (["group"], ["days", *ESTIMATE_COLUMNS]),
     "tipping": (["group"], ["ve", "lower"]),
     # With it, "subgroups" holds the sites of two stages, and its limits are the prediction's.
-    "heterogeneity": (["group"], [*FIGURES, "tau2", "i2", "sites"]),
-    "complete cases": (["group", "stratum"], [*FIGURES, "people"]),
-    "alternatives": (["group", "stratum", "problem"], [*FIGURES, "people"]),
+    "heterogeneity": (["group"], [*ESTIMATE_COLUMNS, "tau2", "i2", "sites"]),
+    "complete cases": (["group", "stratum"], [*ESTIMATE_COLUMNS, "people"]),
+    "alternatives": (["group", "stratum", "problem"], [*ESTIMATE_COLUMNS, "people"]),
     "calendar": (["site", "week"], ["people", "observed", "fitted"]),
     # Of a followed cohort.
     "rates": (["group"], ["people", "cases", "days_at_risk"]),
-    "periods": (["group", "period"], ["people", "cases", *FIGURES, "days_at_risk"]),
-    "doses": (["group", "against"], FIGURES),
-    "just after": (["days"], ["people", "cases", *FIGURES, "days_at_risk"]),
+    "periods": (["group", "period"], ["people", "cases", *ESTIMATE_COLUMNS, "days_at_risk"]),
+    "doses": (["group", "against"], ESTIMATE_COLUMNS),
+    "just after": (["days"], ["people", "cases", *ESTIMATE_COLUMNS, "days_at_risk"]),
     "incidence": (["group", "day"], ["at_risk", "incidence"]),
     "roll-out": (["group", "day"], ["cases", "share"]),
 }
@@ -80,7 +83,7 @@ class SavedResult:
         labels, numbers = _NEEDED.get(name, ([], []))
         columns, rows = self.tables.get(name, ([*labels, *numbers], ()))
         frame = pd.DataFrame(list(rows), columns=list(columns))
-        return frame.astype({each: float for each in FIGURES if each in frame})
+        return frame.astype({each: float for each in ESTIMATE_COLUMNS if each in frame})
 
     @property
     def is_refitted(self) -> bool:
@@ -107,7 +110,7 @@ class SavedResult:
             for column, cells in zip(columns, zip(*rows, strict=True), strict=True):
                 if column in (*labels, *numbers):
                     expect(all(isinstance(x, str) == (column in labels) for x in cells), place)
-                if column in FIGURES and column in numbers and name != "tipping":
+                if column in ESTIMATE_COLUMNS and column in numbers and name != "tipping":
                     expect(all(x is None or x <= 1 for x in cells), place)
         expect({"steps", "characteristics"} <= set(self.tables), place)
         if "rates" in self.tables:

@@ -1,6 +1,7 @@
 """Array types, and root finding on arrays."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,3 +34,10 @@ def geometric_mean(values: Array, axis: int = 0) -> Array:
 def sums_by(codes: Index, values: Array | Mask | None = None, count: int = 0) -> Array:
     """The sum of the values that have each code; or without values, how many have it."""
     return np.bincount(codes, values, count).astype(float)
+
+
+def as_list(given: Any) -> list[Any]:
+    """An argument that may be None, one value or several. Text is one value."""
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

@@ -1,6 +1,7 @@
 """The flags of the `vecore` command."""
 
 import argparse
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -18,13 +19,13 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     options, rest = _dashboard_flags().parse_known_args(arguments)
     if not rest or rest[0] in _COMMANDS or rest[0].startswith("-"):
         return parser().parse_args(arguments)
-    if not (file := Path(rest[0])).expanduser().exists():
+    if not os.path.exists(file := os.path.expanduser(rest[0])):  # Path raises for odd names.
         parser().error(f"there is no file {rest[0]!r}, and the commands are {listing(_COMMANDS)}")
     if rest[1:]:
         parser().error(
             f"the dashboard opens one file, with no flags for tables, and not {rest[1]!r}"
         )
-    return argparse.Namespace(**vars(options), command=None, file=file.expanduser())
+    return argparse.Namespace(**vars(options), command=None, file=Path(file))
 
 
 def _dashboard_flags() -> argparse.ArgumentParser:

@@ -6,12 +6,14 @@ The tab's address has only a random ticket, which works once. So no page can ask
 import os
 import re
 import secrets
+import time
 from contextlib import suppress
 from pathlib import Path
 
 from vecore.cli.own_folder import own_folder
 
 PARAMETER = "open"
+_LONGEST_WAIT = 600  # Seconds. Another start may be about to use a newer ticket.
 _waiting: dict[str, Path] = {}
 
 
@@ -22,6 +24,15 @@ def ticket_for(file: Path) -> str:
     else:
         _waiting[ticket] = file.absolute()
     return ticket
+
+
+def forget_tickets() -> None:
+    """Those of earlier starts, which name users' files."""
+    if folder := own_folder():
+        for note in folder.glob("*.ticket"):
+            with suppress(OSError):
+                if time.time() - note.stat().st_mtime > _LONGEST_WAIT:
+                    note.unlink()
 
 
 def redeem(ticket: str) -> Path | None:

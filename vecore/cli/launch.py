@@ -22,6 +22,7 @@ from vecore.rooms.addresses import EVERYWHERE, LOOPBACK, is_loopback, server_add
 # reload leaves a session behind, so only the latest are kept.
 _MOST_SLEEPING = 8
 _SHARED_SERVER_SECONDS = 120
+_ADDRESS = "address.txt"
 _LONGEST_START = 180  # Seconds. A virus scanner reads every file at the first start.
 
 
@@ -29,47 +30,55 @@ def serve(port: int | None, host: str, open_browser: bool, file: Path | None = N
     """A portable copy that is started again opens the dashboard that runs already."""
     if file:
         file_content(file)  # So that a file which cannot be read is refused in this window.
+    handover.forget_tickets()
     query = f"/?{handover.PARAMETER}={handover.ticket_for(file)}" if file else ""
     if port or host != LOOPBACK or (folder := own_folder()) is None:
         _start(free_port(host, port), host, open_browser, query)
         return
-    lock, record = FileLock(folder / "running.lock"), folder / "port.txt"
+    lock = FileLock(folder / "running.lock")
     deadline = time.monotonic() + _LONGEST_START
     while time.monotonic() < deadline:
         try:
             lock.acquire(blocking=False)
         except Timeout:
             with suppress(OSError, ValueError):
-                if answers(host, port := int(record.read_text())):
-                    print(f"vecore is running already, at http://{host}:{port}{query}")
-                    _browse(f"http://{host}:{port}{query}", open_browser)
+                port_text, _, path = (folder / _ADDRESS).read_text("utf-8").partition(" ")
+                if answers(host, int(port_text), path):
+                    address = f"http://{host}:{port_text}{path}{query}"
+                    print(f"vecore is running already, at {address}")
+                    _browse(address, open_browser)
                     return
             time.sleep(0.3)
         else:
-            record.write_text(str(port := free_port(host, None)))
-            _start(port, host, open_browser, query)
+            with suppress(OSError):
+                (folder / _ADDRESS).unlink()
+            _start(free_port(host, None), host, open_browser, query, folder / _ADDRESS)
             return
     raise InputError(
         "Another vecore is open, and does not answer. Close its window, and try again."
     )
 
 
-def _start(port: int, host: str, open_browser: bool, query: str) -> None:
+def _start(
+    port: int, host: str, open_browser: bool, query: str, record: Path | None = None
+) -> None:
     streamlit_internals.forbid_address_lookups()
     if is_loopback(host):
         streamlit_internals.limit_disconnected_sessions(_MOST_SLEEPING)
     _share_the_processor()
-    Thread(target=_announce, args=(port, host, open_browser, query), daemon=True).start()
+    Thread(target=_announce, args=(port, host, open_browser, query, record), daemon=True).start()
     streamlit_internals.run([str(APP_FOLDER / "app.py"), *flags(port, host)])
 
 
-def _announce(port: int, host: str, open_browser: bool, query: str) -> None:
+def _announce(port: int, host: str, open_browser: bool, query: str, record: Path | None) -> None:
     """Once the server answers, say where it is, and open it."""
     own, deadline = "localhost" if host in EVERYWHERE else host, time.monotonic() + _LONGEST_START
     while not answers(own, port, path := streamlit_internals.base_path()):
         if time.monotonic() > deadline:
             return
         time.sleep(0.1)
+    if record:  # For a second start.
+        record.write_text(f"{port} {path}", "utf-8")
     address = f"http://{f'[{own}]' if ':' in own else own}:{port}{path}"
     lines = [f"vecore is running. Its dashboard is at {address}{query}"]
     if is_loopback(host):

@@ -7,6 +7,7 @@ import sys
 
 from vecore.base.errors import InputError
 from vecore.base.wording import quoted
+from vecore.cli.streamlit_internals import HEALTH_PATH
 
 # The browser keeps its copy of the work by the port, so the same one is tried first each time.
 _USUAL = range(8501, 8601)
@@ -52,7 +53,7 @@ def answers(host: str, port: int, base_path: str = "") -> bool:
     """Asked directly, since a proxy of the user's would not reach this machine."""
     connection = http.client.HTTPConnection(host, port, timeout=2)
     try:
-        connection.request("GET", f"{base_path}/_stcore/health")
+        connection.request("GET", base_path + HEALTH_PATH)
         return connection.getresponse().read() == b"ok"
     except (OSError, http.client.HTTPException):
         return False

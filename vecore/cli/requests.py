@@ -9,8 +9,8 @@ from typing import NamedTuple
 from vecore.analyses.adjusted import ADJUSTED
 from vecore.analyses.adjusted import flags as adjusting
 from vecore.analyses.adjusted.beside_crude import adjusted_beside_crude
+from vecore.analyses.adjusted.bias_target import targeting_adjusted
 from vecore.analyses.adjusted.choices import PEOPLE_SLOT
-from vecore.analyses.adjusted.doubted import doubting_adjusted
 from vecore.analyses.analysis import MAIN_SLOT, Analysis, Slot
 from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.analyses.catalog import (
@@ -123,7 +123,7 @@ def _of_table(content: bytes, options: argparse.Namespace) -> Requested:
     first = SENSITIVITY.name if is_biased else names[0]
     analyses = [x for each in (data, *others) for x in with_flags(each, slot, options)]
     if slot.needs_rows and SENSITIVITY.name in (options.section or ()):
-        analyses = [x.using(BayesChoices()) for each in analyses for x in doubting_adjusted(each)]
+        analyses = [x.using(BayesChoices()) for each in analyses for x in targeting_adjusted(each)]
     if is_paper := slot.needs_rows and _wants_paper(options):
         analyses = analyses[:1]  # Its table has every outcome and group.
     if (
@@ -131,7 +131,7 @@ def _of_table(content: bytes, options: argparse.Namespace) -> Requested:
         and (is_paper or options.save)
         and SENSITIVITY.name not in (options.section or ())
     ):
-        analyses[0] = doubting_adjusted(analyses[0])[0].using(BayesChoices())
+        analyses[0] = targeting_adjusted(analyses[0])[0].using(BayesChoices())
     analyses = [paper_flags.with_paper_flags(each, options) for each in analyses]
     usual = (
         in_a_paper(analyses[0])

@@ -13,6 +13,8 @@ from vecore.base.errors import InputError
 _DOWNLOAD_SECONDS = 30
 _LOOKUPS = "get_external_ip", "get_internal_ip"
 
+HEALTH_PATH = "/_stcore/health"
+
 
 def run(arguments: list[str]) -> None:
     from streamlit.web import cli

@@ -1,7 +1,6 @@
 """`Section`: one analysis as the page, the report, the workbook and the terminal all show it."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -26,35 +25,6 @@ class Worksheet(NamedTuple):
 
     name: str
     rows: pd.DataFrame
-
-
-_TERMS = re.compile(r"(?<=djusted for )[^.;]+?(?=[.;]|, VE)")
-_KIND = re.compile(r" (\((an?|by|in)|is) ")
-
-
-class Heading(NamedTuple):
-    """Of a report."""
-
-    title: str = "Vaccine efficacy report"
-    measure: str = "efficacy"  # What VE stands for.
-    names: tuple[tuple[str, str], ...] = ()  # Labels and headings, each with its name in print.
-
-    def renamed(self, text: str) -> str:
-        """A plain word may be one of our own, so it is renamed only where it stands as a name."""
-        names = {new: new for _, new in self.names} | dict(self.names)  # Never renamed twice.
-        if not names or text in names:
-            return names.get(text, text)
-        words = [x for x in sorted(names, key=len, reverse=True) if not x.isdigit()]
-        pattern = "|".join(rf'"{x}"|(?<!\w){x}(?!\w)' for x in map(re.escape, words))
-        lists = [range(*each.span()) for each in _TERMS.finditer(text)]
-
-        def name(found: re.Match[str]) -> str:
-            is_term = _KIND.match(text, found.end()) or any(found.start() in x for x in lists)
-            if found[0].isalpha() and not is_term:
-                return found[0]
-            return names.get(found[0]) or names[found[0][1:-1]]
-
-        return re.sub(pattern, name, text) if words else text
 
 
 Detail = str | Figure | Table | Worksheet
@@ -117,7 +87,13 @@ class Section:
     def as_text(self) -> str:
         rows = self.table.rows if self.table else pd.DataFrame()
         parts = as_plain_text(self.headline, rows, self.notes), "\n".join(self.findings_as_text())
-        return "\n\n".join(filter(None, parts))
+        tables = (x for x in self.terminal_details() if isinstance(x, Table))
+        more = (as_plain_text(f"{x.title}:", x.rows, ()) for x in tables)
+        return "\n\n".join(filter(None, [*parts, *more]))
+
+    def terminal_details(self) -> Iterable[Detail]:
+        """Those whose tables the terminal prints too."""
+        return ()
 
 
 class NoResult(Section):

@@ -21,7 +21,8 @@ from vecore.display.figure import Figure
 from vecore.display.html import versions
 from vecore.display.phrases import cited
 from vecore.display.printed import WIDTH, printed
-from vecore.display.section import Detail, Heading, Section, Table
+from vecore.display.report_words import ReportWords
+from vecore.display.section import Detail, Section, Table
 from vecore.tables.samples import SAMPLES
 
 _MOST_ROWS = 300
@@ -31,7 +32,7 @@ _HYPHEN_AS_MINUS = re.compile(r"(?<![^ (])-(?=[\d.,]+%)")
 _RULE = 'w:val="single" w:sz="6" w:color="000000"'
 
 
-def word_file(sections: Sequence[Section], heading: Heading) -> bytes:
+def word_file(sections: Sequence[Section], heading: ReportWords) -> bytes:
     paper = _Paper(heading)
     paper.text(f"VE is vaccine {heading.measure}, and CI a confidence interval.")
     notes = [*dict.fromkeys(x for section in sections for x in section.all_notes)]
@@ -79,7 +80,7 @@ def word_file(sections: Sequence[Section], heading: Heading) -> bytes:
 
 
 class _Paper:
-    def __init__(self, heading: Heading) -> None:
+    def __init__(self, heading: ReportWords) -> None:
         title, self.renamed = heading.title, heading.renamed
         self.document, self.counts = docx.Document(), Counter[str]()
         page, styles = self.document.sections[0], self.document.styles
@@ -166,7 +167,9 @@ class _Paper:
                     paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
                 if not is_last and (not place or len(rows) < 30):
                     paragraph.paragraph_format.keep_with_next = True
-                if sides := ["top"] * (not place) + ["bottom"] * (not place or is_last):
+                if sides := (["top"] if not place else []) + (
+                    ["bottom"] if not place or is_last else []
+                ):
                     _rule(paragraph, sides)
         header = (
             made.rows[0].cells[0].paragraphs[0].paragraph_format.element.getparent().getparent()

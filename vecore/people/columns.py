@@ -155,7 +155,7 @@ class Column:
             ) from None
         # Notes are saved and reported, so they quote nobody's date.
         order = {True: "day, month, year", False: "month, day, year", None: ""}[found.day_first]
-        notes = [f"The dates in {quoted(self.name)} were read as {order}."] * bool(order)
+        notes = [f"The dates in {quoted(self.name)} were read as {order}."] if order else []
         dates = found.days
         if self.has_short_years and says(headings.BIRTH, self.name):
             is_ahead = dates > np.datetime64("today")

@@ -121,17 +121,12 @@ def shares_status(prepared: Prepared, name: str) -> bool:
         return False
     if prepared.flow[0].people < _LEAST_SIZE * len(column.distinct):
         return False
-
-    def work_out() -> bool:
-        rows, (codes, names) = prepared.groups.codes >= 0, prepared.groups
-        pairs = column.codes[rows] * len(names) + codes[rows]
-        has = (
-            np.bincount(pairs, minlength=len(column.distinct) * len(names)).reshape(-1, len(names))
-            > 0
-        )
-        return bool(has.sum(axis=1).max() == 1 and (has.sum(axis=0) > 1).sum() > 1)
-
-    return prepared.table.kept(("shares", column, prepared.roles.columns["group"]), work_out)
+    codes, names = prepared.groups
+    pairs = (column.codes * len(names) + codes)[codes >= 0]
+    has = (
+        np.bincount(pairs, minlength=len(column.distinct) * len(names)).reshape(-1, len(names)) > 0
+    )
+    return bool(has.sum(axis=1).max() == 1 and (has.sum(axis=0) > 1).sum() > 1)
 
 
 def _units(prepared: Prepared) -> Iterator[tuple[str, str]]:

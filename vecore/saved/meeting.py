@@ -19,7 +19,8 @@ def encode_meeting(meeting: Meeting) -> dict[str, Any]:
     return {"id": meeting.id, "entries": entries, "key": meeting.key}
 
 
-def decode_meeting(given: Any, place: str = "choices.elicitation") -> Meeting:
+def decode_meeting(given: Any) -> Meeting:
+    place = "choices.elicitation"
     raw: Meeting = decode(Meeting, given, place)
     entries = (
         replace(each, value=decode(VALUES[each.kind], each.value, f"{place}.entries.value"))

@@ -60,7 +60,11 @@ def encode_dataset(data: Dataset, with_rows: bool, reference: str | None) -> dic
 
 def decode_dataset(given: Any, place: str, upgraded: bool) -> Dataset:
     has_persons = isinstance(given, dict) and "persons" in given
-    check_fields([*_ABOUT, "notes", "table", "line_list", *["persons"] * has_persons], given, place)
+    check_fields(
+        [*_ABOUT, "notes", "table", "line_list", *(["persons"] if has_persons else [])],
+        given,
+        place,
+    )
     about = decode(_ABOUT, {name: given[name] for name in _ABOUT}, place, upgraded=upgraded)
     kind, counted = about["kind"], about["counted"]
     expect(kind in SCHEMAS, f"{place}.kind")

@@ -8,8 +8,6 @@ from vecore.stats.counts import Counts
 from vecore.stats.ratios import Estimate
 from vecore.tables.periods import totals
 
-_LOG_RATIO_LIMIT = 80.0
-
 
 def plain_ratio(cases: Array, size: Array, counts: Counts, level: float) -> Estimate:
     """VE in each row of `cases` and `size`, which are risks or rates as in `counts`."""
@@ -66,5 +64,5 @@ def _exact_limit(cases: Array, size: Array, row: Index, rows: int, level: float)
         surprise = totals(ill * np.log1p(np.exp(log_ratio)[row] * sizes), row, rows)
         return np.asarray(surprise < -np.log((1 - level) / 2))
 
-    limit = np.full(rows, _LOG_RATIO_LIMIT)
+    limit = np.full(rows, ratios.LOG_RATIO_LIMIT)
     return np.exp(bisect(is_likely, -limit, limit))

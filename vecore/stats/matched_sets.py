@@ -48,9 +48,11 @@ class MatchedSets:
             int((~self.complete).sum()),
         )
         if alike or incomplete:
-            reasons = [f"{alike:,} with everyone in the same group"] * bool(alike)
-            reasons += [f"{incomplete:,} with no case or no control in these two groups"] * bool(
-                incomplete
+            reasons = [f"{alike:,} with everyone in the same group"] if alike else []
+            reasons += (
+                [f"{incomplete:,} with no case or no control in these two groups"]
+                if incomplete
+                else []
             )
             yield Note(
                 f"The estimates rest on {len(self.used.size):,} of "

@@ -49,8 +49,8 @@ def prevented_table(
 def _wilson_arms(risk: Array, size: Array, z: float) -> tuple[Array, Array]:
     part = divide(z**2, size)
     middle = (risk + part / 2) / (1 + part)
-    reach = np.sqrt(part * risk * (1 - risk) + part**2 / 4) / (1 + part)
-    return risk - (middle - reach), middle + reach - risk
+    half_width = np.sqrt(part * risk * (1 - risk) + part**2 / 4) / (1 + part)
+    return risk - (middle - half_width), middle + half_width - risk
 
 
 def prevented_sentence(prevented: pd.DataFrame, level: float) -> str | None:

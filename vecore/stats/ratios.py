@@ -13,7 +13,8 @@ from scipy.special import betaincinv, ndtri
 
 from vecore.base.arrays import Array, Mask, bisect, divide
 
-_LOG_RATIO_LIMIT = 80.0
+LOG_RATIO_LIMIT = 80.0
+ESTIMATE_COLUMNS = ["ve", "lower", "upper"]
 
 
 class Risk(NamedTuple):
@@ -105,7 +106,7 @@ def score_risks(cases: Array, people: Array, level: float) -> Estimate:
 def invert_score(score: Callable[[Array], Array], ratio: Array, level: float) -> Estimate:
     """VE with the limits at which a score, which falls as the log ratio rises, is significant."""
     z = critical_value(level)
-    limit = np.full(ratio.shape, _LOG_RATIO_LIMIT)
+    limit = np.full(ratio.shape, LOG_RATIO_LIMIT)
     with np.errstate(divide="ignore"):
         start = np.clip(np.log(ratio), -limit, limit)
     least = np.exp(bisect(lambda at: ~(score(at) > z), start, -limit))

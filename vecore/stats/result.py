@@ -156,7 +156,7 @@ def plot_result(result: object) -> Any:
 
 
 def as_plain_text(sentence: str, table: pd.DataFrame, notes: Iterable[str]) -> str:
-    rows = ["", table.map(wording.cell_text).to_string(index=False)] * (not table.empty)
+    rows = ["", table.map(wording.cell_text).to_string(index=False)] if not table.empty else []
     lines = (f"{'Caution' if isinstance(x, Caution) else 'Note'}: {x}" for x in notes)
     return "\n".join([sentence, *rows, *lines])
 

@@ -14,7 +14,7 @@ from vecore.analyses.bayesian.choices import BetaSource
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.figures import prior_and_posterior, trace_plot
 from vecore.analyses.bayesian.section import MOST_SIDE_BY_SIDE, BayesianSection
-from vecore.analyses.results import doubted
+from vecore.analyses.bias_targets import bias_target
 from vecore.display.section import Details
 from vecore.stats.bayesian.bayesian_ve import summarise
 from vecore.stats.bayesian.posterior import HIERARCHICAL
@@ -41,9 +41,9 @@ def _chosen(checks: dict[str, Callable[[], None]]) -> None:
 def _checks(section: BayesianSection) -> dict[str, Callable[[], None]]:
     draws, source = section.draws, section.choices.source
     found: dict[str, Callable[[], None]] = {}
-    if doubted(section.analysis).has_tests and section.has_priors:
+    if bias_target(section.analysis).has_tests and section.has_priors:
         found["Sources of uncertainty"] = lambda: _sampled(section.uncertainty_sources())
-    if not doubted(section.analysis).has_tests or draws.problem.biases.has():
+    if not bias_target(section.analysis).has_tests or draws.problem.biases.has():
         return found
     found |= {
         "Compare analyses": lambda: _sampled(section.comparison(_row(draws))),

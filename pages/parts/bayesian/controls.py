@@ -17,8 +17,8 @@ from vecore.analyses.bayesian.choices import (
 )
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.settings import MODEL_NAMES, SOURCE_NAMES
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.estimate.choices import cells_of
-from vecore.analyses.results import doubted
 from vecore.base.wording import number
 from vecore.stats.bayesian.posterior import HIERARCHICAL
 from vecore.stats.validation.beta_range import BetaRange
@@ -33,8 +33,8 @@ def source() -> None:
     analysis, now = state.current(), state.chosen(BayesChoices)
     names = {x: name for x, name in SOURCE_NAMES.items() if x != BetaSource.POOL or now.pool}
     widgets.segmented(
-        f"β, the selection of whom to {'test' if doubted(analysis).has_tests else 'count'}",
-        names if doubted(analysis).has_tests else names | {BetaSource.RANDOM: "No selection"},
+        f"β, the selection of whom to {'test' if bias_target(analysis).has_tests else 'count'}",
+        names if bias_target(analysis).has_tests else names | {BetaSource.RANDOM: "No selection"},
         Control("source", now.source, _set_source),
         wrap=True,
         help="β is how many times likelier a true case was to be tested than another illness. "
@@ -79,7 +79,7 @@ def other_options() -> None:
         _option("shortest"),
         help="The shortest interval, in place of the one with equal tails.",
     )
-    if doubted(state.current()).has_tests:
+    if bias_target(state.current()).has_tests:
         widgets.select(
             "Model",
             MODEL_NAMES,

@@ -144,7 +144,7 @@ def waning_sentence(rows: pd.DataFrame, view: View) -> list[str]:
             if p < SIGNIFICANT
             else f"Random error can explain the changes with that time ({p_value(p)})."
         )
-    return [" ".join(parts)] * bool(parts)
+    return [" ".join(parts)] if parts else []
 
 
 def curves(curve: pd.DataFrame, view: View) -> Iterator[Figure]:

@@ -1,6 +1,6 @@
 """Adjusted VE of a followed cohort: its waning first, and then what the calendar does."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,13 +13,13 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.adjusted.fitting import Fitted
 from vecore.analyses.adjusted.section import AdjustedSection
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.saved_result import FIGURES
 from vecore.base.wording import estimate, number, p_value, plural
 from vecore.display.figure import Figure
-from vecore.display.section import Details, Table, Worksheet
+from vecore.display.section import Detail, Details, Table, Worksheet
 from vecore.stats.follow_up.descriptions import with_rate
 from vecore.stats.follow_up.result import doses_at_beta
-from vecore.stats.result import PLAIN, as_plain_text, estimates_as_text, ve_heading
+from vecore.stats.ratios import ESTIMATE_COLUMNS
+from vecore.stats.result import PLAIN, estimates_as_text, ve_heading
 
 
 class FollowUpSection(AdjustedSection):
@@ -32,7 +32,7 @@ class FollowUpSection(AdjustedSection):
             # Until it is fitted again on release, the curve moves as the overall ratio does.
             now, before = (self._overall(x).set_index("group")["ve"] for x in (steps, self.steps))
             factor = curve["group"].map((1 - now) / (1 - before))
-            curve = curve.assign(**{x: 1 - (1 - curve[x]) * factor for x in FIGURES})
+            curve = curve.assign(**{x: 1 - (1 - curve[x]) * factor for x in ESTIMATE_COLUMNS})
         groups = [self.found.reference, *self.found.groups]
         figure = figures.waning_figure(curve, groups, self.view.name, self.found.level)
         return sentence, replace(figure, caption=(*figure.caption, *forest.caption)), table
@@ -56,7 +56,10 @@ class FollowUpSection(AdjustedSection):
         events = f"{plural(int(row['cases']), 'event')} in {row['days_at_risk']:,} days at risk"
         if np.isnan(row["ve"]):
             return [f"{opening} there is no VE: {events} are too few."]
-        return [f"{opening} VE is {estimate(*row[FIGURES])}, from {events}. It should be near 0."]
+        return [
+            f"{opening} VE is {estimate(*row[ESTIMATE_COLUMNS])}, from {events}. "
+            "It should be near 0."
+        ]
 
     def period_finding(self) -> list[str]:
         if (p := self.found.p_values.get("periods")) is None:
@@ -83,7 +86,7 @@ class FollowUpSection(AdjustedSection):
         found, name, bands = self.found, self.view.name, self.bands
         rates, recent = found.table("rates"), found.table("just after")
         own = rates.set_index("group").loc[self.groups].reset_index()
-        own[FIGURES] = self._overall(self.steps)[FIGURES].to_numpy()
+        own[ESTIMATE_COLUMNS] = self._overall(self.steps)[ESTIMATE_COLUMNS].to_numpy()
         parts = [rates[:1].assign(days="")]
         parts += [recent.assign(group="just after the dose")] if len(recent) else []
         for group in self.groups:
@@ -101,7 +104,7 @@ class FollowUpSection(AdjustedSection):
         yield Table(
             self._with_rates(rows, labels, ve), "Events, time at risk and VE in each state", 2
         )
-        columns = ["group", "days", "people", "cases", "days_at_risk", "rate", *FIGURES]
+        columns = ["group", "days", "people", "cases", "days_at_risk", "rate", *ESTIMATE_COLUMNS]
         yield Worksheet("States", with_rate(rows)[columns])
 
     def by_dose(self) -> Details:
@@ -133,11 +136,8 @@ class FollowUpSection(AdjustedSection):
             figures.roll_out_figure(self.found.table("roll-out"), self.view.name),
         )
 
-    def as_text(self) -> str:
-        tables = (x for x in (*self.by_dose(), *self.by_period()) if isinstance(x, Table))
-        return "\n\n".join(
-            [super().as_text(), *(as_plain_text(f"{x.title}:", x.rows, ()) for x in tables)]
-        )
+    def terminal_details(self) -> Iterable[Detail]:
+        return (*self.by_dose(), *self.by_period())
 
     def more(self) -> Details:
         yield from self.course()

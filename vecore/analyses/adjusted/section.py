@@ -1,6 +1,6 @@
 """Adjusted VE beside the crude one; and by subgroup, over time, and under selective testing."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from textwrap import wrap
 from typing import Any
@@ -22,18 +22,17 @@ from vecore.base.wording import estimate, listing, plural, round_percent
 from vecore.display.figure import Figure
 from vecore.display.frames import Frame, ve_between
 from vecore.display.phrases import joined
-from vecore.display.section import Details, Section, Table, Worksheet
+from vecore.display.section import Detail, Details, Section, Table, Worksheet
 from vecore.display.slider_steps import log_steps
 from vecore.reading.dataset import Dataset
 from vecore.stats.adjusted.result import CRUDE, adjusted_sentence, group_figures, step_labels
 from vecore.stats.adjusted.study import beta_array, with_beta
 from vecore.stats.adjusted.two_stages import two_stage_notes
+from vecore.stats.ratios import ESTIMATE_COLUMNS
 from vecore.stats.regression.coefficients import as_ve
-from vecore.stats.result import as_plain_text
 from vecore.tables.schema import GROUP_HEADING, OVERALL
 
 ADJUSTED, E_VALUE = "Adjusted", "e-value"
-_FIGURES = ["ve", "lower", "upper"]
 _KNOTS = 11
 _MOST_LIVE_ROWS = 300_000  # People times models. More are fitted again only on release.
 
@@ -92,7 +91,7 @@ class AdjustedSection(Section):
         if len(complete := self.shown(found.table("complete cases"), betas)):
             label = f"Complete cases only ({complete['people'][0]:,})"
             if found.is_refitted and betas != self.betas:  # It is fitted again on release.
-                complete = complete.assign(**dict.fromkeys(_FIGURES, np.nan))
+                complete = complete.assign(**dict.fromkeys(ESTIMATE_COLUMNS, np.nan))
             rows = self._by_group(pd.concat([rows, complete.assign(stratum=label)[rows.columns]]))
         if has_beta:
             rows = rows.assign(stratum=rows["stratum"].replace(CRUDE, f"{CRUDE}, at this β"))
@@ -113,7 +112,8 @@ class AdjustedSection(Section):
     def crude_sentence(self) -> str:
         crude = self.steps[self.steps["stratum"] == CRUDE]
         figures = (
-            estimate(*row[_FIGURES]) + self.view.about(row["group"]) for _, row in crude.iterrows()
+            estimate(*row[ESTIMATE_COLUMNS]) + self.view.about(row["group"])
+            for _, row in crude.iterrows()
         )
         people = plural(self.found.people, "person", "people")
         return f"The crude VE of the same {people} is {listing(figures)}."
@@ -130,11 +130,12 @@ class AdjustedSection(Section):
         waiting = () if self.is_about_bias else self.bias_sentences()
         return [each for each in self.findings() if each not in waiting]
 
+    def terminal_details(self) -> Iterable[Detail]:
+        return (*self.subgroups(), *self.waning(), *self.alternatives())
+
     def as_text(self) -> str:
-        tables = (*self.subgroups(), *self.waning(), *self.alternatives())
-        more = (as_plain_text(x.title + ":", x.rows, ()) for x in tables if isinstance(x, Table))
         hint = () if self.is_about_bias else ["For β and the E-value, add --section sensitivity."]
-        return "\n\n".join([super().as_text(), *more, *hint])
+        return "\n\n".join([super().as_text(), *hint])
 
     def bias_sentences(self) -> list[str]:
         """The E-value, and then the tipping points."""
@@ -255,7 +256,7 @@ class AdjustedSection(Section):
         if self.found.is_refitted:
             at, known = self._refits(group)
             figures = ve_between(at, known, np.array([beta]))[0]
-            steps = steps.assign(**dict(zip(_FIGURES, figures.T, strict=True)))
+            steps = steps.assign(**dict(zip(ESTIMATE_COLUMNS, figures.T, strict=True)))
         steps = self.shown(steps, betas)
         sentence, figure, table = self._answer(steps, betas)
         e_value = details.e_value_sentence(self._overall(steps), self.view)

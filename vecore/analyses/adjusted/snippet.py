@@ -64,7 +64,7 @@ def fitting_lines(
     data = analysis.table(PEOPLE_SLOT)
     assert data.recipe is not None
     source = Variable("table") if data.sample else data.name
-    lines = [f"table = {snippets.call('vecore.sample', data.sample)}"] * bool(data.sample)
+    lines = [f"table = {snippets.call('vecore.sample', data.sample)}"] if data.sample else []
     if data.is_recounted or not data.sample:
         lines.append(f"table = {_loading(source, data, **_reading(data.recipe))}")
     model = _arguments(model_of(analysis), data, terms) | more

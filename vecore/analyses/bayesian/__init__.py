@@ -9,7 +9,7 @@ from vecore.analyses.bayesian.settings import (
     ignored,
 )
 from vecore.analyses.bayesian.without_tests import bayesian_section
-from vecore.analyses.results import doubted
+from vecore.analyses.bias_targets import bias_target
 
 BAYESIAN = AnalysisType(
     "bayesian",
@@ -25,7 +25,7 @@ BAYESIAN = AnalysisType(
         "sensitivity.doubted",
         *ACCURACY_SETTINGS,
     ),
-    follows=lambda analysis: doubted(analysis).follows,
+    follows=lambda analysis: bias_target(analysis).follows,
     ignores=ignored,
     start=choices.start_bayesian,
     settle=choices.with_possible_source,

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.estimate.betas import check_ranges
 from vecore.analyses.estimate.bias_choices import BiasChoices, ChosenBiases, check_biases
 from vecore.analyses.estimate.choices import betas_of, cells_of, groups_of
-from vecore.analyses.results import doubted
 from vecore.base.errors import InputError, expect
 from vecore.base.limits import SEEDS, Between, OneOf
 from vecore.base.wording import listing, number
@@ -160,15 +160,15 @@ def with_possible_source(analysis: Analysis) -> Analysis:
 
 def accuracy_of(analysis: Analysis) -> ChosenBiases:
     """The errors of the test and the record, with their priors."""
-    saved = doubted(analysis).has_tests and analysis.of(BayesChoices).saved_accuracy
-    return ChosenBiases(saved, groups_of(analysis)) if saved else doubted(analysis).biases
+    saved = bias_target(analysis).has_tests and analysis.of(BayesChoices).saved_accuracy
+    return ChosenBiases(saved, groups_of(analysis)) if saved else bias_target(analysis).biases
 
 
 def betas_as_set(analysis: Analysis) -> dict[CellKey, float]:
     """On the Sensitivity page."""
-    if doubted(analysis).has_tests:
+    if bias_target(analysis).has_tests:
         return betas_of(analysis)
-    pair = doubted(analysis).biases.biases(BETA).beta[0].tolist()
+    pair = bias_target(analysis).biases.biases(BETA).beta[0].tolist()
     return dict(zip(cells_of(analysis), pair * len(analysis.data.strata), strict=True))
 
 

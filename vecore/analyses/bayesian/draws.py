@@ -17,6 +17,7 @@ from vecore.analyses.bayesian.choices import (
     betas_as_set,
 )
 from vecore.analyses.bayesian.lead import lead
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.estimate.betas import BetaChoices
 from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.estimate.choices import (
@@ -27,7 +28,6 @@ from vecore.analyses.estimate.choices import (
     require_tests,
 )
 from vecore.analyses.estimate.estimators import corrected, uncorrected
-from vecore.analyses.results import doubted
 from vecore.base.arrays import Progress
 from vecore.base.caching import cached_property
 from vecore.base.notes import Note
@@ -71,7 +71,7 @@ def sampled_from(analysis: Analysis) -> object:
         betas,
         choices,
         replace(analysis.of(BiasChoices), axes=BiasChoices().axes, negative_control=None),
-        doubted(analysis).inputs,
+        bias_target(analysis).inputs,
     )
 
 
@@ -104,7 +104,7 @@ class BayesianDraws:
             BetaSource.PRIOR: f"a prior for β, with correlation {self.choices.correlation:.3g}",
             BetaSource.POOL: "a pool of experts' priors for β",
         }[self.choices.source]
-        model = f"{self.main.model} model, " if doubted(self.analysis).has_tests else ""
+        model = f"{self.main.model} model, " if bias_target(self.analysis).has_tests else ""
         sampling = f"{model}{self.draws:,} draws, seed {self.choices.seed}"
         return " against ".join(self.problem.counts.names), source, sampling
 

@@ -20,9 +20,9 @@ def prior_and_posterior(posterior: Posterior, row: int) -> Figure:
     for side, (group, colour) in enumerate(zip(counts.groups, GROUP_COLOURS, strict=True)):
         every = SplitNormal.stacked(part.priors.split for _, part in pool)
         own = SplitNormal(*(each[row, side] for each in every))
-        reach = np.linspace(own.at(-3.3).min(), own.at(3.3).max(), 160)
+        grid = np.linspace(own.at(-3.3).min(), own.at(3.3).max(), 160)
         curves = {
-            "prior": (reach, own.density(reach[:, None]) @ weights),
+            "prior": (grid, own.density(grid[:, None]) @ weights),
             "posterior": density(np.sort(np.log(posterior.beta[row, side], dtype=float))),
         }
         for name, (logs, heights) in curves.items():

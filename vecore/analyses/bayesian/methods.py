@@ -59,14 +59,15 @@ def _test_sentence(problem: BayesianProblem) -> str:
     if not problem.biases.has():
         return "The test was taken as perfect."
     parts = []
-    for doubt in dict.fromkeys([*problem.share_priors, *problem.biases.parameters(TEST)]):
-        prior = problem.share_priors.get(doubt)
+    for parameter in dict.fromkeys([*problem.share_priors, *problem.biases.parameters(TEST)]):
+        prior = problem.share_priors.get(parameter)
         ends = (
             " (90% range {} to {}, split logit-normal)".format(*map(percent, prior[1:]))
             if prior
             else ""
         )
         parts.append(
-            f"{doubt.name(problem.counts.names)} {percent(problem.biases.value(doubt))}{ends}"
+            f"{parameter.name(problem.counts.names)} "
+            f"{percent(problem.biases.value(parameter))}{ends}"
         )
     return f"Shares of positive tests were adjusted with {listing(parts, most=8)}."

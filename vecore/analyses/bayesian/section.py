@@ -9,10 +9,10 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource, accuracy_of
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.methods import bayesian_methods
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.estimate.betas import ranges_table
 from vecore.analyses.estimate.choices import METHOD_NAMES, EstimateChoices, cells_of
 from vecore.analyses.estimate.outdated_prior import outdated_pool, outdated_ranges
-from vecore.analyses.results import doubted
 from vecore.base.notes import Caution, Note, cautions_first
 from vecore.base.wording import NO_ESTIMATE, interval, listing, number, percent
 from vecore.display import snippets
@@ -90,7 +90,7 @@ class BayesianSection(Section):
         elif source == BetaSource.PRIOR:
             yield from outdated_ranges(analysis, self.choices.beliefs, "prior")
         elif source == BetaSource.FIXED:
-            yield from doubted(analysis).outdated_notes()
+            yield from bias_target(analysis).outdated_notes()
 
     def _unused_notes(self) -> Iterator[str]:
         """The Estimate page's choices that this model does not follow."""
@@ -105,12 +105,12 @@ class BayesianSection(Section):
 
     def _unmet_ranges(self) -> Iterator[str]:
         chosen = accuracy_of(self.analysis)
-        for doubt in chosen.parameters(doubted(self.analysis).fields):
-            if (ends := chosen.range_as_set(doubt)) and not chosen.range(doubt):
+        for parameter in chosen.parameters(bias_target(self.analysis).fields):
+            if (ends := chosen.range_as_set(parameter)) and not chosen.range(parameter):
                 yield Caution(
-                    f"The value of {doubt.name(self.draws.problem.counts.names)} is "
-                    f"{shown(doubt, chosen.value(doubt))}, outside its prior's range of "
-                    f"{' to '.join(shown(doubt, x) for x in ends)}. So it is taken as known, "
+                    f"The value of {parameter.name(self.draws.problem.counts.names)} is "
+                    f"{shown(parameter, chosen.value(parameter))}, outside its prior's range of "
+                    f"{' to '.join(shown(parameter, x) for x in ends)}. So it is taken as known, "
                     "until the value or the range is changed."
                 )
 
@@ -122,7 +122,7 @@ class BayesianSection(Section):
         if self.has_priors:
             yield from self.uncertainty_sources()
         # The other analyses take the test as perfect.
-        if doubted(self.analysis).has_tests and not self.draws.problem.biases.has():
+        if bias_target(self.analysis).has_tests and not self.draws.problem.biases.has():
             yield from self.comparison(self.draws.problem.names[-1], "comparison")
 
     @property
@@ -211,7 +211,7 @@ class BayesianSection(Section):
         arguments = draws.arguments | self._model_argument() | {"draws": draws.draws}
         above = snippets.call("result.probability_above", self.analysis.threshold)
         return snippets.script(
-            *doubted(self.analysis).posterior_code(arguments | {"level": self.level}),
+            *bias_target(self.analysis).posterior_code(arguments | {"level": self.level}),
             f"print(result.summary)\nprint({above})",
         )
 

@@ -10,9 +10,9 @@ from vecore.analyses.bayesian.choices import (
     BayesChoices,
     BetaSource,
 )
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.estimate.choices import EstimateChoices
 from vecore.analyses.estimate.settings import is_compared
-from vecore.analyses.results import doubted
 from vecore.analyses.settings import Setting, by_group, has_cell
 from vecore.base.wording import number, plural
 from vecore.reading.dataset import Dataset
@@ -42,13 +42,13 @@ ACCURACY_SETTINGS = "sensitivity.values", "sensitivity.ranges", "sensitivity.apa
 
 def ignored(analysis: Analysis) -> tuple[str, ...]:
     """Other analyses' choices that the posterior does not follow."""
-    choices, has_tests = analysis.of(BayesChoices), doubted(analysis).has_tests
+    choices, has_tests = analysis.of(BayesChoices), bias_target(analysis).has_tests
     found = (
         []
         if choices.source == BetaSource.FIXED
         else ["estimate.beta.ranges", "sensitivity.betas", "adjusted.betas"]
     )
-    found += doubted(analysis).ignores
+    found += bias_target(analysis).ignores
     if has_tests and analysis.of(EstimateChoices).overall is not None:
         found.append("estimate.overall")
     return (*found, *(ACCURACY_SETTINGS if has_tests and choices.saved_accuracy else ()))
@@ -94,7 +94,7 @@ SETTINGS = (
         "model",
         "Model",
         MODEL_NAMES.__getitem__,
-        is_used=lambda analysis, *_: doubted(analysis).has_tests,
+        is_used=lambda analysis, *_: bias_target(analysis).has_tests,
     ),
     Setting("draws", "Draws"),
     Setting("seed", "Seed"),
@@ -104,7 +104,7 @@ SETTINGS = (
         "saved_accuracy",
         "The test's accuracy",
         lambda _: "as the saved file had it for this page",
-        is_used=lambda analysis, *_: doubted(analysis).has_tests,
+        is_used=lambda analysis, *_: bias_target(analysis).has_tests,
         is_assumption=True,
     ),
 )

@@ -8,8 +8,8 @@ from vecore.analyses.bayesian.choices import BayesChoices, BetaSource, betas_as_
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.methods import prior_family
 from vecore.analyses.bayesian.section import BayesianSection
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.estimate.choices import cells_of
-from vecore.analyses.results import doubted
 from vecore.base.caching import cached_property
 from vecore.base.notes import Caution, Note
 from vecore.base.wording import listing, round_percent
@@ -29,10 +29,10 @@ class PlainDraws(BayesianDraws):
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.choices = analysis, analysis.of(BayesChoices)
-        plain = doubted(analysis).for_posterior()
+        plain = bias_target(analysis).for_posterior()
         self.takes_cells = plain.model.takes_cells
         others = plain.model.fields[len(BETA) :]
-        self.accuracy = doubted(analysis).biases.arguments(others, priors=True)
+        self.accuracy = bias_target(analysis).biases.arguments(others, priors=True)
         beta = self._beta(self.choices.source)
         self.problem, posed = pose_without_tests(plain, analysis.data.table, beta, self.accuracy)
         self.draws = min(self.choices.draws, max(MOST_WORK // 8 // plain.model.work, 1000))
@@ -54,7 +54,7 @@ class PlainPosteriorSection(BayesianSection):
     draws: PlainDraws
 
     def __init__(self, analysis: Analysis, draws: PlainDraws) -> None:
-        self.plain = doubted(analysis).result()
+        self.plain = bias_target(analysis).result()
         super().__init__(analysis, draws)
         self.chance_alone = corrected(self.plain, draws.problem.best, [])
         if self.table and self.has_priors:
@@ -71,8 +71,8 @@ class PlainPosteriorSection(BayesianSection):
         return "At the biases that were set" if self.draws.problem.best.has() else "With no bias"
 
     def _unused_notes(self) -> Iterator[str]:
-        yield from doubted(self.analysis).unused_cautions(self.plain)
-        is_set = doubted(self.analysis).biases.biases(BETA).has()
+        yield from bias_target(self.analysis).unused_cautions(self.plain)
+        is_set = bias_target(self.analysis).biases.biases(BETA).has()
         if is_set and self.choices.source == BetaSource.RANDOM:
             yield Caution('β is 1 here. To use the β that you set, choose "As set on Sensitivity".')
         if self.has_priors:
@@ -93,7 +93,9 @@ class PlainPosteriorSection(BayesianSection):
                 if (prior := problem.share_priors.get(x))
                 else ""
             )
-            for x in doubted(self.analysis).biases.parameters(self.plain.model.fields[len(BETA) :])
+            for x in bias_target(self.analysis).biases.parameters(
+                self.plain.model.fields[len(BETA) :]
+            )
             if (
                 STRENGTH in self.draws.accuracy
                 if x.field in CONFOUNDER
@@ -101,7 +103,7 @@ class PlainPosteriorSection(BayesianSection):
             )
         ]
         return joined(
-            doubted(self.analysis).methods(self.plain),
+            bias_target(self.analysis).methods(self.plain),
             f"For a probabilistic bias analysis, selection was described by {self.draws.caption[1]}"
             + (
                 f", {prior_family(self.draws.problem)}"
@@ -126,7 +128,7 @@ class PlainPosteriorSection(BayesianSection):
 
 
 def posterior_draws(analysis: Analysis) -> BayesianDraws:
-    return (BayesianDraws if doubted(analysis).has_tests else PlainDraws)(analysis)
+    return (BayesianDraws if bias_target(analysis).has_tests else PlainDraws)(analysis)
 
 
 def bayesian_section(analysis: Analysis, draws: BayesianDraws | None = None) -> BayesianSection:

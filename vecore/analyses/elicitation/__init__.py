@@ -2,10 +2,10 @@
 
 from vecore.analyses.analysis_type import AnalysisType
 from vecore.analyses.bayesian.settings import ACCURACY_SETTINGS, ESTIMATE_SETTINGS, ignored
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.elicitation import choices
 from vecore.analyses.elicitation.example import start_meeting
 from vecore.analyses.elicitation.section import ElicitationSection
-from vecore.analyses.results import doubted
 from vecore.stats.elicitation.meeting import Meeting
 
 ELICITATION = AnalysisType(
@@ -22,7 +22,7 @@ ELICITATION = AnalysisType(
             *ACCURACY_SETTINGS,
         ),
     ),
-    follows=lambda analysis: doubted(analysis).follows,
+    follows=lambda analysis: bias_target(analysis).follows,
     ignores=ignored,
     start=start_meeting,
     outlasts_table=lambda meeting: meeting.is_own,

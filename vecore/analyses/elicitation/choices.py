@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.choices import BayesChoices, BetaSource
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.elicitation.questions import questionnaire
 from vecore.analyses.estimate.betas import BetaChoices
 from vecore.analyses.estimate.choices import EstimateChoices, cells_of, groups_of
-from vecore.analyses.results import doubted
 from vecore.base.errors import InputError
 from vecore.base.wording import listing
 from vecore.stats.elicitation.entry import Adopted, Kind
@@ -78,7 +78,7 @@ def adopted(analysis: Analysis) -> Analysis:
             bayes, source=BetaSource.PRIOR, pool=None, beliefs=exact, correlation=correlation
         )
     betas = {}
-    if (result := doubted(analysis)).has_tests:
+    if (result := bias_target(analysis)).has_tests:
         analysis = analysis.choosing(EstimateChoices, beta=BetaChoices(ranges))
     else:
         betas = {x: bayes.typical(cells[side::2])[0] for side, x in enumerate(groups_of(analysis))}

@@ -38,13 +38,16 @@ class Bias(NamedTuple):
 
 @dataclass(frozen=True)
 class BiasChoices:
-    # β by group, and the other biases. Where none is given, each is its `Doubt.usual`.
+    # β by group, and the other biases. Where none is given, each is its `BiasParameter.usual`.
     betas: Mapping[str, Annotated[float, Between(*BETA_LIMITS)]] = field(default_factory=dict)
     values: Mapping[Bias, Annotated[float, Between(0.01, 100)]] = field(default_factory=dict)
     # A 90% range makes a value the best guess of a prior. β's priors are among BayesChoices.
     ranges: Mapping[Bias, tuple[float, float]] = field(default_factory=dict)
     apart: bool = False  # Whether accuracy differs by group, and between cases and controls.
-    axes: tuple[str, str] = ("beta 0", "beta 1")  # Of the contours, each by its `Doubt.key`.
+    axes: tuple[str, str] = (
+        "beta 0",
+        "beta 1",
+    )  # Of the contours, each by its `BiasParameter.key`.
     doubted: str | None = None  # A result, by its name. None is the most adjusted.
     negative_control: str | None = None
 
@@ -64,46 +67,48 @@ class ChosenBiases(NamedTuple):
             )
         ]
 
-    def bias(self, doubt: BiasParameter) -> Bias:
-        sides = OUTCOMES if doubt.field in RECORD else self.groups
-        return Bias(doubt.field, EVERYONE if doubt.side is None else sides[doubt.side])
+    def bias(self, parameter: BiasParameter) -> Bias:
+        sides = OUTCOMES if parameter.field in RECORD else self.groups
+        return Bias(parameter.field, EVERYONE if parameter.side is None else sides[parameter.side])
 
-    def value(self, doubt: BiasParameter) -> float:
-        if doubt.is_beta:
-            return self.choices.betas.get(self.bias(doubt).whom, 1.0)
+    def value(self, parameter: BiasParameter) -> float:
+        if parameter.is_beta:
+            return self.choices.betas.get(self.bias(parameter).whom, 1.0)
         values = self.choices.values
-        return values.get(self.bias(doubt), values.get(Bias(doubt.field), doubt.usual))
+        return values.get(self.bias(parameter), values.get(Bias(parameter.field), parameter.usual))
 
-    def range_as_set(self, doubt: BiasParameter) -> tuple[float, float] | None:
-        return self.choices.ranges.get(self.bias(doubt))
+    def range_as_set(self, parameter: BiasParameter) -> tuple[float, float] | None:
+        return self.choices.ranges.get(self.bias(parameter))
 
-    def range(self, doubt: BiasParameter) -> tuple[float, float] | None:
+    def range(self, parameter: BiasParameter) -> tuple[float, float] | None:
         """None too while the value lies outside it."""
-        ends = self.range_as_set(doubt)
-        return ends if ends and ends[0] <= self.value(doubt) <= ends[1] else None
+        ends = self.range_as_set(parameter)
+        return ends if ends and ends[0] <= self.value(parameter) <= ends[1] else None
 
-    def with_value(self, doubt: BiasParameter, value: float) -> BiasChoices:
-        bias = self.bias(doubt)
-        if doubt.is_beta:
+    def with_value(self, parameter: BiasParameter, value: float) -> BiasChoices:
+        bias = self.bias(parameter)
+        if parameter.is_beta:
             betas = {**self.choices.betas, bias.whom: value}
             return replace(self.choices, betas={x: y for x, y in betas.items() if y != 1})
         values = {x: y for x, y in self.choices.values.items() if x != bias}
         # A group's value needs no entry where it is that of everyone.
-        values |= {} if value == values.get(Bias(doubt.field), doubt.usual) else {bias: value}
+        values |= (
+            {} if value == values.get(Bias(parameter.field), parameter.usual) else {bias: value}
+        )
         return replace(self.choices, values=values)
 
     def biases(self, fields: tuple[str, ...]) -> Biases:
         biases = Biases()
-        for doubt in self.parameters(fields):
-            biases = biases.at(doubt, self.value(doubt))
+        for parameter in self.parameters(fields):
+            biases = biases.at(parameter, self.value(parameter))
         return biases
 
     def arguments(self, fields: tuple[str, ...], *, priors: bool = False) -> dict[str, Any]:
         """The estimators' keywords for the biases that are set."""
 
-        def given(doubt: BiasParameter) -> object:
-            ends = self.range(doubt) if priors else None
-            return (self.value(doubt), *ends) if ends else self.value(doubt)
+        def given(parameter: BiasParameter) -> object:
+            ends = self.range(parameter) if priors else None
+            return (self.value(parameter), *ends) if ends else self.value(parameter)
 
         found = {}
         for name in fields:

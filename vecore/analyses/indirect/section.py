@@ -1,5 +1,6 @@
 """The effects of a vaccine in communities or in households."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +23,7 @@ from vecore.display.figure import Figure
 from vecore.display.forest import forest, grouped_forest
 from vecore.display.frames import Frame
 from vecore.display.phrases import BETA, joined
-from vecore.display.section import Details, Section, Table, Worksheet
+from vecore.display.section import Detail, Details, Section, Table, Worksheet
 from vecore.reading.dataset import Dataset
 from vecore.stats.indirect.communities import Communities
 from vecore.stats.indirect.community_ve import community_result
@@ -30,7 +31,7 @@ from vecore.stats.indirect.effects import Effects
 from vecore.stats.indirect.household_ve import household_result
 from vecore.stats.indirect.households import Households
 from vecore.stats.indirect.result import ANY_ILLNESS, effects_as_text, effects_sentence, risk_rows
-from vecore.stats.result import PLAIN, as_plain_text, estimates_as_text, ve_heading
+from vecore.stats.result import PLAIN, estimates_as_text, ve_heading
 
 FOREST, POINTS, RISKS = "forest", "points", "risks"  # The names by which live sliders know them.
 
@@ -134,11 +135,8 @@ class IndirectSection(Section):
         if self.result.by_stratum is not None:
             yield Worksheet("By stratum", self.result.by_stratum)
 
-    def as_text(self) -> str:
-        tables = (x for x in (self.shown[RISKS], *self.by_stratum) if isinstance(x, Table))
-        return "\n\n".join(
-            [super().as_text(), *(as_plain_text(f"{x.title}:", x.rows, ()) for x in tables)]
-        )
+    def terminal_details(self) -> Iterable[Detail]:
+        return filter(None, (self.shown[RISKS], *self.by_stratum))
 
     def methods(self) -> str:
         found = self.found

@@ -57,7 +57,7 @@ def _panels(titles: list[str], x_axis: Json, y_axis: Json) -> tuple[Json, list[J
         others = {"anchor": on["xaxis"], "showticklabels": False, "title": {"text": ""}}
         axes[f"yaxis{on['yaxis'][1:]}"] = y_axis | (others if panel else {})
         own = {name: f"{each} domain" for name, each in on.items()}
-        labels += [_label(f"<b>{title}</b>", 0.5, 1, own, yanchor="bottom")] * bool(title)
+        labels += [_label(f"<b>{title}</b>", 0.5, 1, own, yanchor="bottom")] if title else []
     return axes | (_STACKS if len(titles) > 1 else {}), labels
 
 

@@ -111,7 +111,11 @@ def start_paper(data: Dataset) -> PaperChoices:
     # The first row is the one that the other pages are about.
     first = said.outcome if said.outcome in named else ANY
     has_any = len(named) < len(said.outcomes)
-    outcomes = [first, *[ANY] * has_any, *(named if len(named) <= _MOST_PROPOSED else ())]
+    outcomes = [
+        first,
+        *([ANY] if has_any else []),
+        *(named if len(named) <= _MOST_PROPOSED else ()),
+    ]
     ages = [x for x in start_adjusted(data).model.adjust if headings.says(headings.AGE, x)]
     starts = (
         persons.parsed.table.kept(

@@ -20,7 +20,7 @@ from vecore.analyses.paper.choices import (
     is_worked_on,
     offered_outcomes,
 )
-from vecore.analyses.saved_result import FIGURES, Remark, plain_number
+from vecore.analyses.saved_result import Remark, plain_number
 from vecore.base.arrays import Mask, sums_by
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
@@ -39,6 +39,7 @@ from vecore.stats.adjusted.result import AdjustedResult
 from vecore.stats.adjusted.specification import IMPUTE, Specification
 from vecore.stats.adjusted.study import Study
 from vecore.stats.follow_up.study import FollowUpStudy
+from vecore.stats.ratios import ESTIMATE_COLUMNS
 
 SPARSE = "too sparse"
 _NONE: Figures = None, None, None
@@ -247,7 +248,7 @@ def _row(study: Study, labels: tuple[str, str], group: str, choices: PaperChoice
 
     def figures(rows: pd.DataFrame) -> Figures:
         ve, lower, upper = map(
-            plain_number, rows[rows["group"] == group][FIGURES].to_numpy(float)[0].tolist()
+            plain_number, rows[rows["group"] == group][ESTIMATE_COLUMNS].to_numpy(float)[0].tolist()
         )
         return ve, lower, upper
 

@@ -16,7 +16,8 @@ from vecore.base.wording import estimate, listing, plural, quoted, round_percent
 from vecore.display.figure import Figure
 from vecore.display.forest import forest, grouped_forest
 from vecore.display.phrases import joined
-from vecore.display.section import Detail, Details, Heading, Section, Worksheet
+from vecore.display.report_words import ReportWords
+from vecore.display.section import Detail, Details, Section, Worksheet
 from vecore.reading.dataset import Dataset
 from vecore.stats.result import PLAIN
 from vecore.tables.answer_words import matches
@@ -29,7 +30,7 @@ _PLAIN_NAMES = {
 }
 
 
-def heading_of(analysis: Analysis, sections: list[Section]) -> Heading:
+def heading_of(analysis: Analysis, sections: list[Section]) -> ReportWords:
     choices, datasets = analysis.of(PaperChoices), [each.data for each in sections if each.data]
     is_trial = choices.is_trial
     if is_trial is None:
@@ -43,7 +44,7 @@ def heading_of(analysis: Analysis, sections: list[Section]) -> Heading:
     )
     names = [x for data in datasets for x in _names(data, choices).items() if x[0] != x[1]]
     title = subject + (f" against {choices.disease}" if choices.disease else "")
-    return Heading(title, measure, tuple(names))
+    return ReportWords(title, measure, tuple(names))
 
 
 def _names(data: Dataset, choices: PaperChoices) -> dict[str, str]:

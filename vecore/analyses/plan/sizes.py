@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.estimate.choices import groups_of
 from vecore.analyses.plan.choices import PlanChoices
 from vecore.analyses.plan.figures import size_curve
-from vecore.analyses.results import doubted
 from vecore.base.arrays import Array
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
@@ -84,7 +84,7 @@ class PlainPlan(Section):
         if data.sample or self.choices.for_power or data.problems:
             return []
         with suppress(InputError):
-            if (result := doubted(self.analysis)).has_tests:
+            if (result := bias_target(self.analysis)).has_tests:
                 return []
             ve, lower, upper = result.result().table.iloc[-1][["ve", "lower", "upper"]]
             if not (np.isfinite(ve + lower) and upper < 1):

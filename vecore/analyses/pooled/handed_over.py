@@ -43,7 +43,9 @@ def handed_over(sites: Mapping[str, Analysis]) -> dict[str, Dataset]:
                 if row.problem or not (ratios > 0).all()
                 else {site: [*(1 - ratios[0] * (ratios / ratios[0]) ** stretch)]}
             )
-            meanings.setdefault(label, set()).update([_meaning(analyses[site], row)] * bool(known))
+            meanings.setdefault(label, set()).update(
+                [_meaning(analyses[site], row)] if known else []
+            )
             rows[label] = rows.get(label, {}) | known
     found = {}
     for label, own in ((x, y) for x, y in rows.items() if len(y) > 1):

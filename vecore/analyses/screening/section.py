@@ -95,8 +95,8 @@ class ScreeningSection(Section):
         size = self.choices.survey_size
         yield self._error_sentence(*self.at_error)
         yield wrong_coverage.tipping_sentence(self.result, self.threshold)
-        if reach := self.choices.coverage_doubt:
-            yield self._prior_sentence(reach)
+        if half_range := self.choices.coverage_doubt:
+            yield self._prior_sentence(half_range)
         if size:
             surveyed = screening_ve(self.data.table, **self.arguments, survey_size=size)
             yield (
@@ -104,17 +104,19 @@ class ScreeningSection(Section):
                 f"{surveyed.with_interval()}."
             )
 
-    def _prior_sentence(self, reach: float) -> str:
+    def _prior_sentence(self, half_range: float) -> str:
         best = self.at_error[0]
         try:
-            (ve, lower, upper), lost = wrong_coverage.under_prior(self.result, best / 100, reach)
+            (ve, lower, upper), lost = wrong_coverage.under_prior(
+                self.result, best / 100, half_range
+            )
         except InputError as error:
             return str(error)
         if not np.isfinite(ve + lower):
             return "A prior on coverage needs both vaccinated and unvaccinated cases."
         return (
-            f"With a normal prior on that error (90% range {best - 100 * reach:g} to "
-            f"{best + 100 * reach:g} points), VE is {estimate(ve, lower, upper)}."
+            f"With a normal prior on that error (90% range {best - 100 * half_range:g} to "
+            f"{best + 100 * half_range:g} points), VE is {estimate(ve, lower, upper)}."
             + (
                 f" No coverage can have {lost:.0%} of that prior, which was left out."
                 if lost >= 0.005

@@ -2,9 +2,9 @@
 
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.analysis_type import AnalysisType
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.estimate import bias_choices
 from vecore.analyses.estimate.choices import EstimateChoices
-from vecore.analyses.results import doubted
 from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.analyses.sensitivity.section import SensitivitySection
 from vecore.analyses.sensitivity.settings import SETTINGS
@@ -13,15 +13,15 @@ from vecore.stats.validation.beta_range import BetaRange
 
 
 def _section(analysis: Analysis) -> Section:
-    return (SensitivitySection if doubted(analysis).has_tests else BiasSection)(analysis)
+    return (SensitivitySection if bias_target(analysis).has_tests else BiasSection)(analysis)
 
 
 def _has_moved_a_bias(analysis: Analysis) -> bool:
-    if doubted(analysis).has_tests:
+    if bias_target(analysis).has_tests:
         return any(x != BetaRange() for x in analysis.of(EstimateChoices).beta.ranges.values())
     choices = analysis.of(bias_choices.BiasChoices)
     return bool(
-        doubted(analysis).betas or choices.values or choices.negative_control or choices.doubted
+        bias_target(analysis).betas or choices.values or choices.negative_control or choices.doubted
     )
 
 
@@ -32,8 +32,8 @@ SENSITIVITY = AnalysisType(
     choices=bias_choices.BiasChoices,
     settings=SETTINGS,
     depends_on=("level", "threshold", "estimate"),
-    follows=lambda analysis: doubted(analysis).follows,
-    ignores=lambda analysis: doubted(analysis).ignores,
+    follows=lambda analysis: bias_target(analysis).follows,
+    ignores=lambda analysis: bias_target(analysis).ignores,
     check=lambda analysis: bias_choices.check_biases(analysis.of(bias_choices.BiasChoices)),
     is_worked_on=_has_moved_a_bias,
 )

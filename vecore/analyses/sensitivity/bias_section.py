@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.doubted import ConfoundingBenchmark
+from vecore.analyses.bias_target import ConfoundingBenchmark
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.estimate.choices import require_room
-from vecore.analyses.results import doubted
 from vecore.analyses.sensitivity import marks
 from vecore.analyses.sensitivity.figures import Grid, contours_over
 from vecore.analyses.sensitivity.section import MOST_STRATA, beta_ranges
@@ -54,43 +54,43 @@ _GRID, _KNOTS, _MOST_REDRAWN, _MOST_WORK, _MOST_ROWS = 33, 7, 30, 400_000, 13
 _LOWEST = {"sensitivity": 50, "specificity": 80, SHARE: 1}  # Of a slider, in percent.
 
 
-def scale_of(doubt: BiasParameter) -> int:
+def scale_of(parameter: BiasParameter) -> int:
     """Sliders and plots show a share in percent."""
-    return 1 if doubt.is_ratio else 100
+    return 1 if parameter.is_ratio else 100
 
 
-def steps_of(doubt: BiasParameter, value: float) -> list[float]:
-    if doubt.is_ratio:
+def steps_of(parameter: BiasParameter, value: float) -> list[float]:
+    if parameter.is_ratio:
         return log_steps(0.2, 5, value)
     own = round(100 * value, 8)
-    least = min(_LOWEST[doubt.field.removeprefix("record_")], math.floor(own))
+    least = min(_LOWEST[parameter.field.removeprefix("record_")], math.floor(own))
     return sorted(
-        {*np.linspace(least, 100, 100 if doubt.field == SHARE else 101).round(2).tolist(), own}
+        {*np.linspace(least, 100, 100 if parameter.field == SHARE else 101).round(2).tolist(), own}
     )
 
 
-def _tipping_text(doubt: BiasParameter, value: float) -> str:
-    return tipping_beta(value) if doubt.is_ratio else shown(doubt, value, digits=3)
+def _tipping_text(parameter: BiasParameter, value: float) -> str:
+    return tipping_beta(value) if parameter.is_ratio else shown(parameter, value, digits=3)
 
 
 class BiasSection(Section):
     def __init__(self, analysis: Analysis) -> None:
         require_room(analysis.data, MOST_STRATA)
         self.analysis, self.data = analysis, analysis.data
-        self.doubted = doubted(analysis)
-        self.plain, self.chosen = self.doubted.result(), self.doubted.biases
+        self.target = bias_target(analysis)
+        self.plain, self.chosen = self.target.result(), self.target.biases
         self.model = model = self.plain.model
         self.names, self.groups = self.plain.table["stratum"].tolist(), model.counts.names
-        self.doubts, self.biases = (
+        self.parameters, self.biases = (
             self.chosen.parameters(model.fields),
             self.chosen.biases(model.fields),
         )
         axes = [
             each
             for each in map(BiasParameter.of, dict.fromkeys(self.chosen.choices.axes))
-            if each in self.doubts
+            if each in self.parameters
         ]
-        self.axes = axes if len(axes) == 2 else self.doubts[:2]
+        self.axes = axes if len(axes) == 2 else self.parameters[:2]
 
         self.result: BiasResult | None = None
         if model.ruled_out(self.biases):
@@ -98,9 +98,9 @@ class BiasSection(Section):
         else:
             self.result = corrected(self.plain, self.biases, [])
             self.notes = cautions_first(
-                [*self.doubted.outdated_notes(), *self.result.notes, *self._unused_notes()]
+                [*self.target.outdated_notes(), *self.result.notes, *self._unused_notes()]
             )
-        now = self.frames(self.doubts[:1], [np.array([self.chosen.value(self.doubts[0])])])
+        now = self.frames(self.parameters[:1], [np.array([self.chosen.value(self.parameters[0])])])
         self.headline, level = now.text_at("answer", 0), round_percent(analysis.level)
         rows = [
             (name, *(now.text_at(f"table {row} {column}", 0) for column in (1, 2, 3)))
@@ -112,32 +112,34 @@ class BiasSection(Section):
         self.table = Table(shown_rows, "VE under these biases", total=self.plain.has_overall)
 
     def _unused_notes(self) -> Iterator[str]:
-        yield from (said := [*self.doubted.unused_cautions(self.plain)])
+        yield from (said := [*self.target.unused_cautions(self.plain)])
         if isinstance(self.model, RefittedModel):
             reasons = dict.fromkeys(self.model.obstacles.values())
             yield from (each for each in reasons if not any(each in x for x in said))
 
-    def _needs_fits(self, doubts: Sequence[BiasParameter]) -> bool:
+    def _needs_fits(self, parameters: Sequence[BiasParameter]) -> bool:
         model = self.model
-        return isinstance(model, RefittedModel) and any(x.field in model.refitted for x in doubts)
+        return isinstance(model, RefittedModel) and any(
+            x.field in model.refitted for x in parameters
+        )
 
     @cached_property
-    def _yardsticks(self) -> list[ConfoundingBenchmark]:
-        return self.doubted.yardsticks()
+    def _benchmarks(self) -> list[ConfoundingBenchmark]:
+        return self.target.confounding_benchmarks()
 
     @cached_property
     def _negative_control(self) -> tuple[list[str], list[marks.Mark]]:
-        return marks.negative_control(self.doubted, self.model.plain[0, -1])
+        return marks.negative_control(self.target, self.model.plain[0, -1])
 
-    def _at(self, doubts: Sequence[BiasParameter], axes: Sequence[Array]) -> Biases:
+    def _at(self, parameters: Sequence[BiasParameter], axes: Sequence[Array]) -> Biases:
         biases = self.biases
-        for doubt, values in zip(doubts, np.meshgrid(*axes, indexing="ij"), strict=True):
-            biases = biases.at(doubt, values / scale_of(doubt))
+        for parameter, values in zip(parameters, np.meshgrid(*axes, indexing="ij"), strict=True):
+            biases = biases.at(parameter, values / scale_of(parameter))
         return biases
 
-    def frames(self, doubts: Sequence[BiasParameter], axes: Sequence[Array]) -> Frames:
+    def frames(self, parameters: Sequence[BiasParameter], axes: Sequence[Array]) -> Frames:
         """The sentence and the table, as one or two biases take these values."""
-        biases, level = self._at(doubts, axes), round_percent(self.analysis.level)
+        biases, level = self._at(parameters, axes), round_percent(self.analysis.level)
         found = np.array(self.model.estimate(biases))
         texts: dict[str, Text] = {
             f"table {row + 1} {column + 1}": [
@@ -152,7 +154,9 @@ class BiasSection(Section):
         before = f"; uncorrected, it is {percent(self.model.plain[0, -1])}"
         texts["answer"] = [
             either(
-                ruled_out, f"The counts rule these values out{self._limits(doubts, ruled_out)}", ""
+                ruled_out,
+                f"The counts rule these values out{self._limits(parameters, ruled_out)}",
+                "",
             ),
             either(lost & ~ruled_out, f"There is no estimate of {subject}. The notes say why", ""),
             either(~lost & is_set, f"Corrected for these biases, {subject} is ", ""),
@@ -162,38 +166,45 @@ class BiasSection(Section):
         ]
         return Frames(tuple(axes), texts)
 
-    def _limits(self, doubts: Sequence[BiasParameter], ruled_out: Mask) -> str:
+    def _limits(self, parameters: Sequence[BiasParameter], ruled_out: Mask) -> str:
         """Those of the biases that move, or else of any that are set."""
         if not ruled_out.any():
             return ""
         asked = (
-            doubts if ruled_out.size > 1 else [x for x in self.doubts if self.chosen.value(x) < 1]
+            parameters
+            if ruled_out.size > 1
+            else [x for x in self.parameters if self.chosen.value(x) < 1]
         )
         ranges = listing(filter(None, (possible_range(self.model, self.biases, x) for x in asked)))
         return f": {ranges}" if ranges else ""
 
-    def slider_frames(self, doubt: BiasParameter, values: Array) -> Frames | None:
+    def slider_frames(self, parameter: BiasParameter, values: Array) -> Frames | None:
         if len(values) * self.model.work > _MOST_WORK:
             return None
-        frames = self.frames([doubt], [values])
+        frames = self.frames([parameter], [values])
         is_slow = (
-            self._needs_fits([doubt]) and self._needs_fits(self.axes) and doubt not in self.axes
+            self._needs_fits([parameter])
+            and self._needs_fits(self.axes)
+            and parameter not in self.axes
         )
         if self.model.work > _MOST_REDRAWN or is_slow:
             return frames
-        at = knots(values, _KNOTS, log=doubt.is_ratio).tolist()
-        pairs = [self.contours(self.biases.at(doubt, x / scale_of(doubt)), marked=True) for x in at]
+        at = knots(values, _KNOTS, log=parameter.is_ratio).tolist()
+        pairs = [
+            self.contours(self.biases.at(parameter, x / scale_of(parameter)), marked=True)
+            for x in at
+        ]
         figures = {
             x: dict(zip(at, each, strict=True))
             for x, each in zip(CONTOURS, zip(*pairs, strict=True), strict=True)
         }
         return Frames(frames.axes, frames.texts, figures)
 
-    def plane(self, doubts: Sequence[BiasParameter]) -> list[Array]:
+    def plane(self, parameters: Sequence[BiasParameter]) -> list[Array]:
         """The values at which a diamond stops."""
         stride = 2 if self.model.work <= 4 else 4 if self.model.work <= 100 else 10
-        values = [round(scale_of(x) * self.chosen.value(x), 8) for x in doubts]
-        steps = [steps_of(x, self.chosen.value(x)) for x in doubts]
+        values = [round(scale_of(x) * self.chosen.value(x), 8) for x in parameters]
+        steps = [steps_of(x, self.chosen.value(x)) for x in parameters]
         return [np.unique([*x[::stride], x[-1], y]) for x, y in zip(steps, values, strict=True)]
 
     def contours(
@@ -205,26 +216,26 @@ class BiasSection(Section):
     ) -> list[Figure]:
         biases, over, axes, points = biases or self.biases, over or self.axes, [], []
         mark = np.array([scale_of(x) * biases.value(x) for x in over]) if marked else None
-        for doubt in over:
-            least, *_, most = steps_of(doubt, self.chosen.value(doubt))
-            title = escaped(doubt.name(self.groups).removeprefix("the "), 40)
-            points.append((np.geomspace if doubt.is_ratio else np.linspace)(least, most, _GRID))
+        for parameter in over:
+            least, *_, most = steps_of(parameter, self.chosen.value(parameter))
+            title = escaped(parameter.name(self.groups).removeprefix("the "), 40)
+            points.append((np.geomspace if parameter.is_ratio else np.linspace)(least, most, _GRID))
             axes.append(
                 log_axis(title, least, most)
-                if doubt.is_ratio
+                if parameter.is_ratio
                 else axis(f"{title}, %", range=[least, most])
             )
-        for doubt, values in zip(over, np.meshgrid(*points), strict=True):
-            biases = biases.at(doubt, values / scale_of(doubt))
+        for parameter, values in zip(over, np.meshgrid(*points), strict=True):
+            biases = biases.at(parameter, values / scale_of(parameter))
         estimate = Estimate(*(each[..., -1] for each in self.model.estimate(biases)))
-        names = [doubt.name(self.groups) for doubt in over]
+        names = [parameter.name(self.groups) for parameter in over]
         grid, settings = (
             Grid(np.column_stack(points), estimate, axes, names),
             (self.analysis.level, self.analysis.threshold),
         )
         found = self._negative_control[1] * any(x.is_beta for x in over)
         if any(x.field in CONFOUNDER for x in over):
-            found += marks.yardstick_marks(self._yardsticks)
+            found += marks.benchmark_marks(self._benchmarks)
         lines = [(x, np.broadcast_to(getattr(biases, x.of), estimate.ve.shape)) for x in found]
         figures = (
             contours_over(grid, x, self.names[-1], listing(names), *settings, mark)
@@ -234,7 +245,7 @@ class BiasSection(Section):
 
     @cached_property
     def tipping(self) -> pd.DataFrame:
-        return tipping_points(self.model, self.biases, self.doubts, self.analysis.threshold)
+        return tipping_points(self.model, self.biases, self.parameters, self.analysis.threshold)
 
     def findings(self) -> list[str]:
         if self.result is None or np.isnan(self.result.table["ve"].iloc[-1]):
@@ -254,24 +265,24 @@ class BiasSection(Section):
     def _tipping_sentence(self, quantity: str) -> str:
         rows = self.tipping[self.tipping["quantity"] == quantity]
         changes = [
-            f"{each} ({self._shares})" if doubt.field == STRENGTH else each
-            for doubt, row in zip(self.doubts, rows.to_dict("records"), strict=True)
-            for each in crossings(row["bias"], row, partial(_tipping_text, doubt))
+            f"{each} ({self._shares})" if parameter.field == STRENGTH else each
+            for parameter, row in zip(self.parameters, rows.to_dict("records"), strict=True)
+            for each in crossings(row["bias"], row, partial(_tipping_text, parameter))
         ]
         value, threshold = rows["value"].iloc[0], self.analysis.threshold
         return tipping_sentence(SUBJECTS[quantity], value, threshold, changes, "bias")
 
     def _ve_at(self, values: Mapping[BiasParameter, Array]) -> Array:
         biases = self.biases
-        for doubt, each in values.items():
-            biases = biases.at(doubt, each)
+        for parameter, each in values.items():
+            biases = biases.at(parameter, each)
         return self.model.estimate(biases).ve[..., -1]
 
     def _tipping_cells(self) -> Iterator[tuple[str, str]]:
         points = self.tipping[["falls_to", "rises_to"]].to_numpy(float).reshape(-1, 2, 2)
-        for doubt, both in zip(self.doubts, points, strict=True):
+        for parameter, both in zip(self.parameters, points, strict=True):
             ve, lower = (
-                " or ".join(_tipping_text(doubt, x) for x in each if not math.isnan(x))
+                " or ".join(_tipping_text(parameter, x) for x in each if not math.isnan(x))
                 or "not alone"
                 for each in both
             )
@@ -280,22 +291,22 @@ class BiasSection(Section):
     def tornado_details(self) -> Details:
         if self.result is None:
             return
-        ranges = [*beta_ranges(self.analysis), *map(self.chosen.range, self.doubts[2:])]
-        tried = zip(self.doubts, map(self.chosen.value, self.doubts), ranges, strict=True)
+        ranges = [*beta_ranges(self.analysis), *map(self.chosen.range, self.parameters[2:])]
+        tried = zip(self.parameters, map(self.chosen.value, self.parameters), ranges, strict=True)
         yield from tornado_details(
             (each for each in tried if each[0].field != SHARE or self.biases.has(CONFOUNDER)),
             self.groups,
             self.result.table["ve"].iloc[-1],
-            lambda doubt, values: self._ve_at({doubt: values}),
-            dict(zip(self.doubts, self._tipping_cells(), strict=True)),
+            lambda parameter, values: self._ve_at({parameter: values}),
+            dict(zip(self.parameters, self._tipping_cells(), strict=True)),
             self._ve_at,
         )
         if STRENGTH in self.model.fields:
             yield f"The figures for the confounder's risk ratio hold {self._shares}."
-        yield from marks.yardstick_details(self._yardsticks, self.model.plain[0, -1])
+        yield from marks.benchmark_details(self._benchmarks, self.model.plain[0, -1])
         _, estimate, limit = self.result.e_values.iloc[-1]
         if np.isfinite(estimate):
-            reach = (
+            extremes = (
                 f"{number(limit)} would take the interval to 0%"
                 if limit > 1
                 else "The interval already includes 0%"
@@ -305,7 +316,7 @@ class BiasSection(Section):
                 f"{number(estimate)} with both vaccination and the disease (the E-value; "
                 "VanderWeele and Ding 2017)"
                 + (", if the odds ratio is taken for a risk ratio" if self.model.odds else "")
-                + f". {reach}."
+                + f". {extremes}."
             )
 
     def prevented(self) -> Details:
@@ -320,16 +331,16 @@ class BiasSection(Section):
     def explorer(self) -> Json | None:
         if self.result is None:
             return None
-        doubts, rows = (
-            self.doubts[:2],
+        parameters, rows = (
+            self.parameters[:2],
             sorted({*range(len(self.names))[: _MOST_ROWS - 1], len(self.names) - 1}),
         )
-        frames = self.frames(doubts, self.plane(doubts))
+        frames = self.frames(parameters, self.plane(parameters))
         kept = ("answer", *(f"table {row + 1} {column}" for row in rows for column in (1, 2, 3)))
         resting = self.table.rows.to_numpy().tolist() if self.table else []
         return {
             "frames": Frames(frames.axes, {name: frames.texts[name] for name in kept}).to_json(),
-            "values": [round(self.chosen.value(each), 8) for each in doubts],
+            "values": [round(self.chosen.value(each), 8) for each in parameters],
             "groups": list(self.groups),
             "colours": GROUP_COLOURS,
             "about": self.meaning,
@@ -340,7 +351,7 @@ class BiasSection(Section):
             "sentence": self.headline,
             "figures": [
                 {"data": x.data, "layout": x.layout, "about": x.description}
-                for x in self.contours(over=doubts)
+                for x in self.contours(over=parameters)
             ],
         }
 
@@ -374,13 +385,15 @@ class BiasSection(Section):
         yield from self.prevented()
 
     def methods(self) -> str:
-        used = (x for x in self.doubts if x.field not in CONFOUNDER or self.biases.has(CONFOUNDER))
+        used = (
+            x for x in self.parameters if x.field not in CONFOUNDER or self.biases.has(CONFOUNDER)
+        )
         values = (f"{x.name(self.groups)} {shown(x, self.chosen.value(x))}" for x in used)
         return joined(
-            self.doubted.methods(self.plain),
+            self.target.methods(self.plain),
             f"The analysis of bias started from {listing(values, most=20)}.",
             self.meaning,
-            self.doubted.correction_methods(self.plain),
+            self.target.correction_methods(self.plain),
             bool(self._negative_control[1])
             and "A negative control was fitted with the same model (Lipsitch 2010).",
             f"A tipping point is the value of one bias, with the others fixed, at which "
@@ -389,4 +402,4 @@ class BiasSection(Section):
         )
 
     def code(self) -> str:
-        return self.doubted.code(self.chosen.arguments(self.model.fields))
+        return self.target.code(self.chosen.arguments(self.model.fields))

@@ -106,7 +106,7 @@ def contours_over(
         xaxis=grid.axes[0] | {"showgrid": False},
         yaxis=grid.axes[1] | {"showgrid": False},
         shapes=shapes or [],
-        annotations=[centre | {"text": message, "font": font}] * bool(message),
+        annotations=[centre | {"text": message, "font": font}] if message else [],
         **ground,
     )
     columns = dict(

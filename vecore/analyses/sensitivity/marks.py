@@ -1,4 +1,4 @@
-"""What the study's own data say about how large a bias could be: yardsticks, a negative control."""
+"""What the study's own data say about how large a bias could be: benchmarks, a negative control."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from vecore.analyses.doubted import BiasTarget, ConfoundingBenchmark
+from vecore.analyses.bias_target import BiasTarget, ConfoundingBenchmark
 from vecore.base.arrays import Array
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
@@ -28,19 +28,19 @@ class Mark(NamedTuple):
     factor: float
 
 
-def yardstick_marks(yardsticks: Sequence[ConfoundingBenchmark]) -> list[Mark]:
+def benchmark_marks(benchmarks: Sequence[ConfoundingBenchmark]) -> list[Mark]:
     """For the strongest terms, a confounder like each that makes the vaccine look better."""
-    strongest = yardsticks[:_MOST_MARKED]
+    strongest = benchmarks[:_MOST_MARKED]
     return [Mark(f"as strong as {x}", "confounding", min(y, 1 / y)) for x, y in strongest]
 
 
-def yardstick_details(yardsticks: Sequence[ConfoundingBenchmark], ve: float) -> Details:
+def benchmark_details(benchmarks: Sequence[ConfoundingBenchmark], ve: float) -> Details:
     """`ve` is with no bias."""
-    if not yardsticks or not np.isfinite(ve):
+    if not benchmarks or not np.isfinite(ve):
         return
     rows = [
         (term, percent(1 - (1 - ve) * factor), *map(percent, 1 - (1 - ve) * np.array([x, 1 / x])))
-        for term, factor in yardsticks
+        for term, factor in benchmarks
         for x in [max(factor, 1 / factor)]
     ]
     columns = ["Term", "VE without it", "If one as strong inflates VE", "If it lowers VE"]
@@ -50,13 +50,13 @@ def yardstick_details(yardsticks: Sequence[ConfoundingBenchmark], ve: float) -> 
     )
 
 
-def negative_control(doubted: BiasTarget, ve: float) -> tuple[list[str], list[Mark]]:
+def negative_control(target: BiasTarget, ve: float) -> tuple[list[str], list[Mark]]:
     """What it shows, and the β that it implies. `ve` is with no bias."""
-    key = doubted.biases.choices.negative_control
-    if key is None or (name := doubted.negative_controls.get(key)) is None:
+    key = target.biases.choices.negative_control
+    if key is None or (name := target.negative_controls.get(key)) is None:
         return [], []
     try:
-        found = tuple(map(float, doubted.negative_control(key)))
+        found = tuple(map(float, target.negative_control(key)))
     except InputError as error:
         return [Caution(f"The negative control has no estimate. {error.problems[0]}")], []
     if not (np.isfinite(found[0]) and found[0] < 1):

@@ -153,23 +153,25 @@ class SensitivitySection(Section):
 
     def tornado_details(self) -> Details:
         now = Biases(self.beta, *(each[None] for each in self.model.accuracy))
-        doubts, given = now.parameters((*SELECTION, *TEST)), biases_of(self.analysis)
+        parameters, given = now.parameters((*SELECTION, *TEST)), biases_of(self.analysis)
 
         def ve_of(model: ValidationModel, beta: Array) -> Array:
             return model.overall(beta).ve if model.method else model.by_stratum(beta).ve[..., -1]
 
-        def ve_at(doubt: BiasParameter, values: Array) -> Array:
-            if doubt.is_beta:  # One call takes every β, but an accuracy needs a model of its own.
-                return ve_of(self.model, now.at(doubt, values).beta)
+        def ve_at(parameter: BiasParameter, values: Array) -> Array:
+            if (
+                parameter.is_beta
+            ):  # One call takes every β, but an accuracy needs a model of its own.
+                return ve_of(self.model, now.at(parameter, values).beta)
             found = []
-            for each in (now.at(doubt, value) for value in values):
+            for each in (now.at(parameter, value) for value in values):
                 accuracy = Accuracy(each.sensitivity[0], each.specificity[0])
                 ve = ve_of(replace(self.model, accuracy=accuracy), each.beta)
                 found.append(float(ve) if (accuracy.youden > 0).all() else np.nan)
             return np.array(found)
 
-        ranges = [*beta_ranges(self.analysis), *map(given.range, doubts[2:])]
-        tried = zip(doubts, map(now.value, doubts), ranges, strict=True)
+        ranges = [*beta_ranges(self.analysis), *map(given.range, parameters[2:])]
+        tried = zip(parameters, map(now.value, parameters), ranges, strict=True)
         yield from tornado_details(
             tried, self.counts.names, self.result.table["ve"].iloc[-1], ve_at
         )

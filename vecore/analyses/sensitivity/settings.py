@@ -3,9 +3,9 @@
 from typing import Any
 
 from vecore.analyses.analysis import Analysis
+from vecore.analyses.bias_targets import BIAS_TARGETS, bias_target
 from vecore.analyses.estimate.bias_choices import EVERYONE, Bias, BiasChoices, biases_of
 from vecore.analyses.estimate.settings import is_compared
-from vecore.analyses.results import RESULTS, doubted
 from vecore.analyses.settings import Setting, by_group, has_cell
 from vecore.base.wording import number
 from vecore.reading.dataset import Dataset
@@ -30,12 +30,12 @@ def _fits(bias: Bias, data: Dataset) -> bool:
 
 
 def _uses_beta(analysis: Analysis, group: str) -> bool:
-    is_own = doubted(analysis).name == RESULTS[0].name and not analysis.data.has_tests
+    is_own = bias_target(analysis).name == BIAS_TARGETS[0].name and not analysis.data.has_tests
     return is_own and is_compared(analysis, group)
 
 
 def _uses_value(analysis: Analysis, bias: Bias) -> bool:
-    if bias.field not in doubted(analysis).fields:
+    if bias.field not in bias_target(analysis).fields:
         return False
     chosen = biases_of(analysis)
     own = [chosen.bias(each) for each in chosen.parameters((bias.field,))]
@@ -50,14 +50,14 @@ def _uses_range(analysis: Analysis, bias: Bias) -> bool:
 
 
 def _is_offered(analysis: Analysis, _: None) -> bool:
-    return doubted(analysis).name == analysis.of(BiasChoices).doubted
+    return bias_target(analysis).name == analysis.of(BiasChoices).doubted
 
 
 def _has_control(analysis: Analysis, _: None) -> bool:
-    return analysis.of(BiasChoices).negative_control in doubted(analysis).negative_controls
+    return analysis.of(BiasChoices).negative_control in bias_target(analysis).negative_controls
 
 
-_TITLES = {each.name: each.title for each in RESULTS}
+_TITLES = {each.name: each.title for each in BIAS_TARGETS}
 SETTINGS = (
     Setting("betas", by_group("β"), number, 1, has_cell, _uses_beta, is_assumption=True),
     _OfBias("values", _name, fits=_fits, is_used=_uses_value, is_assumption=True),

@@ -35,14 +35,14 @@ def tornado_details(
 ) -> Details:
     """`tipping` has where each bias takes the lower limit, and VE, to the threshold."""
     rows, extremes = [], {}
-    for doubt, now, given in tried:
-        ends = given or USUAL[doubt.field]
-        values, found = _across(partial(ve_at, doubt), now, ends)
+    for parameter, now, given in tried:
+        ends = given or USUAL[parameter.field]
+        values, found = _across(partial(ve_at, parameter), now, ends)
         if (allowed := ~np.isnan(found)).any():
-            span = " to ".join(shown(doubt, each) for each in values[allowed][[0, -1]])
-            name = doubt.name(groups).removeprefix("the ")
+            span = " to ".join(shown(parameter, each) for each in values[allowed][[0, -1]])
+            name = parameter.name(groups).removeprefix("the ")
             rows.append((name, span, found[allowed].min(), found[allowed].max()))
-            extremes[doubt] = values[[np.nanargmin(found), np.nanargmax(found)]]
+            extremes[parameter] = values[[np.nanargmin(found), np.nanargmax(found)]]
     if rows and np.isfinite(ve):
         table = pd.DataFrame(rows, columns=["bias", "range", "least", "most"])
         table = table.iloc[np.argsort(table["least"] - table["most"], kind="stable")]
@@ -94,4 +94,6 @@ def _bars(rows: pd.DataFrame, ve: float) -> Figure:
         yaxis=row_axis(names) | {"ticktext": names},
         shapes=[zero_line()],
     )
-    return Figure("which-doubt-matters", "VE across the range of each bias", traces, settings, rows)
+    return Figure(
+        "which-parameter-matters", "VE across the range of each bias", traces, settings, rows
+    )

@@ -116,7 +116,7 @@ def column_cautions(table: pd.DataFrame, recipe: Recipe, sheet: Sheet) -> Iterat
     is_title_a_rate = re.search(r"\bcases per \d", in_words(sheet.title)) and not any(
         map(says_not_a_count, sheet.headings)
     )
-    for text in [*filter(says_not_a_count, cases), *[sheet.title] * bool(is_title_a_rate)][:1]:
+    for text in [*filter(says_not_a_count, cases), *([sheet.title] if is_title_a_rate else [])][:1]:
         yield Caution(
             f"{quoted(text)} suggests rates or percentages, but the cases were read as counts. If "
             "they are not, VE is wrong: put the counts in the file."

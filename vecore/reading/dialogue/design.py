@@ -69,7 +69,9 @@ def design_question(
     )
 
 
-def doubted(evidence: Evidence, profile: Profile, used: Collection[str], is_list: bool) -> Evidence:
+def reconsidered(
+    evidence: Evidence, profile: Profile, used: Collection[str], is_list: bool
+) -> Evidence:
     """A cohort is not plain if a title, a footnote or an unused column speaks of controls."""
     if evidence.design != COHORT:
         return evidence

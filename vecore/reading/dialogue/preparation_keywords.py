@@ -1,8 +1,9 @@
 """The keywords of `read_table` that prepare a list, as a `Preparation`; and back."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from vecore.base.arrays import as_list
 from vecore.base.errors import InputError, check_choice, check_number, check_whole
 from vecore.base.wording import listing, quoted
 from vecore.people.preparation import (
@@ -28,12 +29,6 @@ KEYWORDS = (
 )
 
 
-def _several(given: Any) -> list[Any]:
-    if given is None:
-        return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-
-
 def preparation_of(keywords: Mapping[str, Any], headings: Sequence[str]) -> Preparation:
     given = {name: keywords[name] for name in KEYWORDS if keywords.get(name) is not None}
     names = list(headings)
@@ -49,19 +44,19 @@ def preparation_of(keywords: Mapping[str, Any], headings: Sequence[str]) -> Prep
         return found[0]
 
     codes = {
-        column(x): tuple(map(as_label, _several(y)))
+        column(x): tuple(map(as_label, as_list(y)))
         for x, y in given.get("missing_codes", {}).items()
     }
     units = {column(x): column(y) if y else None for x, y in given.get("units", {}).items()}
     new = {}
     for name, (kind, *parts) in (
-        (as_label(x), _several(y) or [None]) for x, y in given.get("new_columns", {}).items()
+        (as_label(x), as_list(y) or [None]) for x, y in given.get("new_columns", {}).items()
     ):
         if not name or name in names:
             raise InputError(f"A new column cannot be called {quoted(name)}. Give it another name.")
         new[name] = _new_column(name, kind, parts, column)
         names.append(name)
-    rules = [_rule(each, names) for each in _several(given.get("keep"))]
+    rules = [_rule(each, names) for each in as_list(given.get("keep"))]
     outcomes = _outcomes(given.get("outcome"))
     return Preparation(
         codes,
@@ -73,7 +68,7 @@ def preparation_of(keywords: Mapping[str, Any], headings: Sequence[str]) -> Prep
         outcomes,
         next(iter(outcomes), None),
         column(given["cluster"]) if "cluster" in given else None,
-        tuple(map(column, _several(given.get("dismiss")))),
+        tuple(map(column, as_list(given.get("dismiss")))),
     )
 
 
@@ -93,7 +88,7 @@ def _new_column(
         )
     if kind == BANDS:
         starts = {
-            check_number(f"Each start in {quoted(name)}", x) for x in _several(parts[1]) or [None]
+            check_number(f"Each start in {quoted(name)}", x) for x in as_list(parts[1]) or [None]
         }
         return NewColumn(kind, (column(parts[0]),), tuple(sorted(starts)))
     if kind == MERGED:
@@ -105,23 +100,23 @@ def _new_column(
 def _rule(given: Any, columns: list[str]) -> Rule:
     if isinstance(given, str):
         return Rule.parsed(given, columns)
-    if not isinstance(given, tuple) or len(given) != 3 or not _several(given[2]):
+    if not isinstance(given, tuple) or len(given) != 3 or not as_list(given[2]):
         raise InputError(
             f'A rule is text such as "delay<=7", or (column, sign, values); not {given!r}.'
         )
     check_choice("A rule's sign", given[1], COMPARISONS)
-    return Rule(str(given[0]), given[1], tuple(map(as_label, _several(given[2]))))
+    return Rule(str(given[0]), given[1], tuple(map(as_label, as_list(given[2]))))
 
 
 def _outcomes(given: Any) -> dict[str, tuple[str, ...]]:
     if isinstance(given, Mapping):
-        return {as_label(x): tuple(map(as_label, _several(y))) for x, y in given.items()}
-    values = tuple(map(as_label, _several(given)))
+        return {as_label(x): tuple(map(as_label, as_list(y))) for x, y in given.items()}
+    values = tuple(map(as_label, as_list(given)))
     return {listing(values, "or"): values} if values else {}
 
 
 def _vaccination(given: Mapping[str, Any], column: Callable[[object], str]) -> Vaccination | None:
-    doses = tuple(map(column, _several(given.get("vaccinated_on"))))
+    doses = tuple(map(column, as_list(given.get("vaccinated_on"))))
     if not doses and "lag_days" in given:
         raise InputError(
             "The days until protection need the dates of vaccination and of onset; or in a cohort, "

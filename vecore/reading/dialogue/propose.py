@@ -34,10 +34,10 @@ from vecore.reading.dialogue.count_readings import (
 from vecore.reading.dialogue.design import (
     Evidence,
     design_question,
-    doubted,
     flags_positives,
     has_one_case_a_set,
     list_evidence,
+    reconsidered,
     set_column,
 )
 from vecore.reading.dialogue.follow_up import as_followed_list, with_follow_up
@@ -262,7 +262,9 @@ class Proposal:
 
     def _weigh(self, evidence: Evidence, headings: Sequence[str], is_list: bool = False) -> None:
         """Go by the evidence, where the user has not said the design or the kind."""
-        evidence = doubted(evidence, self.profile, {*headings, *self.columns.values()}, is_list)
+        evidence = reconsidered(
+            evidence, self.profile, {*headings, *self.columns.values()}, is_list
+        )
         if question := design_question(evidence, self.said, headings, is_list):
             if self.kind and not self.said.get("kind"):  # The columns that were named imply it.
                 question = question._replace(needed=False, is_marked=False)

@@ -194,7 +194,11 @@ def stratum_question(profile: Profile, recipe: Recipe) -> Question | None:
 
     is_fine = list(bands_for_fine_strata(profile, recipe.stratum))
     few = (x for x in others if profile.has_few_values(x) and not profile.holds_answers(x))
-    sets = [tuple(is_fine)] * bool(is_fine) + [recipe.stratum, (), *((x,) for x in (*bands, *few))]
+    sets = ([tuple(is_fine)] if is_fine else []) + [
+        recipe.stratum,
+        (),
+        *((x,) for x in (*bands, *few)),
+    ]
     options = [option(*each) for each in dict.fromkeys(sets)]
     if set(recipe.stratum) & set(bands):
         each_value = Option(f"Each value of {listing(recipe.stratum)}", {"stratum": recipe.stratum})

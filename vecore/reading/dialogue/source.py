@@ -125,7 +125,9 @@ class Source:
             for each in (*self.sheets, *self.others)
             if each != name
         ]
-        notes = [f"Read the sheet {quoted(name)}, and not {listing(others, 'or')}."] * bool(others)
+        notes = (
+            [f"Read the sheet {quoted(name)}, and not {listing(others, 'or')}."] if others else []
+        )
         if self.grids[name].is_hidden:
             notes.append(
                 Caution(

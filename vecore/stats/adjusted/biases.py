@@ -16,10 +16,10 @@ from vecore.stats.bias.biases import ACCURACY, BETA, CONFOUNDER, RECORD, TEST, B
 from vecore.stats.bias.refitted import RefittedModel
 from vecore.stats.bias.result import ruled_out_message
 from vecore.stats.counts import Counts
+from vecore.stats.ratios import ESTIMATE_COLUMNS
 from vecore.stats.regression.coefficients import as_ve
 from vecore.tables.schema import CASE_CONTROL, COHORT, FOLLOW_UP, MATCHED, WHOLE_TABLE
 
-_FIGURES = ["ve", "lower", "upper"]
 _NO_ROWS = (
     "Errors of the test and the record need the list's rows, which were not kept. Load the file "
     "again."
@@ -91,7 +91,7 @@ def bias_model(
     )
     return RefittedModel(
         counts,
-        rows[_FIGURES].to_numpy(float).T,
+        rows[ESTIMATE_COLUMNS].to_numpy(float).T,
         is_odds,
         "regression",
         (*BETA, *fields, *CONFOUNDER),
@@ -128,6 +128,6 @@ def _refitted(study: Study, group: str, count: int, biases: Biases) -> Array:
             limits = new.limits(len(new.people.terms))[[new.groups.index(group)]]
             return np.array([*as_ve(limits).values()])
         rows = all_rows(new)
-        return rows[rows["group"] == group][_FIGURES].to_numpy(float).T
+        return rows[rows["group"] == group][ESTIMATE_COLUMNS].to_numpy(float).T
     except InputError:
         return np.full((3, count), np.nan)

@@ -139,7 +139,7 @@ def check_columns(
         raise InputError(f"Several columns are called {listing(twice)}. Rename them.")
     if records.empty:
         raise InputError("The list has no rows. Give a row for each person.")
-    for name in {*ours, *["result"] * is_cohort} & set(wanted.columns):
+    for name in {*ours, *(["result"] if is_cohort else [])} & set(wanted.columns):
         role = {"group": "the vaccination status", "set": "the matched set"}.get(
             name, "the outcome"
         )

@@ -23,7 +23,7 @@ def refitted_tipping(study: Study, threshold: float) -> Array:
     from scipy.optimize import brentq  # Slow to import.
 
     found = np.full((len(study.groups), len(QUANTITIES)), np.nan)
-    reach = np.log(BETA_LIMITS[1])
+    log_limit = np.log(BETA_LIMITS[1])
     for row, column in np.ndindex(found.shape):
 
         def margin(log_factor: float, row: int = row, column: int = column) -> float:
@@ -33,5 +33,7 @@ def refitted_tipping(study: Study, threshold: float) -> Array:
 
         with suppress(ValueError, InputError):  # The margin has the same sign at both ends.
             is_above = study.overall[QUANTITIES[column]][row] > threshold
-            found[row, column] = np.exp(brentq(margin, 0, -reach if is_above else reach, xtol=1e-5))
+            found[row, column] = np.exp(
+                brentq(margin, 0, -log_limit if is_above else log_limit, xtol=1e-5)
+            )
     return found

@@ -37,10 +37,10 @@ def waning(study: Study, starts: Sequence[float], lag: int) -> Waning:
 
 
 def usual_starts(days: Array) -> list[float]:
-    reach = np.nanquantile(days, 0.95)
+    most_days = np.nanquantile(days, 0.95)
     years = tuple(round(365.25 * each) for each in _YEARS)
-    starts = next((x for most, x in _USUAL_BANDS.items() if reach <= most), years)
-    return [each for each in starts if each < reach]
+    starts = next((x for most, x in _USUAL_BANDS.items() if most_days <= most), years)
+    return [each for each in starts if each < most_days]
 
 
 def _bands(

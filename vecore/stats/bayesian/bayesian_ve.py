@@ -65,7 +65,7 @@ class BayesianResult(Result):
     beta_draws : pandas.DataFrame
         The matching draws of β.
     uncertainty : pandas.DataFrame
-        The share of the doubt that chance and each prior bring.
+        The share of the uncertainty that random error and each prior bring.
 
     Methods
     -------
@@ -177,7 +177,7 @@ class BayesianResult(Result):
 
     @cached_property
     def uncertainty(self) -> pd.DataFrame:
-        """The `share` of the doubt in the last row that each `source` brings: chance, or a prior.
+        """The last row's uncertainty, as the `share` from each `source`: chance, or a prior.
 
         It is of the variance of the log ratio, one source at a time.
         """

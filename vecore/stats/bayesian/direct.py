@@ -97,10 +97,10 @@ class _Part:
             return prior + self._log_likelihood(log_beta)
 
         # Feasibility pulls log β toward 0, and the published model's factor pushes it outward.
-        reach = 6.5 * self.spread + self.spread**2
+        half_width = 6.5 * self.spread + self.spread**2
         least, most = (
-            np.minimum(centres - reach, self.at_one),
-            np.maximum(centres + reach, self.at_one),
+            np.minimum(centres - half_width, self.at_one),
+            np.maximum(centres + half_width, self.at_one),
         )
         ends = np.column_stack([least, most])
         return Densities.find(log_density, ends, np.ones(len(ends), dtype=bool))

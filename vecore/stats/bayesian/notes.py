@@ -68,11 +68,11 @@ def _drift_notes(checks: ModelChecks) -> Iterator[Note]:
 
 def _accuracy_notes(checks: ModelChecks) -> Iterator[Note]:
     problem = checks.problem
-    for doubt, prior in problem.share_priors.items():
-        if (lost := prior.below(least := least_accuracy(problem.counts, doubt))) >= 0.005:
+    for parameter, prior in problem.share_priors.items():
+        if (lost := prior.below(least := least_accuracy(problem.counts, parameter))) >= 0.005:
             yield (Caution if lost > 0.05 else Note)(
                 f"The tests rule out {percent(lost)} of the prior for "
-                f"{doubt.name(problem.counts.names)}, so it was cut off at {percent(least)}."
+                f"{parameter.name(problem.counts.names)}, so it was cut off at {percent(least)}."
             )
     cells = checks.frequentist[0].cells
     if not cells.accuracy.perfect and cells.contradicted.any():

@@ -229,8 +229,10 @@ class Posterior:
         """The Monte Carlo error of `centre`, and how many independent draws would give that."""
         draws = self.ve.shape[1]
         # A median's error is the spread of the draws around it, over one binomial error each way.
-        reach = min(2 / draws**0.5, 0.49)
-        around = np.diff(self.quantiles(0.5 - reach, 0.5 + reach), axis=0)[0] / (4 * reach)
+        half_width = min(2 / draws**0.5, 0.49)
+        around = np.diff(self.quantiles(0.5 - half_width, 0.5 + half_width), axis=0)[0] / (
+            4 * half_width
+        )
         of_one_draw = np.where(self.gives_median, around, [each.std() for each in self.ve])
         if self.chains:
             by_chain = self.ve.reshape(len(self.ve), self.chains, -1)

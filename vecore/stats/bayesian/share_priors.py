@@ -80,11 +80,11 @@ def split_accuracy(
     """The best guesses, as the estimators take them; and the priors."""
     priors: dict[BiasParameter, SharePrior] = {}
 
-    def best(doubt: BiasParameter | None, name: str, value: object) -> object:
+    def best(parameter: BiasParameter | None, name: str, value: object) -> object:
         if not isinstance(value, tuple | list):
             return value
         prior = checked_prior(name, name, tuple(value))
-        priors.update({doubt: prior} if doubt else {})
+        priors.update({parameter: prior} if parameter else {})
         return prior.best
 
     guesses: dict[str, Any] = {}
@@ -108,29 +108,29 @@ def drawn(
     tests: Counts | None = None,
 ) -> Biases:
     """With `tests`, each prior is cut to what they allow."""
-    for doubt, prior in priors.items():
+    for parameter, prior in priors.items():
         score: Array = next(scores).astype(float)
         if tests:
-            score = -ndtri(ndtr(-score) * (1 - prior.below(least_accuracy(tests, doubt))))
-        biases = biases.at(doubt, prior.at_scores(score))
+            score = -ndtri(ndtr(-score) * (1 - prior.below(least_accuracy(tests, parameter))))
+        biases = biases.at(parameter, prior.at_scores(score))
     return biases
 
 
-def least_accuracy(counts: Counts, doubt: BiasParameter) -> float:
+def least_accuracy(counts: Counts, parameter: BiasParameter) -> float:
     """Below it, a group's tests would hold fewer than no true cases, or no other illness."""
     share = (counts.positive.sum(axis=0) + 0.5) / (counts.tested.sum(axis=0) + 1)
     least = np.where(
-        counts.tested.any(axis=0), 1 - share if doubt.field == "specificity" else share, 1e-9
+        counts.tested.any(axis=0), 1 - share if parameter.field == "specificity" else share, 1e-9
     )
-    return float(least.max() if doubt.side is None else least[doubt.side])
+    return float(least.max() if parameter.side is None else least[parameter.side])
 
 
 def check_test(counts: Counts, test: Biases, priors: Mapping[BiasParameter, SharePrior]) -> None:
     """Refuses a best guess, and so most of a prior, that a validation set rules out."""
-    for doubt in (*priors, *test.parameters(TEST)):
-        if test.value(doubt) < (least := least_accuracy(counts, doubt)):
+    for parameter in (*priors, *test.parameters(TEST)):
+        if test.value(parameter) < (least := least_accuracy(counts, parameter)):
             rounded_up = np.ceil(1000 * least - 1e-9) / 1000
             raise InputError(
-                f"The tests rule out {round_percent(test.value(doubt))} for "
-                f"{doubt.name(counts.names)}. It can be from {percent(rounded_up)} to 100%."
+                f"The tests rule out {round_percent(test.value(parameter))} for "
+                f"{parameter.name(counts.names)}. It can be from {percent(rounded_up)} to 100%."
             )

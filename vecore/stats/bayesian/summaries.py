@@ -21,9 +21,9 @@ def density(ordered: Array, ceiling: float | None = None) -> tuple[Array, Array]
     width = edges[1] - edges[0]
     heights = np.diff(np.searchsorted(ordered, edges)) / (len(ordered) * width)
     bandwidth = max(middle_half * len(ordered) ** -0.2 / width, 0.5)
-    reach = min(int(4 * bandwidth) + 1, _BINS)
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / bandwidth) ** 2)
-    smooth = np.convolve(np.pad(heights, reach, "symmetric"), kernel / kernel.sum(), "valid")
+    radius = min(int(4 * bandwidth) + 1, _BINS)
+    kernel = np.exp(-0.5 * (np.arange(-radius, radius + 1) / bandwidth) ** 2)
+    smooth = np.convolve(np.pad(heights, radius, "symmetric"), kernel / kernel.sum(), "valid")
     return edges[:-1] + width / 2, np.asarray(smooth)
 
 

@@ -1,4 +1,4 @@
-"""How much of a posterior's doubt comes from chance, and how much from each prior."""
+"""How much of a posterior's uncertainty comes from random error, and from each prior."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -31,8 +31,10 @@ def validation_shares(posterior: Posterior) -> pd.DataFrame:
 
     problem, fixed = posterior.problem, at_best_guesses(posterior.problem)
     alone = {"β": replace(problem, share_priors={})} if problem.all_priors.log_sd.any() else {}
-    for doubt, prior in problem.share_priors.items():
-        alone[doubt.name(problem.all_counts.names)] = replace(fixed, share_priors={doubt: prior})
+    for parameter, prior in problem.share_priors.items():
+        alone[parameter.name(problem.all_counts.names)] = replace(
+            fixed, share_priors={parameter: prior}
+        )
     chance = spread(fixed)
     return shares_table(
         {"chance": chance} | {x: max(spread(y) - chance, 0) for x, y in alone.items()}

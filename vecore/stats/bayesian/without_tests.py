@@ -91,12 +91,12 @@ class PlainProblem(BayesianProblem):
     def _log_ratios(self, biases: Biases, scores: Array) -> Array:
         """The corrected limits that lie so many standard errors out, on the axes (row, draw)."""
         model, found = self.plain.model, []
-        reach = np.ones((scores.shape[1], len(self._rows)))
-        reach[:, self._rows] = scores.T / critical_value(self.plain.level)
+        error_multiples = np.ones((scores.shape[1], len(self._rows)))
+        error_multiples[:, self._rows] = scores.T / critical_value(self.plain.level)
         step = max(_CHUNK // max(model.work, len(self._rows)), 1)
-        for start in range(0, len(reach), step):
+        for start in range(0, len(error_multiples), step):
             part = Biases(*(x[start : start + step] if x.ndim > 2 else x for x in biases))
-            own = reach[start : start + step]
+            own = error_multiples[start : start + step]
             _, lower, upper = model.estimate(part, np.abs(own))
             found.append(1 - np.where(own > 0, lower, upper)[:, self._rows])
         return np.asarray(np.log(np.clip(np.concatenate(found).T, 1 / FARTHEST, FARTHEST)))

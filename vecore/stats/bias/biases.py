@@ -97,18 +97,18 @@ class Biases(NamedTuple):
         """The same for β, where it is one value a group."""
         return np.asarray(self.beta[..., 0, 0] / self.beta[..., 0, 1])
 
-    def value(self, doubt: BiasParameter) -> float:
+    def value(self, parameter: BiasParameter) -> float:
         """For β, the geometric mean over the strata."""
-        own = getattr(self, doubt.field)[:, doubt.side or 0]
+        own = getattr(self, parameter.field)[:, parameter.side or 0]
         return float(own[0] if (own == own[0]).all() else geometric_mean(own))
 
-    def at(self, doubt: BiasParameter, values: Array | float) -> Self:
+    def at(self, parameter: BiasParameter, values: Array | float) -> Self:
         """With `values` on axes before the others. A group's β values keep their ratios."""
-        now, new = getattr(self, doubt.field), np.asarray(values, dtype=float)[..., None, None]
-        if doubt.is_beta and now.shape[-2] > 1:
+        now, new = getattr(self, parameter.field), np.asarray(values, dtype=float)[..., None, None]
+        if parameter.is_beta and now.shape[-2] > 1:
             new = new * now / geometric_mean(now, axis=-2)[..., None, :]
-        chosen = np.arange(2) == doubt.side if doubt.side is not None else np.ones(2, bool)
-        return self._replace(**{doubt.field: np.where(chosen, new, now)})
+        chosen = np.arange(2) == parameter.side if parameter.side is not None else np.ones(2, bool)
+        return self._replace(**{parameter.field: np.where(chosen, new, now)})
 
     def parameters(self, fields: tuple[str, ...]) -> list[BiasParameter]:
         """One for each field whose sides are equal, and two for the others and for β."""

@@ -66,10 +66,10 @@ class BiasModel:
     def work(self) -> int:
         return 1 if self.only_scales else len(self._blocks[1])
 
-    def estimate(self, biases: Biases, reach: Array | float = 1.0) -> Estimate:
+    def estimate(self, biases: Biases, error_multiple: Array | float = 1.0) -> Estimate:
         """On the axes (those of the biases, row). NaN where the counts rule the biases out.
 
-        With `reach`, the limits lie that many times as many standard errors out.
+        With `error_multiple`, the limits lie that many times as many standard errors out.
         """
         with np.errstate(all="ignore"):
             ratio, most, least = 1 - self.plain
@@ -79,7 +79,7 @@ class BiasModel:
                 shape = np.broadcast_shapes(*(each.shape[:-2] for each in biases))
                 factor = np.where(self._too_many(biases).any(axis=-1), np.nan, 1 / biases.selection)
                 factor = np.broadcast_to(factor, shape)
-                limits = (x * (ratio / x) ** (1 - reach) for x in (most, least))
+                limits = (x * (ratio / x) ** (1 - error_multiple) for x in (most, least))
                 is_usual = (least > 0) & np.isfinite(most)
                 limits = (
                     np.where(is_usual, x, y) for x, y in zip(limits, (most, least), strict=True)
@@ -87,19 +87,19 @@ class BiasModel:
                 return Estimate(*(1 - each * factor[..., None] for each in (ratio, *limits)))
             is_lost = self.ruled_out(biases)[..., None] | np.isnan(ratio)
             return Estimate(
-                *(np.where(is_lost, np.nan, 1 - x) for x in self._ratios(biases, reach))
+                *(np.where(is_lost, np.nan, 1 - x) for x in self._ratios(biases, error_multiple))
             )
 
-    def _ratios(self, biases: Biases, reach: Array | float) -> tuple[Array, Array, Array]:
+    def _ratios(self, biases: Biases, error_multiple: Array | float) -> tuple[Array, Array, Array]:
         """The corrected ratio, and its upper and lower limits."""
         (before, variance_before), (after, variance) = self._uncorrected, self._quotient(biases)
         (plain, most, least), ratio = 1 - self.plain, after.top / after.bottom
-        power = reach * np.sqrt(variance / variance_before)
+        power = error_multiple * np.sqrt(variance / variance_before)
         part = np.interp(np.sqrt(np.maximum(variance - variance_before, 0)), _HANDOVER, (0, 1))
         part = np.where(np.isfinite(np.log(ratio) + power + np.log(most / least)), part, 1)
 
         def lower(now: Quotient, then: Quotient, limit: Array, stretched: Array) -> Array:
-            fieller = now.lower(reach * np.maximum(then.score(limit), 0))
+            fieller = now.lower(error_multiple * np.maximum(then.score(limit), 0))
             return np.where(part < 1, (1 - part) * stretched, 0) + part * fieller * (limit > 0)
 
         least = lower(after, before, least, ratio * (least / plain) ** power)
@@ -251,7 +251,7 @@ class BiasModel:
             for place, (x, y) in enumerate(((0, 0), (0, 1), (1, 1))):
                 own, shared = slopes[x] * slopes[y], overall[x] * overall[y]
                 for total, variance in ((moments, spread), (of_log, count)):
-                    total[place] += in_rows(own * variance, [shared * variance] * bool(totals))
+                    total[place] += in_rows(own * variance, [shared * variance] if totals else [])
         top, bottom = np.maximum(top, 0), np.maximum(bottom, 0)
         variance = of_log[0] / top**2 - 2 * of_log[1] / (top * bottom) + of_log[2] / bottom**2
         return Quotient(top, bottom, *moments), variance

@@ -46,7 +46,7 @@ class RefittedModel(BiasModel):
         least = super().least_betas(biases)
         return 0 * least if BETA[0] in self.refitted else least
 
-    def estimate(self, biases: Biases, reach: Array | float = 1.0) -> Estimate:
+    def estimate(self, biases: Biases, error_multiple: Array | float = 1.0) -> Estimate:
         """Exact at a single value of the biases."""
         shape = np.broadcast_shapes(*(each.shape[:-2] for each in biases))
         is_lost = np.broadcast_to(self.ruled_out(biases), shape)
@@ -62,7 +62,10 @@ class RefittedModel(BiasModel):
         factor = np.where(is_lost, np.nan, 1 / bias)[..., None]
         ratio, *limits = np.moveaxis(found, -2, 0)
         with np.errstate(all="ignore"):
-            stretched = (x if np.all(reach == 1) else ratio * (x / ratio) ** reach for x in limits)
+            stretched = (
+                x if np.all(error_multiple == 1) else ratio * (x / ratio) ** error_multiple
+                for x in limits
+            )
             return Estimate(*(1 - factor * each for each in (ratio, *stretched)))
 
     def _as_biases(self, points: Array) -> Biases:

@@ -80,8 +80,8 @@ class BiasResult(Result):
         >>> print(f"{points.falls_to[0]:.2f}")  # β of the vaccinated, for a VE of 60%.
         0.40
         """
-        doubts = self.biases.parameters(self.model.fields)
-        return tipping_points(self.model, self.biases, doubts, check_threshold(threshold))
+        parameters = self.biases.parameters(self.model.fields)
+        return tipping_points(self.model, self.biases, parameters, check_threshold(threshold))
 
 
 def e_values(rows: pd.DataFrame) -> pd.DataFrame:
@@ -96,12 +96,12 @@ def e_value(ratio: Array) -> Array:
 
 
 def tipping_points(
-    model: BiasModel, biases: Biases, doubts: list[BiasParameter], threshold: float
+    model: BiasModel, biases: Biases, parameters: list[BiasParameter], threshold: float
 ) -> pd.DataFrame:
     now, rows = np.array(model.estimate(biases))[:2, -1], []
-    for doubt in doubts:
-        crossings = _crossings(model, biases, doubt, now, threshold)
-        name, start = doubt.name(model.counts.names), biases.value(doubt)
+    for parameter in parameters:
+        crossings = _crossings(model, biases, parameter, now, threshold)
+        name, start = parameter.name(model.counts.names), biases.value(parameter)
         rows += [(name, x, now[n], start, *crossings[n]) for n, x in enumerate(("ve", "lower"))]
     return pd.DataFrame(rows, columns=["bias", "quantity", "value", "now", "falls_to", "rises_to"])
 
@@ -116,20 +116,20 @@ def allowed_part(allows: Callable[[Array], Mask], start: float, least: float, mo
 
 
 def _crossings(
-    model: BiasModel, biases: Biases, doubt: BiasParameter, now: Array, threshold: float
+    model: BiasModel, biases: Biases, parameter: BiasParameter, now: Array, threshold: float
 ) -> Array:
     """On the axes (VE or its lower limit, down or up)."""
-    start = biases.value(doubt)
-    ends = np.array([1 / _WIDEST_BETA, _WIDEST_BETA] if doubt.is_ratio else [_LEAST_SHARE, 1])
-    if doubt.is_beta and isinstance(model, RefittedModel):
-        ends = np.array(_REFITTED_BETAS) if doubt.field in model.refitted else ends
-    ends = allowed_part(lambda x: ~model.ruled_out(biases.at(doubt, x)), start, *ends)
+    start = biases.value(parameter)
+    ends = np.array([1 / _WIDEST_BETA, _WIDEST_BETA] if parameter.is_ratio else [_LEAST_SHARE, 1])
+    if parameter.is_beta and isinstance(model, RefittedModel):
+        ends = np.array(_REFITTED_BETAS) if parameter.field in model.refitted else ends
+    ends = allowed_part(lambda x: ~model.ruled_out(biases.at(parameter, x)), start, *ends)
 
     def moved(part: Array) -> Array:
         return np.asarray(start * (ends / start) ** part)
 
     def held(part: Array) -> Mask:
-        ve, lower, _ = model.estimate(biases.at(doubt, moved(part)))
+        ve, lower, _ = model.estimate(biases.at(parameter, moved(part)))
         found = np.stack([ve[..., 0, :, -1], lower[..., -1, :, -1]], axis=-2)
         return np.asarray(((found > threshold) == (now > threshold)[:, None]) | np.isnan(found))
 
@@ -170,9 +170,9 @@ def corrected(result: _CORRECTED, biases: Biases, notes: list[str]) -> _CORRECTE
 def biases_in_words(biases: Biases, fields: tuple[str, ...], counts: Counts) -> str:
     """β, and any other that is at work."""
 
-    def value(doubt: BiasParameter) -> str:
-        if not (doubt.is_beta and np.ptp(own := biases.beta[:, doubt.side])):
-            return shown(doubt, biases.value(doubt))
+    def value(parameter: BiasParameter) -> str:
+        if not (parameter.is_beta and np.ptp(own := biases.beta[:, parameter.side])):
+            return shown(parameter, biases.value(parameter))
         return (
             f"({listing(f'{number(x)} in {y}' for x, y in zip(own, counts.strata, strict=True))})"
         )
@@ -188,8 +188,8 @@ def biases_in_words(biases: Biases, fields: tuple[str, ...], counts: Counts) -> 
     )
 
 
-def shown(doubt: BiasParameter, value: float, digits: int = 4) -> str:
-    return number(value) if doubt.is_ratio else round_percent(round(value, digits))
+def shown(parameter: BiasParameter, value: float, digits: int = 4) -> str:
+    return number(value) if parameter.is_ratio else round_percent(round(value, digits))
 
 
 def check_possible(model: BiasModel, biases: Biases) -> None:
@@ -228,27 +228,29 @@ def possible_ranges(model: BiasModel, biases: Biases) -> str:
 
 def _ranges(model: BiasModel, biases: Biases | None, given: str) -> Iterator[str]:
     held = biases or Biases()
-    doubts = [x for x in held.parameters(model.fields) if x.field not in CONFOUNDER]
-    doubts = [x for x in doubts if not x.is_beta or model.least_betas(held).any()]
-    doubts = [x for x in doubts if biases.value(x) < 1] if biases else doubts
-    parts = list(filter(None, (possible_range(model, held, each) for each in doubts)))
+    parameters = [x for x in held.parameters(model.fields) if x.field not in CONFOUNDER]
+    parameters = [x for x in parameters if not x.is_beta or model.least_betas(held).any()]
+    parameters = [x for x in parameters if biases.value(x) < 1] if biases else parameters
+    parts = list(filter(None, (possible_range(model, held, each) for each in parameters)))
     if parts:
         yield f"With {given}, {listing(parts, most=8)}."
 
 
-def possible_range(model: BiasModel, biases: Biases, doubt: BiasParameter) -> str:
+def possible_range(model: BiasModel, biases: Biases, parameter: BiasParameter) -> str:
     """With the other biases held. Empty where the counts allow no value, or set no limit."""
-    name = doubt.name(model.counts.names)
-    if doubt.is_beta:
-        least = model.least_betas(biases)[:, doubt.side].max()
+    name = parameter.name(model.counts.names)
+    if parameter.is_beta:
+        least = model.least_betas(biases)[:, parameter.side].max()
         return f"{name} must be at least {np.ceil(1000 * least) / 1000:g}" if least > 0 else ""
-    if doubt.field not in ACCURACY or np.isnan(least := lowest_possible(model, biases, doubt)):
+    if parameter.field not in ACCURACY or np.isnan(
+        least := lowest_possible(model, biases, parameter)
+    ):
         return ""
     return f"{name} must be 100%" if least == 1 else f"{name} can be from {percent(least)} to 100%"
 
 
-def lowest_possible(model: BiasModel, biases: Biases, doubt: BiasParameter) -> float:
+def lowest_possible(model: BiasModel, biases: Biases, parameter: BiasParameter) -> float:
     """To a tenth of a point; NaN if the counts do not even allow 100%."""
     values = np.linspace(1, 0, 1001)
-    allowed = int(model.ruled_out(biases.at(doubt, values)).argmax())
+    allowed = int(model.ruled_out(biases.at(parameter, values)).argmax())
     return float(values[allowed - 1]) if allowed else np.nan

@@ -67,8 +67,8 @@ class Surrogate:
             if len(self._nodes) >= first:
                 best, other = (np.minimum(self._row(scaled, -1, x), _HIGHEST) for x in (2, 1))
                 # Beside a node that has no value, only distance says where to look.
-                doubt = np.nan_to_num(np.abs(best - other).max(axis=1), nan=0.01)
-                place = int((doubt * gaps).argmax())
+                parameter = np.nan_to_num(np.abs(best - other).max(axis=1), nan=0.01)
+                place = int((parameter * gaps).argmax())
                 guess = best[place]
 
     def _row(self, scaled: Array, row: int, degree: int = 2) -> Array:

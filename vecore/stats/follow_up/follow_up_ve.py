@@ -1,10 +1,11 @@
 """VE of a cohort that is followed from its dates."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import cast
 
 import pandas as pd
 
+from vecore.base.arrays import as_list
 from vecore.base.errors import check_level, check_whole
 from vecore.base.progress import listening
 from vecore.people.line_list.weekly import DayLike
@@ -158,7 +159,7 @@ def follow_up_ve(
             given == keyword and keyword not in records and keyword != "vaccinated_on"
         ):
             return ()
-        return tuple(str(checked_heading(keyword, each)) for each in _several(given))
+        return tuple(str(checked_heading(keyword, each)) for each in as_list(given))
 
     entry, event, length = (
         next(iter(named(keyword, checked_heading(keyword, given))), None)
@@ -179,7 +180,7 @@ def follow_up_ve(
         None if end is None else as_label(end),
         check_whole("lag_days", lag_days, 0, LONGEST_LAG),
     )
-    starts = tuple(map(as_label, _several(periods)))
+    starts = tuple(map(as_label, as_list(periods)))
     wanted = FollowUpSpecification(**shared, periods=starts, dates=dates)
 
     def biases(groups: tuple[str, str]) -> Biases:
@@ -190,9 +191,3 @@ def follow_up_ve(
             records, FOLLOW_UP, wanted, beta, group, check_level(level), biases
         )
     return cast("FollowUpResult", with_figures_in_notes(result))
-
-
-def _several(given: object) -> list[object]:
-    if given is None:
-        return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

@@ -144,10 +144,10 @@ def curve(study: FollowUpStudy) -> Curve:
     model, lag, hazard = study.model, study.cohort.lag_days, study.cohort.cumulative_hazard
     _, start, stop, state = model.spells
     since = (stop - study.dose)[state > 0]
-    reach = max(int(np.quantile(since[:: len(since) // 100_000 | 1], 0.99)) - lag, 1)
+    span = max(int(np.quantile(since[:: len(since) // 100_000 | 1], 0.99)) - lag, 1)
     steps = int(np.clip(_MOST_SPELLS // len(since), *_STEP_LIMITS))
-    step = -(-reach // steps)
-    starts = np.arange(lag, lag + reach, step)
+    step = -(-span // steps)
+    starts = np.arange(lag, lag + span, step)
     spells, middles = _since_dose(study, starts[1:]), starts + (step - 1) / 2
     # Knots go where events could have happened, since where they did depends on the answer.
     _, start, stop, state = (each[:: len(spells.state) // 500_000 | 1] for each in spells)

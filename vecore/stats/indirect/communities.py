@@ -147,7 +147,7 @@ class Communities(Effects):
 
     def _spread(self, counts: Array, beta: Array, *, is_floored: bool) -> Array:
         """Half the interval's width, from each part's jackknife and Welch's degrees of freedom."""
-        of_people, variance, doubt = self._variances_of_people(counts, beta), 0.0, 0.0
+        of_people, variance, df_denominator = self._variances_of_people(counts, beta), 0.0, 0.0
         for units, arms in self._units:
             size, own = units.shape[1], of_people[:, arms].sum(axis=1)
             if size > 1:
@@ -155,9 +155,9 @@ class Communities(Effects):
                 with np.errstate(invalid="ignore"):
                     jackknife = (size - 1) * logs.var(axis=0)
                 own = np.fmax(jackknife, own) if is_floored else jackknife
-                doubt = doubt + own**2 / (size - 1)
+                df_denominator = df_denominator + own**2 / (size - 1)
             variance = variance + own
-        df = np.nan_to_num(divide(np.square(variance), doubt), nan=1e9, posinf=1e9)
+        df = np.nan_to_num(divide(np.square(variance), df_denominator), nan=1e9, posinf=1e9)
         return np.asarray(stdtrit(df, (1 + self.level) / 2) * np.sqrt(variance))
 
     def limits(self, beta: Array) -> Array:

@@ -162,13 +162,13 @@ def split(costs: Array, most: Array, budget: int) -> Array:
     tests = worth(high)
     # Without the limits on a cell, tests go as the root of its cost: the search starts there.
     middle = np.clip(2 * np.log(np.exp(log_costs / 2).sum() / budget), low, high)
-    reach = 0.1
+    step = 0.1
     while tests.sum() < budget and high - low > 1e-11:
         if (tried := worth(middle)).sum() <= budget:
-            high, tests, middle = middle, tried, max(middle - reach, (low + middle) / 2)
+            high, tests, middle = middle, tried, max(middle - step, (low + middle) / 2)
         else:
-            low, middle = middle, min(middle + reach, (middle + high) / 2)
-        reach *= 2
+            low, middle = middle, min(middle + step, (middle + high) / 2)
+        step *= 2
     while left := budget - int(tests.sum()):  # Ties, and rounding at the edge.
         gain = np.where(
             tests < most, np.maximum(costs, 1e-200) / np.maximum(tests * (tests + 1), 1), 0

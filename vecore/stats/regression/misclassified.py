@@ -22,10 +22,10 @@ class Status(NamedTuple):
 
 class _Parts(NamedTuple):
     value: float
-    of_terms: Array  # Each person's slope along x·b, θ and x·g.
-    of_exposure: Array
-    of_status: Array
-    bends: tuple[Array, ...]  # Minus the second derivatives: bb, bθ, θθ, bg, θg and gg.
+    terms_score: Array  # Each person's slope along x·b, θ and x·g.
+    exposure_score: Array
+    status_score: Array
+    information: tuple[Array, ...]  # Minus the second derivatives: bb, bθ, θθ, bg, θg and gg.
 
 
 class Misclassified:
@@ -42,7 +42,7 @@ class Misclassified:
         return type(self)(self.outcome[rows], self.terms[rows], self.exposure[rows], *statuses)
 
     def _test(self, linear: Array, status: Status) -> tuple[Array, Array, Array]:
-        """The chance of each result, and its log's slope and bend."""
+        """The chance of each result, and its log's slope and curvature."""
         diseased, youden = expit(linear), status.sensitivity + status.specificity - 1
         healthy, sign = expit(-linear), 2 * self.outcome - 1
         positive = 1 - status.specificity + youden * diseased
@@ -59,25 +59,25 @@ class Misclassified:
     def _worked_out(self, at: Array) -> _Parts:
         b, theta, g = np.split(at, [self.terms.shape[1], self._size])
         linear = self.terms @ b
-        chance1, slope1, bend1 = self._test(linear + self.exposure @ theta, self.statuses[-1])
+        chance1, slope1, curvature1 = self._test(linear + self.exposure @ theta, self.statuses[-1])
         if len(self.statuses) == 1:
-            return _Parts(float(np.log(chance1).sum()), slope1, slope1, slope1, (bend1,) * 3)
-        chance0, slope0, bend0 = self._test(linear, self.statuses[0])
+            return _Parts(float(np.log(chance1).sum()), slope1, slope1, slope1, (curvature1,) * 3)
+        chance0, slope0, curvature0 = self._test(linear, self.statuses[0])
         uptake = expit(self.terms @ g)
         joint1 = uptake * self.statuses[1].record * chance1
         total = np.maximum(joint1 + (1 - uptake) * self.statuses[0].record * chance0, 1e-300)
         share, gap = joint1 / total, slope1 - slope0  # The chance that they are truly vaccinated.
-        doubt = share * (1 - share)
-        bends = (
-            bend0 + share * (bend1 - bend0) - doubt * gap**2,
-            share * bend1 - doubt * gap * slope1,
-            share * bend1 - doubt * slope1**2,
-            -doubt * gap,
-            -doubt * slope1,
-            uptake * (1 - uptake) - doubt,
+        status_variance = share * (1 - share)
+        information = (
+            curvature0 + share * (curvature1 - curvature0) - status_variance * gap**2,
+            share * curvature1 - status_variance * gap * slope1,
+            share * curvature1 - status_variance * slope1**2,
+            -status_variance * gap,
+            -status_variance * slope1,
+            uptake * (1 - uptake) - status_variance,
         )
         slopes = slope0 + share * gap, share * slope1, share - uptake
-        return _Parts(float(np.log(total).sum()), *slopes, bends)
+        return _Parts(float(np.log(total).sum()), *slopes, information)
 
     @property
     def _blocks(self) -> list[Array]:
@@ -95,11 +95,11 @@ class Misclassified:
         return np.hstack([y * x[:, None] for x, y in zip(slopes, self._blocks, strict=False)])
 
     def information(self, coefficients: Array) -> Array:
-        blocks, bends = self._blocks, iter(self._parts(coefficients).bends)
+        blocks, information = self._blocks, iter(self._parts(coefficients).information)
         found: dict[tuple[int, int], Array] = {}
         for column, right in enumerate(blocks):
             for row, left in enumerate(blocks[: column + 1]):
-                found[row, column] = left.T @ (right * next(bends)[:, None])
+                found[row, column] = left.T @ (right * next(information)[:, None])
                 found[column, row] = found[row, column].T
         places = range(len(blocks))
         return np.block([[found[row, column] for column in places] for row in places])

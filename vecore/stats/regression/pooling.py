@@ -35,9 +35,9 @@ def dersimonian_laird(
     weights = 1 / (variances + tau2)
     mean, variance = np.average(logs, weights=weights), 1 / weights.sum()
     # Higgins, Thompson and Spiegelhalter (2009). Two strata leave no degree of freedom.
-    reach = stdtrit(df - 1, (1 + level) / 2) * np.sqrt(tau2 + variance) if df > 1 else np.inf
+    half_width = stdtrit(df - 1, (1 + level) / 2) * np.sqrt(tau2 + variance) if df > 1 else np.inf
     with np.errstate(over="ignore"):
-        lower, upper = 1 - np.exp([mean + reach, mean - reach])
+        lower, upper = 1 - np.exp([mean + half_width, mean - half_width])
     i2 = float(1 - df / q) if q > df else 0.0
     estimate = ratios.wald(np.exp([mean]), np.array([variance]), level)
     return estimate, Heterogeneity(float(tau2), i2, float(lower), float(upper))

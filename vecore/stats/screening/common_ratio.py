@@ -102,9 +102,9 @@ class ScreeningCounts:
         if not profile:
             return ratios.wald(np.exp(at), variance, level)
         most = self.deviance(at) + scale * ratios.critical_value(level) ** 2
-        reach = 60 * np.sqrt(variance) + 60 * variance
+        bracket = 60 * np.sqrt(variance) + 60 * variance
         ends = (
-            bisect(lambda x: self.deviance(x) < most, at, at + side * reach) for side in (1, -1)
+            bisect(lambda x: self.deviance(x) < most, at, at + side * bracket) for side in (1, -1)
         )
         return Estimate(1 - np.exp(at), *(1 - np.exp(end) for end in ends))
 

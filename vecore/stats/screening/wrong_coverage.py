@@ -13,6 +13,8 @@ from vecore.stats.screening.screening_ve import ScreeningResult
 
 _MARGIN = 1e-4  # Coverage stays this far from 0 and 1.
 
+_CURVE_ERROR = 0.2  # The largest error in coverage that is plotted.
+
 
 def error_range(result: ScreeningResult) -> tuple[float, float]:
     """The errors that leave every row's coverage between 0 and 1."""
@@ -28,14 +30,14 @@ def with_error(result: ScreeningResult, errors: Array) -> pd.DataFrame:
     return pd.DataFrame({"error": errors, **estimate._asdict()})
 
 
-def under_prior(result: ScreeningResult, best: float, reach: float) -> tuple[Array, float]:
+def under_prior(result: ScreeningResult, best: float, half_range: float) -> tuple[Array, float]:
     """The median VE and its limits, and the share of the prior that coverage cannot have.
 
-    The error is normal, with a 90% range of `best` ± `reach`. Given it, the log ratio is normal on
-    each side with that side's limit. Both are summed over even slices of chance.
+    The error is normal, with a 90% range of `best` ± `half_range`. Given it, the log ratio is
+    normal on each side with that side's limit. Both are summed over even slices of chance.
     """
     scores = ndtri((np.arange(201) + 0.5) / 201)
-    errors, (least, most) = best + reach / critical_value(0.9) * scores, error_range(result)
+    errors, (least, most) = best + half_range / critical_value(0.9) * scores, error_range(result)
     errors = errors[(least <= errors) & (errors <= most)]
     if len(errors) < len(scores) / 2:
         raise InputError(
@@ -52,9 +54,9 @@ def under_prior(result: ScreeningResult, best: float, reach: float) -> tuple[Arr
         return 1 - np.exp(np.quantile(logs, tails)), 1 - len(errors) / len(scores)
 
 
-def curve(result: ScreeningResult, reach: float = 0.2) -> pd.DataFrame:
+def curve(result: ScreeningResult) -> pd.DataFrame:
     least, most = error_range(result)
-    return with_error(result, np.linspace(max(least, -reach), min(most, reach), 41))
+    return with_error(result, np.linspace(max(least, -_CURVE_ERROR), min(most, _CURVE_ERROR), 41))
 
 
 def tipping_error(result: ScreeningResult, threshold: float) -> tuple[bool, float | None]:

@@ -39,12 +39,10 @@ def feasible_range(cells: CellRisks) -> Array:
     return np.stack([np.where(free, 0, cells.beta_min), np.where(free, np.inf, cells.beta_max)])
 
 
-def stratum_surface(
-    model: ValidationModel, row: int, ends: Array, points: int = GRID_POINTS
-) -> Surface:
+def stratum_surface(model: ValidationModel, row: int, ends: Array) -> Surface:
     """One stratum's surface, between `ends` on the axes (lower and upper, group)."""
     alone = replace(model, counts=model.counts.take([row]))
-    axes = np.geomspace(ends[0], ends[1], points)
+    axes = np.geomspace(ends[0], ends[1], GRID_POINTS)
     estimate = alone.by_stratum(_grid(axes))
     return Surface(
         axes, Estimate(*(values[..., 0] for values in estimate)), feasible_range(alone.cells)[:, 0]
@@ -81,8 +79,8 @@ def no_effect_band(model: ValidationModel, beta: Array, axes: Array) -> tuple[Ar
     return axes[:, 0], least, most
 
 
-def risk_curves(model: ValidationModel, row: int, ends: Array, points: int = 60) -> RiskCurves:
-    beta = np.geomspace(ends[0], ends[1], points)
+def risk_curves(model: ValidationModel, row: int, ends: Array) -> RiskCurves:
+    beta = np.geomspace(ends[0], ends[1], 60)
     risk = model.cells.take([row]).risk(beta[:, None])
     value = risk.value[:, 0]
     band = ratios.wald(value, divide(risk.variance[:, 0], value**2), model.level)

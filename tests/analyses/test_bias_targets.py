@@ -13,10 +13,10 @@ from vecore.analyses.adjusted.section import AdjustedSection
 from vecore.analyses.analysis import MAIN_SLOT
 from vecore.analyses.bayesian.choices import BayesChoices
 from vecore.analyses.bayesian.without_tests import bayesian_section
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.catalog import new_analysis, sections, worked_on
 from vecore.analyses.estimate.bias_choices import Bias, BiasChoices
 from vecore.analyses.new_table import with_defaults
-from vecore.analyses.results import doubted
 from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.base.wording import percent
 from vecore.stats.adjusted.specification import ModelChoices
@@ -41,8 +41,8 @@ def run(code):
     return names["result"]
 
 
-def test_the_adjusted_ve_is_doubted_until_the_user_chooses_the_tally(listed):
-    assert doubted(new_analysis()).name == "estimate"
+def test_the_adjusted_ve_is_target_until_the_user_chooses_the_tally(listed):
+    assert bias_target(new_analysis()).name == "estimate"
     assert "63.3%" in AdjustedSection(listed).headline
     for section in (BiasSection(listed), bayesian_section(listed)):
         assert ve(section) == pytest.approx(0.633, abs=0.001)
@@ -52,7 +52,7 @@ def test_the_adjusted_ve_is_doubted_until_the_user_chooses_the_tally(listed):
 
 
 def test_beta_is_the_adjusted_pages(listed):
-    result = doubted(listed)
+    result = bias_target(listed)
     moved = result.with_biases(result.biases.with_value(BiasParameter("beta", 0), 0.5))
     assert moved.of(BiasChoices) == listed.of(BiasChoices)
     assert percent(ve(BiasSection(moved))) in AdjustedSection(moved).headline
@@ -85,9 +85,9 @@ def test_values_that_are_ruled_out_give_the_range_in_the_sentence(listed):
     assert "rule these values out: the test's specificity can be from" in section.headline
 
 
-def test_yardsticks_and_the_negative_control_agree_with_statsmodels(listed):
+def test_benchmarks_and_the_negative_control_agree_with_statsmodels(listed):
     model = ModelChoices(adjust={"age": "trend", "site": "factor"})
-    result = doubted(listed.choosing(AdjustedChoices, model=model))
+    result = bias_target(listed.choosing(AdjustedChoices, model=model))
     people = vecore.sample("simulated_test_negative")
     onset, dose = (people[x].astype("datetime64[ns]") for x in ("onset", "vaccinated_on"))
     days = (onset - dose).dt.days
@@ -98,13 +98,13 @@ def test_yardsticks_and_the_negative_control_agree_with_statsmodels(listed):
 
     kept = people[people["early"] == 0]
     change = fit("late + site", kept)["late"] - fit("late + site + age", kept)["late"]
-    assert dict(result.yardsticks())["age"] == pytest.approx(np.exp(change))
+    assert dict(result.confounding_benchmarks())["age"] == pytest.approx(np.exp(change))
     early = fit("early + late + site + age", people)["early"]
     assert result.negative_control("after a dose").ve == pytest.approx(1 - np.exp(early))
 
 
 def test_a_beta_by_stratum_becomes_the_groups_counted_cases_over_its_true_ones(listed):
-    plain = doubted(listed).result()
+    plain = bias_target(listed).result()
     cases = {("young", "vaccinated"): 90, ("old", "vaccinated"): 10}
     plain = replace(plain, model=replace(plain.model, cases=cases))
     given = {("young", "vaccinated"): 1, ("old", "vaccinated"): 0.25}
@@ -114,7 +114,7 @@ def test_a_beta_by_stratum_becomes_the_groups_counted_cases_over_its_true_ones(l
 
 
 def test_a_confounders_tipping_point_names_the_shares_that_it_rests_on(listed):
-    choices = doubted(listed).biases.with_value(BiasParameter("confounder_share", 0), 0.01)
+    choices = bias_target(listed).biases.with_value(BiasParameter("confounder_share", 0), 0.01)
     section = BiasSection(listed.using(choices))
     assert "(if 1% of vaccinated and 40% of unvaccinated have it)" in section.findings()[0]
 

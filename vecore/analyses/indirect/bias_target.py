@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vecore.analyses.analysis import Analysis
-from vecore.analyses.doubted import BiasTarget
+from vecore.analyses.bias_target import BiasTarget
 from vecore.analyses.estimate.choices import groups_of
 from vecore.analyses.indirect.choices import INDIRECT_SLOT, IndirectChoices, effects_of
 from vecore.analyses.indirect.section import design_methods, fitting_lines
@@ -31,7 +31,7 @@ _ONLY_A_TALLY = Caution(
 
 
 def sides_table(data: Dataset, found: Effects, effect: Effect) -> Dataset:
-    """What the pages of doubts work on: a group for each side of the effect."""
+    """What the pages on bias work on: a group for each side of the effect."""
     names = "person_time" if found.has_rates else "people", "cases", "tested", "positive"
     sums = np.array([found.totals[:, each].sum(axis=1) for each in (effect.own, effect.other)])
     counts = dict(zip(names[: 4 if found.has_tests else 2], sums.T, strict=False))

@@ -12,10 +12,10 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT, AdjustedChoices, model
 from vecore.analyses.adjusted.estimators import estimator_of
 from vecore.analyses.adjusted.snippet import fitting_lines
 from vecore.analyses.analysis import MAIN_SLOT, Analysis
-from vecore.analyses.doubted import BiasTarget, ConfoundingBenchmark
+from vecore.analyses.bias_target import BiasTarget, ConfoundingBenchmark
 from vecore.analyses.estimate.bias_choices import BiasChoices, ChosenBiases
 from vecore.analyses.estimate.choices import groups_of, start_estimate
-from vecore.analyses.saved_result import FIGURES, SavedResult
+from vecore.analyses.saved_result import SavedResult
 from vecore.base.errors import InputError
 from vecore.base.notes import notes_of
 from vecore.base.wording import listing, plural, quoted, round_percent
@@ -31,12 +31,14 @@ from vecore.stats.bias.biases import ACCURACY, CONFOUNDER
 from vecore.stats.bias.refitted import RefittedModel
 from vecore.stats.bias.result import BiasResult
 from vecore.stats.follow_up.result import FollowUpResult
-from vecore.stats.ratios import Estimate
+from vecore.stats.ratios import ESTIMATE_COLUMNS, Estimate
 from vecore.stats.result import PLAIN
 from vecore.tables.schema import COHORT, OVERALL
 
 _AFTER_DOSE, _OUTCOME = "after a dose", "outcome "
 _MOST_OUTCOMES = 12
+
+_MOST_SAMPLE_FITS = 6
 
 
 class AdjustedBiasTarget(BiasTarget):
@@ -108,21 +110,23 @@ class AdjustedBiasTarget(BiasTarget):
         return self.analysis.using(own, replace(self._choices, betas=choices.betas))
 
     def _fitted(self) -> tuple[AdjustedResult, BiasResult]:
-        """The last is kept with the list, so that its refits serve every slider."""
+        """Kept with the list, so that its refits serve every slider."""
         persons, model = self._people.persons, model_of(self.analysis)
         assert persons is not None
         self._people.check_prepared()
         group, level = groups_of(self.analysis)[0], self.analysis.level
         key = repr((persons.recipe, model, group, level))
         last: dict[str, tuple[AdjustedResult, BiasResult]] = persons.parsed.table.kept(
-            "doubted", dict
+            "bias targets", dict
         )
         if (found := last.get(key)) is None:
             fit = estimator_of(persons.design).result(
                 persons.records, persons.design, model, 1.0, group, level
             )
             found = fit, of_adjusted(fit)[0]
-            last.clear()
+            # A sample's list serves a whole class. A user's may be large, and has one reader.
+            if len(last) >= (_MOST_SAMPLE_FITS if self._people.sample else 1):
+                last.pop(next(iter(last.copy()), ""), None)
             last[key] = found
         return found
 
@@ -163,7 +167,9 @@ class AdjustedBiasTarget(BiasTarget):
             )
         overall = saved.table("steps")[-len(saved.groups) :].assign(stratum=OVERALL)
         rows = pd.concat([saved.table("subgroups"), overall] if saved.by else [overall])
-        table = rows[rows["group"] == groups[0]][["stratum", *FIGURES]].reset_index(drop=True)
+        table = rows[rows["group"] == groups[0]][["stratum", *ESTIMATE_COLUMNS]].reset_index(
+            drop=True
+        )
         model = replace(bias_model(rows, groups, None, None), odds=saved.measure == "odds")
         return BiasResult(
             table,
@@ -177,7 +183,7 @@ class AdjustedBiasTarget(BiasTarget):
     def for_posterior(self) -> BiasResult:
         return self.result()
 
-    def yardsticks(self) -> list[ConfoundingBenchmark]:
+    def confounding_benchmarks(self) -> list[ConfoundingBenchmark]:
         if self._people.persons is None:
             return []
         fit = self._fitted()[0]
@@ -188,8 +194,10 @@ class AdjustedBiasTarget(BiasTarget):
             with suppress(InputError):
                 without = study.with_terms(set(names) - {name}).coefficients.values
                 change = (without - study.main.coefficients.values)[place]
-                found += [ConfoundingBenchmark(name, float(np.exp(change)))] * bool(
-                    np.isfinite(change)
+                found += (
+                    [ConfoundingBenchmark(name, float(np.exp(change)))]
+                    if np.isfinite(change)
+                    else []
                 )
         return sorted(found, key=lambda each: -abs(np.log(each.factor)))
 
@@ -222,7 +230,11 @@ class AdjustedBiasTarget(BiasTarget):
         if key == _AFTER_DOSE and isinstance(fit := self._fitted()[0], FollowUpResult):
             recent = fit.just_after
             return Estimate(
-                *(np.full(3, np.nan) if recent is None else recent[FIGURES].to_numpy(float)[0])
+                *(
+                    np.full(3, np.nan)
+                    if recent is None
+                    else recent[ESTIMATE_COLUMNS].to_numpy(float)[0]
+                )
             )
         dates = said.vaccination
         if key == _AFTER_DOSE and dates:
@@ -241,7 +253,7 @@ class AdjustedBiasTarget(BiasTarget):
             if key == _AFTER_DOSE and dates
             else study.overall
         )
-        found = rows[rows["group"] == groups_of(self.analysis)[0]][FIGURES].to_numpy(float)
+        found = rows[rows["group"] == groups_of(self.analysis)[0]][ESTIMATE_COLUMNS].to_numpy(float)
         return Estimate(*(found[0] if len(found) else np.full(3, np.nan)))
 
     def methods(self, result: BiasResult) -> str:
@@ -277,7 +289,7 @@ class AdjustedBiasTarget(BiasTarget):
         return [*self._lines("adjusted", {}), f"result = {call}\nprint(result)"]
 
 
-def doubting_adjusted(analysis: Analysis) -> list[Analysis]:
+def targeting_adjusted(analysis: Analysis) -> list[Analysis]:
     """With the list's tally as the table: an analysis for each vaccinated group."""
     data, choices = analysis.table(PEOPLE_SLOT), analysis.of(AdjustedChoices)
     start = start_estimate(data)

@@ -97,7 +97,7 @@ class BiasTarget:
         """The normal approximation is read off the 95% interval, whatever level is shown."""
         return uncorrected(replace(self.analysis, level=0.95))
 
-    def yardsticks(self) -> list[ConfoundingBenchmark]:
+    def confounding_benchmarks(self) -> list[ConfoundingBenchmark]:
         return []
 
     @property
