@@ -172,7 +172,7 @@ def test_the_command_reports_on_a_table_or_a_saved_analysis(tmp_path, monkeypatc
 def test_the_command_spares_its_input_and_leaves_no_half_report(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "t.csv").write_text(TABLE)
-    (tmp_path / "link.html").symlink_to("t.csv")
+    (tmp_path / "link.html").hardlink_to(tmp_path / "t.csv")  # Windows lets few make a symlink.
     (tmp_path / "r.html").write_text("the old report")
     for output in ("t.csv", "link.html", "missing/r.html", "."):
         assert main(["report", "t.csv", "-o", output]) == 1
