@@ -57,6 +57,8 @@ with choosing.container(horizontal=True, vertical_alignment="bottom"):
     )
     if section:
         controls.model_switch(section.draws)
+with choosing:
+    controls.hint()
 if has_prior:
     with choosing:
         priors.prior_sliders(section, by_cell)

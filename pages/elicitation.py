@@ -54,5 +54,6 @@ with st.container(horizontal=True, vertical_alignment="center"):
 
 with st.container(key=f"step{names.index(step)}"), page_layout.explained():
     STEPS[step](analysis, now)
-if step == names[-1]:  # Until then, the next step is the meeting's.
+# Until VE is revealed, the next step is the meeting's.
+if step == names[-1] and now.panel.is_revealed:
     navigation.next_step()

@@ -21,6 +21,7 @@ from vecore.analyses.loading import reference_in
 from vecore.analyses.work import key_of
 from vecore.base.errors import InputError
 from vecore.cli import handover
+from vecore.people.answers import is_about_tally
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
 from vecore.reading.read import file_content
@@ -91,7 +92,8 @@ def table_panel(
                 show.aside(
                     *filter(None, [said_back(data.table, reference_in(state.current(), slot))])
                 )
-            show.cautions(() if data.problems else data.assumed, before_answer=True)
+            assumed = (x for x in data.assumed if is_tally or not is_about_tally(x))
+            show.cautions(() if data.problems else assumed, before_answer=True)
             if data.problems:
                 show.problems(data.problems)
                 navigation.button_to("people", data, "Correct it on the People page", primary=True)

@@ -95,7 +95,7 @@ def tie_switch(analysis: Analysis) -> None:
             _set(replace(before if untouched else beta, tied=False))
 
     widgets.toggle(
-        "Tie strata",
+        "One β for all strata",
         Control("tied", _beta().tied and one_beta_per_group(analysis), apply),
         help="One β for each group. It starts at the geometric mean of the group's β values.",
     )

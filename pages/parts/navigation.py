@@ -15,6 +15,7 @@ from vecore.analyses.estimate.bias_choices import BiasChoices
 from vecore.analyses.work import key_of
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
+from vecore.stats.elicitation.meeting import Meeting
 
 _TITLES = TITLES | {"learn": "Learn", "report": "Report"}
 _GOALS = {
@@ -80,7 +81,10 @@ def next_step() -> None:
     able = [each.name for each in ANALYSES if _can_use(each, data)]
     following = _following(title, data, able)
     with st.container(key="next_step"):
-        if data.sample and following in (None, "report", "estimate") and title != TITLES["plan"]:
+        has_own_work = title == TITLES["plan"] or (
+            title == TITLES["elicitation"] and state.chosen(Meeting).is_own
+        )
+        if data.sample and following in (None, "report", "estimate") and not has_own_work:
             if any(each.title == title for each in ANALYSES):
                 show.prose("Next: try a table of your own. Upload it or paste it in the sidebar.")
             else:
@@ -91,6 +95,7 @@ def next_step() -> None:
                 data,
                 f"Next: {_NEXT.get(following, 'see your own result')}",
                 primary=True,
+                result="adjusted" if title == TITLES["adjusted"] else "",
             )
 
 
@@ -158,7 +163,9 @@ def _following(title: str, data: Dataset, able: list[str]) -> str | None:
         return next((each for each in (*wanted, "sensitivity") if each in able), "report")
     if title == TITLES["people"]:
         return "adjusted"
-    if title == TITLES["adjusted"]:
+    if title == TITLES["adjusted"] and "sensitivity" in able:
+        return "sensitivity"
+    if title in (TITLES["adjusted"], TITLES["sensitivity"], TITLES["bayesian"]) and "paper" in able:
         return "paper"
     if title == TITLES["sensitivity"] and "bayesian" in able:
         return "bayesian"

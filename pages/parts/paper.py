@@ -238,8 +238,8 @@ def word_button(analysis: Analysis, names: Sequence[str], *, primary: bool = Fal
         return word_file(found, heading_of(analysis, found))
 
     about = (
-        "Methods, results, tables that you can edit, figures and references. It takes a "
-        "few seconds."
+        "Methods, results, tables that you can edit, figures, references and, from Paper, a "
+        "summary of biases. It takes a few seconds."
     )
     show.download_file("Word file", "paper.docx", make, about, primary=primary)
 

@@ -18,7 +18,9 @@ from vecore.analyses.catalog import new_analysis, sections, worked_on
 from vecore.analyses.estimate.bias_choices import Bias, BiasChoices
 from vecore.analyses.new_table import with_defaults
 from vecore.analyses.sensitivity.bias_section import BiasSection
+from vecore.base.notes import Caution
 from vecore.base.wording import percent
+from vecore.people.answers import about_tally
 from vecore.stats.adjusted.specification import ModelChoices
 from vecore.stats.bayesian.posing import as_taken_by, pose_without_tests
 from vecore.stats.bias.biases import BiasParameter
@@ -133,3 +135,13 @@ def test_a_confounder_for_several_groups_at_once_is_refused():
         vecore.adjusted_ve(
             records, design="test_negative", confounder_share=shares, confounder_ratio=3
         )
+
+
+def test_a_caution_about_the_tally_is_not_said_of_the_adjusted_ve(listed):
+    def cautions(analysis):
+        caution = about_tally(Caution("Adding up the periods moves VE."))
+        tally = {MAIN_SLOT.name: replace(analysis.data, assumed=(caution,))}
+        return caution in BiasSection(replace(analysis, tables=analysis.tables | tally)).all_notes
+
+    assert not cautions(listed)
+    assert cautions(listed.choosing(BiasChoices, doubted="estimate"))

@@ -53,7 +53,10 @@ def test_a_meeting_of_two_experts(visit):
         page.locator(".stack").nth(7).press("ArrowUp")
     expect(page.get_by_text("Recorded: chips 5 on 2-2.8, 3 on 2.8-4")).to_be_visible()
 
+    click(page, "Next: feedback")
+    expect(page.locator(".answer")).to_contain_text("You said")
     click(page, "Next question")
+    click(page, "Next: correlation")
     fill(page, Chance=70)
     expect(page.locator(".js-plotly-plot")).to_contain_text("Same side")
 

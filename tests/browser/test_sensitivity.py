@@ -86,7 +86,7 @@ def test_each_overall_method_is_live(visit, texas, name, overall):
     page = visit()
     choose(page, "Overall method", name)
     go_to(page, "Sensitivity")
-    page.get_by_text("Tie strata", exact=True).click()
+    page.get_by_text("One β for all strata", exact=True).click()
     expect(page.locator("input.live-beta")).to_have_count(2)
     settle(page)
     grab(page, page.locator(".diamond").first, -50, -70)

@@ -1,5 +1,7 @@
 """The Adjusted page, its saved results and its flags, against `adjusted_ve` on the same people."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -61,7 +63,11 @@ def test_a_table_of_counts_goes_to_its_own_page(app):
 
 
 def test_a_bad_term_is_named_and_the_choices_stay(loaded):
-    loaded.set("button_group", "Adjust for", ["age", "id"])
+    assert "`id`" not in loaded._widget("button_group", "Adjust for").options
+    model = replace(
+        loaded.analysis.of(AdjustedChoices).model, adjust={"age": "smooth", "id": "factor"}
+    )
+    loaded.slide(AdjustedChoices, model=model)  # As an older file may have it.
     assert "looks like an id" in loaded.text
     assert list(loaded.analysis.of(AdjustedChoices).model.adjust) == ["age", "id"]
     loaded.set("button_group", "Adjust for", ["age"]).set("selectbox", "Enter `age` as", "trend")

@@ -136,7 +136,8 @@ def test_no_order_of_clicks_shows_an_answer_before_the_reveal(meeting, seed):
     start = answered(answered(empty(), "Annika", (7.77, 5, 9), "secret reason"), "Boris", (2, 1, 4))
     meeting.run(analysis=TEXAS.using(with_room(start) if seed else start))
     avoided = re.compile(
-        "Clear|Start afresh|Open a room|Ask about" + "|Reveal the|The answers are" * (not seed)
+        "Clear|Start afresh|Open a room|Ask about|Next: make"
+        + "|Reveal the|The answers are" * (not seed)
     )
     for _ in range(70):
         test, roll = meeting.test, chance.random()

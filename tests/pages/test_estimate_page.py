@@ -71,7 +71,7 @@ def test_beta_carries_over_but_not_to_another_study(app):
 
 
 def test_tying_takes_the_geometric_mean(app):
-    app.run(SENSITIVITY).click("Expert's best guess").set("toggle", "Tie strata", True)
+    app.run(SENSITIVITY).click("Expert's best guess").set("toggle", "One β for all strata", True)
     assert list(betas_of(app.analysis).values()) == pytest.approx([1.51, 2.62] * 3)
 
 
@@ -84,7 +84,7 @@ def test_each_table_keeps_its_settings(app):
 
 def test_untying_at_once_undoes_the_tying(app):
     before = betas_of(app.run(SENSITIVITY).click("Expert's best guess").analysis)
-    app.set("toggle", "Tie strata", True).set("toggle", "Tie strata", False)
+    app.set("toggle", "One β for all strata", True).set("toggle", "One β for all strata", False)
     assert betas_of(app.analysis) == before
 
 

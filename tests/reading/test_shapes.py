@@ -43,7 +43,7 @@ def test_layouts_that_are_recognised(read, content):
 
 def test_columns_that_are_named(read, refusal):
     content = "Kreis;a;b;c;d\nyoung;4;900;20;500\nold;9;700;25;300\n"
-    assert 'No column is clearly "group"' in refusal(content)
+    assert "not clear which column says who was vaccinated" in refusal(content)
     columns = {
         "stratum": "kreis",
         "cases": {"vaccinated": "a", "unvaccinated": "c"},

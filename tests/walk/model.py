@@ -56,7 +56,7 @@ _PAGES = {
     | {
         "β, .*": "estimate.beta.ranges sensitivity.betas adjusted.betas",
         "Testing was random|.* best guess|grid (Stratum|Group)": "estimate.beta.ranges",
-        "Tie strata": "estimate.beta",
+        "One β for all strata": "estimate.beta",
         "No bias": "sensitivity.betas sensitivity.values adjusted.betas",
         "Have it, .*|Its risk ratio": "sensitivity.values",
         "Negative control": "sensitivity.negative_control",
@@ -78,7 +78,7 @@ _PAGES = {
     | {
         "Use this prior.*": "bayesian.source bayesian.pool bayesian.beliefs bayesian.correlation "
         "bayesian.as_said estimate.beta sensitivity.betas adjusted.betas",
-        "Step|Next step|Expert|β for|Next question|Next expert|Revise|Answer it": NOTHING,
+        "Step|Next (step|question|expert)|Next: .*|Expert|β for|Revise|Answer it": NOTHING,
         "Practice: .*|Or: they.*|Of 100 people.*|Who": NOTHING,
         ".*": "elicitation",
     },

@@ -31,12 +31,13 @@ class ConfoundingBenchmark(NamedTuple):
 
 
 class BiasTarget:
-    """A table's own estimate. Another analysis subclasses this, and is listed in `results`."""
+    """A table's own estimate. Another analysis subclasses this, and is in `bias_targets`."""
 
     name, title = "estimate", "The table's estimate"
     # Other analyses' choices that it follows, and the table's that it does not.
     follows: tuple[str, ...] = ()
     ignores: tuple[str, ...] = ()
+    is_of_tally = True
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis

@@ -9,6 +9,7 @@ from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.display.figure import Figure, Json
+from vecore.people.answers import is_about_tally
 from vecore.reading.dataset import Dataset
 from vecore.stats.result import as_plain_text
 
@@ -38,6 +39,7 @@ class Section:
     headline: str
     notes: Sequence[str] = ()
     data: Dataset | None = None
+    is_of_tally = True  # False where it works on the rows behind its table of counts.
     figure: Figure | None = None
     table: Table | None = None
     is_main_result = False  # Of a paper, in which it needs no heading of its own.
@@ -78,6 +80,7 @@ class Section:
     def all_notes(self) -> list[str]:
         """With the cautions from reading the file, which a page shows above its answer."""
         assumed = self.data.assumed if self.data else ()
+        assumed = tuple(x for x in assumed if self.is_of_tally or not is_about_tally(x))
         return [*(note for note in assumed if isinstance(note, Caution)), *self.notes]
 
     def findings_as_text(self) -> list[str]:

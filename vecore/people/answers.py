@@ -120,6 +120,15 @@ class Answers:
         return sorted(self.values_that_are(role, "yes", OTHER_POSITIVE))
 
     @property
+    def outcomes(self) -> dict[str, tuple[str, ...]]:
+        """The `positives` by name. Words that say only "positive" are one outcome."""
+        plain = [x for x in self.positives if meaning_of("result", x) == "yes"]
+        found: dict[str, tuple[str, ...]] = {x: (x,) for x in self.positives if x not in plain}
+        return dict(
+            sorted((found | ({max(plain, key=len): tuple(plain)} if plain else {})).items())
+        )
+
+    @property
     def cases(self) -> Array:
         """How often each fell ill."""
         if self.has_episodes:

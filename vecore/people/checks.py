@@ -25,6 +25,7 @@ from vecore.tables.answer_words import matches
 OLDEST_AGE = 125
 REPEATED_ID = "An earlier row has the same id as {}. Each row was counted as another person."
 _AGE_IN_YEARS = r"(\w+ )?(age|alter|eta|edad|idade|leeftijd)( ?(in )?(y|yrs?|years?)| at \w+)?"
+_NUMBER_OF_PERSON = r".* id|(person|patient|participant|subject|record) ?(no|nr|num|number|code)"
 
 
 class Check(NamedTuple):
@@ -62,7 +63,7 @@ def _all(columns: Columns, sets: str | None) -> Iterator[Check]:
     yield from (
         _repeated(column)
         for name, column in table.columns.items()
-        if name != sets and _is_id(column)
+        if name != sets and is_id(column)
     )
 
 
@@ -118,10 +119,10 @@ def _odd_ages(columns: Columns, name: str) -> Iterator[Check]:
         )
 
 
-def _is_id(column: Column) -> bool:
+def is_id(column: Column) -> bool:
     """A "site id" is shared by many people, and a "study id" by none."""
     first = column.cells[:1000]
-    is_own = matches(".* id", column.name) and first.nunique() > 0.8 * len(first)
+    is_own = matches(_NUMBER_OF_PERSON, column.name) and first.nunique() > 0.8 * len(first)
     return is_own or matches(PERSON_ID, column.name)
 
 

@@ -193,8 +193,13 @@ class Prepared:
                 leave_out(rows, f"{quoted(heading)} is not {listing(wanted, 'or')}")
         leave_out(self.groups.codes == -2, "their group was not chosen")
         if self.strata and roles.omitted_strata:
-            is_omitted = np.append(np.isin(self.strata.names, roles.omitted_strata), False)
-            leave_out(is_omitted[self.strata.codes], "their stratum was not chosen")
+            missing = f"{listing(map(quoted, roles.stratum), 'or')} is missing"
+            for names, reason in (
+                ([x for x in roles.omitted_strata if not x], missing),
+                ([x for x in roles.omitted_strata if x], "their stratum was not chosen"),
+            ):
+                is_omitted = np.append(np.isin(self.strata.names, names), False)
+                leave_out(is_omitted[self.strata.codes], reason)
 
     def _lacks(self, heading: str, values: set[str]) -> Mask:
         codes, names = pd.factorize(self._labels[heading])

@@ -20,7 +20,9 @@ _UNUSED = Subject("unused column")
 
 def unused_cautions(prepared: Prepared) -> Iterator[Caution]:
     for text in unused_columns(prepared).values():
-        yield Caution(f"{text} Use it or dismiss it, on the People page or by a flag.", _UNUSED)
+        yield Caution(
+            f"{text} Use it or dismiss it on the People page (in a terminal, --dismiss).", _UNUSED
+        )
 
 
 def is_about_unused(note: str) -> bool:

@@ -1,6 +1,7 @@
 """What the words in a person's row mean: yes, no, or untested."""
 
 import re
+from collections.abc import Collection
 
 from vecore.tables.groups import fold
 
@@ -42,6 +43,19 @@ def meaning_of(role: str, value: str) -> str | None:
     if value and (not fold(value) or value[0] in "<>-−"):
         return {"+": "yes"}.get(value)  # A dash could mean negative, or not done.
     return next((name for name, words in _MEANINGS[role].items() if matches(words, value)), None)
+
+
+def yes_no_spellings(labels: Collection[str]) -> dict[str, str]:
+    """Each spelling of yes or of no, such as "Y", with the longest that the labels have for it."""
+    # Beside a 2, the 0 and the 1 count doses or name products.
+    has_codes = any(x.isdecimal() and int(x[:3]) > 1 and not is_vague(x) for x in labels)
+    found: dict[str, str] = {}
+    for words in (_YES, _NO):
+        same = [x for x in labels if matches(words, x) and meaning_of("tested", x)]
+        same = [x for x in same if not (has_codes and x[0].isdecimal())]
+        longest = max(same, key=len, default="")
+        found |= {x: longest for x in same if x != longest}
+    return found
 
 
 def is_vague(value: str) -> bool:

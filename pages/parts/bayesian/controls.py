@@ -1,5 +1,6 @@
 """Choosing β and the sampling."""
 
+from contextlib import suppress
 from dataclasses import astuple
 from functools import partial
 
@@ -18,9 +19,12 @@ from vecore.analyses.bayesian.choices import (
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.settings import MODEL_NAMES, SOURCE_NAMES
 from vecore.analyses.bias_targets import bias_target
+from vecore.analyses.elicitation.choices import adopted
 from vecore.analyses.estimate.choices import cells_of
+from vecore.base.errors import InputError
 from vecore.base.wording import number
 from vecore.stats.bayesian.posterior import HIERARCHICAL
+from vecore.stats.elicitation.meeting import Meeting
 from vecore.stats.validation.beta_range import BetaRange
 
 _BELIEF = ["Best guess", "From", "To"]
@@ -47,6 +51,17 @@ def source() -> None:
             "Move each best guess to the β on the Sensitivity page. The ranges keep their shape."
         )
         widgets.button("Centre the prior on the β that was set", _centre_prior, help=about)
+
+
+def hint() -> None:
+    """Where the answer leaves out what the user has come for."""
+    analysis, now = state.current(), state.chosen(BayesChoices)
+    if now.source == BetaSource.RANDOM:
+        show.aside('This takes β to be exactly 1. To allow for selection, choose "A prior".')
+    if analysis.of(Meeting).is_own:
+        with suppress(InputError):  # Until the experts have finished, they have no prior.
+            if adopted(analysis).of(BayesChoices).beliefs != now.beliefs:
+                show.aside("This is not your experts' prior. Choose theirs on Elicitation, step 6.")
 
 
 def _set_source(new: str) -> None:

@@ -118,7 +118,7 @@ def ask(analysis: Analysis, now: Meeting) -> None:
 
 
 def _type_in(analysis: Analysis, now: Meeting) -> None:
-    expert, question = meeting.pick_turn(now.panel)
+    expert, question = meeting.pick_turn(now.panel, meeting.ASK)
     turn = _Turn(now, expert, question)
     show.answer(turn.form.text(question))
     show.aside(SCALE)
@@ -231,12 +231,12 @@ def _chips(turn: _Turn) -> None:
 
 
 def feed_back(analysis: Analysis, now: Meeting) -> None:
-    turn = _Turn(now, *meeting.pick_turn(now.panel))
+    turn = _Turn(now, *meeting.pick_turn(now.panel, meeting.FEED_BACK))
     answer = turn.answer
     if turn.is_hidden:
         show.info(
             "This expert has answered, and the answer stays hidden from the others. Feedback shows "
-            "during their own turn at the keyboard, or on their phone."
+            "only on their phone, or here for answers typed since this expert was last chosen."
         )
         return
     if problem := answer.problem():

@@ -87,10 +87,15 @@ def may_show(now: Meeting, entry: Entry) -> bool:
 def pick_expert(panel: Panel) -> Expert:
     experts = {each.id: each for each in panel.answering}
     who = place("expert", list(experts))
+
+    def take_turn(new: str) -> None:
+        unanswered = (x for x in panel.questions if experts[new].answer(x).is_blank)
+        go(expert=new, question=next(unanswered, place("question", panel.questions)))
+
     widgets.select(
         "Expert",
         {id: each.name for id, each in experts.items()},
-        Control("meeting expert", who, lambda new: go(expert=new)),
+        Control("meeting expert", who, take_turn),
         width=260,
         help="Whose answers these are. Add experts in step 1.",
     )
@@ -110,12 +115,14 @@ def pick_question(questions: Sequence[Question]) -> Question:
     return question
 
 
-def pick_turn(panel: Panel) -> tuple[Expert, Question]:
-    """An expert's questions, and then their correlation, before the next expert sits down."""
+def pick_turn(panel: Panel, step: str) -> tuple[Expert, Question]:
+    """An expert's questions, feedback and correlation, before the next expert sits down."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         expert, question = pick_expert(panel), pick_question(panel.questions)
         if following := panel.questions[panel.questions.index(question) + 1 :]:
             widgets.button("Next question", lambda: go(question=following[0]))
+        elif step == ASK:
+            widgets.button("Next: feedback", lambda: go(step=FEED_BACK, question=None))
         else:
-            widgets.button("Next question", lambda: go(step=CORRELATION))
+            widgets.button("Next: correlation", lambda: go(step=CORRELATION))
     return expert, question

@@ -32,7 +32,7 @@ def row_choices(draft: Draft, trouble: ReadingError) -> None:
         if len(draft.strata) > 1:
             widgets.multiselect(
                 "Strata to leave out",
-                list(dict.fromkeys([*draft.strata, *recipe.omitted_strata])),
+                {x: x or "(empty)" for x in (*draft.strata, *recipe.omitted_strata)},
                 drafts.control(
                     "omitted",
                     list(recipe.omitted_strata),

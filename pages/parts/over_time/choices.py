@@ -149,6 +149,11 @@ def beta_sliders(section: SeasonSection) -> None:
             limits=BETA_LIMITS,
         )
 
+    sources = ' "Internal tests" were made in the study; "All tests" adds those from outside it.'
+    show.aside(
+        "β is how many times likelier a true case was to be tested than another illness."
+        + (sources if len(section.tables) > 2 else "")
+    )
     live.sliders("betas", [slider(group) for group in data.groups[:12]])
 
 

@@ -15,11 +15,11 @@ def _positives() -> list[str]:
 
 
 def has_several() -> bool:
-    return bool(said().outcomes) or len(_positives()) > 1
+    return bool(said().outcomes) or len(prepared().answers.outcomes) > 1
 
 
 def outcome_picker() -> None:
-    offered = {each: (each,) for each in _positives()} | dict(said().outcomes)
+    offered = dict([*prepared().answers.outcomes.items()][:MOST_VALUES]) | dict(said().outcomes)
 
     def choose(name: str | None) -> None:
         new = {name: offered[name]} if name else {}

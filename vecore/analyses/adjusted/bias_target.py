@@ -43,6 +43,7 @@ _MOST_SAMPLE_FITS = 6
 
 class AdjustedBiasTarget(BiasTarget):
     name, title = "adjusted", "The adjusted VE"
+    is_of_tally = False
     follows = ("adjusted",)
     ignores = (
         "estimate.overall",

@@ -8,6 +8,7 @@ import pandas as pd
 from vecore.base.errors import InputError
 from vecore.people import headings
 from vecore.people.bands import usual_starts
+from vecore.people.checks import is_id
 from vecore.people.columns import DATES, FACTOR, FEW_NUMBERS, SMOOTH, TREND, Column
 from vecore.people.headings import says
 from vecore.people.unused import shares_status
@@ -46,8 +47,9 @@ class ListColumns:
         self.amounts = [each.name for each in every if each.is_measurement]
         doses = [each for each in self.dates if says(headings.VACCINATION, each)]
         doses += followed.columns if followed else []
+        unfit = [*doses, *(each.name for each in every if is_id(each))]
         self.adjustable = [
-            x for x in self.columns if x not in doses and not says(headings.TIME_AT_RISK, x)
+            x for x in self.columns if x not in unfit and not says(headings.TIME_AT_RISK, x)
         ]
         self.groupable = [
             each.name

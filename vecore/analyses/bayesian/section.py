@@ -41,6 +41,7 @@ class BayesianSection(Section):
     def __init__(self, analysis: Analysis, draws: BayesianDraws | None = None) -> None:
         """Earlier `draws` serve as long as `sampled_from` is equal."""
         self.analysis, self.data, self.level = analysis, analysis.data, analysis.level
+        self.is_of_tally = bias_target(analysis).is_of_tally
         self.draws = draws = draws or BayesianDraws(analysis)
         self.choices = choices = analysis.of(BayesChoices)
         self.result = result = summarise(draws.main, draws.notes, self.level)
@@ -130,10 +131,11 @@ class BayesianSection(Section):
         return bool(self.draws.problem.share_priors or self.draws.problem.all_priors.log_sd.any())
 
     def _shares_sentence(self) -> str:
-        parts = (f"{name} {share:.0%}" for name, share in self.result.uncertainty.to_numpy())
+        shares = self.result.uncertainty.replace({"source": {"chance": "random error"}})
+        parts = (f"{name} {share:.0%}" for name, share in shares.to_numpy())
         return (
             f"Of the uncertainty in {self.draws.problem.names[-1]}, each source contributes: "
-            f"{listing(parts, most=12)}. The share of chance (random error) is calculated with "
+            f"{listing(parts, most=12)}. The share of random error is calculated with "
             "every bias fixed at its best guess."
         )
 

@@ -79,7 +79,7 @@ def questionnaire(
     return Questionnaire(
         tuple((each, _text(data, wording, each)) for each in questions),
         f"Suppose that the true answer for {first} turns out higher than your best guess. What is "
-        f"the chance that it is higher than your guess for {second} too?",
+        f"the chance that the true answer for {second} is also higher than your guess?",
         _in_counts(data, wording),
         wording,
         tuple(tuple(each) for each in shared if each),

@@ -8,6 +8,7 @@ from vecore.analyses.analysis import Analysis
 from vecore.analyses.bayesian.draws import BayesianDraws
 from vecore.analyses.bayesian.section import BayesianSection
 from vecore.analyses.bayesian.without_tests import bayesian_section
+from vecore.analyses.bias_targets import bias_target
 from vecore.analyses.elicitation import rounds
 from vecore.analyses.elicitation.choices import meeting_of, misfit, under_pooled_prior
 from vecore.analyses.elicitation.figures import opinions
@@ -32,6 +33,7 @@ class ElicitationSection(Section):
     def __init__(self, analysis: Analysis, draws: BayesianDraws | None = None) -> None:
         require_room(analysis.data, MOST_STRATA)
         self.analysis, self.data, self.meeting = analysis, analysis.data, meeting_of(analysis)
+        self.is_of_tally = bias_target(analysis).is_of_tally
         self.posterior: BayesianSection | None = None
         panel = self.meeting.panel
         self.headline = f"The record of {plural(len(panel.experts), 'expert')}."

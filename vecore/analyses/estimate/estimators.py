@@ -47,7 +47,7 @@ def as_run(analysis: Analysis) -> tuple[Analysis, list[str]]:
     return analysis.choosing(EstimateChoices, overall="standardized"), [
         Caution(
             "Overall is standardized here, not pooled: pooling takes one β for each group. "
-            'To pool, switch on "Tie strata" on the Sensitivity page.'
+            'To pool, switch on "One β for all strata" on the Sensitivity page.'
         )
     ]
 

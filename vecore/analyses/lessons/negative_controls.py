@@ -47,13 +47,13 @@ TEST_NEGATIVE = Lesson(
     "Test-negative",
     "Why does the test-negative design work, and what breaks it?",
     (
-        Slider("seeking", "Vaccinated see a doctor (times)", (0.5, 4, 0.05), 2),
+        Slider("seeking", "Ratio of doctor visits", (0.5, 4, 0.05), 2),
         Slider("beta", "β among the vaccinated", (0.2, 3, 0.025), 1),
         Slider("specificity", "Specificity (%)", (80, 100, 0.2), 100),
         Slider("ve", "True VE (%)", (0, 95, 1), 60),
     ),
     {
-        "seeking": "How many times as readily, whatever their illness.",
+        "seeking": "How many times as often the vaccinated see a doctor, whatever their illness.",
         "beta": "How many times as likely a true case is to be tested as another illness.",
         "specificity": "Of 100 other illnesses, this many test negative.",
         "ve": "Against the disease. It does nothing for other illness.",

@@ -42,6 +42,7 @@ def _selection(ve: float, other: float, beta: float, known: float) -> Shown:
         f"{verdict}.",
         histograms({"": found}, "Estimated VE", ve / 100),
         (
+            "β is how many times likelier a true case is to be tested than another illness: try 2. "
             "Nine corrected estimates in ten lie within a range of "
             f"{points(_spread(found['Corrected']))}, against {points(_spread(found['True']))} "
             "with every case tested.",
@@ -82,21 +83,20 @@ def _exposure(ve: float, validated: float, error: float) -> Shown:
     found = exposure.estimates(_TRIALS, ve / 100, validated / 100, error)
     alone, score, augmented, guess, coarse = found.values()
     return Shown(
-        f"The validated couples alone give a spread of {points(_spread(alone))}; bringing in the "
-        f"others, {points(_spread(score))}. With no validation, a true {ve:g}% comes out as "
-        f"{percent(_middle(guess))} from the guesses, and {percent(_middle(coarse))} from high or "
-        "low.",
+        "Couples guess their number of contacts, and some (the validated) count them. The "
+        f"validated alone give estimates that spread over {points(_spread(alone))}; with the "
+        f"others, {points(_spread(score))}.",
         histograms({"": found}, "Estimated VE against infectiousness", ve / 100),
         (
+            f"With no validation, a true {ve:g}% comes out as {percent(_middle(guess))} from the "
+            f'guesses, and {percent(_middle(coarse))} from only "high" or "low". '
             "Mean score lets each validated couple stand for others like it. Augmented weighting "
             f"uses the guesses too, and its spread is {points(_spread(augmented))}. A spread is "
             "the range of the middle 90%.",
             f"{_TRIALS} simulated trials of {exposure.PARTNERSHIPS:,} couples with one partner "
             "infected, and a VE against susceptibility of "
-            f"{round_percent(exposure.VE_SUSCEPTIBILITY)}. All guess their number of contacts and "
-            "call it high or low; only the validated count them. Halloran and Longini (2001, "
-            "Figure 4) only outline their model, so ours is a simplification. The methods page "
-            "of the docs gives it.",
+            f"{round_percent(exposure.VE_SUSCEPTIBILITY)}. A simplification of "
+            "Halloran and Longini (2001, Figure 4), who only outline their model.",
         ),
     )
 
@@ -128,7 +128,7 @@ SELECTION = Lesson(
     "Selective testing",
     "Does the correction work, season after season?",
     (
-        Slider("beta", "β", (0.2, 5, 0.05), 1),
+        Slider("beta", "Selective testing, β", (0.2, 5, 0.05), 1),
         Slider("ve", "True VE (%)", (0, 95, 1), 90),
         Slider("other", "Other illness (% a week)", (0.5, 6, 0.1), 2),
         Slider("known", "The analyst knows β", (0, 1, 1), 0),

@@ -81,10 +81,8 @@ class PaperChoices:
 
 
 def offered_outcomes(persons: PeopleList) -> dict[str, tuple[str, ...]]:
-    positives = persons.prepared.answers.positives
-    return {x: (x,) for x in (positives if positives[1:] else ())} | dict(
-        persons.recipe.preparation.outcomes
-    )
+    found = persons.prepared.answers.outcomes
+    return (found if len(found) > 1 else {}) | dict(persons.recipe.preparation.outcomes)
 
 
 def narrower_outcomes(persons: PeopleList) -> list[str]:

@@ -98,10 +98,13 @@ class PaperSection(Section):
             return f"There is no estimate of {subject}. The notes say why."
         terms = listing(map(self.name, found.terms), most=12)
         ve, lower, upper = np.array(row.adjusted, dtype=float)
+        group, reference = self.name(row.group), self.name(found.reference)
+        compared = f"{group} against {reference} people"
+        if " = " in compared:
+            compared = f"people with {group} against those with {reference}"
         return (
             f"{f'Adjusted for {terms}' if terms else 'With no adjustment'}, {subject} was "
-            f"{with_level(ve, lower, upper, found.level)}, for {self.name(row.group)} against "
-            f"{self.name(found.reference)} people."
+            f"{with_level(ve, lower, upper, found.level)}, for {compared}."
         )
 
     def findings(self) -> list[str]:

@@ -9,7 +9,7 @@ from vecore.analyses.adjusted.choices import PEOPLE_SLOT
 from vecore.analyses.analysis import Analysis
 from vecore.analyses.people.flow_diagram import Sides, flow_diagram
 from vecore.base.errors import InputError
-from vecore.base.wording import plural
+from vecore.base.wording import listing, plural, quoted
 from vecore.display.section import Details, Section, Table, Worksheet
 from vecore.people.preparation import Preparation
 from vecore.people.selection import FlowStep
@@ -47,8 +47,12 @@ class PeopleSection(Section):
 
 def preparation_methods(said: Preparation, flow: Sequence[FlowStep]) -> str:
     parts = [f"We defined {name} as {each.in_words()}." for name, each in said.new_columns.items()]
-    if said.vaccination:
-        parts.append(f"Vaccination status was taken {said.vaccination.in_words()}.")
+    if dates := said.vaccination:
+        doses = listing(map(quoted, dates.doses), "or")
+        parts.append(
+            f"People counted as vaccinated if the date in {doses} was at least "
+            f"{plural(dates.lag_days, 'day')} before that in {quoted(dates.onset)}."
+        )
     if said.follow_up:
         parts.append(f"People were followed with {said.follow_up.in_words()}.")
     if steps := [f"{x.people:,} because {x.reason}" for x in flow[1:] if x.people]:

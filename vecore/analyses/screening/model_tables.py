@@ -44,7 +44,7 @@ def term_readings(result: ScreeningResult) -> list[str]:
     for p in result.tests.loc[result.tests["term"] == BETWEEN_ROWS, "p"][-1:]:
         finding = "more than" if p < 0.05 else "no more than"
         readings.append(
-            f"Before any term, the rows differ by {finding} random error ({p_value(p)})."
+            f"With no adjustment, the rows differ by {finding} random error ({p_value(p)})."
         )
     return readings
 

@@ -78,6 +78,7 @@ class BiasSection(Section):
         require_room(analysis.data, MOST_STRATA)
         self.analysis, self.data = analysis, analysis.data
         self.target = bias_target(analysis)
+        self.is_of_tally = self.target.is_of_tally
         self.plain, self.chosen = self.target.result(), self.target.biases
         self.model = model = self.plain.model
         self.names, self.groups = self.plain.table["stratum"].tolist(), model.counts.names
@@ -283,7 +284,7 @@ class BiasSection(Section):
         for parameter, both in zip(self.parameters, points, strict=True):
             ve, lower = (
                 " or ".join(_tipping_text(parameter, x) for x in each if not math.isnan(x))
-                or "not alone"
+                or "no such value"
                 for each in both
             )
             yield lower, ve

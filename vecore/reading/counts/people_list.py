@@ -55,7 +55,7 @@ def _parsed(sheet: Sheet, recipe: Recipe) -> _Parsed:
     """The last parsing is kept, and its typed columns for as long as the rows are the same."""
     plain = replace(recipe, where=dict.fromkeys(recipe.where, ()), bands={})
     key = repr((plain.labels, plain.columns, plain.where, plain.decimal, plain.fill, plain.kind))
-    key += repr(plain.preparation.follow_up is None)
+    key += repr((plain.preparation.follow_up is None, sorted(plain.groups)))
     if (last := _PARSED.get(sheet)) and last.key == key:
         return last
     notes: list[str] = []

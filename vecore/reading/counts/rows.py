@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +22,7 @@ from vecore.reading.counts.recipe import PERSONS, WIDE, Recipe
 from vecore.reading.counts.totals import total_rows
 from vecore.reading.files import vocabulary
 from vecore.reading.files.sheet import UNCLOSED_QUOTE, Sheet
-from vecore.tables.answer_words import meaning_of
+from vecore.tables.answer_words import meaning_of, yes_no_spellings
 from vecore.tables.export import without_guard
 from vecore.tables.groups import find_group, fold, is_reference
 from vecore.tables.numbers import looks_numeric, looks_suppressed
@@ -62,7 +62,7 @@ def data_rows(sheet: Sheet, recipe: Recipe, notes: list[str]) -> pd.DataFrame:
             body[group], lambda x: UNVACCINATED if has_no_time(x) else VACCINATED
         )
     elif group:
-        body[group] = _group_labels(body[group], group, notes)
+        body[group] = _group_labels(body[group], group, recipe.groups, notes)
     return body
 
 
@@ -84,7 +84,8 @@ def holds_vaccination_dates(heading: str, cells: Text) -> bool:
     return "" in values and dates >= max(3, 0.7 * len(values))
 
 
-def _group_labels(labels: Text, heading: str, notes: list[str]) -> Text:
+def _group_labels(labels: Text, heading: str, named: Collection[str], notes: list[str]) -> Text:
+    """The user has said what the `named` labels are."""
     if holds_vaccination_dates(heading, labels):
         notes.append(
             f"People with a date in {quoted(heading)} were taken as vaccinated, and those with "
@@ -97,10 +98,19 @@ def _group_labels(labels: Text, heading: str, notes: list[str]) -> Text:
         notes.append(
             f"In {quoted(heading)}, {listing(map(quoted, answers))} were read as yes or no."
         )
+    elif same := _same_answers(answers, named):
+        labels = map_text(labels, lambda label: same.get(label, label))
+        pairs = listing(f"{quoted(label)} as {quoted(word)}" for label, word in same.items())
+        notes.append(f"In {quoted(heading)}, spellings of one answer were joined: {pairs}.")
     if is_reference(heading):
         # Under "placebo", "no" means vaccinated, and must not pass for the comparison group.
         return map_text(labels, lambda label: label and f"{heading} = {label}")
     return labels
+
+
+def _same_answers(labels: Collection[str], named: Collection[str]) -> dict[str, str]:
+    said = set(map(_bare_label, named))
+    return {x: y for x, y in yes_no_spellings(labels).items() if _bare_label(x) not in said}
 
 
 def _status_of_date(text: str) -> str:

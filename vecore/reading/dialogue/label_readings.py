@@ -7,7 +7,7 @@ from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.rows import holds_vaccination_dates, tidy
 from vecore.reading.dialogue.question import Option, Question, column_question, with_values
 from vecore.reading.files.vocabulary import UNKNOWN_CODES
-from vecore.tables.answer_words import is_vague, meaning_of
+from vecore.tables.answer_words import is_vague, meaning_of, yes_no_spellings
 from vecore.tables.groups import is_reference
 
 _MOST_AT_ONCE = 12  # With more, the column is asked about first.
@@ -16,6 +16,11 @@ _MOST_AT_ONCE = 12  # With more, the column is asked about first.
 def known_values(profile: Profile, heading: str) -> list[str]:
     values = dict.fromkeys(map(tidy, profile.values(heading)))
     return [each for each in values if not is_vague(each) and each not in UNKNOWN_CODES]
+
+
+def _groups_in(profile: Profile, heading: str) -> list[str]:
+    values = known_values(profile, heading)
+    return [each for each in values if each not in yes_no_spellings(values)]
 
 
 def comparison_question(groups: Sequence[str], columns: dict[str, str]) -> Question:
@@ -29,11 +34,12 @@ def comparison_question(groups: Sequence[str], columns: dict[str, str]) -> Quest
 
 
 def group_question(profile: Profile, headings: Sequence[str]) -> Question:
-    why = f'No column is clearly "group". It could be {listing(map(quoted, headings), "or")}.'
+    named = listing(map(quoted, headings), "or")
+    why = f"It is not clear which column says who was vaccinated. It could be {named}."
     dated = [x for x in headings if holds_vaccination_dates(x, profile.sheet.body[x])]
     # As the table will spell them: under "placebo", a "no" must not pass for the comparison group.
     values = {
-        x: [f"{x} = {y}" if is_reference(x) else y for y in known_values(profile, x)]
+        x: [f"{x} = {y}" if is_reference(x) else y for y in _groups_in(profile, x)]
         for x in headings
         if x not in dated
     }
@@ -66,5 +72,6 @@ def outcome_question(profile: Profile, headings: Sequence[str]) -> Question:
             is_plain = (meaning_of("ill", yes), meaning_of("ill", no)) == ("yes", "no")
             meanings = {} if is_plain else {"meanings": {("ill", yes): "yes", ("ill", no): "no"}}
             options.append(Option(f"Those with {quoted(yes)} in {heading}", column | meanings))
-    why = f'No column is clearly "ill". It could be {listing(map(quoted, headings), "or")}.'
+    named = listing(map(quoted, headings), "or")
+    why = f"It is not clear which column says who fell ill. It could be {named}."
     return Question("Cases", "Who fell ill, or is a case?", tuple(options), tuple(headings), why)

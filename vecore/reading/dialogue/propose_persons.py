@@ -205,7 +205,10 @@ def stratum_question(profile: Profile, recipe: Recipe) -> Question | None:
         options.insert(len(options) if is_fine else 0, each_value)
     if len(options) < 2:
         return None
-    why = "The groups are then compared within each of its values."
+    why = (
+        "The groups are then compared within each of its values. "
+        "More columns, and the date, can be added later, on Adjusted."
+    )
     headings = tuple(dict.fromkeys(heading for each in sets for heading in each))
     text = "What should VE be adjusted for?"
     return Question(

@@ -38,7 +38,7 @@ def recipe_choices(recipe: Recipe | None) -> Iterator[RecipeChoice]:
         value = f"counted as {name}" if name else "left out"
         yield RecipeChoice(f"Group {quoted(label)}", value, {"groups": rest})
     if recipe.omitted_strata:
-        value = listing(each or "those with none" for each in recipe.omitted_strata)
+        value = listing(each or "the empty one" for each in recipe.omitted_strata)
         yield RecipeChoice("Strata left out", value, {"omitted_strata": ()}, recipe.omitted_strata)
     if recipe.sum_repeated:
         yield RecipeChoice("Repeated rows", "added up", {"sum_repeated": False})

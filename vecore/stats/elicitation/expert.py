@@ -39,19 +39,28 @@ class Expert:
 
     def problems(self, questions: Sequence[Question]) -> Iterator[str]:
         """They can quote an answer."""
+        return (f"Step {step}{text}" for step, text in self._problems(questions))
+
+    def open_steps(self, questions: Sequence[Question]) -> set[int]:
+        return {step for step, _ in self._problems(questions)}
+
+    def _problems(self, questions: Sequence[Question]) -> Iterator[tuple[int, str]]:
         for question in questions:
             answer = self.answer(question)
             if question in self.outdated:
-                yield f"Step 2, {question.title}: the question has changed since it was answered."
+                yield 2, f", {question.title}: the question has changed since it was answered."
             elif problem := answer.problem():
-                yield f"Step 2, {question.title}: {problem}"
+                yield 2, f", {question.title}: {problem}"
             elif answer.adjustment():
                 yield (
-                    f"Step 3, {question.title}: the range is asymmetric. Keep it as given, accept "
-                    "the adjusted one, or revise it."
+                    3,
+                    (
+                        f", {question.title}: the range is asymmetric. Keep it as given, accept "
+                        "the adjusted one, or revise it."
+                    ),
                 )
         if self.same_side is None:
-            yield "Step 4: the question on correlation is not answered yet."
+            yield 4, ": the question on correlation is not answered yet."
 
     def is_complete(self, questions: Sequence[Question]) -> bool:
         return not any(self.problems(questions))

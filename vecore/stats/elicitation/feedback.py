@@ -49,7 +49,8 @@ def statements(answer: Answer, question: Question, counts: Counts | None) -> lis
     if not 0 < positive < tested:
         return [
             *lines,
-            "The tests here did not give both results, so β barely moves the share of true cases.",
+            "The tests here were all positive or all negative, so β barely moves the share of "
+            "true cases.",
         ]
     betas = np.clip([used.value, used.upper, used.lower], *feasible_beta(cases, tested, positive))
     middle, least, most = true_case_share(positive / tested, betas)

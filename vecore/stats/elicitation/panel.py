@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass
 
 from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
+from vecore.base.wording import listing
 from vecore.stats.bayesian.prior import PooledPrior, pool_priors
 from vecore.stats.counts import CellKey
 from vecore.stats.elicitation.entry import ANSWERS, Entry, Given, Kind, Way
@@ -137,7 +138,10 @@ class Panel:
             return ["The weights are all zero. Give an expert a weight, under Combine."]
         needed = self.expert(self.combine) or (None if self.has_others else self.experts[0])
         if needed is None:
-            return ["Nobody has answered every question yet. Go back to step 2."]
+            # Only the steps are named, since a problem can quote an answer.
+            steps = {x for each in self.experts for x in each.open_steps(self.questions)} or {2}
+            named = f"{'steps' if len(steps) > 1 else 'step'} {listing(map(str, sorted(steps)))}"
+            return [f"Nobody has answered every question yet. Go back to {named}."]
         if self.is_private and needed is not self.consensus:
             return ["The expert whose prior is to be used has not answered every question."]
         return [f"{self.label(needed)}: {each}" for each in needed.problems(self.questions)]

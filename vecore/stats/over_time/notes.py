@@ -141,10 +141,9 @@ def method_notes(
     if method.period_length:
         yield (
             Note(
-                "Time at risk lost half a period for each estimated true "
-                f"case{' that no positive test had removed' if season.rates else ''}. A "
-                f"period lasts "
-                f"{count(method.period_length)} units of time, such as days.",
+                "True cases are no longer at risk, so half a period was taken off the time at "
+                f"risk for each{' that no test confirmed' if season.rates else ''}. A period "
+                f"lasts {count(method.period_length)} units of time, such as days.",
                 Subject("half period"),
             )
         )
