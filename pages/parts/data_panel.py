@@ -21,7 +21,6 @@ from vecore.analyses.loading import reference_in
 from vecore.analyses.work import key_of
 from vecore.base.errors import InputError
 from vecore.cli import handover
-from vecore.people.answers import is_about_tally
 from vecore.reading.counts.people_list import lists_people
 from vecore.reading.dataset import Dataset
 from vecore.reading.read import file_content
@@ -92,7 +91,7 @@ def table_panel(
                 show.aside(
                     *filter(None, [said_back(data.table, reference_in(state.current(), slot))])
                 )
-            assumed = (x for x in data.assumed if is_tally or not is_about_tally(x))
+            assumed = data.assumed if is_tally else bias_target(state.current()).assumed
             show.cautions(() if data.problems else assumed, before_answer=True)
             if data.problems:
                 show.problems(data.problems)

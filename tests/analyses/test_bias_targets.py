@@ -20,7 +20,6 @@ from vecore.analyses.new_table import with_defaults
 from vecore.analyses.sensitivity.bias_section import BiasSection
 from vecore.base.notes import Caution
 from vecore.base.wording import percent
-from vecore.people.answers import about_tally
 from vecore.stats.adjusted.specification import ModelChoices
 from vecore.stats.bayesian.posing import as_taken_by, pose_without_tests
 from vecore.stats.bias.biases import BiasParameter
@@ -139,7 +138,7 @@ def test_a_confounder_for_several_groups_at_once_is_refused():
 
 def test_a_caution_about_the_tally_is_not_said_of_the_adjusted_ve(listed):
     def cautions(analysis):
-        caution = about_tally(Caution("Adding up the periods moves VE."))
+        caution = Caution("Adding up the periods moves VE.")
         tally = {MAIN_SLOT.name: replace(analysis.data, assumed=(caution,))}
         return caution in BiasSection(replace(analysis, tables=analysis.tables | tally)).all_notes
 

@@ -50,6 +50,11 @@ def test_doses_dashes_and_placebo_are_no_spellings_of_yes_or_no():
     assert yes_no_spellings([">0", "0", "-", "placebo", "none", "yes"]) == {}
 
 
+def test_a_letter_is_a_spelling_only_beside_its_word():
+    assert yes_no_spellings(["Ja", "J", "Nein", "N"]) == {"J": "Ja", "N": "Nein"}
+    assert yes_no_spellings(["Sí", "S", "O", "No"]) == {"S": "Sí"}
+
+
 def test_a_spelling_that_the_user_has_named_is_left_to_them():
     rows = pd.DataFrame({"vaccinated": ["Yes", "Y", "No", "N", "?"] * 8, "ill": [0, 0, 0, 1] * 10})
     table = vecore.read_table(
@@ -62,3 +67,12 @@ def test_a_repeated_patient_number_is_named(tmp_path, capsys):
     rows = exports("unknown")[0].assign(**{"Patient No": lambda x: "P" + x.index.astype(str)})
     said = printed(pd.concat([rows, rows[-2:]]), tmp_path, capsys, "--section", "adjusted")
     assert "An earlier row has the same id as rows 1502 and 1503" in said.err
+
+
+def test_subtypes_stay_apart_and_their_spellings_do_not(tmp_path, capsys):
+    rows = exports("unknown")[0]
+    names = np.resize(["Flu A", "flu a", "Flu B"], len(rows))
+    rows["result"] = np.where(rows["result"] == "Positive", names, "Negative")
+    flags = "--section", "paper", *(f"--means=result:{x}=yes" for x in set(names))
+    said = printed(rows, tmp_path, capsys, *flags).out
+    assert [x in said for x in ("Flu A", "flu a", "Flu B")] == [True, False, True]

@@ -193,7 +193,7 @@ SKIPPED = (
 LOADING = "Use this table|Use these numbers|Merge|grid (stratum|group)|Start fresh"
 SWITCHING = (
     "Table|Use the Texas sample|Next: .*|Adjust for age, site and time|See who was left out"
-    "|Correct it on.*|Try other biases.*|[A-Z][a-z]+ →"
+    "|Correct it on.*|Try other biases.*|[A-Z][a-z]+ →|Analyse one simulated.*"
 )
 
 

@@ -47,6 +47,8 @@ def fields_of(document):
             found[path] = _standing(value)
         elif path == "bayesian.beliefs":  # A cell without an entry has the vague prior.
             found[path] = [each for each in value if each["value"] != vars(VAGUE)]
+        elif path == "over_time.betas":  # A cell without an entry has a β of 1.
+            found[path] = [each for each in value if each["value"] != 1]
         elif path != "adjusted.result":  # Results, which the copy holds in the place of rows.
             found[path] = value
     return found

@@ -37,7 +37,6 @@ class BiasTarget:
     # Other analyses' choices that it follows, and the table's that it does not.
     follows: tuple[str, ...] = ()
     ignores: tuple[str, ...] = ()
-    is_of_tally = True
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
@@ -45,6 +44,11 @@ class BiasTarget:
     @property
     def is_offered(self) -> bool:
         return True
+
+    @property
+    def assumed(self) -> tuple[str, ...]:
+        """In reading the file, as far as it bears on this result."""
+        return self.analysis.data.assumed
 
     @property
     def has_tests(self) -> bool:

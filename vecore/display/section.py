@@ -9,7 +9,6 @@ from vecore.base.caching import cached_property
 from vecore.base.errors import InputError
 from vecore.base.notes import Caution
 from vecore.display.figure import Figure, Json
-from vecore.people.answers import is_about_tally
 from vecore.reading.dataset import Dataset
 from vecore.stats.result import as_plain_text
 
@@ -39,7 +38,6 @@ class Section:
     headline: str
     notes: Sequence[str] = ()
     data: Dataset | None = None
-    is_of_tally = True  # False where it works on the rows behind its table of counts.
     figure: Figure | None = None
     table: Table | None = None
     is_main_result = False  # Of a paper, in which it needs no heading of its own.
@@ -76,12 +74,15 @@ class Section:
     def numbers(self) -> dict[str, pd.DataFrame]:
         return dict(each for each in self.details if isinstance(each, Worksheet))
 
+    @cached_property
+    def assumed(self) -> tuple[str, ...]:
+        """In reading its file."""
+        return self.data.assumed if self.data else ()
+
     @property
     def all_notes(self) -> list[str]:
         """With the cautions from reading the file, which a page shows above its answer."""
-        assumed = self.data.assumed if self.data else ()
-        assumed = tuple(x for x in assumed if self.is_of_tally or not is_about_tally(x))
-        return [*(note for note in assumed if isinstance(note, Caution)), *self.notes]
+        return [*(note for note in self.assumed if isinstance(note, Caution)), *self.notes]
 
     def findings_as_text(self) -> list[str]:
         """Those that the terminal prints."""

@@ -122,11 +122,11 @@ class Answers:
     @property
     def outcomes(self) -> dict[str, tuple[str, ...]]:
         """The `positives` by name. Words that say only "positive" are one outcome."""
-        plain = [x for x in self.positives if meaning_of("result", x) == "yes"]
-        found: dict[str, tuple[str, ...]] = {x: (x,) for x in self.positives if x not in plain}
-        return dict(
-            sorted((found | ({max(plain, key=len): tuple(plain)} if plain else {})).items())
-        )
+        spellings: dict[str, list[str]] = {}
+        for each in self.positives:
+            is_plain = meaning_of("result", each) == "yes"
+            spellings.setdefault("" if is_plain else same_value(each), []).append(each)
+        return {max(each, key=len): tuple(each) for each in spellings.values()}
 
     @property
     def cases(self) -> Array:

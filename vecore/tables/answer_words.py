@@ -54,6 +54,8 @@ def yes_no_spellings(labels: Collection[str]) -> dict[str, str]:
         same = [x for x in labels if matches(words, x) and meaning_of("tested", x)]
         same = [x for x in same if not (has_codes and x[0].isdecimal())]
         longest = max(same, key=len, default="")
+        # "J" beside "Ja", and "O" beside "Oui".
+        same += [x for x in labels if len(x) == 1 and x.isalpha() and fold(x) == fold(longest)[:1]]
         found |= {x: longest for x in same if x != longest}
     return found
 

@@ -43,7 +43,6 @@ _MOST_SAMPLE_FITS = 6
 
 class AdjustedBiasTarget(BiasTarget):
     name, title = "adjusted", "The adjusted VE"
-    is_of_tally = False
     follows = ("adjusted",)
     ignores = (
         "estimate.overall",
@@ -79,6 +78,12 @@ class AdjustedBiasTarget(BiasTarget):
         return bool(
             model.adjust or model.cluster or model.by or model.pool_over or self._is_followed
         )
+
+    @property
+    def assumed(self) -> tuple[str, ...]:
+        """Without the cautions about the tally. A saved result has the list's among its own."""
+        persons = self._people.persons
+        return *self._people.assumed, *(persons.prepared.selection.notes if persons else ())
 
     @property
     def has_tests(self) -> bool:

@@ -41,7 +41,7 @@ class BayesianSection(Section):
     def __init__(self, analysis: Analysis, draws: BayesianDraws | None = None) -> None:
         """Earlier `draws` serve as long as `sampled_from` is equal."""
         self.analysis, self.data, self.level = analysis, analysis.data, analysis.level
-        self.is_of_tally = bias_target(analysis).is_of_tally
+        self.assumed = bias_target(analysis).assumed
         self.draws = draws = draws or BayesianDraws(analysis)
         self.choices = choices = analysis.of(BayesChoices)
         self.result = result = summarise(draws.main, draws.notes, self.level)

@@ -33,7 +33,7 @@ class ElicitationSection(Section):
     def __init__(self, analysis: Analysis, draws: BayesianDraws | None = None) -> None:
         require_room(analysis.data, MOST_STRATA)
         self.analysis, self.data, self.meeting = analysis, analysis.data, meeting_of(analysis)
-        self.is_of_tally = bias_target(analysis).is_of_tally
+        self.assumed = bias_target(analysis).assumed
         self.posterior: BayesianSection | None = None
         panel = self.meeting.panel
         self.headline = f"The record of {plural(len(panel.experts), 'expert')}."

@@ -219,7 +219,7 @@ class PaperSection(Section):
             bool(populations) and "The model was fitted alone in each population.",
             *defined,
             len({each.curve for each in self.found.rows if each.curve}) > 1
-            and "The curve above is the first row's; AIC chose each other row's anew.",
+            and "In each other row, the curve of time was chosen anew by AIC.",
             any(each.has_penalty for each in self.found.rows[1:])
             and "Where a row had few events, its model had the penalty of Firth (1993).",
             any(each.problem == SPARSE for each in self.found.rows) and self._sparse_rule,

@@ -55,7 +55,9 @@ def preparation_methods(said: Preparation, flow: Sequence[FlowStep]) -> str:
         )
     if said.follow_up:
         parts.append(f"People were followed with {said.follow_up.in_words()}.")
-    if steps := [f"{x.people:,} because {x.reason}" for x in flow[1:] if x.people]:
+    if steps := [
+        f"{plural(x.people, 'person', 'people')} because {x.reason}" for x in flow[1:] if x.people
+    ]:
         parts.append(
             f"In this order, we left out {'; '.join(steps)}. Each person is "
             "counted under the first reason that applies."

@@ -78,7 +78,7 @@ class BiasSection(Section):
         require_room(analysis.data, MOST_STRATA)
         self.analysis, self.data = analysis, analysis.data
         self.target = bias_target(analysis)
-        self.is_of_tally = self.target.is_of_tally
+        self.assumed = self.target.assumed
         self.plain, self.chosen = self.target.result(), self.target.biases
         self.model = model = self.plain.model
         self.names, self.groups = self.plain.table["stratum"].tolist(), model.counts.names
@@ -392,7 +392,7 @@ class BiasSection(Section):
         values = (f"{x.name(self.groups)} {shown(x, self.chosen.value(x))}" for x in used)
         return joined(
             self.target.methods(self.plain),
-            f"The analysis of bias started from {listing(values, most=20)}.",
+            f"The analysis of bias started from these values: {listing(values, most=20)}.",
             self.meaning,
             self.target.correction_methods(self.plain),
             bool(self._negative_control[1])

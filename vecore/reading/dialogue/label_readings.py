@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from vecore.base.wording import listing, quoted
+from vecore.people.headings import VACCINATION, says
 from vecore.reading.counts.profile import Profile
 from vecore.reading.counts.rows import holds_vaccination_dates, tidy
 from vecore.reading.dialogue.question import Option, Question, column_question, with_values
@@ -16,6 +17,10 @@ _MOST_AT_ONCE = 12  # With more, the column is asked about first.
 def known_values(profile: Profile, heading: str) -> list[str]:
     values = dict.fromkeys(map(tidy, profile.values(heading)))
     return [each for each in values if not is_vague(each) and each not in UNKNOWN_CODES]
+
+
+def _has_no(profile: Profile, heading: str) -> bool:
+    return any(map(is_reference, known_values(profile, heading)))
 
 
 def _groups_in(profile: Profile, heading: str) -> list[str]:
@@ -34,6 +39,8 @@ def comparison_question(groups: Sequence[str], columns: dict[str, str]) -> Quest
 
 
 def group_question(profile: Profile, headings: Sequence[str]) -> Question:
+    """A heading that speaks of vaccination comes first, if its column has a "no"."""
+    headings = sorted(headings, key=lambda x: not (says(VACCINATION, x) and _has_no(profile, x)))
     named = listing(map(quoted, headings), "or")
     why = f"It is not clear which column says who was vaccinated. It could be {named}."
     dated = [x for x in headings if holds_vaccination_dates(x, profile.sheet.body[x])]
