@@ -17,11 +17,19 @@ _Known = tuple[object, Any]  # Inputs, and their result.
 
 # More at once would only slow each other down, and each holds its arrays meanwhile. Frames are
 # worked out ahead of need, so they queue apart and never stand before someone's answer.
-_ANSWER_TURNS, FRAME_TURNS = Semaphore(4), Semaphore(2)
+_ANSWER_TURNS, FRAME_TURNS = Semaphore(3), Semaphore(2)
+# A page that has queued once must not go to the back again, or nobody's would finish till the end.
+_LATER_TURNS = Semaphore(4)
+# Small files are read in Python alone, so at once they would all take as long as the last.
+READING_TURNS = Semaphore(1)
 _LONGEST_WAIT = 20  # Seconds. A few very long jobs must not stop everyone else.
 _MOST_SHARED = 6  # Results under each name, beside the one that the page opens with.
 _opening: dict[str, _Known] = {}
 _recent: dict[str, deque[_Known]] = {}
+
+
+def begin_page() -> None:
+    st.session_state["has queued"] = False
 
 
 def remember(name: str, inputs: object, compute: Callable[[], T], *, shared: bool = False) -> T:
@@ -56,7 +64,10 @@ def _share(name: str, found: _Known) -> None:
 
 
 @contextmanager
-def turn(turns: Semaphore = _ANSWER_TURNS) -> Iterator[None]:
+def turn(turns: Semaphore | None = None) -> Iterator[None]:
+    if turns is None:
+        turns = _LATER_TURNS if st.session_state.get("has queued") else _ANSWER_TURNS
+        st.session_state["has queued"] = True
     has_turn = turns.acquire(timeout=_LONGEST_WAIT)
     try:
         state.current()  # Streamlit stops the run here, if the user has moved on meanwhile.

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.parts import autosave, hosting, live, navigation, show
+from pages.parts import autosave, computing, hosting, live, navigation, show
 from pages.parts.changed import changed_from_defaults
 from pages.parts.components import web_files
 from pages.parts.save_buttons import save_buttons
@@ -36,6 +36,7 @@ def set_up(title: str, *styles: str, **settings: Any) -> None:
 def start(title: str) -> None:
     st.session_state["page"] = title
     set_up(title, "explorer.css", layout="wide", initial_sidebar_state=260)
+    computing.begin_page()
     live.begin_page()
     show.begin_page()
     hosting.exchange()

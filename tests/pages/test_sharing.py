@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
+from unittest.mock import Mock
 
 import pytest
 
@@ -53,3 +54,12 @@ def test_one_objects_cached_property_does_not_wait_for_anothers():
         found = list(pool.map(lambda each: each.read, files))
     assert sorted(found) == [0, 1]
     assert [each.read for each in files] == found
+
+
+def test_a_page_queues_behind_other_users_once_however_much_it_works_out(app, texas, monkeypatch):
+    app.run("pages/bayesian.py")
+    for name in ("_ANSWER_TURNS", "_LATER_TURNS"):
+        monkeypatch.setattr(computing, name, Mock(wraps=getattr(computing, name)))
+    app.upload(texas.assign(people=texas["people"] + 1).to_csv(index=False))
+    assert computing._ANSWER_TURNS.acquire.call_count == 1
+    assert computing._LATER_TURNS.acquire.call_count >= 1

@@ -1,6 +1,7 @@
 """The file that is being read, and those behind the tables in use."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, cast
@@ -9,6 +10,7 @@ from weakref import WeakKeyDictionary
 import streamlit as st
 
 from pages.parts import kept_choices, state, widgets
+from pages.parts.computing import READING_TURNS, turn
 from pages.parts.state import Control
 from vecore.analyses.analysis import MAIN_SLOT, Slot
 from vecore.analyses.catalog import SLOTS
@@ -24,6 +26,8 @@ from vecore.reading.read import without_idle_strata
 
 EARLIER = "analysis before the newest file"
 _MOST_SPARE_FILES = 2  # Kept beside those in use, so that an undo finds its file.
+
+_SMALL_BYTES = 50_000  # A larger file must not hold up the small ones.
 
 
 class Answer(NamedTuple):
@@ -126,9 +130,10 @@ def read_afresh(data: Dataset) -> None:
 def load(name: str, content: bytes) -> None:
     """Parse a file, once. It is used straight away if nothing about it is in doubt."""
     close()
-    if opened := _parsed(name, content, None):
-        st.session_state["open file"] = opened
-        _use_if_settled()
+    with turn(READING_TURNS) if len(content) < _SMALL_BYTES else nullcontext():
+        if opened := _parsed(name, content, None):
+            st.session_state["open file"] = opened
+            _use_if_settled()
 
 
 def _use_if_settled() -> None:
