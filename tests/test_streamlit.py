@@ -65,7 +65,6 @@ def test_nothing_starts_if_the_lookups_cannot_be_turned_off(monkeypatch):
 def test_on_loopback_a_few_sessions_outlast_a_night_and_elsewhere_none_lingers(monkeypatch):
     start = MemorySessionStorage.__init__
     monkeypatch.setattr(start, "__defaults__", start.__defaults__)
-    monkeypatch.setattr(launch, "_share_the_processor", lambda: None)
     monkeypatch.setattr(launch, "_announce", lambda *_: None)
     monkeypatch.setattr(streamlit_internals, "run", (given := []).extend)
     launch.serve(None, launch.LOOPBACK, False)

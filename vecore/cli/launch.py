@@ -65,7 +65,6 @@ def _start(
     streamlit_internals.forbid_address_lookups()
     if is_loopback(host):
         streamlit_internals.limit_disconnected_sessions(_MOST_SLEEPING)
-    _share_the_processor()
     Thread(target=_announce, args=(port, host, open_browser, query, record), daemon=True).start()
     streamlit_internals.run([str(APP_FOLDER / "app.py"), *flags(port, host)])
 
@@ -98,14 +97,6 @@ def _browse(address: str, is_wanted: bool) -> None:
     }
     if is_wanted and not (has_screen and webbrowser.open(address)):
         print("No browser could be opened. Copy that address into yours.", flush=True)
-
-
-def _share_the_processor() -> None:
-    """A page lets go of Python's lock hundreds of times.
-
-    Beside another user's work it would wait the default 5 ms each time to get it back.
-    """
-    sys.setswitchinterval(0.0003)
 
 
 def flags(port: int, host: str) -> list[str]:
