@@ -1,7 +1,6 @@
 """Each page's first load in a browser with an empty cache: to its answer, and to its plot."""
 
 import sys
-from time import perf_counter
 
 import numpy as np
 from playwright.sync_api import Browser, sync_playwright
@@ -12,18 +11,24 @@ from tests.browser.harness import launch, serving
 from vecore.base.paths import APP_FOLDER
 
 PAGES = "", "adjusted", "sensitivity", "bayesian", "screening", "over_time", "plan", "learn"
-ANSWER, PLOT = ".answer:not(:empty)", ".js-plotly-plot .main-svg"
+# Timed in the page, since a question from outside would itself wait while Plotly starts.
+WATCH = """window.painted = [];
+(function frame() {
+  [".answer:not(:empty)", ".js-plotly-plot .main-svg"].forEach((selector, place) => {
+    if (document.querySelector(selector)) painted[place] ??= performance.now();
+  });
+  requestAnimationFrame(frame);
+})();"""
 
 
 def waits(browser: Browser, address: str) -> np.ndarray:
     times = []
     for _ in range(4):
-        page, start = browser.new_page(viewport={"width": 1366, "height": 768}), perf_counter()
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.add_init_script(WATCH)
         page.goto(address)
-        for selector in (ANSWER, PLOT):
-            page.wait_for_selector(selector, timeout=60_000)
-            page.evaluate("new Promise(requestAnimationFrame)")  # Until then it is not painted.
-            times.append(perf_counter() - start)
+        page.wait_for_function("painted.length === 2 && 0 in painted", timeout=60_000)
+        times += [each / 1000 for each in page.evaluate("painted")]
         page.close()
     return np.median(np.reshape(times, (-1, 2))[1:], axis=0)
 
