@@ -73,6 +73,8 @@ def test_next_weeks_list_keeps_the_model_and_every_step_can_be_undone(visit):
     assert answer(page) == first
     undo.dblclick(delay=150)  # The second click still carries what the widgets held before.
     settle(page)
+    for name in ("People", "Adjusted"):  # The first click's end can pass for the second's.
+        go_to(page, name)
     if "Term site" in undo.inner_text():  # A busy server takes both clicks as one.
         press(page, "Undo: Term site")
     expect(undo).to_have_text("Undo: loading week 1.csv")
