@@ -230,16 +230,21 @@ def _read_upload(name: str, content: bytes) -> None:
 
 def _open_handed_file() -> None:
     """The file of `vecore FILE`, as if it had been uploaded."""
-    if (ticket := st.query_params.pop(handover.PARAMETER, None)) is None:
+    if (ticket := st.query_params.get(handover.PARAMETER)) is None:
         return
-    try:
-        if (file := handover.redeem(ticket)) is None:
-            raise InputError(
-                "This link works only once, and was used already. Upload the file, on the left."
-            )
-        state.action(partial(_read_upload, file.name, file_content(file)), label="the upload")()
-    except InputError as error:
-        st.session_state["refused"] = error.problems
+    # The browser can stop this run at any point, so the ticket is spent only after the reading.
+    if st.session_state.get("used ticket") != ticket:
+        try:
+            if (file := handover.file_for(ticket)) is None:
+                raise InputError(
+                    "This link works only once, and was used already. Upload the file, on the left."
+                )
+            state.action(partial(_read_upload, file.name, file_content(file)), label="the upload")()
+        except InputError as error:
+            st.session_state["refused"] = error.problems
+        st.session_state["used ticket"] = ticket
+    handover.spend(ticket)
+    del st.query_params[handover.PARAMETER]
     st.rerun()
 
 

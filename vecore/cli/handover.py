@@ -35,10 +35,20 @@ def forget_tickets() -> None:
                     note.unlink()
 
 
-def redeem(ticket: str) -> Path | None:
-    if (folder := own_folder()) and re.fullmatch("[0-9a-f]{32}", ticket):
+def file_for(ticket: str) -> Path | None:
+    if note := _note(ticket):
         with suppress(OSError):
-            file = Path(os.fsdecode((note := folder / f"{ticket}.ticket").read_bytes()))
+            return Path(os.fsdecode(note.read_bytes()))
+    return _waiting.get(ticket)
+
+
+def spend(ticket: str) -> None:
+    _waiting.pop(ticket, None)
+    if note := _note(ticket):
+        with suppress(OSError):
             note.unlink()
-            return file
-    return _waiting.pop(ticket, None)
+
+
+def _note(ticket: str) -> Path | None:
+    folder = own_folder()
+    return folder / f"{ticket}.ticket" if folder and re.fullmatch("[0-9a-f]{32}", ticket) else None
